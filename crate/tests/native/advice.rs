@@ -1,9 +1,8 @@
-//! Advice on models whose limits are known, and the arithmetic of calibration.
+//! Advice on models whose limits are known.
 
-use elastic_time::experiment::Measurement;
 use serde_json::{Value, json};
 
-use crate::experiments::{plan, summary};
+use crate::support::plans::{plan, summary};
 
 fn advise(model: Value, machine: Value) -> Value {
     let scenario = json!({ "model": model, "end_time": 40, "platform": machine });
@@ -88,32 +87,4 @@ fn a_long_run_is_predicted_from_its_start() {
     assert!((0.25..0.4).contains(&figure(&advice["sampled"])), "{}", advice["sampled"]);
     let ratio = figure(&advice["sequential_seconds"]) / figure(&advice["ranking"][0]["seconds"]);
     assert!((1.8..=2.001).contains(&ratio), "{ratio}");
-}
-
-#[test]
-fn calibration_recovers_the_costs_behind_its_timings() {
-    let plan = plan(json!({ "kind": "calibration", "replications": 1 }));
-    assert!(plan.runs.iter().all(|run| run.timed));
-    // 1,000 events of 20 s, saved in 4 s plus 0.5 s a byte; 10 s to send or receive; 70 s on the way.
-    let probes = [(20_000, 0), (12_000, 0), (268_000, 0), (13_250, 100), (33_000, 100)];
-    let timed = |clock: &str| {
-        let measurements = plan.runs.iter().zip(probes).map(|(run, (seconds, messages))| {
-            let rollbacks = if seconds == 13_250 { 10 } else { 0 };
-            let responses = json!({
-                "completion_seconds": seconds, "executed_events": 1000, "messages": messages, "antimessages": 0,
-                "rollbacks": rollbacks, "rollback_seconds": 50 * rollbacks,
-            });
-            serde_json::from_value(json!({ "key": run.key, "clock": clock, "responses": responses })).unwrap()
-        });
-        json!(plan.summarise(&measurements.collect::<Vec<Measurement>>()).unwrap())
-    };
-    let platform = timed("real")["platform"].take();
-    let costs = ["event", "save", "save_byte", "send", "restore"]
-        .map(|cost| platform["costs"][cost].as_f64().unwrap());
-    assert_eq!(
-        (costs, &platform["network"]["latency"]),
-        ([20.0, 4.0, 0.5, 10.0, 50.0], &json!(70.0))
-    );
-    assert_eq!(advise(phold(0.0, 1.0), platform)["sequential_seconds"], 20.0 * 16.0 * 2.0 * 39.0);
-    assert!(timed("virtual")["platform"].is_null());
 }

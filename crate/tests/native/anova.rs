@@ -2,11 +2,11 @@
 
 use elastic_time::experiment::{self, Anova};
 use elastic_time::{Result, decode, read_file};
-use rand::SeedableRng;
-use rand_xoshiro::Xoshiro256PlusPlus;
 use serde_json::{Value, json};
 
-use crate::{bad_files, samples};
+use crate::support::files::saved_otherwise;
+use crate::support::mutation::{fuzz_seeds, mutate};
+use crate::support::samples;
 
 /// Cell means 15, 48, 24 and 77, so the effects are 21.5, 9.5 and 5 around 41.
 const TABLE: &str = "memory,cache,rate\n4,off,15\n4,off,18\n4,off,12\n16,off,45\n16,off,48\n16,off,51\n\
@@ -80,7 +80,7 @@ fn the_sample_agrees_with_statsmodels_however_it_is_saved() {
     for (way, bytes) in spreadsheets
         .map(|(way, text)| (way, text.into_bytes()))
         .into_iter()
-        .chain(samples::saved_otherwise(&text))
+        .chain(saved_otherwise(&text))
     {
         let found = decode("t.csv", &bytes)
             .and_then(|text| analyse(&text))
@@ -158,9 +158,8 @@ fn what_is_missing_or_ambiguous_is_named() {
 #[test]
 fn mutated_tables_give_an_error_or_variations_that_are_fractions() {
     let mut analysed = 0;
-    for seed in bad_files::fuzz_seeds() {
-        let bytes =
-            bad_files::mutate(TABLE.as_bytes(), &mut Xoshiro256PlusPlus::seed_from_u64(seed));
+    for seed in fuzz_seeds() {
+        let bytes = mutate(TABLE.as_bytes(), seed);
         let outcome = std::panic::catch_unwind(|| {
             decode("t.csv", &bytes).and_then(|text| analyse(&text)).ok()
         });

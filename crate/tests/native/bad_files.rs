@@ -1,10 +1,9 @@
 //! A file that cannot be read gets a message with its cause and line, and never a panic.
 
-use elastic_time::{ErrorKind, convert, decode, inspect};
-use rand::{RngExt, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus;
+use elastic_time::{ErrorKind, decode, inspect};
 
-use crate::file_formats::FILES;
+use crate::support::files::{FILES, convert};
+use crate::support::mutation::{fuzz_seeds, mutate};
 
 fn refused(name: &str, bytes: impl AsRef<[u8]>, expected: &str) {
     let error = decode(name, bytes.as_ref()).and_then(|text| inspect(name, &text)).unwrap_err();
@@ -165,47 +164,12 @@ fn a_truncated_file_of_a_bracketed_format_is_always_noticed() {
     }
 }
 
-/// Cuts, repeats, overwrites or splices a few stretches of `bytes`.
-pub fn mutate(bytes: &[u8], random: &mut Xoshiro256PlusPlus) -> Vec<u8> {
-    const MARKS: [&str; 16] = [
-        "\"", "<", ">", "[", "]", "{", "}", "\\", "&", "\n", ",", "é", "\u{a0}", "-", "1e999", "#",
-    ];
-    let mut bytes = bytes.to_vec();
-    for _ in 0..random.random_range(1..4) {
-        let start = random.random_range(0..=bytes.len());
-        let end = random.random_range(start..=bytes.len().min(start + 24));
-        let other = FILES[random.random_range(0..FILES.len())].1.as_bytes();
-        let replacement = match random.random_range(0..12) {
-            0 => {
-                bytes.truncate(start);
-                continue;
-            }
-            1 => vec![random.random()],
-            2 | 3 => Vec::new(),
-            4 | 5 => bytes[start..end].repeat(3),
-            6 => other[random.random_range(0..other.len())..].iter().take(30).copied().collect(),
-            _ => {
-                [MARKS[random.random_range(0..MARKS.len())].as_bytes(), &bytes[start..end]].concat()
-            }
-        };
-        bytes.splice(start..end, replacement);
-    }
-    bytes
-}
-
-/// The seeds to try: a few thousand, or `FUZZ_CASES` of them from `FUZZ_SEED` on.
-pub fn fuzz_seeds() -> std::ops::Range<u64> {
-    let setting =
-        |name, default| std::env::var(name).map_or(default, |value| value.parse().unwrap());
-    setting("FUZZ_SEED", 0)..setting("FUZZ_SEED", 0) + setting("FUZZ_CASES", 5000)
-}
-
 #[test]
 fn mutated_files_give_an_error_or_a_graph_that_exports_and_reads_back() {
     let (mut read, mut rejected) = (0, 0);
     for seed in fuzz_seeds() {
         let (name, text) = FILES[seed as usize % FILES.len()];
-        let bytes = mutate(text.as_bytes(), &mut Xoshiro256PlusPlus::seed_from_u64(seed));
+        let bytes = mutate(text.as_bytes(), seed);
         let check = || match decode(name, &bytes).and_then(|text| Ok((inspect(name, &text)?, text)))
         {
             Ok((found, text)) => {

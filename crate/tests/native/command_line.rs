@@ -3,30 +3,13 @@
 use std::fs;
 use std::io::Read;
 use std::path::Path;
-use std::process::{Command, Output, Stdio};
+use std::process::Stdio;
 
 use serde_json::Value;
 
+use crate::support::command::{call, elastic, json, text};
+
 const SMALL: &str = "run phold --set model.lps=8 --set end_time=20 --set platform=virtual";
-
-pub fn elastic(folder: &Path) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_elastic"));
-    command.current_dir(folder);
-    command
-}
-
-fn call(folder: &Path, line: &str) -> Output {
-    elastic(folder).args(line.split(' ')).output().unwrap()
-}
-
-fn text(bytes: &[u8]) -> &str {
-    str::from_utf8(bytes).unwrap()
-}
-
-fn json(output: Output) -> Value {
-    assert!(output.status.success(), "{}", text(&output.stderr));
-    serde_json::from_slice(&output.stdout).unwrap()
-}
 
 #[test]
 fn the_summary_the_json_and_the_stored_result_agree() {
@@ -132,7 +115,10 @@ fn ctrl_c_gives_the_figures_so_far() {
     for _ in (0..3000).take_while(|_| !catches_interrupts()) {
         std::thread::sleep(std::time::Duration::from_millis(10));
     }
-    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+    std::process::Command::new("sh")
+        .args(["-c", &format!("kill -INT {}", child.id())])
+        .status()
+        .unwrap();
     let output = child.wait_with_output().unwrap();
     assert_eq!(output.status.code(), Some(130));
     assert_eq!(serde_json::from_slice::<Value>(&output.stdout).unwrap()["ended"], "cancelled");

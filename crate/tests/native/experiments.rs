@@ -7,27 +7,16 @@ use elastic_time::Scenario;
 use elastic_time::experiment::{self, Experiment, Measurement, Plan};
 use serde_json::{Value, json};
 
-use crate::command_line::elastic;
+use crate::support::command;
+use crate::support::plans::{plan, run, summary};
 
 fn scenario() -> Value {
     let model = json!({ "kind": "phold", "lps": 8, "population": 2 });
     json!({ "model": model, "seed": 7, "end_time": 20, "platform": { "kind": "virtual", "processors": 2 } })
 }
 
-pub fn plan(experiment: Value) -> Plan {
-    Plan::new(Experiment::from_value(experiment).unwrap()).unwrap()
-}
-
 fn sweep(path: &str, values: &str) -> Value {
     json!({ "scenario": scenario(), "vary": [{ "path": path, "values": values }], "replications": 3 })
-}
-
-fn run(plan: &Plan) -> Vec<Measurement> {
-    plan.run(Vec::new(), &mut |_| true)
-}
-
-pub fn summary(plan: &Plan) -> Value {
-    json!(plan.summarise(&run(plan)).unwrap())
 }
 
 #[test]
@@ -218,7 +207,7 @@ fn a_bad_experiment_names_its_field() {
 fn the_command_keeps_runs_in_a_file_and_notices_an_edited_graph() {
     let folder = tempfile::tempdir().unwrap();
     let write = |name: &str, content: &str| fs::write(folder.path().join(name), content).unwrap();
-    let call = |line: &str| elastic(folder.path()).args(line.split(' ')).output().unwrap();
+    let call = |line: &str| command::call(folder.path(), line);
     let kept = || {
         assert!(call("sweep sub/sweep.json --resume runs.json --csv").status.success());
         let kept: Value =

@@ -1,73 +1,8 @@
 //! Each reader takes what its format allows.
 
-use elastic_time::{convert, decode, inspect};
+use elastic_time::{decode, inspect};
 
-use crate::samples;
-
-/// Small files that between them use most of each format.
-pub const FILES: [(&str, &str); 7] = [
-    ("a.graphml", GRAPHML),
-    ("a.gml", GML),
-    ("a.gv", DOT),
-    ("a.csv", CSV),
-    ("a.txt", "# Undirected graph\n% by us\n1\t2\n2   3  0.5 # heavy\n\n3 3\n"),
-    ("a.bench", BENCH),
-    ("a.pnml", PNML),
-];
-
-const GRAPHML: &str = r#"<?xml version="1.0" encoding="ISO-8859-1"?>
-<!DOCTYPE graphml SYSTEM "graphml.dtd">
-<!-- <graph> in a comment -->
-<g:graphml xmlns:g="http://graphml.graphdrawing.org/xmlns" xmlns:y="y">
-  <g:key id="p" for="edge" attr.name="probability"><g:default>1</g:default></g:key>
-  <g:key id="l" for="node" attr.name="label"/>
-  <g:graph edgedefault="undirected">
-    <g:edge source="a" target="c" directed="true"><g:data key="p">3</g:data></g:edge>
-    <g:node id="a"><g:port name="north"/><g:data key="l"><![CDATA[Zürich <HB>]]></g:data></g:node>
-    <g:node id="b"><g:data key="drawn"><y:ShapeNode><y:NodeLabel>B</y:NodeLabel></y:ShapeNode></g:data>
-      <g:graph edgedefault="directed"><g:node id="c"/><g:edge source="c" target="c"/></g:graph>
-    </g:node>
-    <g:edge source="a" target="b" sourceport="north"/>
-  </g:graph>
-</g:graphml>
-"#;
-
-const GML: &str = r#"Creator "us"
-# a comment
-graph [
-  edge [ source 1 target -2 graphics [ Line [ point [ x 1 ] ] ] ]
-  node [ id 1 label "Z&uuml;rich &#38; [Bern]" ]
-  node [ label "two" id -2 ]
-  node [ label "alone" ]
-  directed 1
-]
-"#;
-
-const DOT: &str = r#"/* head */ STRICT DiGraph "g" {
-# 1 "preprocessed"
-  rankdir = LR; node [shape=box][color=red;]
-  a:p:ne -> b:sw -> "c" + "d" [color="a\"]b", w=-.5,] // chain
-  subgraph s { e; <f> [label=<<b>bold</b> &amp; F>] }
-  subgraph s { "g\
-h" }
-  {a, b} -> subgraph s {}
-  -1.5 -> é [probability=1]; é [label="\N\nx"]
-}
-"#;
-
-const CSV: &str = "Links of the plant;;;\n\nWeight;Target;Source;Probability;\n1;\"b; \"\"x\"\"\";a;0,25;\n;;;\n2; c ;a;0,75;\n";
-
-const BENCH: &str =
-    "# loop\nINPUT(a)\noutput( z )\nz = nand(a, q,) # late\nq = DFF(n)\nn = BUFF(z)\n";
-
-const PNML: &str = r#"<pnml><net id="n" type="http://www.pnml.org/version-2009/grammar/ptnet">
-<page id="1"><place id="p"><initialMarking><text> 3 </text></initialMarking></place>
-  <page id="2"><referencePlace id="r2" ref="r1"/><referencePlace id="r1" ref="p"/>
-    <transition id="t"><toolspecific tool="elastic-time" version="1"><deterministic delay="2"/></toolspecific></transition>
-    <arc id="a" source="r2" target="t"><inscription><text>2</text></inscription></arc></page>
-  <referenceTransition id="rt" ref="t"/><place id="q"/><arc id="b" source="rt" target="q"/>
-</page></net></pnml>
-"#;
+use crate::support::files::{BENCH, CSV, DOT, FILES, GML, GRAPHML, PNML, convert, saved_otherwise};
 
 /// The graph as `names | arcs`, by way of its export.
 fn read(text: &str) -> String {
@@ -162,7 +97,7 @@ fn inspection_counts_loops_sinks_and_components() {
 #[test]
 fn every_format_survives_other_encodings() {
     for (name, text) in FILES.into_iter().filter(|(name, _)| *name != "a.gv") {
-        for (way, bytes) in samples::saved_otherwise(text) {
+        for (way, bytes) in saved_otherwise(text) {
             assert_eq!(read(&decode(name, &bytes).unwrap()), read(text), "{name}: {way}");
         }
     }

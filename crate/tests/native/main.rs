@@ -4,6 +4,7 @@
 mod advice;
 mod anova;
 mod bad_files;
+mod calibration;
 mod command_line;
 mod doc_examples;
 mod endings;
@@ -18,8 +19,8 @@ mod placement;
 mod presets;
 mod protocols;
 mod sample_files;
-mod samples;
 mod scenarios;
 mod scripted;
 mod soak;
 mod state_saving;
+mod support;

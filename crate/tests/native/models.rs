@@ -4,7 +4,7 @@ use elastic_time::experiment::{Verdict, verify};
 use elastic_time::{Ended, Report, Scenario};
 use serde_json::{Value, json};
 
-use crate::samples;
+use crate::support::samples;
 
 fn run(mut scenario: Value) -> Report {
     if scenario.get("platform").is_none() {

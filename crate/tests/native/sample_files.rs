@@ -1,8 +1,9 @@
 //! Every sample graph, net and circuit is read correctly, however it is saved or named.
 
-use elastic_time::{Scenario, convert, decode, inspect, read_file};
+use elastic_time::{Scenario, decode, inspect, read_file};
 
-use crate::samples;
+use crate::support::files::{convert, saved_otherwise};
+use crate::support::samples;
 
 #[test]
 fn graphs_and_nets_have_the_expected_counts() {
@@ -40,7 +41,7 @@ fn encoding_letter_case_and_file_name_change_nothing() {
             continue;
         }
         let graph = convert(name, &text, "dot").unwrap();
-        for (way, bytes) in samples::saved_otherwise(&text) {
+        for (way, bytes) in saved_otherwise(&text) {
             assert_eq!(
                 convert(name, &decode(name, &bytes).unwrap(), "dot").unwrap(),
                 graph,

@@ -1,12 +1,10 @@
 //! Reading, checking and changing scenarios.
 
 use elastic_time::{Ended, Error, ErrorKind, Scenario};
-use rand::SeedableRng;
-use rand_xoshiro::Xoshiro256PlusPlus;
 use serde_json::{Value, json};
 
-use crate::bad_files::{fuzz_seeds, mutate};
-use crate::samples::saved_otherwise;
+use crate::support::files::saved_otherwise;
+use crate::support::mutation::{fuzz_seeds, mutate};
 
 fn refusal(scenario: Value) -> Error {
     let error = Scenario::from_value(scenario).and_then(|it| it.layout()).unwrap_err();
@@ -209,7 +207,7 @@ fn mutated_scenarios_give_an_error_or_read_back_the_same() {
     let mut accepted = 0;
     for seed in fuzz_seeds() {
         let text = &texts[seed as usize % texts.len()];
-        let bytes = mutate(text.as_bytes(), &mut Xoshiro256PlusPlus::seed_from_u64(seed));
+        let bytes = mutate(text.as_bytes(), seed);
         match elastic_time::decode("s.json", &bytes).and_then(|text| Scenario::from_json(&text)) {
             Ok(scenario) => {
                 assert_eq!(

@@ -1,0 +1,7 @@
+//! What several tests share.
+
+pub mod command;
+pub mod files;
+pub mod mutation;
+pub mod plans;
+pub mod samples;
