@@ -11,6 +11,7 @@ mod endings;
 mod event_order;
 mod experiments;
 mod file_formats;
+mod layers;
 mod lookahead;
 mod memory_budget;
 mod model_errors;
