@@ -1,6 +1,7 @@
 //! Runs the scenarios and commands that the README and the pages under docs/ show.
 #![cfg(unix)]
 
+use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
@@ -10,6 +11,8 @@ use elastic_time::Scenario;
 
 /// These may take minutes, so they only have to accept their arguments and get under way.
 const LONG_COMMANDS: [&str; 6] = ["soak", "reproduce", "study", "sweep", "advise", "calibrate"];
+
+const SIGKILL: i32 = 9;
 
 /// Stand-ins for the user's own files, by the end of their names.
 const FILES: [(&str, &str); 6] = [
@@ -39,7 +42,7 @@ fn pages() -> Vec<PathBuf> {
     pages
 }
 
-/// Creates the files that `text` names. A JSON or CSV file is the page's last block of that language.
+/// Creates the files that `text` names. A JSON, CSV or XML file is the page's last block of that language.
 fn provide_files(folder: &Path, text: &str, earlier: &[(&str, &str)]) {
     for name in text.split([' ', '"', '\'', '=', '\n']).filter(|name| !name.contains('/')) {
         let shown =
@@ -69,8 +72,12 @@ fn run_command(folder: &Path, line: &str) -> Result<(), String> {
         }
         child.kill().unwrap();
     }
-    let killed_or_fine = child.wait().unwrap().code().is_none_or(|code| code == 0);
-    if killed_or_fine { Ok(()) } else { Err(fs::read_to_string(errors).unwrap()) }
+    let status = child.wait().unwrap();
+    if status.success() || status.signal() == Some(SIGKILL) {
+        Ok(())
+    } else {
+        Err(fs::read_to_string(errors).unwrap())
+    }
 }
 
 fn run_scenario(folder: &Path, text: &str) -> Result<(), String> {
