@@ -64,13 +64,16 @@ pub mod wasm;
 mod workloads;
 
 pub use error::{Error, ErrorKind, Result};
-pub use import::{Inspection, convert, decode, inspect, read_file};
+pub use import::{Inspection, decode, inspect, read_file};
 pub use model::{Context, Links, Lp, Model, Random, Record, Ticket};
 pub use platform::{Options, Outcome, Platform, Run, Simulation};
 pub use protocol::Protocol;
 pub use report::{
     Clock, Counters, CriticalPath, Ended, LpCounters, Parallelism, Progress, Report, Sample, Trace,
 };
-pub use scenario::{Layout, Preset, Scenario, presets};
+// For the command and the lab, and not part of the API.
+#[doc(hidden)]
+pub use scenario::Layout;
+pub use scenario::{Preset, Scenario, presets};
 pub use schema::schema;
 pub use topology::Partition;

@@ -79,7 +79,7 @@ impl Experiment {
         Self::from_document(document::parse(file_or_preset, &text)?, absolute.parent())
     }
 
-    /// The preset of this name. See [`presets`].
+    /// The preset of this name: `diagnosis` or `time-warp-options`.
     pub fn preset(name: &str) -> Result<Self> {
         let all = presets();
         let names: Vec<&str> = all.iter().map(|preset| preset.name).collect();

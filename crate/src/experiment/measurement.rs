@@ -28,7 +28,7 @@ pub struct Measurement {
     pub responses: BTreeMap<String, f64>,
     /// Where each processor's time went, for up to 64 of them, if the experiment shows that.
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub processors: Vec<TimeUse>,
+    pub(crate) processors: Vec<TimeUse>,
     /// Why it was refused or failed.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<String>,
@@ -41,8 +41,7 @@ pub struct Measurement {
 
 /// Where one processor's seconds went.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
-pub struct TimeUse {
+pub(crate) struct TimeUse {
     /// Executing events, whether committed or undone, and saving states.
     pub event: f64,
     /// Rolling back.

@@ -1,4 +1,7 @@
 //! Many runs with one question: checks, sweeps, studies and advice.
+//!
+//! A [`Plan`] carries out an [`Experiment`], [`anova`] analyses a table of your own, and [`verify`]
+//! sets every protocol against the sequential run.
 
 mod advice;
 mod anova;
@@ -12,7 +15,9 @@ mod plan;
 mod pool;
 mod presets;
 #[cfg(not(target_arch = "wasm32"))]
+#[doc(hidden)]
 pub mod reproduce;
+mod soak;
 mod statistics;
 mod study;
 mod summary;
@@ -20,18 +25,16 @@ mod sweep;
 mod text;
 mod verify;
 
-pub use advice::{AdviceSummary, Candidate, Reason};
-pub use anova::{Anova, Effect, Levels, anova, columns};
-pub use calibration::{CalibrationSummary, Comparison, ValidationSummary};
+pub use anova::{Anova, Effect, Levels, anova};
 pub use definition::Experiment;
-pub use measurement::{Measurement, TimeUse};
+pub use measurement::Measurement;
 pub use plan::{Plan, PlannedRun};
-pub use presets::{ExperimentPreset, presets};
-pub use statistics::Estimate;
-pub use study::{StudyCell, StudyGroup, StudySummary};
-pub use summary::{Findings, Summary};
-pub use sweep::{SweepPoint, SweepSummary};
-mod soak;
-
-pub use soak::SoakCase;
+pub use summary::Summary;
 pub use verify::{Check, Verdict, verify};
+// For the command and the lab, and not part of the API.
+#[doc(hidden)]
+pub use {
+    anova::columns,
+    presets::{ExperimentPreset, presets},
+    soak::SoakCase,
+};

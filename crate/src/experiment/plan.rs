@@ -57,7 +57,9 @@ pub(super) trait Method {
 ///     "vary": [{ "path": "platform.processors", "values": [2, 4] }],
 /// }))?)?;
 /// let measurements = plan.run(Vec::new(), &mut |_| true);
-/// println!("{}", plan.summarise(&measurements)?);
+/// let summary = plan.summarise(&measurements)?;
+/// println!("{summary}");
+/// assert_eq!(serde_json::json!(summary)["points"][1]["runs"], 5);
 /// # Ok::<(), elastic_time::Error>(())
 /// ```
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -67,9 +69,9 @@ pub struct Plan {
     /// The experiment, with its defaults filled in.
     experiment: Experiment,
     /// The distinct settings that it measures.
-    pub(super) cases: Vec<Case>,
+    cases: Vec<Case>,
     /// The runs, with the first replication of every case first.
-    pub runs: Vec<PlannedRun>,
+    pub(super) runs: Vec<PlannedRun>,
 }
 
 /// One run of a [`Plan`].
@@ -124,6 +126,11 @@ impl Plan {
             }
         }
         Ok(plan)
+    }
+
+    /// The runs, with the first replication of every setting first.
+    pub fn runs(&self) -> &[PlannedRun] {
+        &self.runs
     }
 
     /// Executes the run at `index`, asking `keep_going` about every 20 ms. A run that fails gives a

@@ -12,8 +12,7 @@ pub(super) fn default_confidence() -> f64 {
 
 /// A mean over replications, with its confidence interval if there are two or more.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, JsonSchema)]
-#[non_exhaustive]
-pub struct Estimate {
+pub(crate) struct Estimate {
     /// The mean.
     pub mean: f64,
     /// The lower end of the interval.

@@ -24,7 +24,7 @@ pub struct Summary {
     pub failed: usize,
     /// What was found.
     #[serde(flatten)]
-    pub findings: Findings,
+    pub(crate) findings: Findings,
     /// Warnings in plain words.
     pub notes: Vec<String>,
 }
@@ -32,8 +32,7 @@ pub struct Summary {
 /// The part of a [`Summary`] that depends on the kind of experiment.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 #[serde(tag = "kind", rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Findings {
+pub(crate) enum Findings {
     /// Of a sweep.
     Sweep(SweepSummary),
     /// Of a factorial study.

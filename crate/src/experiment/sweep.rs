@@ -161,8 +161,7 @@ impl Method for Sweep {
 
 /// What a sweep found.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
-#[non_exhaustive]
-pub struct SweepSummary {
+pub(crate) struct SweepSummary {
     /// The paths that were varied.
     pub parameters: Vec<String>,
     /// The level of confidence of the intervals.
@@ -176,8 +175,7 @@ pub struct SweepSummary {
 
 /// One setting of a sweep.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
-#[non_exhaustive]
-pub struct SweepPoint {
+pub(crate) struct SweepPoint {
     /// The value of each parameter.
     pub values: Vec<Value>,
     /// Its runs that have finished without an error.

@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::bench::{self, GateKind};
-use super::{Format, clean, detect, export, pnml, read_graph};
+use super::{Format, clean, detect, pnml, read_graph};
 use crate::Result;
 use crate::topology::Graph;
 
@@ -87,11 +87,6 @@ pub fn inspect(name: &str, text: &str) -> Result<Inspection> {
         }
         _ => Inspection::of(format, &read_graph(name, text)?),
     })
-}
-
-/// Writes the graph of any file that [`inspect`] reads in another `format`: `graphml` or `dot`.
-pub fn convert(name: &str, text: &str, format: &str) -> Result<String> {
-    export(&read_graph(name, &clean(name, text)?)?, format)
 }
 
 impl Inspection {

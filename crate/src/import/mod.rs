@@ -24,7 +24,7 @@ pub(crate) use decode::clean;
 pub use decode::{decode, read_file};
 pub(crate) use detect::{Format, detect};
 pub(crate) use export::export;
-pub use inspect::{Inspection, convert, inspect};
+pub use inspect::{Inspection, inspect};
 pub(crate) use source::Source;
 pub(crate) use topology::Topology;
 

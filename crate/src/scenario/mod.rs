@@ -125,7 +125,7 @@ impl Scenario {
 
     /// The scenario with the defaults filled in that depend on the model's size. It reads the
     /// model's files, and so finds the errors in them.
-    pub fn resolved(&self) -> Result<Self> {
+    pub(crate) fn resolved(&self) -> Result<Self> {
         let mut resolved = self.clone();
         let (outline, model) = self.build(Describe)?;
         resolved.fields.end_time = self.fields.end_time.or(outline.end_time);
@@ -139,9 +139,7 @@ impl Scenario {
     }
 
     pub(crate) fn run_with(&self, options: &Options) -> Result<Report> {
-        let mut run = self.start(options)?;
-        while !run.advance() {}
-        run.finish()
+        self.start(options)?.finish()
     }
 
     /// Starts a run that the caller advances, watches and may cancel.
@@ -153,6 +151,7 @@ impl Scenario {
     }
 
     /// The LPs, their links and their processors, for drawing.
+    #[doc(hidden)]
     pub fn layout(&self) -> Result<Layout> {
         self.build(Draw(&self.fields))?.0
     }

@@ -8,11 +8,11 @@ use crate::support::plans;
 #[test]
 fn calibration_recovers_the_costs_behind_its_timings() {
     let plan = plans::plan(json!({ "kind": "calibration", "replications": 1 }));
-    assert!(plan.runs.iter().all(|run| run.timed));
+    assert!(plan.runs().iter().all(|run| run.timed));
     // 1,000 events of 20 s, saved in 4 s plus 0.5 s a byte; 10 s to send or receive; 70 s on the way.
     let probes = [(20_000, 0), (12_000, 0), (268_000, 0), (13_250, 100), (33_000, 100)];
     let timed = |clock: &str| {
-        let measurements = plan.runs.iter().zip(probes).map(|(run, (seconds, messages))| {
+        let measurements = plan.runs().iter().zip(probes).map(|(run, (seconds, messages))| {
             let rollbacks = if seconds == 13_250 { 10 } else { 0 };
             let responses = json!({
                 "completion_seconds": seconds, "executed_events": 1000, "messages": messages, "antimessages": 0,

@@ -62,7 +62,7 @@ fn speed_up_is_measured_against_one_shared_sequential_run_and_stays_below_the_bo
     let mut experiment = sweep("platform.processors", "2,4,8");
     (experiment["speedup"], experiment["scenario"]["model"]["work"]) = (true.into(), 1e-4.into());
     let plan = plan(experiment);
-    assert_eq!(plan.runs.len(), 3 * (3 + 1));
+    assert_eq!(plan.runs().len(), 3 * (3 + 1));
     for point in summary(&plan)["points"].as_array().unwrap() {
         let mean = |name: &str| point["responses"][name]["mean"].as_f64().unwrap();
         let sequential_seconds = 1e-4 * mean("committed_events");
@@ -107,7 +107,7 @@ fn a_run_under_way_can_be_stopped_and_timed_runs_are_marked() {
     let mut endless = sweep("platform", "virtual,threads,sequential");
     (endless["scenario"]["end_time"], endless["replications"]) = (1e15.into(), 1.into());
     let plan = plan(endless);
-    assert_eq!(plan.runs.iter().map(|run| run.timed).collect::<Vec<_>>(), [false, true, true]);
+    assert_eq!(plan.runs().iter().map(|run| run.timed).collect::<Vec<_>>(), [false, true, true]);
     assert!((0..3).all(|index| plan.measure(index, &mut || false).is_none()));
     let mut asked = 0..3;
     assert!(plan.run(Vec::new(), &mut |_| asked.next().is_some()).is_empty());
@@ -176,7 +176,7 @@ fn every_cell_of_every_preset_runs() {
         );
     }
     assert_eq!(
-        Plan::new(Experiment::preset("diagnosis").unwrap()).unwrap().runs.len(),
+        Plan::new(Experiment::preset("diagnosis").unwrap()).unwrap().runs().len(),
         48 * 5 * 30
     );
 }

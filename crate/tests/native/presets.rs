@@ -8,7 +8,9 @@ fn every_preset_runs_and_gives_the_sequential_digest() {
     let scaled = ["msg-bias-9", "echo-5", "chase-8", "self-bias-7"];
     for name in elastic_time::presets().iter().map(|preset| preset.name).chain(scaled) {
         let mut scenario = Scenario::preset(name).unwrap();
-        let end_time = json!(scenario.resolved().unwrap())["end_time"].as_f64().unwrap_or(4000.0);
+        let mut cancelled = scenario.start(&Options::default()).unwrap();
+        cancelled.cancel();
+        let end_time = cancelled.finish().unwrap().scenario["end_time"].as_f64().unwrap_or(4000.0);
         scenario.set("end_time", (end_time / 20.0).max(1.0).into()).unwrap();
         let report = scenario.run().unwrap_or_else(|error| panic!("{name}: {error}"));
         assert!(report.totals.committed_events > 0, "{name}");
@@ -32,9 +34,7 @@ fn hand_off_ends(protocol: Value, n: u32) -> f64 {
     scenario.set("end_time", (3 * n + 2).into()).unwrap();
     let mut options = Options::default();
     options.trace = Some(1_000_000);
-    let mut run = scenario.start(&options).unwrap();
-    while !run.advance() {}
-    let trace = run.finish().unwrap().trace.unwrap().to_json();
+    let trace = scenario.start(&options).unwrap().finish().unwrap().trace.unwrap().to_json();
     let is_it = |event: &&Value| {
         let args = &event["args"];
         event["name"] == "hand-off" && args["committed"] == true && args["time"] == f64::from(n - 1)

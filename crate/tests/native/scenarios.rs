@@ -1,6 +1,6 @@
 //! Reading, checking and changing scenarios.
 
-use elastic_time::{Ended, Error, ErrorKind, Scenario};
+use elastic_time::{Ended, Error, ErrorKind, Options, Scenario};
 use serde_json::{Value, json};
 
 use crate::support::files::saved_otherwise;
@@ -147,7 +147,10 @@ fn a_result_runs_again_as_its_scenario() {
 #[test]
 fn only_a_model_that_never_drains_gets_an_end_time() {
     let end_time = |model: &str| {
-        json!(Scenario::from_value(json!({ "model": model })).unwrap().resolved().unwrap())["end_time"].as_f64()
+        let scenario = Scenario::from_value(json!({ "model": model, "platform": "sequential" }));
+        let mut run = scenario.unwrap().start(&Options::default()).unwrap();
+        run.cancel();
+        run.finish().unwrap().scenario["end_time"].as_f64()
     };
     assert_eq!(end_time("phold"), Some(50.0));
     assert_eq!(end_time("circuit"), None);

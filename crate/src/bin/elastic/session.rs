@@ -41,10 +41,10 @@ impl Session {
         let can_resume = experiment.scenario_mut().is_some();
         let earlier = self.resume.as_deref().map(load).transpose()?.unwrap_or_default();
         let plan = Plan::new(experiment)?;
-        let (bar, mut saved) = (output::progress_bar(plan.runs.len() as u64), Instant::now());
+        let (bar, mut saved) = (output::progress_bar(plan.runs().len() as u64), Instant::now());
         let measurements = plan.run(earlier.clone(), &mut |finished| {
             bar.set_position(finished.len() as u64);
-            bar.set_message(format!("{} of {} runs", finished.len(), plan.runs.len()));
+            bar.set_message(format!("{} of {} runs", finished.len(), plan.runs().len()));
             if let Some(path) = self.resume.as_deref().filter(|_| saved.elapsed() > SAVE_EVERY) {
                 // The last attempt, below, is the one that reports a failure.
                 let _ = save(path, &earlier, finished);
@@ -53,7 +53,7 @@ impl Session {
             !interrupt::requested()
         });
         bar.finish_and_clear();
-        let stopped = measurements.len() < plan.runs.len();
+        let stopped = measurements.len() < plan.runs().len();
         let path = self.resume.clone().or_else(|| (stopped && can_resume).then(temporary_file)?);
         let path = path.as_deref();
         let kept = path.map(|path| save(path, &earlier, &measurements)).transpose();

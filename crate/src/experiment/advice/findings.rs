@@ -12,8 +12,7 @@ use crate::report::CriticalPath;
 
 /// What to run a model on, and what limits it. All seconds are simulated.
 #[derive(Clone, Debug, Default, Serialize, JsonSchema)]
-#[non_exhaustive]
-pub struct AdviceSummary {
+pub(crate) struct AdviceSummary {
     /// The answer, in a sentence or two.
     pub verdict: String,
     /// What limits the parallel run that the verdict names.
@@ -34,8 +33,7 @@ pub struct AdviceSummary {
 
 /// One protocol on one number of processors.
 #[derive(Clone, Debug, Default, Serialize, JsonSchema)]
-#[non_exhaustive]
-pub struct Candidate {
+pub(crate) struct Candidate {
     /// The kind of protocol, or `sequential`.
     pub protocol: String,
     /// The number of processors.
@@ -54,8 +52,7 @@ pub struct Candidate {
 
 /// One thing that limits the speed-up.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
-#[non_exhaustive]
-pub struct Reason {
+pub(crate) struct Reason {
     /// `parallelism`, `rollback`, `cut-arcs`, `imbalance`, `latency`, `state-saving`, `waiting` or `lookahead`.
     pub limit: &'static str,
     /// The evidence, in plain sentences.

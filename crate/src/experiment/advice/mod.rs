@@ -9,7 +9,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-pub use self::findings::{AdviceSummary, Candidate, Reason};
+pub(super) use self::findings::AdviceSummary;
+use self::findings::{Candidate, Reason};
 use self::pilot::Pilot;
 pub(super) use self::pilot::event_cost;
 use self::reasons::Evidence;

@@ -9,8 +9,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-pub(super) use self::validation::Validation;
-pub use self::validation::{Comparison, ValidationSummary};
+pub(super) use self::validation::{Validation, ValidationSummary};
 use super::case::Case;
 use super::definition::format_version;
 use super::measurement::{self, Measurement};
@@ -171,8 +170,7 @@ fn fit(measured: &[Vec<&Measurement>]) -> Option<Value> {
 
 /// What a calibration found.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
-#[non_exhaustive]
-pub struct CalibrationSummary {
+pub(crate) struct CalibrationSummary {
     /// A virtual platform with this machine's costs, once every probe has run on real threads.
     #[schemars(with = "Option<crate::platform::Platform>")]
     pub platform: Option<Value>,

@@ -148,8 +148,7 @@ impl Method for Validation {
 
 /// How far predictions are from real runs on two threads.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
-#[non_exhaustive]
-pub struct ValidationSummary {
+pub(crate) struct ValidationSummary {
     /// The scenarios, from fine events to coarse ones.
     pub comparisons: Vec<Comparison>,
     /// The median size of the error, as a fraction of the real time.
@@ -160,8 +159,7 @@ pub struct ValidationSummary {
 
 /// One scenario, run and predicted.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
-#[non_exhaustive]
-pub struct Comparison {
+pub(crate) struct Comparison {
     /// What was run.
     pub scenario: String,
     /// The median real time.

@@ -3,7 +3,8 @@
 use super::runs::Runner;
 use super::{Evidence, percent};
 use crate::error::{Error, Result};
-use crate::experiment::{Anova, Experiment, Findings, Plan};
+use crate::experiment::summary::Findings;
+use crate::experiment::{Anova, Experiment, Plan};
 
 const SIZES: [u64; 5] = [2, 4, 8, 16, 32];
 const FACTORS: [(&str, &[&str]); 2] =

@@ -7,13 +7,13 @@ use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::Value;
 
+use crate::experiment::statistics::Estimate;
 use crate::experiment::text::{TextTable, number, percent, plain};
-use crate::experiment::{Anova, Estimate, measurement};
+use crate::experiment::{Anova, measurement};
 
 /// What a study found.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
-#[non_exhaustive]
-pub struct StudySummary {
+pub(crate) struct StudySummary {
     /// The paths in `vary`.
     pub parameters: Vec<String>,
     /// One analysis for each design and each combination of their values.
@@ -22,8 +22,7 @@ pub struct StudySummary {
 
 /// One factorial design at one setting.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
-#[non_exhaustive]
-pub struct StudyGroup {
+pub(crate) struct StudyGroup {
     /// The design's name; empty if the study names none.
     pub design: String,
     /// The value of each parameter.
@@ -36,8 +35,7 @@ pub struct StudyGroup {
 
 /// One combination of levels.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
-#[non_exhaustive]
-pub struct StudyCell {
+pub(crate) struct StudyCell {
     /// −1 or 1 for each factor.
     pub levels: Vec<i8>,
     /// Its runs that have finished without an error.

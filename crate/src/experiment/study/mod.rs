@@ -8,7 +8,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-pub use self::findings::{StudyCell, StudyGroup, StudySummary};
+pub(super) use self::findings::StudySummary;
+use self::findings::{StudyCell, StudyGroup};
 use super::anova::{Anova, Levels, MAX_FACTORS};
 use super::axis::{self, Axis};
 use super::case::Case;
