@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::plan::{MAX_RUNS, too_many_runs};
+use super::text::rounded;
 use crate::error::{Error, Result};
 use crate::import::quoted;
 
@@ -123,8 +124,7 @@ fn range(from: f64, rest: &str) -> Result<Vec<Value>, String> {
         false => between(from, to, step),
     };
     // Twelve digits drop the rounding error, so that 0.3 and 64 come out as they would be typed.
-    let rounded = |exact: f64| format!("{exact:.11e}").parse().unwrap_or(exact);
-    Ok((0..count).map(|step| tidy(rounded(value(step as f64)))).collect())
+    Ok((0..count).map(|step| tidy(rounded(value(step as f64), 12))).collect())
 }
 
 fn tidy(number: f64) -> Value {

@@ -15,8 +15,8 @@ use super::sweep::Sweep;
 use crate::error::{Error, Result};
 use crate::import::{self, quoted};
 use crate::platform::machine::Machine;
-use crate::report::FORMAT_VERSION;
-use crate::scenario::names::{same_name, suggest};
+
+use crate::scenario::names::{looks_like_a_path, same_name, suggest};
 use crate::scenario::{Scenario, check, document};
 
 static SCHEMA: LazyLock<Value> = LazyLock::new(|| schemars::schema_for!(Question).to_value());
@@ -53,8 +53,8 @@ pub(super) enum ScenarioOrName {
     Scenario(Box<Scenario>),
 }
 
-pub(super) fn format_version() -> u32 {
-    FORMAT_VERSION
+pub(super) fn default_replications() -> u32 {
+    5
 }
 
 impl Experiment {
@@ -67,7 +67,7 @@ impl Experiment {
     /// a file are relative to its folder.
     pub fn open(file_or_preset: &str) -> Result<Self> {
         let path = Path::new(file_or_preset);
-        if !path.is_file() && !file_or_preset.contains(['/', '\\', '.']) {
+        if !path.is_file() && !looks_like_a_path(file_or_preset) {
             return Self::preset(file_or_preset);
         }
         let text = import::read_file(path)?;
@@ -121,6 +121,7 @@ impl Experiment {
     }
 
     fn from_document(mut value: Value, folder: Option<&Path>) -> Result<Self> {
+        check::refuse_later_version(&value)?;
         let Some(fields) = value.as_object_mut().filter(|fields| !fields.contains_key("model"))
         else {
             let example = r#"{"kind": "study", "scenario": "phold", "factors": […]}"#;
@@ -128,16 +129,6 @@ impl Experiment {
                 "an experiment is a JSON object around a scenario, such as {example}"
             )));
         };
-        if let Some(version) =
-            fields.get("version").and_then(Value::as_u64).filter(|&it| it > FORMAT_VERSION.into())
-        {
-            return Err(Error::at(
-                "version",
-                format!(
-                    "is {version}, but this release reads version {FORMAT_VERSION}, so update it"
-                ),
-            ));
-        }
         let telling = [("factors", "study"), ("designs", "study"), ("vary", "sweep")];
         if let Some((_, kind)) = telling.into_iter().find(|(field, _)| fields.contains_key(*field))
         {

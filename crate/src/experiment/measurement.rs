@@ -6,10 +6,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::statistics::{Estimate, Student};
-use crate::error::{Error, Result};
-use crate::import::quoted;
+use crate::error::Result;
 use crate::report::{Clock, Counters, Ended, Report};
-use crate::scenario::names::suggest;
+use crate::scenario::names::unknown;
 
 /// The figures of one run, small enough to keep many thousands of.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -123,10 +122,7 @@ pub(super) fn check_responses(names: &[String], further: &[&'static str]) -> Res
         known.contains(&name) || name.starts_with("protocol.") || name.starts_with("model.")
     };
     match names.iter().find(|name| !is_known(name)) {
-        Some(name) => Err(Error::at(
-            "responses",
-            format!("{} is not known; {}", quoted(name), suggest(name, &known)),
-        )),
+        Some(name) => Err(unknown(name, &known).within("responses")),
         None => Ok(()),
     }
 }

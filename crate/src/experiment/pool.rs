@@ -8,8 +8,6 @@ use std::time::Duration;
 
 use super::{Measurement, Plan};
 
-type Watcher<'a> = &'a mut dyn FnMut(&[Measurement]) -> bool;
-
 impl Plan {
     /// Executes the runs for which `earlier` has no good measurement: those on the virtual clock
     /// on all cores, and then the timed ones one at a time. Gives all of the plan's measurements.
@@ -30,7 +28,14 @@ impl Plan {
             (0..self.runs.len()).filter(|&index| missing.contains(self.runs[index].key.as_str()));
         let (alone, together): (Vec<_>, Vec<_>) =
             to_do.partition(|&index| self.runs[index].timed || cfg!(target_arch = "wasm32"));
-        if together.is_empty() || self.spread(&together, &mut finished, keep_going) {
+        let measure = |job: usize, keep_going: &mut dyn FnMut() -> bool| {
+            self.measure(together[job], keep_going)
+        };
+        let collect = |measured: Option<(usize, Measurement)>| {
+            finished.extend(measured.map(|(_, measurement)| measurement));
+            keep_going(&finished)
+        };
+        if together.is_empty() || on_all_cores(together.len(), measure, collect) {
             for index in alone {
                 let measured = keep_going(&finished)
                     .then(|| self.measure(index, &mut || keep_going(&finished)));
@@ -40,41 +45,37 @@ impl Plan {
         }
         finished
     }
+}
 
-    /// Whether it got through all of them.
-    fn spread(
-        &self,
-        indices: &[usize],
-        finished: &mut Vec<Measurement>,
-        keep_going: Watcher,
-    ) -> bool {
-        // Neither guards other data: the measurements travel through the channel.
-        let (next, going) = (&AtomicUsize::new(0), &AtomicBool::new(keep_going(finished)));
-        let (sender, receiver) = mpsc::channel();
-        thread::scope(|scope| {
-            for sender in
-                vec![
-                    sender;
-                    thread::available_parallelism().map_or(1, usize::from).min(indices.len())
-                ]
-            {
-                scope.spawn(move || {
-                    while going.load(Relaxed)
-                        && let Some(&index) = indices.get(next.fetch_add(1, Relaxed))
-                        && let Some(measurement) = self.measure(index, &mut || going.load(Relaxed))
-                        && sender.send(measurement).is_ok()
-                    {}
-                });
-            }
-            loop {
-                match receiver.recv_timeout(Duration::from_millis(20)) {
-                    Ok(measurement) => finished.push(measurement),
-                    Err(RecvTimeoutError::Timeout) => {}
-                    Err(RecvTimeoutError::Disconnected) => break,
-                }
-                going.fetch_and(keep_going(finished), Relaxed);
-            }
-        });
-        going.load(Relaxed)
-    }
+/// Does `work` for each of the numbers below `jobs`, and gives whether it got through them all.
+///
+/// `collect` is called many times a second, with a job's number and result if there is a new one.
+/// When it says no, `work` is told so through its second argument, and gives nothing.
+pub(super) fn on_all_cores<T: Send>(
+    jobs: usize,
+    work: impl Fn(usize, &mut dyn FnMut() -> bool) -> Option<T> + Sync,
+    mut collect: impl FnMut(Option<(usize, T)>) -> bool,
+) -> bool {
+    // Neither guards other data: the results travel through the channel.
+    let (next, going) = (&AtomicUsize::new(0), &AtomicBool::new(collect(None)));
+    let (sender, receiver) = mpsc::channel();
+    let (work, threads) = (&work, thread::available_parallelism().map_or(1, usize::from).min(jobs));
+    thread::scope(|scope| {
+        for sender in vec![sender; threads] {
+            scope.spawn(move || {
+                while going.load(Relaxed)
+                    && let Some(job) = Some(next.fetch_add(1, Relaxed)).filter(|&job| job < jobs)
+                    && let Some(result) = work(job, &mut || going.load(Relaxed))
+                    && sender.send((job, result)).is_ok()
+                {}
+            });
+        }
+        loop {
+            match receiver.recv_timeout(Duration::from_millis(20)) {
+                Err(RecvTimeoutError::Disconnected) => break,
+                received => going.fetch_and(collect(received.ok()), Relaxed),
+            };
+        }
+    });
+    going.load(Relaxed)
 }

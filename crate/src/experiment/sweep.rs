@@ -9,15 +9,15 @@ use serde_json::Value;
 
 use super::axis::{self, Axis};
 use super::case::{Case, Role};
-use super::definition::{ScenarioOrName, format_version};
+use super::definition::{ScenarioOrName, default_replications};
 use super::measurement::{self, Measurement, TimeUse};
 use super::plan::{MAX_RUNS, Method};
 use super::statistics::{Estimate, Student, default_confidence};
 use super::summary::Findings;
-use super::text::{TextTable, number, plain};
+use super::text::{TextTable, number, plain, rounded};
 use crate::error::{Error, Result};
 use crate::report::Clock;
-use crate::scenario::Scenario;
+use crate::scenario::{Scenario, format_version};
 
 const SPEEDUPS: [&str; 2] = ["speedup", "speedup_bound"];
 const SHOWN_BY_DEFAULT: [&str; 4] =
@@ -47,10 +47,6 @@ pub(super) struct Sweep {
     /// Also run sequentially, for the speed-up and its critical-path bound.
     #[serde(default)]
     speedup: bool,
-}
-
-pub(super) fn default_replications() -> u32 {
-    5
 }
 
 impl Sweep {
@@ -238,6 +234,5 @@ impl fmt::Display for SweepSummary {
 
 /// Two significant digits are all that an interval's width can claim.
 fn margin(value: f64) -> String {
-    let rounded = format!("{value:.1e}");
-    if value < 1e-3 { rounded } else { rounded.parse().unwrap_or(value).to_string() }
+    if value < 1e-3 { format!("{value:.1e}") } else { rounded(value, 2).to_string() }
 }

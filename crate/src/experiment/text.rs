@@ -16,6 +16,11 @@ pub(super) fn number(value: f64) -> String {
     }
 }
 
+/// The number that one gets by typing only so many significant digits of `value`.
+pub(super) fn rounded(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
+
 /// A ratio, to no more digits than a prediction deserves.
 pub(super) fn factor(ratio: f64) -> String {
     match ratio {

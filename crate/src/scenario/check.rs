@@ -6,10 +6,22 @@
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value, json};
 
-use super::names::{same_name, suggest};
+use super::names::{same_name, suggest, unknown};
 use super::shape::Shape;
 use crate::error::{Error, Result};
 use crate::import::quoted;
+use crate::report::FORMAT_VERSION;
+
+/// Comes first, since fields that a later version added would be reported as misspelt.
+pub(crate) fn refuse_later_version(document: &Value) -> Result<()> {
+    match document["version"].as_u64().filter(|&version| version > FORMAT_VERSION.into()) {
+        Some(version) => Err(Error::at(
+            "version",
+            format!("is {version}, but this release reads version {FORMAT_VERSION}, so update it"),
+        )),
+        None => Ok(()),
+    }
+}
 
 /// Reads `value` as the type that `schema` describes.
 pub(crate) fn deserialize<T: DeserializeOwned>(schema: &Value, mut value: Value) -> Result<T> {
@@ -37,8 +49,7 @@ fn check_among(shape: &Shape, options: &[Shape], value: &mut Value) -> Result<()
         } else if options.iter().any(|option| option.kind().is_some()) {
             *value = json!({ "kind": word });
         } else if known().next().is_some() && !word.starts_with(|c: char| c.is_ascii_digit()) {
-            let advice = suggest(word, &known().collect::<Vec<_>>());
-            return Err(Error::input(format!("{} is not known; {advice}", quoted(word))));
+            return Err(unknown(word, &known().collect::<Vec<_>>()));
         }
     }
     if let Some(fields) = value.as_object_mut()
@@ -90,8 +101,7 @@ fn select_kind<'s, 'a>(
     };
     let is_chosen = |option: &&Shape| option.kind().is_some_and(|known| same_name(known, kind));
     let Some(option) = options.iter().find(is_chosen) else {
-        let advice = suggest(kind, &kinds);
-        return Err(Error::at("kind", format!("{} is not known; {advice}", quoted(kind))));
+        return Err(unknown(kind, &kinds).within("kind"));
     };
     if written.is_none() {
         fields.insert("kind".into(), option.kind().into());

@@ -86,7 +86,7 @@ pub(crate) struct Fields {
     pub memory_budget: Option<u64>,
 }
 
-fn format_version() -> u32 {
+pub(crate) fn format_version() -> u32 {
     FORMAT_VERSION
 }
 

@@ -1,5 +1,8 @@
 //! Matching what a user wrote with the names that exist.
 
+use crate::error::Error;
+use crate::import::quoted;
+
 /// Whether two names differ at most in letter case and in the marks between their words.
 pub(crate) fn same_name(a: &str, b: &str) -> bool {
     letters(a).eq(letters(b))
@@ -17,4 +20,14 @@ pub(crate) fn suggest(unknown: &str, known: &[&str]) -> String {
         None => "none is allowed here".to_owned(),
         Some(nearest) => format!("the nearest is \"{nearest}\" (known: {})", known.join(", ")),
     }
+}
+
+/// The error for a value that is none of the `known` names.
+pub(crate) fn unknown(written: &str, known: &[&str]) -> Error {
+    Error::input(format!("{} is not known; {}", quoted(written), suggest(written, known)))
+}
+
+/// Whether a name that may be a preset's or a file's can only be meant as a file's.
+pub(crate) fn looks_like_a_path(name: &str) -> bool {
+    name.contains(['/', '\\', '.'])
 }

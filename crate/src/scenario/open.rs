@@ -5,11 +5,10 @@ use std::path::{self, Path};
 use serde::{Deserialize, Deserializer, de};
 use serde_json::{Value, json};
 
-use super::names::suggest;
+use super::names::{looks_like_a_path, suggest};
 use super::{SCHEMA, Scenario, check, document, presets};
 use crate::error::{Error, Result};
 use crate::import::{self, Format, quoted};
-use crate::report::FORMAT_VERSION;
 
 impl Scenario {
     /// Reads a scenario, or the scenario of a stored result. Comments and trailing commas are fine.
@@ -26,11 +25,7 @@ impl Scenario {
             let example = r#"{"model": {"kind": "phold"}}"#;
             return Err(Error::input(format!("a scenario is a JSON object, such as {example}")));
         }
-        // Fields that a later version added would otherwise be reported as misspelt.
-        if let Some(version) = value["version"].as_u64().filter(|&it| it > FORMAT_VERSION.into()) {
-            let advice = format!("this release reads version {FORMAT_VERSION}, so update it");
-            return Err(Error::at("version", format!("is {version}, but {advice}")));
-        }
+        check::refuse_later_version(&value)?;
         Ok(Self { fields: check::deserialize(&SCHEMA, value)?, folder: None })
     }
 
@@ -72,9 +67,7 @@ impl Scenario {
         }
         match presets::find(file_or_preset)? {
             Some(preset) => Self::from_value(preset),
-            None if path.is_dir() || file_or_preset.contains(['/', '\\', '.']) => {
-                Self::from_file(path)
-            }
+            None if path.is_dir() || looks_like_a_path(file_or_preset) => Self::from_file(path),
             None => Err(Error::input(format!(
                 "{} is neither a file nor a preset; {}",
                 quoted(file_or_preset),

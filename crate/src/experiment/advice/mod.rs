@@ -15,19 +15,18 @@ use self::pilot::Pilot;
 pub(super) use self::pilot::event_cost;
 use self::reasons::Evidence;
 use super::case::{Case, Role};
-use super::definition::{ScenarioOrName, format_version};
+use super::definition::ScenarioOrName;
 use super::measurement::Measurement;
 use super::plan::Method;
 use super::summary::Findings;
 use super::text::{number, percent};
 use crate::error::{Error, Result};
-use crate::import::quoted;
 use crate::limits::MAX_VIRTUAL_PROCESSORS;
 use crate::platform::machine::Machine;
 use crate::platform::{Platform, Virtual};
 use crate::protocol::Protocol;
-use crate::scenario::Scenario;
-use crate::scenario::names::{same_name, suggest};
+use crate::scenario::names::{same_name, unknown};
+use crate::scenario::{Scenario, format_version};
 use crate::topology::Partition;
 
 const DEFAULT_PROCESSORS: [usize; 6] = [2, 4, 8, 16, 32, 64];
@@ -90,14 +89,9 @@ impl Advice {
     pub(super) fn prepare(&mut self) -> Result<()> {
         let kinds: Vec<&str> = Protocol::all().iter().map(Protocol::kind).collect();
         for written in &mut self.protocols {
-            let unknown = || {
-                Error::at(
-                    "protocols",
-                    format!("{} is not known; {}", quoted(written), suggest(written, &kinds)),
-                )
-            };
-            *written = (*kinds.iter().find(|kind| same_name(kind, written)).ok_or_else(unknown)?)
-                .to_owned();
+            let known = kinds.iter().find(|kind| same_name(kind, written));
+            *written =
+                (*known.ok_or_else(|| unknown(written, &kinds).within("protocols"))?).to_owned();
         }
         let chosen = kinds
             .into_iter()

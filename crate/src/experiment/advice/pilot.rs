@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::experiment::case::{self, Case, Role};
 use crate::experiment::measurement::Measurement;
 use crate::experiment::statistics::median;
+use crate::experiment::text::rounded;
 use crate::model::Model;
 use crate::platform::{Options, Platform};
 use crate::report::CriticalPath;
@@ -56,7 +57,7 @@ impl Pilot {
         let sample_end = if whole && (events < 1.5 * wanted || cut == 0.0) {
             end
         } else {
-            format!("{cut:.1e}").parse().ok()
+            Some(rounded(cut, 2))
         };
         Ok(Self {
             lps,

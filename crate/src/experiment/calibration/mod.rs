@@ -11,15 +11,15 @@ use serde_json::{Value, json};
 
 pub(super) use self::validation::{Validation, ValidationSummary};
 use super::case::Case;
-use super::definition::format_version;
+use super::definition::default_replications;
 use super::measurement::{self, Measurement};
 use super::plan::{MAX_RUNS, Method};
 use super::statistics::median;
 use super::summary::Findings;
-use super::text::{TextTable, duration};
+use super::text::{TextTable, duration, rounded};
 use crate::error::Result;
 use crate::report::Clock;
-use crate::scenario::Scenario;
+use crate::scenario::{Scenario, format_version};
 
 /// Every case replaces its model.
 static BLANK: LazyLock<Scenario> = LazyLock::new(|| {
@@ -35,7 +35,7 @@ pub(super) struct Calibration {
     #[serde(default = "format_version")]
     version: u32,
     /// Runs of each measurement, whose median counts.
-    #[serde(default = "super::sweep::default_replications")]
+    #[serde(default = "default_replications")]
     #[schemars(range(min = 1, max = MAX_RUNS))]
     pub replications: u32,
 }
@@ -152,9 +152,9 @@ fn fit(measured: &[Vec<&Measurement>]) -> Option<Value> {
     let latency = typical(latency, |run| {
         (run.seconds - run.events * (event + save)) / run.messages - 2.0 * send
     })?;
-    let round = |seconds: f64| format!("{seconds:.2e}").parse().unwrap_or(seconds);
+
     let [event, save, save_byte, send, restore, latency] =
-        [event, save, save_byte, send, restore, latency].map(round);
+        [event, save, save_byte, send, restore, latency].map(|seconds| rounded(seconds, 3));
     Some(json!({
         "kind": "virtual",
         "processors": 2,

@@ -10,14 +10,14 @@ use super::{BLANK, ran_on_threads, trouble};
 use crate::error::Result;
 use crate::experiment::advice::{Profile, event_cost};
 use crate::experiment::case::Case;
-use crate::experiment::definition::format_version;
+use crate::experiment::definition::default_replications;
 use crate::experiment::measurement::{self, Measurement};
 use crate::experiment::plan::{MAX_RUNS, Method};
 use crate::experiment::statistics::median;
 use crate::experiment::summary::Findings;
 use crate::experiment::text::{TextTable, duration, percent};
 use crate::platform::{Platform, Virtual};
-use crate::scenario::Scenario;
+use crate::scenario::{Scenario, format_version};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -28,7 +28,7 @@ pub(in crate::experiment) struct Validation {
     /// The calibrated platform, or a named machine.
     machine: Profile,
     /// Real runs of each scenario, whose median counts.
-    #[serde(default = "crate::experiment::sweep::default_replications")]
+    #[serde(default = "default_replications")]
     #[schemars(range(min = 1, max = MAX_RUNS))]
     pub replications: u32,
 }

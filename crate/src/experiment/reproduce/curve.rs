@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::runs::{Replicas, Runner, variant};
 use crate::error::Result;
-use crate::report::Report;
+use crate::report::{Counters, Report};
 
 /// How the Elastic Time Algorithm does on one workload as s grows.
 #[derive(Clone, Debug, Serialize)]
@@ -35,7 +35,7 @@ pub struct Measures {
 
 impl Measures {
     fn of(replicas: &Replicas) -> Self {
-        let worst = |measure: fn(&crate::Counters) -> f64| {
+        let worst = |measure: fn(&Counters) -> f64| {
             replicas
                 .mean(|report: &Report| report.processors.iter().map(measure).fold(0.0, f64::max))
         };

@@ -11,9 +11,13 @@ mod theorems;
 mod throttling;
 mod workstations;
 
+use std::fmt;
+
 use serde::Serialize;
 
+pub use self::curve::{Curve, Measures};
 use self::runs::Runner;
+use super::text::{TextTable, percent};
 use crate::error::{Error, Result};
 use crate::import::quoted;
 use crate::scenario::names::{same_name, suggest};
@@ -56,8 +60,6 @@ pub struct Finding {
     pub holds: bool,
 }
 
-pub use self::curve::{Curve, Measures};
-
 const fn topic(
     name: &'static str,
     title: &'static str,
@@ -94,7 +96,7 @@ impl Topic {
     }
 
     /// Makes the runs, on all cores. `progress` is told how many of a batch are done, and its size.
-    pub fn reproduce(&self, progress: &(dyn Fn(usize, usize) + Sync)) -> Result<Evidence> {
+    pub fn reproduce(&self, progress: &dyn Fn(usize, usize)) -> Result<Evidence> {
         (self.judge)(&Runner { progress })
     }
 }
@@ -142,14 +144,24 @@ impl Evidence {
     }
 }
 
+/// The verdicts, and then the table.
+impl fmt::Display for Evidence {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for Finding { claim, paper, ours, holds } in &self.findings {
+            let verdict = if *holds { "holds" } else { "DOES NOT HOLD" };
+            writeln!(f, "  {claim}: {verdict}\n      paper: {paper}\n      ours:  {ours}")?;
+        }
+        let Some((header, rows)) = self.table.split_first() else { return Ok(()) };
+        let mut table = TextTable::new(header.len(), header);
+        rows.iter().for_each(|row| table.push(row));
+        write!(f, "\n{table}")
+    }
+}
+
 /// Three significant digits.
 fn figure(value: f64) -> String {
     let decimals = if value == 0.0 { 0.0 } else { 2.0 - value.abs().log10().floor() };
     format!("{value:.*}", decimals.clamp(0.0, 5.0) as usize)
-}
-
-fn percent(share: f64) -> String {
-    format!("{:.1} %", 100.0 * share)
 }
 
 /// A series of figures in running text.

@@ -1,18 +1,17 @@
 //! Runs of presets, spread over the cores.
 
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::thread;
+use std::collections::BTreeMap;
 
 use serde_json::Value;
 
 use crate::error::Result;
+use crate::experiment::pool::on_all_cores;
 use crate::platform::Options;
 use crate::report::{Activity, Report, Trace};
 use crate::scenario::Scenario;
 
 pub(super) struct Runner<'a> {
-    pub progress: &'a (dyn Fn(usize, usize) + Sync),
+    pub progress: &'a dyn Fn(usize, usize),
 }
 
 /// The same scenario with other seeds.
@@ -31,27 +30,18 @@ impl Replicas {
 impl Runner<'_> {
     /// Runs each scenario with the seeds from 1 to `seeds`.
     pub fn replicate(&self, scenarios: &[Scenario], seeds: usize) -> Result<Vec<Replicas>> {
-        let reports: Vec<_> = (0..scenarios.len() * seeds).map(|_| OnceLock::new()).collect();
-        // The counters only hand out numbers; the end of the scope publishes the reports.
-        let (started, finished) = (AtomicUsize::new(0), AtomicUsize::new(0));
-        let work = || {
-            loop {
-                let index = started.fetch_add(1, Relaxed);
-                let Some(slot) = reports.get(index) else { return };
-                let mut scenario = scenarios[index / seeds].clone();
-                scenario.fields.seed = (1 + index % seeds) as u64;
-                slot.get_or_init(|| {
-                    scenario.run().map(|report| Report { series: Vec::new(), ..report })
-                });
-                (self.progress)(finished.fetch_add(1, Relaxed) + 1, reports.len());
-            }
+        let run = |job: usize, _: &mut dyn FnMut() -> bool| {
+            let mut scenario = scenarios[job / seeds].clone();
+            scenario.fields.seed = (1 + job % seeds) as u64;
+            Some(scenario.run().map(|report| Report { series: Vec::new(), ..report }))
         };
-        thread::scope(|scope| {
-            for _ in 0..thread::available_parallelism().map_or(1, usize::from) {
-                scope.spawn(work);
-            }
+        let (jobs, mut reports) = (scenarios.len() * seeds, BTreeMap::new());
+        on_all_cores(jobs, run, |finished| {
+            reports.extend(finished);
+            (self.progress)(reports.len(), jobs);
+            true
         });
-        let mut reports = reports.into_iter().filter_map(OnceLock::into_inner);
+        let mut reports = reports.into_values();
         scenarios
             .iter()
             .map(|_| reports.by_ref().take(seeds).collect::<Result<_>>().map(Replicas))

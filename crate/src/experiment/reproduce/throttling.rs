@@ -6,6 +6,7 @@ use super::curve::{self, Curve, Grid};
 use super::runs::{Runner, variant};
 use super::{Evidence, figure, listed, percent};
 use crate::error::Result;
+use crate::report::Counters;
 
 const WORKLOADS: [&str; 14] = [
     "msg-bias",
@@ -132,7 +133,7 @@ fn summary_claims(curves: Vec<Curve>) -> Evidence {
 pub(super) fn chasing(runner: &Runner) -> Result<Evidence> {
     let scenario = |lps| variant(&format!("chase-{lps}"), json!({ "protocol": "time-warp" }));
     let runs = runner.replicate(&[scenario(4)?, scenario(8)?, scenario(16)?], 5)?;
-    let means = |measure: fn(&crate::Counters) -> f64| -> Vec<f64> {
+    let means = |measure: fn(&Counters) -> f64| -> Vec<f64> {
         runs.iter().map(|replicas| replicas.mean(|report| measure(&report.totals))).collect()
     };
     let rates = means(|totals| totals.rollbacks as f64 / totals.executed_events as f64);

@@ -13,14 +13,14 @@ use self::findings::{StudyCell, StudyGroup};
 use super::anova::{Anova, Levels, MAX_FACTORS};
 use super::axis::{self, Axis};
 use super::case::Case;
-use super::definition::{ScenarioOrName, format_version};
+use super::definition::{ScenarioOrName, default_replications};
 use super::measurement::{self, Measurement};
 use super::plan::{MAX_RUNS, Method, too_many_runs};
 use super::statistics::{Student, default_confidence};
 use super::summary::Findings;
 use super::text::plain;
 use crate::error::{Error, Result};
-use crate::scenario::Scenario;
+use crate::scenario::{Scenario, format_version};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -44,7 +44,7 @@ pub(super) struct Study {
     #[serde(default)]
     responses: Vec<String>,
     /// Runs of each cell. Every run has a seed of its own, as the analysis assumes.
-    #[serde(default = "super::sweep::default_replications")]
+    #[serde(default = "default_replications")]
     #[schemars(range(min = 1, max = MAX_RUNS))]
     pub replications: u32,
     /// The level of confidence of the intervals.

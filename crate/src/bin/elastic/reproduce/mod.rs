@@ -3,7 +3,6 @@
 mod page;
 mod plot;
 
-use std::fmt::Write;
 use std::path::PathBuf;
 
 use elastic_time::experiment::reproduce::{Evidence, Topic};
@@ -47,7 +46,8 @@ pub fn run(args: Args) -> Result<(), Failure> {
         bar.finish_and_clear();
         let evidence = evidence?;
         if !args.json {
-            output::print(text(&topic, &evidence))?;
+            // The space keeps the blank line before whatever is printed next.
+            output::print(format_args!("{} ({})\n\n{evidence} ", topic.title, topic.name))?;
         }
         args.write.as_deref().map_or(Ok(()), |path| page::update(path, &topic, &evidence))?;
         verdicts.extend(evidence.findings.iter().map(|finding| finding.holds));
@@ -59,23 +59,4 @@ pub fn run(args: Args) -> Result<(), Failure> {
     }
     let holding = verdicts.iter().filter(|&&holds| holds).count();
     output::print(format_args!("{holding} of {} claims hold.", verdicts.len()))
-}
-
-fn text(topic: &Topic, evidence: &Evidence) -> String {
-    let mut text = format!("{} ({})\n\n", topic.title, topic.name);
-    for finding in &evidence.findings {
-        let verdict = if finding.holds { "holds" } else { "DOES NOT HOLD" };
-        let _ = writeln!(text, "  {}: {verdict}", finding.claim);
-        let _ = writeln!(text, "      paper: {}\n      ours:  {}", finding.paper, finding.ours);
-    }
-    let width = |column: usize| {
-        evidence.table.iter().map(|row| row[column].chars().count()).max().unwrap_or(0)
-    };
-    for row in &evidence.table {
-        let cells =
-            row.iter().enumerate().map(|(column, cell)| format!("  {cell:<0$}", width(column)));
-        let _ = write!(text, "\n{}", cells.collect::<String>().trim_end());
-    }
-    // The space keeps the blank line before whatever is printed next.
-    format!("{}\n ", text.trim_end())
 }
