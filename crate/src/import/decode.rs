@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use super::{at_offset, in_file, quoted, starts_with_any_case};
+use super::{at_offset, in_file, not_data, quoted, starts_with_any_case};
 use crate::limits::MAX_FILE_BYTES;
 use crate::{Error, Result};
 
@@ -42,9 +42,7 @@ pub fn decode(name: &str, bytes: &[u8]) -> Result<String> {
     if bytes.len() > MAX_FILE_BYTES {
         return Err(too_large(name));
     }
-    if let Some((_, what)) = BINARY_FORMATS.iter().find(|(magic, _)| bytes.starts_with(magic)) {
-        return Err(in_file(name, format!("this is {what}")));
-    }
+    not_data::refuse_binary(name, bytes)?;
     let text = match wide_encoding(bytes) {
         Some((width, big_endian)) => Cow::Owned(decode_wide(name, bytes, width, big_endian)?),
         None => decode_narrow(name, bytes)?,
@@ -66,20 +64,6 @@ fn too_large(name: &str) -> Error {
         ),
     )
 }
-
-const BINARY_FORMATS: [(&[u8], &str); 8] = [
-    (b"\x1f\x8b", "a gzip archive; unpack it first"),
-    (b"\xfd7zXZ", "an xz archive; unpack it first"),
-    (b"\x28\xb5\x2f\xfd", "a Zstandard archive; unpack it first"),
-    (
-        b"PK\x03\x04",
-        "a zip archive or a spreadsheet's workbook; unpack it, or save the sheet as CSV",
-    ),
-    (b"\xd0\xcf\x11\xe0", "an Office document; save the sheet as CSV"),
-    (b"%PDF-", "a PDF document, not a text file"),
-    (b"\x89PNG", "a PNG image, not a text file"),
-    (b"\xff\xd8\xff", "a JPEG image, not a text file"),
-];
 
 /// The bytes per unit and their order, from a byte-order mark or else from where the zeros lie.
 fn wide_encoding(bytes: &[u8]) -> Option<(usize, bool)> {
@@ -185,49 +169,10 @@ fn is_western(label: &str) -> bool {
 fn tidy(name: &str, text: &str) -> Result<String> {
     // DOS ends a file with Ctrl-Z, and some writers pad it with zeros.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
-    if let Some(zero) = text.find('\0') {
-        return Err(at_offset(
-            name,
-            text,
-            zero,
-            "there is a zero byte here; this is binary data, not a text file",
-        ));
-    }
-    let start = text.trim_start();
-    if start.is_empty() {
-        return Err(in_file(name, "the file is empty"));
-    }
-    if start.starts_with("version https://git-lfs") {
-        return Err(in_file(
-            name,
-            "this is a Git LFS pointer; fetch the real file with `git lfs pull`",
-        ));
-    }
-    if start.starts_with("{\\rtf") {
-        return Err(in_file(name, "this is a rich-text document; save it as plain text"));
-    }
-    if let Some(title) = web_page_title(start) {
-        let titled =
-            if title.is_empty() { String::new() } else { format!(" titled {}", quoted(title)) };
-        let problem = format!(
-            "this is an HTML page{titled}, not a data file; download the file itself again"
-        );
-        return Err(at_offset(name, text, text.len() - start.len(), problem));
-    }
+    not_data::refuse_text(name, text)?;
     Ok(if text.contains('\r') {
         text.replace("\r\n", "\n").replace('\r', "\n")
     } else {
         text.to_owned()
     })
-}
-
-fn web_page_title(text: &str) -> Option<&str> {
-    let root = super::xml::root_name(text).unwrap_or_default();
-    let is_page =
-        ["html", "head", "body", "title", "h1"].iter().any(|tag| root.eq_ignore_ascii_case(tag));
-    if !is_page && !starts_with_any_case(text, "<!doctype html") {
-        return None;
-    }
-    let title = text.split_once("<title>").or_else(|| text.split_once("<TITLE>"));
-    Some(title.and_then(|(_, rest)| rest.split('<').next()).unwrap_or_default().trim())
 }

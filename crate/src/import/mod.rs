@@ -11,6 +11,7 @@ mod export;
 mod gml;
 mod graphml;
 mod inspect;
+mod not_data;
 pub(crate) mod number;
 pub(crate) mod pnml;
 mod source;

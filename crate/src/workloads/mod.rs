@@ -19,6 +19,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
+use crate::import::Topology;
 use crate::model::Model;
 
 /// What is simulated.
@@ -82,6 +83,15 @@ impl Workload {
             Self::FalseChain(chain) => give(chain.build(), consumer),
             Self::Colonies(colonies) => give(colonies.build()?, consumer),
         })
+    }
+
+    /// The graph that the model runs on, if it takes one.
+    pub(crate) fn topology(&self) -> Option<&Topology> {
+        match self {
+            Self::Queueing(queueing) => Some(&queueing.topology),
+            Self::Synthetic(synthetic) => Some(&synthetic.topology),
+            _ => None,
+        }
     }
 
     /// Makes the path of the model's file, which is relative to `folder`, absolute.

@@ -12,6 +12,7 @@ mod input;
 mod interrupt;
 mod output;
 mod reproduce;
+mod resume;
 mod run;
 mod session;
 mod soak;

@@ -114,7 +114,7 @@ impl Advice {
         if matches!(fields.partition, Partition::Explicit(_)) {
             fields.partition = Partition::Auto;
         }
-        let pilot = Pilot::fly(&self.scenario)?;
+        let pilot = Pilot::run(&self.scenario)?;
         self.scenario.fields.end_time = pilot.sample_end;
         if self.processors.is_empty() {
             self.processors

@@ -40,7 +40,7 @@ pub(super) struct Pilot {
 }
 
 impl Pilot {
-    pub(super) fn fly(scenario: &Scenario) -> Result<Self> {
+    pub(super) fn run(scenario: &Scenario) -> Result<Self> {
         let ((lps, lookahead), _) = scenario.build(Survey)?;
         let (sequential, options) =
             Case::default().in_role(Role::CriticalPath).scenario(scenario)?;

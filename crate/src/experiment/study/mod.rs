@@ -151,7 +151,9 @@ impl Study {
         };
         let mut note = |note: String| notes.extend((!notes.contains(&note)).then_some(note));
         let error = measurement::first_error(cells.iter().flatten());
-        error.inspect(|error| note(format!("A run failed: {error}")));
+        if let Some(error) = error {
+            note(format!("A run failed: {error}"));
+        }
         let is_due = cells.iter().all(|cell| !cell.is_empty());
         for response in responses.iter().filter(|_| is_due) {
             let levels = |factor: &Factor| Levels {
