@@ -58,6 +58,8 @@ fn the_status_tells_bad_input_from_a_failed_run() {
         ("run phold --set model", 2, "PATH=VALUE"),
         ("run phold --set model={kind:phold}", 2, "not JSON"),
         ("run phold --trace absent/trace.json", 2, "folder does not exist"),
+        ("run phold --trace t.json --critical-path", 2, "cannot be used with"),
+        ("run phold --trace t.json --output t.json", 2, "the same file"),
         ("run", 2, "required"),
         ("reproduce tabel-4", 2, "nearest"),
         (&format!("{endless} --output result.json"), 1, "zero-delay"),

@@ -27,13 +27,16 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value_t = 1_000_000, requires = "trace")]
     trace_limit: usize,
     /// Run in order on one virtual processor instead, and find the bound on speed-up
-    #[arg(long)]
+    #[arg(long, conflicts_with = "trace")]
     critical_path: bool,
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
     let scenario = args.target.load()?;
     args.output.iter().chain(&args.trace).try_for_each(|path| output::check_writable(path))?;
+    if args.output.is_some() && args.output == args.trace {
+        return Err(Failure::Input("--output and --trace name the same file".to_owned()));
+    }
     let mut options = Options::default();
     options.trace = args.trace.is_some().then_some(args.trace_limit);
     options.critical_path = args.critical_path;
