@@ -40,7 +40,11 @@ impl Scenario {
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
         let (path, text) = (path.as_ref(), import::read_file(&path)?);
         let absolute = path::absolute(path).unwrap_or_else(|_| path.to_owned());
-        let source = json!({ "file": absolute.display().to_string() });
+        let mut source = json!({ "file": absolute.display().to_string() });
+        // A pipe cannot be read again when the model is built.
+        if !path.is_file() {
+            source["text"] = text.as_str().into();
+        }
         let scenario = Self::from_content(&path.display().to_string(), &text, source)?;
         Ok(scenario.in_folder(absolute.parent().unwrap_or(&absolute)))
     }

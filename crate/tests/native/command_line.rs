@@ -142,3 +142,14 @@ fn reproduce_rewrites_its_own_part_of_a_page_and_keeps_the_prose() {
         "{written}"
     );
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_bare_graph_runs_from_a_pipe() {
+    let (reader, mut writer) = std::io::pipe().unwrap();
+    std::io::Write::write_all(&mut writer, b"digraph { a -> b -> c -> a }").unwrap();
+    drop(writer);
+    let arguments = ["run", "/dev/stdin", "--set", "end_time=10", "--json"];
+    let result = json(elastic(Path::new(".")).args(arguments).stdin(reader).output().unwrap());
+    assert_eq!(result["model"]["departures"].as_array().unwrap().len(), 3);
+}
