@@ -119,12 +119,14 @@ fn range(from: f64, rest: &str) -> Result<Vec<Value>, String> {
     }
     let steps = count.max(2) as f64 - 1.0;
     let between = |low: f64, high: f64, step: f64| (low * (steps - step) + high * step) / steps;
-    let value = |step: f64| match logarithmic {
-        true => libm::exp(between(libm::log(from), libm::log(to), step)),
-        false => between(from, to, step),
-    };
+    let stride = (to - from) / steps;
     // Twelve digits drop the rounding error, so that 0.3 and 64 come out as they would be typed.
-    Ok((0..count).map(|step| tidy(rounded(value(step as f64), 12))).collect())
+    let value = |step: f64| match logarithmic {
+        true => rounded(libm::exp(between(libm::log(from), libm::log(to), step)), 12),
+        false if from.fract() == 0.0 && stride.fract() == 0.0 => from + step * stride,
+        false => rounded(between(from, to, step), 12),
+    };
+    Ok((0..count).map(|step| tidy(value(step as f64))).collect())
 }
 
 fn tidy(number: f64) -> Value {
@@ -147,6 +149,7 @@ mod tests {
             ("1, 2,4,", json!([1, 2, 4])),
             ("lazy,true,.5,../a.gml", json!(["lazy", true, 0.5, "../a.gml"])),
             ("3..1", json!([3, 2, 1])),
+            ("1234567890123..1234567890124", json!([1234567890123u64, 1234567890124u64])),
             ("0..0.4:5", json!([0, 0.1, 0.2, 0.3, 0.4])),
             ("auto,1e-6..1e-3:4:log", json!(["auto", 1e-6, 1e-5, 1e-4, 1e-3])),
             ("2..64:6:log", json!([2, 4, 8, 16, 32, 64])),
