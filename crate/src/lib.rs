@@ -73,7 +73,7 @@ pub use report::{
 };
 // For the command and the lab, and not part of the API.
 #[doc(hidden)]
-pub use scenario::Layout;
+pub use scenario::{Layout, document::parse as parse_json};
 pub use scenario::{Preset, Scenario, presets};
 pub use schema::schema;
 pub use topology::Partition;

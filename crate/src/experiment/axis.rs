@@ -8,6 +8,7 @@ use super::plan::{MAX_RUNS, too_many_runs};
 use super::text::rounded;
 use crate::error::{Error, Result};
 use crate::import::quoted;
+use crate::scenario::document;
 
 /// A scenario field and the values that it takes.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -72,8 +73,8 @@ fn parse(text: &str) -> Result<Vec<Value>, String> {
     let text = text.trim();
     if text.starts_with(['[', '{']) {
         let list = if text.starts_with('[') { text.to_owned() } else { format!("[{text}]") };
-        return serde_json::from_str(&list)
-            .map_err(|error| format!("{} is not a JSON list: {error}", quoted(text)));
+        let mut list = document::parse("the list", &list).map_err(|error| error.to_string())?;
+        return Ok(list.as_array_mut().map(std::mem::take).unwrap_or_default());
     }
     let mut values = Vec::new();
     for item in text.split(',').map(str::trim).filter(|item| !item.is_empty()) {

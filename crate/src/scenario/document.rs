@@ -11,7 +11,7 @@ use crate::import::{clean, quoted};
 use crate::limits::MAX_NESTING;
 
 /// Reads the document `text`, which messages call `name`.
-pub(crate) fn parse(name: &str, text: &str) -> Result<Value> {
+pub fn parse(name: &str, text: &str) -> Result<Value> {
     let mut text = clean(name, text)?;
     // This blanks what it strips, so lines and columns stay. Whatever it stumbles over, the
     // parser meets next and describes better.

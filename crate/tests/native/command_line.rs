@@ -51,12 +51,17 @@ fn the_status_tells_bad_input_from_a_failed_run() {
     let endless = format!(
         r#"run padoc-dd --set model.timing={{"T1":{instant},"T2":{instant}}} --set platform=sequential"#
     );
+    let deep = "[".repeat(200);
     let cases = [
         ("run phlod", 2, "nearest is \"phold\""),
         ("run absent.json", 2, "absent.json"),
         ("run phold --set model.lsp=1", 2, "model.lsp"),
         ("run phold --set model", 2, "PATH=VALUE"),
-        ("run phold --set model={kind:phold}", 2, "not JSON"),
+        ("run phold --set model={kind:phold}", 2, "within single ones"),
+        (r#"run phold --set model={"lps":2,"lps":3}"#, 2, "given twice"),
+        (&format!("run phold --set model={deep}"), 2, "limit of 128"),
+        (&format!("sweep phold --vary model={deep}"), 2, "limit of 128"),
+        ("sweep phold --set model.lps=8e6", 2, "limit of 1,048,576"),
         ("run phold --trace absent/trace.json", 2, "folder does not exist"),
         ("run phold --trace t.json --critical-path", 2, "cannot be used with"),
         ("run phold --trace t.json --output t.json", 2, "the same file"),
@@ -152,4 +157,16 @@ fn a_bare_graph_runs_from_a_pipe() {
     let arguments = ["run", "/dev/stdin", "--set", "end_time=10", "--json"];
     let result = json(elastic(Path::new(".")).args(arguments).stdin(reader).output().unwrap());
     assert_eq!(result["model"]["departures"].as_array().unwrap().len(), 3);
+}
+
+#[test]
+fn advice_takes_its_machine_from_a_file_or_says_why_not() {
+    let folder = tempfile::tempdir().unwrap();
+    let advise = |profile: &str| {
+        fs::write(folder.path().join("m.json"), profile).unwrap();
+        call(folder.path(), "advise padoc-steps --protocols elastic --machine m.json --json")
+    };
+    let edited = "// ours\n{\"platform\": {\"kind\": \"virtual\", \"network\": {\"latency\": 7,}}}";
+    assert_eq!(json(advise(edited))["platform"]["network"]["latency"], 7.0);
+    assert!(text(&advise(r#"{"platform": null}"#).stderr).contains("m.json holds no platform"));
 }

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use elastic_time::Scenario;
 use elastic_time::experiment::{self, Experiment};
 use serde_json::{Value, json};
 
@@ -45,7 +46,8 @@ pub fn sweep(args: SweepArgs) -> Result<(), Failure> {
             "kind": "sweep", "scenario": args.target.load()?, "vary": vary,
             "responses": args.responses, "speedup": args.speedup, "confidence": args.confidence,
         }))?,
-        _ if args.target.load().is_ok() => {
+        _ if Scenario::open(&args.target.name).is_ok() => {
+            args.target.load()?;
             return Err(Failure::Input(format!("say what to vary: --vary {EXAMPLE}")));
         }
         _ => open(&args.target)?,
@@ -144,12 +146,13 @@ fn profile(name_or_file: &str) -> Result<Value, Failure> {
     if !name_or_file.contains(['/', '\\', '.']) && !Path::new(name_or_file).is_file() {
         return Ok(name_or_file.into());
     }
-    let unreadable = |error| {
-        Failure::Input(format!("{name_or_file} is not a profile from `elastic calibrate`: {error}"))
-    };
-    let profile: Value =
-        serde_json::from_str(&elastic_time::read_file(name_or_file)?).map_err(unreadable)?;
-    Ok(profile.get("platform").unwrap_or(&profile).clone())
+    let profile = elastic_time::parse_json(name_or_file, &elastic_time::read_file(name_or_file)?)?;
+    match profile.get("platform").unwrap_or(&profile) {
+        Value::Null => Err(Failure::Input(format!(
+            "{name_or_file} holds no platform; run `elastic calibrate` again"
+        ))),
+        platform => Ok(platform.clone()),
+    }
 }
 
 #[derive(clap::Args)]

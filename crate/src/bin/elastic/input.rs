@@ -40,17 +40,17 @@ impl Target {
 }
 
 fn value(path: &str, text: &str) -> Result<Value, Failure> {
-    let is_content = path.ends_with(".text");
-    match serde_json::from_str(text) {
-        Ok(value) => Ok(value),
-        Err(error) if text.trim_start().starts_with(['{', '[']) && !is_content => {
-            Err(Failure::Input(format!(
-                "{path}: {text} is not JSON ({error}); put it in single quotes, so that the shell \
-                 keeps the double ones"
-            )))
-        }
-        Err(_) => Ok(text.into()),
+    if !text.trim_start().starts_with(['{', '[']) || path.ends_with(".text") {
+        return Ok(serde_json::from_str(text).unwrap_or_else(|_| text.into()));
     }
+    elastic_time::parse_json(&format!("--set {path}"), text).map_err(|error| {
+        let hint = "a shell keeps double quotes only within single ones";
+        Failure::Input(if text.contains('"') {
+            error.to_string()
+        } else {
+            format!("{error} ({hint})")
+        })
+    })
 }
 
 /// A path typed in a shell means a file here, if there is one, and otherwise one by the scenario.
