@@ -10,6 +10,7 @@ use super::names::{same_name, suggest, unknown};
 use super::shape::Shape;
 use crate::error::{Error, Result};
 use crate::import::quoted;
+use crate::limits::MAX_LPS;
 use crate::report::FORMAT_VERSION;
 
 /// Comes first, since fields that a later version added would be reported as misspelt.
@@ -59,7 +60,7 @@ fn check_among(shape: &Shape, options: &[Shape], value: &mut Value) -> Result<()
     }
     if let [only] = options {
         if value.is_u64() && only.keyword("x-or-count").is_some() {
-            return Ok(());
+            return check_number(&Shape::of(&json!({ "minimum": 1, "maximum": MAX_LPS })), value);
         }
         name_items(only, value);
     }

@@ -51,7 +51,8 @@ impl Queueing {
         let graph = self.topology.build().map_err(|error| error.within("topology"))?;
         let stations = graph.names.len() as u32;
         let jobs = *self.jobs.get_or_insert(JOBS_PER_STATION * stations);
-        check_population("jobs", jobs.into())?;
+        // A job is a departure and the arrival that follows it.
+        check_population("jobs", 2 * u64::from(jobs))?;
         let outline = match self.visits {
             Some(_) => Outline::default(),
             None => Outline::endless(2.0 * f64::from(jobs.min(stations).max(1)) / mean),

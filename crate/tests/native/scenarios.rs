@@ -20,6 +20,12 @@ fn small() -> Scenario {
 #[test]
 fn a_bad_model_names_its_field_and_the_way_out() {
     let ring = json!({ "kind": "ring", "size": 3 });
+    let timing = "<toolspecific tool='elastic-time'><exponential rate='1' server='infinite'/></toolspecific>";
+    let server =
+        |id| format!("<transition id='{id}'>{timing}</transition><arc source='p' target='{id}'/>");
+    let servers: String = (0..40).map(server).collect();
+    let crowded =
+        format!("<pnml><net><place id='p' initialMarking='1000000'/>{servers}</net></pnml>");
     let cases = [
         (json!({ "kind": "phlod" }), "model.kind", "nearest is \"phold\""),
         (json!({ "lps": 3 }), "model.kind", "phold, queueing"),
@@ -37,6 +43,17 @@ fn a_bad_model_names_its_field_and_the_way_out() {
         (json!({ "kind": "phold", "population": 1e6 }), "model.population", "limit"),
         (json!({ "kind": "phold", "state_bytes": 1e9 }), "model.state_bytes", "limit"),
         (json!({ "kind": "queueing", "jobs": 1e12 }), "model.jobs", "limit"),
+        (json!({ "kind": "queueing", "jobs": 2e7 }), "model.jobs", "40000000 events at the start"),
+        (
+            json!({ "kind": "petri", "text": crowded }),
+            "model.marking",
+            "40000000 events at the start",
+        ),
+        (
+            json!({ "kind": "queueing", "topology": { "kind": "arcs", "nodes": 2_000_000 } }),
+            "model.topology.nodes",
+            "limit of 1,048,576",
+        ),
         (
             json!({ "kind": "queueing", "topology": { "kind": "ring", "sise": 3 } }),
             "model.topology.sise",

@@ -18,7 +18,7 @@ const STARTED_TIMERS: u32 = 3;
 /// Timers of an earlier epoch count for nothing.
 const EPOCH: u32 = 4;
 
-const MAX_TIMERS: u64 = 1_000_000;
+pub(super) const MAX_TIMERS: u64 = 1_000_000;
 
 #[derive(Clone, Copy, Serialize)]
 #[serde(rename_all = "kebab-case")]

@@ -10,9 +10,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use self::built_in::BuiltIn;
+use self::firing::MAX_TIMERS;
 use self::regions::Regions;
-use super::Outline;
 use super::distribution::Distribution;
+use super::{Outline, check_population};
 use crate::error::{Error, Result};
 use crate::import::pnml::{self, Delay, Net, Server};
 use crate::import::{Source, quoted};
@@ -76,6 +77,7 @@ impl Petri {
             net.places[place].tokens = tokens.into();
         }
         let timers = self.timers(&net)?;
+        check_population("marking", first_timers(&net, &timers))?;
         let rates = timers.iter().map(|timer| 1.0 / timer.delay.mean());
         let rate = rates.filter(|rate| rate.is_finite()).sum::<f64>();
         let regions = Regions::new(net, timers, self.work);
@@ -104,6 +106,16 @@ impl Petri {
         }
         Ok(timers)
     }
+}
+
+/// The timers that infinite servers start under the initial marking.
+fn first_timers(net: &Net, timers: &[Timer]) -> u64 {
+    let sets = |transition: &pnml::Transition| {
+        let inputs = transition.inputs.iter();
+        inputs.map(|&(place, weight)| net.places[place as usize].tokens / weight).min()
+    };
+    let infinite = net.transitions.iter().zip(timers).filter(|(_, timer)| timer.infinite_server);
+    infinite.map(|(transition, _)| sets(transition).unwrap_or(1).min(MAX_TIMERS)).sum()
 }
 
 /// Finds the place or transition that each key of `settings` names.
