@@ -109,8 +109,17 @@ impl Scenario {
     /// A change of `kind` keeps the fields that the new kind has too.
     pub fn set(&mut self, path: &str, value: Value) -> Result<()> {
         let mut document = json!(self);
+        // JSON cannot express every protocol, so one that is not to change stays out of it.
+        let keeps_protocol =
+            !names::same_name(path.trim().split(['.', '[']).next().unwrap_or(path), "protocol");
+        if keeps_protocol {
+            document["protocol"] = json!(Protocol::default());
+        }
         set::set(&SCHEMA, &mut document, path, value)?;
-        self.fields = Self::from_value(document)?.fields;
+        let before = std::mem::replace(&mut self.fields, Self::from_value(document)?.fields);
+        if keeps_protocol {
+            self.fields.protocol = before.protocol;
+        }
         if let Some(folder) = &self.folder {
             self.fields.model.resolve(folder);
         }

@@ -1,6 +1,7 @@
 //! Reading, checking and changing scenarios.
 
-use elastic_time::{Ended, Error, ErrorKind, Options, Scenario};
+use elastic_time::protocol::{Control, Npsi, Restraint, Tension};
+use elastic_time::{Ended, Error, ErrorKind, Options, Protocol, Scenario};
 use serde_json::{Value, json};
 
 use crate::support::files::saved_otherwise;
@@ -184,6 +185,22 @@ fn changing_a_kind_keeps_the_choices_that_still_apply() {
     assert_eq!((&protocol["cancellation"], protocol.get("scale")), (&json!("lazy"), None));
     scenario.set("protocol", json!("time-warp")).unwrap();
     assert_eq!(json!(scenario)["protocol"]["cancellation"], "aggressive");
+}
+
+#[test]
+fn a_protocol_of_ones_own_outlasts_other_changes() {
+    struct Patient;
+    impl Control for Patient {
+        fn delay(&self, _: &Tension) -> f64 {
+            1e-6
+        }
+    }
+    let mut npsi = Npsi::default();
+    npsi.aggressiveness = Restraint::custom(Patient);
+    let mut scenario = small().with_protocol(Protocol::Npsi(npsi));
+    let protocol = json!(scenario)["protocol"].take();
+    scenario.set("seed", json!(5)).unwrap();
+    assert_eq!((&json!(scenario)["seed"], &json!(scenario)["protocol"]), (&json!(5), &protocol));
 }
 
 #[test]
