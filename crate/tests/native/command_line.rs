@@ -170,3 +170,12 @@ fn advice_takes_its_machine_from_a_file_or_says_why_not() {
     assert_eq!(json(advise(edited))["platform"]["network"]["latency"], 7.0);
     assert!(text(&advise(r#"{"platform": null}"#).stderr).contains("m.json holds no platform"));
 }
+
+#[test]
+fn reproduce_leaves_a_page_alone_whose_end_mark_is_missing() {
+    let folder = tempfile::tempdir().unwrap();
+    let page = "<!-- elastic reproduce theorems -->\nProse\n<!-- elastic reproduce padoc -->\n<!-- end -->\n";
+    fs::write(folder.path().join("page.md"), page).unwrap();
+    assert_eq!(call(folder.path(), "reproduce theorems --write page.md").status.code(), Some(2));
+    assert_eq!(fs::read_to_string(folder.path().join("page.md")).unwrap(), page);
+}

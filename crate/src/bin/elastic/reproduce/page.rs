@@ -10,6 +10,7 @@ use super::plot;
 use crate::failure::Failure;
 use crate::output;
 
+const START: &str = "<!-- elastic reproduce ";
 const END: &str = "<!-- end -->";
 
 pub fn check(path: &Path) -> Result<(), Failure> {
@@ -54,12 +55,15 @@ pub fn update(path: &Path, topic: &Topic, evidence: &Evidence) -> Result<(), Fai
             "\n![Completion time, rollback time and saved states over s](<{folder}/{name}>)\n"
         );
     }
-    let (page, start) = (read(path)?, format!("<!-- elastic reproduce {} -->", topic.name));
-    let marked =
-        page.split_once(&start).and_then(|(before, rest)| Some((before, rest.split_once(END)?.1)));
-    let page = match marked {
-        Some((before, after)) => format!("{before}{start}\n{content}\n{END}{after}"),
+    let (page, start) = (read(path)?, format!("{START}{} -->", topic.name));
+    let page = match page.split_once(&start).map(|(before, rest)| (before, rest.split_once(END))) {
         None => format!("{page}\n## {}\n\n{start}\n{content}\n{END}\n", topic.title),
+        Some((before, Some((old, after)))) if !old.contains(START) => {
+            format!("{before}{start}\n{content}\n{END}{after}")
+        }
+        Some(_) => {
+            return Err(Failure::Input(format!("{}: {start} lacks its {END}", path.display())));
+        }
     };
     output::write_file(path, page)
 }
