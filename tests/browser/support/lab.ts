@@ -5,7 +5,7 @@ import { deflateSync } from "node:zlib";
 import type { Locator, Page } from "@playwright/test";
 import type axe from "axe-core";
 import type { Scenario } from "../../../www/src/engine";
-import type { Setup } from "../../../www/src/lab/setup";
+import type { Setup } from "../../../www/src/setup/setup";
 import { expect } from "./fixtures";
 
 /** Over in a moment, with rollbacks, and the same on every machine. */

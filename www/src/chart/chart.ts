@@ -2,7 +2,7 @@ import { html, LitElement, type PropertyValues } from "lit";
 import { customElement, property, query, state } from "lit/decorators.js";
 import uPlot from "uplot";
 import plotStyles from "uplot/dist/uPlot.min.css?inline";
-import "../ui/export-buttons";
+import "./export-buttons";
 import { formatNumber, formatTick } from "../ui/format";
 import { styled } from "../ui/styles";
 import { Palette } from "../ui/theme";

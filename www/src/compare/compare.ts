@@ -1,10 +1,11 @@
 import { html, nothing, type PropertyValues } from "lit";
 import { customElement, state } from "lit/decorators.js";
 import { guard } from "lit/directives/guard.js";
+import type { Outcome } from "../setup/events";
 import "../chart/chart";
 import { hasThreads, type Layout, layout, type Result, type Scenario } from "../engine";
-import { mainScenario, type Setup, titleOf } from "../lab/setup";
-import { View } from "../lab/view";
+import { mainScenario, titleOf } from "../setup/setup";
+import { View } from "../view/view";
 import "../topology/topology";
 import { counted } from "../ui/format";
 import { icon } from "../ui/icons";
@@ -19,12 +20,6 @@ import { digestMark, summaryTable, verdict } from "./summary";
 /** Redrawing competes with the workers for the cores. */
 const REDRAW_MS = 150;
 const WIDGET_CONTROLS = ["run", "results", "progress", "rollbacks"];
-
-/** The detail of `comparison-end`, which follows a comparison in which every protocol gave a result. */
-export interface Outcome {
-  setup: Setup;
-  results: Result[];
-}
 
 /** Runs the scenario under each protocol and charts the runs together. */
 @customElement("elastic-compare")

@@ -6,7 +6,7 @@ import {
   run,
   type Sample,
 } from "../engine";
-import type { Setup } from "../lab/setup";
+import type { Setup } from "../setup/setup";
 import { protocolColor, protocolLabels } from "../ui/protocols";
 
 const MAX_LIVE_SAMPLES = 400;

@@ -3,7 +3,7 @@ import { html, LitElement, nothing } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
 import type { Counters } from "../engine";
 import type { Cell } from "../ui/download";
-import "../ui/export-buttons";
+import "../chart/export-buttons";
 import { formatBytes, formatNumber, formatSeconds, words } from "../ui/format";
 import { styled } from "../ui/styles";
 import type { Entry } from "./comparison";

@@ -12,13 +12,13 @@ import {
 } from "../engine";
 import formStyles from "../forms/forms.css?inline";
 import { choicesOf, inlined } from "../forms/schema";
-import type { Setup } from "../lab/setup";
-import { View } from "../lab/view";
+import type { Setup } from "../setup/setup";
 import { download } from "../ui/download";
 import { counted, formatNumber, words } from "../ui/format";
 import { icon, iconButton } from "../ui/icons";
 import { pickFiles } from "../ui/pick-files";
 import { styled } from "../ui/styles";
+import { View } from "../view/view";
 import "./board";
 import { type Board, type Edit, KEYS, type Tool } from "./board";
 import {
@@ -34,9 +34,9 @@ import {
 import styles from "./editor.css?inline";
 import { canRemove, NOTHING, remove } from "./edits";
 import { generators } from "./generators";
-import { after, before, follow } from "./history";
 import { clustersOf, machine, processorCount, withProcessors } from "./machine";
 import { describe, lpInput, selectedForm } from "./selected";
+import { after, before, follow } from "./undo";
 
 const TOOLS = [
   [

@@ -2,7 +2,7 @@
 import { html, nothing, type TemplateResult } from "lit";
 import { live } from "lit/directives/live.js";
 import type { Platform, Protocol } from "../engine";
-import type { Setup } from "../lab/setup";
+import type { Setup } from "../setup/setup";
 import { counted } from "../ui/format";
 import { seriesColor } from "../ui/theme";
 import type { Draft } from "./draft";

@@ -1,11 +1,9 @@
-import type { Anova, Experiment, Measurement, Summary } from "../../pkg/schema";
+import type { Anova, Experiment, ExperimentPreset, Measurement, Summary } from "../../pkg/schema";
 import { FULL } from "./build";
 import { Engine } from "./engine";
 import { toJson } from "./json";
 import { fullEngine } from "./shared";
 import { inTurn } from "./turns";
-
-export type { Anova, Experiment, Measurement, Summary };
 
 /** Each has a wasm memory of its own. */
 const MAX_RUNNERS = 8;
@@ -192,8 +190,6 @@ export function columns(name: string, csv: string): Promise<string[]> {
 }
 
 /** The named experiments. */
-export function experimentPresets(): Promise<
-  { name: string; description: string; experiment: Experiment }[]
-> {
+export function experimentPresets(): Promise<ExperimentPreset[]> {
   return fullEngine().query("experimentPresets");
 }

@@ -1,14 +1,21 @@
 import type { Progress, Report, Scenario } from "../../pkg/schema";
 
 export type {
+  Anova,
   Counters,
+  Effect,
+  Estimate,
+  ExperimentPreset,
   Layout,
+  Measurement,
   Platform,
   Progress,
   Protocol,
-  Report,
   Sample,
   Scenario,
+  StudyGroup,
+  SweepPoint,
+  TimeUse,
   Topology,
 } from "../../pkg/schema";
 

@@ -3,7 +3,7 @@ import { html, nothing } from "lit";
 import type { ChartData } from "../chart/data";
 import { advise, type Question as QuestionOf, type SummaryOf } from "../engine";
 import { choicesOf } from "../forms/schema";
-import { mainScenario } from "../lab/setup";
+import { mainScenario } from "../setup/setup";
 import { counted, formatNumber, formatSeconds, words } from "../ui/format";
 import { protocolColor, protocolName } from "../ui/protocols";
 import { menu, type Option, setters, text, valueIn } from "./controls";

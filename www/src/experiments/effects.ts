@@ -1,8 +1,9 @@
 // An analysis of variance, as bars and as a table.
+
 import { html, type TemplateResult } from "lit";
-import type { Anova, Effect } from "../../pkg/schema";
+import type { BarData } from "../chart/bars";
+import type { Anova, Effect } from "../engine";
 import { counted, formatNumber, formatPercent } from "../ui/format";
-import type { BarData } from "./bars";
 
 /** Terms beyond these are one bar, and are left to the CSV. */
 const MOST_TERMS = 10;

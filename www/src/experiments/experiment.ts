@@ -1,7 +1,7 @@
 // What all experiments share: a form, a button that runs, stops and resumes, and the findings.
 import { html, nothing, type TemplateResult } from "lit";
 import type { Platform, Schema } from "../engine";
-import type { Setup } from "../lab/setup";
+import type { Setup } from "../setup/setup";
 import { download } from "../ui/download";
 import { counted, formatNumber } from "../ui/format";
 import { icon } from "../ui/icons";

@@ -3,7 +3,7 @@ import { html } from "lit";
 import { live } from "lit/directives/live.js";
 import type { Schema } from "../engine";
 import { choicesOf, chosen, isFields } from "../forms/schema";
-import { mainScenario } from "../lab/setup";
+import { mainScenario } from "../setup/setup";
 import { words } from "../ui/format";
 import { labelled, text } from "./controls";
 import type { Bench } from "./experiment";

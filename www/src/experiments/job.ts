@@ -1,4 +1,4 @@
-import type { Measurement } from "../../pkg/schema";
+import type { Measurement } from "../engine";
 import { messageOf } from "../ui/format";
 
 interface Outcome {

@@ -1,6 +1,8 @@
 // How the figures of a run are named, scaled and drawn.
-import type { Estimate, SweepPoint, TimeUse } from "../../pkg/schema";
+
+import type { BarData } from "../chart/bars";
 import type { Axis, Line } from "../chart/data";
+import type { Estimate, SweepPoint, TimeUse } from "../engine";
 import {
   bytesUnit,
   formatNumber,
@@ -10,7 +12,6 @@ import {
   type Unit,
   words,
 } from "../ui/format";
-import type { BarData } from "./bars";
 
 const NAMES: Record<string, string> = {
   speedup: "Speed-up",

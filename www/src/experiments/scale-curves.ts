@@ -1,8 +1,7 @@
 // The curves over s of Srinivasan and Reynolds (1998).
 import { html } from "lit";
-import type { SweepPoint } from "../../pkg/schema";
 import type { ChartData, Rule } from "../chart/data";
-import { type Protocol, run, type Scenario, sweep } from "../engine";
+import { type Protocol, run, type Scenario, type SweepPoint, sweep } from "../engine";
 import { formatNumber, formatPercent, formatSeconds } from "../ui/format";
 import { protocolColor } from "../ui/protocols";
 import { count, setters, text } from "./controls";

@@ -1,9 +1,15 @@
 // A 2^k·r factorial study: one of the presets, or the user's own factors.
 import { html, nothing } from "lit";
-import type { ExperimentPreset, StudyGroup } from "../../pkg/schema";
 import type { ChartData } from "../chart/data";
-import { experimentPresets, type Question as QuestionOf, type SummaryOf, study } from "../engine";
-import { mainScenario } from "../lab/setup";
+import {
+  type ExperimentPreset,
+  experimentPresets,
+  type Question as QuestionOf,
+  type StudyGroup,
+  type SummaryOf,
+  study,
+} from "../engine";
+import { mainScenario } from "../setup/setup";
 import { counted, words } from "../ui/format";
 import { icon } from "../ui/icons";
 import { protocolName } from "../ui/protocols";

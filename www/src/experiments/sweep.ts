@@ -1,13 +1,18 @@
 // Any field over a range of values, with one line for each protocol or each value of another field.
 import { html, nothing } from "lit";
-import type { SweepPoint } from "../../pkg/schema";
+import type { BarData } from "../chart/bars";
 import { axisTitle, type ChartData, type Line } from "../chart/data";
-import { type Protocol, type Question as QuestionOf, type SummaryOf, sweep } from "../engine";
-import { mainScenario } from "../lab/setup";
+import {
+  type Protocol,
+  type Question as QuestionOf,
+  type SummaryOf,
+  type SweepPoint,
+  sweep,
+} from "../engine";
+import { mainScenario } from "../setup/setup";
 import { formatNumber } from "../ui/format";
 import { protocolColor, protocolLabels } from "../ui/protocols";
 import { seriesColor } from "../ui/theme";
-import type { BarData } from "./bars";
 import { count, menu, type Option, setters, text, tick } from "./controls";
 import { type Bench, Experiment } from "./experiment";
 import { fieldMenu, type Variable, variablesOf } from "./fields";

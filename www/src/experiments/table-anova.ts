@@ -1,7 +1,6 @@
 // Analysis of variance of the user's own table.
 import { html, nothing, type TemplateResult } from "lit";
-import type { Anova } from "../../pkg/schema";
-import { anova, columns, decode } from "../engine";
+import { type Anova, anova, columns, decode } from "../engine";
 import { messageOf } from "../ui/format";
 import { icon } from "../ui/icons";
 import { pickFiles } from "../ui/pick-files";

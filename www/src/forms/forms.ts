@@ -1,8 +1,8 @@
 import { html, LitElement, nothing, type PropertyValues } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
 import { type Protocol, type Scenario, type Schema, schema } from "../engine";
-import { mainScenario, type Setup } from "../lab/setup";
-import type { SetupChange, SetupError } from "../lab/view";
+import type { SetupChange, SetupError } from "../setup/events";
+import { mainScenario, type Setup } from "../setup/setup";
 import { styled } from "../ui/styles";
 import type { Field } from "./field";
 import styles from "./forms.css?inline";

@@ -1,7 +1,7 @@
 import { html, type TemplateResult } from "lit";
 import { live } from "lit/directives/live.js";
 import type { Protocol, Schema } from "../engine";
-import type { SetupError } from "../lab/view";
+import type { SetupError } from "../setup/events";
 import { icon } from "../ui/icons";
 import { protocolColor, protocolLabels, protocolName } from "../ui/protocols";
 import { type Field, holdsError } from "./field";

@@ -1,7 +1,7 @@
 // Opening and saving scenarios and results.
 import { decode, isScenarioText, layout, parse, type Result } from "../engine";
+import { isSetup, mainScenario, type Setup, setupOf } from "../setup/setup";
 import { download } from "../ui/download";
-import { isSetup, mainScenario, type Setup, setupOf } from "./setup";
 
 const VERSION = 1;
 

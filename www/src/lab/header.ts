@@ -1,6 +1,6 @@
 import { html, type TemplateResult } from "lit";
+import { VIEWS, type ViewEntry } from "../mount/views";
 import { icon } from "../ui/icons";
-import { VIEWS, type ViewEntry } from "./views";
 
 export interface Actions {
   showView(id: string): void;

@@ -1,10 +1,10 @@
 import { html } from "lit";
 import { customElement, state } from "lit/decorators.js";
+import { titleOf } from "../setup/setup";
 import { formatSeconds } from "../ui/format";
 import { protocolColor, protocolLabels } from "../ui/protocols";
 import { Dialog } from "./dialog";
 import { forgetAll, type Remembered, recall } from "./history";
-import { titleOf } from "./setup";
 
 /** Past comparisons. Dispatches `recalled` with the one that the user picks. */
 @customElement("elastic-history")

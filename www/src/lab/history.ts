@@ -1,6 +1,6 @@
 // The last comparisons, in IndexedDB. Every function rejects where storage is blocked or full.
-import type { Outcome } from "../compare/compare";
-import { isSetup } from "./setup";
+import type { Outcome } from "../setup/events";
+import { isSetup } from "../setup/setup";
 
 const STORE = "comparisons";
 const VERSION = 1;

@@ -1,15 +1,14 @@
 import { html, LitElement, nothing, type PropertyValues } from "lit";
 import { customElement, property, query, state } from "lit/decorators.js";
 import { live } from "lit/directives/live.js";
-import type { Outcome } from "../compare/compare";
 import { hasThreads, type Preset, presets, type Result } from "../engine";
 import "../forms/forms";
+import { fragmentOf, OPENING, type Place, parameters, readAddress } from "../setup/address";
 import { messageOf } from "../ui/format";
 import { icon } from "../ui/icons";
 import { pickFiles } from "../ui/pick-files";
 import { styled, tokens } from "../ui/styles";
 import { announceTheme } from "../ui/theme";
-import { fragmentOf, OPENING, type Place, parameters, readAddress } from "./address";
 import { FileDrop } from "./file-drop";
 import { openFiles, saveResults, saveScenario } from "./files";
 import { header } from "./header";
@@ -17,13 +16,13 @@ import { recall, remember } from "./history";
 import "./history-dialog";
 import type { HistoryDialog } from "./history-dialog";
 import styles from "./lab.css?inline";
-import "./mount";
-import { type Setup, setupOf } from "./setup";
+import "../mount/mount";
+import { type Setup, setupOf } from "../setup/setup";
 import "./share-dialog";
+import { viewNamed } from "../mount/views";
+import type { Outcome, SetupChange, SetupError } from "../setup/events";
 import type { ShareDialog } from "./share-dialog";
 import { storedTheme, switchTheme } from "./theme-choice";
-import type { SetupChange, SetupError } from "./view";
-import { viewNamed } from "./views";
 
 /** Browsers refuse addresses not much longer than this. */
 const MAX_FRAGMENT = 1_000_000;

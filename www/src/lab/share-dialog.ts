@@ -1,9 +1,9 @@
 import { html } from "lit";
 import { customElement, state } from "lit/decorators.js";
+import { viewNamed } from "../mount/views";
+import { fragmentOf, type Place } from "../setup/address";
 import { escapeXml } from "../ui/download";
-import { fragmentOf, type Place } from "./address";
 import { Dialog } from "./dialog";
-import { viewNamed } from "./views";
 
 /** Beyond this, mail and chat programs start to cut links. */
 const LONG_LINK = 8000;

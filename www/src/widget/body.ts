@@ -1,10 +1,10 @@
 import { html, LitElement, nothing, type PropertyValues } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
 import type { Result } from "../engine";
-import "../lab/mount";
-import type { Setup } from "../lab/setup";
-import type { SetupChange, SetupError } from "../lab/view";
-import { VIEWS, viewNamed } from "../lab/views";
+import "../mount/mount";
+import { VIEWS, viewNamed } from "../mount/views";
+import type { SetupChange, SetupError } from "../setup/events";
+import type { Setup } from "../setup/setup";
 import { messageOf } from "../ui/format";
 import { styled, tokens } from "../ui/styles";
 import { announceTheme } from "../ui/theme";

@@ -1,5 +1,5 @@
 // embed.html: a widget that takes its attributes from the address, for use in an iframe.
-import { parameters, readAddress } from "../lab/address";
+import { parameters, readAddress } from "../setup/address";
 import { messageOf } from "../ui/format";
 import { ElasticLab } from "./widget";
 

@@ -1,6 +1,6 @@
 // Turns the widget's attributes into a setup.
 import { decode, type Protocol, parse, resolve, type Scenario } from "../engine";
-import { isSetup, type Setup, setupOf } from "../lab/setup";
+import { isSetup, type Setup, setupOf } from "../setup/setup";
 
 export interface Source {
   preset?: string;

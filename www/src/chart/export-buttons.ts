@@ -1,7 +1,7 @@
 import { css, html, LitElement } from "lit";
 import { customElement, property } from "lit/decorators.js";
-import { type Cell, download, svgToPng, toCsv } from "./download";
-import { styled } from "./styles";
+import { type Cell, download, svgToPng, toCsv } from "../ui/download";
+import { styled } from "../ui/styles";
 
 /** SVG, PNG and CSV buttons for a figure. Each appears if its source is given. */
 @customElement("elastic-export")

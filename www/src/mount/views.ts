@@ -1,4 +1,4 @@
-import type { View } from "./view";
+import type { View } from "../view/view";
 
 export interface ViewEntry {
   /** Its name in links and in the widget's `view` attribute. */

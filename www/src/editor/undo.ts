@@ -1,5 +1,5 @@
 // Undo and redo. The links hang on the setups themselves, so they outlast a visit to another view.
-import type { Setup } from "../lab/setup";
+import type { Setup } from "../setup/setup";
 
 const MOST_STEPS = 100;
 

@@ -1,7 +1,7 @@
 import { html, LitElement } from "lit";
 import { customElement, property } from "lit/decorators.js";
 import { type Cell, escapeXml } from "../ui/download";
-import "../ui/export-buttons";
+import "./export-buttons";
 import { styled } from "../ui/styles";
 import { Palette } from "../ui/theme";
 import styles from "./bars.css?inline";

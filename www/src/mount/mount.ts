@@ -2,7 +2,7 @@ import { css, html, LitElement } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
 import { messageOf } from "../ui/format";
 import { styled } from "../ui/styles";
-import type { View } from "./view";
+import type { View } from "../view/view";
 import type { ViewEntry } from "./views";
 
 export type ViewInputs = Pick<View, "setup" | "autorun" | "results" | "topic"> &

@@ -1,7 +1,8 @@
 import { LitElement } from "lit";
 import { property } from "lit/decorators.js";
 import type { Protocol, Result } from "../engine";
-import type { Setup } from "./setup";
+import type { SetupChange } from "../setup/events";
+import type { Setup } from "../setup/setup";
 
 /** A view of the lab. The lab and the widget mount it, and remove it when another is chosen. */
 export abstract class View extends LitElement {
@@ -36,15 +37,4 @@ export abstract class View extends LitElement {
   protected emit(type: string, detail: unknown): void {
     this.dispatchEvent(new CustomEvent(type, { detail, bubbles: true }));
   }
-}
-
-export interface SetupChange {
-  setup: Setup;
-  view?: string;
-}
-
-export interface SetupError {
-  error: { field?: string; message: string };
-  /** The protocol that was running, if the error is not common to all. */
-  protocol?: Protocol;
 }
