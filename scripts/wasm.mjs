@@ -1,4 +1,4 @@
-// npm run wasm [-- --quick]: builds the engine alone.
+// node scripts/wasm.mjs [--quick]: builds the engine alone, as `npm run dev` does first.
 import { ensureNodeModules } from "./lib/install.mjs";
 import { buildWasm } from "./lib/wasm.mjs";
 

@@ -1,10 +1,12 @@
 import { html, LitElement } from "lit";
 import { customElement, property } from "lit/decorators.js";
-import { type Cell, escapeXml } from "../ui/download";
-import "./export-buttons";
+import { swatch } from "../ui/controls";
 import { styled } from "../ui/styles";
 import { Palette } from "../ui/theme";
 import styles from "./bars.css?inline";
+import type { Cell } from "./csv";
+import { figureHeading, figureStyles } from "./figure";
+import { svgFile, svgText } from "./svg-file";
 
 export interface Bar {
   label: string;
@@ -37,7 +39,7 @@ const usedParts = ({ parts, bars }: BarData) =>
 /** Horizontal bars, each of one or more parts. */
 @customElement("elastic-bars")
 export class Bars extends LitElement {
-  static override styles = styled(styles);
+  static override styles = styled(figureStyles, styles);
 
   @property({ attribute: false }) data!: BarData;
   private readonly palette = new Palette(this);
@@ -51,14 +53,13 @@ export class Bars extends LitElement {
       <span class="figure">${text}<span class="unseen">${detail}</span></span>
     </li>`;
     return html`
-      <header>
-        <h3>${data.title}</h3>
-        <elastic-export .name=${data.title} .svg=${() => barsSvg(data, this.palette)} .rows=${() => data.table}></elastic-export>
-      </header>
-      <p class="hint" ?hidden=${!data.help}>${data.help}</p>
-      <slot></slot>
+      ${figureHeading(
+        data,
+        () => barsSvg(data, this.palette),
+        () => data.table,
+      )}
       <ul class=${data.bars.length > 16 ? "dense" : ""}>${data.bars.map(bar)}</ul>
-      <p class="row key">${usedParts(data).map(({ label, color }) => html`<span><span class="swatch" style="background: ${color}"></span> ${label}</span>`)}</p>`;
+      <p class="row key">${usedParts(data).map(({ label, color }) => html`<span>${swatch(color)} ${label}</span>`)}</p>`;
   }
 }
 
@@ -67,7 +68,7 @@ function barsSvg(data: BarData, palette: Palette): string {
   const room = (texts: string[]) => 16 + letter * Math.max(...texts.map(({ length }) => length));
   const left = room(data.bars.map(({ label }) => label));
   const text = (content: string, x: number, y: number, attributes = "") =>
-    `<text x="${x}" y="${y + 11}" ${attributes}>${escapeXml(content)}</text>`;
+    svgText(content, x, y + 11, attributes);
   const box = (color: string, x: number, y: number, width: number) =>
     `<rect x="${x}" y="${y}" width="${width}" height="14" fill="${palette.get(color)}"/>`;
   const scale = track / longestOf(data);
@@ -87,13 +88,6 @@ function barsSvg(data: BarData, palette: Palette): string {
     ({ label, color }, index) =>
       box(color, left, keyTop + index * row, 14) + text(label, left + 20, keyTop + index * row),
   );
-  const size = `width="${left + track + room(data.bars.map((bar) => bar.text))}" height="${keyTop + parts.length * row}"`;
-  return [
-    `<svg xmlns="http://www.w3.org/2000/svg" ${size} font-family="sans-serif" font-size="11" fill="${palette.get("var(--text)")}">`,
-    `<rect ${size} fill="${palette.get("var(--surface)")}"/>`,
-    text(data.title, 8, 9, 'font-size="14" font-weight="bold"'),
-    ...bars,
-    ...key,
-    "</svg>",
-  ].join("\n");
+  const width = left + track + room(data.bars.map((bar) => bar.text));
+  return svgFile(data.title, width, keyTop + parts.length * row, palette, [...bars, ...key]);
 }

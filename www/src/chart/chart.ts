@@ -2,14 +2,15 @@ import { html, LitElement, type PropertyValues } from "lit";
 import { customElement, property, query, state } from "lit/decorators.js";
 import uPlot from "uplot";
 import plotStyles from "uplot/dist/uPlot.min.css?inline";
-import "./export-buttons";
 import { formatNumber, formatTick } from "../ui/format";
+import { Resizes } from "../ui/resizes";
 import { styled } from "../ui/styles";
 import { Palette } from "../ui/theme";
 import styles from "./chart.css?inline";
+import { chartSvg, type Ticks } from "./chart-svg";
 import { axisTitle, type ChartData, extent, toRows, valueAt } from "./data";
+import { figureHeading, figureStyles } from "./figure";
 import { LINE_WIDTH, legendOf, marksOf } from "./marks";
-import { chartSvg, type Ticks } from "./svg";
 
 /**
  * A line chart. Assign a new `data` to redraw; `--chart-height` sets its height.
@@ -17,7 +18,7 @@ import { chartSvg, type Ticks } from "./svg";
  */
 @customElement("elastic-chart")
 export class Chart extends LitElement {
-  static override styles = styled(plotStyles, styles);
+  static override styles = styled(plotStyles, figureStyles, styles);
 
   @property({ attribute: false }) data: ChartData = {
     title: "",
@@ -33,16 +34,10 @@ export class Chart extends LitElement {
   private madeFor = "";
   private readonly ticks: Ticks = { x: [], y: [] };
   private readonly palette = new Palette(this, () => this.draw());
-  private readonly resizes = new ResizeObserver(() => this.draw());
-
-  override connectedCallback(): void {
-    super.connectedCallback();
-    this.resizes.observe(this);
-  }
+  protected readonly resizes = new Resizes(this, () => this.draw());
 
   override disconnectedCallback(): void {
     super.disconnectedCallback();
-    this.resizes.disconnect();
     this.plot?.destroy();
     this.plot = undefined;
   }
@@ -151,11 +146,7 @@ export class Chart extends LitElement {
       </li>`;
     });
     return html`
-      <header>
-        <h3>${data.title}</h3>
-        <elastic-export .name=${data.title} .svg=${svg} .rows=${() => toRows(data)}></elastic-export>
-      </header>
-      <p class="hint" ?hidden=${!data.help}>${data.help}</p>
+      ${figureHeading(data, svg, () => toRows(data))}
       <div class="plot" role="img" aria-label="${axisTitle(data.y)} against ${axisTitle(data.x)}"></div>
       <ul class="legend row">${legend}</ul>
     `;

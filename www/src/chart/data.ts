@@ -1,4 +1,4 @@
-import type { Cell } from "../ui/download";
+import type { Cell } from "./csv";
 
 export interface Axis {
   title: string;

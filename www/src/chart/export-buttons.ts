@@ -1,7 +1,9 @@
 import { css, html, LitElement } from "lit";
 import { customElement, property } from "lit/decorators.js";
-import { type Cell, download, svgToPng, toCsv } from "../ui/download";
+import { download } from "../ui/download";
 import { styled } from "../ui/styles";
+import { type Cell, toCsv } from "./csv";
+import { svgToPng } from "./svg-file";
 
 /** SVG, PNG and CSV buttons for a figure. Each appears if its source is given. */
 @customElement("elastic-export")

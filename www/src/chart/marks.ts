@@ -11,7 +11,7 @@ export interface Mark {
 }
 
 export const LINE_WIDTH = 2;
-export const RULE_DASH = [5, 4];
+const RULE_DASH = [5, 4];
 
 export function marksOf(data: ChartData, plot: uPlot): Mark[] {
   const position = (value: number, axis: "x" | "y") => {

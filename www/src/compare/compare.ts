@@ -4,7 +4,7 @@ import { guard } from "lit/directives/guard.js";
 import type { Outcome } from "../setup/events";
 import "../chart/chart";
 import { hasThreads, type Layout, layout, type Result, type Scenario } from "../engine";
-import { mainScenario, titleOf } from "../setup/setup";
+import { mainScenario, processorsOf, titleOf, usesThreads } from "../setup/setup";
 import { View } from "../view/view";
 import "../topology/topology";
 import { counted } from "../ui/format";
@@ -104,17 +104,14 @@ export class CompareView extends View {
   /** Where the runs take place: as the results say or, before there are any, as the scenario asks. */
   private get platform(): { clock: string; description: string } {
     const result = this.comparison.entries.find((entry) => entry.result)?.result;
-    const { kind = "threads", processors } = ((result?.scenario ?? this.setup.scenario).platform ??
-      {}) as {
-      kind?: string;
-      processors?: number;
-    };
+    const scenario = result?.scenario ?? this.setup.scenario;
+    const { kind } = scenario.platform ?? {};
     const simulated = result
       ? result.clock === "virtual"
-      : kind === "virtual" || (kind === "threads" && !hasThreads());
+      : kind === "virtual" || (usesThreads(scenario) && !hasThreads());
     const noun = simulated ? "simulated processor" : "real thread";
-    const count = kind === "sequential" ? 1 : (result?.processors.length ?? processors);
-    const description = `On ${typeof count === "number" ? counted(count, noun) : `${noun}s`}.`;
+    const count = kind === "sequential" ? 1 : (result?.processors.length ?? processorsOf(scenario));
+    const description = `On ${count === undefined ? `${noun}s` : counted(count, noun)}.`;
     return { clock: simulated ? "Simulated" : "Real", description };
   }
 

@@ -1,8 +1,11 @@
 // Every counter of a finished run, per protocol and per processor.
+
 import { html, LitElement, nothing } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
+import type { Cell } from "../chart/csv";
+import { TIME_USES } from "../chart/time-uses";
 import type { Counters } from "../engine";
-import type { Cell } from "../ui/download";
+import { swatch } from "../ui/controls";
 import "../chart/export-buttons";
 import { formatBytes, formatNumber, formatSeconds, words } from "../ui/format";
 import { styled } from "../ui/styles";
@@ -11,13 +14,6 @@ import styles from "./details.css?inline";
 import { nameOf } from "./summary";
 
 const MAX_ROWS = 64;
-const ACTIVITIES = [
-  ["event_seconds", "Events", "var(--series-2)"],
-  ["rollback_seconds", "Rollback", "var(--series-3)"],
-  ["communication_seconds", "Communication", "var(--series-0)"],
-  ["wait_seconds", "Waiting", "var(--series-1)"],
-  ["idle_seconds", "Idle", "var(--line-strong)"],
-] as const;
 const COLUMNS = [
   "committed_events",
   "rolled_back_events",
@@ -67,14 +63,15 @@ export class Details extends LitElement {
       ];
     };
     const row = (counters: Counters, index: number) => {
-      const parts = ACTIVITIES.map(
-        ([name, label]) => `${label} ${formatSeconds(counters[name])}`,
-      ).join(", ");
-      const total = ACTIVITIES.reduce((sum, [name]) => sum + counters[name], 0) || 1;
+      const uses = TIME_USES.map((one) => ({ ...one, seconds: counters[`${one.use}_seconds`] }));
+      const parts = uses
+        .map(({ label, seconds }) => `${label} ${formatSeconds(seconds)}`)
+        .join(", ");
+      const total = uses.reduce((sum, { seconds }) => sum + seconds, 0) || 1;
       return html`<tr>
         <th scope="row">P${index}</th>
         <td class="shares"><div role="img" aria-label=${parts} title=${parts}>
-          ${ACTIVITIES.map(([name, , color]) => html`<span style="flex: ${counters[name] / total}; background: ${color}"></span>`)}
+          ${uses.map(({ seconds, color }) => html`<span style="flex: ${seconds / total}; background: ${color}"></span>`)}
         </div></td>
         ${COLUMNS.map((name) => html`<td>${shown(name, counters[name])}</td>`)}
       </tr>`;
@@ -96,7 +93,7 @@ export class Details extends LitElement {
         <tbody>${processors.slice(0, MAX_ROWS).map(row)}</tbody>
       </table></div>
       <p class="row hint">
-        ${ACTIVITIES.map(([, label, color]) => html`<span><span class="swatch" style="background: ${color}"></span> ${label}</span>`)}
+        ${TIME_USES.map(({ label, color }) => html`<span>${swatch(color)} ${label}</span>`)}
         ${processors.length > MAX_ROWS ? `The CSV has all ${formatNumber(processors.length)} processors.` : ""}
       </p>
     </section>`;

@@ -1,5 +1,6 @@
 import { html, type TemplateResult } from "lit";
 import { live } from "lit/directives/live.js";
+import { inputOf } from "../ui/controls";
 import { formatSeconds } from "../ui/format";
 
 /**
@@ -14,7 +15,7 @@ export function scaleSlider(
 ): TemplateResult {
   const scale = held ?? current;
   const text = scale === undefined ? "–" : `${formatSeconds(scale)} per unit`;
-  const drag = (event: Event) => hold(10 ** (event.target as HTMLInputElement).valueAsNumber);
+  const drag = (event: Event) => hold(10 ** inputOf(event).valueAsNumber);
   return html`<div class="slider row">
     <label for="scale" title="The wait for each unit of logical time that a processor is ahead">
       Drag s during a run

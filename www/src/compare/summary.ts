@@ -1,5 +1,7 @@
 // The protocols' completion times side by side, and what follows from them.
+
 import { html, nothing, type TemplateResult } from "lit";
+import { swatch } from "../ui/controls";
 import { formatBytes, formatNumber, formatPercent, formatSeconds } from "../ui/format";
 import { icon } from "../ui/icons";
 import type { Entry } from "./comparison";
@@ -8,7 +10,7 @@ const secondsOf = ({ result, samples }: Entry) =>
   result?.completion_seconds ?? samples.at(-1)?.seconds ?? 0;
 
 export function nameOf({ color, label }: Entry): TemplateResult {
-  return html`<span class="swatch" style="background: ${color}"></span> ${label}`;
+  return html`${swatch(color)} ${label}`;
 }
 
 function timeText(entry: Entry): string {

@@ -1,9 +1,10 @@
 import { css, html, LitElement, type PropertyValues } from "lit";
 import { customElement, property, query, state } from "lit/decorators.js";
-import { followGestures, freshContext, wheelZoom } from "../ui/canvas";
+import { followGestures, freshContext, type Point, wheelZoom } from "../ui/canvas";
+import { Resizes } from "../ui/resizes";
 import { styled } from "../ui/styles";
 import { Palette } from "../ui/theme";
-import { Camera, type Point } from "./camera";
+import { Camera } from "./camera";
 import type { Draft, Node } from "./draft";
 import { drawFrame, type Frame } from "./draw";
 import {
@@ -57,17 +58,7 @@ export class Board extends LitElement {
   private fittedWidth = 0;
   private readonly camera = new Camera();
   private readonly palette = new Palette(this);
-  private readonly resizes = new ResizeObserver(() => this.requestUpdate());
-
-  override connectedCallback(): void {
-    super.connectedCallback();
-    this.resizes.observe(this);
-  }
-
-  override disconnectedCallback(): void {
-    super.disconnectedCallback();
-    this.resizes.disconnect();
-  }
+  protected readonly resizes = new Resizes(this);
 
   fit(): void {
     this.fittedWidth = 0;
@@ -230,11 +221,11 @@ export class Board extends LitElement {
       this.add(event.offsetX, event.offsetY);
   }
 
-  /** The wheel scrolls the page until the canvas has the focus, or Ctrl is held. */
   private wheel(event: WheelEvent): void {
-    if (!(event.ctrlKey || event.metaKey || this.canvas.matches(":focus"))) return;
+    const factor = wheelZoom(event);
+    if (!factor) return;
     event.preventDefault();
-    this.zoom(wheelZoom(event), event.offsetX, event.offsetY);
+    this.zoom(factor, event.offsetX, event.offsetY);
   }
 
   private press(event: KeyboardEvent): void {

@@ -1,6 +1,5 @@
+import type { Point } from "../ui/canvas";
 import type { Arc, Draft, Node } from "./draft";
-
-export type Point = [x: number, y: number];
 
 const LARGEST_RADIUS = 15;
 const MARGIN = 40;

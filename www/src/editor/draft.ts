@@ -34,7 +34,7 @@ export interface EditedModel extends Fields {
   groups?: (Fields & { lps?: number[] })[];
 }
 
-export const MOST_NODES = 100_000;
+const MAX_NODES = 100_000;
 
 export const modelOf = (scenario: Scenario) => scenario.model as EditedModel;
 export const nameOf = ({ nodes }: Draft, lp: number): string => nodes[lp]?.name ?? String(lp);
@@ -53,9 +53,9 @@ export async function draftOf(resolved: Scenario): Promise<Draft> {
   const found =
     topology && takesTopology(resolved) ? await graph(topology) : await ownGraph(resolved);
   const { names, positions } = found;
-  if (names.length > MOST_NODES) {
+  if (names.length > MAX_NODES) {
     throw new Error(
-      `The editor draws up to ${MOST_NODES.toLocaleString("en")} LPs, and this model has more.`,
+      `The editor draws up to ${MAX_NODES.toLocaleString("en")} LPs, and this model has more.`,
     );
   }
   // The engine fills in the probabilities that a list leaves open; they should stay open.

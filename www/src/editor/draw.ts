@@ -1,16 +1,17 @@
 // One frame of the editor's canvas.
+import { fillArrowhead, type Point } from "../ui/canvas";
 import { formatNumber } from "../ui/format";
 import { type Palette, seriesColor } from "../ui/theme";
-import { along, type Camera, type Point } from "./camera";
+import { along, type Camera } from "./camera";
 import { type Arc, type Draft, type Node, nameOf } from "./draft";
 import type { Selection } from "./edits";
 
 type Context = CanvasRenderingContext2D;
 
 /** Of more arcs of one look than this, an even sample is drawn. Zooming in shows the rest. */
-const MOST_ARCS = 2000;
-const MOST_DETAILED_ARCS = 800;
-const LEAST_LABELLED_RADIUS = 8;
+const MAX_ARCS = 2000;
+const MAX_DETAILED_ARCS = 800;
+const MIN_LABELLED_RADIUS = 8;
 
 export interface Frame {
   draft: Draft;
@@ -70,13 +71,13 @@ function drawClusters(context: Context, frame: Frame, lps: number[], pixels: Poi
 
 function drawArcs(context: Context, frame: Frame, arcs: Arc[]): void {
   const { draft, camera, palette, selection } = frame;
-  const detailed = arcs.length <= MOST_DETAILED_ARCS && camera.radius > 3;
+  const detailed = arcs.length <= MAX_DETAILED_ARCS && camera.radius > 3;
   const crosses = ({ from, to }: Arc) =>
     draft.nodes[from]?.processor !== draft.nodes[to]?.processor;
   const stroke = (some: Arc[], color: string, width: number) => {
     context.strokeStyle = context.fillStyle = palette.get(color);
     context.lineWidth = width;
-    const stride = Math.ceil(some.length / MOST_ARCS);
+    const stride = Math.ceil(some.length / MAX_ARCS);
     for (let index = 0; index < some.length; index += stride)
       drawArc(context, frame, some[index] as Arc, detailed);
   };
@@ -97,7 +98,7 @@ function drawArcs(context: Context, frame: Frame, arcs: Arc[]): void {
   const only = selection.lps.length === 1 ? selection.lps[0] : undefined;
   const chosen = arcs.filter((arc) => arc.from === only || arc === draft.arcs[selection.arc ?? -1]);
   stroke(chosen, "var(--accent)", detailed ? 2 : 1);
-  if (camera.radius < LEAST_LABELLED_RADIUS) return;
+  if (camera.radius < MIN_LABELLED_RADIUS) return;
   for (const arc of arcs.length <= 40 ? arcs : chosen.slice(0, 40)) {
     if (arc.probability === undefined) continue;
     label(
@@ -118,17 +119,11 @@ function drawArc(context: Context, { camera, draft }: Frame, arc: Arc, detailed:
     context.stroke();
     return;
   }
-  const [start, control, [x, y]] = camera.curve(draft, arc);
+  const [start, control, end] = camera.curve(draft, arc);
   context.moveTo(...start);
-  context.quadraticCurveTo(...control, x, y);
+  context.quadraticCurveTo(...control, ...end);
   context.stroke();
-  const angle = Math.atan2(control[1] - y, control[0] - x);
-  const size = 3 + camera.radius / 3;
-  context.beginPath();
-  context.moveTo(x, y);
-  for (const turn of [-0.4, 0.4])
-    context.lineTo(x + size * Math.cos(angle + turn), y + size * Math.sin(angle + turn));
-  context.fill();
+  fillArrowhead(context, control, end, 3 + camera.radius / 3);
 }
 
 function drawNodes(context: Context, frame: Frame, lps: number[], pixels: Point[]): void {
@@ -142,7 +137,7 @@ function drawNodes(context: Context, frame: Frame, lps: number[], pixels: Point[
   const ringed = lps.filter((lp) => selected.has(lp));
   paint(ringed, "var(--accent)", radius + (radius < 2.5 ? 1.5 : 4.5));
   if (radius >= 2.5) paint(ringed, "var(--surface)", radius + 2);
-  const labelled = radius >= LEAST_LABELLED_RADIUS;
+  const labelled = radius >= MIN_LABELLED_RADIUS;
   for (const [index, members] of Map.groupBy(lps, (lp) => (draft.nodes[lp]?.processor ?? 0) % 8)) {
     paint(members, seriesColor(index), radius);
     if (labelled)

@@ -13,9 +13,10 @@ import {
 import formStyles from "../forms/forms.css?inline";
 import { choicesOf, inlined } from "../forms/schema";
 import type { Setup } from "../setup/setup";
+import { iconButton } from "../ui/controls";
 import { download } from "../ui/download";
 import { counted, formatNumber, words } from "../ui/format";
-import { icon, iconButton } from "../ui/icons";
+import { icon } from "../ui/icons";
 import { pickFiles } from "../ui/pick-files";
 import { styled } from "../ui/styles";
 import { View } from "../view/view";
@@ -34,8 +35,9 @@ import {
 import styles from "./editor.css?inline";
 import { canRemove, NOTHING, remove } from "./edits";
 import { generators } from "./generators";
-import { clustersOf, machine, processorCount, withProcessors } from "./machine";
-import { describe, lpInput, selectedForm } from "./selected";
+import { clustersOf, processorCount, withProcessors } from "./processors";
+import { processorsForm } from "./processors-form";
+import { describe, lpInput, selectionForm } from "./selection-form";
 import { after, before, follow } from "./undo";
 
 const TOOLS = [
@@ -217,7 +219,7 @@ export class EditorView extends View {
     return html`<section>
       <h3 aria-live="polite">${describe(draft, selection)}</h3>
       ${lpInput(draft, "find", "Select an LP", find)}
-      ${selectedForm({ draft, selection, processors, locked, ownSchema, edit, allowCosts })}
+      ${selectionForm({ draft, selection, processors, locked, ownSchema, edit, allowCosts })}
     </section>`;
   }
 
@@ -254,7 +256,7 @@ export class EditorView extends View {
       </div>
       <div class="card side">
         ${this.renderShape(locked)}
-        ${draft ? [this.renderSelection(draft, locked), machine(setup, draft, actions)] : nothing}
+        ${draft ? [this.renderSelection(draft, locked), processorsForm(setup, draft, actions)] : nothing}
       </div>
     </div>`;
   }

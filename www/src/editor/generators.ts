@@ -1,9 +1,11 @@
 // The menu of generators, with the parameters of the one in use.
+
 import { html, nothing, type TemplateResult } from "lit";
 import { live } from "lit/directives/live.js";
 import type { Schema, Topology } from "../engine";
 import { renderFields } from "../forms/render";
 import { choicesOf, helpOf } from "../forms/schema";
+import { inputOf } from "../ui/controls";
 
 export function generators(
   schema: Schema,
@@ -12,8 +14,7 @@ export function generators(
 ): TemplateResult {
   const choices = choicesOf(schema).filter(({ name }) => name !== "arcs" && name !== "file");
   const current = choices.find((choice) => choice.matches(topology));
-  const change = (event: Event) =>
-    set({ kind: (event.target as HTMLSelectElement).value } as Topology);
+  const change = (event: Event) => set({ kind: inputOf(event).value } as Topology);
   const parameters = (of: Schema) =>
     renderFields({
       schema: of,

@@ -1,7 +1,7 @@
 // Undo and redo. The links hang on the setups themselves, so they outlast a visit to another view.
 import type { Setup } from "../setup/setup";
 
-const MOST_STEPS = 100;
+const MAX_STEPS = 100;
 
 const earlier = new WeakMap<Setup, Setup>();
 const later = new WeakMap<Setup, Setup>();
@@ -15,6 +15,6 @@ export function follow(old: Setup, next: Setup): void {
   earlier.set(next, old);
   later.set(old, next);
   let oldest: Setup | undefined = next;
-  for (let steps = 0; oldest && steps < MOST_STEPS; steps++) oldest = earlier.get(oldest);
+  for (let steps = 0; oldest && steps < MAX_STEPS; steps++) oldest = earlier.get(oldest);
   if (oldest) earlier.delete(oldest);
 }

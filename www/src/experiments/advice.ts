@@ -1,12 +1,15 @@
 // "Will my model parallelise?": the verdict, its reasons, the speed-ups and the ranking.
+
 import { html, nothing } from "lit";
 import type { ChartData } from "../chart/data";
 import { advise, type Question as QuestionOf, type SummaryOf } from "../engine";
+import { valueIn } from "../forms/inputs";
 import { choicesOf } from "../forms/schema";
 import { mainScenario } from "../setup/setup";
+import { swatch } from "../ui/controls";
 import { counted, formatNumber, formatSeconds, words } from "../ui/format";
 import { protocolColor, protocolName } from "../ui/protocols";
-import { menu, type Option, setters, text, valueIn } from "./controls";
+import { menu, type Option, setters, text } from "./controls";
 import { type Bench, Experiment } from "./experiment";
 import type { Launch } from "./job";
 import { timeUse } from "./responses";
@@ -87,7 +90,7 @@ export class Advice extends Experiment<Question, Findings> {
       everyRank || index < FIRST_RANKS || candidate.protocol === "sequential"
         ? html`<tr>
             <th scope="row"><button class="quiet small" aria-pressed=${candidate === chosen} @click=${() => set("candidate")(nameOf(candidate))}>
-              <span class="rank">${index + 1}</span><span class="swatch" style="background: ${protocolColor(candidate.protocol)}"></span>
+              <span class="rank">${index + 1}</span>${swatch(protocolColor(candidate.protocol))}
               ${protocolName(candidate.protocol)}<span class="unseen">on ${candidate.processors}</span>
             </button></th>
             <td>${candidate.processors}</td>

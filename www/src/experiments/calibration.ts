@@ -1,6 +1,8 @@
 // Measures what things cost in this browser, so that the virtual platform can stand in for it.
+
 import { html } from "lit";
 import { calibrate, hasThreads, type Platform, type SummaryOf } from "../engine";
+import { processorsOf } from "../setup/setup";
 import { download } from "../ui/download";
 import { formatBytes, formatSeconds } from "../ui/format";
 import { icon } from "../ui/icons";
@@ -60,9 +62,7 @@ export class Calibration extends Experiment<null, Findings> {
     });
     if (figures.bandwidth) rows.push(["Bandwidth", `${formatBytes(Number(figures.bandwidth))}/s`]);
     const use = () => {
-      const { processors = platform.processors } = (setup.scenario.platform ?? {}) as {
-        processors?: number;
-      };
+      const processors = processorsOf(setup.scenario) ?? platform.processors;
       changeSetup(
         { ...setup, scenario: { ...setup.scenario, platform: { ...platform, processors } } },
         "compare",

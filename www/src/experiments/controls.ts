@@ -1,8 +1,8 @@
 // Labelled controls that keep their value in an object.
+
 import { html, type TemplateResult } from "lit";
 import { live } from "lit/directives/live.js";
-
-const inputOf = (event: Event) => event.target as HTMLInputElement;
+import { inputOf } from "../ui/controls";
 
 export type Option = [value: string, label: string];
 
@@ -48,13 +48,4 @@ export function setters<T extends object>(state: T, changed: () => void) {
       state[key] = value;
       changed();
     };
-}
-
-/** As on the command line: JSON, or else a string. */
-export function valueIn(typed: string): unknown {
-  try {
-    return JSON.parse(typed);
-  } catch {
-    return typed.trim();
-  }
 }

@@ -6,7 +6,7 @@ import type { Anova, Effect } from "../engine";
 import { counted, formatNumber, formatPercent } from "../ui/format";
 
 /** Terms beyond these are one bar, and are left to the CSV. */
-const MOST_TERMS = 10;
+const MAX_TERMS = 10;
 
 const ranked = ({ effects }: Anova) => effects.toSorted((a, b) => b.variation - a.variation);
 
@@ -22,7 +22,7 @@ function barsOf(anova: Anova, response: string): BarData {
     values: [0, 0, 0, 0].with(part, share),
     text: formatPercent(share),
   });
-  const rest = terms.slice(MOST_TERMS);
+  const rest = terms.slice(MAX_TERMS);
   const replicated = terms.some(({ low }) => low != null);
   return {
     title: "Variation explained",
@@ -39,7 +39,7 @@ function barsOf(anova: Anova, response: string): BarData {
     ],
     bars: [
       ...terms
-        .slice(0, MOST_TERMS)
+        .slice(0, MAX_TERMS)
         .map(({ term, variation, significant }) =>
           bar(spelled(term, anova), variation, replicated && !significant ? 1 : 0),
         ),
@@ -100,7 +100,7 @@ export function effects(
         <div class="scroll" tabindex="0" role="group" aria-label="Effects"><table>
           <thead><tr>${["Term", "Effect", `${formatPercent(anova.confidence)} interval`, "Significant"].map((name) => html`<th scope="col">${name}</th>`)}</tr></thead>
           <tbody>${ranked(anova)
-            .slice(0, MOST_TERMS)
+            .slice(0, MAX_TERMS)
             .map((effect) => row(effect, anova))}</tbody>
         </table></div>
       </section>

@@ -2,8 +2,8 @@ import { html, nothing, type PropertyValues } from "lit";
 import { customElement, state } from "lit/decorators.js";
 import { keyed } from "lit/directives/keyed.js";
 import "../chart/chart";
-import { type Schema, schema } from "../engine";
-import { inlined } from "../forms/schema";
+import type { Schema } from "../engine";
+import { scenarioSchema } from "../forms/schema";
 import { styled } from "../ui/styles";
 import { unknownTopic } from "../view/topic";
 import { View } from "../view/view";
@@ -58,8 +58,8 @@ export class ExperimentsView extends View {
       if (!this.embedded) labDesk ??= new Desk();
       this.desk = (!this.embedded && labDesk) || new Desk();
       this.desk.view = this;
-      schema().then(
-        ({ $defs = {} }) => (this.schema = inlined({ $ref: "Scenario" }, $defs)),
+      scenarioSchema().then(
+        (schema) => (this.schema = schema),
         // The engine's failure is reported when something is run.
         () => {},
       );

@@ -1,9 +1,11 @@
 // The fields of a scenario that an experiment can vary, with values worth trying.
+
 import { html } from "lit";
 import { live } from "lit/directives/live.js";
 import type { Schema } from "../engine";
 import { choicesOf, chosen, isFields } from "../forms/schema";
 import { mainScenario } from "../setup/setup";
+import { inputOf } from "../ui/controls";
 import { words } from "../ui/format";
 import { labelled, text } from "./controls";
 import type { Bench } from "./experiment";
@@ -74,9 +76,7 @@ export function fieldMenu(
 ) {
   const known = variables.some((variable) => variable.path === path);
   const change = (event: Event) => {
-    const variable = variables.find(
-      (one) => one.path === (event.target as HTMLSelectElement).value,
-    );
+    const variable = variables.find((one) => one.path === inputOf(event).value);
     set(variable?.path ?? "", variable);
   };
   const groups = Map.groupBy(variables, (one) =>

@@ -2,9 +2,11 @@
 
 import type { BarData } from "../chart/bars";
 import type { Axis, Line } from "../chart/data";
+import { TIME_USES } from "../chart/time-uses";
 import type { Estimate, SweepPoint, TimeUse } from "../engine";
 import {
   bytesUnit,
+  clockName,
   formatNumber,
   formatPercent,
   formatSeconds,
@@ -22,9 +24,6 @@ const NAMES: Record<string, string> = {
 
 export const responseName = (response: string): string =>
   NAMES[response] ?? words(response.replace(/_seconds$/, " time").replace(".", ": "));
-
-export const clockName = (clock?: string | null): string =>
-  clock === "real" ? "real" : "simulated";
 
 export interface Measure extends Axis {
   size: number;
@@ -69,32 +68,26 @@ export function formatEstimate(estimate: Estimate | undefined, size: number): st
   );
 }
 
-const USES = [
-  { use: "event", label: "Events", color: "var(--series-0)" },
-  { use: "rollback", label: "Rollback", color: "var(--series-3)" },
-  { use: "communication", label: "Communication", color: "var(--series-2)" },
-  { use: "wait", label: "Waiting", color: "var(--series-1)" },
-  { use: "idle", label: "Idle", color: "var(--line-strong)" },
-] as const;
-
 export function timeUse(processors: TimeUse[], run: string): BarData {
   const bars = processors.map((seconds, processor) => {
-    const values = USES.map(({ use }) => seconds[use]);
+    const values = TIME_USES.map(({ use }) => seconds[use]);
     const total = values.reduce((sum, value) => sum + value, 0) || 1;
     return {
       label: `P${processor}`,
       values,
       text: `${formatPercent(seconds.event / total)} events`,
-      detail: USES.map(({ use, label }) => `${label} ${formatSeconds(seconds[use])}`).join(", "),
+      detail: TIME_USES.map(({ use, label }) => `${label} ${formatSeconds(seconds[use])}`).join(
+        ", ",
+      ),
     };
   });
   return {
     title: "Where each processor's time went",
     help: `${run}. Events include those that were undone.`,
-    parts: [...USES],
+    parts: [...TIME_USES],
     bars,
     table: [
-      ["Processor", ...USES.map(({ label }) => `${label} (s)`)],
+      ["Processor", ...TIME_USES.map(({ label }) => `${label} (s)`)],
       ...bars.map(({ values }, processor) => [processor, ...values]),
     ],
   };

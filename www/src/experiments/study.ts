@@ -1,4 +1,5 @@
 // A 2^k·r factorial study: one of the presets, or the user's own factors.
+
 import { html, nothing } from "lit";
 import type { ChartData } from "../chart/data";
 import {
@@ -9,12 +10,13 @@ import {
   type SummaryOf,
   study,
 } from "../engine";
+import { valueIn } from "../forms/inputs";
 import { mainScenario } from "../setup/setup";
 import { counted, words } from "../ui/format";
 import { icon } from "../ui/icons";
 import { protocolName } from "../ui/protocols";
 import { seriesColor } from "../ui/theme";
-import { count, menu, type Option, setters, text, valueIn } from "./controls";
+import { count, menu, type Option, setters, text } from "./controls";
 import { effects } from "./effects";
 import { type Bench, Experiment } from "./experiment";
 import { fieldMenu, type Variable, variablesOf } from "./fields";

@@ -1,6 +1,6 @@
 import { html, LitElement, nothing, type PropertyValues } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
-import { type Protocol, type Scenario, type Schema, schema } from "../engine";
+import type { Protocol, Scenario, Schema } from "../engine";
 import type { SetupChange, SetupError } from "../setup/events";
 import { mainScenario, type Setup } from "../setup/setup";
 import { styled } from "../ui/styles";
@@ -9,7 +9,7 @@ import styles from "./forms.css?inline";
 import "./json-editor";
 import { protocolList } from "./protocol-list";
 import { childOf, renderField, renderFields } from "./render";
-import { inlined } from "./schema";
+import { scenarioSchema } from "./schema";
 
 /** The setup as forms, built from the engine's schema, or as JSON. Dispatches `setup-change`. */
 @customElement("elastic-forms")
@@ -26,9 +26,9 @@ export class Forms extends LitElement {
   override willUpdate(changed: PropertyValues): void {
     if (this.schema || this.loading || !(changed.has("setup") || changed.has("problem"))) return;
     this.loading = true;
-    schema()
-      .then(({ $defs = {} }) => {
-        this.schema = inlined({ $ref: "Scenario" }, $defs);
+    scenarioSchema()
+      .then((schema) => {
+        this.schema = schema;
       })
       // The view says that the engine failed to load, and the next change tries again.
       .catch(() => {})

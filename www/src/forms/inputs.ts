@@ -1,6 +1,8 @@
 // The controls for single values. What does not parse is stored as typed, for the engine to refuse.
+
 import { html, nothing, type TemplateResult } from "lit";
 import { live } from "lit/directives/live.js";
+import { inputOf } from "../ui/controls";
 import { counted } from "../ui/format";
 import { describedBy, type Field, holdsError, idOf, labelled } from "./field";
 
@@ -15,7 +17,7 @@ function textInput(
   const shown = (value: unknown) =>
     value == null ? "" : typeof value === "string" ? value : show(value);
   const change = (event: Event) => {
-    const text = (event.target as HTMLInputElement).value.trim();
+    const text = inputOf(event).value.trim();
     field.set(text === "" ? undefined : read(text));
   };
   const invalid = holdsError(field);
@@ -49,18 +51,21 @@ export function jsonInput(field: Field): TemplateResult {
     const summary = html`<output id=${idOf(field)} class="muted">${counted(field.value.length, "item")}, in the JSON</output>`;
     return labelled(field, summary, holdsError(field));
   }
-  return textInput(field, JSON.stringify, (text) => {
-    try {
-      return JSON.parse(text);
-    } catch {
-      return text;
-    }
-  });
+  return textInput(field, JSON.stringify, valueIn);
 }
 
 export function checkbox(field: Field): TemplateResult {
-  const change = (event: Event) => field.set((event.target as HTMLInputElement).checked);
+  const change = (event: Event) => field.set(inputOf(event).checked);
   const control = html`<input type="checkbox" id=${idOf(field)} aria-describedby=${describedBy(field)}
     .checked=${live((field.value ?? field.fallback) === true)} @change=${change}>`;
   return labelled(field, control, holdsError(field));
+}
+
+/** As on the command line: JSON, or else a string. */
+export function valueIn(typed: string): unknown {
+  try {
+    return JSON.parse(typed);
+  } catch {
+    return typed.trim();
+  }
 }

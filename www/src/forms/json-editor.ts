@@ -2,6 +2,7 @@ import { css, html, LitElement, type PropertyValues } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
 import { live } from "lit/directives/live.js";
 import { parse, type Scenario } from "../engine";
+import { inputOf } from "../ui/controls";
 import { messageOf } from "../ui/format";
 import { styled } from "../ui/styles";
 
@@ -45,7 +46,7 @@ export class JsonEditor extends LitElement {
   }
 
   private type(event: Event): void {
-    this.text = (event.target as HTMLTextAreaElement).value;
+    this.text = inputOf(event).value;
     clearTimeout(this.timer);
     this.timer = window.setTimeout(() => this.apply(this.text), TYPING_PAUSE_MS);
   }

@@ -2,6 +2,7 @@ import { html, type TemplateResult } from "lit";
 import { live } from "lit/directives/live.js";
 import type { Protocol, Schema } from "../engine";
 import type { SetupError } from "../setup/events";
+import { swatch } from "../ui/controls";
 import { icon } from "../ui/icons";
 import { protocolColor, protocolLabels, protocolName } from "../ui/protocols";
 import { type Field, holdsError } from "./field";
@@ -24,7 +25,7 @@ export function protocolList(
     const toggle = () =>
       others.length > 0 && set(on ? others : [...protocols, initial as Protocol]);
     return html`<button class="chip" aria-pressed=${on} title=${helpOf(kindSchema)} @click=${toggle}>
-      <span class="swatch" style="background: ${protocolColor(name)}"></span>${protocolName(name)}
+      ${swatch(protocolColor(name))}${protocolName(name)}
     </button>`;
   });
 
@@ -40,7 +41,7 @@ export function protocolList(
       error: (problem?.protocol ?? protocol) === protocol ? problem?.error : undefined,
     };
     return html`<details class="protocol" ?open=${holdsError(field) ? live(true) : false}>
-      <summary><span class="swatch" style="background: ${protocolColor(protocol.kind)}"></span> ${field.label} <span class="hint">settings</span></summary>
+      <summary>${swatch(protocolColor(protocol.kind))} ${field.label} <span class="hint">settings</span></summary>
       <p class="hint">${helpOf(field.schema)}</p>
       ${renderFields(field)}
       <div class="row">

@@ -1,7 +1,9 @@
 // Turns a schema and a value into controls.
+
 import { html, nothing, type TemplateResult } from "lit";
 import { keyed } from "lit/directives/keyed.js";
 import { live } from "lit/directives/live.js";
+import { inputOf } from "../ui/controls";
 import { words } from "../ui/format";
 import { describedBy, errorLine, type Field, holdsError, idOf, labelled } from "./field";
 import { fileInput } from "./file-input";
@@ -34,8 +36,7 @@ function renderChoice(field: Field, choices: Choice[]): TemplateResult {
   const inner = current && { ...field, schema: current.schema, fallback };
   const hasControls = inner && inner.schema.const === undefined;
   const invalid = !hasControls && holdsError(field);
-  const change = (event: Event) =>
-    field.set(choices[Number((event.target as HTMLSelectElement).value)]?.initial);
+  const change = (event: Event) => field.set(choices[Number(inputOf(event).value)]?.initial);
 
   const select = html`<select id=${idOf(field)} aria-invalid=${invalid}
     aria-describedby=${describedBy(field)} @change=${change}>

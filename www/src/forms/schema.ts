@@ -1,5 +1,5 @@
 // Reads the engine's JSON Schema as a form needs it.
-import type { Schema } from "../engine";
+import { schema as engineSchema, type Schema } from "../engine";
 import { words } from "../ui/format";
 
 export type Fields = Record<string, unknown>;
@@ -16,6 +16,11 @@ export interface Choice {
 
 export function isFields(value: unknown): value is Fields {
   return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+export async function scenarioSchema(): Promise<Schema> {
+  const { $defs = {} } = await engineSchema();
+  return inlined({ $ref: "Scenario" }, $defs);
 }
 
 /** Replaces each reference with its target, and drops the `null` of optional values. */

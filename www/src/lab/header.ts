@@ -1,6 +1,6 @@
 import { html, type TemplateResult } from "lit";
 import { VIEWS, type ViewEntry } from "../mount/views";
-import { icon } from "../ui/icons";
+import { type IconName, icon } from "../ui/icons";
 
 export interface Actions {
   showView(id: string): void;
@@ -21,7 +21,7 @@ const LOGO = html`<svg width="26" height="26" viewBox="0 0 32 32" aria-hidden="t
 </svg>`;
 
 export function header(current: ViewEntry, actions: Actions): TemplateResult {
-  const action = (name: Parameters<typeof icon>[0], label: string, act: () => void) =>
+  const action = (name: IconName, label: string, act: () => void) =>
     html`<button class="quiet" aria-label=${label} @click=${act}>${icon(name)}<span class="label">${label}</span></button>`;
   const saver = (label: string, help: string, save?: () => void) =>
     html`<button popovertarget="save" popovertargetaction="hide" ?disabled=${!save} @click=${save}>

@@ -1,7 +1,8 @@
 import { html } from "lit";
 import { customElement, state } from "lit/decorators.js";
 import { titleOf } from "../setup/setup";
-import { formatSeconds } from "../ui/format";
+import { swatch } from "../ui/controls";
+import { clockName, formatSeconds } from "../ui/format";
 import { protocolColor, protocolLabels } from "../ui/protocols";
 import { Dialog } from "./dialog";
 import { forgetAll, type Remembered, recall } from "./history";
@@ -34,9 +35,9 @@ export class HistoryDialog extends Dialog {
       timeStyle: "short",
     });
     const times = results.map(({ completion_seconds, clock, ended }, index) => {
-      const time = `${formatSeconds(completion_seconds)} ${clock === "real" ? "real" : "simulated"}`;
+      const time = `${formatSeconds(completion_seconds)} ${clockName(clock)}`;
       return html`<span>
-        <span class="swatch" style="background: ${protocolColor(setup.protocols[index]?.kind ?? "")}"></span>
+        ${swatch(protocolColor(setup.protocols[index]?.kind ?? ""))}
         ${labels[index]} ${ended === "cancelled" ? "stopped" : time}
       </span>`;
     });

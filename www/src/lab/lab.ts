@@ -2,6 +2,7 @@ import { html, LitElement, nothing, type PropertyValues } from "lit";
 import { customElement, property, query, state } from "lit/decorators.js";
 import { live } from "lit/directives/live.js";
 import { hasThreads, type Preset, presets, type Result } from "../engine";
+import { inputOf } from "../ui/controls";
 import "../forms/forms";
 import { fragmentOf, OPENING, type Place, parameters, readAddress } from "../setup/address";
 import { messageOf } from "../ui/format";
@@ -125,9 +126,7 @@ export class Lab extends LitElement {
   }
 
   private choosePreset(event: Event): void {
-    const preset = this.presets.find(
-      ({ name }) => name === (event.target as HTMLSelectElement).value,
-    );
+    const preset = this.presets.find(({ name }) => name === inputOf(event).value);
     if (preset) this.show({ setup: setupOf(preset.scenario), preset: preset.name, autorun: true });
   }
 

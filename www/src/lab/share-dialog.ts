@@ -2,7 +2,7 @@ import { html } from "lit";
 import { customElement, state } from "lit/decorators.js";
 import { viewNamed } from "../mount/views";
 import { fragmentOf, type Place } from "../setup/address";
-import { escapeXml } from "../ui/download";
+import { escapeXml } from "../ui/format";
 import { Dialog } from "./dialog";
 
 /** Beyond this, mail and chat programs start to cut links. */

@@ -1,6 +1,7 @@
 import { css, html, LitElement } from "lit";
 import { customElement, property, query } from "lit/decorators.js";
 import { followGestures, freshContext, wheelZoom } from "../ui/canvas";
+import { Resizes } from "../ui/resizes";
 import { styled } from "../ui/styles";
 import { Palette } from "../ui/theme";
 import { drawFrame, type Selection } from "./draw";
@@ -35,17 +36,7 @@ export class Diagram extends LitElement {
 
   private scene?: Scene;
   private readonly palette = new Palette(this);
-  private readonly resizes = new ResizeObserver(() => this.requestUpdate());
-
-  override connectedCallback(): void {
-    super.connectedCallback();
-    this.resizes.observe(this);
-  }
-
-  override disconnectedCallback(): void {
-    super.disconnectedCallback();
-    this.resizes.disconnect();
-  }
+  protected readonly resizes = new Resizes(this);
 
   override firstUpdated(): void {
     let scrubbing = false;
@@ -96,12 +87,11 @@ export class Diagram extends LitElement {
     if (scene) playhead.view(playhead.from + pixels / scene.pixelsPerSecond, playhead.span);
   }
 
-  /** The wheel scrolls the page until the diagram has the focus, or Ctrl is held. */
   private wheel(event: WheelEvent): void {
+    const factor = wheelZoom(event);
     if (Math.abs(event.deltaX) > Math.abs(event.deltaY)) this.pan(event.deltaX);
-    else if (event.ctrlKey || event.metaKey || this.canvas.matches(":focus")) {
-      this.playhead.zoom(wheelZoom(event), this.scene?.secondsAt(event.offsetX));
-    } else return;
+    else if (factor) this.playhead.zoom(factor, this.scene?.secondsAt(event.offsetX));
+    else return;
     event.preventDefault();
   }
 

@@ -7,12 +7,12 @@ import { sampled } from "./search";
 type Point = { start: number; time: number };
 
 /** Of all the lines together. Beyond this they are drawn from a sample, to keep up with the frames. */
-const MOST_POINTS = 3000;
-const LEAST_STEP = 8;
+const MAX_POINTS = 3000;
+const MIN_STEP = 8;
 
 export function drawGraph(context: CanvasRenderingContext2D, scene: Scene): void {
   const { recording, palette, from, to, heights } = scene;
-  const budget = MOST_POINTS / scene.processors.length;
+  const budget = MAX_POINTS / scene.processors.length;
   const clocks = scene.processors.map((processor) =>
     sampled<Point>(recording.lanes[processor]?.executions ?? [], from, to, budget),
   );
@@ -62,7 +62,7 @@ function stairs(scene: Scene, points: Point[], y: (time: number) => number, last
   let before: [x: number, y: number] | undefined;
   for (const { start, time } of points) {
     const x = scene.nearX(start);
-    if (before && x - before[0] > LEAST_STEP) path.lineTo(x, before[1]);
+    if (before && x - before[0] > MIN_STEP) path.lineTo(x, before[1]);
     before = [x, y(time)];
     path.lineTo(...before);
   }

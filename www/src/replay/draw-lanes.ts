@@ -1,4 +1,5 @@
 // One lane per processor: executions, waits, rollbacks, and the messages between the lanes.
+import { fillArrowhead } from "../ui/canvas";
 import type { Execution, Item, Lane, Message, Rollback, Span } from "./recording";
 import { COLORS, type Fate, fateAt, formatTime, type Scene } from "./scene";
 import { between } from "./search";
@@ -6,10 +7,10 @@ import { between } from "./search";
 type Context = CanvasRenderingContext2D;
 
 /** Below this many pixels each, executions are drawn as shares of a column. */
-const LEAST_BOX = 5;
-const MOST_HEADS = 250;
+const MIN_BOX = 5;
+const MAX_HEADS = 250;
 /** With many lanes, narrower boxes than this go without an outline, which is slow to draw. */
-const LEAST_OUTLINED = 12;
+const MIN_OUTLINED = 12;
 const FATES: Fate[] = ["committed", "speculative", "undone"];
 
 export function drawLanes(context: Context, scene: Scene, messages: Message[]): void {
@@ -19,7 +20,7 @@ export function drawLanes(context: Context, scene: Scene, messages: Message[]): 
     const executions = between(lane.executions, from, to);
     drawBars(context, scene, between(lane.sendings, from, to), COLORS.sending);
     drawBars(context, scene, between(lane.waits, from, to), COLORS.wait);
-    if (executions.length * LEAST_BOX > scene.width) drawShares(context, scene, executions);
+    if (executions.length * MIN_BOX > scene.width) drawShares(context, scene, executions);
     else for (const execution of executions) drawExecution(context, scene, execution);
   }
   drawMessages(context, scene, messages);
@@ -80,7 +81,7 @@ function drawExecution(context: Context, scene: Scene, execution: Execution): vo
   const fate = fateAt(execution, scene.now);
   const [x, y] = [scene.nearX(execution.start), scene.y(execution.processor)];
   const width = Math.max(4, scene.nearX(execution.end) - x - 1.5);
-  if (width < LEAST_OUTLINED && scene.processors.length > 4) {
+  if (width < MIN_OUTLINED && scene.processors.length > 4) {
     context.fillStyle = palette.get(COLORS[fate]);
     context.fillRect(x, y - half, width, 2 * half);
     return;
@@ -188,7 +189,7 @@ function drawMessages(context: Context, scene: Scene, messages: Message[], stron
     context.setLineDash(
       style === "antimessage" ? [4, 3] : style === "null message" ? [1.5, 2.5] : [],
     );
-    const headed = messages.length <= MOST_HEADS;
+    const headed = messages.length <= MAX_HEADS;
     for (const message of members) drawArrow(context, scene, message, headed);
   }
   context.globalAlpha = 1;
@@ -205,12 +206,5 @@ function drawArrow(context: Context, scene: Scene, message: Message, headed: boo
   context.moveTo(left, yAt(left, y1));
   context.lineTo(right, yAt(right, y2));
   context.stroke();
-  if (!headed) return;
-  const angle = Math.atan2(y1 - y2, x1 - x2);
-  context.beginPath();
-  context.moveTo(x2, y2);
-  for (const turn of [-0.42, 0.42]) {
-    context.lineTo(x2 + 6 * Math.cos(angle + turn), y2 + 6 * Math.sin(angle + turn));
-  }
-  context.fill();
+  if (headed) fillArrowhead(context, [x1, y1], [x2, y2], 6);
 }

@@ -6,7 +6,7 @@ import { cascadeOf, rootOf } from "./causes";
 import type { Execution, Item, Message, Rollback } from "./recording";
 import { formatTime } from "./scene";
 
-const MOST_LISTED = 12;
+const MAX_LISTED = 12;
 
 export class Inspector {
   constructor(
@@ -96,8 +96,8 @@ export class Inspector {
             : "No other processor was affected."
       }</p>
       <ol class="row" aria-label="The rollbacks of the cascade" ?hidden=${cascade.length === 1}>
-        ${cascade.slice(0, MOST_LISTED).map(member)}
-        ${cascade.length > MOST_LISTED ? html`<li class="hint">and ${cascade.length - MOST_LISTED} more</li>` : nothing}
+        ${cascade.slice(0, MAX_LISTED).map(member)}
+        ${cascade.length > MAX_LISTED ? html`<li class="hint">and ${cascade.length - MAX_LISTED} more</li>` : nothing}
       </ol>`;
   }
 }

@@ -1,8 +1,8 @@
 import { html, LitElement, nothing, type PropertyValues } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
 import { guard } from "lit/directives/guard.js";
+import { iconButton, swatch } from "../ui/controls";
 import { counted, formatNumber, formatSeconds } from "../ui/format";
-import { iconButton } from "../ui/icons";
 import { styled } from "../ui/styles";
 import { cascadeOf, relatedTo, rootOf } from "./causes";
 import "./diagram";
@@ -94,7 +94,7 @@ export class Panel extends LitElement {
       }).render(selection.item);
     return html`
       <header class="row">
-        <h2><span class="swatch" style="background: ${this.color}"></span> ${this.label}
+        <h2>${swatch(this.color)} ${this.label}
           ${ended === "cancelled" ? nothing : html`<span class="muted">takes ${formatSeconds(completion_seconds)}</span>`}</h2>
         <p class="tally hint">${formatNumber(committed)} committed · ${formatNumber(undone)} undone · ${counted(rollbacks, "rollback")}</p>
         ${guard([take], () => this.renderFinder())}

@@ -6,7 +6,7 @@ import { countUpTo } from "./search";
 const CROSSING_SECONDS = 14;
 /** While it plays, the diagram scrolls once the playhead is this far across. */
 const FOLLOW_AT = 0.8;
-const MOST_ZOOM = 1e7;
+const MAX_ZOOM = 1e7;
 
 /** The one clock of a replay: the moment shown, and the stretch of time in view. */
 export class Playhead implements ReactiveController {
@@ -104,7 +104,7 @@ export class Playhead implements ReactiveController {
   }
 
   view(from: number, span: number): void {
-    this.span = Math.max(this.end / MOST_ZOOM, Math.min(this.end, span));
+    this.span = Math.max(this.end / MAX_ZOOM, Math.min(this.end, span));
     this.from = Math.max(0, Math.min(this.end - this.span, from));
     this.host.requestUpdate();
   }
@@ -113,7 +113,7 @@ export class Playhead implements ReactiveController {
   zoom(factor: number, about?: number): void {
     const { now, from, span, end } = this;
     const fixed = about ?? (now >= from && now <= from + span ? now : from + span / 2);
-    const next = Math.max(end / MOST_ZOOM, Math.min(end, span / factor));
+    const next = Math.max(end / MAX_ZOOM, Math.min(end, span / factor));
     this.view(fixed - ((fixed - from) * next) / span, next);
   }
 

@@ -3,7 +3,9 @@ import { customElement, property, state } from "lit/decorators.js";
 import { guard } from "lit/directives/guard.js";
 import { live } from "lit/directives/live.js";
 import type { Protocol } from "../engine";
-import { counted, formatSeconds, messageOf } from "../ui/format";
+import { usesThreads } from "../setup/setup";
+import { inputOf, swatch } from "../ui/controls";
+import { clockName, counted, formatSeconds, messageOf, words } from "../ui/format";
 import { icon } from "../ui/icons";
 import { protocolColor, protocolLabels } from "../ui/protocols";
 import { styled } from "../ui/styles";
@@ -11,11 +13,12 @@ import { View } from "../view/view";
 import { BANDS_HELP, bands } from "./bands";
 import bandStyles from "./bands.css?inline";
 import "./panel";
+import { key } from "./key";
 import { Playhead } from "./playhead";
 import styles from "./replay.css?inline";
 import { LANES_PER_PAGE } from "./scene";
-import { record, simulated, type Take, usesThreads } from "./take";
-import { key, transport } from "./transport";
+import { record, simulated, type Take } from "./take";
+import { transport } from "./transport";
 
 /** Trace entries per run. An event takes about five: itself, its message's two ends and two readings. */
 const ENTRIES = { short: 60_000, long: 600_000 };
@@ -152,8 +155,7 @@ export class ReplayView extends View {
       { length: Math.ceil(lanes / LANES_PER_PAGE) },
       (_, page) => page * LANES_PER_PAGE,
     );
-    const change = (event: Event) =>
-      (this.firstLane = Number((event.target as HTMLSelectElement).value));
+    const change = (event: Event) => (this.firstLane = Number(inputOf(event).value));
     return html`<label>Processors <select @change=${change}>
       ${firsts.map((first) => html`<option value=${first} .selected=${live(first === this.firstLane)}>${first} to ${Math.min(lanes, first + LANES_PER_PAGE) - 1}</option>`)}
     </select></label>`;
@@ -191,7 +193,7 @@ export class ReplayView extends View {
   private renderBands() {
     const { now, span } = this.playhead;
     const table = ({ label, color, recording }: Shown) => html`<div>
-      <h3><span class="swatch" style="background: ${color}"></span> ${label}</h3>
+      <h3>${swatch(color)} ${label}</h3>
       ${bands(recording, this.firstLane, Math.min(now, recording.end), span)}
     </div>`;
     return html`<section class="card stack elastic">
@@ -202,7 +204,7 @@ export class ReplayView extends View {
 
   private renderReplay() {
     const { takes, playhead, firstLane, entries } = this;
-    const clock = takes[0]?.result.clock === "real" ? "Real" : "Simulated";
+    const clock = words(clockName(takes[0]?.result.clock));
     const panel = (take: Shown) => html`<elastic-replay-panel .take=${take} .playhead=${playhead}
       .firstLane=${firstLane} .withGraph=${this.shows("clocks") && !this.compact} label=${take.label} color=${take.color}
       @lane-change=${(event: CustomEvent<number>) => (this.firstLane = event.detail)}></elastic-replay-panel>`;

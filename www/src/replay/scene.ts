@@ -6,7 +6,7 @@ import { countUpTo } from "./search";
 
 export const LANES_PER_PAGE = 16;
 /** More arrows than this hide what lies under them. */
-const MOST_ARROWS = 700;
+const MAX_ARROWS = 700;
 const AXIS_HEIGHT = 20;
 const GRAPH_GAP = 20;
 const GRAPH_HEIGHT = 84;
@@ -110,7 +110,7 @@ export class Scene {
     ) {
       const message = messages[index] as Message;
       if (message.end < this.from || !(inView(message.processor) || inView(message.to))) continue;
-      if (found.push(message) > MOST_ARROWS) return undefined;
+      if (found.push(message) > MAX_ARROWS) return undefined;
     }
     return found;
   }

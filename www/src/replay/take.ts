@@ -1,5 +1,7 @@
 // Runs a scenario with its trace on.
+
 import { layout, type Progress, type Result, run, type Scenario } from "../engine";
+import { processorsOf, usesThreads } from "../setup/setup";
 import { readRecording } from "./read";
 import type { Recording } from "./recording";
 import { countUpTo } from "./search";
@@ -15,17 +17,11 @@ export interface Take {
   tally(now: number): { committed: number; undone: number; rollbacks: number };
 }
 
-export const usesThreads = ({ platform }: Scenario): boolean =>
-  (platform?.kind ?? "threads") === "threads";
-
 /** The scenario with simulated processors in place of any real threads. */
 export function simulated(scenario: Scenario): Scenario {
   if (!usesThreads(scenario)) return scenario;
-  const { processors } = (scenario.platform ?? {}) as { processors?: number | null };
-  return {
-    ...scenario,
-    platform: { kind: "virtual", processors: processors ?? navigator.hardwareConcurrency },
-  };
+  const processors = processorsOf(scenario) ?? navigator.hardwareConcurrency;
+  return { ...scenario, platform: { kind: "virtual", processors } };
 }
 
 /** Records at most `entries` things, and ends the run soon after that many. */

@@ -17,11 +17,6 @@ export function setupOf({ protocol = { kind: "elastic" }, ...scenario }: Scenari
   return { scenario, protocols };
 }
 
-/** One whole scenario per protocol. */
-export function scenariosOf({ scenario, protocols }: Setup): Scenario[] {
-  return protocols.map((protocol) => ({ ...scenario, protocol }));
-}
-
 /** The scenario with the last protocol, which is what a saved file holds. `setupOf` undoes it. */
 export function mainScenario({ scenario, protocols }: Setup): Scenario {
   return { ...scenario, protocol: protocols.at(-1) };
@@ -48,4 +43,14 @@ export function titleOf({ scenario: { model } }: Setup): string {
   const detail = file ?? topology?.file ?? topology?.kind;
   const tells = typeof detail === "string" && detail !== "arcs";
   return tells ? `${words(model.kind)}: ${detail}` : words(model.kind);
+}
+
+/** How many processors a scenario asks for, unless it leaves that to the machine. */
+export function processorsOf({ platform }: Scenario): number | undefined {
+  const { processors } = (platform ?? {}) as { processors?: unknown };
+  return typeof processors === "number" ? processors : undefined;
+}
+
+export function usesThreads({ platform }: Scenario): boolean {
+  return (platform?.kind ?? "threads") === "threads";
 }

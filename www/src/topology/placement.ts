@@ -1,7 +1,7 @@
 import { forceLink, forceManyBody, forceSimulation, forceX, forceY } from "d3-force";
 import type { Layout } from "../engine";
+import type { Point } from "../ui/canvas";
 
-export type Point = [x: number, y: number];
 type Graph = Pick<Layout, "names" | "arcs" | "positions">;
 
 /** Beyond this, forces would hold up the page. */

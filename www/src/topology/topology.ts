@@ -1,10 +1,13 @@
 import { html, LitElement, type PropertyValues } from "lit";
 import { customElement, property, query, state } from "lit/decorators.js";
 import type { Layout } from "../engine";
+import { fillArrowhead, freshContext, type Point } from "../ui/canvas";
+import { swatch } from "../ui/controls";
 import { counted, formatNumber } from "../ui/format";
+import { Resizes } from "../ui/resizes";
 import { styled } from "../ui/styles";
 import { Palette, seriesColor } from "../ui/theme";
-import { type Point, place } from "./placement";
+import { place } from "./placement";
 import styles from "./topology.css?inline";
 
 const MAX_NODES = 40_000;
@@ -26,17 +29,7 @@ export class TopologyDrawing extends LitElement {
   private summary = "";
   private processorCount = 0;
   private readonly palette = new Palette(this, () => this.draw());
-  private readonly resizes = new ResizeObserver(() => this.draw());
-
-  override connectedCallback(): void {
-    super.connectedCallback();
-    this.resizes.observe(this);
-  }
-
-  override disconnectedCallback(): void {
-    super.disconnectedCallback();
-    this.resizes.disconnect();
-  }
+  protected readonly resizes = new Resizes(this, () => this.draw());
 
   override willUpdate(changed: PropertyValues): void {
     if (!changed.has("layout")) return;
@@ -53,13 +46,9 @@ export class TopologyDrawing extends LitElement {
 
   private draw(): void {
     const { canvas, layout, places } = this;
-    const context = canvas?.getContext("2d");
-    if (!canvas || !context) return;
+    const context = canvas && freshContext(canvas);
+    if (!context || !layout) return;
     const { clientWidth: width, clientHeight: height } = canvas;
-    [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
-    if (!layout || width === 0) return;
-    context.scale(devicePixelRatio, devicePixelRatio);
-
     const radius = Math.max(
       0.7,
       Math.min(places.length > 24 ? 4 : 7, 0.22 * Math.sqrt((width * height) / places.length)),
@@ -90,22 +79,17 @@ export class TopologyDrawing extends LitElement {
       const [start, end] = [this.pixels[from], this.pixels[to]];
       if (!start || !end || from === to) continue;
       const crosses = processors[from] !== processors[to];
-      context.strokeStyle = this.palette.get(crosses ? "var(--text)" : "var(--line-strong)");
-      const angle = Math.atan2(start[1] - end[1], start[0] - end[0]);
-      const back = ([x, y]: Point, length: number, turn = 0): Point => [
-        x + length * Math.cos(angle + turn),
-        y + length * Math.sin(angle + turn),
-      ];
-      const tip = back(end, radius + 1);
+      context.strokeStyle = context.fillStyle = this.palette.get(
+        crosses ? "var(--text)" : "var(--line-strong)",
+      );
       context.beginPath();
       context.moveTo(...start);
-      context.lineTo(...tip);
-      if (arcs.length <= MAX_ARROWS) {
-        context.moveTo(...back(tip, 5, 0.45));
-        context.lineTo(...tip);
-        context.lineTo(...back(tip, 5, -0.45));
-      }
+      context.lineTo(...end);
       context.stroke();
+      if (arcs.length > MAX_ARROWS) continue;
+      const share = (radius + 1) / (Math.hypot(start[0] - end[0], start[1] - end[1]) || 1);
+      const rim = (axis: 0 | 1) => end[axis] + share * (start[axis] - end[axis]);
+      fillArrowhead(context, start, [rim(0), rim(1)], 6);
     }
   }
 
@@ -122,8 +106,7 @@ export class TopologyDrawing extends LitElement {
     const { layout, pointed, processorCount } = this;
     const keys = Array.from(
       { length: processorCount <= MAX_KEYS ? processorCount : 0 },
-      (_, index) =>
-        html`<span><span class="swatch" style="background: ${seriesColor(index)}"></span> P${index}</span>`,
+      (_, index) => html`<span>${swatch(seriesColor(index))} P${index}</span>`,
     );
     const detail =
       pointed === undefined

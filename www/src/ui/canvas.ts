@@ -1,4 +1,6 @@
-// What the canvases that zoom and pan have in common.
+// What the canvases have in common.
+
+export type Point = [x: number, y: number];
 
 /** Sizes the canvas to the screen's pixels and clears it. Drawing is then in CSS pixels. */
 export function freshContext(canvas: HTMLCanvasElement): CanvasRenderingContext2D | undefined {
@@ -15,8 +17,29 @@ export function freshContext(canvas: HTMLCanvasElement): CanvasRenderingContext2
   return context;
 }
 
-/** The factor by which a turn of the wheel, or a pinch on a touchpad, magnifies. */
-export function wheelZoom({ deltaY, deltaMode }: WheelEvent): number {
+/** The head of an arrow that reaches `tip` from the direction of `tail`. */
+export function fillArrowhead(
+  context: CanvasRenderingContext2D,
+  tail: Point,
+  tip: Point,
+  size: number,
+): void {
+  const [x, y] = tip;
+  const angle = Math.atan2(tail[1] - y, tail[0] - x);
+  context.beginPath();
+  context.moveTo(x, y);
+  for (const turn of [-0.4, 0.4])
+    context.lineTo(x + size * Math.cos(angle + turn), y + size * Math.sin(angle + turn));
+  context.fill();
+}
+
+/**
+ * The factor by which a turn of the wheel, or a pinch on a touchpad, magnifies. There is none, and
+ * the page scrolls, until the canvas has the focus or Ctrl is held.
+ */
+export function wheelZoom(event: WheelEvent): number | undefined {
+  const { deltaY, deltaMode, ctrlKey, metaKey, currentTarget } = event;
+  if (!(ctrlKey || metaKey || (currentTarget as Element).matches(":focus"))) return undefined;
   const pixels = deltaMode === WheelEvent.DOM_DELTA_PIXEL ? deltaY : deltaY * 30;
   return Math.exp(-Math.max(-30, Math.min(30, pixels)) / 100);
 }

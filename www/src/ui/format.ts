@@ -63,3 +63,13 @@ export function words(name: string): string {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
+
+/** Text that is safe inside an SVG or HTML element, or a double-quoted attribute. */
+export function escapeXml(text: string): string {
+  return text.replace(/[<>&"]/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+/** What to call the clock that a result names. */
+export function clockName(clock?: string | null): "real" | "simulated" {
+  return clock === "real" ? "real" : "simulated";
+}

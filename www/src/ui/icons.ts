@@ -26,21 +26,12 @@ const PATHS = {
   help: "M8 1.8a6.2 6.2 0 100 12.4A6.2 6.2 0 008 1.8M8 7.5v3.5M8 5v.1",
 };
 
+export type IconName = keyof typeof PATHS;
+
 /** A decorative icon in the colour of the text. */
-export function icon(name: keyof typeof PATHS): TemplateResult {
+export function icon(name: IconName): TemplateResult {
   const fill = name === "play" || name === "stop" ? "currentColor" : "none";
   return html`<svg class="icon" viewBox="0 0 16 16" aria-hidden="true" fill=${fill}
     stroke="currentColor" stroke-width="1.5" stroke-linecap="round" stroke-linejoin="round"
   ><path d=${PATHS[name]}></path></svg>`;
-}
-
-/** A button that shows only an icon. */
-export function iconButton(
-  name: keyof typeof PATHS,
-  label: string,
-  action: () => void,
-  enabled = true,
-): TemplateResult {
-  return html`<button class="quiet" aria-label=${label} title=${label} ?disabled=${!enabled}
-    @click=${action}>${icon(name)}</button>`;
 }

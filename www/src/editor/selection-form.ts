@@ -1,11 +1,12 @@
 // The form for what is selected: an LP's name, processor, costs and arcs.
+
 import { html, nothing, type TemplateResult } from "lit";
 import { live } from "lit/directives/live.js";
 import type { Schema } from "../engine";
 import { renderFields } from "../forms/render";
 import type { Fields } from "../forms/schema";
+import { iconButton, inputOf } from "../ui/controls";
 import { counted, formatNumber } from "../ui/format";
-import { iconButton } from "../ui/icons";
 import type { Edit } from "./board";
 import { type Arc, type Draft, nameOf } from "./draft";
 import {
@@ -18,7 +19,7 @@ import {
   shareOf,
 } from "./edits";
 
-const MOST_LISTED = 24;
+const MAX_LISTED = 24;
 
 export interface Selected {
   draft: Draft;
@@ -31,8 +32,6 @@ export interface Selected {
   /** Turns a queueing network into a synthetic model, whose LPs have costs. */
   allowCosts(): void;
 }
-
-const inputOf = (event: Event) => event.target as HTMLInputElement;
 
 /** Calls `found` with the LP that the user named or numbered, or else says that there is none. */
 export function lpInput(draft: Draft, id: string, label: string, found: (lp: number) => void) {
@@ -79,8 +78,8 @@ function arcsOut(selected: Selected, lp: number): TemplateResult {
   const { draft, edit } = selected;
   const exits = [...draft.arcs.keys()].filter((index) => draft.arcs[index]?.from === lp);
   return html`<h4>Arcs and their probabilities</h4>
-    <ul>${exits.slice(0, MOST_LISTED).map((index) => arcRow(selected, index))}</ul>
-    <p class="hint" ?hidden=${exits.length <= MOST_LISTED}>And ${exits.length - MOST_LISTED} more; click one to edit it.</p>
+    <ul>${exits.slice(0, MAX_LISTED).map((index) => arcRow(selected, index))}</ul>
+    <p class="hint" ?hidden=${exits.length <= MAX_LISTED}>And ${exits.length - MAX_LISTED} more; click one to edit it.</p>
     <p class="hint" ?hidden=${exits.length < 2}>Arcs without a probability share what the others leave.</p>
     ${lpInput(draft, "target", "Add an arc to", (to) => edit({ draft: addArc(draft, lp, to) }))}`;
 }
@@ -120,7 +119,7 @@ function costs({
   return html`<h4>Own costs</h4><p class="hint">An LP that differs from the model has a dot.</p>${renderFields(field, ["lps", "phases"])}`;
 }
 
-export function selectedForm(selected: Selected): TemplateResult | typeof nothing {
+export function selectionForm(selected: Selected): TemplateResult | typeof nothing {
   const { draft, selection, processors, locked, edit } = selected;
   const { lps } = selection;
   const arc = draft.arcs[selection.arc ?? -1];
