@@ -59,6 +59,7 @@ pub(crate) struct Status {
     pub floor: Key,
     /// The key that GVT must pass for more to be committed.
     pub oldest: Key,
+    pub pending: u64,
     pub uncommitted: u64,
     pub saved_states: u64,
     /// What fossil collection would free if GVT caught up.

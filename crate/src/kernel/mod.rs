@@ -17,7 +17,6 @@ mod queue;
 mod rehearsal;
 mod rollback;
 mod saving;
-mod sorting;
 mod suspended;
 mod work;
 
@@ -160,6 +159,7 @@ impl<M: Model> Engine for Kernel<M> {
             next,
             floor: next.min(self.outbox.floor()).min(self.suspended.floor()),
             oldest: self.history.live().next_back().map_or(Key::NEVER, |entry| entry.event.key()),
+            pending: self.queue.len() as u64,
             uncommitted: self.history.uncommitted as u64,
             saved_states: saved_states as u64,
             history_bytes,

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use crate::clock::Seconds;
 
 /// The seconds that the kernel's actions take on a simulated machine.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Prices {
     pub event: f64,
     pub save: f64,

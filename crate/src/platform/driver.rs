@@ -54,6 +54,10 @@ impl Scaling {
             .map(|_| if let Scale::Fixed(scale) = self.scale { scale } else { self.tuned })
     }
 
+    pub fn is_tuned(&self) -> bool {
+        self.tuner.is_some() && self.scale == Scale::Auto
+    }
+
     pub fn tune(&mut self, totals: impl FnOnce() -> Totals) {
         if let Some(tuner) = self.tuner.as_mut().filter(|_| self.scale == Scale::Auto) {
             self.tuned = tuner.observe(totals());

@@ -3,6 +3,7 @@
 mod critical_path;
 mod driver;
 pub(crate) mod machine;
+mod pilot;
 mod processor;
 mod run;
 mod settings;

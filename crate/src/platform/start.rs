@@ -9,6 +9,7 @@ use serde_json::json;
 use super::critical_path::PathFinder;
 use super::driver::Driver;
 use super::machine::{CostTable, NetworkTable};
+use super::pilot;
 use super::processor::{Processor, Recorder, Rules, TraceRoom};
 use super::run::{Harvest, Reaper, Run};
 use super::settings::{Options, Platform, Settings, Virtual};
@@ -24,8 +25,12 @@ use crate::protocol::plan::Plan;
 use crate::protocol::policy::Site;
 use crate::reduction::Channels;
 use crate::report::{Clock, FORMAT_VERSION, Report, Series};
+use crate::topology::Partition;
 
 const MOST_LPS_COUNTED_SINGLY: usize = 1024;
+const KEPT_TOGETHER: &str = "The model starts as one chain of fine events, on which threads could \
+    only take turns, so all its LPs ran on one processor. Another partition, such as \"blocks\", \
+    spreads them anyway.";
 
 /// The processor of each LP.
 pub(crate) fn assignment<M: Model>(model: &M, settings: &Settings) -> Result<Vec<u16>> {
@@ -36,15 +41,31 @@ pub(crate) fn assignment<M: Model>(model: &M, settings: &Settings) -> Result<Vec
 
 pub(crate) fn start<M: Model>(model: M, settings: &Settings, options: &Options) -> Result<Run> {
     let lps = checked_lps(model.lps())?;
-    let blueprint =
-        Blueprint::new(lps, &model.links(), model.saves_incrementally(), settings, options)?;
-    let (model, placement) = (Arc::new(model), blueprint.placement.clone());
+    let model = Arc::new(model);
+    let traits = Traits {
+        lps,
+        links: model.links(),
+        saves_incrementally: model.saves_incrementally(),
+        keeps_together: !options.critical_path && keeps_together(&model, settings)?,
+    };
+    let blueprint = Blueprint::new(traits, settings, options)?;
+    let placement = blueprint.placement.clone();
     let holds = |from| blueprint.plan.holding.mask(from, placement.members.len());
     let kernels =
         Kernel::start_all(&model, &placement, blueprint.setup, blueprint.memory_budget, holds)?;
     let engines = kernels.into_iter().map(|kernel| Box::new(kernel) as _).collect();
     let reaper = Box::new(move |engines, cut| reap(&*model, &placement, engines, cut));
     Ok(blueprint.build(engines, reaper, options))
+}
+
+/// Whether the automatic partition should leave all LPs on one processor.
+fn keeps_together<M: Model>(model: &Arc<M>, settings: &Settings) -> Result<bool> {
+    let end_time = settings.end_time.unwrap_or(f64::INFINITY);
+    Ok(matches!(settings.platform, Platform::Threads(_))
+        && settings.partition == Partition::Auto
+        && cores() > 0
+        && settings.platform.processors()?.min(model.lps()) > 1
+        && pilot::finds_one_chain(model, settings.seed, end_time, pilot::PATIENCE))
 }
 
 fn checked_lps(lps: usize) -> Result<usize> {
@@ -77,6 +98,14 @@ fn assign(lps: usize, links: &Links, settings: &Settings, processors: usize) -> 
     }
 }
 
+/// What a run must know of its model before the kernels start.
+struct Traits {
+    lps: usize,
+    links: Links,
+    saves_incrementally: bool,
+    keeps_together: bool,
+}
+
 /// All of a run that can be made without the model's types.
 struct Blueprint {
     settings: Settings,
@@ -91,13 +120,8 @@ struct Blueprint {
 }
 
 impl Blueprint {
-    fn new(
-        lps: usize,
-        links: &Links,
-        incremental: bool,
-        settings: &Settings,
-        options: &Options,
-    ) -> Result<Self> {
+    fn new(model: Traits, settings: &Settings, options: &Options) -> Result<Self> {
+        let Traits { lps, ref links, saves_incrementally, keeps_together } = model;
         let mut settings = settings.clone();
         if options.critical_path {
             let machine = if let Platform::Virtual(machine) = settings.platform {
@@ -107,7 +131,8 @@ impl Blueprint {
             };
             settings.platform = Platform::Virtual(Virtual { processors: 1, ..machine });
         }
-        let notes = settings.fit_to_machine()?.into_iter().collect();
+        let mut notes: Vec<String> = settings.fit_to_machine()?.into_iter().collect();
+        notes.extend(keeps_together.then(|| KEPT_TOGETHER.to_owned()));
         let machine = match &mut settings.platform {
             Platform::Virtual(machine) => {
                 Some(machine.complete().map_err(|error| error.within("platform"))?)
@@ -115,8 +140,8 @@ impl Blueprint {
             _ => None,
         };
         let processors = settings.platform.processors()?;
-        let placement =
-            Arc::new(Placement::new(&assign(lps, links, &settings, processors)?, processors));
+        let used = if keeps_together { 1 } else { processors };
+        let placement = Arc::new(Placement::new(&assign(lps, links, &settings, used)?, processors));
         let channels = Channels::new(links, processors, |lp| placement.processor_of(lp));
         let (seed, end_time) = (settings.seed, settings.end_time.unwrap_or(f64::INFINITY));
 
@@ -129,8 +154,9 @@ impl Blueprint {
                 true => Plan::sequential(),
                 false => settings.protocol.plan(&site).map_err(|error| error.within("protocol"))?,
             };
-        let saving =
-            plan.optimism.map_or(Ok(Saving::Never), |optimism| optimism.saving(incremental));
+        let saving = plan
+            .optimism
+            .map_or(Ok(Saving::Never), |optimism| optimism.saving(saves_incrementally));
         let optimism = plan.optimism.unwrap_or_default();
         let pace = match machine {
             Some((costs, _)) => Pace::Simulated(costs.prices()),

@@ -65,6 +65,8 @@ pub enum StateSaving {
     Auto,
     /// The whole state is copied.
     Copy,
+    /// The whole state is copied, at an interval chosen from measured costs.
+    Periodic,
     /// Only what an event changed is logged. The model must support it.
     Incremental,
 }
@@ -87,13 +89,14 @@ impl Optimism {
                 return Err(Error::at("state_saving", reason));
             }
             (StateSaving::Incremental, None) => Saving::Incremental,
+            (StateSaving::Periodic, None) => Saving::Adaptive,
             (StateSaving::Auto, None) if !self.lazy_rollback => Saving::Auto,
             (_, None | Some(1)) => Saving::Copy,
             (_, Some(interval)) => Saving::Periodic(interval as usize),
         };
         if self.lazy_rollback && saving != Saving::Copy {
             let reason = "it needs a copy of the state before every event, so it goes with neither \
-                          incremental saving nor a state_interval";
+                          incremental nor periodic saving";
             return Err(Error::at("lazy_rollback", reason));
         }
         Ok(saving)

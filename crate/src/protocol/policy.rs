@@ -33,8 +33,7 @@ pub(crate) struct Turn<'a> {
     pub reduction: Reduction,
     /// Whether reading the clock is free.
     pub simulated: bool,
-    /// Delays shorter than this are not served, since events run in batches this long.
-    /// Zero when they run one at a time.
+    /// Delays shorter than this are not served, since a batch or a real wait takes as long.
     pub grain: Seconds,
     /// The mean time of one batch.
     pub batch_seconds: Seconds,

@@ -46,6 +46,8 @@ pub(crate) struct Reduction {
     pub bytes: u64,
     /// The global scaling factor s.
     pub scale: f64,
+    /// Whether s is in the hands of a tuner that reads a real clock.
+    pub tuned_in_real_time: bool,
 }
 
 /// Which minimum a protocol reads from the reduction. The default is the minimum future time α′.

@@ -7,6 +7,8 @@ use crate::clock::Seconds;
 pub(in crate::platform) const GRAIN: Seconds = Seconds(20e-6);
 /// One processor has no messages to keep fresh.
 const LONE_GRAIN: Seconds = Seconds(100e-6);
+/// A real wait takes a step and two looks at the clock, so none is shorter than this.
+const SHORTEST_WAIT: Seconds = Seconds(2e-6);
 /// A generous guess at the memory that one execution adds.
 const BYTES_PER_EVENT: u64 = 256;
 const LARGEST_BUDGET: f64 = 8192.0;
@@ -17,6 +19,7 @@ const TIMING_STRIDE: u32 = 8;
 /// reduction, and short enough to keep messages fresh. Coarse events so run one at a time.
 pub(super) struct Batching {
     target: Seconds,
+    shortest_wait: Seconds,
     largest_budget: f64,
     budget: u32,
     batches: u32,
@@ -33,6 +36,7 @@ impl Batching {
         let affordable = rules.memory_budget / rules.processors as u64 / (16 * BYTES_PER_EVENT);
         Self {
             target: if rules.processors == 1 { LONE_GRAIN } else { GRAIN },
+            shortest_wait: if one_at_a_time { Seconds::ZERO } else { SHORTEST_WAIT },
             largest_budget: if one_at_a_time {
                 1.0
             } else {
@@ -52,7 +56,7 @@ impl Batching {
     }
 
     pub fn grain(&self) -> Seconds {
-        if self.budget > 1 { self.target } else { Seconds::ZERO }
+        if self.budget > 1 { self.target } else { self.shortest_wait }
     }
 
     pub fn mean_seconds(&self) -> Seconds {
@@ -78,7 +82,7 @@ impl Batching {
         self.events = FADE * self.events + events as f64;
         self.timed = FADE * self.timed + 1.0;
         self.estimate = (executed, self.estimated_seconds(executed));
-        let fitting = self.target.0 * self.events / self.seconds;
+        let fitting = (self.target.0 * self.events / self.seconds).round();
         self.budget =
             fitting.min(2.0 * f64::from(self.budget)).min(self.largest_budget).max(1.0) as u32;
     }

@@ -8,6 +8,10 @@ use crate::protocol::link::Wait;
 
 /// The share of the memory budget that all histories together may take.
 const HISTORY_SHARE: u64 = 8;
+/// An elastic band stretches for as long as the system stalls another thread, so peak memory would
+/// grow with the longest stall, and so with the run. A self-tuned run therefore stops when it has
+/// this many events uncommitted, or as many as are pending if that is more.
+const LEAST_LEAD_LIMIT: u64 = 8192;
 
 impl Processor {
     pub(super) fn collect_fossils(&mut self) {
@@ -32,6 +36,8 @@ impl Processor {
         let allowance =
             self.event_limit.as_mut().map(|limit| limit.allowance(status.uncommitted, tally));
         self.cramped = allowance == Some(0)
+            || self.reduction.tuned_in_real_time
+                && status.uncommitted > status.pending.max(LEAST_LEAD_LIMIT)
             || status.history_bytes > memory_budget / HISTORY_SHARE / processors as u64
             || self.reduction.bytes > memory_budget - memory_budget / 4;
         if self.cramped && status.next > self.reduction.gvt.max(self.bound) {

@@ -210,6 +210,7 @@ impl Link for World {
             saved_states: self.saved_states,
             bytes: self.bytes,
             scale: self.agenda.scale(),
+            tuned_in_real_time: false,
         }
     }
 }

@@ -1,8 +1,8 @@
 //! The shared memory of a run on threads, and one processor's link to it.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::time::Duration;
 
 use crossbeam_utils::CachePadded;
@@ -11,6 +11,7 @@ use super::mailbox::Mailbox;
 use crate::clock::Seconds;
 use crate::model::{Key, Random};
 use crate::platform::Options;
+use crate::platform::driver::Scaling;
 use crate::protocol::link::{Gauges, Link, Notice, Packet};
 use crate::protocol::tuning::Totals;
 use crate::reduction::{
@@ -24,8 +25,8 @@ pub(super) struct Shared {
     gauges: Vec<Slot<6>>,
     rounds: Rounds,
     mailboxes: Vec<Mailbox<Packet>>,
-    /// It only throttles and orders nothing, so it is relaxed.
-    scale: CachePadded<AtomicU64>,
+    /// s, and whether it is tuned. They only throttle and order nothing, so they are relaxed.
+    scale: CachePadded<(AtomicU64, AtomicBool)>,
     signal: Signal,
     predecessors: Vec<Vec<bool>>,
     lookaheads: Vec<f64>,
@@ -48,9 +49,11 @@ impl Shared {
         }
     }
 
-    pub fn set_scale(&self, scale: f64) {
-        if self.scale.load(Relaxed) != scale.to_bits() {
-            self.scale.store(scale.to_bits(), Relaxed);
+    pub fn set_scale(&self, scaling: &Scaling) {
+        let (bits, is_tuned) = (scaling.current().unwrap_or(0.0).to_bits(), scaling.is_tuned());
+        if (self.scale.0.load(Relaxed), self.scale.1.load(Relaxed)) != (bits, is_tuned) {
+            self.scale.0.store(bits, Relaxed);
+            self.scale.1.store(is_tuned, Relaxed);
         }
     }
 }
@@ -226,7 +229,8 @@ impl Link for ThreadLink {
             gvt: self.participant.gvt(),
             saved_states: vectors.clone().map(|vector| vector.saved_states).sum(),
             bytes: vectors.map(|vector| vector.bytes).sum(),
-            scale: f64::from_bits(self.view.shared.scale.load(Relaxed)),
+            scale: f64::from_bits(self.view.shared.scale.0.load(Relaxed)),
+            tuned_in_real_time: self.view.shared.scale.1.load(Relaxed),
         }
     }
 }

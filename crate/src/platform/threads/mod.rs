@@ -80,7 +80,7 @@ impl Crew {
             if index == 0 && rounds.is_multiple_of(TUNING_STRIDE) {
                 let mut scaling = lock(&self.scaling);
                 scaling.tune(|| view.totals(Seconds::now() - origin));
-                shared.set_scale(scaling.current().unwrap_or(0.0));
+                shared.set_scale(&scaling);
             }
             true
         };
@@ -118,7 +118,7 @@ impl RealTime {
         let shared = Arc::new(Shared::new(channels, signal));
         let scaling =
             Scaling::new(tuning, count, Timing { shortest_trial: SHORTEST_TRIAL, grain: GRAIN });
-        shared.set_scale(scaling.current().unwrap_or(0.0));
+        shared.set_scale(&scaling);
         let mut loads: Vec<Vec<_>> = (0..carriers).map(|_| Vec::new()).collect();
         for (at, mut processor) in processors.into_iter().enumerate() {
             let mut link = ThreadLink::new(at, &shared, options);
@@ -204,7 +204,7 @@ impl Driver for RealTime {
     fn set_scale(&mut self, scale: Scale) {
         let mut scaling = lock(&self.crew.scaling);
         scaling.set(scale);
-        self.shared.set_scale(scaling.current().unwrap_or(0.0));
+        self.shared.set_scale(&scaling);
     }
 
     fn stop(self: Box<Self>) -> Result<Ending, String> {

@@ -4,19 +4,17 @@
 //! arrives for an open or past bucket goes to a heap, as does what lies beyond the ring, so deep
 //! rollbacks and masses of equal times cost O(log n) an event, never O(n).
 
+mod fit;
+mod sorting;
+
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::mem;
 
+use self::fit::{Fit, SMALL};
+use self::sorting::Sorter;
 use super::event::{Envelope, Event};
-use super::sorting::Sorter;
 use crate::model::Key;
-
-/// Below this many events a heap alone is faster.
-const SMALL: usize = 24;
-/// What a heap operation wastes, in units of what an event in a good bucket saves.
-const HEAP_WASTE: usize = 4;
-const MOST_PATIENCE: usize = 64;
 
 /// Buckets are made of pooled chunks, so that memory follows the events and stays in cache.
 struct Bucket<E> {
@@ -29,6 +27,8 @@ pub(crate) struct Queue<E> {
     /// The open bucket, and the indices of its remaining events, the next one last.
     open: Vec<Event<E>>,
     order: Vec<u32>,
+    /// What came for the open bucket and sorts after all of it, as zero delays do. It opens next.
+    sequel: Vec<Event<E>>,
     late: BinaryHeap<Reverse<Event<E>>>,
     ring: Vec<Bucket<E>>,
     far: BinaryHeap<Reverse<Event<E>>>,
@@ -36,14 +36,10 @@ pub(crate) struct Queue<E> {
     buckets_per_time: f64,
     /// The number of the first bucket that has not opened.
     next_bucket: i64,
-    bucket_target: usize,
     chunk_size: usize,
     spare_chunks: Vec<Vec<Event<E>>>,
     sorter: Sorter,
-    /// How badly the bucket width has served lately.
-    waste: usize,
-    /// Grows when resizing does not help, as when most delays are zero.
-    patience: usize,
+    fit: Fit,
 }
 
 impl<E: Clone> Queue<E> {
@@ -52,18 +48,17 @@ impl<E: Clone> Queue<E> {
             len: 0,
             open: Vec::new(),
             order: Vec::new(),
+            sequel: Vec::new(),
             late: BinaryHeap::new(),
             ring: Vec::new(),
             far: BinaryHeap::new(),
             origin: 0.0,
             buckets_per_time: 0.0,
             next_bucket: 0,
-            bucket_target: 0,
             chunk_size: 0,
             spare_chunks: Vec::new(),
             sorter: Sorter::default(),
-            waste: 0,
-            patience: 1,
+            fit: Fit::default(),
         };
         queue.refill(events);
         queue
@@ -107,11 +102,16 @@ impl<E: Clone> Queue<E> {
 
     #[inline(never)]
     fn push_outside_ring(&mut self, event: Event<E>, number: i64) {
-        let heap = if number < self.next_bucket { &mut self.late } else { &mut self.far };
-        heap.push(Reverse(event));
-        if self.len > SMALL {
-            self.waste += HEAP_WASTE;
+        let is_late = number < self.next_bucket;
+        if is_late && self.order.first().is_some_and(|&last| event > self.open[last as usize]) {
+            return self.sequel.push(event);
         }
+        if self.len > SMALL {
+            let Key { time_bits, sent_bits, .. } = event.key();
+            self.fit.missed_ring(number == self.next_bucket - 1 && time_bits > sent_bits);
+        }
+        let heap = if is_late { &mut self.late } else { &mut self.far };
+        heap.push(Reverse(event));
     }
 
     #[inline]
@@ -177,10 +177,14 @@ impl<E: Clone> Queue<E> {
     /// Makes sure that the next event is in the open bucket or among the late ones.
     #[inline(never)]
     fn prepare(&mut self) {
-        if self.waste > 2 * self.patience * (self.len + SMALL) {
-            self.patience = (2 * self.patience).min(MOST_PATIENCE);
+        if self.fit.wants_resizing(self.len) {
             let events = self.drain();
             self.refill(events);
+        }
+        if self.order.is_empty() && !self.sequel.is_empty() {
+            self.open.clear();
+            self.open.append(&mut self.sequel);
+            self.sorter.sort(&self.open, &mut self.order);
         }
         while self.order.is_empty() && self.late.is_empty() && self.len > 0 {
             self.open_next_bucket();
@@ -206,25 +210,13 @@ impl<E: Clone> Queue<E> {
             self.open.extend(self.far.pop().map(|first| first.0));
         }
         self.sorter.sort(&self.open, &mut self.order);
-        self.judge_bucket(self.open.len());
-    }
-
-    fn judge_bucket(&mut self, size: usize) {
-        if size == 0 {
-            self.waste += 1;
-        } else if size > 8 * self.bucket_target {
-            self.waste += size;
-        } else {
-            self.waste = (self.waste + self.bucket_target / 8 + 1).saturating_sub(size);
-            if self.waste == 0 {
-                self.patience = (self.patience - 1).max(1);
-            }
-        }
+        self.fit.opened_bucket(self.open.len());
     }
 
     fn drain(&mut self) -> Vec<Event<E>> {
         let mut events = Vec::with_capacity(self.len);
         events.extend(self.order.drain(..).map(|index| self.open[index as usize].clone()));
+        events.append(&mut self.sequel);
         let heaps = [mem::take(&mut self.late), mem::take(&mut self.far)];
         events.extend(heaps.into_iter().flatten().map(|event| event.0));
         for bucket in self.ring.drain(..) {
@@ -235,40 +227,22 @@ impl<E: Clone> Queue<E> {
 
     /// Chooses a bucket width that suits `events`, and files them.
     fn refill(&mut self, events: Vec<Event<E>>) {
-        let count = events.len();
-        self.bucket_target = (count / 32).clamp(8, 512);
-        self.chunk_size = (self.bucket_target / 8).clamp(8, 32);
         self.spare_chunks.clear();
         self.len = 0;
-        if count <= SMALL {
+        if let Some(shape) = self.fit.reshape(&events, self.buckets_per_time) {
+            (self.origin, self.next_bucket) = (shape.origin, 0);
+            (self.buckets_per_time, self.chunk_size) = (shape.buckets_per_time, shape.chunk_size);
+            self.ring
+                .resize_with(shape.buckets, || Bucket { filling: Vec::new(), full: Vec::new() });
+        } else {
             // Every time falls in bucket 0, which counts as open.
             (self.buckets_per_time, self.next_bucket) = (0.0, 1);
-        } else {
-            let (first, density) = first_time_and_density(&events);
-            (self.origin, self.next_bucket) = (first, 0);
-            self.buckets_per_time = density / self.bucket_target as f64;
-            let buckets = (8 * count / self.bucket_target).next_power_of_two();
-            self.ring.resize_with(buckets, || Bucket { filling: Vec::new(), full: Vec::new() });
         }
         for event in events {
             self.push(event);
         }
-        self.waste = 0;
+        self.fit.forgive();
     }
-}
-
-/// The earliest time, and the events per unit of time near the front.
-fn first_time_and_density<E>(events: &[Event<E>]) -> (f64, f64) {
-    let times = events.iter().map(|event| event.key().time());
-    let (first, last) =
-        times.clone().fold((f64::MAX, 0.0), |(low, high), time| (time.min(low), time.max(high)));
-    let mut sample: Vec<f64> = times.step_by(events.len().div_ceil(256)).collect();
-    sample.sort_unstable_by(f64::total_cmp);
-    let quantile = |share: f64| sample[(share * sample.len() as f64) as usize];
-    let spans =
-        [(0.3, quantile(0.4) - quantile(0.1)), (0.9, quantile(0.9) - first), (1.0, last - first)];
-    let (share, span) = spans.into_iter().find(|&(_, span)| span > 0.0).unwrap_or((1.0, 1.0));
-    (first, (share * events.len() as f64 / span).min(f64::MAX))
 }
 
 #[cfg(test)]
