@@ -6,7 +6,7 @@ import { ensureNodeModules } from "./install.mjs";
 import { root, run, say } from "./shell.mjs";
 import { buildWasm } from "./wasm.mjs";
 
-const RELATIVE_IMPORT = /from "(\.[^"]*)"/g;
+const RELATIVE_IMPORT = /(?<=(?:from|import) ")\.[^"]*/g;
 
 /** @param {{ quick?: boolean }} [options] */
 export async function buildSite(options) {
@@ -25,7 +25,6 @@ function shipTypes(module) {
   if (existsSync(target)) return;
   const text = readFileSync(join(root, "node_modules/.cache/types", `${module}.d.ts`), "utf8");
   mkdirSync(dirname(target), { recursive: true });
-  writeFileSync(target, text.replace(RELATIVE_IMPORT, 'from "$1.js"'));
-  for (const [, path = ""] of text.matchAll(RELATIVE_IMPORT))
-    shipTypes(join(dirname(module), path));
+  writeFileSync(target, text.replace(RELATIVE_IMPORT, "$&.js"));
+  for (const [path] of text.matchAll(RELATIVE_IMPORT)) shipTypes(join(dirname(module), path));
 }

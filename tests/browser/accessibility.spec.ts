@@ -1,13 +1,7 @@
 import { expect, test } from "./support/fixtures";
-import {
-  agreedDigest,
-  button,
-  expectAccessible,
-  field,
-  linkTo,
-  runInLab,
-  SMALL,
-} from "./support/lab";
+import { agreedDigest, button, field, linkTo, runInLab } from "./support/lab";
+import { expectAccessible } from "./support/looks";
+import { SMALL } from "./support/scenarios";
 
 for (const [colorScheme, width] of [
   ["light", 1400],

@@ -1,7 +1,8 @@
 import type { Progress, Scenario } from "../../www/src/engine";
 import { expect, pageWith, test } from "./support/fixtures";
-import { ENDLESS, SMALL } from "./support/lab";
+import { expectWorkers } from "./support/lab";
 import { runNatively } from "./support/native";
+import { ENDLESS, SMALL, THREADED } from "./support/scenarios";
 
 const MODELS: Scenario[] = [
   SMALL,
@@ -110,6 +111,31 @@ test("s can be set during a run on threads", async ({ api }) => {
   expect(result.series.at(-1)?.scale).toBe(1.25e-6);
 });
 
+test("shutDown lets the runs that await their turn finish, and leaves no worker", async ({
+  api,
+}) => {
+  const endings = await api.evaluate(async (scenario) => {
+    const runs = [elastic.run(scenario), elastic.run(scenario)];
+    elastic.shutDown();
+    return (await Promise.all(runs)).map(({ ended }) => ended);
+  }, THREADED);
+  expect(endings).toEqual(["end-time", "end-time"]);
+  await expectWorkers(api, 0);
+});
+
+test("open wraps a graph in a scenario, and presets lists scenarios that run", async ({ api }) => {
+  const { opened, listed, named } = await api.evaluate(async () => {
+    const preset = (await elastic.presets()).find(({ name }) => name === "echo-system");
+    return {
+      opened: await elastic.open(new File(["digraph { a -> b -> a }"], "pair.dot")),
+      listed: await elastic.run(preset?.scenario ?? ""),
+      named: await elastic.run("echo-system"),
+    };
+  });
+  expect(opened).toHaveProperty("model.topology.file", "pair.dot");
+  expect(listed.digest).toBe(named.digest);
+});
+
 test("a trace holds every execution", async ({ api }) => {
   const result = await api.evaluate(
     (scenario) => elastic.run({ ...scenario, protocol: { kind: "time-warp" } }, { trace: true }),
@@ -153,10 +179,7 @@ test("without isolation, threads fall back to the virtual platform with a note",
   host,
 }) => {
   await page.goto(await host({ files: { "index.html": pageWith() } }));
-  const result = await page.evaluate((scenario) => elastic.run(scenario), {
-    ...SMALL,
-    platform: ENDLESS.platform,
-  });
+  const result = await page.evaluate((scenario) => elastic.run(scenario), THREADED);
   expect(result.clock).toBe("virtual");
   expect(result.notes.join()).toMatch(/virtual/);
   expect(result.digest).toBe(runNatively(SMALL).digest);

@@ -1,5 +1,7 @@
 import type { Page } from "@playwright/test";
+import { after, before, follow } from "../../www/src/editor/undo";
 import type { Scenario } from "../../www/src/engine";
+import type { Setup } from "../../www/src/setup/setup";
 import { expect, test } from "./support/fixtures";
 import { agreedDigest, button, downloaded, drop, enter, field, linkTo } from "./support/lab";
 import { expectAccessibleEverywhere, paintedPixels } from "./support/looks";
@@ -207,4 +209,11 @@ test("a model with a graph of its own can be partitioned but not redrawn", async
   await field(editor, "Processor").selectOption("P1");
   await written.toHaveProperty("partition.0", 1);
   await written.toHaveProperty("model", { kind: "echo" });
+});
+
+test("undo lets go of the setups that are over 100 steps old", () => {
+  const setups = Array.from({ length: 102 }, (): Setup => ({ scenario: ROW, protocols: [] }));
+  for (const [index, next] of setups.slice(1).entries()) follow(setups[index] as Setup, next);
+  const linked = (step: typeof before) => setups.filter(step).length;
+  expect([linked(before), linked(after)]).toEqual([100, 100]);
 });

@@ -1,7 +1,8 @@
 import type { Question } from "../../www/src/index";
 import { expect, test } from "./support/fixtures";
-import { SMALL } from "./support/lab";
+import { expectWorkers } from "./support/lab";
 import { runNatively } from "./support/native";
+import { SMALL, THREADED } from "./support/scenarios";
 
 const SWEEP: Question<"sweep"> = {
   scenario: SMALL,
@@ -20,7 +21,7 @@ test("a sweep has the native digests, and leaves no worker behind", async ({ api
   ]);
   expect(measurements.map(({ digest }) => digest)).toContain(runNatively(SMALL).digest);
   expect(csv.trim().split("\n")).toHaveLength(7);
-  await expect.poll(() => api.workers().length).toBe(0);
+  await expectWorkers(api, 0);
 });
 
 test("a stopped sweep keeps its finished runs, and resumes from them", async ({ api }) => {
@@ -49,10 +50,9 @@ test("a stopped sweep keeps its finished runs, and resumes from them", async ({ 
 });
 
 test("a sweep on threads is timed on the real clock", async ({ api }) => {
-  const scenario = { ...SMALL, platform: { kind: "threads", processors: 2 } } as const;
   const { measurements } = await api.evaluate((question) => elastic.sweep(question), {
     ...SWEEP,
-    scenario,
+    scenario: THREADED,
   });
   expect(measurements.map(({ clock }) => clock)).toEqual(Array(6).fill("real"));
 });
@@ -88,6 +88,11 @@ test("anova recovers the effects that a table was made with", async ({ api }) =>
   expect(effects.filter(({ significant }) => significant)).toMatchObject([
     { term: "A", effect: expect.closeTo(3) },
   ]);
+});
+
+test("anova refuses a table that is not text", async ({ api }) => {
+  const failing = api.evaluate(() => elastic.anova(new Blob() as never, { response: "y" }));
+  await expect(failing).rejects.toThrow("csv: must be a string");
 });
 
 test("a bad experiment rejects with the field's name", async ({ api }) => {

@@ -1,8 +1,9 @@
 import type { Page } from "@playwright/test";
 import type { Scenario } from "../../www/src/engine";
 import { expect, test } from "./support/fixtures";
-import { agreedDigest, button, downloaded, enter, field, linkTo, SMALL } from "./support/lab";
+import { agreedDigest, button, downloaded, drop, enter, field, linkTo } from "./support/lab";
 import { expectAccessibleEverywhere } from "./support/looks";
+import { SMALL } from "./support/scenarios";
 
 async function open(page: Page, topic: string, scenario: Scenario = SMALL) {
   await page.goto(`/${linkTo(scenario, undefined, "experiments")}&topic=${topic}`);
@@ -24,18 +25,6 @@ async function rowsOf(page: Page, figure: string): Promise<string[][]> {
     .split("\r\n")
     .slice(1)
     .map((line) => line.split(","));
-}
-
-async function dropTable(page: Page, name: string, text: string): Promise<void> {
-  const dataTransfer = await page.evaluateHandle(
-    ([name = "", text = ""]) => {
-      const transfer = new DataTransfer();
-      transfer.items.add(new File([text], name));
-      return transfer;
-    },
-    [name, text],
-  );
-  await page.locator("elastic-experiments .drop").dispatchEvent("drop", { dataTransfer });
 }
 
 test("the curves over s fall from Time Warp's, and mark it and self-tuning", async ({ page }) => {
@@ -177,7 +166,7 @@ test("a dropped table is analysed, and its text stays text", async ({ page }) =>
     "on;2;13,5",
     "on;2;14,5",
   ];
-  await dropTable(page, "runs.csv", ["A<i>;=B;y", ...rows].join("\r\n"));
+  await drop(page, { "runs.csv": ["A<i>;=B;y", ...rows].join("\r\n") }, view.locator(".drop"));
   await expect(view.locator("elastic-bars .label")).toHaveText([
     "A<i>",
     "=B",
@@ -193,8 +182,23 @@ test("a dropped table is analysed, and its text stays text", async ({ page }) =>
   await field(view, "=B").uncheck();
   await expect(view.locator("elastic-bars .figure")).toHaveText(["88 %", "12 %"]);
 
-  await dropTable(page, "short.csv", ["A;B;y", ...rows.slice(0, 6)].join("\n"));
+  await drop(
+    page,
+    { "short.csv": ["A;B;y", ...rows.slice(0, 6)].join("\n") },
+    view.locator(".drop"),
+  );
   await expect(view.getByRole("alert")).toContainText(/A ?= ?on, B ?= ?2/);
+});
+
+test("a figure is saved as a picture though a label has a control character", async ({ page }) => {
+  const { view } = await open(page, "anova");
+  await drop(
+    page,
+    { "runs.csv": "Fast\vdisk,y\noff,1\noff,2\non,5\non,6\n" },
+    view.locator(".drop"),
+  );
+  const svg = await downloaded(button(view, "Save Variation explained as SVG"));
+  expect(String(svg)).toContain(">Fast disk<");
 });
 
 test("calibration makes a machine that advice offers and the scenario runs on", async ({

@@ -1,20 +1,28 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Page } from "@playwright/test";
+import type { Scenario } from "../../www/src/engine";
+import { unpackSetup } from "../../www/src/setup/link";
 import { DIST, expect, ISOLATION, test } from "./support/fixtures";
 import {
   agreedDigest,
   button,
-  ENDLESS,
   enter,
+  expectWorkers,
   field,
   linkTo,
   runInLab,
-  SMALL,
+  savedScenario,
 } from "./support/lab";
+import { ENDLESS, SMALL, THREADED } from "./support/scenarios";
 
-const THREADED = { ...SMALL, platform: ENDLESS.platform };
-const noWorkers = (page: Page) => expect.poll(() => page.workers().length).toBe(0);
+/** The lab still holds the scenario, has it in its address, and has just this many workers. */
+async function expectUnharmed(page: Page, scenario: Scenario, workers = 0): Promise<void> {
+  await expectWorkers(page, workers);
+  expect(await savedScenario(page)).toMatchObject({ ...scenario });
+  const packed = new URLSearchParams(new URL(page.url()).hash.slice(1)).get("setup");
+  expect((await unpackSetup(packed ?? "")).scenario).toEqual(scenario);
+}
 
 /** A site whose worker script runs `prelude` first. */
 function withWorkerPrelude(prelude: string) {
@@ -37,8 +45,7 @@ test("a worker that dies in mid-run takes the others with it, and the next run w
   await page.goto(`${await host(site)}${linkTo(ENDLESS, [{ kind: "elastic" }])}`);
   await button(page, "Run").click();
   await expect(page.getByRole("alert")).toContainText("panicked on purpose");
-  await noWorkers(page);
-  await expect(field(page, "LPs")).toHaveValue("64");
+  await expectUnharmed(page, ENDLESS);
   site.mend();
   await enter(field(page, "End time"), "10");
   await expect(page.locator('.summary [data-status="done"]')).toBeVisible();
@@ -50,7 +57,7 @@ test("a panic on one thread is reported with its message", async ({ page, host }
   await page.goto(`${await host(site)}${linkTo(ENDLESS, [{ kind: "elastic" }])}`);
   await button(page, "Run").click();
   await expect(page.getByRole("alert")).toContainText(/panicked at .*Performance/s);
-  await noWorkers(page);
+  await expectUnharmed(page, ENDLESS);
 });
 
 test("memory that runs out gives a message and keeps the scenario", async ({ page, host }) => {
@@ -60,8 +67,7 @@ test("memory that runs out gives a message and keeps the scenario", async ({ pag
   await page.goto(`${await host(site)}${linkTo(large, [{ kind: "elastic" }])}`);
   await button(page, "Run").click();
   await expect(page.getByRole("alert")).toContainText("ran out of memory");
-  await noWorkers(page);
-  await expect(field(page, "LPs")).toHaveValue("20000");
+  await expectUnharmed(page, large);
   await enter(field(page, "LPs"), "2");
   await expect(page.locator('.summary [data-status="done"]')).toBeVisible();
 });
@@ -89,13 +95,30 @@ for (const [fault, [files, response]] of Object.entries(LOAD_FAULTS)) {
     await runInLab(page, SMALL);
     await expect(page.getByRole("alert")).toContainText("could not be loaded");
     await expect(button(page, "Run")).toBeVisible();
-    await noWorkers(page);
+    await expectUnharmed(page, SMALL);
     await page.unroute(files);
     await button(page, "Run").click();
     await agreedDigest(page);
     await expect(field(page, "LPs")).toHaveValue("16");
   });
 }
+
+test("a link to a preset outlasts a wasm file that fails to load", async ({ page }) => {
+  await page.route("**/*.wasm", (route) => route.fulfill({ status: 503 }));
+  await page.goto("/#preset=echo-system");
+  await expect(page.getByRole("alert")).toContainText("could not be loaded");
+  await expectWorkers(page, 0);
+  await page.unroute("**/*.wasm");
+  await page.reload();
+  await expect(field(page, "Start from an example")).toHaveValue("echo-system");
+});
+
+test("a widget whose wasm file fails to load says so, and leaves no worker", async ({ page }) => {
+  await page.route("**/*.wasm", (route) => route.fulfill({ status: 404 }));
+  await page.goto(`/embed.html${linkTo(SMALL)}`);
+  await expect(page.getByRole("alert")).toContainText(/could not be loaded from .*\.wasm.*404/);
+  await expectWorkers(page, 0);
+});
 
 const STORAGE_FAULTS = {
   blocked: `for (const name of ["indexedDB", "localStorage", "sessionStorage"]) {
@@ -114,12 +137,34 @@ for (const [fault, script] of Object.entries(STORAGE_FAULTS)) {
     await expect(page.getByRole("alert")).toContainText("storage is full or blocked");
     await button(page, "Switch between light and dark").click();
     await expect(page.locator("elastic-app")).toHaveAttribute("theme", "dark");
+    // The engine's own worker stays for the next run.
+    await expectUnharmed(page, SMALL, 1);
     await button(page, "History").click();
-    await expect(page.getByRole("dialog")).toBeVisible();
+    await expect(page.getByRole("dialog")).toContainText(
+      fault === "blocked" ? "storage is blocked" : "will appear here",
+    );
   });
 }
 
-test("starting and stopping 100 times leaves no worker behind", async ({ api }) => {
+test("pressing Run and Stop 100 times starts no more workers than once", async ({ page }) => {
+  let started = 0;
+  page.on("worker", () => started++);
+  await page.goto(`/${linkTo(ENDLESS, [{ kind: "elastic" }])}`);
+  for (let round = 0; round < 100; round++) {
+    await button(page, "Run").press("Enter");
+    await button(page, "Stop").press("Enter");
+  }
+  await expect(page.locator('.summary [data-status="stopped"]')).toBeVisible();
+  await expect(page.getByRole("alert")).toHaveCount(0);
+  const engineAndPool =
+    1 + (await page.evaluate(() => Math.min(navigator.hardwareConcurrency, 64)));
+  await expectUnharmed(page, ENDLESS, engineAndPool);
+  expect(started).toBe(engineAndPool);
+  await enter(field(page, "End time"), "10");
+  await expect(page.locator('.summary [data-status="done"]')).toBeVisible();
+});
+
+test("starting and stopping 100 times through the API leaves no worker behind", async ({ api }) => {
   const endings = await api.evaluate(async (scenario) => {
     const endings = new Set<string>();
     for (let round = 0; round < 100; round++) {
@@ -138,5 +183,5 @@ test("starting and stopping 100 times leaves no worker behind", async ({ api }) 
     "end-time",
   );
   await api.evaluate(() => elastic.shutDown());
-  await noWorkers(api);
+  await expectWorkers(api, 0);
 });

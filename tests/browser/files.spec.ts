@@ -7,27 +7,23 @@ import {
   field,
   linkTo,
   runInLab,
-  SMALL,
+  savedScenario,
 } from "./support/lab";
 import { runNatively, sample } from "./support/native";
+import { SMALL, THREADED } from "./support/scenarios";
 
 const TRIANGLE = "digraph { a -> b -> c -> a }";
 
 for (const name of ["s5378.bench", "Geant2012.graphml", "Philosophers-5.pnml"]) {
   test(`${name}, dropped, runs on two workers`, async ({ page }) => {
     const content = sample(name);
-    await page.goto(
-      `/${linkTo({ ...SMALL, platform: { kind: "threads", processors: 2 } }, [{ kind: "elastic" }])}`,
-    );
+    await page.goto(`/${linkTo(THREADED, [{ kind: "elastic" }])}`);
     await drop(page, { [name]: content });
     await expect(page.getByRole("heading", { name })).toBeVisible();
     await expect(field(page, "File")).toHaveText([name]);
     await expect(page.locator('.summary [data-status="done"]')).toBeVisible();
     await expect(page.getByText("On 2 real threads.")).toBeVisible();
-    await button(page, "Save").click();
-    const saved = JSON.parse(
-      String(await downloaded(page.getByRole("button", { name: /^Scenario/ }))),
-    );
+    const saved = await savedScenario(page);
     await expect(page.locator(".mark code")).toHaveText(runNatively(saved).digest);
   });
 }
@@ -45,6 +41,18 @@ test("a scenario saved as UTF-16 finds the file dropped with it", async ({ page 
     model: { kind: "queueing", topology: { ...topology, text: TRIANGLE } },
   };
   expect(await agreedDigest(page)).toBe(runNatively(inline).digest);
+});
+
+test("a dropped graph replaces the model and keeps the other settings", async ({ page }) => {
+  await page.goto(`/${linkTo({ ...SMALL, memory_budget: 5e7 })}`);
+  await drop(page, { "triangle.gv": TRIANGLE });
+  await agreedDigest(page);
+  expect(await savedScenario(page)).toMatchObject({
+    model: { topology: { text: TRIANGLE } },
+    seed: SMALL.seed,
+    platform: SMALL.platform,
+    memory_budget: 5e7,
+  });
 });
 
 test("a file that cannot be read gives a message and leaves the scenario alone", async ({

@@ -3,10 +3,9 @@ import { join } from "node:path";
 import puppeteer from "puppeteer-core";
 import { findBrowsers } from "../../scripts/lib/install.mjs";
 import { DIST, expect, test } from "./support/fixtures";
-import { agreedDigest, button, ENDLESS, linkTo, SMALL } from "./support/lab";
+import { agreedDigest, button, linkTo } from "./support/lab";
 import { runNatively } from "./support/native";
-
-const THREADED = { ...SMALL, platform: ENDLESS.platform };
+import { SMALL, THREADED } from "./support/scenarios";
 
 test("a host that sends no headers gets real threads, under a sub-path", async ({ page, host }) => {
   await page.goto(`${await host({ base: "/course/lab/" })}${linkTo(THREADED)}`);

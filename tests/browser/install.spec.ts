@@ -1,4 +1,5 @@
 // Installs the last commit as a user would. Slow: each way builds from nothing.
+
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -6,8 +7,8 @@ import { pathToFileURL } from "node:url";
 import { root } from "../../scripts/lib/shell.mjs";
 import { inFolder, testConsumer } from "./support/consumer";
 import { expect, test } from "./support/fixtures";
-import { SMALL } from "./support/lab";
 import { runNatively } from "./support/native";
+import { SMALL } from "./support/scenarios";
 
 const repository = pathToFileURL(root).href.replace(/\/$/, "");
 

@@ -3,14 +3,14 @@ import {
   agreedDigest,
   button,
   downloaded,
-  ENDLESS,
   enter,
   field,
   linkTo,
   runInLab,
-  SMALL,
+  savedScenario,
 } from "./support/lab";
 import { runNatively } from "./support/native";
+import { ENDLESS, SMALL } from "./support/scenarios";
 
 test("it opens on Time Warp against Elastic Time, running on two workers", async ({ page }) => {
   await page.goto("/");
@@ -87,6 +87,18 @@ test("the JSON and the forms follow each other", async ({ page }) => {
   await expect(page.getByText("5 LPs").first()).toBeVisible();
   await button(page, "Form").click();
   await expect(field(page, "LPs")).toHaveValue("5");
+});
+
+test("long texts of one length survive an edit of the JSON", async ({ page }) => {
+  const inputs = Array.from({ length: 2500 }, (_, index) => `INPUT(i${index})`);
+  const text = [...inputs, "OUTPUT(y)", "y = AND(i0, i1)"].join("\n");
+  const model = { kind: "circuit" as const, text, vectors: ["0".repeat(2500), "1".repeat(2500)] };
+  await page.goto(`/${linkTo({ ...SMALL, model })}`);
+  await button(page, "JSON").click();
+  const json = field(page, "The scenario as JSON");
+  await json.fill((await json.inputValue()).replace('"seed": 3', '"seed": 4'));
+  await agreedDigest(page);
+  expect(await savedScenario(page)).toMatchObject({ seed: 4, model });
 });
 
 test("during a run the charts fill, s can be dragged, and Stop keeps the figures", async ({

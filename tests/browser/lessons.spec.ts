@@ -1,6 +1,6 @@
 // Each test runs every choice of a lesson, and checks that its table bears out its text.
 import type { Page } from "@playwright/test";
-import { expect, ISOLATION, pageWith, test } from "./support/fixtures";
+import { expect, test } from "./support/fixtures";
 import { button, field } from "./support/lab";
 import { expectAccessibleEverywhere } from "./support/looks";
 
@@ -114,15 +114,4 @@ test("the lessons are read in turn by keyboard, with their terms, and open in th
   await expect(page.getByRole("application", { name: "ZETA" })).toBeVisible();
   await button(page, "Lessons").click();
   await expect(page.getByRole("heading", { name: "Echoing" })).toBeVisible();
-});
-
-test("a widget shows one lesson on its own", async ({ page, host }) => {
-  const widget = '<elastic-lab view="lessons" topic="echoing" controls=""></elastic-lab>';
-  await page.goto(
-    `${await host({ headers: ISOLATION, files: { "page.html": pageWith(widget) } })}page.html`,
-  );
-  await expect(page.locator(".task tbody tr").first()).toContainText("17 s");
-  await expect(page.getByRole("navigation")).toHaveCount(0);
-  await page.locator("elastic-lab").evaluate((lab) => lab.setAttribute("topic", "echo"));
-  await expect(page.getByRole("alert")).toContainText('"echo" is not one of straggler, echoing');
 });

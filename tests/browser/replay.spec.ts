@@ -3,8 +3,9 @@ import type { Protocol, Scenario } from "../../www/src/engine";
 import { cascadeOf } from "../../www/src/replay/causes";
 import { readRecording } from "../../www/src/replay/read";
 import { expect, test } from "./support/fixtures";
-import { button, ENDLESS, field, linkTo, SMALL } from "./support/lab";
+import { button, enter, field, linkTo } from "./support/lab";
 import { expectAccessibleEverywhere, pictureOf } from "./support/looks";
+import { ENDLESS, SMALL } from "./support/scenarios";
 
 // With this setting a replay opens paused.
 test.use({ contextOptions: { reducedMotion: "reduce" } });
@@ -157,6 +158,27 @@ test("many processors come in pages, and many protocols in pairs", async ({ page
     "P18",
     "P19",
   ]);
+});
+
+test("a fresh seed is drawn once for both runs", async ({ page }) => {
+  await replay(page, { ...SMALL, seed: "fresh" });
+  await diagram(page, "Time Warp").press("End");
+  const committed = (await page.locator(".tally").allTextContents()).map(
+    (text) => text.split(" ")[0],
+  );
+  expect(committed).toEqual([expect.stringMatching(/^[1-9]/), committed[0]]);
+});
+
+test("a recording that is stopped does not leave the last scenario's replay on show", async ({
+  page,
+}) => {
+  await replay(page, SMALL);
+  // The next recording never gets under way.
+  await page.evaluate("Worker.prototype.postMessage = () => {}");
+  await enter(field(page, "LPs"), "9");
+  await button(page, "Stop").click();
+  await expect(button(page, "Record")).toBeVisible();
+  await expect(page.getByRole("application")).toHaveCount(0);
 });
 
 test("a scenario that is refused gives the reason", async ({ page }) => {

@@ -1,14 +1,7 @@
+import type { Route } from "@playwright/test";
 import { expect, test } from "./support/fixtures";
-import {
-  agreedDigest,
-  button,
-  ENDLESS,
-  enter,
-  field,
-  linkTo,
-  runInLab,
-  SMALL,
-} from "./support/lab";
+import { agreedDigest, button, enter, field, linkTo, runInLab } from "./support/lab";
+import { ENDLESS, SMALL } from "./support/scenarios";
 
 test("the link holds the whole setup", async ({ page, browser }) => {
   await page.context().grantPermissions(["clipboard-read", "clipboard-write"]);
@@ -55,7 +48,20 @@ test("a damaged link gives a message, and the lab still works", async ({ page })
     await page.goto(`/${fragment}`);
     await expect(page.getByRole("alert")).toContainText(message);
     await expect(button(page, "Run")).toBeVisible();
+    expect(new URL(page.url()).hash).toBe(fragment);
   }
+});
+
+test("a link that is slow to read gives way to a later one", async ({ page }) => {
+  const held: Route[] = [];
+  await page.route("**/*.wasm", (route) => void held.push(route));
+  await page.goto("/#preset=echo-system");
+  await expect.poll(() => held.length).toBe(1);
+  await expect(button(page, "Share")).toBeVisible();
+  await page.goto(`/${linkTo(SMALL)}`);
+  await expect(page.getByText("Press Run to start.")).toBeVisible();
+  await held[0]?.continue();
+  await expect(field(page, "LPs")).toHaveValue("16");
 });
 
 test("the history survives a reload", async ({ page }) => {

@@ -2,9 +2,12 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import type { Page } from "@playwright/test";
+import type { ElasticLab } from "../../www/src/index";
 import { DIST, expect, ISOLATION, pageWith, test } from "./support/fixtures";
-import { agreedDigest, button, ENDLESS, enter, field, SMALL } from "./support/lab";
+import { agreedDigest, button, enter, expectWorkers, field } from "./support/lab";
+import { paintedPixels, pictureOf } from "./support/looks";
 import { runNatively } from "./support/native";
+import { ENDLESS, SMALL, THREADED } from "./support/scenarios";
 
 const widget = (attributes = "autorun", scenario: object = SMALL) =>
   `<elastic-lab scenario='${JSON.stringify(scenario)}' ${attributes}></elastic-lab>`;
@@ -18,6 +21,19 @@ function requestsOf(page: Page): string[] {
   page.on("request", (request) => paths.push(new URL(request.url()).pathname));
   return paths;
 }
+
+/** A script that presses Stop just after the widget's n-th result. */
+const stopAfterResult = (count: number) => `<script>
+  const within = (root) => [...root.querySelectorAll("*")].flatMap((one) => one.shadowRoot ? within(one.shadowRoot) : one);
+  const stop = () => within(document).find((one) => one.matches("button") && one.textContent.trim() === "Stop").click();
+  let results = 0;
+  addEventListener("result", async () => {
+    if (++results !== ${count}) return;
+    // Lets the next run begin, but not end.
+    for (let turn = 0; turn < 50; turn++) await null;
+    stop();
+  });
+</script>`;
 
 test("it runs a preset and dispatches each result", async ({ page, host }) => {
   const listener = `<script>results = []; addEventListener("result", (event) => results.push(event.detail))</script>`;
@@ -74,7 +90,12 @@ test("a scenario is fetched from a URL, with the file that it names", async ({ p
 });
 
 test("a wrong attribute is named in the widget", async ({ page, host }) => {
-  const attributes = ['preset="pholt"', 'view="compair"', 'scenario="gone.json"'];
+  const attributes = [
+    'preset="pholt"',
+    'view="compair"',
+    'scenario="gone.json"',
+    'view="lessons" topic="echo"',
+  ];
   await page.goto(
     await host(site(attributes.map((one) => `<elastic-lab ${one}></elastic-lab>`).join(""))),
   );
@@ -82,6 +103,7 @@ test("a wrong attribute is named in the widget", async ({ page, host }) => {
     /pholt/,
     /compair.*compare/,
     /gone\.json.*404/,
+    /"echo" is not one of straggler, echoing/,
   ]);
 });
 
@@ -108,7 +130,71 @@ test("several share one engine, and the last to go ends it in mid-run", async ({
   await button(page, "Run").click();
   await expect(page.getByText(/% done/)).toBeVisible();
   await page.evaluate(() => document.body.replaceChildren());
-  await expect.poll(() => page.workers().length).toBe(0);
+  await expectWorkers(page, 0);
+});
+
+test("one that is given a scenario and removed at once runs nothing", async ({ page, host }) => {
+  await page.goto(await host(site(widget())));
+  await agreedDigest(page);
+  const { ended } = await page.locator("elastic-lab").evaluate(
+    async (lab: ElasticLab, [endless, small]) => {
+      lab.scenario = endless;
+      lab.remove();
+      // The engine answers in order, so by then the widget has its scenario.
+      for (let turn = 0; turn < 2; turn++) await elastic.presets();
+      return elastic.run(small, { signal: AbortSignal.timeout(60_000) });
+    },
+    [ENDLESS, SMALL] as const,
+  );
+  expect(ended).toBe("end-time");
+});
+
+test("one that is removed while it records leaves no worker", async ({ page, host }) => {
+  await page.goto(await host(site(widget("view=replay autorun", ENDLESS))));
+  await expect(page.getByText(/^Recording /)).toBeVisible();
+  await page.evaluate(() => document.body.replaceChildren());
+  await expectWorkers(page, 0);
+});
+
+test("a finished run is kept when its repeat is stopped", async ({ page, host }) => {
+  await page.goto(await host(site(stopAfterResult(2) + widget("autorun", THREADED))));
+  expect(await agreedDigest(page)).toBe(runNatively(SMALL).digest);
+});
+
+test("a lesson that is stopped between its runs still measures each protocol", async ({
+  page,
+  host,
+}) => {
+  await page.goto(await host(site(stopAfterResult(1) + widget("view=lessons topic=echoing"))));
+  await button(page, "Record").click();
+  await expect(page.locator(".task .chosen td")).toHaveText(["17 s", "XX"]);
+});
+
+test("another attribute does not take the reader back to the first topic", async ({
+  page,
+  host,
+}) => {
+  await page.goto(await host(site(widget("view=lessons topic=straggler"))));
+  await button(page, "Next: Echoing").click();
+  await page.locator("elastic-lab").evaluate((lab) => lab.setAttribute("theme", "dark"));
+  await expect(page.locator(".task")).toHaveCSS("background-color", "rgb(25, 29, 36)");
+  await expect(page.getByRole("heading", { name: "Echoing" })).toBeVisible();
+});
+
+test("another topic stops the experiment under way", async ({ page, host }) => {
+  await page.goto(await host(site(widget("view=experiments topic=sweep autorun", ENDLESS))));
+  await expect(page.getByText(/^0 of \d+ runs…/)).toBeVisible();
+  await page.locator("elastic-lab").evaluate((lab) => lab.setAttribute("topic", "anova"));
+  await expectWorkers(page, 1);
+});
+
+test("its canvases follow the page from light to dark", async ({ page, host }) => {
+  await page.goto(await host(site(widget("controls=topology"))));
+  const canvas = page.getByRole("img", { name: /16 LPs/ });
+  await expect.poll(() => paintedPixels(canvas)).toBeGreaterThan(0);
+  const light = await pictureOf(canvas);
+  await page.addStyleTag({ content: ":root { color-scheme: dark }" });
+  await expect.poll(() => pictureOf(canvas)).not.toBe(light);
 });
 
 test("no style leaks in or out", async ({ page, host }) => {
@@ -130,7 +216,7 @@ for (const isolated of [true, false]) {
     host,
   }) => {
     const cdn = await host({ headers: { "Access-Control-Allow-Origin": "*" }, base: "/v1/" });
-    const body = widget("autorun", { ...SMALL, platform: ENDLESS.platform });
+    const body = widget("autorun", THREADED);
     await page.goto(
       await host({
         headers: isolated ? ISOLATION : {},

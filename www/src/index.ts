@@ -1,7 +1,8 @@
 // The package's entry: everything here is public.
 import { run as runInTurn } from "./engine/run";
-import { fullEngine } from "./engine/shared";
-import type { Running, RunOptions, Scenario, Schema } from "./engine/types";
+import { fullEngine, keepWorkers } from "./engine/shared";
+import type { Running, RunOptions, Scenario } from "./engine/types";
+import "./widget/widget";
 
 export type {
   Anova,
@@ -23,14 +24,13 @@ export {
   anova,
   calibrate,
   ElasticError,
-  hasThreads,
   open,
   presets,
   shutDown,
   study,
   sweep,
 } from "./engine/index";
-export { ElasticLab } from "./widget/widget";
+export type { ElasticLab } from "./widget/widget";
 
 /**
  * Runs a scenario, or the preset of that name, off the main thread. Runs take turns.
@@ -38,10 +38,6 @@ export { ElasticLab } from "./widget/widget";
  */
 export function run(scenario: Scenario | string, options?: RunOptions): Running {
   fullEngine();
+  keepWorkers();
   return runInTurn(scenario, options);
-}
-
-/** The JSON Schema of scenarios, results and experiments. */
-export function schema(): Promise<Schema> {
-  return fullEngine().query("schema");
 }

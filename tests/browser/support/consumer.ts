@@ -1,4 +1,5 @@
 // A project outside the checkout that depends on the package.
+
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -6,10 +7,11 @@ import { join } from "node:path";
 import type { Page } from "@playwright/test";
 import { build, createServer } from "vite";
 import { expect, ISOLATION, pageWith, test } from "./fixtures";
-import { agreedDigest, ENDLESS, SMALL } from "./lab";
+import { agreedDigest } from "./lab";
 import { runNatively } from "./native";
+import { SMALL, THREADED } from "./scenarios";
 
-const SCENARIO = JSON.stringify({ ...SMALL, platform: ENDLESS.platform });
+const SCENARIO = JSON.stringify(THREADED);
 const WIDGET = `<elastic-lab scenario='${SCENARIO}' autorun></elastic-lab>`;
 const FILES = {
   "package.json": '{ "private": true, "type": "module" }',

@@ -1,27 +1,10 @@
 // Steps that many tests of the lab share.
 import { readFileSync } from "node:fs";
-import { createRequire } from "node:module";
 import { deflateSync } from "node:zlib";
 import type { Locator, Page } from "@playwright/test";
-import type axe from "axe-core";
 import type { Scenario } from "../../../www/src/engine";
 import type { Setup } from "../../../www/src/setup/setup";
 import { expect } from "./fixtures";
-
-/** Over in a moment, with rollbacks, and the same on every machine. */
-export const SMALL = {
-  seed: 3,
-  end_time: 40,
-  model: { kind: "phold", lps: 16, population: 2, remote: 0.9 },
-  platform: { kind: "virtual", processors: 4 },
-} satisfies Scenario;
-
-/** Runs until it is stopped. */
-export const ENDLESS = {
-  end_time: 1e9,
-  model: { kind: "phold", lps: 64 },
-  platform: { kind: "threads", processors: 2 },
-} satisfies Scenario;
 
 /** The fragment of a link to a scenario. */
 export function linkTo(scenario: Scenario, protocols?: Setup["protocols"], view?: string): string {
@@ -54,8 +37,12 @@ export async function enter(input: Locator, text: string): Promise<void> {
   await input.press("Enter");
 }
 
-/** Drops files on the lab, as from the desktop. */
-export async function drop(page: Page, files: Record<string, string | Buffer>): Promise<void> {
+/** Drops files on the lab or a part of it, as from the desktop. */
+export async function drop(
+  page: Page,
+  files: Record<string, string | Buffer>,
+  target = page.getByRole("main"),
+): Promise<void> {
   const encoded = Object.entries(files).map(
     ([name, content]) => [name, Buffer.from(content).toString("base64")] as const,
   );
@@ -66,7 +53,7 @@ export async function drop(page: Page, files: Record<string, string | Buffer>): 
     }
     return transfer;
   }, encoded);
-  await page.getByRole("main").dispatchEvent("drop", { dataTransfer });
+  await target.dispatchEvent("drop", { dataTransfer });
 }
 
 /** The file that a click downloads. */
@@ -75,17 +62,12 @@ export async function downloaded(control: Locator): Promise<Buffer> {
   return readFileSync(await download.path());
 }
 
-/** Fails on any serious or critical violation that axe finds, and on sideways scrolling. */
-export async function expectAccessible(page: Page): Promise<void> {
-  await page.addScriptTag({ path: createRequire(import.meta.url).resolve("axe-core") });
-  const { violations } = await page.evaluate(() =>
-    (window as unknown as { axe: typeof axe }).axe.run(),
-  );
-  const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
-  expect(
-    serious.map(({ id, nodes }) => `${id}: ${nodes.map(({ html }) => html).join(" ")}`),
-  ).toEqual([]);
-  expect(
-    await page.evaluate(() => document.documentElement.scrollWidth - innerWidth),
-  ).toBeLessThanOrEqual(0);
+/** The scenario as the lab would save it now. */
+export async function savedScenario(page: Page): Promise<Scenario> {
+  await button(page, "Save").click();
+  return JSON.parse(String(await downloaded(page.getByRole("button", { name: /^Scenario/ }))));
+}
+
+export function expectWorkers(page: Page, count: number): Promise<void> {
+  return expect.poll(() => page.workers().length).toBe(count);
 }

@@ -1,5 +1,22 @@
+import { createRequire } from "node:module";
 import type { Locator, Page } from "@playwright/test";
-import { expectAccessible } from "./lab";
+import type axe from "axe-core";
+import { expect } from "./fixtures";
+
+/** Fails on any serious or critical violation that axe finds, and on sideways scrolling. */
+export async function expectAccessible(page: Page): Promise<void> {
+  await page.addScriptTag({ path: createRequire(import.meta.url).resolve("axe-core") });
+  const { violations } = await page.evaluate(() =>
+    (window as unknown as { axe: typeof axe }).axe.run(),
+  );
+  const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
+  expect(
+    serious.map(({ id, nodes }) => `${id}: ${nodes.map(({ html }) => html).join(" ")}`),
+  ).toEqual([]);
+  expect(
+    await page.evaluate(() => document.documentElement.scrollWidth - innerWidth),
+  ).toBeLessThanOrEqual(0);
+}
 
 /** Checks the page as it stands: narrow in dark, and wide in light. */
 export async function expectAccessibleEverywhere(page: Page): Promise<void> {

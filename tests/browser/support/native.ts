@@ -8,15 +8,15 @@ import { test } from "./fixtures";
 
 const ELASTIC = resolve(root, process.env.CARGO_TARGET_DIR ?? "target", "debug/elastic");
 
-/** The result of the native command on one processor. */
-export function runNatively(scenario: object, program = ELASTIC): Result {
+/** The result of the native command on one processor, for a scenario or a preset. */
+export function runNatively(scenario: object | string, program = ELASTIC): Result {
   const folder = mkdtempSync(join(tmpdir(), "elastic-"));
   const file = join(folder, "scenario.json");
-  writeFileSync(file, JSON.stringify({ ...scenario, platform: { kind: "sequential" } }));
+  writeFileSync(file, JSON.stringify(scenario));
+  const source = typeof scenario === "string" ? scenario : file;
+  const args = ["run", source, "--json", "--set", 'platform={"kind":"sequential"}'];
   try {
-    return JSON.parse(
-      execFileSync(program, ["run", file, "--json"], { encoding: "utf8", maxBuffer: 1 << 28 }),
-    );
+    return JSON.parse(execFileSync(program, args, { encoding: "utf8", maxBuffer: 1 << 28 }));
   } finally {
     rmSync(folder, { recursive: true });
   }

@@ -172,6 +172,7 @@ export class CompareView extends View {
     const { entries, busy } = this.comparison;
     const { clock, description } = this.platform;
     const ended = entries.filter(({ result }) => result);
+    const results = ended.map(({ result }) => result);
     const unasked = entries.every(({ status }) => status === "idle") && this.shows("run");
     const status = busy ? "Running…" : unasked ? "Press Run to start." : verdict(entries);
     const details = () => html`<elastic-details .entries=${ended}></elastic-details>`;
@@ -190,7 +191,7 @@ export class CompareView extends View {
         ${this.shows("slider") ? this.renderSlider() : nothing}
       </section>
       ${this.renderFigures(clock)}
-      ${this.shows("details") && ended.length > 0 ? guard([this.comparison, ended.length], details) : nothing}
+      ${this.shows("details") && ended.length > 0 ? guard(results, details) : nothing}
     </div>`;
   }
 }

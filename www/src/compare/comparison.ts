@@ -39,6 +39,7 @@ export class Comparison {
   readonly entries: Entry[];
   /** The value at which the user holds s. */
   private held: number | null = null;
+  private stopped = false;
   private current?: { entry: Entry; running: Running; stopper: AbortController };
 
   constructor(
@@ -82,10 +83,15 @@ export class Comparison {
       if (entry.status === "waiting") await this.runEntry(entry);
     }
     const [first] = inOrder;
-    if (first && this.wasAtADisadvantage(first)) {
-      Object.assign(first, { samples: [], result: undefined, fraction: undefined });
-      await this.runEntry(first);
-    }
+    if (first && !this.stopped && this.wasAtADisadvantage(first)) await this.repeat(first);
+  }
+
+  /** The earlier result stands if the repeat is stopped. */
+  private async repeat(entry: Entry): Promise<void> {
+    const earlier = { ...entry, steered: false };
+    Object.assign(entry, { samples: [], result: undefined, fraction: undefined });
+    await this.runEntry(entry);
+    if (entry.status === "stopped" || entry.status === "idle") Object.assign(entry, earlier);
   }
 
   /** The first run shares the cores with the page's drawing and the browser's compiling. */
@@ -102,6 +108,7 @@ export class Comparison {
   }
 
   stop(): void {
+    this.stopped = true;
     for (const entry of this.entries) if (entry.status === "waiting") entry.status = "idle";
     this.skip();
   }

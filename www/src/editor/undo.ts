@@ -16,5 +16,8 @@ export function follow(old: Setup, next: Setup): void {
   later.set(old, next);
   let oldest: Setup | undefined = next;
   for (let steps = 0; oldest && steps < MAX_STEPS; steps++) oldest = earlier.get(oldest);
-  if (oldest) earlier.delete(oldest);
+  const forgotten = oldest && earlier.get(oldest);
+  if (!oldest || !forgotten) return;
+  earlier.delete(oldest);
+  later.delete(forgotten);
 }

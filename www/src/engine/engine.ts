@@ -23,7 +23,7 @@ export class Engine {
   /** Wasm memory never shrinks, so an engine that has grown past `maxKeptBytes` is closed when idle. */
   constructor(
     private readonly build: Build,
-    private readonly maxKeptBytes = Infinity,
+    private readonly maxKeptBytes = () => Infinity,
   ) {}
 
   get started(): boolean {
@@ -104,7 +104,7 @@ export class Engine {
     this.pending.delete(id);
     if (failure) pending?.reject(new ElasticError(failure));
     else pending?.resolve(JSON.parse(json ?? "null"));
-    if (this.closeWhenIdle || memoryBytes > this.maxKeptBytes) this.close();
+    if (this.closeWhenIdle || memoryBytes > this.maxKeptBytes()) this.close();
   }
 
   private startPool(size: number, seat: PoolSeat): void {

@@ -1,6 +1,7 @@
 import type { Anova, Experiment, ExperimentPreset, Measurement, Summary } from "../../pkg/schema";
 import { FULL } from "./build";
 import { Engine } from "./engine";
+import { ElasticError } from "./error";
 import { toJson } from "./json";
 import { fullEngine } from "./shared";
 import { inTurn } from "./turns";
@@ -181,6 +182,11 @@ export interface AnovaOptions {
 /** The analysis of variance of a table in CSV, with one observation in each row. */
 export async function anova(csv: string, options: AnovaOptions): Promise<Anova> {
   const { name = "the table", response = "", factors = [], confidence = 0.95 } = options;
+  // The bindings would fail on anything but text, and take the engine's other work with them.
+  for (const [field, text] of Object.entries({ csv, name, response })) {
+    if (typeof text !== "string")
+      throw new ElasticError({ kind: "input", field, message: `${field}: must be a string` });
+  }
   return fullEngine().query("anova", name, csv, response, toJson(factors), confidence);
 }
 

@@ -7,6 +7,7 @@ import type { Graph, Layout, Preset, Scenario, Schema, Topology } from "./types"
 export { ElasticError } from "./error";
 export * from "./experiment";
 export { run } from "./run";
+export { keepWorkers, shutDown } from "./shared";
 export type * from "./types";
 
 /** Whether this page can run the `threads` platform. Without it, runs use the virtual one. */
@@ -49,11 +50,6 @@ export function parse(name: string, text: string): Promise<Scenario> {
 /** The scenario in a file, or a default one around a bare graph, circuit or net. */
 export async function open(file: File): Promise<Scenario> {
   return parse(file.name, await decode(file));
-}
-
-/** Ends the workers and frees their memory once the runs under way are over. A later call starts them again. */
-export function shutDown(): void {
-  engine().close();
 }
 
 /** Whether a text is JSON, as opposed to a bare graph, circuit or net. */

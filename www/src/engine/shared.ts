@@ -5,8 +5,9 @@ import { Engine } from "./engine";
 
 const MAX_KEPT_BYTES = 256 << 20;
 
-const full = new Engine(FULL, MAX_KEPT_BYTES);
-let current = new Engine(COMPACT, MAX_KEPT_BYTES);
+let keptBytes = MAX_KEPT_BYTES;
+const full = new Engine(FULL, () => keptBytes);
+let current = new Engine(COMPACT, () => keptBytes);
 
 export function engine(): Engine {
   return current;
@@ -17,4 +18,16 @@ export function fullEngine(): Engine {
   if (current !== full) current.close();
   current = full;
   return full;
+}
+
+/** Ends the workers and frees their memory once the work under way is over. A later call starts them again. */
+export function shutDown(): void {
+  // Work that has yet to reach the engine, such as a run awaiting its turn, must not leave any either.
+  keptBytes = 0;
+  current.close();
+}
+
+/** Lets the workers stay between calls again, after `shutDown`. */
+export function keepWorkers(): void {
+  keptBytes = MAX_KEPT_BYTES;
 }

@@ -32,6 +32,12 @@ class Desk {
   current = this.topics[0] as Topic;
   view?: ExperimentsView;
 
+  turnTo(topic: Topic): void {
+    // Runs take turns, so an experiment that went on unseen would hold up the one on show.
+    if (topic !== this.current) this.stop();
+    this.current = topic;
+  }
+
   stop(): void {
     for (const topic of this.topics) topic.stop?.();
   }
@@ -66,7 +72,7 @@ export class ExperimentsView extends View {
     }
     const { desk } = this;
     if (changed.has("topic"))
-      desk.current = desk.topics.find(({ id }) => id === this.topic) ?? desk.current;
+      desk.turnTo(desk.topics.find(({ id }) => id === this.topic) ?? desk.current);
     // In the lab, a change to the form must not set off hundreds of runs.
     if (changed.has("setup") && this.embedded && this.autorun) desk.current.start?.(this.bench);
   }
@@ -84,9 +90,7 @@ export class ExperimentsView extends View {
   }
 
   private show(topic: Topic): void {
-    // Two experiments at once would take each other's cores, and spoil runs on the real clock.
-    if (topic !== this.desk.current) this.desk.stop();
-    this.desk.current = topic;
+    this.desk.turnTo(topic);
     this.emit("topic-change", topic.id);
     this.requestUpdate();
   }

@@ -34,7 +34,7 @@ export class JsonEditor extends LitElement {
     this.elided.clear();
     const elide = (_key: string, value: unknown) => {
       if (typeof value !== "string" || value.length <= MAX_SHOWN_TEXT) return value;
-      const standIn = `(${value.length} characters, kept as they are)`;
+      const standIn = `(text ${this.elided.size + 1}: ${value.length} characters, kept as they are)`;
       this.elided.set(JSON.stringify(standIn), JSON.stringify(value));
       return standIn;
     };

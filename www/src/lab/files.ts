@@ -38,9 +38,9 @@ export async function openFiles(
   if (isScenario) return { setup: setupOf(withContents(scenario, texts)) };
   // Reads the file now, so that a damaged one does not take the place of a good model.
   await layout(scenario);
-  const { platform, seed } = current.scenario;
+  const { partition: _, ...kept } = current.scenario;
   const { model, end_time } = scenario;
-  return { setup: { ...current, scenario: { seed, end_time, model, platform } } };
+  return { setup: { ...current, scenario: { ...kept, end_time, model } } };
 }
 
 function withContents<T>(value: T, texts: { name: string; text: string }[]): T {

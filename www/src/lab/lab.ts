@@ -33,6 +33,8 @@ interface Shown {
   preset?: string;
   results?: Result[];
   autorun: boolean;
+  /** Whether it stands in for a link that could not be read, which the address must keep. */
+  standIn?: boolean;
 }
 
 /** The whole lab: the forms on one side, a view on the other. */
@@ -54,6 +56,8 @@ export class Lab extends LitElement {
   private readonly drop = new FileDrop(this, (files) => this.open(files));
   private toldOfStorage = false;
   private addressWrites = 0;
+  /** Counts what the user has asked to see, so that a slow link or file gives way to a later one. */
+  private requests = 0;
 
   constructor() {
     super();
@@ -78,7 +82,13 @@ export class Lab extends LitElement {
   }
 
   private show(shown: Shown): void {
+    this.requests++;
     [this.shown, this.problem, this.message] = [shown, undefined, ""];
+  }
+
+  private showFailure(error: unknown): void {
+    this.shown ??= { setup: OPENING, autorun: false, standIn: true };
+    this.message = messageOf(error);
   }
 
   private showView(id?: string, topic?: string): void {
@@ -87,21 +97,22 @@ export class Lab extends LitElement {
 
   private async followAddress(): Promise<void> {
     const { view, topic } = Object.fromEntries(parameters());
+    const request = ++this.requests;
     try {
       const { setup, preset, trusted } = await readAddress();
       const history = trusted ? [] : await recall().catch(() => []);
       const json = JSON.stringify(setup);
       const { results } = history.find((item) => JSON.stringify(item.setup) === json) ?? {};
+      if (request !== this.requests) return;
       this.show({ setup, preset, results, autorun: trusted });
       this.showView(view, topic);
     } catch (error) {
-      this.shown ??= { setup: OPENING, autorun: false };
-      this.message = messageOf(error);
+      if (request === this.requests) this.showFailure(error);
     }
   }
 
   private async writeAddress(): Promise<void> {
-    if (!this.shown) return;
+    if (!this.shown || this.shown.standIn) return;
     const write = ++this.addressWrites;
     const fragment = await fragmentOf(this.place);
     if (write !== this.addressWrites) return;
@@ -111,12 +122,14 @@ export class Lab extends LitElement {
 
   private async open(files: File[]): Promise<void> {
     if (files.length === 0) return;
+    const request = ++this.requests;
     try {
       const opened = await openFiles(files, this.place.setup);
+      if (request !== this.requests) return;
       this.show({ ...opened, autorun: true });
       if (opened.results || this.view.standalone) this.showView("compare");
     } catch (error) {
-      this.message = messageOf(error);
+      this.showFailure(error);
     }
   }
 

@@ -63,7 +63,7 @@ function widgetTag({ setup, preset, view, topic }: Place): string {
   const json = (value: unknown) =>
     `'${JSON.stringify(value).replace(/[&'<]/g, (c) => `&#${c.charCodeAt(0)};`)}'`;
   const source = preset
-    ? `preset="${preset}"`
+    ? `preset="${escapeXml(preset)}"`
     : `scenario=${json(setup.scenario)} protocols=${json(setup.protocols)}`;
   const shown = Object.entries({ view: view === "compare" ? undefined : view, topic });
   const attributes = shown.flatMap(([name, value]) =>

@@ -62,10 +62,12 @@ export class LessonsView extends View {
 
   private collect({ detail: result }: CustomEvent<Result>): void {
     this.emit("result", result);
-    if (this.arrived.push(result) < this.running.protocols.length) return;
+    const { protocols } = this.running;
+    // A recording that was stopped starts again from the first protocol.
+    if (result.scenario.protocol?.kind === protocols[0]?.kind) this.arrived = [];
+    if (this.arrived.push(result) < protocols.length) return;
     const figures = this.lesson.figures.map(([, read]) => read(this.arrived));
     this.measured = Object.assign([...this.measured], { [this.choice]: figures });
-    this.arrived = [];
   }
 
   private renderContents() {

@@ -60,10 +60,13 @@ export class ReplayView extends View {
     const last = this.setup.protocols.length - 1;
     [this.chosen, this.entries] = [last > 0 ? [0, last] : [0], ENTRIES.short];
     if (this.autorun) this.start();
-    else {
-      this.stop();
-      [this.takes, this.problem] = [[], ""];
-    }
+    else this.clear();
+  }
+
+  /** The takes on show may be of an earlier setup, so they go too. */
+  private clear(): void {
+    this.stop();
+    [this.takes, this.problem] = [[], ""];
   }
 
   private stop(): void {
@@ -84,9 +87,11 @@ export class ReplayView extends View {
     for (const index of this.chosen) {
       const [protocol, label] = [protocols[index] as Protocol, labels[index] as string];
       this.status = `Recording ${label}…`;
+      // A fresh seed is drawn once, or the protocols would not run the same model.
+      const { seed } = takes[0]?.result.scenario ?? scenario;
       try {
         const [take, result] = await record(
-          { ...scenario, protocol },
+          { ...scenario, seed, protocol },
           this.entries,
           signal,
           (progress) => {
@@ -225,7 +230,7 @@ export class ReplayView extends View {
       ${this.renderSides()}
       ${this.problem ? html`<p class="error" role="alert">${this.problem}</p>` : nothing}
       <div class="card row ${empty ? "" : "floating"}" ?hidden=${!busy && !empty}>
-        <button class="primary" @click=${() => (busy ? this.stop() : this.start())}>
+        <button class="primary" @click=${() => (busy ? this.clear() : this.start())}>
           ${icon(busy ? "stop" : "play")} ${busy ? "Stop" : "Record"}
         </button>
         <p class="muted" role="status">${this.status || "Record the run to replay it event by event."}</p>

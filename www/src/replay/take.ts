@@ -40,6 +40,7 @@ export async function record(
       onProgress(progress);
     },
   });
+  signal.throwIfAborted();
   const { trace, ...result } = whole;
   if (!trace) throw new Error("The run gave no trace.");
   const recording = readRecording(trace, result.processors.length, result.ended !== "cancelled");
@@ -51,5 +52,5 @@ export async function record(
     undone: countUpTo(undoings, now),
     rollbacks: countUpTo(recording.rollbacks, now),
   });
-  return [{ result, recording, names: (await layout(scenario)).names, tally }, whole];
+  return [{ result, recording, names: (await layout(result.scenario)).names, tally }, whole];
 }

@@ -66,7 +66,10 @@ export function messageOf(error: unknown): string {
 
 /** Text that is safe inside an SVG or HTML element, or a double-quoted attribute. */
 export function escapeXml(text: string): string {
-  return text.replace(/[<>&"]/g, (character) => `&#${character.charCodeAt(0)};`);
+  // XML has no way to write control characters or half of a surrogate pair.
+  return text
+    .replace(/[\p{Cc}\p{Cs}]/gu, " ")
+    .replace(/[<>&"]/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
 /** What to call the clock that a result names. */

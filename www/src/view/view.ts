@@ -19,6 +19,11 @@ export abstract class View extends LitElement {
   /** Whether it is in a widget, where there is less room. */
   @property({ type: Boolean }) embedded = false;
 
+  /** A setup can still arrive after the view was removed, and nothing would stop its runs. */
+  protected override shouldUpdate(): boolean {
+    return this.isConnected;
+  }
+
   protected shows(control: string): boolean {
     return this.controls?.includes(control) ?? true;
   }

@@ -74,7 +74,7 @@ export class WidgetBody extends LitElement implements Source {
   }
 
   override render() {
-    return html`<div class="frame stack" @setup-change=${this.change}
+    return html`<div class="frame stack" @setup-change=${this.change} @transitionend=${announceTheme}
       @topic-change=${(event: CustomEvent<string>) => (this.topic = event.detail)}
       @setup-error=${(event: CustomEvent<SetupError>) => (this.problem = event.detail ?? undefined)}
       @result=${(event: CustomEvent<Result>) => this.onResult?.(event.detail)}>${this.renderContent()}</div>`;

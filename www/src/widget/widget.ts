@@ -1,5 +1,5 @@
 // `<elastic-lab>`. It is small and loads the rest when it first comes near the screen.
-import { type Protocol, type Scenario, shutDown } from "../engine/index";
+import { keepWorkers, type Protocol, type Scenario, shutDown } from "../engine/index";
 import type { WidgetBody } from "./body";
 
 const ATTRIBUTES = [
@@ -53,7 +53,7 @@ export class ElasticLab extends Base {
 
   set scenario(scenario: Scenario | undefined) {
     this.#scenario = scenario;
-    this.#configure();
+    this.#pass("scenario");
   }
 
   /** Takes the place of the `protocols` attribute. */
@@ -63,11 +63,12 @@ export class ElasticLab extends Base {
 
   set protocols(protocols: (Protocol | string)[] | undefined) {
     this.#protocols = protocols;
-    this.#configure();
+    this.#pass("protocols");
   }
 
   connectedCallback(): void {
     connectedCount++;
+    keepWorkers();
     this.#nearness.observe(this);
   }
 
@@ -78,8 +79,8 @@ export class ElasticLab extends Base {
     if (--connectedCount === 0) shutDown();
   }
 
-  attributeChangedCallback(): void {
-    this.#configure();
+  attributeChangedCallback(name: string): void {
+    this.#pass(name);
   }
 
   async #load(): Promise<void> {
@@ -96,22 +97,15 @@ export class ElasticLab extends Base {
     }
     this.#body.onResult = (detail) =>
       this.dispatchEvent(new CustomEvent("result", { detail, bubbles: true }));
-    this.#configure();
+    for (const name of ATTRIBUTES) this.#pass(name);
     this.#root.replaceChildren(this.#body);
   }
 
-  #configure(): void {
-    const attribute = (name: string) => this.getAttribute(name) ?? undefined;
-    Object.assign(this.#body ?? {}, {
-      preset: attribute("preset"),
-      scenario: this.#scenario ?? attribute("scenario"),
-      protocols: this.#protocols ?? attribute("protocols"),
-      view: attribute("view"),
-      topic: attribute("topic"),
-      controls: attribute("controls"),
-      theme: attribute("theme"),
-      autorun: this.hasAttribute("autorun"),
-    } satisfies Partial<WidgetBody>);
+  /** Only what has changed is passed on, since the reader may have moved to another topic. */
+  #pass(name: string): void {
+    const property = { scenario: this.#scenario, protocols: this.#protocols }[name];
+    const attribute = name === "autorun" ? this.hasAttribute(name) : this.getAttribute(name);
+    Object.assign(this.#body ?? {}, { [name]: property ?? attribute ?? undefined });
   }
 }
 
