@@ -39,18 +39,17 @@ fn words(code: &str) -> impl Iterator<Item = &str> {
 /// The first name of a path, or of each path in a `{…}` group.
 fn first_names(path: &str) -> Vec<&str> {
     let Some(group) = path.strip_prefix('{') else { return words(path).take(1).collect() };
-    let mut depth = 0;
-    let items = group.split(move |c| {
-        depth += i32::from(c == '{') - i32::from(c == '}');
-        c == ',' && depth == 0
-    });
-    let mut open = 1;
-    let within_group = |item: &&str| {
-        let is_within = open > 0;
-        open += item.matches('{').count() as i32 - item.matches('}').count() as i32;
-        is_within
-    };
-    items.take_while(within_group).filter_map(|item| words(item).next()).collect()
+    let (mut depth, mut starts) = (0, vec![0]);
+    for (at, c) in group.char_indices() {
+        match (c, depth) {
+            ('}', 0) => break,
+            ('}', _) => depth -= 1,
+            ('{', _) => depth += 1,
+            (',', 0) if !group[at + 1..].trim_start().starts_with('}') => starts.push(at),
+            _ => {}
+        }
+    }
+    starts.into_iter().filter_map(|at| words(&group[at..]).next()).collect()
 }
 
 /// The module that a name at the crate's root is, or that `lib` re-exports it from.
@@ -105,5 +104,6 @@ fn a_wrong_import_is_found_however_it_is_written() {
         wrong("model/key.rs", "use crate::{Error, model::{a, kernel}, Run}; f(a, wasm)"),
         ["platform"]
     );
+    assert!(wrong("model/key.rs", "use crate::{Error}; struct A { a: u8, wasm: u8 }").is_empty());
     assert_eq!(wrong("workloads/echo.rs", "use crate::kernel::Event; // crate::wasm"), ["kernel"]);
 }

@@ -10,7 +10,7 @@ pub fn find() -> Option<(PathBuf, Value)> {
     let folder = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../../shared/samples");
     let Ok(expected) = std::fs::read_to_string(folder.join("expected.json")) else {
         // The test harness would hide `eprintln!`.
-        writeln!(io::stderr(), "skipped: there are no samples beside the repository").unwrap();
+        _ = writeln!(io::stderr(), "skipped: there are no samples beside the repository");
         return None;
     };
     Some((folder, serde_json::from_str(&expected).unwrap()))
