@@ -85,10 +85,8 @@ export function cases(runners, files) {
   const simulated = (/** @type {number} */ processors) =>
     native(phold(PHOLD, { kind: "virtual", processors }, 3e5));
   const large = { ...PHOLD, state_bytes: 4096 };
-  const copying = {
-    ...phold(large, TWO, 2e6),
-    protocol: { kind: "elastic", state_saving: "copy" },
-  };
+  const saving = (/** @type {string} */ way, /** @type {number} */ events) =>
+    native({ ...phold(large, TWO, events), protocol: { kind: "elastic", state_saving: way } });
   const million = phold({ ...PHOLD, lps: 1048576, population: 1 }, TWO);
 
   /** @type {[string, typeof PHOLD, typeof PHOLD][]} */
@@ -129,6 +127,12 @@ export function cases(runners, files) {
     againstSequential("No parallelism, one job on a ring of 2, 2 threads", COST, ring(2), {
       atMost: 2,
     }),
+    againstSequential(
+      "The ring of 2, forced apart by `partition`",
+      COST,
+      { ...ring(2), partition: "blocks" },
+      {},
+    ),
     againstSequential("PHOLD, 8 processors", COST, phold(PHOLD, eight), { atMost: 2 }),
     againstSequential(
       "PHOLD, 8 processors forced onto 8 threads",
@@ -168,7 +172,13 @@ export function cases(runners, files) {
       "States of 4 kB, 2 threads / copied at every event",
       RATE,
       native(phold(large, TWO)),
-      native(copying),
+      saving("copy", 2e6),
+    ),
+    compare(
+      "States of 4 kB, periodic as for a model that reports no changes / the same",
+      RATE,
+      saving("periodic", 1e7),
+      saving("copy", 2e6),
     ),
     compare(
       "Live charts, the lab / `run()` alone",

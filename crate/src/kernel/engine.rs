@@ -48,6 +48,12 @@ pub(crate) struct Tally {
     pub backward: Seconds,
 }
 
+impl Tally {
+    pub fn committed(&self, status: &Status) -> u64 {
+        self.executed - self.undone - status.uncommitted
+    }
+}
+
 /// A kernel's state at a glance.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Status {

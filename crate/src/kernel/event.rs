@@ -44,6 +44,12 @@ impl Envelope {
         self.serial & 1 == 0
     }
 
+    /// How far it lets GVT come while it travels. An antimessage keeps GVT just short of its event,
+    /// so that an event at GVT is known to be true.
+    pub fn floor(&self) -> Key {
+        if self.is_anti() { self.key.withdrawal() } else { self.key }
+    }
+
     pub fn anti(self) -> Self {
         Self { serial: self.serial & !1, ..self }
     }
@@ -120,7 +126,7 @@ impl dyn Batch {
 /// What one processor sends to another at once.
 pub(crate) struct Parcel {
     pub to: usize,
-    /// The least key among the events.
+    /// The least floor among the events.
     pub floor: Key,
     pub antimessages: u32,
     pub events: Box<dyn Batch>,

@@ -21,9 +21,8 @@ impl<E> Open<E> {
     fn floor(&self) -> Key {
         // Comparing times first spares nearly all comparisons of whole keys, and their branches.
         let first = self.events.iter().map(|event| event.key().time_bits).min();
-        let earliest =
-            self.events.iter().map(Event::key).filter(|key| Some(key.time_bits) == first);
-        earliest.fold(Key::NEVER, Key::min)
+        let earliest = self.events.iter().filter(|event| Some(event.key().time_bits) == first);
+        earliest.map(|event| event.envelope.floor()).fold(Key::NEVER, Key::min)
     }
 }
 

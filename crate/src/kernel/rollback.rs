@@ -10,6 +10,8 @@ use crate::model::{Key, Model, Note};
 
 /// On a real clock, the first so many rollbacks are timed, and after that one in so many.
 const TIMING_STRIDE: u64 = 32;
+/// So few may wait until they come to the front, however short the queue.
+const FEW_TOMBSTONES: usize = 64;
 
 impl<M: Model> Kernel<M> {
     /// Whether this is an antimessage or a straggler.
@@ -29,7 +31,7 @@ impl<M: Model> Kernel<M> {
         if self.setup.saving == Saving::Never {
             return;
         }
-        if self.tombstones > self.tombstone_limit + self.queue.len() / 3 + 1024 {
+        if self.tombstones > self.tombstone_limit + self.queue.len() / 3 + FEW_TOMBSTONES {
             self.tombstones = self.queue.annihilate_all();
             self.tombstone_limit = 2 * self.tombstones;
         }

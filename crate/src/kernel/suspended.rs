@@ -43,7 +43,7 @@ impl<E> Suspended<E> {
 
     /// A lower bound on the antimessages that may yet be sent.
     pub fn floor(&self) -> Key {
-        self.sends.first_key_value().map_or(Key::NEVER, |((key, _), _)| *key)
+        self.sends.first_key_value().map_or(Key::NEVER, |(_, doubt)| doubt.anti.envelope.floor())
     }
 
     pub fn bytes(&self) -> u64 {

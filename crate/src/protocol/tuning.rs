@@ -4,9 +4,10 @@
 //! seconds. It is measured, so it carries the unit of logical time and follows phase changes.
 //!
 //! The pure number m is steered towards the balance of the paper's Figure 1, where the share of
-//! time spent waiting equals the share of work undone. That is a steady signal but only a guess, since a wait may cost nothing.
-//! The total commit rate has the last word: s is tried in turn a little higher and a little lower,
-//! and when one side commits significantly faster, the balance is tilted towards it.
+//! time spent waiting equals the share of work undone. That is a steady signal but only a guess,
+//! since a wait may cost nothing. The total commit rate has the last word: s is tried in turn a
+//! little higher and a little lower, and when one side commits significantly faster, the balance
+//! is tilted towards it.
 
 use libm::{exp, exp2, log, sqrt};
 

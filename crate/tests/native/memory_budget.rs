@@ -1,8 +1,9 @@
 //! A run keeps to its memory budget, or ends there with its figures.
 
 use elastic_time::{ErrorKind, Links};
+use serde_json::json;
 
-use crate::scripted::{Scripted, Step, one_event};
+use crate::scripted::{Scripted, Step, ideal, one_event};
 
 #[test]
 fn a_population_that_grows_without_bound_ends_at_the_budget_with_its_figures() {
@@ -44,4 +45,13 @@ fn a_fast_source_that_feeds_a_slow_consumer_stays_within_the_budget() {
         assert_eq!(outcome.states[1].count, 9998, "{way}");
         assert!(outcome.report.totals.peak_bytes <= 100_000, "{way}");
     }
+}
+
+#[test]
+fn history_is_freed_for_the_budget_when_a_protocols_own_rounds_are_slow() {
+    // The second cluster has no work, but each round waits a whole second for its word.
+    let model = Scripted::new(2, one_event, |_, _, context| _ = context.schedule(1.0, Step(0)));
+    let simulation = model.on(json!({ "kind": "local-time-warp" }), ideal(2, 1.0));
+    let totals = simulation.end_time(1e4).memory_budget(100_000).run().unwrap().report.totals;
+    assert_eq!(totals.committed_events, 9999);
 }

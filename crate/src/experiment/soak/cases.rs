@@ -72,6 +72,7 @@ pub(super) fn protocol(
             0 => protocol["state_interval"] = one_of!(random; 2, 5),
             1 if incremental => protocol["state_saving"] = "incremental".into(),
             2 => protocol["lazy_rollback"] = may_be_lazy.into(),
+            3 if !incremental => protocol["state_saving"] = "periodic".into(),
             _ => {}
         }
     }

@@ -34,7 +34,7 @@ impl SoakCase {
         let random = &mut Random::new(seed, 1 << 33);
         let model = Tangle::random(random);
         let processors = 1 + random.below(8);
-        let mut settings = Settings {
+        let settings = Settings {
             seed,
             end_time: Some([10.0, 30.0, 60.0][random.below(3) as usize]),
             protocol: parse(cases::protocol(random, processors, model.incremental, !threads)),
@@ -43,10 +43,6 @@ impl SoakCase {
             // Small enough that histories fill their share, and large enough for the model.
             memory_budget: random.chance(0.3).then_some(600_000),
         };
-        // Where sends pile up on one medium, thrashing grows exponentially with the length of the run.
-        if json!(settings.platform)["machine"] == "workstations" {
-            settings.end_time = Some(10.0);
-        }
         let options = Options {
             trace: random.chance(0.1).then_some(500),
             check_rollback: random.chance(0.05),

@@ -252,6 +252,26 @@ mod tests {
     use crate::model::Random;
 
     #[test]
+    fn buckets_narrow_to_the_few_events_that_come_and_go_among_many_that_wait() {
+        let mut random = Random::new(0, 0);
+        let event = |time: f64, sent: f64, serial: u32| {
+            let key = Key::new(time, sent, 0, 0, 0);
+            Event { envelope: Envelope { key, serial, to: Place::new(0, 0) }, payload: () }
+        };
+        let waiting = (0..2000).map(|at| event(1e3 * f64::from(at + 1), 0.0, 1));
+        let busy = (0..500).map(|_| event(0.0, 0.0, 1));
+        let mut queue = Queue::new(waiting.chain(busy).collect());
+        let mut from_the_heap = 0;
+        for step in 0..100_000 {
+            let late = queue.late.len();
+            let now = queue.pop(&Key::NEVER).unwrap().key().time();
+            from_the_heap += usize::from(step >= 50_000 && queue.late.len() < late);
+            queue.push(event(now + random.exponential(1.0), now, 1));
+        }
+        assert!(from_the_heap < 15_000, "{from_the_heap} of 50,000");
+    }
+
+    #[test]
     fn gives_events_in_the_order_of_a_heap_whatever_the_delays() {
         let delays: [fn(&mut Random) -> f64; 6] = [
             |random| random.exponential(1.0),

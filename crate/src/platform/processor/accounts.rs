@@ -25,7 +25,7 @@ impl Processor {
             clock: status.clock,
             next: status.next.time(),
             unreceived: self.engine.held().first().map_or(f64::INFINITY, |held| held.key.time()),
-            committed: tally.executed - tally.undone - status.uncommitted,
+            committed: tally.committed(&status),
             saved_states: status.saved_states,
             bytes: status.bytes,
         };

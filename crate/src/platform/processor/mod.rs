@@ -2,12 +2,14 @@
 
 mod accounts;
 mod batching;
-mod memory;
+mod livelock;
+mod rationing;
 mod recorder;
 mod timesheet;
 
 use self::batching::Batching;
 pub(super) use self::batching::GRAIN;
+use self::livelock::Livelock;
 pub(super) use self::recorder::{Recorder, TraceRoom};
 use self::timesheet::{Pause, Timesheet};
 use super::critical_path::PathFinder;
@@ -47,12 +49,13 @@ pub(super) struct Processor {
     rules: Rules,
     batching: Batching,
     event_limit: Option<EventLimit>,
+    livelock: Livelock,
     reduction: Reduction,
     /// What may be committed here. It can be ahead of GVT.
     bound: Key,
     /// The bound and the count of executions at the last fossil collection.
     collected: (Key, u64),
-    /// Whether its last step was held back for memory.
+    /// Whether it was allowed no speculation at its last step.
     cramped: bool,
     /// Whether its last step only received.
     only_received: bool,
@@ -85,6 +88,7 @@ impl Processor {
             rules,
             batching: Batching::new(&rules, one_at_a_time),
             event_limit: rules.optimism.optimism_control.then(EventLimit::new),
+            livelock: Livelock::default(),
             reduction: Reduction::default(),
             bound: Key::ZERO,
             collected: (Key::ZERO, 0),
@@ -172,7 +176,7 @@ impl Processor {
         }
         let wait = match verdict {
             Verdict::Wait(wait) => wait,
-            Verdict::Execute(permit) => match self.ration(permit, &status) {
+            Verdict::Execute(permit) => match self.ration(permit, &status, link) {
                 Ok(permit) => return self.execute(permit, link),
                 Err(wait) => wait,
             },

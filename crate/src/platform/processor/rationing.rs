@@ -1,12 +1,12 @@
-//! How a processor keeps within the memory budget.
+//! The limits on speculation that hold under every protocol, such as the memory budget.
 
 use super::{Processor, Rules};
 use crate::clock::Seconds;
 use crate::kernel::{Permit, Status};
 use crate::model::Key;
-use crate::protocol::link::Wait;
+use crate::protocol::link::{Link, Wait};
 
-/// The share of the memory budget that all histories together may take.
+/// The share of the memory budget that all histories and undelivered sends together may take.
 const HISTORY_SHARE: u64 = 8;
 /// An elastic band stretches for as long as the system stalls another thread, so peak memory would
 /// grow with the longest stall, and so with the run. A self-tuned run therefore stops when it has
@@ -15,6 +15,10 @@ const LEAST_LEAD_LIMIT: u64 = 8192;
 
 impl Processor {
     pub(super) fn collect_fossils(&mut self) {
+        if self.cramped {
+            // What lets it go on must also free its history, even if the protocol's own bound lags.
+            self.bound = self.bound.max(self.reduction.gvt);
+        }
         let (interval, executed) =
             (self.rules.optimism.fossil_interval, self.engine.tally().executed);
         let due = interval == 1 || self.cramped || executed - self.collected.1 >= interval.into();
@@ -24,8 +28,13 @@ impl Processor {
         }
     }
 
-    /// Cuts a permit down to what memory allows. Whoever holds GVT back may always go on.
-    pub(super) fn ration(&mut self, permit: Permit, status: &Status) -> Result<Permit, Wait> {
+    /// Cuts a permit down to the limits. Whoever holds GVT back may always go on.
+    pub(super) fn ration(
+        &mut self,
+        permit: Permit,
+        status: &Status,
+        link: &mut dyn Link,
+    ) -> Result<Permit, Wait> {
         let last =
             self.engine.fault().map_or(permit.horizon, |fault| fault.key.min(permit.horizon));
         if status.next > last || status.next == Key::NEVER {
@@ -35,10 +44,13 @@ impl Processor {
         let tally = self.engine.tally();
         let allowance =
             self.event_limit.as_mut().map(|limit| limit.allowance(status.uncommitted, tally));
-        self.cramped = allowance == Some(0)
+        let share = memory_budget / HISTORY_SHARE / processors as u64;
+        self.cramped = self.livelock.threatens(tally.committed(status), tally.rollbacks)
+            || allowance == Some(0)
             || self.reduction.tuned_in_real_time
                 && status.uncommitted > status.pending.max(LEAST_LEAD_LIMIT)
-            || status.history_bytes > memory_budget / HISTORY_SHARE / processors as u64
+            || self.reduction.bytes > share
+                && status.history_bytes + link.undelivered().bytes > share
             || self.reduction.bytes > memory_budget - memory_budget / 4;
         if self.cramped && status.next > self.reduction.gvt.max(self.bound) {
             let retry =
