@@ -38,6 +38,6 @@ export type { ElasticLab } from "./widget/widget";
  */
 export function run(scenario: Scenario | string, options?: RunOptions): Running {
   fullEngine();
-  keepWorkers();
+  keepWorkers(true);
   return runInTurn(scenario, options);
 }

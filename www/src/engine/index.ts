@@ -1,18 +1,22 @@
 // The engine as the views see it. `../index.ts` picks the public part.
 
 import { toJson } from "./json";
-import { engine } from "./shared";
+import { engine, keepWorkers } from "./shared";
 import type { Graph, Layout, Preset, Scenario, Schema, Topology } from "./types";
 
 export { ElasticError } from "./error";
 export * from "./experiment";
 export { run } from "./run";
-export { keepWorkers, shutDown } from "./shared";
 export type * from "./types";
 
 /** Whether this page can run the `threads` platform. Without it, runs use the virtual one. */
 export function hasThreads(): boolean {
   return globalThis.crossOriginIsolated === true;
+}
+
+/** Ends the workers and frees their memory once the work under way is over. A later call starts them again. */
+export function shutDown(): void {
+  keepWorkers(false);
 }
 
 /** The named scenarios. */

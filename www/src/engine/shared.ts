@@ -20,14 +20,9 @@ export function fullEngine(): Engine {
   return full;
 }
 
-/** Ends the workers and frees their memory once the work under way is over. A later call starts them again. */
-export function shutDown(): void {
+/** Whether the workers stay between calls. If not, they end once the work under way is over. */
+export function keepWorkers(keeps: boolean): void {
   // Work that has yet to reach the engine, such as a run awaiting its turn, must not leave any either.
-  keptBytes = 0;
-  current.close();
-}
-
-/** Lets the workers stay between calls again, after `shutDown`. */
-export function keepWorkers(): void {
-  keptBytes = MAX_KEPT_BYTES;
+  keptBytes = keeps ? MAX_KEPT_BYTES : 0;
+  if (!keeps) current.close();
 }

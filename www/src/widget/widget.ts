@@ -1,5 +1,6 @@
 // `<elastic-lab>`. It is small and loads the rest when it first comes near the screen.
-import { keepWorkers, type Protocol, type Scenario, shutDown } from "../engine/index";
+import { keepWorkers } from "../engine/shared";
+import type { Protocol, Scenario } from "../engine/types";
 import type { WidgetBody } from "./body";
 
 const ATTRIBUTES = [
@@ -68,7 +69,7 @@ export class ElasticLab extends Base {
 
   connectedCallback(): void {
     connectedCount++;
-    keepWorkers();
+    keepWorkers(true);
     this.#nearness.observe(this);
   }
 
@@ -76,7 +77,7 @@ export class ElasticLab extends Base {
     this.#nearness.disconnect();
     this.#body = undefined;
     this.#root.replaceChildren();
-    if (--connectedCount === 0) shutDown();
+    if (--connectedCount === 0) keepWorkers(false);
   }
 
   attributeChangedCallback(name: string): void {
