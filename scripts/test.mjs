@@ -7,7 +7,7 @@ import {
   ensureNodeModules,
   ensureWasmPack,
 } from "./lib/install.mjs";
-import { ensureLinters, wasmEnvironment, wasmTargetDir } from "./lib/rust.mjs";
+import { ensureLinters, WASM_TARGET, wasmEnvironment, wasmTargetDir } from "./lib/rust.mjs";
 import { fail, run, say } from "./lib/shell.mjs";
 import { buildSite } from "./lib/site.mjs";
 import { buildWasm } from "./lib/wasm.mjs";
@@ -20,6 +20,8 @@ const STAGES = {
       ensureLinters();
       run(["cargo", "fmt", "--all", "--check"]);
       run(["cargo", "clippy", "--all-targets", "--", "-D", "warnings"]);
+      const forBrowsers = ["--workspace", "--lib", "--test", "digest", "--target", WASM_TARGET];
+      run(["cargo-clippy", "clippy", ...forBrowsers, "--", "-D", "warnings"], wasmEnvironment());
       run(["biome", "check", "--error-on-warnings"]);
       // The types of scenarios and results come out of the wasm build.
       await buildWasm();

@@ -47,10 +47,14 @@ function ensureLinker() {
 }
 
 export function ensureLinters() {
-  const has = () => ["clippy", "fmt"].every((tool) => output(["cargo", tool, "--version"]));
-  if (has()) return;
+  const fromDebian = () =>
+    installDebian("clippy and rustfmt", ["rust-web-clippy", "rustfmt-web"], GET_RUSTUP);
+  // The code for the browser is checked by the clippy of the compiler that builds it.
+  const folder = ensureCompiler();
+  if (folder && !existsSync(join(folder, "cargo-clippy"))) fromDebian();
+  if (["clippy", "fmt"].every((tool) => output(["cargo", tool, "--version"]))) return;
   if (which("rustup") && attempt(["rustup", "component", "add", "clippy", "rustfmt"])) return;
-  installDebian("clippy and rustfmt", ["rust-web-clippy", "rustfmt-web"], GET_RUSTUP);
+  fromDebian();
 }
 
 /** Installs what is missing and returns the environment in which cargo builds for the browser.

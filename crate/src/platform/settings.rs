@@ -18,6 +18,7 @@ const DEFAULT_VIRTUAL_PROCESSORS: usize = 4;
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "kind", rename_all = "kebab-case")]
 #[non_exhaustive]
+#[allow(clippy::large_enum_variant, reason = "a run has one")]
 pub enum Platform {
     /// One processor that executes in order. It needs no protocol, and is the oracle for the rest.
     Sequential(Sequential),
