@@ -1,8 +1,6 @@
 //! ISCAS `.bench` netlists: `INPUT(a)`, `OUTPUT(z)` and `z = NAND(a, b)`, in any order.
 
-use std::collections::HashMap;
-
-use super::builder::{Problem, too_many};
+use super::builder::{Ids, Problem, too_many};
 use super::{Format, at_line, detect, in_file, quoted};
 use crate::Result;
 use crate::limits::MAX_LPS;
@@ -57,7 +55,7 @@ pub(crate) fn read(name: &str, text: &str) -> Result<Netlist> {
     }
     let mut definitions = Vec::new();
     let mut outputs = Vec::new();
-    let mut index = HashMap::new();
+    let mut ids = Ids::default();
     for (line, content) in (1..).zip(text.lines()) {
         match statement(content).map_err(|problem| at_line(name, line, problem))? {
             Statement::Blank => {}
@@ -66,8 +64,8 @@ pub(crate) fn read(name: &str, text: &str) -> Result<Netlist> {
                 if definitions.len() == MAX_LPS {
                     return Err(at_line(name, line, too_many("gates")));
                 }
-                if let Some(first) = index.insert(definition.signal, definitions.len() as u32) {
-                    let (first, _) = definitions[first as usize];
+                if let (first, false) = ids.insert_full(definition.signal) {
+                    let (first, _) = definitions[first];
                     let problem = format!(
                         "the signal {} is already defined on line {first}",
                         quoted(definition.signal)
@@ -79,7 +77,7 @@ pub(crate) fn read(name: &str, text: &str) -> Result<Netlist> {
         }
     }
     let find = |line: usize, signal: &str| {
-        index.get(signal).copied().ok_or_else(|| {
+        ids.get_index_of(signal).map(|gate| gate as u32).ok_or_else(|| {
             let hint = match definitions
                 .iter()
                 .find(|(_, other)| other.signal.eq_ignore_ascii_case(signal))

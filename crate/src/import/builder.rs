@@ -1,6 +1,6 @@
 //! What all graph readers share: nodes by their id, attributes by their name, and the limits.
 
-use std::collections::HashMap;
+use indexmap::IndexSet;
 
 use super::{in_file, quoted};
 use crate::Result;
@@ -9,10 +9,12 @@ use crate::topology::{Arc, Graph};
 
 /// What is wrong. The reader adds where.
 pub(super) type Problem = String;
+/// Numbers ids as they come. It keeps their hashes, so that growing does not read them all again.
+pub(super) type Ids<T> = IndexSet<T, foldhash::fast::RandomState>;
 
 #[derive(Default)]
 pub(super) struct Builder {
-    index: HashMap<Box<str>, u32>,
+    ids: Ids<Box<str>>,
     nodes: Vec<Node>,
     arcs: Vec<Arc>,
 }
@@ -30,7 +32,7 @@ impl Builder {
     }
 
     fn find(&self, id: &str) -> Option<u32> {
-        self.index.get(id).copied()
+        self.ids.get_index_of(id).map(|node| node as u32)
     }
 
     /// The node with this id, which is added if it is new.
@@ -43,7 +45,7 @@ impl Builder {
         let node = self.nodes.len() as u32;
         if self.nodes.len() == MAX_LPS {
             return Err(too_many("nodes"));
-        } else if self.index.insert(id.into(), node).is_some() {
+        } else if !self.ids.insert(id.into()) {
             return Err(format!("two nodes have the id {}", quoted(id)));
         }
         self.nodes.push(Node::default());
@@ -110,19 +112,13 @@ impl Builder {
         });
     }
 
-    pub(super) fn finish(mut self, name: &str) -> Result<Graph> {
+    pub(super) fn finish(self, name: &str) -> Result<Graph> {
         if self.nodes.is_empty() {
             return Err(in_file(name, "the graph has no nodes"));
         }
-        for (id, node) in self.index {
-            self.nodes[node as usize].label.get_or_insert(id);
-        }
         let positions = self.nodes.iter().map(|node| Some([node.x?, node.y?])).collect();
-        let mut graph = Graph::new(
-            self.nodes.into_iter().map(|node| node.label.unwrap_or_default().into()).collect(),
-            self.arcs,
-            None,
-        );
+        let names = self.nodes.into_iter().zip(self.ids).map(|(node, id)| node.label.unwrap_or(id));
+        let mut graph = Graph::new(names.map(String::from).collect(), self.arcs, None);
         graph.settle_probabilities().map_err(|problem| in_file(name, problem))?;
         graph.place(positions);
         Ok(graph)
