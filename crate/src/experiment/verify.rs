@@ -52,7 +52,7 @@ pub enum Verdict {
 ///
 /// With `rollback`, the only further run is one that undoes and repeats every event.
 pub fn verify(scenario: &Scenario, rollback: bool) -> Result<impl Iterator<Item = Check> + use<>> {
-    let mut options = Options { skip_work: true, ..Options::default() };
+    let mut options = Options { skip_work: true, always_spreads: true, ..Options::default() };
     // That the scenario's own protocol does not suit its own platform is bad input.
     let mut own = scenario.start(&options)?;
     own.cancel();

@@ -190,6 +190,8 @@ pub struct Options {
     pub check_rollback: bool,
     /// Execute in order on one virtual processor, and report the critical path.
     pub critical_path: bool,
+    /// For verification: use every thread, even on a model that would be faster on one.
+    pub(crate) always_spreads: bool,
     /// For the soak test: a seed for random stalls of real threads.
     pub(crate) stalls: Option<u64>,
     /// For the soak test's own test: let GVT overlook messages in transit.

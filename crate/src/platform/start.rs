@@ -46,7 +46,7 @@ pub(crate) fn start<M: Model>(model: M, settings: &Settings, options: &Options) 
         lps,
         links: model.links(),
         saves_incrementally: model.saves_incrementally(),
-        keeps_together: !options.critical_path && keeps_together(&model, settings)?,
+        keeps_together: keeps_together(&model, settings, options)?,
     };
     let blueprint = Blueprint::new(traits, settings, options)?;
     let placement = blueprint.placement.clone();
@@ -59,10 +59,15 @@ pub(crate) fn start<M: Model>(model: M, settings: &Settings, options: &Options) 
 }
 
 /// Whether the automatic partition should leave all LPs on one processor.
-fn keeps_together<M: Model>(model: &Arc<M>, settings: &Settings) -> Result<bool> {
+fn keeps_together<M: Model>(
+    model: &Arc<M>,
+    settings: &Settings,
+    options: &Options,
+) -> Result<bool> {
     let end_time = settings.end_time.unwrap_or(f64::INFINITY);
     Ok(matches!(settings.platform, Platform::Threads(_))
         && settings.partition == Partition::Auto
+        && !(options.critical_path || options.always_spreads)
         && cores() > 0
         && settings.platform.processors()?.min(model.lps()) > 1
         && pilot::finds_one_chain(model, settings.seed, end_time, pilot::PATIENCE))

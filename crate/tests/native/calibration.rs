@@ -1,9 +1,15 @@
-//! The arithmetic of calibration, on timings that are made up.
+//! Calibration: its probes, and its arithmetic on timings that are made up.
 
 use elastic_time::experiment::Measurement;
 use serde_json::json;
 
 use crate::support::plans;
+
+#[test]
+fn real_probes_give_a_profile() {
+    let plan = plans::plan(json!({ "kind": "calibration", "replications": 1 }));
+    assert!(plans::summary(&plan)["platform"]["network"]["latency"].is_number());
+}
 
 #[test]
 fn calibration_recovers_the_costs_behind_its_timings() {

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use elastic_time::{Context, Links, Model, Outcome, Platform, Protocol, Result, Simulation};
+use elastic_time::{
+    Context, Links, Model, Outcome, Partition, Platform, Protocol, Result, Simulation,
+};
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -53,10 +55,9 @@ impl Scripted {
         adjust: impl Fn(Simulation<Self>) -> Simulation<Self>,
     ) -> impl Iterator<Item = (String, Result<Outcome<Self>>)> {
         ways().map(move |(name, protocol, platform)| {
-            (
-                name,
-                adjust(Simulation::new(self.clone()).protocol(protocol).platform(platform)).run(),
-            )
+            // The automatic partition would leave some of these models on one thread.
+            let spread = Simulation::new(self.clone()).partition(Partition::Blocks);
+            (name, adjust(spread.protocol(protocol).platform(platform)).run())
         })
     }
 

@@ -59,8 +59,9 @@ impl Method for Calibration {
         let probe = |name: &str, model: Value, platform: &Value, end_time: u32| {
             let changes =
                 [("model", model), ("platform", platform.clone()), ("end_time", end_time.into())];
-            Case::new(changes.into_iter().chain([("protocol.state_saving", "copy".into())]))
-                .labelled([name.into()])
+            // The automatic partition would spare the ping-pong the latency that it is to measure.
+            let fixed = [("protocol.state_saving", "copy".into()), ("partition", "blocks".into())];
+            Case::new(changes.into_iter().chain(fixed)).labelled([name.into()])
         };
         Ok(vec![
             probe("events", phold(0.5, 0.0), &alone, 250),
