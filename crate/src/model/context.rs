@@ -83,7 +83,8 @@ impl<E> Effects<E> {
             lps,
             end_time,
             logs_changes,
-            sent: Vec::new(),
+            // Roomy, so that the busy start of it is far from that of another thread's.
+            sent: Vec::with_capacity(32),
             unusual: false,
             withdrawn: Vec::new(),
             notes: Vec::new(),

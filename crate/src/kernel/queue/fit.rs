@@ -5,7 +5,7 @@ use crate::kernel::event::Event;
 /// Below this many events a heap alone is faster.
 pub(super) const SMALL: usize = 24;
 /// What a heap operation wastes, in units of what an event in a good bucket saves.
-const HEAP_WASTE: usize = 4;
+pub(super) const HEAP_WASTE: usize = 4;
 const MOST_PATIENCE: usize = 64;
 
 /// The dimensions of a calendar.

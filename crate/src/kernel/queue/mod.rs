@@ -6,12 +6,14 @@
 
 mod fit;
 mod sorting;
+#[cfg(test)]
+mod tests;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::mem;
 
-use self::fit::{Fit, SMALL};
+use self::fit::{Fit, HEAP_WASTE, SMALL};
 use self::sorting::Sorter;
 use super::event::{Envelope, Event};
 use crate::model::Key;
@@ -22,6 +24,12 @@ struct Bucket<E> {
     full: Vec<Vec<Event<E>>>,
 }
 
+impl<E> Bucket<E> {
+    fn drain(&mut self) -> impl Iterator<Item = Event<E>> {
+        self.full.drain(..).flatten().chain(mem::take(&mut self.filling))
+    }
+}
+
 pub(crate) struct Queue<E> {
     len: usize,
     /// The open bucket, and the indices of its remaining events, the next one last.
@@ -30,6 +38,8 @@ pub(crate) struct Queue<E> {
     /// What came for the open bucket and sorts after all of it, as zero delays do. It opens next.
     sequel: Vec<Event<E>>,
     late: BinaryHeap<Reverse<Event<E>>>,
+    /// How many events have come late since the open bucket opened.
+    latecomers: usize,
     ring: Vec<Bucket<E>>,
     far: BinaryHeap<Reverse<Event<E>>>,
     origin: f64,
@@ -50,6 +60,7 @@ impl<E: Clone> Queue<E> {
             order: Vec::new(),
             sequel: Vec::new(),
             late: BinaryHeap::new(),
+            latecomers: 0,
             ring: Vec::new(),
             far: BinaryHeap::new(),
             origin: 0.0,
@@ -110,6 +121,7 @@ impl<E: Clone> Queue<E> {
             let Key { time_bits, sent_bits, .. } = event.key();
             self.fit.missed_ring(number == self.next_bucket - 1 && time_bits > sent_bits);
         }
+        self.latecomers += usize::from(is_late);
         let heap = if is_late { &mut self.late } else { &mut self.far };
         heap.push(Reverse(event));
     }
@@ -137,9 +149,7 @@ impl<E: Clone> Queue<E> {
         if let Some(&index) = self.order.last() {
             let event = &self.open[index as usize];
             let time = event.key().time_bits;
-            if time < horizon.time_bits
-                && self.late.peek().is_none_or(|late| time < late.0.key().time_bits)
-            {
+            if time < horizon.time_bits && self.late.peek().is_none_or(|late| *event < late.0) {
                 self.order.pop();
                 self.len -= 1;
                 return Some(event.clone());
@@ -181,6 +191,15 @@ impl<E: Clone> Queue<E> {
             let events = self.drain();
             self.refill(events);
         }
+        if let Some(Reverse(first)) = self.late.peek().filter(|_| !self.ring.is_empty()) {
+            let number = self.bucket_of(first);
+            let buckets = self.next_bucket.abs_diff(number).min(self.ring.len() as u64) as usize;
+            let price = self.order.len() + self.sequel.len() + buckets + SMALL;
+            // Those that only keep coming for the open bucket call for narrower buckets instead.
+            if buckets > 1 && HEAP_WASTE * self.latecomers > price {
+                self.turn_back(number, buckets);
+            }
+        }
         if self.order.is_empty() && !self.sequel.is_empty() {
             self.open.clear();
             self.open.append(&mut self.sequel);
@@ -191,7 +210,23 @@ impl<E: Clone> Queue<E> {
         }
     }
 
+    /// Makes `number`, which is so many `buckets` back, the next to open. A processor that has
+    /// looked far ahead would otherwise run from the heap until it got there again.
+    fn turn_back(&mut self, number: i64, buckets: usize) {
+        for offset in 0..buckets {
+            let slot = (number as usize).wrapping_add(offset) & (self.ring.len() - 1);
+            // What lies there belongs to the ring's next turn.
+            self.far.extend(self.ring[slot].drain().map(Reverse));
+        }
+        self.next_bucket = number;
+        for event in self.drain_front() {
+            self.len -= 1;
+            self.push(event);
+        }
+    }
+
     fn open_next_bucket(&mut self) {
+        self.latecomers = 0;
         if let Some(Reverse(first)) = self.far.peek().filter(|_| self.far.len() == self.len) {
             (self.origin, self.next_bucket) = (first.key().time(), 0);
         }
@@ -213,15 +248,18 @@ impl<E: Clone> Queue<E> {
         self.fit.opened_bucket(self.open.len());
     }
 
+    /// Takes the events of the open bucket and of those before it.
+    fn drain_front(&mut self) -> Vec<Event<E>> {
+        let late = self.late.drain().map(|event| event.0);
+        let open = self.order.drain(..).rev().map(|index| self.open[index as usize].clone());
+        late.chain(open).chain(self.sequel.drain(..)).collect()
+    }
+
     fn drain(&mut self) -> Vec<Event<E>> {
-        let mut events = Vec::with_capacity(self.len);
-        events.extend(self.order.drain(..).map(|index| self.open[index as usize].clone()));
-        events.append(&mut self.sequel);
-        let heaps = [mem::take(&mut self.late), mem::take(&mut self.far)];
-        events.extend(heaps.into_iter().flatten().map(|event| event.0));
-        for bucket in self.ring.drain(..) {
-            events.extend(bucket.full.into_iter().flatten().chain(bucket.filling));
-        }
+        let mut events = self.drain_front();
+        events.reserve_exact(self.len - events.len());
+        events.extend(mem::take(&mut self.far).into_iter().map(|event| event.0));
+        self.ring.drain(..).for_each(|mut bucket| events.extend(bucket.drain()));
         events
     }
 
@@ -242,64 +280,5 @@ impl<E: Clone> Queue<E> {
             self.push(event);
         }
         self.fit.forgive();
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::kernel::event::Place;
-    use crate::model::Random;
-
-    #[test]
-    fn buckets_narrow_to_the_few_events_that_come_and_go_among_many_that_wait() {
-        let mut random = Random::new(0, 0);
-        let event = |time: f64, sent: f64, serial: u32| {
-            let key = Key::new(time, sent, 0, 0, 0);
-            Event { envelope: Envelope { key, serial, to: Place::new(0, 0) }, payload: () }
-        };
-        let waiting = (0..2000).map(|at| event(1e3 * f64::from(at + 1), 0.0, 1));
-        let busy = (0..500).map(|_| event(0.0, 0.0, 1));
-        let mut queue = Queue::new(waiting.chain(busy).collect());
-        let mut from_the_heap = 0;
-        for step in 0..100_000 {
-            let late = queue.late.len();
-            let now = queue.pop(&Key::NEVER).unwrap().key().time();
-            from_the_heap += usize::from(step >= 50_000 && queue.late.len() < late);
-            queue.push(event(now + random.exponential(1.0), now, 1));
-        }
-        assert!(from_the_heap < 15_000, "{from_the_heap} of 50,000");
-    }
-
-    #[test]
-    fn gives_events_in_the_order_of_a_heap_whatever_the_delays() {
-        let delays: [fn(&mut Random) -> f64; 6] = [
-            |random| random.exponential(1.0),
-            |_| 1.0,
-            |random| f64::from(random.below(3)),
-            |random| random.exponential(1.0) - 0.9,
-            |random| libm::exp(random.normal(0.0, 60.0)),
-            |random| if random.chance(0.01) { 1e300 } else { random.uniform() * 1e-300 },
-        ];
-        for (seed, delay) in delays.into_iter().enumerate() {
-            let mut random = Random::new(seed as u64, 0);
-            let (mut queue, mut heap) = (Queue::new(Vec::new()), BinaryHeap::new());
-            let mut now = 0.0;
-            for step in 0..60_000 {
-                let growing = step / 7_500 % 2 == 0;
-                if random.chance(if growing { 0.7 } else { 0.3 }) {
-                    let time = f64::max(now + delay(&mut random), 0.0);
-                    let key = Key::new(time, now, 0, random.below(50), 0);
-                    let envelope = Envelope { key, serial: 2 * step + 1, to: Place::new(0, 0) };
-                    queue.push(Event { envelope, payload: () });
-                    heap.push(Reverse(envelope));
-                } else {
-                    let popped = queue.pop(&Key::NEVER).map(|event| event.envelope);
-                    assert_eq!(popped, heap.pop().map(|first| first.0), "delays {seed}");
-                    now = popped.map_or(now, |envelope| envelope.key.time());
-                }
-                assert_eq!(queue.len(), heap.len());
-            }
-        }
     }
 }
