@@ -60,19 +60,12 @@ export function cases(runners, files) {
       target,
     );
 
-  const againstBareLoop = [PHOLD, SPARSE].flatMap((model) => {
-    /** @param {string} where @param {() => Promise<Measured>} subject @param {number} [atLeast] */
-    const row = (where, subject, atLeast) => {
-      const name = `PHOLD ${model.lps.toLocaleString("en")} × ${model.population}, ${where} / bare loop`;
-      return compare(name, RATE, subject, bare(model), { atLeast });
-    };
-    return [
-      row("sequential", native(phold(model, SEQUENTIAL)), 1.3),
-      row("2 threads", native(phold(model, TWO, 2e7)), 1.8),
-      row("2 Chromium workers", web("Chromium", phold(model, TWO, 2e7)), 1.1),
-      row("2 Firefox workers", web("Firefox", phold(model, TWO, 2e7))),
-    ];
-  });
+  /** @param {typeof PHOLD} model @param {string} where @param {() => Promise<Measured>} subject
+   * @param {number} [atLeast] */
+  const againstBareLoop = (model, where, subject, atLeast) => {
+    const name = `PHOLD ${model.lps.toLocaleString("en")} × ${model.population}, ${where} / bare loop`;
+    return compare(name, RATE, subject, bare(model), { atLeast });
+  };
 
   const hard = { ...PHOLD, lookahead: 0, remote: 0.9 };
   const coarse = phold({ ...PHOLD, ...{ work: 1e-5 } }, TWO, 1e5);
@@ -96,7 +89,11 @@ export function cases(runners, files) {
   ];
 
   return [
-    ...againstBareLoop,
+    ...[PHOLD, SPARSE].flatMap((model) => [
+      againstBareLoop(model, "sequential", native(phold(model, SEQUENTIAL)), 1.3),
+      againstBareLoop(model, "2 threads", native(phold(model, TWO, 2e7)), 1.8),
+      againstBareLoop(model, "2 Chromium workers", web("Chromium", phold(model, TWO, 2e7)), 1.1),
+    ]),
     compare(
       "PHOLD with lookahead 0 and remote 0.9, 2 threads / bare loop",
       RATE,
@@ -186,6 +183,10 @@ export function cases(runners, files) {
       () => runners.lab(phold(PHOLD, TWO, 6e7)),
       web("Chromium", phold(PHOLD, TWO, 6e7)),
       { atMost: 1.03 },
+    ),
+    // Last, so that a second browser does not sit beside all the other cases.
+    ...[PHOLD, SPARSE].map((model) =>
+      againstBareLoop(model, "2 Firefox workers", web("Firefox", phold(model, TWO, 2e7))),
     ),
   ];
 }

@@ -17,8 +17,9 @@ import "./details";
 import { scaleSlider } from "./scale-slider";
 import { digestMark, summaryTable, verdict } from "./summary";
 
-/** Redrawing competes with the workers for the cores. */
 const REDRAW_MS = 150;
+/** A redraw takes a core for some 15 ms, during which all the threads of a run wait for one. */
+const THREADED_REDRAW_MS = 750;
 const WIDGET_CONTROLS = ["run", "results", "progress", "rollbacks"];
 
 /** Runs the scenario under each protocol and charts the runs together. */
@@ -66,6 +67,7 @@ export class CompareView extends View {
     this.comparison?.stop();
     const ended = (entry: Entry) => {
       if (comparison !== this.comparison) return;
+      this.requestUpdate();
       if (entry.error) this.reportError(entry.error, entry.protocol);
       else if (entry.result) this.emit("result", entry.result);
     };
@@ -95,10 +97,13 @@ export class CompareView extends View {
   }
 
   private redrawSoon(): void {
-    this.redrawTimer ??= window.setTimeout(() => {
+    // Whoever holds s by hand wants to see its effect more than to time the run.
+    const isTimed = usesThreads(this.setup.scenario) && hasThreads() && this.heldScale === null;
+    const redraw = () => {
       this.redrawTimer = undefined;
       this.requestUpdate();
-    }, REDRAW_MS);
+    };
+    this.redrawTimer ??= window.setTimeout(redraw, isTimed ? THREADED_REDRAW_MS : REDRAW_MS);
   }
 
   /** Where the runs take place: as the results say or, before there are any, as the scenario asks. */
