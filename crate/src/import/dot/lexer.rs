@@ -40,6 +40,7 @@ impl<'a> Lexer<'a> {
     }
 
     /// Takes the next token if it is `symbol`.
+    #[inline]
     pub(super) fn accept(&mut self, symbol: &'static str) -> Result<bool> {
         Ok(self.next == Token::Symbol(symbol) && self.advance().map(|_| true)?)
     }
@@ -86,6 +87,7 @@ impl<'a> Lexer<'a> {
             None => Token::End,
             Some('"') => Token::Id(Id { text: self.joined_strings()?, html: false }),
             Some('<') => Token::Id(Id { text: self.html()?.into(), html: true }),
+            Some(first) if first.is_ascii_alphanumeric() => self.word(first)?,
             Some(first) => match MARKS.iter().find(|mark| self.rest.starts_with(**mark)) {
                 Some(mark) => {
                     self.take(mark.len());
@@ -134,9 +136,9 @@ impl<'a> Lexer<'a> {
             return Err(self.error(self.offset, problem));
         }
         let word = self.take(sign + length);
-        if word.contains(|c: char| c.is_alphabetic())
-            && self.rest.starts_with('-')
+        if self.rest.starts_with('-')
             && !MARKS.iter().any(|mark| self.rest.starts_with(mark))
+            && word.contains(char::is_alphabetic)
         {
             return Err(self.error(self.offset, "a name with `-` in it needs double quotes"));
         }

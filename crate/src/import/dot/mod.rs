@@ -28,6 +28,7 @@ pub(super) fn read(name: &str, text: &str) -> Result<Graph> {
         subgraphs: vec![Subgraph::default()],
         named: HashMap::new(),
         gathered: 0,
+        sides: Default::default(),
     };
     parser.body(Scope { subgraph: 0, depth: 1, probability: None })?;
     while parser.lexer.accept(";")? {}
@@ -58,6 +59,8 @@ struct Parser<'a> {
     named: HashMap<(usize, Cow<'a, str>), usize>,
     /// The mentions gathered for edges so far. A short file can ask for very many.
     gathered: usize,
+    /// Scratch space for the nodes on both sides of an edge operator.
+    sides: [Vec<u32>; 2],
 }
 
 #[derive(Default)]
@@ -107,7 +110,8 @@ impl<'a> Parser<'a> {
         if first.is_some() && self.lexer.accept("=")? {
             return self.lexer.expect_id("a value").map(drop);
         }
-        let mut chain = vec![self.end(first, scope)?];
+        let mut chain = Vec::with_capacity(2);
+        chain.push(self.end(first, scope)?);
         let (operator, other) = if self.directed { ("->", "--") } else { ("--", "->") };
         while self.lexer.accept(operator)? {
             let first = self.lexer.accept_id()?;
@@ -135,9 +139,10 @@ impl<'a> Parser<'a> {
     }
 
     fn join(&mut self, chain: &[End], probability: Option<f64>) -> Result<(), String> {
-        let mut tails = Vec::new();
+        let [mut tails, mut heads] = std::mem::take(&mut self.sides);
+        tails.clear();
         for end in chain {
-            let heads = self.members(end)?;
+            self.gather(end, &mut heads)?;
             self.builder
                 .room_for((tails.len() as u64 * heads.len() as u64) << u8::from(!self.directed))?;
             for &from in &tails {
@@ -145,19 +150,22 @@ impl<'a> Parser<'a> {
                     self.builder.link(from, to, self.directed, probability)?;
                 }
             }
-            tails = heads;
+            std::mem::swap(&mut tails, &mut heads);
         }
+        self.sides = [tails, heads];
         Ok(())
     }
 
-    fn members(&mut self, end: &End) -> Result<Vec<u32>, String> {
-        let mut nodes: Vec<u32> = match end {
-            End::Nodes(nodes) => nodes.iter().map(|(node, _)| *node).collect(),
+    /// Fills `nodes` with the distinct nodes of `end`.
+    fn gather(&mut self, end: &End, nodes: &mut Vec<u32>) -> Result<(), String> {
+        nodes.clear();
+        match end {
+            End::Nodes(listed) => nodes.extend(listed.iter().map(|(node, _)| *node)),
             End::Subgraph(index) => {
                 let ranges = self.subgraphs[*index].mentions.iter();
-                ranges.flat_map(|range| &self.mentions[range.clone()]).copied().collect()
+                nodes.extend(ranges.flat_map(|range| &self.mentions[range.clone()]));
             }
-        };
+        }
         self.gathered += nodes.len();
         if self.gathered > 2 * MAX_ARCS {
             return Err(format!(
@@ -166,7 +174,7 @@ impl<'a> Parser<'a> {
         }
         nodes.sort_unstable();
         nodes.dedup();
-        Ok(nodes)
+        Ok(())
     }
 
     fn end(&mut self, mut next: Option<Id<'a>>, scope: Scope) -> Result<End<'a>> {
