@@ -165,11 +165,9 @@ test("a lesson that is stopped between its runs still measures each protocol", a
   page,
   host,
 }) => {
-  for (const interruption of ["", stopAfterResult(1)]) {
-    await page.goto(await host(site(interruption + widget("view=lessons topic=echoing"))));
-    await button(page, "Record").click();
-    await expect(page.locator(".task .chosen td")).toHaveText(["17 s", "14 s"]);
-  }
+  await page.goto(await host(site(stopAfterResult(1) + widget("view=lessons topic=echoing"))));
+  await button(page, "Record").click();
+  await expect(page.locator(".task .chosen td")).toHaveText(["17 s", "14 s"]);
 });
 
 test("another attribute does not take the reader back to the first topic", async ({

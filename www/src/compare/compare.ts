@@ -67,7 +67,10 @@ export class CompareView extends View {
     this.comparison?.stop();
     const ended = (entry: Entry) => {
       if (comparison !== this.comparison) return;
-      this.requestUpdate();
+      // Not at once, or it would show the comparison as over before its next run has begun.
+      window.clearTimeout(this.redrawTimer);
+      this.redrawTimer = undefined;
+      this.redrawSoon(0);
       if (entry.error) this.reportError(entry.error, entry.protocol);
       else if (entry.result) this.emit("result", entry.result);
     };
@@ -96,14 +99,16 @@ export class CompareView extends View {
     }
   }
 
-  private redrawSoon(): void {
-    // Whoever holds s by hand wants to see its effect more than to time the run.
-    const isTimed = usesThreads(this.setup.scenario) && hasThreads() && this.heldScale === null;
-    const redraw = () => {
+  /** Whoever holds s by hand wants to see its effect more than to time the run. */
+  private get isTimed(): boolean {
+    return usesThreads(this.setup.scenario) && hasThreads() && this.heldScale === null;
+  }
+
+  private redrawSoon(delay = this.isTimed ? THREADED_REDRAW_MS : REDRAW_MS): void {
+    this.redrawTimer ??= window.setTimeout(() => {
       this.redrawTimer = undefined;
       this.requestUpdate();
-    };
-    this.redrawTimer ??= window.setTimeout(redraw, isTimed ? THREADED_REDRAW_MS : REDRAW_MS);
+    }, delay);
   }
 
   /** Where the runs take place: as the results say or, before there are any, as the scenario asks. */
