@@ -49,7 +49,7 @@ impl Pace {
 /// Busy work is counted in rounds of arithmetic. Watching the clock instead would let a thread
 /// that has no core "work" too, and show a speed-up that is not there.
 static ROUNDS_PER_SECOND: LazyLock<f64> = LazyLock::new(|| {
-    const ROUNDS: u64 = 20_000;
+    const ROUNDS: u64 = 1_000;
     let measure = |_| {
         let (start, mut rounds) = (Seconds::now(), 0);
         // A browser's clock can be as coarse as a millisecond.
@@ -62,11 +62,14 @@ static ROUNDS_PER_SECOND: LazyLock<f64> = LazyLock::new(|| {
     (0..4).map(measure).fold(0.0, f64::max)
 });
 
+/// Each root waits for the last, so a round takes as long however well it was compiled. A browser
+/// may optimise this only after it has been timed.
 #[inline(never)]
 fn compute(rounds: u64) {
-    let mut value = black_box(1u64);
+    let root = |value: f64| (value + 1.0).sqrt();
+    let mut value = black_box(1.0);
     for _ in 0..rounds {
-        value = (value ^ (value >> 7)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        value = root(root(root(root(value))));
     }
     black_box(value);
 }
