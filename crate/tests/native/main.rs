@@ -19,6 +19,7 @@ mod models;
 mod placement;
 mod presets;
 mod protocols;
+mod release;
 mod sample_files;
 mod scenarios;
 mod scripted;
