@@ -1,5 +1,6 @@
 import { defineConfig } from "@playwright/test";
-import { chromiumFlags, findBrowsers } from "./scripts/lib/install.mjs";
+import { chromiumFlags } from "./scripts/lib/install.mjs";
+import { findBrowser } from "./scripts/lib/system.mjs";
 
 export default defineConfig({
   testDir: "tests/browser",
@@ -12,7 +13,7 @@ export default defineConfig({
   expect: { timeout: 60_000 },
   use: {
     viewport: { width: 1400, height: 900 },
-    launchOptions: { executablePath: findBrowsers().chromium, args: chromiumFlags },
+    launchOptions: { executablePath: findBrowser("chromium"), args: chromiumFlags },
   },
   projects: [
     { name: "browser", testIgnore: "install.spec.ts" },

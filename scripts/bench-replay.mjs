@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import { deflateSync } from "node:zlib";
 import { chromium } from "@playwright/test";
-import { chromiumFlags, findBrowsers } from "./lib/install.mjs";
+import { chromiumFlags, ensureBrowser } from "./lib/install.mjs";
 import { ISOLATION, serve } from "./lib/serve.mjs";
 import { root } from "./lib/shell.mjs";
 
@@ -36,7 +36,7 @@ async function timeFrames(canvas, { frames, zoom }) {
 
 const server = await serve(join(root, "dist"), { headers: ISOLATION });
 const browser = await chromium.launch({
-  executablePath: findBrowsers().chromium,
+  executablePath: ensureBrowser("chromium"),
   args: chromiumFlags,
 });
 try {

@@ -1,13 +1,16 @@
 // npm run bench [-- OPTIONS FILE...]: runs each case in turn with its baseline, and prints the
 // median of their ratios. Each FILE, a graph, circuit or net, becomes one more case.
-//   --only TEXT    the cases whose name contains TEXT; may be repeated
-//   --rounds N     how many pairs of runs each case gets (5)
-//   --no-build     use what is built already
+//   --only TEXT     the cases whose name contains TEXT; may be repeated
+//   --rounds N      how many pairs of runs each case gets (5)
+//   --no-build      use what is built already
+//   --against DIR   each case's baseline is the same run in DIR, a built checkout of another commit
 import { cpus } from "node:os";
+import { resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { cases } from "./bench/cases.mjs";
+import { against, HEADER, measure } from "./bench/pairs.mjs";
 import { Runners } from "./bench/runners.mjs";
-import { say } from "./lib/shell.mjs";
+import { fail, say } from "./lib/shell.mjs";
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
@@ -15,42 +18,34 @@ const { values, positionals } = parseArgs({
     only: { type: "string", multiple: true, default: [""] },
     rounds: { type: "string", default: "5" },
     "no-build": { type: "boolean", default: false },
+    against: { type: "string" },
   },
 });
+const rounds = Number(values.rounds);
+if (!Number.isInteger(rounds) || rounds < 1) fail("--rounds must be a whole number, at least 1.");
 
-/** @param {number[]} numbers */
-function median(numbers) {
-  const sorted = numbers.toSorted((a, b) => a - b);
-  const middle = (sorted.length - 1) / 2;
-  return ((sorted[Math.floor(middle)] ?? 0) + (sorted[Math.ceil(middle)] ?? 0)) / 2;
-}
+/** npm starts a script in the root, wherever the user was. @param {string} path */
+const asTyped = (path) => resolve(process.env.INIT_CWD ?? ".", path);
 
-const short = (/** @type {number} */ number) => String(Number(number.toPrecision(3)));
+/** @param {Runners} runners */
+const wantedOf = (runners) =>
+  cases(runners, positionals.map(asTyped)).filter(({ name }) =>
+    values.only.some((text) => name.includes(text)),
+  );
 
-const runners = new Runners(!values["no-build"]);
-const wanted = cases(runners, positionals).filter(({ name }) =>
-  values.only.some((text) => name.includes(text)),
-);
-say(`${cpus().length} × ${cpus()[0]?.model}; medians of ${values.rounds} pairs of runs`);
-console.log("| Case | Measured | Baseline | Ratio (range) | Target |\n|---|---|---|---|---|");
+const here = new Runners({ builds: !values["no-build"] });
+const there = values.against ? new Runners({ checkout: asTyped(values.against) }) : undefined;
 try {
-  for (const { name, unit, subject, baseline, atLeast, atMost } of wanted) {
-    const pairs = [];
-    for (let round = 0; round < Number(values.rounds); round++) {
-      pairs.push({ base: await baseline(), own: await subject() });
-    }
-    const ratios = pairs.map(({ base, own }) => own / base);
-    const ratio = median(ratios);
-    const range = `${short(Math.min(...ratios))} to ${short(Math.max(...ratios))}`;
-    const met = ratio >= (atLeast ?? 0) && ratio <= (atMost ?? Number.POSITIVE_INFINITY);
-    const target = atLeast ? `≥ ${atLeast}` : atMost ? `≤ ${atMost}` : "";
-    const [own, base] = [
-      median(pairs.map((pair) => pair.own)),
-      median(pairs.map((pair) => pair.base)),
-    ];
-    const cells = [name, `${short(own)} ${unit}`, short(base), `**${short(ratio)}** (${range})`];
-    console.log(`| ${cells.join(" | ")} | ${target}${met ? "" : ", missed"} |`);
-  }
+  const wanted = there ? against(wantedOf(here), wantedOf(there)) : wantedOf(here);
+  if (wanted.length === 0) throw new Error(`No case's name contains ${values.only.join(" or ")}.`);
+  say(`${cpus().length} × ${cpus()[0]?.model}; medians of ${rounds} pairs of runs`);
+  if (there) say(`Each baseline is the same run in ${values.against}`);
+  console.log(HEADER);
+  for (const one of wanted) console.log(await measure(one, rounds));
+} catch (error) {
+  console.error(`\n✗ ${/** @type {Error} */ (error).message}`);
+  process.exitCode = 1;
 } finally {
-  await runners.close();
+  await here.close();
+  await there?.close();
 }

@@ -1,11 +1,8 @@
-// npm run build [-- --quick]
-import { resolve } from "node:path";
-import { root } from "./lib/shell.mjs";
+// npm run build [-- OPTION]: builds dist/, ready to publish unless an option is given.
+//   --lab      without the compact engine, so that widgets download the full one
+//   --quick    the same, with an engine that compiles fast and runs slowly
+import { parseArgs } from "node:util";
 import { buildSite } from "./lib/site.mjs";
 
-// npm also runs this script, as `prepare`, when it packs the package or installs it from git.
-// A plain `npm install` in a checkout should only install.
-const { npm_command = "", INIT_CWD = "" } = process.env;
-const onlyInstalling =
-  ["install", "ci"].includes(npm_command) && resolve(INIT_CWD) === resolve(root);
-if (!onlyInstalling) await buildSite({ quick: process.argv.includes("--quick") });
+const { values } = parseArgs({ options: { lab: { type: "boolean" }, quick: { type: "boolean" } } });
+await buildSite(values.quick ? "quick" : values.lab ? "lab" : "publish");

@@ -1,13 +1,14 @@
 // The ways in which the benchmark runs a scenario. Each builds what it needs when first used.
 import { spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
+import { join } from "node:path";
 import { deflateSync } from "node:zlib";
-import { chromiumFlags, ensureBrowsers, ensureNodeModules } from "../lib/install.mjs";
+import { chromiumFlags, ensureBrowser, ensureNodeModules } from "../lib/install.mjs";
 import { ISOLATION, serve } from "../lib/serve.mjs";
-import { fail, root, run } from "../lib/shell.mjs";
+import { fail, root, run, targetDir } from "../lib/shell.mjs";
 import { buildSite } from "../lib/site.mjs";
+import { executable } from "../lib/system.mjs";
 
 /**
  * @typedef {{ committed_events: number, executed_events: number, completion_seconds: number,
@@ -18,7 +19,7 @@ import { buildSite } from "../lib/site.mjs";
 const PATIENCE_MS = 120_000;
 /** A file's run is lengthened until it commits about this many events. */
 const FILE_EVENTS = 1e7;
-const RELEASE = resolve(root, process.env.CARGO_TARGET_DIR ?? "target", "release");
+const BUILD_NATIVE = "cargo build --release --bin elastic --example bare_loop";
 
 /** A page with `run()`, which also overhears how large the engine says that its memory is. */
 const PAGE = `<script type="module">
@@ -31,6 +32,11 @@ const PAGE = `<script type="module">
   window.elastic = await import("./elastic-time.js");
 </script>`;
 
+/** @param {string} path @param {string} command what makes it */
+function built(path, command) {
+  return existsSync(path) ? path : fail(`There is no ${path}. Run \`${command}\` in its checkout.`);
+}
+
 export class Runners {
   #folder = mkdtempSync(join(tmpdir(), "elastic-bench-"));
   /** @type {Map<string, Promise<any>>} */
@@ -38,9 +44,11 @@ export class Runners {
   /** @type {(() => unknown)[]} */
   #closers = [() => rmSync(this.#folder, { recursive: true })];
 
-  /** @param {boolean} builds */
-  constructor(builds) {
+  /** @param {{ builds?: boolean, checkout?: string }} options `checkout` is another, built one */
+  constructor({ builds = false, checkout }) {
     this.builds = builds;
+    this.programs = join(checkout ? join(checkout, "target") : targetDir, "release");
+    this.dist = join(checkout ?? root, "dist");
   }
 
   /** @template T @param {string} name @param {() => Promise<T>} make @returns {Promise<T>} */
@@ -52,17 +60,17 @@ export class Runners {
   /** @param {string} program @param {string[]} args @returns {Promise<Measured>} */
   async #command(program, args) {
     await this.#once("native", async () => {
-      if (this.builds)
-        run(["cargo", "build", "--release", "--bin", "elastic", "--example", "bare_loop"]);
+      if (this.builds) run(BUILD_NATIVE.split(" "));
     });
+    const path = built(join(this.programs, executable(program)), BUILD_NATIVE);
     const start = performance.now();
-    const done = spawnSync(join(RELEASE, program), args, {
+    const done = spawnSync(path, args, {
       encoding: "utf8",
       timeout: PATIENCE_MS,
       maxBuffer: 2 ** 28,
     });
     const realSeconds = (performance.now() - start) / 1000;
-    if (done.status !== 0) fail(`${program} failed: ${done.error?.message ?? done.stderr}`);
+    if (done.status !== 0) throw new Error(done.error?.message ?? done.stderr.trim());
     return { ...JSON.parse(done.stdout), realSeconds };
   }
 
@@ -108,8 +116,9 @@ export class Runners {
   #site() {
     return this.#once("site", async () => {
       ensureNodeModules();
-      if (this.builds) await buildSite();
-      const server = await serve(join(root, "dist"), {
+      if (this.builds) await buildSite("lab");
+      built(join(this.dist, "elastic-time.js"), "npm run build");
+      const server = await serve(this.dist, {
         headers: ISOLATION,
         files: { "bench.html": PAGE },
       });
@@ -122,11 +131,10 @@ export class Runners {
   #launch(name) {
     return this.#once(name, async () => {
       const { launch } = await import("puppeteer-core");
-      const { chromium, firefox } = ensureBrowsers();
       const browser = await launch(
         name === "Firefox"
-          ? { browser: "firefox", executablePath: firefox }
-          : { executablePath: chromium, args: chromiumFlags },
+          ? { browser: "firefox", executablePath: ensureBrowser("firefox") }
+          : { executablePath: ensureBrowser("chromium"), args: chromiumFlags },
       );
       this.#closers.push(() => browser.close());
       return browser;

@@ -1,24 +1,50 @@
-// Installs the tools that are missing, other than Rust itself.
-import { existsSync, readFileSync, statSync } from "node:fs";
+// Installs what is missing. Whatever changes the machine outside the checkout is in this file.
+import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { fail, output, root, run, say, which } from "./shell.mjs";
+import { attempt, fail, output, root, run, say } from "./shell.mjs";
+import { findBrowser, which } from "./system.mjs";
+
+let mayInstall = true;
+
+/** From now on a missing tool stops the script, with the command that would install it. */
+export function forbidInstalling() {
+  mayInstall = false;
+  // Otherwise merely calling `rustc` can make rustup download a toolchain.
+  process.env.RUSTUP_AUTO_INSTALL = "0";
+}
+
+/** @param {string} what @param {string} command @returns {never} */
+function askFor(what, command) {
+  fail(`Missing: ${what}. Run this command, then try again:\n\n  ${command}`);
+}
+
+/** Says whether rustup is there and could add these components.
+ * @param {string} what
+ * @param {string[]} components */
+export function installWithRustup(what, components) {
+  if (!which("rustup")) return false;
+  const command = ["rustup", "component", "add", ...components];
+  if (!mayInstall) askFor(what, command.join(" "));
+  say(`Asking rustup for ${what}`);
+  return attempt(command);
+}
 
 /** Installs Debian packages or, without the right to, prints the command and stops.
  * @param {string} what
  * @param {string[]} packages
- * @param {string} elsewhere what to do on a system without apt */
+ * @param {string} elsewhere what to do on a system that does not have them */
 export function installDebian(what, packages, elsewhere) {
   if (!which("apt-get")) fail(`Missing: ${what}. ${elsewhere}`);
   const install = ["apt-get", "install", "-y", "--no-install-recommends", ...packages];
-  const isRoot = process.getuid?.() === 0;
-  if (!isRoot && output(["sudo", "-n", "true"]) === undefined) {
+  const sudo = process.getuid?.() === 0 ? [] : ["sudo", "-n"];
+  if (!mayInstall || (sudo.length > 0 && output([...sudo, "true"]) === undefined)) {
     const command = `sudo sh -c 'apt-get update && ${install.join(" ")}'`;
-    fail(`Missing: ${what}. Run this command, then try again:\n\n  ${command}`);
+    askFor(what, `${command}\n\nThat is for Debian. On another system: ${elsewhere}`);
   }
   say(`Installing ${what} from the system's packages`);
-  const sudo = isRoot ? [] : ["sudo", "-n"];
   run([...sudo, "apt-get", "update"]);
-  run([...sudo, ...install], { DEBIAN_FRONTEND: "noninteractive" });
+  if (!attempt([...sudo, ...install], { DEBIAN_FRONTEND: "noninteractive" }))
+    fail(`The system's packages did not give ${what}. ${elsewhere}`);
 }
 
 export function ensureNodeModules() {
@@ -29,42 +55,15 @@ export function ensureNodeModules() {
   run(["npm", "ci", "--include=dev", "--ignore-scripts"]);
 }
 
-/** The command has to be of the very version of the library that it post-processes.
- * @param {import("./shell.mjs").Environment} rust */
-export function ensureWasmBindgen(rust) {
-  const lock = readFileSync(join(root, "Cargo.lock"), "utf8");
-  const version = /name = "wasm-bindgen"\s+version = "(.+)"/.exec(lock)?.[1] ?? "";
-  if (output(["wasm-bindgen", "--version"])?.split(" ")[1] === version) return;
-  say(`Installing wasm-bindgen ${version} (once; a few minutes)`);
-  run(["cargo", "install", "--force", "wasm-bindgen-cli", "--version", version], rust);
-}
-
-export function ensureWasmPack() {
-  if (which("wasm-pack")) return;
-  say("Installing wasm-pack (once; a few minutes)");
-  run(["cargo", "install", "--locked", "wasm-pack"]);
-}
-
-export function findBrowsers() {
-  return {
-    chromium: process.env.CHROMIUM ?? which("chromium", "chromium-browser", "google-chrome"),
-    chromedriver: process.env.CHROMEDRIVER ?? which("chromedriver"),
-    firefox: process.env.FIREFOX ?? which("firefox-esr", "firefox"),
-  };
-}
-
-export function ensureBrowsers() {
-  const { chromium, chromedriver, firefox } = findBrowsers();
-  const missing = [
-    ...(chromium ? [] : ["chromium"]),
-    ...(chromedriver ? [] : ["chromium-driver"]),
-    ...(firefox ? [] : ["firefox-esr"]),
-  ];
-  if (missing.length > 0) {
-    const elsewhere = "Install them, or give their paths in CHROMIUM, CHROMEDRIVER and FIREFOX.";
-    installDebian(missing.join(", "), missing, elsewhere);
+/** The path of a browser, which is installed first if it is missing.
+ * @param {"chromium" | "firefox"} browser */
+export function ensureBrowser(browser) {
+  if (!findBrowser(browser)) {
+    const [what, debian] =
+      browser === "firefox" ? ["Firefox", "firefox-esr"] : ["Chromium or Chrome", "chromium"];
+    installDebian(what, [debian], `Install it, or give its path in ${browser.toUpperCase()}.`);
   }
-  return findBrowsers();
+  return findBrowser(browser);
 }
 
 /** Keeps Chromium off the network. Its sandbox does not start as root. */

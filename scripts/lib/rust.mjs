@@ -1,15 +1,15 @@
 // Finds or installs a Rust that can build threaded WebAssembly, which needs the source of `std`.
 import { existsSync } from "node:fs";
-import { delimiter, join, resolve } from "node:path";
-import { ensureWasmBindgen, installDebian } from "./install.mjs";
-import { attempt, fail, output, root, say, which } from "./shell.mjs";
+import { delimiter, dirname, join } from "node:path";
+import { installDebian, installWithRustup } from "./install.mjs";
+import { fail, output, targetDir } from "./shell.mjs";
+import { executable, which } from "./system.mjs";
 
 export const WASM_TARGET = "wasm32-unknown-unknown";
-/** Apart from the native build, since the two may use different compilers. */
-export const wasmTargetDir = resolve(root, process.env.CARGO_TARGET_DIR ?? "target", "wasm");
 
 const DEBIAN_RUST = ["rustc-web", "cargo-web", "rust-web-src"];
-const GET_RUSTUP = "Install Rust with rustup, then run `rustup component add rust-src`.";
+const GET_RUSTUP =
+  "Install Rust from https://rustup.rs, then run `rustup component add rust-src clippy rustfmt`.";
 const MAX_MEMORY = 2 ** 30;
 const EXPORTS = ["__wasm_init_tls", "__tls_size", "__tls_align", "__tls_base", "__heap_base"];
 const RUSTFLAGS = [
@@ -25,23 +25,28 @@ function hasSource(rustc) {
   return sysroot !== undefined && existsSync(join(sysroot, "lib/rustlib/src/rust/library/std"));
 }
 
-/** The folder to put first on PATH, or "" if the usual `cargo` will do. */
-function ensureCompiler() {
-  if (hasSource("rustc")) return "";
-  if (hasSource("/usr/bin/rustc")) return "/usr/bin";
-  if (which("rustup")) {
-    say("Asking rustup for the source of Rust's standard library");
-    if (attempt(["rustup", "component", "add", "rust-src"]) && hasSource("rustc")) return "";
-  }
-  installDebian("Rust with its source", [...DEBIAN_RUST, "gcc", "libc6-dev"], GET_RUSTUP);
-  return hasSource("/usr/bin/rustc") ? "/usr/bin" : fail(GET_RUSTUP);
+/** The first `rustc` with its source. Debian's may be hidden behind rustup's on PATH. */
+function findCompiler() {
+  const apt = which("apt-get");
+  return [which("rustc"), apt && join(dirname(apt), "rustc")].find(
+    (rustc) => rustc && hasSource(rustc),
+  );
 }
 
-/** rustup brings a linker for WebAssembly; Debian's Rust does not. */
-function ensureLinker() {
-  const bundled = join(output(["rustc", "--print", "target-libdir"]) ?? "", "../bin/rust-lld");
-  if (existsSync(bundled)) return bundled;
-  const find = () => which("wasm-ld-22", "wasm-ld");
+/** The path of the `rustc` that builds for the browser. */
+export function ensureCompiler() {
+  if (!findCompiler()) installWithRustup("the source of Rust's standard library", ["rust-src"]);
+  if (!findCompiler())
+    installDebian("Rust with its source", [...DEBIAN_RUST, "gcc", "libc6-dev"], GET_RUSTUP);
+  return findCompiler() ?? fail(GET_RUSTUP);
+}
+
+/** rustup brings a linker for WebAssembly, which `rustc` finds by itself; Debian's Rust does not.
+ * @param {string} rustc */
+function ensureLinker(rustc) {
+  const libraries = output([rustc, "--print", "target-libdir"]) ?? "";
+  if (existsSync(join(libraries, "../bin", executable("rust-lld")))) return undefined;
+  const find = () => which("wasm-ld-22") ?? which("wasm-ld");
   if (!find()) installDebian("a WebAssembly linker", ["lld-22"], GET_RUSTUP);
   return find();
 }
@@ -50,26 +55,27 @@ export function ensureLinters() {
   const fromDebian = () =>
     installDebian("clippy and rustfmt", ["rust-web-clippy", "rustfmt-web"], GET_RUSTUP);
   // The code for the browser is checked by the clippy of the compiler that builds it.
-  const folder = ensureCompiler();
-  if (folder && !existsSync(join(folder, "cargo-clippy"))) fromDebian();
+  const rustc = ensureCompiler();
+  if (rustc !== which("rustc") && !existsSync(join(dirname(rustc), "cargo-clippy"))) fromDebian();
   if (["clippy", "fmt"].every((tool) => output(["cargo", tool, "--version"]))) return;
-  if (which("rustup") && attempt(["rustup", "component", "add", "clippy", "rustfmt"])) return;
-  fromDebian();
+  if (!installWithRustup("clippy and rustfmt", ["clippy", "rustfmt"])) fromDebian();
 }
 
 /** Installs what is missing and returns the environment in which cargo builds for the browser.
  * @returns {import("./shell.mjs").Environment} */
 export function wasmEnvironment() {
-  const first = ensureCompiler();
-  const PATH = first ? `${first}${delimiter}${process.env.PATH}` : process.env.PATH;
-  ensureWasmBindgen({ PATH });
+  const rustc = ensureCompiler();
+  const first = rustc === which("rustc") ? [] : [dirname(rustc)];
   return {
-    PATH,
+    PATH: [...first, process.env.PATH].join(delimiter),
+    // Either would take the place of the target's own flags.
     RUSTFLAGS: undefined,
+    CARGO_ENCODED_RUSTFLAGS: undefined,
     RUSTC_BOOTSTRAP: "1",
     CARGO_UNSTABLE_BUILD_STD: "panic_abort,std",
-    CARGO_TARGET_DIR: wasmTargetDir,
-    CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER: ensureLinker(),
+    // Apart from the native build, since the two may use different compilers.
+    CARGO_TARGET_DIR: join(targetDir, "wasm"),
+    CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER: ensureLinker(rustc),
     CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS: RUSTFLAGS.join(" "),
   };
 }

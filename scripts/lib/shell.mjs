@@ -1,18 +1,32 @@
-// Running other programs and telling the user about it. Uses nothing from node_modules.
+// Running other programs and telling the user about it. Works before node_modules exists.
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { accessSync, constants } from "node:fs";
+import { readFileSync } from "node:fs";
 import { homedir } from "node:os";
-import { delimiter, join } from "node:path";
+import { delimiter, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
+import { environmentWith, npmCommand } from "./system.mjs";
 
-/** @typedef {Record<string, string | undefined>} Environment */
+/** @typedef {import("./system.mjs").Environment} Environment */
 
 export const root = fileURLToPath(new URL("../..", import.meta.url));
+export const targetDir = resolve(root, process.env.CARGO_TARGET_DIR ?? "target");
+/** Public sample files, which some tests read and the repository does not hold. */
+export const samplesDir = resolve(root, "../shared/samples");
 
-// `cargo install` puts programs here even where Rust itself came from the system's packages.
+// A terminal that was open while rustup was installed does not have this on its PATH.
 const cargoBin = join(process.env.CARGO_HOME ?? join(homedir(), ".cargo"), "bin");
-process.env.PATH = [cargoBin, process.env.PATH, join(root, "node_modules/.bin")].join(delimiter);
+process.env.PATH = [process.env.PATH, cargoBin].join(delimiter);
+
+/** The commands that come from npm packages.
+ * @type {Record<string, string>} */
+const PACKAGES = {
+  biome: "@biomejs/biome",
+  playwright: "@playwright/test",
+  tsc: "typescript",
+  vite: "vite",
+  "wasm-opt": "binaryen",
+};
 
 /** Goes to standard error, which leaves the output of `npm pack --json` readable.
  * @param {string} message */
@@ -27,56 +41,53 @@ export function fail(message) {
   process.exit(1);
 }
 
+/** What to start for a command. Node is given a package's script, since on Windows the files in
+ * node_modules/.bin need a shell.
+ * @param {string[]} command
+ * @returns {[program: string, args: string[]]} */
+export function launch([name = "", ...args]) {
+  if (name in PACKAGES) {
+    const folder = join(root, "node_modules", String(PACKAGES[name]));
+    const { bin } = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
+    return [process.execPath, [join(folder, bin[name]), ...args]];
+  }
+  const [program = "", ...first] = name === "npm" ? npmCommand() : [name];
+  return [program, [...first, ...args]];
+}
+
+/** @param {Environment} env
+ * @returns {import("node:child_process").SpawnOptions} */
+const inSight = (env) => ({ cwd: root, env: environmentWith(env), stdio: [0, 2, 2] });
+
 /** Runs a command in the user's sight and says whether it succeeded.
  * @param {string[]} command
- * @param {Environment} [env]
- * @param {string} [cwd] */
-export function attempt([program = "", ...args], env = {}, cwd = root) {
-  const options = { cwd, env: { ...process.env, ...env } };
-  return spawnSync(program, args, { ...options, stdio: ["inherit", 2, 2] }).status === 0;
+ * @param {Environment} [env] */
+export function attempt(command, env = {}) {
+  return spawnSync(...launch(command), inSight(env)).status === 0;
 }
 
 /** Runs a command in the user's sight and stops the script if it fails.
  * @param {string[]} command
- * @param {Environment} [env]
- * @param {string} [cwd] */
-export function run(command, env, cwd) {
-  if (!attempt(command, env, cwd)) fail(`This command failed: ${command.join(" ")}`);
+ * @param {Environment} [env] */
+export function run(command, env) {
+  if (!attempt(command, env)) fail(`This command failed: ${command.join(" ")}`);
 }
 
 /** As `run`, but other commands may run meanwhile.
  * @param {string[]} command
  * @param {Environment} [env] */
 export async function runAlongside(command, env = {}) {
-  const [program = "", ...args] = command;
-  const child = spawn(program, args, {
-    cwd: root,
-    env: { ...process.env, ...env },
-    stdio: [0, 2, 2],
-  });
-  process.once("exit", () => child.kill());
-  const [status] = await once(child, "exit");
+  const child = spawn(...launch(command), inSight(env));
+  const stop = () => child.kill();
+  process.once("exit", stop);
+  const [status] = await once(child, "exit").catch(() => []);
+  process.off("exit", stop);
   if (status !== 0) fail(`This command failed: ${command.join(" ")}`);
 }
 
 /** What a command prints, or undefined if it is missing or fails.
  * @param {string[]} command */
-export function output([program = "", ...args]) {
-  const { status, stdout } = spawnSync(program, args, { cwd: root, encoding: "utf8" });
+export function output(command) {
+  const { status, stdout } = spawnSync(...launch(command), { cwd: root, encoding: "utf8" });
   return status === 0 ? stdout.trim() : undefined;
-}
-
-/** The path of the first of these programs that is installed.
- * @param {...string} names */
-export function which(...names) {
-  const folders = (process.env.PATH ?? "").split(delimiter);
-  const candidates = names.flatMap((name) => folders.map((folder) => join(folder, name)));
-  return candidates.find((path) => {
-    try {
-      accessSync(path, constants.X_OK);
-      return true;
-    } catch {
-      return false;
-    }
-  });
 }

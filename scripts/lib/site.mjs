@@ -8,10 +8,10 @@ import { buildWasm } from "./wasm.mjs";
 
 const RELATIVE_IMPORT = /(?<=(?:from|import) ")\.[^"]*/g;
 
-/** @param {{ quick?: boolean }} [options] */
-export async function buildSite(options) {
+/** @param {import("./wasm.mjs").Build} build */
+export async function buildSite(build) {
   ensureNodeModules();
-  await buildWasm(options);
+  await buildWasm(build);
   say("Building the site and the package into dist/");
   run(["vite", "build", "--logLevel", "warn"]);
   run(["tsc", "--project", "www/tsconfig.types.json"]);

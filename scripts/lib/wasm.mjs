@@ -1,61 +1,89 @@
-// Builds the crate for the browser into www/pkg: the wasm, its bindings and the scenario's types.
+// Builds the engine for the browser into www/pkg: the wasm, its bindings and the scenario's types.
 import { cpSync, existsSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { WASM_TARGET, wasmEnvironment, wasmTargetDir } from "./rust.mjs";
-import { root, runAlongside, say } from "./shell.mjs";
+import { WASM_TARGET, wasmEnvironment } from "./rust.mjs";
+import { root, runAlongside, say, targetDir } from "./shell.mjs";
+import { executable } from "./system.mjs";
 import { writeTypes } from "./types.mjs";
 
 const pkg = join(root, "www/pkg");
+const bindgenDir = join(targetDir, "bindgen");
+const bindgen = join(bindgenDir, "debug/examples", executable("bindgen"));
 
 /**
- * @typedef {object} Build
+ * @typedef {import("./shell.mjs").Environment} Environment
+ * @typedef {object} Engine
  * @property {string} profile
- * @property {string} out
- * @property {string} [targetDir] its own, so that cargo does not make it wait for the other
- * @property {string[]} [rustcFlags]
- * @property {import("./shell.mjs").Environment} [env]
+ * @property {string} folder in the target folder; cargo makes builds that share one take turns
+ * @property {string[]} [cargoFlags]
+ * @property {Environment} [env]
+ * @property {string[]} [wasmOpt]
  */
 
-/** @type {Build} */
-const FULL = { profile: "wasm", out: join(pkg, "full") };
+/** @type {Engine} */
+const FULL = { profile: "wasm", folder: "wasm" };
+/** @type {Engine} */
+const QUICK = { profile: "dev", folder: "wasm" };
 /** What a widget downloads: compiled for size, and without experiments.
- * @type {Build} */
+ * @type {Engine} */
 const COMPACT = {
   profile: "wasm-compact",
-  out: join(pkg, "compact"),
-  targetDir: `${wasmTargetDir}-compact`,
-  rustcFlags: ["--cfg", "compact"],
+  folder: "wasm-compact",
+  cargoFlags: ["--", "--cfg", "compact"],
   env: { CARGO_UNSTABLE_BUILD_STD_FEATURES: "optimize_for_size" },
+  wasmOpt: ["-O2"],
 };
 
-/** @param {{ quick?: boolean }} options `quick` compiles fast and runs slowly */
-export async function buildWasm({ quick = false } = {}) {
-  const env = wasmEnvironment();
+/** The engines of each kind of build. Where there is one, widgets use it too. */
+const BUILDS = { publish: [FULL, COMPACT], lab: [FULL], quick: [QUICK] };
+/** @typedef {keyof typeof BUILDS} Build */
+
+/** @param {Build} build */
+export async function buildWasm(build) {
+  const rust = wasmEnvironment();
   say("Compiling the engine to WebAssembly (some minutes the first time)");
-  const builds = quick ? [{ ...FULL, profile: "dev" }] : [FULL, COMPACT];
-  await Promise.all(builds.map((build) => compile(build, env)));
-  if (quick) cpSync(FULL.out, COMPACT.out, { recursive: true });
-  await writeTypes(FULL.out, join(pkg, "schema.ts"));
+  const bindgenBuilt = buildBindgen(rust);
+  const [full = "", compact = full] = await Promise.all(
+    BUILDS[build].map(async (engine) => {
+      const [compiled] = await Promise.all([compile(engine, rust), bindgenBuilt]);
+      return bind(engine, compiled);
+    }),
+  );
+  rmSync(pkg, { recursive: true, force: true });
+  cpSync(full, join(pkg, "full"), { recursive: true });
+  cpSync(compact, join(pkg, "compact"), { recursive: true });
+  await writeTypes(join(pkg, "full"), join(pkg, "schema.ts"));
 }
 
-/** @param {Build} build
- * @param {import("./shell.mjs").Environment} rust */
-async function compile({ profile, out, targetDir = wasmTargetDir, rustcFlags = [], env }, rust) {
-  const cargo = `cargo rustc -p elastic-time --lib --crate-type cdylib --target ${WASM_TARGET} --profile ${profile}`;
-  await runAlongside([...cargo.split(" "), "--", ...rustcFlags], {
-    ...rust,
-    ...env,
-    CARGO_TARGET_DIR: targetDir,
-  });
+/** @param {Environment} rust */
+function buildBindgen({ PATH }) {
+  const cargo = "cargo build --locked --manifest-path scripts/bindgen/Cargo.toml --example bindgen";
+  return runAlongside(cargo.split(" "), { PATH, CARGO_TARGET_DIR: bindgenDir });
+}
 
-  const optimised = profile !== "dev";
-  const compiled = join(targetDir, WASM_TARGET, optimised ? profile : "debug", "elastic_time.wasm");
-  const [stamp, version] = [join(out, "built-from"), `${profile} ${statSync(compiled).mtimeMs}`];
-  if (existsSync(stamp) && readFileSync(stamp, "utf8") === version) return;
+/** Gives the path of the wasm as the linker wrote it.
+ * @param {Engine} engine
+ * @param {Environment} rust */
+async function compile({ profile, folder, cargoFlags = [], env }, rust) {
+  const cargo = `cargo rustc -p elastic-time --lib --crate-type cdylib --target ${WASM_TARGET} --profile ${profile}`;
+  const CARGO_TARGET_DIR = join(targetDir, folder);
+  await runAlongside([...cargo.split(" "), ...cargoFlags], { ...rust, ...env, CARGO_TARGET_DIR });
+  const profileFolder = profile === "dev" ? "debug" : profile;
+  return join(CARGO_TARGET_DIR, WASM_TARGET, profileFolder, "elastic_time.wasm");
+}
+
+/** Gives the folder of the finished wasm and its bindings, which is kept until its inputs change.
+ * @param {Engine} engine
+ * @param {string} compiled */
+async function bind({ wasmOpt }, compiled) {
+  const out = join(compiled, "../bindings");
+  const stamp = join(out, "built-from");
+  const inputs = JSON.stringify([statSync(compiled).mtimeMs, statSync(bindgen).mtimeMs, wasmOpt]);
+  if (existsSync(stamp) && readFileSync(stamp, "utf8") === inputs) return out;
   rmSync(out, { recursive: true, force: true });
-  const bindgen = "wasm-bindgen --target web --omit-default-module-path --out-dir";
-  await runAlongside([...bindgen.split(" "), out, compiled]);
+  await runAlongside([bindgen, compiled, out]);
   const wasm = join(out, "elastic_time_bg.wasm");
-  if (optimised) await runAlongside(["wasm-opt", "-O2", wasm, "-o", wasm]);
-  writeFileSync(stamp, version);
+  if (wasmOpt) await runAlongside(["wasm-opt", ...wasmOpt, wasm, "-o", wasm]);
+  writeFileSync(stamp, inputs);
+  return out;
 }

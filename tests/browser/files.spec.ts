@@ -14,9 +14,25 @@ import { SMALL, THREADED } from "./support/scenarios";
 
 const TRIANGLE = "digraph { a -> b -> c -> a }";
 
-for (const name of ["s5378.bench", "Geant2012.graphml", "Philosophers-5.pnml"]) {
+/** A small file in the format of each public sample, for where the samples are absent. */
+const TWINS: Record<string, string> = {
+  "toggle.bench": "INPUT(a)\nINPUT(b)\nOUTPUT(y)\nq = DFF(y)\nn = NAND(a, q)\ny = XOR(n, b)\n",
+  "path.graphml": `<graphml xmlns="http://graphml.graphdrawing.org/xmlns"><graph edgedefault="undirected">
+    <node id="a"/><node id="b"/><node id="c"/>
+    <edge source="a" target="b"/><edge source="b" target="c"/>
+  </graph></graphml>`,
+  "cycle.pnml": `<pnml><net id="cycle" type="http://www.pnml.org/version-2009/grammar/ptnet"><page id="all">
+    <place id="idle"><initialMarking><text>2</text></initialMarking></place><place id="busy"/>
+    <transition id="start"/><transition id="end"/>
+    <arc id="1" source="idle" target="start"/><arc id="2" source="start" target="busy"/>
+    <arc id="3" source="busy" target="end"/><arc id="4" source="end" target="idle"/>
+  </page></net></pnml>`,
+};
+const SAMPLES = ["s5378.bench", "Geant2012.graphml", "Philosophers-5.pnml"];
+
+for (const name of [...Object.keys(TWINS), ...SAMPLES]) {
   test(`${name}, dropped, runs on two workers`, async ({ page }) => {
-    const content = sample(name);
+    const content = TWINS[name] ?? sample(name);
     await page.goto(`/${linkTo(THREADED, [{ kind: "elastic" }])}`);
     await drop(page, { [name]: content });
     await expect(page.getByRole("heading", { name })).toBeVisible();

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import puppeteer from "puppeteer-core";
-import { findBrowsers } from "../../scripts/lib/install.mjs";
+import { findBrowser } from "../../scripts/lib/system.mjs";
 import { DIST, expect, test } from "./support/fixtures";
 import { agreedDigest, button, linkTo } from "./support/lab";
 import { runNatively } from "./support/native";
@@ -48,7 +48,7 @@ test("Firefox runs the lab and the API on real threads, with the native digest",
 }) => {
   const firefox = await puppeteer.launch({
     browser: "firefox",
-    executablePath: findBrowsers().firefox,
+    executablePath: findBrowser("firefox"),
     timeout: 120_000,
   });
   try {

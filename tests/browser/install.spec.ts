@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { root } from "../../scripts/lib/shell.mjs";
+import { executable } from "../../scripts/lib/system.mjs";
 import { inFolder, testConsumer } from "./support/consumer";
 import { expect, test } from "./support/fixtures";
 import { runNatively } from "./support/native";
@@ -12,13 +13,16 @@ import { SMALL } from "./support/scenarios";
 
 const repository = pathToFileURL(root).href.replace(/\/$/, "");
 
-test.describe("npm install from git", () => testConsumer(() => `git+${repository}`));
+test.describe("npm install from git", () =>
+  testConsumer(() => ["--allow-git=root", `git+${repository}`]));
 
 test("cargo install from git gives the command", () => {
   const folder = mkdtempSync(join(tmpdir(), "elastic-install-"));
   try {
     inFolder(folder, ["cargo", "install", "--debug", "--git", repository, "--root", folder]);
-    expect(runNatively(SMALL, join(folder, "bin/elastic")).digest).toBe(runNatively(SMALL).digest);
+    expect(runNatively(SMALL, join(folder, "bin", executable("elastic"))).digest).toBe(
+      runNatively(SMALL).digest,
+    );
   } finally {
     rmSync(folder, { recursive: true });
   }

@@ -6,6 +6,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Page } from "@playwright/test";
 import { build, createServer } from "vite";
+import { launch } from "../../../scripts/lib/shell.mjs";
 import { expect, ISOLATION, pageWith, test } from "./fixtures";
 import { agreedDigest } from "./lab";
 import { runNatively } from "./native";
@@ -24,8 +25,13 @@ const FILES = {
     export const wrong = () => run({ model: { kind: "phold", lps: "many" } });`,
 };
 
-export function inFolder(cwd: string, [program = "", ...args]: string[]): string {
-  return execFileSync(program, args, { cwd, encoding: "utf8", stdio: "pipe", maxBuffer: 1 << 26 });
+export function inFolder(cwd: string, command: string[]): string {
+  return execFileSync(...launch(command), {
+    cwd,
+    encoding: "utf8",
+    stdio: "pipe",
+    maxBuffer: 1 << 26,
+  });
 }
 
 async function expectItRuns(page: Page, url: string): Promise<void> {
@@ -34,13 +40,13 @@ async function expectItRuns(page: Page, url: string): Promise<void> {
   await expect(page.getByText("On 2 real threads.")).toBeVisible();
 }
 
-/** Tests the package as `npm install` gets it from what `source` returns. */
-export function testConsumer(source: (folder: string) => string): void {
+/** Tests the package as `npm install` gets it with the arguments that `source` returns. */
+export function testConsumer(source: (folder: string) => string[]): void {
   let folder: string;
   test.beforeAll(() => {
     folder = mkdtempSync(join(tmpdir(), "elastic-consumer-"));
     for (const [name, content] of Object.entries(FILES)) writeFileSync(join(folder, name), content);
-    inFolder(folder, ["npm", "install", "--no-audit", source(folder)]);
+    inFolder(folder, ["npm", "install", "--no-audit", ...source(folder)]);
   });
   test.afterAll(() => rmSync(folder, { recursive: true }));
 

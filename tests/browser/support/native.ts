@@ -1,12 +1,13 @@
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
-import { root } from "../../../scripts/lib/shell.mjs";
-import type { Result } from "../../../www/src/engine";
+import { join } from "node:path";
+import { samplesDir, targetDir } from "../../../scripts/lib/shell.mjs";
+import { executable } from "../../../scripts/lib/system.mjs";
+import type { Result, Schema } from "../../../www/src/engine";
 import { test } from "./fixtures";
 
-const ELASTIC = resolve(root, process.env.CARGO_TARGET_DIR ?? "target", "debug/elastic");
+const ELASTIC = join(targetDir, "debug", executable("elastic"));
 
 /** The result of the native command on one processor, for a scenario or a preset. */
 export function runNatively(scenario: object | string, program = ELASTIC): Result {
@@ -22,9 +23,17 @@ export function runNatively(scenario: object | string, program = ELASTIC): Resul
   }
 }
 
+/** Every protocol that the command's schema names. */
+export function protocolKinds(): string[] {
+  const { $defs }: Schema = JSON.parse(execFileSync(ELASTIC, ["schema"], { encoding: "utf8" }));
+  const kinds = $defs?.Protocol?.oneOf?.map(({ properties }) => String(properties?.kind?.const));
+  if (!kinds?.length) throw new Error("The schema names no protocols.");
+  return kinds;
+}
+
 /** A public sample file. Skips the test where the samples are absent. */
 export function sample(name: string): Buffer {
-  const path = join(root, "../shared/samples", name);
-  test.skip(!existsSync(path), `skipped: ${name} is absent`);
+  const path = join(samplesDir, name);
+  test.skip(!existsSync(path), `needs the public sample ${name}`);
   return readFileSync(path);
 }
