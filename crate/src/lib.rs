@@ -39,41 +39,41 @@
 //! ```
 //!
 //! Every [`Protocol`] on every [`Platform`] commits the history of the sequential run, and the
-//! digest in the [`Report`] shows it. A [`Scenario`] runs the built-in models from JSON, and
-//! [`experiment`] has sweeps, factorial studies and advice.
+//! digest in the [`Report`] shows it. A [`Scenario`] runs a model from JSON, and [`experiment`]
+//! has sweeps, factorial studies and advice. To give your own model all that, and the whole command
+//! line, implement [`ModelKind`] for its parameters and [`register`] them.
 
-#![forbid(unsafe_code)]
+#![warn(missing_docs)]
 
-mod clock;
-mod error;
-pub mod experiment;
-mod import;
-mod kernel;
-mod limits;
-mod model;
-mod platform;
-pub mod protocol;
-mod reduction;
-mod report;
-mod scenario;
-mod schema;
-mod topology;
-#[cfg(target_arch = "wasm32")]
-#[doc(hidden)]
-pub mod wasm;
-mod workloads;
-
-pub use error::{Error, ErrorKind, Result};
-pub use import::{Inspection, decode, inspect, read_file};
-pub use model::{Context, Links, Lp, Model, Random, Record, Ticket};
-pub use platform::{Options, Outcome, Platform, Run, Simulation};
-pub use protocol::Protocol;
-pub use report::{
-    Clock, Counters, CriticalPath, Ended, LpCounters, Parallelism, Progress, Report, Sample, Trace,
+#[cfg(all(feature = "cli", not(target_arch = "wasm32")))]
+pub use command::command;
+pub use engine::{
+    Clock, Context, Counters, CriticalPath, Ended, Error, ErrorKind, Links, Lp, LpCounters, Model,
+    Options, Outcome, Parallelism, Partition, Platform, Progress, Protocol, Random, Record, Report,
+    Result, Run, Sample, Simulation, Ticket, Trace, protocol,
 };
-// For the command and the lab, and not part of the API.
+pub use experiments::schema;
+pub use formats::{Graph, Inspection, Source, Topology, decode, inspect, read_file};
+pub use registry::{Built, ModelKind};
+// Not part of the API.
 #[doc(hidden)]
 pub use scenario::{Layout, document::parse as parse_json};
-pub use scenario::{Preset, Scenario, presets};
-pub use schema::schema;
-pub use topology::Partition;
+pub use scenario::{Preset, Scenario, presets, register};
+
+pub mod experiment {
+    //! Many runs with one question: checks, sweeps, studies and advice.
+    //!
+    //! A [`Plan`] carries out an [`Experiment`], [`anova`] analyses a table of your own, and
+    //! [`verify`] sets every protocol against the sequential run.
+
+    // Not part of the API.
+    #[cfg(not(target_arch = "wasm32"))]
+    #[doc(hidden)]
+    pub use experiments::reproduce;
+    pub use experiments::{
+        Anova, Check, Effect, Experiment, Levels, Measurement, Plan, PlannedRun, Summary, Verdict,
+        anova, verify,
+    };
+    #[doc(hidden)]
+    pub use experiments::{ExperimentPreset, SoakCase, columns, presets};
+}

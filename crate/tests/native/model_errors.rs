@@ -1,6 +1,7 @@
 //! Every protocol and platform reports the error that the sequential run meets, and no other.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 use elastic_time::{Context, Links};
 

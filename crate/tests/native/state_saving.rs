@@ -1,6 +1,7 @@
 //! Large states, the forced-rollback check and the critical path, through the Rust API.
 
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
 
 use elastic_time::{Context, Model, Options, Platform, Protocol, Report, Result, Simulation};
 

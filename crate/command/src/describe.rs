@@ -1,0 +1,52 @@
+//! `elastic presets` and `elastic inspect`.
+
+use std::fmt::Write;
+use std::path::PathBuf;
+
+use scenario::Scenario;
+
+use crate::failure::Failure;
+use crate::output;
+
+#[derive(clap::Args)]
+pub struct PresetsArgs {
+    /// The preset to print, with all its defaults filled in
+    name: Option<String>,
+    /// List them as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn presets(args: PresetsArgs) -> Result<(), Failure> {
+    if let Some(name) = args.name {
+        return output::print_json(&Scenario::preset(&name)?);
+    }
+    let presets = scenario::presets();
+    if args.json {
+        return output::print_json(&presets);
+    }
+    let mut list = String::new();
+    for group in presets.chunk_by(|a, b| a.group == b.group) {
+        let _ = writeln!(list, "{}", group[0].group);
+        for preset in group {
+            let _ = writeln!(list, "  {:<15} {}", preset.name, preset.description);
+        }
+        list.push('\n');
+    }
+    output::print(list + "The presets from msg-bias to chase take a number of LPs, as in chase-16.")
+}
+
+#[derive(clap::Args)]
+pub struct InspectArgs {
+    /// A graph, circuit or net
+    file: PathBuf,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn inspect(args: InspectArgs) -> Result<(), Failure> {
+    let text = formats::read_file(&args.file)?;
+    let inspection = formats::inspect(&args.file.display().to_string(), &text)?;
+    if args.json { output::print_json(&inspection) } else { output::print(inspection) }
+}

@@ -1,0 +1,185 @@
+//! `elastic sweep`, `study`, `anova`, `advise` and `calibrate`.
+
+use std::path::{Path, PathBuf};
+
+use experiments::Experiment;
+use scenario::Scenario;
+use serde_json::{Value, json};
+
+use crate::failure::Failure;
+use crate::input::Target;
+use crate::output;
+use crate::session::Session;
+
+#[derive(clap::Args)]
+pub struct SweepArgs {
+    #[command(flatten)]
+    target: Target,
+    /// A field and its values: 1,2,4 or 1..8 or 0..1:5 (five values) or 1e-6..1e-2:9:log.
+    /// Without it, the file holds a whole sweep
+    #[arg(long, value_name = "PATH=VALUES", num_args = 1..)]
+    vary: Vec<String>,
+    /// Runs at each point, on seeds that all points share [default: 5]
+    #[arg(long, short, value_name = "N")]
+    replications: Option<u32>,
+    /// The figures to show, such as rollbacks or speedup
+    #[arg(long, value_name = "A,B,…", value_delimiter = ',', requires = "vary")]
+    responses: Vec<String>,
+    /// Also run sequentially, for the speed-up and its critical-path bound
+    #[arg(long, requires = "vary")]
+    speedup: bool,
+    /// The level of confidence of the intervals
+    #[arg(long, default_value_t = 0.95, requires = "vary")]
+    confidence: f64,
+    #[command(flatten)]
+    session: Session,
+}
+
+pub fn sweep(args: SweepArgs) -> Result<(), Failure> {
+    const EXAMPLE: &str = "PATH=VALUES, such as platform.processors=2,4,8";
+    let axis = |written: &String| match written.split_once('=') {
+        Some((path, values)) => Ok(json!({ "path": path.trim(), "values": values })),
+        None => Err(Failure::Input(format!("--vary takes {EXAMPLE}, not {written:?}"))),
+    };
+    let experiment = match args.vary.iter().map(axis).collect::<Result<Vec<_>, _>>()? {
+        vary if !vary.is_empty() => Experiment::from_value(json!({
+            "kind": "sweep", "scenario": args.target.load()?, "vary": vary,
+            "responses": args.responses, "speedup": args.speedup, "confidence": args.confidence,
+        }))?,
+        _ if Scenario::open(&args.target.name).is_ok() => {
+            args.target.load()?;
+            return Err(Failure::Input(format!("say what to vary: --vary {EXAMPLE}")));
+        }
+        _ => open(&args.target)?,
+    };
+    args.session.conduct(experiment, args.replications).map(drop)
+}
+
+#[derive(clap::Args)]
+#[command(mut_arg("name", |name| name.help("A study in JSON, or one of the presets diagnosis and time-warp-options")))]
+pub struct StudyArgs {
+    #[command(flatten)]
+    target: Target,
+    /// Runs of each cell, in place of the study's own number
+    #[arg(long, short, value_name = "N")]
+    replications: Option<u32>,
+    /// Print the study as JSON, to start one's own from, and do not run it
+    #[arg(long, conflicts_with_all = ["json", "csv", "resume", "replications"])]
+    print: bool,
+    #[command(flatten)]
+    session: Session,
+}
+
+pub fn study(args: StudyArgs) -> Result<(), Failure> {
+    let experiment = open(&args.target)?;
+    if args.print {
+        output::print_json(&experiment)
+    } else {
+        args.session.conduct(experiment, args.replications).map(drop)
+    }
+}
+
+fn open(target: &Target) -> Result<Experiment, Failure> {
+    let mut experiment = Experiment::open(&target.name)?;
+    experiment.scenario_mut().map(|scenario| target.apply(scenario)).transpose()?;
+    Ok(experiment)
+}
+
+#[derive(clap::Args)]
+pub struct AnovaArgs {
+    /// A table with a header and one observation in each row
+    #[arg(value_name = "CSV")]
+    file: PathBuf,
+    /// The column to explain
+    #[arg(long, value_name = "COLUMN")]
+    response: String,
+    /// The factors' columns [default: every column with two levels]
+    #[arg(long, value_name = "A,B,…", value_delimiter = ',')]
+    factors: Vec<String>,
+    /// The level of confidence of the intervals
+    #[arg(long, default_value_t = 0.95)]
+    confidence: f64,
+    /// Print the analysis as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn anova(args: AnovaArgs) -> Result<(), Failure> {
+    let (name, text) = (args.file.display().to_string(), formats::read_file(&args.file)?);
+    let anova = experiments::anova(&name, &text, &args.response, &args.factors, args.confidence)?;
+    anova.notes.iter().for_each(|note| output::warn(format_args!("note: {note}")));
+    if args.json { output::print_json(&anova) } else { output::print(anova) }
+}
+
+#[derive(clap::Args)]
+pub struct AdviseArgs {
+    #[command(flatten)]
+    target: Target,
+    /// The numbers of processors to try [default: 2,4,8,16,32,64]
+    #[arg(long, value_name = "N,…", value_delimiter = ',')]
+    processors: Vec<u32>,
+    /// The kinds of protocol to try [default: all]
+    #[arg(long, value_name = "KIND,…", value_delimiter = ',')]
+    protocols: Vec<String>,
+    /// A named machine, or a file from `elastic calibrate` [default: the scenario's, or multicore]
+    #[arg(long, value_name = "NAME|FILE")]
+    machine: Option<String>,
+    /// Time the model's events here, in place of the machine's cost [default: true for a file]
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    time_events: Option<bool>,
+    #[command(flatten)]
+    session: Session,
+}
+
+pub fn advise(args: AdviseArgs) -> Result<(), Failure> {
+    let machine = args.machine.as_deref().map(profile).transpose()?;
+    let experiment = Experiment::from_value(json!({
+        "kind": "advice", "scenario": args.target.load()?,
+        "processors": args.processors, "protocols": args.protocols, "machine": machine,
+        "time_events": args.time_events,
+    }))?;
+    args.session.conduct(experiment, None).map(drop)
+}
+
+/// A machine's name, or the platform in a file: a saved calibration, a scenario, or just that.
+fn profile(name_or_file: &str) -> Result<Value, Failure> {
+    if !name_or_file.contains(['/', '\\', '.']) && !Path::new(name_or_file).is_file() {
+        return Ok(name_or_file.into());
+    }
+    let profile = scenario::document::parse(name_or_file, &formats::read_file(name_or_file)?)?;
+    match profile.get("platform").unwrap_or(&profile) {
+        Value::Null => Err(Failure::Input(format!(
+            "{name_or_file} holds no platform; run `elastic calibrate` again"
+        ))),
+        platform => Ok(platform.clone()),
+    }
+}
+
+#[derive(clap::Args)]
+pub struct CalibrateArgs {
+    /// Save the profile, for `elastic advise --machine FILE`
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Instead, compare a saved profile's predictions with real two-thread runs
+    #[arg(long, value_name = "NAME|FILE", conflicts_with = "output")]
+    check: Option<String>,
+    /// Runs of each measurement, whose median counts [default: 5]
+    #[arg(long, short, value_name = "N")]
+    replications: Option<u32>,
+    /// Print the result as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn calibrate(args: CalibrateArgs) -> Result<(), Failure> {
+    args.output.as_deref().map(output::check_writable).transpose()?;
+    let experiment = Experiment::from_value(match args.check {
+        Some(machine) => json!({ "kind": "validation", "machine": profile(&machine)? }),
+        None => json!({ "kind": "calibration" }),
+    })?;
+    let summary = Session::printing(args.json).conduct(experiment, args.replications)?;
+    match args.output {
+        Some(path) => output::write_file(&path, format!("{:#}\n", json!(summary))),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,69 @@
+//! The scenario that a command is given, with its changes.
+
+use std::path::{self, Path};
+
+use scenario::Scenario;
+use serde_json::Value;
+
+use crate::failure::Failure;
+
+#[derive(clap::Args)]
+pub struct Target {
+    /// A scenario, result, graph, circuit or net, or the name of a preset
+    #[arg(value_name = "FILE|PRESET")]
+    pub name: String,
+    /// Change a field. The value is JSON, or else text, and may be a whole object
+    #[arg(long, value_name = "PATH=VALUE")]
+    pub set: Vec<String>,
+}
+
+impl Target {
+    pub fn load(&self) -> Result<Scenario, Failure> {
+        let mut scenario = Scenario::open(&self.name)?;
+        self.apply(&mut scenario)?;
+        Ok(scenario)
+    }
+
+    /// Makes the changes that `--set` asks for.
+    pub fn apply(&self, scenario: &mut Scenario) -> Result<(), Failure> {
+        for assignment in &self.set {
+            let Some((path, text)) = assignment.split_once('=') else {
+                let example = "PATH=VALUE, such as model.lps=64";
+                return Err(Failure::Input(format!("--set takes {example}, not {assignment:?}")));
+            };
+            let mut value = value(path, text)?;
+            prefer_working_directory(path.rsplit('.').next().unwrap_or(path), &mut value);
+            scenario.set(path, value)?;
+        }
+        Ok(())
+    }
+}
+
+fn value(path: &str, text: &str) -> Result<Value, Failure> {
+    if !text.trim_start().starts_with(['{', '[']) || path.ends_with(".text") {
+        return Ok(serde_json::from_str(text).unwrap_or_else(|_| text.into()));
+    }
+    scenario::document::parse(&format!("--set {path}"), text).map_err(|error| {
+        let hint = "a shell keeps double quotes only within single ones";
+        Failure::Input(if text.contains('"') {
+            error.to_string()
+        } else {
+            format!("{error} ({hint})")
+        })
+    })
+}
+
+/// A path typed in a shell means a file here, if there is one, and otherwise one by the scenario.
+fn prefer_working_directory(field: &str, value: &mut Value) {
+    match value {
+        Value::String(file) if field == "file" && Path::new(file).exists() => {
+            if let Ok(absolute) = path::absolute(&file) {
+                *file = absolute.display().to_string();
+            }
+        }
+        Value::Object(fields) => {
+            fields.iter_mut().for_each(|(name, value)| prefer_working_directory(name, value));
+        }
+        _ => {}
+    }
+}

@@ -1,0 +1,89 @@
+//! The `elastic` command: a thin shell over the library.
+
+#![cfg(not(target_arch = "wasm32"))]
+
+mod describe;
+mod experiment;
+mod export;
+mod failure;
+mod input;
+mod interrupt;
+mod output;
+mod reproduce;
+mod resume;
+mod run;
+mod session;
+mod soak;
+mod summary;
+mod verify;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+const EXAMPLES: &str = "Examples:
+  elastic run phold
+  elastic run msg-bias --set protocol=time-warp
+  elastic run network.graphml --set model.jobs=100 --json
+
+Exit status: 0, 1 for a run that failed, 2 for bad input, 130 after Ctrl-C.";
+
+/// Run and compare parallel discrete-event simulation protocols.
+#[derive(Parser)]
+#[command(name = "elastic", version, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a scenario, a preset, or a bare graph, circuit or net
+    Run(run::Args),
+    /// List the presets, or print one as a scenario
+    Presets(describe::PresetsArgs),
+    /// Say what a file holds
+    Inspect(describe::InspectArgs),
+    /// Print a model's topology as GraphML or DOT
+    Export(export::Args),
+    /// Run a scenario over lists or ranges of values
+    Sweep(experiment::SweepArgs),
+    /// Run a factorial design, and say which factors matter
+    Study(experiment::StudyArgs),
+    /// Say which factors matter in a table of your own
+    Anova(experiment::AnovaArgs),
+    /// Say whether a model will parallelise, under which protocol and on how many processors
+    Advise(experiment::AdviseArgs),
+    /// Measure this machine's costs, for predictions
+    Calibrate(experiment::CalibrateArgs),
+    /// Check every protocol and platform against the sequential run
+    Verify(verify::Args),
+    /// Judge the claims of the five papers on our own runs
+    Reproduce(reproduce::Args),
+    /// Check random scenarios against the sequential run, under network faults and stalls
+    Soak(soak::Args),
+    /// Print the JSON Schema of scenarios and results
+    Schema,
+}
+
+/// Reads the process's arguments, and does what the `elastic` command would with them.
+///
+/// Every subcommand knows the kinds of model that have been registered by then.
+pub fn command() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Run(args) => run::run(args),
+        Command::Presets(args) => describe::presets(args),
+        Command::Inspect(args) => describe::inspect(args),
+        Command::Export(args) => export::run(args),
+        Command::Sweep(args) => experiment::sweep(args),
+        Command::Study(args) => experiment::study(args),
+        Command::Anova(args) => experiment::anova(args),
+        Command::Advise(args) => experiment::advise(args),
+        Command::Calibrate(args) => experiment::calibrate(args),
+        Command::Verify(args) => verify::run(args),
+        Command::Reproduce(args) => reproduce::run(args),
+        Command::Soak(args) => soak::run(args),
+        Command::Schema => output::print_json(&experiments::schema()),
+    };
+    outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
+}

@@ -1,0 +1,80 @@
+//! Keeps the generated parts of a Markdown page up to date, and leaves its prose alone.
+
+use std::fs;
+use std::io::ErrorKind;
+use std::path::Path;
+
+use experiments::reproduce::{Evidence, Topic};
+
+use super::plot;
+use crate::failure::Failure;
+use crate::output;
+
+const START: &str = "<!-- elastic reproduce ";
+const END: &str = "<!-- end -->";
+
+pub fn check(path: &Path) -> Result<(), Failure> {
+    if path.extension().is_none() {
+        return Err(Failure::Input(format!(
+            "--write takes a Markdown file, such as {}.md",
+            path.display()
+        )));
+    }
+    output::check_writable(path).and(read(path).map(drop))
+}
+
+fn read(path: &Path) -> Result<String, Failure> {
+    match fs::read_to_string(path) {
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(String::new()),
+        other => other
+            .map_err(|error| Failure::Input(format!("cannot read {}: {error}", path.display()))),
+    }
+}
+
+/// Replaces what stands between the topic's two marks, or adds a section that has them.
+pub fn update(path: &Path, topic: &Topic, evidence: &Evidence) -> Result<(), Failure> {
+    let header = ["Claim", "Paper", "Ours", "Holds"].map(String::from).to_vec();
+    let findings = evidence.findings.iter().map(|finding| {
+        let verdict = if finding.holds { "yes" } else { "**no**" };
+        [&finding.claim, &finding.paper, &finding.ours, verdict].map(String::from).to_vec()
+    });
+    let mut content =
+        table(&Vec::from_iter([header].into_iter().chain(findings))) + &table(&evidence.table);
+    if !evidence.curves.is_empty() {
+        let (folder, name) = (path.with_extension(""), format!("{}.svg", topic.name));
+        let failed = |error: &dyn std::fmt::Display| {
+            Failure::Run(format!("cannot plot into {}: {error}", folder.display()))
+        };
+        fs::create_dir_all(&folder).map_err(|error| failed(&error))?;
+        output::write_file(
+            &folder.join(&name),
+            plot::curves(&evidence.curves).map_err(|error| failed(&error))?,
+        )?;
+        let folder = folder.file_name().unwrap_or_default().display();
+        content += &format!(
+            "\n![Completion time, rollback time and saved states over s](<{folder}/{name}>)\n"
+        );
+    }
+    let (page, start) = (read(path)?, format!("{START}{} -->", topic.name));
+    let page = match page.split_once(&start).map(|(before, rest)| (before, rest.split_once(END))) {
+        None => format!("{page}\n## {}\n\n{start}\n{content}\n{END}\n", topic.title),
+        Some((before, Some((old, after)))) if !old.contains(START) => {
+            format!("{before}{start}\n{content}\n{END}{after}")
+        }
+        Some(_) => {
+            return Err(Failure::Input(format!("{}: {start} lacks its {END}", path.display())));
+        }
+    };
+    output::write_file(path, page)
+}
+
+fn table(rows: &[Vec<String>]) -> String {
+    let Some((header, body)) = rows.split_first() else { return String::new() };
+    let line = |cells: &Vec<String>| format!("| {} |\n", cells.join(" | "));
+    format!(
+        "\n{}{}|\n{}",
+        line(header),
+        "|---".repeat(header.len()),
+        body.iter().map(line).collect::<String>()
+    )
+}

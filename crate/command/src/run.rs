@@ -1,0 +1,94 @@
+//! `elastic run`.
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use engine::{Options, Run};
+use model::{Ended, Report};
+
+use crate::failure::Failure;
+use crate::input::Target;
+use crate::summary::{self, count};
+use crate::{interrupt, output};
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    target: Target,
+    /// Print the whole result as JSON
+    #[arg(long)]
+    json: bool,
+    /// Also write the whole result to this file as JSON
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Write what each processor did and when, in Trace Event Format
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
+    /// The most entries in the trace
+    #[arg(long, value_name = "N", default_value_t = 1_000_000, requires = "trace")]
+    trace_limit: usize,
+    /// Run in order on one virtual processor instead, and find the bound on speed-up
+    #[arg(long, conflicts_with = "trace")]
+    critical_path: bool,
+}
+
+pub fn run(args: Args) -> Result<(), Failure> {
+    let scenario = args.target.load()?;
+    args.output.iter().chain(&args.trace).try_for_each(|path| output::check_writable(path))?;
+    if args.output.is_some() && args.output == args.trace {
+        return Err(Failure::Input("--output and --trace name the same file".to_owned()));
+    }
+    let mut options = Options::default();
+    options.trace = args.trace.is_some().then_some(args.trace_limit);
+    options.critical_path = args.critical_path;
+    match watch(scenario.start(&options)?) {
+        Ok(report) => {
+            present(&args, &report)?;
+            if report.ended == Ended::Cancelled { Err(Failure::Interrupted) } else { Ok(()) }
+        }
+        Err(error) => {
+            if let Some(partial) = error.partial() {
+                output::warn(format_args!("Up to the failure:\n{}", summary::figures(partial)));
+            }
+            Err(error.into())
+        }
+    }
+}
+
+fn watch(mut run: Run) -> model::Result<Report> {
+    const STEPS: f64 = 1000.0;
+    let (started, bar) = (Instant::now(), output::progress_bar(STEPS as u64));
+    loop {
+        if interrupt::requested() {
+            run.cancel();
+        }
+        if run.advance() {
+            bar.finish_and_clear();
+            return run.finish();
+        }
+        if !bar.is_hidden() && started.elapsed() > Duration::from_millis(500) {
+            let progress = run.progress();
+            let sample = &progress.sample;
+            bar.set_position((progress.fraction.unwrap_or(0.0) * STEPS) as u64);
+            bar.set_message(format!(
+                "{} events committed, {} rolled back",
+                count(sample.committed_events),
+                count(sample.rolled_back_events)
+            ));
+        }
+    }
+}
+
+fn present(args: &Args, report: &Report) -> Result<(), Failure> {
+    report.notes.iter().for_each(|note| output::warn(format_args!("note: {note}")));
+    // Each output is attempted even if another fails.
+    let printed =
+        if args.json { output::print_json(report) } else { output::print(summary::of(report)) };
+    let stored = args.output.as_ref().map_or(Ok(()), |path| {
+        output::write_with(path, |file| Ok(serde_json::to_writer_pretty(file, report)?))
+    });
+    let traced = args.trace.as_ref().zip(report.trace.as_ref()).map_or(Ok(()), |(path, trace)| {
+        output::write_with(path, |file| Ok(serde_json::to_writer(file, trace)?))
+    });
+    printed.and(stored).and(traced)
+}

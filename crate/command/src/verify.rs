@@ -1,0 +1,65 @@
+//! `elastic verify`.
+
+use experiments::{Check, Verdict};
+
+use crate::failure::Failure;
+use crate::input::Target;
+use crate::output;
+use crate::summary::count;
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    target: Target,
+    /// Instead, undo and repeat every event, to find state that the model does not restore
+    #[arg(long)]
+    rollback: bool,
+    /// Print the checks as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(args: Args) -> Result<(), Failure> {
+    let mut checks = Vec::new();
+    for check in experiments::verify(&args.target.load()?, args.rollback)? {
+        if !args.json {
+            output::print(line(&check))?;
+        }
+        checks.push(check);
+    }
+    let with = |verdict| checks.iter().filter(|check| check.verdict == verdict).count();
+    let (agreeing, refused) = (with(Verdict::Agrees), with(Verdict::Refused));
+    let wrong = with(Verdict::Differs) + with(Verdict::Failed);
+    if args.json {
+        output::print_json(&serde_json::json!({ "agree": wrong == 0, "checks": checks }))?;
+    } else if wrong == 0 {
+        let rest = if refused > 0 {
+            format!(" Refused as not applying: {refused}.")
+        } else {
+            String::new()
+        };
+        output::print(format_args!("\nAll {agreeing} runs give the sequential digest.{rest}"))?;
+    }
+    match wrong {
+        0 => Ok(()),
+        _ => Err(Failure::Run(format!(
+            "{wrong} of {} runs did not give the sequential digest",
+            agreeing + wrong
+        ))),
+    }
+}
+
+fn line(check: &Check) -> String {
+    let (digest, message) =
+        (check.digest.as_deref().unwrap_or_default(), check.message.as_deref().unwrap_or_default());
+    let outcome = match check.verdict {
+        Verdict::Reference => format!("{digest}  {} events", count(check.committed_events)),
+        Verdict::Agrees => {
+            format!("{digest}  agrees, {} rolled back", count(check.rolled_back_events))
+        }
+        Verdict::Differs => format!("{digest}  DIFFERS"),
+        Verdict::Refused => format!("does not apply: {message}"),
+        _ => format!("FAILED: {message}"),
+    };
+    format!("{:<24} {:<11} {outcome}", check.protocol, check.platform)
+}

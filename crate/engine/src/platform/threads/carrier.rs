@@ -1,0 +1,61 @@
+//! A thread's loop over the processors that it carries.
+
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
+
+use model::Seconds;
+
+use super::link::ThreadLink;
+use crate::platform::processor::{Processor, Step};
+
+/// Rounds of waiting for which a thread only spins, and after which it sleeps between rounds.
+/// In between it yields. A round takes a few hundred nanoseconds.
+const SPINS: u32 = 200;
+const YIELDS: u32 = 4000;
+const NAP: Duration = Duration::from_micros(100);
+
+pub(super) struct Carrier {
+    pub processors: Vec<(Processor, ThreadLink)>,
+    /// Whether there are more threads than cores, so that spinning keeps another from its work.
+    pub crowded: bool,
+    /// When one of them found the run to be over.
+    pub ended: Option<Seconds>,
+}
+
+impl Carrier {
+    pub fn set_origin(&mut self, origin: Seconds) {
+        self.processors.iter_mut().for_each(|(_, link)| link.origin = origin);
+    }
+
+    /// Runs until `stop` is set, or `between_rounds` says no. The flag carries no data, so it is
+    /// relaxed; results are handed over under a lock.
+    pub fn run(&mut self, stop: &AtomicBool, mut between_rounds: impl FnMut() -> bool) {
+        let mut waits = 0;
+        while !stop.load(Relaxed) && between_rounds() {
+            waits += 1;
+            for (processor, link) in &mut self.processors {
+                let gvt = processor.gvt();
+                match processor.act(link) {
+                    Step::Acted => waits = 0,
+                    Step::Wait(_) if processor.gvt() > gvt => waits = waits.min(SPINS),
+                    Step::Wait(_) => {}
+                    Step::Over => {
+                        self.ended = Some(Seconds::now() - link.origin);
+                        return stop.store(true, Relaxed);
+                    }
+                }
+                processor.flush(link);
+            }
+            match waits {
+                0 => {}
+                1..SPINS if !self.crowded => (0..4).for_each(|_| std::hint::spin_loop()),
+                1..YIELDS => std::thread::yield_now(),
+                _ => {
+                    std::thread::sleep(NAP);
+                    waits = YIELDS;
+                }
+            }
+        }
+    }
+}

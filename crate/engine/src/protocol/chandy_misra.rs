@@ -1,0 +1,209 @@
+//! The conservative protocol of Chandy, Misra and Bryant, with the options of Ferscha's diagnosis
+//! paper, §4.1.2. A processor executes only what no channel can still precede, so it never rolls
+//! back. Null messages carry the promises that let it go on.
+
+use std::collections::BTreeMap;
+
+use kernel::{Permit, Status};
+use model::{Error, Key, Result};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::link::{Notice, Packet, Wait};
+use super::plan::{GvtSource, Plan};
+use super::policy::{Figure, Policy, Site, Turn, Verdict};
+
+/// After this many null messages in which GVT stands still, they are creeping over a gap far
+/// wider than the lookahead. The processor then stops sending them and jumps it by GVT.
+const FRUITLESS_NULL_MESSAGES: u64 = 20_000;
+
+/// The parameters of the Chandy–Misra protocol.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct ChandyMisra {
+    /// Who takes the initiative for a null message.
+    pub null_messages: NullMessages,
+    /// Also advance every channel to GVT, from a global reduction. Needed where lookahead is zero.
+    pub reduction: bool,
+}
+
+impl Default for ChandyMisra {
+    fn default() -> Self {
+        Self { null_messages: NullMessages::Sender, reduction: true }
+    }
+}
+
+/// Who takes the initiative for a null message.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum NullMessages {
+    /// The sender, whenever it can promise more.
+    Sender,
+    /// The receiver, by a request when it is blocked.
+    Request,
+}
+
+impl ChandyMisra {
+    pub(super) fn plan(&self, site: &Site) -> Result<Plan> {
+        if !self.reduction
+            && let Some(cycle) = site.channels.zero_lookahead_cycle()
+        {
+            let names: Vec<String> =
+                cycle.iter().chain(&cycle[..1]).map(usize::to_string).collect();
+            let reason = format!(
+                "null messages alone would deadlock, because the cycle of processors {} has zero \
+                 lookahead; turn the reduction on, or give the model lookahead",
+                names.join(" → ")
+            );
+            return Err(Error::at("reduction", reason));
+        }
+        let policy = |at| {
+            let input =
+                |(from, lookahead)| (from, Input { clock: Key::first_at(lookahead), asked: false });
+            let output = |(to, lookahead)| {
+                (to, Output { lookahead, promised: Key::first_at(lookahead), asked: false })
+            };
+            Conservative {
+                options: self.clone(),
+                end_time: site.end_time,
+                inputs: site.channels.inputs(at).map(input).collect(),
+                outputs: site.channels.outputs(at).map(output).collect(),
+                safe: Key::ZERO,
+                gvt: Key::ZERO,
+                fruitless: 0,
+                requests: 0,
+                recoveries: 0,
+            }
+        };
+        let gvt = if self.reduction { GvtSource::Reduction } else { GvtSource::Supervisor };
+        Ok(Plan { gvt, ..Plan::new(site.channels.processors, None, policy) })
+    }
+}
+
+struct Input {
+    /// The channel's last promise.
+    clock: Key,
+    asked: bool,
+}
+
+struct Output {
+    lookahead: f64,
+    promised: Key,
+    asked: bool,
+}
+
+struct Conservative {
+    options: ChandyMisra,
+    end_time: f64,
+    inputs: BTreeMap<usize, Input>,
+    outputs: BTreeMap<usize, Output>,
+    /// The horizon up to which events are safe.
+    safe: Key,
+    gvt: Key,
+    fruitless: u64,
+    requests: u64,
+    recoveries: u64,
+}
+
+impl Output {
+    /// Gives a better promise than the last, if there is one. `base` bounds the sender's events.
+    fn improve(&mut self, base: Key, end_time: f64) -> Option<Notice> {
+        let promise = base.after(self.lookahead);
+        let promise = if promise.time() < end_time { promise } else { Key::NEVER };
+        (promise > self.promised).then(|| {
+            (self.promised, self.asked) = (promise, false);
+            Notice::Promise(promise)
+        })
+    }
+}
+
+impl Conservative {
+    /// Whether null messages have stopped getting anywhere, as when logical time is so large that
+    /// adding a lookahead changes nothing.
+    fn is_stuck(&self) -> bool {
+        let time = self.safe.time();
+        let absorbed = |output: &Output| output.lookahead > 0.0 && time + output.lookahead == time;
+        self.fruitless > FRUITLESS_NULL_MESSAGES || self.outputs.values().any(absorbed)
+    }
+
+    fn request_promises(&mut self, needed: Key, turn: &mut Turn) {
+        for (&from, input) in &mut self.inputs {
+            if input.clock < needed && !std::mem::replace(&mut input.asked, true) {
+                self.requests += 1;
+                turn.notify(from, Notice::Request);
+            }
+        }
+    }
+}
+
+impl Policy for Conservative {
+    fn receive(&mut self, packet: &mut Packet, _: &mut Turn) {
+        match packet.notice {
+            Some(Notice::Promise(clock)) => {
+                self.inputs.insert(packet.from, Input { clock, asked: false });
+            }
+            Some(Notice::Request) => {
+                self.outputs.entry(packet.from).and_modify(|output| output.asked = true);
+            }
+            _ => {}
+        }
+    }
+
+    fn decide(&mut self, status: &Status, turn: &mut Turn) -> Verdict {
+        let channels = self.inputs.values().map(|input| input.clock).fold(Key::NEVER, Key::min);
+        self.safe = self.safe.max(channels);
+        let gvt = turn.reduction.gvt;
+        let reads_gvt = self.options.reduction || self.is_stuck();
+        if reads_gvt && gvt > self.safe {
+            self.recoveries += u64::from(!self.options.reduction);
+            (self.safe, self.fruitless) = (gvt, 0);
+        }
+        if gvt > self.gvt {
+            (self.gvt, self.fruitless) = (gvt, 0);
+        }
+        if status.next <= self.safe && status.next != Key::NEVER {
+            return Verdict::Execute(Permit::through(self.safe));
+        }
+        Verdict::Wait(match (self.is_stuck(), self.options.reduction) {
+            (true, _) => Wait::FOR_MESSAGE.or_gvt(gvt.successor()),
+            (false, true) => Wait::FOR_MESSAGE.or_gvt(status.next),
+            (false, false) => Wait::FOR_MESSAGE,
+        })
+    }
+
+    fn flush(&mut self, turn: &mut Turn) {
+        let next = turn.engine.status().next;
+        let base = next.min(self.safe);
+        while let Some(parcel) = turn.engine.take_parcel() {
+            let output = self.outputs.get_mut(&parcel.to);
+            turn.send_parcel(parcel, output.and_then(|output| output.improve(base, self.end_time)));
+        }
+        if self.fruitless > FRUITLESS_NULL_MESSAGES {
+            return;
+        }
+        let on_request = self.options.null_messages == NullMessages::Request;
+        for (&to, output) in
+            self.outputs.iter_mut().filter(|(_, output)| output.asked || !on_request)
+        {
+            if let Some(promise) = output.improve(base, self.end_time) {
+                turn.counters.null_messages += 1;
+                self.fruitless += 1;
+                turn.notify(to, promise);
+            }
+        }
+        // An idle processor asks only on behalf of one that is waiting for it.
+        let wants_more = next != Key::NEVER || self.outputs.values().any(|output| output.asked);
+        if on_request && next > self.safe && wants_more {
+            self.request_promises(next, turn);
+        }
+    }
+
+    fn figures(&self) -> Vec<(&'static str, Figure)> {
+        vec![
+            ("requests", Figure::Sum(self.requests as f64)),
+            ("recoveries", Figure::Sum(self.recoveries as f64)),
+        ]
+    }
+}

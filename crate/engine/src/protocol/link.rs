@@ -1,0 +1,138 @@
+//! The seam between a processor and its platform. Nothing above it assumes shared memory.
+
+use std::sync::Arc;
+
+use kernel::{Batch, Parcel};
+use model::{Key, Seconds};
+
+use super::local_time_warp::{Nomination, Windows};
+use super::warp_token::Token;
+use crate::reduction::{Ledger, Reduction, StateVector};
+
+/// What travels between processors. Packets from one to another arrive in the order sent.
+pub(crate) struct Packet {
+    pub from: usize,
+    pub parcel: Option<Parcel>,
+    pub notice: Option<Notice>,
+}
+
+/// What protocols tell each other.
+#[derive(Clone)]
+pub(crate) enum Notice {
+    /// Nothing before this key will follow on this channel.
+    Promise(Key),
+    /// Asks for a better promise.
+    Request,
+    Nomination(Box<Nomination>),
+    Windows(Arc<Windows>),
+    Token(Arc<Token>),
+    /// Asks for the token with this number again.
+    Nack(u64),
+}
+
+impl Notice {
+    pub fn events(&self) -> Option<&dyn Batch> {
+        match self {
+            Self::Token(token) => Some(token.events()),
+            _ => None,
+        }
+    }
+}
+
+impl Packet {
+    pub fn events(&self) -> Option<&dyn Batch> {
+        self.parcel
+            .as_ref()
+            .map(|parcel| &*parcel.events)
+            .or_else(|| self.notice.as_ref()?.events())
+    }
+
+    /// How many messages this is on a network that takes them one by one.
+    pub fn messages(&self) -> usize {
+        self.parcel.as_ref().map_or(1, |parcel| parcel.events.len())
+    }
+
+    pub fn bytes(&self) -> usize {
+        let notice = match &self.notice {
+            None => 0,
+            Some(Notice::Token(token)) => token.bytes(),
+            Some(_) => size_of::<Key>(),
+        };
+        notice + self.parcel.as_ref().map_or(0, |parcel| parcel.events.bytes())
+    }
+}
+
+/// Figures for the series and the tuner. Nothing depends on their being fresh.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Gauges {
+    pub executed: u64,
+    pub undone: u64,
+    pub rollbacks: u64,
+    pub gvt: f64,
+    /// Seconds spent on anything but waiting.
+    pub busy: Seconds,
+    /// Seconds for which it had an event and was held back.
+    pub waiting: Seconds,
+}
+
+pub(crate) trait Link {
+    fn now(&self) -> Seconds;
+    /// Moves a simulated clock on. A real one has moved by itself.
+    fn charge(&mut self, seconds: Seconds);
+    fn send(&mut self, to: usize, packet: Packet);
+    /// Sends to all others at once. Unlike a send, a broadcast may be lost.
+    fn broadcast(&mut self, notice: Notice);
+    /// A processor takes all that has arrived before it does anything else in a step.
+    fn receive(&mut self) -> Option<Packet>;
+    /// The parcels that this processor has sent and that have not been received.
+    fn undelivered(&mut self) -> &Ledger;
+    /// `floor` bounds all of the processor's work that is not yet sent. The platform adds the
+    /// undelivered parcels to it and to the vector.
+    fn publish(&mut self, vector: StateVector, floor: Key, gauges: Gauges);
+    fn reduce(&mut self) -> Reduction;
+}
+
+/// What a processor waits for. Any message wakes it too, and it may be woken early.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Wait {
+    pub until: Seconds,
+    pub signal: Watch,
+    /// Wake when GVT reaches this key.
+    pub gvt: Option<Key>,
+    /// Wake when one of its parcels is received.
+    pub delivery: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Watch {
+    Nothing,
+    Change,
+    /// Wake at [`Band::slack_at`], which moves as the signal does.
+    Band(Band),
+}
+
+/// The elastic band of a processor that waits in proportion to its lead over the signal.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub(crate) struct Band {
+    pub since: Seconds,
+    pub next: f64,
+}
+
+impl Band {
+    pub fn slack_at(&self, signal: f64, scale: f64) -> Seconds {
+        self.since + Seconds(scale * (self.next - signal).max(0.0))
+    }
+}
+
+impl Wait {
+    pub const FOR_MESSAGE: Self =
+        Self { until: Seconds::FOREVER, signal: Watch::Nothing, gvt: None, delivery: false };
+
+    pub fn or_until(self, deadline: Seconds) -> Self {
+        Self { until: self.until.min(deadline), ..self }
+    }
+
+    pub fn or_gvt(self, key: Key) -> Self {
+        Self { gvt: Some(self.gvt.map_or(key, |other| other.min(key))), ..self }
+    }
+}

@@ -1,0 +1,103 @@
+//! Local Time Warp (Rajaei, Ayani and Thorelli, 1993): Time Warp inside clusters of processors, and
+//! conservative time windows between them. A message waits at its cluster's output gateway until
+//! the event that sent it has committed, so no rollback ever reaches another cluster.
+
+mod gateway;
+mod windows;
+
+use std::sync::Arc;
+
+use model::{Error, Result};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use self::gateway::Gateway;
+use self::windows::Network;
+pub(crate) use self::windows::{Nomination, Windows};
+use super::optimism::Optimism;
+use super::plan::{GvtSource, Holding, Plan};
+use super::policy::Site;
+use super::time_warp::Unrestrained;
+
+/// The parameters of Local Time Warp.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct LocalTimeWarp {
+    /// The number of clusters, or the processors of each. The default is about the square root of
+    /// the number of processors.
+    pub clusters: Option<Clusters>,
+    /// How far in logical time a processor may run ahead of its cluster's virtual time.
+    #[schemars(range(min = 0))]
+    pub ceiling: Option<f64>,
+    /// The options of every optimistic protocol.
+    #[serde(flatten)]
+    pub optimism: Optimism,
+}
+
+/// How processors form clusters.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(untagged)]
+#[non_exhaustive]
+pub enum Clusters {
+    /// This many clusters of consecutive processors.
+    Count(#[schemars(range(min = 1))] usize),
+    /// The processors of each cluster.
+    Members(Vec<Vec<usize>>),
+}
+
+impl LocalTimeWarp {
+    pub(super) fn plan(&self, site: &Site) -> Result<Plan> {
+        if self.ceiling.is_some_and(|ceiling| ceiling.is_nan() || ceiling < 0.0) {
+            return Err(Error::at("ceiling", "must be 0 or more"));
+        }
+        let processors = site.channels.processors;
+        let default = Clusters::Count(processors.isqrt().max(2).min(processors));
+        let clusters = self.clusters.as_ref().unwrap_or(&default).of_each(processors);
+        let clusters = clusters.map_err(|reason| Error::at("clusters", reason))?;
+        if processors == 1 {
+            return Ok(Plan::new(1, Some(self.optimism), |_| Unrestrained));
+        }
+        let network = Arc::new(Network::new(clusters.clone(), site.channels));
+        let policy = |at| Gateway::new(at, network.clone(), self.ceiling);
+        let plan = Plan::new(processors, Some(self.optimism), policy);
+        Ok(Plan { holding: Holding::BetweenClusters(clusters), gvt: GvtSource::Supervisor, ..plan })
+    }
+}
+
+impl Clusters {
+    /// The cluster of each processor.
+    fn of_each(&self, processors: usize) -> Result<Vec<usize>, String> {
+        let lists = match self {
+            &Self::Count(count) if (1..=processors).contains(&count) => {
+                return Ok((0..processors).map(|at| at * count / processors).collect());
+            }
+            Self::Count(count) => {
+                return Err(format!("must be from 1 to the {processors} processors, not {count}"));
+            }
+            Self::Members(lists) => lists,
+        };
+        let mut clusters = vec![None; processors];
+        for (cluster, members) in lists.iter().enumerate() {
+            if members.is_empty() {
+                return Err(format!("cluster {cluster} has no processor"));
+            }
+            for &member in members {
+                match clusters.get_mut(member).map(|seat| seat.replace(cluster)) {
+                    Some(None) => {}
+                    Some(Some(_)) => return Err(format!("processor {member} is listed twice")),
+                    None => {
+                        return Err(format!(
+                            "there is no processor {member} among 0 to {}",
+                            processors - 1
+                        ));
+                    }
+                }
+            }
+        }
+        let seated = |(at, seat): (usize, Option<usize>)| {
+            seat.ok_or(format!("processor {at} is in no cluster"))
+        };
+        clusters.into_iter().enumerate().map(seated).collect()
+    }
+}

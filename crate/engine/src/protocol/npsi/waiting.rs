@@ -1,0 +1,215 @@
+//! The wait loop of Srinivasan and Reynolds (1998), §6.2, for events and for held messages.
+//!
+//! The processor asks again whenever a message arrives or the reduction changes, and takes its
+//! messages first. That gives the loop's first and third properties; the other two are marked.
+
+use kernel::{Permit, Status};
+use model::{Key, Seconds};
+
+use super::{Npsi, Outlook, Potential, Restraint, Tension};
+use crate::protocol::Scale;
+use crate::protocol::link::{Band, Wait, Watch};
+use crate::protocol::policy::{Figure, Policy, Turn, Verdict};
+
+pub(super) struct Waiting {
+    rules: Npsi,
+    shared_scale: Option<Scale>,
+    /// When the wait timer started. It runs on as δ changes: waiting is not memoryless (property 4).
+    since: Option<Seconds>,
+    /// The delay of the next event, if it is computed only once.
+    fixed_delay: Option<f64>,
+    /// Whether the next event goes without a wait, as the first does.
+    excused: bool,
+    /// When the wait for the first held message started.
+    held_since: Option<Seconds>,
+    held_wait: Option<Wait>,
+    /// MaxEP
+    largest: f64,
+    waited: bool,
+    delayed_events: u64,
+    aborted_waits: u64,
+}
+
+impl Waiting {
+    pub fn new(rules: Npsi) -> Self {
+        Self {
+            shared_scale: rules.shared_scale(),
+            rules,
+            since: None,
+            fixed_delay: None,
+            excused: true,
+            held_since: None,
+            held_wait: None,
+            largest: 0.0,
+            waited: false,
+            delayed_events: 0,
+            aborted_waits: 0,
+        }
+    }
+
+    /// M1, before it is cut off at 0.
+    fn error_potential(&self, clock: f64, next: f64, status: &Status, turn: &Turn) -> f64 {
+        let (signal, gvt) = (turn.reduction.signal, turn.reduction.gvt.time());
+        let uncommitted = status.uncommitted;
+        let potential =
+            self.rules.error_potential.of(&Outlook { clock, next, signal, gvt, uncommitted });
+        match self.rules.memory_limit.filter(|&limit| uncommitted >= limit) {
+            Some(limit) => potential.max((next - gvt) * (uncommitted as f64 / limit as f64)),
+            None => potential,
+        }
+    }
+
+    fn scale(&self, restraint: &Restraint, turn: &Turn) -> f64 {
+        match *restraint {
+            Restraint::Linear { scale: own @ Scale::Fixed(scale) }
+                if Some(own) != self.shared_scale =>
+            {
+                scale
+            }
+            _ => turn.reduction.scale,
+        }
+    }
+
+    /// M2
+    fn delay(&self, restraint: &Restraint, potential: f64, turn: &Turn) -> f64 {
+        restraint.delay(&Tension {
+            potential: potential.max(0.0),
+            largest: self.largest.max(potential),
+            scale: self.scale(restraint, turn),
+            event_seconds: turn.batch_seconds.0,
+        })
+    }
+
+    /// A wait that ends at `deadline`, or when anything that the potential rests on has changed.
+    fn watchful_wait(&self, deadline: Seconds, turn: &Turn) -> Wait {
+        let wait = Wait { signal: Watch::Change, ..Wait::FOR_MESSAGE }.or_until(deadline);
+        let is_custom = matches!(self.rules.error_potential, Potential::Custom(_));
+        match is_custom || self.rules.memory_limit.is_some() {
+            true => wait.or_gvt(turn.reduction.gvt.successor()),
+            false => wait,
+        }
+    }
+
+    /// A batch may go on until its own error potential would have asked for a wait.
+    fn permit(&self, potential: f64, tolerance: Option<f64>, status: &Status) -> Permit {
+        let room = tolerance.map(|tolerance| (tolerance - potential).max(0.0));
+        let mut permit = match (&self.rules.error_potential, &self.rules.aggressiveness, room) {
+            (Potential::Custom(_), ..) | (_, Restraint::Custom(_) | Restraint::Certain {}, _) => {
+                Permit::through(status.next)
+            }
+            (_, _, None) => Permit::UNLIMITED,
+            (Potential::UncommittedEvents, _, Some(room)) => {
+                Permit { budget: (room + 1.0) as u32, ..Permit::UNLIMITED }
+            }
+            (_, _, Some(room)) => Permit::through(Key::last_at(status.next.time() + room)),
+        };
+        if let Some(limit) = self.rules.memory_limit {
+            let room = limit.saturating_sub(status.uncommitted).clamp(1, permit.budget.into());
+            permit.budget = room as u32;
+        }
+        permit
+    }
+
+    fn restrain_aggressiveness(&mut self, status: &Status, turn: &mut Turn) -> Verdict {
+        if status.next == Key::NEVER {
+            self.since.get_or_insert_with(|| turn.link.now());
+            return Verdict::Wait(Wait::FOR_MESSAGE);
+        }
+        let next = status.next.time();
+        let potential = self.error_potential(status.clock, next, status, turn);
+        let restraint = &self.rules.aggressiveness;
+        let scale = self.scale(restraint, turn);
+        let tolerance = restraint.tolerance(turn.grain.0, scale);
+        // The common case in a fine-grained run is settled without a look at the clock.
+        if self.excused || tolerance.is_some_and(|tolerance| potential <= tolerance) {
+            return Verdict::Execute(self.permit(potential, tolerance, status));
+        }
+
+        let delay = self.fixed_delay.unwrap_or_else(|| self.delay(restraint, potential, turn));
+        self.fixed_delay = (!self.rules.recompute && delay.is_finite()).then_some(delay);
+        self.largest = self.largest.max(potential);
+        let now = turn.link.now();
+        let since = *self.since.get_or_insert(now);
+        let deadline = since + Seconds(delay);
+        if now >= deadline || (delay.is_infinite() && status.next <= turn.reduction.gvt) {
+            let tolerance = restraint.tolerance((now - since + turn.grain).0, scale);
+            return Verdict::Execute(self.permit(potential, tolerance, status));
+        }
+
+        self.waited = true;
+        let is_band = matches!(
+            self.rules.error_potential,
+            Potential::NextLead | Potential::FutureLead
+        ) && matches!(*restraint, Restraint::Linear { scale } if Some(scale) == self.shared_scale)
+            && self.rules.memory_limit.is_none()
+            && self.held_wait.is_none();
+        Verdict::Wait(if self.fixed_delay.is_some() {
+            Wait::FOR_MESSAGE.or_until(deadline)
+        } else if delay.is_infinite() {
+            self.watchful_wait(deadline, turn).or_gvt(status.next)
+        } else if is_band {
+            Wait { signal: Watch::Band(Band { since, next }), ..Wait::FOR_MESSAGE }
+        } else {
+            self.watchful_wait(deadline, turn)
+        })
+    }
+
+    /// Lets held messages go, the oldest first. Gives what the rest wait for.
+    fn restrain_risk(&mut self, status: &Status, turn: &mut Turn) -> Option<Wait> {
+        turn.engine.release(turn.reduction.gvt);
+        while let Some(cause) = turn.engine.first_held_cause() {
+            let potential = self.error_potential(cause.time(), cause.time(), status, turn);
+            let now = turn.link.now();
+            let deadline = *self.held_since.get_or_insert(now)
+                + Seconds(self.delay(&self.rules.risk, potential, turn));
+            self.largest = self.largest.max(potential);
+            if now < deadline {
+                return Some(self.watchful_wait(deadline, turn).or_gvt(cause.successor()));
+            }
+            turn.engine.release(cause.successor());
+            self.held_since = None;
+        }
+        self.held_since = None;
+        None
+    }
+}
+
+impl Policy for Waiting {
+    fn decide(&mut self, status: &Status, turn: &mut Turn) -> Verdict {
+        if !matches!(self.rules.risk, Restraint::Free {}) {
+            self.held_wait = self.restrain_risk(status, turn);
+        }
+        self.restrain_aggressiveness(status, turn)
+    }
+
+    fn executed(&mut self) {
+        self.delayed_events += u64::from(self.waited);
+        (self.since, self.fixed_delay, self.excused, self.waited) = (None, None, false, false);
+    }
+
+    /// A message that causes a rollback ends the wait (property 2). So does one at the least time
+    /// of the predecessors, since it makes the error potential 0.
+    fn rolled_back(&mut self) {
+        self.aborted_waits += u64::from(self.waited && !self.excused);
+        self.excused = true;
+    }
+
+    fn flush(&mut self, turn: &mut Turn) {
+        turn.send_parcels();
+        if turn.simulated {
+            self.since.get_or_insert(turn.link.now());
+        }
+    }
+
+    fn also_await(&self, wait: Wait) -> Wait {
+        let Some(held) = self.held_wait else { return wait };
+        Wait { gvt: held.gvt.into_iter().chain(wait.gvt).min(), ..held.or_until(wait.until) }
+    }
+
+    fn figures(&self) -> Vec<(&'static str, Figure)> {
+        vec![
+            ("delayed_events", Figure::Sum(self.delayed_events as f64)),
+            ("aborted_waits", Figure::Sum(self.aborted_waits as f64)),
+        ]
+    }
+}

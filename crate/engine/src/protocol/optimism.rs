@@ -1,0 +1,139 @@
+//! The options that all optimistic protocols share, after Ferscha's diagnosis paper, §4.1.3.
+
+use kernel::{Saving, Tally};
+use model::{Error, Result};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// How an optimistic protocol saves states and undoes its mistakes.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Optimism {
+    /// When a rollback cancels the messages that the undone events sent.
+    #[schemars(extend("x-advanced" = true))]
+    pub cancellation: Cancellation,
+    /// How states are saved for rollback.
+    #[schemars(extend("x-advanced" = true))]
+    pub state_saving: StateSaving,
+    /// Copy an LP's state before every so many of its events, and coast forward after a rollback.
+    #[schemars(range(min = 1), extend("x-advanced" = true, "x-unit" = "events"))]
+    pub state_interval: Option<u32>,
+    /// Collect fossils after every so many events.
+    #[schemars(range(min = 1), extend("x-advanced" = true, "x-unit" = "events"))]
+    pub fossil_interval: u32,
+    /// Limit the uncommitted events of each processor, more tightly the more it rolls back.
+    #[schemars(extend("x-advanced" = true))]
+    pub optimism_control: bool,
+    /// Try a straggler first, and undo nothing if it leaves the state as it was.
+    #[schemars(extend("x-advanced" = true))]
+    pub lazy_rollback: bool,
+}
+
+impl Default for Optimism {
+    fn default() -> Self {
+        Self {
+            cancellation: Cancellation::Aggressive,
+            state_saving: StateSaving::Auto,
+            state_interval: None,
+            fossil_interval: 1,
+            optimism_control: false,
+            lazy_rollback: false,
+        }
+    }
+}
+
+/// When a rollback cancels the messages that the undone events sent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Cancellation {
+    /// At once.
+    Aggressive,
+    /// Only when re-execution does not send them again.
+    Lazy,
+}
+
+/// How states are saved for rollback.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum StateSaving {
+    /// Small states are copied. Large ones are saved incrementally if the model can, or else
+    /// copied at an interval chosen from measured costs.
+    Auto,
+    /// The whole state is copied.
+    Copy,
+    /// The whole state is copied, at an interval chosen from measured costs.
+    Periodic,
+    /// Only what an event changed is logged. The model must support it.
+    Incremental,
+}
+
+impl Optimism {
+    pub(crate) fn saving(&self, model_saves_incrementally: bool) -> Result<Saving> {
+        if self.fossil_interval == 0 {
+            return Err(Error::at("fossil_interval", "must be at least 1"));
+        }
+        let saving = match (self.state_saving, self.state_interval) {
+            (_, Some(0)) => return Err(Error::at("state_interval", "must be at least 1")),
+            (StateSaving::Incremental, Some(_)) => {
+                let reason =
+                    "incremental saving takes no copies, so it has no interval; leave one out";
+                return Err(Error::at("state_interval", reason));
+            }
+            (StateSaving::Incremental, None) if !model_saves_incrementally => {
+                let reason =
+                    "this model does not report its changes, so it can only be saved by copy";
+                return Err(Error::at("state_saving", reason));
+            }
+            (StateSaving::Incremental, None) => Saving::Incremental,
+            (StateSaving::Periodic, None) => Saving::Adaptive,
+            (StateSaving::Auto, None) if !self.lazy_rollback => Saving::Auto,
+            (_, None | Some(1)) => Saving::Copy,
+            (_, Some(interval)) => Saving::Periodic(interval as usize),
+        };
+        if self.lazy_rollback && saving != Saving::Copy {
+            let reason = "it needs a copy of the state before every event, so it goes with neither \
+                          incremental nor periodic saving";
+            return Err(Error::at("lazy_rollback", reason));
+        }
+        Ok(saving)
+    }
+}
+
+/// Optimism control: an adaptive limit on the uncommitted events of one processor.
+pub(crate) struct EventLimit {
+    limit: u64,
+    /// The executions and undone events when the limit was last reviewed.
+    reviewed: (u64, u64),
+    most_used: u64,
+}
+
+impl EventLimit {
+    const LEAST: u64 = 4;
+
+    pub fn new() -> Self {
+        Self { limit: 64, reviewed: (0, 0), most_used: 0 }
+    }
+
+    pub fn limit(&self) -> u64 {
+        self.limit
+    }
+
+    /// How many more events may be executed now.
+    pub fn allowance(&mut self, uncommitted: u64, tally: &Tally) -> u64 {
+        self.most_used = self.most_used.max(uncommitted);
+        let executed = tally.executed - self.reviewed.0;
+        if executed >= 4 * self.limit.min(self.most_used.max(Self::LEAST)) {
+            let wasted = (tally.undone - self.reviewed.1) as f64 / executed as f64;
+            if wasted > 0.3 {
+                self.limit = (self.limit.min(self.most_used) * 3 / 4).max(Self::LEAST);
+            } else if wasted < 0.1 && self.most_used >= self.limit {
+                self.limit += self.limit / 4;
+            }
+            (self.reviewed, self.most_used) = ((tally.executed, tally.undone), 0);
+        }
+        self.limit.saturating_sub(uncommitted)
+    }
+}

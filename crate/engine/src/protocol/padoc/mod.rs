@@ -1,0 +1,173 @@
+//! Probabilistic adaptive direct optimism control (Ferscha, 1995). Each processor forecasts the
+//! timestamp of the next message on each channel. The further its own next event lies beyond the
+//! earliest forecast, the likelier it is to block for the time of one event, and then ask again.
+
+mod arima;
+mod forecast;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use kernel::{Permit, Placement, Status};
+use model::{Error, Key, Random, Result, Seconds};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use self::forecast::Channel;
+pub use self::forecast::Forecast;
+use super::link::{Packet, Wait};
+use super::optimism::Optimism;
+use super::plan::Plan;
+use super::policy::{Figure, Policy, Site, Turn, Verdict};
+
+/// The constant of the paper's equation (2), in mean increments where the paper has units of time.
+const WIDTH_IN_INCREMENTS: f64 = 10.0;
+
+/// The parameters of PADOC.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Padoc {
+    /// How the timestamp of the next message is forecast.
+    pub forecast: Forecast,
+    /// ζ: the trust in a forecast. At 0 the protocol is Time Warp; at 1 it never passes a forecast.
+    #[schemars(range(min = 0, max = 1))]
+    pub confidence: f64,
+    /// The options of every optimistic protocol.
+    #[serde(flatten)]
+    pub optimism: Optimism,
+}
+
+impl Default for Padoc {
+    fn default() -> Self {
+        Self { forecast: Forecast::Mean, confidence: 0.9, optimism: Optimism::default() }
+    }
+}
+
+impl Padoc {
+    pub(super) fn plan(&self, site: &Site) -> Result<Plan> {
+        if !(0.0..=1.0).contains(&self.confidence) {
+            return Err(Error::at(
+                "confidence",
+                format!("must be from 0 to 1, not {}", self.confidence),
+            ));
+        }
+        let policy = |at: usize| Blocking {
+            options: self.clone(),
+            placement: site.placement.clone(),
+            // Streams from the top, where no LP has one.
+            random: Random::new(site.seed, !(at as u64)),
+            channels: BTreeMap::new(),
+            blocked: None,
+            blockings: 0,
+        };
+        Ok(Plan::new(site.channels.processors, Some(self.optimism), policy))
+    }
+}
+
+/// The chance of blocking as a function of the next event's time: equation (2).
+struct Hazard {
+    forecast: f64,
+    width: f64,
+    /// The chance far beyond the forecast. It makes no confidence mean no blocking.
+    ceiling: f64,
+}
+
+impl Hazard {
+    fn of(channel: &Channel, confidence: f64) -> Option<Self> {
+        let confidence = if channel.fits() { confidence } else { confidence / 2.0 };
+        let width = confidence * (1.0 - confidence) * WIDTH_IN_INCREMENTS * channel.spread();
+        let (width, ceiling) = (width.max(f64::MIN_POSITIVE), (2.0 * confidence).min(1.0));
+        Some(Self { forecast: channel.forecast()?, width, ceiling })
+    }
+
+    fn chance_at(&self, time: f64) -> f64 {
+        self.ceiling / (1.0 + libm::exp((self.forecast - time) / self.width))
+    }
+
+    /// The time up to which the chance stays below `draw`, so that one draw serves a whole batch.
+    fn horizon(&self, draw: f64) -> f64 {
+        self.forecast - self.width * libm::log((self.ceiling / draw - 1.0).max(0.0))
+    }
+}
+
+struct Blocking {
+    options: Padoc,
+    placement: Arc<Placement>,
+    random: Random,
+    /// By sending processor.
+    channels: BTreeMap<usize, Channel>,
+    /// The event that is blocked, and until when.
+    blocked: Option<(Key, Seconds)>,
+    blockings: u64,
+}
+
+impl Policy for Blocking {
+    fn receive(&mut self, packet: &mut Packet, _: &mut Turn) {
+        let Some(parcel) = &packet.parcel else { return };
+        let channel =
+            self.channels.entry(packet.from).or_insert_with(|| Channel::new(self.options.forecast));
+        for envelope in parcel.events.envelopes().filter(|envelope| !envelope.is_anti()) {
+            channel.observe(envelope.key.time());
+        }
+        self.blocked = None;
+    }
+
+    fn decide(&mut self, status: &Status, turn: &mut Turn) -> Verdict {
+        let next = status.next;
+        let hazards = self
+            .channels
+            .values()
+            .filter_map(|channel| Hazard::of(channel, self.options.confidence));
+        let hazard = hazards.min_by(|a, b| a.forecast.total_cmp(&b.forecast));
+        let Some(hazard) = hazard.filter(|_| next != Key::NEVER) else {
+            return Verdict::Execute(Permit::UNLIMITED);
+        };
+        let draw = 1.0 - self.random.uniform();
+        let permit = Permit::through(Key::last_at(hazard.horizon(draw)).max(next));
+        // Arrivals are taken at once, as in the paper. So is the earliest event of all, or two
+        // processors could wait for each other's forecasts for ever.
+        if self.placement.processor_of(next.source()) != turn.processor
+            || next <= turn.reduction.gvt
+        {
+            return Verdict::Execute(permit);
+        }
+        let until = match self.blocked.filter(|blocked| blocked.0 == next) {
+            Some((_, until)) => until,
+            None => {
+                // Until a message arrives the chance stays the same, so the number of blockings in
+                // a row is geometric. Drawing it at once spares the processor from waking for each.
+                let chance = hazard.chance_at(next.time());
+                if draw > chance {
+                    return Verdict::Execute(permit);
+                }
+                let in_a_row = (libm::log(draw) / libm::log(chance)).abs().floor().min(f64::MAX);
+                self.blockings += 1;
+                let until = turn.link.now() + turn.batch_seconds * in_a_row;
+                self.blocked.insert((next, until)).1
+            }
+        };
+        match turn.link.now() >= until {
+            true => Verdict::Execute(permit),
+            false => Verdict::Wait(Wait::FOR_MESSAGE.or_until(until).or_gvt(next)),
+        }
+    }
+
+    fn executed(&mut self) {
+        self.blocked = None;
+    }
+
+    fn figures(&self) -> Vec<(&'static str, Figure)> {
+        let total = |of: fn(&Channel) -> f64| self.channels.values().map(of).sum();
+        let forecasts = total(|channel| channel.errors.count as f64);
+        vec![
+            ("blockings", Figure::Sum(self.blockings as f64)),
+            ("forecasts", Figure::Sum(forecasts)),
+            (
+                "mean_absolute_forecast_error",
+                Figure::Mean(total(|channel| channel.errors.absolute), forecasts),
+            ),
+            ("forecast_bias", Figure::Mean(total(|channel| channel.errors.signed), forecasts)),
+        ]
+    }
+}

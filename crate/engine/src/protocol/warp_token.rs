@@ -1,0 +1,275 @@
+//! The warp-token protocol (Pasquini and Rego). Processors take turns to broadcast all that they
+//! have to send. Everyone sees every message, so everyone can tell which earlier messages a
+//! straggler undoes, and no antimessage is ever sent.
+//!
+//! Each message carries a dependency clock: for each processor, the latest event there on which it
+//! depends. A clock is true as of the token that carries it, and all processors apply tokens in the
+//! same order. The token's number thus does the work of an incarnation number: a later straggler
+//! can only be mistaken for the history that it replaced by someone who has skipped a token.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::sync::Arc;
+
+use kernel::{Batch, Permit, Status};
+use model::{Error, Key, Result, Seconds};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::link::{Notice, Packet, Wait};
+use super::optimism::{Cancellation, Optimism};
+use super::plan::{GvtSource, Holding, Plan};
+use super::policy::{Figure, Policy, Site, Turn, Verdict};
+use super::time_warp::Unrestrained;
+
+/// The parameters of the warp-token protocol.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct WarpToken {
+    /// The most messages in one token. The rest wait for the next turn.
+    #[schemars(range(min = 1), extend("x-unit" = "messages"))]
+    pub token_size: u32,
+    /// The options of every optimistic protocol.
+    #[serde(flatten)]
+    pub optimism: Optimism,
+}
+
+impl Default for WarpToken {
+    fn default() -> Self {
+        Self { token_size: 256, optimism: Optimism::default() }
+    }
+}
+
+impl WarpToken {
+    pub(super) fn plan(&self, site: &Site) -> Result<Plan> {
+        const INFERRED: &str = "warp-token has no use for it: the other processors infer each \
+                                rollback from the straggler, and cancel at once all that followed it";
+        if self.token_size == 0 {
+            return Err(Error::at("token_size", "must be at least 1"));
+        } else if self.optimism.cancellation == Cancellation::Lazy {
+            return Err(Error::at("cancellation", format!("cannot be lazy; {INFERRED}")));
+        } else if self.optimism.lazy_rollback {
+            return Err(Error::at("lazy_rollback", INFERRED));
+        }
+        let processors = site.channels.processors;
+        if processors == 1 {
+            return Ok(Plan::new(1, Some(self.optimism), |_| Unrestrained));
+        }
+        let policy = |_| Station {
+            processors,
+            token_size: self.token_size as usize,
+            timeout: site.loss_timeout,
+            floors: vec![Key::ZERO; processors].into(),
+            ..Station::default()
+        };
+        let plan = Plan::new(processors, Some(self.optimism), policy);
+        Ok(Plan { holding: Holding::Everything, gvt: GvtSource::Protocol, ..plan })
+    }
+}
+
+pub(crate) struct Token {
+    number: u64,
+    sender: usize,
+    events: Box<dyn Batch>,
+    messages: Vec<Message>,
+    /// For each processor that gets a message, the earliest one.
+    stragglers: BTreeMap<usize, Key>,
+    /// A lower bound on the sender's work and on the messages.
+    floor: Key,
+}
+
+struct Message {
+    /// Its place among the token's events.
+    index: usize,
+    /// The sender's own entry of the dependency clock.
+    cause: Key,
+    /// The other entries. Messages with the same ones share them.
+    clock: Arc<Vec<Key>>,
+}
+
+impl Token {
+    pub fn events(&self) -> &dyn Batch {
+        &*self.events
+    }
+
+    pub fn bytes(&self) -> usize {
+        let clocks: usize =
+            self.messages.iter().map(|sent| sent.clock.len() * size_of::<f64>()).sum();
+        size_of::<Key>() + self.events.bytes() + clocks
+    }
+}
+
+impl Message {
+    fn is_undone_by(&self, sender: usize, stragglers: &BTreeMap<usize, Key>) -> bool {
+        let depends = |on: usize| if on == sender { self.cause } else { self.clock[on] };
+        stragglers.iter().any(|(&at, &straggler)| depends(at) > straggler)
+    }
+}
+
+#[derive(Default)]
+struct Station {
+    processors: usize,
+    token_size: usize,
+    /// The number of the next token to apply.
+    expected: u64,
+    /// Tokens that overtook a lost or slow one.
+    early: BTreeMap<u64, Arc<Token>>,
+    /// No earlier one can be missed: everyone applied it before the turn came round again.
+    last_sent: Option<Arc<Token>>,
+    /// The uncommitted messages received, as a token and a place among its messages.
+    received: BTreeMap<Key, (Arc<Token>, usize)>,
+    /// The floors of the last round of tokens.
+    floors: VecDeque<Key>,
+    gvt: Key,
+    timeout: Option<Seconds>,
+    /// When the last token came or was asked for, and how often it has been asked for.
+    heard: (Seconds, u32),
+    tokens: u64,
+    largest: usize,
+    cancelled: u64,
+    discarded: u64,
+    nacks: u64,
+}
+
+impl Station {
+    fn holder(&self) -> usize {
+        (self.expected % self.processors as u64) as usize
+    }
+
+    /// Cancels what the token's messages undo, then takes those that are for this processor.
+    fn apply(&mut self, token: &Arc<Token>, turn: &mut Turn) {
+        let earliest = token.stragglers.values().min().copied().unwrap_or(Key::NEVER);
+        let undone = |_: &Key, (earlier, place): &mut (Arc<Token>, usize)| {
+            earlier.messages[*place].is_undone_by(earlier.sender, &token.stragglers)
+        };
+        for (_, (earlier, place)) in self.received.extract_if(earliest.., undone) {
+            turn.engine.accept_shared(&*earlier.events, earlier.messages[place].index, true);
+            self.cancelled += 1;
+        }
+        for (place, message) in token.messages.iter().enumerate() {
+            let envelope = token.events.envelope(message.index);
+            if envelope.to.processor() == turn.processor {
+                turn.engine.accept_shared(&*token.events, message.index, false);
+                self.received.insert(envelope.key, (token.clone(), place));
+            }
+        }
+        // The antimessages of those rollbacks are not needed: their receivers do the same.
+        while turn.engine.take_parcel().is_some() {}
+
+        // Every processor has spoken in the last round, after applying all tokens before its own.
+        self.floors.pop_front();
+        self.floors.push_back(token.floor);
+        self.gvt = self.gvt.max(self.floors.iter().copied().fold(Key::NEVER, Key::min));
+        self.received.extract_if(..self.gvt, |_, _| true).for_each(drop);
+        self.expected += 1;
+        if self.timeout.is_some() {
+            self.heard = (turn.link.now(), 0);
+        }
+    }
+
+    /// Gives each message its clock. A processor executes in order, so an event depends on every
+    /// message that it has received with a key up to its own.
+    fn stamp(&self, causes: Vec<Key>) -> Vec<Message> {
+        let mut clock = Arc::new(vec![Key::ZERO; self.processors]);
+        let mut received = self.received.iter().peekable();
+        let stamp = |(index, cause): (usize, Key)| {
+            while let Some((_, (token, place))) = received.next_if(|(key, _)| **key <= cause) {
+                let (clock, message) = (Arc::make_mut(&mut clock), &token.messages[*place]);
+                clock
+                    .iter_mut()
+                    .zip(message.clock.iter())
+                    .for_each(|(own, other)| *own = *other.max(own));
+                clock[token.sender] = clock[token.sender].max(message.cause);
+            }
+            Message { index, cause, clock: clock.clone() }
+        };
+        causes.into_iter().enumerate().map(stamp).collect()
+    }
+
+    fn broadcast(&mut self, status: &Status, turn: &mut Turn) {
+        let (events, causes) = turn.engine.bundle(self.token_size);
+        let mut messages = self.stamp(causes);
+        // A message that an earlier one of the same bundle undoes is never sent (the paper's Figure 2).
+        messages.sort_by_key(|message| events.envelope(message.index).key);
+        let mut stragglers = BTreeMap::new();
+        messages.retain(|message| {
+            let sound = !message.is_undone_by(turn.processor, &stragglers);
+            if sound {
+                let envelope = events.envelope(message.index);
+                stragglers.entry(envelope.to.processor()).or_insert(envelope.key);
+            }
+            sound
+        });
+        self.tokens += 1;
+        self.largest = self.largest.max(messages.len());
+        self.discarded += (events.len() - messages.len()) as u64;
+        turn.counters.messages += messages.len() as u64;
+
+        let (number, sender, floor) = (self.expected, turn.processor, status.floor);
+        let token = Arc::new(Token { number, sender, events, messages, stragglers, floor });
+        turn.link.broadcast(Notice::Token(token.clone()));
+        self.apply(&token, turn);
+        self.last_sent = Some(token);
+    }
+
+    fn ask_again(&mut self, turn: &mut Turn) {
+        self.nacks += 1;
+        self.heard = (turn.link.now(), self.heard.1 + 1);
+        turn.notify(self.holder(), Notice::Nack(self.expected));
+    }
+
+    /// The timer doubles each time, since the holder may just be busy.
+    fn deadline(&self) -> Seconds {
+        let backed_off = |timeout| self.heard.0 + timeout * libm::exp2(self.heard.1.into());
+        self.timeout.map_or(Seconds::FOREVER, backed_off)
+    }
+}
+
+impl Policy for Station {
+    fn receive(&mut self, packet: &mut Packet, turn: &mut Turn) {
+        match packet.notice.take() {
+            Some(Notice::Token(token)) if token.number >= self.expected => {
+                self.early.insert(token.number, token);
+                while let Some(token) = self.early.remove(&self.expected) {
+                    self.apply(&token, turn);
+                }
+                if !self.early.is_empty() && self.timeout.is_some() && self.heard.1 == 0 {
+                    self.ask_again(turn);
+                }
+            }
+            Some(Notice::Nack(number)) => {
+                if let Some(token) = self.last_sent.clone().filter(|token| token.number == number) {
+                    turn.notify(packet.from, Notice::Token(token));
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn decide(&mut self, status: &Status, turn: &mut Turn) -> Verdict {
+        if self.holder() == turn.processor {
+            self.broadcast(status, turn);
+        } else if self.timeout.is_some() && turn.link.now() >= self.deadline() {
+            self.ask_again(turn);
+        }
+        Verdict::Execute(Permit::UNLIMITED)
+    }
+
+    fn also_await(&self, wait: Wait) -> Wait {
+        wait.or_until(self.deadline())
+    }
+
+    fn commit_bound(&self) -> Option<Key> {
+        Some(self.gvt)
+    }
+
+    fn figures(&self) -> Vec<(&'static str, Figure)> {
+        vec![
+            ("tokens", Figure::Sum(self.tokens as f64)),
+            ("largest_token", Figure::Most(self.largest as f64)),
+            ("cancelled_by_clocks", Figure::Sum(self.cancelled as f64)),
+            ("discarded_unsent", Figure::Sum(self.discarded as f64)),
+            ("nacks", Figure::Sum(self.nacks as f64)),
+        ]
+    }
+}

@@ -1,0 +1,246 @@
+//! From the trial runs to a verdict, and to the reasons for it in plain sentences.
+
+use super::findings::{AdviceSummary, Candidate, Reason};
+use super::pilot::Pilot;
+use crate::measurement::{Measurement, TimeUse};
+use crate::text::{duration, factor, number, percent};
+
+/// A smaller gain is within the error of a prediction.
+const WORTHWHILE: f64 = 1.1;
+/// Fewer processors are worth a loss of this factor.
+const NEARLY: f64 = 1.05;
+/// A loss is mentioned if it takes this share of the processors' time.
+const NOTABLE: f64 = 0.08;
+
+pub(super) struct Evidence<'a> {
+    pub pilot: &'a Pilot,
+    /// The fastest first, each with its run.
+    pub tried: Vec<(Candidate, &'a Measurement)>,
+    /// One protocol on each number of processors, with messages that arrive at once.
+    pub instant: Vec<Candidate>,
+}
+
+/// A reason, and the share of the processors' time that it costs.
+type Loss = (f64, Reason);
+
+impl Evidence<'_> {
+    pub(super) fn conclude(self) -> AdviceSummary {
+        let (seconds, critical_path) =
+            (self.pilot.sequential_seconds, self.pilot.critical_path.clone());
+        let (verdict, reasons) = (self.verdict(), self.reasons());
+        let mut ranking: Vec<Candidate> =
+            self.tried.into_iter().map(|(candidate, _)| candidate).collect();
+        let sequential = Candidate {
+            protocol: "sequential".to_owned(),
+            processors: 1,
+            seconds,
+            speedup: 1.0,
+            time_use: vec![TimeUse { event: seconds, ..TimeUse::default() }],
+            ..Candidate::default()
+        };
+        ranking.insert(ranking.partition_point(|candidate| candidate.speedup > 1.0), sequential);
+        let bound = critical_path.speedup_bound;
+        AdviceSummary {
+            verdict,
+            reasons,
+            sequential_seconds: seconds,
+            bound,
+            critical_path,
+            ranking,
+            ..AdviceSummary::default()
+        }
+    }
+
+    fn candidates(&self) -> impl Iterator<Item = &Candidate> {
+        self.tried.iter().map(|(candidate, _)| candidate)
+    }
+
+    /// Of the settings that are nearly the fastest, the one with the fewest processors.
+    fn choice(&self) -> Option<&(Candidate, &Measurement)> {
+        let best = self.candidates().next()?.speedup;
+        let least = (best / NEARLY).max(best.min(WORTHWHILE));
+        let nearly = self.tried.iter().filter(|(candidate, _)| candidate.speedup >= least);
+        nearly.min_by_key(|(candidate, _)| candidate.processors)
+    }
+
+    fn verdict(&self) -> String {
+        if self.pilot.sequential_seconds == 0.0 {
+            return "Sequential is best: the run has no events, or they cost nothing on this machine.".to_owned();
+        }
+        let (Some(best), Some((choice, _))) = (self.candidates().next(), self.choice()) else {
+            return "No parallel run has finished, so there is no advice yet.".to_owned();
+        };
+        let (chosen, speedup) = (setting(choice), factor(choice.speedup));
+        let (parallel, sequential) =
+            (duration(choice.seconds), duration(self.pilot.sequential_seconds));
+        if best.speedup < WORTHWHILE {
+            let gain =
+                if best.speedup > 1.0 { ", which is too small a gain to count on" } else { "" };
+            return format!(
+                "Sequential is best, at {sequential}. The best parallel run, {chosen}, would take {parallel}{gain}."
+            );
+        }
+        let rough = if choice.cut_short {
+            " Its trial was cut short, so that figure is rough."
+        } else {
+            ""
+        };
+        let aside = if best.processors > choice.processors {
+            format!(
+                " More processors gain little: {} reaches {}.",
+                setting(best),
+                factor(best.speedup)
+            )
+        } else if self.candidates().any(|candidate| candidate.processors > best.processors) {
+            " More processors do not help.".to_owned()
+        } else {
+            String::new()
+        };
+        format!(
+            "Use {chosen}: a predicted {parallel} in place of {sequential}, a speed-up of {speedup}.{rough}{aside}"
+        )
+    }
+
+    /// The critical path, then the losses of the chosen run by their size, then lookahead.
+    fn reasons(&self) -> Vec<Reason> {
+        if self.pilot.sequential_seconds == 0.0 {
+            return Vec::new();
+        }
+        let mut losses =
+            self.choice().map(|(choice, run)| self.losses(choice, run)).unwrap_or_default();
+        losses.retain(|(share, _)| *share >= NOTABLE);
+        losses.sort_by(|a, b| b.0.total_cmp(&a.0));
+        [self.parallelism()]
+            .into_iter()
+            .chain(losses.into_iter().map(|(_, reason)| reason))
+            .chain(self.lookahead())
+            .collect()
+    }
+
+    fn parallelism(&self) -> Reason {
+        let bound = self.pilot.critical_path.speedup_bound;
+        let remark = match self.candidates().next() {
+            _ if bound < 2.0 => {
+                " Most events depend on the one before, so no protocol or machine can gain much."
+            }
+            Some(best) if best.speedup > bound / 2.0 => {
+                " The best run comes within half of that, so the model is the main limit."
+            }
+            _ => "",
+        };
+        let mut text = format!(
+            "The critical path allows a speed-up of {}, with a processor for each LP and free messages.{remark}",
+            factor(bound)
+        );
+        let over_time =
+            || self.pilot.critical_path.parallelism.iter().map(|stretch| stretch.parallelism);
+        let (least, most) = (over_time().fold(bound, f64::min), over_time().fold(bound, f64::max));
+        // A stretch that barely lengthens the path shows more than the LPs could ever do at once.
+        let most = most.min(self.pilot.lps as f64);
+        if bound >= 2.0 && most > 4.0 * least {
+            text += &format!(
+                " In the course of the run that varies from {} to {}.",
+                factor(least),
+                factor(most)
+            );
+        }
+        Reason { limit: "parallelism", text }
+    }
+
+    fn losses(&self, best: &Candidate, run: &Measurement) -> Vec<Loss> {
+        let figure = |name: &str| run.response(name).unwrap_or(0.0);
+        let share =
+            |name: &str| figure(name) / (figure("completion_seconds") * best.processors as f64);
+        let loss = |limit, share: f64, text| (share, Reason { limit, text });
+        let setting = setting(best);
+
+        let undoing = share("rollback_seconds") + share("event_seconds") * best.rolled_back;
+        let rollback = format!(
+            "With {setting}, {} of the executions are rolled back, which takes {} of the processors' time.",
+            percent(best.rolled_back),
+            percent(undoing)
+        );
+        let communication = share("communication_seconds");
+        let messages = format!(
+            "Arcs cut by the partition carry {} messages for each 100 events, and communication takes {} of the \
+             processors' time. Fewer arcs between the parts, or more work in each event, would help.",
+            number((100.0 * figure("messages") / figure("executed_events").max(1.0)).round()),
+            percent(communication)
+        );
+        let saving = share("event_seconds") * (1.0 - best.rolled_back)
+            - best.speedup / best.processors as f64;
+        let states = format!("Saving states takes {} of the processors' time.", percent(saving));
+
+        let busy = || best.time_use.iter().map(|time| time.event);
+        let imbalance = busy().fold(0.0, f64::max) * busy().len() as f64 / busy().sum::<f64>();
+        let resting = share("wait_seconds") + share("idle_seconds");
+        // With fewer events ready than processors, an even partition would not keep them busy either.
+        let could_be_even = self.pilot.critical_path.speedup_bound >= best.processors as f64;
+        let uneven =
+            if could_be_even { resting.min((1.0 - resting) * (imbalance - 1.0)) } else { 0.0 };
+        let load = format!(
+            "The busiest of the {} processors has {} times the mean work, and the others wait for it. A `partition` by \
+             activity would help.",
+            best.processors,
+            factor(imbalance)
+        );
+        let latency = self.latency(best.processors);
+        let waiting = format!(
+            "The processors spend {} of their time waiting for each other or without an event: at any moment, too few \
+             of them have work that is ready.",
+            percent(resting)
+        );
+        let unexplained =
+            resting - uneven - latency.as_ref().map_or(0.0, |(share, _)| share.max(0.0));
+        let mut losses = vec![
+            loss("rollback", undoing, rollback),
+            loss("cut-arcs", communication, messages),
+            loss("state-saving", saving, states),
+            loss("imbalance", uneven, load),
+            loss("waiting", unexplained, waiting),
+        ];
+        losses.extend(latency);
+        losses
+    }
+
+    fn latency(&self, processors: usize) -> Option<Loss> {
+        let instant = self.instant.iter().find(|it| it.processors == processors)?;
+        let real = self
+            .candidates()
+            .find(|it| it.processors == processors && it.protocol == instant.protocol)?;
+        let (setting, with, without) =
+            (setting(real), factor(real.speedup), factor(instant.speedup));
+        let text = format!(
+            "Latency matters: if messages arrived at once, {setting} would reach {without} in place of {with}."
+        );
+        Some((1.0 - real.speedup / instant.speedup, Reason { limit: "latency", text }))
+    }
+
+    fn lookahead(&self) -> Option<Reason> {
+        let (best, lookahead) = (self.candidates().next()?, self.pilot.lookahead?);
+        let conservative =
+            self.tried.iter().find(|(candidate, _)| candidate.protocol == "chandy-misra");
+        let outcome = conservative.map(|(candidate, run)| {
+            let nulls = run.response("null_messages").unwrap_or(0.0)
+                / run.response("committed_events").unwrap_or(1.0);
+            let speedup = factor(candidate.speedup);
+            format!(
+                " At best, {} reaches {speedup}, with {} null messages for each event.",
+                setting(candidate),
+                factor(nulls)
+            )
+        });
+        let text = match conservative {
+            _ if lookahead == 0.0 => "Some links have no lookahead, which leaves a conservative protocol little that is safe to run.".to_owned(),
+            Some((candidate, _)) if candidate.speedup * WORTHWHILE < best.speedup => {
+                format!("With a least lookahead of {}, a conservative protocol does not keep up.", number(lookahead))
+            }
+            _ => return None,
+        };
+        Some(Reason { limit: "lookahead", text: text + &outcome.unwrap_or_default() })
+    }
+}
+
+fn setting(candidate: &Candidate) -> String {
+    format!("{} on {} processors", candidate.protocol, candidate.processors)
+}

@@ -1,0 +1,185 @@
+//! One setting of an experiment, and how a run of it is made.
+
+use std::collections::HashMap;
+
+use engine::internal::Virtual;
+use engine::{Options, Partition, Platform, Protocol};
+use model::{Clock, Digest, Ended, ErrorKind, Report, Result, Seconds};
+use scenario::Scenario;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use super::measurement::Measurement;
+
+/// Changes to an experiment's scenario. Only the plan that holds it needs to understand it.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[schemars(inline)]
+pub(super) struct Case {
+    changes: Vec<(String, Value)>,
+    /// What tells it apart in a table. A case that only serves others has none.
+    pub labels: Vec<Value>,
+    role: Role,
+    /// Whether to keep where each processor's time went.
+    with_processors: bool,
+    /// The real seconds after which a run is stopped, and judged by what it has committed.
+    time_limit: Option<f64>,
+    /// Whether one run is enough, however many replications the others have.
+    pub once: bool,
+    pub timed: bool,
+    pub fingerprint: String,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[schemars(inline)]
+pub(super) enum Role {
+    #[default]
+    Plain,
+    /// One processor with no protocol, on the same clock.
+    Sequential,
+    /// The same on the virtual clock, where it finds the critical path.
+    CriticalPath,
+}
+
+impl Case {
+    pub(super) fn new<P: Into<String>>(changes: impl IntoIterator<Item = (P, Value)>) -> Self {
+        Self {
+            changes: changes.into_iter().map(|(path, value)| (path.into(), value)).collect(),
+            ..Self::default()
+        }
+    }
+
+    pub(super) fn labelled(self, labels: impl IntoIterator<Item = Value>) -> Self {
+        Self { labels: labels.into_iter().collect(), ..self }
+    }
+
+    pub(super) fn in_role(self, role: Role) -> Self {
+        Self { role, ..self }
+    }
+
+    pub(super) fn with_processors(self) -> Self {
+        Self { with_processors: true, ..self }
+    }
+
+    pub(super) fn limited_to(self, seconds: f64) -> Self {
+        Self { time_limit: Some(seconds), ..self }
+    }
+
+    pub(super) fn once(self) -> Self {
+        Self { once: true, ..self }
+    }
+
+    /// Checks the changes, and fills in what follows from them.
+    pub(super) fn identify(
+        &mut self,
+        base: &Scenario,
+        fingerprints: &mut Fingerprints,
+    ) -> Result<()> {
+        let (scenario, options) = self.scenario(base)?;
+        self.timed = scenario.fields.platform.clock() == Clock::Real;
+        let manner = (options.critical_path, self.with_processors, self.time_limit);
+        self.fingerprint = fingerprints.of(&json!([scenario, manner, env!("CARGO_PKG_VERSION")]));
+        Ok(())
+    }
+
+    /// Gives nothing if `keep_going` stopped the run.
+    pub(super) fn measure(
+        &self,
+        base: &Scenario,
+        seed_offset: u64,
+        keep_going: &mut dyn FnMut() -> bool,
+    ) -> Option<Measurement> {
+        let mut seed = base.fields.seed;
+        let outcome = self.scenario(base).and_then(|(mut scenario, options)| {
+            seed = scenario.fields.seed.wrapping_add(seed_offset);
+            scenario.fields.seed = seed;
+            run_within(&scenario, &options, self.time_limit, keep_going)
+        });
+        let measurement = match outcome {
+            Ok(report) => Measurement::of(report?, self.with_processors),
+            Err(error) => Measurement {
+                refused: error.kind() == ErrorKind::Input,
+                error: Some(error.to_string()),
+                ..Measurement::default()
+            },
+        };
+        Some(Measurement { seed, ..measurement })
+    }
+
+    /// What does not matter to a sequential run is reset, so that equal baselines are run once.
+    pub(super) fn scenario(&self, base: &Scenario) -> Result<(Scenario, Options)> {
+        let (mut scenario, mut options) = (base.clone(), Options::default());
+        for (path, value) in &self.changes {
+            scenario.set(path, value.clone())?;
+        }
+        let fields = &mut scenario.fields;
+        if self.role != Role::Plain {
+            (fields.protocol, fields.partition) = (Protocol::default(), Partition::Auto);
+            fields.platform = match (&fields.platform, self.role) {
+                (Platform::Virtual(machine), _) => {
+                    Platform::Virtual(Virtual { processors: 1, ..machine.clone() })
+                }
+                (_, Role::CriticalPath) => Platform::simulated(1),
+                _ => Platform::sequential(),
+            };
+            options.critical_path = matches!(fields.platform, Platform::Virtual(_));
+        }
+        Ok((scenario, options))
+    }
+}
+
+/// Runs for at most `limit` real seconds. Gives nothing if `keep_going` stopped the run.
+pub(super) fn run_within(
+    scenario: &Scenario,
+    options: &Options,
+    limit: Option<f64>,
+    keep_going: &mut dyn FnMut() -> bool,
+) -> Result<Option<Report>> {
+    let mut run = scenario.start(options)?;
+    let start = Seconds::now();
+    while !run.advance() {
+        if !keep_going() {
+            return Ok(None);
+        } else if limit.is_some_and(|limit| start.elapsed().0 > limit) {
+            run.cancel();
+        }
+    }
+    run.finish().map(Some)
+}
+
+/// A run before the planning, which is over within `limit` real seconds.
+pub(super) fn pilot(scenario: &Scenario, options: &Options, limit: f64) -> Result<(Report, bool)> {
+    let report = run_within(scenario, options, Some(limit), &mut || true)?.unwrap_or_default();
+    let whole = report.ended != Ended::Cancelled;
+    Ok((report, whole))
+}
+
+/// Hashes of scenarios that also cover the files that they name, so that an edit is noticed.
+#[derive(Default)]
+pub(super) struct Fingerprints {
+    files: HashMap<String, u64>,
+}
+
+impl Fingerprints {
+    fn of(&mut self, document: &Value) -> String {
+        let digest = Digest::default().value(document);
+        format!("{:016x}", self.with_files(digest, document).hash)
+    }
+
+    fn with_files(&mut self, digest: Digest, value: &Value) -> Digest {
+        match (value, value["file"].as_str().filter(|_| value["text"].is_null())) {
+            (_, Some(path)) => {
+                let content = || Digest::default().value(&formats::read_file(path).ok()).hash;
+                digest.word(*self.files.entry(path.to_owned()).or_insert_with(content))
+            }
+            (Value::Array(items), _) => {
+                items.iter().fold(digest, |digest, item| self.with_files(digest, item))
+            }
+            (Value::Object(fields), _) => {
+                fields.values().fold(digest, |digest, field| self.with_files(digest, field))
+            }
+            _ => digest,
+        }
+    }
+}

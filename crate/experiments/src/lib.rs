@@ -1,0 +1,42 @@
+//! Many runs with one question: checks, sweeps, studies and advice.
+
+mod advice;
+mod anova;
+mod axis;
+mod calibration;
+mod case;
+mod cores;
+mod csv;
+mod definition;
+mod measurement;
+mod method;
+mod open;
+mod plan;
+mod pool;
+mod presets;
+#[cfg(not(target_arch = "wasm32"))]
+#[doc(hidden)]
+pub mod reproduce;
+mod schema;
+mod soak;
+mod statistics;
+mod study;
+mod summary;
+mod sweep;
+mod text;
+mod verify;
+
+pub use anova::{Anova, Effect, Levels, anova};
+pub use definition::Experiment;
+pub use measurement::Measurement;
+pub use plan::{Plan, PlannedRun};
+pub use schema::schema;
+pub use summary::Summary;
+pub use verify::{Check, Verdict, verify};
+// For the command and the lab, and not part of the API.
+#[doc(hidden)]
+pub use {
+    anova::columns,
+    presets::{ExperimentPreset, presets},
+    soak::SoakCase,
+};

@@ -1,0 +1,58 @@
+//! What each kind of experiment supplies, and what the kinds share.
+
+use model::{Error, Result};
+use scenario::Scenario;
+use schemars::JsonSchema;
+
+use super::case::Case;
+use super::measurement::Measurement;
+
+pub(super) const MAX_RUNS: usize = 100_000;
+
+pub(super) fn too_many_runs() -> Error {
+    Error::input(format!("the experiment needs more runs than the limit of {MAX_RUNS}"))
+}
+
+/// The runs that a kind of experiment needs.
+pub(super) trait Method {
+    /// The scenario that all cases start from.
+    fn base(&self) -> &Scenario;
+
+    fn replications(&self) -> u32;
+
+    /// Whether all cases share the seed of a replication.
+    fn has_common_seeds(&self) -> bool {
+        true
+    }
+
+    fn cases(&self) -> Result<Vec<Case>>;
+
+    /// The names of the cases' labels.
+    fn label_names(&self) -> Vec<String>;
+}
+
+/// What a kind of experiment concludes from its runs.
+pub(super) trait Analysis {
+    type Findings;
+
+    /// `measured` has the measurements of each case so far.
+    fn summarise(
+        &self,
+        cases: &[Case],
+        measured: &[Vec<&Measurement>],
+        notes: &mut Vec<String>,
+    ) -> Result<Self::Findings>;
+}
+
+/// A scenario, or the name of a preset or a file.
+#[derive(JsonSchema)]
+#[schemars(untagged, inline)]
+#[expect(dead_code, reason = "it only describes the JSON")]
+pub(super) enum ScenarioOrName {
+    Name(String),
+    Scenario(Box<Scenario>),
+}
+
+pub(super) fn default_replications() -> u32 {
+    5
+}

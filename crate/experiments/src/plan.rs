@@ -1,0 +1,198 @@
+//! The runs that an experiment needs, in a form that can be shared out, stopped and resumed.
+
+use std::collections::{HashMap, HashSet};
+
+use model::{Error, FORMAT_VERSION, Result};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::case::{Case, Fingerprints};
+use super::definition::{Experiment, Question};
+use super::measurement::Measurement;
+use super::method::{Analysis, MAX_RUNS, Method, too_many_runs};
+use super::summary::{Findings, Summary};
+
+/// An experiment, broken into runs that do not depend on each other.
+///
+/// ```
+/// # mod elastic_time { pub mod experiment { pub use elastic_time_experiments::*; } }
+/// use elastic_time::experiment::{Experiment, Plan};
+///
+/// let plan = Plan::new(Experiment::from_value(serde_json::json!({
+///     "kind": "sweep",
+///     "scenario": { "model": { "kind": "phold", "lps": 16 }, "end_time": 5, "platform": "virtual" },
+///     "vary": [{ "path": "platform.processors", "values": [2, 4] }],
+/// }))?)?;
+/// let measurements = plan.run(Vec::new(), &mut |_| true);
+/// let summary = plan.summarise(&measurements)?;
+/// println!("{summary}");
+/// assert_eq!(serde_json::json!(summary)["points"][1]["runs"], 5);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Plan {
+    /// The version of this format.
+    version: u32,
+    /// The experiment, with its defaults filled in.
+    experiment: Experiment,
+    /// The distinct settings that it measures.
+    cases: Vec<Case>,
+    /// The runs, with the first replication of every case first.
+    pub(super) runs: Vec<PlannedRun>,
+}
+
+/// One run of a [`Plan`].
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct PlannedRun {
+    /// Names the run's scenario, files and seed. A measurement with this key serves any plan.
+    pub key: String,
+    /// Whether it is timed on the real clock, and so must have the machine to itself.
+    pub timed: bool,
+    case: usize,
+    replication: u32,
+}
+
+impl Plan {
+    /// Checks every setting against the scenario's fields. For advice it makes a short pilot run.
+    pub fn new(mut experiment: Experiment) -> Result<Self> {
+        if let Some(scenario) = experiment.scenario_mut() {
+            // A missing or damaged file should stop the experiment, not each of its runs.
+            scenario.resolved()?;
+        }
+        if let Question::Advice(advice) = &mut experiment.0 {
+            advice.prepare()?;
+        }
+        let mut plan =
+            Self { version: FORMAT_VERSION, experiment, cases: Vec::new(), runs: Vec::new() };
+        let (mut cases, replications) = (plan.method().cases()?, plan.method().replications());
+        if replications == 0 {
+            return Err(Error::at("replications", "must be at least 1"));
+        } else if cases.len().saturating_mul(replications as usize) > MAX_RUNS {
+            return Err(too_many_runs());
+        }
+        let mut fingerprints = Fingerprints::default();
+        for case in &mut cases {
+            case.identify(plan.method().base(), &mut fingerprints)?;
+        }
+        plan.cases = cases;
+        let mut keys = HashSet::new();
+        for replication in 0..replications {
+            for case in
+                (0..plan.cases.len()).filter(|&case| replication == 0 || !plan.cases[case].once)
+            {
+                let key = plan.key(case, replication);
+                if keys.insert(key.clone()) {
+                    plan.runs.push(PlannedRun {
+                        key,
+                        timed: plan.cases[case].timed,
+                        case,
+                        replication,
+                    });
+                }
+            }
+        }
+        Ok(plan)
+    }
+
+    /// The runs, with the first replication of every setting first.
+    pub fn runs(&self) -> &[PlannedRun] {
+        &self.runs
+    }
+
+    /// Executes the run at `index`, asking `keep_going` about every 20 ms. A run that fails gives a
+    /// measurement with its error; one that is stopped, or is not in the plan, gives none.
+    pub fn measure(
+        &self,
+        index: usize,
+        keep_going: &mut dyn FnMut() -> bool,
+    ) -> Option<Measurement> {
+        let run = self.runs.get(index)?;
+        let seed_offset = self.seed_offset(run.case, run.replication);
+        let mut measurement =
+            self.cases.get(run.case)?.measure(self.method().base(), seed_offset, keep_going)?;
+        measurement.key.clone_from(&run.key);
+        Some(measurement)
+    }
+
+    /// Draws the conclusions from any of the plan's measurements, in any order.
+    pub fn summarise(&self, measurements: &[Measurement]) -> Result<Summary> {
+        let mut measured = vec![Vec::new(); self.cases.len()];
+        self.observations(measurements)
+            .for_each(|(case, _, measurement)| measured[case].push(measurement));
+        let distinct: HashMap<_, _> =
+            measured.iter().flatten().map(|found| (&found.key, found.error.is_some())).collect();
+        let (finished, planned) = (distinct.len(), self.runs.len());
+        let failed = distinct.values().filter(|&&failed| failed).count();
+        let mut notes = Vec::new();
+        if finished < planned {
+            notes.push(format!("Only {finished} of {planned} runs are finished."));
+        }
+        let mut seen = HashSet::new();
+        let of_runs = measured.iter().flatten().flat_map(|measurement| &measurement.notes);
+        notes.extend(of_runs.filter(|note| seen.insert(*note)).take(8).cloned());
+        let (cases, measured) = (&self.cases, &measured);
+        let findings = match &self.experiment.0 {
+            Question::Sweep(it) => Findings::Sweep(it.summarise(cases, measured, &mut notes)?),
+            Question::Study(it) => Findings::Study(it.summarise(cases, measured, &mut notes)?),
+            Question::Advice(it) => Findings::Advice(it.summarise(cases, measured, &mut notes)?),
+            Question::Calibration(it) => {
+                Findings::Calibration(it.summarise(cases, measured, &mut notes)?)
+            }
+            Question::Validation(it) => {
+                Findings::Validation(it.summarise(cases, measured, &mut notes)?)
+            }
+        };
+        Ok(Summary { version: FORMAT_VERSION, finished, planned, failed, findings, notes })
+    }
+
+    /// One row for each finished run, with its settings and responses. No cell is a formula.
+    pub fn to_csv(&self, measurements: &[Measurement]) -> String {
+        let rows = self
+            .observations(measurements)
+            .filter(|&(case, ..)| !self.cases[case].labels.is_empty());
+        let rows: Vec<(&[Value], u32, &Measurement)> = rows
+            .map(|(case, replication, measurement)| {
+                (&self.cases[case].labels[..], replication, measurement)
+            })
+            .collect();
+        super::csv::write(&self.method().label_names(), &rows)
+    }
+
+    /// Each measurement with its case and replication. Equal cases share theirs.
+    fn observations<'m>(
+        &self,
+        measurements: &'m [Measurement],
+    ) -> impl Iterator<Item = (usize, u32, &'m Measurement)> {
+        let by_key: HashMap<&str, &Measurement> =
+            measurements.iter().map(|found| (found.key.as_str(), found)).collect();
+        let replications = self.method().replications();
+        let all = (0..self.cases.len())
+            .flat_map(move |case| (0..replications).map(move |replication| (case, replication)));
+        all.filter_map(move |(case, replication)| {
+            Some((case, replication, *by_key.get(self.key(case, replication).as_str())?))
+        })
+    }
+
+    fn key(&self, case: usize, replication: u32) -> String {
+        format!("{}+{}", self.cases[case].fingerprint, self.seed_offset(case, replication))
+    }
+
+    fn seed_offset(&self, case: usize, replication: u32) -> u64 {
+        match self.method().has_common_seeds() {
+            true => replication.into(),
+            false => u64::from(replication) * self.cases.len() as u64 + case as u64,
+        }
+    }
+
+    fn method(&self) -> &dyn Method {
+        match &self.experiment.0 {
+            Question::Sweep(sweep) => sweep,
+            Question::Study(study) => study,
+            Question::Advice(advice) => advice,
+            Question::Calibration(calibration) => calibration,
+            Question::Validation(validation) => validation,
+        }
+    }
+}

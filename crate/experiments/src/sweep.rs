@@ -1,0 +1,239 @@
+//! A scenario over a grid of settings, with replications on common seeds.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::fmt;
+
+use model::{Clock, Error, Result};
+use scenario::{Scenario, format_version};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::axis::{self, Axis};
+use super::case::{Case, Role};
+use super::measurement::{self, Measurement, TimeUse};
+use super::method::{Analysis, MAX_RUNS, Method, ScenarioOrName, default_replications};
+use super::statistics::{Estimate, Student, default_confidence};
+use super::text::{TextTable, number, plain, rounded};
+
+const SPEEDUPS: [&str; 2] = ["speedup", "speedup_bound"];
+const SHOWN_BY_DEFAULT: [&str; 4] =
+    ["completion_seconds", "event_rate", "rolled_back_events", "peak_bytes"];
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Sweep {
+    /// The version of this format.
+    #[serde(default = "format_version")]
+    version: u32,
+    /// What all runs start from.
+    #[schemars(with = "ScenarioOrName")]
+    pub scenario: Scenario,
+    /// The fields to vary. Every combination of their values is run.
+    vary: Vec<Axis>,
+    /// The figures to keep in the summary; all by default.
+    #[serde(default)]
+    responses: Vec<String>,
+    /// Runs at each point. Replication i has the scenario's seed plus i at every point.
+    #[serde(default = "default_replications")]
+    #[schemars(range(min = 1, max = MAX_RUNS))]
+    pub replications: u32,
+    /// The level of confidence of the intervals.
+    #[serde(default = "default_confidence")]
+    confidence: f64,
+    /// Also run sequentially, for the speed-up and its critical-path bound.
+    #[serde(default)]
+    speedup: bool,
+}
+
+impl Sweep {
+    fn roles(&self) -> &'static [Role] {
+        let wanted =
+            self.speedup || self.responses.iter().any(|name| SPEEDUPS.contains(&name.as_str()));
+        if wanted { &[Role::Plain, Role::Sequential, Role::CriticalPath] } else { &[Role::Plain] }
+    }
+
+    /// `measured` has the runs of each role.
+    fn point(
+        &self,
+        case: &Case,
+        measured: &[Vec<&Measurement>],
+        student: &mut Student,
+    ) -> SweepPoint {
+        let runs = &measured[0];
+        let all: BTreeSet<&String> = runs.iter().flat_map(|run| run.responses.keys()).collect();
+        let kept = all
+            .into_iter()
+            .filter(|name| self.responses.is_empty() || self.responses.contains(name));
+        let mut responses = measurement::estimates(runs, kept, student);
+        if let [_, sequential, critical] = measured {
+            let seconds = |run: &Measurement| run.response("completion_seconds");
+            let baselines: HashMap<_, _> =
+                sequential.iter().map(|run| (run.seed, seconds(run))).collect();
+            let ratios =
+                runs.iter().filter_map(|run| Some((*baselines.get(&run.seed)?)? / seconds(run)?));
+            let speedups: Vec<f64> = ratios.filter(|ratio| ratio.is_finite()).collect();
+            for (name, values) in
+                SPEEDUPS.into_iter().zip([speedups, measurement::values(critical, "speedup_bound")])
+            {
+                responses.extend(
+                    Estimate::of(&values, student).map(|estimate| (name.to_owned(), estimate)),
+                );
+            }
+        }
+        SweepPoint {
+            values: case.labels.clone(),
+            runs: runs.iter().filter(|run| run.error.is_none()).count(),
+            clock: runs.iter().find_map(|run| run.clock),
+            error: measurement::first_error(runs).map(str::to_owned),
+            processors: runs.first().map(|run| run.processors.clone()).unwrap_or_default(),
+            responses,
+        }
+    }
+}
+
+impl Method for Sweep {
+    fn base(&self) -> &Scenario {
+        &self.scenario
+    }
+
+    fn replications(&self) -> u32 {
+        self.replications
+    }
+
+    fn cases(&self) -> Result<Vec<Case>> {
+        Student::new(self.confidence)?;
+        measurement::check_responses(&self.responses, &SPEEDUPS)?;
+        if self.vary.is_empty() {
+            return Err(Error::at("vary", "is empty; name a field and its values"));
+        }
+        let mut cases = Vec::new();
+        for point in axis::grid(&self.vary)? {
+            let case = Case::new(axis::wholes_first(
+                axis::paths(&self.vary).into_iter().zip(point.iter().cloned()),
+            ));
+            cases.push(case.clone().labelled(point).with_processors());
+            cases.extend(self.roles()[1..].iter().map(|&role| case.clone().in_role(role)));
+        }
+        Ok(cases)
+    }
+
+    fn label_names(&self) -> Vec<String> {
+        axis::paths(&self.vary)
+    }
+}
+
+impl Analysis for Sweep {
+    type Findings = SweepSummary;
+
+    fn summarise(
+        &self,
+        cases: &[Case],
+        measured: &[Vec<&Measurement>],
+        notes: &mut Vec<String>,
+    ) -> Result<SweepSummary> {
+        let (mut student, roles) = (Student::new(self.confidence)?, self.roles().len());
+        let points = cases.iter().step_by(roles).zip(measured.chunks(roles));
+        let points: Vec<_> =
+            points.map(|(case, measured)| self.point(case, measured, &mut student)).collect();
+        let is_present =
+            |name: &&str| points.iter().any(|point| point.responses.contains_key(*name));
+        let asked = self.responses.iter().map(String::as_str);
+        if points.iter().all(|point| point.runs > 0 || point.error.is_some()) {
+            let absent = asked.clone().filter(|name| !is_present(name));
+            notes
+                .extend(absent.map(|name| format!("{name} is not a figure that these runs have.")));
+        }
+        let usual =
+            SPEEDUPS.into_iter().chain(SHOWN_BY_DEFAULT).filter(|_| self.responses.is_empty());
+        let shown = asked.chain(usual).filter(is_present).map(str::to_owned).collect();
+        Ok(SweepSummary {
+            parameters: self.label_names(),
+            confidence: self.confidence,
+            points,
+            shown,
+        })
+    }
+}
+
+/// What a sweep found.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+pub(crate) struct SweepSummary {
+    /// The paths that were varied.
+    pub parameters: Vec<String>,
+    /// The level of confidence of the intervals.
+    pub confidence: f64,
+    /// Every combination of values, with the last parameter changing fastest.
+    pub points: Vec<SweepPoint>,
+    /// The responses in the text table.
+    #[serde(skip)]
+    shown: Vec<String>,
+}
+
+/// One setting of a sweep.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+pub(crate) struct SweepPoint {
+    /// The value of each parameter.
+    pub values: Vec<Value>,
+    /// Its runs that have finished without an error.
+    pub runs: usize,
+    /// The clock of their seconds.
+    pub clock: Option<Clock>,
+    /// Why a run was refused or failed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error: Option<String>,
+    /// The mean of each response.
+    pub responses: BTreeMap<String, Estimate>,
+    /// Where each processor's time went in the first run, for up to 64 of them.
+    pub processors: Vec<TimeUse>,
+}
+
+impl fmt::Display for SweepSummary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let header = self.parameters.iter().map(String::as_str).chain(["clock", "runs"]);
+        let mut table = TextTable::new(
+            self.parameters.len() + 1,
+            header.chain(self.shown.iter().map(String::as_str)),
+        );
+        for point in &self.points {
+            let clock = point
+                .clock
+                .map_or("-", |clock| if clock == Clock::Real { "real" } else { "simulated" });
+            let figures = self.shown.iter().map(|name| match point.responses.get(name) {
+                Some(&Estimate { mean, high: Some(high), .. }) if high > mean => {
+                    format!("{} ± {}", number(mean), margin(high - mean))
+                }
+                Some(estimate) => number(estimate.mean),
+                None => "-".to_owned(),
+            });
+            table.push(
+                point
+                    .values
+                    .iter()
+                    .map(plain)
+                    .chain([clock.to_owned(), point.runs.to_string()])
+                    .chain(figures),
+            );
+        }
+        writeln!(
+            f,
+            "{table}\nMeans, with their {} % confidence intervals.",
+            number(100.0 * self.confidence)
+        )?;
+        for (point, error) in
+            self.points.iter().filter_map(|point| Some((point, point.error.as_ref()?)))
+        {
+            writeln!(
+                f,
+                "Failed at {}: {error}",
+                point.values.iter().map(plain).collect::<Vec<_>>().join(", ")
+            )?;
+        }
+        Ok(())
+    }
+}
+
+/// Two significant digits are all that an interval's width can claim.
+fn margin(value: f64) -> String {
+    if value < 1e-3 { format!("{value:.1e}") } else { rounded(value, 2).to_string() }
+}

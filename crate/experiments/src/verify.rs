@@ -1,0 +1,125 @@
+//! Checks that every protocol and platform commits the history of the sequential run.
+
+use engine::{Options, Partition, Platform, Protocol};
+use model::{ErrorKind, Report, Result};
+use scenario::Scenario;
+use serde::Serialize;
+use serde_json::json;
+
+/// One run, set against the sequential one.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Check {
+    /// The kind of protocol, marked if it has the scenario's own parameters.
+    pub protocol: String,
+    /// The kind of platform.
+    pub platform: String,
+    /// How it compares.
+    pub verdict: Verdict,
+    /// Its digest, if it finished.
+    pub digest: Option<String>,
+    /// Why it was refused or failed.
+    pub message: Option<String>,
+    /// Events that it committed.
+    pub committed_events: u64,
+    /// Executions that it undid.
+    pub rolled_back_events: u64,
+}
+
+/// How a run compares with the sequential one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Verdict {
+    /// It is the sequential run.
+    Reference,
+    /// It has the same digest and model results.
+    Agrees,
+    /// It committed another history.
+    Differs,
+    /// The protocol does not suit this model or platform, and said so.
+    Refused,
+    /// It ended in an error.
+    Failed,
+}
+
+/// Runs the scenario sequentially, and then once for each item that is taken from the iterator:
+/// as it is written, and under every protocol on threads and on the virtual platform.
+///
+/// With `rollback`, the only further run is one that undoes and repeats every event.
+pub fn verify(scenario: &Scenario, rollback: bool) -> Result<impl Iterator<Item = Check> + use<>> {
+    let mut options = Options::default();
+    (options.skip_work, options.always_spreads) = (true, true);
+    // That the scenario's own protocol does not suit its own platform is bad input.
+    let mut own = scenario.start(&options)?;
+    own.cancel();
+    while !own.advance() {}
+    let sequential = moved(scenario, Platform::sequential());
+    let reference = sequential.run_with(&options)?;
+    let first = Check {
+        verdict: Verdict::Reference,
+        ..compare("none", &sequential, Ok(reference.clone()), &reference)
+    };
+    options.check_rollback = rollback;
+    let runs = if rollback {
+        vec![("every event undone".to_owned(), sequential)]
+    } else {
+        variants(scenario)
+    };
+    let check = move |(name, scenario): (String, Scenario)| {
+        compare(&name, &scenario, scenario.run_with(&options), &reference)
+    };
+    Ok([first].into_iter().chain(runs.into_iter().map(check)))
+}
+
+fn platform_kind(platform: &Platform) -> String {
+    json!(platform)["kind"].as_str().unwrap_or_default().to_owned()
+}
+
+/// The scenario on a platform of the kind of `platform`: its own, if that is one.
+fn moved(scenario: &Scenario, platform: Platform) -> Scenario {
+    let mut moved = scenario.clone();
+    if platform_kind(&scenario.fields.platform) != platform_kind(&platform) {
+        (moved.fields.platform, moved.fields.partition) = (platform, Partition::Auto);
+    }
+    moved
+}
+
+fn variants(scenario: &Scenario) -> Vec<(String, Scenario)> {
+    let own = &scenario.fields.protocol;
+    let mut protocols: Vec<_> =
+        Protocol::all().into_iter().map(|it| (it.kind().to_owned(), it)).collect();
+    if protocols.iter().all(|(_, protocol)| json!(protocol) != json!(own)) {
+        protocols.insert(0, (format!("{} as given", own.kind()), own.clone()));
+    }
+    let mut variants = Vec::new();
+    for platform in [Platform::threads(2), Platform::simulated(4)] {
+        let mut variant = moved(scenario, platform);
+        for (name, protocol) in &protocols {
+            variant.fields.protocol = protocol.clone();
+            variants.push((name.clone(), variant.clone()));
+        }
+    }
+    variants
+}
+
+fn compare(name: &str, scenario: &Scenario, outcome: Result<Report>, reference: &Report) -> Check {
+    let verdict = match &outcome {
+        Ok(run) if run.digest == reference.digest && run.model == reference.model => {
+            Verdict::Agrees
+        }
+        Ok(_) => Verdict::Differs,
+        Err(error) if error.kind() == ErrorKind::Input => Verdict::Refused,
+        Err(_) => Verdict::Failed,
+    };
+    let report = outcome.as_ref().ok();
+    Check {
+        protocol: name.to_owned(),
+        platform: platform_kind(&scenario.fields.platform),
+        verdict,
+        digest: report.map(|report| report.digest.clone()),
+        message: outcome.as_ref().err().map(ToString::to_string),
+        committed_events: report.map_or(0, |report| report.totals.committed_events),
+        rolled_back_events: report.map_or(0, |report| report.totals.rolled_back_events),
+    }
+}

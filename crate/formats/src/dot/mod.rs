@@ -1,0 +1,254 @@
+//! Graphviz DOT, with subgraphs, edge chains, ports and all three kinds of id.
+
+mod label;
+mod lexer;
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+
+use model::Result;
+use model::limits::{MAX_ARCS, MAX_NESTING};
+
+use self::lexer::{Id, Lexer, Token};
+use super::builder::{Builder, is_probability, probability};
+use crate::Graph;
+
+pub(super) fn read(name: &str, text: &str) -> Result<Graph> {
+    let mut lexer = Lexer::new(name, text)?;
+    let strict = lexer.accept("strict")?;
+    let directed = lexer.accept("digraph")?;
+    if !directed && !lexer.accept("graph")? {
+        return Err(lexer.unexpected("`graph` or `digraph`"));
+    }
+    lexer.accept_id()?;
+    let mut parser = Parser {
+        lexer,
+        directed,
+        builder: Builder::default(),
+        mentions: Vec::new(),
+        subgraphs: vec![Subgraph::default()],
+        named: HashMap::new(),
+        gathered: 0,
+        sides: Default::default(),
+    };
+    parser.body(Scope { subgraph: 0, depth: 1, probability: None })?;
+    while parser.lexer.accept(";")? {}
+    match parser.lexer.next {
+        Token::End => {}
+        Token::Symbol("graph" | "digraph" | "strict") => {
+            return Err(parser.lexer.error(
+                parser.lexer.offset,
+                "a second graph starts here; keep one graph in each file",
+            ));
+        }
+        _ => return Err(parser.lexer.unexpected("nothing after the graph's last `}`")),
+    }
+    if strict {
+        parser.builder.keep_last_of_parallel_arcs();
+    }
+    parser.builder.finish(name)
+}
+
+struct Parser<'a> {
+    lexer: Lexer<'a>,
+    directed: bool,
+    builder: Builder,
+    /// Every mention of a node, in order, so that a subgraph is a few ranges of it.
+    mentions: Vec<u32>,
+    subgraphs: Vec<Subgraph>,
+    /// A subgraph that is opened again under the same parent goes on where it was.
+    named: HashMap<(usize, Cow<'a, str>), usize>,
+    /// The mentions gathered for edges so far. A short file can ask for very many.
+    gathered: usize,
+    /// Scratch space for the nodes on both sides of an edge operator.
+    sides: [Vec<u32>; 2],
+}
+
+#[derive(Default)]
+struct Subgraph {
+    mentions: Vec<std::ops::Range<usize>>,
+    /// Set by `edge [probability=…]`.
+    probability: Option<Option<f64>>,
+}
+
+#[derive(Clone, Copy)]
+struct Scope {
+    subgraph: usize,
+    depth: usize,
+    probability: Option<f64>,
+}
+
+/// One side of an edge operator.
+enum End<'a> {
+    Nodes(Vec<(u32, Id<'a>)>),
+    Subgraph(usize),
+}
+
+type Attributes<'a> = Vec<(Id<'a>, Id<'a>)>;
+
+impl<'a> Parser<'a> {
+    fn body(&mut self, mut scope: Scope) -> Result<()> {
+        self.lexer.expect("{")?;
+        while !self.lexer.accept("}")? {
+            let offset = self.lexer.offset;
+            if self.lexer.accept("edge")? {
+                let attributes = self.attributes()?;
+                if let Some(chosen) = self.probability(offset, &attributes)? {
+                    scope.probability = chosen;
+                    self.subgraphs[scope.subgraph].probability = Some(chosen);
+                }
+            } else if self.lexer.accept("node")? || self.lexer.accept("graph")? {
+                self.attributes()?;
+            } else if !self.lexer.accept(";")? && !self.lexer.accept(",")? {
+                self.statement(offset, scope)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn statement(&mut self, offset: usize, scope: Scope) -> Result<()> {
+        let first = self.lexer.accept_id()?;
+        if first.is_some() && self.lexer.accept("=")? {
+            return self.lexer.expect_id("a value").map(drop);
+        }
+        let mut chain = Vec::with_capacity(2);
+        chain.push(self.end(first, scope)?);
+        let (operator, other) = if self.directed { ("->", "--") } else { ("--", "->") };
+        while self.lexer.accept(operator)? {
+            let first = self.lexer.accept_id()?;
+            chain.push(self.end(first, scope)?);
+        }
+        if self.lexer.next == Token::Symbol(other) {
+            let kind = if self.directed { "digraph" } else { "graph" };
+            return Err(self.lexer.error(
+                self.lexer.offset,
+                format!("a `{kind}` joins nodes with `{operator}`, not `{other}`"),
+            ));
+        }
+        let attributes = self.attributes()?;
+        match &chain[..] {
+            [End::Nodes(nodes)] => label::describe(&mut self.builder, nodes, &attributes),
+            [End::Subgraph(_)] => {}
+            _ => {
+                let probability =
+                    self.probability(offset, &attributes)?.unwrap_or(scope.probability);
+                self.join(&chain, probability)
+                    .map_err(|problem| self.lexer.error(offset, problem))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn join(&mut self, chain: &[End], probability: Option<f64>) -> Result<(), String> {
+        let [mut tails, mut heads] = std::mem::take(&mut self.sides);
+        tails.clear();
+        for end in chain {
+            self.gather(end, &mut heads)?;
+            self.builder
+                .room_for((tails.len() as u64 * heads.len() as u64) << u8::from(!self.directed))?;
+            for &from in &tails {
+                for &to in &heads {
+                    self.builder.link(from, to, self.directed, probability)?;
+                }
+            }
+            std::mem::swap(&mut tails, &mut heads);
+        }
+        self.sides = [tails, heads];
+        Ok(())
+    }
+
+    /// Fills `nodes` with the distinct nodes of `end`.
+    fn gather(&mut self, end: &End, nodes: &mut Vec<u32>) -> Result<(), String> {
+        nodes.clear();
+        match end {
+            End::Nodes(listed) => nodes.extend(listed.iter().map(|(node, _)| *node)),
+            End::Subgraph(index) => {
+                let ranges = self.subgraphs[*index].mentions.iter();
+                nodes.extend(ranges.flat_map(|range| &self.mentions[range.clone()]));
+            }
+        }
+        self.gathered += nodes.len();
+        if self.gathered > 2 * MAX_ARCS {
+            return Err(format!(
+                "edges between subgraphs repeat their nodes beyond the limit of {MAX_ARCS} arcs"
+            ));
+        }
+        nodes.sort_unstable();
+        nodes.dedup();
+        Ok(())
+    }
+
+    fn end(&mut self, mut next: Option<Id<'a>>, scope: Scope) -> Result<End<'a>> {
+        if next.is_none() {
+            return self.subgraph(scope).map(End::Subgraph);
+        }
+        let mut nodes = Vec::new();
+        while let Some(id) = next {
+            let node = self
+                .builder
+                .node(&id.text)
+                .map_err(|problem| self.lexer.error(self.lexer.offset, problem))?;
+            self.mentions.push(node);
+            nodes.push((node, id));
+            while self.lexer.accept(":")? {
+                self.lexer.expect_id("a port")?;
+            }
+            next = if self.lexer.accept(",")? { self.lexer.accept_id()? } else { None };
+        }
+        Ok(End::Nodes(nodes))
+    }
+
+    fn subgraph(&mut self, outer: Scope) -> Result<usize> {
+        if !matches!(self.lexer.next, Token::Symbol("subgraph" | "{")) {
+            return Err(self.lexer.unexpected("a node or a subgraph"));
+        }
+        if outer.depth == MAX_NESTING {
+            return Err(self.lexer.error(
+                self.lexer.offset,
+                format!("subgraphs are nested deeper than the limit of {MAX_NESTING}"),
+            ));
+        }
+        let name = if self.lexer.accept("subgraph")? { self.lexer.accept_id()? } else { None };
+        let fresh = self.subgraphs.len();
+        let index = name
+            .map_or(fresh, |name| *self.named.entry((outer.subgraph, name.text)).or_insert(fresh));
+        if index == fresh {
+            self.subgraphs.push(Subgraph::default());
+        }
+        // Older files name a subgraph again without a body.
+        if index == fresh || self.lexer.next == Token::Symbol("{") {
+            let first = self.mentions.len();
+            let probability = self.subgraphs[index].probability.unwrap_or(outer.probability);
+            self.body(Scope { subgraph: index, depth: outer.depth + 1, probability })?;
+            let mentioned = first..self.mentions.len();
+            self.subgraphs[index]
+                .mentions
+                .extend(Some(mentioned).filter(|range| !range.is_empty()));
+        }
+        Ok(index)
+    }
+
+    fn attributes(&mut self) -> Result<Attributes<'a>> {
+        let mut attributes = Vec::new();
+        while self.lexer.accept("[")? {
+            while !self.lexer.accept("]")? {
+                let key = self.lexer.expect_id("an attribute or `]`")?;
+                if self.lexer.accept("=")? {
+                    attributes.push((key, self.lexer.expect_id("a value")?));
+                }
+                while self.lexer.accept(",")? || self.lexer.accept(";")? {}
+            }
+        }
+        Ok(attributes)
+    }
+
+    /// The outer `None` means that no attribute speaks of it; an empty one takes a default away.
+    fn probability(&self, offset: usize, attributes: &Attributes) -> Result<Option<Option<f64>>> {
+        let written = attributes.iter().rfind(|(key, _)| is_probability(&key.text));
+        written
+            .map(|(_, value)| {
+                probability(&value.text).map_err(|problem| self.lexer.error(offset, problem))
+            })
+            .transpose()
+    }
+}

@@ -1,0 +1,70 @@
+//! Graphs as GraphML and DOT, which our readers and other tools take back.
+
+use model::{Error, Result};
+
+use crate::Graph;
+
+/// Writes `graph` in the format called `format`.
+pub fn export(graph: &Graph, format: &str) -> Result<String> {
+    match format.to_ascii_lowercase().as_str() {
+        "graphml" => Ok(graphml(graph)),
+        "dot" | "gv" => Ok(dot(graph)),
+        _ => Err(Error::input(format!(
+            "cannot write the format {}; choose graphml or dot",
+            super::quoted(format)
+        ))),
+    }
+}
+
+fn graphml(graph: &Graph) -> String {
+    let mut out = String::from(concat!(
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n",
+        "<graphml xmlns=\"http://graphml.graphdrawing.org/xmlns\">\n",
+        "  <key id=\"label\" for=\"node\" attr.name=\"label\" attr.type=\"string\"/>\n",
+        "  <key id=\"x\" for=\"node\" attr.name=\"x\" attr.type=\"double\"/>\n",
+        "  <key id=\"y\" for=\"node\" attr.name=\"y\" attr.type=\"double\"/>\n",
+        "  <key id=\"probability\" for=\"edge\" attr.name=\"probability\" attr.type=\"double\"/>\n",
+        "  <graph edgedefault=\"directed\">\n",
+    ));
+    let data =
+        |key: &str, value: &dyn std::fmt::Display| format!("<data key=\"{key}\">{value}</data>");
+    for (node, name) in graph.names.iter().enumerate() {
+        let label = data("label", &printable(name).replace('<', "&lt;").replace('>', "&gt;"));
+        let position = graph
+            .positions
+            .as_ref()
+            .map(|all| data("x", &all[node][0]) + &data("y", &all[node][1]));
+        out +=
+            &format!("    <node id=\"n{node}\">{label}{}</node>\n", position.unwrap_or_default());
+    }
+    for arc in &graph.arcs {
+        let end = arc
+            .probability
+            .map_or("/>".to_owned(), |chance| format!(">{}</edge>", data("probability", &chance)));
+        out += &format!("    <edge source=\"n{}\" target=\"n{}\"{end}\n", arc.from, arc.to);
+    }
+    out + "  </graph>\n</graphml>\n"
+}
+
+fn dot(graph: &Graph) -> String {
+    let mut out = String::from("digraph {\n");
+    for (node, name) in graph.names.iter().enumerate() {
+        let label = printable(name).replace('\\', r"\\").replace('"', "\\\"");
+        let position = graph
+            .positions
+            .as_ref()
+            .map(|all| format!(", pos=\"{},{}\"", all[node][0], 0.0 - all[node][1]));
+        out += &format!("  {node} [label=\"{label}\"{}];\n", position.unwrap_or_default());
+    }
+    for arc in &graph.arcs {
+        let attributes = arc.probability.map(|chance| format!(" [probability={chance}]"));
+        out += &format!("  {} -> {}{};\n", arc.from, arc.to, attributes.unwrap_or_default());
+    }
+    out + "}\n"
+}
+
+/// Both formats read `&` as the start of an entity, and XML has no way to hold control characters.
+fn printable(name: &str) -> String {
+    name.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ")
+        .replace('&', "&amp;")
+}

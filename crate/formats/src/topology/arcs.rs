@@ -1,0 +1,104 @@
+//! A topology listed node by node and arc by arc, as the editor writes it.
+
+use model::{Error, Result};
+use schemars::JsonSchema;
+use serde::{Deserialize, Deserializer, Serialize, de};
+use serde_json::Value;
+
+use super::shapes::count;
+use crate::{Arc, Graph};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(inline)]
+pub struct Arcs {
+    /// The nodes, which are numbered from 0. If there are none, the arcs decide their number.
+    #[serde(default, deserialize_with = "list_or_count")]
+    #[schemars(extend("x-or-count" = true))]
+    nodes: Vec<TopologyNode>,
+    /// The one-way links between them.
+    #[serde(default)]
+    arcs: Vec<TopologyArc>,
+}
+
+/// One node of a topology.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+struct TopologyNode {
+    /// What to call it; its number by default.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    name: Option<String>,
+    /// Where to draw it: x and y in any unit, with y growing downwards.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    position: Option<[f64; 2]>,
+}
+
+/// One arc of a topology. `[from, to]` is short for it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct TopologyArc {
+    /// The number of the node that sends.
+    from: u32,
+    /// The number of the node that receives.
+    to: u32,
+    /// The share of the sender's traffic. Arcs without one share what the others leave.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 0))]
+    probability: Option<f64>,
+}
+
+fn list_or_count<'de, D: Deserializer<'de>>(
+    deserializer: D,
+) -> Result<Vec<TopologyNode>, D::Error> {
+    let value = Value::deserialize(deserializer)?;
+    match value.as_u64() {
+        Some(nodes) => {
+            Ok(vec![TopologyNode::default(); count("nodes", nodes).map_err(de::Error::custom)?])
+        }
+        None => serde_json::from_value(value).map_err(de::Error::custom),
+    }
+}
+
+impl Arcs {
+    pub(super) fn build(&self) -> Result<Graph> {
+        let highest = self.arcs.iter().map(|arc| u64::from(arc.from.max(arc.to)) + 1).max();
+        let size = match self.nodes.len() {
+            0 => count(
+                "arcs",
+                highest.ok_or_else(|| Error::at("nodes", "is empty; add at least one node"))?,
+            )?,
+            listed => count("nodes", listed as u64)?,
+        };
+        for (index, arc) in self.arcs.iter().enumerate() {
+            let refuse = |field: &str, problem: String| {
+                Err(Error::at(&format!("arcs.{index}.{field}"), problem))
+            };
+            for (field, node) in [("from", arc.from), ("to", arc.to)] {
+                if node as usize >= size {
+                    return refuse(
+                        field,
+                        format!("there is no node {node}; they are numbered 0 to {}", size - 1),
+                    );
+                }
+            }
+            if arc.probability.is_some_and(|probability| probability < 0.0) {
+                return refuse("probability", "must be 0 or more".to_owned());
+            }
+        }
+        let name = |node: usize| {
+            self.nodes
+                .get(node)
+                .and_then(|node| node.name.clone())
+                .unwrap_or_else(|| node.to_string())
+        };
+        let arcs = self.arcs.iter().map(|arc| Arc {
+            from: arc.from,
+            to: arc.to,
+            probability: arc.probability,
+        });
+        let mut graph = Graph::new((0..size).map(name).collect(), arcs.collect(), None);
+        graph.settle_probabilities().map_err(|problem| Error::at("arcs", problem))?;
+        graph.place(self.nodes.iter().map(|node| node.position).collect());
+        Ok(graph)
+    }
+}

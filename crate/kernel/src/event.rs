@@ -1,0 +1,138 @@
+//! Events as the kernel stores and ships them.
+
+use std::any::Any;
+use std::cmp::Ordering;
+
+use model::Key;
+
+/// Where an LP lives: its processor and its index there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Place(u32);
+
+impl Place {
+    pub const NOWHERE: Self = Self(u32::MAX);
+    const INDEX_BITS: u32 = 20;
+
+    #[inline]
+    pub fn new(processor: usize, index: usize) -> Self {
+        Self(((processor << Self::INDEX_BITS) | index) as u32)
+    }
+
+    #[inline]
+    pub fn processor(self) -> usize {
+        (self.0 >> Self::INDEX_BITS) as usize
+    }
+
+    #[inline]
+    pub fn index(self) -> usize {
+        (self.0 & ((1 << Self::INDEX_BITS) - 1)) as usize
+    }
+}
+
+/// An event without its payload.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Envelope {
+    pub key: Key,
+    /// Tells apart the copies of one key that re-execution can send. An event's is odd, and its
+    /// antimessage's is one less, so that in a queue the tombstone lies just before its event.
+    pub serial: u32,
+    pub to: Place,
+}
+
+impl Envelope {
+    #[inline]
+    pub fn is_anti(&self) -> bool {
+        self.serial & 1 == 0
+    }
+
+    /// How far it lets GVT come while it travels. An antimessage keeps GVT just short of its event,
+    /// so that an event at GVT is known to be true.
+    #[inline]
+    pub fn floor(&self) -> Key {
+        if self.is_anti() { self.key.withdrawal() } else { self.key }
+    }
+
+    #[inline]
+    pub fn anti(self) -> Self {
+        Self { serial: self.serial & !1, ..self }
+    }
+
+    #[inline]
+    pub fn positive(self) -> Self {
+        Self { serial: self.serial | 1, ..self }
+    }
+}
+
+/// An event with its payload inline. The payload of an antimessage or a withdrawal is never read:
+/// it borrows whichever one is at hand, which spares every event an `Option`.
+#[derive(Clone)]
+pub struct Event<E> {
+    pub envelope: Envelope,
+    pub payload: E,
+}
+
+impl<E> Event<E> {
+    #[inline]
+    pub fn key(&self) -> Key {
+        self.envelope.key
+    }
+}
+
+impl<E> PartialEq for Event<E> {
+    fn eq(&self, other: &Self) -> bool {
+        self.envelope == other.envelope
+    }
+}
+
+impl<E> Eq for Event<E> {}
+
+impl<E> PartialOrd for Event<E> {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl<E> Ord for Event<E> {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.envelope.cmp(&other.envelope)
+    }
+}
+
+/// Events in transit, as protocols and platforms see them: without their type.
+#[expect(clippy::len_without_is_empty, reason = "nobody asks")]
+pub trait Batch: Any + Send + Sync {
+    fn len(&self) -> usize;
+    fn envelope(&self, index: usize) -> Envelope;
+    fn bytes(&self) -> usize;
+}
+
+impl<E: Send + Sync + 'static> Batch for Vec<Event<E>> {
+    fn len(&self) -> usize {
+        self.len()
+    }
+
+    fn envelope(&self, index: usize) -> Envelope {
+        self[index].envelope
+    }
+
+    fn bytes(&self) -> usize {
+        size_of_val(self.as_slice())
+    }
+}
+
+impl dyn Batch {
+    pub fn envelopes(&self) -> impl Iterator<Item = Envelope> {
+        (0..self.len()).map(|index| self.envelope(index))
+    }
+}
+
+/// What one processor sends to another at once.
+pub struct Parcel {
+    pub to: usize,
+    /// The least floor among the events.
+    pub floor: Key,
+    pub antimessages: u32,
+    pub events: Box<dyn Batch>,
+}

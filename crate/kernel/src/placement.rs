@@ -1,0 +1,40 @@
+//! Which processor holds which LPs.
+
+use model::Lp;
+
+use super::event::{Envelope, Place};
+
+pub struct Placement {
+    /// The place of each LP.
+    pub places: Vec<Place>,
+    /// The LPs of each processor.
+    pub members: Vec<Vec<Lp>>,
+}
+
+impl Placement {
+    pub fn new(assignment: &[u16], processors: usize) -> Self {
+        let mut members = vec![Vec::new(); processors];
+        let place = |(lp, &processor): (usize, &u16)| {
+            let members: &mut Vec<Lp> = &mut members[usize::from(processor)];
+            members.push(lp as Lp);
+            Place::new(processor.into(), members.len() - 1)
+        };
+        Self { places: assignment.iter().enumerate().map(place).collect(), members }
+    }
+
+    #[inline]
+    pub fn processor_of(&self, lp: Lp) -> usize {
+        self.places[lp as usize].processor()
+    }
+
+    #[inline]
+    pub fn lp_at(&self, place: Place) -> Lp {
+        self.members[place.processor()][place.index()]
+    }
+
+    /// A number for this copy of an event, and its antimessage, that is unique in the run.
+    #[inline]
+    pub fn event_number(&self, envelope: &Envelope) -> u64 {
+        (self.processor_of(envelope.key.source()) as u64) << 31 | u64::from(envelope.serial >> 1)
+    }
+}

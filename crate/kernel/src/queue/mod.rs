@@ -1,0 +1,285 @@
+//! The pending events of one processor: a calendar queue that resizes itself.
+//!
+//! Future events lie unsorted in a ring of buckets. A bucket is sorted once, when it opens. What
+//! arrives for an open or past bucket goes to a heap, as does what lies beyond the ring, so deep
+//! rollbacks and masses of equal times cost O(log n) an event, never O(n).
+
+mod fit;
+mod sorting;
+#[cfg(test)]
+mod tests;
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::mem;
+
+use model::Key;
+
+use self::fit::{Fit, HEAP_WASTE, SMALL};
+use self::sorting::Sorter;
+use super::event::{Envelope, Event};
+
+/// Buckets are made of pooled chunks, so that memory follows the events and stays in cache.
+struct Bucket<E> {
+    filling: Vec<Event<E>>,
+    full: Vec<Vec<Event<E>>>,
+}
+
+impl<E> Bucket<E> {
+    fn drain(&mut self) -> impl Iterator<Item = Event<E>> {
+        self.full.drain(..).flatten().chain(mem::take(&mut self.filling))
+    }
+}
+
+pub struct Queue<E> {
+    len: usize,
+    /// The open bucket, and the indices of its remaining events, the next one last.
+    open: Vec<Event<E>>,
+    order: Vec<u32>,
+    /// What came for the open bucket and sorts after all of it, as zero delays do. It opens next.
+    sequel: Vec<Event<E>>,
+    late: BinaryHeap<Reverse<Event<E>>>,
+    /// How many events have come late since the open bucket opened.
+    latecomers: usize,
+    ring: Vec<Bucket<E>>,
+    far: BinaryHeap<Reverse<Event<E>>>,
+    origin: f64,
+    buckets_per_time: f64,
+    /// The number of the first bucket that has not opened.
+    next_bucket: i64,
+    chunk_size: usize,
+    spare_chunks: Vec<Vec<Event<E>>>,
+    sorter: Sorter,
+    fit: Fit,
+}
+
+impl<E: Clone> Queue<E> {
+    pub fn new(events: Vec<Event<E>>) -> Self {
+        let mut queue = Self {
+            len: 0,
+            open: Vec::new(),
+            order: Vec::new(),
+            sequel: Vec::new(),
+            late: BinaryHeap::new(),
+            latecomers: 0,
+            ring: Vec::new(),
+            far: BinaryHeap::new(),
+            origin: 0.0,
+            buckets_per_time: 0.0,
+            next_bucket: 0,
+            chunk_size: 0,
+            spare_chunks: Vec::new(),
+            sorter: Sorter::default(),
+            fit: Fit::default(),
+        };
+        queue.refill(events);
+        queue
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    #[inline]
+    fn bucket_of(&self, event: &Event<E>) -> i64 {
+        ((event.key().time() - self.origin) * self.buckets_per_time) as i64
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, event: Event<E>) {
+        self.len += 1;
+        let number = self.bucket_of(&event);
+        if number.wrapping_sub(self.next_bucket) as u64 >= self.ring.len() as u64 {
+            return self.push_outside_ring(event, number);
+        }
+        let slot = number as usize & (self.ring.len() - 1);
+        let filling = &mut self.ring[slot].filling;
+        if filling.len() == filling.capacity() {
+            return self.push_to_new_chunk(event, slot);
+        }
+        filling.push(event);
+    }
+
+    #[inline(never)]
+    fn push_to_new_chunk(&mut self, event: Event<E>, slot: usize) {
+        let mut chunk =
+            self.spare_chunks.pop().unwrap_or_else(|| Vec::with_capacity(self.chunk_size));
+        chunk.push(event);
+        let bucket = &mut self.ring[slot];
+        let full = mem::replace(&mut bucket.filling, chunk);
+        if !full.is_empty() {
+            bucket.full.push(full);
+        }
+    }
+
+    #[inline(never)]
+    fn push_outside_ring(&mut self, event: Event<E>, number: i64) {
+        let is_late = number < self.next_bucket;
+        if is_late && self.order.first().is_some_and(|&last| event > self.open[last as usize]) {
+            return self.sequel.push(event);
+        }
+        if self.len > SMALL {
+            let Key { time_bits, sent_bits, .. } = event.key();
+            self.fit.missed_ring(number == self.next_bucket - 1 && time_bits > sent_bits);
+        }
+        self.latecomers += usize::from(is_late);
+        let heap = if is_late { &mut self.late } else { &mut self.far };
+        heap.push(Reverse(event));
+    }
+
+    #[inline]
+    pub fn peek(&mut self) -> Option<&Event<E>> {
+        if self.order.is_empty() || !self.late.is_empty() {
+            self.prepare();
+        }
+        let open = self.order.last().map(|&index| &self.open[index as usize]);
+        match (open, self.late.peek()) {
+            (Some(open), Some(Reverse(late))) => Some(open.min(late)),
+            (open, late) => open.or(late.map(|late| &late.0)),
+        }
+    }
+
+    /// The key of the next event, or [`Key::NEVER`].
+    pub fn next_key(&mut self) -> Key {
+        self.peek().map_or(Key::NEVER, Event::key)
+    }
+
+    /// Takes the next event, unless it lies beyond `horizon`.
+    #[inline(always)]
+    pub fn pop(&mut self, horizon: &Key) -> Option<Event<E>> {
+        if let Some(&index) = self.order.last() {
+            let event = &self.open[index as usize];
+            let time = event.key().time_bits;
+            if time < horizon.time_bits && self.late.peek().is_none_or(|late| *event < late.0) {
+                self.order.pop();
+                self.len -= 1;
+                return Some(event.clone());
+            }
+        }
+        self.pop_carefully(horizon)
+    }
+
+    #[inline(never)]
+    fn pop_carefully(&mut self, horizon: &Key) -> Option<Event<E>> {
+        let next = self.peek().filter(|next| next.key() <= *horizon)?.envelope;
+        self.len -= 1;
+        if self.late.peek().is_some_and(|late| late.0.envelope == next) {
+            return self.late.pop().map(|late| late.0);
+        }
+        self.order.pop().map(|index| self.open[index as usize].clone())
+    }
+
+    /// Removes every tombstone that lies with its event, and gives how many are left.
+    pub fn annihilate_all(&mut self) -> usize {
+        let mut events = self.drain();
+        events.sort_unstable();
+        let mut kept: Vec<Event<E>> = Vec::new();
+        for event in events {
+            let cancels = |last: &mut Event<E>| last.envelope == event.envelope.anti();
+            if kept.pop_if(cancels).is_none() {
+                kept.push(event);
+            }
+        }
+        let left = kept.iter().map(|event| event.envelope).filter(Envelope::is_anti).count();
+        self.refill(kept);
+        left
+    }
+
+    /// Makes sure that the next event is in the open bucket or among the late ones.
+    #[inline(never)]
+    fn prepare(&mut self) {
+        if self.fit.wants_resizing(self.len) {
+            let events = self.drain();
+            self.refill(events);
+        }
+        if let Some(Reverse(first)) = self.late.peek().filter(|_| !self.ring.is_empty()) {
+            let number = self.bucket_of(first);
+            let buckets = self.next_bucket.abs_diff(number).min(self.ring.len() as u64) as usize;
+            let price = self.order.len() + self.sequel.len() + buckets + SMALL;
+            // Those that only keep coming for the open bucket call for narrower buckets instead.
+            if buckets > 1 && HEAP_WASTE * self.latecomers > price {
+                self.turn_back(number, buckets);
+            }
+        }
+        if self.order.is_empty() && !self.sequel.is_empty() {
+            self.open.clear();
+            self.open.append(&mut self.sequel);
+            self.sorter.sort(&self.open, &mut self.order);
+        }
+        while self.order.is_empty() && self.late.is_empty() && self.len > 0 {
+            self.open_next_bucket();
+        }
+    }
+
+    /// Makes `number`, which is so many `buckets` back, the next to open. A processor that has
+    /// looked far ahead would otherwise run from the heap until it got there again.
+    fn turn_back(&mut self, number: i64, buckets: usize) {
+        for offset in 0..buckets {
+            let slot = (number as usize).wrapping_add(offset) & (self.ring.len() - 1);
+            // What lies there belongs to the ring's next turn.
+            self.far.extend(self.ring[slot].drain().map(Reverse));
+        }
+        self.next_bucket = number;
+        for event in self.drain_front() {
+            self.len -= 1;
+            self.push(event);
+        }
+    }
+
+    fn open_next_bucket(&mut self) {
+        self.latecomers = 0;
+        if let Some(Reverse(first)) = self.far.peek().filter(|_| self.far.len() == self.len) {
+            (self.origin, self.next_bucket) = (first.key().time(), 0);
+        }
+        let number = self.next_bucket;
+        self.next_bucket += 1;
+        self.open.clear();
+        let slot = number as usize & (self.ring.len() - 1);
+        let bucket = &mut self.ring[slot];
+        if !bucket.filling.is_empty() {
+            for mut chunk in bucket.full.drain(..).chain([mem::take(&mut bucket.filling)]) {
+                self.open.append(&mut chunk);
+                self.spare_chunks.push(chunk);
+            }
+        }
+        while self.far.peek().is_some_and(|first| self.bucket_of(&first.0) <= number) {
+            self.open.extend(self.far.pop().map(|first| first.0));
+        }
+        self.sorter.sort(&self.open, &mut self.order);
+        self.fit.opened_bucket(self.open.len());
+    }
+
+    /// Takes the events of the open bucket and of those before it.
+    fn drain_front(&mut self) -> Vec<Event<E>> {
+        let late = self.late.drain().map(|event| event.0);
+        let open = self.order.drain(..).rev().map(|index| self.open[index as usize].clone());
+        late.chain(open).chain(self.sequel.drain(..)).collect()
+    }
+
+    fn drain(&mut self) -> Vec<Event<E>> {
+        let mut events = self.drain_front();
+        events.reserve_exact(self.len - events.len());
+        events.extend(mem::take(&mut self.far).into_iter().map(|event| event.0));
+        self.ring.drain(..).for_each(|mut bucket| events.extend(bucket.drain()));
+        events
+    }
+
+    /// Chooses a bucket width that suits `events`, and files them.
+    fn refill(&mut self, events: Vec<Event<E>>) {
+        self.spare_chunks.clear();
+        self.len = 0;
+        if let Some(shape) = self.fit.reshape(&events, self.buckets_per_time) {
+            (self.origin, self.next_bucket) = (shape.origin, 0);
+            (self.buckets_per_time, self.chunk_size) = (shape.buckets_per_time, shape.chunk_size);
+            self.ring
+                .resize_with(shape.buckets, || Bucket { filling: Vec::new(), full: Vec::new() });
+        } else {
+            // Every time falls in bucket 0, which counts as open.
+            (self.buckets_per_time, self.next_bucket) = (0.0, 1);
+        }
+        for event in events {
+            self.push(event);
+        }
+        self.fit.forgive();
+    }
+}

@@ -1,0 +1,109 @@
+//! Sorts one bucket of the queue, in linear time.
+//!
+//! Events are dealt into slots by time, a few slots for each event. A crowded slot is dealt again:
+//! by time if its times differ, and else by the next word of the key. Insertion does the rest.
+
+use std::ops::Range;
+
+use crate::event::Event;
+
+/// A slot with more events than this is dealt again.
+const CROWDED: u32 = 12;
+
+#[derive(Default)]
+pub(super) struct Sorter {
+    /// The word by which each event is being dealt, and the event's index.
+    hand: Vec<(u64, u32)>,
+    ends: Vec<u32>,
+    crowded: Vec<Range<usize>>,
+}
+
+impl Sorter {
+    /// Fills `order` with the indices of `events`, the latest first.
+    pub fn sort<E>(&mut self, events: &[Event<E>], order: &mut Vec<u32>) {
+        order.clear();
+        order.extend(0..events.len() as u32);
+        self.crowded.extend((events.len() > 4).then_some(0..events.len()));
+        while let Some(part) = self.crowded.pop() {
+            let (start, order) = (part.start, &mut order[part]);
+            let span = self
+                .pick_up(events, order, |event| event.key().time_bits)
+                .or_else(|| self.pick_up(events, order, |event| event.key().sent_bits))
+                .or_else(|| self.pick_up(events, order, |event| event.key().tie))
+                .or_else(|| self.pick_up(events, order, |event| event.envelope.serial.into()));
+            if let Some((least, most)) = span {
+                self.deal(order, start, least, most);
+            }
+        }
+        insertion_sort(events, order);
+    }
+
+    /// Gives the least and the most of the words, unless they are all the same.
+    fn pick_up<E>(
+        &mut self,
+        events: &[Event<E>],
+        order: &[u32],
+        word_of: impl Fn(&Event<E>) -> u64,
+    ) -> Option<(u64, u64)> {
+        let (mut least, mut most) = (u64::MAX, 0);
+        self.hand.clear();
+        self.hand.extend(order.iter().map(|&index| {
+            let word = word_of(&events[index as usize]);
+            (least, most) = (word.min(least), word.max(most));
+            (word, index)
+        }));
+        (least < most).then_some((least, most))
+    }
+
+    /// A counting sort of the hand into `order`, which is the whole order's part from `start`.
+    fn deal(&mut self, order: &mut [u32], start: usize, least: u64, most: u64) {
+        // Between two and eight slots an event, so that few share one.
+        let shift = (most - least).ilog2().saturating_sub(order.len().ilog2() + 1);
+        let slot_of = |word: u64| ((most - word) >> shift) as usize;
+        self.ends.clear();
+        self.ends.resize(slot_of(least) + 1, 0);
+        let mut fullest = 0;
+        for &(word, _) in &self.hand {
+            let count = &mut self.ends[slot_of(word)];
+            *count += 1;
+            fullest = fullest.max(*count);
+        }
+        let mut dealt = 0;
+        for end in &mut self.ends {
+            dealt += std::mem::replace(end, dealt);
+        }
+        // Backwards, since events that share a slot mostly came in order.
+        for &(word, index) in self.hand.iter().rev() {
+            let end = &mut self.ends[slot_of(word)];
+            order[*end as usize] = index;
+            *end += 1;
+        }
+        if fullest > CROWDED {
+            let mut first = 0;
+            for &end in &self.ends {
+                if end - first > CROWDED {
+                    self.crowded.push(start + first as usize..start + end as usize);
+                }
+                first = end;
+            }
+        }
+    }
+}
+
+fn insertion_sort<E>(events: &[Event<E>], order: &mut [u32]) {
+    let mut least_time = u64::MAX;
+    for position in 0..order.len() {
+        let index = order[position];
+        let event = &events[index as usize];
+        if event.key().time_bits < least_time {
+            least_time = event.key().time_bits;
+            continue;
+        }
+        let mut hole = position;
+        while hole > 0 && events[order[hole - 1] as usize] < *event {
+            order[hole] = order[hole - 1];
+            hole -= 1;
+        }
+        order[hole] = index;
+    }
+}

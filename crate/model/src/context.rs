@@ -1,0 +1,292 @@
+//! What an event can see and do.
+
+use std::fmt::Display;
+
+use serde::Serialize;
+
+use super::{Key, Lp, Random};
+use crate::limits::MAX_ZERO_DELAY_DEPTH;
+
+/// The part of an LP that the kernel keeps for it. It is saved and restored with its state.
+#[derive(Clone, Debug)]
+pub struct Vitals {
+    pub random: Random,
+    /// The hash of the LP's events so far.
+    pub digest: u64,
+    /// The time of its last event.
+    pub clock: f64,
+    /// How many events it has sent at that time.
+    pub sends: u32,
+    pub life: Life,
+    /// Whether its next event has been withdrawn.
+    pub skips_next: bool,
+    /// Whether it has sent an event to the end time or beyond.
+    pub overran: bool,
+}
+
+impl Vitals {
+    #[inline]
+    pub fn advance(&mut self, time: f64) {
+        self.sends = if self.clock.to_bits() == time.to_bits() { self.sends } else { 0 };
+        self.clock = time;
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Life {
+    Alive,
+    Terminated,
+}
+
+/// A send. Its key is kept in parts: the kernel would read a whole one with wider loads than it
+/// was written with a moment before, which stalls the processor.
+pub struct Outgoing<E> {
+    time_bits: u64,
+    tie: u64,
+    pub to: Lp,
+    pub payload: E,
+}
+
+impl<E> Outgoing<E> {
+    #[inline]
+    pub fn key(&self, cause: Key) -> Key {
+        Key { time_bits: self.time_bits, sent_bits: cause.time_bits, tie: self.tie }
+    }
+}
+
+/// Something besides a send that is kept until its event commits or is undone.
+#[derive(Clone, Copy, Debug)]
+pub enum Note {
+    Record(f64),
+    Change { slot: u32, old: u64 },
+    Terminated,
+}
+
+/// What one event did, gathered for the kernel. It is reused, so that events allocate nothing.
+pub struct Effects<E> {
+    pub lps: u32,
+    pub end_time: f64,
+    pub logs_changes: bool,
+    pub sent: Vec<Outgoing<E>>,
+    /// Whether any field below is set. Most events only send, and the kernel tests just this.
+    pub unusual: bool,
+    pub withdrawn: Vec<Key>,
+    pub notes: Vec<Note>,
+    pub announced: Vec<Lp>,
+    pub work: Option<f64>,
+    pub fault: Option<String>,
+}
+
+impl<E> Effects<E> {
+    pub fn new(lps: u32, end_time: f64, logs_changes: bool) -> Self {
+        Self {
+            lps,
+            end_time,
+            logs_changes,
+            // Roomy, so that the busy start of it is far from that of another thread's.
+            sent: Vec::with_capacity(32),
+            unusual: false,
+            withdrawn: Vec::new(),
+            notes: Vec::new(),
+            announced: Vec::new(),
+            work: None,
+            fault: None,
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.sent.clear();
+        self.clear_unusual();
+    }
+
+    /// Forgets all but the sends.
+    pub fn clear_unusual(&mut self) {
+        self.withdrawn.clear();
+        self.notes.clear();
+        self.announced.clear();
+        (self.unusual, self.work, self.fault) = (false, None, None);
+    }
+}
+
+/// An event that an LP scheduled for itself, by which it can [withdraw](Context::withdraw) it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+pub struct Ticket(Key);
+
+/// The LP and time of the event being executed, and the means to act.
+///
+/// Events at one time run in the order in which they were sent: by sending time, then by source LP.
+pub struct Context<'a, E> {
+    lp: Lp,
+    key: Key,
+    vitals: &'a mut Vitals,
+    effects: &'a mut Effects<E>,
+}
+
+impl<E> Effects<E> {
+    /// The context of the event at `key`, whose effects then gather here.
+    #[inline(always)]
+    pub fn context<'a>(&'a mut self, lp: Lp, key: Key, vitals: &'a mut Vitals) -> Context<'a, E> {
+        Context { lp, key, vitals, effects: self }
+    }
+}
+
+impl<E> Context<'_, E> {
+    /// The LP at which the event happens.
+    #[inline]
+    pub fn lp(&self) -> Lp {
+        self.lp
+    }
+
+    /// The logical time.
+    #[inline]
+    pub fn now(&self) -> f64 {
+        self.key.time()
+    }
+
+    /// The LP that sent the event.
+    #[inline]
+    pub fn source(&self) -> Lp {
+        self.key.source()
+    }
+
+    /// This LP's random stream.
+    #[inline]
+    pub fn random(&mut self) -> &mut Random {
+        &mut self.vitals.random
+    }
+
+    /// Sends an event to the LP `to`, to happen `delay` from now. An infinite delay means never.
+    #[inline]
+    pub fn send(&mut self, to: Lp, delay: f64, event: E) {
+        self.post(to, self.now() + delay, delay >= 0.0, event);
+    }
+
+    /// Sends an event to the LP `to`, to happen at `time`.
+    #[inline]
+    pub fn send_at(&mut self, to: Lp, time: f64, event: E) {
+        // Adding zero turns −0 into 0.
+        self.post(to, time + 0.0, time >= self.now(), event);
+    }
+
+    /// Schedules an event for this LP, `delay` from now.
+    #[inline]
+    pub fn schedule(&mut self, delay: f64, event: E) -> Ticket {
+        Ticket(self.post(self.lp, self.now() + delay, delay >= 0.0, event))
+    }
+
+    /// Pre-empts an event that this LP scheduled. If it has happened already, nothing changes.
+    pub fn withdraw(&mut self, Ticket(key): Ticket) {
+        if key.source() != self.lp {
+            self.fail(format_args!("it withdrew an event that LP {} scheduled", key.source()));
+        } else if key > self.key && key.time() < self.effects.end_time {
+            let withdrawn = &mut self.unusual().withdrawn;
+            if !withdrawn.contains(&key.withdrawal()) {
+                withdrawn.push(key.withdrawal());
+            }
+        }
+    }
+
+    /// Puts a value out. It reaches the results only if this event commits.
+    pub fn record(&mut self, value: f64) {
+        self.unusual().notes.push(Note::Record(value));
+    }
+
+    /// Says that this event takes `seconds` of computing. The virtual platform charges that in
+    /// place of its own cost per event; the others really keep the processor busy for so long.
+    pub fn work(&mut self, seconds: f64) {
+        if !(seconds >= 0.0 && seconds.is_finite()) {
+            return self.fail(format_args!("it asked for {seconds} seconds of work"));
+        }
+        *self.unusual().work.get_or_insert(0.0) += seconds;
+    }
+
+    /// Reports that the part `slot` of the state held `old` before this event changed it.
+    /// See [`Model::saves_incrementally`](super::Model::saves_incrementally).
+    #[inline]
+    pub fn changed(&mut self, slot: u32, old: u64) {
+        if self.effects.logs_changes {
+            self.unusual().notes.push(Note::Change { slot, old });
+        }
+    }
+
+    /// Announces a link from this LP to `to`, such as one that is about to be put to use for the
+    /// first time. See [`Links::with_announced`](super::Links::with_announced).
+    pub fn announce_link(&mut self, to: Lp) {
+        if to >= self.effects.lps {
+            return self.fail(format_args!("it announced a link to LP {to}, which does not exist"));
+        }
+        self.unusual().announced.push(to);
+    }
+
+    /// Ends this LP for good. Events that reach it later are dropped.
+    pub fn terminate(&mut self) {
+        if std::mem::replace(&mut self.vitals.life, Life::Terminated) == Life::Alive {
+            self.unusual().notes.push(Note::Terminated);
+        }
+    }
+
+    /// Reports an error in the model. It ends the run only if this event commits.
+    #[cold]
+    pub fn fail(&mut self, reason: impl Display) {
+        self.unusual().fault.get_or_insert_with(|| reason.to_string());
+    }
+
+    fn unusual(&mut self) -> &mut Effects<E> {
+        self.effects.unusual = true;
+        self.effects
+    }
+
+    #[inline]
+    fn post(&mut self, to: Lp, time: f64, forward: bool, payload: E) -> Key {
+        let now = self.now();
+        // A delay too small to change the time counts as zero, which keeps the order.
+        let depth = if time.to_bits() == now.to_bits() { self.key.depth() + 1 } else { 0 };
+        let count = self.vitals.sends;
+        if !forward
+            || to >= self.effects.lps
+            || depth > MAX_ZERO_DELAY_DEPTH
+            || count >= Key::MAX_SENDS_PER_INSTANT
+        {
+            self.refuse(to, time, forward, depth);
+            return Key::new(f64::INFINITY, now, 0, self.lp, 0);
+        }
+        let key = Key::new(time, now, depth, self.lp, count);
+        self.vitals.sends += 1;
+        if time < self.effects.end_time {
+            self.effects.sent.push(Outgoing {
+                time_bits: key.time_bits,
+                tie: key.tie,
+                to,
+                payload,
+            });
+        } else {
+            self.vitals.overran |= time.is_finite();
+        }
+        key
+    }
+
+    #[cold]
+    fn refuse(&mut self, to: Lp, time: f64, forward: bool, depth: u32) {
+        let lps = self.effects.lps;
+        if time.is_nan() {
+            self.fail("it scheduled an event at a time that is not a number (NaN)");
+        } else if !forward {
+            self.fail(format_args!("it scheduled an event into the past, at time {time}"));
+        } else if to >= lps {
+            self.fail(format_args!(
+                "it sent an event to LP {to}, which does not exist: the model has {lps} LPs"
+            ));
+        } else if depth > MAX_ZERO_DELAY_DEPTH {
+            let (source, lp) = (self.source(), self.lp);
+            self.fail(format_args!(
+                "a chain of zero-delay events passed the limit of 1,000,000, going from LP {source} \
+                 through LP {lp} to LP {to}; give the cycle a delay large enough to change the time"
+            ));
+        } else {
+            self.fail(format_args!(
+                "it passed the limit of {} events sent by one LP at one time",
+                Key::MAX_SENDS_PER_INSTANT
+            ));
+        }
+    }
+}

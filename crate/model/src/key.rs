@@ -1,0 +1,102 @@
+//! The total order of events, which depends on neither partition nor arrival.
+
+use serde::Serialize;
+
+use super::Lp;
+
+const DEPTH_SHIFT: u32 = 44;
+const SOURCE_SHIFT: u32 = 24;
+
+/// An event's place in the history: by time, then the time it was sent, its depth in a chain of
+/// zero delays, its source LP and how many events that LP had sent at that instant.
+///
+/// An effect sorts after its cause. Counting sends per instant, not per run, keeps a key the same
+/// when a straggler slips in before its cause, which lazy cancellation depends on.
+/// Times are never negative, so their bits sort as they do.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+pub struct Key {
+    pub time_bits: u64,
+    pub sent_bits: u64,
+    /// Depth (20 bits), source (20), count (23), and a last bit that only a withdrawal clears.
+    pub tie: u64,
+}
+
+impl Key {
+    pub const ZERO: Self = Self::first_at(0.0);
+    /// After every event.
+    pub const NEVER: Self = Self::first_at(f64::INFINITY);
+    pub const MAX_SENDS_PER_INSTANT: u32 = 1 << (SOURCE_SHIFT - 1);
+
+    #[inline]
+    pub fn new(time: f64, sent: f64, depth: u32, source: Lp, count: u32) -> Self {
+        let tie = u64::from(depth) << DEPTH_SHIFT
+            | u64::from(source) << SOURCE_SHIFT
+            | u64::from(count) << 1
+            | 1;
+        Self { time_bits: time.to_bits(), sent_bits: sent.to_bits(), tie }
+    }
+
+    /// Before every event at `time`, and after every earlier one.
+    #[inline]
+    pub const fn first_at(time: f64) -> Self {
+        Self { time_bits: time.to_bits(), sent_bits: 0, tie: 0 }
+    }
+
+    #[inline]
+    pub fn time(self) -> f64 {
+        f64::from_bits(self.time_bits)
+    }
+
+    #[inline]
+    pub fn depth(self) -> u32 {
+        (self.tie >> DEPTH_SHIFT) as u32
+    }
+
+    #[inline]
+    pub fn source(self) -> Lp {
+        (self.tie >> SOURCE_SHIFT) as u32 & ((1 << (DEPTH_SHIFT - SOURCE_SHIFT)) - 1)
+    }
+
+    /// The place just before this event, where the notice that withdraws it goes.
+    #[inline]
+    pub fn withdrawal(self) -> Self {
+        Self { tie: self.tie & !1, ..self }
+    }
+
+    #[inline]
+    pub fn is_withdrawal(self) -> bool {
+        self.tie & 1 == 0
+    }
+
+    /// The least key after this one.
+    #[inline]
+    pub fn successor(self) -> Self {
+        if self == Self::NEVER { self } else { Self { tie: self.tie + 1, ..self } }
+    }
+
+    /// After every event at `time`.
+    #[inline]
+    pub fn last_at(time: f64) -> Self {
+        Self::first_at(time.max(0.0).next_up())
+    }
+
+    /// A lower bound on what an event at this key or later can send with at least `lookahead`.
+    #[inline]
+    pub fn after(self, lookahead: f64) -> Self {
+        self.max(Self::first_at(self.time() + lookahead))
+    }
+}
+
+impl From<Key> for [u64; 3] {
+    #[inline]
+    fn from(key: Key) -> Self {
+        [key.time_bits, key.sent_bits, key.tie]
+    }
+}
+
+impl From<[u64; 3]> for Key {
+    #[inline]
+    fn from([time_bits, sent_bits, tie]: [u64; 3]) -> Self {
+        Self { time_bits, sent_bits, tie }
+    }
+}

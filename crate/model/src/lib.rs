@@ -1,0 +1,107 @@
+//! What a model author implements and calls, and what a run gives back. Nothing here knows of
+//! rollback. The crate `elastic-time` re-exports what is public API; the rest serves the kernel.
+
+mod clock;
+mod context;
+mod digest;
+mod error;
+mod key;
+pub mod limits;
+mod links;
+mod random;
+mod report;
+
+pub use clock::Seconds;
+pub use context::{Context, Effects, Life, Note, Ticket, Vitals};
+pub use digest::{Digest, kind_name};
+pub use error::{Error, ErrorKind, Result};
+pub use key::Key;
+pub use links::Links;
+pub use random::Random;
+pub use report::*;
+use serde::Serialize;
+use serde_json::Value;
+
+/// A logical process, by its index from 0.
+pub type Lp = u32;
+
+/// A system to simulate: logical processes (LPs) that hold state and exchange timestamped events.
+///
+/// The model itself is read-only and shared by all processors. All that changes lives in
+/// [`State`](Self::State), and all chance comes from [`Context::random`]. States and events are
+/// `Serialize` so that the digest can hash them alike on every platform.
+pub trait Model: Send + Sync + Sized + 'static {
+    /// The state of one LP.
+    type State: Clone + Serialize + Send;
+    /// What an event carries. Traces name an event after its enum variant or struct.
+    type Event: Clone + Serialize + Send + Sync;
+
+    /// How many LPs there are, including any that are created during the run.
+    fn lps(&self) -> usize;
+
+    /// Gives the first state of `context.lp()` and schedules its first events.
+    fn start(&self, context: &mut Context<Self::Event>) -> Self::State;
+
+    /// Executes one event at `context.lp()`.
+    fn handle(
+        &self,
+        state: &mut Self::State,
+        event: &Self::Event,
+        context: &mut Context<Self::Event>,
+    );
+
+    /// Who sends to whom, and with what least delay. The default is anyone to anyone at once,
+    /// which is always right but gives the partitioner and conservative protocols nothing to use.
+    fn links(&self) -> Links {
+        Links::all(0.0)
+    }
+
+    /// The model's results as JSON, from the final state of each LP and the committed records.
+    fn results(&self, _states: &[Self::State], _records: &[Record]) -> Value {
+        Value::Null
+    }
+
+    /// Warnings for the result's `notes`, from the final state of each LP. `drained` says whether
+    /// the run ended because no event was left.
+    fn notes(&self, _states: &[Self::State], _drained: bool) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// The name of an LP in messages.
+    fn name(&self, lp: Lp) -> String {
+        format!("LP {lp}")
+    }
+
+    /// Seconds that a copy of this LP's state takes, for a model that stands in for a heavier one.
+    fn saving_cost(&self, _lp: Lp) -> Option<f64> {
+        None
+    }
+
+    /// Whether `handle` reports every change of state to [`Context::changed`], so that
+    /// [`undo`](Self::undo) can take the place of copies.
+    fn saves_incrementally(&self) -> bool {
+        false
+    }
+
+    /// Reverses one change that was reported to [`Context::changed`].
+    fn undo(&self, _state: &mut Self::State, _slot: u32, _old: u64) {}
+}
+
+/// A value passed to [`Context::record`] by an event that committed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Record {
+    /// The LP that recorded it.
+    pub lp: Lp,
+    /// The time of the event.
+    pub time: f64,
+    /// The value.
+    pub value: f64,
+}
+
+impl Record {
+    #[doc(hidden)]
+    pub fn new(lp: Lp, time: f64, value: f64) -> Self {
+        Self { lp, time, value }
+    }
+}

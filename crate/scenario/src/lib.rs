@@ -1,0 +1,203 @@
+//! The one JSON document that says what to run: its fields, its checks and its presets.
+
+pub mod check;
+pub mod document;
+mod export;
+mod kinds;
+mod layout;
+pub mod names;
+mod open;
+mod paths;
+mod presets;
+mod seed;
+mod set;
+mod shape;
+
+use std::path::PathBuf;
+
+use engine::internal::{self, Settings};
+use engine::{Options, Partition, Platform, Protocol, Run};
+use model::{FORMAT_VERSION, Report, Result};
+use registry::Built;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+pub use self::kinds::{CachedSchema, ModelField, register};
+pub use self::layout::Layout;
+pub use self::presets::{Preset, presets};
+
+static SCHEMA: CachedSchema = CachedSchema::new(|| schemars::schema_for!(Fields));
+
+/// A model, a protocol and a platform, checked and ready to run.
+///
+/// ```
+/// # extern crate elastic_time_scenario as elastic_time;
+/// use elastic_time::Scenario;
+///
+/// let mut scenario = Scenario::from_json(r#"{"model": {"kind": "phold", "lps": 8}, "end_time": 10}"#)?;
+/// let elastic = scenario.run()?;
+/// scenario.set("protocol.kind", "time-warp".into())?;
+/// assert_eq!(scenario.run()?.digest, elastic.digest);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, Serialize)]
+#[serde(transparent)]
+pub struct Scenario {
+    #[doc(hidden)]
+    pub fields: Fields,
+    /// The folder of the file that it came from.
+    #[serde(skip)]
+    folder: Option<PathBuf>,
+}
+
+/// What to simulate, under which protocol and on which platform.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(rename = "Scenario")]
+pub struct Fields {
+    /// The version of this format.
+    #[serde(default = "format_version")]
+    #[schemars(range(min = 1, max = FORMAT_VERSION), extend("x-advanced" = true))]
+    version: u32,
+    /// Decides all random numbers.
+    #[serde(default = "default_seed", deserialize_with = "seed::draw_if_fresh")]
+    #[schemars(with = "seed::Seed", extend("default" = default_seed()))]
+    pub seed: u64,
+    /// Events before this logical time are executed. Without it, a model runs until it drains, or
+    /// for a time that suits its size if it never would.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 0))]
+    pub end_time: Option<f64>,
+    /// What is simulated.
+    pub model: ModelField,
+    /// When a processor may execute, send and commit.
+    #[serde(default)]
+    pub protocol: Protocol,
+    /// Where the processors run.
+    #[serde(default)]
+    pub platform: Platform,
+    /// Which processor runs each LP.
+    #[serde(default)]
+    #[schemars(extend("x-advanced" = true))]
+    pub partition: Partition,
+    /// The most memory for states, events and history. The default suits the platform.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 1), extend("x-unit" = "bytes", "x-advanced" = true))]
+    pub memory_budget: Option<u64>,
+}
+
+/// The JSON Schema of the scenario, with what `define` adds to its `$defs`.
+pub fn schema_with(define: impl FnOnce(&mut schemars::SchemaGenerator)) -> Value {
+    let mut generator = schemars::generate::SchemaSettings::draft2020_12().into_generator();
+    let root = generator.subschema_for::<Scenario>();
+    define(&mut generator);
+    json!({
+        "$schema": generator.settings().meta_schema,
+        "$ref": root.get("$ref"),
+        "$defs": generator.take_definitions(true),
+    })
+}
+
+pub fn format_version() -> u32 {
+    FORMAT_VERSION
+}
+
+fn default_seed() -> u64 {
+    1
+}
+
+impl JsonSchema for Scenario {
+    fn schema_name() -> std::borrow::Cow<'static, str> {
+        Fields::schema_name()
+    }
+
+    fn json_schema(generator: &mut schemars::SchemaGenerator) -> schemars::Schema {
+        Fields::json_schema(generator)
+    }
+}
+
+impl Scenario {
+    /// Changes the field at a dotted `path`, such as `protocol.scale`. Null restores a default.
+    /// A change of `kind` keeps the fields that the new kind has too.
+    pub fn set(&mut self, path: &str, value: Value) -> Result<()> {
+        let mut document = json!(self);
+        // JSON cannot express every protocol, so one that is not to change stays out of it.
+        let keeps_protocol =
+            !names::same_name(path.trim().split(['.', '[']).next().unwrap_or(path), "protocol");
+        if keeps_protocol {
+            document["protocol"] = json!(Protocol::default());
+        }
+        set::set(&SCHEMA.get(), &mut document, path, value)?;
+        let changed = Self::from_document(document, self.folder.as_deref())?;
+        let before = std::mem::replace(&mut self.fields, changed.fields);
+        if keeps_protocol {
+            self.fields.protocol = before.protocol;
+        }
+        Ok(())
+    }
+
+    /// The scenario under another protocol, such as one that JSON cannot express.
+    pub fn with_protocol(mut self, protocol: Protocol) -> Self {
+        self.fields.protocol = protocol;
+        self
+    }
+
+    /// The scenario with the defaults filled in that depend on the model's size. It reads the
+    /// model's files, and so finds the errors in them.
+    #[doc(hidden)]
+    pub fn resolved(&self) -> Result<Self> {
+        let mut resolved = self.clone();
+        let (built, model) = self.build()?;
+        resolved.fields.end_time = self.fields.end_time.or(built.end_time);
+        resolved.fields.model = model;
+        Ok(resolved)
+    }
+
+    /// Runs to the end.
+    pub fn run(&self) -> Result<Report> {
+        self.run_with(&Options::default())
+    }
+
+    #[doc(hidden)]
+    pub fn run_with(&self, options: &Options) -> Result<Report> {
+        self.start(options)?.finish()
+    }
+
+    /// Starts a run that the caller advances, watches and may cancel.
+    pub fn start(&self, options: &Options) -> Result<Run> {
+        let (built, model) = self.build()?;
+        let settings = self.fields.settings(&built);
+        let mut run = internal::start(built.model, &settings, options)?;
+        run.describe_model(json!(model), built.notes);
+        Ok(run)
+    }
+
+    /// The LPs, their links and their processors, for drawing.
+    #[doc(hidden)]
+    pub fn layout(&self) -> Result<Layout> {
+        let (built, _) = self.build()?;
+        let settings = self.fields.settings(&built);
+        Layout::of(built, &settings)
+    }
+
+    /// Gives the model, and its parameters with all defaults filled in.
+    #[doc(hidden)]
+    pub fn build(&self) -> Result<(Built, ModelField)> {
+        let (built, filled) = self.fields.model.0.built().map_err(|error| error.within("model"))?;
+        Ok((built, ModelField(filled.into())))
+    }
+}
+
+impl Fields {
+    fn settings(&self, built: &Built) -> Settings {
+        Settings {
+            seed: self.seed,
+            end_time: self.end_time.or(built.end_time),
+            protocol: self.protocol.clone(),
+            platform: self.platform.clone(),
+            partition: self.partition.clone(),
+            memory_budget: self.memory_budget,
+        }
+    }
+}

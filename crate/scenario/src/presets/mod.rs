@@ -1,0 +1,98 @@
+//! Named scenarios.
+
+mod elastic_time;
+mod general;
+mod other_papers;
+
+use model::limits::MAX_VIRTUAL_PROCESSORS;
+use model::{Error, Result};
+use schemars::JsonSchema;
+use serde::Serialize;
+use serde_json::Value;
+
+use super::kinds::registered_presets;
+use super::names::same_name;
+
+/// A named scenario.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Preset {
+    /// The name by which it is run.
+    pub name: &'static str,
+    /// The heading under which it is listed: its paper, or "General".
+    pub group: &'static str,
+    /// What it shows, in one line.
+    pub description: &'static str,
+    /// The scenario, without the fields that have their defaults.
+    pub scenario: Value,
+}
+
+/// A name, a description, and how to make the scenario.
+type Entry = (&'static str, &'static str, Recipe);
+
+enum Recipe {
+    Fixed(fn() -> Value),
+    /// For any number of LPs, from the one given up, which is chosen as in `chase-16`.
+    Scalable(fn(usize) -> Value, usize),
+}
+
+const GROUPS: [(&str, &[Entry]); 6] = [
+    ("General", general::PRESETS),
+    ("Srinivasan and Reynolds: Elastic Time", elastic_time::PRESETS),
+    ("Ferscha: performance diagnosis", other_papers::DIAGNOSIS),
+    ("Ferscha: probabilistic optimism control", other_papers::PADOC),
+    ("Pasquini and Rego: a network of workstations", other_papers::WORKSTATIONS),
+    ("Rajaei, Ayani and Thorelli: Local Time Warp", other_papers::CLUSTERS),
+];
+
+impl Recipe {
+    fn scenario(&self) -> Value {
+        match self {
+            Self::Fixed(make) => make(),
+            Self::Scalable(make, lps) => make(*lps),
+        }
+    }
+}
+
+/// All presets, group by group.
+pub fn presets() -> Vec<Preset> {
+    let of_group = |(group, entries): (&'static str, &'static [Entry])| {
+        entries.iter().map(move |(name, description, recipe)| Preset {
+            name,
+            group,
+            description,
+            scenario: recipe.scenario(),
+        })
+    };
+    let own = registered_presets();
+    let is_replaced = |preset: &Preset| own.iter().any(|own| same_name(own.name, preset.name));
+    let built_in = GROUPS.into_iter().flat_map(of_group).filter(|preset| !is_replaced(preset));
+    own.iter().cloned().chain(built_in).collect()
+}
+
+fn entries() -> impl Iterator<Item = &'static Entry> {
+    GROUPS.into_iter().flat_map(|(_, entries)| entries)
+}
+
+pub(super) fn names() -> Vec<&'static str> {
+    registered_presets().iter().map(|own| own.name).chain(entries().map(|entry| entry.0)).collect()
+}
+
+pub(super) fn find(name: &str) -> Result<Option<Value>> {
+    if let Some(own) = registered_presets().into_iter().find(|own| same_name(own.name, name)) {
+        return Ok(Some(own.scenario));
+    }
+    let recipe = |name| entries().find(|entry| same_name(entry.0, name)).map(|entry| &entry.2);
+    if let Some(recipe) = recipe(name) {
+        return Ok(Some(recipe.scenario()));
+    }
+    let (stem, size) = name.rsplit_once('-').unwrap_or_default();
+    let (Some(&Recipe::Scalable(make, least)), Ok(lps)) = (recipe(stem), size.parse()) else {
+        return Ok(None);
+    };
+    if !(least..=MAX_VIRTUAL_PROCESSORS).contains(&lps) {
+        let sizes = format!("from {least} to {MAX_VIRTUAL_PROCESSORS} LPs");
+        return Err(Error::input(format!("the preset {stem} scales {sizes}")));
+    }
+    Ok(Some(make(lps)))
+}

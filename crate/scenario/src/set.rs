@@ -1,0 +1,74 @@
+//! Changing one field of a scenario by its path.
+
+use formats::quoted;
+use model::limits::MAX_NESTING;
+use model::{Error, Result};
+use serde_json::{Map, Value};
+
+use super::names::same_name;
+use super::shape::Shape;
+
+/// The fields that would contradict or override the field `name`, and that setting it drops.
+fn rivals(name: &str) -> &'static [&'static str] {
+    match name {
+        "vectors" => &["random_vectors"],
+        "random_vectors" => &["vectors"],
+        "file" => &["text", "net"],
+        "text" => &["net"],
+        "net" => &["file", "text"],
+        _ => &[],
+    }
+}
+
+/// Puts `value` at a path such as `model.groups.0.lps` or `model.groups[0].lps`. Null removes.
+pub(super) fn set(schema: &Value, document: &mut Value, path: &str, value: Value) -> Result<()> {
+    let dotted = path.trim().replace('[', ".").replace(']', "");
+    let steps: Vec<_> = dotted.split('.').collect();
+    if steps.contains(&"") || steps.len() > MAX_NESTING {
+        return Err(Error::input(format!("{} is not a path such as model.lps", quoted(path))));
+    }
+    descend(Some(Shape::of(schema)), document, &steps, value)
+}
+
+fn descend(shape: Option<Shape>, place: &mut Value, steps: &[&str], value: Value) -> Result<()> {
+    let Some((&step, rest)) = steps.split_first() else {
+        *place = value;
+        return Ok(());
+    };
+    let options = shape.map(|shape| shape.options()).unwrap_or_default();
+    if let Value::Array(items) = place {
+        let count = items.len();
+        let Some(index) = step.parse().ok().filter(|&index: &usize| index <= count) else {
+            return Err(Error::at(
+                step,
+                format!("there is no such item; the list has {count}, counted from 0"),
+            ));
+        };
+        items.resize(count.max(index + 1), Value::Null);
+        let item = options.iter().find_map(|option| option.item(index));
+        return descend(item, &mut items[index], rest, value).map_err(|error| error.within(step));
+    }
+    if !place.is_object() {
+        *place = Map::new().into();
+    }
+    let kind = place["kind"].as_str().map(str::to_owned);
+    let Value::Object(fields) = place else { return Ok(()) };
+    let has_fields = |option: &&Shape| option.types().any(|name| name == "object");
+    let option = options.iter().filter(has_fields).find(|option| option.kind() == kind.as_deref());
+    let known = option.map(Shape::field_names).unwrap_or_default();
+    let name = known.into_iter().find(|name| same_name(name, step)).unwrap_or(step);
+    let field = option.and_then(|option| option.field(name).or_else(|| option.map_values()));
+    if rest.is_empty() && value.is_null() && field.is_some() {
+        fields.shift_remove(name);
+        return Ok(());
+    }
+    if let ("kind", Some(new)) = (name, value.as_str()) {
+        let is_new = |option: &&Shape| option.kind().is_some_and(|kind| same_name(kind, new));
+        if let Some(new) = options.iter().find(is_new) {
+            fields.retain(|name, value| new.field(name).is_some() && !value.is_null());
+        }
+    }
+    fields.retain(|field, _| !rivals(name).contains(&field.as_str()));
+    let place = fields.entry(name).or_insert(Value::Null);
+    descend(field, place, rest, value).map_err(|error| error.within(name))
+}

@@ -1,9 +1,0 @@
-//! The sizes beyond which input is refused.
-
-pub(crate) const MAX_LPS: usize = 1 << 20;
-pub(crate) const MAX_THREADS: usize = 64;
-pub(crate) const MAX_VIRTUAL_PROCESSORS: usize = 1024;
-pub(crate) const MAX_FILE_BYTES: usize = 64 << 20;
-pub(crate) const MAX_NESTING: usize = 128;
-pub(crate) const MAX_ZERO_DELAY_DEPTH: u32 = 1_000_000;
-pub(crate) const MAX_ARCS: usize = 1 << 24;

@@ -1,0 +1,66 @@
+//! Experiments. The page gives each of its engines the plan, then deals the runs out among them.
+
+use std::cell::RefCell;
+
+use experiments::{Experiment, Measurement, Plan};
+use model::Error;
+use serde_json::json;
+use wasm_bindgen::prelude::*;
+
+use super::{Answer, from_json, to_json};
+
+thread_local! {
+    static PLAN: RefCell<Option<Plan>> = const { RefCell::new(None) };
+}
+
+fn with_plan(answer: impl FnOnce(&Plan) -> Answer) -> Answer {
+    PLAN.with_borrow(|plan| answer(plan.as_ref().ok_or_else(|| Error::run("there is no plan"))?))
+}
+
+/// The runs that an experiment needs.
+#[wasm_bindgen]
+pub fn plan(experiment: &str) -> Answer {
+    to_json(&Plan::new(Experiment::from_value(from_json(experiment)?)?)?)
+}
+
+/// Keeps the plan for the calls below.
+#[wasm_bindgen(js_name = adoptPlan)]
+pub fn adopt_plan(plan: &str) -> Answer {
+    PLAN.set(Some(from_json(plan)?));
+    to_json(&())
+}
+
+/// Executes one of the plan's runs. The page stops it by ending the worker.
+#[wasm_bindgen]
+pub fn measure(index: usize) -> Answer {
+    with_plan(|plan| to_json(&plan.measure(index, &mut || true)))
+}
+
+/// The conclusions from these measurements, and the measurements as CSV.
+#[wasm_bindgen]
+pub fn summarise(measurements: &str) -> Answer {
+    let measurements: Vec<Measurement> = from_json(measurements)?;
+    with_plan(|plan| {
+        let (summary, csv) = (plan.summarise(&measurements)?, plan.to_csv(&measurements));
+        to_json(&json!({ "summary": summary, "csv": csv }))
+    })
+}
+
+/// The named experiments.
+#[wasm_bindgen(js_name = experimentPresets)]
+pub fn experiment_presets() -> Answer {
+    to_json(&experiments::presets())
+}
+
+/// The names of a table's columns.
+#[wasm_bindgen]
+pub fn columns(name: &str, text: &str) -> Answer {
+    to_json(&experiments::columns(name, text)?)
+}
+
+/// The analysis of variance of a table.
+#[wasm_bindgen]
+pub fn anova(name: &str, text: &str, response: &str, factors: &str, confidence: f64) -> Answer {
+    let factors: Vec<String> = from_json(factors)?;
+    to_json(&experiments::anova(name, text, response, &factors, confidence)?)
+}

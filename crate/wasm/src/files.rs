@@ -1,0 +1,54 @@
+//! Users' files, which the page hands over as bytes.
+
+use formats::{Arc, Format, Graph, Topology};
+use model::Error;
+use scenario::Scenario;
+use serde_json::json;
+use wasm_bindgen::prelude::*;
+
+use super::{Answer, from_json, to_json};
+
+const MAX_SAFE_INTEGER: u64 = (1 << 53) - 1;
+
+/// The file's text, in whichever encoding it was saved.
+#[wasm_bindgen]
+pub fn decode(name: &str, bytes: &[u8]) -> Answer {
+    to_json(&formats::decode(name, bytes)?)
+}
+
+/// Whether the text is JSON, as opposed to a bare graph, circuit or net.
+#[wasm_bindgen(js_name = isScenarioText)]
+pub fn is_scenario_text(name: &str, text: &str) -> Answer {
+    to_json(&matches!(formats::detect(name, text)?, Format::Scenario))
+}
+
+/// The scenario in the text, or a default one around a bare graph, circuit or net.
+#[wasm_bindgen]
+pub fn parse(name: &str, text: &str) -> Answer {
+    let scenario = Scenario::from_text(name, text)?;
+    if scenario.fields.seed > MAX_SAFE_INTEGER {
+        let message = format!("is over {MAX_SAFE_INTEGER}, so JavaScript would round it");
+        return Err(Error::at("seed", message).into());
+    }
+    to_json(&scenario)
+}
+
+fn graph_of(topology: &str) -> Answer<Graph> {
+    Ok(from_json::<Topology>(topology)?.build()?)
+}
+
+/// A topology's nodes and arcs.
+#[wasm_bindgen]
+pub fn graph(topology: &str) -> Answer {
+    let Graph { names, arcs, positions, .. } = graph_of(topology)?;
+    let describe =
+        |arc: &Arc| json!({ "from": arc.from, "to": arc.to, "probability": arc.probability });
+    let arcs: Vec<_> = arcs.iter().map(describe).collect();
+    to_json(&json!({ "names": names, "arcs": arcs, "positions": positions }))
+}
+
+/// A topology as GraphML or DOT.
+#[wasm_bindgen(js_name = exportGraph)]
+pub fn export_graph(topology: &str, format: &str) -> Answer {
+    to_json(&formats::export(&graph_of(topology)?, format)?)
+}

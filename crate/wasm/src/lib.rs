@@ -1,0 +1,99 @@
+//! The shell that the browser's worker calls. Values cross as JSON, and so do errors.
+
+#![cfg(target_arch = "wasm32")]
+
+#[cfg(feature = "experiments")]
+mod experiment;
+mod files;
+mod run;
+
+use model::{Error, ErrorKind};
+use scenario::Scenario;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
+use wasm_bindgen::prelude::*;
+pub use wasm_bindgen_rayon::init_thread_pool;
+
+type Answer<T = String> = Result<T, Thrown>;
+
+/// An error on its way to JavaScript.
+pub struct Thrown(JsValue);
+
+impl From<Thrown> for JsValue {
+    fn from(thrown: Thrown) -> Self {
+        thrown.0
+    }
+}
+
+impl From<Error> for Thrown {
+    fn from(error: Error) -> Self {
+        let kind = if error.kind() == ErrorKind::Input { "input" } else { "run" };
+        let (message, field, partial) = (error.to_string(), error.field(), error.partial());
+        let error = json!({ "kind": kind, "message": message, "field": field, "partial": partial });
+        Self(error.to_string().into())
+    }
+}
+
+fn to_json(value: &impl Serialize) -> Answer {
+    serde_json::to_string(value).map_err(|error| Error::run(error.to_string()).into())
+}
+
+fn from_json<T: DeserializeOwned>(json: &str) -> Answer<T> {
+    serde_json::from_str(json).map_err(|error| Error::input(error.to_string()).into())
+}
+
+/// `json` is a scenario or a preset's name.
+fn scenario_in(json: &str) -> Answer<Scenario> {
+    Ok(match from_json(json)? {
+        Value::String(name) => Scenario::preset(&name)?,
+        value => Scenario::from_value(value)?,
+    })
+}
+
+/// Says how many workers the thread pool will have; with none, `threads` falls back to `virtual`.
+#[wasm_bindgen(js_name = setWorkerCount)]
+pub fn set_worker_count(workers: usize) {
+    engine::internal::set_workers(workers, |task| {
+        rayon::spawn_broadcast(move |worker| task(worker.index()));
+    });
+}
+
+/// Makes a panic on any thread throw its message there. It would otherwise be a nameless trap.
+#[wasm_bindgen(js_name = throwOnPanic)]
+pub fn throw_on_panic() {
+    std::panic::set_hook(Box::new(|panic| {
+        let error = js_sys::Error::new(&panic.to_string());
+        // Only the message reaches the page; the console keeps the stack for a bug report.
+        web_sys::console::error_1(&error);
+        wasm_bindgen::throw_val(error.into())
+    }));
+}
+
+/// The JSON Schema of scenarios and results.
+#[wasm_bindgen]
+pub fn schema() -> Answer {
+    #[cfg(feature = "experiments")]
+    return to_json(&experiments::schema());
+    // A widget's forms need no more.
+    #[cfg(not(feature = "experiments"))]
+    to_json(&scenario::schema_with(|_| ()))
+}
+
+/// The named scenarios.
+#[wasm_bindgen]
+pub fn presets() -> Answer {
+    to_json(&scenario::presets())
+}
+
+/// The scenario, checked and with its defaults filled in.
+#[wasm_bindgen]
+pub fn resolve(scenario: &str) -> Answer {
+    to_json(&scenario_in(scenario)?)
+}
+
+/// The scenario's LPs, their links and their processors.
+#[wasm_bindgen]
+pub fn layout(scenario: &str) -> Answer {
+    to_json(&scenario_in(scenario)?.layout()?)
+}
