@@ -29,7 +29,7 @@ const QUICK = { profile: "dev", folder: "wasm" };
 const COMPACT = {
   profile: "wasm-compact",
   folder: "wasm-compact",
-  cargoFlags: ["--", "--cfg", "compact"],
+  cargoFlags: ["--no-default-features"],
   env: { CARGO_UNSTABLE_BUILD_STD_FEATURES: "optimize_for_size" },
   wasmOpt: ["-O2"],
 };
@@ -65,11 +65,11 @@ function buildBindgen({ PATH }) {
  * @param {Engine} engine
  * @param {Environment} rust */
 async function compile({ profile, folder, cargoFlags = [], env }, rust) {
-  const cargo = `cargo rustc -p elastic-time --lib --crate-type cdylib --target ${WASM_TARGET} --profile ${profile}`;
+  const cargo = `cargo rustc -p elastic-time-wasm --lib --crate-type cdylib --target ${WASM_TARGET} --profile ${profile}`;
   const CARGO_TARGET_DIR = join(targetDir, folder);
   await runAlongside([...cargo.split(" "), ...cargoFlags], { ...rust, ...env, CARGO_TARGET_DIR });
   const profileFolder = profile === "dev" ? "debug" : profile;
-  return join(CARGO_TARGET_DIR, WASM_TARGET, profileFolder, "elastic_time.wasm");
+  return join(CARGO_TARGET_DIR, WASM_TARGET, profileFolder, "elastic_time_wasm.wasm");
 }
 
 /** Gives the folder of the finished wasm and its bindings, which is kept until its inputs change.
