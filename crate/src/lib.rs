@@ -52,6 +52,7 @@ pub use engine::{
     Options, Outcome, Parallelism, Partition, Platform, Progress, Protocol, Random, Record, Report,
     Result, Run, Sample, Simulation, Ticket, Trace, protocol,
 };
+pub use engine::{Histogram, Level, LogLine, LpLevel, LpObserved, Observed, Statistic};
 pub use experiments::schema;
 pub use formats::{Graph, Inspection, Source, Topology, decode, inspect, read_file};
 pub use registry::{Built, ModelKind};

@@ -12,6 +12,7 @@ pub use model::{
     Clock, Context, Counters, CriticalPath, Ended, Error, ErrorKind, Links, Lp, LpCounters, Model,
     Parallelism, Progress, Random, Record, Report, Result, Sample, Ticket, Trace,
 };
+pub use model::{Histogram, Level, LogLine, LpLevel, LpObserved, Observed, Statistic};
 pub use partition::Partition;
 pub use platform::{Options, Outcome, Platform, Run, Simulation};
 pub use protocol::Protocol;

@@ -118,7 +118,8 @@ pub(super) fn standard_responses() -> impl Iterator<Item = &'static str> {
 pub(super) fn check_responses(names: &[String], further: &[&'static str]) -> Result<()> {
     let known: Vec<&str> = standard_responses().chain(further.iter().copied()).collect();
     let is_known = |name: &str| {
-        known.contains(&name) || name.starts_with("protocol.") || name.starts_with("model.")
+        known.contains(&name)
+            || ["protocol.", "model.", "statistics."].iter().any(|start| name.starts_with(start))
     };
     match names.iter().find(|name| !is_known(name)) {
         Some(name) => Err(unknown(name, &known).within("responses")),
@@ -134,6 +135,10 @@ impl Measurement {
         let results = report.model.as_object().into_iter().flatten();
         let model =
             results.filter_map(|(name, value)| Some((format!("model.{name}"), value.as_f64()?)));
+        let statistics = report.statistics.iter().flat_map(|(name, statistic)| {
+            let figures = statistic.figures().into_iter();
+            figures.map(move |(figure, value)| (format!("statistics.{name}.{figure}"), value))
+        });
         let bound = report
             .critical_path
             .iter()
@@ -143,6 +148,7 @@ impl Measurement {
             responses: standard
                 .chain(protocol)
                 .chain(model)
+                .chain(statistics)
                 .chain(bound)
                 .filter(|(_, value)| value.is_finite())
                 .collect(),

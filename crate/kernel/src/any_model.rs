@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use model::{Digest, Key, Links, Lp, LpCounters, Model, Result};
+use model::{Collector, Digest, Key, Links, Lp, LpCounters, Model, Result};
 use serde_json::Value;
 
 use super::{Engine, Kernel, Output, Placement, Setup, Tally};
@@ -13,7 +13,10 @@ pub struct Harvest {
     pub overran: bool,
     pub tallies: Vec<Tally>,
     pub lps: Vec<LpCounters>,
-    pub results: Value,
+    pub results: Result<Value, String>,
+    pub collector: Collector,
+    /// The time of the last event.
+    pub clock: f64,
     pub notes: Vec<String>,
     /// The final states and the records.
     pub typed: Box<dyn Any>,
@@ -71,12 +74,14 @@ impl<M: Model> AnyModel for Erased<M> {
     fn finish(&self, placement: &Placement, engines: Vec<Box<dyn Engine>>, cut: Key) -> Harvest {
         let (mut digest, mut overran, mut output) = (0u64, false, Output::default());
         let (mut tallies, mut states, mut counters) = (Vec::new(), Vec::new(), Vec::new());
+        let mut clock = 0f64;
         for engine in engines {
             let kernel =
                 (engine as Box<dyn Any>).downcast::<Kernel<M>>().expect("a run has one model");
             let remains = kernel.finish(cut);
             digest = digest.wrapping_add(remains.digest);
             overran |= remains.overran;
+            clock = clock.max(remains.clock);
             tallies.push(remains.tally);
             output.absorb(remains.output);
             states.push(remains.states.into_iter());
@@ -88,7 +93,7 @@ impl<M: Model> AnyModel for Erased<M> {
         let lps = processors.filter_map(|at| counters[at].next()).collect();
         let mut records = output.records;
         records.sort_by(|a, b| a.time.total_cmp(&b.time).then(a.lp.cmp(&b.lp)));
-        let results = self.0.results(&states, &records);
+        let results = self.0.try_results(&states, &records);
         let notes = self.0.notes(&states, cut == Key::NEVER && !overran);
         let digest = Digest::resume(digest).word(states.len() as u64).hash;
         Harvest {
@@ -97,6 +102,8 @@ impl<M: Model> AnyModel for Erased<M> {
             tallies,
             lps,
             results,
+            collector: output.collector,
+            clock,
             notes,
             typed: Box::new((states, records)),
         }

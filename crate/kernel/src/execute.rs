@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-use model::{Digest, Effects, Key, Lp, Model, Seconds, Vitals, kind_name};
+use model::{Digest, Effects, Key, Lp, Model, Seconds, Vitals};
 
 use super::event::{Envelope, Event};
 use super::history::is_handled;
@@ -144,7 +144,7 @@ impl<M: Model> Kernel<M> {
             let cost = self.tally.forward - self.forward_before_event;
             self.deeds.push(Deed::Executed {
                 envelope: *envelope,
-                name: kind_name(payload),
+                name: self.model.event_name(payload),
                 sent,
                 cost,
             });
@@ -218,7 +218,8 @@ impl<M: Model> Kernel<M> {
         if let Some(reason) = self.effects.fault.take() {
             self.effects.sent.clear();
             self.effects.withdrawn.clear();
-            let (name, kind) = (self.model.name(id), kind_name(&self.running().payload));
+            let (name, kind) =
+                (self.model.name(id), self.model.event_name(&self.running().payload));
             let message = format!("{name} failed on \"{kind}\" at time {}: {reason}", key.time());
             let position = self.faults.partition_point(|fault| fault.key < key);
             self.faults.insert(position, Fault { key, lp: id, message });

@@ -22,6 +22,8 @@ pub struct Remains<S> {
     /// The sum of its LPs' digests, which no partition changes.
     pub digest: u64,
     pub overran: bool,
+    /// The time of its last event.
+    pub clock: f64,
     pub tally: Tally,
     pub lp_counters: Vec<LpCounters>,
 }
@@ -153,6 +155,7 @@ impl<M: Model> Kernel<M> {
         Remains {
             digest: self.lps.iter().fold(0, |sum, lp| sum.wrapping_add(digest_of(lp).hash)),
             overran: self.lps.iter().any(|lp| lp.vitals.overran),
+            clock: self.lps.iter().map(|lp| lp.vitals.clock).fold(0.0, f64::max),
             states: self.lps.into_iter().map(|lp| lp.state).collect(),
             output: self.committed,
             tally: self.tally,

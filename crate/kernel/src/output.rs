@@ -1,12 +1,13 @@
 //! What committed events have put out.
 
-use model::{Key, Lp, Note, Record};
+use model::{Collector, Key, Lp, Note, Record};
 
 use super::Placement;
 
 #[derive(Default)]
 pub struct Output {
     pub records: Vec<Record>,
+    pub collector: Collector,
     terminated: Vec<Lp>,
 }
 
@@ -17,6 +18,7 @@ impl Output {
             Note::Record(value) => self.records.push(Record::new(lp, key.time(), value)),
             Note::Terminated => self.terminated.push(lp),
             Note::Change { .. } => {}
+            _ => self.collector.note(lp, key, note),
         }
     }
 
@@ -26,13 +28,14 @@ impl Output {
     }
 
     pub(crate) fn bytes(&self) -> u64 {
-        size_of_val(self.records.as_slice()) as u64
+        (size_of_val(self.records.as_slice()) + self.collector.bytes()) as u64
     }
 
     /// Adds the output of other LPs.
     pub(crate) fn absorb(&mut self, other: Self) {
         self.records.extend(other.records);
         self.terminated.extend(other.terminated);
+        other.collector.deal(&mut [&mut self.collector], |_| 0);
     }
 
     /// Gives each processor the output of its LPs.
@@ -44,6 +47,8 @@ impl Output {
         for lp in self.terminated {
             parts[placement.processor_of(lp)].terminated.push(lp);
         }
+        let mut collectors: Vec<_> = parts.iter_mut().map(|part| &mut part.collector).collect();
+        self.collector.deal(&mut collectors, |lp| placement.processor_of(lp));
         parts
     }
 }

@@ -46,8 +46,7 @@ impl<M: Model> Kernel<M> {
         for note in effects.notes.iter().rev() {
             match *note {
                 Note::Change { slot, old } => self.model.undo(&mut lp.state, slot, old),
-                Note::Record(value) => outcome = outcome.value(&value),
-                Note::Terminated => outcome = outcome.word(0),
+                other => outcome = outcome.value(&other),
             }
         }
         let undone = !effects.logs_changes || hash(&lp.state) == before;

@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use serde::Serialize;
 
-use super::{Key, Lp, Random};
+use super::{Key, Lp, Note, Random};
 use crate::limits::MAX_ZERO_DELAY_DEPTH;
 
 /// The part of an LP that the kernel keeps for it. It is saved and restored with its state.
@@ -52,14 +52,6 @@ impl<E> Outgoing<E> {
     pub fn key(&self, cause: Key) -> Key {
         Key { time_bits: self.time_bits, sent_bits: cause.time_bits, tie: self.tie }
     }
-}
-
-/// Something besides a send that is kept until its event commits or is undone.
-#[derive(Clone, Copy, Debug)]
-pub enum Note {
-    Record(f64),
-    Change { slot: u32, old: u64 },
-    Terminated,
 }
 
 /// What one event did, gathered for the kernel. It is reused, so that events allocate nothing.
@@ -111,6 +103,18 @@ impl<E> Effects<E> {
 /// An event that an LP scheduled for itself, by which it can [withdraw](Context::withdraw) it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub struct Ticket(Key);
+
+// For scripts, whose states are words.
+#[doc(hidden)]
+impl Ticket {
+    pub fn to_bits(self) -> [u64; 3] {
+        [self.0.time_bits, self.0.sent_bits, self.0.tie]
+    }
+
+    pub fn from_bits([time_bits, sent_bits, tie]: [u64; 3]) -> Self {
+        Self(Key { time_bits, sent_bits, tie })
+    }
+}
 
 /// The LP and time of the event being executed, and the means to act.
 ///
@@ -229,6 +233,18 @@ impl<E> Context<'_, E> {
     #[cold]
     pub fn fail(&mut self, reason: impl Display) {
         self.unusual().fault.get_or_insert_with(|| reason.to_string());
+    }
+
+    /// Takes back the reason of a failure, so that a script can add its line.
+    #[doc(hidden)]
+    #[inline]
+    pub fn take_failure(&mut self) -> Option<String> {
+        if self.effects.unusual { self.effects.fault.take() } else { None }
+    }
+
+    #[inline]
+    pub(crate) fn note(&mut self, note: Note) {
+        self.unusual().notes.push(note);
     }
 
     fn unusual(&mut self) -> &mut Effects<E> {

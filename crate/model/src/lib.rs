@@ -8,19 +8,23 @@ mod error;
 mod key;
 pub mod limits;
 mod links;
+mod note;
 mod random;
 mod report;
+mod statistics;
 
 pub use clock::Seconds;
-pub use context::{Context, Effects, Life, Note, Ticket, Vitals};
+pub use context::{Context, Effects, Life, Ticket, Vitals};
 pub use digest::{Digest, kind_name};
 pub use error::{Error, ErrorKind, Result};
 pub use key::Key;
 pub use links::Links;
+pub use note::Note;
 pub use random::Random;
 pub use report::*;
 use serde::Serialize;
 use serde_json::Value;
+pub use statistics::Collector;
 
 /// A logical process, by its index from 0.
 pub type Lp = u32;
@@ -61,6 +65,12 @@ pub trait Model: Send + Sync + Sized + 'static {
         Value::Null
     }
 
+    /// [`results`](Self::results) that can fail, which makes the run fail.
+    #[doc(hidden)]
+    fn try_results(&self, states: &[Self::State], records: &[Record]) -> Result<Value, String> {
+        Ok(self.results(states, records))
+    }
+
     /// Warnings for the result's `notes`, from the final state of each LP. `drained` says whether
     /// the run ended because no event was left.
     fn notes(&self, _states: &[Self::State], _drained: bool) -> Vec<String> {
@@ -70,6 +80,11 @@ pub trait Model: Send + Sync + Sized + 'static {
     /// The name of an LP in messages.
     fn name(&self, lp: Lp) -> String {
         format!("LP {lp}")
+    }
+
+    /// The name of an event in traces and messages.
+    fn event_name(&self, event: &Self::Event) -> &'static str {
+        kind_name(event)
     }
 
     /// Seconds that a copy of this LP's state takes, for a model that stands in for a heavier one.

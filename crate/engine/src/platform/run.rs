@@ -107,13 +107,17 @@ impl Run {
         report.totals = total(&report.processors, peaks);
         report.totals.protocol = combine(&figures);
         report.digest = format!("{:016x}", harvest.digest);
-        (report.lps, report.model) = (harvest.lps, harvest.results);
+        let unfinished = harvest.results.as_ref().err().filter(|_| cut == Key::NEVER);
+        let unfinished = unfinished.map(|reason| format!("the model's results failed: {reason}"));
+        (report.lps, report.model) = (harvest.lps, harvest.results.unwrap_or_default());
         report.notes.extend(harvest.notes);
         report.ended = match (cut == Key::NEVER && failure.is_none(), harvest.overran) {
             (false, _) => Ended::Cancelled,
             (true, true) => Ended::EndTime,
             (true, false) => Ended::Drained,
         };
+        let end = self.end_time.filter(|_| report.ended == Ended::EndTime);
+        harvest.collector.report(end.unwrap_or(harvest.clock), &mut report);
         report.series = self.series.finish(last_sample(last, &report, cut, self.end_time));
         if let Some(trace) = &mut report.trace {
             trace.samples = report.series.clone();
@@ -123,7 +127,7 @@ impl Run {
                     .push("The trace was full before the end, so it shows only the start.".into());
             }
         }
-        match failure {
+        match failure.or(unfinished) {
             Some(failure) => Err(Error::run(failure).with_partial(report)),
             None => Ok((report, harvest.typed)),
         }

@@ -1,6 +1,7 @@
 //! What a run gives back: its result, its series and its trace.
 
 mod series;
+mod statistic;
 mod trace;
 
 use std::collections::BTreeMap;
@@ -9,6 +10,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 pub use series::{Progress, Sample, Series};
+pub use statistic::{Histogram, Level, LogLine, LpLevel, LpObserved, Observed, Statistic};
 pub use trace::{Activity, Mail, Span, Trace};
 
 /// The format version of scenarios and results.
@@ -41,6 +43,12 @@ pub struct Report {
     pub series: Vec<Sample>,
     /// The model's own committed results.
     pub model: Value,
+    /// What the model measured with `observe` and `level`, by name.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub statistics: BTreeMap<String, Statistic>,
+    /// The first 1,000 lines that the model logged, in the order of their events.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub log: Vec<LogLine>,
     /// Warnings in plain words.
     pub notes: Vec<String>,
     /// The model's inherent parallelism, if the run was asked for it.

@@ -1,0 +1,93 @@
+//! The running sums of one statistic at one LP, and their union over LPs.
+
+use crate::{Histogram, Level, Lp, LpLevel, LpObserved, Observed};
+
+#[derive(Clone, Copy)]
+pub struct Moments {
+    count: u64,
+    sum: f64,
+    /// Of the distances from the mean, updated as by Welford (1962).
+    squares: f64,
+    min: f64,
+    max: f64,
+}
+
+impl Moments {
+    pub const NONE: Self =
+        Self { count: 0, sum: 0.0, squares: 0.0, min: f64::INFINITY, max: f64::NEG_INFINITY };
+
+    #[inline]
+    pub fn add(&mut self, value: f64) {
+        self.join(Self { count: 1, sum: value, squares: 0.0, min: value, max: value });
+    }
+
+    #[inline]
+    fn join(&mut self, other: Self) {
+        if self.count > 0 {
+            let (own, others) = (self.count as f64, other.count as f64);
+            let gap = other.sum * own - self.sum * others;
+            self.squares += gap * gap / (own * others * (own + others));
+        }
+        self.squares += other.squares;
+        (self.count, self.sum) = (self.count + other.count, self.sum + other.sum);
+        (self.min, self.max) = (self.min.min(other.min), self.max.max(other.max));
+    }
+
+    fn at(self, lp: Lp) -> LpObserved {
+        let Self { count, sum, squares, min, max } = self;
+        let deviation = libm::sqrt(squares / (count.max(2) - 1) as f64);
+        LpObserved { lp, count, mean: sum / count as f64, deviation, min, max }
+    }
+}
+
+impl Observed {
+    pub(super) fn of(lps: &[(Lp, Moments)], histogram: Histogram) -> Self {
+        let mut all = Moments::NONE;
+        lps.iter().for_each(|&(_, own)| all.join(own));
+        let LpObserved { count, mean, deviation, min, max, .. } = all.at(0);
+        let lps = lps.iter().map(|&(lp, own)| own.at(lp)).collect();
+        Self { count, mean, deviation, min, max, histogram, lps }
+    }
+}
+
+/// A quantity that is 0 until it is first set.
+#[derive(Clone, Copy)]
+pub struct Held {
+    value: f64,
+    since: f64,
+    area: f64,
+    min: f64,
+    max: f64,
+}
+
+impl Held {
+    pub const NEW: Self =
+        Self { value: 0.0, since: 0.0, area: 0.0, min: f64::INFINITY, max: f64::NEG_INFINITY };
+
+    #[inline]
+    pub fn set(&mut self, time: f64, value: f64) {
+        if self.min > self.max && time > 0.0 {
+            (self.min, self.max) = (0.0, 0.0);
+        }
+        self.area += self.value * (time - self.since);
+        (self.value, self.since) = (value, time);
+        (self.min, self.max) = (self.min.min(value), self.max.max(value));
+    }
+
+    pub fn until(mut self, lp: Lp, end: f64) -> LpLevel {
+        self.set(end.max(self.since), self.value);
+        let mean = if self.since > 0.0 { self.area / self.since } else { self.value };
+        LpLevel { lp, mean: mean.clamp(self.min, self.max), min: self.min, max: self.max }
+    }
+}
+
+impl Level {
+    pub(super) fn of(lps: Vec<LpLevel>) -> Self {
+        Self {
+            mean: lps.iter().map(|lp| lp.mean).sum::<f64>() / lps.len() as f64,
+            min: lps.iter().map(|lp| lp.min).fold(f64::INFINITY, f64::min),
+            max: lps.iter().map(|lp| lp.max).fold(f64::NEG_INFINITY, f64::max),
+            lps,
+        }
+    }
+}
