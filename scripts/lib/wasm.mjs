@@ -46,7 +46,8 @@ export async function buildWasm(build) {
   const [full = "", compact = full] = await Promise.all(
     BUILDS[build].map(async (engine) => {
       const [compiled] = await Promise.all([compile(engine, rust), bindgenBuilt]);
-      return bind(engine, compiled);
+      // Profiles and stack traces need the names of functions, but a download does not.
+      return bind(engine, compiled, build === "publish" ? ["--strip"] : []);
     }),
   );
   rmSync(pkg, { recursive: true, force: true });
@@ -74,14 +75,15 @@ async function compile({ profile, folder, cargoFlags = [], env }, rust) {
 
 /** Gives the folder of the finished wasm and its bindings, which is kept until its inputs change.
  * @param {Engine} engine
- * @param {string} compiled */
-async function bind({ wasmOpt }, compiled) {
+ * @param {string} compiled
+ * @param {string[]} flags */
+async function bind({ wasmOpt }, compiled, flags) {
   const out = join(compiled, "../bindings");
   const stamp = join(out, "built-from");
-  const inputs = JSON.stringify([statSync(compiled).mtimeMs, statSync(bindgen).mtimeMs, wasmOpt]);
+  const inputs = JSON.stringify([[compiled, bindgen].map((path) => statSync(path).mtimeMs), flags, wasmOpt]);
   if (existsSync(stamp) && readFileSync(stamp, "utf8") === inputs) return out;
   rmSync(out, { recursive: true, force: true });
-  await runAlongside([bindgen, compiled, out]);
+  await runAlongside([bindgen, compiled, out, ...flags]);
   const wasm = join(out, "elastic_time_bg.wasm");
   if (wasmOpt) await runAlongside(["wasm-opt", ...wasmOpt, wasm, "-o", wasm]);
   writeFileSync(stamp, inputs);
