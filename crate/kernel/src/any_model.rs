@@ -74,14 +74,14 @@ impl<M: Model> AnyModel for Erased<M> {
     fn finish(&self, placement: &Placement, engines: Vec<Box<dyn Engine>>, cut: Key) -> Harvest {
         let (mut digest, mut overran, mut output) = (0u64, false, Output::default());
         let (mut tallies, mut states, mut counters) = (Vec::new(), Vec::new(), Vec::new());
-        let mut clock = 0f64;
+        let (mut clock, mut end_time) = (0f64, 0.0);
         for engine in engines {
             let kernel =
                 (engine as Box<dyn Any>).downcast::<Kernel<M>>().expect("a run has one model");
             let remains = kernel.finish(cut);
             digest = digest.wrapping_add(remains.digest);
             overran |= remains.overran;
-            clock = clock.max(remains.clock);
+            (clock, end_time) = (clock.max(remains.clock), remains.end_time);
             tallies.push(remains.tally);
             output.absorb(remains.output);
             states.push(remains.states.into_iter());
@@ -93,7 +93,8 @@ impl<M: Model> AnyModel for Erased<M> {
         let lps = processors.filter_map(|at| counters[at].next()).collect();
         let mut records = output.records;
         records.sort_by(|a, b| a.time.total_cmp(&b.time).then(a.lp.cmp(&b.lp)));
-        let results = self.0.try_results(&states, &records);
+        let reached = if cut == Key::NEVER && overran { end_time } else { clock };
+        let results = self.0.try_results(&states, &records, reached);
         let notes = self.0.notes(&states, cut == Key::NEVER && !overran);
         let digest = Digest::resume(digest).word(states.len() as u64).hash;
         Harvest {

@@ -24,6 +24,7 @@ pub struct Remains<S> {
     pub overran: bool,
     /// The time of its last event.
     pub clock: f64,
+    pub end_time: f64,
     pub tally: Tally,
     pub lp_counters: Vec<LpCounters>,
 }
@@ -156,6 +157,7 @@ impl<M: Model> Kernel<M> {
             digest: self.lps.iter().fold(0, |sum, lp| sum.wrapping_add(digest_of(lp).hash)),
             overran: self.lps.iter().any(|lp| lp.vitals.overran),
             clock: self.lps.iter().map(|lp| lp.vitals.clock).fold(0.0, f64::max),
+            end_time: self.effects.end_time,
             states: self.lps.into_iter().map(|lp| lp.state).collect(),
             output: self.committed,
             tally: self.tally,

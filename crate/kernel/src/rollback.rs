@@ -193,7 +193,12 @@ impl<M: Model> Kernel<M> {
         if self.history.live().any(|entry| entry.event.key() >= gvt) {
             for index in 0..self.lps.len() {
                 let to = super::Place::new(self.processor, index);
-                self.tally.undone += self.unwind(Envelope { key: gvt, serial: 0, to }, false);
+                // No straggler undid these, so they count as never executed.
+                let abandoned = self.unwind(Envelope { key: gvt, serial: 0, to }, false);
+                self.tally.executed -= abandoned;
+                if let Some(lp) = self.lp_counters.get_mut(index) {
+                    lp.executed_events -= abandoned;
+                }
             }
         }
     }

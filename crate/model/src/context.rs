@@ -162,20 +162,20 @@ impl<E> Context<'_, E> {
     /// Sends an event to the LP `to`, to happen `delay` from now. An infinite delay means never.
     #[inline]
     pub fn send(&mut self, to: Lp, delay: f64, event: E) {
-        self.post(to, self.now() + delay, delay >= 0.0, event);
+        self.post(to, self.now() + delay, delay, event);
     }
 
     /// Sends an event to the LP `to`, to happen at `time`.
     #[inline]
     pub fn send_at(&mut self, to: Lp, time: f64, event: E) {
         // Adding zero turns −0 into 0.
-        self.post(to, time + 0.0, time >= self.now(), event);
+        self.post(to, time + 0.0, time - self.now(), event);
     }
 
     /// Schedules an event for this LP, `delay` from now.
     #[inline]
     pub fn schedule(&mut self, delay: f64, event: E) -> Ticket {
-        Ticket(self.post(self.lp, self.now() + delay, delay >= 0.0, event))
+        Ticket(self.post(self.lp, self.now() + delay, delay, event))
     }
 
     /// Pre-empts an event that this LP scheduled. If it has happened already, nothing changes.
@@ -253,8 +253,8 @@ impl<E> Context<'_, E> {
     }
 
     #[inline]
-    fn post(&mut self, to: Lp, time: f64, forward: bool, payload: E) -> Key {
-        let now = self.now();
+    fn post(&mut self, to: Lp, time: f64, delay: f64, payload: E) -> Key {
+        let (now, forward) = (self.now(), delay >= 0.0);
         // A delay too small to change the time counts as zero, which keeps the order.
         let depth = if time.to_bits() == now.to_bits() { self.key.depth() + 1 } else { 0 };
         let count = self.vitals.sends;
@@ -275,10 +275,18 @@ impl<E> Context<'_, E> {
                 to,
                 payload,
             });
-        } else {
-            self.vitals.overran |= time.is_finite();
+        } else if delay.is_finite() {
+            self.vitals.overran = true;
+            if self.effects.end_time.is_infinite() {
+                self.overflow(delay);
+            }
         }
         key
+    }
+
+    #[cold]
+    fn overflow(&mut self, delay: f64) {
+        self.fail(format_args!("logical time overflowed in adding a delay of {delay:e}"));
     }
 
     #[cold]

@@ -65,10 +65,21 @@ pub trait Model: Send + Sync + Sized + 'static {
         Value::Null
     }
 
-    /// [`results`](Self::results) that can fail, which makes the run fail.
+    /// As [`results`](Self::results), for rates and means over time. `time` is the logical time
+    /// that the run reached: its end time, or that of its last event if it ended sooner.
+    fn results_at(&self, states: &[Self::State], records: &[Record], _time: f64) -> Value {
+        self.results(states, records)
+    }
+
+    /// [`results_at`](Self::results_at) that can fail, which makes the run fail.
     #[doc(hidden)]
-    fn try_results(&self, states: &[Self::State], records: &[Record]) -> Result<Value, String> {
-        Ok(self.results(states, records))
+    fn try_results(
+        &self,
+        states: &[Self::State],
+        records: &[Record],
+        time: f64,
+    ) -> Result<Value, String> {
+        Ok(self.results_at(states, records, time))
     }
 
     /// Warnings for the result's `notes`, from the final state of each LP. `drained` says whether
