@@ -80,7 +80,8 @@ async function compile({ profile, folder, cargoFlags = [], env }, rust) {
 async function bind({ wasmOpt }, compiled, flags) {
   const out = join(compiled, "../bindings");
   const stamp = join(out, "built-from");
-  const inputs = JSON.stringify([[compiled, bindgen].map((path) => statSync(path).mtimeMs), flags, wasmOpt]);
+  const times = [compiled, bindgen].map((path) => statSync(path).mtimeMs);
+  const inputs = JSON.stringify([times, flags, wasmOpt]);
   if (existsSync(stamp) && readFileSync(stamp, "utf8") === inputs) return out;
   rmSync(out, { recursive: true, force: true });
   await runAlongside([bindgen, compiled, out, ...flags]);

@@ -29,7 +29,9 @@ test("cargo install from git gives the command", () => {
 });
 
 test("cargo package succeeds, with both licences", () => {
-  const command = ["cargo", "package", "--package", "elastic-time", "--allow-dirty"];
-  inFolder(root, command);
-  expect(inFolder(root, [...command, "--list"])).toMatch(/LICENSE-APACHE\nLICENSE-MIT/);
+  const command = ["cargo", "package", "--allow-dirty"];
+  // All at once, so that each layer is built against the packages of those below it.
+  inFolder(root, [...command, "--workspace", "--exclude", "elastic-time-wasm"]);
+  const files = inFolder(root, [...command, "--package", "elastic-time", "--list"]);
+  expect(files).toMatch(/LICENSE-APACHE\nLICENSE-MIT/);
 });
