@@ -44,7 +44,8 @@ async function lint() {
 
 function scriptTests() {
   const files = readdirSync(join(root, "tests/scripts")).filter((name) => /\.test\./.test(name));
-  run([process.execPath, "--test", ...files.map((name) => `tests/scripts/${name}`)]);
+  const paths = files.map((name) => `tests/scripts/${name}`);
+  run([process.execPath, "--test", "--test-reporter=spec", ...paths]);
 }
 
 function nativeTests() {
