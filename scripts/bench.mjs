@@ -10,6 +10,7 @@ import { parseArgs } from "node:util";
 import { cases } from "./bench/cases.mjs";
 import { against, HEADER, measure } from "./bench/pairs.mjs";
 import { Runners } from "./bench/runners.mjs";
+import { scriptCases } from "./bench/scripts.mjs";
 import { fail, say } from "./lib/shell.mjs";
 
 const { values, positionals } = parseArgs({
@@ -29,7 +30,7 @@ const asTyped = (path) => resolve(process.env.INIT_CWD ?? ".", path);
 
 /** @param {Runners} runners */
 const wantedOf = (runners) =>
-  cases(runners, positionals.map(asTyped)).filter(({ name }) =>
+  [...scriptCases(runners), ...cases(runners, positionals.map(asTyped))].filter(({ name }) =>
     values.only.some((text) => name.includes(text)),
   );
 

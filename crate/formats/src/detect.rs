@@ -9,6 +9,8 @@ pub enum Format {
     /// Any JSON object.
     Scenario,
     GraphMl,
+    /// A model in JavaScript.
+    Script,
     Gml,
     Dot,
     /// An edge list or CSV table, which is also what anything unknown is tried as.
@@ -27,6 +29,7 @@ impl Format {
         match self {
             Self::Scenario => ("scenario", "a JSON document"),
             Self::GraphMl => ("graphml", "a GraphML graph"),
+            Self::Script => ("script", "a model in JavaScript"),
             Self::Gml => ("gml", "a GML graph"),
             Self::Dot => ("dot", "a Graphviz graph"),
             Self::EdgeList => ("edge-list", "a table or plain text"),
@@ -42,6 +45,9 @@ impl Format {
 }
 
 pub fn detect(name: &str, text: &str) -> Result<Format> {
+    if is_script(name, text) {
+        return Ok(Format::Script);
+    }
     let start = skip_comments(text);
     let extension = name
         .rsplit_once('.')
@@ -104,6 +110,18 @@ fn skip_comments(mut text: &str) -> &str {
 fn after_word<'a>(text: &'a str, word: &str) -> Option<&'a str> {
     let rest = starts_with_any_case(text, word).then(|| &text[word.len()..])?;
     (!rest.starts_with(|c: char| c.is_alphanumeric() || c == '_')).then(|| skip_comments(rest))
+}
+
+/// A script may have any word of another format in it, so here the name counts as well.
+fn is_script(name: &str, text: &str) -> bool {
+    let exports = |line: &str| {
+        let rest = line.trim_start().strip_prefix("export ").unwrap_or_default();
+        (rest.starts_with("function ") || rest.starts_with("const ")) && rest.contains(['(', '='])
+    };
+    let name = name.to_ascii_lowercase();
+    let is_named = name.ends_with(".js") || name.ends_with(".mjs");
+    !skip_comments(text).starts_with(['{', '<'])
+        && (is_named || text.lines().take(1000).any(exports))
 }
 
 fn is_dot(start: &str) -> bool {

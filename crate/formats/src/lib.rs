@@ -36,6 +36,7 @@ pub use topology::Topology;
 pub fn read_graph(name: &str, text: &str) -> Result<Graph> {
     match detect(name, text)? {
         Format::GraphMl => graphml::read(name, text),
+        Format::Script => Err(Format::Script.instead_of("a graph, circuit or net", name)),
         Format::Gml => gml::read(name, text),
         Format::Dot => dot::read(name, text),
         Format::EdgeList => edge_list::read(name, text),

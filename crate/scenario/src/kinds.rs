@@ -42,6 +42,8 @@ fn registered() -> Vec<(Kind, &'static str)> {
 
 fn kinds() -> Vec<Kind> {
     let mut kinds = models::kinds();
+    #[cfg(feature = "script")]
+    kinds.push(Kind::of::<script::ScriptKind>());
     for (own, _) in registered() {
         kinds.retain(|kind| kind.name != own.name);
         kinds.push(own);

@@ -95,6 +95,7 @@ impl Scenario {
             Format::Scenario => return Self::from_document(document::parse(name, text)?, folder),
             Format::Bench => "circuit",
             Format::Pnml => "petri",
+            Format::Script => "script",
             _ => "file",
         }
         .into();

@@ -80,6 +80,13 @@ pub fn schema() -> Answer {
     to_json(&scenario::schema_with(|_| ()))
 }
 
+/// A script's parameters or its first mistake, with the `given` values in place.
+#[cfg(feature = "script")]
+#[wasm_bindgen]
+pub fn outline(source: &str, given: &str) -> Answer {
+    to_json(&script::Outline::of(source, &from_json(given)?))
+}
+
 /// The named scenarios.
 #[wasm_bindgen]
 pub fn presets() -> Answer {

@@ -66,8 +66,24 @@ pub fn presets() -> Vec<Preset> {
     };
     let own = registered_presets();
     let is_replaced = |preset: &Preset| own.iter().any(|own| same_name(own.name, preset.name));
-    let built_in = GROUPS.into_iter().flat_map(of_group).filter(|preset| !is_replaced(preset));
+    let built_in = GROUPS.into_iter().flat_map(of_group).chain(scripts());
+    let built_in = built_in.filter(|preset| !is_replaced(preset));
     own.iter().cloned().chain(built_in).collect()
+}
+
+#[cfg(feature = "script")]
+fn scripts() -> impl Iterator<Item = Preset> {
+    script::EXAMPLES.iter().map(|&script::Example { name, file, description, text }| Preset {
+        name,
+        group: "Models in JavaScript",
+        description,
+        scenario: serde_json::json!({ "model": { "kind": "script", "file": file, "text": text } }),
+    })
+}
+
+#[cfg(not(feature = "script"))]
+fn scripts() -> impl Iterator<Item = Preset> {
+    std::iter::empty()
 }
 
 fn entries() -> impl Iterator<Item = &'static Entry> {
@@ -75,12 +91,14 @@ fn entries() -> impl Iterator<Item = &'static Entry> {
 }
 
 pub(super) fn names() -> Vec<&'static str> {
-    registered_presets().iter().map(|own| own.name).chain(entries().map(|entry| entry.0)).collect()
+    let whole = registered_presets().into_iter().chain(scripts()).map(|preset| preset.name);
+    whole.chain(entries().map(|entry| entry.0)).collect()
 }
 
 pub(super) fn find(name: &str) -> Result<Option<Value>> {
-    if let Some(own) = registered_presets().into_iter().find(|own| same_name(own.name, name)) {
-        return Ok(Some(own.scenario));
+    let mut whole = registered_presets().into_iter().chain(scripts());
+    if let Some(preset) = whole.find(|preset| same_name(preset.name, name)) {
+        return Ok(Some(preset.scenario));
     }
     let recipe = |name| entries().find(|entry| same_name(entry.0, name)).map(|entry| &entry.2);
     if let Some(recipe) = recipe(name) {

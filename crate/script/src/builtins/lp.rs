@@ -1,0 +1,146 @@
+//! What a script can do through `lp`.
+
+use model::Ticket;
+
+use super::Native;
+use crate::fault::{Outcome, fail};
+use crate::machine::{Arguments, Machine, Phase};
+use crate::number::to_string;
+use crate::value::{Value, tag};
+
+/// The fuel for something that the kernel has to keep, which bounds an event's use of its memory.
+const KEPT: usize = 150;
+const MAX_LINES_WHILE_LOADING: usize = 100;
+
+pub const ALL: &[Native] = &[
+    ("lp.send", send),
+    ("lp.schedule", schedule),
+    ("lp.withdraw", withdraw),
+    ("lp.work", |machine, arguments| {
+        let seconds = arguments.number(0, "the seconds of work")?;
+        machine.context()?.work(seconds);
+        checked(machine, Value::UNDEFINED)
+    }),
+    ("lp.uniform", uniform),
+    ("Math.random", uniform),
+    ("lp.below", |machine, arguments| match arguments.get(0).index() {
+        Some(count @ 1..) => Ok(f64::from(machine.context()?.random().below(count as u32)).into()),
+        _ => fail!("`below` takes a whole number from 1, and has {}", shown(arguments.get(0))),
+    }),
+    ("lp.chance", |machine, arguments| {
+        let probability = within(arguments, 0, "the probability", f64::NEG_INFINITY)?;
+        Ok(machine.context()?.random().chance(probability).into())
+    }),
+    ("lp.exponential", |machine, arguments| {
+        let mean = within(arguments, 0, "the mean", 0.0)?;
+        Ok(machine.context()?.random().exponential(mean).into())
+    }),
+    ("lp.normal", |machine, arguments| {
+        let mean = within(arguments, 0, "the mean", f64::NEG_INFINITY)?;
+        let deviation = within(arguments, 1, "the deviation", 0.0)?;
+        machine.heap.spend(16);
+        Ok(machine.context()?.random().normal(mean, deviation).into())
+    }),
+    ("lp.observe", |machine, arguments| measure(machine, arguments, false)),
+    ("lp.level", |machine, arguments| measure(machine, arguments, true)),
+    ("lp.log", log),
+    ("console.log", log),
+    ("console.info", log),
+    ("console.warn", log),
+    ("console.error", log),
+];
+
+fn shown(value: Value) -> String {
+    value.number().map_or_else(|| value.noun().to_owned(), to_string)
+}
+
+#[inline]
+fn within(arguments: Arguments, index: usize, what: &str, least: f64) -> Outcome<f64> {
+    let given = arguments.get(index);
+    if given.float() >= least {
+        return Ok(given.float());
+    }
+    let bound = if least == 0.0 { " from 0" } else { "" };
+    fail!("{what} must be a number{bound}, and is {}", shown(given))
+}
+
+/// Makes what the kernel has just refused an error of this line.
+#[inline]
+fn checked(machine: &mut Machine, result: Value) -> Outcome {
+    match machine.context()?.take_failure() {
+        Some(reason) => fail!("{reason}"),
+        None => Ok(result),
+    }
+}
+
+fn uniform(machine: &mut Machine, _: Arguments) -> Outcome {
+    Ok(machine.context()?.random().uniform().into())
+}
+
+fn send(machine: &mut Machine, arguments: Arguments) -> Outcome {
+    let Some(to) = arguments.get(0).index() else {
+        fail!("`send(to, delay, event)` needs an LP's number, and has {}", shown(arguments.get(0)));
+    };
+    let delay = within(arguments, 1, "the delay of `send(to, delay, event)`", 0.0)?;
+    let event = machine.heap.pack(arguments.get(2))?;
+    machine.heap.spend(KEPT);
+    if let Phase::Event { context, network, .. } = &machine.phase {
+        network.check(context.lp(), to as u32, delay)?;
+    }
+    machine.context()?.send(to as u32, delay, event);
+    checked(machine, Value::UNDEFINED)
+}
+
+fn schedule(machine: &mut Machine, arguments: Arguments) -> Outcome {
+    let delay = within(arguments, 0, "the delay of `schedule(delay, event)`", 0.0)?;
+    let event = machine.heap.pack(arguments.get(1))?;
+    machine.heap.spend(KEPT);
+    let ticket = machine.context()?.schedule(delay, event);
+    let ticket = machine.heap.allocate(tag::TICKET, ticket.to_bits())?;
+    checked(machine, ticket)
+}
+
+fn withdraw(machine: &mut Machine, arguments: Arguments) -> Outcome {
+    let ticket = arguments.get(0);
+    if ticket.tag() != tag::TICKET {
+        fail!("`withdraw` takes a ticket from `schedule`, and has {}", ticket.noun());
+    }
+    let ticket = Ticket::from_bits([0, 1, 2].map(|index| machine.heap.word(ticket, index)));
+    // The kernel looks through the event's earlier withdrawals.
+    machine.heap.spend(20 * KEPT);
+    machine.context()?.withdraw(ticket);
+    checked(machine, Value::UNDEFINED)
+}
+
+fn measure(machine: &mut Machine, arguments: Arguments, is_level: bool) -> Outcome {
+    let (name, value) = (arguments.get(0), arguments.number(1, "the value, after the name,")?);
+    if !name.is_string() {
+        fail!("a statistic's name must be a string, and is {}", name.noun());
+    }
+    machine.heap.spend(KEPT);
+    let mut buffer = [0; 32];
+    let name = match machine.heap.short_ascii(name, &mut buffer) {
+        Some(name) => name,
+        None => &machine.heap.text(name),
+    };
+    let context = machine.context()?;
+    if is_level {
+        context.level(name, value)
+    } else {
+        context.observe(name, value)
+    }
+    checked(machine, Value::UNDEFINED)
+}
+
+fn log(machine: &mut Machine, arguments: Arguments) -> Outcome {
+    let line = machine.heap.show(arguments.from(0));
+    machine.heap.spend(KEPT);
+    match &mut machine.phase {
+        Phase::Event { context, .. } => context.log(line),
+        Phase::Loading(loading) if loading.log.len() < MAX_LINES_WHILE_LOADING => {
+            loading.log.push(line);
+        }
+        _ => {}
+    }
+    Ok(Value::UNDEFINED)
+}

@@ -1,0 +1,103 @@
+//! Calls of functions, methods and constructors.
+
+use oxc_ast::ast::{Argument, CallExpression, Expression, NewExpression};
+use oxc_span::Span;
+
+use super::literal::Item;
+use super::{Compiler, refusal};
+use crate::fault::Outcome;
+use crate::program::{Method, Op, RECEIVERS, Register, SPREAD};
+use crate::value::{Value, tag};
+
+/// More arguments than these are passed in an array.
+const MAX_LISTED: usize = 32;
+
+impl<'a> Compiler<'a, '_> {
+    pub(super) fn call(&mut self, call: &CallExpression<'a>, to: Register) -> Outcome<()> {
+        let span = call.span;
+        let base = self.register()?;
+        if let Expression::StaticMemberExpression(member) = &call.callee {
+            if let Some(callee) = self.built_in(member)? {
+                return self.call_built_in(callee, base, &call.arguments, to, span);
+            }
+            if !call.optional {
+                self.value(&member.object, base)?;
+                if member.optional {
+                    self.skip_if_nullish(base, span);
+                }
+                let count = self.arguments(&call.arguments, span)?;
+                let method = self.method(member.property.name.as_str());
+                // A chain of calls may run over many lines, and an error belongs to this one.
+                let span = Span::new(member.property.span.start, span.end);
+                self.emit(Op::CallMethod { to, base, count, method }, span);
+                return Ok(());
+            }
+        }
+        self.value(&call.callee, base)?;
+        if call.optional {
+            self.skip_if_nullish(base, span);
+        }
+        let count = self.arguments(&call.arguments, span)?;
+        self.emit(Op::Call { to, base, count }, span);
+        Ok(())
+    }
+
+    pub(super) fn construct(&mut self, new: &NewExpression<'a>, to: Register) -> Outcome<()> {
+        let Expression::Identifier(id) = &new.callee else { return Err(refusal::class()) };
+        let constructor = self.program.member("%new", &id.name);
+        match constructor.filter(|_| !self.is_declared(&id.name)) {
+            Some(callee) => {
+                let base = self.register()?;
+                self.call_built_in(callee, base, &new.arguments, to, new.span)
+            }
+            None => self.resolve(id).and_then(|_| Err(refusal::class())),
+        }
+    }
+
+    fn call_built_in(
+        &mut self,
+        callee: Value,
+        base: Register,
+        arguments: &[Argument<'a>],
+        to: Register,
+        span: Span,
+    ) -> Outcome<()> {
+        let count = self.arguments(arguments, span)?;
+        if callee.tag() == tag::NATIVE && count != SPREAD {
+            self.emit(
+                Op::Native { to, first: base + 1, count, index: callee.offset() as u32 },
+                span,
+            );
+        } else {
+            self.constant(base, callee, span);
+            self.emit(Op::Call { to, base, count }, span);
+        }
+        Ok(())
+    }
+
+    /// Puts them in the next free registers, and gives their count.
+    fn arguments(&mut self, arguments: &[Argument<'a>], span: Span) -> Outcome<u8> {
+        let items: Vec<_> = (arguments.iter())
+            .map(|argument| match argument {
+                Argument::SpreadElement(spread) => Item::Spread(&spread.argument),
+                other => Item::One(other.to_expression()),
+            })
+            .collect();
+        if items.len() > MAX_LISTED || arguments.iter().any(Argument::is_spread) {
+            let to = self.register()?;
+            self.list(&items, to, span)?;
+            return Ok(SPREAD);
+        }
+        items.iter().try_for_each(|&item| self.item(item, span).map(drop))?;
+        Ok(items.len() as u8)
+    }
+
+    fn method(&mut self, name: &'a str) -> u32 {
+        *self.methods.entry(name).or_insert_with(|| {
+            let built_in =
+                RECEIVERS.map(|owner| self.program.member(owner, name).unwrap_or(Value::UNDEFINED));
+            self.program.methods.push(Method { key: self.frozen.intern_str(name), built_in });
+            self.program.methods.len() as u32 - 1
+        })
+    }
+}

@@ -1,0 +1,30 @@
+//! Short models to start from.
+
+pub struct Example {
+    /// Its name as a preset.
+    pub name: &'static str,
+    pub file: &'static str,
+    pub description: &'static str,
+    pub text: &'static str,
+}
+
+macro_rules! example {
+    ($stem:literal, $description:literal) => {
+        Example {
+            name: concat!("script-", $stem),
+            file: concat!($stem, ".js"),
+            description: $description,
+            text: include_str!(concat!("../models/", $stem, ".js")),
+        }
+    };
+}
+
+pub const EXAMPLES: [Example; 7] = [
+    example!("stations", "A closed network of queues on any topology."),
+    example!("mm1", "An M/M/1 queue beside its formula."),
+    example!("airports", "Planes between airports with one runway each."),
+    example!("epidemic", "An epidemic among towns on any topology."),
+    example!("cellular", "Calls that are handed over between the cells of a mobile network."),
+    example!("timeouts", "Messages over lossy links, with time-outs that are withdrawn."),
+    example!("phold", "The usual benchmark, as a script."),
+];

@@ -1,0 +1,135 @@
+//! Arrays. Their first item can be taken in constant time, since models use them as queues.
+
+use super::{Heap, halves, pair};
+use crate::fault::Outcome;
+use crate::value::{Value, tag};
+
+#[inline]
+pub fn items(space: &[u64], array: Value) -> &[u64] {
+    let (length, data) = (halves(space[array.offset()]).0, halves(space[array.offset() + 1]).0);
+    &space[data..data + length]
+}
+
+impl Heap<'_> {
+    /// An empty array with room for `capacity` items.
+    #[inline]
+    pub fn array(&mut self, capacity: usize) -> Outcome {
+        let offset = self.room(capacity.saturating_add(2))?;
+        self.words.extend_from_slice(&[pair(0, capacity), pair(offset + 2, offset + 2)]);
+        self.words.resize(offset + 2 + capacity, 0);
+        Ok(Value::local(tag::ARRAY, offset))
+    }
+
+    pub fn array_of(&mut self, values: impl ExactSizeIterator<Item = Value>) -> Outcome {
+        let array = self.array(values.len())?;
+        let at = array.offset();
+        self.words[at] = pair(values.len(), values.len());
+        for (index, value) in values.enumerate() {
+            self.keep(at, value);
+            self.words[at + 2 + index] = value.0;
+        }
+        Ok(array)
+    }
+
+    #[inline]
+    pub fn items(&self, array: Value) -> &[u64] {
+        items(self.space(array), array)
+    }
+
+    /// For moving items about. New ones must pass the write barrier.
+    pub fn items_mut(&mut self, array: Value) -> Outcome<&mut [u64]> {
+        let at = self.writable(array)?;
+        let (length, data) = (halves(self.words[at]).0, halves(self.words[at + 1]).0);
+        Ok(&mut self.words[data..data + length])
+    }
+
+    /// Of an array or a string.
+    #[inline]
+    pub fn length(&self, reference: Value) -> usize {
+        halves(self.word(reference, 0)).0
+    }
+
+    /// A hole beyond the end.
+    #[inline]
+    pub fn item(&self, array: Value, index: usize) -> Value {
+        self.items(array).get(index).map_or(Value::HOLE, |&word| Value(word))
+    }
+
+    #[inline]
+    pub fn set_item(&mut self, array: Value, index: usize, value: Value) -> Outcome<()> {
+        let at = self.writable(array)?;
+        if index >= halves(self.words[at]).0 {
+            self.resize(array, index + 1)?;
+        }
+        self.keep(at, value);
+        let data = halves(self.words[at + 1]).0;
+        self.words[data + index] = value.0;
+        Ok(())
+    }
+
+    #[inline]
+    pub fn push(&mut self, array: Value, value: Value) -> Outcome<()> {
+        let at = self.writable(array)?;
+        let (length, capacity) = halves(self.words[at]);
+        if length == capacity {
+            self.make_room(at, length + 1)?;
+        }
+        self.keep(at, value);
+        self.words[at] += 1;
+        let data = halves(self.words[at + 1]).0;
+        self.words[data + length] = value.0;
+        Ok(())
+    }
+
+    pub fn shift(&mut self, array: Value) -> Outcome {
+        let at = self.writable(array)?;
+        let (length, capacity) = halves(self.words[at]);
+        if length == 0 {
+            return Ok(Value::UNDEFINED);
+        }
+        let data = halves(self.words[at + 1]).0;
+        self.words[at] = pair(length - 1, capacity - 1);
+        self.words[at + 1] += 1;
+        Ok(Value(self.words[data]).or_undefined())
+    }
+
+    /// New items are holes.
+    pub fn resize(&mut self, array: Value, wanted: usize) -> Outcome<()> {
+        let at = self.writable(array)?;
+        let (length, capacity) = halves(self.words[at]);
+        if wanted > capacity {
+            self.make_room(at, wanted)?;
+        }
+        self.words[at] = pair(wanted, halves(self.words[at]).1);
+        if wanted > length {
+            self.spend((wanted - length) / 4);
+            self.items_mut(array)?[length..].fill(Value::HOLE.0);
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn make_room(&mut self, at: usize, wanted: usize) -> Outcome<()> {
+        let ((length, capacity), (data, block)) =
+            (halves(self.words[at]), halves(self.words[at + 1]));
+        let (mut start, mut size) = (block, data - block + capacity);
+        // Sliding back over shifted items pays only if it frees a good part of the block.
+        if wanted.saturating_add(length / 4) > size {
+            size = wanted.max(2 * length).max(4);
+            start = self.room(size)?;
+            self.words.resize(start + size, 0);
+            self.outgrew(at);
+        }
+        self.words.copy_within(data..data + length, start);
+        self.words[at] = pair(length, size);
+        self.words[at + 1] = pair(start, start);
+        Ok(())
+    }
+}
+
+impl super::Frozen {
+    /// Adds the header of an array whose items are in the arena already.
+    pub fn add_view(&mut self, data: usize, length: usize) {
+        self.words.extend([pair(length, length), pair(data, data)]);
+    }
+}

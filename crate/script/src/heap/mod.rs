@@ -1,0 +1,139 @@
+//! Arenas of words: one for each LP, and a frozen one for the module's own data.
+//!
+//! | Kind | Words |
+//! |---|---|
+//! | Array | length and capacity; where the items begin, and where their block does |
+//! | Object, map, set | entries used and capacity; where they begin, and how many are live |
+//! | String | length and hash; UTF-16 units, four to a word |
+//! | Closure | function and number of cells; the cells |
+//! | Cell, ticket, iterator | one, three and three words |
+
+mod array;
+mod copy;
+mod string;
+mod table;
+
+use std::cell::Cell;
+
+pub use copy::{Copier, Purpose, walk};
+pub use string::Frozen;
+
+use crate::fault::{Outcome, fail};
+use crate::limits::FUEL;
+use crate::value::Value;
+
+/// The memory that running code sees.
+pub struct Heap<'a> {
+    pub words: Vec<u64>,
+    pub frozen: &'a Frozen,
+    /// The words below this were there before the event.
+    floor: usize,
+    limit: usize,
+    /// Whether anything below the floor may refer to something above it.
+    pub escaped: bool,
+    /// Whether a function or the like has been stored in any object.
+    pub holds_transient: bool,
+    pub fuel: Cell<i64>,
+}
+
+#[inline]
+fn halves(word: u64) -> (usize, usize) {
+    (word as u32 as usize, (word >> 32) as usize)
+}
+
+#[inline]
+fn pair(low: usize, high: usize) -> u64 {
+    low as u64 | (high as u64) << 32
+}
+
+impl<'a> Heap<'a> {
+    /// Takes over `words`, and lets them grow to `limit`.
+    #[inline]
+    pub fn new(words: Vec<u64>, frozen: &'a Frozen, limit: usize) -> Self {
+        let (floor, fuel) = (words.len(), Cell::new(FUEL));
+        Self { words, frozen, floor, limit, escaped: false, holds_transient: false, fuel }
+    }
+
+    /// The arena that `reference` points into.
+    #[inline]
+    pub fn space(&self, reference: Value) -> &[u64] {
+        if reference.points_to_local() { &self.words } else { &self.frozen.words }
+    }
+
+    /// Word `index` of what `reference` points to.
+    #[inline]
+    pub fn word(&self, reference: Value, index: usize) -> u64 {
+        self.space(reference)[reference.offset() + index]
+    }
+
+    /// Counts work. [`burn`](Self::burn) notices if it was too much.
+    #[inline]
+    pub fn spend(&self, steps: usize) {
+        self.fuel.set(self.fuel.get() - steps as i64);
+    }
+
+    #[inline]
+    pub fn burn(&self, steps: usize) -> Outcome<()> {
+        self.spend(steps);
+        if self.fuel.get() < 0 {
+            fail!(
+                "it was still running after {} million steps; is a loop endless?",
+                FUEL / 1_000_000
+            );
+        }
+        Ok(())
+    }
+
+    /// Gives the offset of the next word, if `count` more will fit.
+    #[inline]
+    pub fn room(&self, count: usize) -> Outcome<usize> {
+        if count > self.limit.saturating_sub(self.words.len()) {
+            let megabytes = (self.limit.saturating_sub(self.floor) * 8).div_ceil(1 << 20);
+            fail!("it needs more than {megabytes} MB of memory at once");
+        }
+        Ok(self.words.len())
+    }
+
+    #[inline]
+    pub fn allocate<const N: usize>(&mut self, tag: u32, words: [u64; N]) -> Outcome {
+        let offset = self.room(N)?;
+        self.words.extend_from_slice(&words);
+        Ok(Value::local(tag, offset))
+    }
+
+    /// The offset of something that is about to be changed.
+    #[inline]
+    pub fn writable(&self, reference: Value) -> Outcome<usize> {
+        if !reference.points_to_local() {
+            fail!(
+                "this changes data that all LPs share, which is fixed once the script has loaded; \
+                 keep a copy of it in the LP's state, and change that"
+            );
+        }
+        Ok(reference.offset())
+    }
+
+    /// The write barrier: notes that `value` is being put into what lies at `container`.
+    #[inline]
+    fn keep(&mut self, container: usize, value: Value) {
+        if !value.is_number() {
+            self.holds_transient |= value.is_transient();
+            self.escaped |=
+                container < self.floor && (value.points_to_local() || value.is_transient());
+        }
+    }
+
+    /// Notes that what lies at `container` has moved its items to the end of the arena.
+    fn outgrew(&mut self, container: usize) {
+        self.escaped |= container < self.floor;
+    }
+
+    /// Gives the words back, without the event's own if nothing can reach them.
+    #[inline]
+    pub fn finish(mut self) -> Vec<u64> {
+        if !self.escaped {
+            self.words.truncate(self.floor);
+        }
+        self.words
+    }
+}

@@ -1,0 +1,200 @@
+//! Objects, maps and sets: pairs of a key and a value, in the order of their insertion.
+//!
+//! A small table is searched from end to end. A larger one is followed by an index, with two
+//! half-word slots for each entry. Deleted entries stay until the next collection, so that a loop
+//! over a table that changes keeps its place.
+
+use super::{Heap, halves, pair};
+use crate::fault::Outcome;
+use crate::value::Value;
+
+const SMALL: usize = 8;
+
+/// The capacity and the words of a block for at least `entries`.
+pub fn block_for(entries: usize) -> (usize, usize) {
+    match entries.next_power_of_two() {
+        _ if entries <= SMALL => (entries, 2 * entries),
+        capacity => (capacity, 3 * capacity),
+    }
+}
+
+/// Keys and values in turn, deleted ones included.
+#[inline]
+pub fn entries(space: &[u64], table: Value) -> &[u64] {
+    let (used, data) = (halves(space[table.offset()]).0, halves(space[table.offset() + 1]).0);
+    &space[data..data + 2 * used]
+}
+
+#[inline]
+fn first_slot(key: Value, capacity: usize) -> usize {
+    let bits = if key.is_string() { key.string_hash().into() } else { key.0 ^ key.0 >> 32 };
+    (bits.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (63 - capacity.trailing_zeros())) as usize
+}
+
+/// The entry's number plus one, or 0 for a free slot.
+#[inline]
+fn slot(index: &[u64], slot: usize) -> usize {
+    (index[slot / 2] >> (slot % 2 * 32)) as u32 as usize
+}
+
+/// Adds an entry to the index of the block at `data`, if it has one. Gives the slots passed over.
+pub fn index_entry(words: &mut [u64], data: usize, capacity: usize, entry: usize) -> usize {
+    if capacity <= SMALL {
+        return 0;
+    }
+    let mut at = first_slot(Value(words[data + 2 * entry]), capacity);
+    let index = &mut words[data + 2 * capacity..];
+    let mut passed = 0;
+    while slot(index, at) != 0 {
+        (at, passed) = ((at + 1) & (2 * capacity - 1), passed + 1);
+    }
+    index[at / 2] |= (entry as u64 + 1) << (at % 2 * 32);
+    passed
+}
+
+impl Heap<'_> {
+    /// A table of a few distinct keys.
+    #[inline]
+    pub fn record(
+        &mut self,
+        tag: u32,
+        fields: impl ExactSizeIterator<Item = (Value, Value)>,
+    ) -> Outcome {
+        let count = fields.len();
+        debug_assert!(count <= SMALL);
+        let at = self.room(2 + 2 * count)?;
+        self.words.extend_from_slice(&[pair(count, count), pair(at + 2, count)]);
+        for (key, value) in fields {
+            self.holds_transient |= value.is_transient();
+            self.words.extend_from_slice(&[key.0, value.0]);
+        }
+        Ok(Value::local(tag, at))
+    }
+
+    /// The most fields of a [`record`](Self::record).
+    pub const MAX_RECORD: usize = SMALL;
+
+    pub fn table(&mut self, tag: u32) -> Outcome {
+        self.allocate(tag, [0, 0])
+    }
+
+    #[inline]
+    pub fn entries(&self, table: Value) -> &[u64] {
+        entries(self.space(table), table)
+    }
+
+    pub fn size(&self, table: Value) -> usize {
+        halves(self.word(table, 1)).1
+    }
+
+    /// Where the key lies in the table's arena.
+    #[inline]
+    fn find(&self, table: Value, key: Value) -> Option<usize> {
+        let space = self.space(table);
+        let ((used, capacity), (data, _)) =
+            (halves(space[table.offset()]), halves(space[table.offset() + 1]));
+        if capacity > SMALL || (key.is_string() && key.points_to_local()) {
+            return self.search(space, data, (used, capacity), key);
+        }
+        let entry = space[data..data + 2 * used].chunks_exact(2).position(|pair| pair[0] == key.0);
+        entry.map(|entry| data + 2 * entry)
+    }
+
+    #[inline(never)]
+    fn search(
+        &self,
+        space: &[u64],
+        data: usize,
+        (used, capacity): (usize, usize),
+        key: Value,
+    ) -> Option<usize> {
+        let matches = |&at: &usize| space[at] == key.0 || self.same_text(Value(space[at]), key);
+        if capacity <= SMALL {
+            return (data..data + 2 * used).step_by(2).find(matches);
+        }
+        let (index, mut at) = (&space[data + 2 * capacity..], first_slot(key, capacity));
+        loop {
+            let place = data + 2 * slot(index, at).checked_sub(1)?;
+            if matches(&place) {
+                return Some(place);
+            }
+            self.spend(2);
+            at = (at + 1) & (2 * capacity - 1);
+        }
+    }
+
+    #[inline]
+    pub fn get(&self, table: Value, key: Value) -> Option<Value> {
+        self.find(table, key).map(|at| Value(self.space(table)[at + 1]))
+    }
+
+    #[inline]
+    pub fn set(&mut self, table: Value, key: Value, value: Value) -> Outcome<()> {
+        let at = self.writable(table)?;
+        let place = match self.find(table, key) {
+            Some(place) => place,
+            None => self.append(at, key)?,
+        };
+        self.keep(at, value);
+        self.words[place + 1] = value.0;
+        Ok(())
+    }
+
+    fn append(&mut self, at: usize, key: Value) -> Outcome<usize> {
+        let ((used, mut capacity), (mut data, live)) =
+            (halves(self.words[at]), halves(self.words[at + 1]));
+        if used == capacity {
+            let (larger, size) = block_for((2 * used).max(4));
+            let start = self.room(size)?;
+            self.words.extend_from_within(data..data + 2 * used);
+            self.words.resize(start + size, 0);
+            self.outgrew(at);
+            (capacity, data) = (larger, start);
+            for entry in 0..used {
+                if self.words[data + 2 * entry] != Value::HOLE.0 {
+                    let passed = index_entry(&mut self.words, data, capacity, entry);
+                    self.burn(passed + 2)?;
+                }
+            }
+        }
+        self.keep(at, key);
+        self.words[data + 2 * used] = key.0;
+        index_entry(&mut self.words, data, capacity, used);
+        self.words[at] = pair(used + 1, capacity);
+        self.words[at + 1] = pair(data, live + 1);
+        Ok(data + 2 * used)
+    }
+
+    /// Gives whether the key was there.
+    pub fn delete(&mut self, table: Value, key: Value) -> Outcome<bool> {
+        let at = self.writable(table)?;
+        let Some(place) = self.find(table, key) else { return Ok(false) };
+        self.words[place] = Value::HOLE.0;
+        self.words[at + 1] -= pair(0, 1);
+        Ok(true)
+    }
+
+    pub fn clear(&mut self, table: Value) -> Outcome<()> {
+        let at = self.writable(table)?;
+        let (used, data) = (halves(self.words[at]).0, halves(self.words[at + 1]).0);
+        self.spend(used);
+        self.words[data..data + 2 * used].fill(Value::HOLE.0);
+        self.words[at + 1] = pair(data, 0);
+        Ok(())
+    }
+
+    /// An object's fields as JavaScript orders them: whole numbers rising, then the rest as added.
+    pub fn fields(&self, object: Value) -> Vec<(Value, Value)> {
+        let mut fields: Vec<_> = self.pairs(object).collect();
+        fields.sort_by_key(|(key, _)| key.index().unwrap_or(usize::MAX));
+        self.spend(8 * fields.len());
+        fields
+    }
+
+    /// The live entries in the order of their insertion.
+    pub fn pairs(&self, table: Value) -> impl Iterator<Item = (Value, Value)> {
+        self.spend(self.entries(table).len());
+        let pairs = self.entries(table).chunks_exact(2);
+        pairs.filter(|pair| pair[0] != Value::HOLE.0).map(|pair| (Value(pair[0]), Value(pair[1])))
+    }
+}

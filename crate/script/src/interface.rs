@@ -1,0 +1,133 @@
+//! The exports by which a module is a model.
+
+use model::limits::MAX_LPS;
+
+use crate::fault::{Outcome, ScriptError, fail, suggestion};
+use crate::module::Module;
+use crate::network::Link;
+use crate::number;
+use crate::value::{Value, tag};
+
+const EXPORTS: [&str; 8] =
+    ["start", "handle", "parameters", "lps", "links", "lookahead", "endTime", "results"];
+
+pub struct Interface {
+    pub start: Value,
+    pub handle: Value,
+    pub results: Option<Value>,
+    pub lps: Option<u32>,
+    pub lookahead: f64,
+    pub end_time: Option<f64>,
+}
+
+fn shown(value: Value) -> String {
+    value.number().map_or_else(|| value.noun().to_owned(), number::to_string)
+}
+
+impl Module {
+    pub(crate) fn interface(&self) -> Result<Interface, ScriptError> {
+        let count = |lps: f64| lps.fract() == 0.0 && (1.0..=MAX_LPS as f64).contains(&lps);
+        let lps = self.number("lps", &format!("a whole number from 1 to {MAX_LPS}"), count)?;
+        let least =
+            self.number("lookahead", "a number from 0", |it| it >= 0.0 && it.is_finite())?;
+        Ok(Interface {
+            start: self.required("start", "start(lp)")?,
+            handle: self.required("handle", "handle(state, event, lp)")?,
+            results: self.function("results")?,
+            lps: lps.map(|lps| lps as u32),
+            lookahead: least.unwrap_or(0.0),
+            end_time: self.number("endTime", "a number above 0", |time| time > 0.0)?,
+        })
+    }
+
+    fn read<T>(
+        &self,
+        name: &str,
+        read: impl FnOnce(Value) -> Outcome<T>,
+    ) -> Result<Option<T>, ScriptError> {
+        self.export(name).map(read).transpose().map_err(|fault| self.locate(fault, name))
+    }
+
+    fn number(
+        &self,
+        name: &str,
+        wanted: &str,
+        fits: impl FnOnce(f64) -> bool,
+    ) -> Result<Option<f64>, ScriptError> {
+        self.read(name, |value| match fits(value.float()) {
+            true => Ok(value.float()),
+            false => fail!("`{name}` must be {wanted}, and is {}", shown(value)),
+        })
+    }
+
+    fn function(&self, name: &str) -> Result<Option<Value>, ScriptError> {
+        self.read(name, |value| match value.is_function() {
+            true => Ok(value),
+            false => fail!("`{name}` must be a function, and is {}", value.noun()),
+        })
+    }
+
+    fn required(&self, name: &str, signature: &str) -> Result<Value, ScriptError> {
+        self.function(name)?.ok_or_else(|| {
+            let unexported = self.program.unexported.iter().find(|it| it.name == name);
+            let fault = crate::fault::Fault::new(format_args!(
+                "a model needs `export function {signature}`"
+            ));
+            match unexported {
+                Some(declared) => fault.at(declared.span).locate(&self.source),
+                None => fault.locate(&self.source),
+            }
+        })
+    }
+
+    /// The export `links`, among so many LPs.
+    pub(crate) fn links(&self, lps: u32, lookahead: f64) -> Result<Option<Vec<Link>>, ScriptError> {
+        let heap = self.heap();
+        let link = |(index, &link): (usize, &u64)| {
+            let link = Value(link);
+            if link.tag() != tag::ARRAY || !(2..=3).contains(&heap.length(link)) {
+                fail!("`links[{index}]` must be `[from, to]` or `[from, to, lookahead]`");
+            }
+            let end = |at| match heap.item(link, at).index() {
+                Some(lp) if lp < lps as usize => Ok(lp as u32),
+                _ => {
+                    let (given, last) = (shown(heap.item(link, at)), lps - 1);
+                    fail!("`links[{index}]` names {given}, and the LPs are 0 to {last}")
+                }
+            };
+            let least = match heap.item(link, 2).or_undefined() {
+                Value::UNDEFINED => lookahead,
+                given if given.float() >= 0.0 && given.float().is_finite() => given.float(),
+                given => fail!("the lookahead of `links[{index}]` cannot be {}", shown(given)),
+            };
+            Ok((end(0)?, end(1)?, least))
+        };
+        self.read("links", |links| match links.tag() {
+            tag::ARRAY => heap.items(links).iter().enumerate().map(link).collect(),
+            _ => fail!("`links` must be an array of `[from, to, lookahead]`"),
+        })
+    }
+
+    /// Names what looks as if it were meant for the simulator, and does not reach it.
+    pub fn notes(&self) -> Vec<String> {
+        let unknown = self.program.exports.iter().filter(|it| !EXPORTS.contains(&&*it.name));
+        let unknown = unknown.map(|export| {
+            let (name, hint) = (&export.name, suggestion(&export.name, EXPORTS));
+            let end = if hint.is_empty() { "." } else { "" };
+            format!("The script exports `{name}`, which means nothing to the simulator{hint}{end}")
+        });
+        let hidden = self.program.unexported.iter().filter(|it| EXPORTS.contains(&&*it.name));
+        let hidden = hidden.filter(|it| self.program.export(&it.name).is_none()).map(|declared| {
+            format!(
+                "The script's `{}` is not exported, so the simulator ignores it.",
+                declared.name
+            )
+        });
+        unknown.chain(hidden).collect()
+    }
+
+    /// Whether the script leaves the number of its LPs to a topology.
+    pub fn needs_topology(&self) -> bool {
+        self.export("lps").is_none()
+    }
+}

@@ -1,0 +1,13 @@
+//! How far a script may go. Passing a limit is an error of the event, the same on every platform.
+
+pub const MAX_SOURCE_BYTES: usize = 4 << 20;
+/// About one for each instruction.
+pub const FUEL: i64 = 150_000_000;
+pub const MAX_CALL_DEPTH: usize = 5000;
+pub const STACK_WORDS: usize = 1 << 17;
+/// What one event may allocate, garbage included.
+pub const MAX_EVENT_WORDS: usize = 8 << 20;
+pub const MAX_STATE_WORDS: usize = 2 << 20;
+pub const MAX_STRING_UNITS: usize = 1 << 22;
+/// Of values that are turned into text or JSON.
+pub const MAX_DATA_DEPTH: usize = 64;

@@ -1,0 +1,131 @@
+//! Events on their way between LPs.
+
+use std::sync::Arc;
+
+use serde::ser::{Serialize, SerializeTuple, Serializer};
+
+use crate::fault::Outcome;
+use crate::heap::{Copier, Frozen, Heap, Purpose, walk};
+use crate::value::{Value, tag};
+
+const FLAT_FIELDS: usize = 4;
+
+/// The event of a [`Script`](crate::Script): a copy of any data.
+#[derive(Clone, Debug)]
+pub struct Message(Form);
+
+#[derive(Clone, Debug)]
+enum Form {
+    /// A value that is in no LP's arena.
+    Plain(Value),
+    /// A small object of such values. Its keys are frozen strings, by their offsets.
+    Flat { count: u8, keys_hash: u32, keys: [u16; FLAT_FIELDS], values: [Value; FLAT_FIELDS] },
+    /// An arena of its own.
+    Packed { root: Value, words: Arc<[u64]> },
+}
+
+#[inline]
+fn stands_alone(value: Value) -> bool {
+    value.is_number() || (value.is_primitive() && !value.points_to_local())
+}
+
+impl Heap<'_> {
+    #[inline]
+    pub(crate) fn pack(&self, event: Value) -> Outcome<Message> {
+        if stands_alone(event) {
+            return Ok(Message(Form::Plain(event)));
+        }
+        if event.tag() != tag::OBJECT || self.entries(event).len() > 2 * FLAT_FIELDS {
+            return self.pack_any(event);
+        }
+        let (mut keys, mut values) = ([0; FLAT_FIELDS], [Value::ZERO; FLAT_FIELDS]);
+        let (entries, mut keys_hash) = (self.entries(event), 0u32);
+        for (index, pair) in entries.chunks_exact(2).enumerate().take(FLAT_FIELDS) {
+            let (key, value) = (Value(pair[0]), Value(pair[1]));
+            let is_near = key.is_string() && key.0 as u32 & 0x1ff_0000 == 0;
+            if !(is_near && stands_alone(value)) {
+                return self.pack_any(event);
+            }
+            (keys[index], values[index]) = (key.offset() as u16, value);
+            keys_hash = keys_hash.rotate_left(9) ^ key.string_hash();
+        }
+        Ok(Message(Form::Flat { count: (entries.len() / 2) as u8, keys_hash, keys, values }))
+    }
+
+    #[inline(never)]
+    fn pack_any(&self, event: Value) -> Outcome<Message> {
+        let (mut words, mut roots) = (Vec::with_capacity(32), [event]);
+        let purpose = Purpose::Event(&self.frozen.words);
+        Copier { from: &self.words, to: &mut words, purpose }.copy(&mut roots)?;
+        self.burn(8 * words.len())?;
+        Ok(Message(Form::Packed { root: roots[0], words: words.into() }))
+    }
+
+    #[inline]
+    pub(crate) fn unpack(&mut self, message: &Message) -> Outcome {
+        match &message.0 {
+            Form::Plain(value) => Ok(*value),
+            Form::Flat { count, keys, values, .. } => {
+                let frozen = self.frozen;
+                let fields = keys.iter().zip(values).take((*count).into());
+                let fields = fields.map(|(&key, &value)| (frozen.string_at(key.into()), value));
+                self.record(tag::OBJECT, fields)
+            }
+            Form::Packed { root, words } => self.adopt(words, *root),
+        }
+    }
+
+    /// Copies data in from another arena.
+    pub(crate) fn adopt(&mut self, from: &[u64], root: Value) -> Outcome {
+        let mut roots = [root];
+        Copier { from, to: &mut self.words, purpose: Purpose::State }.copy(&mut roots)?;
+        self.room(0).map(|_| roots[0])
+    }
+}
+
+impl Message {
+    /// Its `kind`, or itself if it is a string.
+    pub(crate) fn name(&self, frozen: &Frozen) -> Option<String> {
+        let mut heap = Heap::new(Vec::new(), frozen, crate::value::MAX_WORDS);
+        let mut event = heap.unpack(self).ok()?;
+        if event.tag() == tag::OBJECT {
+            let key = heap.string_from("kind").ok()?;
+            event = heap.get(event, key)?;
+        }
+        event.is_string().then(|| heap.chars(event).take(40).collect())
+    }
+}
+
+impl Serialize for Message {
+    #[inline]
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match &self.0 {
+            Form::Plain(value) => serializer.serialize_u64(value.portable()),
+            Form::Flat { count, keys_hash, values, .. } => {
+                let mut tuple = serializer.serialize_tuple(1 + usize::from(*count))?;
+                tuple.serialize_element(keys_hash)?;
+                for value in values.iter().take((*count).into()) {
+                    tuple.serialize_element(&value.portable())?;
+                }
+                tuple.end()
+            }
+            Form::Packed { root, words } => serialize_data(words, *root, serializer),
+        }
+    }
+}
+
+#[inline(never)]
+pub fn serialize_data<S: Serializer>(
+    words: &[u64],
+    root: Value,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    use serde::ser::SerializeSeq;
+    let (mut sequence, mut outcome) = (serializer.serialize_seq(None)?, Ok(()));
+    walk(words, root, |word| {
+        if outcome.is_ok() {
+            outcome = sequence.serialize_element(&word);
+        }
+    });
+    outcome.and_then(|()| sequence.end())
+}

@@ -1,0 +1,120 @@
+//! A script that has been compiled and whose top level has run.
+
+use serde_json::{Map, Value as Json};
+
+use crate::compile::compile;
+use crate::fault::{Fault, Outcome, ScriptError, suggestion};
+use crate::heap::{Copier, Frozen, Heap, Purpose};
+use crate::machine::{Loading, Machine, Phase, Stack};
+use crate::parameters::Parameter;
+use crate::program::{Op, Program};
+use crate::value::{MAX_WORDS, Value, tag};
+
+/// A loaded script, whose data no longer changes.
+pub struct Module {
+    pub(crate) source: String,
+    pub(crate) program: Program,
+    pub(crate) frozen: Frozen,
+    globals: Vec<Value>,
+    parameters: Vec<Parameter>,
+    /// What the top level logged.
+    pub(crate) log: Vec<String>,
+}
+
+impl Module {
+    /// Compiles `source` and runs its top level, with the `given` values for the parameters that
+    /// [accept](Parameter::accept) them.
+    pub fn load(source: &str, given: &Map<String, Json>) -> Result<Self, ScriptError> {
+        Self::try_load(source, given).map_err(|fault| fault.locate(source))
+    }
+
+    fn try_load(source: &str, given: &Map<String, Json>) -> Outcome<Self> {
+        let (program, mut frozen) = compile(source)?;
+        let globals = vec![Value::HOLE; program.globals];
+        let mut loading = Loading { given: given.clone(), globals, ..Loading::default() };
+        let words = Stack::with(|stack| {
+            let (heap, phase) =
+                (Heap::new(Vec::new(), &frozen, MAX_WORDS), Phase::Loading(&mut loading));
+            let mut machine =
+                Machine { program: &program, stack, heap, globals: &[], phase, source };
+            machine.call(Value::frozen(tag::FUNCTION, program.main), []).map(|_| machine.heap.words)
+        })?;
+        let Loading { mut globals, parameters, log, .. } = loading;
+        let purpose = Purpose::Freeze(&mut frozen.strings);
+        Copier { from: &words, to: &mut frozen.words, purpose }.copy(&mut globals)?;
+        let mut module =
+            Self { source: source.to_owned(), program, frozen, globals, parameters, log };
+        module.fold_globals()?;
+        Ok(module)
+    }
+
+    /// Turns reads of module-level variables, and of their fields, into constants.
+    fn fold_globals(&mut self) -> Outcome<()> {
+        let heap = Heap::new(Vec::new(), &self.frozen, 0);
+        let parameters = self.program.export("parameters").map(|export| export.slot);
+        for function in &mut self.program.functions {
+            for (op, &span) in function.code.iter_mut().zip(&function.spans) {
+                match *op {
+                    Op::Global { to, slot } => {
+                        *op = Op::Constant { to, value: self.globals[slot as usize] };
+                    }
+                    Op::GlobalField { to, slot, key, .. } => {
+                        let object = self.globals[slot as usize];
+                        let field = (object.tag() == tag::OBJECT).then(|| heap.get(object, key));
+                        if let Some(value) = field.flatten() {
+                            *op = Op::Constant { to, value };
+                        } else if Some(slot) == parameters {
+                            let name = heap.text(key);
+                            let hint =
+                                suggestion(&name, self.parameters.iter().map(|it| &*it.name));
+                            let message = format_args!("there is no parameter `{name}`{hint}");
+                            return Err(Fault::new(message).at(span));
+                        }
+                    }
+                    _ => {}
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The parameters, in the script's order.
+    pub fn parameters(&self) -> &[Parameter] {
+        &self.parameters
+    }
+
+    /// An export as JSON, or null if there is none of that name.
+    pub fn export_as_json(&self, name: &str) -> Result<Json, ScriptError> {
+        let json = self.heap().to_json(self.export(name).unwrap_or(Value::NULL), 0);
+        json.map_err(|fault| self.locate(fault, name))
+    }
+
+    pub(crate) fn export(&self, name: &str) -> Option<Value> {
+        let value = self.program.export(name).map(|export| self.globals[export.slot as usize]);
+        value.filter(|value| !value.is_nullish())
+    }
+
+    /// A fault that has no place of its own gets that of the export `name`.
+    pub(crate) fn locate(&self, fault: Fault, name: &str) -> ScriptError {
+        match self.program.export(name) {
+            Some(export) => fault.at(export.span).locate(&self.source),
+            None => fault.locate(&self.source),
+        }
+    }
+
+    /// For reading the module's own data.
+    pub(crate) fn heap(&self) -> Heap<'_> {
+        Heap::new(Vec::new(), &self.frozen, MAX_WORDS)
+    }
+
+    #[inline]
+    pub(crate) fn machine<'a, 'c>(
+        &'a self,
+        stack: &'a Stack,
+        heap: Heap<'a>,
+        phase: Phase<'a, 'c>,
+    ) -> Machine<'a, 'c> {
+        let Self { program, globals, source, .. } = self;
+        Machine { program, stack, heap, globals, phase, source }
+    }
+}

@@ -1,0 +1,37 @@
+//! What an editor shows of a script while it is being typed.
+
+use serde::Serialize;
+use serde_json::{Map, Value as Json};
+
+use crate::{Module, Parameter, ScriptError};
+
+/// A script's parameters, or its first mistake.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Outline {
+    /// Why it cannot run.
+    pub error: Option<ScriptError>,
+    /// Absent if it does not load.
+    pub parameters: Option<Vec<Parameter>>,
+    /// Whether it runs on the scenario's topology.
+    pub needs_topology: bool,
+    /// Warnings.
+    pub notes: Vec<String>,
+}
+
+impl Outline {
+    /// Loads `source` with the `given` parameters, and runs no event.
+    pub fn of(source: &str, given: &Map<String, Json>) -> Self {
+        match Module::load(source, given) {
+            Err(error) => Self { error: Some(error), ..Self::default() },
+            Ok(module) => Self {
+                error: (module.interface())
+                    .and_then(|it| module.links(it.lps.unwrap_or(u32::MAX), it.lookahead))
+                    .err(),
+                parameters: Some(module.parameters().to_vec()),
+                needs_topology: module.needs_topology(),
+                notes: module.notes(),
+            },
+        }
+    }
+}

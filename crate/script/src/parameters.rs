@@ -1,0 +1,71 @@
+//! A script's `parameters`, and the values that a scenario gives them.
+
+use serde_json::Value as Json;
+
+use crate::fault::{Outcome, fail};
+use crate::machine::{Machine, Phase};
+use crate::value::{Value, tag};
+
+/// One of a script's `parameters`.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Parameter {
+    /// Its key.
+    pub name: String,
+    /// The value in the script: a number, a boolean or a string. Null if it is not finite.
+    pub default: Json,
+    /// Its comment.
+    pub help: String,
+}
+
+impl Parameter {
+    /// What `given` means for this parameter, or else the kind of value that it takes.
+    pub fn accept(&self, given: &Json) -> Result<Json, &'static str> {
+        match (&self.default, given) {
+            (Json::Number(_) | Json::Null, Json::Number(_))
+            | (Json::Bool(_), Json::Bool(_))
+            | (Json::String(_), Json::String(_))
+            | (Json::Null, Json::Null) => Ok(given.clone()),
+            // On a command line, the text `5` cannot be told from the number.
+            (Json::String(_), Json::Number(_) | Json::Bool(_)) => Ok(given.to_string().into()),
+            (Json::String(_), _) => Err("a string"),
+            (Json::Bool(_), _) => Err("true or false"),
+            _ => Err("a number"),
+        }
+    }
+}
+
+impl Machine<'_, '_> {
+    /// Notes the defaults, and puts the scenario's values in their place where they fit.
+    pub(crate) fn set_parameters(&mut self, object: Value) -> Outcome<()> {
+        let Self { heap, program, phase: Phase::Loading(loading), .. } = self else {
+            return Ok(());
+        };
+        if object.tag() != tag::OBJECT {
+            fail!("they must be an object, such as `{{ rate: 2 }}`, and are {}", object.noun());
+        }
+        for (key, value) in heap.fields(object) {
+            let name = heap.to_text(key)?;
+            if !value.is_primitive() || value.is_nullish() {
+                fail!(
+                    "`{name}` is {}, and a parameter is a number, a boolean or a string; make it a \
+                     constant of its own",
+                    value.noun()
+                );
+            }
+            let help = program.help.iter().find(|(other, _)| *other == name);
+            let help = help.map(|(_, help)| help.clone()).unwrap_or_default();
+            let parameter = Parameter { name, default: heap.to_json(value, 0)?, help };
+            let given = loading.given.get(&parameter.name);
+            let value = match given.and_then(|given| parameter.accept(given).ok()) {
+                Some(Json::Number(number)) => number.as_f64().map_or(value, Value::from),
+                Some(Json::Bool(truth)) => truth.into(),
+                Some(Json::String(text)) => heap.string_from(&text)?,
+                _ => value,
+            };
+            heap.set(object, key, value)?;
+            loading.parameters.push(parameter);
+        }
+        Ok(())
+    }
+}

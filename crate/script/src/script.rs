@@ -1,0 +1,187 @@
+//! A module as a [`Model`].
+
+use std::collections::BTreeSet;
+use std::sync::{Mutex, PoisonError};
+
+use model::{Context, Links, Lp, Model, Record};
+use serde_json::Value as Json;
+
+use crate::fault::{Fault, Outcome, ScriptError, fail};
+use crate::heap::Heap;
+use crate::interface::Interface;
+use crate::limits::MAX_EVENT_WORDS;
+use crate::machine::{Machine, Phase, Stack};
+use crate::message::Message;
+use crate::module::Module;
+use crate::network::Network;
+use crate::state::State;
+use crate::value::{MAX_WORDS, Value};
+
+/// The graph on which a script runs if it does not export `lps`.
+#[derive(Clone, Debug, Default)]
+pub struct Nodes {
+    /// One for each LP.
+    pub names: Vec<String>,
+    /// From and to.
+    pub arcs: Vec<(Lp, Lp)>,
+}
+
+/// A model written in JavaScript.
+pub struct Script {
+    module: Module,
+    interface: Interface,
+    network: Network,
+    names: Vec<String>,
+}
+
+impl Script {
+    /// Makes a model of `module`, on the `nodes` if it [needs them](Module::needs_topology).
+    pub fn new(mut module: Module, nodes: Nodes) -> Result<Self, ScriptError> {
+        let interface = module.interface()?;
+        let (lps, lookahead) =
+            (interface.lps.unwrap_or(nodes.names.len() as u32), interface.lookahead);
+        if lps == 0 {
+            return Err(module.locate(Fault::new(format_args!("the model has no LPs")), "lps"));
+        }
+        let arcs = nodes.arcs.iter().map(|&(from, to)| (from, to, lookahead));
+        let links = module.links(lps, lookahead)?;
+        let links = links.or_else(|| interface.lps.is_none().then(|| arcs.collect()));
+        let network = Network::new(lps, links, lookahead, &mut module.frozen);
+        let network = network.map_err(|fault| module.locate(fault, "links"))?;
+        let names = if interface.lps.is_none() { nodes.names } else { Vec::new() };
+        Ok(Self { module, interface, network, names })
+    }
+
+    /// The export `endTime`.
+    pub fn end_time(&self) -> Option<f64> {
+        self.interface.end_time
+    }
+
+    /// Runs `action` in the state's arena, and tidies that afterwards.
+    #[inline(always)]
+    fn within(
+        &self,
+        state: &mut State,
+        context: &mut Context<Message>,
+        action: impl FnOnce(&mut Machine, &mut Value) -> Outcome<()>,
+    ) -> Outcome<()> {
+        Stack::with(|stack| {
+            let limit = MAX_WORDS.min(state.words.len() + MAX_EVENT_WORDS);
+            let heap = Heap::new(std::mem::take(&mut state.words), &self.module.frozen, limit);
+            let phase = Phase::Event { context, network: &self.network };
+            let mut machine = self.module.machine(stack, heap, phase);
+            let outcome = action(&mut machine, &mut state.root);
+            // Only a collection tells whether a function has found its way into the state.
+            let is_suspect = machine.heap.escaped && machine.heap.holds_transient;
+            state.words = machine.heap.finish();
+            outcome?;
+            if is_suspect || state.needs_collection() {
+                state.collect()?;
+            }
+            state.trim();
+            Ok(())
+        })
+    }
+
+    #[cold]
+    fn fail(
+        &self,
+        fault: Fault,
+        function: &str,
+        state: &mut State,
+        context: &mut Context<Message>,
+    ) {
+        context.fail(self.module.locate(fault, function));
+        // The event is either undone or the run's last. What it left may be huge, or no data.
+        *state = State::empty();
+    }
+
+    fn evaluate(&self, results: Value, states: &[State]) -> Outcome<Json> {
+        Stack::with(|stack| {
+            let mut machine = self.module.machine(stack, self.module.heap(), Phase::Results);
+            let all = machine.heap.array(states.len())?;
+            for state in states {
+                let copy = machine.heap.adopt(&state.words, state.root)?;
+                machine.heap.push(all, copy)?;
+            }
+            let results = machine.call(results, [all])?;
+            machine.heap.fuel.set(crate::limits::FUEL);
+            machine.heap.to_json(results, 0)
+        })
+    }
+}
+
+impl Model for Script {
+    type State = State;
+    type Event = Message;
+
+    fn lps(&self) -> usize {
+        self.network.lps as usize
+    }
+
+    fn start(&self, context: &mut Context<Message>) -> State {
+        if context.lp() == 0 {
+            self.module.log.iter().for_each(|line| context.log(line));
+        }
+        let mut state = State::empty();
+        let started = self.within(&mut state, context, |machine, root| {
+            let given = machine.call(self.interface.start, [Value::LP])?;
+            if given.is_primitive() && !given.is_nullish() {
+                fail!("`start` must return an object or an array, which `handle` can change");
+            }
+            if given.is_data() && !given.points_to_local() {
+                fail!("`start` returns data that all LPs share; return `structuredClone` of it");
+            }
+            (*root, machine.heap.escaped, machine.heap.holds_transient) = (given, true, true);
+            Ok(())
+        });
+        if let Err(fault) = started {
+            self.fail(fault, "start", &mut state, context);
+        }
+        state
+    }
+
+    // Kept out of the kernel's loops, which are compiled several times and in other crates.
+    #[inline(never)]
+    fn handle(&self, state: &mut State, event: &Message, context: &mut Context<Message>) {
+        let handled = self.within(state, context, |machine, root| {
+            let event = machine.heap.unpack(event)?;
+            machine.call(self.interface.handle, [*root, event, Value::LP]).map(drop)
+        });
+        if let Err(fault) = handled {
+            self.fail(fault, "handle", state, context);
+        }
+    }
+
+    fn links(&self) -> Links {
+        self.network.links()
+    }
+
+    fn try_results(&self, states: &[State], _: &[Record], _: f64) -> Result<Json, String> {
+        let results = self.interface.results.map(|results| self.evaluate(results, states));
+        let located = |fault| self.module.locate(fault, "results").to_string();
+        results.unwrap_or(Ok(Json::Null)).map_err(located)
+    }
+
+    fn name(&self, lp: Lp) -> String {
+        match self.names.get(lp as usize) {
+            Some(name) if *name != lp.to_string() => format!("LP {lp} ({name})"),
+            _ => format!("LP {lp}"),
+        }
+    }
+
+    fn event_name(&self, event: &Message) -> &'static str {
+        event.name(&self.module.frozen).and_then(lasting).unwrap_or("event")
+    }
+}
+
+/// Traces keep the names of events for good, so each is stored once, up to a bound.
+fn lasting(name: String) -> Option<&'static str> {
+    const MAX_NAMES: usize = 1 << 16;
+    static NAMES: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
+    let mut names = NAMES.lock().unwrap_or_else(PoisonError::into_inner);
+    if names.len() < MAX_NAMES && !names.contains(&*name) {
+        names.insert(name.clone().leak());
+    }
+    names.get(&*name).copied()
+}

@@ -1,0 +1,122 @@
+//! Values as text: as JavaScript converts them, and as a log shows them.
+
+use std::fmt::Write;
+
+use crate::fault::{Outcome, fail};
+use crate::heap::Heap;
+use crate::limits::MAX_DATA_DEPTH;
+use crate::number;
+use crate::value::{Value, tag};
+
+/// The length after which a log leaves the rest of a value out.
+const SHOWN_BYTES: usize = 1000;
+
+impl Heap<'_> {
+    /// `String(value)` of each, joined.
+    pub fn concatenate(&mut self, values: impl IntoIterator<Item = Value>) -> Outcome {
+        let mut units = Vec::new();
+        values.into_iter().try_for_each(|value| self.write(value, &mut units, 0))?;
+        self.string(&units)
+    }
+
+    pub fn to_units(&self, value: Value) -> Outcome<Vec<u16>> {
+        let mut units = Vec::new();
+        self.write(value, &mut units, 0).map(|()| units)
+    }
+
+    pub fn to_text(&self, value: Value) -> Outcome<String> {
+        Ok(String::from_utf16_lossy(&self.to_units(value)?))
+    }
+
+    fn write(&self, value: Value, to: &mut Vec<u16>, depth: usize) -> Outcome<()> {
+        self.burn(16)?;
+        let text = match value {
+            _ if value.is_string() => {
+                to.extend(self.units(value));
+                return Self::check_string_length(to.len());
+            }
+            _ if value.tag() == tag::ARRAY => {
+                return self.join(value, &[b','.into()], to, depth + 1);
+            }
+            _ if value.is_number() => &number::to_string(value.float()),
+            Value::TRUE => "true",
+            Value::FALSE => "false",
+            _ if value.is_nullish() => value.noun(),
+            _ => match value.tag() {
+                tag::OBJECT => "[object Object]",
+                tag::MAP => "[object Map]",
+                tag::SET => "[object Set]",
+                _ => fail!("{} cannot be turned into text", value.noun()),
+            },
+        };
+        to.extend(text.encode_utf16());
+        Ok(())
+    }
+
+    pub fn join(&self, array: Value, by: &[u16], to: &mut Vec<u16>, depth: usize) -> Outcome<()> {
+        if depth > MAX_DATA_DEPTH {
+            fail!("the array holds itself, or is nested too deeply to be turned into text");
+        }
+        for (index, &item) in self.items(array).iter().enumerate() {
+            self.spend(1);
+            to.extend(if index > 0 { by } else { &[] });
+            if !Value(item).or_undefined().is_nullish() {
+                self.write(Value(item), to, depth)?;
+            }
+            Self::check_string_length(to.len())?;
+        }
+        Ok(())
+    }
+
+    /// The values with spaces between them, and with the insides of objects shown.
+    pub fn show(&self, values: impl Iterator<Item = Value>) -> String {
+        let mut text = String::new();
+        for (index, value) in values.enumerate().take(SHOWN_BYTES) {
+            text.push_str(if index > 0 { " " } else { "" });
+            self.show_one(value, &mut text, 0);
+        }
+        self.spend(4 * text.len());
+        text
+    }
+
+    fn show_one(&self, value: Value, to: &mut String, depth: usize) {
+        let (open, close) = match value.tag() {
+            _ if value.is_string() => {
+                let text: String = self.chars(value).take(SHOWN_BYTES).collect();
+                let _ = if depth == 0 { write!(to, "{text}") } else { write!(to, "{text:?}") };
+                return;
+            }
+            _ if value.is_primitive() => {
+                return to.push_str(&self.to_text(value.or_undefined()).unwrap_or_default());
+            }
+            tag::ARRAY => ("[", "]"),
+            tag::OBJECT => ("{", "}"),
+            tag::MAP => ("Map {", "}"),
+            tag::SET => ("Set {", "}"),
+            _ => return to.extend(["(", value.noun(), ")"]),
+        };
+        let parts: Vec<_> = match value.tag() {
+            tag::ARRAY => {
+                let items = self.items(value).iter().take(SHOWN_BYTES);
+                items.map(|&item| (Value::HOLE, Value(item))).collect()
+            }
+            tag::OBJECT => self.fields(value),
+            _ => self.pairs(value).take(SHOWN_BYTES).collect(),
+        };
+        to.push_str(open);
+        for (index, (key, part)) in parts.into_iter().enumerate() {
+            to.push_str(if index > 0 { ", " } else { "" });
+            if depth >= 5 || to.len() > SHOWN_BYTES {
+                to.push('…');
+                break;
+            }
+            if matches!(value.tag(), tag::OBJECT | tag::MAP) {
+                let is_name = value.tag() == tag::OBJECT;
+                self.show_one(key, to, if is_name { 0 } else { depth + 1 });
+                to.push_str(if is_name { ": " } else { " => " });
+            }
+            self.show_one(part, to, depth + 1);
+        }
+        to.push_str(close);
+    }
+}

@@ -1,0 +1,72 @@
+// What models in JavaScript cost beside Rust and beside SimPy, and what a second processor gives.
+import { spawnSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { root, say } from "../lib/shell.mjs";
+
+/** @typedef {() => Promise<{ committed_events: number, completion_seconds: number }>} Run */
+
+const SEQUENTIAL = { kind: "sequential" };
+const TWO = { kind: "threads", processors: 2 };
+const PYTHON = process.env.PYTHON ?? "python3";
+
+/** @param {string} name */
+const example = (name) => ({
+  kind: "script",
+  text: readFileSync(join(root, "crate/script/models", name), "utf8"),
+});
+
+/** @param {string} name @param {Run} subject @param {Run} baseline @param {number} [atLeast]
+ * @returns {import("./cases.mjs").Case} */
+function rates(name, subject, baseline, atLeast) {
+  const rateOf = (/** @type {Run} */ run) => async () => {
+    const { committed_events, completion_seconds } = await run();
+    return committed_events / completion_seconds / 1e6;
+  };
+  return {
+    name,
+    unit: "M events/s",
+    subject: rateOf(subject),
+    baseline: rateOf(baseline),
+    atLeast,
+  };
+}
+
+/** @param {string} model @param {number} endTime @returns {Run} */
+const simpy = (model, endTime) => async () => {
+  const args = [join(root, "scripts/bench/simpy_models.py"), model, String(endTime)];
+  const done = spawnSync(PYTHON, args, { encoding: "utf8" });
+  if (done.status !== 0) throw new Error(done.error?.message ?? done.stderr.trim());
+  return JSON.parse(done.stdout);
+};
+
+/** @param {import("./runners.mjs").Runners} runners */
+export function scriptCases(runners) {
+  const phold = { model: example("phold.js"), platform: SEQUENTIAL, end_time: 300 };
+  const builtIn = { ...phold, model: { kind: "phold" }, end_time: 900 };
+  const model = { ...example("stations.js"), topology: { kind: "torus", rows: 32, columns: 32 } };
+  const stations = { model, platform: SEQUENTIAL, end_time: 2500 };
+  const parallel = { ...stations, platform: TWO };
+  const native = (/** @type {object} */ scenario) => () => runners.native(scenario);
+  const chromium = (/** @type {object} */ scenario) => () => runners.browser("Chromium", scenario);
+  const own = [
+    rates("Script: PHOLD, sequential / built in", native(phold), native(builtIn), 0.333),
+    rates("Script: PHOLD, in Chromium / built in", chromium(phold), chromium(builtIn), 0.333),
+    rates("Script: stations, 2 threads / sequential", native(parallel), native(stations), 1.4),
+    rates(
+      "Script: stations, 2 Chromium workers / sequential",
+      chromium(parallel),
+      chromium(stations),
+      1.4,
+    ),
+  ];
+  if (spawnSync(PYTHON, ["-c", "import simpy"]).status !== 0) {
+    say(`The cases against SimPy are left out, since ${PYTHON} cannot import simpy`);
+    return own;
+  }
+  return [
+    ...own,
+    rates("Script: PHOLD, sequential / SimPy", native(phold), simpy("phold", 10)),
+    rates("Script: stations, sequential / SimPy", native(stations), simpy("stations", 120)),
+  ];
+}
