@@ -6,6 +6,7 @@ import "../chart/chart";
 import { hasThreads, type Layout, layout, type Result, type Scenario } from "../engine";
 import { mainScenario, processorsOf, titleOf, usesThreads } from "../setup/setup";
 import { View } from "../view/view";
+import "../results/results";
 import "../topology/topology";
 import { counted } from "../ui/format";
 import { icon } from "../ui/icons";
@@ -166,6 +167,15 @@ export class CompareView extends View {
     `;
   }
 
+  /** Finished runs all have the same answer. If none finishes, a stopped one has its start. */
+  private renderAnswer() {
+    const { entries, busy } = this.comparison;
+    const stopped = busy ? undefined : entries.find(({ result, error }) => result && !error);
+    const result = (entries.find(({ status }) => status === "done") ?? stopped)?.result;
+    if (!result) return nothing;
+    return html`<elastic-results .result=${result} .layout=${this.layout}></elastic-results>`;
+  }
+
   private renderFigures(clock: string) {
     const charts = MEASURES.filter(({ id }) => this.shows(id)).map(
       (measure) => html`<elastic-chart class="card" id=${measure.id}
@@ -200,6 +210,7 @@ export class CompareView extends View {
         ${this.shows("results") ? summaryTable(entries, clock) : nothing}
         ${this.shows("slider") ? this.renderSlider() : nothing}
       </section>
+      ${this.shows("details") ? this.renderAnswer() : nothing}
       ${this.renderFigures(clock)}
       ${this.shows("details") && ended.length > 0 ? guard(results, details) : nothing}
     </div>`;

@@ -121,21 +121,11 @@ export class Details extends LitElement {
     </details>`;
   }
 
-  private renderModel(model: unknown) {
-    if (model == null || Object.keys(model).length === 0) return nothing;
-    const lines = Object.entries(model).map(([name, value]) => {
-      const text = JSON.stringify(value);
-      return `${name}: ${text.length > 2000 ? `${text.slice(0, 2000)}… (the saved results have the rest)` : text}`;
-    });
-    return html`<details class="card"><summary>The model's own results</summary><code>${lines.join("\n")}</code></details>`;
-  }
-
   override render() {
     const entry = this.entries.at(this.selected) ?? this.entries[0];
     if (!entry) return nothing;
-    const finished = this.entries.find(({ status }) => status === "done");
     return html`<div class="stack">
-      ${this.renderProcessors(entry)} ${this.renderCounters()} ${this.renderModel(finished?.result?.model)}
+      ${this.renderProcessors(entry)} ${this.renderCounters()}
     </div>`;
   }
 }

@@ -3,7 +3,7 @@ import { customElement, property, query, state } from "lit/decorators.js";
 import type { Layout } from "../engine";
 import { fillArrowhead, freshContext, type Point } from "../ui/canvas";
 import { swatch } from "../ui/controls";
-import { counted, formatNumber } from "../ui/format";
+import { counted, formatNumber, formatPercent } from "../ui/format";
 import { Resizes } from "../ui/resizes";
 import { styled } from "../ui/styles";
 import { Palette, seriesColor } from "../ui/theme";
@@ -15,12 +15,23 @@ const MAX_ARCS = 3000;
 const MAX_ARROWS = 150;
 const MAX_KEYS = 8;
 
-/** The LPs and their arcs, coloured by processor. `--topology-height` sets its height. */
+/** A share from 0 to 1 for each LP, and the LP to point out. */
+export interface Load {
+  shares: number[];
+  marked?: number;
+}
+
+/** Steps from idle to busy, which differ in lightness as well as in hue. */
+const loadColor = (step: number) =>
+  `color-mix(in oklab, var(--load-high) ${(100 * step) / (MAX_KEYS - 1)}%, var(--load-low))`;
+
+/** The LPs and their arcs, coloured by processor or by load. `--topology-height` sets its height. */
 @customElement("elastic-topology")
 export class TopologyDrawing extends LitElement {
   static override styles = styled(styles);
 
   @property({ attribute: false }) layout?: Layout;
+  @property({ attribute: false }) load?: Load;
   @state() private pointed?: number;
   @query("canvas") private canvas?: HTMLCanvasElement;
 
@@ -41,30 +52,40 @@ export class TopologyDrawing extends LitElement {
   }
 
   override updated(changed: PropertyValues): void {
-    if (changed.has("layout")) this.draw();
+    if (changed.has("layout") || changed.has("load")) this.draw();
   }
 
   private draw(): void {
-    const { canvas, layout, places } = this;
+    const { canvas, layout, load, places } = this;
     const context = canvas && freshContext(canvas);
     if (!context || !layout) return;
     const { clientWidth: width, clientHeight: height } = canvas;
     const radius = Math.max(
       0.7,
-      Math.min(places.length > 24 ? 4 : 7, 0.22 * Math.sqrt((width * height) / places.length)),
+      Math.min(
+        places.length > 24 && !load ? 4 : 7,
+        0.22 * Math.sqrt((width * height) / places.length),
+      ),
     );
-    this.pixels = fitted(places, width, height, 3 * radius + 2);
+    this.pixels = fitted(places, width, height, 3 * radius + (load ? 6 : 2));
     this.drawArcs(context, layout, radius);
     const dots = Array.from({ length: MAX_KEYS }, () => new Path2D());
     this.pixels.forEach(([x, y], lp) => {
-      const path = dots[(layout.processors[lp] ?? 0) % MAX_KEYS];
+      const step = load && Math.round((load.shares[lp] ?? 0) * (MAX_KEYS - 1));
+      const path = dots[step ?? (layout.processors[lp] ?? 0) % MAX_KEYS];
       path?.roundRect(x - radius, y - radius, 2 * radius, 2 * radius, radius < 2 ? 0 : radius);
     });
     context.globalAlpha = 1;
-    dots.forEach((path, processor) => {
-      context.fillStyle = this.palette.get(seriesColor(processor));
+    dots.forEach((path, key) => {
+      context.fillStyle = this.palette.get(load ? loadColor(key) : seriesColor(key));
       context.fill(path);
     });
+    const marked = this.pixels[load?.marked ?? -1];
+    if (!marked) return;
+    [context.strokeStyle, context.lineWidth] = [this.palette.get("var(--text)"), 2];
+    context.beginPath();
+    context.arc(...marked, radius + 4, 0, 2 * Math.PI);
+    context.stroke();
   }
 
   private drawArcs(
@@ -78,7 +99,7 @@ export class TopologyDrawing extends LitElement {
       const [from, to] = arcs[index] as [number, number];
       const [start, end] = [this.pixels[from], this.pixels[to]];
       if (!start || !end || from === to) continue;
-      const crosses = processors[from] !== processors[to];
+      const crosses = !this.load && processors[from] !== processors[to];
       context.strokeStyle = context.fillStyle = this.palette.get(
         crosses ? "var(--text)" : "var(--line-strong)",
       );
@@ -102,8 +123,16 @@ export class TopologyDrawing extends LitElement {
     });
   }
 
+  private renderLoadKey({ shares, marked }: Load) {
+    const lp = this.pointed ?? marked;
+    const share = formatPercent(shares[lp ?? 0] ?? 0);
+    const named = `${lp === marked ? "Bottleneck, ringed: " : ""}${this.layout?.names[lp ?? 0]}, ${share} busy`;
+    return html`<span>0 % <span class="ramp"></span> 100 %</span>
+      <span class="pointed" ?hidden=${lp === undefined}>${named}</span>`;
+  }
+
   override render() {
-    const { layout, pointed, processorCount } = this;
+    const { layout, load, pointed, processorCount } = this;
     const keys = Array.from(
       { length: processorCount <= MAX_KEYS ? processorCount : 0 },
       (_, index) => html`<span>${swatch(seriesColor(index))} P${index}</span>`,
@@ -113,10 +142,10 @@ export class TopologyDrawing extends LitElement {
         ? html`<span>${counted(processorCount, "processor")}</span>${keys}`
         : html`<span class="pointed">${layout?.names[pointed]} on processor ${layout?.processors[pointed]}</span>`;
     return html`
-      <p class="hint">${this.summary}</p>
+      <p class="hint" ?hidden=${load && this.places.length > 0}>${this.summary}</p>
       <canvas role="img" aria-label="The topology. ${this.summary}" @pointermove=${this.point}
         @pointerleave=${() => (this.pointed = undefined)}></canvas>
-      <p class="hint row" ?hidden=${!layout}>${detail}</p>
+      <p class="hint row" ?hidden=${!layout}>${load ? this.renderLoadKey(load) : detail}</p>
     `;
   }
 }
