@@ -5,6 +5,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
+use encoding_rs::Encoding;
 use model::limits::MAX_FILE_BYTES;
 use model::{Error, Result};
 
@@ -35,18 +36,30 @@ pub fn read_file(path: impl AsRef<Path>) -> Result<String> {
     decode(&name, &bytes)
 }
 
-/// Turns a file saved as UTF-8, UTF-16, UTF-32 or Windows-1252 into text with LF line ends.
+/// Turns a file saved as UTF-8, UTF-16, UTF-32, Windows-1252 or an encoding that it declares into
+/// text with LF line ends.
 ///
 /// A file that is empty, binary, over the size limit or really a web page is refused. `name` is
 /// for messages only.
 pub fn decode(name: &str, bytes: &[u8]) -> Result<String> {
+    decode_with(name, bytes, |label, bytes| {
+        let encoding = Encoding::for_label_no_replacement(label.as_bytes())?;
+        encoding.decode_without_bom_handling_and_without_replacement(bytes).map(Cow::into_owned)
+    })
+}
+
+/// Decodes bytes by a label of the WHATWG Encoding Standard, unless it or they are wrong.
+pub type CodePage = fn(&str, &[u8]) -> Option<String>;
+
+/// [`decode`] with other decoders. A browser has its own, which keeps their tables out of the download.
+pub fn decode_with(name: &str, bytes: &[u8], code_page: CodePage) -> Result<String> {
     if bytes.len() > MAX_FILE_BYTES {
         return Err(too_large(name));
     }
     not_data::refuse_binary(name, bytes)?;
     let text = match wide_encoding(bytes) {
         Some((width, big_endian)) => Cow::Owned(decode_wide(name, bytes, width, big_endian)?),
-        None => decode_narrow(name, bytes)?,
+        None => decode_narrow(name, bytes, code_page)?,
     };
     tidy(name, &text)
 }
@@ -104,19 +117,22 @@ fn decode_wide(name: &str, bytes: &[u8], width: usize, big_endian: bool) -> Resu
 
 /// Text that is valid UTF-8 is UTF-8, whatever it declares: editors convert a file and leave its
 /// declaration as it was.
-fn decode_narrow<'a>(name: &str, bytes: &'a [u8]) -> Result<Cow<'a, str>> {
+fn decode_narrow<'a>(name: &str, bytes: &'a [u8], code_page: CodePage) -> Result<Cow<'a, str>> {
     let valid = match str::from_utf8(bytes) {
         Ok(text) => return Ok(Cow::Borrowed(text)),
         Err(error) => error.valid_up_to(),
     };
-    let text: String = bytes.iter().map(|&byte| windows_1252(byte)).collect();
-    match declared_encoding(&text) {
-        Some(label) if is_western(label) => Ok(Cow::Owned(text)),
-        Some(label) if !starts_with_any_case(label, "utf") => Err(in_file(
-            name,
-            format!("the encoding {} is not supported; save the file as UTF-8", quoted(label)),
-        )),
-        _ if bytes.contains(&0) || !is_mostly_utf8(bytes) => Ok(Cow::Owned(text)),
+    let read = |label: &str| {
+        let text =
+            code_page(label, bytes).or_else(|| code_page(&label.replace(['-', '_'], ""), bytes));
+        let problem = "is not supported, or this text is not in it; save the file as UTF-8";
+        text.map(Cow::Owned)
+            .ok_or_else(|| in_file(name, format!("the encoding {} {problem}", quoted(label))))
+    };
+    let lossy = String::from_utf8_lossy(bytes);
+    match declared_encoding(&lossy).filter(|label| !starts_with_any_case(label, "utf")) {
+        Some(label) => read(label),
+        _ if bytes.contains(&0) || !is_mostly_utf8(bytes) => read("windows-1252"),
         _ => Err(at_offset(
             name,
             bytes,
@@ -135,19 +151,6 @@ fn is_mostly_utf8(bytes: &[u8]) -> bool {
     longer >= bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count()
 }
 
-fn windows_1252(byte: u8) -> char {
-    const FROM_0X80: [char; 32] = [
-        '€', '\u{81}', '‚', 'ƒ', '„', '…', '†', '‡', 'ˆ', '‰', 'Š', '‹', 'Œ', '\u{8d}', 'Ž',
-        '\u{8f}', '\u{90}', '‘', '’', '“', '”', '•', '–', '—', '˜', '™', 'š', '›', 'œ', '\u{9d}',
-        'ž', 'Ÿ',
-    ];
-    if (0x80..0xa0).contains(&byte) {
-        FROM_0X80[usize::from(byte - 0x80)]
-    } else {
-        char::from(byte)
-    }
-}
-
 /// The `encoding` of an XML declaration, or the `charset` of a DOT graph.
 fn declared_encoding(text: &str) -> Option<&str> {
     let after = match text.trim_start().strip_prefix("<?xml") {
@@ -159,12 +162,6 @@ fn declared_encoding(text: &str) -> Option<&str> {
         .split(|c: char| !c.is_ascii_alphanumeric() && c != '-' && c != '_')
         .next()
         .filter(|label| !label.is_empty())
-}
-
-fn is_western(label: &str) -> bool {
-    let plain = label.to_ascii_lowercase().replace(['-', '_'], "");
-    ["latin1", "l1", "iso88591", "isoir100", "windows1252", "cp1252", "usascii", "ascii"]
-        .contains(&plain.as_str())
 }
 
 fn tidy(name: &str, text: &str) -> Result<String> {

@@ -2,11 +2,11 @@
 
 use model::{Error, Result};
 
-use super::{at_offset, in_file, quoted, starts_with_any_case, xml};
+use super::{at_offset, in_file, node_link, not_data, quoted, starts_with_any_case, xml};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
-    /// Any JSON object.
+    /// Any JSON object that is no graph.
     Scenario,
     GraphMl,
     /// A model in JavaScript.
@@ -15,7 +15,9 @@ pub enum Format {
     Dot,
     /// An edge list or CSV table, which is also what anything unknown is tried as.
     EdgeList,
+    NodeLink,
     Bench,
+    Blif,
     Pnml,
 }
 
@@ -33,6 +35,8 @@ impl Format {
             Self::Gml => ("gml", "a GML graph"),
             Self::Dot => ("dot", "a Graphviz graph"),
             Self::EdgeList => ("edge-list", "a table or plain text"),
+            Self::NodeLink => ("node-link", "a node-link graph"),
+            Self::Blif => ("blif", "a BLIF circuit"),
             Self::Bench => ("bench", "a .bench circuit"),
             Self::Pnml => ("pnml", "a PNML Petri net"),
         }
@@ -49,10 +53,6 @@ pub fn detect(name: &str, text: &str) -> Result<Format> {
         return Ok(Format::Script);
     }
     let start = skip_comments(text);
-    let extension = name
-        .rsplit_once('.')
-        .map(|(_, extension)| extension.to_ascii_lowercase())
-        .unwrap_or_default();
     if let Some(root) = xml::root_name(text) {
         if root.eq_ignore_ascii_case("graphml") {
             return Ok(Format::GraphMl);
@@ -74,8 +74,11 @@ pub fn detect(name: &str, text: &str) -> Result<Format> {
             "the XML ends too early; the file is truncated",
         ));
     }
-    Ok(match extension.as_str() {
+    not_data::refuse_other_circuits(name, start)?;
+    Ok(match extension(name).as_str() {
+        _ if start.starts_with(['{', '[']) && node_link::is_graph(start) => Format::NodeLink,
         _ if start.starts_with('{') => Format::Scenario,
+        _ if is_blif(start) => Format::Blif,
         _ if is_dot(start) => Format::Dot,
         _ if is_gml(start) => Format::Gml,
         _ if is_bench(start) => Format::Bench,
@@ -87,8 +90,13 @@ pub fn detect(name: &str, text: &str) -> Result<Format> {
         "gml" => Format::Gml,
         "gv" | "dot" => Format::Dot,
         "bench" => Format::Bench,
+        "blif" => Format::Blif,
         _ => Format::EdgeList,
     })
+}
+
+pub(super) fn extension(name: &str) -> String {
+    name.rsplit_once('.').map(|(_, extension)| extension.to_ascii_lowercase()).unwrap_or_default()
 }
 
 /// Passes over blanks and the comments of all formats.
@@ -137,6 +145,14 @@ fn is_gml(start: &str) -> bool {
     lines
         .find_map(|line| line.split_whitespace().next_back())
         .is_some_and(|key| key.eq_ignore_ascii_case("graph"))
+}
+
+/// A title may come before the first command.
+fn is_blif(start: &str) -> bool {
+    let mut lines = start.lines().map(str::trim).filter(|line| !line.is_empty()).take(4);
+    lines.any(|line| {
+        [".model", ".inputs", ".outputs"].iter().any(|word| after_word(line, word).is_some())
+    })
 }
 
 fn is_bench(start: &str) -> bool {

@@ -24,8 +24,19 @@ fn graphml(graph: &Graph) -> String {
         "  <key id=\"x\" for=\"node\" attr.name=\"x\" attr.type=\"double\"/>\n",
         "  <key id=\"y\" for=\"node\" attr.name=\"y\" attr.type=\"double\"/>\n",
         "  <key id=\"probability\" for=\"edge\" attr.name=\"probability\" attr.type=\"double\"/>\n",
-        "  <graph edgedefault=\"directed\">\n",
     ));
+    let has_latency = graph.arcs.iter().any(|arc| arc.latency.is_some());
+    for (id, owner, is_used) in [
+        ("service_mean", "node", !graph.service_means.is_empty()),
+        ("latency", "edge", has_latency),
+    ] {
+        if is_used {
+            out += &format!(
+                "  <key id=\"{id}\" for=\"{owner}\" attr.name=\"{id}\" attr.type=\"double\"/>\n"
+            );
+        }
+    }
+    out += "  <graph edgedefault=\"directed\">\n";
     let data =
         |key: &str, value: &dyn std::fmt::Display| format!("<data key=\"{key}\">{value}</data>");
     for (node, name) in graph.names.iter().enumerate() {
@@ -34,13 +45,16 @@ fn graphml(graph: &Graph) -> String {
             .positions
             .as_ref()
             .map(|all| data("x", &all[node][0]) + &data("y", &all[node][1]));
-        out +=
-            &format!("    <node id=\"n{node}\">{label}{}</node>\n", position.unwrap_or_default());
+        let mean =
+            service_mean(graph, node).map(|mean| data("service_mean", &mean)).unwrap_or_default();
+        out += &format!(
+            "    <node id=\"n{node}\">{label}{mean}{}</node>\n",
+            position.unwrap_or_default()
+        );
     }
     for arc in &graph.arcs {
-        let end = arc
-            .probability
-            .map_or("/>".to_owned(), |chance| format!(">{}</edge>", data("probability", &chance)));
+        let inside: String = figures(arc).map(|(name, value)| data(name, &value)).collect();
+        let end = if inside.is_empty() { "/>".to_owned() } else { format!(">{inside}</edge>") };
         out += &format!("    <edge source=\"n{}\" target=\"n{}\"{end}\n", arc.from, arc.to);
     }
     out + "  </graph>\n</graphml>\n"
@@ -54,13 +68,26 @@ fn dot(graph: &Graph) -> String {
             .positions
             .as_ref()
             .map(|all| format!(", pos=\"{},{}\"", all[node][0], 0.0 - all[node][1]));
-        out += &format!("  {node} [label=\"{label}\"{}];\n", position.unwrap_or_default());
+        let mean = service_mean(graph, node)
+            .map(|mean| format!(", service_mean={mean}"))
+            .unwrap_or_default();
+        out += &format!("  {node} [label=\"{label}\"{mean}{}];\n", position.unwrap_or_default());
     }
     for arc in &graph.arcs {
-        let attributes = arc.probability.map(|chance| format!(" [probability={chance}]"));
-        out += &format!("  {} -> {}{};\n", arc.from, arc.to, attributes.unwrap_or_default());
+        let attributes =
+            figures(arc).map(|(name, value)| format!(" [{name}={value}]")).collect::<String>();
+        out += &format!("  {} -> {}{};\n", arc.from, arc.to, attributes);
     }
     out + "}\n"
+}
+
+fn service_mean(graph: &Graph, node: usize) -> Option<f64> {
+    *graph.service_means.get(node)?
+}
+
+fn figures(arc: &crate::Arc) -> impl Iterator<Item = (&str, f64)> {
+    let all = [("probability", arc.probability), ("latency", arc.latency)];
+    all.into_iter().filter_map(|(name, value)| Some((name, value?)))
 }
 
 /// Both formats read `&` as the start of an entity, and XML has no way to hold control characters.

@@ -3,11 +3,10 @@
 use model::limits::MAX_NESTING;
 use model::{Error, Result};
 
-use super::builder::{Builder, is_probability, probability};
+use super::builder::{Builder, Link};
 use super::{at_offset, entities, in_file, quoted};
-use crate::Graph;
 
-pub(super) fn read(name: &str, text: &str) -> Result<Graph> {
+pub(super) fn read(name: &str, text: &str) -> Result<Builder> {
     let mut parser = Parser { name, text, at: 0, depth: 0 };
     let mut graph = None;
     while let Some(pair) = parser.pair()? {
@@ -42,7 +41,8 @@ struct Edge<'a> {
     offset: usize,
     source: &'a str,
     target: &'a str,
-    probability: Option<f64>,
+    directed: Option<bool>,
+    link: Link,
 }
 
 struct Parser<'a> {
@@ -53,17 +53,13 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    fn graph(&mut self) -> Result<Graph> {
+    fn graph(&mut self) -> Result<Builder> {
         let (mut builder, mut edges, mut directed) = (Builder::default(), Vec::new(), false);
         while let Some(pair) = self.pair()? {
             match pair.value {
                 None if pair.is("node") => self.node(pair.offset, &mut builder)?,
-                None if pair.is("edge") => edges.push(self.edge(pair.offset)?),
-                Some("0") if pair.is("directed") => directed = false,
-                Some("1") if pair.is("directed") => directed = true,
-                _ if pair.is("directed") => {
-                    return Err(self.error(pair.offset, "`directed` should be 0 or 1"));
-                }
+                None if pair.is("edge") => edges.push(self.edge(pair.offset, &mut builder)?),
+                _ if pair.is("directed") => directed = self.direction(&pair)?,
                 _ => self.skip(&pair)?,
             }
         }
@@ -72,9 +68,17 @@ impl<'a> Parser<'a> {
             let here = |problem| self.error(edge.offset, problem);
             let from = builder.declared(edge.source).map_err(here)?;
             let to = builder.declared(edge.target).map_err(here)?;
-            builder.link(from, to, directed, edge.probability).map_err(here)?;
+            builder.link(from, to, edge.directed.unwrap_or(directed), edge.link).map_err(here)?;
         }
-        builder.finish(self.name)
+        Ok(builder)
+    }
+
+    fn direction(&self, pair: &Pair) -> Result<bool> {
+        match pair.value.map(str::to_ascii_lowercase).as_deref() {
+            Some("0" | "false") => Ok(false),
+            Some("1" | "true") => Ok(true),
+            _ => Err(self.error(pair.offset, "`directed` should be 0 or 1")),
+        }
     }
 
     fn node(&mut self, offset: usize, builder: &mut Builder) -> Result<()> {
@@ -104,28 +108,34 @@ impl<'a> Parser<'a> {
         };
         let node = declared.map_err(|problem| self.error(offset, problem))?;
         for (key, value) in attributes {
-            builder.describe(node, key, &entities::expand(value));
+            builder
+                .describe(node, key, &entities::expand(value))
+                .map_err(|problem| self.error(offset, problem))?;
+            if key.eq_ignore_ascii_case("isGroup") && value == "1" {
+                builder.mark_group(node);
+            }
         }
         Ok(())
     }
 
-    fn edge(&mut self, offset: usize) -> Result<Edge<'a>> {
-        let (mut source, mut target, mut chance) = (None, None, None);
+    fn edge(&mut self, offset: usize, builder: &mut Builder) -> Result<Edge<'a>> {
+        let (mut source, mut target, mut directed) = (None, None, None);
+        let mut link = Link::default();
         while let Some(pair) = self.pair()? {
             match pair.value {
                 Some(value) if pair.is("source") => source = source.or(Some(value)),
                 Some(value) if pair.is("target") => target = target.or(Some(value)),
-                Some(value) if is_probability(pair.key) => {
-                    chance =
-                        probability(value).map_err(|problem| self.error(pair.offset, problem))?;
-                }
+                _ if pair.is("directed") => directed = Some(self.direction(&pair)?),
+                Some(value) => builder
+                    .describe_link(&mut link, pair.key, &entities::expand(value))
+                    .map_err(|problem| self.error(pair.offset, problem))?,
                 _ => self.skip(&pair)?,
             }
         }
         let ends = source
             .zip(target)
             .ok_or_else(|| self.error(offset, "this edge needs a `source` and a `target`"))?;
-        Ok(Edge { offset, source: ends.0, target: ends.1, probability: chance })
+        Ok(Edge { offset, source: ends.0, target: ends.1, directed, link })
     }
 
     /// Passes over the list that `pair` opened, if it did.

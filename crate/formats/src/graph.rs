@@ -12,6 +12,10 @@ pub struct Graph {
     pub arcs: Vec<Arc>,
     /// Where to draw each node, in any unit, with y growing downwards.
     pub positions: Option<Vec<[f64; 2]>>,
+    /// Each node's own mean service time. The list is empty if no node has one.
+    pub service_means: Vec<Option<f64>>,
+    /// What was ignored or assumed in reading it, in words for the user.
+    pub notes: Vec<String>,
 }
 
 /// A one-way link. The arcs that leave a node have probabilities that sum to 1, or have none.
@@ -24,28 +28,54 @@ pub struct Arc {
     pub to: u32,
     /// The chance that what leaves `from` takes this arc, if the topology says.
     pub probability: Option<f64>,
+    /// The logical time that traffic takes on it.
+    pub latency: Option<f64>,
 }
 
 impl Arc {
     #[doc(hidden)]
     pub fn plain(from: u32, to: u32) -> Self {
-        Self { from, to, probability: None }
+        Self { from, to, probability: None, latency: None }
     }
 }
 
 impl Graph {
-    /// Sorts the arcs and makes parallel ones into one, which has the sum of their probabilities.
+    /// Sorts the arcs and makes parallel ones into one, which has the sum of their probabilities
+    /// and the least of their latencies.
     #[doc(hidden)]
     pub fn new(names: Vec<String>, mut arcs: Vec<Arc>, positions: Option<Vec<[f64; 2]>>) -> Self {
         arcs.sort_by_key(|arc| (arc.from, arc.to));
+        let mut differ = false;
         arcs.dedup_by(|later, kept| {
             let parallel = (later.from, later.to) == (kept.from, kept.to);
             if let (true, Some(more)) = (parallel, later.probability) {
                 kept.probability = Some(kept.probability.unwrap_or(0.0) + more);
             }
+            if parallel && later.latency != kept.latency {
+                differ = true;
+                kept.latency = later.latency.into_iter().chain(kept.latency).reduce(f64::min);
+            }
             parallel
         });
-        Self { names, arcs, positions }
+        let note =
+            "Parallel links with different latencies are one arc, which has the least of them.";
+        let notes = differ.then(|| note.to_owned()).into_iter().collect();
+        Self { names, arcs, positions, service_means: Vec::new(), notes }
+    }
+
+    pub(crate) fn set_service_means(&mut self, means: Vec<Option<f64>>) {
+        self.service_means = if means.iter().any(Option::is_some) { means } else { Vec::new() };
+    }
+
+    /// Gives each arc one like it in the other direction, unless there is one.
+    pub(crate) fn add_reverse_arcs(&mut self) {
+        let ends = |arc: &Arc| (arc.from, arc.to);
+        let reversed = self.arcs.iter().map(|arc| Arc { from: arc.to, to: arc.from, ..*arc });
+        let missing: Vec<_> = reversed
+            .filter(|arc| self.arcs.binary_search_by_key(&ends(arc), ends).is_err())
+            .collect();
+        self.arcs.extend(missing);
+        self.arcs.sort_by_key(ends);
     }
 
     /// The number of parts that have no arc between them.

@@ -5,12 +5,12 @@ use std::collections::HashMap;
 use model::Result;
 use roxmltree::Node;
 
-use super::builder::{Builder, is_probability, probability};
+use super::attribute::Meaning;
+use super::builder::{Builder, Link};
 use super::quoted;
 use super::xml::{self, Xml, attribute, child, children};
-use crate::Graph;
 
-pub(super) fn read(name: &str, text: &str) -> Result<Graph> {
+pub(super) fn read(name: &str, text: &str) -> Result<Builder> {
     let xml = Xml::parse(name, text)?;
     let mut graphs = children(xml.root(), "graph");
     let graph = graphs
@@ -22,7 +22,8 @@ pub(super) fn read(name: &str, text: &str) -> Result<Graph> {
     let mut reader = Reader {
         xml: &xml,
         keys: HashMap::new(),
-        default_probability: None,
+        node_defaults: Vec::new(),
+        default_link: Link::default(),
         builder: Builder::default(),
         edges: vec![],
     };
@@ -34,14 +35,15 @@ pub(super) fn read(name: &str, text: &str) -> Result<Graph> {
     for (edge, directed) in std::mem::take(&mut reader.edges) {
         reader.edge(edge, directed)?;
     }
-    reader.builder.finish(name)
+    Ok(reader.builder)
 }
 
 struct Reader<'d, 'a> {
     xml: &'d Xml<'a>,
     /// The attribute that each key stands for.
     keys: HashMap<&'d str, &'d str>,
-    default_probability: Option<f64>,
+    node_defaults: Vec<(&'d str, String)>,
+    default_link: Link,
     builder: Builder,
     /// Each edge, and whether its graph is directed.
     edges: Vec<(Node<'d, 'a>, bool)>,
@@ -52,9 +54,19 @@ impl<'d, 'a> Reader<'d, 'a> {
         let id = self.xml.required(key, "id")?;
         let name = attribute(key, "attr.name").unwrap_or(id);
         self.keys.insert(id, name);
-        let for_edges = attribute(key, "for").is_none_or(|domain| matches!(domain, "edge" | "all"));
-        if let Some(default) = child(key, "default").filter(|_| for_edges && is_probability(name)) {
-            self.default_probability = self.probability(default)?;
+        let Some(default) = child(key, "default") else { return Ok(()) };
+        let is_for =
+            |kind| attribute(key, "for").is_none_or(|domain| domain == kind || domain == "all");
+        if is_for("edge") {
+            self.builder
+                .describe_link(&mut self.default_link, name, &xml::text(default))
+                .map_err(|problem| self.xml.error(default, problem))?;
+        }
+        if is_for("node")
+            && matches!(Meaning::of(name), Meaning::ServiceMean(_) | Meaning::Unread)
+            && self.node_defaults.len() < 64
+        {
+            self.node_defaults.push((name, xml::text(default)));
         }
         Ok(())
     }
@@ -86,19 +98,22 @@ impl<'d, 'a> Reader<'d, 'a> {
     fn node(&mut self, element: Node<'d, 'a>) -> Result<()> {
         let id = self.xml.required(element, "id")?;
         let node = self.builder.declare(id).map_err(|problem| self.xml.error(element, problem))?;
+        let here = |problem| self.xml.error(element, problem);
+        for (name, value) in &self.node_defaults {
+            self.builder.describe(node, name, value).map_err(here)?;
+        }
+        if child(element, "graph").is_some_and(|members| child(members, "node").is_some()) {
+            self.builder.mark_group(node);
+        }
         for data in children(element, "data") {
-            self.builder.describe(node, self.attribute_of(data), &xml::text(data));
+            self.builder.describe(node, self.attribute_of(data), &xml::text(data)).map_err(here)?;
             // yEd keeps a node's label and position in elements of its own.
             for drawn in data.descendants() {
                 if xml::is(drawn, "NodeLabel") {
-                    self.builder.describe(node, "name", &xml::text(drawn));
+                    self.builder.draw(node, "name", &xml::text(drawn));
                 } else if xml::is(drawn, "Geometry") {
                     for axis in ["x", "y"] {
-                        self.builder.describe(
-                            node,
-                            axis,
-                            attribute(drawn, axis).unwrap_or_default(),
-                        );
+                        self.builder.draw(node, axis, attribute(drawn, axis).unwrap_or_default());
                     }
                 }
             }
@@ -112,21 +127,18 @@ impl<'d, 'a> Reader<'d, 'a> {
         let to = self.builder.declared(self.xml.required(edge, "target")?).map_err(here)?;
         let directed =
             self.choice(edge, "directed", &["true", "1"], &["false", "0"])?.unwrap_or(by_default);
-        let probability =
-            match children(edge, "data").find(|data| is_probability(self.attribute_of(*data))) {
-                Some(data) => self.probability(data)?,
-                None => self.default_probability,
-            };
-        self.builder.link(from, to, directed, probability).map_err(here)
+        let mut link = self.default_link;
+        for data in children(edge, "data") {
+            self.builder
+                .describe_link(&mut link, self.attribute_of(data), &xml::text(data))
+                .map_err(here)?;
+        }
+        self.builder.link(from, to, directed, link).map_err(here)
     }
 
     fn attribute_of(&self, data: Node<'d, 'a>) -> &'d str {
         let key = attribute(data, "key").unwrap_or_default();
         self.keys.get(key).copied().unwrap_or(key)
-    }
-
-    fn probability(&self, element: Node) -> Result<Option<f64>> {
-        probability(&xml::text(element)).map_err(|problem| self.xml.error(element, problem))
     }
 
     fn choice(&self, element: Node, name: &str, yes: &[&str], no: &[&str]) -> Result<Option<bool>> {

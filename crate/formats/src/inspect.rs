@@ -6,7 +6,7 @@ use model::Result;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::bench::{self, GateKind};
+use super::circuit::{self, GateKind};
 use super::{Format, clean, detect, pnml, read_graph};
 use crate::Graph;
 
@@ -14,7 +14,8 @@ use crate::Graph;
 #[derive(Clone, Debug, Default, PartialEq, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Inspection {
-    /// `graphml`, `gml`, `dot`, `edge-list`, `bench` or `pnml`.
+    /// `graphml`, `gml`, `dot`, `node-link`, `edge-list`, `adjacency-list`, `matrix`,
+    /// `matrix-market`, `metis`, `bench`, `blif` or `pnml`.
     pub format: String,
     /// Nodes; or inputs, gates and flip-flops; or places and transitions.
     pub nodes: usize,
@@ -50,6 +51,8 @@ pub struct Inspection {
     /// The tokens of a net's initial marking.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub tokens: Option<u64>,
+    /// What the file holds that is ignored or assumed, as a run of it would say.
+    pub notes: Vec<String>,
 }
 
 /// Reads a graph, circuit or net in any supported format. `name` is for messages.
@@ -64,8 +67,8 @@ pub fn inspect(name: &str, text: &str) -> Result<Inspection> {
     let text = &clean(name, text)?;
     let format = detect(name, text)?;
     Ok(match format {
-        Format::Bench => {
-            let circuit = bench::read(name, text)?;
+        Format::Bench | Format::Blif => {
+            let circuit = circuit::read(name, text, None)?;
             let flip_flops =
                 circuit.gates.iter().filter(|gate| gate.kind == GateKind::FlipFlop).count();
             Inspection {
@@ -73,8 +76,9 @@ pub fn inspect(name: &str, text: &str) -> Result<Inspection> {
                 outputs: Some(circuit.outputs.len()),
                 gates: Some(circuit.gates.len() - circuit.inputs.len() - flip_flops),
                 flip_flops: Some(flip_flops),
+                notes: circuit.notes.clone(),
                 depth: Some(circuit.depth as usize),
-                ..Inspection::of(format, &circuit.graph())
+                ..Inspection::of(format.id(), &circuit.graph())
             }
         }
         Format::Pnml => {
@@ -83,17 +87,22 @@ pub fn inspect(name: &str, text: &str) -> Result<Inspection> {
                 places: Some(net.places.len()),
                 transitions: Some(net.transitions.len()),
                 tokens: Some(net.places.iter().map(|place| place.tokens).sum()),
-                ..Inspection::of(format, &net.graph())
+                ..Inspection::of(format.id(), &net.graph())
             }
         }
-        _ => Inspection::of(format, &read_graph(name, text)?),
+        _ => {
+            let (graph, format) = read_graph(name, text, false)?;
+            // A bare graph runs as a queueing network.
+            let notes = graph.notes.iter().cloned().chain(graph.routing_notes()).collect();
+            Inspection { notes, ..Inspection::of(format, &graph) }
+        }
     })
 }
 
 impl Inspection {
-    fn of(format: Format, graph: &Graph) -> Self {
+    fn of(format: &str, graph: &Graph) -> Self {
         Self {
-            format: format.id().to_owned(),
+            format: format.to_owned(),
             nodes: graph.names.len(),
             arcs: graph.arcs.len(),
             self_loops: graph.arcs.iter().filter(|arc| arc.from == arc.to).count(),
@@ -104,11 +113,13 @@ impl Inspection {
     }
 }
 
-/// One figure in each line.
+/// One figure in each line, without the notes.
 impl fmt::Display for Inspection {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let fields = serde_json::to_value(self).map_err(|_| fmt::Error)?;
-        for (name, value) in fields.as_object().into_iter().flatten() {
+        for (name, value) in
+            fields.as_object().into_iter().flatten().filter(|(name, _)| *name != "notes")
+        {
             let value = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
             writeln!(f, "{:<13}{value}", name.replace('_', "-"))?;
         }

@@ -1,11 +1,11 @@
 //! Users' files: one decoding step, detection by content, and one reader per format.
 
-pub mod bench;
+pub mod attribute;
 mod builder;
+pub mod circuit;
 mod decode;
 mod detect;
 mod dot;
-mod edge_list;
 mod entities;
 mod export;
 pub mod generate;
@@ -13,37 +13,52 @@ mod gml;
 mod graph;
 mod graphml;
 mod inspect;
+mod lists;
+mod node_link;
 mod not_data;
+mod notes;
 pub mod number;
 pub mod pnml;
 mod source;
 pub mod table;
 mod topology;
+mod traps;
 mod xml;
 
 use std::fmt::Display;
 
-pub use decode::{clean, decode, read_file};
+pub use decode::{CodePage, clean, decode, decode_with, read_file};
 pub use detect::{Format, detect};
 pub use export::export;
 pub use graph::{Arc, Graph};
 pub use inspect::{Inspection, inspect};
 use model::{Error, Result};
+pub use notes::listed;
 pub use source::Source;
 pub use topology::Topology;
 
-/// Reads a graph in any format. A circuit or a net gives the graph of its parts.
-pub fn read_graph(name: &str, text: &str) -> Result<Graph> {
-    match detect(name, text)? {
-        Format::GraphMl => graphml::read(name, text),
-        Format::Script => Err(Format::Script.instead_of("a graph, circuit or net", name)),
-        Format::Gml => gml::read(name, text),
-        Format::Dot => dot::read(name, text),
-        Format::EdgeList => edge_list::read(name, text),
-        Format::Bench => Ok(bench::read(name, text)?.graph()),
-        Format::Pnml => Ok(pnml::read(name, text)?.graph()),
-        Format::Scenario => Err(Format::Scenario.instead_of("a graph, circuit or net", name)),
-    }
+/// Reads a graph in any format, and names that. A circuit or a net gives the graph of its parts.
+fn read_graph(name: &str, text: &str, undirected: bool) -> Result<(Graph, &'static str)> {
+    let format = detect(name, text)?;
+    let of_parts = |mut graph: Graph| {
+        if undirected {
+            graph.add_reverse_arcs();
+        }
+        Ok((graph, format.id()))
+    };
+    let (builder, id) = match format {
+        Format::GraphMl => (graphml::read(name, text)?, format.id()),
+        Format::Gml => (gml::read(name, text)?, format.id()),
+        Format::Dot => (dot::read(name, text)?, format.id()),
+        Format::NodeLink => (node_link::read(name, text)?, format.id()),
+        Format::EdgeList => lists::read(name, text)?,
+        Format::Bench | Format::Blif => return of_parts(circuit::read(name, text, None)?.graph()),
+        Format::Pnml => return of_parts(pnml::read(name, text)?.graph()),
+        Format::Scenario | Format::Script => {
+            return Err(format.instead_of("a graph, circuit or net", name));
+        }
+    };
+    Ok((builder.finish(name, undirected)?, id))
 }
 
 fn in_file(name: &str, problem: impl Display) -> Error {

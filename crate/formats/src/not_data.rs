@@ -22,7 +22,47 @@ pub(super) fn refuse_binary(name: &str, bytes: &[u8]) -> Result<()> {
     if let Some((_, what)) = BINARY_FORMATS.iter().find(|(magic, _)| bytes.starts_with(magic)) {
         return Err(in_file(name, format!("this is {what}")));
     }
-    Ok(())
+    let first_line = bytes.split(|&byte| byte == b'\n').next().unwrap_or_default();
+    match str::from_utf8(first_line) {
+        Ok(line) if is_aiger(line) => refuse_other_circuits(name, line),
+        _ => Ok(()),
+    }
+}
+
+fn is_aiger(line: &str) -> bool {
+    let mut words = line.split_whitespace();
+    matches!(words.next(), Some("aag" | "aig"))
+        && words.take_while(|word| word.parse::<u64>().is_ok()).count() >= 5
+}
+
+/// `start` is the text after its first comments.
+pub(super) fn refuse_other_circuits(name: &str, start: &str) -> Result<()> {
+    let lines = || start.lines().take(200).map(str::trim).filter(|line| !line.is_empty());
+    let starts = |word: &str| lines().any(|line| starts_with_any_case(line, word));
+    let file = name.rsplit(['/', '\\']).next().filter(|file| file.contains('.')).unwrap_or("FILE");
+    let (format, command) = if start.starts_with('{') {
+        return Ok(());
+    } else if lines().next().is_some_and(is_aiger) {
+        (
+            "an AIGER",
+            format!("yosys -p \"read_aiger {file}; synth; dffunmap; write_blif circuit.blif\""),
+        )
+    } else if starts("module ")
+        && (start.contains("endmodule") || starts("input ") && start.contains(");"))
+    {
+        let steps = "synth -flatten -auto-top; dffunmap; write_blif circuit.blif";
+        ("a Verilog", format!("yosys -p \"read_verilog -sv {file}; {steps}\""))
+    } else if starts(".i ") && starts(".o ") && !starts(".model") {
+        ("a PLA", format!("abc -c \"read_pla {file}; write_blif circuit.blif\""))
+    } else if starts("entity ") && lines().any(|line| line.to_ascii_lowercase().ends_with(" is")) {
+        ("a VHDL", format!("ghdl synth --out=verilog {file} -e, and then with Yosys"))
+    } else {
+        return Ok(());
+    };
+    Err(in_file(
+        name,
+        format!("this is {format} circuit, which is not read; convert it to BLIF with {command}"),
+    ))
 }
 
 pub(super) fn refuse_text(name: &str, text: &str) -> Result<()> {

@@ -11,39 +11,35 @@ pub struct Notation {
     decimal: char,
 }
 
-const POINT: Notation = Notation { decimal: '.' };
-const COMMA: Notation = Notation { decimal: ',' };
-
 impl Notation {
+    pub const POINT: Self = Self { decimal: '.' };
+    const COMMA: Self = Self { decimal: ',' };
+
     /// The first cell that only one notation can read decides. If there is none, `1,234` is refused
     /// where it could be either, and so is `1.234` in a table with semicolons.
-    pub fn of<'a>(
-        table: &Table,
-        rows: impl Iterator<Item = Row<'a>>,
-        column: usize,
-    ) -> Result<Self> {
+    pub fn of<'a>(table: &Table, cells: impl Iterator<Item = (Row<'a>, &'a str)>) -> Result<Self> {
         let mut doubtful = None;
-        for row in rows {
-            match (POINT.parse(row.cell(column)), COMMA.parse(row.cell(column))) {
-                (Some(_), None) => return Ok(POINT),
-                (None, Some(_)) => return Ok(COMMA),
-                (point, comma) if point != comma => doubtful = doubtful.or(Some(row)),
+        for (row, cell) in cells {
+            match (Self::POINT.parse(cell), Self::COMMA.parse(cell)) {
+                (Some(_), None) => return Ok(Self::POINT),
+                (None, Some(_)) => return Ok(Self::COMMA),
+                (point, comma) if point != comma => doubtful = doubtful.or(Some((row, cell))),
                 _ => {}
             }
         }
-        match doubtful.filter(|row| row.cell(column).contains(',') || table.is_separated_by(b';')) {
-            Some(row) => Err(row.error(format!(
+        match doubtful.filter(|(_, cell)| cell.contains(',') || table.is_separated_by(b';')) {
+            Some((row, cell)) => Err(row.error(format!(
                 "{} could have a decimal mark or a thousands separator; save the numbers without separators, or with \
                  another number of decimals",
-                quoted(row.cell(column))
+                quoted(cell)
             ))),
-            None => Ok(POINT),
+            None => Ok(Self::POINT),
         }
     }
 
     /// A number in either notation, for cells whose exact size does not matter.
     pub fn either(cell: &str) -> Option<f64> {
-        POINT.parse(cell).or_else(|| COMMA.parse(cell))
+        Self::POINT.parse(cell).or_else(|| Self::COMMA.parse(cell))
     }
 
     /// A finite number. `12 %` is 0.12.

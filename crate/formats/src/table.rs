@@ -14,8 +14,8 @@ pub struct Table {
     /// All cells, one after another.
     text: String,
     ends: Vec<u32>,
-    /// The line of each row, and its first cell.
-    starts: Vec<(u32, u32)>,
+    /// The line of each row, its first cell, and whether that is in quotes.
+    starts: Vec<(u32, u32, bool)>,
     /// The rows before the table, such as a title.
     titles: usize,
 }
@@ -27,6 +27,7 @@ pub struct Row<'a> {
     first: usize,
     /// Empty cells at the end do not count.
     pub width: usize,
+    is_quoted: bool,
 }
 
 /// In the order in which they win a tie: commas beside semicolons are decimal commas.
@@ -70,9 +71,8 @@ fn declared_separator(line: &str) -> Option<u8> {
 /// since they also occur inside cells.
 fn likeliest_separator(text: &str) -> u8 {
     let lines = text.lines().filter(|line| !is_comment(line) && !line.trim().is_empty());
-    // NetworkX ends a row with a dictionary, whose commas separate nothing.
-    let lines: Vec<&str> = lines.take(64).filter_map(|line| line.split(" {").next()).collect();
-    let starts_with_two_numbers = |line: &&str| {
+    let lines: Vec<String> = lines.take(64).map(without_brackets).collect();
+    let starts_with_two_numbers = |line: &String| {
         line.split_whitespace().take(2).filter(|word| word.parse::<u64>().is_ok()).count() == 2
     };
     if lines.iter().all(starts_with_two_numbers) {
@@ -95,6 +95,28 @@ fn likeliest_separator(text: &str) -> u8 {
     };
     let best = SEPARATORS.into_iter().min_by_key(|&separator| Reverse(agreeing(separator)));
     best.filter(|&separator| agreeing(separator) > 0).unwrap_or(b' ')
+}
+
+/// NetworkX writes tuples and dictionaries, whose commas and blanks separate nothing.
+fn bracketed(cell: &str) -> Option<usize> {
+    let (open, close) = [(b'(', b')'), (b'{', b'}')]
+        .into_iter()
+        .find(|pair| cell.as_bytes().first() == Some(&pair.0))?;
+    let mut depth = 0;
+    let closing = cell.bytes().take(4096).take_while(|&byte| byte != b'\n').position(|byte| {
+        depth += i32::from(byte == open) - i32::from(byte == close);
+        depth == 0
+    });
+    closing.map(|at| at + 1)
+}
+
+fn without_brackets(mut line: &str) -> String {
+    let mut kept = String::new();
+    while let Some(open) = line.find(['(', '{']) {
+        kept.extend([&line[..open], "_"]);
+        line = &line[open + bracketed(&line[open..]).unwrap_or(1)..];
+    }
+    kept + line
 }
 
 fn is_comment(line: &str) -> bool {
@@ -136,7 +158,7 @@ impl Table {
         let separator = char::from(self.separator);
         let separates = |c: char| c == separator || separator == ' ' && c == '\t';
         let is_padding = |c: char| c != '\n' && c.is_whitespace() && (c != separator || c == ' ');
-        let first = self.ends.len() - 1;
+        let (first, is_quoted) = (self.ends.len() - 1, rest.starts_with('"'));
         loop {
             rest = rest.trim_start_matches(is_padding);
             if separator == ' ' && rest.starts_with('#') {
@@ -157,7 +179,10 @@ impl Table {
                 self.text.push_str(content);
                 quotes += 1;
             }
-            let end = rest.find(|c| separates(c) || c == '\n').unwrap_or(rest.len());
+            let whole = bracketed(rest).unwrap_or(0);
+            let end = rest[whole..]
+                .find(|c| separates(c) || c == '\n')
+                .map_or(rest.len(), |end| whole + end);
             self.text.push_str(rest[..end].trim_end());
             self.ends.push(self.text.len() as u32);
             let last = !rest[end..].starts_with(separates);
@@ -172,7 +197,7 @@ impl Table {
             self.ends.pop();
         }
         if self.ends.len() > first + 1 {
-            self.starts.push((line as u32, first as u32));
+            self.starts.push((line as u32, first as u32, is_quoted));
         }
         Ok(rest)
     }
@@ -188,9 +213,15 @@ impl Table {
     }
 
     fn row(&self, index: usize) -> Row<'_> {
-        let (line, first) = self.starts[index];
+        let (line, first, is_quoted) = self.starts[index];
         let end = self.starts.get(index + 1).map_or(self.ends.len() - 1, |next| next.1 as usize);
-        Row { table: self, line: line as usize, first: first as usize, width: end - first as usize }
+        Row {
+            table: self,
+            line: line as usize,
+            first: first as usize,
+            width: end - first as usize,
+            is_quoted,
+        }
     }
 
     pub fn is_separated_by(&self, separator: u8) -> bool {
@@ -210,6 +241,10 @@ impl<'a> Row<'a> {
 
     pub fn cells(self) -> impl Iterator<Item = &'a str> + Clone {
         (0..self.width).map(move |column| self.cell(column))
+    }
+
+    pub(crate) fn starts_with_a_quote(&self) -> bool {
+        self.is_quoted
     }
 
     /// The row, for a message.

@@ -2,7 +2,7 @@
 //!
 //! Such a server knows when a job will leave as soon as the job arrives, so it keeps no queue.
 
-use formats::Topology;
+use formats::{Topology, quoted};
 use model::{Context, Error, Links, Lp, Model, Record, Result};
 use registry::{Built, ModelKind};
 use schemars::JsonSchema;
@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::routes::Routes;
+use super::rows::Rows;
 use super::{check_population, usual_end_time};
 
 const JOBS_PER_STATION: u32 = 8;
@@ -23,7 +24,7 @@ pub(crate) struct Queueing {
     /// Jobs in all, dealt to the stations in turn. The default is 8 per station.
     #[serde(skip_serializing_if = "Option::is_none")]
     jobs: Option<u32>,
-    /// The mean service time.
+    /// The mean service time of stations that have none of their own.
     #[schemars(extend("exclusiveMinimum" = 0))]
     service_mean: f64,
     /// The least service time, which is the network's lookahead. The rest is exponential.
@@ -57,11 +58,30 @@ impl ModelKind for Queueing {
         // A job is a departure and the arrival that follows it.
         check_population("jobs", 2 * u64::from(jobs))?;
         let (routes, visits) = (Routes::new(&graph), self.visits.unwrap_or(FOR_EVER));
-        let network = Network { names: graph.names, routes, jobs, mean, minimum, visits };
-        let built = Built::new(network).drawn_at(graph.positions);
+        let means: Vec<f64> = graph.service_means.iter().map(|own| own.unwrap_or(mean)).collect();
+        if let Some(fast) = means.iter().position(|&own| minimum > own) {
+            let (name, own) = (quoted(&graph.names[fast]), means[fast]);
+            return Err(Error::at(
+                "service_minimum",
+                format!("must not exceed the service_mean of {name}, which is {own}"),
+            ));
+        }
+        let latencies =
+            graph.arcs.iter().filter_map(|arc| Some((arc.from, (arc.to, arc.latency?))));
+        let latencies = Rows::new(graph.names.len(), latencies);
+        // Services per unit of time, if the slowest station or the jobs' travel sets the pace.
+        let slowest = means.iter().copied().reduce(f64::max).unwrap_or(mean);
+        let travel =
+            latencies.iter().map(|(_, link)| link.1).sum::<f64>() / graph.arcs.len().max(1) as f64;
+        let rate = (f64::from(stations) / slowest).min(f64::from(jobs.max(1)) / (slowest + travel));
+        let latencies = (travel > 0.0).then_some(latencies);
+        let notes: Vec<_> = graph.notes.iter().cloned().chain(graph.routing_notes()).collect();
+        let model =
+            Stations { names: graph.names, routes, latencies, jobs, mean, means, minimum, visits };
+        let built = Built::new(model).drawn_at(graph.positions).noting(notes);
         Ok(match self.visits {
             Some(_) => built,
-            None => built.until(usual_end_time(2.0 * f64::from(jobs.min(stations).max(1)) / mean)),
+            None => built.until(usual_end_time(2.0 * rate)),
         })
     }
 
@@ -73,11 +93,15 @@ impl ModelKind for Queueing {
 /// In place of a number of visits.
 const FOR_EVER: u32 = 0;
 
-pub(super) struct Network {
+pub(super) struct Stations {
     names: Vec<String>,
     routes: Routes,
+    /// For each station, the targets of its arcs that have a latency, in order.
+    latencies: Option<Rows<(Lp, f64)>>,
     jobs: u32,
     mean: f64,
+    /// Each station's mean, or nothing if all are alike.
+    means: Vec<f64>,
     minimum: f64,
     visits: u32,
 }
@@ -86,6 +110,15 @@ pub(super) struct Network {
 pub(super) struct Station {
     busy_until: f64,
     departures: u64,
+    // The digest leaves out the rest, which serves only the statistics.
+    /// The time for which it had no job, up to its last arrival.
+    #[serde(skip)]
+    idle: f64,
+    /// The sum of the times of departure, less that of the times of arrival.
+    #[serde(skip)]
+    tally: f64,
+    #[serde(skip)]
+    arrivals: u64,
 }
 
 #[derive(Clone, Copy, Serialize)]
@@ -97,24 +130,46 @@ pub(super) enum Event {
 
 const BUSY_UNTIL: u32 = 0;
 const DEPARTURES: u32 = 1;
+const IDLE: u32 = 2;
+const TALLY: u32 = 3;
+const ARRIVALS: u32 = 4;
 
-impl Network {
+impl Stations {
     #[inline]
     fn admit(&self, station: &mut Station, visits_left: u32, context: &mut Context<Event>) {
-        let here = context.lp();
-        let service = self.minimum + context.random().exponential(self.mean - self.minimum);
-        let leaves = station.busy_until.max(context.now()) + service;
+        let (here, now) = (context.lp(), context.now());
+        let mean = self.means.get(here as usize).copied().unwrap_or(self.mean);
+        let service = self.minimum + context.random().exponential(mean - self.minimum);
+        let starts = station.busy_until.max(now);
+        let leaves = starts + service;
+        if leaves.is_infinite() {
+            return context.fail("logical time overflowed; give service_mean a larger unit");
+        }
+        station.idle += starts - station.busy_until;
+        station.tally -= now;
+        station.arrivals += 1;
         station.busy_until = leaves;
         context.send_at(here, leaves, Event::Departure);
         if visits_left != 1 {
             let next = self.routes.choose(here, context.random()).unwrap_or(here);
             let visits_left = visits_left.saturating_sub(1);
-            context.send_at(next, leaves, Event::Arrival { visits_left });
+            let arrives = match self.latency(here, next) {
+                // Rounding must not bring the sum below the lookahead.
+                Some(latency) => (leaves + latency).max(now + (self.minimum + latency)),
+                None => leaves,
+            };
+            context.send_at(next, arrives, Event::Arrival { visits_left });
         }
+    }
+
+    #[inline]
+    fn latency(&self, from: Lp, to: Lp) -> Option<f64> {
+        let links = self.latencies.as_ref()?.row(from);
+        Some(links[links.binary_search_by_key(&to, |link| link.0).ok()?].1)
     }
 }
 
-impl Model for Network {
+impl Model for Stations {
     type State = Station;
     type Event = Event;
 
@@ -132,24 +187,37 @@ impl Model for Network {
 
     #[inline]
     fn handle(&self, station: &mut Station, event: &Event, context: &mut Context<Event>) {
+        context.changed(TALLY, station.tally.to_bits());
         match *event {
             Event::Arrival { visits_left } => {
                 context.changed(BUSY_UNTIL, station.busy_until.to_bits());
+                context.changed(IDLE, station.idle.to_bits());
+                context.changed(ARRIVALS, station.arrivals);
                 self.admit(station, visits_left, context);
             }
             Event::Departure => {
                 context.changed(DEPARTURES, station.departures);
                 station.departures += 1;
+                station.tally += context.now();
             }
         }
     }
 
     fn links(&self) -> Links {
-        self.routes.links(|_| self.minimum)
+        self.routes.links(|from, to| self.minimum + self.latency(from, to).unwrap_or(0.0))
     }
 
-    fn results(&self, stations: &[Station], _: &[Record]) -> Value {
-        json!({ "departures": stations.iter().map(|station| station.departures).collect::<Vec<_>>() })
+    fn results_at(&self, stations: &[Station], _: &[Record], time: f64) -> Value {
+        let per_time = |amount: f64| if time > 0.0 { amount / time } else { 0.0 };
+        let each =
+            |figure: &dyn Fn(&Station) -> f64| stations.iter().map(figure).collect::<Value>();
+        json!({
+            "departures": stations.iter().map(|station| station.departures).collect::<Vec<_>>(),
+            "throughput": each(&|station| per_time(station.departures as f64)),
+            "utilisation": each(&|station| per_time(station.busy_until.min(time) - station.idle)),
+            "mean_jobs": each(&|station| (station.arrivals - station.departures) as f64 + per_time(station.tally)),
+            "stations": self.names,
+        })
     }
 
     fn name(&self, lp: Lp) -> String {
@@ -163,6 +231,9 @@ impl Model for Network {
     fn undo(&self, station: &mut Station, slot: u32, old: u64) {
         match slot {
             BUSY_UNTIL => station.busy_until = f64::from_bits(old),
+            IDLE => station.idle = f64::from_bits(old),
+            TALLY => station.tally = f64::from_bits(old),
+            ARRIVALS => station.arrivals = old,
             _ => station.departures = old,
         }
     }

@@ -43,8 +43,8 @@ impl Routes {
         !self.exits.row(node).is_empty()
     }
 
-    /// The arcs as links, with the lookahead of the node that they leave.
-    pub fn links(&self, lookahead: impl Fn(Lp) -> f64) -> Links {
-        Links::arcs(self.exits.iter().map(|(from, &(to, _))| (from, to, lookahead(from))))
+    /// The arcs as links, each with the lookahead between its ends.
+    pub fn links(&self, lookahead: impl Fn(Lp, Lp) -> f64) -> Links {
+        Links::arcs(self.exits.iter().map(|(from, &(to, _))| (from, to, lookahead(from, to))))
     }
 }

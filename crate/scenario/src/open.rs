@@ -93,7 +93,7 @@ impl Scenario {
         let format = formats::detect(name, text)?;
         source["kind"] = match format {
             Format::Scenario => return Self::from_document(document::parse(name, text)?, folder),
-            Format::Bench => "circuit",
+            Format::Bench | Format::Blif => "circuit",
             Format::Pnml => "petri",
             Format::Script => "script",
             _ => "file",

@@ -45,6 +45,7 @@ impl ModelKind for ScriptKind {
         if module.needs_topology() {
             let topology = self.topology.get_or_insert_default();
             graph = topology.build().map_err(|error| error.within("topology"))?;
+            notes.append(&mut graph.notes);
         } else if self.topology.take().is_some() {
             notes.push("The script exports `lps`, so the scenario's topology is not used.".into());
         }

@@ -10,10 +10,27 @@ use super::{Answer, from_json, to_json};
 
 const MAX_SAFE_INTEGER: u64 = (1 << 53) - 1;
 
+#[wasm_bindgen]
+extern "C" {
+    type TextDecoder;
+
+    #[wasm_bindgen(constructor, catch)]
+    fn new(label: &str) -> Result<TextDecoder, JsValue>;
+
+    #[wasm_bindgen(method)]
+    fn decode(this: &TextDecoder, bytes: &js_sys::Uint8Array) -> String;
+}
+
+fn code_page(label: &str, bytes: &[u8]) -> Option<String> {
+    // A copy, since a decoder refuses a view of shared memory.
+    let text = TextDecoder::new(label).ok()?.decode(&bytes.into());
+    (!text.contains(char::REPLACEMENT_CHARACTER)).then_some(text)
+}
+
 /// The file's text, in whichever encoding it was saved.
 #[wasm_bindgen]
 pub fn decode(name: &str, bytes: &[u8]) -> Answer {
-    to_json(&formats::decode(name, bytes)?)
+    to_json(&formats::decode_with(name, bytes, code_page)?)
 }
 
 /// Whether the text is JSON, as opposed to a bare graph, circuit or net.
@@ -40,11 +57,12 @@ fn graph_of(topology: &str) -> Answer<Graph> {
 /// A topology's nodes and arcs.
 #[wasm_bindgen]
 pub fn graph(topology: &str) -> Answer {
-    let Graph { names, arcs, positions, .. } = graph_of(topology)?;
-    let describe =
-        |arc: &Arc| json!({ "from": arc.from, "to": arc.to, "probability": arc.probability });
+    let Graph { names, arcs, positions, service_means, notes, .. } = graph_of(topology)?;
+    let describe = |arc: &Arc| json!({ "from": arc.from, "to": arc.to, "probability": arc.probability, "latency": arc.latency });
     let arcs: Vec<_> = arcs.iter().map(describe).collect();
-    to_json(&json!({ "names": names, "arcs": arcs, "positions": positions }))
+    to_json(
+        &json!({ "names": names, "arcs": arcs, "positions": positions, "service_means": service_means, "notes": notes }),
+    )
 }
 
 /// A topology as GraphML or DOT.

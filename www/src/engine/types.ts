@@ -69,7 +69,10 @@ export interface Preset {
 
 export interface Graph {
   names: string[];
-  arcs: { from: number; to: number; probability: number | null }[];
+  arcs: { from: number; to: number; probability: number | null; latency: number | null }[];
+  /** Empty if no node has one. */
+  service_means: (number | null)[];
+  notes: string[];
   positions: [x: number, y: number][] | null;
 }
 

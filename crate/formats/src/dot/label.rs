@@ -19,7 +19,7 @@ pub(super) fn describe(builder: &mut Builder, nodes: &[(u32, Id)], attributes: &
     for (node, id) in nodes {
         if let Some(label) = label {
             let text = markup.clone().unwrap_or_else(|| unescape(&label.text, &id.text));
-            builder.describe(*node, "label", &entities::expand(&text));
+            builder.draw(*node, "label", &entities::expand(&text));
         }
         if let Some(position) = position {
             builder.place(*node, position);

@@ -10,10 +10,9 @@ use model::Result;
 use model::limits::{MAX_ARCS, MAX_NESTING};
 
 use self::lexer::{Id, Lexer, Token};
-use super::builder::{Builder, is_probability, probability};
-use crate::Graph;
+use super::builder::{Builder, Link};
 
-pub(super) fn read(name: &str, text: &str) -> Result<Graph> {
+pub(super) fn read(name: &str, text: &str) -> Result<Builder> {
     let mut lexer = Lexer::new(name, text)?;
     let strict = lexer.accept("strict")?;
     let directed = lexer.accept("digraph")?;
@@ -31,7 +30,7 @@ pub(super) fn read(name: &str, text: &str) -> Result<Graph> {
         gathered: 0,
         sides: Default::default(),
     };
-    parser.body(Scope { subgraph: 0, depth: 1, probability: None })?;
+    parser.body(Scope { subgraph: 0, depth: 1, defaults: Defaults::default() })?;
     while parser.lexer.accept(";")? {}
     match parser.lexer.next {
         Token::End => {}
@@ -46,7 +45,7 @@ pub(super) fn read(name: &str, text: &str) -> Result<Graph> {
     if strict {
         parser.builder.keep_last_of_parallel_arcs();
     }
-    parser.builder.finish(name)
+    Ok(parser.builder)
 }
 
 struct Parser<'a> {
@@ -67,15 +66,22 @@ struct Parser<'a> {
 #[derive(Default)]
 struct Subgraph {
     mentions: Vec<std::ops::Range<usize>>,
-    /// Set by `edge [probability=…]`.
-    probability: Option<Option<f64>>,
+    /// What it had set when it was last closed.
+    defaults: Option<Defaults>,
+}
+
+/// Set by `edge […]` and `node […]`.
+#[derive(Clone, Copy, Default)]
+struct Defaults {
+    link: Link,
+    service_mean: Option<f64>,
 }
 
 #[derive(Clone, Copy)]
 struct Scope {
     subgraph: usize,
     depth: usize,
-    probability: Option<f64>,
+    defaults: Defaults,
 }
 
 /// One side of an edge operator.
@@ -93,11 +99,14 @@ impl<'a> Parser<'a> {
             let offset = self.lexer.offset;
             if self.lexer.accept("edge")? {
                 let attributes = self.attributes()?;
-                if let Some(chosen) = self.probability(offset, &attributes)? {
-                    scope.probability = chosen;
-                    self.subgraphs[scope.subgraph].probability = Some(chosen);
-                }
-            } else if self.lexer.accept("node")? || self.lexer.accept("graph")? {
+                scope.defaults.link = self.link(offset, scope, &attributes)?;
+                self.subgraphs[scope.subgraph].defaults = Some(scope.defaults);
+            } else if self.lexer.accept("node")? {
+                let attributes = self.attributes()?;
+                scope.defaults.service_mean =
+                    self.service_mean(offset, scope.defaults.service_mean, &attributes)?;
+                self.subgraphs[scope.subgraph].defaults = Some(scope.defaults);
+            } else if self.lexer.accept("graph")? {
                 self.attributes()?;
             } else if !self.lexer.accept(";")? && !self.lexer.accept(",")? {
                 self.statement(offset, scope)?;
@@ -127,19 +136,22 @@ impl<'a> Parser<'a> {
         }
         let attributes = self.attributes()?;
         match &chain[..] {
-            [End::Nodes(nodes)] => label::describe(&mut self.builder, nodes, &attributes),
+            [End::Nodes(nodes)] => {
+                label::describe(&mut self.builder, nodes, &attributes);
+                if let Some(mean) = self.service_mean(offset, None, &attributes)? {
+                    nodes.iter().for_each(|(node, _)| self.builder.serve(*node, Some(mean)));
+                }
+            }
             [End::Subgraph(_)] => {}
             _ => {
-                let probability =
-                    self.probability(offset, &attributes)?.unwrap_or(scope.probability);
-                self.join(&chain, probability)
-                    .map_err(|problem| self.lexer.error(offset, problem))?;
+                let link = self.link(offset, scope, &attributes)?;
+                self.join(&chain, link).map_err(|problem| self.lexer.error(offset, problem))?;
             }
         }
         Ok(())
     }
 
-    fn join(&mut self, chain: &[End], probability: Option<f64>) -> Result<(), String> {
+    fn join(&mut self, chain: &[End], link: Link) -> Result<(), String> {
         let [mut tails, mut heads] = std::mem::take(&mut self.sides);
         tails.clear();
         for end in chain {
@@ -148,7 +160,7 @@ impl<'a> Parser<'a> {
                 .room_for((tails.len() as u64 * heads.len() as u64) << u8::from(!self.directed))?;
             for &from in &tails {
                 for &to in &heads {
-                    self.builder.link(from, to, self.directed, probability)?;
+                    self.builder.link(from, to, self.directed, link)?;
                 }
             }
             std::mem::swap(&mut tails, &mut heads);
@@ -184,10 +196,14 @@ impl<'a> Parser<'a> {
         }
         let mut nodes = Vec::new();
         while let Some(id) = next {
+            let known = self.builder.nodes();
             let node = self
                 .builder
                 .node(&id.text)
                 .map_err(|problem| self.lexer.error(self.lexer.offset, problem))?;
+            if node as usize == known {
+                self.builder.serve(node, scope.defaults.service_mean);
+            }
             self.mentions.push(node);
             nodes.push((node, id));
             while self.lexer.accept(":")? {
@@ -218,8 +234,8 @@ impl<'a> Parser<'a> {
         // Older files name a subgraph again without a body.
         if index == fresh || self.lexer.next == Token::Symbol("{") {
             let first = self.mentions.len();
-            let probability = self.subgraphs[index].probability.unwrap_or(outer.probability);
-            self.body(Scope { subgraph: index, depth: outer.depth + 1, probability })?;
+            let defaults = self.subgraphs[index].defaults.unwrap_or(outer.defaults);
+            self.body(Scope { subgraph: index, depth: outer.depth + 1, defaults })?;
             let mentioned = first..self.mentions.len();
             self.subgraphs[index]
                 .mentions
@@ -242,13 +258,34 @@ impl<'a> Parser<'a> {
         Ok(attributes)
     }
 
-    /// The outer `None` means that no attribute speaks of it; an empty one takes a default away.
-    fn probability(&self, offset: usize, attributes: &Attributes) -> Result<Option<Option<f64>>> {
-        let written = attributes.iter().rfind(|(key, _)| is_probability(&key.text));
-        written
-            .map(|(_, value)| {
-                probability(&value.text).map_err(|problem| self.lexer.error(offset, problem))
-            })
-            .transpose()
+    /// An empty value takes a default away.
+    fn link(&mut self, offset: usize, scope: Scope, attributes: &Attributes) -> Result<Link> {
+        let mut link = scope.defaults.link;
+        for (key, value) in attributes {
+            self.builder
+                .describe_link(&mut link, &key.text, &value.text)
+                .map_err(|problem| self.lexer.error(offset, problem))?;
+            let plain = if self.directed { "forward" } else { "none" };
+            if key.text.eq_ignore_ascii_case("dir") && !value.text.eq_ignore_ascii_case(plain) {
+                self.builder.notes.add(
+                    "`dir` only draws arrows and is ignored: a link runs as its -> or -- says.",
+                );
+            }
+        }
+        Ok(link)
+    }
+
+    fn service_mean(
+        &mut self,
+        offset: usize,
+        mut mean: Option<f64>,
+        attributes: &Attributes,
+    ) -> Result<Option<f64>> {
+        for (key, value) in attributes {
+            self.builder
+                .describe_service(&mut mean, &key.text, &value.text)
+                .map_err(|problem| self.lexer.error(offset, problem))?;
+        }
+        Ok(mean)
     }
 }

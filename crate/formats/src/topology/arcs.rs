@@ -6,6 +6,8 @@ use serde::{Deserialize, Deserializer, Serialize, de};
 use serde_json::Value;
 
 use super::shapes::count;
+use crate::attribute;
+use crate::number::Notation;
 use crate::{Arc, Graph};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -31,6 +33,34 @@ struct TopologyNode {
     /// Where to draw it: x and y in any unit, with y growing downwards.
     #[serde(skip_serializing_if = "Option::is_none")]
     position: Option<[f64; 2]>,
+    /// Its mean service time in a queueing network, in place of the model's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    service_mean: Option<Time>,
+}
+
+/// Logical time. With a unit, as in "50 ms", logical time is in seconds.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(untagged)]
+#[schemars(inline)]
+enum Time {
+    Bare(f64),
+    WithUnit(String),
+}
+
+impl Time {
+    /// `item` is the path of the node or arc that has it in its `field`.
+    fn read(time: Option<&Self>, item: impl Fn() -> String, field: &str) -> Result<Option<f64>> {
+        let written = match time {
+            None => return Ok(None),
+            Some(Self::Bare(number)) => &format!("{number:e}"),
+            Some(Self::WithUnit(text)) => text,
+        };
+        let refuse = |problem| Error::at(field, problem).within(&item());
+        match attribute::time(field, written, 1.0, Notation::POINT).map_err(refuse)? {
+            Some(0.0) if field == "service_mean" => Err(refuse("must be above 0".to_owned())),
+            time => Ok(time),
+        }
+    }
 }
 
 /// One arc of a topology. `[from, to]` is short for it.
@@ -45,6 +75,9 @@ struct TopologyArc {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 0))]
     probability: Option<f64>,
+    /// The time that a job of a queueing network takes on it, which is also lookahead.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    latency: Option<Time>,
 }
 
 fn list_or_count<'de, D: Deserializer<'de>>(
@@ -91,12 +124,16 @@ impl Arcs {
                 .and_then(|node| node.name.clone())
                 .unwrap_or_else(|| node.to_string())
         };
-        let arcs = self.arcs.iter().map(|arc| Arc {
-            from: arc.from,
-            to: arc.to,
-            probability: arc.probability,
+        let arcs = self.arcs.iter().enumerate().map(|(index, arc)| {
+            let latency = Time::read(arc.latency.as_ref(), || format!("arcs.{index}"), "latency")?;
+            Ok(Arc { from: arc.from, to: arc.to, probability: arc.probability, latency })
         });
-        let mut graph = Graph::new((0..size).map(name).collect(), arcs.collect(), None);
+        let mut graph =
+            Graph::new((0..size).map(name).collect(), arcs.collect::<Result<_>>()?, None);
+        let means = self.nodes.iter().enumerate().map(|(index, node)| {
+            Time::read(node.service_mean.as_ref(), || format!("nodes.{index}"), "service_mean")
+        });
+        graph.set_service_means(means.collect::<Result<_>>()?);
         graph.settle_probabilities().map_err(|problem| Error::at("arcs", problem))?;
         graph.place(self.nodes.iter().map(|node| node.position).collect());
         Ok(graph)

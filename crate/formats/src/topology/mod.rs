@@ -41,8 +41,19 @@ pub enum Topology {
     ScaleFree(ScaleFree),
     /// Nodes and arcs, listed one by one.
     Arcs(Arcs),
-    /// A GraphML, GML, DOT, edge-list or CSV file.
-    File(Source),
+    /// A GraphML, GML, DOT, JSON, edge-list, matrix or METIS file.
+    File(GraphFile),
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+#[schemars(inline)]
+pub struct GraphFile {
+    #[serde(flatten)]
+    source: Source,
+    /// Whether every link runs both ways, whatever the file says.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    undirected: bool,
 }
 
 impl Default for Topology {
@@ -68,7 +79,9 @@ impl Topology {
             Self::SmallWorld(small_world) => small_world.build(),
             Self::ScaleFree(scale_free) => scale_free.build(),
             Self::Arcs(arcs) => arcs.build(),
-            Self::File(source) => source.parse(read_graph),
+            Self::File(GraphFile { source, undirected }) => {
+                source.parse(|name, text| Ok(read_graph(name, text, *undirected)?.0))
+            }
         }
     }
 }

@@ -4,31 +4,23 @@
 //! no LP for the stimulus or the clock. Inputs schedule their own changes, outputs their own
 //! samples, and a flip-flop its own clock edge when its input has changed.
 
-use formats::bench::{GateKind, Netlist};
+use formats::circuit::{Function, GateKind, Netlist};
 use model::{Context, Links, Lp, Model, Record};
 use serde::Serialize;
 use serde_json::{Value, json};
 
+use super::vectors::{self, Stimulus};
 use crate::rows::Rows;
 
-pub(super) enum Stimulus {
-    Given(Vec<Vec<bool>>),
-    Random(u32),
-}
-
-impl Stimulus {
-    pub fn len(&self) -> u32 {
-        match self {
-            Self::Given(vectors) => vectors.len() as u32,
-            Self::Random(count) => *count,
-        }
-    }
-}
-
 pub(crate) struct Gates {
-    /// Each gate's kind and number of inputs.
+    /// Each gate's kind, and its number of inputs or the index of its table.
     functions: Vec<(GateKind, u32)>,
+    tables: Vec<Function>,
     fan_out: Rows<Lp>,
+    /// The wires into tables, each with its pin, if there are tables.
+    pins: Option<Rows<(Lp, u8)>>,
+    /// The flip-flops that start at 1, in order.
+    preset: Vec<Lp>,
     names: Vec<String>,
     /// In the order of the LPs, which is also that of a vector's digits.
     inputs: Vec<Lp>,
@@ -48,10 +40,13 @@ pub(crate) enum Event {
     Clock,
     Apply,
     Sample,
+    /// A change at this input of a table.
+    Toggle(u8),
 }
 
 #[derive(Clone, Copy, Default, Serialize)]
 pub(crate) struct Gate {
+    /// How many inputs are high or, for a table, which.
     high_inputs: u32,
     samples: u32,
     value: bool,
@@ -82,14 +77,36 @@ impl Gate {
 
 impl Gates {
     pub(super) fn new(netlist: Netlist, stimulus: Stimulus) -> Self {
-        let Netlist { gates, inputs, outputs, depth } = netlist;
-        let wires = (0..)
-            .zip(&gates)
-            .flat_map(|(to, gate)| gate.inputs.iter().map(move |&from| (from, to)));
+        let Netlist { gates, inputs, outputs, functions: tables, depth, .. } = netlist;
+        let of_kind = |is_table| {
+            (0..).zip(&gates).filter(move |(_, gate)| (gate.kind == GateKind::Table) == is_table)
+        };
+        let pins = of_kind(true).flat_map(|(to, gate)| {
+            gate.inputs.iter().zip(0..).map(move |(&from, pin)| (from, (to, pin)))
+        });
+        let preset =
+            of_kind(false).filter(|(_, gate)| gate.kind == GateKind::FlipFlop && gate.detail == 1);
+        let wires =
+            of_kind(false).flat_map(|(to, gate)| gate.inputs.iter().map(move |&from| (from, to)));
         let mut is_output = vec![false; gates.len()];
         outputs.iter().for_each(|&output| is_output[output as usize] = true);
         Self {
-            functions: gates.iter().map(|gate| (gate.kind, gate.inputs.len() as u32)).collect(),
+            functions: gates
+                .iter()
+                .map(|gate| {
+                    (
+                        gate.kind,
+                        if gate.kind == GateKind::Table {
+                            gate.detail
+                        } else {
+                            gate.inputs.len() as u32
+                        },
+                    )
+                })
+                .collect(),
+            pins: (!tables.is_empty()).then(|| Rows::new(gates.len(), pins)),
+            preset: preset.map(|(lp, _)| lp).collect(),
+            tables,
             fan_out: Rows::new(gates.len(), wires),
             names: gates.into_iter().map(|gate| gate.name).collect(),
             inputs,
@@ -112,6 +129,7 @@ impl Gates {
             GateKind::Xor => high % 2 == 1,
             GateKind::Xnor => high % 2 == 0,
             GateKind::Input => gate.value,
+            GateKind::Table => self.tables[fan_in as usize].of(high),
         }
     }
 
@@ -121,6 +139,11 @@ impl Gates {
         let edge = if gate.value { Event::Rise } else { Event::Fall };
         for &to in self.fan_out.row(context.lp()) {
             context.send(to, 1.0, edge);
+        }
+        if let Some(pins) = &self.pins {
+            pins.row(context.lp())
+                .iter()
+                .for_each(|&(to, pin)| context.send(to, 1.0, Event::Toggle(pin)));
         }
     }
 
@@ -138,7 +161,7 @@ impl Gates {
                     context.send_at(here, f64::from(next) * self.period, Event::Clock);
                 }
             }
-            (_, 1) => self.flip(gate, context),
+            (kind, 1) if kind != GateKind::Table => self.flip(gate, context),
             _ => {
                 gate.due = true;
                 context.schedule(0.0, Event::Evaluate);
@@ -184,8 +207,14 @@ impl Model for Gates {
 
     fn start(&self, context: &mut Context<Event>) -> Gate {
         let (mut gate, here) = (Gate::default(), context.lp() as usize);
+        if self.preset.binary_search(&context.lp()).is_ok() {
+            self.flip(&mut gate, context);
+        }
         match self.functions[here].0 {
-            GateKind::Input => self.plan_input(false, 0, context),
+            GateKind::Input => {
+                self.stimulus.foretell(self.inputs.len(), context);
+                self.plan_input(false, 0, context);
+            }
             _ => self.react(&mut gate, context),
         }
         if self.is_output[here] {
@@ -202,6 +231,10 @@ impl Model for Gates {
                 // A speculative fall may overtake its rise.
                 let step = if matches!(event, Event::Rise) { 1 } else { -1 };
                 gate.high_inputs = gate.high_inputs.wrapping_add_signed(step);
+                self.react(gate, context);
+            }
+            Event::Toggle(pin) => {
+                gate.high_inputs ^= 1 << pin;
                 self.react(gate, context);
             }
             Event::Evaluate | Event::Clock => {
@@ -226,23 +259,23 @@ impl Model for Gates {
     }
 
     fn links(&self) -> Links {
-        Links::arcs(self.fan_out.iter().map(|(from, &to)| (from, to, 1.0)))
+        let pins = self.pins.iter().flat_map(Rows::iter).map(|(from, (to, _))| (from, to));
+        Links::arcs(self.fan_out.iter().chain(pins).map(|(from, &to)| (from, to, 1.0)))
     }
 
     fn results(&self, gates: &[Gate], records: &[Record]) -> Value {
-        let complete = self.outputs.iter().map(|&output| gates[output as usize].samples).min();
-        let columns = Rows::new(gates.len(), self.outputs.iter().copied().zip(0u32..));
-        let sampled = records.iter().filter(|record| Some(record.value as u32) < complete);
-        let changes = sampled.map(|record| (record.value as u32, record.lp));
-        let changes = Rows::new(complete.unwrap_or(0) as usize, changes);
-        let mut digits = vec![false; self.outputs.len()];
-        let outputs = (0..changes.len() as u32).map(|vector| {
-            for &column in changes.row(vector).iter().flat_map(|&output| columns.row(output)) {
-                digits[column as usize] ^= true;
-            }
-            digits.iter().map(|&high| if high { '1' } else { '0' }).collect::<String>()
-        });
-        json!({ "outputs": outputs.collect::<Value>() })
+        let complete =
+            self.outputs.iter().map(|&output| gates[output as usize].samples).min().unwrap_or(0)
+                as usize;
+        let (foretold, samples) =
+            records.split_at(records.partition_point(|record| record.time == 0.0));
+        let names = |pins: &[Lp]| pins.iter().map(|&pin| self.name(pin)).collect::<Value>();
+        json!({
+            "outputs": vectors::sampled(&self.outputs, gates.len(), samples, complete),
+            "inputs": self.stimulus.vectors(self.inputs.len(), foretold, complete),
+            "input_names": names(&self.inputs),
+            "output_names": names(&self.outputs),
+        })
     }
 
     fn name(&self, lp: Lp) -> String {

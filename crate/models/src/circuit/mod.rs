@@ -1,15 +1,17 @@
 //! A synchronous gate-level circuit: its parameters.
 
 mod gates;
+mod vectors;
 
-use formats::bench::{self, Netlist};
+use formats::circuit::{self, MuxOrder, Netlist};
 use formats::{Source, quoted};
 use model::{Error, Result};
 use registry::{Built, ModelKind};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use self::gates::{Gates, Stimulus};
+use self::gates::Gates;
+use self::vectors::Stimulus;
 use super::round_down;
 
 const MAX_OUTPUT_BITS: u64 = 1 << 26;
@@ -18,25 +20,29 @@ const MAX_OUTPUT_BITS: u64 = 1 << 26;
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct Circuit {
-    /// An ISCAS `.bench` netlist. Without one, the circuit is a 32-bit accumulator.
+    /// A netlist in `.bench` or BLIF. Without one, the circuit is a 32-bit accumulator.
     #[serde(flatten)]
     source: Source,
-    /// The inputs to apply, each a string of 0 and 1 in the order of the INPUT lines.
+    /// The inputs to apply, each a string of 0 and 1 in the order of the file's inputs.
     #[serde(skip_serializing_if = "Option::is_none")]
     vectors: Option<Vec<String>>,
     /// The number of random inputs to apply instead. The default suits the circuit's size.
     #[serde(skip_serializing_if = "Option::is_none")]
     random_vectors: Option<u32>,
+    /// Which input a `MUX` of a `.bench` file passes on. The default is `locking`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(extend("x-advanced" = true))]
+    mux_order: Option<MuxOrder>,
 }
 
 impl ModelKind for Circuit {
     const NAME: &'static str = "circuit";
 
     fn build(&mut self) -> Result<Built> {
-        let netlist = if self.source == Source::default() {
-            bench::read("accumulator.bench", &accumulator(32))?
+        let mut netlist = if self.source == Source::default() {
+            circuit::read("accumulator.bench", &accumulator(32), None)?
         } else {
-            self.source.parse(bench::read)?
+            self.source.parse(|name, text| circuit::read(name, text, self.mux_order))?
         };
         let (field, stimulus) = match (&self.vectors, self.random_vectors) {
             (Some(_), Some(_)) => {
@@ -53,7 +59,8 @@ impl ModelKind for Circuit {
             let message = format!("the outputs would be {bits} bits, over the limit of 67,108,864");
             return Err(Error::at(field, message));
         }
-        Ok(Built::new(Gates::new(netlist, stimulus)))
+        let notes = std::mem::take(&mut netlist.notes);
+        Ok(Built::new(Gates::new(netlist, stimulus)).noting(notes))
     }
 }
 

@@ -129,7 +129,7 @@ impl Model for Generator {
     }
 
     fn links(&self) -> Links {
-        self.routes.links(|lp| self.behaviour(lp).lookahead())
+        self.routes.links(|lp, _| self.behaviour(lp).lookahead())
     }
 
     fn results(&self, executed: &[u64], _: &[Record]) -> Value {

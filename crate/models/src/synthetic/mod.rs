@@ -138,8 +138,12 @@ impl ModelKind for Synthetic {
         let rate: f64 = of_each_lp().map(Behaviour::event_rate).sum();
         let end_time = round_down(1e5 / rate.max(1e-9));
         let routes = Routes::new(&graph);
+        let is_timed =
+            !graph.service_means.is_empty() || graph.arcs.iter().any(|arc| arc.latency.is_some());
+        let unused = "The topology's `service_mean` and `latency` are ignored: only a queueing network uses them.";
+        let notes = graph.notes.into_iter().chain(is_timed.then(|| unused.to_owned()));
         let generator = Generator { names: graph.names, routes, behaviours, behaviour_of };
-        Ok(Built::new(generator).until(end_time).drawn_at(graph.positions))
+        Ok(Built::new(generator).until(end_time).drawn_at(graph.positions).noting(notes))
     }
 
     fn topology(&self) -> Option<&Topology> {
