@@ -84,6 +84,7 @@ pub fn inspect(name: &str, text: &str) -> Result<Inspection> {
         Format::Pnml => {
             let net = pnml::read(name, text)?;
             Inspection {
+                notes: net.notes.clone(),
                 places: Some(net.places.len()),
                 transitions: Some(net.transitions.len()),
                 tokens: Some(net.places.iter().map(|place| place.tokens).sum()),

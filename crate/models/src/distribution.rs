@@ -48,6 +48,34 @@ pub(crate) enum Distribution {
         #[schemars(range(min = 0))]
         deviation: f64,
     },
+    /// Gamma, with the mean shape × scale before it is shifted and cut off at zero.
+    Gamma {
+        /// A whole number k gives the sum of k exponentials.
+        #[serde(default = "one")]
+        #[schemars(extend("exclusiveMinimum" = 0))]
+        shape: f64,
+        /// The mean of one such exponential.
+        #[serde(default = "one")]
+        #[schemars(range(min = 0))]
+        scale: f64,
+        /// Added to each value.
+        #[serde(default)]
+        shift: f64,
+    },
+    /// Lognormal, shifted and cut off at zero.
+    Lognormal {
+        /// The median before the shift.
+        #[serde(default = "one")]
+        #[schemars(range(min = 0))]
+        median: f64,
+        /// The standard deviation of the logarithm.
+        #[serde(default = "one")]
+        #[schemars(range(min = 0))]
+        sigma: f64,
+        /// Added to each value.
+        #[serde(default)]
+        shift: f64,
+    },
 }
 
 fn one() -> f64 {
@@ -78,6 +106,10 @@ impl Distribution {
             Self::Exponential { mean, minimum } => minimum + random.exponential(mean - minimum),
             Self::Uniform { low, high } => low + (high - low) * random.uniform(),
             Self::Normal { mean, deviation } => random.normal(mean, deviation).max(self.minimum()),
+            Self::Gamma { shape, scale, shift } => (shift + scale * gamma(shape, random)).max(0.0),
+            Self::Lognormal { median, sigma, shift } => {
+                (shift + median * libm::exp(random.normal(0.0, sigma))).max(0.0)
+            }
         }
     }
 
@@ -87,6 +119,7 @@ impl Distribution {
             Self::Exponential { minimum, .. } => minimum,
             Self::Uniform { low, .. } => low,
             Self::Normal { mean, deviation } => (mean - 6.0 * deviation).max(0.0),
+            Self::Gamma { shift, .. } | Self::Lognormal { shift, .. } => shift.max(0.0),
         }
     }
 
@@ -95,6 +128,27 @@ impl Distribution {
             Self::Constant { value } => value,
             Self::Exponential { mean, .. } | Self::Normal { mean, .. } => mean,
             Self::Uniform { low, high } => (low + high) / 2.0,
+            Self::Gamma { shape, scale, shift } => (shift + shape * scale).max(0.0),
+            Self::Lognormal { median, sigma, shift } => {
+                (shift + median * libm::exp(sigma * sigma / 2.0)).max(0.0)
+            }
+        }
+    }
+}
+
+/// The method of Marsaglia and Tsang (2000).
+fn gamma(shape: f64, random: &mut Random) -> f64 {
+    if shape < 1.0 {
+        return gamma(shape + 1.0, random) * libm::pow(random.uniform(), 1.0 / shape);
+    }
+    let base = shape - 1.0 / 3.0;
+    loop {
+        let normal = random.normal(0.0, 1.0);
+        let root = 1.0 + normal / libm::sqrt(9.0 * base);
+        let cube = root * root * root;
+        let bound = normal * normal / 2.0 + base * (1.0 - cube + libm::log(cube));
+        if cube > 0.0 && libm::log(random.uniform()) < bound {
+            return base * cube;
         }
     }
 }

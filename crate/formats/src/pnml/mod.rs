@@ -1,83 +1,23 @@
-//! Place/transition nets in PNML (ISO/IEC 15909-2), with pages and reference nodes.
+//! Place/transition and stochastic nets in PNML (ISO/IEC 15909-2), with pages and reference nodes.
 
 mod labels;
+mod net;
+mod timing;
+mod unread;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use model::Result;
 use model::limits::MAX_LPS;
 use roxmltree::Node;
 
+use self::labels::Counter;
+pub use self::net::{Delay, Net, Place, Server, Timing, Transition};
+use self::timing::Timings;
 use super::builder::too_many;
-use super::xml::{self, Xml, children};
+use super::notes::Notes;
+use super::xml::{self, Xml, attribute, child, children};
 use super::{Format, detect, quoted};
-use crate::{Arc, Graph};
-
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Net {
-    pub places: Vec<Place>,
-    pub transitions: Vec<Transition>,
-}
-
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Place {
-    pub id: String,
-    pub tokens: u64,
-    pub position: Option<[f64; 2]>,
-}
-
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Transition {
-    pub id: String,
-    /// Distinct places in order, each with the weight of its arc.
-    pub inputs: Vec<(u32, u64)>,
-    pub outputs: Vec<(u32, u64)>,
-    pub timing: Timing,
-    pub position: Option<[f64; 2]>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Timing {
-    pub delay: Delay,
-    pub server: Server,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Delay {
-    Exponential { rate: f64 },
-    Deterministic { time: f64 },
-}
-
-/// How many firings of one transition may be under way at once.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Server {
-    Single,
-    Infinite,
-}
-
-impl Default for Timing {
-    fn default() -> Self {
-        Self { delay: Delay::Exponential { rate: 1.0 }, server: Server::Single }
-    }
-}
-
-impl Net {
-    /// The places, and then the transitions.
-    pub fn graph(&self) -> Graph {
-        let places = self.places.iter().map(|place| (place.id.clone(), place.position));
-        let transitions =
-            self.transitions.iter().map(|transition| (transition.id.clone(), transition.position));
-        let (names, positions) = places.chain(transitions).unzip();
-        let mut arcs = Vec::new();
-        for (node, transition) in (self.places.len() as u32..).zip(&self.transitions) {
-            arcs.extend(transition.inputs.iter().map(|&(place, _)| Arc::plain(place, node)));
-            arcs.extend(transition.outputs.iter().map(|&(place, _)| Arc::plain(node, place)));
-        }
-        let mut graph = Graph::new(names, arcs, None);
-        graph.place(positions);
-        graph
-    }
-}
 
 pub fn read(name: &str, text: &str) -> Result<Net> {
     match detect(name, text)? {
@@ -85,21 +25,38 @@ pub fn read(name: &str, text: &str) -> Result<Net> {
         other => return Err(other.instead_of("a PNML Petri net", name)),
     }
     let xml = Xml::parse(name, text)?;
-    let mut nets = children(xml.root(), "net");
+    // Yasper and ProM may put the net in a module.
+    let mut nets = [xml.root()]
+        .into_iter()
+        .chain(children(xml.root(), "module"))
+        .flat_map(|owner| children(owner, "net"));
     let element =
         nets.next().ok_or_else(|| xml.error(xml.root(), "there is no <net> in this PNML file"))?;
     if let Some(second) = nets.next() {
         return Err(xml.error(second, "a second net starts here; keep one net in each file"));
     }
     labels::refuse_colours(&xml, element)?;
+    let mut notes = Notes::default();
     let mut reader = Reader {
         xml: &xml,
         net: Net::default(),
         nodes: HashMap::new(),
         references: vec![],
         arcs: vec![],
+        timings: Timings::new(&xml, element, &mut notes),
+        counter: Counter::default(),
+        untimed: vec![],
+        refined: HashSet::new(),
+        notes,
     };
-    reader.page(element)?;
+    let refines = |page: &Node| {
+        xml::is(*page, "page")
+            && child(*page, "net").is_some_and(|net| child(net, "transition").is_some())
+    };
+    reader
+        .refined
+        .extend(element.descendants().filter(refines).filter_map(|page| attribute(page, "id")));
+    reader.page(element, false)?;
     for reference in std::mem::take(&mut reader.references) {
         reader.follow(reference)?;
     }
@@ -107,6 +64,13 @@ pub fn read(name: &str, text: &str) -> Result<Net> {
         reader.arc(arc)?;
     }
     let mut net = reader.net;
+    if reader.untimed.len() < net.transitions.len() {
+        for transition in reader.untimed {
+            let note = "Transitions without timing have exponential delays of rate 1";
+            reader.notes.name(note, net.transitions[transition].label());
+        }
+    }
+    net.notes = reader.notes.finish();
     if net.places.is_empty() && net.transitions.is_empty() {
         return Err(xml.error(element, "this net has no places and no transitions"));
     }
@@ -140,31 +104,38 @@ struct Reader<'d, 'a> {
     nodes: HashMap<&'d str, Meaning<'d>>,
     references: Vec<Node<'d, 'a>>,
     arcs: Vec<Node<'d, 'a>>,
+    timings: Timings<'d, 'a>,
+    counter: Counter,
+    untimed: Vec<usize>,
+    /// Transitions for which WoPeD has a sub-net, on a page with the same id.
+    refined: HashSet<&'d str>,
+    notes: Notes,
 }
 
 impl<'d, 'a> Reader<'d, 'a> {
-    fn page(&mut self, page: Node<'d, 'a>) -> Result<()> {
-        for element in page.children() {
-            let is = |name| xml::is(element, name);
+    /// A sub-net repeats the places by which it joins the net around it.
+    fn page(&mut self, page: Node<'d, 'a>, is_sub_net: bool) -> Result<()> {
+        let inner = |element: &Node| {
+            xml::is(*element, "net")
+                || xml::is(*element, "page") && child(*element, "net").is_some()
+        };
+        let (sub_nets, elements): (Vec<_>, Vec<_>) =
+            page.children().filter(Node::is_element).partition(inner);
+        for element in elements {
+            let (is, id) =
+                (|name| xml::is(element, name), attribute(element, "id").unwrap_or_default());
             if is("page") {
-                self.page(element)?;
+                self.page(element, is_sub_net)?;
             } else if is("arc") {
                 self.arcs.push(element);
             } else if is("place") {
-                let id = self.declare(element, Meaning::Place(self.net.places.len() as u32))?;
-                let tokens = labels::tokens(self.xml, element)?;
-                self.net.places.push(Place { id, tokens, position: labels::position(element) });
+                if !(is_sub_net && matches!(self.nodes.get(id), Some(Meaning::Place(_)))) {
+                    self.place(element)?;
+                }
             } else if is("transition") {
-                let id =
-                    self.declare(element, Meaning::Transition(self.net.transitions.len() as u32))?;
-                let (timing, position) =
-                    (labels::timing(self.xml, element)?, labels::position(element));
-                self.net.transitions.push(Transition {
-                    id,
-                    timing,
-                    position,
-                    ..Transition::default()
-                });
+                if !self.refined.contains(id) {
+                    self.transition(element)?;
+                }
             } else if is("referencePlace") || is("referenceTransition") {
                 self.declare(element, Meaning::Reference(self.xml.required(element, "ref")?))?;
                 self.references.push(element);
@@ -174,8 +145,45 @@ impl<'d, 'a> Reader<'d, 'a> {
                 return Err(self
                     .xml
                     .error(element, format!("<{kind}> is not part of a place/transition net")));
+            } else if element
+                .descendants()
+                .any(|inner| xml::is(inner, "transition") && attribute(inner, "id").is_some())
+                && !is("toolspecific")
+            {
+                self.notes.name(
+                    "The transitions within these elements are ignored",
+                    element.tag_name().name(),
+                );
             }
         }
+        sub_nets.into_iter().try_for_each(|sub_net| self.page(sub_net, true))
+    }
+
+    fn place(&mut self, element: Node<'d, 'a>) -> Result<()> {
+        let id = self.declare(element, Meaning::Place(self.net.places.len() as u32))?;
+        let place = Place {
+            name: labels::name(element, &id),
+            tokens: self.counter.count(self.xml, element, "initialMarking")?.unwrap_or(0),
+            capacity: self.counter.count(self.xml, element, "capacity")?.filter(|&most| most > 0),
+            position: labels::position(element),
+            id,
+        };
+        unread::note(element, place.label(), &mut self.notes);
+        self.net.places.push(place);
+        Ok(())
+    }
+
+    fn transition(&mut self, element: Node<'d, 'a>) -> Result<()> {
+        let index = self.net.transitions.len();
+        let id = self.declare(element, Meaning::Transition(index as u32))?;
+        let (name, position) = (labels::name(element, &id), labels::position(element));
+        let mut transition = Transition { id, name, position, ..Transition::default() };
+        match self.timings.of(element, transition.label(), &mut self.notes)? {
+            Some(timing) => transition.timing = timing,
+            None => self.untimed.push(index),
+        }
+        unread::note(element, transition.label(), &mut self.notes);
+        self.net.transitions.push(transition);
         Ok(())
     }
 
@@ -222,11 +230,29 @@ impl<'d, 'a> Reader<'d, 'a> {
     }
 
     fn arc(&mut self, arc: Node<'d, 'a>) -> Result<()> {
-        let end = |name| self.meaning(arc, self.xml.required(arc, name)?);
-        let weight = labels::weight(self.xml, arc)?;
-        match (end("source")?, end("target")?) {
+        let (source, target) =
+            (self.xml.required(arc, "source")?, self.xml.required(arc, "target")?);
+        if self.refined.contains(source) || self.refined.contains(target) {
+            return Ok(());
+        }
+        unread::note(arc, &format!("{source} to {target}"), &mut self.notes);
+        let inhibits = labels::is_inhibitor(self.xml, arc)?;
+        let weight = match self.counter.count(self.xml, arc, "inscription")? {
+            Some(0) if !inhibits => {
+                return Err(self.xml.error(arc, "an arc's weight must be 1 or more"));
+            }
+            weight => weight.unwrap_or(1).max(1),
+        };
+        match (self.meaning(arc, source)?, self.meaning(arc, target)?) {
             (Meaning::Place(place), Meaning::Transition(transition)) => {
-                self.net.transitions[transition as usize].inputs.push((place, weight));
+                let Transition { inputs, inhibitors, .. } =
+                    &mut self.net.transitions[transition as usize];
+                if inhibits { inhibitors } else { inputs }.push((place, weight));
+            }
+            _ if inhibits => {
+                return Err(self
+                    .xml
+                    .error(arc, "an inhibitor arc must lead from a place to a transition"));
             }
             (Meaning::Transition(transition), Meaning::Place(place)) => {
                 self.net.transitions[transition as usize].outputs.push((place, weight));

@@ -24,7 +24,7 @@ impl BuiltIn {
 }
 
 fn place(id: String, tokens: u64) -> Place {
-    Place { id, tokens, position: None }
+    Place { id, tokens, ..Place::default() }
 }
 
 fn transition(id: String, inputs: &[u32], outputs: &[u32]) -> Transition {
@@ -39,11 +39,12 @@ fn cycle() -> Net {
     Net {
         places: vec![place("P1".into(), 2), place("P2".into(), 2)],
         transitions: vec![stage(0), stage(1)],
+        notes: Vec::new(),
     }
 }
 
 fn philosophers(tables: u32, seats: u32) -> Net {
-    let mut net = Net { places: Vec::new(), transitions: Vec::new() };
+    let mut net = Net::default();
     for (table, seat) in (0..tables).flat_map(|table| (0..seats).map(move |seat| (table, seat))) {
         let id = |what| format!("{what}_{table}_{seat}");
         net.places.extend([place(id("hungry"), 1), place(id("fork"), 1), place(id("eating"), 0)]);

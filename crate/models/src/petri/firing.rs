@@ -5,18 +5,13 @@
 
 use model::{Context, Links, Lp, Model, Record};
 use serde::Serialize;
-use serde_json::{Map, Value, json};
+use serde_json::Value;
 
-use super::regions::{Home, Regions, WORDS_PER_TRANSITION};
+use super::regions::{Home, Regions};
+use super::state::{
+    EPOCH, FIRINGS, IDLE_TIMERS, LIVE_TIMERS, STARTED_TIMERS, State, WORDS_PER_TRANSITION,
+};
 use crate::distribution::Distribution;
-
-/// The words of a transition.
-const FIRINGS: u32 = 0;
-const LIVE_TIMERS: u32 = 1;
-const IDLE_TIMERS: u32 = 2;
-const STARTED_TIMERS: u32 = 3;
-/// Timers of an earlier epoch count for nothing.
-const EPOCH: u32 = 4;
 
 pub(super) const MAX_TIMERS: u64 = 1_000_000;
 
@@ -28,10 +23,11 @@ pub(crate) enum Event {
 }
 
 /// One region during one event.
-struct Step<'a, 'b> {
-    regions: &'a Regions,
+pub(super) struct Step<'a, 'b> {
+    pub regions: &'a Regions,
     words: &'a mut [u64],
-    context: &'a mut Context<'b, Event>,
+    first_tally: u32,
+    pub context: &'a mut Context<'b, Event>,
 }
 
 impl Step<'_, '_> {
@@ -46,7 +42,7 @@ impl Step<'_, '_> {
         }
     }
 
-    fn add(&mut self, slot: u32, change: i128) {
+    pub fn add(&mut self, slot: u32, change: i128) {
         match u64::try_from(i128::from(self.get(slot)) + change) {
             Ok(value) => self.set(slot, value),
             Err(_) => self.context.fail("a place has more tokens than 64 bits can count"),
@@ -55,6 +51,17 @@ impl Step<'_, '_> {
 
     fn tokens(&self, place: u32) -> u32 {
         self.regions.place_homes[place as usize].slot
+    }
+
+    /// `slot` is that of a place.
+    fn add_tokens(&mut self, slot: u32, change: i64) {
+        self.add(slot, change.into());
+        let tally = f64::from_bits(self.get(self.first_tally + slot));
+        self.set(self.first_tally + slot, (tally - change as f64 * self.context.now()).to_bits());
+    }
+
+    pub fn enabling(&self, transition: u32) -> u64 {
+        self.regions.enabling(transition, |place| self.get(self.tokens(place)))
     }
 
     /// Exponential timers are all alike whatever their age, so any may stand in for another.
@@ -68,14 +75,13 @@ impl Step<'_, '_> {
     fn review(&mut self, transition: u32) {
         let (regions, index) = (self.regions, transition as usize);
         let (timer, slot) = (&regions.timers[index], regions.transition_homes[index].slot);
-        let inputs = regions.net.transitions[index].inputs.iter();
-        let sets = inputs.map(|&(place, weight)| self.get(self.tokens(place)) / weight).min();
-        let wanted = sets.unwrap_or(1).min(if timer.infinite_server { u64::MAX } else { 1 });
+        let wanted =
+            self.enabling(transition).min(if timer.infinite_server { u64::MAX } else { 1 });
         let (live, idle) = (self.get(slot + LIVE_TIMERS), self.get(slot + IDLE_TIMERS));
         if wanted == live {
             return;
         } else if wanted > MAX_TIMERS {
-            let id = &regions.net.transitions[index].id;
+            let id = regions.net.transitions[index].label();
             return self
                 .context
                 .fail(format_args!("{id} is enabled over the limit of 1,000,000 times"));
@@ -124,59 +130,81 @@ impl Step<'_, '_> {
         if !is_idle {
             self.add(slot + FIRINGS, 1);
             self.fire(transition);
+            if self.regions.has_immediates {
+                self.settle(self.regions.immediates_after(transition).collect());
+            }
         }
     }
 
-    fn fire(&mut self, transition: u32) {
+    pub fn fire(&mut self, transition: u32) {
         let (regions, here) = (self.regions, self.context.lp());
         let arcs = &regions.net.transitions[transition as usize];
         if regions.work > 0.0 {
             self.context.work(regions.work);
         }
         for &(place, weight) in &arcs.inputs {
-            self.add(self.tokens(place), -i128::from(weight));
+            self.add_tokens(self.tokens(place), -(weight as i64));
         }
         for &(place, count) in &arcs.outputs {
             match regions.place_homes[place as usize] {
-                Home { lp, slot } if lp == here => self.add(slot, count.into()),
+                Home { lp, slot } if lp == here => self.add_tokens(slot, count as i64),
                 Home { lp, .. } => self.context.send(lp, 0.0, Event::Tokens { place, count }),
             }
         }
         for &(place, _) in arcs.inputs.iter().chain(&arcs.outputs) {
             if regions.place_homes[place as usize].lp == here {
-                self.review_each(regions.consumers.row(place));
+                self.review_each(regions.timed.row(place));
             }
         }
-        if arcs.inputs.is_empty() {
+        if arcs.inputs.is_empty() && regions.timers[transition as usize].immediate.is_none() {
             self.review(transition);
         }
     }
 }
 
 impl Model for Regions {
-    type State = Vec<u64>;
+    type State = State;
     type Event = Event;
 
     fn lps(&self) -> usize {
         self.transitions.len()
     }
 
-    fn start(&self, context: &mut Context<Event>) -> Vec<u64> {
+    fn start(&self, context: &mut Context<Event>) -> State {
         let (places, transitions) =
             (self.places.row(context.lp()), self.transitions.row(context.lp()));
         let mut words: Vec<_> =
             places.iter().map(|&place| self.net.places[place as usize].tokens).collect();
         words.resize(places.len() + transitions.len() * WORDS_PER_TRANSITION as usize, 0);
-        Step { regions: self, words: &mut words, context }.review_each(transitions);
-        words
+        let first_tally = words.len() as u32;
+        words.resize(words.len() + places.len(), 0);
+        let weight =
+            |index: &u32| self.timers[*index as usize].immediate.map(|immediate| immediate.weight);
+        let mut step = Step { regions: self, words: &mut words, first_tally, context };
+        step.review_each(
+            &transitions
+                .iter()
+                .copied()
+                .filter(|index| weight(index).is_none())
+                .collect::<Vec<_>>(),
+        );
+        step.settle(
+            transitions.iter().copied().filter(|index| weight(index) > Some(0.0)).collect(),
+        );
+        State { words, first_tally }
     }
 
-    fn handle(&self, words: &mut Vec<u64>, event: &Event, context: &mut Context<Event>) {
-        let mut step = Step { regions: self, words, context };
+    fn handle(&self, state: &mut State, event: &Event, context: &mut Context<Event>) {
+        let mut step = Step {
+            regions: self,
+            words: &mut state.words,
+            first_tally: state.first_tally,
+            context,
+        };
         match *event {
             Event::Tokens { place, count } => {
-                step.add(step.tokens(place), count.into());
-                step.review_each(self.consumers.row(place));
+                step.add_tokens(step.tokens(place), count as i64);
+                step.review_each(self.timed.row(place));
             }
             Event::Firing { transition, epoch } => step.expire(transition, epoch),
         }
@@ -191,21 +219,19 @@ impl Model for Regions {
         Links::arcs(arcs.filter(|(from, to, _)| from != to))
     }
 
-    fn results(&self, states: &[Vec<u64>], _: &[Record]) -> Value {
-        let word = |home: &Home| Value::from(states[home.lp as usize][home.slot as usize]);
-        let transitions = self.net.transitions.iter().map(|transition| transition.id.clone());
-        let places = self.net.places.iter().map(|place| place.id.clone());
-        json!({
-            "firings": transitions.zip(self.transition_homes.iter().map(word)).collect::<Map<_, _>>(),
-            "marking": places.zip(self.place_homes.iter().map(word)).collect::<Map<_, _>>(),
-        })
+    fn results_at(&self, states: &[State], _: &[Record], time: f64) -> Value {
+        self.figures(states, time)
+    }
+
+    fn notes(&self, states: &[State], _: bool) -> Vec<String> {
+        self.deadlock(states).into_iter().collect()
     }
 
     fn name(&self, lp: Lp) -> String {
-        let id = |transition: &u32| &self.net.transitions[*transition as usize].id;
+        let id = |transition: &u32| self.net.transitions[*transition as usize].label();
         match self.transitions.row(lp) {
             [] => "places".to_owned(),
-            [only] => id(only).clone(),
+            [only] => id(only).to_owned(),
             [first, others @ ..] => format!("{} and {} more", id(first), others.len()),
         }
     }
@@ -214,7 +240,7 @@ impl Model for Regions {
         true
     }
 
-    fn undo(&self, words: &mut Vec<u64>, slot: u32, old: u64) {
-        words[slot as usize] = old;
+    fn undo(&self, state: &mut State, slot: u32, old: u64) {
+        state.words[slot as usize] = old;
     }
 }

@@ -2,11 +2,15 @@
 
 mod built_in;
 mod firing;
+mod immediate;
 mod regions;
+mod results;
+mod state;
+mod timing;
 
 use std::collections::{BTreeMap, HashMap};
 
-use formats::pnml::{self, Delay, Net, Server};
+use formats::pnml::{self, Net};
 use formats::{Source, quoted};
 use model::{Error, Result};
 use registry::{Built, ModelKind};
@@ -16,7 +20,7 @@ use serde::{Deserialize, Serialize};
 use self::built_in::BuiltIn;
 use self::firing::MAX_TIMERS;
 use self::regions::Regions;
-use super::distribution::Distribution;
+use self::timing::{Timer, Timing};
 use super::{check_population, usual_end_time};
 
 /// A timed or stochastic Petri net.
@@ -24,46 +28,23 @@ use super::{check_population, usual_end_time};
 #[serde(deny_unknown_fields, default)]
 #[schemars(title = "Petri net")]
 pub(crate) struct Petri {
-    /// A PNML place/transition net.
+    /// A net in PNML.
     #[serde(flatten)]
     source: Source,
     /// A built-in net, in place of a file. With neither, it is the cycle.
     #[serde(skip_serializing_if = "Option::is_none")]
     net: Option<BuiltIn>,
-    /// Tokens at the start, by the id of their place, in place of the net's own.
+    /// Tokens at the start, by the id or name of their place, in place of the net's own.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     #[schemars(extend("x-advanced" = true))]
     marking: BTreeMap<String, u32>,
-    /// Timing by the id of its transition, in place of the net's own.
+    /// Timing by the id or name of its transition, in place of the net's own.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     #[schemars(extend("x-advanced" = true))]
     timing: BTreeMap<String, Timing>,
     /// Computing time of each firing, which is real busy work on threads.
     #[schemars(range(min = 0, max = 10), extend("x-unit" = "s", "x-advanced" = true))]
     work: f64,
-}
-
-/// When a transition fires. What is left out stays as the net has it.
-#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields, default)]
-struct Timing {
-    /// From being enabled to firing.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    delay: Option<Distribution>,
-    /// Whether every set of enabling tokens has its own timer. Otherwise there is one.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    infinite_server: Option<bool>,
-    /// Delays to use, in order, before any is drawn.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    #[schemars(inner(range(min = 0)))]
-    first_delays: Vec<f64>,
-}
-
-/// A transition's timing with nothing left open.
-struct Timer {
-    delay: Distribution,
-    infinite_server: bool,
-    first_delays: Vec<f64>,
 }
 
 impl ModelKind for Petri {
@@ -77,39 +58,39 @@ impl ModelKind for Petri {
                 return Err(Error::at("net", "give either this or a file, not both"));
             }
         };
-        let places = net.places.iter().map(|place| &place.id);
+        let places = net.places.iter().map(|place| (&place.id, &place.name));
         for (place, &tokens) in by_index("marking", "place", places, &self.marking)? {
             net.places[place].tokens = tokens.into();
         }
-        let timers = self.timers(&net)?;
+        if let Some(place) =
+            net.places.iter().find(|place| place.capacity.is_some_and(|most| place.tokens > most))
+        {
+            let problem =
+                format!("{} starts with more tokens than its capacity", quoted(place.label()));
+            return Err(Error::at("marking", problem));
+        }
+        let (timers, notes) = (self.timers(&net)?, std::mem::take(&mut net.notes));
         check_population("marking", first_timers(&net, &timers))?;
-        let rates = timers.iter().map(|timer| 1.0 / timer.delay.mean());
+        let rates = timers
+            .iter()
+            .filter(|timer| timer.immediate.is_none())
+            .map(|timer| 1.0 / timer.delay.mean());
         let rate = rates.filter(|rate| rate.is_finite()).sum::<f64>();
         let regions = Regions::new(net, timers, self.work);
         let end_time = usual_end_time(if rate > 0.0 { 2.0 * rate } else { 1.0 });
         let positions = regions.positions();
-        Ok(Built::new(regions).until(end_time).drawn_at(positions))
+        Ok(Built::new(regions).until(end_time).drawn_at(positions).noting(notes))
     }
 }
 
 impl Petri {
     fn timers(&self, net: &Net) -> Result<Vec<Timer>> {
-        let own = |transition: &pnml::Transition| Timer {
-            delay: match transition.timing.delay {
-                Delay::Exponential { rate } => Distribution::exponential(1.0 / rate),
-                Delay::Deterministic { time } => Distribution::Constant { value: time },
-            },
-            infinite_server: transition.timing.server == Server::Infinite,
-            first_delays: Vec::new(),
-        };
-        let mut timers: Vec<_> = net.transitions.iter().map(own).collect();
-        let ids = net.transitions.iter().map(|transition| &transition.id);
-        for (index, timing) in by_index("timing", "transition", ids, &self.timing)? {
-            let (timer, id) = (&mut timers[index], &net.transitions[index].id);
-            timer.delay = timing.delay.unwrap_or(timer.delay);
-            timer.delay.check().map_err(|error| error.within(&format!("timing.{id}.delay")))?;
-            timer.infinite_server = timing.infinite_server.unwrap_or(timer.infinite_server);
-            timer.first_delays.clone_from(&timing.first_delays);
+        let mut timers: Vec<_> =
+            net.transitions.iter().map(|transition| Timer::new(transition.timing)).collect();
+        let nodes = net.transitions.iter().map(|transition| (&transition.id, &transition.name));
+        let found = by_index("timing", "transition", nodes, &self.timing)?;
+        for ((index, timing), key) in found.into_iter().zip(self.timing.keys()) {
+            timers[index].change(timing).map_err(|error| error.within(&format!("timing.{key}")))?;
         }
         Ok(timers)
     }
@@ -125,16 +106,26 @@ fn first_timers(net: &Net, timers: &[Timer]) -> u64 {
     infinite.map(|(transition, _)| sets(transition).unwrap_or(1).min(MAX_TIMERS)).sum()
 }
 
-/// Finds the place or transition that each key of `settings` names.
+/// Finds the place or transition that each key of `settings` names, by its id or else its name.
 fn by_index<'a, 'b, T>(
     field: &str,
     what: &str,
-    ids: impl Iterator<Item = &'b String>,
+    nodes: impl Iterator<Item = (&'b String, &'b Option<String>)> + Clone,
     settings: &'a BTreeMap<String, T>,
 ) -> Result<Vec<(usize, &'a T)>> {
-    let index: HashMap<_, _> = ids.zip(0..).collect();
+    let mut index = HashMap::new();
+    for (node, (_, name)) in nodes.clone().enumerate() {
+        // A name that several have stands for none of them.
+        name.iter().for_each(|name| {
+            _ = index.entry(name).and_modify(|found| *found = None).or_insert(Some(node))
+        });
+    }
+    index.extend(nodes.enumerate().map(|(node, (id, _))| (id, Some(node))));
     let find = |(id, setting): (&String, _)| match index.get(id) {
-        Some(&found) => Ok((found, setting)),
+        Some(&Some(found)) => Ok((found, setting)),
+        Some(None) => {
+            Err(Error::at(field, format!("several {what}s are called {}; use an id", quoted(id))))
+        }
         None => Err(Error::at(field, format!("the net has no {what} with the id {}", quoted(id)))),
     };
     settings.iter().map(find).collect()

@@ -1,10 +1,15 @@
 //! Divides a net into LPs. Transitions that share an input place are in one region, together with
 //! their input places, so that every conflict is decided within one LP.
+//!
+//! A token that reaches another region does so by an event of its own. That is soon enough where it
+//! can only start a timer. Where it may disable a transition or enable an immediate one, the
+//! transitions that put it there join the region too.
 
 use formats::pnml::Net;
 use model::Lp;
 
-use super::Timer;
+use super::state::WORDS_PER_TRANSITION;
+use super::timing::Timer;
 use crate::rows::Rows;
 
 pub(crate) struct Regions {
@@ -15,8 +20,13 @@ pub(crate) struct Regions {
     pub(super) transitions: Rows<u32>,
     pub(super) place_homes: Vec<Home>,
     pub(super) transition_homes: Vec<Home>,
-    /// The transitions that take tokens from each place.
-    pub(super) consumers: Rows<u32>,
+    /// The timed transitions whose enabling depends on each place, and the immediate ones.
+    pub(super) timed: Rows<u32>,
+    immediate: Rows<u32>,
+    /// Whether the net has any immediate transition.
+    pub(super) has_immediates: bool,
+    /// For each transition, the places that disable it if they hold more than so many tokens.
+    limits: Rows<(u32, i128)>,
 }
 
 /// A region, and where in its state the words of a place or transition start.
@@ -26,16 +36,33 @@ pub(super) struct Home {
     pub slot: u32,
 }
 
-/// A place has one word, for its tokens.
-pub(super) const WORDS_PER_TRANSITION: u32 = 5;
-
 impl Regions {
     pub(super) fn new(net: Net, timers: Vec<Timer>, work: f64) -> Self {
-        let arcs = (0..).zip(&net.transitions).flat_map(|(index, transition)| {
+        let (limits, size) = (limits(&net), net.places.len());
+        let inputs = (0..).zip(&net.transitions).flat_map(|(index, transition)| {
             transition.inputs.iter().map(move |&(place, _)| (place, index))
         });
-        let consumers = Rows::new(net.places.len(), arcs);
-        let (place_lps, transition_lps) = divide(&net, &consumers);
+        let mut bonds: Vec<_> =
+            inputs.chain(limits.iter().map(|(index, &(place, _))| (place, index))).collect();
+        let weight =
+            |index: u32| timers[index as usize].immediate.map(|immediate| immediate.weight);
+        let timed = Rows::new(size, bonds.iter().copied().filter(|bond| weight(bond.1).is_none()));
+        let immediate =
+            Rows::new(size, bonds.iter().copied().filter(|bond| weight(bond.1) > Some(0.0)));
+        let mut is_urgent = vec![false; size];
+        let urgent = limits
+            .iter()
+            .map(|(_, &(place, _))| place)
+            .chain(immediate.iter().map(|(place, _)| place));
+        urgent.for_each(|place| is_urgent[place as usize] = true);
+        for (index, transition) in (0..).zip(&net.transitions) {
+            let places = transition.outputs.iter().map(|&(place, _)| place);
+            bonds.extend(
+                places.filter(|&place| is_urgent[place as usize]).map(|place| (place, index)),
+            );
+        }
+        let has_immediates = timers.iter().any(|timer| timer.immediate.is_some());
+        let (place_lps, transition_lps) = divide(&net, &bonds);
         let lps = 1 + *transition_lps.iter().max().unwrap_or(&0) as usize;
         let mut used = vec![0; lps];
         let mut lodge = |lp: Lp, words| {
@@ -53,8 +80,32 @@ impl Regions {
             net,
             timers,
             work,
-            consumers,
+            timed,
+            immediate,
+            has_immediates,
+            limits,
         }
+    }
+
+    /// How many sets of tokens enable the transition.
+    #[inline]
+    pub(super) fn enabling(&self, transition: u32, tokens: impl Fn(u32) -> u64) -> u64 {
+        if self.limits.row(transition).iter().any(|&(place, most)| i128::from(tokens(place)) > most)
+        {
+            return 0;
+        }
+        let inputs = self.net.transitions[transition as usize].inputs.iter();
+        inputs.map(|&(place, weight)| tokens(place) / weight).min().unwrap_or(1)
+    }
+
+    /// The immediate transitions that a firing of this one may enable.
+    pub(super) fn immediates_after(&self, transition: u32) -> impl Iterator<Item = u32> {
+        let arcs = &self.net.transitions[transition as usize];
+        arcs.inputs
+            .iter()
+            .chain(&arcs.outputs)
+            .flat_map(|&(place, _)| self.immediate.row(place))
+            .copied()
     }
 
     /// Each region lies where its first transition does.
@@ -67,8 +118,37 @@ impl Regions {
     }
 }
 
-/// The region of each place and of each transition.
-fn divide(net: &Net, consumers: &Rows<u32>) -> (Vec<Lp>, Vec<Lp>) {
+/// Inhibitor arcs, and the room that a firing needs in places with a capacity.
+fn limits(net: &Net) -> Rows<(u32, i128)> {
+    let mut limits = Vec::new();
+    for (index, transition) in (0..).zip(&net.transitions) {
+        limits.extend(
+            transition
+                .inhibitors
+                .iter()
+                .map(|&(place, weight)| (index, (place, i128::from(weight) - 1))),
+        );
+        for &(place, added) in &transition.outputs {
+            if let Some(capacity) = net.places[place as usize].capacity {
+                let taken = transition
+                    .inputs
+                    .iter()
+                    .find(|input| input.0 == place)
+                    .map_or(0, |input| input.1);
+                limits.push((index, (place, i128::from(capacity + taken) - i128::from(added))));
+            }
+        }
+    }
+    Rows::new(net.transitions.len(), limits)
+}
+
+/// The region of each place and of each transition. A bond joins a place and a transition.
+fn divide(net: &Net, bonds: &[(u32, u32)]) -> (Vec<Lp>, Vec<Lp>) {
+    let of_place = Rows::new(net.places.len(), bonds.iter().copied());
+    let of_transition = Rows::new(
+        net.transitions.len(),
+        bonds.iter().map(|&(place, transition)| (transition, place)),
+    );
     let mut places = vec![None; net.places.len()];
     let mut transitions = vec![None; net.transitions.len()];
     let (mut lp, mut reached) = (0, Vec::new());
@@ -79,9 +159,9 @@ fn divide(net: &Net, consumers: &Rows<u32>) -> (Vec<Lp>, Vec<Lp>) {
         reached.push(root as u32);
         while let Some(transition) = reached.pop() {
             if transitions[transition as usize].replace(lp).is_none() {
-                for &(place, _) in &net.transitions[transition as usize].inputs {
+                for &place in of_transition.row(transition) {
                     if places[place as usize].replace(lp).is_none() {
-                        reached.extend(consumers.row(place));
+                        reached.extend(of_place.row(place));
                     }
                 }
             }
