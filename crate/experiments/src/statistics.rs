@@ -89,9 +89,14 @@ impl Student {
 }
 
 /// The chance of a t at least this far from 0, on either side.
-pub(super) fn p_value(t: f64, freedom: usize) -> f64 {
-    let freedom = freedom as f64;
-    beta_reg(freedom / 2.0, 0.5, freedom / (freedom + t * t))
+fn p_value(t: f64, freedom: usize) -> f64 {
+    f_p_value(t * t, 1, freedom)
+}
+
+/// The chance of so large a ratio of mean squares, with these degrees of freedom above and below.
+pub(super) fn f_p_value(f: f64, above: usize, below: usize) -> f64 {
+    let (above, below) = (above as f64, below as f64);
+    beta_reg(below / 2.0, above / 2.0, below / (below + above * f))
 }
 
 #[cfg(test)]

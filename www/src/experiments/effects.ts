@@ -23,7 +23,7 @@ function barsOf(anova: Anova, response: string): BarData {
     text: formatPercent(share),
   });
   const rest = terms.slice(MAX_TERMS);
-  const replicated = terms.some(({ low }) => low != null);
+  const replicated = terms.some(({ p_value }) => p_value != null);
   return {
     title: "Variation explained",
     full: 1,
@@ -55,7 +55,7 @@ function barsOf(anova: Anova, response: string): BarData {
       ...(replicated ? [bar("Error", anova.error_variation, 3)] : []),
     ],
     table: [
-      ["Term", "Effect", "Low", "High", "Variation", "Significant", "p"],
+      ["Term", "Effect", "Low", "High", "Variation", "Significant", "p", "F"],
       ...terms.map((one) => [
         one.term,
         one.effect,
@@ -64,20 +64,29 @@ function barsOf(anova: Anova, response: string): BarData {
         one.variation,
         one.significant,
         one.p_value,
+        one.f_value,
       ]),
       ["(error)", null, null, null, anova.error_variation],
     ],
   };
 }
 
-function row({ term, effect, low, high, significant }: Effect, anova: Anova): TemplateResult {
+function row(
+  { term, effect, low, high, significant, p_value, freedom }: Effect,
+  anova: Anova,
+): TemplateResult {
   const tested = low != null && high != null;
   return html`<tr>
     <th scope="row" class="term">${spelled(term, anova)}</th>
-    <td>${effect > 0 ? "+" : ""}${formatNumber(effect)}</td>
+    <td>${freedom > 1 ? "±" : effect > 0 ? "+" : ""}${formatNumber(effect)}</td>
     <td>${tested ? `${formatNumber(low)} to ${formatNumber(high)}` : "–"}</td>
-    <td>${tested ? (significant ? "yes" : "no") : "–"}</td>
+    <td>${p_value != null ? (significant ? "yes" : "no") : "–"}</td>
   </tr>`;
+}
+
+function levelsOf({ low, high, levels, means }: Anova["factors"][number]): string {
+  if (levels.length <= 2) return `from ${low} to ${high}`;
+  return `mean ${levels.map((level, at) => `${formatNumber(means[at] ?? 0)} at ${level}`).join(", ")}`;
 }
 
 /** `response` is what to call the response in a sentence, and `meanings` spells out short names. */
@@ -91,11 +100,11 @@ export function effects(
     <div class="figures">
       <section class="card stack">
         <elastic-bars .data=${barsOf(anova, response)}></elastic-bars>
-        <ul class="levels hint">${anova.factors.map(({ name, low, high }) => html`<li><b>${name}</b>: ${meanings?.get(name)} from ${low} to ${high}</li>`)}</ul>
+        <ul class="levels hint">${anova.factors.map((factor) => html`<li><b>${factor.name}</b>: ${meanings?.get(factor.name)} ${levelsOf(factor)}</li>`)}</ul>
       </section>
       <section class="card">
         <h3>Effects</h3>
-        <p class="hint">An effect is half the change from a factor's first level to its second. The mean of
+        <p class="hint">An effect is half the change from a factor's first level to its second${anova.effects.some(({ freedom }) => freedom > 1) ? " or, with more levels, half the range of their means" : ""}. The mean of
           ${counted(anova.observations, "observation")} is ${formatNumber(anova.intercept)}.</p>
         <div class="scroll" tabindex="0" role="group" aria-label="Effects"><table>
           <thead><tr>${["Term", "Effect", `${formatPercent(anova.confidence)} interval`, "Significant"].map((name) => html`<th scope="col">${name}</th>`)}</tr></thead>

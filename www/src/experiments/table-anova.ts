@@ -13,7 +13,7 @@ interface Table {
   text: string;
   columns: string[];
   response: string;
-  /** None stands for every column that has two values. */
+  /** None stands for every column that looks like a factor. */
   factors: string[];
 }
 
@@ -86,7 +86,7 @@ export class TableAnova implements Topic {
       <section class="card stack">
         <div>
           <h2>Which factors matter in your own measurements?</h2>
-          <p class="muted">Takes a table with a row for each measurement, a column with two values for each factor, and a column for the response.</p>
+          <p class="muted">Takes a table with a row for each measurement, a column for each factor, and a column for the response.</p>
         </div>
         <button class="drop" @click=${async () => this.open((await pickFiles())[0], bench)}>
           ${icon("open")} ${table ? `${table.name}; drop or choose another` : "Drop a CSV file here, or choose one"}

@@ -156,10 +156,8 @@ impl Study {
         }
         let is_due = cells.iter().all(|cell| !cell.is_empty());
         for response in responses.iter().filter(|_| is_due) {
-            let levels = |factor: &Factor| Levels {
-                name: factor.name().to_owned(),
-                low: plain(&factor.low),
-                high: plain(&factor.high),
+            let levels = |factor: &Factor| {
+                Levels::new(factor.name().to_owned(), vec![plain(&factor.low), plain(&factor.high)])
             };
             let observed: Vec<Vec<f64>> =
                 cells.iter().map(|cell| measurement::values(cell, response)).collect();

@@ -1,0 +1,234 @@
+//! The rows of a user's table, its response, and which of its columns are factors.
+
+use std::collections::HashSet;
+
+use formats::attribute::{is_missing, words};
+use formats::number::Notation;
+use formats::quoted;
+use formats::table::{Row, Table};
+use model::{Error, Result};
+use scenario::names::{same_name, suggest};
+
+use super::levels::{Level, identity, levels, order};
+use super::many_levels::MAX_CELLS;
+
+/// Words for columns that number the observations, which would otherwise pass for factors.
+const COUNTERS: &str = "rep replication replicate replica repetition repeat run trial seed iteration iter \
+                        sample observation obs id no nr num number index idx row random rng";
+const SUMMARY_ROWS: [&str; 5] = ["total", "totals", "sum", "mean", "average"];
+
+pub(super) struct Sheet<'a> {
+    pub header: Row<'a>,
+    pub rows: Vec<Row<'a>>,
+    pub notes: Vec<String>,
+}
+
+impl<'a> Sheet<'a> {
+    pub fn column(&self, wanted: &str) -> Result<usize> {
+        let names: Vec<&str> = self.header.cells().collect();
+        let matching = |alike: fn(&str, &str) -> bool| {
+            (0..names.len()).filter(|&column| alike(names[column], wanted.trim())).collect()
+        };
+        let exact: Vec<usize> = matching(|a, b| a == b);
+        match if exact.is_empty() { matching(same_name) } else { exact }[..] {
+            [column] => Ok(column),
+            [] => Err(self.header.error(format!(
+                "there is no column {}; {}",
+                quoted(wanted),
+                suggest(wanted, &names[..names.len().min(64)])
+            ))),
+            _ => Err(self
+                .header
+                .error(format!("two columns are called {}; rename one", quoted(wanted)))),
+        }
+    }
+
+    /// Takes the rows below the header, but not the header again where tables were joined.
+    pub fn gather(&mut self, table: &'a Table) -> Result<()> {
+        let header = self.header;
+        self.rows = table
+            .rows()
+            .filter(|row| row.line > header.line && !row.cells().eq(header.cells()))
+            .collect();
+        let is_summary = |row: &mut Row| {
+            SUMMARY_ROWS.iter().any(|word| {
+                row.cells()
+                    .find(|cell| !cell.is_empty())
+                    .is_some_and(|cell| cell.eq_ignore_ascii_case(word))
+            })
+        };
+        let is_alone = self
+            .rows
+            .iter()
+            .filter(|row| Some(row.cell(0)) == self.rows.last().map(|last| last.cell(0)))
+            .count()
+            == 1;
+        if let Some(total) = self.rows.pop_if(|last| is_alone && is_summary(last)) {
+            self.notes.push(format!("Line {} sums the table up, and was left out.", total.line));
+        }
+        if let Some(wide) = self.rows.iter().find(|row| row.width > header.width) {
+            let cause = "is a decimal comma not in quotes, or a column without a name?";
+            return Err(wide.error(format!(
+                "this row has {} cells and the header {}; {cause}",
+                wide.width, header.width
+            )));
+        }
+        if self.rows.is_empty() {
+            Err(header.error("there are no rows below this header"))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The response in each row. Rows in which it is missing are left out.
+    pub fn numbers(&mut self, table: &Table, column: usize) -> Result<Vec<f64>> {
+        let name = self.header.cell(column);
+        let missing: Vec<_> =
+            self.rows.extract_if(.., |row| is_missing(row.cell(column))).collect();
+        if self.rows.is_empty() {
+            return Err(self.header.error(format!("the column {name} is empty")));
+        } else if let [first, others @ ..] = &missing[..] {
+            let more = if others.is_empty() {
+                String::new()
+            } else {
+                format!(" and {} more", others.len())
+            };
+            self.notes.push(format!("Left out for having no {name}: line {}{more}.", first.line));
+        }
+        let notation = Notation::of(table, self.rows.iter().map(|row| (*row, row.cell(column))))?;
+        let number = |row: &Row| {
+            notation.parse(row.cell(column)).ok_or_else(|| {
+                let cell = quoted(row.cell(column));
+                row.error(format!(
+                    "{name} is {cell}, which is not a number like the others; mend it or empty it"
+                ))
+            })
+        };
+        self.rows.iter().map(number).collect()
+    }
+
+    pub fn named_columns(&self, names: &[String], response: usize) -> Result<Vec<usize>> {
+        let mut columns = Vec::new();
+        for name in names {
+            match self.column(name)? {
+                column if column == response => {
+                    return Err(Error::input(format!("{} is the response", quoted(name))));
+                }
+                column if columns.contains(&column) => {
+                    return Err(Error::input(format!("{} is named twice", quoted(name))));
+                }
+                column => columns.push(column),
+            }
+        }
+        Ok(columns)
+    }
+
+    /// Columns with two levels, and those with more that meet every combination of the others.
+    pub fn factor_columns(&mut self, response: usize) -> Result<Vec<usize>> {
+        if self.header.width > 1024 {
+            return Err(self
+                .header
+                .error("there are too many columns to look through; name the factors"));
+        }
+        let named = || {
+            self.header
+                .cells()
+                .enumerate()
+                .filter(|&(column, name)| column != response && !name.is_empty())
+        };
+        let (mut columns, mut wider, mut cells) = (Vec::new(), Vec::new(), 1usize);
+        for (column, name) in named().filter(|(_, name)| !is_counter(name)) {
+            match &levels(&self.rows, column)[..] {
+                [] | [_] => {}
+                [first, ..] if first.written.is_empty() => {}
+                // Two levels and a few strays are a factor with typing errors, which `levels_of` names.
+                all if all.len() == 2 || self.stray(all).is_some_and(|stray| stray == 2) => {
+                    columns.push(self.column(name)?);
+                    cells = cells.saturating_mul(2);
+                }
+                all => {
+                    let is_numeric =
+                        all.iter().all(|level| Notation::either(level.written).is_some());
+                    wider.push((is_numeric, self.stray(all).unwrap_or(all.len()), column));
+                }
+            }
+        }
+        wider.sort_unstable();
+        for (is_numeric, count, column) in wider {
+            let with = cells.saturating_mul(count);
+            let cell = |row: &Row| {
+                columns
+                    .iter()
+                    .chain([&column])
+                    .map(|&at| identity(row.cell(at)))
+                    .collect::<Vec<_>>()
+            };
+            // Numbers that leave one row in each cell count the replications, or are measurements.
+            let leaves_error = with < self.rows.len() || !is_numeric && !columns.is_empty();
+            if leaves_error
+                && with <= MAX_CELLS
+                && self.rows.iter().map(cell).collect::<HashSet<_>>().len() >= with
+            {
+                columns.push(column);
+                cells = with;
+            }
+        }
+        if columns.is_empty() {
+            return Err(self
+                .header
+                .error("no column has levels that repeat, so there is no factor"));
+        }
+        columns.sort_unstable();
+        let others: Vec<_> =
+            named().filter(|(column, _)| !columns.contains(column)).map(|(_, name)| name).collect();
+        if !others.is_empty() {
+            let others = others.join(", ");
+            self.notes.push(format!(
+                "Not taken as factors, so any effect of theirs counts as error: {others}."
+            ));
+        }
+        Ok(columns)
+    }
+
+    /// The first of the levels that together are so rare that they look like typing errors.
+    fn stray(&self, levels: &[Level]) -> Option<usize> {
+        let mut rest = self.rows.len() - levels[0].rows;
+        (2..levels.len()).find(|&first| {
+            rest -= levels[first - 1].rows;
+            4 * rest <= levels[first - 1].rows && levels[first].rows <= 2
+        })
+    }
+
+    /// From the lowest.
+    pub fn levels_of(&self, column: usize) -> Result<Vec<Level<'a>>> {
+        let (name, mut levels) = (self.header.cell(column), levels(&self.rows, column));
+        if let Some(empty) = levels.iter().find(|level| level.written.is_empty()) {
+            return Err(empty.first.error(format!("the factor {name} has no level in this row")));
+        } else if levels.len() < 2 {
+            return Err(self
+                .header
+                .error(format!("the factor {name} has only one level; it needs two")));
+        } else if let Some(first) = self.stray(&levels) {
+            let (stray, usual) = (
+                quoted(levels[first].written),
+                formats::listed(levels[..first].iter().map(|level| level.written)),
+            );
+            let which = if first == 2 { "third" } else { "further" };
+            let problem = format!(
+                "{stray} is a {which} level of {name}, beside {usual}, and too rare to analyse; mend or remove it"
+            );
+            return Err(levels[first].first.error(problem));
+        }
+        order(&mut levels);
+        Ok(levels)
+    }
+}
+
+/// `run`, `run_id` and `#` are counters; `protocol_id` is not.
+fn is_counter(name: &str) -> bool {
+    let is_known = |word: &str| COUNTERS.split(' ').any(|known| known == word);
+    let is_joined = |word: &str| {
+        ["id", "no", "num"].iter().any(|end| word.strip_suffix(end).is_some_and(is_known))
+    };
+    words(name).iter().all(|word| is_known(word) || is_joined(word))
+}
