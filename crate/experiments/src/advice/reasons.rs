@@ -172,14 +172,16 @@ impl Evidence<'_> {
         let states = format!("Saving states takes {} of the processors' time.", percent(saving));
 
         let busy = || best.time_use.iter().map(|time| time.event);
-        let imbalance = busy().fold(0.0, f64::max) * busy().len() as f64 / busy().sum::<f64>();
+        let by_time = busy().fold(0.0, f64::max) * busy().len() as f64 / busy().sum::<f64>();
+        // A processor with little to do may fill its time with events that are rolled back.
+        let imbalance = by_time.max(figure("imbalance"));
         let resting = share("wait_seconds") + share("idle_seconds");
         // With fewer events ready than processors, an even partition would not keep them busy either.
         let could_be_even = self.pilot.critical_path.speedup_bound >= best.processors as f64;
-        let uneven =
-            if could_be_even { resting.min((1.0 - resting) * (imbalance - 1.0)) } else { 0.0 };
+        let spare = (resting + undoing).min((1.0 - resting - undoing) * (imbalance - 1.0));
+        let uneven = if could_be_even { spare } else { 0.0 };
         let load = format!(
-            "The busiest of the {} processors has {} times the mean work, and the others wait for it. A `partition` by \
+            "The busiest of the {} processors has {} times the mean work, and the others wait for it or run ahead in vain. A `partition` by \
              activity would help.",
             best.processors,
             factor(imbalance)
@@ -193,7 +195,7 @@ impl Evidence<'_> {
         let unexplained =
             resting - uneven - latency.as_ref().map_or(0.0, |(share, _)| share.max(0.0));
         let mut losses = vec![
-            loss("rollback", undoing, rollback),
+            loss("rollback", undoing - (uneven - resting).max(0.0), rollback),
             loss("cut-arcs", communication, messages),
             loss("state-saving", saving, states),
             loss("imbalance", uneven, load),
