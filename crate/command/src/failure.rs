@@ -20,7 +20,7 @@ impl Failure {
         let (status, message) = match self {
             Self::Run(message) => (1, format!("error: {message}")),
             Self::Input(message) => (2, format!("error: {message}")),
-            Self::Interrupted => (130, "stopped by Ctrl-C".to_owned()),
+            Self::Interrupted => (130, "stopped by Ctrl-C or SIGTERM".to_owned()),
         };
         output::warn(message);
         ExitCode::from(status)

@@ -1,9 +1,11 @@
-//! Ctrl-C: the first asks the work to stop and report, and the second ends the process.
+//! Ctrl-C and SIGTERM ask the work to stop and report. A second Ctrl-C ends the process.
 
-use std::sync::{Once, OnceLock};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock, Once, OnceLock};
 use std::time::{Duration, Instant};
 
 static FIRST: OnceLock<Instant> = OnceLock::new();
+static TERMINATED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
 /// Tools such as `timeout` deliver one request as two signals.
 const SAME_REQUEST: Duration = Duration::from_millis(250);
@@ -12,6 +14,8 @@ const SAME_REQUEST: Duration = Duration::from_millis(250);
 pub fn requested() -> bool {
     static HANDLER: Once = Once::new();
     HANDLER.call_once(|| {
+        // `ctrlc` could take SIGTERM too, but only with SIGHUP, which would defeat `nohup`.
+        let _ = signal_hook::flag::register(signal_hook::consts::SIGTERM, TERMINATED.clone());
         // Without a handler Ctrl-C still ends the process, only with no report.
         let _ = ctrlc::set_handler(|| {
             if FIRST.get_or_init(Instant::now).elapsed() > SAME_REQUEST {
@@ -19,5 +23,5 @@ pub fn requested() -> bool {
             }
         });
     });
-    FIRST.get().is_some()
+    FIRST.get().is_some() || TERMINATED.load(Ordering::Relaxed)
 }
