@@ -48,5 +48,6 @@ pub struct InspectArgs {
 pub fn inspect(args: InspectArgs) -> Result<(), Failure> {
     let text = formats::read_file(&args.file)?;
     let inspection = formats::inspect(&args.file.display().to_string(), &text)?;
+    inspection.notes.iter().for_each(|note| output::warn(format_args!("note: {note}")));
     if args.json { output::print_json(&inspection) } else { output::print(inspection) }
 }

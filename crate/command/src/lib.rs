@@ -9,12 +9,15 @@ mod failure;
 mod input;
 mod interrupt;
 mod output;
+mod pace;
 mod reproduce;
+mod results;
 mod resume;
 mod run;
 mod session;
 mod soak;
 mod summary;
+mod text;
 mod verify;
 
 use std::process::ExitCode;

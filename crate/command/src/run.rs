@@ -8,8 +8,9 @@ use model::{Ended, Report};
 
 use crate::failure::Failure;
 use crate::input::Target;
-use crate::summary::{self, count};
-use crate::{interrupt, output};
+use crate::pace::Pace;
+use crate::text::count;
+use crate::{interrupt, output, results, summary};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -18,6 +19,12 @@ pub struct Args {
     /// Print the whole result as JSON
     #[arg(long)]
     json: bool,
+    /// Print all of the model's own results as CSV, with an empty line between tables
+    #[arg(long, conflicts_with = "json")]
+    csv: bool,
+    /// Sort the model's results by this column: numbers from the largest, and names from A
+    #[arg(long, value_name = "COLUMN", conflicts_with = "json")]
+    sort: Option<String>,
     /// Also write the whole result to this file as JSON
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -58,6 +65,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
 fn watch(mut run: Run) -> model::Result<Report> {
     const STEPS: f64 = 1000.0;
     let (started, bar) = (Instant::now(), output::progress_bar(STEPS as u64));
+    let mut pace = Pace::default();
     loop {
         if interrupt::requested() {
             run.cancel();
@@ -65,6 +73,9 @@ fn watch(mut run: Run) -> model::Result<Report> {
         if run.advance() {
             bar.finish_and_clear();
             return run.finish();
+        }
+        if let Some(warning) = pace.judge(started.elapsed(), &mut run) {
+            bar.suspend(|| output::warn(format_args!("warning: {warning}")));
         }
         if !bar.is_hidden() && started.elapsed() > Duration::from_millis(500) {
             let progress = run.progress();
@@ -81,9 +92,13 @@ fn watch(mut run: Run) -> model::Result<Report> {
 
 fn present(args: &Args, report: &Report) -> Result<(), Failure> {
     report.notes.iter().for_each(|note| output::warn(format_args!("note: {note}")));
+    let sort = args.sort.as_deref();
     // Each output is attempted even if another fails.
-    let printed =
-        if args.json { output::print_json(report) } else { output::print(summary::of(report)) };
+    let printed = match args {
+        Args { json: true, .. } => output::print_json(report),
+        Args { csv: true, .. } => output::print(results::csv(report, sort)),
+        _ => output::print(summary::of(report) + &results::text(report, sort)),
+    };
     let stored = args.output.as_ref().map_or(Ok(()), |path| {
         output::write_with(path, |file| Ok(serde_json::to_writer_pretty(file, report)?))
     });

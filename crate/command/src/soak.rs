@@ -3,7 +3,7 @@
 use experiments::SoakCase;
 
 use crate::failure::Failure;
-use crate::summary::count;
+use crate::text::count;
 use crate::{interrupt, output};
 
 /// More than this many say nothing new.

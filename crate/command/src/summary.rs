@@ -1,8 +1,9 @@
 //! A result in a few lines for people.
 
-use indicatif::{HumanBytes, HumanCount};
+use indicatif::HumanBytes;
 use model::{Clock, Ended, Report};
-use serde_json::Value;
+
+use crate::text::{count, label, number, seconds};
 
 type Row = (String, String);
 
@@ -21,13 +22,14 @@ pub fn of(report: &Report) -> String {
             format!("reached time {}", scenario["end_time"].to_string().trim_end_matches(".0"))
         }
         Ended::Drained => "ran out of events".to_owned(),
-        _ => "stopped early".to_owned(),
+        _ => format!(
+            "stopped early, at time {}",
+            number(report.series.last().map_or(0.0, |last| last.gvt))
+        ),
     };
-    let results = report.model.as_object().into_iter().flatten();
-    let rows = results.map(|(name, value)| (label(name), glimpse(value)));
     let digest = ("Digest".to_owned(), report.digest.clone());
     let heading = format!("{} {setting}, seed {}: {ended}", kind("model"), scenario["seed"]);
-    format!("{heading}\n\n{}{}", figures(report), table(rows.chain([digest])))
+    format!("{heading}\n\n{}{}", figures(report), table([digest]))
 }
 
 pub fn figures(report: &Report) -> String {
@@ -80,63 +82,6 @@ fn table(rows: impl IntoIterator<Item = Row>) -> String {
     rows.into_iter().map(|(name, text)| format!("  {name:<20} {text}\n")).collect()
 }
 
-fn label(name: &str) -> String {
-    let (first, rest) = name.split_at_checked(1).unwrap_or(("", name));
-    first.to_uppercase() + &rest.replace('_', " ")
-}
-
-/// The start of a model's result, which may be very long.
-fn glimpse(value: &Value) -> String {
-    const WIDTH: usize = 64;
-    let (items, total): (Vec<_>, _) = match value {
-        Value::Array(items) => (items.iter().take(WIDTH).map(glimpse).collect(), items.len()),
-        Value::Object(fields) => {
-            let pairs = fields
-                .iter()
-                .take(WIDTH)
-                .map(|(name, value)| format!("{name}: {}", glimpse(value)));
-            (pairs.collect(), fields.len())
-        }
-        Value::String(text) => return text.clone(),
-        Value::Null => return "-".to_owned(),
-        other => {
-            return other
-                .as_f64()
-                .filter(|_| other.is_f64())
-                .map_or_else(|| other.to_string(), number);
-        }
-    };
-    let text = items.join(", ");
-    match text.char_indices().nth(WIDTH) {
-        Some((end, _)) => {
-            let whole = text[..end].rsplit_once(", ").map_or(&text[..end], |parts| parts.0);
-            format!("{whole} … ({} in all; see --json)", count(total as u64))
-        }
-        None => text,
-    }
-}
-
 fn plural(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}
-
-pub fn count(count: u64) -> String {
-    HumanCount(count).to_string()
-}
-
-/// Three significant digits, or more for a large number.
-fn number(value: f64) -> String {
-    match value.abs() {
-        _ if value >= 100.0 || value >= 0.0 && value.fract() == 0.0 => count(value.round() as u64),
-        size if size < 1e-3 => format!("{value:.2e}"),
-        size => format!("{value:.*}", (2.0 - size.log10().floor()).max(0.0) as usize),
-    }
-}
-
-pub fn seconds(seconds: f64) -> String {
-    match seconds {
-        _ if seconds >= 1.0 || seconds == 0.0 => format!("{} s", number(seconds)),
-        _ if seconds >= 1e-3 => format!("{} ms", number(seconds * 1e3)),
-        _ => format!("{} µs", number(seconds * 1e6)),
-    }
 }

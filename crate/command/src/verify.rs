@@ -5,7 +5,7 @@ use experiments::{Check, Verdict};
 use crate::failure::Failure;
 use crate::input::Target;
 use crate::output;
-use crate::summary::count;
+use crate::text::count;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -30,8 +30,17 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let with = |verdict| checks.iter().filter(|check| check.verdict == verdict).count();
     let (agreeing, refused) = (with(Verdict::Agrees), with(Verdict::Refused));
     let wrong = with(Verdict::Differs) + with(Verdict::Failed);
+    let is_empty = wrong == 0 && checks.iter().all(|check| check.committed_events == 0);
+    let notes = Vec::from_iter(
+        is_empty.then_some("Nothing was checked: the run has no events. Give it a later end_time."),
+    );
+    notes.iter().for_each(|note| output::warn(format_args!("note: {note}")));
     if args.json {
-        output::print_json(&serde_json::json!({ "agree": wrong == 0, "checks": checks }))?;
+        output::print_json(
+            &serde_json::json!({ "agree": wrong == 0, "checks": checks, "notes": notes }),
+        )?;
+    } else if is_empty {
+        output::print("\nNothing was checked.")?;
     } else if wrong == 0 {
         let rest = if refused > 0 {
             format!(" Refused as not applying: {refused}.")

@@ -28,6 +28,11 @@ pub(super) fn write(label_names: &[String], rows: &[(&[Value], u32, &Measurement
     csv
 }
 
+/// Any rows, for the command.
+pub fn csv_rows(rows: impl Iterator<Item = Vec<Value>>) -> String {
+    rows.map(|row| line(row.into_iter())).collect()
+}
+
 fn line(values: impl Iterator<Item = Value>) -> String {
     values.map(|value| cell(&value)).collect::<Vec<_>>().join(",") + "\n"
 }

@@ -37,6 +37,7 @@ pub use verify::{Check, Verdict, verify};
 #[doc(hidden)]
 pub use {
     anova::columns,
+    csv::csv_rows,
     presets::{ExperimentPreset, presets},
     soak::SoakCase,
 };
