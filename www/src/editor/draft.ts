@@ -9,6 +9,8 @@ export interface Node {
   x: number;
   y: number;
   processor: number;
+  /** Its own, in a queueing network. */
+  service_mean?: number;
   /** The parameters in which it differs from the other LPs of a synthetic model. */
   own?: Fields;
 }
@@ -17,6 +19,7 @@ export interface Arc {
   from: number;
   to: number;
   probability?: number;
+  latency?: number;
 }
 
 /** Never changed in place. */
@@ -52,7 +55,7 @@ export async function draftOf(resolved: Scenario): Promise<Draft> {
   const { topology, groups = [] } = modelOf(resolved);
   const found =
     topology && takesTopology(resolved) ? await graph(topology) : await ownGraph(resolved);
-  const { names, positions } = found;
+  const { names, positions, service_means } = found;
   if (names.length > MAX_NODES) {
     throw new Error(
       `The editor draws up to ${MAX_NODES.toLocaleString("en")} LPs, and this model has more.`,
@@ -60,15 +63,17 @@ export async function draftOf(resolved: Scenario): Promise<Draft> {
   }
   // The engine fills in the probabilities that a list leaves open; they should stay open.
   const listed = topology?.kind === "arcs" ? listedArcs(topology.arcs) : undefined;
-  const arcs = found.arcs.map(({ from, to, probability }) => ({
+  const arcs = found.arcs.map(({ from, to, probability, latency }) => ({
     from,
     to,
+    latency: latency ?? undefined,
     probability: (listed && !listed.has(`${from} ${to}`) ? undefined : probability) ?? undefined,
   }));
   const points =
     positions ?? place({ names, arcs: arcs.map(({ from, to }) => [from, to]), positions });
   const nodes: Node[] = points.map(([x, y], lp) => {
-    return { name: names[lp] === String(lp) ? undefined : names[lp], x, y, processor: 0 };
+    const name = names[lp] === String(lp) ? undefined : names[lp];
+    return { name, x, y, processor: 0, service_mean: service_means[lp] ?? undefined };
   });
   for (const { lps = [], ...own } of groups) {
     for (const lp of lps) if (nodes[lp]) nodes[lp].own = own;
@@ -81,7 +86,8 @@ async function ownGraph(scenario: Scenario) {
   return {
     names,
     positions,
-    arcs: arcs.map(([from, to]) => ({ from, to, probability: undefined })),
+    service_means: [],
+    arcs: arcs.map(([from, to]) => ({ from, to, probability: undefined, latency: undefined })),
   };
 }
 
@@ -97,7 +103,11 @@ export function topologyOf({ nodes, arcs }: Draft): Topology {
   const short = (value: number) => Number(value.toPrecision(6));
   return {
     kind: "arcs",
-    nodes: nodes.map(({ name, x, y }) => ({ name, position: [short(x), short(y)] })),
+    nodes: nodes.map(({ name, x, y, service_mean }) => ({
+      name,
+      position: [short(x), short(y)],
+      service_mean,
+    })),
     arcs,
   };
 }
@@ -110,7 +120,8 @@ export function applied(scenario: Scenario, before: Draft, after: Draft): Scenar
       fields.some((field) => node[field] !== before.nodes[lp]?.[field]),
     );
   const model = { ...modelOf(scenario) };
-  if (before.arcs !== after.arcs || differ("name", "x", "y")) model.topology = topologyOf(after);
+  if (before.arcs !== after.arcs || differ("name", "x", "y", "service_mean"))
+    model.topology = topologyOf(after);
   if (model.kind === "synthetic" && differ("own")) model.groups = groupsOf(after);
   const edited = withModel(scenario, model);
   if (after.assigned) edited.partition = after.nodes.map(({ processor }) => processor);

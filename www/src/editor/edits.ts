@@ -48,8 +48,8 @@ export function addArc(draft: Draft, from: number, to: number): Draft {
   return { ...draft, arcs: [...draft.arcs.map(shrink), { from, to }] };
 }
 
-export function setProbability(draft: Draft, index: number, probability?: number): Draft {
-  const arcs = draft.arcs.map((arc, at) => (at === index ? { ...arc, probability } : arc));
+export function changeArc(draft: Draft, index: number, change: Partial<Arc>): Draft {
+  const arcs = draft.arcs.map((arc, at) => (at === index ? { ...arc, ...change } : arc));
   return { ...draft, arcs };
 }
 

@@ -9,15 +9,7 @@ import { iconButton, inputOf } from "../ui/controls";
 import { counted, formatNumber } from "../ui/format";
 import type { Edit } from "./board";
 import { type Arc, type Draft, nameOf } from "./draft";
-import {
-  addArc,
-  assign,
-  changeNodes,
-  remove,
-  type Selection,
-  setProbability,
-  shareOf,
-} from "./edits";
+import { addArc, assign, changeArc, changeNodes, remove, type Selection, shareOf } from "./edits";
 
 const MAX_LISTED = 24;
 
@@ -54,22 +46,25 @@ export function lpInput(draft: Draft, id: string, label: string, found: (lp: num
   </div>`;
 }
 
-function arcRow({ draft, edit, selection }: Selected, index: number): TemplateResult {
+/** Passes on the number in a field, or nothing if it was emptied. */
+const onNumber = (take: (value?: number) => void) => (event: Event) => {
+  const input = inputOf(event);
+  if (input.reportValidity()) take(input.value === "" ? undefined : input.valueAsNumber);
+};
+
+function arcRow({ draft, edit, selection, ownSchema }: Selected, index: number): TemplateResult {
   const arc = draft.arcs[index] as Arc;
   const name = `${nameOf(draft, arc.from)} to ${nameOf(draft, arc.to)}`;
-  const change = (event: Event) => {
-    const input = inputOf(event);
-    if (!input.reportValidity()) return;
-    edit({
-      draft: setProbability(draft, index, input.value === "" ? undefined : input.valueAsNumber),
-    });
-  };
+  const change = (field: keyof Arc) =>
+    onNumber((value) => edit({ draft: changeArc(draft, index, { [field]: value }) }));
   const discard = () =>
     edit({ draft: remove(draft, { lps: [], arc: index }), selection: { lps: selection.lps } });
   return html`<li>
     <span class="name">→ ${nameOf(draft, arc.to)}</span>
     <input type="number" min="0" max="1" step="any" aria-label="Probability of ${name}"
-      placeholder=${formatNumber(shareOf(draft, arc))} .value=${live(String(arc.probability ?? ""))} @change=${change}>
+      placeholder=${formatNumber(shareOf(draft, arc))} .value=${live(String(arc.probability ?? ""))} @change=${change("probability")}>
+    <input type="number" min="0" step="any" aria-label="Latency of ${name}" title="Latency" ?hidden=${ownSchema !== undefined}
+      placeholder="0" .value=${live(String(arc.latency ?? ""))} @change=${change("latency")}>
     ${iconButton("trash", `Delete the arc from ${name}`, discard)}
   </li>`;
 }
@@ -77,7 +72,7 @@ function arcRow({ draft, edit, selection }: Selected, index: number): TemplateRe
 function arcsOut(selected: Selected, lp: number): TemplateResult {
   const { draft, edit } = selected;
   const exits = [...draft.arcs.keys()].filter((index) => draft.arcs[index]?.from === lp);
-  return html`<h4>Arcs and their probabilities</h4>
+  return html`<h4>${selected.ownSchema ? "Arcs and their probabilities" : "Arcs: probability and latency"}</h4>
     <ul>${exits.slice(0, MAX_LISTED).map((index) => arcRow(selected, index))}</ul>
     <p class="hint" ?hidden=${exits.length <= MAX_LISTED}>And ${exits.length - MAX_LISTED} more; click one to edit it.</p>
     <p class="hint" ?hidden=${exits.length < 2}>Arcs without a probability share what the others leave.</p>
@@ -92,7 +87,16 @@ function costs({
   allowCosts,
 }: Selected): TemplateResult {
   if (!ownSchema) {
-    return html`<h4>Costs</h4><p class="hint">All stations of a queueing network are alike. In the synthetic model, each LP can have its own costs.</p>
+    const means = new Set(lps.map((lp) => draft.nodes[lp]?.service_mean));
+    const change = onNumber((service_mean) =>
+      edit({ draft: changeNodes(draft, lps, () => ({ service_mean })) }),
+    );
+    return html`<div class="field">
+        <label for="service-mean">Own service mean</label>
+        <input id="service-mean" type="number" min="1e-300" step="any" placeholder=${means.size > 1 ? "several" : "the model's"}
+          .value=${live(String((means.size === 1 ? [...means][0] : undefined) ?? ""))} @change=${change}>
+      </div>
+      <h4>Costs</h4><p class="hint">In the synthetic model, each LP can have its own computing costs.</p>
       <button class="small" @click=${allowCosts}>Switch to the synthetic model</button>`;
   }
   const shown = draft.nodes[lps[0] ?? 0]?.own ?? {};
@@ -124,7 +128,7 @@ export function selectionForm(selected: Selected): TemplateResult | typeof nothi
   const { lps } = selection;
   const arc = draft.arcs[selection.arc ?? -1];
   if (arc && selection.arc !== undefined) {
-    return html`<h4>Arc from ${nameOf(draft, arc.from)}, and its probability</h4><ul>${arcRow(selected, selection.arc)}</ul>`;
+    return html`<h4>Arc from ${nameOf(draft, arc.from)}${selected.ownSchema ? ", and its probability" : ": probability and latency"}</h4><ul>${arcRow(selected, selection.arc)}</ul>`;
   }
   const first = draft.nodes[lps[0] ?? -1];
   if (!first) return nothing;
