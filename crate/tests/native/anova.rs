@@ -6,7 +6,10 @@ use serde_json::{Value, json};
 
 use crate::support::files::saved_otherwise;
 use crate::support::mutation::{fuzz_seeds, mutate};
-use crate::support::samples;
+use crate::support::runs::assert_near;
+use crate::support::samples::{Samples, test_on_samples};
+
+test_on_samples!(the_sample_agrees_with_statsmodels_however_it_is_saved);
 
 /// Cell means 15, 48, 24 and 77, so the effects are 21.5, 9.5 and 5 around 41.
 const TABLE: &str = "memory,cache,rate\n4,off,15\n4,off,18\n4,off,12\n16,off,45\n16,off,48\n16,off,51\n\
@@ -52,9 +55,7 @@ fn assert_agrees(found: &Anova, expected: &Value, way: &str) {
     }
 }
 
-#[test]
-fn the_sample_agrees_with_statsmodels_however_it_is_saved() {
-    let Some((folder, expected)) = samples::find() else { return };
+fn the_sample_agrees_with_statsmodels_however_it_is_saved((folder, expected): Samples) {
     let text = read_file(folder.join("factorial.csv")).unwrap();
     let each_line = |change: &dyn Fn(&str) -> String| {
         text.lines().map(|line| change(line) + "\n").collect::<String>()
@@ -73,7 +74,7 @@ fn the_sample_agrees_with_statsmodels_however_it_is_saved() {
         ("trailing commas", each_line(&|line| format!("{line},"))),
         ("quotes", each_line(&|line| format!("\"{}\"", line.replace(',', "\",\"")))),
         ("thousands separators", grouped),
-        ("a comment and a total", format!("# measured\n{text}Total,,,199179.2\n")),
+        ("a comment and a total", format!("# measured\n{text}Total,,199179.2\n")),
         ("a capital", text.replace("rate", "Rate")),
         ("minus signs", text.replace('-', "−")),
     ];
@@ -94,9 +95,17 @@ fn levels_are_ordered_by_size_or_sense() {
     let found = analyse(TABLE).unwrap();
     assert_eq!((found.intercept, effects(&found)), (41.0, vec![21.5, 9.5, 5.0]));
     assert!((found.error_variation - 102.0 / 7032.0).abs() < 1e-12);
-    for (low, high) in
-        [("low", "high"), ("-", "+"), ("FALSE", "TRUE"), ("without", "with"), ("0,5", "1")]
-    {
+    for (low, high) in [
+        ("low", "high"),
+        ("-", "+"),
+        ("FALSE", "TRUE"),
+        ("without", "with"),
+        ("0,5", "1"),
+        ("900KB", "1MB"),
+        ("8 threads", "16 threads"),
+        ("500 ms", "2 s"),
+        ("v9", "v10"),
+    ] {
         let table =
             TABLE.replace(",off,", &format!(",\"{low}\",")).replace(",on,", &format!(",{high},"));
         assert_eq!(effects(&analyse(&table).unwrap()), effects(&found), "{low} and {high}");
@@ -110,6 +119,34 @@ fn unequal_cells_count_equally() {
     assert_eq!((found.intercept, effects(&found)), (6.5, vec![4.5]));
     assert!((found.effects[0].high.unwrap() - 6.17730).abs() < 1e-5);
     assert!(found.notes.iter().any(|note| note.contains("line 7")), "{:?}", found.notes);
+}
+
+#[test]
+fn a_missing_response_leaves_its_row_out() {
+    for mark in ["NA", "NaN", "#N/A", "-"] {
+        let found = analyse(&format!("{TABLE}4,on,{mark}\n")).unwrap();
+        assert_eq!(effects(&found), [21.5, 9.5, 5.0]);
+        assert_eq!(found.notes, ["Left out for having no rate: line 14."]);
+    }
+}
+
+#[test]
+fn factors_of_three_levels_agree_with_statsmodels() {
+    let table = "queue,lazy,rate\nheap,off,10\nheap,off,13\nheap,on,12\nheap,on,16\nheap,on,15\nlist,off,7\n\
+                 list,off,5\nlist,on,9\nlist,on,8\ntree,off,20\ntree,off,23\ntree,off,19\ntree,on,18\ntree,on,21\n";
+    let found = analyse(table).unwrap();
+    assert_eq!(found.factors[0].levels, ["heap", "list", "tree"]);
+    // Sums of squares of type III, since the cells differ in size.
+    for (term, freedom, f_value, p_value) in [
+        ("queue", 2, 50.61571, 2.877197e-05),
+        ("lazy", 1, 1.806358, 0.2158137),
+        ("queue:lazy", 2, 1.603808, 0.2596013),
+    ] {
+        let effect = found.effect(term).unwrap();
+        assert_eq!((effect.freedom, effect.significant), (freedom, p_value < 0.05), "{term}");
+        assert_near(effect.f_value.unwrap(), f_value, 1e-5);
+        assert_near(effect.p_value.unwrap(), p_value, 1e-5);
+    }
 }
 
 #[test]
@@ -129,7 +166,10 @@ fn without_replications_or_variation_nothing_is_significant() {
 fn factors_can_be_chosen_and_counters_are_not_factors() {
     let chosen = experiment::anova("t.csv", TABLE, "rate", &["Cache".to_owned()], 0.9).unwrap();
     assert_eq!(effects(&chosen), [9.5]);
-    assert_eq!(effects(&analyse("rep,a,rate\n1,0,1\n2,0,3\n1,1,5\n2,1,7\n").unwrap()), [2.0]);
+    for counter in ["rep", "run_id", "Trial No", "#"] {
+        let table = format!("{counter},a,rate\n1,0,1\n2,0,3\n1,1,5\n2,1,7\n");
+        assert_eq!(effects(&analyse(&table).unwrap()), [2.0], "{counter}");
+    }
     assert_eq!(
         experiment::columns("t.csv", &format!("A title\n{TABLE}")).unwrap(),
         ["memory", "cache", "rate"]
@@ -145,7 +185,7 @@ fn what_is_missing_or_ambiguous_is_named() {
     );
     refused(&TABLE.replace("4,on,28", "4,onn,28"), r#"line 9: "onn" is a third level of cache"#);
     refused(&TABLE.replace("4,on,28", "4,,28"), "line 9: the factor cache has no level");
-    refused(&TABLE.replace(",28", ",n/a"), r#"line 9: rate is "n/a""#);
+    refused(&TABLE.replace(",28", ",slow"), r#"line 9: rate is "slow""#);
     refused(&TABLE.replace(",28", ",28,5"), "line 9: this row has 4 cells and the header 3");
     refused(
         "a;rate\n0;1,234\n1;2,345\n",

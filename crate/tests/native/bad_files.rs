@@ -33,8 +33,8 @@ fn what_is_not_data_is_named() {
     refused("f", b"\xe9 a\nb \xc3\xa9\n", "line 1: this UTF-8 text is damaged");
     refused(
         "f",
-        b"graph { charset=\"big-5\" \xa4\x40 }",
-        r#"the encoding "big-5" is not supported"#,
+        b"graph { charset=\"ebcdic\" \xa4\x40 }",
+        r#"the encoding "ebcdic" is not supported"#,
     );
 }
 
@@ -63,7 +63,7 @@ fn bad_graphs_are_refused_at_their_line() {
         "line 1: \"Caller,Callee\" could be a header or an edge",
     );
     refused("g", "from,to\na,\"b\nb,c\n", "line 2: a quote opens here");
-    refused("g", "%%MatrixMarket matrix coordinate\n3 3 1\n1 2\n", "Matrix Market");
+    refused("g", "%%MatrixMarket matrix array\n2 2\n0\n1\n1\n0\n", "Matrix Market");
 }
 
 #[test]
@@ -79,7 +79,8 @@ fn bad_circuits_are_refused_at_their_line() {
         circuit("z = NOT(a)\nz = NOT(a)"),
         "line 4: the signal \"z\" is already defined on line 3",
     );
-    refused("c", circuit("z = MUX(a, a)"), r#"line 3: "MUX" is not a known gate"#);
+    refused("c", circuit("z = MUX(a, a)"), "line 3: MUX takes three inputs, but has 2");
+    refused("c", circuit("z = MAJ(a, a)"), r#"line 3: "MAJ" is not a known gate"#);
     refused("c", circuit("z = NOT(a, a)"), "line 3: NOT takes one input, but has 2");
     refused(
         "c",
@@ -97,11 +98,7 @@ fn what_a_place_transition_net_cannot_hold_is_refused_by_name() {
         "coloured",
     );
     refused("n", net("<place id='q'><hlinitialMarking/></place>"), "line 3: this is a coloured");
-    refused(
-        "n",
-        net("<arc source='p' target='t'><type value='inhibitor'/></arc>"),
-        r#"type "inhibitor""#,
-    );
+    refused("n", net("<arc source='p' target='t'><type value='reset'/></arc>"), r#"type "reset""#);
     refused(
         "n",
         net("<arc source='p' target='p'/>"),

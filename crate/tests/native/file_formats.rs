@@ -108,6 +108,13 @@ fn every_format_survives_other_encodings() {
 }
 
 #[test]
+fn a_declared_code_page_is_read() {
+    assert_eq!(read(&decode("g", b"graph { charset=\"big-5\" \xa4\x40 }").unwrap()), "一 | ");
+    let xml = b"<?xml version='1.0' encoding='windows-1251'?><graphml><graph><node id='\xdf'/></graph></graphml>";
+    assert_eq!(read(&decode("g", xml).unwrap()), "Я | ");
+}
+
+#[test]
 fn hostile_labels_stay_text_in_exports() {
     let text = "from,to\n<img src=x onerror=alert(1)>,\"\"\"]; x -> y \\N &lt; \\\"\n";
     for format in ["graphml", "dot"] {

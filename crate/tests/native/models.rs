@@ -1,24 +1,20 @@
 //! The built-in models against answers that are known without them.
 
-use elastic_time::experiment::{Verdict, verify};
-use elastic_time::{Ended, Report, Scenario};
+use elastic_time::Ended;
 use serde_json::{Value, json};
 
-use crate::support::samples;
+use crate::support::runs::{assert_all_agree, assert_near, run};
+use crate::support::samples::{Samples, test_on_samples};
 
-fn run(mut scenario: Value) -> Report {
-    if scenario.get("platform").is_none() {
-        scenario["platform"] = "sequential".into();
-    }
-    Scenario::from_value(scenario).unwrap().run().unwrap()
-}
+test_on_samples!(
+    sample_circuits_give_their_outputs_on_two_threads,
+    sample_networks_reach_their_exact_throughput,
+    sample_nets_satisfy_their_state_equation,
+    sample_stochastic_nets_fire_at_their_rates
+);
 
 fn sum(counts: &Value) -> f64 {
     counts.as_array().unwrap().iter().map(|count| count.as_f64().unwrap()).sum()
-}
-
-fn assert_near(found: f64, expected: f64, tolerance: f64) {
-    assert!((found / expected - 1.0).abs() < tolerance, "{found} is not near {expected}");
 }
 
 /// Places, each with its tokens or the weight of its arc.
@@ -50,9 +46,7 @@ fn pnml(places: Counts, transitions: &[(&str, &str, Counts, Counts)]) -> String 
     )
 }
 
-#[test]
-fn sample_circuits_give_their_outputs_on_two_threads() {
-    let Some((folder, expected)) = samples::find() else { return };
+fn sample_circuits_give_their_outputs_on_two_threads((folder, expected): Samples) {
     for (name, known) in expected["circuits"].as_object().unwrap() {
         let model =
             json!({ "kind": "circuit", "file": folder.join(name), "vectors": known["vectors"] });
@@ -86,15 +80,35 @@ fn inputs_and_flip_flops_may_be_outputs_and_all_flip_flops_clock_at_once() {
     );
 }
 
-#[test]
-fn sample_networks_reach_their_exact_throughput() {
-    let Some((folder, expected)) = samples::find() else { return };
+fn sample_networks_reach_their_exact_throughput((folder, expected): Samples) {
     for (name, known) in expected["queueing"].as_object().unwrap() {
         let topology = json!({ "kind": "file", "file": folder.join(name) });
         let model = json!({ "kind": "queueing", "topology": topology, "jobs": known["jobs"] });
         let report = run(json!({ "model": model, "end_time": known["end_time"] }));
         let throughput = sum(&report.model["departures"]) / known["end_time"].as_f64().unwrap();
         assert_near(throughput, known["departures_per_unit_time"].as_f64().unwrap(), 0.02);
+        for (field, within) in
+            [("utilisation", 0.02), ("mean_jobs", 0.025 * known["jobs"].as_f64().unwrap())]
+        {
+            for (station, exact) in known[field].as_array().into_iter().flatten().enumerate() {
+                let found = report.model[field][station].as_f64().unwrap();
+                assert!(
+                    (found - exact.as_f64().unwrap()).abs() < within,
+                    "{name}: {field} is {found}, not {exact}"
+                );
+            }
+        }
+        assert_near(sum(&report.model["mean_jobs"]), known["jobs"].as_f64().unwrap(), 1e-6);
+    }
+}
+
+fn sample_stochastic_nets_fire_at_their_rates((folder, expected): Samples) {
+    for (name, known) in expected["stochastic_nets"].as_object().unwrap() {
+        let model = json!({ "kind": "petri", "file": folder.join(name) });
+        let rates = &run(json!({ "model": model, "end_time": 100_000 })).model["firing_rates"];
+        for (transition, rate) in known["firings_per_unit_time"].as_object().unwrap() {
+            assert_near(rates[transition].as_f64().unwrap(), rate.as_f64().unwrap(), 0.03);
+        }
     }
 }
 
@@ -121,9 +135,7 @@ fn phold_keeps_its_population() {
     assert_eq!(run(json!({ "model": model, "end_time": 100 })).totals.committed_events, 30 * 99);
 }
 
-#[test]
-fn sample_nets_satisfy_their_state_equation() {
-    let Some((folder, expected)) = samples::find() else { return };
+fn sample_nets_satisfy_their_state_equation((folder, expected): Samples) {
     for name in expected["nets"].as_object().unwrap().keys() {
         let text = std::fs::read_to_string(folder.join(name)).unwrap();
         let scenario = json!({ "model": { "kind": "petri", "text": text }, "end_time": 200, "platform": "virtual" });
@@ -257,15 +269,7 @@ fn every_protocol_gives_the_sequential_digest_on_every_model() {
     ];
     let mut undone = 0;
     for (model, end_time) in models {
-        let scenario =
-            Scenario::from_value(json!({ "model": model, "end_time": end_time })).unwrap();
-        let checks = [false, true].map(|rollback| verify(&scenario, rollback).unwrap().skip(1));
-        let checks: Vec<_> = checks.into_iter().flatten().collect();
-        for check in &checks {
-            assert_eq!(check.verdict, Verdict::Agrees, "{model}: {check:?}");
-        }
-        assert_eq!(checks.len(), 2 * 9 + 1);
-        undone += checks.iter().map(|check| check.rolled_back_events).sum::<u64>();
+        undone += assert_all_agree(json!({ "model": model, "end_time": end_time }));
     }
     assert!(undone > 1000, "only {undone} events were rolled back");
 }

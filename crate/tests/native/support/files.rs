@@ -1,10 +1,10 @@
 //! A file of each format, and the ways in which it may be saved or converted.
 
-use elastic_time::{Result, Scenario};
+use elastic_time::{Result, Scenario, Topology};
 use serde_json::json;
 
 /// Small files that between them use most of each format.
-pub const FILES: [(&str, &str); 7] = [
+pub const FILES: [(&str, &str); 13] = [
     ("a.graphml", GRAPHML),
     ("a.gml", GML),
     ("a.gv", DOT),
@@ -12,6 +12,12 @@ pub const FILES: [(&str, &str); 7] = [
     ("a.txt", "# Undirected graph\n% by us\n1\t2\n2   3  0.5 # heavy\n\n3 3\n"),
     ("a.bench", BENCH),
     ("a.pnml", PNML),
+    ("a.blif", BLIF),
+    ("a.xml", include_str!("../samples/repair.xml")),
+    ("a.json", NODE_LINK),
+    ("a.graph", "% weighted\n4 3 11\n5 2 7\n6 1 7 3 8 4 1\n4 2 8\n1 2 1\n"),
+    ("b.csv", ",a,b,c\na,0,0.75,0.25\nb,1,,\nc,1,0,0\n"),
+    ("a.mtx", "%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n2 1 0.5\n3 2 2\n"),
 ];
 
 pub const GRAPHML: &str = r#"<?xml version="1.0" encoding="ISO-8859-1"?>
@@ -59,6 +65,15 @@ pub const CSV: &str = "Links of the plant;;;\n\nWeight;Target;Source;Probability
 pub const BENCH: &str =
     "# loop\nINPUT(a)\noutput( z )\nz = nand(a, q,) # late\nq = DFF(n)\nn = BUFF(z)\n";
 
+/// z changes after each vector with a 0 in front and a 1 behind.
+pub const BLIF: &str = ".model top\n.inputs a \\\n é\n.outputs z\n.subckt gate x=a y=é out=go\n.names go z next\n10 1\n01 1\n\
+                        .latch next z 0\n.end\n.model gate\n.inputs x y\n.outputs out\n.names x y out\n01 1\n.end\n";
+
+pub const NODE_LINK: &str = r#"{"directed": false, "graph": {},
+ "nodes": [{"id": "é", "service_mean": 2, "x": NaN}, {"id": [0, 1]}, {"id": 3}],
+ "links": [{"source": "é", "target": [0, 1], "latency": "5 ms"}, {"source": 3, "target": "é"}]}
+"#;
+
 pub const PNML: &str = r#"<pnml><net id="n" type="http://www.pnml.org/version-2009/grammar/ptnet">
 <page id="1"><place id="p"><initialMarking><text> 3 </text></initialMarking></place>
   <page id="2"><referencePlace id="r2" ref="r1"/><referencePlace id="r1" ref="p"/>
@@ -97,4 +112,24 @@ pub fn convert(name: &str, text: &str, format: &str) -> Result<String> {
     let topology = json!({ "file": name, "text": text });
     Scenario::from_value(json!({ "model": { "kind": "queueing", "topology": topology } }))?
         .export(format)
+}
+
+/// A graph as `name~service_mean … | from>to=probability+latency …`.
+pub fn outline(name: &str, text: &str) -> Result<String> {
+    let topology = json!({ "kind": "file", "file": name, "text": text });
+    let graph = serde_json::from_value::<Topology>(topology).unwrap().build()?;
+    let marked =
+        |mark, value: Option<f64>| value.map(|value| format!("{mark}{value}")).unwrap_or_default();
+    let mean = |node| marked('~', graph.service_means.get(node).copied().flatten());
+    let names = graph.names.iter().enumerate().map(|(node, name)| format!("{name}{} ", mean(node)));
+    let arcs = graph.arcs.iter().map(|arc| {
+        format!(
+            " {}>{}{}{}",
+            arc.from,
+            arc.to,
+            marked('=', arc.probability),
+            marked('+', arc.latency)
+        )
+    });
+    Ok(names.chain(["|".to_owned()]).chain(arcs).collect())
 }

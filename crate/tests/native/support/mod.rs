@@ -4,4 +4,5 @@ pub mod command;
 pub mod files;
 pub mod mutation;
 pub mod plans;
+pub mod runs;
 pub mod samples;

@@ -1,0 +1,10 @@
+graph [
+  node [ id 0 label "Malm&#246;" ]
+  node [ id 1 label "Lund" ]
+  node [ id 2 label "Ystad" ]
+  node [ id 3 label "Kivik" ]
+  edge [ source 0 target 1 ]
+  edge [ source 0 target 2 ]
+  edge [ source 1 target 2 ]
+  edge [ source 2 target 3 ]
+]
