@@ -83,6 +83,27 @@ test("the two headers give a page threads", async ({ page, host }) => {
   expect((await page.evaluate((scenario) => elastic.run(scenario), THREADED)).clock).toBe("real");
 });
 
+const inPage = example("docs/scripts.md", "<elastic-lab");
+test("a widget runs the script that is its content, and shows it", async ({ page, host }) => {
+  await page.goto(await host(site(inPage)));
+  await expect(page.locator("elastic-model .mark.good")).toBeVisible();
+  await expect(page.locator(".cm-line").first()).toHaveText(/^export const lps = 2;$/);
+  await expect(page.locator("elastic-results")).toContainText(/flight/i);
+});
+
+for (const [name, sign] of [
+  ["docs/scripts.md", "startsService"],
+  ["docs/tutorial.md", "station.riders"],
+  ["docs/tutorial.md", "station.bikes"],
+] as const) {
+  const model = { kind: "script", text: example(name, sign) } as const;
+  test(`the model with ${sign} in ${name} runs without a note`, async ({ api }) => {
+    const result = await api.evaluate((scenario) => elastic.run(scenario), { model });
+    expect([result.ended, result.digest]).toEqual(["end-time", runNatively({ model }).digest]);
+    expect(runNatively({ model }).notes).toEqual([]);
+  });
+}
+
 test("every example in HTML or JavaScript is run above", () => {
   const unrun = BLOCKS.filter(
     (block) => /^(html|js|ts)$/.test(block.language ?? "") && !claimed.has(block),

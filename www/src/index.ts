@@ -30,6 +30,7 @@ export {
   study,
   sweep,
 } from "./engine/index";
+export type { Lp, Ticket } from "./model/lp";
 export type { ElasticLab } from "./widget/widget";
 
 /**

@@ -1,6 +1,7 @@
 // The graph as the editor holds it, and its way out of and into a scenario.
 import { graph, layout, type Scenario, type Topology } from "../engine";
 import type { Fields } from "../forms/schema";
+import { isScriptOnTopology } from "../setup/script";
 import { place } from "../topology/placement";
 
 export interface Node {
@@ -44,7 +45,7 @@ export const nameOf = ({ nodes }: Draft, lp: number): string => nodes[lp]?.name 
 
 /** Whether the model runs on any graph. The others bring their own, which can only be partitioned. */
 export const takesTopology = (scenario: Scenario): boolean =>
-  ["queueing", "synthetic"].includes(scenario.model.kind);
+  ["queueing", "synthetic"].includes(scenario.model.kind) || isScriptOnTopology(scenario);
 
 export function withModel(scenario: Scenario, model: EditedModel): Scenario {
   return { ...scenario, model: model as Scenario["model"] };

@@ -1,8 +1,8 @@
 // The engine as the views see it. `../index.ts` picks the public part.
 
 import { toJson } from "./json";
-import { engine, keepWorkers } from "./shared";
-import type { Graph, Layout, Preset, Scenario, Schema, Topology } from "./types";
+import { engine, fullEngine, keepWorkers } from "./shared";
+import type { Graph, Layout, Outline, Preset, Scenario, Schema, Topology } from "./types";
 
 export { ElasticError } from "./error";
 export * from "./experiment";
@@ -17,6 +17,11 @@ export function hasThreads(): boolean {
 /** Ends the workers and frees their memory once the work under way is over. A later call starts them again. */
 export function shutDown(): void {
   keepWorkers(false);
+}
+
+/** From now on the page uses the build that runs scripts. */
+export function useFullEngine(): void {
+  fullEngine();
 }
 
 /** The named scenarios. */
@@ -37,6 +42,19 @@ export async function resolve(scenario: Scenario | string): Promise<Scenario> {
 /** The scenario's LPs, their arcs and their processors. */
 export async function layout(scenario: Scenario | string): Promise<Layout> {
   return engine().query("layout", toJson(scenario));
+}
+
+let lastOutline: { key: string; answer: Promise<Outline> } | undefined;
+
+/** A script's parameters or its first mistake. The editor and the forms share one answer. */
+export function outline(text: string, given: object = {}): Promise<Outline> {
+  const key = toJson([text, given]);
+  if (lastOutline?.key !== key) {
+    const answer = fullEngine().query<Outline>("outline", text, toJson(given));
+    lastOutline = { key, answer };
+    answer.catch(() => (lastOutline = undefined));
+  }
+  return lastOutline.answer;
 }
 
 /** A file's text, in whichever encoding it was saved. */

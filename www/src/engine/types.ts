@@ -67,6 +67,27 @@ export interface Preset {
   scenario: Scenario;
 }
 
+export interface ScriptMistake {
+  message: string;
+  place: [line: number, column: number] | null;
+}
+
+export interface ScriptParameter {
+  name: string;
+  /** Null if it is not finite. */
+  default: number | boolean | string | null;
+  help: string;
+}
+
+/** What a script says of itself, before it runs. */
+export interface Outline {
+  error: ScriptMistake | null;
+  /** Null if it does not load. */
+  parameters: ScriptParameter[] | null;
+  needs_topology: boolean;
+  notes: string[];
+}
+
 export interface Graph {
   names: string[];
   arcs: { from: number; to: number; probability: number | null; latency: number | null }[];

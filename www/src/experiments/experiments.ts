@@ -4,6 +4,7 @@ import { keyed } from "lit/directives/keyed.js";
 import "../chart/chart";
 import type { Schema } from "../engine";
 import { scenarioSchema } from "../forms/schema";
+import { FittedSchema } from "../forms/script-schema";
 import { styled } from "../ui/styles";
 import { unknownTopic } from "../view/topic";
 import { View } from "../view/view";
@@ -52,6 +53,7 @@ export class ExperimentsView extends View {
   static override styles = styled(styles);
 
   @state() private schema?: Schema;
+  private readonly fitted = new FittedSchema(this);
   private desk!: Desk;
 
   override disconnectedCallback(): void {
@@ -81,7 +83,7 @@ export class ExperimentsView extends View {
     const { desk } = this;
     return {
       setup: this.setup,
-      schema: this.schema,
+      schema: this.schema && this.fitted.of(this.schema, this.setup.scenario),
       calibrated: desk.calibration.platform,
       shows: (control) => this.shows(control),
       changed: () => desk.view?.requestUpdate(),

@@ -40,14 +40,14 @@ function walk(schema: Schema, given: unknown, path: string[], names: string[] = 
       );
     });
   }
-  const suggested = suggest(schema, value, path.at(-1) ?? "");
+  const suggested = suggest(schema, value, path);
   const label = (names.length > 1 ? names.slice(1) : names).join(" › ");
   return suggested.length > 1
     ? [{ path: path.join("."), label, unit: schema["x-unit"], suggested }]
     : [];
 }
 
-function suggest(schema: Schema, value: unknown, name: string): Variable["suggested"] {
+function suggest(schema: Schema, value: unknown, path: string[]): Variable["suggested"] {
   const choices = choicesOf(schema);
   const numeric = [schema, ...choices.map((choice) => choice.schema)].find(
     ({ type }) => type === "number" || type === "integer",
@@ -55,9 +55,11 @@ function suggest(schema: Schema, value: unknown, name: string): Variable["sugges
   if (schema.type === "boolean") return [false, true];
   if (!numeric)
     return choices.flatMap(({ initial }) => (typeof initial === "string" ? initial : []));
-  if (name === "processors") return [1, 2, 4, 8];
+  if (path.at(-1) === "processors") return [1, 2, 4, 8];
   if (numeric.maximum === 1) return [0, 0.25, 0.5, 0.75, 1];
-  const whole = numeric.type === "integer";
+  // A script does not say which of its numbers count things.
+  const seemsWhole = path.includes("parameters") && Number.isInteger(value) && Number(value) > 1;
+  const whole = numeric.type === "integer" || seemsWhole;
   const usual =
     (typeof value === "number" && value) || (schema["x-unit"] === "s" ? 1e-5 : whole ? 4 : 1);
   const values = [0.25, 0.5, 1, 2, 4].map((factor) =>

@@ -23,7 +23,13 @@ const NAMES: Record<string, string> = {
 };
 
 export const responseName = (response: string): string =>
-  NAMES[response] ?? words(response.replace(/_seconds$/, " time").replace(".", ": "));
+  NAMES[response] ??
+  words(
+    response
+      .replace(/_seconds$/, " time")
+      .replace(/^statistics\.(.*)\.(\w+)$/, "$1.$2")
+      .replace(".", ": "),
+  );
 
 export interface Measure extends Axis {
   size: number;

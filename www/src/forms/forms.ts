@@ -10,6 +10,7 @@ import "./json-editor";
 import { protocolList } from "./protocol-list";
 import { childOf, renderField, renderFields } from "./render";
 import { scenarioSchema } from "./schema";
+import { FittedSchema } from "./script-schema";
 
 /** The setup as forms, built from the engine's schema, or as JSON. Dispatches `setup-change`. */
 @customElement("elastic-forms")
@@ -21,6 +22,7 @@ export class Forms extends LitElement {
   @state() private schema?: Schema;
   @state() private asJson = false;
   @state() private help = "";
+  private readonly fitted = new FittedSchema(this);
   private loading = false;
 
   override willUpdate(changed: PropertyValues): void {
@@ -56,7 +58,7 @@ export class Forms extends LitElement {
 
   private renderForms(schema: Schema) {
     const root: Field = {
-      schema,
+      schema: this.fitted.of(schema, this.setup.scenario),
       label: "",
       path: "",
       scope: "",

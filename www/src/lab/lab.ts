@@ -188,7 +188,7 @@ export class Lab extends LitElement {
           ${[...Map.groupBy(this.presets, ({ group }) => group)].map(([group, members]) => html`<optgroup label=${group}>${members.map(option)}</optgroup>`)}
         </select>
         <p class="hint" ?hidden=${!description}>${description}</p>
-        <button class="drop" @click=${this.pick}>${icon("open")} Or drop a network, circuit or Petri net</button>
+        <button class="drop" @click=${this.pick}>${icon("open")} Or drop a graph, circuit, net or script</button>
         <button class="unfold" aria-expanded=${!this.folded} @click=${() => (this.folded = !this.folded)}>
           ${this.folded ? "Edit the scenario" : "Hide the scenario"}
         </button>

@@ -18,6 +18,11 @@ export const VIEWS: ViewEntry[] = [
     load: async () => (await import("../compare/compare")).CompareView,
   },
   {
+    id: "model",
+    title: "Model",
+    load: async () => (await import("../model/model")).ModelView,
+  },
+  {
     id: "replay",
     title: "Replay",
     load: async () => (await import("../replay/replay")).ReplayView,

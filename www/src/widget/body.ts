@@ -19,6 +19,7 @@ export class WidgetBody extends LitElement implements Source {
   @property({ attribute: false }) preset: Source["preset"];
   @property({ attribute: false }) scenario: Source["scenario"];
   @property({ attribute: false }) protocols: Source["protocols"];
+  @property({ attribute: false }) script: Source["script"];
   @property({ attribute: false }) view?: string;
   @property({ attribute: false }) topic?: string;
   @property({ attribute: false }) controls?: string;

@@ -1,20 +1,31 @@
 // Turns the widget's attributes into a setup.
-import { decode, type Protocol, parse, resolve, type Scenario } from "../engine";
+import { decode, type Protocol, parse, resolve, type Scenario, useFullEngine } from "../engine";
 import { isSetup, type Setup, setupOf } from "../setup/setup";
 
 export interface Source {
   preset?: string;
-  /** A scenario, its JSON, or the URL of a scenario, graph, circuit or net. */
+  /** A scenario, its JSON, or the URL of a scenario, graph, circuit, net or script. */
   scenario?: Scenario | string;
+  /** A model in JavaScript, which takes the place of the scenario's. */
+  script?: string;
   /** Protocols or their kinds; as text, a JSON list or kinds apart by spaces. */
   protocols?: (Protocol | string)[] | string;
+  view?: string;
 }
 
 export const splitWords = (text: string): string[] => text.split(/[\s,]+/).filter(Boolean);
 
-export async function setupFrom({ preset = "phold", scenario, protocols }: Source): Promise<Setup> {
-  const whole =
-    typeof scenario === "string" ? await scenarioIn(scenario) : await resolve(scenario ?? preset);
+export async function setupFrom(source: Source): Promise<Setup> {
+  const { protocols, script, scenario, preset, view } = source;
+  // The compact engine runs no scripts. It is not even fetched where that is plain to see.
+  const named = typeof scenario === "object" ? scenario.model?.kind : (scenario ?? preset);
+  if (script || view === "model" || /^script\b|\.m?js([?#]|$)|"script"/i.test(named ?? ""))
+    useFullEngine();
+  const whole = await scenarioOf(source).catch((error: Error) => {
+    if (!/"script\b/.test(error.message)) throw error;
+    useFullEngine();
+    return scenarioOf(source);
+  });
   if (!protocols) return setupOf(whole);
   // A bare kind takes the scenario's parameters if it is the scenario's own protocol.
   const expand = (kind: string) => (kind === whole.protocol?.kind ? whole.protocol : { kind });
@@ -25,6 +36,24 @@ export async function setupFrom({ preset = "phold", scenario, protocols }: Sourc
   };
   if (isSetup(setup)) return setup;
   throw new Error("protocols: give at least one, each a kind or an object with a kind");
+}
+
+async function scenarioOf({ preset = "phold", scenario, script }: Source): Promise<Scenario> {
+  const given = typeof scenario === "string" ? await scenarioIn(scenario) : scenario;
+  if (!script) return resolve(given ?? preset);
+  const model = given?.model?.kind === "script" ? given.model : undefined;
+  return resolve({ ...given, model: { ...model, kind: "script", text: unindented(script) } });
+}
+
+/** Takes away the indentation that the page's HTML gave it. */
+function unindented(text: string): string {
+  const lines = text
+    .replace(/^\s*\n/, "")
+    .trimEnd()
+    .split("\n");
+  const filled = lines.filter((line) => line.trim());
+  const indent = filled.reduce((least, line) => Math.min(least, line.search(/\S/)), Infinity);
+  return lines.map((line) => `${line.slice(indent)}\n`).join("");
 }
 
 function protocolsIn(text: string): (Protocol | string)[] {

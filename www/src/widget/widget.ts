@@ -98,6 +98,9 @@ export class ElasticLab extends Base {
     }
     this.#body.onResult = (detail) =>
       this.dispatchEvent(new CustomEvent("result", { detail, bubbles: true }));
+    // Other content is what a page shows until the element is defined.
+    if (/\bexport\s+(function|const|let|\{)/.test(this.textContent))
+      this.#body.script = this.textContent;
     for (const name of ATTRIBUTES) this.#pass(name);
     this.#root.replaceChildren(this.#body);
   }

@@ -1,0 +1,141 @@
+// The Model view.
+import type { Page } from "@playwright/test";
+import { expect, test } from "./support/fixtures";
+import { agreedDigest, button, downloaded, drop, enter, field, linkTo } from "./support/lab";
+import { expectAccessible } from "./support/looks";
+import { runNatively } from "./support/native";
+import { exampleScript, handling } from "./support/scripts";
+
+const code = (page: Page) => page.getByRole("textbox", { name: "The model's code" });
+const mistake = (page: Page) => page.locator(".mistake");
+const digest = (page: Page) => page.locator('elastic-model [aria-busy="false"] .mark.good code');
+const nativeDigest = (text: string, parameters = {}) =>
+  runNatively({ model: { kind: "script", text, parameters } }).digest;
+
+async function write(page: Page, text: string): Promise<void> {
+  await code(page).press("ControlOrMeta+a");
+  await page.keyboard.insertText(text);
+}
+
+async function open(page: Page, label: RegExp): Promise<void> {
+  const menu = field(page, "Open a script");
+  const value = await menu.locator("option", { hasText: label }).first().getAttribute("value");
+  await menu.selectOption(value);
+}
+
+test("a typed model runs, takes its parameters from a form, and goes into a link", async ({
+  page,
+}) => {
+  const text = exampleScript("timeouts");
+  await page.goto("/#view=model");
+  await write(page, text);
+  await page.keyboard.press("ControlOrMeta+Enter");
+  await expect(digest(page)).toHaveText(nativeDigest(text));
+  await expect(page.locator("elastic-results")).toContainText(/delivered/i);
+
+  await enter(field(page, "Loss"), "0.3");
+  await expect(digest(page)).toHaveText(nativeDigest(text, { loss: 0.3 }));
+  expect(String(await downloaded(button(page, "Download")))).toBe(text);
+
+  const link = page.url();
+  await page.evaluate(() => localStorage.clear());
+  await page.goto("/api.html");
+  await page.goto(link.replace("view=model", "view=compare"));
+  await button(page, "Run").click();
+  expect(await agreedDigest(page)).toBe(nativeDigest(text, { loss: 0.3 }));
+});
+
+test("a default that is edited takes the place of the form's value", async ({ page }) => {
+  const text = exampleScript("mm1");
+  const model = { kind: "script", text, parameters: { arrivals: 0.2, services: 2 } } as const;
+  await page.goto(`/${linkTo({ model }, undefined, "model")}`);
+  await expect(field(page, "Arrivals")).toHaveValue("0.2");
+  await write(page, text.replace("arrivals: 0.7", "arrivals: 0.5"));
+  await expect(field(page, "Arrivals")).toHaveValue("");
+  await expect(field(page, "Arrivals")).toHaveAttribute("placeholder", "0.5");
+  await expect(field(page, "Services")).toHaveValue("2");
+});
+
+test("mistakes show at their line, while typing and after a run", async ({ page }) => {
+  await page.goto("/#view=model");
+  await write(page, handling("lp.shedule(1, event);"));
+  await expect(mistake(page)).toContainText("Line 3");
+  await expect(mistake(page)).toContainText("did you mean `schedule`?");
+  await expect(page.locator(".cm-lintRange-error")).toHaveText("shedule");
+
+  await write(page, handling('lp.log("<img src=x onerror=alert(1)>"); if (lp.id) state.cuont++;'));
+  await expect(mistake(page)).toBeHidden();
+  await button(page, "Run").click();
+  await expect(mistake(page)).toContainText('LP 1 failed on "tick" at time 2');
+  await expect(page.locator(".cm-lintRange-error")).toHaveText("state.cuont");
+  await expect(page.getByRole("group", { name: "Log" })).toContainText("<img src=x");
+  await expect(page.locator("elastic-model img")).toHaveCount(0);
+});
+
+test("the members of lp are completed and explained", async ({ page }) => {
+  await page.goto("/#view=model");
+  await write(page, "");
+  await page.keyboard.type("lp.expo");
+  await expect(page.getByRole("option", { name: "exponential(mean)" })).toBeVisible();
+  await expect(page.locator(".cm-completionInfo")).toContainText("For a rate, give 1 / rate");
+  await page.getByRole("option", { name: "exponential(mean)" }).click();
+  await expect(code(page)).toContainText("lp.exponential(mean)");
+});
+
+test("what was typed outlasts a reload and a change of example", async ({ page }) => {
+  await page.goto("/#view=model");
+  await open(page, /^mm1/);
+  await expect(digest(page)).toBeVisible();
+  await code(page).press("ControlOrMeta+Home");
+  await page.keyboard.insertText("// mine ((\n");
+  await page.reload();
+  await expect(code(page)).toContainText("// mine ((");
+  const before = page.url();
+  await open(page, /^airports/);
+  await expect(code(page)).toContainText("Planes fly");
+  await expect(page).not.toHaveURL(before);
+  await page.reload();
+  await expect(code(page)).toContainText("Planes fly");
+  await open(page, /^mm1.js, \d+ lines/);
+  await expect(code(page)).toContainText("// mine ((");
+});
+
+test("a dropped script is replayed, and swept over a parameter of its own", async ({ page }) => {
+  const text = exampleScript("cellular").replace("endTime = 1000", "endTime = 20");
+  await page.goto(
+    `/${linkTo({ model: { kind: "phold" }, platform: { kind: "virtual", processors: 2 } })}`,
+  );
+  await expect(button(page, "Run")).toBeVisible();
+  await drop(page, { "cells.js": text });
+  expect(await agreedDigest(page)).toBe(nativeDigest(text));
+  const traced = await page.evaluate(async (text) => {
+    const { run }: typeof elastic = await import(`${location.origin}/elastic-time.js`);
+    const { trace } = await run(
+      { model: { kind: "script", text }, platform: { kind: "virtual" } },
+      { trace: true },
+    );
+    return trace?.traceEvents.map(({ name }) => name);
+  }, text);
+  expect(traced).toEqual(expect.arrayContaining(["call", "hang up"]));
+
+  await button(page, "Experiments").click();
+  await button(page, "Sweep").click();
+  await field(page, "Field").selectOption("model.parameters.channels");
+  await enter(field(page, "Values"), "2,4");
+  await field(page, "Show").selectOption("statistics.busy channels.max");
+  await expect(page.locator("elastic-experiments tbody tr").last()).toHaveText(/^\s*4\s*4\s*4\s*$/);
+});
+
+for (const [colorScheme, width] of [
+  ["light", 1400],
+  ["dark", 375],
+] as const) {
+  test(`the view is accessible in ${colorScheme} at ${width} px`, async ({ page }) => {
+    await page.emulateMedia({ colorScheme });
+    await page.setViewportSize({ width, height: 800 });
+    await page.goto("/#view=model&preset=script-airports");
+    await expect(digest(page)).toBeVisible();
+    await page.getByText("What a script can export and call").click();
+    await expectAccessible(page);
+  });
+}

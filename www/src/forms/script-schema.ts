@@ -1,0 +1,66 @@
+// A script's own parameters, as a part of the schema that forms and sweeps are made from.
+import type { ReactiveControllerHost } from "lit";
+import { outline, resolve, type Scenario, type Schema } from "../engine";
+import { scriptOf } from "../setup/script";
+
+/** The schema with the parameters of the scenario's script, or undefined if that does not load. */
+async function withScript(schema: Schema, scenario: Scenario): Promise<Schema | undefined> {
+  const model = scriptOf(scenario);
+  if (!model) return schema;
+  const text = model.text ?? scriptOf(await resolve("script-stations"))?.text ?? "";
+  const { parameters, needs_topology } = await outline(text, model.parameters);
+  if (!parameters) return undefined;
+  const fields = parameters.map(({ name, help, default: value }): [string, Schema] => [
+    name,
+    {
+      type: value === null ? "number" : typeof value,
+      description: help,
+      default: value ?? undefined,
+    },
+  ]);
+  // A value for a parameter that the script lacks needs a field too, in which to clear it.
+  const strays = Object.keys(model.parameters ?? {}).filter(
+    (name) => !fields.some(([own]) => own === name),
+  );
+  fields.push(...strays.map((name): [string, Schema] => [name, {}]));
+
+  const fitted = (option: Schema): Schema => {
+    if (option.properties?.kind?.const !== "script") return option;
+    const { parameters: _, topology = {}, ...properties } = option.properties;
+    if (fields.length > 0) properties.parameters = { properties: Object.fromEntries(fields) };
+    if (needs_topology || model.topology)
+      properties.topology = { ...topology, default: { kind: "torus" } };
+    return { ...option, properties };
+  };
+  const models = schema.properties?.model;
+  return {
+    ...schema,
+    properties: { ...schema.properties, model: { ...models, oneOf: models?.oneOf?.map(fitted) } },
+  };
+}
+
+/** Follows a scenario's script with the schema. While the script has a mistake, the last one stays. */
+export class FittedSchema {
+  private fitted?: Schema;
+  private model?: Scenario["model"];
+
+  constructor(private readonly host: ReactiveControllerHost) {}
+
+  of(schema: Schema, scenario: Scenario): Schema {
+    const { model } = scenario;
+    if (model?.kind !== "script") return schema;
+    if (model !== this.model) {
+      this.model = model;
+      withScript(schema, scenario).then(
+        (fitted) => {
+          if (model !== this.model || !fitted) return;
+          this.fitted = fitted;
+          this.host.requestUpdate();
+        },
+        // The view says that the engine has failed.
+        () => {},
+      );
+    }
+    return this.fitted ?? schema;
+  }
+}

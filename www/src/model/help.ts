@@ -1,0 +1,101 @@
+// Completion and help in the editor. What it says of `lp` comes from the type declarations.
+import {
+  type Completion,
+  type CompletionContext,
+  snippetCompletion,
+} from "@codemirror/autocomplete";
+import { syntaxTree } from "@codemirror/language";
+import { hoverTooltip } from "@codemirror/view";
+import type { ScriptParameter } from "../engine";
+import declarations from "./lp.ts?raw";
+
+export { declarations };
+
+export interface Member {
+  name: string;
+  /** Its arguments in brackets, if it is a method. */
+  signature: string;
+  help: string;
+}
+
+export const MEMBERS: Member[] = Array.from(
+  declarations.matchAll(/^ {2}\/\*\* (.*) \*\/\s+(?:readonly )?(\w+)(\(.*\))?/gm),
+  ([, help = "", name = "", signature = ""]) => ({
+    name,
+    signature: signature.replace(/\??: [\w[\]]+/g, ""),
+    help: help.replaceAll("`", ""),
+  }),
+);
+
+export const EXPORTS: Member[] = [
+  ["start", "(lp)", "Schedules an LP's first events and returns its state, an object or an array."],
+  ["handle", "(state, event, lp)", "Executes one event, changing the state in place."],
+  [
+    "parameters",
+    "",
+    "Numbers, booleans and strings. Each becomes a field of the form, with its comment as help.",
+  ],
+  ["lps", "", "The number of LPs. Without it, they are the nodes of the scenario's topology."],
+  [
+    "links",
+    "",
+    "A list of [from, to, lookahead]. Without it, the topology's arcs or, with lps, anyone to anyone.",
+  ],
+  ["lookahead", "", "The least delay of an event that goes to another LP. The default is 0."],
+  [
+    "endTime",
+    "",
+    "The logical time at which the run ends, unless the scenario says. The default is 1000.",
+  ],
+  ["results", "(states)", "Makes the model's results from the last state of each LP."],
+].map(([name = "", signature = "", help = ""]) => ({ name, signature, help }));
+
+function completionOf({ name, signature, help }: Member): Completion {
+  const completion = { label: name, detail: signature, info: help };
+  if (!signature) return { ...completion, type: "property" };
+  const fields = signature.replace("...", "").replace(/\w+/g, (argument) => `#{${argument}}`);
+  return snippetCompletion(name + fields, { ...completion, type: "method" });
+}
+
+function exportOf({ name, signature, help }: Member): Completion {
+  const code = signature ? `function ${name}${signature} {\n\t#{}\n}` : `const ${name} = #{};`;
+  return snippetCompletion(code, { label: name, detail: signature, info: help, type: "keyword" });
+}
+
+export function completions(parameters: () => ScriptParameter[]) {
+  const members: Record<string, () => Completion[]> = {
+    "lp.": () => MEMBERS.map(completionOf),
+    "export ": () => EXPORTS.map(exportOf),
+    "parameters.": () =>
+      parameters().map(({ name, help }) => completionOf({ name, help, signature: "" })),
+    "Math.": () =>
+      Object.getOwnPropertyNames(Math).flatMap((label) =>
+        /^(f16round|sumPrecise)$/.test(label) ? [] : { label },
+      ),
+  };
+  return (context: CompletionContext) => {
+    const typed = context.matchBefore(/\b(lp\.|parameters\.|Math\.|export )\w*/)?.text;
+    const owner = typed?.replace(/\w*$/, "");
+    const isProse = /Comment|String/.test(
+      syntaxTree(context.state).resolveInner(context.pos, -1).name,
+    );
+    if (!typed || !owner || isProse) return null;
+    const from = context.pos - typed.length + owner.length;
+    return { from, options: members[owner]?.() ?? [], validFor: /^\w*$/ };
+  };
+}
+
+export const hoverHelp = hoverTooltip(({ state }, position) => {
+  const word = state.wordAt(position);
+  if (!word) return null;
+  const before = state.sliceDoc(state.doc.lineAt(position).from, word.from);
+  const among = /\blp\.$/.test(before) ? MEMBERS : /^export \w+ $/.test(before) ? EXPORTS : [];
+  const member = among.find(({ name }) => name === state.sliceDoc(word.from, word.to));
+  if (!member) return null;
+  const dom = Object.assign(document.createElement("div"), { className: "hover-help" });
+  const code = Object.assign(document.createElement("code"), {
+    textContent: member.name + member.signature,
+  });
+  dom.append(code, member.help);
+  return { pos: word.from, end: word.to, above: true, create: () => ({ dom }) };
+});

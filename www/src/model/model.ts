@@ -1,0 +1,268 @@
+import { html, nothing, type PropertyValues } from "lit";
+import { customElement, query, state } from "lit/decorators.js";
+import { guard } from "lit/directives/guard.js";
+import compareStyles from "../compare/compare.css?inline";
+import { Comparison, type Entry } from "../compare/comparison";
+import { digestMark, summaryTable } from "../compare/summary";
+import {
+  type ElasticError,
+  type Outline,
+  outline,
+  type Preset,
+  presets,
+  type Result,
+  type ScriptMistake,
+  useFullEngine,
+} from "../engine";
+import "../results/results";
+import type { Outcome } from "../setup/events";
+import { type ScriptModel, scriptOf } from "../setup/script";
+import type { Setup } from "../setup/setup";
+import { download } from "../ui/download";
+import { icon } from "../ui/icons";
+import { styled } from "../ui/styles";
+import { View } from "../view/view";
+import "./code";
+import type { Code } from "./code";
+import { ScriptDocument, withoutOutdated } from "./document";
+import { drafts } from "./drafts";
+import styles from "./model.css?inline";
+import { logPanel, referencePanel, scriptMenu } from "./panels";
+
+/** The pause in typing after which the script is checked. */
+const PAUSE_MS = 500;
+const REDRAW_MS = 500;
+
+/** Writes a model in JavaScript, runs it, and shows its own results. */
+@customElement("elastic-model")
+export class ModelView extends View {
+  static override styles = styled(compareStyles, styles);
+
+  @state() private script?: ScriptDocument;
+  @state() private examples: Preset[] = [];
+  /** What the script's own check, or else its last run, found wrong. */
+  @state() private mistake?: ScriptMistake;
+  /** Of the last text that loaded. */
+  @state() private outline?: Outline;
+  @state() private comparison?: Comparison;
+  @query("elastic-code") private code?: Code;
+  /** The setup that this view last made, and the one that it last ran. */
+  private made?: Setup;
+  private ran?: Setup;
+  private pause?: number;
+  private redraw?: number;
+
+  override connectedCallback(): void {
+    super.connectedCallback();
+    useFullEngine();
+    presets().then(
+      (all) => (this.examples = all.filter(({ scenario }) => scriptOf(scenario))),
+      // The engine's failure is reported when something is run.
+      () => {},
+    );
+  }
+
+  override disconnectedCallback(): void {
+    super.disconnectedCallback();
+    window.clearTimeout(this.pause);
+    this.comparison?.stop();
+  }
+
+  override willUpdate(changed: PropertyValues): void {
+    const isForeign = changed.has("setup") && this.setup !== this.made;
+    if (isForeign || !this.script) this.follow();
+  }
+
+  /** Shows the setup's script or, for a setup that has none, one to start from. */
+  private follow(): void {
+    const model = scriptOf(this.setup.scenario);
+    const first = this.examples[0] && scriptOf(this.examples[0].scenario);
+    const [draft] = this.embedded || model ? [] : drafts();
+    const shown =
+      model?.text === undefined ? (draft ? { kind: "script" as const, ...draft } : first) : model;
+    if (!shown) return;
+    if (!model || model.text === undefined || model.text !== this.script?.applied) {
+      const recovers = !this.script && !this.autorun;
+      this.script = new ScriptDocument(shown, { isApplied: Boolean(model), recovers });
+      this.outline = undefined;
+    }
+    this.comparison?.stop();
+    this.comparison = undefined;
+    if (model && this.results) {
+      this.ran = this.setup;
+      this.comparison = new Comparison(this.setup, { changed() {}, ended() {} }, this.results);
+    }
+    if (model && this.autorun && !this.results) queueMicrotask(() => this.run());
+    else this.check();
+  }
+
+  private open(model: ScriptModel): void {
+    [this.script, this.outline] = [new ScriptDocument(model), undefined];
+    this.run();
+  }
+
+  private edit({ detail: text }: CustomEvent<string>): void {
+    this.script?.edit(text);
+    window.clearTimeout(this.pause);
+    this.pause = window.setTimeout(() => this.apply(), PAUSE_MS);
+    this.requestUpdate();
+  }
+
+  private change(setup: Setup): void {
+    if (setup === this.setup) return;
+    [this.made, this.setup] = [setup, setup];
+    this.changeSetup(setup);
+  }
+
+  /** Puts what was typed into the setup. Gives whether it is fit to run. */
+  private async apply(): Promise<boolean> {
+    window.clearTimeout(this.pause);
+    this.pause = undefined;
+    if (this.script) this.change(this.script.applyTo(this.setup));
+    return this.check();
+  }
+
+  private async check(): Promise<boolean> {
+    const { script } = this;
+    const text = script?.text ?? "";
+    const given = script?.applied === undefined ? {} : scriptOf(this.setup.scenario)?.parameters;
+    const found = await outline(text, given).catch(() => undefined);
+    if (script !== this.script || text !== script?.text || !this.isConnected) return false;
+    this.mistake = found?.error ?? undefined;
+    if (found?.parameters) {
+      if (this.outline) this.change(withoutOutdated(this.setup, this.outline, found));
+      this.outline = found;
+    }
+    return !this.mistake;
+  }
+
+  private async run(): Promise<void> {
+    this.comparison?.stop();
+    this.comparison = undefined;
+    if (!(await this.apply())) return;
+    const { setup } = this;
+    const changed = () => {
+      this.redraw ??= window.setTimeout(() => {
+        this.redraw = undefined;
+        this.requestUpdate();
+      }, REDRAW_MS);
+    };
+    const comparison = new Comparison(setup, {
+      changed,
+      ended: (entry) => this.ended(comparison, entry),
+    });
+    (this.comparison as Comparison | undefined)?.stop();
+    [this.comparison, this.ran] = [comparison, setup];
+    await comparison.start();
+    this.requestUpdate();
+    const results = comparison.entries.flatMap(({ result, error }) =>
+      result && !error ? result : [],
+    );
+    if (comparison === this.comparison && results.length === setup.protocols.length) {
+      this.reportError(undefined);
+      this.emit("comparison-end", { setup, results } satisfies Outcome);
+    }
+  }
+
+  private ended(comparison: Comparison, { error, result, protocol }: Entry): void {
+    if (comparison !== this.comparison) return;
+    const place = error && /\bline (\d+), column (\d+): /.exec(error.message);
+    if (place && (error as ElasticError).kind === "run") {
+      // The script's own error is the same under every protocol.
+      comparison.stop();
+      if (this.isCurrent)
+        this.mistake = { message: error.message, place: [Number(place[1]), Number(place[2])] };
+    } else if (error) this.reportError(error, protocol);
+    else if (result) this.emit("result", result);
+  }
+
+  /** Whether the last run was of what the editor shows. */
+  private get isCurrent(): boolean {
+    return this.ran === this.setup && this.script?.text === this.script?.applied;
+  }
+
+  private renderToolbar(script: ScriptDocument) {
+    const busy = this.comparison?.busy;
+    const save = () => download(script.file.replace(/.*[\\/]/, ""), script.text, "text/javascript");
+    return html`<header class="row">
+      <button class="primary run" title="Ctrl+Enter" @click=${() => (busy ? this.comparison?.stop() : this.run())}>
+        ${icon(busy ? "stop" : "play")} ${busy ? "Stop" : "Run"}
+      </button>
+      <h2>${script.file}</h2>
+      ${this.shows("examples") ? scriptMenu(this.examples, drafts(), (model) => this.open(model)) : nothing}
+      <button title="For elastic run, or your own editor" @click=${save}>${icon("save")} Download</button>
+    </header>`;
+  }
+
+  private renderMessages(script: ScriptDocument) {
+    const { mistake } = this;
+    const line = mistake?.place?.[0];
+    const notes = [
+      ...(this.outline?.notes ?? []),
+      ...(script.isStored
+        ? []
+        : [
+            "This browser's storage is full or blocked, so drafts will not outlast the page. Download the script to keep it.",
+          ]),
+    ];
+    return html`
+      <div class="error mistake" role="alert" ?hidden=${!mistake}>
+        <button class="small" ?hidden=${!line} @click=${() => this.code?.reveal()}>Line ${line}</button>
+        <span>${mistake?.message.replace(/\bline \d+, column \d+: /, "")}</span>
+      </div>
+      ${notes.map((note) => html`<p class="note">${note}</p>`)}
+      <p class="hint" ?hidden=${script.applied !== undefined}>
+        The scenario has another model. Run or edit this script to put it in that model's place.
+      </p>`;
+  }
+
+  private renderOutcome({ entries, busy }: Comparison) {
+    const finished =
+      entries.find(({ status }) => status === "done") ?? entries.find(({ result }) => result);
+    const result: Result | undefined = finished?.result;
+    const messages = new Set(entries.flatMap(({ error }) => error?.message ?? []));
+    messages.delete(this.mistake?.message ?? "");
+    const notes = (result?.notes ?? []).filter((note) => !this.outline?.notes.includes(note));
+    const isSimulated = result
+      ? result.clock === "virtual"
+      : this.ran?.scenario.platform?.kind === "virtual";
+    const own = () =>
+      result && html`<elastic-results .result=${result}></elastic-results>${logPanel(result)}`;
+    return html`
+      <section class="card stack outcome">
+        <header class="row">
+          <p class="heading muted" role="status">${busy ? "Running…" : this.statusOf(result)}</p>
+          ${digestMark(entries)}
+        </header>
+        ${this.isCurrent ? [...messages].map((message) => html`<p class="error" role="alert">${message}</p>`) : nothing}
+        ${notes.map((note) => html`<p class="note">${note}</p>`)}
+        ${summaryTable(entries, isSimulated ? "Simulated" : "Real")}
+      </section>
+      ${guard([result?.digest, result?.log?.length], own)}`;
+  }
+
+  private statusOf(result?: Result): string {
+    if (!this.isCurrent) return "The model has changed since this run.";
+    if (this.comparison?.entries.some(({ error }) => error)) return "The run failed.";
+    if (result?.ended === "end-time") return `Ran to logical time ${result.scenario.end_time}.`;
+    return result?.ended === "drained" ? "Ran until no event was left." : "Stopped.";
+  }
+
+  override render() {
+    const { script, comparison } = this;
+    if (!script) return html`<p class="muted">Loading…</p>`;
+    return html`<div class="bench ${this.embedded ? "embedded" : ""}" aria-busy=${comparison?.busy ?? false}>
+      <section class="card stack source">
+        ${this.renderToolbar(script)}
+        <elastic-code .text=${script.text} .mistake=${this.mistake} .parameters=${this.outline?.parameters ?? []}
+          @code-input=${this.edit} @code-run=${this.run}
+          @focusout=${() => this.pause !== undefined && this.apply()}></elastic-code>
+        ${this.renderMessages(script)}
+      </section>
+      <div class="stack">
+        ${comparison ? this.renderOutcome(comparison) : nothing}
+        ${this.shows("reference") ? referencePanel(!this.ran && !this.embedded) : nothing}
+      </div>
+    </div>`;
+  }
+}
