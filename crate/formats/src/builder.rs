@@ -254,10 +254,10 @@ impl Builder {
     /// For formats in which a slip of the pen makes a new node.
     pub(super) fn note_doubtful_ids(&mut self) {
         let mut folded = Ids::default();
-        for id in self.ids.iter().filter(|id| id.contains(char::is_alphabetic)) {
+        for id in self.ids.iter().filter(|id| !id.starts_with(|c: char| c.is_ascii_digit())) {
             if !folded.insert(id.to_lowercase()) {
                 self.notes.name("Names that differ only in letter case are different nodes", id);
-            } else if id.len() > 1 && attribute::is_missing(id) {
+            } else if attribute::is_missing(id) || id.starts_with('#') && id.ends_with(['!', '?']) {
                 self.notes.name("What may mark a missing value was read as a node", id);
             }
         }

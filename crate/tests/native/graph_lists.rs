@@ -141,6 +141,8 @@ fn matrices_come_with_or_without_labels() {
         ("from/to,c,b,a\na,25%,75%,0\nb,0,0,100%\nc,0,0,100%\n", "a b c"),
         ("a,b,c\n0,0.75,0.25\n1,0,0\n1,0,0\n", "a b c"),
         ("\"a\" \"b\" \"c\"\n\"a\" 0 0.75 0.25\n\"b\" 1 0 0\n\"c\" 1 0 0\n", "a b c"),
+        (",a,b,c\n0,0,0.75,0.25\n1,1,0,0\n2,1,0,0\n", "a b c"),
+        ("V1,V2,V3\n0,0.75,0.25\n1,0,0\n1,0,0\n", "V1 V2 V3"),
         (market, "1 2 3"),
     ] {
         assert_reads("g", text, &format!("{names} | {ROUTING}"), &[]);
@@ -156,6 +158,32 @@ fn matrices_come_with_or_without_labels() {
     assert_reads("g", counts, &format!("a b c | {ROUTING}"), &["in proportion"]);
     assert_refused("g", &market.replace("3 1 1\n", ""), "truncated");
     assert_refused("g", ",a,b\na,0,-1\nb,1,0\n", "0 or more");
+}
+
+#[test]
+fn a_damaged_matrix_is_not_taken_for_an_edge_list() {
+    let matrix = ",a,b,c\na,0,1,1\nb,1,0,0\nc,1,0,0\n";
+    assert_refused(
+        "g",
+        &matrix.replace("\nb", "\nB"),
+        r#"line 3: in this matrix, the row "B" has no column"#,
+    );
+    assert_refused("g", &format!("{matrix}Total,2,1,1\n"), r#"the row "Total" has no column"#);
+    assert_refused(
+        "g",
+        &matrix.replace("c,1", "c,#REF!"),
+        r##"line 4: in this matrix, "#REF!" should be a number"##,
+    );
+    assert_refused("g", &matrix.replace("c,1,0,0\n", ""), r#"the column "c" has no row"#);
+    assert_refused("g", "0,0.75,0.25\n1,0,0\n", "a matrix must be square");
+}
+
+#[test]
+fn an_edge_list_is_no_matrix_for_being_square() {
+    let text =
+        ",from,to,probability,latency\n0,1,2,1,3\n1,2,3,1,3\n2,3,4,1,3\n3,4,5,1,3\n4,5,1,1,3\n";
+    assert_reads("g", text, "1 2 3 4 5 | 0>1=1+3 1>2=1+3 2>3=1+3 3>4=1+3 4>0=1+3", &[]);
+    assert_reads("g", "7 8 1\n8 9 1\n9 7 1\n", NUMBERED_RING, &[]);
 }
 
 #[test]

@@ -23,7 +23,7 @@ pub(super) struct Columns<'a> {
     /// The rows before the links.
     pub skipped: usize,
     /// Whether the header leaves other ends possible.
-    is_guess: bool,
+    pub is_guess: bool,
 }
 
 impl<'a> Columns<'a> {

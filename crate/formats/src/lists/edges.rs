@@ -1,5 +1,6 @@
 //! Edge lists and CSV: one link in each row, with or without a header.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 
 use model::Result;
@@ -10,6 +11,7 @@ use super::{comments, id, is_number, is_whole, whole};
 use crate::attribute::{self, Meaning};
 use crate::builder::{Builder, Link, Problem};
 use crate::number::Notation;
+use crate::quoted;
 use crate::table::{Row, Table};
 
 pub(super) fn read(text: &str, table: &Table) -> Result<Builder> {
@@ -181,6 +183,16 @@ impl<'c, 'a> Reader<'c, 'a> {
         let (from, to) = (id(row.cell(self.columns.ends[0])), id(row.cell(target)));
         if from.is_empty() || to.is_empty() || to.starts_with('{') {
             return Err(format!("expected a source and a target, but found {}", row.quoted()));
+        }
+        let is_share = |end: &&Cow<str>| end.starts_with("0.") && end.parse::<f64>().is_ok();
+        if let Some(share) =
+            [&from, &to].into_iter().find(is_share).filter(|_| is_bare || self.columns.is_guess)
+        {
+            return Err(format!(
+                "{} is hardly a node; a matrix must be square and hold only numbers, and other tables need a header \
+                 that names `source` and `target`",
+                quoted(share)
+            ));
         }
         let mut link = Link::default();
         for &(column, meaning, notation) in &self.values {

@@ -28,7 +28,9 @@ pub(super) fn read(table: &Table) -> Result<Option<Builder>> {
     let is_title = |row: &&Row| !row.cells().any(is_number) && !names_ends(**row);
     let titles = rows.iter().take(3).take_while(is_title).count();
     let Some(square) = (0..=titles).find_map(|skipped| Square::find(&rows[skipped..])) else {
-        return Ok(None);
+        return (0..=titles)
+            .try_for_each(|skipped| refuse_damaged(&rows[skipped..]))
+            .map(|()| None);
     };
     let cells = || {
         square
@@ -72,11 +74,16 @@ struct Square<'r, 'a> {
 impl<'r, 'a> Square<'r, 'a> {
     fn find(rows: &'r [Row<'a>]) -> Option<Self> {
         let (header, below) = rows.split_first()?;
-        let names = || header.cells().map(|cell| id(cell).into_owned());
-        let numbers = (0..rows.len()).map(|node| node.to_string());
+        let names =
+            |offset| header.cells().skip(offset).map(|cell| id(cell).into_owned()).collect();
+        let numbers = (0..rows.len()).map(|node| node.to_string()).collect();
+        // pandas and R number the rows that have no labels.
+        let counts_from =
+            |first: u64| (first..).zip(below).all(|(index, row)| whole(row.cell(0)) == Some(index));
+        let offset = usize::from(header.cell(0).is_empty() && (counts_from(0) || counts_from(1)));
         Self::labelled(*header, below)
-            .or_else(|| Self::bare(rows, numbers.collect()))
-            .or_else(|| Self::bare(below, names().collect()).filter(|_| !names_ends(*header)))
+            .or_else(|| Self::bare(rows, 0, numbers))
+            .or_else(|| Self::bare(below, offset, names(offset)).filter(|_| !names_ends(*header)))
     }
 
     fn labelled(header: Row<'a>, rows: &'r [Row<'a>]) -> Option<Self> {
@@ -112,31 +119,67 @@ impl<'r, 'a> Square<'r, 'a> {
         })
     }
 
-    fn bare(rows: &'r [Row<'a>], names: Vec<String>) -> Option<Self> {
+    /// Without labels, only the numbers tell a small matrix from an edge list.
+    fn bare(rows: &'r [Row<'a>], offset: usize, names: Vec<String>) -> Option<Self> {
         let size = rows.len();
-        let is_square = names.len() == size
-            && rows.iter().all(|row| row.width == size && row.cells().all(is_number));
-        if !is_square || size < 2 {
+        let cells = |row: &Row<'a>| row.cells().skip(offset);
+        let is_full = |row: &Row<'a>| row.width == offset + size && cells(row).all(is_number);
+        if names.len() != size || size < 2 || !rows.iter().all(is_full) {
             return None;
         }
         let is_routing = rows.iter().all(|row| {
-            (row.cells().filter_map(Notation::either).sum::<f64>() - 1.0).abs() < ROUNDING
+            (cells(row).filter_map(Notation::either).sum::<f64>() - 1.0).abs() < ROUNDING
         });
-        let has_fractions = rows.iter().any(|row| !row.cells().take(2).all(is_whole));
-        let is_binary =
-            rows.iter().all(|row| row.cells().all(|cell| matches!(whole(cell), Some(0 | 1))));
+        let has_fractions = rows.iter().any(|row| !cells(row).take(2).all(is_whole));
+        let is_binary = rows.iter().flat_map(cells).all(|cell| matches!(whole(cell), Some(0 | 1)));
         let is_sure = size > EDGE_COLUMNS || has_fractions && is_routing || size > 2 && is_binary;
-        let is_hollow = rows.iter().enumerate().all(|(node, row)| whole(row.cell(node)) == Some(0));
+        let is_hollow =
+            (offset..).zip(rows).all(|(column, row)| whole(row.cell(column)) == Some(0));
         let is_likely = size > 2 && (is_hollow || has_fractions);
         let columns = names.clone();
         (is_sure || is_likely).then_some(Self {
             rows,
-            offset: 0,
+            offset,
             names,
             columns,
             is_doubtful: !is_sure,
         })
     }
+}
+
+/// A table of numbers with much the same words along its top and its side is meant as a matrix.
+fn refuse_damaged(rows: &[Row]) -> Result<()> {
+    let Some((header, rows)) = rows.split_first().filter(|(header, _)| !names_ends(**header))
+    else {
+        return Ok(());
+    };
+    let folded: HashSet<String> =
+        header.cells().filter(|cell| !is_number(cell)).map(str::to_lowercase).collect();
+    let is_labelled = |row: &&Row| {
+        folded.contains(&row.cell(0).to_lowercase()) && row.cells().skip(1).take(2).any(is_number)
+    };
+    if header.width < 3
+        || header.cells().any(is_number)
+        || 2 * rows.iter().filter(is_labelled).count() < rows.len().max(3)
+    {
+        return Ok(());
+    }
+    let (columns, labels): (HashSet<_>, HashSet<_>) =
+        (header.cells().collect(), rows.iter().map(|row| row.cell(0)).collect());
+    let is_wrong = |cell: &&str| !is_number(cell) && word_value(cell).is_none();
+    let in_row = rows.iter().find_map(|row| match row.cells().skip(1).find(is_wrong) {
+        _ if !columns.contains(row.cell(0)) => {
+            Some((row, format!("the row {} has no column", quoted(row.cell(0)))))
+        }
+        wrong => Some((row, format!("{} should be a number", quoted(wrong?)))),
+    });
+    let in_header = header.cells().skip(1).find(|name| !labels.contains(name));
+    let in_header = in_header.map(|name| format!("the column {} has no row", quoted(name)));
+    let (row, problem) = in_row.unwrap_or((
+        header,
+        in_header.unwrap_or("each node needs one row and one column".to_owned()),
+    ));
+    Err(row.error(format!("in this matrix, {problem}")))
 }
 
 /// Whether the row could head an edge list.
