@@ -217,3 +217,27 @@ test("undo lets go of the setups that are over 100 steps old", () => {
   const linked = (step: typeof before) => setups.filter(step).length;
   expect([linked(before), linked(after)]).toEqual([100, 100]);
 });
+
+test("a station's service mean and an arc's latency come from a file, and can be edited", async ({
+  page,
+}) => {
+  const text = 'digraph { a [service_mean=3]; a -> b [latency="50 ms"]; b -> a }';
+  const { editor, written } = await edit(page, {
+    ...ROW,
+    model: { kind: "queueing", topology: { kind: "file", text } },
+  });
+  await enter(field(editor, "Select an LP"), "a");
+  await expect(field(editor, "Own service mean")).toHaveValue("3");
+  await expect(field(editor, "Latency of a to b")).toHaveValue("0.05");
+  await enter(field(editor, "Select an LP"), "b");
+  await enter(field(editor, "Own service mean"), "0.5");
+  await enter(field(editor, "Latency of b to a"), "2");
+  await written.toMatchObject({
+    model: {
+      topology: {
+        nodes: [{ service_mean: 3 }, { service_mean: 0.5 }],
+        arcs: [{ latency: 0.05 }, { latency: 2 }],
+      },
+    },
+  });
+});

@@ -51,6 +51,7 @@ fn stations_are_named_sorted_and_saved_with_the_bottleneck_marked() {
 fn a_long_table_shows_its_largest_rows_and_saves_all() {
     let star = r#"{"model": {"kind": "queueing", "topology": {"kind": "star", "size": 100000}, "jobs": 100000}, "end_time": 2}"#;
     let summary = lines("s.json", star, "");
+    assert!(summary[summary.len() - 17].ends_with("bottleneck"), "{summary:#?}");
     assert_has(&summary, &["… the first 16 of 100,000, by utilisation; --csv has all"]);
     assert_eq!(lines("s.json", star, "--csv --sort station").len(), 100_001);
 }

@@ -4,7 +4,7 @@ import { guard } from "lit/directives/guard.js";
 import type { Outcome } from "../setup/events";
 import "../chart/chart";
 import { hasThreads, type Layout, layout, type Result, type Scenario } from "../engine";
-import { mainScenario, processorsOf, titleOf, usesThreads } from "../setup/setup";
+import { isUsersOwn, mainScenario, processorsOf, titleOf, usesThreads } from "../setup/setup";
 import { View } from "../view/view";
 import "../results/results";
 import "../topology/topology";
@@ -193,6 +193,9 @@ export class CompareView extends View {
     const { clock, description } = this.platform;
     const ended = entries.filter(({ result }) => result);
     const results = ended.map(({ result }) => result);
+    const answer = this.shows("details") ? this.renderAnswer() : nothing;
+    // An example is there for its protocols, whose charts should not jump when the answer comes.
+    const answerLeads = isUsersOwn(this.setup);
     const unasked = entries.every(({ status }) => status === "idle") && this.shows("run");
     const status = busy ? "Running…" : unasked ? "Press Run to start." : verdict(entries);
     const details = () => html`<elastic-details .entries=${ended}></elastic-details>`;
@@ -210,8 +213,7 @@ export class CompareView extends View {
         ${this.shows("results") ? summaryTable(entries, clock) : nothing}
         ${this.shows("slider") ? this.renderSlider() : nothing}
       </section>
-      ${this.shows("details") ? this.renderAnswer() : nothing}
-      ${this.renderFigures(clock)}
+      ${answerLeads ? answer : nothing} ${this.renderFigures(clock)} ${answerLeads ? nothing : answer}
       ${this.shows("details") && ended.length > 0 ? guard(results, details) : nothing}
     </div>`;
   }

@@ -59,9 +59,9 @@ function arcRow({ draft, edit, selection, ownSchema }: Selected, index: number):
     onNumber((value) => edit({ draft: changeArc(draft, index, { [field]: value }) }));
   const discard = () =>
     edit({ draft: remove(draft, { lps: [], arc: index }), selection: { lps: selection.lps } });
-  return html`<li>
+  return html`<li class=${ownSchema ? "" : "timed"}>
     <span class="name">→ ${nameOf(draft, arc.to)}</span>
-    <input type="number" min="0" max="1" step="any" aria-label="Probability of ${name}"
+    <input type="number" min="0" max="1" step="any" aria-label="Probability of ${name}" title="Probability"
       placeholder=${formatNumber(shareOf(draft, arc))} .value=${live(String(arc.probability ?? ""))} @change=${change("probability")}>
     <input type="number" min="0" step="any" aria-label="Latency of ${name}" title="Latency" ?hidden=${ownSchema !== undefined}
       placeholder="0" .value=${live(String(arc.latency ?? ""))} @change=${change("latency")}>

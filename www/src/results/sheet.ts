@@ -1,5 +1,6 @@
 import { html, LitElement, nothing, type PropertyValues } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
+import { classMap } from "lit/directives/class-map.js";
 import type { Cell } from "../chart/csv";
 import "../chart/export-buttons";
 import { formatNumber } from "../ui/format";
@@ -14,15 +15,16 @@ const MAX_TEXT = 200;
 
 const collator = new Intl.Collator("en", { numeric: true });
 
-/** Numbers by size, text as people sort it, and empty cells last. */
-function sorted(rows: number, { cell }: Column, sign: number): number[] {
+/** Numbers by size, text as people sort it, and empty cells last. The marked row wins its ties. */
+function sorted({ rows, marked }: Sheet, { cell }: Column, sign: number): number[] {
   const cells = Array.from({ length: rows }, (_, row) => cell(row));
   const compare = (a: Cell, b: Cell) => {
     if (a == null || b == null) return Number(a == null) - Number(b == null);
     if (typeof a === "number" && typeof b === "number") return sign * (a - b);
     return sign * collator.compare(String(a), String(b));
   };
-  return [...cells.keys()].sort((a, b) => compare(cells[a], cells[b]));
+  const isMarked = (row: number) => Number(row === marked?.row);
+  return [...cells.keys()].sort((a, b) => compare(cells[a], cells[b]) || isMarked(b) - isMarked(a));
 }
 
 function shown(cell: Cell, { share }: Column) {
@@ -57,7 +59,7 @@ export class SheetTable extends LitElement {
     if (!this.sheet || !column) return;
     const usual = by > 0 && typeof column.cell(0) === "number" ? -1 : 1;
     const sign = this.sorting?.by === by ? -this.sorting.sign : usual;
-    [this.first, this.sorting] = [0, { by, sign, order: sorted(this.sheet.rows, column, sign) }];
+    [this.first, this.sorting] = [0, { by, sign, order: sorted(this.sheet, column, sign) }];
   }
 
   private rowsFrom(first: number, end: number): number[] {
@@ -100,12 +102,13 @@ export class SheetTable extends LitElement {
     const { title, help, rows, marked, columns: all } = this.sheet;
     const [columns, end] = [all.slice(0, MAX_COLUMNS), Math.min(rows, this.first + PAGE)];
     const csv = () => [
-      all.map(({ label }) => label),
+      all.map(({ label, saved }) => saved ?? label),
       ...this.rowsFrom(0, rows).map((row) => all.map(({ cell }) => cell(row))),
     ];
     const cell = (row: number) => (column: Column, at: number) => {
       const content = shown(column.cell(row), column);
-      if (at > 0) return html`<td class=${column.group ? "group" : ""}>${content}</td>`;
+      if (at > 0)
+        return html`<td class=${classMap({ group: !!column.group, zero: content === "0" })}>${content}</td>`;
       const mark = row === marked?.row ? html` <span class="mark">${marked.as}</span>` : nothing;
       return html`<th scope="row">${content}${mark}</th>`;
     };

@@ -5,6 +5,8 @@ import { words } from "../ui/format";
 
 export interface Column {
   label: string;
+  /** Its heading in CSV, which has no groups. */
+  saved?: string;
   cell(row: number): Cell;
   /** Shows a fraction as a bar and a percentage. */
   share?: boolean;
@@ -22,6 +24,8 @@ export interface Sheet {
   /** The column by which it is sorted at first, from the largest. */
   rankedBy?: number;
 }
+
+const FEW_INPUTS = 8;
 
 type Fields = Record<string, unknown>;
 
@@ -65,20 +69,23 @@ function stations(model: Fields): Sheet[] {
 }
 
 function vectors(model: Fields): Sheet[] {
-  const pins = (group: string, names: unknown, all: unknown) =>
+  const pins = (side: string, names: unknown, all: unknown) =>
     listOf(names).map((name, pin) => ({
       label: String(name),
-      group: pin === 0 ? group : undefined,
+      saved: `${side} ${name}`,
+      group: pin === 0 ? `${side}puts` : undefined,
       cell: (row: number) => {
         const digit = (listOf(all)[row] as string | undefined)?.[pin];
         return digit === undefined ? null : Number(digit);
       },
     }));
-  const columns = [
-    { label: "Vector", cell: (row: number) => row + 1 },
-    ...pins("Inputs", model.input_names, model.inputs),
-    ...pins("Outputs", model.output_names, model.outputs),
+  const sides = [
+    pins("In", model.input_names, model.inputs),
+    pins("Out", model.output_names, model.outputs),
   ];
+  // The answer should not be out of sight behind many inputs.
+  if (listOf(model.input_names).length > FEW_INPUTS) sides.reverse();
+  const columns = [{ label: "Vector", cell: (row: number) => row + 1 }, ...sides.flat()];
   const help = "The outputs once each vector of inputs has settled, before the clock's next edge.";
   return [{ title: "Vectors", help, rows: listOf(model.outputs).length, columns }];
 }

@@ -45,6 +45,12 @@ export function titleOf({ scenario: { model } }: Setup): string {
   return tells ? `${words(model.kind)}: ${detail}` : words(model.kind);
 }
 
+/** Whether the model comes from a file, a script or the editor, and not from a generator. */
+export function isUsersOwn({ scenario: { model } }: Setup): boolean {
+  const { text, topology } = model as { text?: unknown; topology?: { kind?: unknown } };
+  return text !== undefined || topology?.kind === "file" || topology?.kind === "arcs";
+}
+
 /** How many processors a scenario asks for, unless it leaves that to the machine. */
 export function processorsOf({ platform }: Scenario): number | undefined {
   const { processors } = (platform ?? {}) as { processors?: unknown };

@@ -143,7 +143,7 @@ export class TopologyDrawing extends LitElement {
         : html`<span class="pointed">${layout?.names[pointed]} on processor ${layout?.processors[pointed]}</span>`;
     return html`
       <p class="hint" ?hidden=${load && this.places.length > 0}>${this.summary}</p>
-      <canvas role="img" aria-label="The topology. ${this.summary}" @pointermove=${this.point}
+      <canvas role="img" aria-label=${load ? "Each station, coloured by its utilisation" : `The topology. ${this.summary}`} @pointermove=${this.point}
         @pointerleave=${() => (this.pointed = undefined)}></canvas>
       <p class="hint row" ?hidden=${!layout}>${load ? this.renderLoadKey(load) : detail}</p>
     `;

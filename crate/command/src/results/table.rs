@@ -50,11 +50,11 @@ impl<'a> Table<'a> {
         self.columns.iter().position(|(name, _)| label(name).eq_ignore_ascii_case(&label(wanted)))
     }
 
-    /// Numbers from the largest, and then text from A.
-    fn order(&self, column: Option<usize>) -> Vec<usize> {
+    /// Numbers from the largest, and then text from A. The next column breaks ties.
+    fn order(&self, by: Option<usize>) -> Vec<usize> {
         let mut order: Vec<usize> = (0..self.rows).collect();
-        if let Some(column) = column {
-            let cells: Vec<Value> = (0..self.rows).map(&self.columns[column].1).collect();
+        for (_, cell) in self.columns.iter().skip(by.unwrap_or(usize::MAX)).take(2).rev() {
+            let cells: Vec<Value> = (0..self.rows).map(cell).collect();
             let size = |row: usize| cells[row].as_f64().unwrap_or(f64::NEG_INFINITY);
             let text = |row: usize| cells[row].as_str();
             order.sort_by(|&a, &b| size(b).total_cmp(&size(a)).then(text(a).cmp(&text(b))));

@@ -1,0 +1,137 @@
+import type { Locator, Page } from "@playwright/test";
+import type { Scenario } from "../../www/src/engine";
+import { expect, test } from "./support/fixtures";
+import { agreedDigest, button, downloaded, drop, field, linkTo, runInLab } from "./support/lab";
+import { expectAccessibleEverywhere, paintedPixels } from "./support/looks";
+import { runNatively } from "./support/native";
+import { SMALL } from "./support/scenarios";
+
+const platform = { kind: "virtual", processors: 2 } as const;
+
+async function show(page: Page, model: Scenario["model"], end_time?: number) {
+  await runInLab(page, { model, end_time, platform });
+  await agreedDigest(page);
+  return runNatively({ model, end_time, platform });
+}
+
+const sheet = (page: Page, title: string) =>
+  page
+    .locator("elastic-sheet")
+    .filter({ has: page.getByRole("heading", { name: title, exact: true }) });
+const rows = (table: Locator) => table.locator("tbody tr");
+const saved = async (figure: Locator) =>
+  String(await downloaded(figure.getByRole("button", { name: /as CSV$/ })))
+    .trim()
+    .split("\r\n");
+
+test("stations are named, sorted, drawn and saved, with the bottleneck marked", async ({
+  page,
+}) => {
+  const text = 'digraph { "=cpu" -> "<b>disk" -> "=cpu"; "<b>disk" [service_mean=9] }';
+  const { model } = await show(page, { kind: "queueing", topology: { kind: "file", text } }, 500);
+  const stations = sheet(page, "Stations");
+  await expect(rows(stations).locator("th")).toHaveText(["=cpu", "<b>disk bottleneck"]);
+  await button(stations, "Utilisation").click();
+  await expect(rows(stations)).toHaveText([/disk bottleneck\s*100\.0 %/, /=cpu/]);
+  const drawing = page.locator("elastic-results elastic-topology");
+  await expect(drawing).toContainText("Bottleneck, ringed: <b>disk, 100 % busy");
+  expect(await paintedPixels(drawing.locator("canvas"))).toBeGreaterThan(200);
+  const cpu = ["utilisation", "mean_jobs", "throughput", "departures"].map(
+    (figure) => (model as Record<string, number[]>)[figure]?.[0],
+  );
+  expect((await saved(stations))[2]).toBe(["'=cpu", ...cpu].join());
+  await expectAccessibleEverywhere(page);
+});
+
+test("a circuit shows its vectors by pin", async ({ page }) => {
+  const text = ".model m\n.inputs a b\n.outputs z\n.names a b z\n10 1\n.end\n";
+  await show(page, { kind: "circuit", text, vectors: ["10", "11"] });
+  expect(await saved(sheet(page, "Vectors"))).toEqual([
+    "Vector,In a,In b,Out z",
+    "1,1,0,1",
+    "2,1,1,0",
+  ]);
+  await expect(rows(sheet(page, "Vectors")).first().locator("td")).toHaveText(["1", "0", "1"]);
+  await expectAccessibleEverywhere(page);
+});
+
+test("a net shows its rates and tokens by name", async ({ page }) => {
+  const text = `<pnml><net id="n"><place id="n1"><name><text>tray</text></name></place>
+    <transition id="n2"><name><text>fill</text></name></transition><arc source="n2" target="n1"/></net></pnml>`;
+  await show(
+    page,
+    { kind: "petri", text, timing: { fill: { delay: { kind: "constant", value: 2 } } } },
+    5,
+  );
+  await expect(rows(sheet(page, "Transitions")).locator("th, td")).toHaveText(["fill", "0.4", "2"]);
+  await expect(rows(sheet(page, "Places")).locator("th, td")).toHaveText(["tray", "0.8", "2"]);
+});
+
+test("statistics have tables and a histogram", async ({ page }) => {
+  const text = `export const lps = 2;
+    export function start(lp) {
+      for (const size of [1, 3 - 2 * lp.id]) lp.observe("size", size);
+      lp.level("height", 4);
+      return {};
+    }
+    export function handle() {}`;
+  await show(page, { kind: "script", text }, 1);
+  expect((await saved(sheet(page, "Statistics")))[2]).toBe("size,4,1.5,1,1,3");
+  expect(await saved(page.locator("elastic-histogram"))).toEqual([
+    "From,Below,Values",
+    "1,2,3",
+    "2,3,0",
+    "3,4,1",
+  ]);
+  await expectAccessibleEverywhere(page);
+  await page.getByRole("combobox", { name: "In detail" }).selectOption("height");
+  await expect(rows(sheet(page, "Height, by LP"))).toHaveCount(2);
+});
+
+test("100,000 stations are shown a page at a time, and all are sorted and saved", async ({
+  page,
+}) => {
+  const topology = { kind: "ring", size: 100_000 } as const;
+  const model = { kind: "queueing", topology, jobs: 100_000 } as const;
+  const result = runNatively({ model, end_time: 0.2, platform: { kind: "sequential" } });
+  await page.goto(`/${linkTo(SMALL)}`);
+  await drop(page, { "result.json": JSON.stringify(result) });
+  const stations = sheet(page, "Stations");
+  await expect(rows(stations)).toHaveCount(10);
+  await expect(rows(stations).first()).toContainText("bottleneck");
+  await button(stations, "Station").click();
+  await button(stations, "Last page").click();
+  await expect(rows(stations).last().locator("th")).toContainText("99999");
+  expect(await saved(stations)).toHaveLength(100_001);
+});
+
+test("a file's notes reach the lab and the API, and `undirected` answers them", async ({
+  api: page,
+}) => {
+  const text = "a b\nb c\n";
+  const notes = await page.evaluate(async (text) => {
+    const scenario = await elastic.open(new File([text], "links.txt"));
+    return (await elastic.run({ ...scenario, end_time: 5 })).notes;
+  }, text);
+  expect(notes.join()).toContain('Jobs are trapped at "c"');
+  await runInLab(page, {
+    model: { kind: "queueing", topology: { kind: "file", text } },
+    end_time: 5,
+    platform,
+  });
+  await expect(page.locator("elastic-compare .note")).toHaveText([/undirected/, /trapped at "c"/]);
+  await field(page, "Undirected").check();
+  await expect(page.locator("elastic-compare .note")).toHaveCount(0);
+  await agreedDigest(page);
+  await expect(page.locator("elastic-compare .note")).toHaveCount(0);
+});
+
+test("a file in a code page that it declares keeps its names", async ({ api: page }) => {
+  const model = await page.evaluate(async () => {
+    const xml = `<?xml version="1.0" encoding="windows-1251"?><graphml><graph><node id="\xdf"/></graph></graphml>`;
+    const bytes = Uint8Array.from(xml, (character) => character.charCodeAt(0));
+    const scenario = await elastic.open(new File([bytes], "g.graphml"));
+    return (await elastic.run({ ...scenario, end_time: 5 })).model;
+  });
+  expect(model).toMatchObject({ stations: ["Я"] });
+});
