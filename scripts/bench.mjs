@@ -11,6 +11,7 @@ import { cases } from "./bench/cases.mjs";
 import { against, HEADER, measure } from "./bench/pairs.mjs";
 import { Runners } from "./bench/runners.mjs";
 import { scriptCases } from "./bench/scripts.mjs";
+import { userModelCases } from "./bench/user-models.mjs";
 import { fail, say } from "./lib/shell.mjs";
 
 const { values, positionals } = parseArgs({
@@ -30,9 +31,11 @@ const asTyped = (path) => resolve(process.env.INIT_CWD ?? ".", path);
 
 /** @param {Runners} runners */
 const wantedOf = (runners) =>
-  [...scriptCases(runners), ...cases(runners, positionals.map(asTyped))].filter(({ name }) =>
-    values.only.some((text) => name.includes(text)),
-  );
+  [
+    ...scriptCases(runners),
+    ...userModelCases(runners, positionals.map(asTyped)),
+    ...cases(runners),
+  ].filter(({ name }) => values.only.some((text) => name.includes(text)));
 
 const here = new Runners({ builds: !values["no-build"] });
 const there = values.against ? new Runners({ checkout: asTyped(values.against) }) : undefined;

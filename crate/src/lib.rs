@@ -48,11 +48,11 @@
 #[cfg(all(feature = "cli", not(target_arch = "wasm32")))]
 pub use command::command;
 pub use engine::{
-    Clock, Context, Counters, CriticalPath, Ended, Error, ErrorKind, Links, Lp, LpCounters, Model,
-    Options, Outcome, Parallelism, Partition, Platform, Progress, Protocol, Random, Record, Report,
-    Result, Run, Sample, Simulation, Ticket, Trace, protocol,
+    Change, Clock, Context, Counters, CriticalPath, Ended, Error, ErrorKind, Histogram, Level,
+    Links, LogLine, Lp, LpCounters, LpLevel, LpObserved, Model, Observed, Options, Outcome,
+    Parallelism, Partition, Platform, Progress, Protocol, Random, Record, Report, Result, Run,
+    Sample, Simulation, Statistic, Ticket, Trace, protocol,
 };
-pub use engine::{Histogram, Level, LogLine, LpLevel, LpObserved, Observed, Statistic};
 pub use experiments::schema;
 pub use formats::{Graph, Inspection, Source, Topology, decode, inspect, read_file};
 pub use registry::{Built, ModelKind};

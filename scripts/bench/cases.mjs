@@ -1,5 +1,4 @@
 // What `npm run bench` measures. Every case has the default protocol and settings, but where it says.
-import { basename, resolve } from "node:path";
 
 /**
  * @typedef {import("./runners.mjs").Measured} Measured
@@ -44,8 +43,8 @@ const compare = (name, [unit, read], subject, baseline, target) => ({
   ...target,
 });
 
-/** @param {import("./runners.mjs").Runners} runners @param {string[]} files @returns {Case[]} */
-export function cases(runners, files) {
+/** @param {import("./runners.mjs").Runners} runners @returns {Case[]} */
+export function cases(runners) {
   const native = (/** @type {object} */ scenario) => () => runners.native(scenario);
   const bare = (/** @type {typeof PHOLD} */ model) => () => runners.bareLoop(phold(model, {}, 5e6));
   /** @param {"Chromium" | "Firefox"} browser @param {object} scenario */
@@ -69,11 +68,6 @@ export function cases(runners, files) {
 
   const hard = { ...PHOLD, lookahead: 0, remote: 0.9 };
   const coarse = phold({ ...PHOLD, ...{ work: 1e-5 } }, TWO, 1e5);
-  const ring = (/** @type {number} */ size) => ({
-    model: { kind: "queueing", topology: { kind: "ring", size }, jobs: 1 },
-    platform: TWO,
-    end_time: 2e6,
-  });
   const eight = { kind: "threads", processors: 8 };
   const simulated = (/** @type {number} */ processors) =>
     native(phold(PHOLD, { kind: "virtual", processors }, 3e5));
@@ -109,33 +103,18 @@ export function cases(runners, files) {
       web("Chromium", { ...coarse, platform: SEQUENTIAL }),
       { atLeast: 1.85 },
     ),
-    ...files.map((file) =>
-      compare(
-        `${basename(file)}, 2 threads / sequential`,
-        RATE,
-        () => runners.file(resolve(file), TWO),
-        () => runners.file(resolve(file), SEQUENTIAL),
-        { atLeast: 1.3 },
-      ),
-    ),
-    againstSequential("No parallelism, one job on a ring of 64, 2 threads", COST, ring(64), {
-      atMost: 2,
-    }),
-    againstSequential("No parallelism, one job on a ring of 2, 2 threads", COST, ring(2), {
-      atMost: 2,
-    }),
-    againstSequential(
-      "The ring of 2, forced apart by `partition`",
-      COST,
-      { ...ring(2), partition: "blocks" },
-      {},
-    ),
     againstSequential("PHOLD, 8 processors", COST, phold(PHOLD, eight), { atMost: 2 }),
     againstSequential(
       "PHOLD, 8 processors forced onto 8 threads",
       COST,
       phold(PHOLD, { ...eight, threads: 8 }),
       { atMost: 2 },
+    ),
+    compare(
+      "PHOLD 16,384 × 1, 64 processors / 8, both on 2 threads",
+      COST,
+      native(phold(SPARSE, { kind: "threads", processors: 64, threads: 2 })),
+      native(phold(SPARSE, { ...eight, threads: 2 })),
     ),
     compare("Virtual, 64 processors / bare loop", EXECUTED, simulated(64), bare(PHOLD), {
       atLeast: 1 / 40,

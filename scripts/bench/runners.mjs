@@ -1,7 +1,8 @@
 // The ways in which the benchmark runs a scenario. Each builds what it needs when first used.
-import { spawnSync } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
 import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
 import { deflateSync } from "node:zlib";
 import { chromiumFlags, ensureBrowser, ensureNodeModules } from "../lib/install.mjs";
@@ -19,7 +20,8 @@ import { executable } from "../lib/system.mjs";
 const PATIENCE_MS = 120_000;
 /** A file's run is lengthened until it commits about this many events. */
 const FILE_EVENTS = 1e7;
-const BUILD_NATIVE = "cargo build --release --bin elastic --example bare_loop";
+const BUILD_NATIVE =
+  "cargo build --release -p elastic-time -p elastic-time-benchmarks --bin elastic --example bare_loop --example user_models";
 
 /** A page with `run()`, which also overhears how large the engine says that its memory is. */
 const PAGE = `<script type="module">
@@ -86,10 +88,32 @@ export class Runners {
   }
 
   /** @param {object} scenario */
-  native(scenario) {
+  native(scenario, program = "elastic") {
     const path = join(this.#folder, "scenario.json");
     writeFileSync(path, JSON.stringify(scenario));
-    return this.#command("elastic", ["run", path, "--json"]);
+    return this.#command(program, ["run", path, "--json"]);
+  }
+
+  /** A scenario of one of the models in crate/benchmarks.
+   * @param {object} scenario */
+  userModel(scenario) {
+    return this.native(scenario, "examples/user_models");
+  }
+
+  /** Measures while another program spins on each core.
+   * @param {() => Promise<Measured>} measure */
+  async besideOthers(measure) {
+    // They end by themselves, in case this process is killed.
+    const spin = `console.log(); for (const end = Date.now() + ${PATIENCE_MS}; Date.now() < end; );`;
+    const others = Array.from({ length: availableParallelism() }, () =>
+      spawn(process.execPath, ["-e", spin], { stdio: ["ignore", "pipe", "ignore"] }),
+    );
+    try {
+      await Promise.all(others.map(({ stdout }) => once(stdout, "data")));
+      return await measure();
+    } finally {
+      for (const other of others) other.kill();
+    }
   }
 
   /** The file's default scenario, made long enough to time.
@@ -116,7 +140,7 @@ export class Runners {
   #site() {
     return this.#once("site", async () => {
       ensureNodeModules();
-      if (this.builds) await buildSite("lab");
+      if (this.builds) await buildSite("bench");
       built(join(this.dist, "elastic-time.js"), "npm run build");
       const server = await serve(this.dist, {
         headers: ISOLATION,
@@ -157,7 +181,8 @@ export class Runners {
     /** @param {import("puppeteer-core").Page} page */
     const runIn = (page) =>
       page.evaluate(
-        `elastic.run(${JSON.stringify(scenario)}).then((result) => ({ ...result, wasmBytes }))`,
+        `((start) => elastic.run(${JSON.stringify(scenario)}).then(({ lps, ...result }) =>
+          ({ ...result, wasmBytes, realSeconds: (performance.now() - start) / 1000 })))(performance.now())`,
       );
     const open = async () => {
       const page = await this.#open(name, "bench.html");

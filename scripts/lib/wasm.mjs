@@ -22,6 +22,9 @@ const bindgen = join(bindgenDir, "debug/examples", executable("bindgen"));
 
 /** @type {Engine} */
 const FULL = { profile: "wasm", folder: "wasm" };
+/** With the models that only the benchmark runs.
+ * @type {Engine} */
+const BENCH = { ...FULL, cargoFlags: ["--features", "benchmarks"] };
 /** @type {Engine} */
 const QUICK = { profile: "dev", folder: "wasm" };
 /** What a widget downloads: compiled for size, and without experiments.
@@ -35,7 +38,7 @@ const COMPACT = {
 };
 
 /** The engines of each kind of build. Where there is one, widgets use it too. */
-const BUILDS = { publish: [FULL, COMPACT], lab: [FULL], quick: [QUICK] };
+const BUILDS = { publish: [FULL, COMPACT], lab: [FULL], bench: [BENCH], quick: [QUICK] };
 /** @typedef {keyof typeof BUILDS} Build */
 
 /** @param {Build} build */

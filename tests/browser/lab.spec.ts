@@ -1,3 +1,5 @@
+import type { Scenario } from "../../www/src/engine";
+import type { TopologyDrawing } from "../../www/src/topology/topology";
 import { expect, test } from "./support/fixtures";
 import {
   agreedDigest,
@@ -34,6 +36,34 @@ test("every protocol runs on one scenario and is charted with the rest", async (
   await expect(page.locator("#progress .legend li")).toHaveCount(count);
   await page.getByText("All counters").click();
   await expect(page.getByRole("row", { name: /^Null messages .*[1-9]/ })).toBeVisible();
+});
+
+test("the partition that really ran is drawn, with its changes", async ({ page }) => {
+  const fast = { kind: "exponential", mean: 0.05 } as const;
+  const scenario: Scenario = {
+    end_time: 100,
+    model: {
+      kind: "synthetic",
+      topology: { kind: "ring", size: 16 },
+      population: 0,
+      self_initiating: "messages",
+      groups: [{ lps: [0, 1, 2, 3], increment: fast }],
+    },
+    platform: { kind: "virtual", processors: 2 },
+  };
+  await page.goto(`/${linkTo(scenario)}`);
+  const drawn = () =>
+    page
+      .locator("elastic-compare .figures elastic-topology")
+      .evaluate((it: TopologyDrawing) => it.layout?.processors ?? []);
+  await expect.poll(drawn).toEqual([...Array(8).fill(0), ...Array(8).fill(1)]);
+  await button(page, "Run").click();
+  await agreedDigest(page);
+  const { lps, changes = [] } = runNatively(scenario);
+  expect(await drawn()).toEqual(lps.map(({ processor }) => processor));
+  expect(new Set((await drawn()).slice(0, 4)).size).toBe(2);
+  await page.getByText(/changes? during the run/).click();
+  await expect(page.locator(".changes li")).toHaveCount(changes.length);
 });
 
 test("variants of one protocol are told apart", async ({ page }) => {

@@ -13,8 +13,12 @@ use crate::failure::Failure;
 
 /// Prints a line or more of results. A reader that has gone, such as `head`, is no failure.
 pub fn print(text: impl Display) -> Result<(), Failure> {
+    print_as_it_is(&inert(text))
+}
+
+fn print_as_it_is(text: &str) -> Result<(), Failure> {
     let mut stdout = io::stdout().lock();
-    match writeln!(stdout, "{}", inert(text).trim_end_matches('\n')).and_then(|()| stdout.flush()) {
+    match writeln!(stdout, "{}", text.trim_end_matches('\n')).and_then(|()| stdout.flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
             Err(Failure::Run(format!("cannot write to standard output: {error}")))
         }
@@ -23,7 +27,10 @@ pub fn print(text: impl Display) -> Result<(), Failure> {
 }
 
 pub fn print_json(value: &impl Serialize) -> Result<(), Failure> {
-    print(serde_json::to_string_pretty(value).map_err(|error| Failure::Run(error.to_string()))?)
+    // JSON escapes control characters itself.
+    print_as_it_is(
+        &serde_json::to_string_pretty(value).map_err(|error| Failure::Run(error.to_string()))?,
+    )
 }
 
 pub fn warn(text: impl Display) {

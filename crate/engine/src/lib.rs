@@ -3,25 +3,30 @@
 //! It is usable alone. The crate `elastic-time` re-exports it, opens on a tutorial, and adds
 //! scenarios, files, experiments and the command.
 
+mod governor;
 mod partition;
 mod platform;
+mod processor;
 pub mod protocol;
 mod reduction;
+mod run;
+mod seam;
 
 pub use model::{
-    Clock, Context, Counters, CriticalPath, Ended, Error, ErrorKind, Links, Lp, LpCounters, Model,
-    Parallelism, Progress, Random, Record, Report, Result, Sample, Ticket, Trace,
+    Change, Clock, Context, Counters, CriticalPath, Ended, Error, ErrorKind, Histogram, Level,
+    Links, LogLine, Lp, LpCounters, LpLevel, LpObserved, Model, Observed, Parallelism, Progress,
+    Random, Record, Report, Result, Sample, Statistic, Ticket, Trace,
 };
-pub use model::{Histogram, Level, LogLine, LpLevel, LpObserved, Observed, Statistic};
 pub use partition::Partition;
-pub use platform::{Options, Outcome, Platform, Run, Simulation};
+pub use platform::Platform;
 pub use protocol::Protocol;
+pub use run::{Options, Outcome, Run, Simulation};
 
 /// For the project's other crates, and not part of the API.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::platform::machine::Machine;
-    pub use crate::platform::{Settings, Virtual, assignment, start};
+    pub use crate::platform::simulated::{Machine, Virtual};
     #[cfg(target_family = "wasm")]
-    pub use crate::platform::{Task, set_workers};
+    pub use crate::platform::threads::{Task, set_workers};
+    pub use crate::run::{Settings, assignment, start};
 }

@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 
-use engine::internal::Virtual;
 use engine::{Options, Partition, Platform, Protocol};
 use model::{Clock, Digest, Ended, ErrorKind, Report, Result, Seconds};
 use scenario::Scenario;
@@ -116,14 +115,12 @@ impl Case {
         let fields = &mut scenario.fields;
         if self.role != Role::Plain {
             (fields.protocol, fields.partition) = (Protocol::default(), Partition::Auto);
-            fields.platform = match (&fields.platform, self.role) {
-                (Platform::Virtual(machine), _) => {
-                    Platform::Virtual(Virtual { processors: 1, ..machine.clone() })
-                }
-                (_, Role::CriticalPath) => Platform::simulated(1),
-                _ => Platform::sequential(),
+            options.critical_path =
+                self.role == Role::CriticalPath || fields.platform.clock() == Clock::Virtual;
+            fields.platform = match options.critical_path {
+                true => fields.platform.one_virtual_processor(),
+                false => Platform::sequential(),
             };
-            options.critical_path = matches!(fields.platform, Platform::Virtual(_));
         }
         Ok((scenario, options))
     }
@@ -149,7 +146,11 @@ pub(super) fn run_within(
 }
 
 /// A run before the planning, which is over within `limit` real seconds.
-pub(super) fn pilot(scenario: &Scenario, options: &Options, limit: f64) -> Result<(Report, bool)> {
+pub(super) fn run_briefly(
+    scenario: &Scenario,
+    options: &Options,
+    limit: f64,
+) -> Result<(Report, bool)> {
     let report = run_within(scenario, options, Some(limit), &mut || true)?.unwrap_or_default();
     let whole = report.ended != Ended::Cancelled;
     Ok((report, whole))

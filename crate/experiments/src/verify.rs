@@ -49,7 +49,7 @@ pub enum Verdict {
 /// With `rollback`, the only further run is one that undoes and repeats every event.
 pub fn verify(scenario: &Scenario, rollback: bool) -> Result<impl Iterator<Item = Check> + use<>> {
     let mut options = Options::default();
-    (options.skip_work, options.always_spreads) = (true, true);
+    options.skip_work = true;
     // That the scenario's own protocol does not suit its own platform is bad input.
     let mut own = scenario.start(&options)?;
     own.cancel();
@@ -81,6 +81,11 @@ fn moved(scenario: &Scenario, platform: Platform) -> Scenario {
     let mut moved = scenario.clone();
     if platform_kind(&scenario.fields.platform) != platform_kind(&platform) {
         (moved.fields.platform, moved.fields.partition) = (platform, Partition::Auto);
+    } else if scenario.fields.platform.finds_its_processors()
+        && !matches!(scenario.fields.partition, Partition::Explicit(_))
+    {
+        // It might settle on one, and so put no protocol to the test.
+        moved.fields.platform = platform;
     }
     moved
 }

@@ -1,40 +1,72 @@
-//! A model without its types, so that nothing above the kernel is compiled for each model.
+//! A model and its cuts without their types, so that nothing above the kernel is compiled for each
+//! model.
 
 use std::any::Any;
 use std::sync::Arc;
 
-use model::{Collector, Digest, Key, Links, Lp, LpCounters, Model, Result};
+use model::{Collector, Key, Links, Lp, LpCounters, Model, Result};
 use serde_json::Value;
 
-use super::{Engine, Kernel, Output, Placement, Setup, Tally};
-
-pub struct Harvest {
-    pub digest: u64,
-    pub overran: bool,
-    pub tallies: Vec<Tally>,
-    pub lps: Vec<LpCounters>,
-    pub results: Result<Value, String>,
-    pub collector: Collector,
-    /// The time of the last event.
-    pub clock: f64,
-    pub notes: Vec<String>,
-    /// The final states and the records.
-    pub typed: Box<dyn Any>,
-}
+use super::any_kernel::{AnyKernel, Tally};
+use super::cut::Cut;
+use super::event::Batch;
+use super::kernel::Setup;
+use super::placement::Placement;
 
 pub trait AnyModel: Send + Sync {
     fn lps(&self) -> usize;
     fn links(&self) -> Links;
     fn name(&self, lp: Lp) -> String;
     fn saves_incrementally(&self) -> bool;
-    fn start(
-        &self,
+    /// Starts every LP. That is the cut before the first event.
+    fn start(&self, seed: u64, end_time: f64, memory_budget: u64) -> Result<Box<dyn AnyCut>>;
+}
+
+/// Each LP's state, random stream and digest after its committed events, and the pending events.
+///
+/// Keys do not depend on the partition, so a run can go on from a cut with any partition, number of
+/// processors, protocol or way of saving state, and commit the same history.
+pub trait AnyCut: Send {
+    fn pending(&self) -> usize;
+    /// The time of the earliest pending event.
+    fn next_time(&self) -> f64;
+
+    /// Hands everything out, to one kernel for each processor. `holds` tells for a processor to
+    /// which others its events are held back.
+    fn deal(
+        &mut self,
         placement: &Arc<Placement>,
         setup: Setup,
-        budget: u64,
         holds: &dyn Fn(usize) -> Vec<bool>,
-    ) -> Result<Vec<Box<dyn Engine>>>;
-    fn finish(&self, placement: &Placement, engines: Vec<Box<dyn Engine>>, cut: Key) -> Harvest;
+    ) -> Vec<Box<dyn AnyKernel>>;
+
+    /// Takes everything back, undoing what is not committed. Gives each kernel's last tally.
+    fn gather(&mut self, stopped: Stopped) -> Vec<Tally>;
+
+    /// `is_whole` says that the run got to its end.
+    fn into_results(self: Box<Self>, is_whole: bool) -> Results;
+}
+
+/// The processors of a run that has been stopped.
+pub struct Stopped {
+    /// Each with the key before which its events commit. If an event commits, so must its cause.
+    pub kernels: Vec<(Box<dyn AnyKernel>, Key)>,
+    /// The events and antimessages on their way. Absent if the run is not to go on.
+    pub in_transit: Option<Vec<Box<dyn Batch>>>,
+}
+
+pub struct Results {
+    pub digest: u64,
+    /// Whether an event was sent to the end time or beyond.
+    pub overran: bool,
+    pub lps: Vec<LpCounters>,
+    pub model: Result<Value, String>,
+    pub collector: Collector,
+    /// The time of the last event.
+    pub clock: f64,
+    pub notes: Vec<String>,
+    /// The final states and the records.
+    pub typed: Box<dyn Any>,
 }
 
 pub fn erase(model: impl Model) -> Arc<dyn AnyModel> {
@@ -60,53 +92,7 @@ impl<M: Model> AnyModel for Erased<M> {
         self.0.saves_incrementally()
     }
 
-    fn start(
-        &self,
-        placement: &Arc<Placement>,
-        setup: Setup,
-        budget: u64,
-        holds: &dyn Fn(usize) -> Vec<bool>,
-    ) -> Result<Vec<Box<dyn Engine>>> {
-        let kernels = Kernel::start_all(&self.0, placement, setup, budget, holds)?;
-        Ok(kernels.into_iter().map(|kernel| Box::new(kernel) as _).collect())
-    }
-
-    fn finish(&self, placement: &Placement, engines: Vec<Box<dyn Engine>>, cut: Key) -> Harvest {
-        let (mut digest, mut overran, mut output) = (0u64, false, Output::default());
-        let (mut tallies, mut states, mut counters) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut clock, mut end_time) = (0f64, 0.0);
-        for engine in engines {
-            let kernel =
-                (engine as Box<dyn Any>).downcast::<Kernel<M>>().expect("a run has one model");
-            let remains = kernel.finish(cut);
-            digest = digest.wrapping_add(remains.digest);
-            overran |= remains.overran;
-            (clock, end_time) = (clock.max(remains.clock), remains.end_time);
-            tallies.push(remains.tally);
-            output.absorb(remains.output);
-            states.push(remains.states.into_iter());
-            counters.push(remains.lp_counters.into_iter());
-        }
-        // Each processor has its LPs in order, so they can be dealt back.
-        let processors = placement.places.iter().map(|place| place.processor());
-        let states: Vec<M::State> = processors.clone().filter_map(|at| states[at].next()).collect();
-        let lps = processors.filter_map(|at| counters[at].next()).collect();
-        let mut records = output.records;
-        records.sort_by(|a, b| a.time.total_cmp(&b.time).then(a.lp.cmp(&b.lp)));
-        let reached = if cut == Key::NEVER && overran { end_time } else { clock };
-        let results = self.0.try_results(&states, &records, reached);
-        let notes = self.0.notes(&states, cut == Key::NEVER && !overran);
-        let digest = Digest::resume(digest).word(states.len() as u64).hash;
-        Harvest {
-            digest,
-            overran,
-            tallies,
-            lps,
-            results,
-            collector: output.collector,
-            clock,
-            notes,
-            typed: Box::new((states, records)),
-        }
+    fn start(&self, seed: u64, end_time: f64, memory_budget: u64) -> Result<Box<dyn AnyCut>> {
+        Ok(Box::new(Cut::start(self.0.clone(), seed, end_time, memory_budget)?))
     }
 }

@@ -6,7 +6,7 @@ use std::cmp::Ordering;
 use model::Key;
 
 /// Where an LP lives: its processor and its index there.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Place(u32);
 
 impl Place {
@@ -30,7 +30,7 @@ impl Place {
 }
 
 /// An event without its payload.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Envelope {
     pub key: Key,
     /// Tells apart the copies of one key that re-execution can send. An event's is odd, and its
@@ -106,9 +106,11 @@ pub trait Batch: Any + Send + Sync {
     fn len(&self) -> usize;
     fn envelope(&self, index: usize) -> Envelope;
     fn bytes(&self) -> usize;
+    /// Copies of the events at these indices, or their antimessages.
+    fn select(&self, indices: &[usize], anti: bool) -> Box<dyn Batch>;
 }
 
-impl<E: Send + Sync + 'static> Batch for Vec<Event<E>> {
+impl<E: Clone + Send + Sync + 'static> Batch for Vec<Event<E>> {
     fn len(&self) -> usize {
         self.len()
     }
@@ -119,6 +121,14 @@ impl<E: Send + Sync + 'static> Batch for Vec<Event<E>> {
 
     fn bytes(&self) -> usize {
         size_of_val(self.as_slice())
+    }
+
+    fn select(&self, indices: &[usize], anti: bool) -> Box<dyn Batch> {
+        let copy = |&index: &usize| {
+            let Event { envelope, payload } = self[index].clone();
+            Event { envelope: if anti { envelope.anti() } else { envelope }, payload }
+        };
+        Box::new(indices.iter().map(copy).collect::<Self>())
     }
 }
 

@@ -3,151 +3,229 @@
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-use model::{Digest, Effects, Key, Lp, Model, Seconds, Vitals};
+use model::{ControlBlock, Digest, Effects, Key, Lp, Model, Seconds};
 
+use super::any_kernel::{Action, Fault, Permit};
 use super::event::{Envelope, Event};
 use super::history::is_handled;
-use super::{Deed, Fault, Kernel, Pace, Permit, Saving};
+use super::kernel::Kernel;
+use super::work::Pace;
 
 /// The loop is compiled three times, so that the two common cases pay for no option.
-pub(super) const NO_HISTORY: u8 = 0;
-pub(super) const PLAIN_HISTORY: u8 = 1;
-pub(super) const ANY_OPTION: u8 = 2;
+const NO_HISTORY: u8 = 0;
+const PLAIN_HISTORY: u8 = 1;
+const ANY_OPTION: u8 = 2;
 
 /// Declared work after which a batch ends, whatever its budget.
 const LONGEST_BATCH: Seconds = Seconds(1e-4);
+/// Only a conservative protocol commits one LP beyond another, and only a cut carries that on.
+const BROKEN_LOOKAHEAD: &str = "the event came after the LP had committed a later one; the model \
+                                must keep to the links and lookahead that it declares";
 
 impl<M: Model> Kernel<M> {
-    pub(super) fn execute_batch(&mut self, mut permit: Permit) {
+    pub(super) fn execute_batch(&mut self, permit: Permit) {
+        let work_limit = self.accounts.tally.forward + LONGEST_BATCH;
+        let timings = if self.setup.profiles { self.sampler.begin_batch(permit.budget) } else { 0 };
+        if timings == 0 {
+            self.execute_run(permit, work_limit);
+            return;
+        }
+        let untimed = Permit { budget: permit.budget / timings - 1, ..permit };
+        for _ in 0..timings {
+            if !(self.execute_timed(permit, work_limit) && self.execute_run(untimed, work_limit)) {
+                break;
+            }
+        }
+    }
+
+    fn execute_timed(&mut self, permit: Permit, work_limit: Seconds) -> bool {
+        let is_simulated = matches!(self.setup.pace, Pace::Simulated(_));
+        let now = |kernel: &Self| match is_simulated {
+            true => kernel.accounts.tally.forward,
+            false => Seconds::now(),
+        };
+        // Opening a bucket is no part of the event.
+        self.pending.queue.peek();
+        let (executed, start) = (self.accounts.tally.executed, now(self));
+        let goes_on = self.execute_run(Permit { budget: 1, ..permit }, work_limit);
+        if self.accounts.tally.executed > executed {
+            self.sampler.timed(self.lps[self.running.index].id, now(self) - start);
+        }
+        goes_on
+    }
+
+    /// Gives whether it used its whole budget.
+    fn execute_run(&mut self, mut permit: Permit, work_limit: Seconds) -> bool {
         if let Some(fault) = self.faults.first() {
             permit.horizon = permit.horizon.min(fault.key);
         }
         let setup = &self.setup;
         let has_options = matches!(setup.pace, Pace::Simulated(_))
-            || setup.keeps_deeds
+            || setup.logs_actions
             || setup.rehearses
             || setup.lazy_cancellation;
-        let saving = setup.saving;
-        self.catching_panics(|kernel| match saving {
-            Saving::Never if !has_options => kernel.execute_loop::<NO_HISTORY>(permit),
-            Saving::Copy | Saving::Incremental if !has_options => {
-                kernel.execute_loop::<PLAIN_HISTORY>(permit);
+        let mut whole = false;
+        self.catching_panics(|kernel| {
+            whole = match (has_options, kernel.saver.keeps_history()) {
+                (false, false) => kernel.execute_loop::<NO_HISTORY>(permit, work_limit),
+                (false, true) => kernel.execute_loop::<PLAIN_HISTORY>(permit, work_limit),
+                (true, _) => kernel.execute_loop::<ANY_OPTION>(permit, work_limit),
             }
-            _ => kernel.execute_loop::<ANY_OPTION>(permit),
         });
-        self.review_saving();
+        whole
     }
 
     /// A panic in an event becomes its fault, since the state that provoked it may be one that
     /// cannot really occur. It is caught once a batch, which keeps the loop free of the machinery.
     pub(super) fn catching_panics(&mut self, action: impl FnOnce(&mut Self)) {
         if let Err(panic) = catch_unwind(AssertUnwindSafe(|| action(self))) {
-            if !std::mem::take(&mut self.is_handling) {
+            if !std::mem::take(&mut self.running.is_handling) {
                 resume_unwind(panic);
             }
-            self.effects.unusual = true;
-            self.effects.fault.get_or_insert_with(|| describe_panic(panic));
-            let key = self.running().key();
-            self.conclude::<ANY_OPTION>(key, true);
+            self.running.effects.unusual = true;
+            self.running.effects.fault.get_or_insert_with(|| describe_panic(panic));
+            let key = self.running_event().key();
+            self.conclude_any(key, true);
         }
     }
 
     #[inline(never)]
-    fn execute_loop<const MODE: u8>(&mut self, permit: Permit) {
-        let work_limit = self.tally.forward + LONGEST_BATCH;
+    fn execute_loop<const MODE: u8>(&mut self, permit: Permit, work_limit: Seconds) -> bool {
         for _ in 0..permit.budget {
             if MODE == ANY_OPTION {
                 self.cancel_expired();
             }
-            let Some(event) = self.queue.pop(&permit.horizon) else { break };
-            if MODE != NO_HISTORY && self.disturbs(&event.envelope) {
-                self.repair(event);
+            if !self.pending.queue.take(&permit.horizon) {
+                return false;
+            }
+            if MODE != NO_HISTORY && self.disturbs(&self.running_event().envelope) {
+                self.repair(self.running_event().clone());
                 if !self.faults.is_empty() {
-                    break;
+                    return false;
                 }
-            } else if self.execute_one::<MODE>(event)
-                && (!self.faults.is_empty() || self.tally.forward > work_limit)
+                continue;
+            }
+            let was_unusual = match MODE {
+                ANY_OPTION => self.execute_any(),
+                _ => self.execute_one::<MODE>(),
+            };
+            if was_unusual && (!self.faults.is_empty() || self.accounts.tally.forward > work_limit)
             {
-                break;
+                return false;
             }
         }
+        true
     }
 
     #[inline(always)]
     fn keeps_history<const MODE: u8>(&self) -> bool {
-        MODE == PLAIN_HISTORY || (MODE == ANY_OPTION && self.setup.saving != Saving::Never)
+        MODE == PLAIN_HISTORY || (MODE == ANY_OPTION && self.saver.keeps_history())
     }
 
-    /// The event that is being executed.
-    fn running(&self) -> &Event<M::Event> {
-        let running = self.unrecorded.as_ref().or(self.history.newest());
-        running.expect("an event is put in one of the two before it is executed")
-    }
-
-    /// Gives whether the event did anything unusual.
     #[inline(always)]
-    pub(super) fn execute_one<const MODE: u8>(&mut self, event: Event<M::Event>) -> bool {
-        let (key, index) = (event.key(), event.envelope.to.index());
+    fn running_event(&self) -> &Event<M::Event> {
+        self.pending.queue.taken()
+    }
+
+    /// Executes the event that was taken last. Gives whether it did anything unusual.
+    #[inline(always)]
+    fn execute_one<const MODE: u8>(&mut self) -> bool {
         let keeps_history = self.keeps_history::<MODE>();
-        if MODE == ANY_OPTION && is_handled(key, &self.lps[index].vitals) {
-            self.prepare_options(&event);
+        if MODE == ANY_OPTION {
+            self.running.forward_before = self.accounts.tally.forward;
+            let Envelope { key, to, .. } = self.running_event().envelope;
+            if self.setup.rehearses && is_handled(key, &self.lps[to.index()].control) {
+                self.rehearse(&self.running_event().clone());
+            }
         }
 
+        let event = self.pending.queue.taken();
+        let (key, index, payload) = (event.key(), event.envelope.to.index(), &event.payload);
         let lp = &mut self.lps[index];
-        let handled = is_handled(key, &lp.vitals);
-        let payload = if keeps_history {
-            if self.setup.saving == Saving::Copy {
-                self.history.states.push_back(lp.state.clone());
-                if let Some(cost) = self.model.saving_cost(lp.id).filter(|_| MODE == PLAIN_HISTORY)
-                {
-                    self.tally.forward += self.setup.pace.pay(Some(cost), |_| 0.0);
+        let handled = is_handled(key, &lp.control);
+        if keeps_history {
+            let is_due = self.saver.is_due(index, self.history.end());
+            self.history.push(event, handled, &mut lp.last_entry);
+            if is_due {
+                self.history.controls.push_with(|| lp.control.clone());
+                self.history.states.push_with(|| lp.state.clone());
+                let declared = self.model.saving_cost(lp.id);
+                if (MODE == ANY_OPTION || declared.is_some()) && handled {
+                    let bytes = self.footprint.state_bytes();
+                    self.accounts.tally.forward +=
+                        self.setup.pace.pay(declared, |it| it.copy(bytes));
                 }
+            } else if self.saver.logs_changes() {
+                self.history.controls.push_with(|| lp.control.clone());
             }
-            self.history.uncommitted += usize::from(handled);
-            &self.history.push(event, lp.vitals.clone(), &mut lp.last_entry).payload
         } else {
-            &self.unrecorded.insert(event).payload
-        };
-        self.clock = key.time();
-        lp.vitals.advance(key.time());
-        if handled {
-            lp.vitals.digest = chain(lp.vitals.digest, key, payload);
-            self.tally.executed += 1;
-            let mut context = self.effects.context(lp.id, key, &mut lp.vitals);
-            self.is_handling = true;
-            self.model.handle(&mut lp.state, payload, &mut context);
-            self.is_handling = false;
-        } else {
-            lp.vitals.skips_next = key.is_withdrawal();
+            self.running.unrecorded = Some(key);
         }
-        self.conclude::<MODE>(key, handled)
+        let is_late = key.time_bits < lp.control.clock.to_bits();
+        (self.running.clock, self.running.index) = (key.time(), index);
+        lp.control.advance(key.time());
+        if handled {
+            lp.control.digest = chain(lp.control.digest, key, payload);
+            lp.executed = lp.executed.wrapping_add(1);
+            self.accounts.tally.executed += 1;
+            self.sampler.event(key.source(), lp.id);
+            let mut context = self.running.effects.context(lp.id, key, &mut lp.control);
+            if is_late {
+                context.fail(BROKEN_LOOKAHEAD);
+            }
+            self.running.is_handling = true;
+            self.model.handle(&mut lp.state, payload, &mut context);
+            self.running.is_handling = false;
+        } else {
+            lp.control.skips_next = key.is_withdrawal();
+        }
+        match MODE {
+            ANY_OPTION => self.conclude_any(key, handled),
+            _ => self.conclude::<MODE>(key, handled),
+        }
+    }
+
+    // The general case is compiled once for each model, wherever it is needed.
+
+    #[inline(never)]
+    pub(super) fn execute_any(&mut self) -> bool {
+        self.execute_one::<ANY_OPTION>()
+    }
+
+    #[inline(never)]
+    fn conclude_any(&mut self, key: Key, handled: bool) -> bool {
+        self.conclude::<ANY_OPTION>(key, handled)
+    }
+
+    #[inline(never)]
+    fn dispatch_any(&mut self, cause: Key, key: Key, to: Lp, payload: M::Event) -> Envelope {
+        self.dispatch::<ANY_OPTION>(cause, key, to, payload)
     }
 
     /// Takes over the effects of the running event.
     #[inline(always)]
     fn conclude<const MODE: u8>(&mut self, key: Key, handled: bool) -> bool {
-        let unusual = self.effects.unusual;
+        let unusual = self.running.effects.unusual;
         if unusual || (MODE == ANY_OPTION && handled) {
             self.take_unusual_effects();
         }
-        let keeps_deed = MODE == ANY_OPTION && self.setup.keeps_deeds && handled;
+        let logs_action = MODE == ANY_OPTION && self.setup.logs_actions && handled;
         let mut sent = Vec::new();
-        while let Some(outgoing) = self.effects.sent.pop() {
-            let envelope =
-                self.dispatch::<MODE>(key, outgoing.key(key), outgoing.to, outgoing.payload);
-            if keeps_deed {
+        while let Some(outgoing) = self.running.effects.sent.pop() {
+            let (own, to) = (outgoing.key(key), outgoing.to);
+            let envelope = match MODE {
+                ANY_OPTION => self.dispatch_any(key, own, to, outgoing.payload),
+                _ => self.dispatch::<MODE>(key, own, to, outgoing.payload),
+            };
+            if logs_action {
                 sent.push(envelope);
             }
         }
-        if keeps_deed {
-            let Event { envelope, payload } = self.running();
-            let cost = self.tally.forward - self.forward_before_event;
-            self.deeds.push(Deed::Executed {
-                envelope: *envelope,
-                name: self.model.event_name(payload),
-                sent,
-                cost,
-            });
+        if logs_action {
+            let Event { envelope, payload } = self.running_event();
+            let (envelope, name) = (*envelope, self.model.event_name(payload));
+            let cost = self.accounts.tally.forward - self.running.forward_before;
+            self.accounts.actions.push(Action::Executed { envelope, name, sent, cost });
         }
         unusual
     }
@@ -160,74 +238,61 @@ impl<M: Model> Kernel<M> {
         to: Lp,
         payload: M::Event,
     ) -> Envelope {
-        let to = self.placement.places[to as usize];
+        let to = self.router.place_of(to);
         if MODE == ANY_OPTION && self.setup.lazy_cancellation {
             let payload_hash = Digest::default().value(&payload).hash;
-            self.history.payloads.push(payload_hash);
-            if let Some(doubt) = self.suspended.take(key, to) {
-                if doubt.payload_hash == payload_hash && doubt.cause == cause {
-                    self.tally.sends_kept += 1;
-                    self.history.sends.push(doubt.anti.envelope.positive());
-                    return doubt.anti.envelope.positive();
+            self.history.hashes.push(payload_hash);
+            if let Some(send) = self.suspended.take(key, to) {
+                if send.payload_hash == payload_hash && send.cause == cause {
+                    self.accounts.tally.sends_kept += 1;
+                    self.history.sends.push(send.envelope);
+                    return send.envelope;
                 }
-                self.cancel(doubt.cause, doubt.anti);
+                self.cancel(send.cause, send.envelope, payload.clone());
             }
         }
-        self.last_serial = self.last_serial.wrapping_add(2);
-        let envelope = Envelope { key, serial: self.last_serial, to };
+        self.footprint.sent(&payload);
+        let envelope = self.router.envelope(key, to);
         if self.keeps_history::<MODE>() {
             self.history.sends.push(envelope);
         }
-        let event = Event { envelope, payload };
-        if to.processor() == self.processor {
-            self.queue.push(event);
+        if self.router.is_local(to) {
+            self.pending.queue.push(Event { envelope, payload });
         } else {
-            self.outbox.post(cause, event);
+            self.outbox.post(cause, Event { envelope, payload });
         }
         envelope
     }
 
-    fn prepare_options(&mut self, event: &Event<M::Event>) {
-        self.forward_before_event = self.tally.forward;
-        if self.setup.rehearses {
-            self.rehearse(event);
-        }
-        if let Some(lp) = self.lp_counters.get_mut(event.envelope.to.index()) {
-            lp.executed_events += 1;
-        }
-        self.save_before(event);
-    }
-
     #[inline(never)]
     fn take_unusual_effects(&mut self) {
-        let Envelope { key, to, .. } = self.running().envelope;
-        let id = self.lps[to.index()].id;
-        let Effects { work, notes, logs_changes, .. } = &self.effects;
-        let changes = if *logs_changes { notes.len() as f64 } else { 0.0 };
-        self.tally.forward += self.setup.pace.pay(*work, |prices| prices.event)
-            + self.setup.pace.pay(None, |prices| changes * prices.log);
+        let (key, id) = (self.running_event().key(), self.lps[self.running.index].id);
+        let Effects { work, notes, logs_changes, announced, .. } = &self.running.effects;
+        if work.is_some() || matches!(self.setup.pace, Pace::Simulated(_)) {
+            let changes = if *logs_changes { notes.len() as f64 } else { 0.0 };
+            self.accounts.tally.forward += self.setup.pace.pay(*work, |prices| prices.event)
+                + self.setup.pace.pay(None, |prices| changes * prices.log);
+        }
         for &note in notes {
-            match self.setup.saving {
-                Saving::Never => self.committed.note(id, key, note),
-                _ => self.history.notes.push(note),
+            match self.saver.keeps_history() {
+                true => self.history.notes.push(note),
+                false => self.output.note(id, key, note),
             }
         }
-        for &lp in &self.effects.announced {
-            self.announced.insert(self.placement.processor_of(lp));
-        }
-        if let Some(reason) = self.effects.fault.take() {
-            self.effects.sent.clear();
-            self.effects.withdrawn.clear();
+        announced.iter().for_each(|&lp| self.router.announce(lp));
+        if let Some(reason) = self.running.effects.fault.take() {
+            self.running.effects.sent.clear();
+            self.running.effects.withdrawn.clear();
             let (name, kind) =
-                (self.model.name(id), self.model.event_name(&self.running().payload));
+                (self.model.name(id), self.model.event_name(&self.running_event().payload));
             let message = format!("{name} failed on \"{kind}\" at time {}: {reason}", key.time());
             let position = self.faults.partition_point(|fault| fault.key < key);
             self.faults.insert(position, Fault { key, lp: id, message });
         }
-        while let Some(notice) = self.effects.withdrawn.pop() {
-            self.dispatch::<ANY_OPTION>(key, notice, id, self.running().payload.clone());
+        while let Some(notice) = self.running.effects.withdrawn.pop() {
+            self.dispatch_any(key, notice, id, self.running_event().payload.clone());
         }
-        self.effects.clear_unusual();
+        self.running.effects.clear_unusual();
     }
 }
 
@@ -241,14 +306,14 @@ pub(super) fn chain(digest: u64, key: Key, payload: &impl serde::Serialize) -> u
 pub(super) fn handle<M: Model>(
     model: &M,
     lp: Lp,
-    vitals: &mut Vitals,
+    control: &mut ControlBlock,
     state: &mut M::State,
     key: Key,
     payload: &M::Event,
     effects: &mut Effects<M::Event>,
 ) {
-    vitals.advance(key.time());
-    let mut context = effects.context(lp, key, vitals);
+    control.advance(key.time());
+    let mut context = effects.context(lp, key, control);
     if let Err(reason) = guarded(|| model.handle(state, payload, &mut context)) {
         context.fail(reason);
     }

@@ -1,272 +1,386 @@
-//! The executions of one processor that are not yet committed: one ring, linked per LP.
+//! The executions of one processor, in one ring that is linked per LP.
+//!
+//! Its newer part is not committed yet. Under periodic saving it also retains committed entries,
+//! back to the copies from which a rollback may have to coast forward.
 
 use std::collections::VecDeque;
-use std::ops::Range;
 
-use model::{Key, Life, Note, Vitals};
+use model::{ControlBlock, Key, Life, Note};
 
 use super::event::{Envelope, Event, Place};
+use super::log::Log;
 
 /// A link to no entry. It lies before every ring.
-pub(super) const NO_ENTRY: u32 = 0;
+pub(crate) const NO_ENTRY: u32 = 0;
+
+pub(crate) type Snapshot<S> = (ControlBlock, S);
 
 /// One execution, with what it takes to undo it.
-pub(super) struct Entry<E> {
+pub(crate) struct Entry {
     /// Addressed to [`Place::NOWHERE`] once it is undone.
-    pub event: Event<E>,
-    /// The LP's vitals before it.
-    pub vitals: Vitals,
-    /// The number of the same LP's entry before it.
-    pub previous: u32,
-    /// Its sends and notes reach from here to those of the next entry.
-    first_send: u32,
-    first_note: u32,
+    pub envelope: Envelope,
+    /// Twice the number of the same LP's entry before it, and one more if it was handled.
+    link: u32,
+    starts: Starts,
 }
 
-impl<E> Entry<E> {
+/// An entry's sends, notes and copy reach from these numbers to those of the next entry.
+#[derive(Clone, Copy)]
+struct Starts {
+    send: u32,
+    note: u32,
+    copy: u32,
+}
+
+impl Entry {
     pub fn is_undone(&self) -> bool {
-        self.event.envelope.to == Place::NOWHERE
+        self.envelope.to == Place::NOWHERE
     }
 
     /// Whether the model saw the event, which it does not if the event was withdrawn.
     pub fn was_handled(&self) -> bool {
-        is_handled(self.event.key(), &self.vitals)
+        self.link & 1 == 1
+    }
+
+    /// The number of the same LP's entry before it.
+    pub fn previous(&self) -> u32 {
+        self.link >> 1
+    }
+
+    /// Whether it is neither undone nor before `committed`.
+    fn stands_from(&self, committed: Key) -> bool {
+        let key = self.envelope.key;
+        (key.time_bits > committed.time_bits || key >= committed) & !self.is_undone()
     }
 
     fn is_garbage(&self, gvt: Key) -> bool {
-        self.event.key().time_bits < gvt.time_bits || self.event.key() < gvt || self.is_undone()
+        self.envelope.key.time_bits < gvt.time_bits || self.envelope.key < gvt || self.is_undone()
     }
 }
 
 #[inline]
-pub(super) fn is_handled(key: Key, vitals: &Vitals) -> bool {
-    !key.is_withdrawal() & !vitals.skips_next & (vitals.life == Life::Alive)
+pub(crate) fn is_handled(key: Key, control: &ControlBlock) -> bool {
+    !key.is_withdrawal() & !control.skips_next & (control.life == Life::Alive)
 }
 
-/// A queue whose items keep their (wrapping) numbers as the front is dropped.
-pub(super) struct Log<T> {
-    items: VecDeque<T>,
-    first: u32,
-}
-
-impl<T> Log<T> {
-    fn new(first: u32) -> Self {
-        Self { items: VecDeque::new(), first }
-    }
-
-    #[inline]
-    fn end(&self) -> u32 {
-        self.first.wrapping_add(self.items.len() as u32)
-    }
-
-    #[inline]
-    pub fn push(&mut self, item: T) {
-        self.items.push_back(item);
-    }
-
-    fn positions(&self, first: u32, end: u32) -> Range<usize> {
-        first.wrapping_sub(self.first) as usize..end.wrapping_sub(self.first) as usize
-    }
-
-    fn drop_before(&mut self, number: u32) {
-        self.items.drain(..number.wrapping_sub(self.first) as usize);
-        self.first = number;
-    }
-
-    fn drop_from(&mut self, number: u32) {
-        self.items.truncate(number.wrapping_sub(self.first) as usize);
-    }
-
-    /// Moves the first `count` items to the back, or drops them. Gives their new first number.
-    fn recycle(&mut self, count: u32, keep: bool) -> u32 {
-        let moved_to = self.end();
-        for _ in 0..count {
-            let item = self.items.pop_front().filter(|_| keep);
-            self.items.extend(item);
-        }
-        self.first = self.first.wrapping_add(count);
-        moved_to
-    }
-
-    fn bytes(&self) -> usize {
-        self.items.len() * size_of::<T>()
-    }
-}
-
-pub(super) struct History<E, S> {
-    entries: Log<Entry<E>>,
-    /// The state before each entry, when states are saved by copy.
-    pub states: VecDeque<S>,
+pub(crate) struct History<E, S> {
+    entries: Log<Entry>,
+    /// The payload of each entry. Were it part of the entry, that would be put together on the
+    /// stack and read back in other pieces, which waits for every store before it.
+    payloads: Log<E>,
+    /// The LP's control block before each entry that has a copy.
+    pub controls: Log<ControlBlock>,
+    /// The state that goes with each. Empty where states are saved incrementally.
+    pub states: Log<S>,
     pub sends: Log<Envelope>,
     /// The payload hash of each send, under lazy cancellation.
-    pub payloads: Log<u64>,
+    pub hashes: Log<u64>,
     pub notes: Log<Note>,
-    /// The entries that are handled and not undone.
+    /// The entries that are handled, and neither undone nor committed.
     pub uncommitted: usize,
+    /// Everything before it is committed.
+    pub sealed: Key,
+    /// How many entries at the tail are committed.
+    retained: usize,
+    /// From each entry number on, the oldest entry on whose copy one may rest. Empty if none does.
+    bases: VecDeque<(u32, u32)>,
+    /// Entries before this key were committed where they lie, behind one that holds the tail.
+    committed_in_place: Key,
     end_at_last_sweep: u32,
 }
 
-impl<E, S> History<E, S> {
+impl<E: Clone, S> History<E, S> {
     pub fn new() -> Self {
         Self {
             entries: Log::new(NO_ENTRY + 1),
-            states: VecDeque::new(),
-            sends: Log::new(0),
             payloads: Log::new(0),
+            states: Log::new(0),
+            controls: Log::new(0),
+            sends: Log::new(0),
+            hashes: Log::new(0),
             notes: Log::new(0),
             uncommitted: 0,
+            sealed: Key::ZERO,
+            retained: 0,
+            bases: VecDeque::new(),
+            committed_in_place: Key::ZERO,
             end_at_last_sweep: 0,
         }
     }
 
-    /// Adds an entry to the LP's chain that ends at `last`. Its sends and notes are pushed next.
-    #[inline(always)]
-    pub fn push(&mut self, event: Event<E>, vitals: Vitals, last: &mut u32) -> &Event<E> {
-        let previous = std::mem::replace(last, self.entries.end());
-        let (first_send, first_note) = (self.sends.end(), self.notes.end());
-        self.entries.push(Entry { event, vitals, previous, first_send, first_note });
-        &self.entries.items[self.entries.items.len() - 1].event
-    }
-
-    pub fn newest(&self) -> Option<&Event<E>> {
-        self.entries.items.back().map(|entry| &entry.event)
-    }
-
-    /// The numbers of the first send and note of the entry at this position, or the ends.
-    fn starts(&self, position: usize) -> (u32, u32) {
-        let entry = self.entries.items.get(position);
-        entry.map_or((self.sends.end(), self.notes.end()), |entry| {
-            (entry.first_send, entry.first_note)
-        })
-    }
-
-    /// The entry with this number, unless it has been committed.
+    /// The number of the next entry.
     #[inline]
-    pub fn get(&self, number: u32) -> Option<&Entry<E>> {
+    pub fn end(&self) -> u32 {
+        self.entries.end()
+    }
+
+    #[inline]
+    fn ends(&self) -> Starts {
+        Starts { send: self.sends.end(), note: self.notes.end(), copy: self.controls.end() }
+    }
+
+    /// Adds an entry to the LP's chain that ends at `last`. Its copy, sends and notes are pushed next.
+    #[inline(always)]
+    pub fn push(&mut self, event: &Event<E>, is_handled: bool, last: &mut u32) {
+        let link = std::mem::replace(last, self.entries.end()) << 1 | u32::from(is_handled);
+        let starts = self.ends();
+        self.entries.push_with(|| Entry { envelope: event.envelope, link, starts });
+        self.payloads.push_with(|| event.payload.clone());
+        self.uncommitted += usize::from(is_handled);
+    }
+
+    pub fn push_copy(&mut self, (control, state): Snapshot<S>) {
+        self.controls.push(control);
+        self.states.push(state);
+    }
+
+    /// Promises that the entries to come rest on no copy before the entry `base`.
+    pub fn rest_on(&mut self, base: u32) {
+        if self.bases.is_empty() {
+            self.bases.push_back((self.entries.first, self.entries.first));
+        }
+        self.bases.push_back((self.end(), base));
+    }
+
+    /// Takes those promises back as far as `base`, which is still here.
+    pub fn fall_back_on(&mut self, base: u32) {
+        self.bases.iter_mut().for_each(|promised| promised.1 = promised.1.min(base));
+    }
+
+    pub fn retains(&self) -> bool {
+        !self.bases.is_empty()
+    }
+
+    fn starts(&self, position: usize) -> Starts {
+        self.entries.items.get(position).map_or_else(|| self.ends(), |entry| entry.starts)
+    }
+
+    fn span(&self, number: u32) -> (Starts, Starts) {
+        let position = self.entries.position(number);
+        (self.starts(position), self.starts(position + 1))
+    }
+
+    /// The entry with this number, unless it has been dropped.
+    #[inline]
+    pub fn get(&self, number: u32) -> Option<&Entry> {
         self.entries.items.get(number.checked_sub(self.entries.first)? as usize)
+    }
+
+    pub fn payload(&self, number: u32) -> &E {
+        &self.payloads.items[self.entries.position(number)]
+    }
+
+    pub fn event(&self, number: u32) -> Event<E> {
+        let envelope = self.entries.items[self.entries.position(number)].envelope;
+        Event { envelope, payload: self.payload(number).clone() }
+    }
+
+    /// The entry with this number, if it is uncommitted and comes after `cause`.
+    pub fn get_beyond(&self, number: u32, cause: Envelope) -> Option<&Entry> {
+        let is_uncommitted = number >= self.entries.first + self.retained as u32;
+        self.get(number).filter(|entry| is_uncommitted && entry.envelope > cause)
     }
 
     /// Marks an entry as undone.
     pub fn strike(&mut self, number: u32) {
-        let entry = &mut self.entries.items[(number - self.entries.first) as usize];
-        entry.event.envelope.to = Place::NOWHERE;
+        let position = self.entries.position(number);
+        let entry = &mut self.entries.items[position];
+        entry.envelope.to = Place::NOWHERE;
         self.uncommitted -= usize::from(entry.was_handled());
     }
 
-    pub fn state_mut(&mut self, number: u32) -> Option<&mut S> {
-        self.states.get_mut((number - self.entries.first) as usize)
+    fn copy_position(&self, number: u32) -> Option<usize> {
+        let (from, to) = self.span(number);
+        (from.copy != to.copy).then(|| self.controls.position(from.copy))
+    }
+
+    pub fn copy(&self, number: u32) -> Option<(&ControlBlock, &S)> {
+        let position = self.copy_position(number)?;
+        self.controls.items.get(position).zip(self.states.items.get(position))
+    }
+
+    /// Gives an LP the copy that an entry has, if it has one. The entry is to be struck.
+    pub fn restore(&mut self, number: u32, control: &mut ControlBlock, state: &mut S) -> bool {
+        let Some(position) = self.copy_position(number) else { return false };
+        control.clone_from(&self.controls.items[position]);
+        self.states.items.get_mut(position).into_iter().for_each(|it| std::mem::swap(state, it));
+        true
     }
 
     /// The envelope and payload hash (0 unless kept) of each event that an entry sent.
     pub fn sends_of(&self, number: u32) -> impl Iterator<Item = (Envelope, u64)> {
-        let position = (number - self.entries.first) as usize;
-        self.sends.positions(self.starts(position).0, self.starts(position + 1).0).map(|position| {
-            (self.sends.items[position], self.payloads.items.get(position).copied().unwrap_or(0))
+        let (from, to) = self.span(number);
+        self.sends.positions(from.send, to.send).map(|position| {
+            (self.sends.items[position], self.hashes.items.get(position).copied().unwrap_or(0))
         })
     }
 
     pub fn notes_of(&self, number: u32) -> impl DoubleEndedIterator<Item = Note> {
-        let position = (number - self.entries.first) as usize;
-        let positions = self.notes.positions(self.starts(position).1, self.starts(position + 1).1);
-        self.notes.items.range(positions).copied()
+        let (from, to) = self.span(number);
+        self.notes.items.range(self.notes.positions(from.note, to.note)).copied()
     }
 
-    /// The entries that are not undone, the newest first.
-    pub fn live(&self) -> impl DoubleEndedIterator<Item = &Entry<E>> {
-        self.entries.items.iter().rev().filter(|entry| !entry.is_undone())
+    /// The entries that are neither undone nor retained, the newest first.
+    pub fn live(&self) -> impl DoubleEndedIterator<Item = &Entry> {
+        self.entries.items.range(self.retained..).rev().filter(|entry| !entry.is_undone())
     }
 
     /// Drops the undone entries at the head.
     pub fn trim(&mut self) {
-        while let Some(entry) = self.entries.items.pop_back_if(|entry| entry.is_undone()) {
-            self.sends.drop_from(entry.first_send);
-            self.notes.drop_from(entry.first_note);
+        while self.entries.len() > self.retained
+            && let Some(entry) = self.entries.items.pop_back_if(|entry| entry.is_undone())
+        {
+            self.sends.drop_from(entry.starts.send);
+            self.notes.drop_from(entry.starts.note);
+            self.controls.drop_from(entry.starts.copy);
         }
-        self.states.truncate(self.entries.items.len());
-        self.payloads.items.truncate(self.sends.items.len());
+        self.hashes.items.truncate(self.sends.len());
+        self.states.items.truncate(self.controls.len());
+        self.payloads.items.truncate(self.entries.len());
     }
 
-    /// Advances the tail over what `gvt` commits, and passes on the notes of that.
-    pub fn collect_fossils(&mut self, gvt: Key, mut commit: impl FnMut(&Entry<E>, Note)) {
-        let (mut count, mut committed) = (0, 0);
-        for entry in self.entries.items.iter().take_while(|entry| entry.is_garbage(gvt)) {
-            count += 1;
-            committed += usize::from(!entry.is_undone() & entry.was_handled());
+    /// Commits what is sealed at the tail, passes on its notes, and drops what nothing rests on.
+    pub fn collect_fossils(&mut self, mut commit: impl FnMut(&Entry, Note)) {
+        let (gvt, from, done) = (self.sealed, self.retained, self.committed_in_place);
+        let (mut to, mut committed) = (from, 0);
+        for entry in self.entries.items.range(from..).take_while(|entry| entry.is_garbage(gvt)) {
+            to += 1;
+            committed += usize::from(entry.stands_from(done) & entry.was_handled());
         }
+        let first = self.entries.first;
         if !self.notes.items.is_empty() {
-            for (number, entry) in (self.entries.first..).zip(self.entries.items.range(..count)) {
+            for (number, entry) in (first + from as u32..).zip(self.entries.items.range(from..to)) {
                 self.notes_of(number)
-                    .filter(|_| !entry.is_undone())
+                    .filter(|_| entry.stands_from(done))
                     .for_each(|note| commit(entry, note));
             }
         }
         self.uncommitted -= committed;
-        let (first_send, first_note) = self.starts(count);
-        self.entries.drop_before(self.entries.first + count as u32);
-        self.states.drain(..self.states.len().min(count));
-        self.sends.drop_before(first_send);
-        self.notes.drop_before(first_note);
-        let stale = self.payloads.items.len().saturating_sub(self.sends.items.len());
-        self.payloads.items.drain(..stale);
+        let starts = self.starts(to);
+        self.sends.drop_before(starts.send);
+        self.notes.drop_before(starts.note);
+        self.hashes.items.drain(..self.hashes.len().saturating_sub(self.sends.len()));
+
+        let boundary = first + to as u32;
+        while self.bases.get(1).is_some_and(|second| second.0 <= boundary) {
+            self.bases.pop_front();
+        }
+        let tail = self.bases.front().map_or(boundary, |base| base.1.clamp(first, boundary));
+        self.drop_before(tail);
+        self.retained = (boundary - tail) as usize;
+    }
+
+    fn drop_before(&mut self, number: u32) {
+        self.controls.drop_before(self.starts(self.entries.position(number)).copy);
+        self.payloads.items.drain(..self.entries.position(number));
+        self.entries.drop_before(number);
+        self.states.items.drain(..self.states.len().saturating_sub(self.controls.len()));
     }
 
     /// The ring is in order of execution, so an entry far in the future can hold the tail back
     /// while garbage piles up behind it. This probes for that, rarely enough to pay for a sweep.
-    pub fn is_clogged(&self, gvt: Key) -> bool {
-        let entries = &self.entries.items;
-        let probes = || (1..4).map(|quarter| &entries[entries.len() * quarter / 4]);
-        entries.len() >= 8
-            && self.entries.end().abs_diff(self.end_at_last_sweep) as usize >= entries.len() / 4
-            && probes().filter(|entry| entry.is_garbage(gvt)).count() >= 2
+    pub fn is_clogged(&self) -> bool {
+        let len = self.entries.len() - self.retained;
+        let probes =
+            || (1..4).map(|quarter| &self.entries.items[self.retained + len * quarter / 4]);
+        len >= 8
+            && self.end().abs_diff(self.end_at_last_sweep) as usize >= len / 4
+            && probes().filter(|entry| entry.is_garbage(self.sealed)).count() >= 2
+    }
+
+    /// Commits the garbage behind a clog, and leaves it there.
+    pub fn commit_in_place(&mut self, mut commit: impl FnMut(&Entry, Note)) {
+        let (gvt, done) = (self.sealed, self.committed_in_place);
+        let numbers = self.entries.first + self.retained as u32..;
+        let entries = numbers.zip(self.entries.items.range(self.retained..));
+        let mut committed = 0;
+        for (number, entry) in entries.filter(|(_, it)| it.is_garbage(gvt) && it.stands_from(done))
+        {
+            committed += usize::from(entry.was_handled());
+            if !self.notes.items.is_empty() {
+                self.notes_of(number).for_each(|note| commit(entry, note));
+            }
+        }
+        self.uncommitted -= committed;
+        (self.committed_in_place, self.end_at_last_sweep) = (gvt, self.end());
     }
 
     /// Whether entry numbers must start again, which a sweep does once all links are cleared.
     pub fn is_running_out(&self) -> bool {
-        self.entries.first > u32::MAX / 2
+        self.entries.first > u32::MAX / 4
     }
 
-    /// Removes all garbage. `relink` gets the LP and new number of each survivor, and gives the
-    /// number of that LP's survivor before it.
+    /// The entries that would survive a sweep, but not the copy that they rest on.
+    pub fn orphans(&self) -> Vec<u32> {
+        let survives = |number| self.get(number).filter(|entry| !entry.is_garbage(self.sealed));
+        let is_orphan = |&number: &u32| {
+            survives(number).is_some_and(|entry| survives(entry.previous()).is_none())
+                && self.copy_position(number).is_none()
+        };
+        (self.entries.first + self.retained as u32..self.end()).filter(is_orphan).collect()
+    }
+
+    /// Removes all garbage, and gives the survivors fresh numbers. `copies` are those of the
+    /// [orphans](Self::orphans). `relink` gets the LP and new number of each survivor, and gives
+    /// the number of that LP's entry before it.
     pub fn sweep(
         &mut self,
-        gvt: Key,
-        mut commit: impl FnMut(&Entry<E>, Note),
+        copies: Vec<(u32, Snapshot<S>)>,
+        mut commit: impl FnMut(&Entry, Note),
         mut relink: impl FnMut(Place, u32) -> u32,
     ) {
-        if self.is_running_out() {
-            self.entries.first = NO_ENTRY + 1;
-        }
-        let mut number = self.entries.first;
-        let ends = (self.sends.end(), self.notes.end());
-        for left in (0..self.entries.items.len()).rev() {
+        let first = if self.is_running_out() { NO_ENTRY + 1 } else { self.end() };
+        self.drop_before(self.entries.first + self.retained as u32);
+        let (mut copies, ends, mut number) = (copies.into_iter().peekable(), self.ends(), first);
+        let old_numbers = self.entries.first..self.end();
+        for old_number in old_numbers.clone() {
             let Some(mut entry) = self.entries.items.pop_front() else { break };
-            let next = if left > 0 { self.starts(0) } else { ends };
-            let (sends, notes) =
-                (next.0.wrapping_sub(entry.first_send), next.1.wrapping_sub(entry.first_note));
-            let keep = !entry.is_garbage(gvt);
-            if !keep && !entry.is_undone() {
+            let from = entry.starts;
+            let to = if old_number + 1 < old_numbers.end { self.starts(0) } else { ends };
+            let (sends, notes) = (to.send.wrapping_sub(from.send), to.note.wrapping_sub(from.note));
+            let keep = !entry.is_garbage(self.sealed);
+            if !keep && entry.stands_from(self.committed_in_place) {
                 self.uncommitted -= usize::from(entry.was_handled());
                 self.notes.items.range(..notes as usize).for_each(|&note| commit(&entry, note));
             }
-            entry.first_send = self.sends.recycle(sends, keep);
-            entry.first_note = self.notes.recycle(notes, keep);
-            if !self.payloads.items.is_empty() {
-                self.payloads.recycle(sends, keep);
+            entry.starts = Starts {
+                send: self.sends.recycle(sends, keep),
+                note: self.notes.recycle(notes, keep),
+                copy: self.controls.recycle(to.copy.wrapping_sub(from.copy), keep),
+            };
+            if !self.states.items.is_empty() {
+                self.states.recycle(to.copy.wrapping_sub(from.copy), keep);
             }
-            let state = self.states.pop_front();
+            if let Some((_, copy)) = copies.next_if(|copy| copy.0 == old_number) {
+                self.push_copy(copy);
+            }
+            if !self.hashes.items.is_empty() {
+                self.hashes.recycle(sends, keep);
+            }
+            self.payloads.recycle(1, keep);
             if keep {
-                entry.previous = relink(entry.event.envelope.to, number);
+                entry.link = relink(entry.envelope.to, number) << 1 | entry.link & 1;
                 number += 1;
                 self.entries.push(entry);
-                self.states.extend(state);
             }
         }
-        self.end_at_last_sweep = number;
+        (self.entries.first, self.retained, self.end_at_last_sweep) = (first, 0, number);
+        self.bases.clear();
     }
 
-    pub fn bytes(&self, state_bytes: usize) -> u64 {
-        let logs =
-            self.entries.bytes() + self.sends.bytes() + self.payloads.bytes() + self.notes.bytes();
-        logs as u64 + self.states.len() as u64 * state_bytes as u64
+    /// `payload_bytes` is what a payload owns.
+    pub fn entry_bytes(payload_bytes: u64) -> u64 {
+        (size_of::<Entry>() + size_of::<E>()) as u64 + payload_bytes
+    }
+
+    /// The bytes of the uncommitted part, and of the retained one.
+    pub fn bytes(&self, state_bytes: u64, payload_bytes: u64) -> (u64, u64) {
+        let entry_bytes = Self::entry_bytes(payload_bytes);
+        let state_bytes = if self.states.items.is_empty() { 0 } else { state_bytes };
+        let copy_bytes = size_of::<ControlBlock>() as u64 + state_bytes;
+        let of = |entries, copies| entries as u64 * entry_bytes + copies as u64 * copy_bytes;
+        let retained = of(self.retained, self.controls.position(self.starts(self.retained).copy));
+        let logs = self.sends.bytes() + self.hashes.bytes() + self.notes.bytes();
+        (of(self.entries.len(), self.controls.len()) - retained + logs, retained)
     }
 }

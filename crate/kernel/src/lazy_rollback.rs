@@ -2,17 +2,18 @@
 
 use std::mem;
 
-use model::{Digest, Life, Model, Note, Vitals};
+use model::{ControlBlock, Digest, Life, Model, Note};
 
+use super::any_kernel::Action;
 use super::event::{Envelope, Event};
-use super::execute::{ANY_OPTION, chain};
+use super::execute::chain;
 use super::history::is_handled;
-use super::{Deed, Kernel, Saving};
+use super::kernel::Kernel;
 
 /// An execution lifted out of the history while the straggler is tried.
 struct Lifted<M: Model> {
     event: Event<M::Event>,
-    vitals: Vitals,
+    control: ControlBlock,
     state_after: M::State,
     sends: Vec<(Envelope, u64)>,
     notes: Vec<Note>,
@@ -22,17 +23,16 @@ impl<M: Model> Kernel<M> {
     /// Events of one instant number their sends together, so the straggler must be strictly earlier
     /// than the events that it hopes to leave standing.
     pub(super) fn may_splice(&self, straggler: &Envelope) -> bool {
-        if !self.setup.lazy_rollback || self.setup.saving != Saving::Copy || !self.faults.is_empty()
-        {
+        if !self.setup.lazy_rollback || !self.saver.copies_always() || !self.faults.is_empty() {
             return false;
         }
-        let last = self.history.get(self.lps[straggler.to.index()].last_entry);
-        let first_later = std::iter::successors(last, |entry| self.history.get(entry.previous))
-            .take_while(|entry| entry.event.envelope > *straggler)
-            .last();
-        first_later.is_some_and(|entry| {
-            entry.event.key().time() > straggler.key.time()
-                && is_handled(straggler.key, &entry.vitals)
+        let (mut number, mut first_later) = (self.lps[straggler.to.index()].last_entry, None);
+        while let Some(entry) = self.history.get_beyond(number, *straggler) {
+            first_later = self.history.copy(number).map(|copy| (entry.envelope.key, copy.0));
+            number = entry.previous();
+        }
+        first_later.is_some_and(|(key, control)| {
+            key.time() > straggler.key.time() && is_handled(straggler.key, control)
         })
     }
 
@@ -40,29 +40,30 @@ impl<M: Model> Kernel<M> {
     pub(super) fn splice(&mut self, straggler: Event<M::Event>) {
         let cause = straggler.envelope;
         let index = cause.to.index();
-        let newest = self.lps[index].vitals.clone();
+        let newest = self.lps[index].control.clone();
         let later = self.lift_beyond(cause);
-        self.tally.backward += self.setup.pace.pay(None, |prices| prices.restore);
+        self.accounts.tally.backward += self.setup.pace.pay(None, |prices| prices.restore);
 
-        let random = self.lps[index].vitals.random.clone();
+        let random = self.lps[index].control.random.clone();
         let state = Digest::default().value(&self.lps[index].state).hash;
-        self.catching_panics(|kernel| _ = kernel.execute_one::<ANY_OPTION>(straggler));
+        self.pending.queue.treat_as_taken(straggler);
+        self.catching_panics(|kernel| _ = kernel.execute_any());
         let lp = &self.lps[index];
         let unaffected = state == Digest::default().value(&lp.state).hash
-            && (lp.vitals.random == random || newest.random == random)
-            && lp.vitals.life == Life::Alive
+            && (lp.control.random == random || newest.random == random)
+            && lp.control.life == Life::Alive
             && self.faults.is_empty();
 
         if unaffected {
-            self.tally.rollbacks_avoided += 1;
-            let draws_moved = lp.vitals.random != random;
+            self.accounts.tally.rollbacks_avoided += 1;
+            let draws_moved = lp.control.random != random;
             return self.put_back(index, later, newest, draws_moved);
         }
-        let handled = later.iter().filter(|later| is_handled(later.event.key(), &later.vitals));
+        let handled = later.iter().filter(|later| is_handled(later.event.key(), &later.control));
         let undone: Vec<Envelope> = handled.map(|later| later.event.envelope).collect();
-        self.count_rollback(index, undone.len() as u64);
-        if self.setup.keeps_deeds && !undone.is_empty() {
-            self.deeds.push(Deed::RolledBack { cause, undone });
+        self.accounts.count_rollback(index, undone.len() as u64);
+        if self.setup.logs_actions && !undone.is_empty() {
+            self.accounts.actions.push(Action::RolledBack { cause, undone });
         }
         for lifted in later {
             self.retract(lifted.event, &lifted.sends);
@@ -75,19 +76,18 @@ impl<M: Model> Kernel<M> {
         let mut later = Vec::new();
         loop {
             let number = lp.last_entry;
-            let entry = self.history.get(number).filter(|entry| entry.event.envelope > cause);
+            let entry = self.history.get_beyond(number, cause);
             let Some(entry) = entry else { break };
-            (lp.vitals, lp.last_entry) = (entry.vitals.clone(), entry.previous);
+            let (event, state_after) = (self.history.event(number), lp.state.clone());
+            lp.last_entry = entry.previous();
+            self.history.restore(number, &mut lp.control, &mut lp.state);
             let lifted = Lifted {
-                event: entry.event.clone(),
-                vitals: entry.vitals.clone(),
-                state_after: lp.state.clone(),
+                event,
+                control: lp.control.clone(),
+                state_after,
                 sends: self.history.sends_of(number).collect(),
                 notes: self.history.notes_of(number).collect(),
             };
-            if let Some(saved) = self.history.state_mut(number) {
-                mem::swap(&mut lp.state, saved);
-            }
             self.history.strike(number);
             later.push(lifted);
         }
@@ -96,31 +96,37 @@ impl<M: Model> Kernel<M> {
     }
 
     /// Returns lifted events to the history, as if they had been executed after the straggler.
-    fn put_back(&mut self, index: usize, later: Vec<Lifted<M>>, newest: Vitals, draws_moved: bool) {
+    fn put_back(
+        &mut self,
+        index: usize,
+        later: Vec<Lifted<M>>,
+        newest: ControlBlock,
+        draws_moved: bool,
+    ) {
         let lp = &mut self.lps[index];
-        let afters = [newest].into_iter().chain(later.iter().map(|later| later.vitals.clone()));
-        let afters: Vec<Vitals> = afters.take(later.len()).collect();
+        let afters = [newest].into_iter().chain(later.iter().map(|later| later.control.clone()));
+        let afters: Vec<ControlBlock> = afters.take(later.len()).collect();
         for (lifted, mut after) in later.into_iter().zip(afters).rev() {
             let Lifted { event, state_after, sends, notes, .. } = lifted;
-            let handled = is_handled(event.key(), &lp.vitals);
+            let handled = is_handled(event.key(), &lp.control);
             after.digest = match handled {
-                true => chain(lp.vitals.digest, event.key(), &event.payload),
-                false => lp.vitals.digest,
+                true => chain(lp.control.digest, event.key(), &event.payload),
+                false => lp.control.digest,
             };
-            after.overran |= lp.vitals.overran;
+            after.overran |= lp.control.overran;
             if draws_moved {
-                after.random = lp.vitals.random.clone();
+                after.random = lp.control.random.clone();
             }
-            let before = mem::replace(&mut lp.vitals, after);
+            let copy =
+                (mem::replace(&mut lp.control, after), mem::replace(&mut lp.state, state_after));
             let history = &mut self.history;
-            history.states.push_back(mem::replace(&mut lp.state, state_after));
-            history.push(event, before, &mut lp.last_entry);
-            history.uncommitted += usize::from(handled);
+            history.push(&event, handled, &mut lp.last_entry);
+            history.push_copy(copy);
             notes.into_iter().for_each(|note| history.notes.push(note));
             for (envelope, payload_hash) in sends {
                 history.sends.push(envelope);
                 if self.setup.lazy_cancellation {
-                    history.payloads.push(payload_hash);
+                    history.hashes.push(payload_hash);
                 }
             }
         }

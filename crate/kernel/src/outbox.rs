@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use model::Key;
 
+use super::any_kernel::HeldSends;
 use super::event::{Batch, Envelope, Event, Parcel};
 
 const MOST_SPARE: usize = 64;
@@ -13,12 +14,14 @@ const CLOSED: u16 = u16::MAX;
 /// Boxed because that is how it travels, and it comes back for reuse, box and all.
 type Buffer<E> = Box<Vec<Event<E>>>;
 
-struct Open<E> {
+/// The events for one destination. They gather in memory that never leaves this core, since each
+/// write to a buffer that another core has read would stall the hot loop.
+struct Lane<E> {
     to: usize,
-    events: Buffer<E>,
+    events: Vec<Event<E>>,
 }
 
-impl<E> Open<E> {
+impl<E> Lane<E> {
     fn floor(&self) -> Key {
         // Comparing times first spares nearly all comparisons of whole keys, and their branches.
         let first = self.events.iter().map(|event| event.key().time_bits).min();
@@ -27,47 +30,77 @@ impl<E> Open<E> {
     }
 }
 
-pub(super) struct Outbox<E> {
-    open: Vec<Open<E>>,
-    /// For each processor, its position in `open`.
+/// The held events in both of their orders, each with the slot of its payload.
+#[derive(Default)]
+struct Held {
+    by_cause: BTreeMap<(Key, Envelope), usize>,
+    by_key: BTreeSet<Envelope>,
+    free_slots: Vec<usize>,
+}
+
+impl Held {
+    fn insert(&mut self, cause: Key, envelope: Envelope) -> usize {
+        let slot = self.free_slots.pop().unwrap_or(self.by_key.len());
+        self.by_cause.insert((cause, envelope), slot);
+        self.by_key.insert(envelope);
+        slot
+    }
+
+    fn remove(&mut self, cause: Key, envelope: Envelope) -> Option<usize> {
+        let slot = self.by_cause.remove(&(cause, envelope))?;
+        self.by_key.remove(&envelope);
+        self.free_slots.push(slot);
+        Some(slot)
+    }
+
+    fn first(&self) -> Option<(Key, Envelope)> {
+        self.by_cause.first_key_value().map(|first| *first.0)
+    }
+}
+
+pub(crate) struct Outbox<E> {
+    /// The first `open` have events. The rest are kept for their memory.
+    lanes: Vec<Lane<E>>,
+    open: usize,
+    /// For each processor, the position of its lane.
     positions: Vec<u16>,
     spare: Vec<Buffer<E>>,
     /// For each processor, whether events to it wait for the protocol's word. Empty if none do.
     holds: Vec<bool>,
-    /// By the key of the event that sent them.
-    held: BTreeMap<(Key, Envelope), E>,
-    held_envelopes: BTreeSet<Envelope>,
+    held: Held,
+    held_payloads: Vec<Option<E>>,
 }
 
-impl<E: Send + Sync + 'static> Outbox<E> {
+impl<E: Clone + Send + Sync + 'static> Outbox<E> {
     pub fn new(processors: usize, holds: Vec<bool>) -> Self {
         Self {
-            open: Vec::new(),
+            lanes: Vec::new(),
+            open: 0,
             positions: vec![CLOSED; processors],
             spare: Vec::new(),
             holds,
-            held: BTreeMap::new(),
-            held_envelopes: BTreeSet::new(),
+            held: Held::default(),
+            held_payloads: Vec::new(),
         }
     }
 
     /// Takes an event sent by the event at `cause`. An antimessage to a held event removes it.
     #[inline(always)]
-    pub fn post(&mut self, cause: Key, event: Event<E>) {
-        match self.holds.get(event.envelope.to.processor()) {
-            Some(true) => self.hold(cause, event),
-            _ => self.batch(event),
+    pub fn post(&mut self, cause: Key, Event { envelope, payload }: Event<E>) {
+        match self.holds.get(envelope.to.processor()) {
+            Some(true) => self.hold(cause, Event { envelope, payload }),
+            _ => self.batch(Event { envelope, payload }),
         }
     }
 
     #[inline(never)]
     fn hold(&mut self, cause: Key, event: Event<E>) {
-        let envelope = event.envelope;
-        if !envelope.is_anti() {
-            self.held.insert((cause, envelope), event.payload);
-            self.held_envelopes.insert(envelope);
-        } else if self.held_envelopes.remove(&envelope.positive()) {
-            self.held.remove(&(cause, envelope.positive()));
+        if !event.envelope.is_anti() {
+            let slot = self.held.insert(cause, event.envelope);
+            self.held_payloads.resize_with(self.held_payloads.len().max(slot + 1), || None);
+            self.held_payloads[slot] = Some(event.payload);
+        } else if let Some(slot) = self.held.remove(cause, event.envelope.positive()) {
+            self.held_payloads[slot] = None;
         } else {
             self.batch(event);
         }
@@ -77,23 +110,30 @@ impl<E: Send + Sync + 'static> Outbox<E> {
     fn batch(&mut self, event: Event<E>) {
         let to = event.envelope.to.processor();
         if self.positions[to] == CLOSED {
-            self.open_parcel(to);
+            self.open_lane(to);
         }
-        self.open[usize::from(self.positions[to])].events.push(event);
+        self.lanes[usize::from(self.positions[to])].events.push(event);
     }
 
     #[inline(never)]
-    fn open_parcel(&mut self, to: usize) {
-        self.positions[to] = self.open.len() as u16;
-        self.open.push(Open { to, events: self.spare.pop().unwrap_or_default() });
+    fn open_lane(&mut self, to: usize) {
+        match self.lanes.get_mut(self.open) {
+            Some(lane) => lane.to = to,
+            None => self.lanes.push(Lane { to, events: Vec::new() }),
+        }
+        self.positions[to] = self.open as u16;
+        self.open += 1;
     }
 
     pub fn take_parcel(&mut self) -> Option<Parcel> {
-        let open = self.open.pop()?;
-        let (floor, Open { to, events }) = (open.floor(), open);
-        let antimessages = events.iter().filter(|event| event.envelope.is_anti()).count() as u32;
+        self.open = self.open.checked_sub(1)?;
+        let lane = &mut self.lanes[self.open];
+        let (to, floor) = (lane.to, lane.floor());
+        let antimessages = lane.events.iter().filter(|event| event.envelope.is_anti()).count();
+        let mut events = self.spare.pop().unwrap_or_default();
+        events.append(&mut lane.events);
         self.positions[to] = CLOSED;
-        Some(Parcel { to, floor, antimessages, events })
+        Some(Parcel { to, floor, antimessages: antimessages as u32, events })
     }
 
     /// Keeps a received buffer for a later send.
@@ -103,53 +143,54 @@ impl<E: Send + Sync + 'static> Outbox<E> {
         }
     }
 
-    /// The cause of the held event that was sent first.
-    pub fn first_held_cause(&self) -> Option<Key> {
-        self.held.first_key_value().map(|((cause, _), _)| *cause)
-    }
-
+    #[inline(never)]
     fn pop_held(&mut self) -> Option<(Key, Event<E>)> {
-        let ((cause, envelope), payload) = self.held.pop_first()?;
-        self.held_envelopes.remove(&envelope);
+        let (cause, envelope) = self.held.first()?;
+        let payload = self.held_payloads[self.held.remove(cause, envelope)?].take()?;
         Some((cause, Event { envelope, payload }))
     }
 
-    /// Lets go the held events that were sent before `before`.
-    pub fn release(&mut self, before: Key) {
-        while self.first_held_cause().is_some_and(|cause| cause < before) {
+    pub fn floor(&self) -> Key {
+        let held = self.first().unwrap_or(Key::NEVER);
+        self.lanes[..self.open].iter().map(Lane::floor).fold(held, Key::min)
+    }
+
+    pub fn bytes(&self, payload_bytes: u64) -> u64 {
+        let each = size_of::<(Key, Event<E>)>() + size_of::<Envelope>();
+        self.held.by_key.len() as u64 * (each as u64 + payload_bytes)
+    }
+
+    /// Moves all that it has, held or not, to `events`.
+    pub fn empty_into(&mut self, events: &mut Vec<Event<E>>) {
+        self.release(Key::NEVER);
+        self.lanes.iter_mut().for_each(|lane| events.append(&mut lane.events));
+    }
+}
+
+impl<E: Clone + Send + Sync + 'static> HeldSends for Outbox<E> {
+    fn first(&self) -> Option<Key> {
+        self.held.by_key.first().map(|first| first.key)
+    }
+
+    fn first_cause(&self) -> Option<Key> {
+        self.held.first().map(|first| first.0)
+    }
+
+    fn release(&mut self, before: Key) {
+        while self.first_cause().is_some_and(|cause| cause < before) {
             if let Some((_, event)) = self.pop_held() {
                 self.batch(event);
             }
         }
     }
 
-    /// Takes the first `most` held events as one batch, whatever their destination.
-    pub fn bundle(&mut self, most: usize) -> (Box<dyn Batch>, Vec<Key>) {
+    fn take(&mut self, most: usize) -> (Box<dyn Batch>, Vec<Key>) {
         let (causes, events): (Vec<Key>, Vec<Event<E>>) =
             std::iter::from_fn(|| self.pop_held()).take(most).unzip();
         (Box::new(events), causes)
     }
-
-    pub fn held(&self) -> &BTreeSet<Envelope> {
-        &self.held_envelopes
-    }
-
-    pub fn floor(&self) -> Key {
-        let held = self.held_envelopes.first().map_or(Key::NEVER, |first| first.key);
-        self.open.iter().map(Open::floor).fold(held, Key::min)
-    }
-
-    pub fn bytes(&self) -> u64 {
-        (self.held.len() * (size_of::<(Key, Event<E>)>() + size_of::<Envelope>())) as u64
-    }
 }
-
-const ONE_MODEL: &str = "all processors of a run have the same event type";
 
 pub(super) fn unpack<E: 'static>(batch: Box<dyn Batch>) -> Buffer<E> {
-    (batch as Box<dyn Any>).downcast().expect(ONE_MODEL)
-}
-
-pub(super) fn look_inside<E: 'static>(batch: &dyn Batch) -> &[Event<E>] {
-    (batch as &dyn Any).downcast_ref::<Vec<Event<E>>>().expect(ONE_MODEL)
+    (batch as Box<dyn Any>).downcast().expect("all processors of a run have the same event type")
 }

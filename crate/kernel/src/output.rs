@@ -5,7 +5,7 @@ use model::{Collector, Key, Lp, Note, Record};
 use super::Placement;
 
 #[derive(Default)]
-pub struct Output {
+pub(crate) struct Output {
     pub records: Vec<Record>,
     pub collector: Collector,
     terminated: Vec<Lp>,
@@ -39,7 +39,10 @@ impl Output {
     }
 
     /// Gives each processor the output of its LPs.
-    pub fn split(self, placement: &Placement) -> Vec<Self> {
+    pub(crate) fn split(self, placement: &Placement) -> Vec<Self> {
+        if placement.members.len() == 1 {
+            return vec![self];
+        }
         let mut parts: Vec<Self> = placement.members.iter().map(|_| Self::default()).collect();
         for record in self.records {
             parts[placement.processor_of(record.lp)].records.push(record);

@@ -1,6 +1,9 @@
 //! Which processor holds which LPs.
 
-use model::Lp;
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use model::{Key, Lp};
 
 use super::event::{Envelope, Place};
 
@@ -36,5 +39,40 @@ impl Placement {
     #[inline]
     pub fn event_number(&self, envelope: &Envelope) -> u64 {
         (self.processor_of(envelope.key.source()) as u64) << 31 | u64::from(envelope.serial >> 1)
+    }
+}
+
+/// Addresses one processor's sends.
+pub(crate) struct Router {
+    pub placement: Arc<Placement>,
+    pub processor: usize,
+    /// The processors to which links have been announced.
+    pub announced: BTreeSet<usize>,
+    last_serial: u32,
+}
+
+impl Router {
+    pub fn new(placement: Arc<Placement>, processor: usize) -> Self {
+        Self { placement, processor, announced: BTreeSet::new(), last_serial: 1 }
+    }
+
+    #[inline(always)]
+    pub fn place_of(&self, lp: Lp) -> Place {
+        self.placement.places[lp as usize]
+    }
+
+    #[inline(always)]
+    pub fn envelope(&mut self, key: Key, to: Place) -> Envelope {
+        self.last_serial = self.last_serial.wrapping_add(2);
+        Envelope { key, serial: self.last_serial, to }
+    }
+
+    #[inline(always)]
+    pub fn is_local(&self, place: Place) -> bool {
+        place.processor() == self.processor
+    }
+
+    pub fn announce(&mut self, to: Lp) {
+        self.announced.insert(self.placement.processor_of(to));
     }
 }

@@ -2,24 +2,25 @@
 
 use model::{Digest, Model, Note};
 
-use super::Kernel;
 use super::event::Event;
 use super::execute::handle;
+use super::kernel::Kernel;
 
 impl<M: Model> Kernel<M> {
     /// Executes the event twice, undoing it each time. What it finds becomes the event's fault.
     pub(super) fn rehearse(&mut self, event: &Event<M::Event>) {
-        let logs_changes = self.effects.logs_changes;
-        self.effects.logs_changes = self.model.saves_incrementally();
-        let verdict =
+        let logs_changes = self.running.effects.logs_changes;
+        self.running.effects.logs_changes = self.model.saves_incrementally();
+        let finding =
             self.try_and_undo(event).and_then(|first| match self.try_and_undo(event)? {
                 second if second == first => Ok(()),
                 _ => Err("executing it again from the same state gave another outcome; the model \
                       depends on something outside its state and random stream"),
             });
-        self.effects.logs_changes = logs_changes;
-        if let Err(reason) = verdict {
-            (self.effects.unusual, self.effects.fault) = (true, Some(reason.to_owned()));
+        self.running.effects.logs_changes = logs_changes;
+        if let Err(reason) = finding {
+            (self.running.effects.unusual, self.running.effects.fault) =
+                (true, Some(reason.to_owned()));
         }
     }
 
@@ -27,19 +28,19 @@ impl<M: Model> Kernel<M> {
     fn try_and_undo(&mut self, event: &Event<M::Event>) -> Result<u64, &'static str> {
         let hash = |state: &M::State| Digest::default().value(state).hash;
         let lp = &mut self.lps[event.envelope.to.index()];
-        let (before, copy, mut vitals) = (hash(&lp.state), lp.state.clone(), lp.vitals.clone());
-        let effects = &mut self.effects;
+        let (before, copy, mut control) = (hash(&lp.state), lp.state.clone(), lp.control.clone());
+        let effects = &mut self.running.effects;
         handle(
             &*self.model,
             lp.id,
-            &mut vitals,
+            &mut control,
             &mut lp.state,
             event.key(),
             &event.payload,
             effects,
         );
 
-        let mut outcome = Digest::default().value(&lp.state).word(vitals.random.bits());
+        let mut outcome = Digest::default().value(&lp.state).word(control.random.bits());
         for sent in &effects.sent {
             outcome = outcome.value(&(sent.key(event.key()), sent.to, &sent.payload));
         }

@@ -2,16 +2,22 @@
 
 use std::mem;
 
-use model::{Key, Model, Note, Seconds};
+use model::{Key, Lp, Model, Note, Seconds};
 
+use super::any_kernel::Action;
 use super::event::{Envelope, Event};
-use super::suspended::Doubt;
-use super::{Deed, Kernel, Pace, Saving};
+use super::execute::{chain, handle};
+use super::history::{NO_ENTRY, Snapshot};
+use super::kernel::Kernel;
+use super::suspended::SuspendedSend;
+use super::work::Pace;
 
 /// On a real clock, the first so many rollbacks are timed, and after that one in so many.
 const TIMING_STRIDE: u64 = 32;
-/// So few may wait until they come to the front, however short the queue.
-const FEW_TOMBSTONES: usize = 64;
+
+/// Deals with an undone event and what it sent.
+type Retract<'a, M> =
+    dyn FnMut(&mut Kernel<M>, Event<<M as Model>::Event>, &[(Envelope, u64)]) + 'a;
 
 impl<M: Model> Kernel<M> {
     /// Whether this is an antimessage or a straggler.
@@ -19,29 +25,25 @@ impl<M: Model> Kernel<M> {
     pub(super) fn disturbs(&self, envelope: &Envelope) -> bool {
         let lp = &self.lps[envelope.to.index()];
         envelope.is_anti()
-            || (lp.vitals.clock >= envelope.key.time() && self.has_executed_beyond(envelope))
+            || (lp.control.clock >= envelope.key.time() && self.has_executed_beyond(envelope))
     }
 
     fn has_executed_beyond(&self, envelope: &Envelope) -> bool {
-        let last = self.history.get(self.lps[envelope.to.index()].last_entry);
-        last.is_some_and(|last| last.event.envelope > *envelope)
+        self.history.get_beyond(self.lps[envelope.to.index()].last_entry, *envelope).is_some()
     }
 
     pub(super) fn settle_front(&mut self) {
-        if self.setup.saving == Saving::Never {
+        if !self.saver.keeps_history() {
             return;
         }
-        if self.tombstones > self.tombstone_limit + self.queue.len() / 3 + FEW_TOMBSTONES {
-            self.tombstones = self.queue.annihilate_all();
-            self.tombstone_limit = 2 * self.tombstones;
-        }
+        self.pending.tidy();
         loop {
             self.cancel_expired();
-            let Some(next) = self.queue.peek().map(|next| next.envelope) else { return };
+            let Some(next) = self.pending.queue.peek().map(|next| next.envelope) else { return };
             if !self.disturbs(&next) {
                 return;
             }
-            if let Some(event) = self.queue.pop(&Key::NEVER) {
+            if let Some(event) = self.pending.queue.pop() {
                 self.repair(event);
             }
         }
@@ -56,149 +58,159 @@ impl<M: Model> Kernel<M> {
                 return self.splice(event);
             }
             self.roll_back(envelope);
-            return self.requeue(event);
+            return self.pending.requeue(event);
         }
         if self.has_executed_beyond(&envelope) {
             self.roll_back(envelope);
         }
-        // Links keep their order, so the event came before its antimessage and is now next.
-        let cancelled = self.queue.pop(&Key::NEVER).map(|event| event.envelope);
-        assert_eq!(cancelled, Some(envelope.positive()), "an antimessage found no event");
-        self.tombstones -= 1;
+        self.pending.annihilate(&event);
     }
 
     /// Undoes the events of `cause`'s LP that come after it.
     pub(super) fn roll_back(&mut self, cause: Envelope) {
-        let real = !matches!(self.setup.pace, Pace::Simulated(_));
-        let rollbacks = self.tally.rollbacks;
-        let weight = if rollbacks < TIMING_STRIDE { 1 } else { TIMING_STRIDE };
-        let start = (real && rollbacks.is_multiple_of(weight)).then(Seconds::now);
-
-        let undone = self.unwind(cause, true);
-        self.count_rollback(cause.to.index(), undone);
-        self.clock = cause.key.time();
-
+        let start = self.is_timing().then(Seconds::now);
+        let rollbacks = self.accounts.tally.rollbacks;
+        let undone = self.unwind(cause, &mut Self::retract);
+        self.accounts.count_rollback(cause.to.index(), undone);
+        self.running.clock = cause.key.time();
         if let Some(start) = start {
-            self.tally.backward += start.elapsed() * weight as f64;
+            let weight = if rollbacks < TIMING_STRIDE { 1 } else { TIMING_STRIDE };
+            self.accounts.tally.backward += start.elapsed() * weight as f64;
         }
     }
 
-    pub(super) fn count_rollback(&mut self, index: usize, undone: u64) {
-        if let Some(lp) = self.lp_counters.get_mut(index) {
-            lp.rolled_back_events += undone;
-            lp.rollbacks += u64::from(undone > 0);
-        }
-        self.tally.undone += undone;
-        self.tally.rollbacks += u64::from(undone > 0);
-        self.tally.deepest_rollback = self.tally.deepest_rollback.max(undone);
+    fn is_timing(&self) -> bool {
+        let rollbacks = self.accounts.tally.rollbacks;
+        !matches!(self.setup.pace, Pace::Simulated(_))
+            && (rollbacks < TIMING_STRIDE || rollbacks.is_multiple_of(TIMING_STRIDE))
     }
 
     /// Restores the LP to before its first event beyond `cause`, and gives how many events the
-    /// model had handled since. Unless the run `goes_on`, nothing is cancelled or queued again.
-    fn unwind(&mut self, cause: Envelope, goes_on: bool) -> u64 {
-        let index = cause.to.index();
-        let mut undone = 0;
-        let mut envelopes = Vec::new();
-        let mut sends = mem::take(&mut self.undone_sends);
-        loop {
+    /// model had handled since.
+    pub(super) fn unwind(&mut self, cause: Envelope, retract: &mut Retract<M>) -> u64 {
+        let (index, pace) = (cause.to.index(), self.setup.pace);
+        let (mut undone, mut envelopes) = (0, Vec::new());
+        // Whether the earliest undone entry had a copy, if any was undone.
+        let mut had_copy = None;
+        let mut sends = mem::take(&mut self.suspended.scratch);
+        while let Some(entry) = self.history.get_beyond(self.lps[index].last_entry, cause) {
             let lp = &mut self.lps[index];
-            let number = lp.last_entry;
-            let entry = self.history.get(number).filter(|entry| entry.event.envelope > cause);
-            let Some(entry) = entry else { break };
-            let event = entry.event.clone();
-            (lp.vitals, lp.last_entry) = (entry.vitals.clone(), entry.previous);
+            let (number, event) = (lp.last_entry, self.history.event(lp.last_entry));
+            lp.last_entry = entry.previous();
             if entry.was_handled() {
                 undone += 1;
-                envelopes.extend(self.setup.keeps_deeds.then_some(event.envelope));
+                envelopes.extend(self.setup.logs_actions.then_some(event.envelope));
             }
             for note in self.history.notes_of(number).rev() {
                 if let Note::Change { slot, old } = note {
                     self.model.undo(&mut lp.state, slot, old);
-                    self.tally.backward += self.setup.pace.pay(None, |prices| prices.log);
+                    self.accounts.tally.backward += pace.pay(None, |prices| prices.log);
                 }
             }
+            had_copy = Some(self.history.restore(number, &mut lp.control, &mut lp.state));
+            let id = lp.id;
+            self.faults.retain(|fault| (fault.key, fault.lp) != (event.key(), id));
             sends.extend(self.history.sends_of(number));
-            if let Some(saved) = self.history.state_mut(number) {
-                mem::swap(&mut lp.state, saved);
-            }
             self.history.strike(number);
-            if goes_on {
-                self.retract(event, &sends);
-            }
+            retract(self, event, &sends);
             sends.clear();
         }
-        self.undone_sends = sends;
+        self.suspended.scratch = sends;
         self.history.trim();
         if undone > 0 {
-            self.restore_after_undoing(index, undone as usize);
+            self.accounts.tally.backward += pace.pay(None, |prices| prices.restore);
+        }
+        match had_copy.filter(|_| self.saver.has_coasted_entries()) {
+            Some(true) => self.saver.rolled_back(&mut self.history, index, (NO_ENTRY, 0)),
+            Some(false) => {
+                let lp = &self.lps[index];
+                let (rebuilt, base, coasted) = self.coast_through(lp.last_entry, lp.id);
+                let lp = &mut self.lps[index];
+                (lp.control, lp.state) = rebuilt;
+                self.saver.rolled_back(&mut self.history, index, (base, coasted));
+            }
+            None => {}
         }
         if !envelopes.is_empty() {
-            self.deeds.push(Deed::RolledBack { cause, undone: envelopes });
+            self.accounts.actions.push(Action::RolledBack { cause, undone: envelopes });
         }
         undone
+    }
+
+    /// Rebuilds the LP after the entry `last`: from the LP's last copy, by handling the events
+    /// since with their sends dropped. Also gives the entry of that copy and the number of events.
+    pub(super) fn coast_through(&mut self, last: u32, lp: Lp) -> (Snapshot<M::State>, u32, u64) {
+        const RETAINED: &str = "the history retains the entries back to a copy";
+        let (pace, is_timing) = (self.setup.pace, self.is_timing());
+        let mut path = mem::take(&mut self.saver.path);
+        let (mut base, began) = (last, is_timing.then(Seconds::now));
+        let (control, state) = loop {
+            let entry = self.history.get(base).expect(RETAINED);
+            path.push(base);
+            match self.history.copy(base) {
+                Some(copy) => break copy,
+                None => base = entry.previous(),
+            }
+        };
+        let search = began.map(Seconds::elapsed);
+        let (mut control, mut state) = (control.clone(), state.clone());
+        let (start, mut coasted, mut charged) = (is_timing.then(Seconds::now), 0, Seconds::ZERO);
+        let effects = &mut self.running.effects;
+        for number in path.drain(..).rev() {
+            let entry = self.history.get(number).expect(RETAINED);
+            let (key, payload) = (entry.envelope.key, self.history.payload(number));
+            if !entry.was_handled() {
+                control.advance(key.time());
+                control.skips_next = key.is_withdrawal();
+                continue;
+            }
+            control.digest = chain(control.digest, key, payload);
+            handle(&*self.model, lp, &mut control, &mut state, key, payload, effects);
+            charged += pace.pay(effects.work, |prices| prices.event);
+            effects.clear();
+            coasted += 1;
+        }
+        self.saver.path = path;
+        self.accounts.tally.coasted += coasted;
+        if matches!(pace, Pace::Simulated(_)) {
+            self.accounts.tally.backward += charged;
+            self.saver.coasted(charged, coasted);
+        } else if let Some((start, search)) = start.zip(search) {
+            self.saver.coasted(start.elapsed() + search, coasted);
+        }
+        ((control, state), base, coasted)
     }
 
     /// Queues an undone event again, and cancels or suspends what it sent.
     pub(super) fn retract(&mut self, event: Event<M::Event>, sends: &[(Envelope, u64)]) {
         let cause = event.key();
         for &(envelope, payload_hash) in sends {
-            let anti = Event { envelope: envelope.anti(), payload: event.payload.clone() };
             // Several withdrawals can share a key, so they could not be told apart when suspended.
-            match self.setup.lazy_cancellation && !envelope.key.is_withdrawal() {
-                true => self.suspended.insert(Doubt { cause, payload_hash, anti }),
-                false => self.cancel(cause, anti),
+            if self.setup.lazy_cancellation && !envelope.key.is_withdrawal() {
+                self.running.spare_payload.get_or_insert_with(|| event.payload.clone());
+                self.suspended.insert(SuspendedSend { cause, payload_hash, envelope });
+            } else {
+                self.cancel(cause, envelope, event.payload.clone());
             }
         }
-        let id = self.lps[event.envelope.to.index()].id;
-        self.faults.retain(|fault| (fault.key, fault.lp) != (cause, id));
-        self.requeue(event);
+        self.pending.requeue(event);
     }
 
     #[inline(never)]
-    pub(super) fn requeue(&mut self, event: Event<M::Event>) {
-        self.queue.push(event);
-    }
-
-    pub(super) fn cancel(&mut self, cause: Key, anti: Event<M::Event>) {
-        if anti.envelope.to.processor() == self.processor {
-            self.tombstones += 1;
-            self.requeue(anti);
-        } else {
-            self.outbox.post(cause, anti);
+    pub(super) fn cancel(&mut self, cause: Key, sent: Envelope, payload: M::Event) {
+        let anti = Event { envelope: sent.anti(), payload };
+        match self.router.is_local(sent.to) {
+            true => self.pending.requeue(anti),
+            false => self.outbox.post(cause, anti),
         }
     }
 
     /// Cancels the suspended sends whose causes the processor has passed.
     pub(super) fn cancel_expired(&mut self) {
         if self.setup.lazy_cancellation {
-            while let Some(doubt) = self.suspended.take_expired(self.queue.next_key()) {
-                self.cancel(doubt.cause, doubt.anti);
-            }
-        }
-    }
-
-    /// Rolls back every LP to before `cause`. The history must be in order of key, as it is when
-    /// this is the only way in which the processor rolls back.
-    pub(super) fn rewind_all(&mut self, cause: Envelope) {
-        loop {
-            let newest = self.history.live().next().map(|entry| entry.event.envelope);
-            let Some(newest) = newest.filter(|newest| *newest > cause) else { break };
-            self.roll_back(Envelope { to: newest.to, ..cause });
-        }
-    }
-
-    /// Undoes whatever is not committed when a run stops early.
-    pub(super) fn abandon(&mut self, gvt: Key) {
-        self.setup.pace = Pace::Hurried;
-        if self.history.live().any(|entry| entry.event.key() >= gvt) {
-            for index in 0..self.lps.len() {
-                let to = super::Place::new(self.processor, index);
-                // No straggler undid these, so they count as never executed.
-                let abandoned = self.unwind(Envelope { key: gvt, serial: 0, to }, false);
-                self.tally.executed -= abandoned;
-                if let Some(lp) = self.lp_counters.get_mut(index) {
-                    lp.executed_events -= abandoned;
-                }
+            while let Some(send) = self.suspended.take_expired(self.pending.queue.next_key()) {
+                let payload = self.running.spare_payload.clone().expect("suspending keeps one");
+                self.cancel(send.cause, send.envelope, payload);
             }
         }
     }

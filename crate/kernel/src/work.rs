@@ -15,6 +15,12 @@ pub struct Prices {
     pub restore: f64,
 }
 
+impl Prices {
+    pub(super) fn copy(&self, bytes: u64) -> f64 {
+        self.save + self.save_byte * bytes as f64
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub enum Pace {
     /// Everything is priced, and nothing takes real time.
@@ -22,7 +28,7 @@ pub enum Pace {
     /// The work that a model declares keeps the processor busy.
     Real,
     /// Declared work is left out, when only the history matters.
-    Hurried,
+    Skipping,
 }
 
 impl Pace {

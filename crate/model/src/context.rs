@@ -9,7 +9,7 @@ use crate::limits::MAX_ZERO_DELAY_DEPTH;
 
 /// The part of an LP that the kernel keeps for it. It is saved and restored with its state.
 #[derive(Clone, Debug)]
-pub struct Vitals {
+pub struct ControlBlock {
     pub random: Random,
     /// The hash of the LP's events so far.
     pub digest: u64,
@@ -24,7 +24,20 @@ pub struct Vitals {
     pub overran: bool,
 }
 
-impl Vitals {
+impl ControlBlock {
+    /// That of an LP that has not started.
+    pub fn new(seed: u64, lp: Lp) -> Self {
+        Self {
+            random: Random::new(seed, lp.into()),
+            digest: super::Digest::default().word(lp.into()).hash,
+            clock: 0.0,
+            sends: 0,
+            life: Life::Alive,
+            skips_next: false,
+            overran: false,
+        }
+    }
+
     #[inline]
     pub fn advance(&mut self, time: f64) {
         self.sends = if self.clock.to_bits() == time.to_bits() { self.sends } else { 0 };
@@ -122,15 +135,20 @@ impl Ticket {
 pub struct Context<'a, E> {
     lp: Lp,
     key: Key,
-    vitals: &'a mut Vitals,
+    control: &'a mut ControlBlock,
     effects: &'a mut Effects<E>,
 }
 
 impl<E> Effects<E> {
     /// The context of the event at `key`, whose effects then gather here.
     #[inline(always)]
-    pub fn context<'a>(&'a mut self, lp: Lp, key: Key, vitals: &'a mut Vitals) -> Context<'a, E> {
-        Context { lp, key, vitals, effects: self }
+    pub fn context<'a>(
+        &'a mut self,
+        lp: Lp,
+        key: Key,
+        control: &'a mut ControlBlock,
+    ) -> Context<'a, E> {
+        Context { lp, key, control, effects: self }
     }
 }
 
@@ -156,7 +174,7 @@ impl<E> Context<'_, E> {
     /// This LP's random stream.
     #[inline]
     pub fn random(&mut self) -> &mut Random {
-        &mut self.vitals.random
+        &mut self.control.random
     }
 
     /// Sends an event to the LP `to`, to happen `delay` from now. An infinite delay means never.
@@ -224,7 +242,7 @@ impl<E> Context<'_, E> {
 
     /// Ends this LP for good. Events that reach it later are dropped.
     pub fn terminate(&mut self) {
-        if std::mem::replace(&mut self.vitals.life, Life::Terminated) == Life::Alive {
+        if std::mem::replace(&mut self.control.life, Life::Terminated) == Life::Alive {
             self.unusual().notes.push(Note::Terminated);
         }
     }
@@ -257,7 +275,7 @@ impl<E> Context<'_, E> {
         let (now, forward) = (self.now(), delay >= 0.0);
         // A delay too small to change the time counts as zero, which keeps the order.
         let depth = if time.to_bits() == now.to_bits() { self.key.depth() + 1 } else { 0 };
-        let count = self.vitals.sends;
+        let count = self.control.sends;
         if !forward
             || to >= self.effects.lps
             || depth > MAX_ZERO_DELAY_DEPTH
@@ -267,7 +285,7 @@ impl<E> Context<'_, E> {
             return Key::new(f64::INFINITY, now, 0, self.lp, 0);
         }
         let key = Key::new(time, now, depth, self.lp, count);
-        self.vitals.sends += 1;
+        self.control.sends += 1;
         if time < self.effects.end_time {
             self.effects.sent.push(Outgoing {
                 time_bits: key.time_bits,
@@ -276,7 +294,7 @@ impl<E> Context<'_, E> {
                 payload,
             });
         } else if delay.is_finite() {
-            self.vitals.overran = true;
+            self.control.overran = true;
             if self.effects.end_time.is_infinite() {
                 self.overflow(delay);
             }

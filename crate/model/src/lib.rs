@@ -14,7 +14,7 @@ mod report;
 mod statistics;
 
 pub use clock::Seconds;
-pub use context::{Context, Effects, Life, Ticket, Vitals};
+pub use context::{Context, ControlBlock, Effects, Life, Ticket};
 pub use digest::{Digest, kind_name};
 pub use error::{Error, ErrorKind, Result};
 pub use key::Key;

@@ -7,3 +7,5 @@ pub const MAX_FILE_BYTES: usize = 64 << 20;
 pub const MAX_NESTING: usize = 128;
 pub const MAX_ZERO_DELAY_DEPTH: u32 = 1_000_000;
 pub const MAX_ARCS: usize = 1 << 24;
+/// Beyond this, a result has no counters for each LP.
+pub const MAX_COUNTED_LPS: usize = 20_000;

@@ -82,12 +82,13 @@ fn a_busy_corner_is_named_as_imbalance_though_the_others_roll_back() {
     let fast = json!({ "lps": [0, 1, 2, 3, 4, 5, 6, 7], "increment": { "kind": "exponential", "mean": 0.05 } });
     let topology = json!({ "kind": "torus", "rows": 4, "columns": 8 });
     let model = json!({ "kind": "synthetic", "topology": topology, "population": 0, "self_initiating": "messages", "groups": [fast] });
-    let scenario =
-        json!({ "model": model, "end_time": 100, "partition": "blocks", "platform": "virtual" });
-    let advice = summary(&plan(
-        json!({ "kind": "advice", "scenario": scenario, "processors": [4], "protocols": ["time-warp"] }),
-    ));
-    assert!(names(&advice, "imbalance"), "{}", advice["reasons"]);
+    for (partition, is_uneven) in [("blocks", true), ("auto", false)] {
+        let scenario = json!({ "model": model, "end_time": 100, "partition": partition, "platform": "virtual" });
+        let advice = summary(&plan(
+            json!({ "kind": "advice", "scenario": scenario, "processors": [4], "protocols": ["time-warp"] }),
+        ));
+        assert_eq!(names(&advice, "imbalance"), is_uneven, "{}", advice["reasons"]);
+    }
 }
 
 #[test]

@@ -4,6 +4,7 @@
 mod advice;
 mod anova;
 mod bad_files;
+mod balancing;
 mod calibration;
 mod circuit_files;
 mod command_line;
@@ -20,6 +21,7 @@ mod models;
 mod own_lab;
 mod placement;
 mod presets;
+mod processor_count;
 mod protocols;
 mod queueing_files;
 mod release;

@@ -1,6 +1,6 @@
 //! A run keeps to its memory budget, or ends there with its figures.
 
-use elastic_time::{ErrorKind, Links};
+use elastic_time::{Context, ErrorKind, Links, Model, Platform, Simulation};
 use serde_json::json;
 
 use crate::scripted::{Scripted, Step, ideal, one_event};
@@ -54,4 +54,50 @@ fn history_is_freed_for_the_budget_when_a_protocols_own_rounds_are_slow() {
     let simulation = model.on(json!({ "kind": "local-time-warp" }), ideal(2, 1.0));
     let totals = simulation.end_time(1e4).memory_budget(100_000).run().unwrap().report.totals;
     assert_eq!(totals.committed_events, 9999);
+}
+
+/// Keeps so many bytes more with each event: in its state, or in an event that is never due.
+#[derive(Clone, Copy)]
+struct Hoarder {
+    in_states: usize,
+    in_events: usize,
+}
+
+impl Model for Hoarder {
+    type State = Vec<u8>;
+    type Event = Vec<u8>;
+
+    fn lps(&self) -> usize {
+        4
+    }
+
+    fn start(&self, context: &mut Context<Vec<u8>>) -> Vec<u8> {
+        context.schedule(1.0, Vec::new());
+        Vec::new()
+    }
+
+    fn handle(&self, kept: &mut Vec<u8>, _: &Vec<u8>, context: &mut Context<Vec<u8>>) {
+        kept.resize(kept.len() + self.in_states, 7);
+        context.schedule(1.0, Vec::new());
+        if self.in_events > 0 {
+            context.schedule(1e4, vec![7; self.in_events]);
+        }
+    }
+}
+
+#[test]
+fn heap_memory_in_states_and_in_events_counts_against_the_budget() {
+    // A thousand bytes an event come to 8 MB by time 2,000, in which the rest takes under 1 MB.
+    for (in_states, in_events) in [(1000, 0), (0, 1000), (0, 1)] {
+        for platform in [Platform::sequential(), Platform::threads(2), Platform::simulated(2)] {
+            let simulation = Simulation::new(Hoarder { in_states, in_events }).platform(platform);
+            let end_time = if in_events > 1 { 1.2e4 } else { 2e3 };
+            let error = simulation.end_time(end_time).memory_budget(3_000_000).run().err();
+            assert_eq!(error.is_some(), in_states + in_events == 1000, "{error:?}");
+            if let Some(error) = error {
+                assert!(error.to_string().contains("memory budget"), "{error}");
+                assert!(error.partial().unwrap().totals.committed_events < 8000);
+            }
+        }
+    }
 }

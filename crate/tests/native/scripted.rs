@@ -2,9 +2,7 @@
 
 use std::sync::Arc;
 
-use elastic_time::{
-    Context, Links, Model, Outcome, Partition, Platform, Protocol, Result, Simulation,
-};
+use elastic_time::{Context, Links, Model, Outcome, Platform, Protocol, Result, Simulation};
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -55,9 +53,8 @@ impl Scripted {
         adjust: impl Fn(Simulation<Self>) -> Simulation<Self>,
     ) -> impl Iterator<Item = (String, Result<Outcome<Self>>)> {
         ways().map(move |(name, protocol, platform)| {
-            // The automatic partition would leave some of these models on one thread.
-            let spread = Simulation::new(self.clone()).partition(Partition::Blocks);
-            (name, adjust(spread.protocol(protocol).platform(platform)).run())
+            let simulation = Simulation::new(self.clone()).protocol(protocol).platform(platform);
+            (name, adjust(simulation).run())
         })
     }
 

@@ -15,8 +15,9 @@ fn soak(seeds: u64, threads: bool) -> BTreeMap<String, f64> {
         let kind = settings["protocol"]["kind"].as_str().unwrap().to_owned();
         let totals = report.totals;
         let general = [
-            (kind, totals.rolled_back_events as f64),
+            (kind.clone(), totals.rolled_back_events as f64),
             ("coasted".into(), totals.coasted_events as f64),
+            (format!("cuts under {kind}"), report.changes.len() as f64),
         ];
         for (name, value) in totals.protocol.into_iter().chain(general) {
             *seen.entry(name).or_default() += value;
@@ -29,6 +30,7 @@ fn assert_all_rolled_back_but_the_conservative(seen: &BTreeMap<String, f64>) {
     for protocol in elastic_time::Protocol::all() {
         let kind = protocol.kind();
         assert_eq!(seen[kind] > 0.0, kind != "chandy-misra", "{kind} undid {}", seen[kind]);
+        assert!(seen[&format!("cuts under {kind}")] > 0.0, "{kind} was never cut");
     }
 }
 

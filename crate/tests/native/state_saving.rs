@@ -1,9 +1,11 @@
 //! Large states, the forced-rollback check and the critical path, through the Rust API.
 
+use std::sync::Arc;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
 use elastic_time::{Context, Model, Options, Platform, Protocol, Report, Result, Simulation};
+use serde::Serialize;
 
 use crate::scripted::{Scripted, Step, ideal};
 
@@ -70,6 +72,50 @@ fn by_default_a_large_state_is_not_copied_for_every_event() {
             (0, 0)
         );
         assert_eq!([periodic.digest, incremental.digest], [digest.as_str(); 2]);
+    }
+}
+
+/// Starts empty, and counts how often it is copied.
+#[derive(Default, Serialize)]
+struct Backlog(Vec<u64>, #[serde(skip)] Arc<AtomicU32>);
+
+impl Clone for Backlog {
+    fn clone(&self) -> Self {
+        self.1.fetch_add(1, Relaxed);
+        Self(self.0.clone(), self.1.clone())
+    }
+}
+
+struct Backlogs(Arc<AtomicU32>);
+
+impl Model for Backlogs {
+    type State = Backlog;
+    type Event = ();
+
+    fn lps(&self) -> usize {
+        8
+    }
+
+    fn start(&self, context: &mut Context<()>) -> Backlog {
+        context.schedule(1.0, ());
+        Backlog(Vec::new(), self.0.clone())
+    }
+
+    fn handle(&self, backlog: &mut Backlog, _: &(), context: &mut Context<()>) {
+        if backlog.0.len() < 2000 {
+            backlog.0.push(context.now() as u64);
+        }
+        context.schedule(1.0, ());
+    }
+}
+
+#[test]
+fn a_state_that_starts_empty_and_grows_comes_to_be_copied_seldom() {
+    for platform in [Platform::simulated(2), Platform::threads(2)] {
+        let copies = Arc::new(AtomicU32::new(0));
+        let simulation = Simulation::new(Backlogs(copies.clone())).platform(platform);
+        let events = simulation.end_time(1e4).run().unwrap().report.totals.committed_events;
+        assert!(u64::from(copies.load(Relaxed)) < events / 4, "{copies:?} in {events}");
     }
 }
 

@@ -2,6 +2,7 @@
 
 #![cfg(target_arch = "wasm32")]
 
+mod allocator;
 #[cfg(feature = "experiments")]
 mod experiment;
 mod files;
@@ -14,6 +15,15 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use wasm_bindgen::prelude::*;
 pub use wasm_bindgen_rayon::init_thread_pool;
+
+#[global_allocator]
+static ALLOCATOR: allocator::Cached = allocator::Cached;
+
+#[cfg(feature = "benchmarks")]
+#[wasm_bindgen(start)]
+fn start() {
+    benchmarks::register();
+}
 
 type Answer<T = String> = Result<T, Thrown>;
 

@@ -4,17 +4,18 @@ import { guard } from "lit/directives/guard.js";
 import type { Outcome } from "../setup/events";
 import "../chart/chart";
 import { hasThreads, type Layout, layout, type Result, type Scenario } from "../engine";
+import { platformTraits } from "../setup/platforms";
 import { isUsersOwn, mainScenario, processorsOf, titleOf, usesThreads } from "../setup/setup";
-import { View } from "../view/view";
 import "../results/results";
-import "../topology/topology";
 import { counted } from "../ui/format";
 import { icon } from "../ui/icons";
 import { styled } from "../ui/styles";
+import { View } from "../view/view";
 import { chartOf, MEASURES } from "./charts";
 import styles from "./compare.css?inline";
 import { Comparison, type Entry } from "./comparison";
 import "./details";
+import { partitionCard } from "./partition";
 import { scaleSlider } from "./scale-slider";
 import { digestMark, summaryTable, verdict } from "./summary";
 
@@ -114,15 +115,19 @@ export class CompareView extends View {
 
   /** Where the runs take place: as the results say or, before there are any, as the scenario asks. */
   private get platform(): { clock: string; description: string } {
-    const result = this.comparison.entries.find((entry) => entry.result)?.result;
-    const scenario = result?.scenario ?? this.setup.scenario;
-    const { kind } = scenario.platform ?? {};
-    const simulated = result
-      ? result.clock === "virtual"
-      : kind === "virtual" || (usesThreads(scenario) && !hasThreads());
+    const results = this.comparison.entries.flatMap(({ result }) => result ?? []);
+    const scenarios = results.length > 0 ? results.map((it) => it.scenario) : [this.setup.scenario];
+    const traits = platformTraits(scenarios[0] ?? {});
+    const simulated =
+      traits.simulated || (traits.threaded && results.length === 0 && !hasThreads());
     const noun = simulated ? "simulated processor" : "real thread";
-    const count = kind === "sequential" ? 1 : (result?.processors.length ?? processorsOf(scenario));
-    const description = `On ${count === undefined ? `${noun}s` : counted(count, noun)}.`;
+    // Runs that find their own number need not agree on it.
+    const counts = traits.parallel ? scenarios.flatMap((it) => processorsOf(it) ?? []) : [1];
+    const [fewest, most] = [Math.min(...counts), Math.max(...counts)];
+    const description =
+      counts.length === 0
+        ? `On ${noun}s.`
+        : `On ${fewest < most ? `${fewest} to ` : ""}${counted(most, noun)}.`;
     return { clock: simulated ? "Simulated" : "Real", description };
   }
 
@@ -181,10 +186,8 @@ export class CompareView extends View {
       (measure) => html`<elastic-chart class="card" id=${measure.id}
         .data=${chartOf(measure, this.comparison.entries, clock)}></elastic-chart>`,
     );
-    const topology = html`<section class="card">
-      <h3>Topology and partition</h3>
-      <elastic-topology .layout=${this.layout}></elastic-topology>
-    </section>`;
+    const last = this.comparison.entries.findLast(({ result }) => result);
+    const topology = partitionCard(this.layout, last);
     return html`<div class="figures">${charts}${this.shows("topology") ? topology : nothing}</div>`;
   }
 

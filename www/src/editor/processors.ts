@@ -1,5 +1,6 @@
 // How a setup divides its LPs among processors, and those among clusters.
 import type { Platform, Protocol } from "../engine";
+import { platformTraits } from "../setup/platforms";
 import { processorsOf, type Setup } from "../setup/setup";
 import type { Draft } from "./draft";
 
@@ -38,7 +39,7 @@ export function withClusters(setup: Setup, clusterOf: number[]): Setup {
 /** LPs and clusters that referred to a processor that is gone move to the last one. */
 export function withProcessors(setup: Setup, processors: number): Setup {
   const { platform = { kind: "threads" }, partition } = setup.scenario;
-  const kind = platform.kind === "sequential" ? "virtual" : platform.kind;
+  const kind = platformTraits({ platform }).parallel ? platform.kind : "virtual";
   const scenario = { ...setup.scenario, platform: { ...platform, kind, processors } as Platform };
   if (Array.isArray(partition))
     scenario.partition = partition.map((at) => Math.min(at, processors - 1));

@@ -11,6 +11,7 @@ import {
   study,
 } from "../engine";
 import { valueIn } from "../forms/inputs";
+import { platformTraits } from "../setup/platforms";
 import { mainScenario } from "../setup/setup";
 import { counted, words } from "../ui/format";
 import { icon } from "../ui/icons";
@@ -86,7 +87,7 @@ export class Study extends Experiment<Question, Findings> {
         high: valueIn(high),
       };
     });
-    const simulated = setup.scenario.platform?.kind === "virtual";
+    const { simulated } = platformTraits(setup.scenario);
     const responses = simulated ? [...RESPONSES, "communication_overhead"] : RESPONSES;
     return { scenario: mainScenario(setup), factors, responses, replications } as Question;
   }

@@ -1,5 +1,6 @@
 import type { Protocol, Scenario } from "../engine";
 import { words } from "../ui/format";
+import { platformTraits } from "./platforms";
 
 /** What the user has set up: one scenario, and the protocols to run it under. Never changed in place. */
 export interface Setup {
@@ -57,6 +58,6 @@ export function processorsOf({ platform }: Scenario): number | undefined {
   return typeof processors === "number" ? processors : undefined;
 }
 
-export function usesThreads({ platform }: Scenario): boolean {
-  return (platform?.kind ?? "threads") === "threads";
+export function usesThreads(scenario: Scenario): boolean {
+  return platformTraits(scenario).threaded === true;
 }

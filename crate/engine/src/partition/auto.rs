@@ -1,8 +1,7 @@
 //! The `auto` partition: recursive bisection, on a shrunken graph if the real one is large.
 
 use super::bisect::{Balance, bisect};
-use super::blocks;
-use super::weighted::Weighted;
+use super::weighted::{Weighted, declared_links};
 
 /// The nodes and links that bisection may visit, over all its levels and attempts.
 const EFFORT: usize = 600_000;
@@ -12,10 +11,39 @@ const NODES_PER_PART: usize = 16;
 /// A part may be larger than the mean by one in this many.
 const TOLERANCE: u32 = 50;
 
+/// A first partition that can be improved later may take this long.
+const QUICK_SECONDS: f64 = 0.015;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Effort {
+    /// Its time is not the run's, or it cannot be changed later.
+    Thorough,
+    /// The run waits for it.
+    Quick,
+}
+
+/// About how long a quick division takes.
+pub(crate) fn seconds_to_divide(lps: usize, arcs: usize, parts: usize) -> f64 {
+    70e-9 * (lps + 2 * arcs) as f64 * (0.5 + 0.5 * f64::from(levels(parts)))
+}
+
+pub(super) fn blocks(lps: usize, processors: usize) -> Vec<u16> {
+    let parts = processors.min(lps) as u64;
+    (0..lps as u64).map(|lp| (lp * parts / lps as u64) as u16).collect()
+}
+
 /// For more LPs than parts.
-pub(super) fn partition(lps: usize, arcs: &[(u32, u32, f64)], parts: usize) -> Vec<u16> {
-    let graph = Weighted::from_arcs(lps, arcs);
-    let (found, in_order) = (divide(&graph, parts), blocks(lps, parts));
+pub(super) fn partition(
+    lps: usize,
+    arcs: &[(u32, u32, f64)],
+    parts: usize,
+    effort: Effort,
+) -> Vec<u16> {
+    if effort == Effort::Quick && seconds_to_divide(lps, arcs.len(), parts) > QUICK_SECONDS {
+        return blocks(lps, parts);
+    }
+    let graph = Weighted::new(vec![1; lps], declared_links(arcs));
+    let (found, in_order) = (divide(&graph, parts, effort), blocks(lps, parts));
     // A model's own numbering is often as good, and is easier to follow.
     if graph.cut(&in_order) <= graph.cut(&found) {
         in_order
@@ -24,7 +52,7 @@ pub(super) fn partition(lps: usize, arcs: &[(u32, u32, f64)], parts: usize) -> V
     }
 }
 
-fn divide(graph: &Weighted, parts: usize) -> Vec<u16> {
+pub(super) fn divide(graph: &Weighted, parts: usize, effort: Effort) -> Vec<u16> {
     let work = graph.size().saturating_mul(levels(parts) as usize);
     let fewest = (NODES_PER_PART * parts).max(256);
     if work > EFFORT
@@ -32,13 +60,14 @@ fn divide(graph: &Weighted, parts: usize) -> Vec<u16> {
         && let Some((coarse, places)) =
             graph.coarsen(2 * graph.total() / fewest as u32, 0..graph.nodes())
     {
-        let coarse_parts = divide(&{ coarse }, parts);
+        let coarse_parts = divide(&{ coarse }, parts, effort);
         let mut assigned: Vec<u16> =
             places.iter().map(|&place| coarse_parts[place as usize]).collect();
         smooth(graph, &mut assigned, parts);
         return assigned;
     }
-    split(graph, parts, levels(parts), (EFFORT / work).clamp(1, MAX_ATTEMPTS))
+    let visits = if effort == Effort::Quick { EFFORT / 32 } else { EFFORT };
+    split(graph, parts, levels(parts), (visits / work).clamp(1, MAX_ATTEMPTS))
 }
 
 fn levels(parts: usize) -> u32 {
@@ -68,7 +97,7 @@ fn split(graph: &Weighted, parts: usize, levels: u32, attempts: usize) -> Vec<u1
 
 /// Moves each node to the part that it is tied to most, where that lowers the cut within the
 /// tolerance or evens the loads. A part that is too large sheds nodes even at a cost.
-fn smooth(graph: &Weighted, assigned: &mut [u16], parts: usize) {
+pub(super) fn smooth(graph: &Weighted, assigned: &mut [u16], parts: usize) {
     let mean = graph.total().div_ceil(parts as u32);
     let (least, most) = (mean - mean / TOLERANCE, mean + mean / TOLERANCE);
     let mut loads = vec![0; parts];

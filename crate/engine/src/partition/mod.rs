@@ -2,6 +2,7 @@
 
 mod auto;
 mod bisect;
+mod measured;
 mod weighted;
 
 use std::borrow::Cow;
@@ -11,12 +12,16 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Deserializer, Serialize, de};
 use serde_json::Value;
 
+use self::auto::blocks;
+pub(crate) use self::auto::{Effort, seconds_to_divide};
+pub(crate) use self::measured::{Load, renumbered_like};
+
 /// How LPs are dealt to processors.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Partition {
-    /// Parts of nearly equal size with few arcs between them.
+    /// Parts of equal work with little traffic between them, measured as the run goes.
     #[default]
     Auto,
     /// Runs of consecutive LPs.
@@ -36,6 +41,7 @@ impl Partition {
         lps: usize,
         arcs: &[(u32, u32, f64)],
         processors: usize,
+        effort: Effort,
     ) -> Result<Vec<u16>> {
         match self {
             Self::Explicit(list) => {
@@ -43,16 +49,11 @@ impl Partition {
             }
             Self::RoundRobin => Ok((0..lps).map(|lp| (lp % processors) as u16).collect()),
             Self::Auto if !arcs.is_empty() && (2..lps).contains(&processors) => {
-                Ok(auto::partition(lps, arcs, processors))
+                Ok(auto::partition(lps, arcs, processors, effort))
             }
             Self::Auto | Self::Blocks => Ok(blocks(lps, processors)),
         }
     }
-}
-
-fn blocks(lps: usize, processors: usize) -> Vec<u16> {
-    let parts = processors.min(lps) as u64;
-    (0..lps as u64).map(|lp| (lp * parts / lps as u64) as u16).collect()
 }
 
 fn checked(list: &[u16], lps: usize, processors: usize) -> Result<Vec<u16>, String> {
@@ -102,7 +103,7 @@ impl JsonSchema for Partition {
         json_schema!({
             "description": "How LPs are dealt to processors.",
             "anyOf": [
-                { "type": "string", "const": "auto", "description": "Parts of nearly equal size with few arcs between them." },
+                { "type": "string", "const": "auto", "description": "Parts of equal work with little traffic between them, measured as the run goes." },
                 { "type": "string", "const": "blocks", "description": "Runs of consecutive LPs." },
                 { "type": "string", "const": "round-robin", "description": "LP i goes to processor i modulo their number." },
                 { "type": "array", "items": { "type": "integer", "minimum": 0 }, "description": "The processor of each LP." },

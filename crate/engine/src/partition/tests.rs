@@ -15,7 +15,7 @@ fn auto(graph: &Graph, parts: usize) -> (usize, usize, usize) {
         .iter()
         .map(|arc| (numbers[arc.from as usize], numbers[arc.to as usize], 1.0))
         .collect();
-    let assigned = Partition::Auto.assign(numbers.len(), &arcs, parts).unwrap();
+    let assigned = Partition::Auto.assign(numbers.len(), &arcs, parts, Effort::Thorough).unwrap();
     let mut sizes = vec![0; parts];
     assigned.iter().for_each(|&part| sizes[usize::from(part)] += 1);
     sizes.sort_unstable();
@@ -64,13 +64,16 @@ fn parts_of_small_graphs_differ_by_one_lp_at_most() {
 #[test]
 fn arcs_without_lookahead_are_spared() {
     let arcs = [(0, 1, 1.0), (1, 2, 0.0), (2, 3, 1.0), (3, 0, 0.0)];
-    assert_eq!(Partition::Auto.assign(4, &arcs, 2).unwrap(), [0, 1, 1, 0]);
+    assert_eq!(Partition::Auto.assign(4, &arcs, 2, Effort::Thorough).unwrap(), [0, 1, 1, 0]);
 }
 
 #[test]
 fn with_a_processor_for_each_lp_the_numbers_agree() {
     for processors in [3, 8] {
-        assert_eq!(Partition::Auto.assign(3, &[(0, 2, 1.0)], processors).unwrap(), [0, 1, 2]);
+        assert_eq!(
+            Partition::Auto.assign(3, &[(0, 2, 1.0)], processors, Effort::Thorough).unwrap(),
+            [0, 1, 2]
+        );
     }
 }
 
@@ -79,7 +82,7 @@ fn the_other_partitions_do_as_they_say() {
     let assign = |json: &str| {
         serde_json::from_str::<Partition>(json)
             .unwrap()
-            .assign(5, &[], 2)
+            .assign(5, &[], 2, Effort::Thorough)
             .map_err(|error| error.to_string())
     };
     assert_eq!(assign(r#""blocks""#).unwrap(), [0, 0, 0, 1, 1]);

@@ -5,19 +5,29 @@ const NONE: u32 = u32::MAX;
 
 /// Adjacency lists, stored one after another.
 pub(super) struct Weighted {
-    /// The LPs that each node stands for.
+    /// The work, or else the number of LPs, that each node stands for.
     pub weights: Vec<u32>,
     starts: Vec<u32>,
     /// A neighbour, and the cost of being parted from it.
     links: Vec<(u32, u32)>,
 }
 
+/// An arc without lookahead costs more to cut: it stalls or rolls back its receiver at once.
+pub(super) fn declared_links(
+    arcs: &[(u32, u32, f64)],
+) -> impl DoubleEndedIterator<Item = (u32, u32, u32)> + Clone {
+    arcs.iter().map(|&(from, to, lookahead)| (from, to, if lookahead > 0.0 { 1 } else { 4 }))
+}
+
 impl Weighted {
-    /// An arc without lookahead costs more to cut: it stalls or rolls back its receiver at once.
-    pub(super) fn from_arcs(lps: usize, arcs: &[(u32, u32, f64)]) -> Self {
-        let arcs = || arcs.iter().filter(|(from, to, _)| from != to);
+    /// A link is its two ends and the cost of parting them.
+    pub(super) fn new(
+        weights: Vec<u32>,
+        arcs: impl DoubleEndedIterator<Item = (u32, u32, u32)> + Clone,
+    ) -> Self {
+        let (lps, arcs) = (weights.len(), || arcs.clone().filter(|(from, to, _)| from != to));
         let mut starts = vec![0u32; lps + 1];
-        for &(from, to, _) in arcs() {
+        for (from, to, _) in arcs() {
             starts[from as usize] += 1;
             starts[to as usize] += 1;
         }
@@ -25,14 +35,13 @@ impl Weighted {
             starts[node + 1] += starts[node];
         }
         let mut links = vec![(0, 0); starts[lps] as usize];
-        for &(from, to, lookahead) in arcs().rev() {
+        for (from, to, cost) in arcs().rev() {
             for (node, neighbour) in [(from, to), (to, from)] {
                 starts[node as usize] -= 1;
-                links[starts[node as usize] as usize] =
-                    (neighbour, if lookahead > 0.0 { 1 } else { 4 });
+                links[starts[node as usize] as usize] = (neighbour, cost);
             }
         }
-        Self { weights: vec![1; lps], starts, links }
+        Self { weights, starts, links }
     }
 
     fn empty() -> Self {

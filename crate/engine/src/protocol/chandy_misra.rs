@@ -3,15 +3,16 @@
 //! back. Null messages carry the promises that let it go on.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use kernel::{Permit, Status};
 use model::{Error, Key, Result};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::link::{Notice, Packet, Wait};
-use super::plan::{GvtSource, Plan};
-use super::policy::{Figure, Policy, Site, Turn, Verdict};
+use crate::seam::deployment::{Deployment, GvtSource};
+use crate::seam::link::{Message, Notice, Packet, Wait};
+use crate::seam::policy::{Decision, Figure, Policy, Site, Turn};
 
 /// After this many null messages in which GVT stands still, they are creeping over a gap far
 /// wider than the lookahead. The processor then stops sending them and jumps it by GVT.
@@ -46,7 +47,7 @@ pub enum NullMessages {
 }
 
 impl ChandyMisra {
-    pub(super) fn plan(&self, site: &Site) -> Result<Plan> {
+    pub(super) fn deploy(&self, site: &Site) -> Result<Deployment> {
         if !self.reduction
             && let Some(cycle) = site.channels.zero_lookahead_cycle()
         {
@@ -60,17 +61,25 @@ impl ChandyMisra {
             return Err(Error::at("reduction", reason));
         }
         let policy = |at| {
-            let input =
-                |(from, lookahead)| (from, Input { clock: Key::first_at(lookahead), asked: false });
+            let input = |(from, lookahead)| {
+                (from, Input { clock: Key::first_at(site.start_time + lookahead), asked: false })
+            };
             let output = |(to, lookahead)| {
-                (to, Output { lookahead, promised: Key::first_at(lookahead), asked: false })
+                (
+                    to,
+                    Output {
+                        lookahead,
+                        promised: Key::first_at(site.start_time + lookahead),
+                        asked: false,
+                    },
+                )
             };
             Conservative {
                 options: self.clone(),
                 end_time: site.end_time,
                 inputs: site.channels.inputs(at).map(input).collect(),
                 outputs: site.channels.outputs(at).map(output).collect(),
-                safe: Key::ZERO,
+                safe: Key::first_at(site.start_time),
                 gvt: Key::ZERO,
                 fruitless: 0,
                 requests: 0,
@@ -78,9 +87,23 @@ impl ChandyMisra {
             }
         };
         let gvt = if self.reduction { GvtSource::Reduction } else { GvtSource::Supervisor };
-        Ok(Plan { gvt, ..Plan::new(site.channels.processors, None, policy) })
+        Ok(Deployment { gvt, ..Deployment::new(site.channels.processors, None, policy) })
     }
 }
+
+/// Nothing before this key will follow on this channel.
+struct Promise(Key);
+
+/// Asks for a better promise.
+struct Request;
+
+impl Message for Promise {
+    fn promise(&self) -> Option<Key> {
+        Some(self.0)
+    }
+}
+
+impl Message for Request {}
 
 struct Input {
     /// The channel's last promise.
@@ -114,7 +137,7 @@ impl Output {
         let promise = if promise.time() < end_time { promise } else { Key::NEVER };
         (promise > self.promised).then(|| {
             (self.promised, self.asked) = (promise, false);
-            Notice::Promise(promise)
+            Arc::new(Promise(promise)) as Notice
         })
     }
 }
@@ -132,7 +155,7 @@ impl Conservative {
         for (&from, input) in &mut self.inputs {
             if input.clock < needed && !std::mem::replace(&mut input.asked, true) {
                 self.requests += 1;
-                turn.notify(from, Notice::Request);
+                turn.notify(from, Arc::new(Request));
             }
         }
     }
@@ -140,18 +163,14 @@ impl Conservative {
 
 impl Policy for Conservative {
     fn receive(&mut self, packet: &mut Packet, _: &mut Turn) {
-        match packet.notice {
-            Some(Notice::Promise(clock)) => {
-                self.inputs.insert(packet.from, Input { clock, asked: false });
-            }
-            Some(Notice::Request) => {
-                self.outputs.entry(packet.from).and_modify(|output| output.asked = true);
-            }
-            _ => {}
+        if let Some(&Promise(clock)) = packet.read() {
+            self.inputs.insert(packet.from, Input { clock, asked: false });
+        } else if let Some(Request) = packet.read() {
+            self.outputs.entry(packet.from).and_modify(|output| output.asked = true);
         }
     }
 
-    fn decide(&mut self, status: &Status, turn: &mut Turn) -> Verdict {
+    fn decide(&mut self, status: &Status, turn: &mut Turn) -> Decision {
         let channels = self.inputs.values().map(|input| input.clock).fold(Key::NEVER, Key::min);
         self.safe = self.safe.max(channels);
         let gvt = turn.reduction.gvt;
@@ -164,9 +183,9 @@ impl Policy for Conservative {
             (self.gvt, self.fruitless) = (gvt, 0);
         }
         if status.next <= self.safe && status.next != Key::NEVER {
-            return Verdict::Execute(Permit::through(self.safe));
+            return Decision::Execute(Permit::through(self.safe));
         }
-        Verdict::Wait(match (self.is_stuck(), self.options.reduction) {
+        Decision::Wait(match (self.is_stuck(), self.options.reduction) {
             (true, _) => Wait::FOR_MESSAGE.or_gvt(gvt.successor()),
             (false, true) => Wait::FOR_MESSAGE.or_gvt(status.next),
             (false, false) => Wait::FOR_MESSAGE,
@@ -174,9 +193,9 @@ impl Policy for Conservative {
     }
 
     fn flush(&mut self, turn: &mut Turn) {
-        let next = turn.engine.status().next;
+        let next = turn.kernel.status().next;
         let base = next.min(self.safe);
-        while let Some(parcel) = turn.engine.take_parcel() {
+        while let Some(parcel) = turn.kernel.take_parcel() {
             let output = self.outputs.get_mut(&parcel.to);
             turn.send_parcel(parcel, output.and_then(|output| output.improve(base, self.end_time)));
         }

@@ -5,11 +5,11 @@ use model::Result;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::Scale;
 use super::npsi::{Npsi, Potential, Restraint, Scope};
-use super::optimism::Optimism;
-use super::plan::Plan;
-use super::policy::Site;
+use crate::seam::deployment::Deployment;
+use crate::seam::optimism::Optimism;
+use crate::seam::policy::Site;
+use crate::seam::scale::Scale;
 
 /// The parameters of the Elastic Time Algorithm.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -26,7 +26,7 @@ pub struct Elastic {
 
 impl Elastic {
     /// EP = max(η − α′, 0), and δ = s · EP.
-    pub(super) fn plan(&self, site: &Site) -> Result<Plan> {
+    pub(super) fn deploy(&self, site: &Site) -> Result<Deployment> {
         let npsi = Npsi {
             error_potential: Potential::FutureLead,
             scope: Scope::TargetSpecific,
@@ -35,7 +35,7 @@ impl Elastic {
             ..Npsi::default()
         };
         npsi.aggressiveness.validate()?;
-        npsi.plan(site)
+        npsi.deploy(site)
     }
 }
 
@@ -55,7 +55,7 @@ pub struct Zeta {
 
 impl Zeta {
     /// EP = σ − GVT, and δ = EP ÷ MaxEP, computed once after each event.
-    pub(super) fn plan(&self, site: &Site) -> Result<Plan> {
+    pub(super) fn deploy(&self, site: &Site) -> Result<Deployment> {
         let npsi = Npsi {
             error_potential: Potential::ClockLead,
             scope: Scope::Global,
@@ -65,6 +65,6 @@ impl Zeta {
             ..Npsi::default()
         };
         npsi.aggressiveness.validate()?;
-        npsi.plan(site)
+        npsi.deploy(site)
     }
 }

@@ -6,10 +6,10 @@ use model::{Error, Key, Result};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::link::Wait;
-use super::optimism::Optimism;
-use super::plan::Plan;
-use super::policy::{Figure, Policy, Site, Turn, Verdict};
+use crate::seam::deployment::Deployment;
+use crate::seam::link::Wait;
+use crate::seam::optimism::Optimism;
+use crate::seam::policy::{Decision, Figure, Policy, Site, Turn};
 
 /// The parameters of flow-controlled Time Warp.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -31,12 +31,12 @@ impl Default for FlowControlled {
 }
 
 impl FlowControlled {
-    pub(super) fn plan(&self, site: &Site) -> Result<Plan> {
+    pub(super) fn deploy(&self, site: &Site) -> Result<Deployment> {
         if self.bound == 0 {
             return Err(Error::at("bound", "must be at least 1, or nothing could ever run"));
         }
         let policy = |_| SendList { bound: self.bound.into(), stalled: false, stalls: 0 };
-        Ok(Plan::new(site.channels.processors, Some(self.optimism), policy))
+        Ok(Deployment::new(site.channels.processors, Some(self.optimism), policy))
     }
 }
 
@@ -47,13 +47,13 @@ struct SendList {
 }
 
 impl Policy for SendList {
-    fn decide(&mut self, status: &Status, turn: &mut Turn) -> Verdict {
+    fn decide(&mut self, status: &Status, turn: &mut Turn) -> Decision {
         let full = status.next != Key::NEVER && turn.link.undelivered().sends >= self.bound;
         self.stalls += u64::from(full && !self.stalled);
         self.stalled = full;
         match full {
-            true => Verdict::Wait(Wait { delivery: true, ..Wait::FOR_MESSAGE }),
-            false => Verdict::Execute(Permit::UNLIMITED),
+            true => Decision::Wait(Wait { delivery: true, ..Wait::FOR_MESSAGE }),
+            false => Decision::Execute(Permit::UNLIMITED),
         }
     }
 

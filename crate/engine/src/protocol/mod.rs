@@ -3,16 +3,10 @@
 mod chandy_misra;
 mod elastic;
 mod flow_controlled;
-pub(crate) mod link;
 mod local_time_warp;
 mod npsi;
-mod optimism;
 mod padoc;
-pub(crate) mod plan;
-pub(crate) mod policy;
-mod scale;
 mod time_warp;
-pub(crate) mod tuning;
 mod warp_token;
 
 pub use chandy_misra::{ChandyMisra, NullMessages};
@@ -21,18 +15,17 @@ pub use flow_controlled::FlowControlled;
 pub use local_time_warp::{Clusters, LocalTimeWarp};
 use model::Result;
 pub use npsi::{Control, ErrorPotential, Npsi, Outlook, Potential, Restraint, Scope, Tension};
-pub(crate) use optimism::EventLimit;
-pub use optimism::{Cancellation, Optimism, StateSaving};
 pub use padoc::{Forecast, Padoc};
-pub use scale::Scale;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 pub use time_warp::TimeWarp;
 pub use warp_token::WarpToken;
 
-use self::plan::{GvtSource, Plan};
-use self::policy::Site;
 pub use crate::reduction::Signal;
+use crate::seam::deployment::Deployment;
+pub use crate::seam::optimism::{Cancellation, Optimism, StateSaving};
+use crate::seam::policy::Site;
+pub use crate::seam::scale::Scale;
 
 /// When a processor may execute, send and commit.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -105,24 +98,17 @@ impl Protocol {
         }
     }
 
-    pub(crate) fn plan(&self, site: &Site) -> Result<Plan> {
+    pub(crate) fn deploy(&self, site: &Site) -> Result<Deployment> {
         match self {
-            Self::TimeWarp(protocol) => Ok(protocol.plan(site)),
-            Self::Elastic(protocol) => protocol.plan(site),
-            Self::Zeta(protocol) => protocol.plan(site),
-            Self::Npsi(protocol) => protocol.plan(site),
-            Self::ChandyMisra(protocol) => protocol.plan(site),
-            Self::LocalTimeWarp(protocol) => protocol.plan(site),
-            Self::Padoc(protocol) => protocol.plan(site),
-            Self::FlowControlled(protocol) => protocol.plan(site),
-            Self::WarpToken(protocol) => protocol.plan(site),
+            Self::TimeWarp(protocol) => Ok(protocol.deploy(site)),
+            Self::Elastic(protocol) => protocol.deploy(site),
+            Self::Zeta(protocol) => protocol.deploy(site),
+            Self::Npsi(protocol) => protocol.deploy(site),
+            Self::ChandyMisra(protocol) => protocol.deploy(site),
+            Self::LocalTimeWarp(protocol) => protocol.deploy(site),
+            Self::Padoc(protocol) => protocol.deploy(site),
+            Self::FlowControlled(protocol) => protocol.deploy(site),
+            Self::WarpToken(protocol) => protocol.deploy(site),
         }
-    }
-}
-
-impl Plan {
-    /// One processor needs no protocol: it executes in order and keeps no history.
-    pub(crate) fn sequential() -> Self {
-        Self { gvt: GvtSource::Supervisor, ..Self::new(1, None, |_| time_warp::Unrestrained) }
     }
 }

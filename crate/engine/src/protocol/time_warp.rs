@@ -1,12 +1,11 @@
 //! Time Warp (Jefferson, 1985): execute whatever is next, and roll back when that was wrong.
 
-use kernel::{Permit, Status};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::optimism::Optimism;
-use super::plan::Plan;
-use super::policy::{Policy, Site, Turn, Verdict};
+use crate::seam::deployment::Deployment;
+use crate::seam::optimism::Optimism;
+use crate::seam::policy::{Site, Unrestrained};
 
 /// The parameters of Time Warp.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -19,15 +18,7 @@ pub struct TimeWarp {
 }
 
 impl TimeWarp {
-    pub(super) fn plan(&self, site: &Site) -> Plan {
-        Plan::new(site.channels.processors, Some(self.optimism), |_| Unrestrained)
-    }
-}
-
-pub(crate) struct Unrestrained;
-
-impl Policy for Unrestrained {
-    fn decide(&mut self, _: &Status, _: &mut Turn) -> Verdict {
-        Verdict::Execute(Permit::UNLIMITED)
+    pub(super) fn deploy(&self, site: &Site) -> Deployment {
+        Deployment::new(site.channels.processors, Some(self.optimism), |_| Unrestrained)
     }
 }

@@ -15,11 +15,10 @@ use model::{Error, Key, Result, Seconds};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::link::{Notice, Packet, Wait};
-use super::optimism::{Cancellation, Optimism};
-use super::plan::{GvtSource, Holding, Plan};
-use super::policy::{Figure, Policy, Site, Turn, Verdict};
-use super::time_warp::Unrestrained;
+use crate::seam::deployment::{Deployment, GvtSource, Holding};
+use crate::seam::link::{Message, Notice, Packet, Wait};
+use crate::seam::optimism::{Cancellation, Optimism};
+use crate::seam::policy::{Decision, Figure, Policy, Site, Turn, Unrestrained};
 
 /// The parameters of the warp-token protocol.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -41,7 +40,7 @@ impl Default for WarpToken {
 }
 
 impl WarpToken {
-    pub(super) fn plan(&self, site: &Site) -> Result<Plan> {
+    pub(super) fn deploy(&self, site: &Site) -> Result<Deployment> {
         const INFERRED: &str = "warp-token has no use for it: the other processors infer each \
                                 rollback from the straggler, and cancel at once all that followed it";
         if self.token_size == 0 {
@@ -53,7 +52,7 @@ impl WarpToken {
         }
         let processors = site.channels.processors;
         if processors == 1 {
-            return Ok(Plan::new(1, Some(self.optimism), |_| Unrestrained));
+            return Ok(Deployment::new(1, Some(self.optimism), |_| Unrestrained));
         }
         let policy = |_| Station {
             processors,
@@ -62,23 +61,24 @@ impl WarpToken {
             floors: vec![Key::ZERO; processors].into(),
             ..Station::default()
         };
-        let plan = Plan::new(processors, Some(self.optimism), policy);
-        Ok(Plan { holding: Holding::Everything, gvt: GvtSource::Protocol, ..plan })
+        let deployment = Deployment::new(processors, Some(self.optimism), policy);
+        Ok(Deployment { holding: Holding::Everything, gvt: GvtSource::Protocol, ..deployment })
     }
 }
 
-pub(crate) struct Token {
+struct Token {
     number: u64,
     sender: usize,
     events: Box<dyn Batch>,
-    messages: Vec<Message>,
+    messages: Vec<Stamp>,
     /// For each processor that gets a message, the earliest one.
     stragglers: BTreeMap<usize, Key>,
     /// A lower bound on the sender's work and on the messages.
     floor: Key,
 }
 
-struct Message {
+/// A message's dependency clock.
+struct Stamp {
     /// Its place among the token's events.
     index: usize,
     /// The sender's own entry of the dependency clock.
@@ -87,23 +87,36 @@ struct Message {
     clock: Arc<Vec<Key>>,
 }
 
-impl Token {
-    pub fn events(&self) -> &dyn Batch {
-        &*self.events
+/// Asks for the token with this number again.
+struct Nack(u64);
+
+impl Message for Nack {}
+
+impl Message for Token {
+    fn events(&self) -> Option<&dyn Batch> {
+        Some(&*self.events)
     }
 
-    pub fn bytes(&self) -> usize {
+    fn bytes(&self) -> usize {
         let clocks: usize =
             self.messages.iter().map(|sent| sent.clock.len() * size_of::<f64>()).sum();
         size_of::<Key>() + self.events.bytes() + clocks
     }
 }
 
-impl Message {
+impl Stamp {
     fn is_undone_by(&self, sender: usize, stragglers: &BTreeMap<usize, Key>) -> bool {
         let depends = |on: usize| if on == sender { self.cause } else { self.clock[on] };
         stragglers.iter().any(|(&at, &straggler)| depends(at) > straggler)
     }
+}
+
+/// The clocks are those of processors, so a processor rolls back as a whole.
+fn deliver(events: Box<dyn Batch>, turn: &mut Turn) {
+    if let Some(earliest) = events.envelopes().min() {
+        turn.kernel.roll_back_all(earliest);
+    }
+    turn.kernel.accept(events);
 }
 
 #[derive(Default)]
@@ -143,18 +156,22 @@ impl Station {
             earlier.messages[*place].is_undone_by(earlier.sender, &token.stragglers)
         };
         for (_, (earlier, place)) in self.received.extract_if(earliest.., undone) {
-            turn.engine.accept_shared(&*earlier.events, earlier.messages[place].index, true);
+            deliver(earlier.events.select(&[earlier.messages[place].index], true), turn);
             self.cancelled += 1;
         }
+        let mut own = Vec::new();
         for (place, message) in token.messages.iter().enumerate() {
             let envelope = token.events.envelope(message.index);
             if envelope.to.processor() == turn.processor {
-                turn.engine.accept_shared(&*token.events, message.index, false);
+                own.push(message.index);
                 self.received.insert(envelope.key, (token.clone(), place));
             }
         }
+        if !own.is_empty() {
+            deliver(token.events.select(&own, false), turn);
+        }
         // The antimessages of those rollbacks are not needed: their receivers do the same.
-        while turn.engine.take_parcel().is_some() {}
+        while turn.kernel.take_parcel().is_some() {}
 
         // Every processor has spoken in the last round, after applying all tokens before its own.
         self.floors.pop_front();
@@ -169,7 +186,7 @@ impl Station {
 
     /// Gives each message its clock. A processor executes in order, so an event depends on every
     /// message that it has received with a key up to its own.
-    fn stamp(&self, causes: Vec<Key>) -> Vec<Message> {
+    fn stamp(&self, causes: Vec<Key>) -> Vec<Stamp> {
         let mut clock = Arc::new(vec![Key::ZERO; self.processors]);
         let mut received = self.received.iter().peekable();
         let stamp = |(index, cause): (usize, Key)| {
@@ -181,13 +198,13 @@ impl Station {
                     .for_each(|(own, other)| *own = *other.max(own));
                 clock[token.sender] = clock[token.sender].max(message.cause);
             }
-            Message { index, cause, clock: clock.clone() }
+            Stamp { index, cause, clock: clock.clone() }
         };
         causes.into_iter().enumerate().map(stamp).collect()
     }
 
     fn broadcast(&mut self, status: &Status, turn: &mut Turn) {
-        let (events, causes) = turn.engine.bundle(self.token_size);
+        let (events, causes) = turn.kernel.held().take(self.token_size);
         let mut messages = self.stamp(causes);
         // A message that an earlier one of the same bundle undoes is never sent (the paper's Figure 2).
         messages.sort_by_key(|message| events.envelope(message.index).key);
@@ -207,7 +224,7 @@ impl Station {
 
         let (number, sender, floor) = (self.expected, turn.processor, status.floor);
         let token = Arc::new(Token { number, sender, events, messages, stragglers, floor });
-        turn.link.broadcast(Notice::Token(token.clone()));
+        turn.link.broadcast(token.clone());
         self.apply(&token, turn);
         self.last_sent = Some(token);
     }
@@ -215,7 +232,7 @@ impl Station {
     fn ask_again(&mut self, turn: &mut Turn) {
         self.nacks += 1;
         self.heard = (turn.link.now(), self.heard.1 + 1);
-        turn.notify(self.holder(), Notice::Nack(self.expected));
+        turn.notify(self.holder(), Arc::new(Nack(self.expected)));
     }
 
     /// The timer doubles each time, since the holder may just be busy.
@@ -227,32 +244,28 @@ impl Station {
 
 impl Policy for Station {
     fn receive(&mut self, packet: &mut Packet, turn: &mut Turn) {
-        match packet.notice.take() {
-            Some(Notice::Token(token)) if token.number >= self.expected => {
-                self.early.insert(token.number, token);
-                while let Some(token) = self.early.remove(&self.expected) {
-                    self.apply(&token, turn);
-                }
-                if !self.early.is_empty() && self.timeout.is_some() && self.heard.1 == 0 {
-                    self.ask_again(turn);
-                }
+        if let Some(token) = packet.share::<Token>().filter(|token| token.number >= self.expected) {
+            self.early.insert(token.number, token);
+            while let Some(token) = self.early.remove(&self.expected) {
+                self.apply(&token, turn);
             }
-            Some(Notice::Nack(number)) => {
-                if let Some(token) = self.last_sent.clone().filter(|token| token.number == number) {
-                    turn.notify(packet.from, Notice::Token(token));
-                }
+            if !self.early.is_empty() && self.timeout.is_some() && self.heard.1 == 0 {
+                self.ask_again(turn);
             }
-            _ => {}
+        } else if let Some(&Nack(number)) = packet.read()
+            && let Some(token) = self.last_sent.clone().filter(|token| token.number == number)
+        {
+            turn.notify(packet.from, token);
         }
     }
 
-    fn decide(&mut self, status: &Status, turn: &mut Turn) -> Verdict {
+    fn decide(&mut self, status: &Status, turn: &mut Turn) -> Decision {
         if self.holder() == turn.processor {
             self.broadcast(status, turn);
         } else if self.timeout.is_some() && turn.link.now() >= self.deadline() {
             self.ask_again(turn);
         }
-        Verdict::Execute(Permit::UNLIMITED)
+        Decision::Execute(Permit::UNLIMITED)
     }
 
     fn also_await(&self, wait: Wait) -> Wait {
@@ -261,6 +274,10 @@ impl Policy for Station {
 
     fn commit_bound(&self) -> Option<Key> {
         Some(self.gvt)
+    }
+
+    fn last_word(&self) -> Option<Notice> {
+        self.last_sent.clone().map(|token| token as Notice)
     }
 
     fn figures(&self) -> Vec<(&'static str, Figure)> {

@@ -42,7 +42,7 @@ impl Pilot {
         let (lps, lookahead) = (model.lps(), least_lookahead(&model.links()));
         let (sequential, options) =
             Case::default().in_role(Role::CriticalPath).scenario(scenario)?;
-        let (report, whole) = case::pilot(&sequential, &options, PILOT_LIMIT)?;
+        let (report, whole) = case::run_briefly(&sequential, &options, PILOT_LIMIT)?;
         let (end, reached) =
             (scenario.fields.end_time, report.series.last().map_or(0.0, |last| last.gvt));
         let scale =
@@ -113,7 +113,7 @@ pub(crate) fn event_cost(scenario: &Scenario) -> Result<Option<f64>> {
     let (mut sequential, mut options) = (scenario.clone(), Options::default());
     (sequential.fields.platform, options.skip_work) = (Platform::sequential(), true);
     let once = |_| {
-        let (report, _) = case::pilot(&sequential, &options, TIMING_LIMIT)?;
+        let (report, _) = case::run_briefly(&sequential, &options, TIMING_LIMIT)?;
         Ok(report.completion_seconds / report.totals.committed_events as f64)
     };
     Ok(median((0..3).map(once).collect::<Result<_>>()?).filter(|cost| cost.is_normal()))

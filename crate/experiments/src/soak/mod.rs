@@ -1,7 +1,6 @@
 //! The soak test: random models under random protocols and platforms, against the sequential run.
 
 mod cases;
-mod tangle;
 
 use engine::internal::{Settings, start};
 use engine::{Options, Platform};
@@ -9,7 +8,7 @@ use model::{Counters, Ended, Model, Random, Report, Seconds};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
-use self::tangle::Tangle;
+use models::Tangle;
 
 /// A case takes milliseconds, or longer if it thrashes. One that commits nothing for so long has hung.
 const PATIENCE: Seconds = Seconds(30.0);
@@ -45,6 +44,7 @@ impl SoakCase {
         let mut options = Options::default();
         options.trace = random.chance(0.1).then_some(500);
         options.check_rollback = random.chance(0.05);
+        options.random_cuts = (options.trace.is_none() && random.chance(0.6)).then_some(seed);
         (options.stalls, options.eager_gvt) = (threads.then_some(seed), eager_gvt);
         Self { model, settings, options }
     }
@@ -86,7 +86,7 @@ impl SoakCase {
     }
 
     fn run(&self, settings: &Settings, options: &Options) -> Result<Report, String> {
-        let mut run = start(kernel::erase(self.model.clone()), settings, options)
+        let mut run = start(self.model.built().model, settings, options)
             .map_err(|error| error.to_string())?;
         let (mut committed, mut since) = (0, Seconds::now());
         while !run.advance() {

@@ -36,6 +36,10 @@ pub struct Queue<E> {
     /// The open bucket, and the indices of its remaining events, the next one last.
     open: Vec<Event<E>>,
     order: Vec<u32>,
+    /// How many of `open` are the bucket's own. One that was taken from elsewhere may follow them.
+    opened: usize,
+    /// The index of the event that was taken last.
+    taken: usize,
     /// What came for the open bucket and sorts after all of it, as zero delays do. It opens next.
     sequel: Vec<Event<E>>,
     late: BinaryHeap<Reverse<Event<E>>>,
@@ -59,6 +63,8 @@ impl<E: Clone> Queue<E> {
             len: 0,
             open: Vec::new(),
             order: Vec::new(),
+            opened: 0,
+            taken: 0,
             sequel: Vec::new(),
             late: BinaryHeap::new(),
             latecomers: 0,
@@ -81,23 +87,25 @@ impl<E: Clone> Queue<E> {
     }
 
     #[inline]
-    fn bucket_of(&self, event: &Event<E>) -> i64 {
-        ((event.key().time() - self.origin) * self.buckets_per_time) as i64
+    fn bucket_of(&self, key: Key) -> i64 {
+        ((key.time() - self.origin) * self.buckets_per_time) as i64
     }
 
     #[inline(always)]
-    pub fn push(&mut self, event: Event<E>) {
+    pub fn push(&mut self, Event { envelope, payload }: Event<E>) {
         self.len += 1;
-        let number = self.bucket_of(&event);
+        let number = self.bucket_of(envelope.key);
+        // Each way out builds the event anew, so that the usual one writes it straight to its place.
+        // A copy by way of the stack would wait for every store before it.
         if number.wrapping_sub(self.next_bucket) as u64 >= self.ring.len() as u64 {
-            return self.push_outside_ring(event, number);
+            return self.push_outside_ring(Event { envelope, payload }, number);
         }
         let slot = number as usize & (self.ring.len() - 1);
         let filling = &mut self.ring[slot].filling;
         if filling.len() == filling.capacity() {
-            return self.push_to_new_chunk(event, slot);
+            return self.push_to_new_chunk(Event { envelope, payload }, slot);
         }
-        filling.push(event);
+        filling.push(Event { envelope, payload });
     }
 
     #[inline(never)]
@@ -144,44 +152,63 @@ impl<E: Clone> Queue<E> {
         self.peek().map_or(Key::NEVER, Event::key)
     }
 
-    /// Takes the next event, unless it lies beyond `horizon`.
+    /// Takes the next event, unless it lies beyond `horizon`. It stays where it is, as
+    /// [`Self::taken`], until the next look at the queue.
     #[inline(always)]
-    pub fn pop(&mut self, horizon: &Key) -> Option<Event<E>> {
+    pub fn take(&mut self, horizon: &Key) -> bool {
         if let Some(&index) = self.order.last() {
             let event = &self.open[index as usize];
             let time = event.key().time_bits;
             if time < horizon.time_bits && self.late.peek().is_none_or(|late| *event < late.0) {
                 self.order.pop();
-                self.len -= 1;
-                return Some(event.clone());
+                (self.len, self.taken) = (self.len - 1, index as usize);
+                return true;
             }
         }
-        self.pop_carefully(horizon)
+        self.take_carefully(horizon)
     }
 
     #[inline(never)]
-    fn pop_carefully(&mut self, horizon: &Key) -> Option<Event<E>> {
-        let next = self.peek().filter(|next| next.key() <= *horizon)?.envelope;
+    fn take_carefully(&mut self, horizon: &Key) -> bool {
+        let next = self.peek().map(|next| next.envelope).filter(|next| next.key <= *horizon);
+        let Some(next) = next else { return false };
         self.len -= 1;
         if self.late.peek().is_some_and(|late| late.0.envelope == next) {
-            return self.late.pop().map(|late| late.0);
+            self.late.pop().into_iter().for_each(|late| self.treat_as_taken(late.0));
+        } else if let Some(index) = self.order.pop() {
+            self.taken = index as usize;
         }
-        self.order.pop().map(|index| self.open[index as usize].clone())
+        true
+    }
+
+    #[inline]
+    pub fn treat_as_taken(&mut self, event: Event<E>) {
+        self.open.truncate(self.opened);
+        self.open.push(event);
+        self.taken = self.opened;
+    }
+
+    #[inline(always)]
+    pub fn taken(&self) -> &Event<E> {
+        &self.open[self.taken]
+    }
+
+    pub fn pop(&mut self) -> Option<Event<E>> {
+        self.take_carefully(&Key::NEVER).then(|| self.taken().clone())
     }
 
     /// Removes every tombstone that lies with its event, and gives how many are left.
     pub fn annihilate_all(&mut self) -> usize {
         let mut events = self.drain();
-        events.sort_unstable();
-        let mut kept: Vec<Event<E>> = Vec::new();
-        for event in events {
-            let cancels = |last: &mut Event<E>| last.envelope == event.envelope.anti();
-            if kept.pop_if(cancels).is_none() {
-                kept.push(event);
-            }
+        let antis = events.iter().map(|event| event.envelope).filter(Envelope::is_anti);
+        let mut matched: foldhash::HashMap<Envelope, bool> =
+            antis.map(|anti| (anti, false)).collect();
+        for event in events.iter().filter(|event| !event.envelope.is_anti()) {
+            matched.entry(event.envelope.anti()).and_modify(|is_matched| *is_matched = true);
         }
-        let left = kept.iter().map(|event| event.envelope).filter(Envelope::is_anti).count();
-        self.refill(kept);
+        events.retain(|event| matched.get(&event.envelope.anti()) != Some(&true));
+        let left = matched.values().filter(|is_matched| !**is_matched).count();
+        self.refill(events);
         left
     }
 
@@ -193,7 +220,7 @@ impl<E: Clone> Queue<E> {
             self.refill(events);
         }
         if let Some(Reverse(first)) = self.late.peek().filter(|_| !self.ring.is_empty()) {
-            let number = self.bucket_of(first);
+            let number = self.bucket_of(first.key());
             let buckets = self.next_bucket.abs_diff(number).min(self.ring.len() as u64) as usize;
             let price = self.order.len() + self.sequel.len() + buckets + SMALL;
             // Those that only keep coming for the open bucket call for narrower buckets instead.
@@ -204,7 +231,7 @@ impl<E: Clone> Queue<E> {
         if self.order.is_empty() && !self.sequel.is_empty() {
             self.open.clear();
             self.open.append(&mut self.sequel);
-            self.sorter.sort(&self.open, &mut self.order);
+            self.sort_open();
         }
         while self.order.is_empty() && self.late.is_empty() && self.len > 0 {
             self.open_next_bucket();
@@ -242,11 +269,16 @@ impl<E: Clone> Queue<E> {
                 self.spare_chunks.push(chunk);
             }
         }
-        while self.far.peek().is_some_and(|first| self.bucket_of(&first.0) <= number) {
+        while self.far.peek().is_some_and(|first| self.bucket_of(first.0.key()) <= number) {
             self.open.extend(self.far.pop().map(|first| first.0));
         }
+        self.sort_open();
+        self.fit.opened_bucket(self.opened);
+    }
+
+    fn sort_open(&mut self) {
+        self.opened = self.open.len();
         self.sorter.sort(&self.open, &mut self.order);
-        self.fit.opened_bucket(self.open.len());
     }
 
     /// Takes the events of the open bucket and of those before it.
@@ -254,6 +286,10 @@ impl<E: Clone> Queue<E> {
         let late = self.late.drain().map(|event| event.0);
         let open = self.order.drain(..).rev().map(|index| self.open[index as usize].clone());
         late.chain(open).chain(self.sequel.drain(..)).collect()
+    }
+
+    pub fn into_events(mut self) -> Vec<Event<E>> {
+        self.drain()
     }
 
     fn drain(&mut self) -> Vec<Event<E>> {

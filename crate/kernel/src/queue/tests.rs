@@ -14,7 +14,7 @@ fn share_from_the_heap(queue: &mut Queue<()>, events: u32) -> f64 {
     for _ in 0..events {
         queue.peek();
         let late = queue.late.len();
-        let now = queue.pop(&Key::NEVER).unwrap().key().time();
+        let now = queue.pop().unwrap().key().time();
         from_the_heap += u32::from(queue.late.len() < late);
         queue.push(event(now + random.exponential(1.0), now));
     }
@@ -63,7 +63,7 @@ fn gives_events_in_the_order_of_a_heap_whatever_the_delays() {
                 queue.push(Event { envelope, payload: () });
                 heap.push(Reverse(envelope));
             } else {
-                let popped = queue.pop(&Key::NEVER).map(|event| event.envelope);
+                let popped = queue.pop().map(|event| event.envelope);
                 assert_eq!(popped, heap.pop().map(|first| first.0), "delays {seed}");
                 now = popped.map_or(now, |envelope| envelope.key.time());
             }

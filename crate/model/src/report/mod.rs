@@ -37,8 +37,11 @@ pub struct Report {
     pub totals: Counters,
     /// The counters of each processor.
     pub processors: Vec<Counters>,
-    /// The counters of each LP, for models of up to 1,024 LPs on the virtual platform.
+    /// The counters of each LP, for models of up to 20,000 LPs.
     pub lps: Vec<LpCounters>,
+    /// Each change of the partition or of the number of processors during the run.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub changes: Vec<Change>,
     /// Samples over wall-clock time, bounded in number.
     pub series: Vec<Sample>,
     /// The model's own committed results.
@@ -160,7 +163,7 @@ pub struct Parallelism {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct LpCounters {
-    /// The processor that ran it. Its times and memory are in that processor's counters.
+    /// The processor that ran it last. Its times and memory are in that processor's counters.
     pub processor: u32,
     /// Executions, whether committed or undone.
     pub executed_events: u64,
@@ -168,4 +171,22 @@ pub struct LpCounters {
     pub rolled_back_events: u64,
     /// Times that it was rolled back.
     pub rollbacks: u64,
+}
+
+/// A stop of all processors at GVT, after which the run went on with another partition.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Change {
+    /// Wall-clock seconds since the start.
+    pub seconds: f64,
+    /// The logical time of the earliest pending event.
+    pub time: f64,
+    /// The number of processors from then on.
+    pub processors: u32,
+    /// How many LPs changed their processor.
+    pub moved_lps: u32,
+    /// For how long the run stood still.
+    pub pause_seconds: f64,
+    /// Why, in plain words.
+    pub reason: String,
 }

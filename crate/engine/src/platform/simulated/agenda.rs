@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use model::{Key, Seconds};
 
-use crate::protocol::link::{Band, Wait, Watch};
 use crate::reduction::{MinTree, ReductionNetwork};
+use crate::seam::link::{Band, Wait, Watch};
 
 /// At one instant every action's end comes before any action's start, so that a message which
 /// arrives as an action ends is seen before the next.

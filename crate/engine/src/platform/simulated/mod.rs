@@ -2,126 +2,122 @@
 //! cost model, and always steps the one that is earliest in wall-clock time.
 
 mod agenda;
+mod machine;
+mod scheduler;
 mod wire;
 mod world;
 
-use kernel::guarded;
-use model::{Sample, Seconds, Series};
+use model::limits::MAX_VIRTUAL_PROCESSORS;
+use model::{Clock, Error, Result, Seconds};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
-use self::agenda::{Agenda, Phase};
-use self::wire::Wire;
-pub(super) use self::wire::loss_timeout;
-use self::world::World;
-use super::Options;
-use super::driver::{Driver, Ending, SLICE, Scaling, sample};
-use super::machine::{CostTable, NetworkTable};
-use super::processor::{Processor, Step};
-use crate::protocol::Scale;
-use crate::protocol::link::Watch;
-use crate::protocol::tuning::{Timing, Totals, Tuning};
-use crate::reduction::{Channels, ReductionNetwork, Signal};
+pub use self::machine::Machine;
+use self::machine::{CostTable, Costs, Network, NetworkTable};
+use self::scheduler::Scheduler;
+use self::wire::loss_timeout;
+use super::backend::{Backend, CutWork, Launch, Machinery, within_limit};
+use super::driver::Driver;
+use crate::seam::tuning::Timing;
 
-/// Steps between two looks at the real clock.
-const STRIDE: usize = 256;
-
-pub(super) struct Simulated {
-    processors: Vec<Processor>,
-    world: World,
-    scaling: Scaling,
-    /// Set when the run is over, to the reason if it broke down.
-    outcome: Option<Result<(), String>>,
+/// The parameters of the virtual platform.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Virtual {
+    /// How many processors share the LPs.
+    #[schemars(range(min = 1, max = MAX_VIRTUAL_PROCESSORS))]
+    #[doc(hidden)]
+    pub processors: usize,
+    /// The machine whose costs apply.
+    #[doc(hidden)]
+    pub machine: Machine,
+    /// Costs that differ from the machine's.
+    #[schemars(extend("x-advanced" = true))]
+    #[doc(hidden)]
+    pub costs: Costs,
+    /// Properties of the network that differ from the machine's.
+    #[schemars(extend("x-advanced" = true))]
+    #[doc(hidden)]
+    pub network: Network,
 }
 
-impl Simulated {
-    pub fn new(
-        mut processors: Vec<Processor>,
-        (costs, network): (CostTable, NetworkTable),
-        channels: &Channels,
-        (signal, tuning): (Signal, Option<Tuning>),
-        seed: u64,
-        options: &Options,
-    ) -> Self {
-        let count = processors.len();
-        let scaling = Scaling::new(tuning, count, Timing::default());
-        let reduction = ReductionNetwork::new(channels, signal.global);
-        let agenda = Agenda::new(count, reduction, scaling.current().unwrap_or(0.0));
-        let wire = Wire::new(&costs, network, count, seed);
-        let mut world = World::new(agenda, wire, costs, channels, signal, options.eager_gvt);
-        for (at, processor) in processors.iter_mut().enumerate() {
-            world.acting = at;
-            processor.publish(&mut world);
-            world.agenda.book(at, Seconds::ZERO, Phase::Start);
+impl Default for Virtual {
+    fn default() -> Self {
+        Self {
+            processors: 4,
+            machine: Machine::default(),
+            costs: Costs::default(),
+            network: Network::default(),
         }
-        Self { processors, world, scaling, outcome: None }
-    }
-
-    fn step(&mut self, series: &mut Series) {
-        let Some((at, phase)) = self.world.agenda.next() else {
-            self.outcome =
-                Some(Err("every processor is waiting and no message is on its way".into()));
-            return;
-        };
-        let now = self.world.agenda.now;
-        if now.0 >= series.due() {
-            series.push(self.sample());
-        }
-        let (processor, world) = (&mut self.processors[at], &mut self.world);
-        (world.acting, world.clock) = (at, now);
-        if phase == Phase::End {
-            processor.flush(world);
-            world.agenda.book(at, world.clock, Phase::Start);
-        } else {
-            match processor.act(world) {
-                Step::Over => return self.outcome = Some(Ok(())),
-                Step::Acted => world.agenda.book(at, world.clock, Phase::End),
-                Step::Wait(wait) => {
-                    let seen = world.signal_of(at);
-                    processor.flush(world);
-                    let wait = processor.complete_wait(wait);
-                    let missed =
-                        matches!(wait.signal, Watch::Change) && world.signal_of(at) != seen;
-                    if missed || world.clock > now {
-                        world.agenda.book(at, world.clock, Phase::Start);
-                    } else {
-                        world.agenda.sleep(at, wait, world.next_arrival());
-                    }
-                }
-            }
-        }
-        world.agenda.gvt_reached(world.gvt());
-        self.scaling.tune(|| Totals { now, ..world.totals });
-        world.agenda.set_scale(self.scaling.current().unwrap_or(0.0));
     }
 }
 
-impl Driver for Simulated {
-    fn advance(&mut self, series: &mut Series) -> bool {
-        let start = Seconds::now();
-        let slice = guarded(|| {
-            for steps in 1usize.. {
-                if self.outcome.is_some() || steps.is_multiple_of(STRIDE) && start.elapsed() > SLICE
-                {
-                    break;
-                }
-                self.step(series);
+impl Virtual {
+    /// Fills in the machine's figures, and gives them all.
+    fn tables(&mut self) -> Result<(CostTable, NetworkTable)> {
+        self.costs.antimessage = self.costs.antimessage.or(self.costs.send);
+        let costs = self
+            .costs
+            .complete(self.machine.costs(self.processors))
+            .map_err(|error| error.within("costs"))?;
+        let network = self.network.complete(self.machine.network());
+        let network = network.map_err(|error| error.within("network"))?;
+        match network.loss <= 0.9 {
+            true => Ok((costs, network)),
+            false => {
+                Err(Error::at("network.loss", "must be at most 0.9, or too little would arrive"))
             }
-        });
-        if slice.is_err() {
-            self.outcome = Some(slice);
         }
-        self.outcome.is_some()
+    }
+}
+
+impl Backend for Virtual {
+    fn clock(&self) -> Clock {
+        Clock::Virtual
     }
 
-    fn sample(&mut self) -> Sample {
-        sample(self.world.agenda.now, self.scaling.current(), self.world.read_all())
+    fn asked_processors(&self) -> Option<usize> {
+        Some(self.processors)
     }
 
-    fn set_scale(&mut self, scale: Scale) {
-        self.scaling.set(scale);
+    fn found_processors(&mut self, _: usize) {}
+
+    fn lack(&self) -> Option<&'static str> {
+        None
     }
 
-    fn stop(self: Box<Self>) -> Result<Ending, String> {
-        self.outcome.unwrap_or(Ok(()))?;
-        Ok(Ending { processors: self.processors, seconds: self.world.agenda.now })
+    fn complete(&mut self) -> Result<Machinery> {
+        let processors = within_limit(self.processors, MAX_VIRTUAL_PROCESSORS, "virtual")?;
+        let (costs, network) = self.tables()?;
+        Ok(Machinery {
+            processors,
+            runs_protocols: true,
+            prices: Some(costs.prices()),
+            reduction_cost: Seconds(costs.reduction),
+            message_cost: Seconds(
+                costs.send + costs.receive + if network.blocking { network.latency } else { 0.0 },
+            ),
+            loss_timeout: (network.loss > 0.0).then(|| loss_timeout(&costs, &network)),
+        })
+    }
+
+    /// All stop and start again by a tree of messages, one of them partitions, and what moves is
+    /// copied and sent, by all at once unless they share a medium.
+    fn cut_seconds(&self, &CutWork { examined, moved }: &CutWork) -> Option<Seconds> {
+        let (costs, network) = self.clone().tables().ok()?;
+        let (hop, processors) = (network.latency + network.jitter / 2.0, self.processors as f64);
+        let barriers = 4.0 * libm::log2(processors).ceil() * (costs.send + hop + costs.receive);
+        let each = (costs.save + costs.send + costs.receive) / processors
+            + if network.shared { hop } else { 0.0 };
+        Some(Seconds(barriers + examined as f64 * costs.event + moved as f64 * each))
+    }
+
+    fn timing(&self, _: usize) -> Timing {
+        Timing::default()
+    }
+
+    fn launch(&self, launch: Launch, _: &mut Vec<String>) -> Box<dyn Driver> {
+        let tables = self.clone().tables().expect("a platform is completed before its launch");
+        Box::new(Scheduler::new(launch, tables))
     }
 }

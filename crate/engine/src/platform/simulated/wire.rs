@@ -2,7 +2,7 @@
 
 use model::{Random, Seconds};
 
-use crate::platform::machine::{CostTable, NetworkTable};
+use super::machine::{CostTable, NetworkTable};
 
 /// A send blocks after all once this many messages for each processor are queued for a shared
 /// medium. Otherwise rollbacks could queue them faster than it would ever deliver them.
@@ -22,7 +22,7 @@ pub(super) struct Wire {
 }
 
 /// How long a packet is waited for before it counts as lost.
-pub(in crate::platform) fn loss_timeout(costs: &CostTable, network: &NetworkTable) -> Seconds {
+pub(crate) fn loss_timeout(costs: &CostTable, network: &NetworkTable) -> Seconds {
     let hop = network.latency + network.jitter + costs.send + costs.receive + costs.event;
     Seconds((4.0 * hop).max(1e-9))
 }

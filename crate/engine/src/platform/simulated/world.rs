@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use model::{Key, Seconds};
 
 use super::agenda::Agenda;
+use super::machine::CostTable;
 use super::wire::Wire;
-use crate::platform::machine::CostTable;
-use crate::protocol::link::{Gauges, Link, Notice, Packet};
-use crate::protocol::tuning::Totals;
 use crate::reduction::{Channels, Ledger, MinTree, Reduction, Signal, StateVector};
+use crate::seam::link::{Gauges, Link, Notice, Packet};
+use crate::seam::tuning::Totals;
 
 /// What the machine holds for one processor.
 #[derive(Default)]
@@ -79,6 +79,10 @@ impl World {
     pub fn next_arrival(&self) -> Seconds {
         let first = self.nodes[self.acting].inbox.first_key_value();
         first.map_or(Seconds::FOREVER, |((arrival, _), _)| Seconds(f64::from_bits(*arrival)))
+    }
+
+    pub fn into_packets(self) -> Vec<Packet> {
+        self.nodes.into_iter().flat_map(|node| node.inbox.into_values()).collect()
     }
 
     pub fn gvt(&self) -> Key {
@@ -151,7 +155,7 @@ impl Link for World {
 
     fn broadcast(&mut self, notice: Notice) {
         let from = self.acting;
-        let packet = || Packet { from, parcel: None, notice: Some(notice.clone()) };
+        let packet = || Packet::notice(from, notice.clone());
         self.charge(Seconds(self.costs.send));
         let arrival = self.wire.transmit(from, from, self.clock, 1, packet().bytes());
         self.clock = self.clock.max(self.wire.sender_free(arrival));
@@ -175,9 +179,7 @@ impl Link for World {
             node.vector.next = node.vector.next.min(parcel.floor.time());
             node.vector.clock = node.vector.clock.min(parcel.floor.time());
             self.reduce_node(here);
-            self.nodes[packet.from]
-                .ledger
-                .acknowledge(|to| if to == here { ticket + 1 } else { 0 });
+            self.nodes[packet.from].ledger.acknowledge(here, ticket + 1);
             self.bytes -= packet.bytes() as u64;
             self.reduce_node(packet.from);
             self.agenda.parcel_received(packet.from);

@@ -7,7 +7,7 @@ use std::time::Duration;
 use model::Seconds;
 
 use super::link::ThreadLink;
-use crate::platform::processor::{Processor, Step};
+use crate::processor::{Processor, Step};
 
 /// Rounds of waiting for which a thread only spins, and after which it sleeps between rounds.
 /// In between it yields. A round takes a few hundred nanoseconds.
@@ -38,7 +38,10 @@ impl Carrier {
                 let gvt = processor.gvt();
                 match processor.act(link) {
                     Step::Acted => waits = 0,
-                    Step::Wait(_) if processor.gvt() > gvt => waits = waits.min(SPINS),
+                    // One that has an event may be let go at any moment. An idle one can sleep.
+                    Step::Wait(_) if processor.gvt() > gvt && !processor.is_idle() => {
+                        waits = waits.min(SPINS)
+                    }
                     Step::Wait(_) => {}
                     Step::Over => {
                         self.ended = Some(Seconds::now() - link.origin);

@@ -11,12 +11,12 @@ use std::sync::Arc;
 use kernel::{Permit, Status};
 use model::{Key, Seconds};
 
-use super::windows::{Network, Nomination, Window, Windows};
-use crate::protocol::link::{Notice, Packet, Wait};
-use crate::protocol::policy::{Figure, Policy, Turn, Verdict};
+use super::windows::{ClusterGraph, Nomination, Window, Windows};
+use crate::seam::link::{Packet, Wait};
+use crate::seam::policy::{Decision, Figure, Policy, Turn};
 
 pub(super) struct Gateway {
-    network: Arc<Network>,
+    graph: Arc<ClusterGraph>,
     cluster: usize,
     speaks_for_cluster: bool,
     ceiling: Option<f64>,
@@ -37,11 +37,11 @@ pub(super) struct Gateway {
 }
 
 impl Gateway {
-    pub fn new(processor: usize, network: Arc<Network>, ceiling: Option<f64>) -> Self {
+    pub fn new(processor: usize, graph: Arc<ClusterGraph>, ceiling: Option<f64>) -> Self {
         Self {
-            cluster: network.cluster_of[processor],
-            speaks_for_cluster: network.members[network.cluster_of[processor]][0] == processor,
-            network,
+            cluster: graph.cluster_of[processor],
+            speaks_for_cluster: graph.members[graph.cluster_of[processor]][0] == processor,
+            graph,
             ceiling,
             window: Window::default(),
             output_time: Key::ZERO,
@@ -56,23 +56,23 @@ impl Gateway {
     }
 
     fn note_in_transit(&mut self, to: usize, key: Key) {
-        let least = self.in_transit.entry(self.network.cluster_of[to]).or_insert(key);
+        let least = self.in_transit.entry(self.graph.cluster_of[to]).or_insert(key);
         *least = key.min(*least);
     }
 
     fn nominate(&mut self, turn: &mut Turn) {
         let mut nomination = Nomination { processors: 1, ..Nomination::default() };
-        let status = turn.engine.status();
+        let status = turn.kernel.status();
         let own = nomination.clusters.entry(self.cluster).or_default();
         own.work = status.floor.min(self.in_transit.remove(&self.cluster).unwrap_or(Key::NEVER));
-        own.output = turn.engine.first_held_cause().map_or(Key::NEVER, Key::successor);
+        own.output = turn.kernel.held().first_cause().map_or(Key::NEVER, Key::successor);
         own.alive = !status.terminated;
         for (cluster, key) in mem::take(&mut self.in_transit) {
             nomination.clusters.entry(cluster).or_default().input = key;
         }
-        let announced = turn.engine.announced().iter();
+        let announced = turn.kernel.announced_links().iter();
         nomination.announced =
-            announced.map(|&to| (self.cluster, self.network.cluster_of[to])).collect();
+            announced.map(|&to| (self.cluster, self.graph.cluster_of[to])).collect();
         for (to, key) in turn.link.undelivered().floors() {
             self.note_in_transit(to, key);
         }
@@ -82,29 +82,29 @@ impl Gateway {
 
     fn gather(&mut self, nomination: Nomination, turn: &mut Turn) {
         self.gathered.merge(nomination);
-        let members = &self.network.members[self.cluster];
+        let members = &self.graph.members[self.cluster];
         let (needed, superior) = match turn.processor {
-            0 => (self.network.cluster_of.len(), None),
+            0 => (self.graph.cluster_of.len(), None),
             _ if self.speaks_for_cluster => (members.len(), Some(0)),
             _ => (1, Some(members[0])),
         };
         if self.gathered.processors == needed {
             let nomination = mem::take(&mut self.gathered);
             match superior {
-                Some(superior) => turn.notify(superior, Notice::Nomination(Box::new(nomination))),
-                None => self.distribute(&Arc::new(self.network.adjust(&nomination)), turn),
+                Some(superior) => turn.notify(superior, Arc::new(nomination)),
+                None => self.distribute(&Arc::new(self.graph.adjust(&nomination)), turn),
             }
         }
     }
 
     fn distribute(&mut self, windows: &Arc<Windows>, turn: &mut Turn) {
-        let (at, members) = (turn.processor, &self.network.members[self.cluster]);
-        let speakers = self.network.members.iter().map(|members| &members[0]).filter(|_| at == 0);
+        let (at, members) = (turn.processor, &self.graph.members[self.cluster]);
+        let speakers = self.graph.members.iter().map(|members| &members[0]).filter(|_| at == 0);
         for &to in speakers
             .chain(members.iter().filter(|_| self.speaks_for_cluster))
             .filter(|&&to| to != at)
         {
-            turn.notify(to, Notice::Windows(windows.clone()));
+            turn.notify(to, windows.clone());
         }
         let window = windows.0[self.cluster];
         self.window = Window {
@@ -119,30 +119,30 @@ impl Gateway {
 
 impl Policy for Gateway {
     fn receive(&mut self, packet: &mut Packet, turn: &mut Turn) {
-        match packet.notice.take() {
-            Some(Notice::Nomination(nomination)) => self.gather(*nomination, turn),
-            Some(Notice::Windows(windows)) => self.distribute(&windows, turn),
-            _ => {}
+        if let Some(nomination) = packet.read::<Nomination>() {
+            self.gather(nomination.clone(), turn);
+        } else if let Some(windows) = packet.share() {
+            self.distribute(&windows, turn);
         }
     }
 
-    fn decide(&mut self, status: &Status, turn: &mut Turn) -> Verdict {
+    fn decide(&mut self, status: &Status, turn: &mut Turn) -> Decision {
         let Window { input_time, cluster_time, .. } = self.window;
-        turn.engine.release(cluster_time);
+        turn.kernel.held().release(cluster_time);
         self.output_time = cluster_time;
         if input_time != Key::NEVER {
             self.last_times = [input_time, cluster_time, self.output_time].map(Key::time);
         }
         let horizon = self.ceiling.map_or(Key::NEVER, |ceiling| cluster_time.after(ceiling));
         match status.next <= horizon {
-            true => Verdict::Execute(Permit::through(horizon)),
-            false => Verdict::Wait(Wait::FOR_MESSAGE),
+            true => Decision::Execute(Permit::through(horizon)),
+            false => Decision::Wait(Wait::FOR_MESSAGE),
         }
     }
 
     fn flush(&mut self, turn: &mut Turn) {
-        while let Some(parcel) = turn.engine.take_parcel() {
-            if self.network.cluster_of[parcel.to] != self.cluster {
+        while let Some(parcel) = turn.kernel.take_parcel() {
+            if self.graph.cluster_of[parcel.to] != self.cluster {
                 self.external_messages += parcel.events.len() as u64;
                 self.external_antimessages += u64::from(parcel.antimessages);
             }

@@ -12,12 +12,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use self::gateway::Gateway;
-use self::windows::Network;
-pub(crate) use self::windows::{Nomination, Windows};
-use super::optimism::Optimism;
-use super::plan::{GvtSource, Holding, Plan};
-use super::policy::Site;
-use super::time_warp::Unrestrained;
+use self::windows::ClusterGraph;
+use crate::seam::deployment::{Deployment, GvtSource, Holding};
+use crate::seam::optimism::Optimism;
+use crate::seam::policy::{Site, Unrestrained};
 
 /// The parameters of Local Time Warp.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -47,7 +45,7 @@ pub enum Clusters {
 }
 
 impl LocalTimeWarp {
-    pub(super) fn plan(&self, site: &Site) -> Result<Plan> {
+    pub(super) fn deploy(&self, site: &Site) -> Result<Deployment> {
         if self.ceiling.is_some_and(|ceiling| ceiling.is_nan() || ceiling < 0.0) {
             return Err(Error::at("ceiling", "must be 0 or more"));
         }
@@ -56,12 +54,16 @@ impl LocalTimeWarp {
         let clusters = self.clusters.as_ref().unwrap_or(&default).of_each(processors);
         let clusters = clusters.map_err(|reason| Error::at("clusters", reason))?;
         if processors == 1 {
-            return Ok(Plan::new(1, Some(self.optimism), |_| Unrestrained));
+            return Ok(Deployment::new(1, Some(self.optimism), |_| Unrestrained));
         }
-        let network = Arc::new(Network::new(clusters.clone(), site.channels));
-        let policy = |at| Gateway::new(at, network.clone(), self.ceiling);
-        let plan = Plan::new(processors, Some(self.optimism), policy);
-        Ok(Plan { holding: Holding::BetweenClusters(clusters), gvt: GvtSource::Supervisor, ..plan })
+        let graph = Arc::new(ClusterGraph::new(clusters.clone(), site.channels));
+        let policy = |at| Gateway::new(at, graph.clone(), self.ceiling);
+        let deployment = Deployment::new(processors, Some(self.optimism), policy);
+        Ok(Deployment {
+            holding: Holding::BetweenGroups(clusters),
+            gvt: GvtSource::Supervisor,
+            ..deployment
+        })
     }
 }
 

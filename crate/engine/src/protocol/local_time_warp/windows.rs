@@ -5,9 +5,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use model::Key;
 
 use crate::reduction::Channels;
+use crate::seam::link::Message;
 
 /// The clusters and the least time distance δ from each to each.
-pub(super) struct Network {
+pub(super) struct ClusterGraph {
     /// The cluster of each processor.
     pub cluster_of: Vec<usize>,
     /// The processors of each cluster. The first speaks for it.
@@ -19,7 +20,7 @@ pub(super) struct Network {
 
 /// What some processors can promise at the start of a round.
 #[derive(Clone, Default)]
-pub(crate) struct Nomination {
+pub(super) struct Nomination {
     /// How many processors it speaks for.
     pub processors: usize,
     pub clusters: BTreeMap<usize, Bounds>,
@@ -29,7 +30,7 @@ pub(crate) struct Nomination {
 
 /// Lower bounds on the keys of one cluster.
 #[derive(Clone, Copy)]
-pub(crate) struct Bounds {
+pub(super) struct Bounds {
     /// Its own events and messages.
     pub work: Key,
     /// Messages from other clusters that it may not have received.
@@ -45,6 +46,10 @@ impl Default for Bounds {
         Self { work: Key::NEVER, input: Key::NEVER, output: Key::NEVER, alive: false }
     }
 }
+
+impl Message for Nomination {}
+
+impl Message for Windows {}
 
 impl Nomination {
     pub fn merge(&mut self, other: Self) {
@@ -63,7 +68,7 @@ impl Nomination {
 }
 
 /// The outcome of a round, for each cluster.
-pub(crate) struct Windows(pub(super) Vec<Window>);
+pub(super) struct Windows(pub(super) Vec<Window>);
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Window {
@@ -74,7 +79,7 @@ pub(super) struct Window {
     pub terminated: bool,
 }
 
-impl Network {
+impl ClusterGraph {
     pub fn new(cluster_of: Vec<usize>, channels: &Channels) -> Self {
         let count = cluster_of.iter().max().map_or(0, |last| last + 1);
         let mut members = vec![Vec::new(); count];

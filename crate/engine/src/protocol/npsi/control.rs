@@ -6,8 +6,8 @@ use model::{Error, Result};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::Custom;
-use crate::protocol::Scale;
+use super::custom::Custom;
+use crate::seam::scale::Scale;
 
 /// An error potential, with what a control may measure it against.
 #[derive(Clone, Copy, Debug)]

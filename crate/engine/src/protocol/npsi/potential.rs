@@ -5,7 +5,7 @@ use std::sync::Arc;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::Custom;
+use super::custom::Custom;
 use crate::reduction::Signal;
 
 /// What a processor knows when it judges its next step.

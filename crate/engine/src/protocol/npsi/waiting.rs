@@ -6,10 +6,12 @@
 use kernel::{Permit, Status};
 use model::{Key, Seconds};
 
-use super::{Npsi, Outlook, Potential, Restraint, Tension};
-use crate::protocol::Scale;
-use crate::protocol::link::{Band, Wait, Watch};
-use crate::protocol::policy::{Figure, Policy, Turn, Verdict};
+use super::control::{Restraint, Tension};
+use super::parameters::Npsi;
+use super::potential::{Outlook, Potential};
+use crate::seam::link::{Band, Wait, Watch};
+use crate::seam::policy::{Decision, Figure, Policy, Turn};
+use crate::seam::scale::Scale;
 
 pub(super) struct Waiting {
     rules: Npsi,
@@ -110,10 +112,10 @@ impl Waiting {
         permit
     }
 
-    fn restrain_aggressiveness(&mut self, status: &Status, turn: &mut Turn) -> Verdict {
+    fn restrain_aggressiveness(&mut self, status: &Status, turn: &mut Turn) -> Decision {
         if status.next == Key::NEVER {
             self.since.get_or_insert_with(|| turn.link.now());
-            return Verdict::Wait(Wait::FOR_MESSAGE);
+            return Decision::Wait(Wait::FOR_MESSAGE);
         }
         let next = status.next.time();
         let potential = self.error_potential(status.clock, next, status, turn);
@@ -122,7 +124,7 @@ impl Waiting {
         let tolerance = restraint.tolerance(turn.grain.0, scale);
         // The common case in a fine-grained run is settled without a look at the clock.
         if self.excused || tolerance.is_some_and(|tolerance| potential <= tolerance) {
-            return Verdict::Execute(self.permit(potential, tolerance, status));
+            return Decision::Execute(self.permit(potential, tolerance, status));
         }
 
         let delay = self.fixed_delay.unwrap_or_else(|| self.delay(restraint, potential, turn));
@@ -133,7 +135,7 @@ impl Waiting {
         let deadline = since + Seconds(delay);
         if now >= deadline || (delay.is_infinite() && status.next <= turn.reduction.gvt) {
             let tolerance = restraint.tolerance((now - since + turn.grain).0, scale);
-            return Verdict::Execute(self.permit(potential, tolerance, status));
+            return Decision::Execute(self.permit(potential, tolerance, status));
         }
 
         self.waited = true;
@@ -143,7 +145,7 @@ impl Waiting {
         ) && matches!(*restraint, Restraint::Linear { scale } if Some(scale) == self.shared_scale)
             && self.rules.memory_limit.is_none()
             && self.held_wait.is_none();
-        Verdict::Wait(if self.fixed_delay.is_some() {
+        Decision::Wait(if self.fixed_delay.is_some() {
             Wait::FOR_MESSAGE.or_until(deadline)
         } else if delay.is_infinite() {
             self.watchful_wait(deadline, turn).or_gvt(status.next)
@@ -156,8 +158,8 @@ impl Waiting {
 
     /// Lets held messages go, the oldest first. Gives what the rest wait for.
     fn restrain_risk(&mut self, status: &Status, turn: &mut Turn) -> Option<Wait> {
-        turn.engine.release(turn.reduction.gvt);
-        while let Some(cause) = turn.engine.first_held_cause() {
+        turn.kernel.held().release(turn.reduction.gvt);
+        while let Some(cause) = turn.kernel.held().first_cause() {
             let potential = self.error_potential(cause.time(), cause.time(), status, turn);
             let now = turn.link.now();
             let deadline = *self.held_since.get_or_insert(now)
@@ -166,7 +168,7 @@ impl Waiting {
             if now < deadline {
                 return Some(self.watchful_wait(deadline, turn).or_gvt(cause.successor()));
             }
-            turn.engine.release(cause.successor());
+            turn.kernel.held().release(cause.successor());
             self.held_since = None;
         }
         self.held_since = None;
@@ -175,7 +177,7 @@ impl Waiting {
 }
 
 impl Policy for Waiting {
-    fn decide(&mut self, status: &Status, turn: &mut Turn) -> Verdict {
+    fn decide(&mut self, status: &Status, turn: &mut Turn) -> Decision {
         if !matches!(self.rules.risk, Restraint::Free {}) {
             self.held_wait = self.restrain_risk(status, turn);
         }

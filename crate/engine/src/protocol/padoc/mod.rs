@@ -15,10 +15,10 @@ use serde::{Deserialize, Serialize};
 
 use self::forecast::Channel;
 pub use self::forecast::Forecast;
-use super::link::{Packet, Wait};
-use super::optimism::Optimism;
-use super::plan::Plan;
-use super::policy::{Figure, Policy, Site, Turn, Verdict};
+use crate::seam::deployment::Deployment;
+use crate::seam::link::{Packet, Wait};
+use crate::seam::optimism::Optimism;
+use crate::seam::policy::{Decision, Figure, Policy, Site, Turn};
 
 /// The constant of the paper's equation (2), in mean increments where the paper has units of time.
 const WIDTH_IN_INCREMENTS: f64 = 10.0;
@@ -45,7 +45,7 @@ impl Default for Padoc {
 }
 
 impl Padoc {
-    pub(super) fn plan(&self, site: &Site) -> Result<Plan> {
+    pub(super) fn deploy(&self, site: &Site) -> Result<Deployment> {
         if !(0.0..=1.0).contains(&self.confidence) {
             return Err(Error::at(
                 "confidence",
@@ -61,7 +61,7 @@ impl Padoc {
             blocked: None,
             blockings: 0,
         };
-        Ok(Plan::new(site.channels.processors, Some(self.optimism), policy))
+        Ok(Deployment::new(site.channels.processors, Some(self.optimism), policy))
     }
 }
 
@@ -113,7 +113,7 @@ impl Policy for Blocking {
         self.blocked = None;
     }
 
-    fn decide(&mut self, status: &Status, turn: &mut Turn) -> Verdict {
+    fn decide(&mut self, status: &Status, turn: &mut Turn) -> Decision {
         let next = status.next;
         let hazards = self
             .channels
@@ -121,7 +121,7 @@ impl Policy for Blocking {
             .filter_map(|channel| Hazard::of(channel, self.options.confidence));
         let hazard = hazards.min_by(|a, b| a.forecast.total_cmp(&b.forecast));
         let Some(hazard) = hazard.filter(|_| next != Key::NEVER) else {
-            return Verdict::Execute(Permit::UNLIMITED);
+            return Decision::Execute(Permit::UNLIMITED);
         };
         let draw = 1.0 - self.random.uniform();
         let permit = Permit::through(Key::last_at(hazard.horizon(draw)).max(next));
@@ -130,7 +130,7 @@ impl Policy for Blocking {
         if self.placement.processor_of(next.source()) != turn.processor
             || next <= turn.reduction.gvt
         {
-            return Verdict::Execute(permit);
+            return Decision::Execute(permit);
         }
         let until = match self.blocked.filter(|blocked| blocked.0 == next) {
             Some((_, until)) => until,
@@ -139,7 +139,7 @@ impl Policy for Blocking {
                 // a row is geometric. Drawing it at once spares the processor from waking for each.
                 let chance = hazard.chance_at(next.time());
                 if draw > chance {
-                    return Verdict::Execute(permit);
+                    return Decision::Execute(permit);
                 }
                 let in_a_row = (libm::log(draw) / libm::log(chance)).abs().floor().min(f64::MAX);
                 self.blockings += 1;
@@ -148,8 +148,8 @@ impl Policy for Blocking {
             }
         };
         match turn.link.now() >= until {
-            true => Verdict::Execute(permit),
-            false => Verdict::Wait(Wait::FOR_MESSAGE.or_until(until).or_gvt(next)),
+            true => Decision::Execute(permit),
+            false => Decision::Wait(Wait::FOR_MESSAGE.or_until(until).or_gvt(next)),
         }
     }
 

@@ -1,0 +1,131 @@
+//! When to look for a better partition, and whether the one found is better.
+//!
+//! It looks once the time that a better one would have saved is a few times the cost of a change,
+//! and leaves longer between tries that gain nothing.
+
+use super::stretch::Stretch;
+
+/// Less imbalance than this is no fault of the partition.
+const TOLERANCE: f64 = 0.06;
+/// So much soon after a change means that the work has moved.
+const MOVED: f64 = 0.12;
+/// The saving that must have been missed, in costs of a change.
+const REPAYMENT: f64 = 2.0;
+/// A new partition is judged after so many windows.
+const TRIAL_WINDOWS: u32 = 4;
+const MOST_DOUBLINGS: u32 = 10;
+/// The share of what traffic costs that a partition made from measured traffic may save.
+const SAVABLE_TRAFFIC: f64 = 0.4;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Request {
+    /// With the share of the time that is lost, if the work has moved away from a partition that
+    /// was made for it.
+    Repartition { chasing: Option<f64> },
+    /// The last partition was faster.
+    Revert,
+}
+
+struct Trial {
+    rate_before: f64,
+    since: Stretch,
+    windows: u32,
+}
+
+pub(super) struct Balancing {
+    /// The least seconds and committed events of a window.
+    least: (f64, f64),
+    message_cost: f64,
+    window: Stretch,
+    /// The last few windows.
+    recent: Stretch,
+    /// All since the last look, fading.
+    since_look: Stretch,
+    /// Tries in a row that gained nothing.
+    fruitless: u32,
+    /// Whether the partition was made for the measured load, and not long ago.
+    is_fresh: bool,
+    trial: Option<Trial>,
+}
+
+impl Balancing {
+    pub fn new(least: (f64, f64), message_cost: f64) -> Self {
+        let (window, recent, since_look) = Default::default();
+        Self {
+            least,
+            message_cost,
+            window,
+            recent,
+            since_look,
+            fruitless: 0,
+            is_fresh: false,
+            trial: None,
+        }
+    }
+
+    /// The committed events after which it next wants to be told.
+    pub fn events_wanted(&self) -> u64 {
+        // Where a change is free, only this keeps fruitless looks rare.
+        (self.least.1 as u64) << self.fruitless.min(6)
+    }
+
+    /// `cost` is the seconds that a change would take.
+    pub fn observe(&mut self, stretch: &Stretch, cost: f64) -> Option<Request> {
+        self.window.append(1.0, stretch);
+        if self.window.seconds < self.least.0 || self.window.total().committed < self.least.1 {
+            return None;
+        }
+        let window = std::mem::take(&mut self.window);
+        self.recent.append(0.75, &window);
+        let wait = REPAYMENT * cost * f64::from(1 << self.fruitless.min(MOST_DOUBLINGS));
+        // Old calm must not hide a new imbalance, and one that comes and goes cancels out.
+        let span = wait / TOLERANCE + 8.0 * window.seconds;
+        self.since_look.append(1.0 - window.seconds / span.max(f64::MIN_POSITIVE), &window);
+        let (total, seconds) = (self.since_look.total(), self.since_look.seconds);
+        let processors = window.processors.len() as f64;
+        let chance = 2.0 * libm::sqrt(processors / total.committed);
+        let imbalance = (self.since_look.imbalance() - chance).max(0.0);
+        let traffic = total.messages * self.message_cost / processors / seconds;
+
+        if let Some(trial) = &mut self.trial {
+            trial.since.append(1.0, &window);
+            trial.windows += 1;
+            if trial.windows < TRIAL_WINDOWS {
+                return None;
+            }
+            let gain = trial.since.rate() / trial.rate_before;
+            self.trial = None;
+            self.fruitless = if gain > 1.05 { 0 } else { self.fruitless + 1 };
+            if gain < 0.85 && (imbalance < MOVED || traffic > MOVED) {
+                (self.fruitless, self.is_fresh) = (self.fruitless + 1, false);
+                return Some(Request::Revert);
+            }
+        }
+        let savable = imbalance + SAVABLE_TRAFFIC * traffic;
+        if !(savable > TOLERANCE && savable * seconds > wait) {
+            self.is_fresh &= seconds < 0.9 * span;
+            return None;
+        }
+        let latest = self.recent.imbalance();
+        let chasing = Some(latest).filter(|_| self.is_fresh && latest > MOVED);
+        Some(Request::Repartition { chasing })
+    }
+
+    pub fn found_nothing(&mut self) {
+        self.fruitless += 1;
+        self.since_look = Stretch::default();
+    }
+
+    /// A better partition was found, and is now on trial.
+    pub fn changed(&mut self) {
+        let rate_before = self.recent.rate();
+        self.restart();
+        self.is_fresh = true;
+        self.trial = Some(Trial { rate_before, since: Stretch::default(), windows: 0 });
+    }
+
+    /// For another count, or an earlier partition.
+    pub fn restart(&mut self) {
+        (self.window, self.recent, self.since_look, self.trial) = Default::default();
+    }
+}

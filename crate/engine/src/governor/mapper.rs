@@ -1,0 +1,86 @@
+//! Chooses among partitions by what they would have made of the measured load.
+
+use std::collections::BTreeMap;
+
+use model::Lp;
+
+use crate::partition::{Load, renumbered_like, seconds_to_divide};
+
+/// A partition must promise to be this much faster to take the place of another.
+const WORTHWHILE: f64 = 0.96;
+
+/// One that comes this near to perfect balance without traffic is not worth a fresh division.
+const MENDED: f64 = 1.12;
+
+fn better(a: (f64, Vec<u16>), b: (f64, Vec<u16>)) -> (f64, Vec<u16>) {
+    if b.0 < a.0 { b } else { a }
+}
+
+pub(super) struct Mapper {
+    /// The partition last used for each count.
+    remembered: BTreeMap<usize, Vec<u16>>,
+    /// What dividing the graph has cost so far, by estimate.
+    spent: f64,
+}
+
+pub(super) struct Task<'a> {
+    pub load: &'a Load,
+    pub arcs: &'a [(Lp, Lp, f64)],
+    pub current: &'a [u16],
+    pub parts: usize,
+    /// The seconds that dividing the graph may have cost in all.
+    pub allowance: f64,
+    /// The share of the time that is lost in following work that moves.
+    pub chasing: Option<f64>,
+}
+
+impl Mapper {
+    pub fn new() -> Self {
+        Self { remembered: BTreeMap::new(), spent: 0.0 }
+    }
+
+    pub fn remember(&mut self, parts: usize, assigned: &[u16]) {
+        self.remembered.insert(parts, assigned.to_vec());
+    }
+
+    pub fn recall(&self, parts: usize) -> Option<&Vec<u16>> {
+        self.remembered.get(&parts)
+    }
+
+    /// Gives the remembered partition for so many parts, unless another is clearly better.
+    pub fn choose(&mut self, task: &Task) -> Vec<u16> {
+        let Task { load, arcs, current, parts, .. } = *task;
+        let judged = |assigned: Vec<u16>| (load.makespan(&assigned, parts), assigned);
+        let incumbent = self.remembered.get(&parts).cloned().map(judged);
+        let ideal = load.total() / parts as f64;
+        let to_beat = incumbent.as_ref().map_or(f64::INFINITY, |it| WORTHWHILE * it.0);
+
+        let mut best = judged(load.blocks(parts));
+        if let Some(lost) = task.chasing {
+            // It will still be even when the others no longer are.
+            let (seconds, assigned) = judged(load.interleaved(parts));
+            if seconds < ideal * (1.0 + lost / 2.0) && seconds < to_beat {
+                return assigned;
+            }
+        }
+        let cost = seconds_to_divide(current.len(), arcs.len() + load.links() / 2, parts);
+        let may_gain = |best: &(f64, _)| ideal < WORTHWHILE * to_beat.min(best.0);
+        if may_gain(&best) && self.spent + cost / 4.0 <= task.allowance {
+            let graph = load.graph(arcs);
+            self.spent += cost / 4.0;
+            if let Some((_, assigned)) = &incumbent {
+                best = better(best, judged(graph.evened(assigned, parts)));
+            }
+            // Where little but the balance was wrong, that has mended it.
+            let is_mended = incumbent.is_some() && best.0 < MENDED * ideal;
+            if !is_mended && self.spent + cost <= task.allowance + cost / 4.0 {
+                self.spent += cost;
+                best = better(best, judged(graph.divided(parts)));
+            }
+        }
+        match incumbent {
+            Some((_, assigned)) if best.0 >= to_beat => assigned,
+            _ => renumbered_like(&best.1, current, parts),
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! What the processors did between two looks at them.
+
+use crate::reduction::StateVector;
+use crate::seam::link::Gauges;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Effort {
+    pub committed: f64,
+    pub executed: f64,
+    pub busy: f64,
+    pub messages: f64,
+}
+
+impl Effort {
+    pub fn so_far((vector, gauges, _): &(StateVector, Gauges, f64)) -> Self {
+        Self {
+            committed: vector.committed as f64,
+            executed: gauges.executed as f64,
+            busy: gauges.busy.0,
+            messages: gauges.messages as f64,
+        }
+    }
+
+    /// This and `factor` times the other.
+    pub fn plus(self, factor: f64, other: Self) -> Self {
+        Self {
+            committed: self.committed + factor * other.committed,
+            executed: self.executed + factor * other.executed,
+            busy: self.busy + factor * other.busy,
+            messages: self.messages + factor * other.messages,
+        }
+    }
+
+    pub fn event_seconds(&self) -> f64 {
+        (self.busy / self.executed.max(1.0)).max(0.0)
+    }
+
+    /// The seconds that went to events that committed.
+    pub fn useful(&self) -> f64 {
+        self.committed.max(0.0) * self.event_seconds()
+    }
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Stretch {
+    pub seconds: f64,
+    pub processors: Vec<Effort>,
+}
+
+impl Stretch {
+    pub fn total(&self) -> Effort {
+        self.processors.iter().fold(Effort::default(), |sum, effort| sum.plus(1.0, *effort))
+    }
+
+    /// Appends the next stretch, and keeps the share `memory` of this one.
+    pub fn append(&mut self, memory: f64, next: &Self) {
+        self.seconds = memory * self.seconds + next.seconds;
+        self.processors.resize(next.processors.len(), Effort::default());
+        for (effort, more) in self.processors.iter_mut().zip(&next.processors) {
+            *effort = more.plus(memory, *effort);
+        }
+    }
+
+    /// Committed events a second.
+    pub fn rate(&self) -> f64 {
+        self.total().committed / self.seconds.max(f64::MIN_POSITIVE)
+    }
+
+    /// The share of the time that would be saved if all had the same work.
+    pub fn imbalance(&self) -> f64 {
+        let work = || self.processors.iter().map(Effort::useful);
+        let most = work().fold(0.0, f64::max) * self.processors.len() as f64;
+        if most > 0.0 { 1.0 - work().sum::<f64>() / most } else { 0.0 }
+    }
+}

@@ -1,0 +1,73 @@
+//! What each platform supplies. Nothing has a default, so a new one must answer every question.
+
+use kernel::{Placement, Prices};
+use model::{Clock, Error, Result, Seconds};
+
+use super::driver::{Driver, Scaling};
+use crate::processor::Processor;
+use crate::reduction::{Channels, Signal};
+use crate::seam::options::Options;
+use crate::seam::tuning::Timing;
+
+pub(crate) trait Backend {
+    fn clock(&self) -> Clock;
+    /// Absent if the run is to find the best number.
+    fn asked_processors(&self) -> Option<usize>;
+    /// Records the number that the run found.
+    fn found_processors(&mut self, processors: usize);
+    /// Why it cannot run here, if it cannot.
+    fn lack(&self) -> Option<&'static str>;
+    /// Checks its parameters and fills in their defaults.
+    fn complete(&mut self) -> Result<Machinery>;
+    /// What a cut costs a simulated clock. Absent on a real one, which has moved by itself.
+    fn cut_seconds(&self, work: &CutWork) -> Option<Seconds>;
+    /// What its clock imposes on the tuner.
+    fn timing(&self, processors: usize) -> Timing;
+    fn launch(&self, launch: Launch, notes: &mut Vec<String>) -> Box<dyn Driver>;
+}
+
+/// What a run must know of its platform.
+#[derive(Clone, Copy)]
+pub(crate) struct Machinery {
+    /// As many as were asked for, or else the most that may be used.
+    pub processors: usize,
+    pub runs_protocols: bool,
+    /// Absent on a real clock.
+    pub prices: Option<Prices>,
+    pub reduction_cost: Seconds,
+    /// What it costs a sender and a receiver together when an event crosses between them.
+    pub message_cost: Seconds,
+    /// How long to wait for a broadcast, if the network can lose one.
+    pub loss_timeout: Option<Seconds>,
+}
+
+/// What a change of the partition takes.
+pub(crate) struct CutWork {
+    /// The LPs and links that the partitioner looks at.
+    pub examined: usize,
+    /// The LPs and events that change their processor.
+    pub moved: usize,
+}
+
+pub(crate) struct Launch<'a> {
+    pub processors: Vec<Processor>,
+    pub placement: &'a Placement,
+    pub channels: &'a Channels,
+    pub signal: Signal,
+    pub scaling: Scaling,
+    pub seed: u64,
+    pub options: &'a Options,
+    /// Whether the run goes on from a cut, so that its clock is running already.
+    pub resumes: bool,
+    /// Whether its one processor runs no protocol.
+    pub in_order: bool,
+}
+
+pub(super) fn within_limit(processors: usize, most: usize, kind: &str) -> Result<usize> {
+    if (1..=most).contains(&processors) {
+        return Ok(processors);
+    }
+    let reason =
+        format!("the limit on the {kind} platform is 1 to {most} processors, not {processors}");
+    Err(Error::at("processors", reason))
+}

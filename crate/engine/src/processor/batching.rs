@@ -1,0 +1,136 @@
+//! How many events a processor executes between two looks at the world.
+
+use model::Seconds;
+
+use super::rules::Rules;
+
+/// How long a batch should take.
+const GRAIN: Seconds = Seconds(20e-6);
+/// One processor has no messages to keep fresh.
+const LONE_GRAIN: Seconds = Seconds(100e-6);
+/// A real wait takes a step and two looks at the clock, so none is shorter than this.
+const SHORTEST_WAIT: Seconds = Seconds(2e-6);
+/// Where cores are far apart, batches grow until what lies between them takes this share of them,
+const STEP_SHARE: f64 = 0.06;
+/// but by no more than this factor.
+const MOST_STRETCH: f64 = 3.0;
+/// A generous guess at the memory that one execution adds.
+const BYTES_PER_EVENT: u64 = 256;
+const LARGEST_BUDGET: f64 = 8192.0;
+/// One batch in so many is timed, since a browser's clock costs as much as ten events.
+const TIMING_STRIDE: u32 = 8;
+
+/// A step sends a parcel to every processor that it has events for, so among many a batch must be
+/// longer to pay for that.
+pub(crate) fn grain(processors: usize) -> Seconds {
+    match processors {
+        1 => LONE_GRAIN,
+        _ => GRAIN * libm::sqrt(processors as f64 / 4.0).max(1.0),
+    }
+}
+
+/// Aims at batches of a fixed duration: long enough to hide the cost of the mailboxes and the
+/// reduction, and short enough to keep messages fresh. Coarse events so run one at a time.
+pub(super) struct Batching {
+    least_target: Seconds,
+    target: Seconds,
+    /// When the last batch ended, if it was timed and no wait has followed.
+    ended: Option<Seconds>,
+    shortest_wait: Seconds,
+    largest_budget: f64,
+    budget: u32,
+    batches: u32,
+    /// The seconds, events and number of the timed batches, fading.
+    seconds: f64,
+    events: f64,
+    timed: f64,
+    /// The executions and their estimated seconds, as of the last timed batch.
+    estimate: (u64, Seconds),
+}
+
+impl Batching {
+    pub fn new(rules: &Rules, one_at_a_time: bool) -> Self {
+        let affordable = rules.memory_budget / rules.processors as u64 / (16 * BYTES_PER_EVENT);
+        Self {
+            least_target: grain(rules.processors),
+            target: grain(rules.processors),
+            ended: None,
+            shortest_wait: if one_at_a_time { Seconds::ZERO } else { SHORTEST_WAIT },
+            largest_budget: if one_at_a_time {
+                1.0
+            } else {
+                (affordable as f64).clamp(1.0, LARGEST_BUDGET)
+            },
+            budget: 1,
+            batches: 0,
+            seconds: 0.0,
+            events: 0.0,
+            timed: 0.0,
+            estimate: (0, Seconds::ZERO),
+        }
+    }
+
+    pub fn budget(&self) -> u32 {
+        self.budget
+    }
+
+    pub fn grain(&self) -> Seconds {
+        if self.budget > 1 { self.target } else { self.shortest_wait }
+    }
+
+    pub fn mean_seconds(&self) -> Seconds {
+        Seconds(self.seconds / self.timed.max(1.0))
+    }
+
+    pub fn wants_timing(&mut self) -> bool {
+        self.batches = self.batches.wrapping_add(1);
+        self.batches < 4 * TIMING_STRIDE || self.batches.is_multiple_of(TIMING_STRIDE)
+    }
+
+    /// Whether [`Self::begins`] wants to know the time.
+    pub fn is_timing_a_step(&self) -> bool {
+        self.ended.is_some()
+    }
+
+    pub fn waits(&mut self) {
+        self.ended = None;
+    }
+
+    pub fn ends(&mut self, now: Seconds) {
+        self.ended = Some(now).filter(|_| self.budget > 1);
+    }
+
+    /// Follows the median of the steps between batches, which an interruption does not move.
+    pub fn begins(&mut self, now: Seconds) {
+        if let Some(ended) = self.ended.take() {
+            let factor = if now - ended > self.target * STEP_SHARE { 1.03 } else { 1.0 / 1.03 };
+            let most = self.least_target * MOST_STRETCH;
+            self.target = (self.target * factor).max(self.least_target).min(most);
+        }
+    }
+
+    /// `executed` is the processor's total, of which the batch had `events`.
+    pub fn measured(&mut self, mut seconds: Seconds, events: u64, executed: u64) {
+        const FADE: f64 = 0.95;
+        if events == 0 {
+            return;
+        }
+        if self.budget > 1 {
+            // A thread that lost its core for a while must not take its events for coarse ones.
+            seconds = seconds.min(self.target * 8.0);
+        }
+        self.seconds = FADE * self.seconds + seconds.0;
+        self.events = FADE * self.events + events as f64;
+        self.timed = FADE * self.timed + 1.0;
+        self.estimate = (executed, self.estimated_seconds(executed));
+        let fitting = (self.target.0 * self.events / self.seconds).round();
+        self.budget =
+            fitting.min(2.0 * f64::from(self.budget)).min(self.largest_budget).max(1.0) as u32;
+    }
+
+    /// The time spent in batches, from the share that was timed.
+    pub fn estimated_seconds(&self, executed: u64) -> Seconds {
+        let per_event = self.seconds / self.events.max(1.0);
+        self.estimate.1 + Seconds(per_event * (executed - self.estimate.0) as f64)
+    }
+}

@@ -1,0 +1,140 @@
+//! What stays the same from leg to leg, and how a leg is set up.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicIsize;
+
+use kernel::{AnyCut, Pace, Placement, Saving, Setup};
+use model::{Links, Result};
+
+use super::settings::Settings;
+use crate::governor::Order;
+use crate::platform::backend::{Launch, Machinery};
+use crate::platform::driver::{Driver, Scaling};
+use crate::processor::{PathFinder, Processor, Recorder, Rules, TraceRoom};
+use crate::reduction::Channels;
+use crate::seam::deployment::{Deployment, Holding};
+use crate::seam::optimism::Cancellation;
+use crate::seam::options::Options;
+use crate::seam::policy::Site;
+
+pub(super) struct Course {
+    pub settings: Settings,
+    pub options: Options,
+    pub machinery: Machinery,
+    pub links: Links,
+    pub saves_incrementally: bool,
+    /// Whether the partition follows the measured load.
+    pub profiles: bool,
+}
+
+/// A leg that is ready to start.
+pub(super) struct Stage {
+    order: Order,
+    placement: Arc<Placement>,
+    channels: Channels,
+    pub deployment: Deployment,
+    setup: Setup,
+}
+
+/// The part of a run from one cut to the next.
+pub(super) struct Leg {
+    pub driver: Box<dyn Driver>,
+    pub order: Order,
+    pub placement: Arc<Placement>,
+    pub holding: Holding,
+    /// Whether it began at a cut, not at the start.
+    pub resumes: bool,
+}
+
+impl Course {
+    /// An error is the protocol's, which does not suit this many processors or their `links`.
+    pub fn stage(&self, order: Order, links: &Links, start_time: f64) -> Result<Stage> {
+        let Self { settings, options, machinery, .. } = self;
+        let placement = Arc::new(Placement::new(&order.assignment, order.processors));
+        let channels = match order.processors {
+            1 => Channels::new(&Links::arcs([]), 1, |_| 0),
+            count => Channels::new(links, count, |lp| placement.processor_of(lp)),
+        };
+        let site = Site {
+            channels: &channels,
+            placement: &placement,
+            seed: settings.seed,
+            start_time,
+            end_time: settings.end_time.unwrap_or(f64::INFINITY),
+            loss_timeout: machinery.loss_timeout,
+        };
+        let deployment = match order.in_order {
+            true => Deployment::sequential(),
+            false => settings.protocol.deploy(&site).map_err(|error| error.within("protocol"))?,
+        };
+        let saving = match deployment.optimism {
+            None => Saving::Never,
+            Some(optimism) => {
+                let own = optimism.saving(self.saves_incrementally);
+                order.saving.unwrap_or(own.map_err(|error| error.within("protocol"))?)
+            }
+        };
+        let optimism = deployment.optimism.unwrap_or_default();
+        let setup = Setup {
+            saving,
+            lazy_cancellation: optimism.cancellation == Cancellation::Lazy,
+            lazy_rollback: optimism.lazy_rollback,
+            pace: match machinery.prices {
+                Some(prices) => Pace::Simulated(prices),
+                None if options.skip_work => Pace::Skipping,
+                None => Pace::Real,
+            },
+            memory_budget: settings.memory_budget(),
+            logs_actions: options.trace.is_some() || options.critical_path,
+            profiles: self.profiles,
+            rehearses: options.check_rollback,
+        };
+        setup.pace.warm_up();
+        Ok(Stage { order, placement, channels, deployment, setup })
+    }
+
+    /// Deals the cut out to the stage's processors.
+    pub fn launch(
+        &self,
+        stage: Stage,
+        cut: &mut dyn AnyCut,
+        scaling: Scaling,
+        resumes: bool,
+        notes: &mut Vec<String>,
+    ) -> Leg {
+        let Stage { order, placement, channels, deployment, setup } = stage;
+        let Deployment { policies, optimism, signal, holding, gvt, .. } = deployment;
+        let (backend, options) = (self.settings.platform.backend(), &self.options);
+        let rules = Rules {
+            processors: order.processors,
+            memory_budget: setup.memory_budget,
+            optimism: optimism.unwrap_or_default(),
+            gvt,
+            clock: backend.clock(),
+            reduction_cost: self.machinery.reduction_cost,
+        };
+        let room = options.trace.filter(|_| !options.critical_path);
+        let room = room
+            .map(|room| TraceRoom::new(AtomicIsize::new(room.try_into().unwrap_or(isize::MAX))));
+        let assemble = |(at, (kernel, policy))| {
+            let recorder = room.clone().map(|room| Recorder::new(at, placement.clone(), room));
+            let mut processor = Processor::new(at, kernel, policy, rules, recorder);
+            processor.path_finder =
+                options.critical_path.then(|| PathFinder::new(placement.places.len()));
+            processor
+        };
+        let kernels = cut.deal(&placement, setup, &|from| holding.mask(from, order.processors));
+        let launch = Launch {
+            processors: kernels.into_iter().zip(policies).enumerate().map(assemble).collect(),
+            placement: &placement,
+            channels: &channels,
+            signal,
+            scaling,
+            seed: self.settings.seed,
+            options,
+            resumes,
+            in_order: order.in_order,
+        };
+        Leg { driver: backend.launch(launch, notes), order, placement, holding, resumes }
+    }
+}

@@ -1,0 +1,16 @@
+//! Puts a model, a protocol and a platform together, and takes them to a result.
+//!
+//! A run goes from cut to cut in *legs*, each with its own partition and processors.
+
+mod books;
+mod course;
+mod progress;
+mod settings;
+mod simulation;
+mod start;
+
+pub use self::progress::Run;
+pub use self::settings::Settings;
+pub use self::simulation::{Outcome, Simulation};
+pub use self::start::{assignment, start};
+pub use crate::seam::options::Options;

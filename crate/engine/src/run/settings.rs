@@ -1,0 +1,38 @@
+//! Everything about a run but its model.
+
+use model::{Error, Result};
+use serde::Serialize;
+
+use crate::partition::Partition;
+use crate::platform::Platform;
+use crate::platform::backend::Machinery;
+use crate::protocol::Protocol;
+
+/// A browser gives the whole program 1 GiB, and buffers are not always full.
+const DEFAULT_MEMORY_BUDGET: u64 = if cfg!(target_family = "wasm") { 320 << 20 } else { 1 << 30 };
+
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Settings {
+    pub seed: u64,
+    pub end_time: Option<f64>,
+    pub protocol: Protocol,
+    pub platform: Platform,
+    pub partition: Partition,
+    /// In bytes.
+    pub memory_budget: Option<u64>,
+}
+
+impl Settings {
+    pub(super) fn memory_budget(&self) -> u64 {
+        self.memory_budget.unwrap_or(DEFAULT_MEMORY_BUDGET)
+    }
+
+    /// Fills in what depends on this machine. Notes it if the run cannot be as it was asked for.
+    pub(super) fn fit_to_machine(&mut self, notes: &mut Vec<String>) -> Result<Machinery> {
+        if self.end_time.is_some_and(|end| end.is_nan() || end < 0.0) {
+            return Err(Error::at("end_time", "must be 0 or more"));
+        }
+        self.memory_budget = Some(self.memory_budget());
+        self.platform.fit(notes).map_err(|error| error.within("platform"))
+    }
+}

@@ -1,0 +1,162 @@
+//! Setting a run up.
+
+use std::sync::Arc;
+
+use kernel::AnyModel;
+use model::limits::MAX_LPS;
+use model::{Clock, Error, FORMAT_VERSION, Links, Report, Result};
+use serde_json::{Value, json};
+
+use super::books::Books;
+use super::course::Course;
+use super::progress::Run;
+use super::settings::Settings;
+use crate::governor::{Governor, Measured, Order, RandomCuts, Remit};
+use crate::partition::{Effort, Partition};
+use crate::platform::driver::{Scaling, Timeline};
+use crate::seam::options::Options;
+
+/// The processor of each LP at the start, on as many processors as the run may use.
+pub fn assignment(model: &dyn AnyModel, settings: &Settings) -> Result<Vec<u16>> {
+    let (mut settings, links) = (settings.clone(), model.links());
+    let processors = settings.fit_to_machine(&mut Vec::new())?.processors;
+    assign(check(model.lps(), &links)?, &links, &settings, processors, true)
+}
+
+pub fn start(model: Arc<dyn AnyModel>, settings: &Settings, options: &Options) -> Result<Run> {
+    let (mut settings, mut notes) = (settings.clone(), Vec::new());
+    let links = if model.lps() <= MAX_LPS { model.links() } else { Links::default() };
+    let lps = check(model.lps(), &links)?;
+    if options.critical_path {
+        settings.platform = settings.platform.one_virtual_processor();
+    }
+    let machinery = settings.fit_to_machine(&mut notes)?;
+    let most = machinery.processors;
+    // A trace numbers events by their processors, and a list is for one number of them.
+    let may_cut = options.trace.is_none() && !options.critical_path;
+    let finds_count = may_cut
+        && settings.platform.finds_its_processors()
+        && !matches!(settings.partition, Partition::Explicit(_));
+    let profiles = may_cut && settings.partition == Partition::Auto && most > 1 && lps > 2;
+    let (processors, clock) = (if finds_count { 1 } else { most }, settings.platform.clock());
+    let order = Order {
+        processors,
+        assignment: assign(lps, &links, &settings, processors, may_cut)?,
+        in_order: finds_count || options.critical_path || !machinery.runs_protocols,
+        saving: None,
+        reason: "",
+    };
+    if !finds_count {
+        settings.platform.backend_mut().found_processors(processors);
+    }
+    let saves_incrementally = model.saves_incrementally();
+    let course = Course {
+        settings,
+        options: options.clone(),
+        machinery,
+        links,
+        saves_incrementally,
+        profiles,
+    };
+    let stage = course.stage(order, &course.links, 0.0)?;
+
+    // The protocol's parameters are checked now, though the run may never come to use them.
+    let without_lps = |processors| {
+        let order =
+            Order { processors, assignment: Vec::new(), in_order: false, saving: None, reason: "" };
+        course.stage(order, &Links::arcs([]), 0.0)
+    };
+    let widest = finds_count.then(|| without_lps(most)).transpose()?;
+    let ladder = finds_count.then(|| {
+        let counts = (1..).map(|step| 1 << step).take_while(|&count| count < most.min(lps));
+        let counts = counts.chain([most.min(lps)]);
+        [1].into_iter()
+            .chain(counts.filter(|&count| count > 1 && without_lps(count).is_ok()))
+            .collect()
+    });
+    let deployment = &widest.as_ref().unwrap_or(&stage).deployment;
+    let Course { settings, .. } = &course;
+    let timing = settings.platform.backend().timing(most);
+    let scaling = Scaling::new(deployment.tuning, most, timing);
+    let books =
+        Books::new(widest.as_ref().map_or(Vec::new(), |_| deployment.policies[0].figures()));
+    let governor: Option<Box<dyn Governor>> = match options.random_cuts {
+        Some(seed) => Some(Box::new(RandomCuts::new(seed, saves_incrementally))),
+        None if finds_count || profiles && lps > most => Some(Box::new(Measured::new(Remit {
+            ladder,
+            partition: settings.partition.clone(),
+            clock,
+            lps,
+            processors: most,
+            end_time: settings.end_time,
+            message_cost: machinery.message_cost,
+        }))),
+        None => None,
+    };
+
+    let end_time = settings.end_time.unwrap_or(f64::INFINITY);
+    let mut cut = model.start(settings.seed, end_time, settings.memory_budget())?;
+    let leg = course.launch(stage, &mut *cut, scaling, false, &mut notes);
+    let mut report = Report::default();
+    (report.version, report.scenario) = (FORMAT_VERSION, scenario(settings));
+    (report.clock, report.notes) = (clock, notes);
+    Ok(Run {
+        course,
+        cut,
+        leg: Some(leg),
+        governor,
+        timeline: Timeline::default(),
+        books,
+        report,
+        end: Default::default(),
+        over: false,
+    })
+}
+
+fn scenario(settings: &Settings) -> Value {
+    let mut scenario = json!({ "version": FORMAT_VERSION, "model": null });
+    if let (Some(scenario), Value::Object(fields)) = (scenario.as_object_mut(), json!(settings)) {
+        scenario.extend(fields);
+    }
+    scenario
+}
+
+/// Gives the number of LPs, if that and the links are in order.
+fn check(lps: usize, links: &Links) -> Result<usize> {
+    if lps > MAX_LPS {
+        return Err(Error::at(
+            "model",
+            format!("it has {lps} LPs, and the limit is 1,048,576 LPs"),
+        ));
+    }
+    let lookaheads = links.arcs.iter().map(|arc| arc.2).chain(links.all).chain(links.announced);
+    if let Some(wrong) = lookaheads.chain([links.notice]).find(|time| time.is_nan() || *time < 0.0)
+    {
+        return Err(Error::at(
+            "model",
+            format!("a link has the lookahead or notice {wrong}; it must be 0 or more"),
+        ));
+    }
+    if let Some((from, to, _)) = links.arcs.iter().find(|arc| arc.0.max(arc.1) as usize >= lps) {
+        return Err(Error::at(
+            "model",
+            format!("it links LP {from} to LP {to}, but has only {lps} LPs"),
+        ));
+    }
+    Ok(lps)
+}
+
+fn assign(
+    lps: usize,
+    links: &Links,
+    settings: &Settings,
+    processors: usize,
+    may_cut: bool,
+) -> Result<Vec<u16>> {
+    let is_awaited = may_cut && settings.platform.clock() == Clock::Real;
+    let effort = if is_awaited { Effort::Quick } else { Effort::Thorough };
+    match processors {
+        1 => Ok(vec![0; lps]),
+        _ => settings.partition.assign(lps, &links.arcs, processors, effort),
+    }
+}

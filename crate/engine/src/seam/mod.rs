@@ -1,0 +1,9 @@
+//! Where protocols, processors and platforms meet. Nothing here names one of them.
+
+pub(crate) mod deployment;
+pub(crate) mod link;
+pub(crate) mod optimism;
+pub(crate) mod options;
+pub(crate) mod policy;
+pub(crate) mod scale;
+pub(crate) mod tuning;

@@ -1,0 +1,217 @@
+//! Self-tuning of the scaling factor s (Srinivasan and Reynolds, 1998, §8, gives the principle).
+//!
+//! The tuner keeps s = m × τ. τ is the work that a processor does per unit of logical time, in
+//! seconds. It is measured, so it carries the unit of logical time and follows phase changes.
+//!
+//! The pure number m is steered towards the balance of the paper's Figure 1, where the share of
+//! time spent waiting equals the share of work undone. That is a steady signal but only a guess,
+//! since a wait may cost nothing. The total commit rate has the last word: s is tried in turn a
+//! little higher and a little lower, and when one side commits significantly faster, the balance
+//! is tilted towards it.
+
+use libm::{exp, exp2, log, sqrt};
+use model::Seconds;
+
+use super::scale::Scale;
+
+/// Commits for each processor in one trial.
+const TRIAL_EVENTS: f64 = 16.0;
+/// The first trials are shorter, since until they end there is no s at all.
+const SHORT_TRIALS: u32 = 4;
+/// How much of τ's past is kept from one trial to the next.
+const MEMORY: f64 = 0.9;
+/// The share of all time that may go to waiting with no rollback to show for it. It saves memory.
+const FREE_WAITING: f64 = 0.01;
+/// How far to either side s is tried, as a logarithm.
+const WIDEST_TRY: f64 = 0.8;
+const NARROWEST_TRY: f64 = 0.25;
+/// In standard errors.
+const SIGNIFICANT: f64 = 3.0;
+/// How far a decision moves s and the balance, as a logarithm.
+const DECISION_STEP: f64 = 1.5;
+/// How much of an imbalance one trial corrects, once the tuner has settled.
+const LEAST_GAIN: f64 = 0.03;
+/// Where events run in batches, s stays high enough that a processor gets no more than about this
+/// many events ahead without waiting. Peak memory would otherwise follow the lowest s ever tried.
+const FREE_EVENTS: f64 = 8192.0;
+const LOG_MULTIPLIERS: std::ops::RangeInclusive<f64> = -9.0..=4.0;
+
+/// What a protocol wants of the shared scaling factor.
+#[derive(Clone, Copy)]
+pub(crate) struct Tuning {
+    pub scale: Scale,
+    /// Whether the error potential counts events, not logical time.
+    pub per_event: bool,
+}
+
+/// What a real clock imposes. Both are zero on a simulated one.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Timing {
+    /// The shortest trial that can be measured.
+    pub shortest_trial: Seconds,
+    /// The length of a batch. Shorter delays are not served.
+    pub grain: Seconds,
+}
+
+/// The whole run at one moment, from the reduction.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Totals {
+    pub now: Seconds,
+    pub gvt: f64,
+    pub committed: u64,
+    pub executed: u64,
+    pub undone: u64,
+    pub busy: Seconds,
+    pub waiting: Seconds,
+}
+
+/// By how much the higher s has committed faster, over the pairs of trials since the last decision.
+#[derive(Default)]
+struct Evidence {
+    pairs: f64,
+    sum: f64,
+    squares: f64,
+}
+
+impl Evidence {
+    /// Gives the faster side, +1 or −1, once it is clear.
+    fn weigh(&mut self, advantage: f64, noise: f64) -> Option<f64> {
+        const FADE: f64 = 0.998;
+        self.pairs = FADE * self.pairs + 1.0;
+        self.sum = FADE * self.sum + advantage;
+        self.squares = FADE * self.squares + advantage * advantage;
+        // The expected noise stands in for two pairs, so that one clear pair can already decide.
+        let scatter = self.squares - self.sum * self.sum / self.pairs;
+        let variance = (2.0 * noise * noise + scatter) / (self.pairs + 1.0);
+        let is_clear = self.sum.abs() > SIGNIFICANT * sqrt(self.pairs * variance);
+        is_clear.then(|| std::mem::take(self).sum.signum())
+    }
+}
+
+pub(crate) struct Tuner {
+    per_event: bool,
+    processors: f64,
+    timing: Timing,
+    trial_start: Totals,
+    trials: u32,
+    /// Recent work and the logical time that it covered, both fading. Their ratio is τ.
+    work: f64,
+    covered: f64,
+    /// The recent share of executions that were undone, and of all time that went to waiting.
+    wasted: f64,
+    waited: f64,
+    log_multiplier: f64,
+    /// The logarithm of how many seconds of waiting are worth one of undone work.
+    tilt: f64,
+    evidence: Evidence,
+    /// The logarithm of the commit rate in the first trial of a pair.
+    first_rate: f64,
+    scale: f64,
+}
+
+impl Tuner {
+    pub fn new(tuning: Tuning, processors: usize, timing: Timing) -> Self {
+        Self {
+            per_event: tuning.per_event,
+            processors: processors as f64,
+            timing,
+            trial_start: Totals::default(),
+            trials: 0,
+            work: 0.0,
+            covered: 0.0,
+            wasted: 0.0,
+            waited: 0.0,
+            log_multiplier: 0.0,
+            tilt: 0.0,
+            evidence: Evidence::default(),
+            first_rate: 0.0,
+            scale: 0.0,
+        }
+    }
+
+    /// Goes on with what it has learnt, on processors whose totals start again from nothing.
+    pub fn restart(&mut self, processors: usize) {
+        (self.processors, self.trial_start) = (processors as f64, Totals::default());
+    }
+
+    /// Gives the scaling factor to use from now on.
+    pub fn observe(&mut self, totals: Totals) -> f64 {
+        let start = self.trial_start;
+        let committed = totals.committed.saturating_sub(start.committed) as f64;
+        let executed = totals.executed.saturating_sub(start.executed) as f64;
+        let seconds = (totals.now - start.now).0;
+        let length = exp2(-f64::from(SHORT_TRIALS.saturating_sub(self.trials)));
+        let events = TRIAL_EVENTS * self.processors * length;
+        // A run that thrashes commits little, and must not have to wait for that.
+        let enough = committed >= events || executed >= 8.0 * events;
+        if !enough || seconds <= self.timing.shortest_trial.0 * length || !totals.gvt.is_finite() {
+            return self.scale;
+        }
+        self.trial_start = totals;
+
+        let busy = (totals.busy - start.busy).0.max(0.0) / self.processors;
+        let covered =
+            if self.per_event { committed / self.processors } else { totals.gvt - start.gvt };
+        self.work = MEMORY * self.work + busy;
+        self.covered = MEMORY * self.covered + covered;
+        if self.covered <= 0.0 {
+            return self.scale;
+        }
+        if self.trials > 0 {
+            let undone = totals.undone.saturating_sub(start.undone) as f64 / executed.max(1.0);
+            let waiting = (totals.waiting - start.waiting).0.max(0.0) / self.processors;
+            self.balance(undone, waiting / seconds);
+            self.compare(committed + 1.0, seconds);
+        }
+        self.trials += 1;
+        let batch = self.timing.grain.0 * executed / (busy * self.processors);
+        let least = (batch / FREE_EVENTS).min(1.0);
+        let least = if self.timing.grain > Seconds::ZERO { least } else { 0.0 };
+        self.log_multiplier = self.log_multiplier.max(log(least));
+        let multiplier = exp(self.log_multiplier + self.side() * self.dither()).max(least);
+        self.scale = (multiplier * self.work / self.covered).min(f64::MAX);
+        self.scale
+    }
+
+    /// High, low, low, high: a steady drift then favours neither side.
+    fn side(&self) -> f64 {
+        if self.trials.div_ceil(2).is_multiple_of(2) { 1.0 } else { -1.0 }
+    }
+
+    /// Trying costs time too, so it narrows for as long as it finds nothing.
+    fn dither(&self) -> f64 {
+        NARROWEST_TRY + (WIDEST_TRY - NARROWEST_TRY) / (1.0 + self.evidence.pairs / 16.0)
+    }
+
+    fn balance(&mut self, wasted: f64, waited: f64) {
+        let weight = (2.0 / f64::from(self.trials + 1)).max(0.1);
+        self.wasted += weight * (wasted - self.wasted);
+        self.waited += weight * (waited - self.waited);
+        let imbalance =
+            log((self.wasted + FREE_WAITING) / (self.waited + FREE_WAITING / 8.0)) + self.tilt;
+        let gain = (1.0 / sqrt(self.trials.into())).clamp(LEAST_GAIN, 0.5);
+        self.shift(gain * imbalance.clamp(-2.0, 2.0));
+    }
+
+    fn compare(&mut self, committed: f64, seconds: f64) {
+        let rate = log(committed / seconds);
+        // Counts scatter as their root, and a real clock adds its own jitter.
+        let jitter = if self.timing.shortest_trial > Seconds::ZERO { 0.2 } else { 0.0 };
+        let noise = 2.5 / sqrt(committed) + jitter;
+        if self.trials.is_multiple_of(2) {
+            self.first_rate = rate;
+        } else if self.trials > SHORT_TRIALS {
+            // A decision fades, so that one from an earlier phase does not stand for ever.
+            self.tilt *= 0.999;
+            if let Some(side) = self.evidence.weigh(self.side() * (rate - self.first_rate), noise) {
+                self.tilt = (self.tilt + side * DECISION_STEP).clamp(-4.0, 4.0);
+                self.shift(side * DECISION_STEP);
+            }
+        }
+    }
+
+    fn shift(&mut self, step: f64) {
+        self.log_multiplier =
+            (self.log_multiplier + step).clamp(*LOG_MULTIPLIERS.start(), *LOG_MULTIPLIERS.end());
+    }
+}

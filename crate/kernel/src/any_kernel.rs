@@ -1,0 +1,128 @@
+//! The kernel as protocols and platforms see it: without the model's types.
+
+use std::any::Any;
+use std::collections::BTreeSet;
+
+use model::{Key, Lp, Seconds};
+
+use super::event::{Batch, Envelope, Parcel};
+use super::profile::Profile;
+
+/// Leave to execute up to `budget` events, none beyond `horizon`.
+#[derive(Clone, Copy, Debug)]
+pub struct Permit {
+    pub horizon: Key,
+    pub budget: u32,
+}
+
+impl Permit {
+    pub const UNLIMITED: Self = Self::through(Key::NEVER);
+
+    pub const fn through(horizon: Key) -> Self {
+        Self { horizon, budget: u32::MAX }
+    }
+}
+
+/// An error in the model, held until its event commits or is undone.
+#[derive(Clone, Debug)]
+pub struct Fault {
+    pub key: Key,
+    pub lp: Lp,
+    pub message: String,
+}
+
+/// Running totals of one kernel.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tally {
+    pub executed: u64,
+    pub undone: u64,
+    pub rollbacks: u64,
+    pub deepest_rollback: u64,
+    pub coasted: u64,
+    /// Sends that lazy cancellation found to stand.
+    pub sends_kept: u64,
+    /// Rollbacks that lazy rollback found needless.
+    pub rollbacks_avoided: u64,
+    /// On a real clock, only the work that the model declared.
+    pub forward: Seconds,
+    /// On a real clock, an estimate from timing a share of the rollbacks.
+    pub backward: Seconds,
+}
+
+impl Tally {
+    #[inline]
+    pub fn committed(&self, status: &Status) -> u64 {
+        self.executed - self.undone - status.uncommitted
+    }
+}
+
+/// A kernel's state at a glance.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Status {
+    /// σ: the time of the last event, or of the straggler after a rollback.
+    pub clock: f64,
+    /// The key of the next pending event, whose time is η.
+    pub next: Key,
+    /// A lower bound on everything that the kernel may yet execute, send or cancel by itself.
+    pub floor: Key,
+    /// The key that GVT must pass for more to be committed.
+    pub oldest: Key,
+    pub pending: u64,
+    pub uncommitted: u64,
+    pub saved_states: u64,
+    /// What fossil collection would free if GVT caught up.
+    pub history_bytes: u64,
+    pub bytes: u64,
+    /// Whether the termination of all its LPs has been committed.
+    pub terminated: bool,
+}
+
+/// What a kernel did, for traces and the critical path.
+pub enum Action {
+    Executed { envelope: Envelope, name: &'static str, sent: Vec<Envelope>, cost: Seconds },
+    RolledBack { cause: Envelope, undone: Vec<Envelope> },
+}
+
+pub trait AnyKernel: Any + Send {
+    fn status(&mut self) -> Status;
+    fn tally(&self) -> &Tally;
+    /// The earliest fault. Nothing later is executed while it stands.
+    fn fault(&self) -> Option<&Fault>;
+
+    /// Executes events in order, and rolls back for any straggler that it meets.
+    fn execute(&mut self, permit: Permit);
+    /// Deals with stragglers and antimessages until the next event can simply be executed.
+    fn settle(&mut self);
+    /// Commits every event before `gvt` and frees its history.
+    fn commit(&mut self, gvt: Key);
+    /// The least key that can still arrive without breaking what has been committed.
+    fn sealed(&self) -> Key;
+
+    /// Gives back the memory that only makes saving cheaper.
+    fn economise(&mut self);
+
+    fn accept(&mut self, batch: Box<dyn Batch>);
+    /// Rolls back every LP to before `cause`, as if they were one. The history must be in order of
+    /// key, as it is when the processor rolls back in no other way.
+    fn roll_back_all(&mut self, cause: Envelope);
+    fn take_parcel(&mut self) -> Option<Parcel>;
+    fn held(&mut self) -> &mut dyn HeldSends;
+
+    /// The processors to which the model may have announced links, committed or not.
+    fn announced_links(&self) -> &BTreeSet<usize>;
+    /// What happened since the last call, if the kernel was asked to log that.
+    fn take_actions(&mut self) -> Vec<Action>;
+    fn take_profile(&mut self) -> Profile;
+}
+
+/// The sends that wait for the protocol's word.
+pub trait HeldSends {
+    /// The key of the earliest.
+    fn first(&self) -> Option<Key>;
+    /// The key of the earliest event that sent one.
+    fn first_cause(&self) -> Option<Key>;
+    /// Lets go those that were sent before `before`.
+    fn release(&mut self, before: Key);
+    /// Hands over the first `most`, whatever their destination, with the key of each one's cause.
+    fn take(&mut self, most: usize) -> (Box<dyn Batch>, Vec<Key>);
+}

@@ -1,0 +1,73 @@
+//! Fossil collection: committing what GVT has passed, and freeing its history.
+
+use model::{Key, Model};
+
+use super::event::Place;
+use super::history::{Entry, NO_ENTRY, Snapshot};
+use super::kernel::Kernel;
+use super::work::Pace;
+
+const BEARABLE_CLOG_BYTES: u64 = 1 << 19;
+
+impl<M: Model> Kernel<M> {
+    pub(super) fn collect_fossils(&mut self, gvt: Key) {
+        self.commit_tail(gvt);
+        if self.history.is_running_out() {
+            self.sweep();
+        } else if self.history.is_clogged() {
+            self.unclog();
+        }
+    }
+
+    /// Most clogs pass in a moment, and a sweep moves every entry and outdates every periodic copy.
+    #[inline(never)]
+    fn unclog(&mut self) {
+        let (state, payload) = (self.footprint.state_bytes(), self.footprint.payload_bytes());
+        let (clogged, retained) = self.history.bytes(state, payload);
+        let processors = self.router.placement.members.len() as u64;
+        let bearable = match self.setup.pace {
+            // There a sweep takes no time, and memory is reported as the papers count it.
+            Pace::Simulated(_) => retained,
+            _ => BEARABLE_CLOG_BYTES.max(2 * retained),
+        };
+        if clogged > bearable.min(self.setup.memory_budget / 32 / processors) {
+            return self.sweep();
+        }
+        let Self { history, output, lps, .. } = self;
+        history.commit_in_place(|entry, note| {
+            output.note(lps[entry.envelope.to.index()].id, entry.envelope.key, note);
+        });
+    }
+
+    pub(super) fn commit_tail(&mut self, gvt: Key) {
+        let Self { history, output, lps, .. } = self;
+        history.sealed = history.sealed.max(gvt);
+        history.collect_fossils(|entry, note| {
+            output.note(lps[entry.envelope.to.index()].id, entry.envelope.key, note);
+        });
+    }
+
+    #[inline(never)]
+    fn sweep(&mut self) {
+        let orphans =
+            if self.saver.has_coasted_entries() { self.history.orphans() } else { vec![] };
+        let copies = orphans.into_iter().map(|number| (number, self.copy_before(number))).collect();
+        let Self { history, output, lps, router, saver, .. } = self;
+        if history.is_running_out() {
+            lps.iter_mut().for_each(|lp| lp.last_entry = NO_ENTRY);
+            saver.forget_copies();
+        }
+        let commit = |entry: &Entry, note| {
+            output.note(router.placement.lp_at(entry.envelope.to), entry.envelope.key, note);
+        };
+        let relink = |at: Place, number| std::mem::replace(&mut lps[at.index()].last_entry, number);
+        history.sweep(copies, commit, relink);
+        saver.let_go(history);
+    }
+
+    fn copy_before(&mut self, number: u32) -> Snapshot<M::State> {
+        let entry = self.history.get(number).expect("an orphan is in the history");
+        let (previous, id) = (entry.previous(), self.lps[entry.envelope.to.index()].id);
+        self.coast_through(previous, id).0
+    }
+}

@@ -1,0 +1,225 @@
+//! The kernel's parts, and what it shows of them.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use model::{ControlBlock, Effects, Key, Lp, Model, Seconds};
+
+use super::any_kernel::{Action, AnyKernel, Fault, HeldSends, Permit, Status, Tally};
+use super::event::{Batch, Envelope, Event, Parcel};
+use super::footprint::Footprint;
+use super::history::History;
+use super::outbox::{self, Outbox};
+use super::output::Output;
+use super::pending::Pending;
+use super::placement::Router;
+use super::profile::{Profile, Sampler};
+use super::saving::{Saver, Saving};
+use super::suspended::Suspended;
+use super::work::Pace;
+
+/// How the kernels of a run behave.
+#[derive(Clone, Copy, Debug)]
+pub struct Setup {
+    pub saving: Saving,
+    pub lazy_cancellation: bool,
+    pub lazy_rollback: bool,
+    pub pace: Pace,
+    pub memory_budget: u64,
+    pub logs_actions: bool,
+    /// Whether to keep a [`Profile`].
+    pub profiles: bool,
+    /// Whether to roll back and repeat every event, as a check of the model.
+    pub rehearses: bool,
+}
+
+pub(crate) struct LogicalProcess<S> {
+    pub control: ControlBlock,
+    pub id: Lp,
+    /// The number of its newest history entry.
+    pub last_entry: u32,
+    /// Its executions that [`Accounts`] has not taken over yet.
+    pub executed: u32,
+    pub state: S,
+}
+
+/// The event that is being executed, or was last.
+pub(crate) struct Running<E> {
+    /// Its key, if there is no history to hold it.
+    pub unrecorded: Option<Key>,
+    /// σ
+    pub clock: f64,
+    /// The index of its LP.
+    pub index: usize,
+    /// Whether the model is handling it, so that a panic would be the model's own.
+    pub is_handling: bool,
+    pub forward_before: Seconds,
+    pub effects: Effects<E>,
+    /// Any payload, for the antimessage of a suspended send to borrow.
+    pub spare_payload: Option<E>,
+}
+
+/// What the kernel has done.
+#[derive(Default)]
+pub(crate) struct Accounts {
+    pub tally: Tally,
+    /// The executions, undone executions and rollbacks of each LP. Empty if there are too many.
+    pub lps: Vec<[u64; 3]>,
+    /// The executions when those of each LP were last taken over.
+    taken_at: u64,
+    pub actions: Vec<Action>,
+}
+
+impl Accounts {
+    pub fn new(counted_lps: usize) -> Self {
+        Self { lps: vec![[0; 3]; counted_lps], ..Self::default() }
+    }
+
+    pub fn count_rollback(&mut self, index: usize, undone: u64) {
+        if let Some([_, rolled_back, rollbacks]) = self.lps.get_mut(index) {
+            *rolled_back += undone;
+            *rollbacks += u64::from(undone > 0);
+        }
+        self.tally.undone += undone;
+        self.tally.rollbacks += u64::from(undone > 0);
+        self.tally.deepest_rollback = self.tally.deepest_rollback.max(undone);
+    }
+
+    /// Executions that the end of the run undoes count as never made.
+    pub fn discount(&mut self, index: usize, executions: u64) {
+        self.tally.executed -= executions;
+        if let Some([executed, ..]) = self.lps.get_mut(index) {
+            *executed -= executions;
+        }
+    }
+
+    pub fn take_executions<S>(&mut self, lps: &mut [LogicalProcess<S>]) {
+        self.taken_at = self.tally.executed;
+        for (counts, lp) in self.lps.iter_mut().zip(lps) {
+            counts[0] += u64::from(std::mem::take(&mut lp.executed));
+        }
+    }
+}
+
+/// Aligned so that no two kernels share a cache line.
+#[repr(align(128))]
+pub(crate) struct Kernel<M: Model> {
+    pub model: Arc<M>,
+    pub setup: Setup,
+    pub lps: Vec<LogicalProcess<M::State>>,
+    pub running: Running<M::Event>,
+    pub pending: Pending<M::Event>,
+    pub history: History<M::Event, M::State>,
+    pub saver: Saver,
+    pub suspended: Suspended,
+    pub router: Router,
+    pub outbox: Outbox<M::Event>,
+    pub output: Output,
+    /// In order of key.
+    pub faults: Vec<Fault>,
+    pub accounts: Accounts,
+    pub footprint: Footprint,
+    pub sampler: Sampler,
+}
+
+impl<M: Model> AnyKernel for Kernel<M> {
+    fn status(&mut self) -> Status {
+        let (next, pending) = (self.pending.queue.next_key(), self.pending.queue.len());
+        let (state, payload) = (self.footprint.state_bytes(), self.footprint.payload_bytes());
+        let (uncommitted_bytes, retained_bytes) = self.history.bytes(state, payload);
+        let history_bytes = uncommitted_bytes + self.outbox.bytes(payload);
+        let lasting_bytes = self.lps.len() as u64 * size_of::<LogicalProcess<()>>() as u64
+            + self.footprint.total_state_bytes()
+            + pending as u64 * (size_of::<Event<M::Event>>() as u64 + payload)
+            + self.output.bytes()
+            + retained_bytes
+            + self.suspended.bytes();
+        let saved_states = match self.saver.copies_always() {
+            true => self.history.uncommitted,
+            false => self.history.states.len(),
+        };
+        Status {
+            clock: self.running.clock,
+            next,
+            floor: next.min(self.outbox.floor()).min(self.suspended.floor()),
+            oldest: self.history.live().next_back().map_or(Key::NEVER, |entry| entry.envelope.key),
+            pending: pending as u64,
+            uncommitted: self.history.uncommitted as u64,
+            saved_states: saved_states as u64,
+            history_bytes,
+            bytes: history_bytes + lasting_bytes,
+            terminated: self.output.terminated() == self.lps.len(),
+        }
+    }
+
+    fn tally(&self) -> &Tally {
+        &self.accounts.tally
+    }
+
+    fn fault(&self) -> Option<&Fault> {
+        self.faults.first()
+    }
+
+    fn execute(&mut self, permit: Permit) {
+        self.execute_batch(permit);
+        let executed = self.accounts.tally.executed;
+        if executed - self.accounts.taken_at > u64::from(u32::MAX / 2) {
+            self.accounts.take_executions(&mut self.lps);
+        }
+        self.footprint.review(&self.lps, self.running.index, executed);
+        self.review_saving();
+    }
+
+    fn settle(&mut self) {
+        self.settle_front();
+    }
+
+    fn commit(&mut self, gvt: Key) {
+        if self.saver.keeps_history() {
+            self.collect_fossils(gvt);
+        }
+    }
+
+    fn economise(&mut self) {
+        self.saver.let_go(&mut self.history);
+        self.commit(Key::ZERO);
+    }
+
+    fn sealed(&self) -> Key {
+        self.running.unrecorded.map_or(self.history.sealed, Key::successor)
+    }
+
+    fn accept(&mut self, batch: Box<dyn Batch>) {
+        let mut events = outbox::unpack(batch);
+        events.drain(..).for_each(|event| self.pending.push(event));
+        self.outbox.reuse(events);
+    }
+
+    fn roll_back_all(&mut self, cause: Envelope) {
+        loop {
+            let newest = self.history.live().next().map(|entry| entry.envelope);
+            let Some(newest) = newest.filter(|newest| *newest > cause) else { break };
+            self.roll_back(Envelope { to: newest.to, ..cause });
+        }
+    }
+
+    fn take_parcel(&mut self) -> Option<Parcel> {
+        self.outbox.take_parcel()
+    }
+
+    fn held(&mut self) -> &mut dyn HeldSends {
+        &mut self.outbox
+    }
+
+    fn announced_links(&self) -> &BTreeSet<usize> {
+        &self.router.announced
+    }
+
+    fn take_actions(&mut self) -> Vec<Action> {
+        std::mem::take(&mut self.accounts.actions)
+    }
+
+    fn take_profile(&mut self) -> Profile {
+        self.sampler.take()
+    }
+}

@@ -1,0 +1,84 @@
+//! Samples of a kernel's recent events, from which a partition learns its work and traffic.
+
+use std::mem;
+
+use model::{Lp, Seconds};
+
+/// A generation of samples ends when it has this many, or spans so many batches and has enough.
+const MOST_SAMPLES: usize = 16_384;
+const GENERATION_BATCHES: u32 = 128;
+/// The first batches are all sampled, so that a first partition need not wait.
+const YOUNG_BATCHES: u32 = 48;
+/// A browser's clock costs as much as ten events.
+const TIMINGS_PER_BATCH: u32 = if cfg!(target_family = "wasm") { 1 } else { 4 };
+
+#[derive(Default)]
+pub struct Profile {
+    /// The source and the LP of each sampled event, the oldest first.
+    pub events: Vec<[Lp; 2]>,
+    /// The LP and the seconds of each event that was timed.
+    pub timings: Vec<(Lp, f32)>,
+}
+
+pub(crate) struct Sampler {
+    /// Whether the events of this batch are sampled.
+    pub is_on: bool,
+    enough: usize,
+    current: Profile,
+    previous: Profile,
+    batches: u32,
+    batches_in_current: u32,
+}
+
+impl Sampler {
+    pub fn new(lps: usize) -> Self {
+        Self {
+            is_on: false,
+            enough: (8 * lps).clamp(256, 2048),
+            current: Profile::default(),
+            previous: Profile::default(),
+            batches: 0,
+            batches_in_current: 0,
+        }
+    }
+
+    /// Decides whether to sample a batch, and gives how many of its events to time.
+    pub fn begin_batch(&mut self, budget: u32) -> u32 {
+        self.batches = self.batches.wrapping_add(1);
+        let is_young = self.batches < YOUNG_BATCHES;
+        // One in four, in no rhythm. Events that come singly are coarse or simulated.
+        self.is_on = is_young || budget == 1 || self.batches.wrapping_mul(0x9e37_79b9) >> 30 == 0;
+        if !self.is_on {
+            return 0;
+        }
+        let samples = self.current.events.len();
+        self.batches_in_current += 1;
+        if samples >= MOST_SAMPLES
+            || samples >= self.enough && self.batches_in_current > GENERATION_BATCHES
+        {
+            mem::swap(&mut self.current, &mut self.previous);
+            self.current.events.clear();
+            self.current.timings.clear();
+            self.batches_in_current = 0;
+        }
+        (TIMINGS_PER_BATCH * if is_young { 4 } else { 1 }).min(budget)
+    }
+
+    #[inline(always)]
+    pub fn event(&mut self, source: Lp, lp: Lp) {
+        if self.is_on {
+            self.current.events.push([source, lp]);
+        }
+    }
+
+    pub fn timed(&mut self, lp: Lp, seconds: Seconds) {
+        self.current.timings.push((lp, seconds.0 as f32));
+    }
+
+    pub fn take(&mut self) -> Profile {
+        let mut profile = mem::take(&mut self.previous);
+        profile.events.append(&mut self.current.events);
+        profile.timings.append(&mut self.current.timings);
+        profile
+    }
+}

@@ -1,0 +1,78 @@
+//! Starting a model's LPs.
+
+use std::mem::needs_drop;
+use std::sync::Arc;
+
+use model::limits::MAX_COUNTED_LPS;
+use model::{ControlBlock, Effects, Error, Key, Lp, LpCounters, Model, Result};
+
+use super::cut::Cut;
+use super::event::{Envelope, Event, Place};
+use super::execute::guarded;
+use super::footprint::{owned_bytes, state_bytes};
+use super::history::NO_ENTRY;
+use super::kernel::LogicalProcess;
+use super::output::Output;
+
+impl<M: Model> Cut<M> {
+    pub(super) fn start(model: Arc<M>, seed: u64, end_time: f64, budget: u64) -> Result<Self> {
+        let count = model.lps();
+        let mut cut = Self {
+            model,
+            end_time,
+            lps: Vec::with_capacity(count),
+            events: Vec::new(),
+            output: Output::default(),
+            faults: Vec::new(),
+            announced: Some(Vec::new()),
+            weights: Vec::new(),
+            payload_bytes: 0,
+            counters: vec![LpCounters::default(); if count <= MAX_COUNTED_LPS { count } else { 0 }],
+        };
+        let mut effects = Effects::new(count as u32, end_time, false);
+        let (mut states, mut payloads) = (0, 0);
+        for lp in 0..count as Lp {
+            let weight = cut.start_lp(seed, lp, &mut effects)?;
+            cut.weights.extend(needs_drop::<M::State>().then_some(weight));
+            states += weight + size_of::<LogicalProcess<()>>() as u64;
+            for sent in effects.sent.drain(..) {
+                payloads += owned_bytes(&sent.payload);
+                let to = Place::new(0, sent.to as usize);
+                let envelope = Envelope { key: sent.key(Key::ZERO), serial: 1, to };
+                cut.events.push(Event { envelope, payload: sent.payload });
+            }
+            if states + payloads + size_of_val(cut.events.as_slice()) as u64 > budget {
+                let reason = format!(
+                    "the model's first states and events alone pass the memory budget of {budget} \
+                     bytes, at LP {lp} of {count}; make the model smaller or raise the budget"
+                );
+                return Err(Error::at("memory_budget", reason));
+            }
+        }
+        cut.payload_bytes = payloads / cut.events.len().max(1) as u64;
+        Ok(cut)
+    }
+
+    /// Leaves the LP's first events in `effects`, and gives the bytes of its state.
+    fn start_lp(&mut self, seed: u64, id: Lp, effects: &mut Effects<M::Event>) -> Result<u64> {
+        let (mut control, key) = (ControlBlock::new(seed, id), Key::new(0.0, 0.0, 0, id, 0));
+        let started = guarded(|| self.model.start(&mut effects.context(id, key, &mut control)));
+        let state = match (effects.fault.take(), started) {
+            (None, Ok(state)) => state,
+            (Some(reason), _) | (_, Err(reason)) => {
+                let name = self.model.name(id);
+                return Err(Error::run(format!("{name} failed to start: {reason}")));
+            }
+        };
+        if effects.unusual {
+            let Effects { sent, withdrawn, notes, announced, .. } = effects;
+            sent.retain(|sent| !withdrawn.contains(&sent.key(key).withdrawal()));
+            notes.iter().for_each(|&note| self.output.note(id, key, note));
+            self.announced.get_or_insert_default().extend(announced.iter().map(|&to| [id, to]));
+            effects.clear_unusual();
+        }
+        let bytes = state_bytes(&state);
+        self.lps.push(LogicalProcess { control, id, last_entry: NO_ENTRY, executed: 0, state });
+        Ok(bytes)
+    }
+}

@@ -1,0 +1,81 @@
+// Cases on models as users write them, and on their files. Each is timed from outside, so set-up
+// counts, and is set against the sequential run of the same scenario.
+import { basename } from "node:path";
+
+/**
+ * @typedef {import("./runners.mjs").Measured} Measured
+ * @typedef {(platform: object) => Promise<Measured>} Subject
+ */
+
+const TORUS = { kind: "torus", rows: 32, columns: 32 };
+const SCALE_FREE = { kind: "scale-free", size: 100_000, links: 4 };
+const SEQUENTIAL = { kind: "sequential" };
+const DEFAULTS = { kind: "threads" };
+const TWO = { kind: "threads", processors: 2 };
+
+const HEAP_STATES = {
+  "Queues in a VecDeque": {
+    model: { kind: "job-shop", topology: TORUS, jobs: 30 },
+    end_time: 5000,
+  },
+  "Calls in a BTreeMap": { model: { kind: "cellular", topology: TORUS, calls: 40 }, end_time: 100 },
+};
+const PATCHES = {
+  "A busy patch, fixed": { model: { kind: "busy-patch" }, end_time: 600 },
+  "A busy patch, moving": { model: { kind: "busy-patch", speed: 0.3, heat: 20 }, end_time: 400 },
+};
+const EPIDEMIC = { model: { kind: "contagion", topology: SCALE_FREE }, end_time: 40 };
+const BUILT_IN = {
+  "PHOLD as it comes": { model: { kind: "phold" }, end_time: 600 },
+  "One job on a ring": {
+    model: { kind: "queueing", topology: { kind: "ring", size: 64 }, jobs: 1 },
+    end_time: 4e6,
+  },
+  "Queueing on a 7 × 7 mesh": {
+    model: { kind: "queueing", topology: { kind: "mesh", rows: 7, columns: 7 } },
+    end_time: 1e5,
+  },
+};
+
+/** @param {import("./runners.mjs").Runners} runners @param {string[]} files
+ * @returns {import("./cases.mjs").Case[]} */
+export function userModelCases(runners, files) {
+  /** @param {string} name @param {Subject} run @param {object} platform @param {number} [atLeast] */
+  const speedUp = (name, run, platform, atLeast) => {
+    const rate = async (/** @type {object} */ on) => {
+      const { committed_events, realSeconds } = await run(on);
+      return committed_events / realSeconds / 1e6;
+    };
+    const [subject, baseline] = [() => rate(platform), () => rate(SEQUENTIAL)];
+    return { name: `${name} / sequential`, unit: "M events/s", subject, baseline, atLeast };
+  };
+  /** @param {Record<string, object>} scenarios @param {(scenario: object) => Promise<Measured>} run
+   * @returns {[string, Subject][]} */
+  const subjects = (scenarios, run) =>
+    Object.entries(scenarios).map(([name, scenario]) => [
+      name,
+      (platform) => run({ ...scenario, platform }),
+    ]);
+  const own = (/** @type {Record<string, object>} */ scenarios) =>
+    subjects(scenarios, (scenario) => runners.userModel(scenario));
+  /** @type {[string, Subject][]} */
+  const ofFiles = files.map((file) => [basename(file), (platform) => runners.file(file, platform)]);
+  const all = [
+    ...own({ ...HEAP_STATES, ...PATCHES, "An epidemic among 100,000": EPIDEMIC }),
+    ...subjects(BUILT_IN, (scenario) => runners.native(scenario)),
+    ...ofFiles,
+  ];
+  const inChromium = subjects(HEAP_STATES, (scenario) => runners.browser("Chromium", scenario));
+
+  return [
+    ...all.map(([name, run]) => speedUp(`${name}, defaults`, run, DEFAULTS, 0.9)),
+    ...all.map(([name, run]) => {
+      const busy = (/** @type {object} */ platform) => runners.besideOthers(() => run(platform));
+      return speedUp(`${name}, busy cores`, busy, DEFAULTS, 0.7);
+    }),
+    ...own(HEAP_STATES).map(([name, run]) => speedUp(`${name}, 2 threads`, run, TWO, 1.3)),
+    ...own(PATCHES).map(([name, run]) => speedUp(`${name}, 2 threads`, run, TWO, 1.6)),
+    ...ofFiles.map(([name, run]) => speedUp(`${name}, 2 threads`, run, TWO)),
+    ...inChromium.map(([name, run]) => speedUp(`${name}, 2 Chromium workers`, run, TWO, 1.2)),
+  ];
+}
