@@ -136,6 +136,10 @@ fn factors_of_three_levels_agree_with_statsmodels() {
                  list,off,5\nlist,on,9\nlist,on,8\ntree,off,20\ntree,off,23\ntree,off,19\ntree,on,18\ntree,on,21\n";
     let found = analyse(table).unwrap();
     assert_eq!(found.factors[0].levels, ["heap", "list", "tree"]);
+    refused(
+        &table.replace("list,on,9", "lsit,on,9"),
+        r#"line 9: "lsit" is a further level of queue"#,
+    );
     // Sums of squares of type III, since the cells differ in size.
     for (term, freedom, f_value, p_value) in [
         ("queue", 2, 50.61571, 2.877197e-05),

@@ -195,7 +195,9 @@ impl<'a> Sheet<'a> {
         let mut rest = self.rows.len() - levels[0].rows;
         (2..levels.len()).find(|&first| {
             rest -= levels[first - 1].rows;
-            4 * rest <= levels[first - 1].rows && levels[first].rows <= 2
+            // Measured numbers may repeat by chance, so they need more evidence than words.
+            let odds = if Notation::either(levels[first].written).is_some() { 4 } else { 3 };
+            odds * rest <= levels[first - 1].rows && levels[first].rows <= 2
         })
     }
 
