@@ -27,12 +27,12 @@ const FULL = { profile: "wasm", folder: "wasm" };
 const BENCH = { ...FULL, cargoFlags: ["--features", "benchmarks"] };
 /** @type {Engine} */
 const QUICK = { profile: "dev", folder: "wasm" };
-/** What a widget downloads: compiled for size, and without experiments.
+/** What a widget downloads: compiled for size, and without experiments, scripts or the readers of files.
  * @type {Engine} */
 const COMPACT = {
   profile: "wasm-compact",
   folder: "wasm-compact",
-  cargoFlags: ["--no-default-features"],
+  cargoFlags: ["--no-default-features", "--features", "compact"],
   env: { CARGO_UNSTABLE_BUILD_STD_FEATURES: "optimize_for_size" },
   wasmOpt: ["-O2"],
 };

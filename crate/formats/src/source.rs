@@ -42,6 +42,9 @@ impl Source {
     /// Decodes the content and gives its name and text to `reader`, whose errors then name the
     /// field `file` or `text`.
     pub fn parse<T>(&self, reader: impl FnOnce(&str, &str) -> Result<T>) -> Result<T> {
+        if cfg!(feature = "without-readers") {
+            return Err(Error::at(self.field(), "is missing, or this engine reads no files"));
+        }
         let text = self.read()?;
         reader(&text.name, &text.content).map_err(|error| error.within(self.field()))
     }

@@ -6,7 +6,6 @@ import "../chart/chart";
 import { hasThreads, type Layout, layout, type Result, type Scenario } from "../engine";
 import { platformTraits } from "../setup/platforms";
 import { isUsersOwn, mainScenario, processorsOf, titleOf, usesThreads } from "../setup/setup";
-import "../results/results";
 import { counted } from "../ui/format";
 import { icon } from "../ui/icons";
 import { styled } from "../ui/styles";
@@ -178,6 +177,8 @@ export class CompareView extends View {
     const stopped = busy ? undefined : entries.find(({ result, error }) => result && !error);
     const result = (entries.find(({ status }) => status === "done") ?? stopped)?.result;
     if (!result) return nothing;
+    // Most widgets show none, and are spared the download.
+    import("../results/results");
     return html`<elastic-results .result=${result} .layout=${this.layout}></elastic-results>`;
   }
 

@@ -1,7 +1,7 @@
 // The engine as the views see it. `../index.ts` picks the public part.
 
 import { toJson } from "./json";
-import { engine, fullEngine, keepWorkers } from "./shared";
+import { engine, engineFor, fullEngine, keepWorkers } from "./shared";
 import type { Graph, Layout, Outline, Preset, Scenario, Schema, Topology } from "./types";
 
 export { ElasticError } from "./error";
@@ -36,12 +36,14 @@ export function schema(): Promise<Schema> {
 
 /** Checks a scenario, or finds a preset by name, and fills in the defaults. */
 export async function resolve(scenario: Scenario | string): Promise<Scenario> {
-  return engine().query("resolve", toJson(scenario));
+  const json = toJson(scenario);
+  return engineFor(json).query("resolve", json);
 }
 
 /** The scenario's LPs, their arcs and their processors. */
 export async function layout(scenario: Scenario | string): Promise<Layout> {
-  return engine().query("layout", toJson(scenario));
+  const json = toJson(scenario);
+  return engineFor(json).query("layout", json);
 }
 
 let lastOutline: { key: string; answer: Promise<Outline> } | undefined;
@@ -61,12 +63,14 @@ export function outline(text: string, given: object = {}): Promise<Outline> {
 export async function decode(file: File): Promise<string> {
   // One byte over the engine's limit is enough for it to refuse the file.
   const bytes = await file.slice(0, (64 << 20) + 1).arrayBuffer();
-  return engine().query("decode", file.name, new Uint8Array(bytes));
+  // Anything but a scenario will need the full build, so the compact one need not be fetched.
+  const build = file.name.endsWith(".json") ? engine() : fullEngine();
+  return build.query("decode", file.name, new Uint8Array(bytes));
 }
 
 /** The scenario in a text, or a default one around a bare graph, circuit or net. */
 export function parse(name: string, text: string): Promise<Scenario> {
-  return engine().query("parse", name, text);
+  return engineFor(text).query("parse", name, text);
 }
 
 /** The scenario in a file, or a default one around a bare graph, circuit or net. */
@@ -81,10 +85,12 @@ export function isScenarioText(name: string, text: string): Promise<boolean> {
 
 /** A topology's nodes and arcs. */
 export async function graph(topology: Topology): Promise<Graph> {
-  return engine().query("graph", toJson(topology));
+  const json = toJson(topology);
+  return engineFor(json).query("graph", json);
 }
 
 /** A topology as GraphML or DOT. */
 export async function exportGraph(topology: Topology, format: "graphml" | "dot"): Promise<string> {
-  return engine().query("exportGraph", toJson(topology), format);
+  const json = toJson(topology);
+  return engineFor(json).query("exportGraph", json, format);
 }

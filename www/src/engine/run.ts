@@ -1,6 +1,6 @@
 import type { Job } from "./engine";
 import { toJson } from "./json";
-import { engine } from "./shared";
+import { engineFor } from "./shared";
 import { inTurn } from "./turns";
 import type { Result, Running, RunOptions, Scenario } from "./types";
 
@@ -17,7 +17,7 @@ export function run(scenario: Scenario | string, options: RunOptions = {}): Runn
     // Taken now, so that the caller may go on changing its object while this run waits.
     const json = toJson(scenario);
     return inTurn(signal, () => {
-      job = engine().request<Result>({ type: "run", scenario: json, trace }, onProgress);
+      job = engineFor(json).request<Result>({ type: "run", scenario: json, trace }, onProgress);
       const { answer, cancel, setScale } = job;
       if (earlyScale !== null) setScale(earlyScale);
       signal?.addEventListener("abort", cancel);

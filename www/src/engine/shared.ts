@@ -13,6 +13,11 @@ export function engine(): Engine {
   return current;
 }
 
+/** An engine that can take this JSON. The compact one reads no graphs, circuits or nets. */
+export function engineFor(json: string): Engine {
+  return /"(file|text)"\s*:/.test(json) ? fullEngine() : current;
+}
+
 /** The full build, which the page uses from now on. */
 export function fullEngine(): Engine {
   if (current !== full) current.close();

@@ -23,7 +23,7 @@ pub enum MuxOrder {
 const MUX_NOTE: &str = "MUX(s, a, b) is taken to give a where s is 0, as in the logic-locking benchmarks. ABC has it the \
                         other way round: set model.mux_order to \"abc\" for that, or to \"locking\" to keep this.";
 
-pub(super) fn read(name: &str, text: &str, mux: Option<MuxOrder>) -> Result<Netlist> {
+pub fn read(name: &str, text: &str, mux: Option<MuxOrder>) -> Result<Netlist> {
     let mut wiring = Wiring::new(name);
     let mut has_begun = false;
     for (line, content) in (1..).zip(text.lines()) {

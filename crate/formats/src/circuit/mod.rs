@@ -7,7 +7,7 @@ mod wiring;
 
 use model::Result;
 
-pub use self::bench::MuxOrder;
+pub use self::bench::{MuxOrder, read as read_bench};
 pub use self::function::{Function, Gate, GateKind, Netlist};
 use super::{Format, detect};
 

@@ -40,7 +40,7 @@ impl ModelKind for Circuit {
 
     fn build(&mut self) -> Result<Built> {
         let mut netlist = if self.source == Source::default() {
-            circuit::read("accumulator.bench", &accumulator(32), None)?
+            circuit::read_bench("accumulator.bench", &accumulator(32), None)?
         } else {
             self.source.parse(|name, text| circuit::read(name, text, self.mux_order))?
         };
