@@ -5,8 +5,12 @@ import { runInThisContext } from "node:vm";
 import { DESCRIBE, mutated, randomProgram, seeded } from "./random-program.mjs";
 
 // A mutant must not spoil the programs after it.
-for (const builtIn of [Math, Object, Array, Number, String, Map, Set, Boolean])
-  Object.freeze(builtIn);
+const BUILT_INS =
+  "Math Object Array Number String Map Set Boolean parseInt parseFloat structuredClone";
+for (const name of BUILT_INS.split(" ")) {
+  const value = Object.freeze(globalThis[name]);
+  Object.defineProperty(globalThis, name, { value, writable: false, configurable: false });
+}
 
 function simulate({ start, handle, results }) {
   const pending = [];
