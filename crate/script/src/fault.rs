@@ -41,13 +41,15 @@ impl Fault {
 
     pub fn locate(self, source: &str) -> ScriptError {
         let (message, span) = *self.0;
-        let place = span.map(|span| {
-            let before = &source[..source.floor_char_boundary(span.start as usize)];
-            let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
-            (before.matches('\n').count() + 1, before[line_start..].encode_utf16().count() + 1)
-        });
-        ScriptError { message, place }
+        ScriptError { message, place: span.map(|span| place_of(span, source)) }
     }
+}
+
+/// The line and column, from 1.
+pub fn place_of(span: Span, source: &str) -> (usize, usize) {
+    let before = &source[..source.floor_char_boundary(span.start as usize)];
+    let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
+    (before.matches('\n').count() + 1, before[line_start..].encode_utf16().count() + 1)
 }
 
 /// A mistake in a script.

@@ -2,7 +2,7 @@
 
 use model::limits::MAX_LPS;
 
-use crate::fault::{Outcome, ScriptError, fail, suggestion};
+use crate::fault::{Outcome, ScriptError, fail, place_of, suggestion};
 use crate::module::Module;
 use crate::network::Link;
 use crate::number;
@@ -123,7 +123,14 @@ impl Module {
                 declared.name
             )
         });
-        unknown.chain(hidden).collect()
+        let new_state = self.program.new_state.map(|span| {
+            let (line, _) = place_of(span, &self.source);
+            format!(
+                "Line {line} of the script makes a new state, which the simulator ignores: \
+                 `handle` must change the one that it is given."
+            )
+        });
+        unknown.chain(hidden).chain(new_state).collect()
     }
 
     /// Whether the script leaves the number of its LPs to a topology.

@@ -13,6 +13,11 @@ use crate::{EXAMPLES, Module, Nodes, Script, ScriptError};
 /// For a script with no `endTime`, in a scenario with no `end_time`.
 const DEFAULT_END_TIME: f64 = 1000.0;
 
+/// What a script's `endTime` means for a scenario that has no `end_time`.
+pub fn end_time_of(exported: Option<f64>) -> Option<f64> {
+    Some(exported.unwrap_or(DEFAULT_END_TIME)).filter(|time| time.is_finite())
+}
+
 /// Your own model, written in JavaScript.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
@@ -53,9 +58,12 @@ impl ModelKind for ScriptKind {
         let field = if self.source.file.is_some() { "file" } else { "text" };
         let script = Script::new(module, Nodes { names: graph.names, arcs })
             .map_err(|error| self.refusal(&error).within(field))?;
-        let end_time = script.end_time().unwrap_or(DEFAULT_END_TIME);
+        let end_time = end_time_of(script.end_time());
         let built = Built::new(script).drawn_at(graph.positions).noting(notes);
-        Ok(if end_time.is_finite() { built.until(end_time) } else { built })
+        Ok(match end_time {
+            Some(time) => built.until(time),
+            None => built,
+        })
     }
 
     fn topology(&self) -> Option<&Topology> {

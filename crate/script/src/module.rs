@@ -35,8 +35,15 @@ impl Module {
         let words = Stack::with(|stack| {
             let (heap, phase) =
                 (Heap::new(Vec::new(), &frozen, MAX_WORDS), Phase::Loading(&mut loading));
-            let mut machine =
-                Machine { program: &program, stack, heap, globals: &[], phase, source };
+            let mut machine = Machine {
+                program: &program,
+                stack,
+                heap,
+                globals: &[],
+                phase,
+                source,
+                worked: 0.0,
+            };
             machine.call(Value::frozen(tag::FUNCTION, program.main), []).map(|_| machine.heap.words)
         })?;
         let Loading { mut globals, parameters, log, .. } = loading;
@@ -115,6 +122,6 @@ impl Module {
         phase: Phase<'a, 'c>,
     ) -> Machine<'a, 'c> {
         let Self { program, globals, source, .. } = self;
-        Machine { program, stack, heap, globals, phase, source }
+        Machine { program, stack, heap, globals, phase, source, worked: 0.0 }
     }
 }

@@ -20,6 +20,11 @@ pub fn remainder(a: f64, b: f64) -> f64 {
     libm::fmod(a, b)
 }
 
+/// The binary exponent's distance from 0, with which exact arithmetic on a number grows.
+pub fn magnitude(number: f64) -> usize {
+    if number == 0.0 { 0 } else { (number.to_bits() >> 52 & 0x7ff).abs_diff(1023) as usize }
+}
+
 pub fn power(base: f64, exponent: f64) -> f64 {
     // Here JavaScript departs from IEEE 754, which gives 1.
     if base.abs() == 1.0 && !exponent.is_finite() { f64::NAN } else { libm::pow(base, exponent) }

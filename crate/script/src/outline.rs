@@ -3,6 +3,7 @@
 use serde::Serialize;
 use serde_json::{Map, Value as Json};
 
+use crate::kind::end_time_of;
 use crate::{Module, Parameter, ScriptError};
 
 /// A script's parameters, or its first mistake.
@@ -15,6 +16,8 @@ pub struct Outline {
     pub parameters: Option<Vec<Parameter>>,
     /// Whether it runs on the scenario's topology.
     pub needs_topology: bool,
+    /// The `end_time` of a scenario that has none. Absent if the run goes on until no event is left.
+    pub end_time: Option<f64>,
     /// Warnings.
     pub notes: Vec<String>,
 }
@@ -22,16 +25,19 @@ pub struct Outline {
 impl Outline {
     /// Loads `source` with the `given` parameters, and runs no event.
     pub fn of(source: &str, given: &Map<String, Json>) -> Self {
-        match Module::load(source, given) {
-            Err(error) => Self { error: Some(error), ..Self::default() },
-            Ok(module) => Self {
-                error: (module.interface())
-                    .and_then(|it| module.links(it.lps.unwrap_or(u32::MAX), it.lookahead))
-                    .err(),
-                parameters: Some(module.parameters().to_vec()),
-                needs_topology: module.needs_topology(),
-                notes: module.notes(),
-            },
+        let module = match Module::load(source, given) {
+            Ok(module) => module,
+            Err(error) => return Self { error: Some(error), ..Self::default() },
+        };
+        let interface = module.interface();
+        Self {
+            end_time: end_time_of(interface.as_ref().ok().and_then(|it| it.end_time)),
+            error: interface
+                .and_then(|it| module.links(it.lps.unwrap_or(u32::MAX), it.lookahead))
+                .err(),
+            parameters: Some(module.parameters().to_vec()),
+            needs_topology: module.needs_topology(),
+            notes: module.notes(),
         }
     }
 }

@@ -299,6 +299,8 @@ pub fn receiver_of(value: Value) -> Option<usize> {
 pub struct Method {
     pub key: Value,
     pub built_in: [Value; RECEIVERS.len()],
+    /// If the receiver is `lp`.
+    pub most_arguments: usize,
 }
 
 #[derive(Debug, Default)]
@@ -316,6 +318,8 @@ pub struct Program {
     pub unexported: Vec<Export>,
     /// The comment on each parameter, by its name.
     pub help: Vec<(String, String)>,
+    /// Where `handle` seems to make a new state, which never reaches the simulator.
+    pub new_state: Option<Span>,
 }
 
 #[derive(Clone, Debug)]

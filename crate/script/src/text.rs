@@ -3,8 +3,8 @@
 use std::fmt::Write;
 
 use crate::fault::{Outcome, fail};
-use crate::heap::Heap;
-use crate::limits::MAX_DATA_DEPTH;
+use crate::heap::{Frozen, Heap};
+use crate::limits::{MAX_DATA_DEPTH, MAX_GROWING_UNITS};
 use crate::number;
 use crate::value::{Value, tag};
 
@@ -14,8 +14,24 @@ const SHOWN_BYTES: usize = 1000;
 impl Heap<'_> {
     /// `String(value)` of each, joined.
     pub fn concatenate(&mut self, values: impl IntoIterator<Item = Value>) -> Outcome {
-        let mut units = Vec::new();
-        values.into_iter().try_for_each(|value| self.write(value, &mut units, 0))?;
+        let mut values = values.into_iter().filter(|value| *value != Frozen::EMPTY).peekable();
+        let first = values.next();
+        if let Some(only) = first.filter(|first| first.is_string() && values.peek().is_none()) {
+            return Ok(only);
+        }
+        let (mut units, mut longest_kept) = (Vec::new(), 0);
+        for value in first.into_iter().chain(values) {
+            self.write(value, &mut units, 0)?;
+            if value.is_string() && self.is_from_the_state(value) {
+                longest_kept = longest_kept.max(self.length(value));
+            }
+        }
+        if longest_kept > MAX_GROWING_UNITS && units.len() > longest_kept {
+            fail!(
+                "a string in the state has grown beyond {MAX_GROWING_UNITS} characters, and each \
+                 addition copies it; push the parts to an array, and join them in `results`"
+            );
+        }
         self.string(&units)
     }
 
@@ -32,7 +48,7 @@ impl Heap<'_> {
         self.burn(16)?;
         let text = match value {
             _ if value.is_string() => {
-                to.extend(self.units(value));
+                self.append_units(value, to);
                 return Self::check_string_length(to.len());
             }
             _ if value.tag() == tag::ARRAY => {

@@ -3,9 +3,11 @@
 use model::Ticket;
 
 use super::Native;
-use crate::fault::{Outcome, fail};
+use crate::fault::{Fault, Outcome, fail, suggestion};
+use crate::limits::MAX_WORK_SECONDS;
 use crate::machine::{Arguments, Machine, Phase};
 use crate::number::to_string;
+use crate::program::{Known, Program};
 use crate::value::{Value, tag};
 
 /// The fuel for something that the kernel has to keep, which bounds an event's use of its memory.
@@ -18,6 +20,13 @@ pub const ALL: &[Native] = &[
     ("lp.withdraw", withdraw),
     ("lp.work", |machine, arguments| {
         let seconds = arguments.number(0, "the seconds of work")?;
+        machine.worked += seconds;
+        if machine.worked > MAX_WORK_SECONDS {
+            fail!(
+                "an event can declare up to {MAX_WORK_SECONDS} seconds of work, which is real \
+                 computing time; to let logical time pass, use `lp.schedule(delay, event)`"
+            );
+        }
         machine.context()?.work(seconds);
         checked(machine, Value::UNDEFINED)
     }),
@@ -45,10 +54,55 @@ pub const ALL: &[Native] = &[
     ("lp.level", |machine, arguments| measure(machine, arguments, true)),
     ("lp.log", log),
     ("console.log", log),
+    ("console.debug", log),
     ("console.info", log),
     ("console.warn", log),
     ("console.error", log),
 ];
+
+/// The arguments of each method. JavaScript would drop further ones, whose author meant something.
+const SIGNATURES: [(&str, &[&str], &str); 11] = [
+    ("send", &["to", "delay", "event"], ONE_EVENT),
+    ("schedule", &["delay", "event"], ONE_EVENT),
+    ("withdraw", &["ticket"], ""),
+    ("work", &["seconds"], ""),
+    ("uniform", &[], "; for a range, write `low + (high - low) * lp.uniform()`"),
+    ("below", &["count"], "; for a range, write `low + lp.below(high - low)`"),
+    ("chance", &["probability"], ""),
+    ("exponential", &["mean"], ""),
+    ("normal", &["mean", "deviation"], ""),
+    ("observe", &["name", "value"], ""),
+    ("level", &["name", "value"], ""),
+];
+const ONE_EVENT: &str = "; put all that the event carries in one object, as in `{ kind, size }`";
+
+pub fn most_arguments(method: &str) -> usize {
+    let signature = SIGNATURES.iter().find(|(name, ..)| *name == method);
+    signature.map_or(usize::MAX, |(_, arguments, _)| arguments.len())
+}
+
+#[cold]
+pub fn too_many_arguments(method: &str) -> Fault {
+    let signature = SIGNATURES.iter().find(|(name, ..)| *name == method);
+    let (_, arguments, advice) = signature.copied().unwrap_or_default();
+    let arguments = arguments.join(", ");
+    Fault::new(format_args!("there are too many arguments for `lp.{method}({arguments})`{advice}"))
+}
+
+/// For a name that `lp` lacks, or a field of it that is called.
+#[cold]
+pub fn no_member(name: &str, program: &Program) -> Fault {
+    if Known::OF_LP.contains(&name) {
+        return Fault::new(format_args!("`lp.{name}` is no function; leave out the brackets"));
+    }
+    let mut members: Vec<_> = program.members("lp").chain(Known::OF_LP).collect();
+    members.sort_unstable();
+    let mut hint = suggestion(name, members.iter().copied());
+    if hint.is_empty() {
+        hint = format!("; it has {}", members.join(", "));
+    }
+    Fault::new(format_args!("`lp` has no `{name}`{hint}"))
+}
 
 fn shown(value: Value) -> String {
     value.number().map_or_else(|| value.noun().to_owned(), to_string)

@@ -147,7 +147,7 @@ fn parse_int(machine: &mut Machine, arguments: Arguments) -> Outcome {
 }
 
 fn digits(machine: &Machine, arguments: Arguments, least: i32) -> Outcome<Option<i32>> {
-    machine.heap.spend(1000);
+    machine.heap.spend(1000 + 32 * number::magnitude(arguments.get(0).float()));
     match arguments.whole(1, f64::NAN)? {
         count if count.is_nan() => Ok(None),
         count if (least.into()..=100.0).contains(&count) => Ok(Some(count as i32)),

@@ -5,7 +5,7 @@
 
 mod array;
 mod collection;
-mod lp;
+pub mod lp;
 mod math;
 mod object;
 mod string;

@@ -35,6 +35,13 @@ pub const ALL: &[Native] = &[
         assign(machine, rest, present(arguments)?)?;
         arguments.from(1).try_for_each(|key| delete(machine, rest, key).map(drop)).map(|()| rest)
     }),
+    ("Object.is", |machine, arguments| {
+        let (a, b) = (arguments.get(0), arguments.get(1));
+        Ok(Value::from(match (a.number(), b.number()) {
+            (Some(x), Some(y)) => x.to_bits() == y.to_bits() || (x.is_nan() && y.is_nan()),
+            _ => machine.same(a, b),
+        }))
+    }),
     ("Object.hasOwn", has_own),
     ("object.hasOwnProperty", has_own),
     ("Object.freeze", |machine, arguments| {

@@ -156,6 +156,21 @@ export function array$toReversed(array) {
   return [...array].reverse();
 }
 
+export function array$toSpliced(array, ...change) {
+  const copy = [...array];
+  copy.splice(...change);
+  return copy;
+}
+
+export function array$with(array, index, item) {
+  const whole = Math.trunc(index) || 0;
+  const at = whole < 0 ? whole + array.length : whole;
+  if (at < 0 || at >= array.length) throw new Error(`the array has no item ${index}`);
+  const copy = [...array];
+  copy[at] = item;
+  return copy;
+}
+
 export function Array$from(source, change) {
   const items = [];
   if (typeof source === "object" && !Array.isArray(source) && source.length !== undefined) {

@@ -33,6 +33,9 @@ pub const ALL: &[Native] = &[
         machine.heap.string(&text[a.min(b)..a.max(b)])
     }),
     ("string.indexOf", |machine, arguments| index_of(machine, arguments).map(index_or_none)),
+    ("string.lastIndexOf", |machine, arguments| {
+        last_index_of(machine, arguments).map(index_or_none)
+    }),
     ("string.includes", |machine, arguments| Ok(index_of(machine, arguments)?.is_some().into())),
     ("string.startsWith", |machine, arguments| {
         let (text, part) = (own(machine, arguments), machine.heap.to_units(arguments.get(1))?);
@@ -89,6 +92,19 @@ fn find(heap: &Heap, text: &[u16], part: &[u16], from: usize) -> Outcome<Option<
 fn index_of(machine: &Machine, arguments: Arguments) -> Outcome<Option<usize>> {
     let (text, part) = (own(machine, arguments), machine.heap.to_units(arguments.get(1))?);
     find(&machine.heap, &text, &part, clamped(arguments, 2, &text, 0)?)
+}
+
+fn last_index_of(machine: &Machine, arguments: Arguments) -> Outcome<Option<usize>> {
+    let (text, part) = (own(machine, arguments), machine.heap.to_units(arguments.get(1))?);
+    let is_nan = arguments.get(2).number().is_some_and(f64::is_nan);
+    let last = if is_nan { text.len() } else { clamped(arguments, 2, &text, text.len())? };
+    for at in (0..=last).rev() {
+        machine.heap.burn(2 + part.len() / 32)?;
+        if text[at..].starts_with(&part) {
+            return Ok(Some(at));
+        }
+    }
+    Ok(None)
 }
 
 fn split(machine: &mut Machine, arguments: Arguments) -> Outcome {

@@ -8,6 +8,7 @@ use oxc_span::{GetSpan, Span};
 
 use super::scope::Place;
 use super::{Compiler, refusal};
+use crate::builtins::lp;
 use crate::fault::{Fault, Outcome, fail, suggestion};
 use crate::program::{Known, Op, Register};
 use crate::value::Value;
@@ -45,22 +46,22 @@ impl<'a> Compiler<'a, '_> {
     pub(super) fn built_in(&self, it: &StaticMemberExpression<'a>) -> Outcome<Option<Value>> {
         let Expression::Identifier(owner) = &it.object else { return Ok(None) };
         let (owner, name) = (owner.name.as_str(), it.property.name.as_str());
-        let missing = |owner: &str, others: &[&str]| {
-            let hint = suggestion(name, self.program.members(owner).chain(others.iter().copied()));
+        let missing = || {
+            let hint = suggestion(name, self.program.members(owner));
             Fault::new(format_args!("`{owner}` has no `{name}`{hint}")).at(it.property.span)
         };
         if self.variable(owner).is_some_and(|(_, variable)| variable.is_lp)
             && !Known::OF_LP.contains(&name)
             && self.program.member("lp", name).is_none()
         {
-            return Err(missing("lp", &Known::OF_LP));
+            return Err(lp::no_member(name, self.program).at(it.property.span));
         }
         let has_members =
             matches!(owner, "Math" | "Object" | "Array" | "Number" | "String" | "console");
         if !has_members || self.is_declared(owner) {
             return Ok(None);
         }
-        self.program.member(owner, name).map(Some).ok_or_else(|| missing(owner, &[]))
+        self.program.member(owner, name).map(Some).ok_or_else(missing)
     }
 
     pub(super) fn member(&mut self, member: &MemberExpression<'a>, to: Register) -> Outcome<()> {

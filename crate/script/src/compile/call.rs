@@ -5,6 +5,7 @@ use oxc_span::Span;
 
 use super::literal::Item;
 use super::{Compiler, refusal};
+use crate::builtins::lp;
 use crate::fault::Outcome;
 use crate::program::{Method, Op, RECEIVERS, Register, SPREAD};
 use crate::value::{Value, tag};
@@ -96,7 +97,8 @@ impl<'a> Compiler<'a, '_> {
         *self.methods.entry(name).or_insert_with(|| {
             let built_in =
                 RECEIVERS.map(|owner| self.program.member(owner, name).unwrap_or(Value::UNDEFINED));
-            self.program.methods.push(Method { key: self.frozen.intern_str(name), built_in });
+            let (key, most_arguments) = (self.frozen.intern_str(name), lp::most_arguments(name));
+            self.program.methods.push(Method { key, built_in, most_arguments });
             self.program.methods.len() as u32 - 1
         })
     }

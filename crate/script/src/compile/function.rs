@@ -1,7 +1,7 @@
 //! Functions and their parameters.
 
 use oxc_ast::ast::{
-    self, ArrowFunctionExpression, BindingIdentifier, BindingPattern, FormalParameters,
+    self, ArrowFunctionExpression, BindingIdentifier, BindingPattern, Expression, FormalParameters,
     FunctionBody, Statement,
 };
 use oxc_span::Span;
@@ -12,10 +12,12 @@ use crate::fault::{Outcome, fail};
 use crate::program::{Function, Op, Register};
 use crate::value::{Value, tag};
 
+const LP_OF_HANDLE: usize = 2;
+
 impl<'a> Compiler<'a, '_> {
     /// Which argument is `lp`, if this is the declaration of the module's `start` or `handle`.
     pub(super) fn lp_argument(&self, id: &BindingIdentifier) -> Option<usize> {
-        let position = [("start", 0), ("handle", 2)].into_iter().find(|(name, _)| {
+        let position = [("start", 0), ("handle", LP_OF_HANDLE)].into_iter().find(|(name, _)| {
             self.outer.is_empty() && self.program.export(name).is_some_and(|e| e.span == id.span)
         });
         position.map(|(_, position)| position)
@@ -86,11 +88,11 @@ impl<'a> Compiler<'a, '_> {
         span: Span,
     ) -> Outcome<Function> {
         self.outer.push(std::mem::take(&mut self.current));
+        self.current.is_handle = lp == Some(LP_OF_HANDLE);
         self.parameters(parameters, lp)?;
         match &body.statements[..] {
             [Statement::ExpressionStatement(only)] if is_expression => {
-                let from = self.operand(&only.expression, 0)?;
-                self.emit(Op::Return { from }, only.span);
+                self.return_value(&only.expression, only.span)?;
             }
             statements => {
                 self.statements(statements)?;
@@ -123,12 +125,24 @@ impl<'a> Compiler<'a, '_> {
             }
             if let Some(variable) = self.current.variables.last_mut().filter(|_| is_plain) {
                 variable.is_lp = lp == Some(index);
+                variable.is_state = self.current.is_handle && index == 0;
             }
         }
         for (index, (pattern, default)) in all.into_iter().enumerate() {
             self.default_value(index as Register, default)?;
             self.bind(pattern, index as Register)?;
         }
+        Ok(())
+    }
+
+    pub(super) fn return_value(&mut self, value: &Expression<'a>, span: Span) -> Outcome<()> {
+        if self.current.is_handle
+            && matches!(value, Expression::ObjectExpression(_) | Expression::ArrayExpression(_))
+        {
+            self.program.new_state.get_or_insert(span);
+        }
+        let from = self.operand(value, 0)?;
+        self.emit(Op::Return { from }, span);
         Ok(())
     }
 

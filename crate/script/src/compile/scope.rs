@@ -6,7 +6,7 @@ use oxc_span::Span;
 use super::control::Exit;
 use super::{Compiler, Jumps, refusal};
 use crate::fault::{Fault, Outcome, fail, suggestion};
-use crate::program::{Capture, Function, Op, RECEIVERS, Register};
+use crate::program::{Capture, Function, Known, Op, RECEIVERS, Register};
 use crate::value::Value;
 
 /// In a module. The parser leaves these to a later check.
@@ -37,6 +37,8 @@ pub struct Builder<'a> {
     pub exits: Vec<Exit<'a>>,
     /// The branches of the `?.` in the chain being compiled.
     pub short_circuits: Jumps,
+    /// Whether it is the module's `handle`.
+    pub is_handle: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -49,6 +51,8 @@ pub struct Variable<'a> {
     is_ready: bool,
     /// Whether it is known to be the `lp` that `start` or `handle` is given.
     pub is_lp: bool,
+    /// Whether it is the state that `handle` is given.
+    pub is_state: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -112,7 +116,7 @@ impl<'a> Compiler<'a, '_> {
             self.emit(Op::NewCell { to: register }, span);
         }
         let place = if in_cell { Place::Cell(register) } else { Place::Register(register) };
-        let (position, is_ready, is_lp) = (span.start, false, false);
+        let (position, is_ready, is_lp, is_state) = (span.start, false, false, false);
         self.current.variables.push(Variable {
             name,
             place,
@@ -120,6 +124,7 @@ impl<'a> Compiler<'a, '_> {
             is_constant,
             is_ready,
             is_lp,
+            is_state,
         });
         Ok(())
     }
@@ -191,7 +196,9 @@ impl<'a> Compiler<'a, '_> {
         if name == "lp" {
             hint = "; it is an argument of `start(lp)` and `handle(state, event, lp)`".to_owned();
         } else if name == "Map" || name == "Set" {
-            return Fault::new(format_args!("write `new {name}()`"));
+            return Fault::new(format_args!("`{name}` can only be used in `new {name}(…)`"));
+        } else if hint.is_empty() && Known::OF_LP.contains(&name) {
+            hint = format!("; did you mean `lp.{name}`?");
         } else if let Some(owner) =
             ["lp", "Math"].into_iter().find(|owner| self.program.member(owner, name).is_some())
         {
@@ -239,6 +246,9 @@ impl<'a> Compiler<'a, '_> {
         let (place, is_constant) = self.resolve(id)?;
         if is_constant {
             fail!("`{}` is a constant; to change it, declare it with `let`", id.name);
+        }
+        if self.variable(&id.name).is_some_and(|(_, variable)| variable.is_state) {
+            self.program.new_state.get_or_insert(id.span);
         }
         self.facts.assignments.insert(id.span.start);
         Ok(place)

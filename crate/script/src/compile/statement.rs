@@ -11,7 +11,6 @@ use super::scope::{Declaration, Place};
 use super::top_level::declaration_of;
 use super::{Compiler, Jumps, refusal};
 use crate::fault::Outcome;
-use crate::program::Op;
 use crate::value::Value;
 
 impl<'a> Compiler<'a, '_> {
@@ -142,10 +141,7 @@ impl<'a> Compiler<'a, '_> {
             Statement::BreakStatement(it) => self.leave(it.label.as_ref(), false, span)?,
             Statement::ContinueStatement(it) => self.leave(it.label.as_ref(), true, span)?,
             Statement::ReturnStatement(it) => match &it.argument {
-                Some(value) => {
-                    let from = self.operand(value, 0)?;
-                    self.emit(Op::Return { from }, span);
-                }
+                Some(value) => self.return_value(value, span)?,
                 None => self.return_nothing(span)?,
             },
             Statement::ThrowStatement(it) => {

@@ -66,6 +66,11 @@ impl<'a> Heap<'a> {
         self.space(reference)[reference.offset() + index]
     }
 
+    /// Whether it was there before the event.
+    pub fn is_from_the_state(&self, reference: Value) -> bool {
+        reference.points_to_local() && reference.offset() < self.floor
+    }
+
     /// Counts work. [`burn`](Self::burn) notices if it was too much.
     #[inline]
     pub fn spend(&self, steps: usize) {

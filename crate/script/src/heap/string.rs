@@ -92,6 +92,15 @@ impl Heap<'_> {
         units_of(self.space(string), string)
     }
 
+    /// Faster than going over the [`units`](Self::units).
+    pub fn append_units(&self, string: Value, to: &mut Vec<u16>) {
+        let (length, words) = (self.length(string), string_words(self.space(string), string));
+        self.spend(length);
+        let end = to.len() + length;
+        to.extend(words[1..].iter().flat_map(|word| [0, 16, 32, 48].map(|by| (word >> by) as u16)));
+        to.truncate(end);
+    }
+
     pub fn unit(&self, string: Value, index: usize) -> Option<u16> {
         let unit = || (self.word(string, 1 + index / 4) >> (index % 4 * 16)) as u16;
         (index < self.length(string)).then(unit)

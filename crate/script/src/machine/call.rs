@@ -1,7 +1,7 @@
 //! Calls. Arguments stay where the caller put them, and become the callee's first registers.
 
 use super::{Arguments, Frame, Machine, Stack, WINDOW, Window};
-use crate::builtins::NATIVES;
+use crate::builtins::{NATIVES, lp};
 use crate::fault::{Fault, Outcome, fail, suggestion};
 use crate::limits::{MAX_CALL_DEPTH, STACK_WORDS};
 use crate::program::{Method, RECEIVERS, SPREAD, receiver_of};
@@ -112,7 +112,9 @@ impl Machine<'_, '_> {
             }
             None if built_in == Value::UNDEFINED => return Err(self.no_method(receiver, method)),
             // A built-in takes its receiver as first argument, except those of `lp`.
-            None => (built_in, usize::from(receiver == Value::LP)),
+            None if receiver != Value::LP => (built_in, 0),
+            None if count <= method.most_arguments => (built_in, 1),
+            None => return Err(lp::too_many_arguments(&self.heap.text(method.key))),
         };
         self.enter(callee, site.base + skipped, count + 1 - skipped)
     }
@@ -120,8 +122,36 @@ impl Machine<'_, '_> {
     #[cold]
     fn no_method(&self, receiver: Value, method: &Method) -> Fault {
         let name = self.heap.text(method.key);
+        if receiver == Value::LP {
+            return lp::no_member(&name, self.program);
+        }
         let owner = receiver_of(receiver).map_or("", |kind| RECEIVERS[kind]);
-        let hint = suggestion(&name, self.program.members(owner));
+        let hint = match instead_of(receiver, &name) {
+            Some(advice) => format!("; {advice}"),
+            None => suggestion(&name, self.program.members(owner)),
+        };
         Fault::new(format_args!("{} has no method `{name}`{hint}", receiver.noun()))
     }
+}
+
+/// What to write for a method that JavaScript has and scripts do not.
+fn instead_of(receiver: Value, name: &str) -> Option<&'static str> {
+    Some(match name {
+        "localeCompare" => "it differs between browsers, so write `a < b ? -1 : a > b ? 1 : 0`",
+        "toLocaleString" => "it differs between browsers, so use `toFixed`",
+        "substr" => "use `slice(start, end)`",
+        "apply" | "call" | "bind" if receiver.is_function() => {
+            "call it directly, as in `f(...values)`, or wrap it in an arrow function"
+        }
+        _ if receiver.tag() == tag::ITERATOR => {
+            "spread it into an array first, as in `[...map.values()]`"
+        }
+        "map" | "filter" | "reduce" | "find" | "some" | "every" | "sort" | "union"
+        | "intersection" | "difference"
+            if matches!(receiver.tag(), tag::MAP | tag::SET) =>
+        {
+            "spread it into an array first, as in `[...set]`"
+        }
+        _ => return None,
+    })
 }

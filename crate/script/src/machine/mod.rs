@@ -80,6 +80,8 @@ pub struct Machine<'a, 'c> {
     pub phase: Phase<'a, 'c>,
     /// For quoting in errors.
     pub source: &'a str,
+    /// The seconds of work that it has declared.
+    pub worked: f64,
 }
 
 impl<'c> Machine<'_, 'c> {

@@ -119,7 +119,10 @@ impl Machine<'_, '_> {
             Subtraction => a - b,
             Multiplication => a * b,
             Division => a / b,
-            Remainder => number::remainder(a, b),
+            Remainder => {
+                self.heap.spend((number::magnitude(a) + number::magnitude(b)) / 16);
+                number::remainder(a, b)
+            }
             Exponential => {
                 self.heap.spend(16);
                 number::power(a, b)

@@ -1,7 +1,8 @@
 //! Properties, by name and by computed key.
 
 use super::{Machine, Phase};
-use crate::fault::{Outcome, fail, suggestion};
+use crate::builtins::lp;
+use crate::fault::{Outcome, fail};
 use crate::program::{Known, RECEIVERS, receiver_of};
 use crate::value::{Value, tag};
 
@@ -39,10 +40,7 @@ impl Machine<'_, '_> {
         match self.program.member(owner, &name) {
             Some(method) if object == Value::LP => Ok(method),
             Some(_) => fail!("`{name}` of {} can only be called: write `{name}(…)`", object.noun()),
-            None if object == Value::LP => {
-                let hint = suggestion(&name, self.program.members("lp").chain(Known::OF_LP));
-                fail!("`lp` has no `{name}`{hint}")
-            }
+            None if object == Value::LP => Err(lp::no_member(&name, self.program)),
             None => Ok(Value::UNDEFINED),
         }
     }

@@ -49,6 +49,14 @@ fn comments_are_the_help_of_parameters() {
 }
 
 #[test]
+fn the_outline_has_the_end_time() {
+    let end_time = |more| Outline::of(&format!("{SIZED}{more}"), &Default::default()).end_time;
+    assert_eq!(end_time(""), Some(1000.0));
+    assert_eq!(end_time("export const endTime = 5;"), Some(5.0));
+    assert_eq!(end_time("export const endTime = Infinity;"), None);
+}
+
+#[test]
 fn a_script_without_lps_runs_on_the_topology() {
     let script = "export const start = (lp) => [lp.lps, lp.neighbours];
         export const handle = () => {}, results = (states) => states[0], endtime = 5;";

@@ -50,6 +50,9 @@ fn what_scripts_cannot_have_is_refused_by_name() {
         ("stat.list = [];", "did you mean `state`?"),
         ("lp.shedule(1, 0);", "did you mean `schedule`?"),
         ("lp.neighbors;", "did you mean `neighbours`?"),
+        ("lp.random();", "it has below, chance, exponential"),
+        ("lp.now();", "leave out the brackets"),
+        ("now;", "did you mean `lp.now`?"),
         ("Math.flor(1);", "did you mean `floor`?"),
         ("parameters.rat;", "did you mean `rate`?"),
         ("const a = 1; a = 2;", "is a constant"),
@@ -79,6 +82,10 @@ fn mistakes_that_would_pass_in_silence_are_errors() {
         ("lp.send(0, 0.5, 0);", "less than the link's lookahead"),
         ("lp.observe('x', 0 / 0);", "cannot take the value NaN"),
         ("lp.withdraw(state.timer);", "takes a ticket"),
+        ("lp.uniform(2, 5);", "too many arguments for `lp.uniform()`; for a range"),
+        ("((it) => it.schedule(1, 'job', { size: 2 }))(lp);", "in one object"),
+        ("'a'.localeCompare('b');", "write `a < b"),
+        ("new Map().values().reduce(() => 0);", "spread it into an array"),
         ("throw new Error(`no ${1}`);", "column 1: no 1"),
     ]);
     for body in ["state.list.push({ f: () => 1 });", "state.lp = lp;", "state.k = TABLE.keys();"] {
@@ -88,15 +95,27 @@ fn mistakes_that_would_pass_in_silence_are_errors() {
 }
 
 #[test]
+fn a_new_state_from_handle_gets_a_note() {
+    for body in ["return { ...state, seen: true };", "state = { list: [1] };"] {
+        let notes = run(&handling(body)).unwrap().notes;
+        assert!(notes[0].starts_with("Line 3 of the script makes a new state"), "{notes:?}");
+    }
+    let harmless = "const f = (state) => { state = {}; return {}; }; return state.list.push(f());";
+    assert!(run(&handling(harmless)).unwrap().notes.is_empty());
+}
+
+#[test]
 fn what_would_never_end_or_fit_is_stopped() {
     assert_fails(&[
         ("for (;;) {}", "is a loop endless?"),
         ("for (;;) lp.schedule(1, 0);", "is a loop endless?"),
         ("const f = () => [1].map(f); f();", "is a recursion endless?"),
+        ("lp.work(6); lp.work(6);", "up to 10 seconds of work"),
         ("new Array(1e9);", "MB of memory"),
         ("state.list[4e9] = 1;", "MB of memory"),
         ("let a = [1]; for (;;) a = a.concat(a);", "MB of memory"),
         ("let s = 'a'; for (;;) s += s;", "longer than 4 million"),
+        ("state.s = `${state.s ?? ''}${'x'.repeat(99)}`; lp.schedule(1, 0);", "join them in"),
         ("'ab'.repeat(1e18);", "longer than 4 million"),
         ("const a = []; a.push(a); `${a}`;", "holds itself"),
         ("Math.max(...new Array(1e6).fill(0));", "too many for one call"),

@@ -48,7 +48,7 @@ const FORMS = {
     ;; Math.#{floor|ceil|round|trunc|abs|sign|sqrt|fround|clz32}(#n) ;; Math.#{max|min|imul}(#n, #n)
     ;; Math.#{max|min}(...#a) ;; #a.#{push|unshift}(#n, #n) ;; #a.#{indexOf|lastIndexOf}(#n) ;; #a.indexOf(#n, #i)
     ;; #a.#{reduce|reduceRight}(($a, $b, $i) => $a * 2 + $b + $i, #n) ;; (#a.at(#i) ?? 9) ;; Number(#t) ;; Number(#b)
-    ;; #{parseInt|parseFloat}(#t) ;; #t.charCodeAt(#i) ;; #t.indexOf(#t) ;; #a.#{findIndex|findLastIndex}(($) => $ > #n)
+    ;; #{parseInt|parseFloat}(#t) ;; #t.charCodeAt(#i) ;; #t.#{indexOf|lastIndexOf}(#t) ;; #t.lastIndexOf(#t, #n) ;; #a.#{findIndex|findLastIndex}(($) => $ > #n)
     ;; (#a.#{find|findLast}(($) => $ < #n) ?? 1) ;; (($, $d = $ + #n) => $ - $d)(#n) ;; ((...$) => $.length)(...#a, #n)
     ;; (function $f($) { return $ > 0 ? $ + $f($ - 1) : #n; })(#i) ;; (({ a: $a = #n, ...$r }) => $a + Object.keys($r).length)(#o)
     ;; (#u?.a.b ?? #n) ;; (#o?.[#k] ?? 0) ;; (#u?.(#n) ?? 2) ;; (#m.values().next().value ?? 3) ;; ({ f: ($) => $ + #n }).f(#n)
@@ -63,9 +63,10 @@ const FORMS = {
   b: `(#n #{<|<=|>|>=|===|!==|==|!=} #n) ;; (#t #{<|<=|>|>=|===|!==} #t) ;; (#v #{===|!==} #v) ;; (#t == #n) ;; (#v == null)
     ;; !#v ;; (#b && #b) ;; (#b || #b) ;; #a.includes(#n) ;; #a.#{some|every}(($) => $ > #n) ;; (#k in #o) ;; (delete #o[#k])
     ;; #m.#{has|delete}(#k) ;; #s.#{has|delete}(#n) ;; #t.#{includes|startsWith|endsWith}(#t) ;; Array.isArray(#v)
-    ;; Number.#{isInteger|isFinite|isNaN}(#v) ;; Boolean(#v) ;; Object.hasOwn(#o, #k) ;; (#t === "a") ;; (#n === 1)`,
+    ;; Number.#{isInteger|isFinite|isNaN}(#v) ;; Boolean(#v) ;; Object.is(#v, #v) ;; Object.is(#n, #n) ;; Object.hasOwn(#o, #k) ;; (#t === "a") ;; (#n === 1)`,
   a: `[#n, #n] ;; [...#a, #n, ...#s] ;; #a.slice(#i, #i) ;; #a.concat(#a, #n) ;; #a.map(($, $i) => $ * $i + #i)
     ;; #a.filter(($) => $ > #n) ;; #a.#{sort|toSorted|reverse|toReversed}() ;; #a.splice(#i, #i, #n) ;; #a.splice(#i)
+    ;; #a.toSpliced(#i, #i, #n) ;; #a.toSpliced(#i) ;; [#n, #n, ...#a].with(#{0|1|-1|-2|0.5|NaN}, #n)
     ;; #a.map(($) => $ | 0).sort(($a, $b) => ($a & 3) - ($b & 3)) ;; #a.fill(#n, #i) ;; new Array(3).fill(#n)
     ;; Array.from({ length: #i }, (_, $) => $ + #n) ;; Array.from(#s) ;; Object.values(#o) ;; [...#m.values()]
     ;; [...#a.keys()] ;; [#a, [#a]].flat(2) ;; #a.slice(0, 4).flatMap(($) => [$, #i]) ;; (@a = #a) ;; structuredClone(#a)`,
@@ -159,8 +160,10 @@ export const results = ([s]) => describe(s);`;
 export function mutated(source, below) {
   const tokens = source.match(/[\w$]+|"[^"\n]*"|[-+*<>=&|?.!]+|\s+|./gsu);
   const first = tokens.lastIndexOf("captured", tokens.indexOf("box"));
+  // Node is not given a module, so it could not judge a change to an `export`.
+  const last = tokens.lastIndexOf("export") - 1;
   for (let changes = 1 + below(2); changes > 0; changes--) {
-    const at = first + below(tokens.length - first);
+    const at = first + below(last - first);
     const alike = tokens.filter((other) => /\w/.test(other) === /\w/.test(tokens[at]));
     const other = alike[below(alike.length)];
     tokens[at] = ["", tokens[at] + other, other, other, other][below(5)];
