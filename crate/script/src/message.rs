@@ -8,18 +8,24 @@ use crate::fault::Outcome;
 use crate::heap::{Copier, Frozen, Heap, Purpose, walk};
 use crate::value::{Value, tag};
 
-const FLAT_FIELDS: usize = 4;
+const FLAT_FIELDS: usize = 3;
 
 /// The event of a [`Script`](crate::Script): a copy of any data.
 #[derive(Clone, Debug)]
 pub struct Message(Form);
 
+// With its envelope it then takes 64 bytes. WebAssembly moves anything larger by a call, which on
+// shared memory costs more than the rest of an event's way through the kernel.
+const _: () = assert!(size_of::<Message>() <= 32);
+
 #[derive(Clone, Debug)]
 enum Form {
     /// A value that is in no LP's arena.
     Plain(Value),
-    /// A small object of such values. Its keys are frozen strings, by their offsets.
-    Flat { count: u8, keys_hash: u32, keys: [u16; FLAT_FIELDS], values: [Value; FLAT_FIELDS] },
+    /// A small object of such values. Its keys are frozen strings, by their offsets, and then 0.
+    Flat { keys_hash: u8, keys: [u16; FLAT_FIELDS], values: [Value; FLAT_FIELDS] },
+    /// A larger one, as keys and values in turn.
+    Wide(Arc<[u64]>),
     /// An arena of its own.
     Packed { root: Value, words: Arc<[u64]> },
 }
@@ -27,6 +33,11 @@ enum Form {
 #[inline]
 fn stands_alone(value: Value) -> bool {
     value.is_number() || (value.is_primitive() && !value.points_to_local())
+}
+
+#[inline]
+fn count_of(keys: &[u16; FLAT_FIELDS]) -> usize {
+    keys.iter().filter(|&&key| key != 0).count()
 }
 
 impl Heap<'_> {
@@ -39,21 +50,28 @@ impl Heap<'_> {
             return self.pack_any(event);
         }
         let (mut keys, mut values) = ([0; FLAT_FIELDS], [Value::ZERO; FLAT_FIELDS]);
-        let (entries, mut keys_hash) = (self.entries(event), 0u32);
-        for (index, pair) in entries.chunks_exact(2).enumerate().take(FLAT_FIELDS) {
+        let mut keys_hash = 0u8;
+        for (index, pair) in self.entries(event).chunks_exact(2).enumerate().take(FLAT_FIELDS) {
             let (key, value) = (Value(pair[0]), Value(pair[1]));
-            let is_near = key.is_string() && key.0 as u32 & 0x1ff_0000 == 0;
+            let is_near = key.is_string() && key.0 as u32 & 0x1ff_0000 == 0 && key != Frozen::EMPTY;
             if !(is_near && stands_alone(value)) {
                 return self.pack_any(event);
             }
             (keys[index], values[index]) = (key.offset() as u16, value);
-            keys_hash = keys_hash.rotate_left(9) ^ key.string_hash();
+            keys_hash = keys_hash.rotate_left(3) ^ key.string_hash() as u8;
         }
-        Ok(Message(Form::Flat { count: (entries.len() / 2) as u8, keys_hash, keys, values }))
+        Ok(Message(Form::Flat { keys_hash, keys, values }))
     }
 
     #[inline(never)]
     fn pack_any(&self, event: Value) -> Outcome<Message> {
+        if event.tag() == tag::OBJECT {
+            let entries = self.entries(event);
+            let is_plain = |&word: &u64| stands_alone(Value(word)) && word != Value::HOLE.0;
+            if entries.len() <= 2 * Self::MAX_RECORD && entries.iter().all(is_plain) {
+                return Ok(Message(Form::Wide(entries.into())));
+            }
+        }
         let (mut words, mut roots) = (Vec::with_capacity(32), [event]);
         let purpose = Purpose::Event(&self.frozen.words);
         Copier { from: &self.words, to: &mut words, purpose }.copy(&mut roots)?;
@@ -65,10 +83,14 @@ impl Heap<'_> {
     pub(crate) fn unpack(&mut self, message: &Message) -> Outcome {
         match &message.0 {
             Form::Plain(value) => Ok(*value),
-            Form::Flat { count, keys, values, .. } => {
+            Form::Flat { keys, values, .. } => {
                 let frozen = self.frozen;
-                let fields = keys.iter().zip(values).take((*count).into());
+                let fields = keys.iter().zip(values).take(count_of(keys));
                 let fields = fields.map(|(&key, &value)| (frozen.string_at(key.into()), value));
+                self.record(tag::OBJECT, fields)
+            }
+            Form::Wide(entries) => {
+                let fields = entries.chunks_exact(2).map(|pair| (Value(pair[0]), Value(pair[1])));
                 self.record(tag::OBJECT, fields)
             }
             Form::Packed { root, words } => self.adopt(words, *root),
@@ -101,13 +123,17 @@ impl Serialize for Message {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         match &self.0 {
             Form::Plain(value) => serializer.serialize_u64(value.portable()),
-            Form::Flat { count, keys_hash, values, .. } => {
-                let mut tuple = serializer.serialize_tuple(1 + usize::from(*count))?;
+            Form::Flat { keys_hash, keys, values } => {
+                let count = count_of(keys);
+                let mut tuple = serializer.serialize_tuple(1 + count)?;
                 tuple.serialize_element(keys_hash)?;
-                for value in values.iter().take((*count).into()) {
+                for value in values.iter().take(count) {
                     tuple.serialize_element(&value.portable())?;
                 }
                 tuple.end()
+            }
+            Form::Wide(entries) => {
+                serializer.collect_seq(entries.iter().map(|&word| Value(word).portable()))
             }
             Form::Packed { root, words } => serialize_data(words, *root, serializer),
         }

@@ -18,7 +18,8 @@ use crate::fault::Outcome;
 use crate::machine::{Arguments, Machine};
 use crate::value::{Value, tag};
 
-pub type Native = (&'static str, fn(&mut Machine, Arguments) -> Outcome);
+pub type Body = fn(&mut Machine, Arguments) -> Outcome;
+pub type Native = (&'static str, Body);
 
 pub static NATIVES: LazyLock<Vec<Native>> = LazyLock::new(|| {
     [lp::ALL, array::ALL, collection::ALL, object::ALL, math::ALL, math::OF_NUMBERS, string::ALL]

@@ -98,7 +98,9 @@ impl<'a> Compiler<'a, '_> {
             let built_in =
                 RECEIVERS.map(|owner| self.program.member(owner, name).unwrap_or(Value::UNDEFINED));
             let (key, most_arguments) = (self.frozen.intern_str(name), lp::most_arguments(name));
-            self.program.methods.push(Method { key, built_in, most_arguments });
+            let of_lp = lp::ALL.iter().find(|(own, _)| own.strip_prefix("lp.") == Some(name));
+            let of_lp = of_lp.map(|&(_, body)| body);
+            self.program.methods.push(Method { key, built_in, of_lp, most_arguments });
             self.program.methods.len() as u32 - 1
         })
     }

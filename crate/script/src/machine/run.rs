@@ -4,9 +4,9 @@ use oxc_span::Span;
 
 use super::call::{Callee, Site};
 use super::variables::declared;
-use super::{Frame, Machine};
+use super::{Arguments, Frame, Machine};
 use crate::fault::{Fault, Outcome};
-use crate::program::Op;
+use crate::program::{Op, SPREAD};
 use crate::value::{Value, tag};
 
 /// Where the machine is: in which function, after which instruction, and under how many calls.
@@ -195,8 +195,19 @@ impl Machine<'_, '_> {
                     proceed!(self.call_value(Site { base: base + usize::from(at), count }), to);
                 }
                 Op::CallMethod { to, base: at, count, method } => {
-                    let site = Site { base: base + usize::from(at), count };
-                    proceed!(self.call_method(&program.methods[method as usize], site), to);
+                    let method = &program.methods[method as usize];
+                    if let Some(body) = method.of_lp
+                        && get!(at) == Value::LP
+                        && count != SPREAD
+                        && usize::from(count) <= method.most_arguments
+                    {
+                        attempt!(self.heap.burn(8));
+                        let arguments = Arguments(&window[usize::from(at) + 1..][..count.into()]);
+                        set!(to, attempt!(body(self, arguments)));
+                    } else {
+                        let site = Site { base: base + usize::from(at), count };
+                        proceed!(self.call_method(method, site), to);
+                    }
                 }
                 Op::Native { to, first, count, index } => {
                     let first = base + usize::from(first);

@@ -89,6 +89,25 @@ fn an_event_is_copied_when_it_is_sent() {
 }
 
 #[test]
+fn an_event_of_any_width_arrives_whole_and_is_part_of_the_digest() {
+    let script = |event: &str| {
+        format!(
+            "export const lps = 1, results = ([state]) => state;
+            export function start(lp) {{ lp.schedule(1, {event}); return []; }}
+            export function handle(state, event) {{ if (state.length === 0) state.push(event); }}"
+        )
+    };
+    let mut events = vec![json!({ "": 1 }), json!({ "7": "a", "b": null })];
+    events.extend((0..12).map(|width| (0..width).map(|at| (format!("k{at}"), at)).collect()));
+    let mut digests = std::collections::BTreeSet::new();
+    for event in events {
+        let script = script(&event.to_string());
+        assert_eq!(run(&script).unwrap().model, json!([event]));
+        assert!(digests.insert(run(&script.replace("state.push", "void ")).unwrap().digest));
+    }
+}
+
+#[test]
 fn the_digest_does_not_depend_on_garbage_or_comments() {
     let script = |extra: &str| {
         format!(
