@@ -26,7 +26,7 @@ async function open(page: Page, label: RegExp): Promise<void> {
 test("a typed model runs, takes its parameters from a form, and goes into a link", async ({
   page,
 }) => {
-  const text = exampleScript("timeouts");
+  const text = exampleScript("timeouts").replace("endTime = 2000", "endTime = 100");
   await page.goto("/#view=model");
   await write(page, text);
   await page.keyboard.press("ControlOrMeta+Enter");
@@ -56,11 +56,43 @@ test("a default that is edited takes the place of the form's value", async ({ pa
   await expect(field(page, "Services")).toHaveValue("2");
 });
 
+test("the form's end time gives way to an edit of endTime, and to nothing else", async ({
+  page,
+}) => {
+  const text = exampleScript("mm1");
+  await page.goto(
+    `/${linkTo({ model: { kind: "script", text }, end_time: 50 }, undefined, "model")}`,
+  );
+  await write(page, text.replace("services: 1", "services: 3"));
+  await expect(field(page, "Services")).toHaveAttribute("placeholder", "3");
+  await expect(field(page, "End time")).toHaveValue("50");
+  await write(page, text.replace("100_000", "70"));
+  await expect(field(page, "End time")).toHaveValue("");
+  await expect(field(page, "End time")).toHaveAttribute("placeholder", "70");
+});
+
+test("lists in the results are charted, and a script's text stays text", async ({ page }) => {
+  const results = `export const results = () =>
+    ({ squares: [0, 1, 4, 9, 16], "<img src=x>": "=1+1" });`;
+  await page.goto("/#view=model");
+  await write(page, handling('lp.observe("=cmd|<img src=x>", 1);') + results);
+  await button(page, "Run").click();
+  await expect(digest(page)).toBeVisible();
+  const csvOf = async (selector: string, hasText: string) => {
+    const figure = page.locator(selector, { hasText }).first();
+    return String(await downloaded(figure.getByRole("button", { name: /CSV/ })));
+  };
+  expect(await csvOf("elastic-chart", "Squares")).toContain("Squares,3,9");
+  expect(await csvOf("elastic-sheet", "=1+1")).toContain("'=1+1");
+  expect(await csvOf("elastic-sheet", "Over all LPs")).toContain("'=cmd|<img src=x>");
+  await expect(page.locator("elastic-model img")).toHaveCount(0);
+});
+
 test("mistakes show at their line, while typing and after a run", async ({ page }) => {
   await page.goto("/#view=model");
   await write(page, handling("lp.shedule(1, event);"));
   await expect(mistake(page)).toContainText("Line 3");
-  await expect(mistake(page)).toContainText("did you mean `schedule`?");
+  await expect(mistake(page)).toContainText("did you mean schedule?");
   await expect(page.locator(".cm-lintRange-error")).toHaveText("shedule");
 
   await write(page, handling('lp.log("<img src=x onerror=alert(1)>"); if (lp.id) state.cuont++;'));
@@ -85,18 +117,20 @@ test("the members of lp are completed and explained", async ({ page }) => {
 test("what was typed outlasts a reload and a change of example", async ({ page }) => {
   await page.goto("/#view=model");
   await open(page, /^mm1/);
-  await expect(digest(page)).toBeVisible();
+  await expect(field(page, "Arrivals")).toBeVisible();
   await code(page).press("ControlOrMeta+Home");
   await page.keyboard.insertText("// mine ((\n");
   await page.reload();
   await expect(code(page)).toContainText("// mine ((");
+  await enter(field(page, "The script's name"), "mine.js");
+  await expect(field(page, "File")).toHaveText("mine.js");
   const before = page.url();
   await open(page, /^airports/);
   await expect(code(page)).toContainText("Planes fly");
   await expect(page).not.toHaveURL(before);
   await page.reload();
   await expect(code(page)).toContainText("Planes fly");
-  await open(page, /^mm1.js, \d+ lines/);
+  await open(page, /^mine.js, \d+ lines/);
   await expect(code(page)).toContainText("// mine ((");
 });
 
@@ -133,7 +167,9 @@ for (const [colorScheme, width] of [
   test(`the view is accessible in ${colorScheme} at ${width} px`, async ({ page }) => {
     await page.emulateMedia({ colorScheme });
     await page.setViewportSize({ width, height: 800 });
-    await page.goto("/#view=model&preset=script-airports");
+    const text = exampleScript("epidemic").replace("people: 500", "people: 50");
+    await page.goto(`/${linkTo({ model: { kind: "script", text } }, undefined, "model")}`);
+    await button(page, "Run").click();
     await expect(digest(page)).toBeVisible();
     await page.getByText("What a script can export and call").click();
     await expectAccessible(page);

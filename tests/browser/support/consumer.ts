@@ -23,6 +23,12 @@ const FILES = {
     document.title = result.digest;
     // @ts-expect-error The types know the fields of each model.
     export const wrong = () => run({ model: { kind: "phold", lps: "many" } });`,
+  "model.js": `/** @param {import("elastic-time").Lp} lp */
+    export function start(lp) {
+      lp.withdraw(lp.schedule(lp.exponential(1), "tick"));
+      // @ts-expect-error The types know the members of lp.
+      lp.shedule(1);
+    }`,
 };
 
 export function inFolder(cwd: string, command: string[]): string {
@@ -73,7 +79,8 @@ export function testConsumer(source: (folder: string) => string[]): void {
 
   test("its types check, and a server can import it", () => {
     const options = "--noEmit --strict --target es2022 --module esnext --moduleResolution bundler";
-    expect(inFolder(folder, ["tsc", ...options.split(" "), "main.ts"])).toBe("");
+    const files = ["--allowJs", "--checkJs", "main.ts", "model.js"];
+    expect(inFolder(folder, ["tsc", ...options.split(" "), ...files])).toBe("");
     const script = 'import("elastic-time").then(({ run }) => console.log(typeof run))';
     expect(inFolder(folder, ["node", "--eval", script])).toBe("function\n");
   });

@@ -53,7 +53,8 @@ export function withModel(scenario: Scenario, model: EditedModel): Scenario {
 
 /** `resolved` has its defaults filled in. Each LP is on processor 0 until the layout is known. */
 export async function draftOf(resolved: Scenario): Promise<Draft> {
-  const { topology, groups = [] } = modelOf(resolved);
+  const torus = isScriptOnTopology(resolved) ? ({ kind: "torus" } as const) : undefined;
+  const { topology = torus, groups = [] } = modelOf(resolved);
   const found =
     topology && takesTopology(resolved) ? await graph(topology) : await ownGraph(resolved);
   const { names, positions, service_means } = found;

@@ -85,6 +85,8 @@ export interface Outline {
   /** Null if it does not load. */
   parameters: ScriptParameter[] | null;
   needs_topology: boolean;
+  /** For a scenario that has none. Null if the run goes on until no event is left. */
+  end_time: number | null;
   notes: string[];
 }
 

@@ -8,7 +8,7 @@ async function withScript(schema: Schema, scenario: Scenario): Promise<Schema | 
   const model = scriptOf(scenario);
   if (!model) return schema;
   const text = model.text ?? scriptOf(await resolve("script-stations"))?.text ?? "";
-  const { parameters, needs_topology } = await outline(text, model.parameters);
+  const { parameters, needs_topology, end_time } = await outline(text, model.parameters);
   if (!parameters) return undefined;
   const fields = parameters.map(({ name, help, default: value }): [string, Schema] => [
     name,
@@ -32,11 +32,12 @@ async function withScript(schema: Schema, scenario: Scenario): Promise<Schema | 
       properties.topology = { ...topology, default: { kind: "torus" } };
     return { ...option, properties };
   };
-  const models = schema.properties?.model;
-  return {
-    ...schema,
-    properties: { ...schema.properties, model: { ...models, oneOf: models?.oneOf?.map(fitted) } },
+  const general = schema.properties;
+  const own = {
+    model: { ...general?.model, oneOf: general?.model?.oneOf?.map(fitted) },
+    end_time: { ...general?.end_time, default: end_time ?? undefined },
   };
+  return { ...schema, properties: { ...general, ...own } };
 }
 
 /** Follows a scenario's script with the schema. While the script has a mistake, the last one stays. */

@@ -1,23 +1,25 @@
 import { html, nothing, type PropertyValues } from "lit";
 import { customElement, query, state } from "lit/decorators.js";
 import { guard } from "lit/directives/guard.js";
+import { live } from "lit/directives/live.js";
 import compareStyles from "../compare/compare.css?inline";
 import { Comparison, type Entry } from "../compare/comparison";
 import { digestMark, summaryTable } from "../compare/summary";
 import {
   type ElasticError,
+  type Layout,
+  layout,
   type Outline,
   outline,
   type Preset,
   presets,
-  type Result,
   type ScriptMistake,
   useFullEngine,
 } from "../engine";
-import "../results/results";
 import type { Outcome } from "../setup/events";
 import { type ScriptModel, scriptOf } from "../setup/script";
-import type { Setup } from "../setup/setup";
+import { mainScenario, type Setup } from "../setup/setup";
+import { inputOf } from "../ui/controls";
 import { download } from "../ui/download";
 import { icon } from "../ui/icons";
 import { styled } from "../ui/styles";
@@ -27,11 +29,14 @@ import type { Code } from "./code";
 import { ScriptDocument, withoutOutdated } from "./document";
 import { drafts } from "./drafts";
 import styles from "./model.css?inline";
-import { logPanel, referencePanel, scriptMenu } from "./panels";
+import { answerPanels, endingOf, resultOf } from "./outcome";
+import { referencePanel, scriptMenu, withCode } from "./panels";
 
 /** The pause in typing after which the script is checked. */
 const PAUSE_MS = 500;
 const REDRAW_MS = 500;
+/** Where the error of a run says that it happened. */
+const PLACE = /\bline (\d+), column (\d+): /;
 
 /** Writes a model in JavaScript, runs it, and shows its own results. */
 @customElement("elastic-model")
@@ -42,9 +47,12 @@ export class ModelView extends View {
   @state() private examples: Preset[] = [];
   /** What the script's own check, or else its last run, found wrong. */
   @state() private mistake?: ScriptMistake;
-  /** Of the last text that loaded. */
+  /** Of the last text that had no mistake, which is `outlined`. */
   @state() private outline?: Outline;
+  private outlined?: string;
   @state() private comparison?: Comparison;
+  /** Names the LPs of the last run, if a topology does. */
+  @state() private layout?: Layout;
   @query("elastic-code") private code?: Code;
   /** The setup that this view last made, and the one that it last ran. */
   private made?: Setup;
@@ -87,10 +95,11 @@ export class ModelView extends View {
       this.outline = undefined;
     }
     this.comparison?.stop();
-    this.comparison = undefined;
+    [this.comparison, this.layout] = [undefined, undefined];
     if (model && this.results) {
       this.ran = this.setup;
       this.comparison = new Comparison(this.setup, { changed() {}, ended() {} }, this.results);
+      this.nameLps(this.comparison, this.setup);
     }
     if (model && this.autorun && !this.results) queueMicrotask(() => this.run());
     else this.check();
@@ -106,6 +115,10 @@ export class ModelView extends View {
     window.clearTimeout(this.pause);
     this.pause = window.setTimeout(() => this.apply(), PAUSE_MS);
     this.requestUpdate();
+  }
+
+  private rename(event: Event): void {
+    this.script?.rename(inputOf(event).value);
   }
 
   private change(setup: Setup): void {
@@ -129,9 +142,10 @@ export class ModelView extends View {
     const found = await outline(text, given).catch(() => undefined);
     if (script !== this.script || text !== script?.text || !this.isConnected) return false;
     this.mistake = found?.error ?? undefined;
-    if (found?.parameters) {
-      if (this.outline) this.change(withoutOutdated(this.setup, this.outline, found));
-      this.outline = found;
+    if (found?.parameters && !found.error) {
+      if (this.outline && text !== this.outlined)
+        this.change(withoutOutdated(this.setup, this.outline, found));
+      [this.outline, this.outlined] = [found, text];
     }
     return !this.mistake;
   }
@@ -152,7 +166,7 @@ export class ModelView extends View {
       ended: (entry) => this.ended(comparison, entry),
     });
     (this.comparison as Comparison | undefined)?.stop();
-    [this.comparison, this.ran] = [comparison, setup];
+    [this.comparison, this.ran, this.layout] = [comparison, setup, undefined];
     await comparison.start();
     this.requestUpdate();
     const results = comparison.entries.flatMap(({ result, error }) =>
@@ -161,12 +175,20 @@ export class ModelView extends View {
     if (comparison === this.comparison && results.length === setup.protocols.length) {
       this.reportError(undefined);
       this.emit("comparison-end", { setup, results } satisfies Outcome);
+      this.nameLps(comparison, setup);
     }
+  }
+
+  private async nameLps(comparison: Comparison, setup: Setup): Promise<void> {
+    if (!/^(file|arcs)$/.test(scriptOf(setup.scenario)?.topology?.kind ?? "")) return;
+    // Without it, the tables give the LPs' numbers.
+    const found = await layout(mainScenario(setup)).catch(() => undefined);
+    if (comparison === this.comparison) this.layout = found;
   }
 
   private ended(comparison: Comparison, { error, result, protocol }: Entry): void {
     if (comparison !== this.comparison) return;
-    const place = error && /\bline (\d+), column (\d+): /.exec(error.message);
+    const place = error && PLACE.exec(error.message);
     if (place && (error as ElasticError).kind === "run") {
       // The script's own error is the same under every protocol.
       comparison.stop();
@@ -183,12 +205,13 @@ export class ModelView extends View {
 
   private renderToolbar(script: ScriptDocument) {
     const busy = this.comparison?.busy;
-    const save = () => download(script.file.replace(/.*[\\/]/, ""), script.text, "text/javascript");
+    const save = () => download(script.savedAs, script.text, "text/javascript");
     return html`<header class="row">
       <button class="primary run" title="Ctrl+Enter" @click=${() => (busy ? this.comparison?.stop() : this.run())}>
         ${icon(busy ? "stop" : "play")} ${busy ? "Stop" : "Run"}
       </button>
-      <h2>${script.file}</h2>
+      <input class="name" aria-label="The script's name" title="The script's name" spellcheck="false"
+        .value=${live(script.file)} @input=${this.rename} @change=${() => this.apply()}>
       ${this.shows("examples") ? scriptMenu(this.examples, drafts(), (model) => this.open(model)) : nothing}
       <button title="For elastic run, or your own editor" @click=${save}>${icon("save")} Download</button>
     </header>`;
@@ -208,44 +231,36 @@ export class ModelView extends View {
     return html`
       <div class="error mistake" role="alert" ?hidden=${!mistake}>
         <button class="small" ?hidden=${!line} @click=${() => this.code?.reveal()}>Line ${line}</button>
-        <span>${mistake?.message.replace(/\bline \d+, column \d+: /, "")}</span>
+        <span>${withCode(mistake?.message.replace(PLACE, "") ?? "")}</span>
       </div>
-      ${notes.map((note) => html`<p class="note">${note}</p>`)}
+      ${notes.map((note) => html`<p class="note">${withCode(note)}</p>`)}
       <p class="hint" ?hidden=${script.applied !== undefined}>
         The scenario has another model. Run or edit this script to put it in that model's place.
       </p>`;
   }
 
   private renderOutcome({ entries, busy }: Comparison) {
-    const finished =
-      entries.find(({ status }) => status === "done") ?? entries.find(({ result }) => result);
-    const result: Result | undefined = finished?.result;
+    const result = resultOf(entries);
     const messages = new Set(entries.flatMap(({ error }) => error?.message ?? []));
     messages.delete(this.mistake?.message ?? "");
     const notes = (result?.notes ?? []).filter((note) => !this.outline?.notes.includes(note));
     const isSimulated = result
       ? result.clock === "virtual"
       : this.ran?.scenario.platform?.kind === "virtual";
-    const own = () =>
-      result && html`<elastic-results .result=${result}></elastic-results>${logPanel(result)}`;
+    const status = this.isCurrent ? endingOf(entries) : "The model has changed since this run.";
+    // The log and the statistics are no part of the digest, and are the same under each protocol.
+    const answer = [this.comparison, result?.digest, this.layout];
     return html`
       <section class="card stack outcome">
         <header class="row">
-          <p class="heading muted" role="status">${busy ? "Running…" : this.statusOf(result)}</p>
+          <p class="heading muted" role="status">${busy ? "Running…" : status}</p>
           ${digestMark(entries)}
         </header>
         ${this.isCurrent ? [...messages].map((message) => html`<p class="error" role="alert">${message}</p>`) : nothing}
-        ${notes.map((note) => html`<p class="note">${note}</p>`)}
+        ${notes.map((note) => html`<p class="note">${withCode(note)}</p>`)}
         ${summaryTable(entries, isSimulated ? "Simulated" : "Real")}
       </section>
-      ${guard([result?.digest, result?.log?.length], own)}`;
-  }
-
-  private statusOf(result?: Result): string {
-    if (!this.isCurrent) return "The model has changed since this run.";
-    if (this.comparison?.entries.some(({ error }) => error)) return "The run failed.";
-    if (result?.ended === "end-time") return `Ran to logical time ${result.scenario.end_time}.`;
-    return result?.ended === "drained" ? "Ran until no event was left." : "Stopped.";
+      ${guard(answer, () => answerPanels(result, this.layout))}`;
   }
 
   override render() {

@@ -1,6 +1,6 @@
 // The parts of the Model view that hold no state.
-import { html, nothing } from "lit";
-import type { Preset, Result } from "../engine";
+import { html } from "lit";
+import type { Preset } from "../engine";
 import type { ScriptModel } from "../setup/script";
 import { inputOf } from "../ui/controls";
 import { download } from "../ui/download";
@@ -41,15 +41,12 @@ export function scriptMenu(
   </select>`;
 }
 
-export function logPanel({ log = [] }: Result) {
-  if (log.length === 0) return nothing;
-  return html`<section class="card stack">
-    <h3>Log <span class="muted">of committed events</span></h3>
-    <div class="scroll log" tabindex="0" role="group" aria-label="Log"><table>
-      <thead><tr><th scope="col">Time</th><th scope="col">LP</th><th scope="col">Text</th></tr></thead>
-      <tbody>${log.map(({ time, lp, text }) => html`<tr><td>${Number(time.toPrecision(7))}</td><td>${lp}</td><td>${text}</td></tr>`)}</tbody>
-    </table></div>
-  </section>`;
+/** A message, with what it has between backticks set as code. */
+export function withCode(message: string) {
+  const parts = message.split("`");
+  // Quoted code that has backticks of its own would be cut in the wrong places.
+  if (parts.length % 2 === 0 || /``|\$\{/.test(message)) return message;
+  return parts.map((part, index) => (index % 2 ? html`<code>${part}</code>` : part));
 }
 
 export function referencePanel(isOpen: boolean) {
