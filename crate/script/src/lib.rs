@@ -19,6 +19,7 @@ mod builtins;
 mod compile;
 mod examples;
 mod fault;
+mod fold;
 mod heap;
 mod interface;
 mod json;

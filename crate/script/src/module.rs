@@ -4,6 +4,7 @@ use serde_json::{Map, Value as Json};
 
 use crate::compile::compile;
 use crate::fault::{Fault, Outcome, ScriptError, suggestion};
+use crate::fold::fold_constants;
 use crate::heap::{Copier, Frozen, Heap, Purpose};
 use crate::machine::{Loading, Machine, Phase, Stack};
 use crate::parameters::Parameter;
@@ -81,6 +82,7 @@ impl Module {
                     _ => {}
                 }
             }
+            fold_constants(function);
         }
         Ok(())
     }

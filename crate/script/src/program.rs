@@ -190,8 +190,10 @@ pub enum Op {
         base: Register,
         count: u8,
     },
+    /// The receiver is put in `base` only if the method needs it there.
     CallMethod {
         to: Register,
+        receiver: Register,
         base: Register,
         count: u8,
         method: u32,
@@ -212,6 +214,7 @@ impl Op {
     pub fn target_mut(&mut self) -> Option<&mut u32> {
         match self {
             Self::Jump { target }
+            | Self::Loop { target }
             | Self::Branch { target, .. }
             | Self::BranchNullish { target, .. }
             | Self::BranchLess { target, .. }

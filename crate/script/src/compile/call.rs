@@ -22,15 +22,18 @@ impl<'a> Compiler<'a, '_> {
                 return self.call_built_in(callee, base, &call.arguments, to, span);
             }
             if !call.optional {
-                self.value(&member.object, base)?;
+                // A variable stays in its own register, and anything else goes to `base`.
+                self.current.top = base;
+                let receiver = self.operand(&member.object, span.end)?;
+                self.current.top = base + 1;
                 if member.optional {
-                    self.skip_if_nullish(base, span);
+                    self.skip_if_nullish(receiver, span);
                 }
                 let count = self.arguments(&call.arguments, span)?;
                 let method = self.method(member.property.name.as_str());
                 // A chain of calls may run over many lines, and an error belongs to this one.
                 let span = Span::new(member.property.span.start, span.end);
-                self.emit(Op::CallMethod { to, base, count, method }, span);
+                self.emit(Op::CallMethod { to, receiver, base, count, method }, span);
                 return Ok(());
             }
         }

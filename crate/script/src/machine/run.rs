@@ -194,10 +194,10 @@ impl Machine<'_, '_> {
                 Op::Call { to, base: at, count } => {
                     proceed!(self.call_value(Site { base: base + usize::from(at), count }), to);
                 }
-                Op::CallMethod { to, base: at, count, method } => {
+                Op::CallMethod { to, receiver, base: at, count, method } => {
                     let method = &program.methods[method as usize];
                     if let Some(body) = method.of_lp
-                        && get!(at) == Value::LP
+                        && get!(receiver) == Value::LP
                         && count != SPREAD
                         && usize::from(count) <= method.most_arguments
                     {
@@ -205,6 +205,7 @@ impl Machine<'_, '_> {
                         let arguments = Arguments(&window[usize::from(at) + 1..][..count.into()]);
                         set!(to, attempt!(body(self, arguments)));
                     } else {
+                        set!(at, get!(receiver));
                         let site = Site { base: base + usize::from(at), count };
                         proceed!(self.call_method(method, site), to);
                     }
