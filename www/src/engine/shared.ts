@@ -13,9 +13,9 @@ export function engine(): Engine {
   return current;
 }
 
-/** An engine that can take this JSON. The compact one reads no graphs, circuits or nets. */
+/** An engine that can take this JSON. The compact one has no readers of files, and no scripts. */
 export function engineFor(json: string): Engine {
-  return /"(file|text)"\s*:/.test(json) ? fullEngine() : current;
+  return /"(file|text)"\s*:|"script\b/i.test(json) ? fullEngine() : current;
 }
 
 /** The full build, which the page uses from now on. */

@@ -16,16 +16,10 @@ export interface Source {
 export const splitWords = (text: string): string[] => text.split(/[\s,]+/).filter(Boolean);
 
 export async function setupFrom(source: Source): Promise<Setup> {
-  const { protocols, script, scenario, preset, view } = source;
-  // The compact engine runs no scripts. It is not even fetched where that is plain to see.
-  const named = typeof scenario === "object" ? scenario.model?.kind : (scenario ?? preset);
-  if (script || view === "model" || /^script\b|\.m?js([?#]|$)|"script"/i.test(named ?? ""))
-    useFullEngine();
-  const whole = await scenarioOf(source).catch((error: Error) => {
-    if (!/"script\b/.test(error.message)) throw error;
-    useFullEngine();
-    return scenarioOf(source);
-  });
+  const { protocols, view } = source;
+  // That view needs the full engine whatever the scenario, so the compact one is not fetched.
+  if (view === "model") useFullEngine();
+  const whole = await scenarioOf(source);
   if (!protocols) return setupOf(whole);
   // A bare kind takes the scenario's parameters if it is the scenario's own protocol.
   const expand = (kind: string) => (kind === whole.protocol?.kind ? whole.protocol : { kind });
