@@ -54,26 +54,30 @@ impl Graph {
 /// Searches depth first from each root in turn, and reports each node with its root as it finishes.
 fn search(
     size: usize,
-    arcs: impl Iterator<Item = (usize, usize)>,
+    arcs: impl Iterator<Item = (usize, usize)> + Clone,
     roots: impl Iterator<Item = usize>,
     mut finished: impl FnMut(usize, usize),
 ) {
-    const END: u32 = u32::MAX;
-    // Each node's arcs are a linked list, which the search uses up.
-    let (mut first, mut list) = (vec![END; size], Vec::new());
+    // A node's targets lie together, from `next[node]` up to `ends[node]`. The search uses them up.
+    let mut ends = vec![0u32; size];
+    arcs.clone().for_each(|(from, _)| ends[from] += 1);
+    (1..size).for_each(|node| ends[node] += ends[node - 1]);
+    let (mut next, mut targets) =
+        (ends.clone(), vec![0; ends.last().map_or(0, |&all| all as usize)]);
     for (from, to) in arcs {
-        list.push((to as u32, std::mem::replace(&mut first[from], list.len() as u32)));
+        next[from] -= 1;
+        targets[next[from] as usize] = to as u32;
     }
     let (mut seen, mut path) = (vec![false; size], Vec::new());
     for root in roots {
         path.extend((!std::mem::replace(&mut seen[root], true)).then_some(root));
         while let Some(&node) = path.last() {
-            if first[node] == END {
+            if next[node] == ends[node] {
                 finished(node, root);
                 path.pop();
             } else {
-                let to;
-                (to, first[node]) = list[first[node] as usize];
+                let to = targets[next[node] as usize];
+                next[node] += 1;
                 path.extend(
                     (!std::mem::replace(&mut seen[to as usize], true)).then_some(to as usize),
                 );

@@ -95,7 +95,9 @@ impl Regions {
             return 0;
         }
         let inputs = self.net.transitions[transition as usize].inputs.iter();
-        inputs.map(|&(place, weight)| tokens(place) / weight).min().unwrap_or(1)
+        // Most arcs have the weight 1, and dividing is slow.
+        let sets = |tokens: u64, weight| if weight > 1 { tokens / weight } else { tokens };
+        inputs.map(|&(place, weight)| sets(tokens(place), weight)).min().unwrap_or(1)
     }
 
     /// The immediate transitions that a firing of this one may enable.
