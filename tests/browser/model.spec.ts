@@ -104,6 +104,19 @@ test("mistakes show at their line, while typing and after a run", async ({ page 
   await expect(page.locator("elastic-model img")).toHaveCount(0);
 });
 
+test("on a phone, Run is heard straight after the first edit of an example", async ({ page }) => {
+  await page.setViewportSize({ width: 375, height: 800 });
+  await page.goto("/#view=model&preset=script-epidemic");
+  await expect(digest(page)).toBeVisible();
+  // The example's description goes with the first edit, which moves the button.
+  await page.clock.install();
+  await page.clock.pauseAt(Date.now() + 60_000);
+  await write(page, handling("throw 'heard';"));
+  await button(page, "Run").click();
+  await page.clock.resume();
+  await expect(mistake(page)).toContainText("heard");
+});
+
 test("the members of lp are completed and explained", async ({ page }) => {
   await page.goto("/#view=model");
   await write(page, "");

@@ -117,6 +117,12 @@ export class ModelView extends View {
     this.requestUpdate();
   }
 
+  /** The rest of the lab needs the text now. Our buttons do not, and might move under the click. */
+  private leave({ relatedTarget }: FocusEvent): void {
+    const staysHere = relatedTarget instanceof Node && this.renderRoot.contains(relatedTarget);
+    if (this.pause !== undefined && !staysHere) this.apply();
+  }
+
   private rename(event: Event): void {
     this.script?.rename(inputOf(event).value);
   }
@@ -271,7 +277,7 @@ export class ModelView extends View {
         ${this.renderToolbar(script)}
         <elastic-code .text=${script.text} .mistake=${this.mistake} .parameters=${this.outline?.parameters ?? []}
           @code-input=${this.edit} @code-run=${this.run}
-          @focusout=${() => this.pause !== undefined && this.apply()}></elastic-code>
+          @focusout=${this.leave}></elastic-code>
         ${this.renderMessages(script)}
       </section>
       <div class="stack">

@@ -36,7 +36,7 @@ export function scriptMenu(
   };
   const filled = Object.entries(groups).filter(([, members]) => members.length > 0);
   return html`<select aria-label="Open a script" @change=${choose}>
-    <option value="" hidden>New, examples, drafts…</option>
+    <option value="" hidden>Examples and drafts</option>
     ${filled.map(([group, members]) => html`<optgroup label=${group}>${members.map(([label], index) => html`<option value="${group}/${index}">${label}</option>`)}</optgroup>`)}
   </select>`;
 }
