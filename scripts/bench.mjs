@@ -4,11 +4,13 @@
 //   --rounds N      how many pairs of runs each case gets (5)
 //   --no-build      use what is built already
 //   --against DIR   each case's baseline is the same run in DIR, a built checkout of another commit
+//   --advice        in place of the cases, how near advice comes to real runs and to traces
 import { cpus } from "node:os";
 import { resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { cases } from "./bench/cases.mjs";
 import { against, HEADER, measure } from "./bench/pairs.mjs";
+import { comparePredictions, compareTraces } from "./bench/predictions.mjs";
 import { Runners } from "./bench/runners.mjs";
 import { scriptCases } from "./bench/scripts.mjs";
 import { userModelCases } from "./bench/user-models.mjs";
@@ -20,6 +22,7 @@ const { values, positionals } = parseArgs({
     only: { type: "string", multiple: true, default: [""] },
     rounds: { type: "string", default: "5" },
     "no-build": { type: "boolean", default: false },
+    advice: { type: "boolean", default: false },
     against: { type: "string" },
   },
 });
@@ -39,13 +42,23 @@ const wantedOf = (runners) =>
 
 const here = new Runners({ builds: !values["no-build"] });
 const there = values.against ? new Runners({ checkout: asTyped(values.against) }) : undefined;
-try {
+
+async function measureCases() {
   const wanted = there ? against(wantedOf(here), wantedOf(there)) : wantedOf(here);
   if (wanted.length === 0) throw new Error(`No case's name contains ${values.only.join(" or ")}.`);
   say(`${cpus().length} × ${cpus()[0]?.model}; medians of ${rounds} pairs of runs`);
   if (there) say(`Each baseline is the same run in ${values.against}`);
   console.log(HEADER);
   for (const one of wanted) console.log(await measure(one, rounds));
+}
+
+try {
+  if (values.advice) {
+    await compareTraces(here);
+    await comparePredictions(here, positionals.map(asTyped), rounds);
+  } else {
+    await measureCases();
+  }
 } catch (error) {
   console.error(`\n✗ ${/** @type {Error} */ (error).message}`);
   process.exitCode = 1;

@@ -25,14 +25,14 @@ export function against(here, there) {
 }
 
 /** @param {number[]} numbers */
-function median(numbers) {
+export function median(numbers) {
   const sorted = numbers.toSorted((a, b) => a - b);
   const middle = (sorted.length - 1) / 2;
   return ((sorted[Math.floor(middle)] ?? 0) + (sorted[Math.ceil(middle)] ?? 0)) / 2;
 }
 
-const short = (/** @type {number} */ number) => String(Number(number.toPrecision(3)));
-const row = (/** @type {string[]} */ ...cells) => `| ${cells.join(" | ")} |`;
+export const short = (/** @type {number} */ number) => String(Number(number.toPrecision(3)));
+export const row = (/** @type {string[]} */ ...cells) => `| ${cells.join(" | ")} |`;
 
 /** @param {Case} one @param {number} rounds */
 export async function measure({ name, unit, subject, baseline, atLeast, atMost }, rounds) {

@@ -87,11 +87,36 @@ export class Runners {
     };
   }
 
+  /** @param {string} name */
+  scratch(name) {
+    return join(this.#folder, name);
+  }
+
+  /** What a subcommand says of a scenario.
+   * @param {string} command @param {object} scenario @param {string[]} flags */
+  ask(command, scenario, flags, program = "examples/user_models") {
+    const path = this.scratch("scenario.json");
+    writeFileSync(path, JSON.stringify(scenario));
+    return this.#command(program, [command, path, "--json", ...flags]);
+  }
+
+  /** Gives the file with this machine's costs. */
+  async calibration() {
+    const path = this.scratch("machine.json");
+    await this.#command("elastic", [
+      "calibrate",
+      "--replications",
+      "15",
+      "--json",
+      "--output",
+      path,
+    ]);
+    return path;
+  }
+
   /** @param {object} scenario */
   native(scenario, program = "elastic") {
-    const path = join(this.#folder, "scenario.json");
-    writeFileSync(path, JSON.stringify(scenario));
-    return this.#command(program, ["run", path, "--json"]);
+    return this.ask("run", scenario, [], program);
   }
 
   /** A scenario of one of the models in crate/benchmarks.
@@ -117,9 +142,9 @@ export class Runners {
   }
 
   /** The file's default scenario, made long enough to time.
-   * @param {string} path @param {object} platform */
-  async file(path, platform) {
-    const lengthened = await this.#once(path, async () => {
+   * @param {string} path @returns {Promise<object>} */
+  lengthened(path) {
+    return this.#once(path, async () => {
       const { scenario, committed_events } = await this.#command("elastic", [
         "run",
         path,
@@ -133,7 +158,11 @@ export class Runners {
       }
       return scenario;
     });
-    return this.native({ ...lengthened, platform });
+  }
+
+  /** @param {string} path @param {object} platform */
+  async file(path, platform) {
+    return this.native({ ...(await this.lengthened(path)), platform });
   }
 
   /** @returns {Promise<string>} */

@@ -13,7 +13,10 @@ const PYTHON = process.env.PYTHON ?? "python3";
 /** @param {string} name */
 const example = (name) => ({
   kind: "script",
-  text: readFileSync(join(root, "crate/script/models", name), "utf8"),
+  // Read only when a case runs.
+  get text() {
+    return readFileSync(join(root, "crate/script/models", name), "utf8");
+  },
 });
 
 /** @param {string} name @param {Run} subject @param {Run} baseline @param {number} [atLeast]
@@ -44,7 +47,8 @@ const simpy = (model, endTime) => async () => {
 export function scriptCases(runners) {
   const phold = { model: example("phold.js"), platform: SEQUENTIAL, end_time: 300 };
   const builtIn = { ...phold, model: { kind: "phold" }, end_time: 900 };
-  const model = { ...example("stations.js"), topology: { kind: "torus", rows: 32, columns: 32 } };
+  const topology = { kind: "torus", rows: 32, columns: 32 };
+  const model = Object.assign(example("stations.js"), { topology });
   const stations = { model, platform: SEQUENTIAL, end_time: 2500 };
   const parallel = { ...stations, platform: TWO };
   const native = (/** @type {object} */ scenario) => () => runners.native(scenario);

@@ -25,6 +25,7 @@ const PATCHES = {
   "A busy patch, moving": { model: { kind: "busy-patch", speed: 0.3, heat: 20 }, end_time: 400 },
 };
 const EPIDEMIC = { model: { kind: "contagion", topology: SCALE_FREE }, end_time: 40 };
+export const OWN_MODELS = { ...HEAP_STATES, ...PATCHES, "An epidemic among 100,000": EPIDEMIC };
 const BUILT_IN = {
   "PHOLD as it comes": { model: { kind: "phold" }, end_time: 600 },
   "One job on a ring": {
@@ -61,7 +62,7 @@ export function userModelCases(runners, files) {
   /** @type {[string, Subject][]} */
   const ofFiles = files.map((file) => [basename(file), (platform) => runners.file(file, platform)]);
   const all = [
-    ...own({ ...HEAP_STATES, ...PATCHES, "An epidemic among 100,000": EPIDEMIC }),
+    ...own(OWN_MODELS),
     ...subjects(BUILT_IN, (scenario) => runners.native(scenario)),
     ...ofFiles,
   ];

@@ -117,7 +117,8 @@ test("advice gives a verdict, reasons, a ranking and the parallelism", async ({ 
   await field(view, "Processor counts").fill("2, 4");
   await field(view, "Protocols to rank").selectOption("chosen");
   await run();
-  await expect(view.locator(".verdict")).toContainText(/(Time Warp|Elastic Time) on 4 processors/);
+  await expect(view.locator(".verdict")).toContainText(/^Use (Time Warp|Elastic Time) on /);
+  await expect(view.locator(".advice")).toContainText(/(Time Warp|Elastic Time) on 4 processors/);
   await expect(view.locator("dd").first()).toContainText("critical path");
   await expect(view.locator(".ranking tbody tr")).toHaveCount(5);
   await expect(view.locator(".ranking tbody tr").last()).toContainText("Sequential");

@@ -1,4 +1,4 @@
-import type { Scenario } from "../../www/src/engine";
+import type { Result, Scenario } from "../../www/src/engine";
 import type { TopologyDrawing } from "../../www/src/topology/topology";
 import { expect, test } from "./support/fixtures";
 import {
@@ -59,7 +59,9 @@ test("the partition that really ran is drawn, with its changes", async ({ page }
   await expect.poll(drawn).toEqual([...Array(8).fill(0), ...Array(8).fill(1)]);
   await button(page, "Run").click();
   await agreedDigest(page);
-  const { lps, changes = [] } = runNatively(scenario);
+  await button(page, "Save").click();
+  const saved = await downloaded(page.getByRole("button", { name: /^Results/ }));
+  const { lps, changes = [] }: Result = JSON.parse(String(saved)).results.at(-1);
   expect(await drawn()).toEqual(lps.map(({ processor }) => processor));
   expect(new Set((await drawn()).slice(0, 4)).size).toBe(2);
   await page.getByText(/changes? during the run/).click();

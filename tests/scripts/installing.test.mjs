@@ -42,7 +42,10 @@ describe("packing, or installing from git,", NEEDS_SH, () => {
   test("with every tool there, builds inside the checkout and lets rustup download nothing", (t) => {
     const machine = new Machine(t);
     machine.hasRust("source", "linker");
-    const cargo = 'echo "cargo $1 $RUSTUP_AUTO_INSTALL $CARGO_TARGET_DIR" >&2';
+    // It builds nothing, so the first to end stops the script. Each waits until all three have begun.
+    const cargo = `echo "cargo $1 $RUSTUP_AUTO_INSTALL $CARGO_TARGET_DIR" >&2
+      begun="${machine.checkout}/begun"; printf x >> "$begun"; tries=0
+      until read -r marks < "$begun"; [ "$marks" = xxx ] || [ $((tries += 1)) -gt 1000000 ]; do :; done`;
     machine.has({ ...DEBIAN, rustup: "", cargo });
     const builds = machine.run(PREPARE).stderr.match(/^cargo .*/gm);
     assert.deepEqual(builds?.sort(), [

@@ -38,7 +38,7 @@ pub fn presets(args: PresetsArgs) -> Result<(), Failure> {
 
 #[derive(clap::Args)]
 pub struct InspectArgs {
-    /// A graph, circuit or net
+    /// A graph, circuit, net or trace
     file: PathBuf,
     /// Print JSON
     #[arg(long)]
@@ -46,8 +46,11 @@ pub struct InspectArgs {
 }
 
 pub fn inspect(args: InspectArgs) -> Result<(), Failure> {
-    let text = formats::read_file(&args.file)?;
-    let inspection = formats::inspect(&args.file.display().to_string(), &text)?;
+    let name = args.file.display().to_string();
+    let inspection = match trace::is_trace_file(&args.file) {
+        true => trace::inspect(&name)?,
+        false => formats::inspect(&name, &formats::read_file(&args.file)?)?,
+    };
     inspection.notes.iter().for_each(|note| output::warn(format_args!("note: {note}")));
     if args.json { output::print_json(&inspection) } else { output::print(inspection) }
 }

@@ -127,6 +127,12 @@ pub struct AdviseArgs {
     /// Time the model's events here, in place of the machine's cost [default: true for a file]
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     time_events: Option<bool>,
+    /// The cores of the machine that the verdict leads with [default: this one's]
+    #[arg(long, value_name = "N")]
+    cores: Option<u32>,
+    /// Write the advised processor of each LP or entity to this file, as CSV
+    #[arg(long, value_name = "FILE.csv")]
+    partition: Option<PathBuf>,
     #[command(flatten)]
     session: Session,
 }
@@ -136,9 +142,16 @@ pub fn advise(args: AdviseArgs) -> Result<(), Failure> {
     let experiment = Experiment::from_value(json!({
         "kind": "advice", "scenario": args.target.load()?,
         "processors": args.processors, "protocols": args.protocols, "machine": machine,
-        "time_events": args.time_events,
+        "time_events": args.time_events, "cores": args.cores,
     }))?;
-    args.session.conduct(experiment, None).map(drop)
+    args.partition.as_deref().map(output::check_writable).transpose()?;
+    let summary = args.session.conduct(experiment, None)?;
+    let Some(path) = args.partition else { return Ok(()) };
+    let summary = json!(summary);
+    let places = summary["partition"].as_object().into_iter().flatten();
+    let rows = places.map(|(name, processor)| vec![json!(name), processor.clone()]);
+    let header = vec![json!("entity"), json!("processor")];
+    output::write_file(&path, experiments::csv_rows([header].into_iter().chain(rows)))
 }
 
 /// A machine's name, or the platform in a file: a saved calibration, a scenario, or just that.

@@ -9,7 +9,7 @@ use crate::failure::Failure;
 
 #[derive(clap::Args)]
 pub struct Target {
-    /// A scenario, result, graph, circuit or net, or the name of a preset
+    /// A scenario, result, graph, circuit, net, script or trace, or the name of a preset
     #[arg(value_name = "FILE|PRESET")]
     pub name: String,
     /// Change a field. The value is JSON, or else text, and may be a whole object

@@ -10,6 +10,7 @@ mod input;
 mod interrupt;
 mod output;
 mod pace;
+mod record;
 mod reproduce;
 mod results;
 mod resume;
@@ -41,7 +42,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Run a scenario, a preset, or a bare graph, circuit or net
+    /// Run a scenario, a preset, or a bare graph, circuit, net, script or trace
     Run(run::Args),
     /// List the presets, or print one as a scenario
     Presets(describe::PresetsArgs),
@@ -73,6 +74,7 @@ enum Command {
 ///
 /// Every subcommand knows the kinds of model that have been registered by then.
 pub fn command() -> ExitCode {
+    trace::watch_reading(output::show_reading);
     let outcome = match Cli::parse().command {
         Command::Run(args) => run::run(args),
         Command::Presets(args) => describe::presets(args),

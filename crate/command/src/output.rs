@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::fs;
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::Path;
+use std::sync::{Mutex, PoisonError};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
@@ -47,6 +48,18 @@ fn inert(text: impl Display) -> String {
 pub fn progress_bar(length: u64) -> ProgressBar {
     let style = ProgressStyle::with_template("{bar:18} {percent:>3} %  {elapsed:>4}  {wide_msg}");
     ProgressBar::new(length).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+}
+
+/// Shows how far a large file has been read.
+pub fn show_reading(read: u64, total: u64) {
+    static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
+    let mut bar = BAR.lock().unwrap_or_else(PoisonError::into_inner);
+    if read >= total {
+        bar.take().iter().for_each(ProgressBar::finish_and_clear);
+    } else if total > 8 << 20 {
+        let fresh = || progress_bar(total).with_message("reading the trace");
+        bar.get_or_insert_with(fresh).set_position(read);
+    }
 }
 
 /// Refuses a path that cannot be written, before any time is spent on what would go there.

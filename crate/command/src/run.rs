@@ -9,6 +9,7 @@ use model::{Ended, Report};
 use crate::failure::Failure;
 use crate::input::Target;
 use crate::pace::Pace;
+use crate::record::record;
 use crate::text::count;
 use crate::{interrupt, output, results, summary};
 
@@ -34,6 +35,9 @@ pub struct Args {
     /// The most entries in the trace
     #[arg(long, value_name = "N", default_value_t = 1_000_000, requires = "trace")]
     trace_limit: usize,
+    /// Write the committed events to this file, as the table of a trace
+    #[arg(long, value_name = "FILE.csv")]
+    record: Option<PathBuf>,
     /// Run in order on one virtual processor instead, and find the bound on speed-up
     #[arg(long, conflicts_with = "trace")]
     critical_path: bool,
@@ -41,9 +45,13 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<(), Failure> {
     let scenario = args.target.load()?;
-    args.output.iter().chain(&args.trace).try_for_each(|path| output::check_writable(path))?;
-    if args.output.is_some() && args.output == args.trace {
-        return Err(Failure::Input("--output and --trace name the same file".to_owned()));
+    let files = [("--output", &args.output), ("--trace", &args.trace), ("--record", &args.record)];
+    for (position, (flag, path)) in files.into_iter().enumerate() {
+        path.as_deref().map(output::check_writable).transpose()?;
+        if let Some((other, _)) = files[..position].iter().find(|it| path.is_some() && it.1 == path)
+        {
+            return Err(Failure::Input(format!("{other} and {flag} name the same file")));
+        }
     }
     let mut options = Options::default();
     options.trace = args.trace.is_some().then_some(args.trace_limit);
@@ -51,7 +59,10 @@ pub fn run(args: Args) -> Result<(), Failure> {
     match watch(scenario.start(&options)?) {
         Ok(report) => {
             present(&args, &report)?;
-            if report.ended == Ended::Cancelled { Err(Failure::Interrupted) } else { Ok(()) }
+            if report.ended == Ended::Cancelled {
+                return Err(Failure::Interrupted);
+            }
+            args.record.map_or(Ok(()), |path| record(&scenario, &path))
         }
         Err(error) => {
             if let Some(partial) = error.partial() {

@@ -25,8 +25,10 @@ pub use run::{Options, Outcome, Run, Simulation};
 /// For the project's other crates, and not part of the API.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::partition::divide_by_load;
     pub use crate::platform::simulated::{Machine, Virtual};
     #[cfg(target_family = "wasm")]
     pub use crate::platform::threads::{Task, set_workers};
-    pub use crate::run::{Settings, assignment, start};
+    pub use crate::processor::{BATCH, Executed};
+    pub use crate::run::{Settings, assignment, start, walk};
 }

@@ -1,9 +1,10 @@
 //! One setting of an experiment, and how a run of it is made.
 
 use std::collections::HashMap;
+use std::fs;
 
 use engine::{Options, Partition, Platform, Protocol};
-use model::{Clock, Digest, Ended, ErrorKind, Report, Result, Seconds};
+use model::{Clock, Digest, ErrorKind, Report, Result};
 use scenario::Scenario;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -21,8 +22,8 @@ pub(super) struct Case {
     role: Role,
     /// Whether to keep where each processor's time went.
     with_processors: bool,
-    /// The real seconds after which a run is stopped, and judged by what it has committed.
-    time_limit: Option<f64>,
+    /// The simulated work after which a run is stopped, and judged by what it has committed.
+    work_limit: Option<(f64, f64)>,
     /// Whether one run is enough, however many replications the others have.
     pub once: bool,
     pub timed: bool,
@@ -61,8 +62,8 @@ impl Case {
         Self { with_processors: true, ..self }
     }
 
-    pub(super) fn limited_to(self, seconds: f64) -> Self {
-        Self { time_limit: Some(seconds), ..self }
+    pub(super) fn limited_to(self, steps: f64, and_for_each_event: f64) -> Self {
+        Self { work_limit: Some((steps, and_for_each_event)), ..self }
     }
 
     pub(super) fn once(self) -> Self {
@@ -77,7 +78,7 @@ impl Case {
     ) -> Result<()> {
         let (scenario, options) = self.scenario(base)?;
         self.timed = scenario.fields.platform.clock() == Clock::Real;
-        let manner = (options.critical_path, self.with_processors, self.time_limit);
+        let manner = (options.critical_path, self.with_processors, self.work_limit);
         self.fingerprint = fingerprints.of(&json!([scenario, manner, env!("CARGO_PKG_VERSION")]));
         Ok(())
     }
@@ -93,7 +94,7 @@ impl Case {
         let outcome = self.scenario(base).and_then(|(mut scenario, options)| {
             seed = scenario.fields.seed.wrapping_add(seed_offset);
             scenario.fields.seed = seed;
-            run_within(&scenario, &options, self.time_limit, keep_going)
+            run_within(&scenario, &options, keep_going)
         });
         let measurement = match outcome {
             Ok(report) => Measurement::of(report?, self.with_processors),
@@ -112,6 +113,7 @@ impl Case {
         for (path, value) in &self.changes {
             scenario.set(path, value.clone())?;
         }
+        options.work_limit = self.work_limit;
         let fields = &mut scenario.fields;
         if self.role != Role::Plain {
             (fields.protocol, fields.partition) = (Protocol::default(), Partition::Auto);
@@ -126,34 +128,19 @@ impl Case {
     }
 }
 
-/// Runs for at most `limit` real seconds. Gives nothing if `keep_going` stopped the run.
-pub(super) fn run_within(
+/// Gives nothing if `keep_going` stopped the run.
+fn run_within(
     scenario: &Scenario,
     options: &Options,
-    limit: Option<f64>,
     keep_going: &mut dyn FnMut() -> bool,
 ) -> Result<Option<Report>> {
     let mut run = scenario.start(options)?;
-    let start = Seconds::now();
     while !run.advance() {
         if !keep_going() {
             return Ok(None);
-        } else if limit.is_some_and(|limit| start.elapsed().0 > limit) {
-            run.cancel();
         }
     }
     run.finish().map(Some)
-}
-
-/// A run before the planning, which is over within `limit` real seconds.
-pub(super) fn run_briefly(
-    scenario: &Scenario,
-    options: &Options,
-    limit: f64,
-) -> Result<(Report, bool)> {
-    let report = run_within(scenario, options, Some(limit), &mut || true)?.unwrap_or_default();
-    let whole = report.ended != Ended::Cancelled;
-    Ok((report, whole))
 }
 
 /// Hashes of scenarios that also cover the files that they name, so that an edit is noticed.
@@ -171,7 +158,12 @@ impl Fingerprints {
     fn with_files(&mut self, digest: Digest, value: &Value) -> Digest {
         match (value, value["file"].as_str().filter(|_| value["text"].is_null())) {
             (_, Some(path)) => {
-                let content = || Digest::default().value(&formats::read_file(path).ok()).hash;
+                // A trace may be binary, or too large to read for this.
+                let stamp = || fs::metadata(path).ok().map(|it| (it.len(), it.modified().ok()));
+                let content = || match formats::read_file(path) {
+                    Ok(text) => Digest::default().value(&Some(text)).hash,
+                    Err(_) => Digest::default().value(&stamp()).hash,
+                };
                 digest.word(*self.files.entry(path.to_owned()).or_insert_with(content))
             }
             (Value::Array(items), _) => {

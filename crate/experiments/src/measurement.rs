@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use model::{Clock, Counters, Ended, Report, Result};
+use model::{Clock, Counters, Ended, Report, Result, Sample};
 use scenario::names::unknown;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -27,6 +27,10 @@ pub struct Measurement {
     /// Where each processor's time went, for up to 64 of them, if the experiment shows that.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) processors: Vec<TimeUse>,
+    /// The events that stood and the seconds, when a third had committed. Counting only those
+    /// would credit the rest of the run with all that was still to commit.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) warm_up: Option<[f64; 2]>,
     /// Why it was refused or failed.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<String>,
@@ -144,7 +148,13 @@ impl Measurement {
             .iter()
             .map(|path| ("speedup_bound".to_owned(), path.speedup_bound));
         let shown = if with_processors { TimeUse::MAX_PROCESSORS } else { 0 };
+        let is_warm =
+            |sample: &&Sample| 3 * sample.committed_events >= report.totals.committed_events;
+        let warm = report.series.iter().find(is_warm).filter(|_| with_processors);
         Self {
+            warm_up: warm.map(|sample| {
+                [(sample.executed_events - sample.rolled_back_events) as f64, sample.seconds]
+            }),
             responses: standard
                 .chain(protocol)
                 .chain(model)
@@ -155,7 +165,12 @@ impl Measurement {
             processors: report.processors.iter().take(shown).map(TimeUse::of).collect(),
             clock: Some(report.clock),
             digest: (report.ended != Ended::Cancelled).then_some(report.digest),
-            notes: report.notes,
+            // Each run that finds its own number of processors has another story.
+            notes: report
+                .notes
+                .into_iter()
+                .filter(|note| !note.starts_with("The run chose "))
+                .collect(),
             ..Self::default()
         }
     }

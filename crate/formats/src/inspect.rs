@@ -15,7 +15,8 @@ use crate::Graph;
 #[non_exhaustive]
 pub struct Inspection {
     /// `graphml`, `gml`, `dot`, `node-link`, `edge-list`, `adjacency-list`, `matrix`,
-    /// `matrix-market`, `metis`, `bench`, `blif` or `pnml`.
+    /// `matrix-market`, `metis`, `bench`, `blif` or `pnml`; or for a trace `trace-table`,
+    /// `omnet-eventlog`, `ross-evtrace` or `des-metrics`.
     pub format: String,
     /// Nodes; or inputs, gates and flip-flops; or places and transitions.
     pub nodes: usize,
@@ -51,6 +52,9 @@ pub struct Inspection {
     /// The tokens of a net's initial marking.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub tokens: Option<u64>,
+    /// A trace's events. Its nodes are its entities.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub events: Option<usize>,
     /// What the file holds that is ignored or assumed, as a run of it would say.
     pub notes: Vec<String>,
 }
@@ -101,7 +105,8 @@ pub fn inspect(name: &str, text: &str) -> Result<Inspection> {
 }
 
 impl Inspection {
-    fn of(format: &str, graph: &Graph) -> Self {
+    #[doc(hidden)]
+    pub fn of(format: &str, graph: &Graph) -> Self {
         Self {
             format: format.to_owned(),
             nodes: graph.names.len(),

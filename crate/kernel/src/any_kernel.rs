@@ -98,6 +98,9 @@ pub trait AnyKernel: Any + Send {
     /// The least key that can still arrive without breaking what has been committed.
     fn sealed(&self) -> Key;
 
+    /// The key of its latest uncommitted event, if undoing events takes coasting.
+    fn latest_dear_to_undo(&self) -> Option<Key>;
+
     /// Gives back the memory that only makes saving cheaper.
     fn economise(&mut self);
 

@@ -153,7 +153,7 @@ impl<M: Model> Kernel<M> {
                 if (MODE == ANY_OPTION || declared.is_some()) && handled {
                     let bytes = self.footprint.state_bytes();
                     self.accounts.tally.forward +=
-                        self.setup.pace.pay(declared, |it| it.copy(bytes));
+                        self.setup.pace.pay(declared, |it| it.copy::<M::State>(bytes));
                 }
             } else if self.saver.logs_changes() {
                 self.history.controls.push_with(|| lp.control.clone());
@@ -270,8 +270,12 @@ impl<M: Model> Kernel<M> {
         let Effects { work, notes, logs_changes, announced, .. } = &self.running.effects;
         if work.is_some() || matches!(self.setup.pace, Pace::Simulated(_)) {
             let changes = if *logs_changes { notes.len() as f64 } else { 0.0 };
+            let entries = f64::from(self.saver.keeps_history());
             self.accounts.tally.forward += self.setup.pace.pay(*work, |prices| prices.event)
-                + self.setup.pace.pay(None, |prices| changes * prices.log);
+                + self
+                    .setup
+                    .pace
+                    .pay(None, |prices| changes * prices.log + entries * prices.history);
         }
         for &note in notes {
             match self.saver.keeps_history() {

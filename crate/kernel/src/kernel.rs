@@ -180,6 +180,11 @@ impl<M: Model> AnyKernel for Kernel<M> {
         }
     }
 
+    fn latest_dear_to_undo(&self) -> Option<Key> {
+        let keys = self.history.live().map(|entry| entry.envelope.key);
+        self.saver.has_coasted_entries().then(|| keys.max())?
+    }
+
     fn economise(&mut self) {
         self.saver.let_go(&mut self.history);
         self.commit(Key::ZERO);

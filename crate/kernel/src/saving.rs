@@ -99,8 +99,9 @@ pub(crate) struct Saver {
 
 impl Saver {
     pub fn new<M: Model>(asked: Saving, pace: Pace, model: &M, lps: usize, bytes: u64) -> Self {
-        // A real allocation costs more than any small copy. The virtual platform prices only bytes.
-        let allocates = mem::needs_drop::<M::State>() && !matches!(pace, Pace::Simulated(_));
+        // An allocation costs more than any small copy, except on a machine that has no price for it.
+        let is_free = matches!(pace, Pace::Simulated(prices) if prices.allocation == 0.0);
+        let allocates = mem::needs_drop::<M::State>() && !is_free;
         let way = match asked {
             Saving::Auto if bytes <= SMALL_STATE_BYTES && !allocates => Saving::Copy,
             Saving::Auto if model.saves_incrementally() => Saving::Incremental,
@@ -261,7 +262,9 @@ impl<M: Model> Kernel<M> {
         let (tally, state_bytes) = (self.accounts.tally, self.footprint.state_bytes());
         let declared = tally.forward.0 / tally.executed.max(1) as f64;
         let (copy, event, spent) = match self.setup.pace {
-            Pace::Simulated(prices) => (prices.copy(state_bytes), prices.event, Seconds::ZERO),
+            Pace::Simulated(prices) => {
+                (prices.copy::<M::State>(state_bytes), prices.event, Seconds::ZERO)
+            }
             _ => {
                 let spent = self.time_copies();
                 let cold = if mem::needs_drop::<M::State>() { COLD_HEAP } else { 1.0 };

@@ -9,15 +9,18 @@ use model::Seconds;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Prices {
     pub event: f64,
+    pub history: f64,
     pub save: f64,
     pub save_byte: f64,
+    pub allocation: f64,
     pub log: f64,
     pub restore: f64,
 }
 
 impl Prices {
-    pub(super) fn copy(&self, bytes: u64) -> f64 {
-        self.save + self.save_byte * bytes as f64
+    pub(super) fn copy<S>(&self, bytes: u64) -> f64 {
+        let allocation = if std::mem::needs_drop::<S>() { self.allocation } else { 0.0 };
+        self.save + allocation + self.save_byte * bytes as f64
     }
 }
 

@@ -67,6 +67,12 @@ impl<E> Outgoing<E> {
     }
 }
 
+#[cold]
+#[inline(never)]
+fn push_to_full<T>(list: &mut Vec<T>, item: T) {
+    list.push(item);
+}
+
 /// What one event did, gathered for the kernel. It is reused, so that events allocate nothing.
 pub struct Effects<E> {
     pub lps: u32,
@@ -287,12 +293,13 @@ impl<E> Context<'_, E> {
         let key = Key::new(time, now, depth, self.lp, count);
         self.control.sends += 1;
         if time < self.effects.end_time {
-            self.effects.sent.push(Outgoing {
-                time_bits: key.time_bits,
-                tie: key.tie,
-                to,
-                payload,
-            });
+            let (sent, Key { time_bits, tie, .. }) = (&mut self.effects.sent, key);
+            // With room made beforehand it is written straight to its place, not by way of the stack.
+            if sent.len() == sent.capacity() {
+                push_to_full(sent, Outgoing { time_bits, tie, to, payload });
+            } else {
+                sent.push(Outgoing { time_bits, tie, to, payload });
+            }
         } else if delay.is_finite() {
             self.control.overran = true;
             if self.effects.end_time.is_infinite() {

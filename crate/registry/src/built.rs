@@ -1,9 +1,10 @@
 //! A model that is ready to run.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use kernel::AnyModel;
-use model::Model;
+use model::{Lp, Model};
 
 /// A model, with what a scenario needs to know of it besides its behaviour.
 #[non_exhaustive]
@@ -16,12 +17,24 @@ pub struct Built {
     pub positions: Option<Vec<[f64; 2]>>,
     #[doc(hidden)]
     pub notes: Vec<String>,
+    #[doc(hidden)]
+    pub entities: Option<Vec<(String, Lp)>>,
+    #[doc(hidden)]
+    pub event_seconds: Option<f64>,
 }
 
 impl Built {
     /// A model that runs until it has no events left, unless its scenario has an `end_time`.
     pub fn new(model: impl Model) -> Self {
-        Self { model: kernel::erase(model), end_time: None, positions: None, notes: Vec::new() }
+        let model = kernel::erase(model);
+        Self {
+            model,
+            end_time: None,
+            positions: None,
+            notes: Vec::new(),
+            entities: None,
+            event_seconds: None,
+        }
     }
 
     /// Sets the end time for a scenario that gives none.
@@ -32,6 +45,32 @@ impl Built {
     /// Says where to draw each LP, in any unit.
     pub fn drawn_at(self, positions: Option<Vec<[f64; 2]>>) -> Self {
         Self { positions, ..self }
+    }
+
+    /// Says about how long an event takes on a modern core. Advice assumes that in place of 25 ns,
+    /// unless it times the events.
+    pub fn costing(self, event_seconds: f64) -> Self {
+        Self { event_seconds: Some(event_seconds), ..self }
+    }
+
+    /// Names the parts of the system, each with its LP, where an LP stands for several. Advice
+    /// gives its partition by these names.
+    pub fn with_entities(self, entities: Vec<(String, Lp)>) -> Self {
+        Self { entities: Some(entities), ..self }
+    }
+
+    /// The name of each LP, with its number where the name alone would not tell it from another.
+    #[doc(hidden)]
+    pub fn distinct_names(&self) -> Vec<String> {
+        let mut taken = HashSet::new();
+        let name = |lp: Lp| {
+            let mut name = self.model.name(lp);
+            while name.trim().is_empty() || !taken.insert(name.trim().to_owned()) {
+                name = format!("{name} (LP {lp})");
+            }
+            name
+        };
+        (0..self.model.lps() as Lp).map(name).collect()
     }
 
     /// Adds to the result's `notes`, such as what a file held that was ignored.

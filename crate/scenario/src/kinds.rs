@@ -44,6 +44,8 @@ fn kinds() -> Vec<Kind> {
     let mut kinds = models::kinds();
     #[cfg(feature = "script")]
     kinds.push(Kind::of::<script::ScriptKind>());
+    #[cfg(feature = "trace")]
+    kinds.push(Kind::of::<trace::TraceKind>());
     for (own, _) in registered() {
         kinds.retain(|kind| kind.name != own.name);
         kinds.push(own);
@@ -85,6 +87,12 @@ impl CachedSchema {
 /// A scenario's `model`: a kind and its parameters.
 #[derive(Clone)]
 pub struct ModelField(pub(crate) Arc<dyn Parameters>);
+
+impl ModelField {
+    pub fn kind(&self) -> &'static str {
+        self.0.kind()
+    }
+}
 
 impl fmt::Debug for ModelField {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

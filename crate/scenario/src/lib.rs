@@ -121,18 +121,27 @@ impl Scenario {
     /// Changes the field at a dotted `path`, such as `protocol.scale`. Null restores a default.
     /// A change of `kind` keeps the fields that the new kind has too.
     pub fn set(&mut self, path: &str, value: Value) -> Result<()> {
-        let mut document = json!(self);
-        // JSON cannot express every protocol, so one that is not to change stays out of it.
-        let keeps_protocol =
-            !names::same_name(path.trim().split(['.', '[']).next().unwrap_or(path), "protocol");
+        let part = path.trim().split(['.', '[']).next().unwrap_or(path);
+        let [keeps_protocol, keeps_model] =
+            ["protocol", "model"].map(|name| !names::same_name(part, name));
+        // What is not to change stays out of the JSON, which cannot express every protocol, and
+        // would copy a model's files.
+        let mut lean = self.clone();
         if keeps_protocol {
-            document["protocol"] = json!(Protocol::default());
+            lean.fields.protocol = Protocol::default();
         }
+        if keeps_model {
+            lean.fields.model = check::read(json!({ "kind": "phold" }))?;
+        }
+        let mut document = json!(lean);
         set::set(&SCHEMA.get(), &mut document, path, value)?;
         let changed = Self::from_document(document, self.folder.as_deref())?;
         let before = std::mem::replace(&mut self.fields, changed.fields);
         if keeps_protocol {
             self.fields.protocol = before.protocol;
+        }
+        if keeps_model {
+            self.fields.model = before.model;
         }
         Ok(())
     }
@@ -190,7 +199,7 @@ impl Scenario {
 }
 
 impl Fields {
-    fn settings(&self, built: &Built) -> Settings {
+    pub fn settings(&self, built: &Built) -> Settings {
         Settings {
             seed: self.seed,
             end_time: self.end_time.or(built.end_time),

@@ -41,8 +41,8 @@ impl Scenario {
         Ok(Self { fields: check::read(value)?, folder: folder.map(Path::to_owned) })
     }
 
-    /// Reads the content of a file called `name`: a scenario, or a bare graph, circuit or net,
-    /// which gets a default scenario around it.
+    /// Reads the content of a file called `name`: a scenario, or a bare graph, circuit, net, script
+    /// or trace, which gets a default scenario around it.
     pub fn from_text(name: &str, text: &str) -> Result<Self> {
         let text = formats::clean(name, text)?;
         Self::from_content(name, &text, json!({ "file": name, "text": text }), None)
@@ -50,8 +50,14 @@ impl Scenario {
 
     /// Reads a file as [`from_text`](Self::from_text) does. Paths in it are relative to its folder.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
-        let (path, text) = (path.as_ref(), formats::read_file(&path)?);
+        let path = path.as_ref();
         let absolute = path::absolute(path).unwrap_or_else(|_| path.to_owned());
+        #[cfg(feature = "trace")]
+        if trace::is_trace_file(path) {
+            let model = json!({ "kind": "trace", "file": absolute.display().to_string() });
+            return Self::from_document(json!({ "model": model }), absolute.parent());
+        }
+        let text = formats::read_file(path)?;
         let mut source = json!({ "file": absolute.display().to_string() });
         // A pipe cannot be read again when the model is built.
         if !path.is_file() {
@@ -90,6 +96,11 @@ impl Scenario {
         mut source: Value,
         folder: Option<&Path>,
     ) -> Result<Self> {
+        #[cfg(feature = "trace")]
+        if trace::is_trace(name, text.as_bytes()) {
+            source["kind"] = "trace".into();
+            return Self::from_document(json!({ "model": source }), folder);
+        }
         let format = formats::detect(name, text)?;
         source["kind"] = match format {
             Format::Scenario => return Self::from_document(document::parse(name, text)?, folder),

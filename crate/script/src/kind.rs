@@ -12,6 +12,8 @@ use crate::{EXAMPLES, Module, Nodes, Script, ScriptError};
 
 /// For a script with no `endTime`, in a scenario with no `end_time`.
 const DEFAULT_END_TIME: f64 = 1000.0;
+/// What an event of a few lines takes in the machine.
+const EVENT_SECONDS: f64 = 250e-9;
 
 /// What a script's `endTime` means for a scenario that has no `end_time`.
 pub fn end_time_of(exported: Option<f64>) -> Option<f64> {
@@ -59,7 +61,8 @@ impl ModelKind for ScriptKind {
         let script = Script::new(module, Nodes { names: graph.names, arcs })
             .map_err(|error| self.refusal(&error).within(field))?;
         let end_time = end_time_of(script.end_time());
-        let built = Built::new(script).drawn_at(graph.positions).noting(notes);
+        let built =
+            Built::new(script).costing(EVENT_SECONDS).drawn_at(graph.positions).noting(notes);
         Ok(match end_time {
             Some(time) => built.until(time),
             None => built,

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::plans::{plan, summary};
+use crate::support::plans::{plan, run, summary};
 
 fn advise(model: Value, machine: Value) -> Value {
     let scenario = json!({ "model": model, "end_time": 40, "platform": machine });
@@ -93,7 +93,7 @@ fn a_busy_corner_is_named_as_imbalance_though_the_others_roll_back() {
 
 #[test]
 fn a_long_run_is_predicted_from_its_start() {
-    let scenario = json!({ "model": phold(0.0, 1.0), "end_time": 6000 });
+    let scenario = json!({ "model": phold(0.0, 1.0), "end_time": 6000, "platform": on(json!({ "event": 1 }), 0.0) });
     let advice = summary(&plan(
         json!({ "kind": "advice", "scenario": scenario, "processors": [2], "protocols": ["chandy-misra"] }),
     ));
@@ -101,4 +101,54 @@ fn a_long_run_is_predicted_from_its_start() {
     assert!((0.25..0.4).contains(&figure(&advice["sampled"])), "{}", advice["sampled"]);
     let ratio = figure(&advice["sequential_seconds"]) / figure(&advice["ranking"][0]["seconds"]);
     assert!((1.8..=2.001).contains(&ratio), "{ratio}");
+}
+
+#[test]
+fn the_verdict_names_its_machine_and_leads_with_the_users_cores() {
+    let model = json!({ "kind": "phold", "lps": 32, "remote": 0.1, "work": 1e-4 });
+    let verdict = |cores: usize, machine: &str| {
+        let scenario = json!({ "model": model, "end_time": 10 });
+        let asked = json!({ "kind": "advice", "scenario": scenario, "processors": [2, 8], "protocols": ["elastic"], "cores": cores, "machine": machine });
+        summary(&plan(asked))["verdict"].as_str().unwrap().to_owned()
+    };
+    for (verdict, start, rest) in [
+        (
+            verdict(2, "multicore"),
+            "Use elastic on 2 processors with this machine's 2 cores",
+            "With more cores, elastic on 8",
+        ),
+        (verdict(1, "multicore"), "Use elastic on 8 processors:", "this machine has 1 core."),
+        (verdict(2, "cluster"), "Use elastic on 8 processors:", "the virtual machine `cluster`"),
+    ] {
+        assert!(verdict.starts_with(start) && verdict.contains(rest), "{verdict}");
+    }
+}
+
+#[test]
+fn a_trial_is_cut_short_by_its_work_alone_and_is_then_never_advised() {
+    // With next to no lookahead, a conservative run is nearly all null messages, which are free here.
+    let model =
+        json!({ "kind": "phold", "lps": 16, "population": 4, "remote": 0.5, "lookahead": 1e-7 });
+    let scenario =
+        json!({ "model": model, "end_time": 500, "platform": on(json!({ "event": 1 }), 0.0) });
+    let protocol = json!({ "kind": "chandy-misra", "reduction": false });
+    let mut asked = json!({ "kind": "advice", "scenario": scenario, "processors": [4], "protocols": ["chandy-misra", "time-warp"] });
+    asked["scenario"]["protocol"] = protocol;
+    let [first, second] = [(); 2].map(|()| summary(&plan(asked.clone())));
+    assert_eq!(first, second);
+
+    let plan = plan(asked);
+    let mut runs = run(&plan);
+    let time_warp = &mut runs[1];
+    assert!(time_warp.digest.take().is_some());
+    let advice = json!(plan.summarise(&runs).unwrap());
+    assert!(
+        advice["ranking"][0]["cut_short"] == true
+            && advice["ranking"][0]["protocol"] == "time-warp"
+    );
+    assert!(
+        !advice["verdict"].as_str().unwrap().contains("Use time-warp"),
+        "{}",
+        advice["verdict"]
+    );
 }

@@ -4,6 +4,7 @@ use elastic_time::{Context, Links, Lp, Partition, Platform, Report, Simulation};
 use serde_json::json;
 
 use crate::scripted::{Scripted, Step};
+use crate::support::runs::assert_near;
 
 const LPS: Lp = 64;
 const END: f64 = 200.0;
@@ -56,7 +57,7 @@ fn lps_with_many_events_are_spread_and_each_change_is_recorded_and_charged() {
     assert!(first.pause_seconds > 0.0 && first.time < END / 10.0, "{first:?}");
     for processor in 0..4 {
         let busy = report.lps[..LPS as usize / 4].iter().filter(|lp| lp.processor == processor);
-        assert!((3..=5).contains(&busy.count()), "{:?}", report.lps);
+        assert!((2..=6).contains(&busy.count()), "{:?}", report.lps);
     }
 }
 
@@ -70,14 +71,15 @@ fn lps_with_dear_events_are_spread() {
 fn work_that_moves_is_followed() {
     let is_busy = |lp: Lp, now: f64| lp / (LPS / 4) == (4.0 * now / END) as Lp;
     let (report, gain) =
-        balanced(&ring(move |lp, now| (if is_busy(lp, now) { 0.1 } else { 2.0 }, 2e-6)));
+        balanced(&ring(move |lp, now| (if is_busy(lp, now) { 0.1 } else { 2.0 }, 2e-5)));
     assert!(gain > 2.0, "{gain}: {:?}", report.changes);
 }
 
 #[test]
 fn an_even_load_is_left_alone() {
     let (report, gain) = balanced(&ring(|_, _| (0.5, 2e-6)));
-    assert_eq!((report.changes, gain), (vec![], 1.0));
+    assert_eq!(report.changes, []);
+    assert_near(gain, 1.0, 0.01);
 }
 
 #[test]

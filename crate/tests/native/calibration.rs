@@ -15,11 +15,14 @@ fn real_probes_give_a_profile() {
 fn calibration_recovers_the_costs_behind_its_timings() {
     let plan = plans::plan(json!({ "kind": "calibration", "replications": 1 }));
     assert!(plan.runs().iter().all(|run| run.timed));
-    // 1,000 events of 20 s, saved in 4 s plus 0.5 s a byte; 10 s to send or receive; 70 s on the way.
-    let probes = [(20_000, 0), (12_000, 0), (268_000, 0), (13_250, 100), (33_000, 100)];
+    // 1,000 events of 20 s, kept for 3 s and saved in 1 s, on the heap in 6 s more and 0.5 s a byte.
+    // Two threads take 1.1 times as long for their steps, and 1.25 times for each other. It takes
+    // 10 s to send or receive, and 70 s for a step or on the way.
+    let probes = [20_000, 23_000, 24_000, 30_000, 542_000, 16_500, 17_750, 49_000];
     let timed = |clock: &str| {
-        let measurements = plan.runs().iter().zip(probes).map(|(run, (seconds, messages))| {
-            let rollbacks = if seconds == 13_250 { 10 } else { 0 };
+        let measurements = plan.runs().iter().zip(probes).map(|(run, seconds)| {
+            let rollbacks = if seconds == 17_750 { 10 } else { 0 };
+            let messages = if seconds == 17_750 || seconds == 49_000 { 100 } else { 0 };
             let responses = json!({
                 "completion_seconds": seconds, "executed_events": 1000, "messages": messages, "antimessages": 0,
                 "rollbacks": rollbacks, "rollback_seconds": 50 * rollbacks,
@@ -29,11 +32,12 @@ fn calibration_recovers_the_costs_behind_its_timings() {
         json!(plan.summarise(&measurements.collect::<Vec<Measurement>>()).unwrap())
     };
     let platform = timed("real")["platform"].take();
-    let costs = ["event", "save", "save_byte", "send", "restore"]
-        .map(|cost| platform["costs"][cost].as_f64().unwrap());
+    let costs =
+        ["event", "history", "save", "allocation", "save_byte", "contention", "send", "restore"]
+            .map(|cost| platform["costs"][cost].as_f64().unwrap());
     assert_eq!(
         (costs, &platform["network"]["latency"]),
-        ([20.0, 4.0, 0.5, 10.0, 50.0], &json!(70.0))
+        ([20.0, 3.0, 1.0, 6.0, 0.5, 0.25, 10.0, 50.0], &json!(70.0))
     );
     let model = json!({ "kind": "phold", "lps": 4, "population": 1, "lookahead": 1 });
     let scenario = json!({ "model": model, "end_time": 11, "platform": platform });

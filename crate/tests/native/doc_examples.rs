@@ -15,7 +15,8 @@ const LONG_COMMANDS: [&str; 6] = ["soak", "reproduce", "study", "sweep", "advise
 const SIGKILL: i32 = 9;
 
 /// Stand-ins for the user's own files, by the end of their names.
-const FILES: [(&str, &str); 6] = [
+const FILES: [(&str, &str); 7] = [
+    (".elog", "E # 1 t 0 m 2 ce -1 msg 1\n"),
     (
         ".graphml",
         "<graphml><graph edgedefault='undirected'><node id='a'/><node id='b'/><edge source='a' target='b'/></graph></graphml>",

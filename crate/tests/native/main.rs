@@ -33,3 +33,5 @@ mod state_saving;
 mod stochastic_nets;
 mod summary;
 mod support;
+mod trace_files;
+mod traces;

@@ -7,6 +7,8 @@ mod allocator;
 mod experiment;
 mod files;
 mod run;
+#[cfg(feature = "trace")]
+mod traces;
 
 use model::{Error, ErrorKind};
 use scenario::Scenario;

@@ -8,6 +8,7 @@ import { platformTraits } from "../setup/platforms";
 import { isUsersOwn, mainScenario, processorsOf, titleOf, usesThreads } from "../setup/setup";
 import { counted } from "../ui/format";
 import { icon } from "../ui/icons";
+import { noteClass } from "../ui/notes";
 import { styled } from "../ui/styles";
 import { View } from "../view/view";
 import { chartOf, MEASURES } from "./charts";
@@ -162,7 +163,7 @@ export class CompareView extends View {
       ({ error }) => error?.message,
     );
     return html`
-      ${[...notes].map((note) => html`<p class="note">${note}</p>`)}
+      ${[...notes].map((note) => html`<p class=${noteClass(note)}>${note}</p>`)}
       ${[...errors].map(([message, failed]) => {
         const named =
           failed.length < entries.length && entries.every(({ status }) => status !== "idle");
@@ -188,8 +189,8 @@ export class CompareView extends View {
         .data=${chartOf(measure, this.comparison.entries, clock)}></elastic-chart>`,
     );
     const last = this.comparison.entries.findLast(({ result }) => result);
-    const topology = partitionCard(this.layout, last);
-    return html`<div class="figures">${charts}${this.shows("topology") ? topology : nothing}</div>`;
+    const topology = this.shows("topology") ? partitionCard(this.layout, last) : nothing;
+    return html`<div class="figures">${charts}${topology}</div>`;
   }
 
   override render() {

@@ -159,7 +159,8 @@ export function advise(
   question: Question<"advice">,
   options?: ExperimentOptions<"advice">,
 ): Promise<Findings<"advice">> {
-  return conduct("advice", question, options);
+  const cores = question.cores ?? (navigator.hardwareConcurrency || undefined);
+  return conduct("advice", { ...question, cores }, options);
 }
 
 /** The costs of this browser, as a virtual platform. It needs threads. */

@@ -70,11 +70,25 @@ export async function decode(file: File): Promise<string> {
 
 /** The scenario in a text, or a default one around a bare graph, circuit or net. */
 export function parse(name: string, text: string): Promise<Scenario> {
-  return engineFor(text).query("parse", name, text);
+  // An ns-3 trace is JSON too.
+  const build = /"events"\s*:/.test(text) ? fullEngine() : engineFor(text);
+  return build.query("parse", name, text);
 }
 
-/** The scenario in a file, or a default one around a bare graph, circuit or net. */
+/** Whether a file holds the events of another simulator. */
+export async function isTrace(file: File): Promise<boolean> {
+  const head = await file.slice(0, 1 << 16).arrayBuffer();
+  return fullEngine().query("isTrace", file.name, new Uint8Array(head));
+}
+
+/** A default scenario that holds a trace in packed form. `onProgress` gets the share that is read. */
+export function readTrace(file: File, onProgress?: (share: number) => void): Promise<Scenario> {
+  return fullEngine().request<Scenario>({ type: "trace", file }, onProgress).answer;
+}
+
+/** The scenario in a file, or a default one around a bare graph, circuit, net, script or trace. */
 export async function open(file: File): Promise<Scenario> {
+  if (await isTrace(file)) return resolve(await readTrace(file));
   return parse(file.name, await decode(file));
 }
 

@@ -12,6 +12,7 @@ export type Arguments<Name extends Query> = Parameters<Exports[Name]>;
 
 export type Request =
   | { type: "query"; name: Query; args: readonly unknown[]; threads?: boolean }
+  | { type: "trace"; file: File }
   | { type: "run"; scenario: string; trace?: number };
 
 /** What a worker of the thread pool needs to join the engine. */

@@ -13,9 +13,9 @@ export function engine(): Engine {
   return current;
 }
 
-/** An engine that can take this JSON. The compact one has no readers of files, and no scripts. */
+/** An engine that can take this JSON. The compact one has no readers of files, and no scripts or traces. */
 export function engineFor(json: string): Engine {
-  return /"(file|text)"\s*:|"script\b/i.test(json) ? fullEngine() : current;
+  return /"(file|text)"\s*:|"(script|trace)\b/i.test(json) ? fullEngine() : current;
 }
 
 /** The full build, which the page uses from now on. */

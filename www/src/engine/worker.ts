@@ -6,8 +6,12 @@ import { poolReady } from "./pool";
 
 const PROGRESS_INTERVAL_MS = 50;
 const MAX_THREADS = 64;
+const TRACE_CHUNK_BYTES = 2 << 20;
 /** In pages of 64 KiB. Phones refuse to reserve the full gigabyte. */
 const SMALL_MEMORY = { initial: 128, maximum: 4096, shared: true };
+
+/** Only workers have it. */
+declare const FileReaderSync: new () => { readAsArrayBuffer(blob: Blob): ArrayBuffer };
 
 let wasm: typeof Compact;
 const loaded = Promise.withResolvers<WebAssembly.Memory>();
@@ -65,7 +69,7 @@ async function answer(id: number, request: Request): Promise<void> {
   const memory = await loaded.promise;
   let outcome: { json: string } | { failure: Failure };
   try {
-    outcome = { json: request.type === "run" ? await run(id, request) : await query(request) };
+    outcome = { json: await carryOut(id, request) };
   } catch (error) {
     // The engine throws its own errors as JSON. Anything else leaves its memory in doubt.
     if (typeof error !== "string") throw error;
@@ -73,6 +77,28 @@ async function answer(id: number, request: Request): Promise<void> {
   }
   wishes.delete(id);
   tell({ type: "answer", id, ...outcome, memoryBytes: memory.buffer.byteLength });
+}
+
+async function carryOut(id: number, request: Request): Promise<string> {
+  if (request.type === "trace") return readTrace(id, request.file);
+  return request.type === "run" ? run(id, request) : query(request);
+}
+
+/** The engine asks for small pieces, and the file is read in large ones. */
+function readTrace(id: number, file: File): string {
+  let [offset, chunk] = [0, new Uint8Array()];
+  const next = (most: number) => {
+    if (chunk.length === 0) {
+      tell({ type: "progress", id, progress: offset / file.size });
+      const slice = file.slice(offset, offset + TRACE_CHUNK_BYTES);
+      chunk = new Uint8Array(new FileReaderSync().readAsArrayBuffer(slice));
+      offset += chunk.length;
+    }
+    const piece = chunk.subarray(0, most);
+    chunk = chunk.subarray(most);
+    return piece;
+  };
+  return Reflect.apply(Reflect.get(wasm, "readTrace"), undefined, [file.name, next]);
 }
 
 async function startPool(): Promise<void> {

@@ -1,13 +1,16 @@
 // "Will my model parallelise?": the verdict, its reasons, the speed-ups and the ranking.
 
 import { html, nothing } from "lit";
+import { toCsv } from "../chart/csv";
 import type { ChartData } from "../chart/data";
 import { advise, type Question as QuestionOf, type SummaryOf } from "../engine";
 import { valueIn } from "../forms/inputs";
 import { choicesOf } from "../forms/schema";
 import { mainScenario } from "../setup/setup";
 import { swatch } from "../ui/controls";
+import { download } from "../ui/download";
 import { counted, formatNumber, formatSeconds, words } from "../ui/format";
+import { icon } from "../ui/icons";
 import { protocolColor, protocolName } from "../ui/protocols";
 import { menu, type Option, setters, text } from "./controls";
 import { type Bench, Experiment } from "./experiment";
@@ -100,7 +103,7 @@ export class Advice extends Experiment<Question, Findings> {
         : nothing;
     return html`<section class="card">
       <h3>Ranking</h3>
-      <p class="hint">Predicted times; ≈ marks one from a trial that was cut short. Choose a row to see where its time goes.</p>
+      <p class="hint">Predicted times; ≈ marks one from a trial that was cut short, which is never advised. Choose a row to see where its time goes.</p>
       <div class="scroll" tabindex="0" role="group" aria-label="Ranking"><table class="ranking">
         <thead><tr>${["Protocol", "Processors", "Time", "Speed-up"].map((name) => html`<th scope="col">${name}</th>`)}</tr></thead>
         <tbody>${ranking.map(row)}</tbody>
@@ -112,13 +115,22 @@ export class Advice extends Experiment<Question, Findings> {
   }
 
   protected findings(summary: Findings, bench: Bench) {
-    const { verdict, reasons, ranking } = summary;
+    const { verdict, reasons, remarks, ranking, advised } = summary;
+    const [lead = "", ...rest] = verdict.split(/(?<=\.) (?=[A-Z])/);
     const parallel = ranking.filter(({ protocol }) => protocol !== "sequential");
-    const chosen = ranking.find((one) => nameOf(one) === this.shown.candidate) ?? parallel[0];
+    const wanted = this.shown.candidate || (advised && nameOf(advised));
+    const chosen = ranking.find((one) => nameOf(one) === wanted) ?? parallel[0];
+    const point = (title: string, text: string) =>
+      html`<dt>${words(title)}</dt><dd>${withNames(text, summary)}</dd>`;
     return html`
       <section class="card stack advice" ?hidden=${this.job.running}>
-        <p class="verdict">${withNames(verdict, summary)}</p>
-        <dl>${reasons.map(({ limit, text }) => html`<dt>${words(limit)}</dt><dd>${withNames(text, summary)}</dd>`)}</dl>
+        <p class="verdict">${withNames(lead, summary)}</p>
+        <p>${withNames(rest.join(" "), summary)}</p>
+        <dl>
+          ${reasons.map(({ limit, text }) => point(limit, text))}
+          ${remarks.map(({ topic, text }) => point(topic, text))}
+        </dl>
+        ${partitionExport(summary)}
       </section>
       <div class="figures">
         <elastic-chart class="card" .data=${speedups(summary)}></elastic-chart>
@@ -127,6 +139,16 @@ export class Advice extends Experiment<Question, Findings> {
         ${chosen?.time_use?.length ? html`<elastic-bars class="card" .data=${timeUse(chosen.time_use, nameOf(chosen))}></elastic-bars>` : nothing}
       </div>`;
   }
+}
+
+function partitionExport({ partition, cut }: Findings) {
+  if (!cut) return nothing;
+  const csv = () => toCsv([["entity", "processor"], ...Object.entries(partition)]);
+  return html`<div class="row">
+    <button class="small" @click=${() => download("partition.csv", csv(), "text/csv")}>
+      ${icon("save")} The partition for ${counted(cut.processors, "processor")}, as CSV
+    </button>
+  </div>`;
 }
 
 function speedups({ ranking, bound }: Findings): ChartData {

@@ -46,6 +46,8 @@ class Desk {
 
 /** The lab's own outlasts a visit to another view. Each widget has one to itself. */
 let labDesk: Desk | undefined;
+/** So that coming back to the view does not ask again. */
+const asked = new WeakSet<object>();
 
 /** Sweeps, studies, advice and calibration. The statistics are the engine's; this only draws. */
 @customElement("elastic-experiments")
@@ -76,7 +78,11 @@ export class ExperimentsView extends View {
     if (changed.has("topic"))
       desk.turnTo(desk.topics.find(({ id }) => id === this.topic) ?? desk.current);
     // In the lab, a change to the form must not set off hundreds of runs.
-    if (changed.has("setup") && this.embedded && this.autorun) desk.current.start?.(this.bench);
+    const starts = this.embedded ? this.autorun : this.asks && !asked.has(this.setup);
+    if (changed.has("setup") && starts) {
+      asked.add(this.setup);
+      desk.current.start?.(this.bench);
+    }
   }
 
   private get bench(): Bench {

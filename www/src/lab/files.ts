@@ -1,5 +1,14 @@
 // Opening and saving scenarios and results.
-import { decode, isScenarioText, layout, parse, type Result } from "../engine";
+import {
+  decode,
+  isScenarioText,
+  isTrace,
+  layout,
+  parse,
+  type Result,
+  readTrace,
+  type Scenario,
+} from "../engine";
 import { isSetup, mainScenario, type Setup, setupOf } from "../setup/setup";
 import { download } from "../ui/download";
 
@@ -15,14 +24,19 @@ export function saveResults(results: Result[]): void {
 
 /**
  * What the files make of the current setup. A scenario replaces it, taking the files that it names
- * from the others. A bare graph, circuit or net replaces only the model.
+ * from the others. Any other file replaces only the model.
  */
 export async function openFiles(
   files: File[],
   current: Setup,
+  onProgress: (name: string, share: number) => void,
 ): Promise<{ setup: Setup; results?: Result[] }> {
   const texts = await Promise.all(
     files.map(async (file) => {
+      if (await isTrace(file)) {
+        const trace = await readTrace(file, (share) => onProgress(file.name, share));
+        return { name: file.name, text: (trace.model as { text: string }).text, trace };
+      }
       const text = await decode(file);
       return { name: file.name, text, isScenario: await isScenarioText(file.name, text) };
     }),
@@ -31,16 +45,21 @@ export async function openFiles(
     name = "",
     text = "",
     isScenario,
+    trace,
   } = texts.find((file) => file.isScenario) ?? texts[0] ?? {};
+  if (trace) return { setup: withModelOf(trace, current) };
   const saved = isScenario ? readResults(name, text) : undefined;
   if (saved) return saved;
   const scenario = await parse(name, text);
   if (isScenario) return { setup: setupOf(withContents(scenario, texts)) };
   // Reads the file now, so that a damaged one does not take the place of a good model.
   await layout(scenario);
+  return { setup: withModelOf(scenario, current) };
+}
+
+function withModelOf({ model, end_time }: Scenario, current: Setup): Setup {
   const { partition: _, ...kept } = current.scenario;
-  const { model, end_time } = scenario;
-  return { setup: { ...current, scenario: { ...kept, end_time, model } } };
+  return { ...current, scenario: { ...kept, end_time, model } };
 }
 
 function withContents<T>(value: T, texts: { name: string; text: string }[]): T {

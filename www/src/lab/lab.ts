@@ -33,6 +33,8 @@ interface Shown {
   preset?: string;
   results?: Result[];
   autorun: boolean;
+  /** Whether an experiment is to start at once, too. */
+  asks?: boolean;
   /** Whether it stands in for a link that could not be read, which the address must keep. */
   standIn?: boolean;
 }
@@ -49,6 +51,7 @@ export class Lab extends LitElement {
   @state() private presets: Preset[] = [];
   @state() private problem?: SetupError;
   @state() private message = "";
+  @state() private reading?: { name: string; share: number };
   @state() private folded = true;
   @query("elastic-share") private shareDialog!: ShareDialog;
   @query("elastic-history") private historyDialog!: HistoryDialog;
@@ -114,7 +117,9 @@ export class Lab extends LitElement {
   private async writeAddress(): Promise<void> {
     if (!this.shown || this.shown.standIn) return;
     const write = ++this.addressWrites;
-    const fragment = await fragmentOf(this.place);
+    const { text = "" } = this.shown.setup.scenario.model as { text?: string };
+    // No text shrinks that much, and packing a large trace would take seconds.
+    const fragment = text.length > 10 * MAX_FRAGMENT ? "" : await fragmentOf(this.place);
     if (write !== this.addressWrites) return;
     const kept = fragment.length > 1 && fragment.length < MAX_FRAGMENT ? fragment : "";
     history.replaceState(null, "", `${location.pathname}${location.search}${kept}`);
@@ -124,12 +129,19 @@ export class Lab extends LitElement {
     if (files.length === 0) return;
     const request = ++this.requests;
     try {
-      const opened = await openFiles(files, this.place.setup);
+      const opened = await openFiles(files, this.place.setup, (name, share) => {
+        this.reading = { name, share };
+      });
       if (request !== this.requests) return;
-      this.show({ ...opened, autorun: true });
-      if (opened.results || this.view.standalone) this.showView("compare");
+      // Whoever brings a trace wants advice, which runs with real costs would only hold up.
+      const asks = !opened.results && opened.setup.scenario.model.kind === "trace";
+      this.show({ ...opened, autorun: true, asks });
+      if (asks) this.showView("experiments", "advice");
+      else if (opened.results || this.view.standalone) this.showView("compare");
     } catch (error) {
       this.showFailure(error);
+    } finally {
+      this.reading = undefined;
     }
   }
 
@@ -188,7 +200,7 @@ export class Lab extends LitElement {
           ${[...Map.groupBy(this.presets, ({ group }) => group)].map(([group, members]) => html`<optgroup label=${group}>${members.map(option)}</optgroup>`)}
         </select>
         <p class="hint" ?hidden=${!description}>${description}</p>
-        <button class="drop" @click=${this.pick}>${icon("open")} Or drop a graph, circuit, net or script</button>
+        <button class="drop" @click=${this.pick}>${icon("open")} Or drop your own file or trace</button>
         <button class="unfold" aria-expanded=${!this.folded} @click=${() => (this.folded = !this.folded)}>
           ${this.folded ? "Edit the scenario" : "Hide the scenario"}
         </button>
@@ -197,16 +209,19 @@ export class Lab extends LitElement {
     </aside>`;
   }
 
-  private renderView({ setup, results, autorun }: Shown) {
+  private renderView({ setup, results, autorun, asks = false }: Shown) {
     return html`<main class="stack">
       <p class="note" ?hidden=${hasThreads()}>
         This page has no threads, because the browser has not isolated it. Runs use the virtual platform instead.
       </p>
+      <label class="note row" ?hidden=${!this.reading}>
+        Reading ${this.reading?.name} <progress .value=${this.reading?.share ?? 0}></progress>
+      </label>
       <div class="error banner" role="alert" ?hidden=${!this.message}>
         ${this.message}
         <button class="quiet small" aria-label="Dismiss" @click=${() => (this.message = "")}>${icon("close")}</button>
       </div>
-      <elastic-mount .entry=${this.view} .inputs=${{ setup, results, autorun, topic: this.topic }}
+      <elastic-mount .entry=${this.view} .inputs=${{ setup, results, autorun, asks, topic: this.topic }}
         @comparison-end=${this.keep} @topic-change=${(event: CustomEvent<string>) => (this.topic = event.detail)}></elastic-mount>
     </main>`;
   }

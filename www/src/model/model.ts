@@ -22,6 +22,7 @@ import { mainScenario, type Setup } from "../setup/setup";
 import { inputOf } from "../ui/controls";
 import { download } from "../ui/download";
 import { icon } from "../ui/icons";
+import { noteClass } from "../ui/notes";
 import { styled } from "../ui/styles";
 import { View } from "../view/view";
 import "./code";
@@ -263,7 +264,7 @@ export class ModelView extends View {
           ${digestMark(entries)}
         </header>
         ${this.isCurrent ? [...messages].map((message) => html`<p class="error" role="alert">${message}</p>`) : nothing}
-        ${notes.map((note) => html`<p class="note">${withCode(note)}</p>`)}
+        ${notes.map((note) => html`<p class=${noteClass(note)}>${withCode(note)}</p>`)}
         ${summaryTable(entries, isSimulated ? "Simulated" : "Real")}
       </section>
       ${guard(answer, () => answerPanels(result, this.layout))}`;

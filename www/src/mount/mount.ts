@@ -6,7 +6,7 @@ import type { View } from "../view/view";
 import type { ViewEntry } from "./views";
 
 export type ViewInputs = Pick<View, "setup" | "autorun" | "results" | "topic"> &
-  Partial<Pick<View, "controls" | "embedded">>;
+  Partial<Pick<View, "controls" | "embedded" | "asks">>;
 
 const FORWARDED = ["setup-change", "setup-error", "topic-change", "result", "comparison-end"];
 

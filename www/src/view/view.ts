@@ -10,6 +10,8 @@ export abstract class View extends LitElement {
   @property({ attribute: false }) setup!: Setup;
   /** Whether this setup may be run without being asked. One that came from a link may not. */
   @property({ attribute: false }) autorun = false;
+  /** Whether an experiment starts at once, which in the lab it otherwise does not. */
+  @property({ attribute: false }) asks = false;
   /** The names in a widget's `controls` attribute. Undefined shows everything. */
   @property({ attribute: false }) controls?: string[];
   /** The results of this setup's last comparison, one per protocol, if it has had one. */

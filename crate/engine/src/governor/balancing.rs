@@ -9,6 +9,9 @@ use super::stretch::Stretch;
 const TOLERANCE: f64 = 0.06;
 /// So much soon after a change means that the work has moved.
 const MOVED: f64 = 0.12;
+/// Work that moves is met by parting neighbours, which brings rollbacks as well as messages. Only
+/// events that cost so many messages can bear that.
+const COARSE: f64 = 10.0;
 /// The saving that must have been missed, in costs of a change.
 const REPAYMENT: f64 = 2.0;
 /// A new partition is judged after so many windows.
@@ -36,6 +39,8 @@ pub(super) struct Balancing {
     /// The least seconds and committed events of a window.
     least: (f64, f64),
     message_cost: f64,
+    /// See [`Stretch::work`].
+    pub noise: f64,
     window: Stretch,
     /// The last few windows.
     recent: Stretch,
@@ -49,11 +54,12 @@ pub(super) struct Balancing {
 }
 
 impl Balancing {
-    pub fn new(least: (f64, f64), message_cost: f64) -> Self {
+    pub fn new(least: (f64, f64), message_cost: f64, noise: f64) -> Self {
         let (window, recent, since_look) = Default::default();
         Self {
             least,
             message_cost,
+            noise,
             window,
             recent,
             since_look,
@@ -84,7 +90,7 @@ impl Balancing {
         let (total, seconds) = (self.since_look.total(), self.since_look.seconds);
         let processors = window.processors.len() as f64;
         let chance = 2.0 * libm::sqrt(processors / total.committed);
-        let imbalance = (self.since_look.imbalance() - chance).max(0.0);
+        let imbalance = (self.since_look.imbalance(self.noise) - chance).max(0.0);
         let traffic = total.messages * self.message_cost / processors / seconds;
 
         if let Some(trial) = &mut self.trial {
@@ -106,8 +112,9 @@ impl Balancing {
             self.is_fresh &= seconds < 0.9 * span;
             return None;
         }
-        let latest = self.recent.imbalance();
-        let chasing = Some(latest).filter(|_| self.is_fresh && latest > MOVED);
+        let latest = self.recent.imbalance(self.noise);
+        let is_coarse = total.event_seconds() > COARSE * self.message_cost;
+        let chasing = Some(latest).filter(|_| self.is_fresh && latest > MOVED && is_coarse);
         Some(Request::Repartition { chasing })
     }
 

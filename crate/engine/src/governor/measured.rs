@@ -13,6 +13,10 @@ use crate::platform::driver::Stint;
 
 /// A real cut, until one has been timed: starting threads, and filing each LP and event again.
 const CUT_SECONDS: (f64, f64) = (150e-6, 25e-9);
+/// The balance is judged over at least so many batches.
+const WINDOW_BATCHES: f64 = 75.0;
+/// A core that shares its hardware with a busy one is slower than the mean by up to this, for a while.
+const CORE_DRIFT: f64 = 1.3;
 /// Weighing a few partitions against the samples.
 const LOOK_SECONDS: f64 = 300e-6;
 /// A run may stake this share of its length on partitioning, or at first as long as it has run.
@@ -27,6 +31,7 @@ pub(crate) struct Remit {
     pub clock: Clock,
     pub lps: usize,
     pub processors: usize,
+    pub batch: Seconds,
     pub end_time: Option<f64>,
     pub message_cost: Seconds,
 }
@@ -53,13 +58,15 @@ pub(crate) struct Measured {
 impl Measured {
     pub fn new(remit: Remit) -> Self {
         let events = 64.0 * remit.processors as f64;
+        let seconds = WINDOW_BATCHES * remit.batch.0;
         let least = match remit.clock {
-            Clock::Real => (1.5e-3, events),
-            _ => (0.0, (4.0 * events).max(8.0 * remit.lps as f64)),
+            Clock::Real => (seconds, events),
+            _ => (seconds, (4.0 * events).max(8.0 * remit.lps as f64)),
         };
+        let noise = if remit.clock == Clock::Real { CORE_DRIFT } else { 1.0 };
         Self {
             sizing: remit.ladder.clone().map(Sizing::new),
-            balancing: Balancing::new(least, remit.message_cost.0),
+            balancing: Balancing::new(least, remit.message_cost.0, noise),
             remit,
             mapper: Mapper::new(),
             last: Stretch::default(),
@@ -119,8 +126,9 @@ impl Measured {
         }
         let (start, mut load) = (Seconds::now(), Load::new(lps));
         let profiles = at.driver.take_profiles().into_iter().zip(&self.recent.processors);
-        for ((profile, effort), members) in profiles.zip(&at.placement.members) {
-            let seconds = effort.useful().max(1e-15);
+        let shares = at.placement.members.iter().zip(self.recent.work(self.balancing.noise));
+        for ((profile, effort), (members, seconds)) in profiles.zip(shares) {
+            let seconds = seconds.max(1e-15);
             load.add(members, profile, effort.committed, seconds, self.remit.message_cost.0);
         }
         let allowance = self.stake().max(FIRST_STAKE);

@@ -17,6 +17,10 @@ const MOST_DOUBLINGS: i32 = 4;
 /// Beyond a first allowance in seconds, tries may lose this share of the run.
 const FIRST_ALLOWANCE: f64 = 6e-3;
 const ALLOWED_LOSS: f64 = 0.04;
+/// Where rates are closer than this, the smaller number is kept: its rate was taken on cold caches.
+const CLEARLY: f64 = 1.12;
+/// A smaller gain may be one that a cold start or a slow moment has feigned.
+const PLAINLY: f64 = 1.45;
 /// Saving states and crossing between cores seldom make an event dearer by more than this.
 const USUAL_OVERHEAD: f64 = 1.7;
 
@@ -164,7 +168,9 @@ impl Sizing {
 
     fn verify(&mut self, prospect: Prospect) -> Option<Move> {
         let rate = self.recent.rate();
-        if self.rates[self.rung + 1].is_some_and(|above| above > 1.05 * rate) && self.is_solvent() {
+        if self.rates[self.rung + 1].is_some_and(|above| above > CLEARLY * rate)
+            && self.is_solvent()
+        {
             self.checks += 1;
             return Some(Move::Return);
         }
@@ -199,7 +205,9 @@ impl Sizing {
     fn is_check_due(&self, window: f64, cut_seconds: f64) -> bool {
         let Some(&below) = self.ladder[..self.rung].last() else { return false };
         let working = self.recent.total().useful() / self.recent.seconds;
-        let is_in_doubt = working < USUAL_OVERHEAD * below as f64;
+        let is_plain =
+            self.rates[self.rung - 1].is_some_and(|it| self.recent.rate() > PLAINLY * it);
+        let is_in_doubt = !is_plain || working < USUAL_OVERHEAD * below as f64;
         let patience = if is_in_doubt { BACK_OFF } else { 8.0 * BACK_OFF };
         let cost = 2.0 * cut_seconds + window / 2.0;
         self.age.0 > cost * patience * libm::exp2((2 * self.checks).min(MOST_DOUBLINGS + 1).into())
@@ -219,13 +227,19 @@ impl Sizing {
             (0..self.ladder.len()).rev().max_by(|&a, &b| self.dwelt[a].total_cmp(&self.dwelt[b]));
         let rung = longest.unwrap_or(0);
         let against = |other: usize| {
-            let ratio = (*self.rates.get(other)?)? / self.rates[rung]?;
-            Some(format!("{} committed events {ratio:.2} times as fast", self.ladder[other]))
+            let (count, ratio) = (*self.ladder.get(other)?, self.rates[other]? / self.rates[rung]?);
+            // A rate from a moment at either end of a run says little.
+            Some(match ratio {
+                0.1..0.95 => format!("with {count} it went {ratio:.1} times as fast"),
+                ..0.1 => format!("with {count} it hardly got on"),
+                _ if other < rung || ratio < 1.05 => format!("with {count} it did about as well"),
+                _ => format!("it was over soon after it had begun to use {count}"),
+            })
         };
         let measured: Vec<_> =
             [rung.wrapping_sub(1), rung + 1].into_iter().filter_map(against).collect();
         let reason = match self.ladder.get(1) {
-            _ if !measured.is_empty() => format!("when last tried, {}", measured.join(", and ")),
+            _ if !measured.is_empty() => measured.join(", and "),
             None if self.is_refused => "the protocol cannot run this model on more".to_owned(),
             None => "there is no work or core for a second".to_owned(),
             Some(&next) if self.most_pending < next as u64 && self.rates[0].is_some() => {

@@ -66,10 +66,20 @@ impl Stretch {
         self.total().committed / self.seconds.max(f64::MIN_POSITIVE)
     }
 
+    /// The seconds that each processor needs for its share. Events that are dearer or cheaper than
+    /// the mean by less than the factor `noise` count as the mean, since cores drift by that much.
+    pub fn work(&self, noise: f64) -> impl Iterator<Item = f64> + Clone {
+        let mean = self.total().event_seconds();
+        self.processors.iter().map(move |effort| {
+            let own = effort.event_seconds();
+            effort.committed.max(0.0) * mean.clamp(own / noise, own * noise)
+        })
+    }
+
     /// The share of the time that would be saved if all had the same work.
-    pub fn imbalance(&self) -> f64 {
-        let work = || self.processors.iter().map(Effort::useful);
-        let most = work().fold(0.0, f64::max) * self.processors.len() as f64;
-        if most > 0.0 { 1.0 - work().sum::<f64>() / most } else { 0.0 }
+    pub fn imbalance(&self, noise: f64) -> f64 {
+        let work = self.work(noise);
+        let most = work.clone().fold(0.0, f64::max) * self.processors.len() as f64;
+        if most > 0.0 { 1.0 - work.sum::<f64>() / most } else { 0.0 }
     }
 }

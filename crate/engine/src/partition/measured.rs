@@ -99,7 +99,7 @@ impl Load {
             least.0.0 += weight;
             least.0.1
         };
-        self.weights().into_iter().map(part).collect()
+        weights(&self.work).into_iter().map(part).collect()
     }
 
     /// The LPs by their work, and the declared `arcs` and the sampled ones by their traffic.
@@ -113,13 +113,18 @@ impl Load {
         };
         let sampled: Vec<_> = pairs.chunk_by(|a, b| a == b).map(link).collect();
         let links = declared_links(arcs).chain(sampled.iter().copied());
-        LoadGraph(Weighted::new(self.weights(), links))
+        LoadGraph(Weighted::new(weights(&self.work), links))
     }
+}
 
-    fn weights(&self) -> Vec<u32> {
-        let scale = TOTAL_WEIGHT / self.total();
-        self.work.iter().map(|work| 1 + (work * scale) as u32).collect()
-    }
+fn weights(work: &[f64]) -> Vec<u32> {
+    let scale = TOTAL_WEIGHT / work.iter().sum::<f64>();
+    work.iter().map(|work| 1 + (work * scale) as u32).collect()
+}
+
+/// Parts of equal `work`. A link is two LPs and the cost of parting them.
+pub fn divide_by_load(work: &[f64], links: &[(Lp, Lp, u32)], parts: usize) -> Vec<u16> {
+    divide(&Weighted::new(weights(work), links.iter().copied()), parts, Effort::Thorough)
 }
 
 pub(crate) struct LoadGraph(Weighted);

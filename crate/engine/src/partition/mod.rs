@@ -14,6 +14,7 @@ use serde_json::Value;
 
 use self::auto::blocks;
 pub(crate) use self::auto::{Effort, seconds_to_divide};
+pub use self::measured::divide_by_load;
 pub(crate) use self::measured::{Load, renumbered_like};
 
 /// How LPs are dealt to processors.

@@ -7,7 +7,6 @@ use super::driver::{Driver, Scaling};
 use crate::processor::Processor;
 use crate::reduction::{Channels, Signal};
 use crate::seam::options::Options;
-use crate::seam::tuning::Timing;
 
 pub(crate) trait Backend {
     fn clock(&self) -> Clock;
@@ -21,8 +20,6 @@ pub(crate) trait Backend {
     fn complete(&mut self) -> Result<Machinery>;
     /// What a cut costs a simulated clock. Absent on a real one, which has moved by itself.
     fn cut_seconds(&self, work: &CutWork) -> Option<Seconds>;
-    /// What its clock imposes on the tuner.
-    fn timing(&self, processors: usize) -> Timing;
     fn launch(&self, launch: Launch, notes: &mut Vec<String>) -> Box<dyn Driver>;
 }
 
@@ -35,6 +32,10 @@ pub(crate) struct Machinery {
     /// Absent on a real clock.
     pub prices: Option<Prices>,
     pub reduction_cost: Seconds,
+    /// How long a batch should take among a few processors. Zero stands for single events.
+    pub batch: Seconds,
+    /// What a simulated clock is charged after each.
+    pub step_cost: Seconds,
     /// What it costs a sender and a receiver together when an event crosses between them.
     pub message_cost: Seconds,
     /// How long to wait for a broadcast, if the network can lose one.
@@ -59,8 +60,6 @@ pub(crate) struct Launch<'a> {
     pub options: &'a Options,
     /// Whether the run goes on from a cut, so that its clock is running already.
     pub resumes: bool,
-    /// Whether its one processor runs no protocol.
-    pub in_order: bool,
 }
 
 pub(super) fn within_limit(processors: usize, most: usize, kind: &str) -> Result<usize> {

@@ -4,12 +4,12 @@ use model::Seconds;
 
 use super::rules::Rules;
 
-/// How long a batch should take.
-const GRAIN: Seconds = Seconds(20e-6);
-/// One processor has no messages to keep fresh.
-const LONE_GRAIN: Seconds = Seconds(100e-6);
-/// A real wait takes a step and two looks at the clock, so none is shorter than this.
-const SHORTEST_WAIT: Seconds = Seconds(2e-6);
+/// How long a batch should take on real cores.
+pub const BATCH: Seconds = Seconds(20e-6);
+/// One processor has no messages to keep fresh, so its batches are this much longer.
+const LONE_FACTOR: f64 = 5.0;
+/// A wait takes a step and two looks at the clock, so none is shorter than this share of a batch.
+const SHORTEST_WAIT: f64 = 0.1;
 /// Where cores are far apart, batches grow until what lies between them takes this share of them,
 const STEP_SHARE: f64 = 0.06;
 /// but by no more than this factor.
@@ -22,10 +22,10 @@ const TIMING_STRIDE: u32 = 8;
 
 /// A step sends a parcel to every processor that it has events for, so among many a batch must be
 /// longer to pay for that.
-pub(crate) fn grain(processors: usize) -> Seconds {
+pub(crate) fn grain(batch: Seconds, processors: usize) -> Seconds {
     match processors {
-        1 => LONE_GRAIN,
-        _ => GRAIN * libm::sqrt(processors as f64 / 4.0).max(1.0),
+        1 => batch * LONE_FACTOR,
+        _ => batch * libm::sqrt(processors as f64 / 4.0).max(1.0),
     }
 }
 
@@ -52,10 +52,10 @@ impl Batching {
     pub fn new(rules: &Rules, one_at_a_time: bool) -> Self {
         let affordable = rules.memory_budget / rules.processors as u64 / (16 * BYTES_PER_EVENT);
         Self {
-            least_target: grain(rules.processors),
-            target: grain(rules.processors),
+            least_target: grain(rules.batch, rules.processors),
+            target: grain(rules.batch, rules.processors),
             ended: None,
-            shortest_wait: if one_at_a_time { Seconds::ZERO } else { SHORTEST_WAIT },
+            shortest_wait: if one_at_a_time { Seconds::ZERO } else { rules.batch * SHORTEST_WAIT },
             largest_budget: if one_at_a_time {
                 1.0
             } else {

@@ -1,10 +1,9 @@
 //! Critical-path analysis: when each event could finish if every LP had a processor of its own
 //! and messages were free.
 
-use std::collections::HashMap;
-
+use foldhash::HashMap;
 use kernel::Action;
-use model::{CriticalPath, Parallelism};
+use model::{CriticalPath, Key, Lp, Parallelism};
 
 const MOST_MARKS: usize = 128;
 
@@ -16,12 +15,29 @@ struct Mark {
     path: f64,
 }
 
+/// A committed event. Events are numbered from 1, in order, and 0 stands for none.
+pub struct Executed {
+    pub number: u64,
+    pub cause: u64,
+    /// Its cause or its LP's event before it, whichever would finish later.
+    pub waited_for: u64,
+    /// When it would finish.
+    pub finish: f64,
+    pub key: Key,
+    pub lp: Lp,
+    pub name: &'static str,
+    pub seconds: f64,
+}
+
+/// When an event would finish, and its number.
+type Done = (f64, u64);
+
 /// Follows the events of a run on one processor, which are in order.
 pub(crate) struct PathFinder {
-    /// When each LP is free.
-    free_at: Vec<f64>,
-    /// By serial, when each pending event was sent.
-    sent_at: HashMap<u32, f64>,
+    /// The last event of each LP.
+    latest: Vec<Done>,
+    /// By serial, the cause of each pending event.
+    causes: HashMap<u32, Done>,
     now: Mark,
     marks: Vec<Mark>,
     events: u64,
@@ -30,17 +46,20 @@ pub(crate) struct PathFinder {
 
 impl PathFinder {
     pub fn new(lps: usize) -> Self {
-        let (sent_at, now, marks) = Default::default();
-        Self { free_at: vec![0.0; lps], sent_at, now, marks, events: 0, events_per_mark: 1 }
+        let (causes, now, marks) = Default::default();
+        Self { latest: vec![(0.0, 0); lps], causes, now, marks, events: 0, events_per_mark: 1 }
     }
 
-    pub fn follow(&mut self, action: Action) {
-        let Action::Executed { envelope, sent, cost, .. } = action else { return };
-        let free_at = &mut self.free_at[envelope.to.index()];
-        *free_at = free_at.max(self.sent_at.remove(&envelope.serial).unwrap_or(0.0)) + cost.0;
-        self.sent_at.extend(sent.iter().map(|sent| (sent.serial, *free_at)));
-        let (work, path) = (self.now.work + cost.0, self.now.path.max(*free_at));
-        self.now = Mark { time: envelope.key.time(), work, path };
+    pub fn follow(&mut self, action: Action) -> Option<Executed> {
+        let Action::Executed { envelope, name, sent, cost } = action else { return None };
+        let (key, lp) = (envelope.key, envelope.to.index());
+        let cause = self.causes.remove(&envelope.serial).unwrap_or_default();
+        let (start, waited_for) = if cause.0 > self.latest[lp].0 { cause } else { self.latest[lp] };
+        let (finish, number) = (start + cost.0, self.events + 1);
+        self.latest[lp] = (finish, number);
+        self.causes.extend(sent.iter().map(|sent| (sent.serial, (finish, number))));
+        let (work, path) = (self.now.work + cost.0, self.now.path.max(finish));
+        self.now = Mark { time: key.time(), work, path };
 
         self.events += 1;
         if self.events.is_multiple_of(self.events_per_mark) {
@@ -50,6 +69,8 @@ impl PathFinder {
                 self.events_per_mark *= 2;
             }
         }
+        let (cause, lp, seconds) = (cause.1, lp as Lp, cost.0);
+        Some(Executed { number, cause, waited_for, finish, key, lp, name, seconds })
     }
 
     pub fn finish(self) -> CriticalPath {

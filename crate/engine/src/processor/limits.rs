@@ -20,6 +20,8 @@ pub(super) struct Limits {
     rules: Rules,
     event_limit: Option<EventLimit>,
     livelock: Livelock,
+    /// Nothing beyond it is executed.
+    pub horizon: Key,
     /// Whether the processor was allowed no speculation at its last step.
     throttled: bool,
     /// What may be committed. It can be ahead of GVT.
@@ -34,6 +36,7 @@ impl Limits {
             rules,
             event_limit: rules.optimism.optimism_control.then(EventLimit::new),
             livelock: Livelock::default(),
+            horizon: Key::NEVER,
             throttled: false,
             bound: Key::ZERO,
             collected: (Key::ZERO, 0),
@@ -72,6 +75,7 @@ impl Limits {
         reduction: &Reduction,
         link: &mut dyn Link,
     ) -> Result<Permit, Wait> {
+        let permit = Permit { horizon: permit.horizon.min(self.horizon), ..permit };
         let last = kernel.fault().map_or(permit.horizon, |fault| fault.key.min(permit.horizon));
         if status.next > last || status.next == Key::NEVER {
             return Err(Wait::FOR_MESSAGE);

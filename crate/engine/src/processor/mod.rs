@@ -16,8 +16,10 @@ use model::{Key, Seconds};
 
 use self::accounts::Accounts;
 pub(crate) use self::accounts::Statement;
+pub use self::batching::BATCH;
 use self::batching::Batching;
 pub(crate) use self::batching::grain;
+pub use self::critical_path::Executed;
 pub(crate) use self::critical_path::PathFinder;
 use self::limits::Limits;
 pub(crate) use self::recorder::{Recorder, TraceRoom};
@@ -67,7 +69,7 @@ impl Processor {
             kernel,
             policy,
             rules,
-            batching: Batching::new(&rules, rules.is_simulated() || recorder.is_some()),
+            batching: Batching::new(&rules, rules.batch == Seconds::ZERO || recorder.is_some()),
             limits: Limits::new(rules),
             accounts: Accounts::default(),
             reduction: Reduction::default(),
@@ -227,6 +229,9 @@ impl Processor {
         if self.rules.gvt == GvtSource::Reduction {
             link.charge(self.rules.reduction_cost);
         }
+        if self.rules.processors > 1 {
+            link.charge(self.rules.step_cost);
+        }
         self.policy.executed();
         Step::Acted
     }
@@ -240,7 +245,10 @@ impl Processor {
             let now = link.now();
             recorder.did(self.kernel.take_actions(), start.unwrap_or(now), now);
         } else if let Some(path_finder) = &mut self.path_finder {
-            self.kernel.take_actions().into_iter().for_each(|action| path_finder.follow(action));
+            self.kernel
+                .take_actions()
+                .into_iter()
+                .for_each(|action| _ = path_finder.follow(action));
         }
     }
 

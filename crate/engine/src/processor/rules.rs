@@ -12,8 +12,11 @@ pub(crate) struct Rules {
     pub optimism: Optimism,
     pub gvt: GvtSource,
     pub clock: Clock,
-    /// What a simulated clock is charged for the reduction, at each event.
+    /// What a simulated clock is charged for the reduction, and for the rest of a step.
     pub reduction_cost: Seconds,
+    pub step_cost: Seconds,
+    /// How long a batch should take among a few processors. Zero stands for single events.
+    pub batch: Seconds,
 }
 
 impl Rules {

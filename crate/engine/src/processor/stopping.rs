@@ -35,6 +35,10 @@ pub(crate) fn commit_bounds(processors: &mut [Processor], holding: &Holding) -> 
 }
 
 impl Processor {
+    pub fn go_no_further_than(&mut self, horizon: Key) {
+        self.limits.horizon = horizon;
+    }
+
     /// Gives its kernel and its accounts, when the run stopped at `end`.
     pub fn close(self, end: Seconds) -> (Box<dyn AnyKernel>, Statement) {
         let (tally, optimism) = (self.kernel.tally(), self.rules.optimism);

@@ -112,6 +112,8 @@ impl Course {
             gvt,
             clock: backend.clock(),
             reduction_cost: self.machinery.reduction_cost,
+            step_cost: self.machinery.step_cost,
+            batch: self.machinery.batch,
         };
         let room = options.trace.filter(|_| !options.critical_path);
         let room = room
@@ -133,7 +135,6 @@ impl Course {
             seed: self.settings.seed,
             options,
             resumes,
-            in_order: order.in_order,
         };
         Leg { driver: backend.launch(launch, notes), order, placement, holding, resumes }
     }

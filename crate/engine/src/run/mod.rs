@@ -8,9 +8,11 @@ mod progress;
 mod settings;
 mod simulation;
 mod start;
+mod walk;
 
 pub use self::progress::Run;
 pub use self::settings::Settings;
 pub use self::simulation::{Outcome, Simulation};
 pub use self::start::{assignment, start};
+pub use self::walk::walk;
 pub use crate::seam::options::Options;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use kernel::AnyModel;
 use model::limits::MAX_LPS;
-use model::{Clock, Error, FORMAT_VERSION, Links, Report, Result};
+use model::{Clock, Error, FORMAT_VERSION, Links, Report, Result, Seconds};
 use serde_json::{Value, json};
 
 use super::books::Books;
@@ -14,7 +14,9 @@ use super::settings::Settings;
 use crate::governor::{Governor, Measured, Order, RandomCuts, Remit};
 use crate::partition::{Effort, Partition};
 use crate::platform::driver::{Scaling, Timeline};
+use crate::processor::grain;
 use crate::seam::options::Options;
+use crate::seam::tuning::Timing;
 
 /// The processor of each LP at the start, on as many processors as the run may use.
 pub fn assignment(model: &dyn AnyModel, settings: &Settings) -> Result<Vec<u16>> {
@@ -30,7 +32,10 @@ pub fn start(model: Arc<dyn AnyModel>, settings: &Settings, options: &Options) -
     if options.critical_path {
         settings.platform = settings.platform.one_virtual_processor();
     }
-    let machinery = settings.fit_to_machine(&mut notes)?;
+    let mut machinery = settings.fit_to_machine(&mut notes)?;
+    if options.trace.is_some() && settings.platform.clock() == Clock::Virtual {
+        (machinery.batch, machinery.step_cost) = (Seconds::ZERO, Seconds::ZERO);
+    }
     let most = machinery.processors;
     // A trace numbers events by their processors, and a list is for one number of them.
     let may_cut = options.trace.is_none() && !options.critical_path;
@@ -76,7 +81,7 @@ pub fn start(model: Arc<dyn AnyModel>, settings: &Settings, options: &Options) -
     });
     let deployment = &widest.as_ref().unwrap_or(&stage).deployment;
     let Course { settings, .. } = &course;
-    let timing = settings.platform.backend().timing(most);
+    let timing = Timing::of_batches(machinery.batch, grain(machinery.batch, most.max(2)));
     let scaling = Scaling::new(deployment.tuning, most, timing);
     let books =
         Books::new(widest.as_ref().map_or(Vec::new(), |_| deployment.policies[0].figures()));
@@ -88,6 +93,7 @@ pub fn start(model: Arc<dyn AnyModel>, settings: &Settings, options: &Options) -
             clock,
             lps,
             processors: most,
+            batch: machinery.batch,
             end_time: settings.end_time,
             message_cost: machinery.message_cost,
         }))),
@@ -122,7 +128,7 @@ fn scenario(settings: &Settings) -> Value {
 }
 
 /// Gives the number of LPs, if that and the links are in order.
-fn check(lps: usize, links: &Links) -> Result<usize> {
+pub(super) fn check(lps: usize, links: &Links) -> Result<usize> {
     if lps > MAX_LPS {
         return Err(Error::at(
             "model",

@@ -12,6 +12,10 @@ pub struct Options {
     pub check_rollback: bool,
     /// Execute in order on one virtual processor, and report the critical path.
     pub critical_path: bool,
+    /// Stops a virtual run whose simulation has taken more steps than the first number, and the
+    /// second for each committed event. Unlike a limit in seconds, that repeats exactly.
+    #[doc(hidden)]
+    pub work_limit: Option<(f64, f64)>,
     /// For the soak test: a seed for cuts at random moments, to random partitions and ways of saving.
     #[doc(hidden)]
     pub random_cuts: Option<u64>,

@@ -44,13 +44,20 @@ pub(crate) struct Tuning {
     pub per_event: bool,
 }
 
-/// What a real clock imposes. Both are zero on a simulated one.
+/// What batches impose. Both are zero where events run singly.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Timing {
     /// The shortest trial that can be measured.
     pub shortest_trial: Seconds,
     /// The length of a batch. Shorter delays are not served.
     pub grain: Seconds,
+}
+
+impl Timing {
+    pub fn of_batches(batch: Seconds, grain: Seconds) -> Self {
+        // On real cores, shorter trials would measure the operating system.
+        Self { shortest_trial: batch * 100.0, grain }
+    }
 }
 
 /// The whole run at one moment, from the reduction.

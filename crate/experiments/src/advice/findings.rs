@@ -1,10 +1,11 @@
 //! Advice as data and as text.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use model::CriticalPath;
 use schemars::JsonSchema;
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 use serde_json::Value;
 
 use crate::measurement::TimeUse;
@@ -17,6 +18,22 @@ pub(crate) struct AdviceSummary {
     pub verdict: String,
     /// What limits the parallel run that the verdict names.
     pub reasons: Vec<Reason>,
+    /// What else is worth knowing: the partition, its lookahead, and how to gain more.
+    pub remarks: Vec<Remark>,
+    /// The machine that the predictions are for, in words.
+    pub machine: String,
+    /// The best parallel setting that the verdict names, whether it pays or not.
+    pub advised: Option<Candidate>,
+    /// The processor of each LP or entity in that setting, by name. Empty until all runs are finished.
+    #[serde(serialize_with = "as_map")]
+    #[schemars(with = "BTreeMap<String, u16>")]
+    pub partition: Vec<(String, u16)>,
+    /// What crosses between the parts of that partition.
+    pub cut: Option<Cut>,
+    /// The LPs that have most of the critical path.
+    pub critical_entities: Vec<CriticalEntity>,
+    /// The mean cost of an event from which a parallel run gains 10 %, if there is one.
+    pub break_even_seconds: Option<f64>,
     /// The predicted time of the sequential run.
     pub sequential_seconds: f64,
     /// The speed-up that the critical path allows.
@@ -44,7 +61,7 @@ pub(crate) struct Candidate {
     pub speedup: f64,
     /// The fraction of its executions that were undone.
     pub rolled_back: f64,
-    /// Whether its trial took too long, and it is judged by what it had committed until then.
+    /// Whether its trial took too much work, and it is judged by what it had committed until then.
     pub cut_short: bool,
     /// Where each processor's time goes, for up to 64 of them.
     pub time_use: Vec<TimeUse>,
@@ -59,11 +76,64 @@ pub(crate) struct Reason {
     pub text: String,
 }
 
+/// One thing that is worth knowing beside the verdict.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+pub(crate) struct Remark {
+    /// `partition`, `cut-lookahead`, `critical-path`, `event-cost` or `replications`.
+    pub topic: &'static str,
+    /// In plain sentences.
+    pub text: String,
+}
+
+/// What crosses between the parts of a partition, in the sequential run.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+pub(crate) struct Cut {
+    /// The number of parts.
+    pub processors: usize,
+    /// The work of the busiest part, over the mean.
+    pub imbalance: f64,
+    /// The fraction of the events that come from another part.
+    pub crossing: f64,
+    /// How many links cross.
+    pub links: usize,
+    /// The least delay seen on any of them, in logical time.
+    pub lookahead: Option<f64>,
+    /// Those with the least delays.
+    pub limiting_links: Vec<CutLink>,
+}
+
+/// A link between two parts.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+pub(crate) struct CutLink {
+    /// The sender's name.
+    pub from: String,
+    /// The receiver's name.
+    pub to: String,
+    /// The least delay seen on it.
+    pub lookahead: f64,
+    /// How many events took it.
+    pub events: u64,
+}
+
+/// An LP on the critical path.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+pub(crate) struct CriticalEntity {
+    /// Its name.
+    pub name: String,
+    /// The fraction of the path's time that its events take.
+    pub share: f64,
+}
+
+fn as_map<S: Serializer>(pairs: &[(String, u16)], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(pairs.iter().map(|(name, processor)| (name, processor)))
+}
+
 impl fmt::Display for AdviceSummary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "{}", wrapped(&self.verdict, ""))?;
-        for reason in &self.reasons {
-            write!(f, "\n- {}", wrapped(&reason.text, "  "))?;
+        let reasons = self.reasons.iter().map(|reason| &reason.text);
+        for text in reasons.chain(self.remarks.iter().map(|remark| &remark.text)) {
+            write!(f, "\n- {}", wrapped(text, "  "))?;
         }
         writeln!(f, "\n\n{}", self.best_of_each())?;
         if self.ranking.len() > 1 {
@@ -75,7 +145,10 @@ impl fmt::Display for AdviceSummary {
             )?;
         }
         if self.ranking.iter().any(|candidate| candidate.cut_short) {
-            writeln!(f, "\n~ This trial took too long, and is judged by its start.")?;
+            writeln!(
+                f,
+                "\n~ This trial took too much work. It is judged by its start, and is never advised."
+            )?;
         }
         Ok(())
     }

@@ -4,6 +4,10 @@
 mod findings;
 mod pilot;
 mod reasons;
+mod remarks;
+mod survey;
+mod timing;
+mod verdict;
 
 use engine::internal::{Machine, Virtual};
 use engine::{Partition, Platform, Protocol};
@@ -16,17 +20,29 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 pub(super) use self::findings::AdviceSummary;
-use self::pilot::Pilot;
-pub(super) use self::pilot::event_cost;
+use self::findings::Candidate;
+use self::pilot::{Pilot, Sample};
 use self::reasons::Evidence;
+use self::remarks::{Ladder, TRACE_LIMITS, remarks};
+use self::survey::Survey;
+pub(super) use self::timing::time_events;
+use self::verdict::{Field, Host};
 use super::case::{Case, Role};
-use super::measurement::Measurement;
+use super::measurement::{Measurement, TimeUse};
 use super::method::{Analysis, Method, ScenarioOrName};
 use super::text::{number, percent};
 
 const DEFAULT_PROCESSORS: [usize; 6] = [2, 4, 8, 16, 32, 64];
-/// A run that thrashes is cut short after so many real seconds, so that advice comes promptly.
-const RUN_LIMIT: f64 = 0.6;
+/// A trial is cut short when its simulation has taken so many steps, and so many more in step with
+/// its progress. One that thrashes ends early so, and the same trials do on every machine.
+const FIRST_STEPS: f64 = 100_000.0;
+const MORE_STEPS: f64 = 600_000.0;
+/// With more processors, batches are short and a long sample would take too many steps.
+const MOST_FOR_LONG_SAMPLES: usize = 4;
+/// In seconds.
+const SHORT_RUN: f64 = 0.01;
+/// The mean costs of an event that are tried, to find the least that pays.
+const EVENT_COSTS: [f64; 8] = [3e-8, 1e-7, 3e-7, 1e-6, 3e-6, 3e-5, 3e-4, 1e-2];
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -51,9 +67,13 @@ pub(super) struct Advice {
     /// default that is done if `machine` is a platform.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     time_events: Option<bool>,
+    /// The cores of the machine that the verdict leads with. By default, those of this one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 1, max = MAX_VIRTUAL_PROCESSORS))]
+    cores: Option<usize>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schemars(skip)]
-    pilot: Option<Box<Pilot>>,
+    prepared: Option<Box<(Pilot, Host)>>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -100,25 +120,62 @@ impl Advice {
             (None, Platform::Virtual(own)) => own.clone(),
             (None, _) => Virtual::default(),
         };
-        if self.time_events.unwrap_or(matches!(self.machine, Some(Profile::Platform(_)))) {
-            machine.costs.event = event_cost(&self.scenario)?.or(machine.costs.event);
+        let host = self.host(&machine);
+        if matches!(machine.machine, Machine::Multicore | Machine::Cluster) {
+            machine.costs.event = machine.costs.event.or(self.scenario.build()?.0.event_seconds);
         }
+        if host.has_timed_events {
+            time_events(&self.scenario, &mut machine)?;
+        }
+        let event_seconds = machine.event_seconds().map_err(|error| error.within("platform"))?;
         let fields = &mut self.scenario.fields;
         fields.platform = Platform::Virtual(machine);
         // A list of processors fits only one number of them.
         if matches!(fields.partition, Partition::Explicit(_)) {
             fields.partition = Partition::Auto;
         }
-        let pilot = Pilot::run(&self.scenario)?;
-        self.scenario.fields.end_time = pilot.sample_end;
+        let pilot = Pilot::run(&self.scenario, event_seconds)?;
+        self.scenario.fields.end_time = pilot.short_sample().end_time;
         if self.processors.is_empty() {
-            self.processors
-                .extend(DEFAULT_PROCESSORS.map(|processors| processors.min(pilot.lps).max(2)));
+            let counts = DEFAULT_PROCESSORS.into_iter().chain(host.cores);
+            self.processors.extend(counts.map(|count| count.min(pilot.lps).max(2)));
         }
         self.processors.sort_unstable();
         self.processors.dedup();
-        self.pilot = Some(Box::new(pilot));
+        self.prepared = Some(Box::new((pilot, host)));
         Ok(())
+    }
+
+    fn host(&self, machine: &Virtual) -> Host {
+        let named = Virtual {
+            processors: machine.processors,
+            machine: machine.machine,
+            ..Virtual::default()
+        };
+        let is_adjusted = json!(machine) != json!(named);
+        let is_calibrated = matches!(self.machine, Some(Profile::Platform(_)));
+        let is_like_ours = machine.machine == Machine::Multicore && (is_calibrated || !is_adjusted);
+        let ours = || {
+            std::thread::available_parallelism()
+                .ok()
+                .map(|cores| cores.get().min(MAX_VIRTUAL_PROCESSORS))
+        };
+        let runs_a_trace = self.scenario.fields.model.kind() == "trace";
+        Host {
+            machine: machine.machine,
+            cores: self.cores.or_else(ours).filter(|_| is_like_ours),
+            is_adjusted,
+            is_calibrated,
+            // How long its replay takes says nothing of a trace.
+            has_timed_events: self.time_events.unwrap_or(is_calibrated) && !runs_a_trace,
+            runs_a_trace,
+        }
+    }
+
+    fn prepared(&self) -> Result<&(Pilot, Host)> {
+        self.prepared
+            .as_deref()
+            .ok_or_else(|| Error::input("this plan was not made by `Plan::new`"))
     }
 
     /// The protocol whose runs are repeated with instant messages, to see what latency costs.
@@ -137,14 +194,33 @@ impl Advice {
         })
     }
 
-    fn case(&self, protocol: &str, processors: usize, more: &[(&str, Value)]) -> Case {
+    /// The count on which the cost of an event is varied: all that the user has, or else the fewest.
+    fn ladder_processors(&self, host: &Host) -> usize {
+        let fitting =
+            self.processors.iter().rfind(|&&count| host.cores.is_some_and(|cores| count <= cores));
+        fitting.or(self.processors.first()).copied().unwrap_or(2)
+    }
+
+    /// A trial with events of `mean_seconds`.
+    fn case(
+        &self,
+        protocol: &str,
+        processors: usize,
+        mean_seconds: f64,
+        more: &[(&str, Value)],
+    ) -> Result<Case> {
+        let (pilot, host) = self.prepared()?;
+        let is_long = host.machine == Machine::Multicore
+            && (processors <= MOST_FOR_LONG_SAMPLES || host.cores == Some(processors));
+        let Sample { end_time, events } =
+            if is_long { pilot.long_sample(mean_seconds) } else { pilot.short_sample() };
         let other = (protocol != self.scenario.fields.protocol.kind())
             .then(|| ("protocol", json!({ "kind": protocol })));
-        let changes = other
-            .into_iter()
-            .chain([("platform.processors", processors.into())])
-            .chain(more.iter().cloned());
-        Case::new(changes).limited_to(RUN_LIMIT)
+        let own = [("platform.processors", processors.into()), ("end_time", json!(end_time))];
+        let changes = other.into_iter().chain(more.iter().cloned()).chain(own);
+        Ok(Case::new(changes)
+            .limited_to(FIRST_STEPS, MORE_STEPS / events.max(1.0))
+            .with_processors())
     }
 }
 
@@ -157,27 +233,82 @@ impl Method for Advice {
         1
     }
 
-    /// The sequential run, then every setting, then the reference protocol with instant messages.
+    /// The sequential run, every setting, and the reference protocol: with instant messages, and
+    /// with events of other costs.
     fn cases(&self) -> Result<Vec<Case>> {
-        let sequential =
-            Case::default().in_role(Role::CriticalPath).labelled(["sequential".into(), 1.into()]);
-        let tried = self.settings().map(|(protocol, processors)| {
-            self.case(protocol, processors, &[])
-                .labelled([protocol.into(), processors.into()])
-                .with_processors()
-        });
+        let (pilot, host) = self.prepared()?;
+        let (mean, reference) = (pilot.mean_seconds(), self.reference_protocol());
+        let mut cases = vec![
+            Case::default().in_role(Role::CriticalPath).labelled(["sequential".into(), 1.into()]),
+        ];
+        for (protocol, processors) in self.settings() {
+            cases.push(
+                self.case(protocol, processors, mean, &[])?
+                    .labelled([protocol.into(), processors.into()]),
+            );
+        }
         let instant =
             ["platform.network.latency", "platform.network.jitter", "platform.network.bandwidth"]
                 .map(|path| (path, 0.into()));
-        let imagined = self
-            .processors
-            .iter()
-            .map(|&processors| self.case(self.reference_protocol(), processors, &instant));
-        Ok([sequential].into_iter().chain(tried).chain(imagined).collect())
+        for &processors in &self.processors {
+            cases.push(self.case(reference, processors, mean, &instant)?);
+        }
+        let processors = self.ladder_processors(host);
+        if let Platform::Virtual(machine) = &self.scenario.fields.platform
+            && mean > 0.0
+        {
+            for cost in EVENT_COSTS {
+                let scaled =
+                    Virtual { processors, ..machine.clone() }.beside_dearer_events(cost / mean)?;
+                let change = ("platform", json!(Platform::Virtual(scaled)));
+                cases.push(self.case(reference, processors, cost, &[change])?);
+            }
+        }
+        Ok(cases)
     }
 
     fn label_names(&self) -> Vec<String> {
         vec!["protocol".to_owned(), "processors".to_owned()]
+    }
+}
+
+impl Advice {
+    /// Takes the runs in the order of the cases, after the sequential one.
+    fn evidence<'a>(
+        &'a self,
+        runs: &mut dyn Iterator<Item = Option<&'a Measurement>>,
+        notes: &mut Vec<String>,
+    ) -> Result<(Evidence<'a>, Ladder)> {
+        let ((pilot, host), reference) = (self.prepared()?, self.reference_protocol());
+        let (mut tried, mut refused) = (Vec::new(), Vec::new());
+        for ((protocol, processors), run) in self.settings().zip(&mut *runs) {
+            let Some(run) = run else { continue };
+            match &run.error {
+                Some(_) if refused.contains(&protocol) => {}
+                Some(error) => {
+                    refused.push(protocol);
+                    notes.push(format!(
+                        "{protocol} did not run on {processors} processors: {error}"
+                    ));
+                }
+                None => tried.extend(pilot.predict(protocol, processors, run).map(|it| (it, run))),
+            }
+        }
+        tried.sort_by(|a, b| a.0.seconds.total_cmp(&b.0.seconds));
+        let instant = self.processors.iter().zip(&mut *runs);
+        let instant =
+            instant.filter_map(|(&count, run)| pilot.predict(reference, count, run?)).collect();
+        let processors = self.ladder_processors(host);
+        let rung = |(cost, run): (f64, Option<&Measurement>)| {
+            let Candidate { speedup, cut_short, .. } =
+                pilot.predict(reference, processors, run?)?;
+            Some((cost, if cut_short { speedup.min(1.0) } else { speedup }))
+        };
+        let rungs = EVENT_COSTS.into_iter().zip(runs).filter_map(rung).collect();
+        Ok((
+            Evidence { pilot, tried, instant },
+            Ladder { processors, protocol: reference.to_owned(), rungs },
+        ))
     }
 }
 
@@ -190,50 +321,59 @@ impl Analysis for Advice {
         measured: &[Vec<&Measurement>],
         notes: &mut Vec<String>,
     ) -> Result<Box<AdviceSummary>> {
-        let pilot = self
-            .pilot
-            .as_deref()
-            .ok_or_else(|| Error::input("this plan was not made by `Plan::new`"))?;
-        let mut runs = measured.iter().map(|runs| runs.first().copied());
-        let sample = runs.next().flatten();
-        let (mut tried, mut refused) = (Vec::new(), Vec::new());
-        for ((protocol, processors), run) in
-            self.settings().zip(runs.by_ref()).filter_map(|(setting, run)| Some((setting, run?)))
-        {
-            match (&run.error, sample) {
-                (Some(_), _) if refused.contains(&protocol) => {}
-                (Some(error), _) => {
-                    refused.push(protocol);
-                    notes.push(format!(
-                        "{protocol} did not run on {processors} processors: {error}"
-                    ));
-                }
-                (None, Some(sample)) => tried
-                    .extend(pilot.predict(protocol, processors, run, sample).map(|it| (it, run))),
-                (None, None) => {}
-            }
+        let (pilot, host) = self.prepared()?;
+        // Of many, a plan passes only the first few on.
+        notes.retain(|note| !pilot.notes.contains(note));
+        notes.splice(..0, pilot.notes.iter().cloned());
+        let (evidence, ladder) =
+            self.evidence(&mut measured.iter().skip(1).map(|runs| runs.first().copied()), notes)?;
+        let field = Field { host, pilot, candidates: evidence.candidates().collect() };
+        let (choice, seconds) = (field.choice(), pilot.sequential_seconds);
+        let mut ranking: Vec<Candidate> = evidence.candidates().cloned().collect();
+        let sequential = Candidate {
+            protocol: "sequential".to_owned(),
+            processors: 1,
+            seconds,
+            speedup: 1.0,
+            time_use: vec![TimeUse { event: seconds, ..TimeUse::default() }],
+            ..Candidate::default()
+        };
+        ranking.insert(ranking.partition_point(|candidate| candidate.speedup > 1.0), sequential);
+        let events = pilot.short_sample().events;
+        let mut summary = AdviceSummary {
+            verdict: field.verdict(),
+            reasons: evidence.reasons(choice),
+            machine: host.name(),
+            advised: choice.cloned(),
+            sequential_seconds: seconds,
+            bound: pilot.critical_path.speedup_bound,
+            critical_path: pilot.critical_path.clone(),
+            ranking,
+            sampled: if pilot.events > 0.0 { (events / pilot.events).min(1.0) } else { 1.0 },
+            platform: json!(self.scenario.fields.platform),
+            ..AdviceSummary::default()
+        };
+        // The survey runs the model once more, so it waits until the choice is final.
+        if let Some(choice) = choice.filter(|_| measured.iter().all(|runs| !runs.is_empty())) {
+            let survey = Survey::of(&self.scenario, pilot)?;
+            let (partition, cut) = survey.divided(choice.processors);
+            (summary.partition, summary.cut) = (partition, Some(cut));
+            summary.critical_entities = survey.critical_entities();
+            summary.break_even_seconds = ladder.break_even();
+            let is_known = !pilot.lacks_costs || host.has_timed_events;
+            summary.remarks =
+                remarks(&summary, choice, &ladder, is_known.then(|| pilot.mean_seconds()));
         }
-        tried.sort_by(|a, b| a.0.seconds.total_cmp(&b.0.seconds));
-        let instant = self.processors.iter().zip(runs);
-        let instant = instant.filter_map(|(&processors, run)| {
-            pilot.predict(self.reference_protocol(), processors, run?, sample?)
-        });
-        let evidence = Evidence { pilot, tried, instant: instant.collect() };
-        let mut summary = evidence.conclude();
-        summary.platform = json!(self.scenario.fields.platform);
-        if let Some(sample) = sample {
-            let events = sample.response("committed_events").unwrap_or(0.0);
-            summary.sampled =
-                if pilot.events > 0.0 { (events / pilot.events).min(1.0) } else { 1.0 };
-            if summary.sampled < 1.0 {
-                let share = percent(summary.sampled);
-                notes.push(format!(
-                    "The predictions rest on the first {} events, which are {share} of the run.",
-                    number(events)
-                ));
-            }
+        if summary.sampled < 1.0 {
+            let (events, share) = (number(events), percent(summary.sampled));
+            notes.push(format!("The predictions rest on at least the first {events} events, which are {share} of the run."));
         }
         notes.extend(pilot.caveat());
+        if host.cores.is_some() && seconds < SHORT_RUN && pilot.events > 0.0 {
+            let note = "So short a run would not repay starting threads. The figures tell how a longer one would go.";
+            notes.push(note.to_owned());
+        }
+        notes.extend(host.runs_a_trace.then(|| TRACE_LIMITS.to_owned()));
         Ok(Box::new(summary))
     }
 }

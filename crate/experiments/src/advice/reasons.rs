@@ -1,14 +1,13 @@
-//! From the trial runs to a verdict, and to the reasons for it in plain sentences.
+//! What limits the chosen run, in plain sentences.
 
-use super::findings::{AdviceSummary, Candidate, Reason};
+use std::ptr;
+
+use super::findings::{Candidate, Reason};
 use super::pilot::Pilot;
-use crate::measurement::{Measurement, TimeUse};
-use crate::text::{duration, factor, number, percent};
+use super::verdict::{WORTHWHILE, setting};
+use crate::measurement::Measurement;
+use crate::text::{factor, number, percent};
 
-/// A smaller gain is within the error of a prediction.
-const WORTHWHILE: f64 = 1.1;
-/// Fewer processors are worth a loss of this factor.
-const NEARLY: f64 = 1.05;
 /// A loss is mentioned if it takes this share of the processors' time.
 const NOTABLE: f64 = 0.08;
 
@@ -24,102 +23,30 @@ pub(super) struct Evidence<'a> {
 type Loss = (f64, Reason);
 
 impl Evidence<'_> {
-    pub(super) fn conclude(self) -> AdviceSummary {
-        let (seconds, critical_path) =
-            (self.pilot.sequential_seconds, self.pilot.critical_path.clone());
-        let (verdict, reasons) = (self.verdict(), self.reasons());
-        let mut ranking: Vec<Candidate> =
-            self.tried.into_iter().map(|(candidate, _)| candidate).collect();
-        let sequential = Candidate {
-            protocol: "sequential".to_owned(),
-            processors: 1,
-            seconds,
-            speedup: 1.0,
-            time_use: vec![TimeUse { event: seconds, ..TimeUse::default() }],
-            ..Candidate::default()
-        };
-        ranking.insert(ranking.partition_point(|candidate| candidate.speedup > 1.0), sequential);
-        let bound = critical_path.speedup_bound;
-        AdviceSummary {
-            verdict,
-            reasons,
-            sequential_seconds: seconds,
-            bound,
-            critical_path,
-            ranking,
-            ..AdviceSummary::default()
-        }
-    }
-
-    fn candidates(&self) -> impl Iterator<Item = &Candidate> {
+    pub(super) fn candidates(&self) -> impl Iterator<Item = &Candidate> {
         self.tried.iter().map(|(candidate, _)| candidate)
     }
 
-    /// Of the settings that are nearly the fastest, the one with the fewest processors.
-    fn choice(&self) -> Option<&(Candidate, &Measurement)> {
-        let best = self.candidates().next()?.speedup;
-        let least = (best / NEARLY).max(best.min(WORTHWHILE));
-        let nearly = self.tried.iter().filter(|(candidate, _)| candidate.speedup >= least);
-        nearly.min_by_key(|(candidate, _)| candidate.processors)
-    }
-
-    fn verdict(&self) -> String {
-        if self.pilot.sequential_seconds == 0.0 {
-            return "Sequential is best: the run has no events, or they cost nothing on this machine.".to_owned();
-        }
-        let (Some(best), Some((choice, _))) = (self.candidates().next(), self.choice()) else {
-            return "No parallel run has finished, so there is no advice yet.".to_owned();
-        };
-        let (chosen, speedup) = (setting(choice), factor(choice.speedup));
-        let (parallel, sequential) =
-            (duration(choice.seconds), duration(self.pilot.sequential_seconds));
-        if best.speedup < WORTHWHILE {
-            let gain =
-                if best.speedup > 1.0 { ", which is too small a gain to count on" } else { "" };
-            return format!(
-                "Sequential is best, at {sequential}. The best parallel run, {chosen}, would take {parallel}{gain}."
-            );
-        }
-        let rough = if choice.cut_short {
-            " Its trial was cut short, so that figure is rough."
-        } else {
-            ""
-        };
-        let aside = if best.processors > choice.processors {
-            format!(
-                " More processors gain little: {} reaches {}.",
-                setting(best),
-                factor(best.speedup)
-            )
-        } else if self.candidates().any(|candidate| candidate.processors > best.processors) {
-            " More processors do not help.".to_owned()
-        } else {
-            String::new()
-        };
-        format!(
-            "Use {chosen}: a predicted {parallel} in place of {sequential}, a speed-up of {speedup}.{rough}{aside}"
-        )
-    }
-
     /// The critical path, then the losses of the chosen run by their size, then lookahead.
-    fn reasons(&self) -> Vec<Reason> {
+    pub(super) fn reasons(&self, choice: Option<&Candidate>) -> Vec<Reason> {
         if self.pilot.sequential_seconds == 0.0 {
             return Vec::new();
         }
-        let mut losses =
-            self.choice().map(|(choice, run)| self.losses(choice, run)).unwrap_or_default();
+        let chosen =
+            self.tried.iter().find(|it| choice.is_some_and(|choice| ptr::eq(choice, &it.0)));
+        let mut losses = chosen.map(|(choice, run)| self.losses(choice, run)).unwrap_or_default();
         losses.retain(|(share, _)| *share >= NOTABLE);
         losses.sort_by(|a, b| b.0.total_cmp(&a.0));
         [self.parallelism()]
             .into_iter()
             .chain(losses.into_iter().map(|(_, reason)| reason))
-            .chain(self.lookahead())
+            .chain(choice.and_then(|choice| self.lookahead(choice)))
             .collect()
     }
 
     fn parallelism(&self) -> Reason {
         let bound = self.pilot.critical_path.speedup_bound;
-        let remark = match self.candidates().next() {
+        let remark = match self.candidates().find(|candidate| !candidate.cut_short) {
             _ if bound < 2.0 => {
                 " Most events depend on the one before, so no protocol or machine can gain much."
             }
@@ -162,8 +89,8 @@ impl Evidence<'_> {
         );
         let communication = share("communication_seconds");
         let messages = format!(
-            "Arcs cut by the partition carry {} messages for each 100 events, and communication takes {} of the \
-             processors' time. Fewer arcs between the parts, or more work in each event, would help.",
+            "Arcs cut by the partition carry {} messages for each 100 events. They and the exchange of clocks \
+             take {} of the processors' time. Fewer arcs between the parts, or more work in each event, would help.",
             number((100.0 * figure("messages") / figure("executed_events").max(1.0)).round()),
             percent(communication)
         );
@@ -218,10 +145,14 @@ impl Evidence<'_> {
         Some((1.0 - real.speedup / instant.speedup, Reason { limit: "latency", text }))
     }
 
-    fn lookahead(&self) -> Option<Reason> {
-        let (best, lookahead) = (self.candidates().next()?, self.pilot.lookahead?);
-        let conservative =
-            self.tried.iter().find(|(candidate, _)| candidate.protocol == "chandy-misra");
+    fn lookahead(&self, best: &Candidate) -> Option<Reason> {
+        let lookahead = self
+            .pilot
+            .lookahead
+            .filter(|_| best.protocol != "chandy-misra" || best.speedup < WORTHWHILE)?;
+        let conservative = self.tried.iter().find(|(candidate, _)| {
+            candidate.protocol == "chandy-misra" && candidate.processors <= best.processors
+        });
         let outcome = conservative.map(|(candidate, run)| {
             let nulls = run.response("null_messages").unwrap_or(0.0)
                 / run.response("committed_events").unwrap_or(1.0);
@@ -241,8 +172,4 @@ impl Evidence<'_> {
         };
         Some(Reason { limit: "lookahead", text: text + &outcome.unwrap_or_default() })
     }
-}
-
-fn setting(candidate: &Candidate) -> String {
-    format!("{} on {} processors", candidate.protocol, candidate.processors)
 }

@@ -5,6 +5,7 @@ mod validation;
 
 use std::fmt;
 
+use engine::internal::BATCH;
 use model::Result;
 use scenario::{Scenario, format_version};
 use schemars::JsonSchema;
@@ -17,9 +18,10 @@ use super::case::Case;
 use super::measurement::Measurement;
 use super::method::{Analysis, MAX_RUNS, Method, default_replications};
 use super::statistics::median;
-use super::text::{TextTable, duration, rounded};
+use super::text::{TextTable, duration, percent, rounded};
 
-const STATE_BYTES: f64 = 1024.0;
+/// A small state on the heap, and a large one.
+const STATE_BYTES: [f64; 2] = [16.0, 1040.0];
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -47,21 +49,26 @@ impl Method for Calibration {
         let phold = |remote: f64, state_bytes: f64| json!({ "kind": "phold", "lps": 512, "population": 8, "remote": remote, "lookahead": 0.5, "state_bytes": state_bytes });
         let ping_pong =
             json!({ "kind": "queueing", "topology": { "kind": "ring", "size": 2 }, "jobs": 1 });
-        let (alone, pair) =
-            (json!({ "kind": "sequential" }), json!({ "kind": "threads", "processors": 2 }));
-        let probe = |name: &str, model: Value, platform: &Value, end_time: u32| {
-            let changes =
-                [("model", model), ("platform", platform.clone()), ("end_time", end_time.into())];
-            // The automatic partition would spare the ping-pong the latency that it is to measure.
-            let fixed = [("protocol.state_saving", "copy".into()), ("partition", "blocks".into())];
+        let threads = |count: u32| json!({ "kind": "threads", "processors": count });
+        let probe = |name: &str, model: Value, platform: Value, interval: u32, end_time: u32| {
+            let changes = [("model", model), ("platform", platform), ("end_time", end_time.into())];
+            let saving = match interval {
+                1 => ("protocol.state_saving", "copy".into()),
+                _ => ("protocol.state_interval", interval.into()),
+            };
+            let fixed = [saving, ("partition", "blocks".into())];
             Case::new(changes.into_iter().chain(fixed)).labelled([name.into()])
         };
+        let [small, large] = STATE_BYTES.map(|bytes| phold(0.002, bytes));
         Ok(vec![
-            probe("events", phold(0.5, 0.0), &alone, 250),
-            probe("saving", phold(0.002, 0.0), &pair, 250),
-            probe("large states", phold(0.002, STATE_BYTES), &pair, 100),
-            probe("messages", phold(0.8, 0.0), &pair, 250),
-            probe("latency", ping_pong, &pair, 20_000),
+            probe("events", phold(0.002, 0.0), json!({ "kind": "sequential" }), 1, 250),
+            probe("history", phold(0.002, 0.0), threads(1), 16, 250),
+            probe("saving", phold(0.002, 0.0), threads(1), 1, 250),
+            probe("small states", small, threads(1), 1, 100),
+            probe("large states", large, threads(1), 1, 100),
+            probe("two threads", phold(0.002, 0.0), threads(2), 1, 500),
+            probe("messages", phold(0.8, 0.0), threads(2), 1, 250),
+            probe("latency", ping_pong, threads(2), 1, 20_000),
         ])
     }
 
@@ -88,60 +95,86 @@ impl Analysis for Calibration {
 /// What one run of a probe counted.
 struct Probe {
     seconds: f64,
-    /// The time of both threads, less that of rollbacks. Their short waits for each other are
-    /// included: real threads meet only between batches, and simulated ones after every event.
-    forward: f64,
     rollback: f64,
     events: f64,
     messages: f64,
     rollbacks: f64,
 }
 
-/// The median of a cost over the runs of one probe.
-fn typical(runs: &[&Measurement], cost: impl Fn(Probe) -> f64) -> Option<f64> {
-    let probe = |run: &&Measurement| {
-        let (seconds, rollback) =
-            (run.response("completion_seconds")?, run.response("rollback_seconds")?);
-        let (events, rollbacks) = (run.response("executed_events")?, run.response("rollbacks")?);
-        let messages = run.response("messages")? + run.response("antimessages")?;
-        Some(Probe {
-            seconds,
-            forward: 2.0 * seconds - rollback,
-            rollback,
-            events,
-            messages,
-            rollbacks,
+impl Probe {
+    fn of(run: &Measurement) -> Option<Self> {
+        Some(Self {
+            seconds: run.response("completion_seconds")?,
+            rollback: run.response("rollback_seconds")?,
+            events: run.response("executed_events")?,
+            messages: run.response("messages")? + run.response("antimessages")?,
+            rollbacks: run.response("rollbacks")?,
         })
+    }
+
+    /// The time of two threads, less that of rollbacks. It includes their waits for each other.
+    fn forward(&self) -> f64 {
+        2.0 * self.seconds - self.rollback
+    }
+}
+
+const COSTS: [&str; 9] = [
+    "event",
+    "history",
+    "save",
+    "allocation",
+    "save_byte",
+    "step",
+    "contention",
+    "send",
+    "restore",
+];
+
+/// The [`COSTS`] by one replication, whose runs were close in time and so met the same machine.
+fn costs(probes: &[Probe]) -> Option<[f64; 9]> {
+    let [events, history, saving, small, large, pair, messages, latency] = probes else {
+        return None;
     };
-    let costs = runs.iter().filter_map(probe).map(cost).filter(|cost| cost.is_finite());
-    median(costs.collect()).map(|seconds| seconds.max(0.0))
+    let [event, history, saving, small, large] =
+        [events, history, saving, small, large].map(|probe| probe.seconds / probe.events);
+    let both = pair.forward() / pair.events;
+    let send = (messages.forward() - messages.events * both) / messages.messages / 2.0;
+    // A hop is a step and a latency, each of them a few crossings between cores.
+    let step = ((latency.seconds - latency.events * both) / latency.messages - 2.0 * send) / 2.0;
+    let contention = both / saving / (1.0 + (step / BATCH.0).clamp(0.0, 0.1)) - 1.0;
+    let save_byte = (large - small) / (STATE_BYTES[1] - STATE_BYTES[0]);
+    let restore =
+        if messages.rollbacks > 0.0 { messages.rollback / messages.rollbacks } else { event };
+    let history = history.min(saving);
+    Some([
+        event,
+        history - event,
+        saving - history,
+        small - saving,
+        save_byte,
+        step,
+        contention,
+        send,
+        restore,
+    ])
 }
 
 fn fit(measured: &[Vec<&Measurement>]) -> Option<Value> {
-    let [events, saving, large, messages, latency] = measured else { return None };
-    let event = typical(events, |run| run.seconds / run.events)?;
-    let save = typical(saving, |run| run.forward / run.events - event)?;
-    let save_byte = typical(large, |run| (run.forward / run.events - event - save) / STATE_BYTES)?;
-    let send =
-        typical(messages, |run| (run.forward - run.events * (event + save)) / run.messages / 2.0)?;
-    let restore = typical(messages, |run| run.rollback / run.rollbacks).unwrap_or(event);
-    let latency = typical(latency, |run| {
-        (run.seconds - run.events * (event + save)) / run.messages - 2.0 * send
-    })?;
-
-    let [event, save, save_byte, send, restore, latency] =
-        [event, save, save_byte, send, restore, latency].map(|seconds| rounded(seconds, 3));
-    Some(json!({
-        "kind": "virtual",
-        "processors": 2,
-        "machine": "multicore",
-        // Saving includes the bookkeeping of optimism, which logging a change needs as much as a copy.
-        "costs": {
-            "event": event, "save": save, "save_byte": save_byte, "log": save, "restore": restore,
-            "send": send, "receive": send, "reduction": 0,
-        },
-        "network": { "latency": latency, "jitter": 0 },
-    }))
+    let replication = |index: usize| {
+        let probes = measured.iter().map(|runs| Probe::of(runs.get(index)?));
+        costs(&probes.collect::<Option<Vec<_>>>()?)
+    };
+    let all: Vec<[f64; 9]> = (0..measured.first()?.len()).filter_map(replication).collect();
+    let mut costs = json!({ "reduction": 0 });
+    for (at, name) in COSTS.into_iter().enumerate() {
+        let values = all.iter().map(|costs| costs[at]).filter(|cost| cost.is_finite());
+        costs[name] = rounded(median(values.collect())?.max(0.0), 3).into();
+    }
+    (costs["log"], costs["receive"]) = (costs["save"].clone(), costs["send"].clone());
+    let network = json!({ "latency": costs["step"], "jitter": 0 });
+    Some(
+        json!({ "kind": "virtual", "processors": 2, "machine": "multicore", "costs": costs, "network": network }),
+    )
 }
 
 /// What a calibration found.
@@ -159,14 +192,19 @@ impl fmt::Display for CalibrationSummary {
         let costs = &platform["costs"];
         for (action, cost, times) in [
             ("an event of PHOLD", &costs["event"], 1.0),
+            ("keeping its history", &costs["history"], 1.0),
             ("saving a state", &costs["save"], 1.0),
+            ("more for one on the heap", &costs["allocation"], 1.0),
             ("and for each kB of it", &costs["save_byte"], 1000.0),
             ("a rollback", &costs["restore"], 1.0),
             ("sending or receiving", &costs["send"], 1.0),
+            ("a step between batches", &costs["step"], 1.0),
             ("latency", &platform["network"]["latency"], 1.0),
         ] {
             table.push([action.to_owned(), duration(times * cost.as_f64().unwrap_or_default())]);
         }
+        let contention = percent(costs["contention"].as_f64().unwrap_or_default());
+        table.push(["slower beside another thread".to_owned(), contention]);
         table.fmt(f)
     }
 }

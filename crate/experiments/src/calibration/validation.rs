@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::timed::{BLANK, ran_on_threads, trouble};
-use crate::advice::{Profile, event_cost};
+use crate::advice::{Profile, time_events};
 use crate::case::Case;
 use crate::measurement::{self, Measurement};
 use crate::method::{Analysis, MAX_RUNS, Method, default_replications};
@@ -95,7 +95,7 @@ impl Method for Validation {
                 Case::new(changes).labelled([name.into(), how.into()])
             };
             let (real, mut timed) = (on("real", Platform::threads(2)), profile.clone());
-            timed.costs.event = event_cost(&real.scenario(&BLANK)?.0)?.or(profile.costs.event);
+            time_events(&real.scenario(&BLANK)?.0, &mut timed)?;
             let predicted = on("predicted", Platform::Virtual(timed)).once();
             cases.extend([
                 real,

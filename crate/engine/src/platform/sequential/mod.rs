@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::backend::{Backend, CutWork, Launch, Machinery};
 use super::driver::Driver;
 use super::threads::RealTime;
-use crate::seam::tuning::Timing;
+use crate::processor::BATCH;
 
 /// The sequential platform has no parameters.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -36,6 +36,8 @@ impl Backend for Sequential {
             runs_protocols: false,
             prices: None,
             reduction_cost: Seconds::ZERO,
+            batch: BATCH,
+            step_cost: Seconds::ZERO,
             message_cost: Seconds::ZERO,
             loss_timeout: None,
         })
@@ -43,10 +45,6 @@ impl Backend for Sequential {
 
     fn cut_seconds(&self, _: &CutWork) -> Option<Seconds> {
         None
-    }
-
-    fn timing(&self, _: usize) -> Timing {
-        Timing::default()
     }
 
     fn launch(&self, launch: Launch, _: &mut Vec<String>) -> Box<dyn Driver> {

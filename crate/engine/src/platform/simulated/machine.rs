@@ -5,11 +5,13 @@ use model::{Error, Result};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::processor::BATCH;
+
 /// A ready-made set of costs. Those of the papers' machines are reconstructions.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Machine {
-    /// The cores of one modern machine, with shared memory.
+    /// The cores of one modern machine, with shared memory. It behaves as the threads platform does.
     #[default]
     Multicore,
     /// Modern nodes on a fast interconnect.
@@ -65,12 +67,18 @@ overridable! {
         /// Executing an event whose model declares no work of its own.
         #[schemars(range(min = 0), extend("x-unit" = "s"))]
         event: f64,
+        /// Added to each event where it might have to be undone.
+        #[schemars(range(min = 0), extend("x-unit" = "s"))]
+        history: f64,
         /// Copying a state whose model declares no cost of its own.
         #[schemars(range(min = 0), extend("x-unit" = "s"))]
         save: f64,
         /// Added to that for each byte of the state.
         #[schemars(range(min = 0), extend("x-unit" = "s"))]
         save_byte: f64,
+        /// Added to that for a state that owns memory on the heap.
+        #[schemars(range(min = 0), extend("x-unit" = "s"))]
+        allocation: f64,
         /// Logging or undoing one change, under incremental saving.
         #[schemars(range(min = 0), extend("x-unit" = "s"))]
         log: f64,
@@ -86,9 +94,19 @@ overridable! {
         /// Receiving either.
         #[schemars(range(min = 0), extend("x-unit" = "s"))]
         receive: f64,
-        /// Taking part in the reduction, once for each event.
+        /// Taking part in the reduction, once for each event or batch.
         #[schemars(range(min = 0), extend("x-unit" = "s"))]
         reduction: f64,
+        /// For how long a processor executes between two looks at its messages. With 0 it looks
+        /// after every event.
+        #[schemars(range(min = 0), extend("x-unit" = "s"))]
+        batch: f64,
+        /// That look, after each batch.
+        #[schemars(range(min = 0), extend("x-unit" = "s"))]
+        step: f64,
+        /// The share by which events and copies slow down when several processors run at once.
+        #[schemars(range(min = 0))]
+        contention: f64,
     }
 }
 
@@ -116,9 +134,12 @@ overridable! {
 }
 
 impl CostTable {
-    pub(super) fn prices(&self) -> Prices {
-        let Self { event, save, save_byte, log, restore, .. } = *self;
-        Prices { event, save, save_byte, log, restore }
+    pub(super) fn prices(&self, processors: usize) -> Prices {
+        let Self { event, history, save, save_byte, allocation, log, restore, .. } = *self;
+        let slowdown = if processors > 1 { 1.0 + self.contention } else { 1.0 };
+        let [event, history, save, save_byte, allocation, log] =
+            [event, history, save, save_byte, allocation, log].map(|seconds| seconds * slowdown);
+        Prices { event, history, save, save_byte, allocation, log, restore }
     }
 }
 
@@ -132,21 +153,25 @@ impl Machine {
             Self::Workstations => [100e-6, 20e-6, 0.0, 2e-6, 20e-6, 150e-6, 150e-6, 5e-6],
             Self::Ideal => [0.0; 8],
         };
-        // Up to eight threads read each other's slots at next to no cost. Beyond that, a step also
-        // has more mailboxes to serve and a deeper tree of reports.
-        let doublings = libm::log2(processors as f64 / 8.0).max(0.0);
-        let reduction = reduction + if self == Self::Multicore { 1e-9 * doublings } else { 0.0 };
-        CostTable {
+        let antimessage = send;
+        let plain = CostTable {
             event,
             save,
             save_byte,
             log,
             restore,
             send,
-            antimessage: send,
+            antimessage,
             receive,
             reduction,
+            ..CostTable::default()
+        };
+        if self != Self::Multicore {
+            return plain;
         }
+        // Beyond eight threads, a step has more mailboxes to serve and a deeper tree of reports.
+        let step = 1e-6 * (1.0 + libm::log2(processors as f64 / 8.0).max(0.0));
+        CostTable { history: 3e-9, allocation: 100e-9, batch: BATCH.0, step, ..plain }
     }
 
     pub(super) fn network(self) -> NetworkTable {

@@ -10,6 +10,7 @@ mod world;
 use model::limits::MAX_VIRTUAL_PROCESSORS;
 use model::{Clock, Error, Result, Seconds};
 use schemars::JsonSchema;
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 pub use self::machine::Machine;
@@ -18,7 +19,9 @@ use self::scheduler::Scheduler;
 use self::wire::loss_timeout;
 use super::backend::{Backend, CutWork, Launch, Machinery, within_limit};
 use super::driver::Driver;
-use crate::seam::tuning::Timing;
+
+/// What it takes to stop threads, weigh their samples and start them again, in steps.
+const RESTART_STEPS: f64 = 400.0;
 
 /// The parameters of the virtual platform.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -53,6 +56,25 @@ impl Default for Virtual {
 }
 
 impl Virtual {
+    /// What an event costs if its model declares nothing.
+    #[doc(hidden)]
+    pub fn event_seconds(&self) -> Result<f64> {
+        Ok(self.clone().tables()?.0.event)
+    }
+
+    /// The machine as it would seem if events took `factor` times as long: all else is faster.
+    #[doc(hidden)]
+    pub fn beside_dearer_events(&self, factor: f64) -> Result<Self> {
+        let mut scaled = self.clone();
+        scaled.tables()?;
+        let Costs { event, contention, .. } = scaled.costs;
+        let Network { bandwidth, loss, .. } = scaled.network;
+        scaled.costs = Costs { event, contention, ..divided(&scaled.costs, factor)? };
+        let bandwidth = bandwidth.map(|rate| (rate * factor).min(1e15));
+        scaled.network = Network { bandwidth, loss, ..divided(&scaled.network, factor)? };
+        Ok(scaled)
+    }
+
     /// Fills in the machine's figures, and gives them all.
     fn tables(&mut self) -> Result<(CostTable, NetworkTable)> {
         self.costs.antimessage = self.costs.antimessage.or(self.costs.send);
@@ -69,6 +91,15 @@ impl Virtual {
             }
         }
     }
+}
+
+/// A table with each of its numbers divided.
+fn divided<T: Serialize + DeserializeOwned>(table: &T, divisor: f64) -> Result<T> {
+    let mut fields = serde_json::json!(table);
+    for field in fields.as_object_mut().into_iter().flat_map(|fields| fields.values_mut()) {
+        field.as_f64().into_iter().for_each(|it| *field = (it / divisor).min(1e15).into());
+    }
+    serde_json::from_value(fields).map_err(|error| Error::run(error.to_string()))
 }
 
 impl Backend for Virtual {
@@ -92,8 +123,10 @@ impl Backend for Virtual {
         Ok(Machinery {
             processors,
             runs_protocols: true,
-            prices: Some(costs.prices()),
+            prices: Some(costs.prices(processors)),
             reduction_cost: Seconds(costs.reduction),
+            batch: Seconds(costs.batch),
+            step_cost: Seconds(if costs.batch > 0.0 { costs.step } else { 0.0 }),
             message_cost: Seconds(
                 costs.send + costs.receive + if network.blocking { network.latency } else { 0.0 },
             ),
@@ -109,11 +142,8 @@ impl Backend for Virtual {
         let barriers = 4.0 * libm::log2(processors).ceil() * (costs.send + hop + costs.receive);
         let each = (costs.save + costs.send + costs.receive) / processors
             + if network.shared { hop } else { 0.0 };
-        Some(Seconds(barriers + examined as f64 * costs.event + moved as f64 * each))
-    }
-
-    fn timing(&self, _: usize) -> Timing {
-        Timing::default()
+        let restart = if costs.batch > 0.0 { RESTART_STEPS * costs.step } else { 0.0 };
+        Some(Seconds(restart + barriers + examined as f64 * costs.event + moved as f64 * each))
     }
 
     fn launch(&self, launch: Launch, _: &mut Vec<String>) -> Box<dyn Driver> {

@@ -16,12 +16,16 @@ use crate::seam::scale::Scale;
 use crate::seam::tuning::Totals;
 
 /// Steps between two looks at the real clock.
-const STRIDE: usize = 256;
+const STRIDE: usize = 64;
+/// So many events of a batch are about as much work as a step.
+const EVENTS_PER_STEP: u64 = 8;
 
 pub(super) struct Scheduler {
     processors: Vec<Processor>,
     world: World,
     scaling: Scaling,
+    steps: u64,
+    work_limit: Option<(f64, f64)>,
     /// Set when the run is over, to the reason if it broke down.
     outcome: Option<Result<(), String>>,
 }
@@ -39,7 +43,7 @@ impl Scheduler {
             processor.publish(&mut world);
             world.agenda.book(at, Seconds::ZERO, Phase::Start);
         }
-        Self { processors, world, scaling, outcome: None }
+        Self { processors, world, scaling, steps: 0, work_limit: options.work_limit, outcome: None }
     }
 
     fn step(&mut self, timeline: &mut Timeline) {
@@ -78,6 +82,13 @@ impl Scheduler {
         world.agenda.gvt_reached(world.gvt());
         self.scaling.tune(|| Totals { now, ..world.totals });
         world.agenda.set_scale(self.scaling.current().unwrap_or(0.0));
+        self.steps += 1;
+        if let Some((first, each)) = self.work_limit {
+            let Totals { executed, committed, .. } = world.totals;
+            if (self.steps + executed / EVENTS_PER_STEP) as f64 > first + each * committed as f64 {
+                self.outcome = Some(Ok(()));
+            }
+        }
     }
 }
 

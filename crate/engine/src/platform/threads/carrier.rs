@@ -14,6 +14,7 @@ use crate::processor::{Processor, Step};
 const SPINS: u32 = 200;
 const YIELDS: u32 = 4000;
 const NAP: Duration = Duration::from_micros(100);
+const LONGEST_LEVELLING: Seconds = Seconds(2e-3);
 
 pub(super) struct Carrier {
     pub processors: Vec<(Processor, ThreadLink)>,
@@ -21,6 +22,23 @@ pub(super) struct Carrier {
     pub crowded: bool,
     /// When one of them found the run to be over.
     pub ended: Option<Seconds>,
+}
+
+/// Lets those who lag catch up with the leader, on this thread, so that a cut has nothing to undo.
+/// Else nearly every LP that is copied seldom would have to coast forward from its copy.
+pub(super) fn level(processors: &mut [(Processor, ThreadLink)]) {
+    let latest = processors.iter().filter_map(|it| it.0.kernel.latest_dear_to_undo()).max();
+    let Some(horizon) = latest else { return };
+    processors.iter_mut().for_each(|it| it.0.go_no_further_than(horizon));
+    let start = Seconds::now();
+    while start.elapsed() < LONGEST_LEVELLING && processors.iter().all(|it| it.0.gvt() <= horizon) {
+        for (processor, link) in processors.iter_mut() {
+            if matches!(processor.act(link), Step::Over) {
+                return;
+            }
+            processor.flush(link);
+        }
+    }
 }
 
 impl Carrier {

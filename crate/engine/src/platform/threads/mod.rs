@@ -19,11 +19,8 @@ use self::pool::{cores, most_threads};
 pub(super) use self::real_time::RealTime;
 use super::backend::{Backend, CutWork, Launch, Machinery, within_limit};
 use super::driver::Driver;
-use crate::processor::grain;
-use crate::seam::tuning::Timing;
+use crate::processor::BATCH;
 
-/// Shorter trials of s would measure the operating system.
-const SHORTEST_TRIAL: Seconds = Seconds(2e-3);
 /// A cache miss on each side, a share of a parcel, and the risk of a rollback.
 const MESSAGE_COST: Seconds = Seconds(100e-9);
 
@@ -69,6 +66,8 @@ impl Backend for Threads {
             runs_protocols: true,
             prices: None,
             reduction_cost: Seconds::ZERO,
+            batch: BATCH,
+            step_cost: Seconds::ZERO,
             message_cost: MESSAGE_COST,
             loss_timeout: None,
         })
@@ -78,12 +77,8 @@ impl Backend for Threads {
         None
     }
 
-    fn timing(&self, processors: usize) -> Timing {
-        Timing { shortest_trial: SHORTEST_TRIAL, grain: grain(processors.max(2)) }
-    }
-
     fn launch(&self, launch: Launch, notes: &mut Vec<String>) -> Box<dyn Driver> {
-        if launch.in_order {
+        if launch.processors.len() == 1 {
             return Box::new(RealTime::new(launch, None));
         }
         let members = &launch.placement.members;

@@ -8,7 +8,7 @@ use crossbeam_utils::CachePadded;
 use kernel::{Profile, guarded};
 use model::Seconds;
 
-use super::carrier::Carrier;
+use super::carrier::{Carrier, level};
 use super::crew::{Crew, Roster, lock};
 use super::link::ThreadLink;
 use super::pool::{self, cores};
@@ -153,12 +153,16 @@ impl Driver for RealTime {
 
     fn stop(self: Box<Self>) -> Result<Ending, String> {
         let mut roster = self.crew.halt();
-        let stopped = roster.origin.filter(|_| self.threads.is_some()).map(Seconds::elapsed);
-        let seconds = roster.ended().or(stopped).unwrap_or(self.elapsed);
+        let ended = roster.ended();
         let carriers = roster.carriers.iter_mut().filter_map(Option::take);
-        let processors = carriers.flat_map(|carrier| carrier.processors).map(|pair| pair.0);
+        let mut processors: Vec<_> = carriers.flat_map(|carrier| carrier.processors).collect();
+        if ended.is_none() && roster.panic.is_none() {
+            level(&mut processors);
+        }
+        let stopped = roster.origin.filter(|_| self.threads.is_some()).map(Seconds::elapsed);
+        let seconds = ended.or(stopped).unwrap_or(self.elapsed);
         let ending = Ending {
-            processors: processors.collect(),
+            processors: processors.into_iter().map(|pair| pair.0).collect(),
             in_transit: self.shared.take_packets(),
             scaling: std::mem::take(&mut lock(&self.crew.scaling)),
             seconds,

@@ -1,0 +1,58 @@
+//! A model's events in order, each with its cause, for whoever records or analyses them.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use kernel::{AnyModel, Pace, Permit, Placement, Prices, Saving, Setup, guarded};
+use model::{CriticalPath, Error, Key, Links, Result};
+
+use super::settings::Settings;
+use super::start::check;
+use crate::processor::{Executed, PathFinder};
+
+const BATCH_EVENTS: u32 = 1024;
+
+/// Shows `visit` each event until it breaks off. One whose model declares no work costs
+/// `event_seconds`. Gives the critical path so far, and whether that is all of it.
+pub fn walk(
+    model: &dyn AnyModel,
+    settings: &Settings,
+    event_seconds: f64,
+    visit: &mut dyn FnMut(Executed) -> ControlFlow<()>,
+) -> Result<(CriticalPath, bool)> {
+    let (lps, memory_budget) = (check(model.lps(), &Links::default())?, settings.memory_budget());
+    let end_time = settings.end_time.unwrap_or(f64::INFINITY);
+    let setup = Setup {
+        saving: Saving::Never,
+        lazy_cancellation: false,
+        lazy_rollback: false,
+        pace: Pace::Simulated(Prices { event: event_seconds, ..Prices::default() }),
+        memory_budget,
+        logs_actions: true,
+        profiles: false,
+        rehearses: false,
+    };
+    let mut cut = model.start(settings.seed, end_time, memory_budget)?;
+    let placement = Arc::new(Placement::new(&vec![0; lps], 1));
+    let mut kernel = cut.deal(&placement, setup, &|_| Vec::new()).remove(0);
+    let mut finder = PathFinder::new(lps);
+    loop {
+        let status = kernel.status();
+        if let Some(fault) = kernel.fault() {
+            return Err(Error::run(&fault.message));
+        } else if status.next == Key::NEVER {
+            return Ok((finder.finish(), true));
+        } else if status.bytes > memory_budget {
+            return Err(Error::run(format!(
+                "the run passed its memory budget of {memory_budget} bytes at time {}",
+                status.clock
+            )));
+        }
+        guarded(|| kernel.execute(Permit { budget: BATCH_EVENTS, ..Permit::UNLIMITED }))
+            .map_err(|reason| Error::run(format!("the run broke down: {reason}")))?;
+        let events = kernel.take_actions().into_iter().filter_map(|action| finder.follow(action));
+        if events.map(&mut *visit).any(|flow| flow.is_break()) {
+            return Ok((finder.finish(), false));
+        }
+    }
+}

@@ -1,0 +1,18 @@
+//! The model kind `trace`: the events of a run of some other simulator, replayed.
+
+mod draft;
+mod events;
+mod kind;
+mod ns3;
+mod omnet;
+mod open;
+mod packed;
+mod replay;
+mod ross;
+mod stream;
+mod table;
+
+pub use events::Trace;
+pub use kind::{TraceKind, inspect, watch_reading};
+pub use open::{is_trace, is_trace_file, read};
+pub use packed::pack;

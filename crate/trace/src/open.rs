@@ -1,0 +1,124 @@
+//! Which format a trace is in, and reading it as a stream.
+
+use std::fs::File;
+use std::io::{BufReader, Cursor, Read};
+use std::path::Path;
+
+use flate2::read::MultiGzDecoder;
+use model::limits::MAX_FILE_BYTES;
+use model::{Error, Result};
+
+use crate::draft::{Draft, Problem};
+use crate::events::Trace;
+use crate::stream::{Ending, note_cut, unreadable};
+use crate::{ns3, omnet, packed, ross, table};
+
+/// So much of a file tells whether it is a trace.
+const HEAD_BYTES: usize = 1 << 16;
+const GZIP: &[u8] = b"\x1f\x8b";
+
+enum Format {
+    Table(table::Header),
+    Omnet,
+    Ross,
+    Ns3,
+    Packed,
+}
+
+fn is_wide(head: &[u8]) -> bool {
+    let is_ascii = |unit: &[u8]| matches!(unit, [9..=126, 0] | [0, 9..=126]);
+    head.starts_with(b"\xff\xfe")
+        || head.starts_with(b"\xfe\xff")
+        || head.len() >= 24 && head[..24].chunks(2).all(is_ascii)
+}
+
+fn widened(name: &str, bytes: &[u8]) -> Result<String> {
+    formats::decode_with(name, bytes, |_, _| None)
+}
+
+fn format_of(name: &str, head: &[u8]) -> Option<Format> {
+    let name = name.to_ascii_lowercase();
+    let name = name.strip_suffix(".gz").unwrap_or(&name);
+    if head.contains(&0) {
+        return (name.ends_with("evtrace.bin") || ross::fits(head)).then_some(Format::Ross);
+    }
+    let text = String::from_utf8_lossy(head);
+    match text.trim_start_matches('\u{feff}').trim_start() {
+        _ if name.ends_with(".js") || name.ends_with(".mjs") => None,
+        text if text.starts_with(packed::MAGIC) => Some(Format::Packed),
+        text if text.starts_with('{') => ns3::fits(text).then_some(Format::Ns3),
+        text if text.starts_with('<') || text.starts_with("//") || text.starts_with("/*") => None,
+        text if omnet::fits(text) => Some(Format::Omnet),
+        _ => table::Header::find(head).map(Format::Table),
+    }
+}
+
+/// The content, if the bytes are a gzip archive.
+fn unzipped<'a>(source: impl Read + 'a) -> Result<(Ending<'a>, Vec<u8>), Problem> {
+    let mut source = Ending::new(source);
+    if source.head(GZIP.len())? == GZIP {
+        source = Ending::new(MultiGzDecoder::new(source));
+    }
+    let head = source.head(HEAD_BYTES)?;
+    Ok((source, head))
+}
+
+/// Whether a file that starts with `head` is a trace, gzipped or not.
+pub fn is_trace(name: &str, head: &[u8]) -> bool {
+    let Ok((_, mut head)) = unzipped(head) else { return false };
+    if is_wide(&head) {
+        // The head may end within a character.
+        let whole = [0, 2].into_iter().map(|less| &head[..head.len().saturating_sub(less)]);
+        head =
+            whole.filter_map(|bytes| widened(name, bytes).ok()).next().unwrap_or_default().into();
+    }
+    format_of(name, &head).is_some()
+}
+
+/// A pipe is none, since a look at it would use it up.
+pub fn is_trace_file(path: &Path) -> bool {
+    let mut head = Vec::new();
+    let look = |file: File| file.take(HEAD_BYTES as u64).read_to_end(&mut head);
+    path.is_file()
+        && File::open(path).and_then(look).is_ok()
+        && is_trace(&path.to_string_lossy(), &head)
+}
+
+/// Reads a trace in any format. `name` is for messages.
+pub fn read(name: &str, source: impl Read) -> Result<Trace> {
+    let named = |problem: Problem| {
+        let separator = if problem.starts_with("line ") { ", " } else { ": " };
+        Error::input(format!("{name}{separator}{problem}"))
+    };
+    let (mut source, mut head) = unzipped(source).map_err(named)?;
+    if is_wide(&head) {
+        let mut bytes = Vec::new();
+        let mut bounded = source.take(MAX_FILE_BYTES as u64 + 1);
+        bounded.read_to_end(&mut bytes).map_err(unreadable).map_err(named)?;
+        source = Ending::new(Cursor::new(widened(name, &bytes)?));
+        head = source.head(HEAD_BYTES).map_err(named)?;
+    }
+    let Some(format) = format_of(name, &head) else {
+        // It knows archives, web pages and empty files by name.
+        if head.len() < HEAD_BYTES && head.is_ascii() {
+            formats::decode_with(name, &head, |_, _| None)?;
+        }
+        return Err(named(format!(
+            "this is no OMNeT++ event log, ROSS event trace or ns-3 DES Metrics file, and no table \
+             with the columns {}",
+            table::COLUMNS
+        )));
+    };
+    let (mut stream, mut draft) = (BufReader::with_capacity(1 << 18, source), Draft::default());
+    let (id, outcome) = match format {
+        Format::Packed => return packed::unpack(stream).map_err(named),
+        Format::Table(header) => ("trace-table", table::read(&mut stream, &header, &mut draft)),
+        Format::Omnet => ("omnet-eventlog", omnet::read(&mut stream, &mut draft)),
+        Format::Ross => ("ross-evtrace", ross::read(&mut stream, &mut draft)),
+        Format::Ns3 => ("des-metrics", ns3::read(&mut stream, &mut draft)),
+    };
+    if stream.get_ref().is_cut_off {
+        note_cut(&mut draft);
+    }
+    outcome.and_then(|()| draft.finish(id)).map_err(named)
+}

@@ -1,0 +1,37 @@
+import { gzipSync } from "node:zlib";
+import { expect, test } from "./support/fixtures";
+import { agreedDigest, downloaded, drop, linkTo, savedScenario } from "./support/lab";
+import { runNatively } from "./support/native";
+import { SMALL } from "./support/scenarios";
+
+/** Two chains of events that never meet. */
+function table(events: number): string {
+  const row = (id: number) =>
+    `${id},${id > 2 ? id - 2 : ""},${["<b>left</b>", "=right"][id % 2]},${id >> 1},1e-5\n`;
+  const rows = Array.from({ length: events }, (_, index) => row(index + 1));
+  return `id,cause,entity,time,cost\n${rows.join("")}`;
+}
+
+test("a dropped trace gets advice and a partition, and runs as it does natively", async ({
+  page,
+}) => {
+  const text = table(2000);
+  await page.goto(`/${linkTo(SMALL)}`);
+  await drop(page, { "run.csv.gz": gzipSync(text) });
+  await expect(page.locator(".verdict")).toContainText("on 2 processors", { timeout: 60_000 });
+  await expect(page.locator(".advice dl")).toContainText("<b>left</b>");
+  const csv = await downloaded(page.locator(".advice").getByRole("button", { name: /CSV/ }));
+  expect(String(csv)).toMatch(/entity,processor\s+<b>left<\/b>,(\d)\s+'=right,(?!\1)/);
+
+  const { digest } = runNatively({ model: { kind: "trace", text }, seed: SMALL.seed });
+  expect(runNatively(await savedScenario(page)).digest).toBe(digest);
+  await page.getByRole("navigation").getByText("Compare").click();
+  expect(await agreedDigest(page)).toBe(digest);
+});
+
+test("a damaged trace is refused with its line, and the model stays", async ({ page }) => {
+  await page.goto(`/${linkTo(SMALL)}`);
+  await drop(page, { "run.csv": table(10).replace(",3,1e-5", ",soon,1e-5") });
+  await expect(page.getByRole("alert").filter({ hasText: "run.csv, line 7" })).toBeVisible();
+  expect((await savedScenario(page)).model.kind).toBe(SMALL.model.kind);
+});
