@@ -2,9 +2,11 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { ensureBrowser, ensureNodeModules } from "./lib/install.mjs";
+import { ensurePython } from "./lib/python.mjs";
 import { ensureCompiler, ensureLinters, WASM_TARGET, wasmEnvironment } from "./lib/rust.mjs";
 import { fail, root, run, samplesDir, say, targetDir } from "./lib/shell.mjs";
 import { buildSite } from "./lib/site.mjs";
+import { executable } from "./lib/system.mjs";
 import { buildWasm } from "./lib/wasm.mjs";
 
 /** @type {Record<string, [description: string, run: () => unknown]>} */
@@ -12,12 +14,15 @@ const STAGES = {
   lint: ["Linters and the type check", lint],
   scripts: ["Tests of the set-up and benchmark scripts", scriptTests],
   native: ["Native tests", nativeTests],
+  python: ["The SimPy recorder and its linters", pythonTests],
   loom: ["The lock-free parts under loom", loomTests],
   browser: ["Browser tests of the lab, the widget and the package", () => browserTests("browser")],
   install: ["Installing from git, with npm and with cargo", () => browserTests("install")],
 };
 /** `install` builds everything twice more from nothing, so it runs only when named. */
 const USUAL = Object.keys(STAGES).filter((name) => name !== "install");
+
+const BUILD_COMMAND = "cargo build --workspace --bin elastic";
 
 /** @param {string} line
  * @param {import("./lib/shell.mjs").Environment} [env] */
@@ -53,6 +58,20 @@ function nativeTests() {
   runLine(`cargo test --workspace${existsSync(samplesDir) ? " -- --include-ignored" : ""}`);
 }
 
+function pythonTests() {
+  const python = ensurePython();
+  const runModule = (/** @type {string} */ line, env = {}) =>
+    run([python, "-m", ...line.split(" ")], { PYTHONDONTWRITEBYTECODE: "1", ...env });
+  runModule("ruff check --no-cache scripts tests");
+  runModule("ruff format --no-cache --check scripts tests");
+  run([python, "-m", "mypy", "--strict", "--cache-dir", join(targetDir, "mypy"), "scripts"]);
+  runLine(BUILD_COMMAND);
+  runModule("unittest discover --start-directory tests/python", {
+    PYTHONPATH: join(root, "scripts/simpy"),
+    ELASTIC: join(targetDir, "debug", executable("elastic")),
+  });
+}
+
 function loomTests() {
   runLine("cargo test -p elastic-time-engine --lib loom", {
     RUSTFLAGS: "--cfg loom",
@@ -68,7 +87,7 @@ async function browserTests(project) {
   ensureBrowser("firefox");
   await buildSite("publish");
   // The tests compare the browser's digests with the command's.
-  runLine("cargo build --workspace --bin elastic");
+  runLine(BUILD_COMMAND);
   runLine(`playwright test --project ${project}`);
 }
 
