@@ -22,9 +22,12 @@ const SAVABLE_TRAFFIC: f64 = 0.4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Request {
-    /// With the share of the time that is lost, if the work has moved away from a partition that
-    /// was made for it.
-    Repartition { chasing: Option<f64> },
+    Repartition {
+        /// The share of the time that a better one might save.
+        savable: f64,
+        /// The share that is lost, if the work has moved away from a partition that was made for it.
+        chasing: Option<f64>,
+    },
     /// The last partition was faster.
     Revert,
 }
@@ -115,7 +118,7 @@ impl Balancing {
         let latest = self.recent.imbalance(self.noise);
         let is_coarse = total.event_seconds() > COARSE * self.message_cost;
         let chasing = Some(latest).filter(|_| self.is_fresh && latest > MOVED && is_coarse);
-        Some(Request::Repartition { chasing })
+        Some(Request::Repartition { savable, chasing })
     }
 
     pub fn found_nothing(&mut self) {

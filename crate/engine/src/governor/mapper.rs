@@ -12,6 +12,9 @@ const WORTHWHILE: f64 = 0.96;
 /// One that comes this near to perfect balance without traffic is not worth a fresh division.
 const MENDED: f64 = 1.12;
 
+/// What building the graph and moving its borders costs, as a share of a whole division.
+const EVENING: f64 = 0.6;
+
 fn better(a: (f64, Vec<u16>), b: (f64, Vec<u16>)) -> (f64, Vec<u16>) {
     if b.0 < a.0 { b } else { a }
 }
@@ -65,15 +68,15 @@ impl Mapper {
         }
         let cost = seconds_to_divide(current.len(), arcs.len() + load.links() / 2, parts);
         let may_gain = |best: &(f64, _)| ideal < WORTHWHILE * to_beat.min(best.0);
-        if may_gain(&best) && self.spent + cost / 4.0 <= task.allowance {
+        if may_gain(&best) && self.spent + EVENING * cost <= task.allowance {
             let graph = load.graph(arcs);
-            self.spent += cost / 4.0;
+            self.spent += EVENING * cost;
             if let Some((_, assigned)) = &incumbent {
                 best = better(best, judged(graph.evened(assigned, parts)));
             }
             // Where little but the balance was wrong, that has mended it.
             let is_mended = incumbent.is_some() && best.0 < MENDED * ideal;
-            if !is_mended && self.spent + cost <= task.allowance + cost / 4.0 {
+            if !is_mended && self.spent + cost <= task.allowance + EVENING * cost {
                 self.spent += cost;
                 best = better(best, judged(graph.divided(parts)));
             }

@@ -153,11 +153,12 @@ impl Measured {
             return None;
         }
         let request = self.balancing.observe(stretch, cost)?;
-        let Request::Repartition { chasing } = request else {
+        let Request::Repartition { savable, chasing } = request else {
             self.balancing.restart();
             return Some((std::mem::take(&mut self.previous), "the partition before was faster"));
         };
-        if self.remaining_seconds().is_some_and(|left| left < 8.0 * cost) {
+        // The change may have to be taken back, too.
+        if self.remaining_seconds().is_some_and(|left| savable * left < 4.0 * cost) {
             return None;
         }
         self.mapper.remember(parts, at.assignment);

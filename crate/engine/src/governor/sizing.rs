@@ -12,7 +12,7 @@ const WINDOW_EVENTS: f64 = 16.0;
 /// A lead is forgotten beyond this, so that a run that turns bad is soon noticed.
 const LONGEST_LEAD: f64 = 0.025;
 /// A failed try is repeated after so many times its loss, and twice as late with each failure.
-const BACK_OFF: f64 = 16.0;
+const BACK_OFF: f64 = 24.0;
 const MOST_DOUBLINGS: i32 = 4;
 /// Beyond a first allowance in seconds, tries may lose this share of the run.
 const FIRST_ALLOWANCE: f64 = 6e-3;

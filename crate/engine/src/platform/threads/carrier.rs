@@ -14,7 +14,8 @@ use crate::processor::{Processor, Step};
 const SPINS: u32 = 200;
 const YIELDS: u32 = 4000;
 const NAP: Duration = Duration::from_micros(100);
-const LONGEST_LEVELLING: Seconds = Seconds(2e-3);
+/// It is useful work, unless the leader is hopelessly far ahead.
+const LONGEST_LEVELLING: Seconds = Seconds(12e-3);
 
 pub(super) struct Carrier {
     pub processors: Vec<(Processor, ThreadLink)>,
