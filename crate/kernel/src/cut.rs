@@ -1,6 +1,7 @@
 //! The cut at GVT: dealing it out to kernels, and gathering it from them.
 
 use std::any::Any;
+use std::cell::Cell;
 use std::mem;
 use std::sync::Arc;
 
@@ -38,17 +39,34 @@ pub(crate) struct Cut<M: Model> {
     pub counters: Vec<LpCounters>,
 }
 
-/// Deals out one item for each LP, or none at all.
-fn scatter<T>(items: Vec<T>, placement: &Placement) -> Vec<Vec<T>> {
-    if placement.members.len() == 1 {
+/// Deals items into hands of the given sizes, in order. The first hand stays where the items were,
+/// which lowers the peak of memory: WebAssembly never gives a peak back.
+fn deal_hands<T>(
+    mut items: Vec<T>,
+    sizes: &[usize],
+    mut hand_of: impl FnMut(&T) -> usize,
+) -> Vec<Vec<T>> {
+    if sizes.len() == 1 {
         return vec![items];
     }
-    let hand = |members: &Vec<Lp>| Vec::with_capacity(members.len().min(items.len()));
-    let mut hands: Vec<Vec<T>> = placement.members.iter().map(hand).collect();
-    for (item, place) in items.into_iter().zip(&placement.places) {
-        hands[place.processor()].push(item);
-    }
+    let mut hands = vec![Vec::new()];
+    hands.extend(sizes[1..].iter().map(|&size| Vec::with_capacity(size.min(items.len()))));
+    let hand = Cell::new(0);
+    let leaves = |item: &mut T| {
+        hand.set(hand_of(item));
+        hand.get() != 0
+    };
+    items.extract_if(.., leaves).for_each(|item| hands[hand.get()].push(item));
+    items.shrink_to_fit();
+    hands[0] = items;
     hands
+}
+
+/// Deals out one item for each LP, or none at all.
+fn scatter<T>(items: Vec<T>, placement: &Placement) -> Vec<Vec<T>> {
+    let sizes: Vec<usize> = placement.members.iter().map(Vec::len).collect();
+    let mut places = placement.places.iter();
+    deal_hands(items, &sizes, |_| places.next().expect("each LP has a place").processor())
 }
 
 /// The reverse. Each processor has its LPs in order, so they can be dealt back.
@@ -82,12 +100,7 @@ impl<M: Model> Cut<M> {
             *envelope = router.envelope(envelope.key, placement.places[envelope.to.index()]);
             counts[envelope.to.processor()] += 1;
         }
-        if routers.len() == 1 {
-            return vec![events];
-        }
-        let mut hands: Vec<Vec<_>> = counts.into_iter().map(Vec::with_capacity).collect();
-        events.into_iter().for_each(|event| hands[event.envelope.to.processor()].push(event));
-        hands
+        deal_hands(events, &counts, |event| event.envelope.to.processor())
     }
 
     /// Undoes what is not committed, keeps the events, and adds what they sent to `cancelled`.
