@@ -1,4 +1,5 @@
 // What `npm run bench` measures. Every case has the default protocol and settings, but where it says.
+import { SEQUENTIAL, TWO } from "./settings.mjs";
 
 /**
  * @typedef {import("./runners.mjs").Measured} Measured
@@ -8,8 +9,6 @@
 
 const PHOLD = { kind: "phold", lps: 1024, population: 16, remote: 0.25, lookahead: 0.1, mean: 1 };
 const SPARSE = { ...PHOLD, lps: 16384, population: 1 };
-const SEQUENTIAL = { kind: "sequential" };
-const TWO = { kind: "threads", processors: 2 };
 
 /** A scenario that runs PHOLD for about so many events.
  * @param {typeof PHOLD} model @param {object} platform */

@@ -1,12 +1,11 @@
 // How near advice comes: to real runs on two threads, and from a model's trace to the model itself.
 import { basename } from "node:path";
 import { median, row, short } from "./pairs.mjs";
+import { SEQUENTIAL, TWO, torus } from "./settings.mjs";
 import { OWN_MODELS } from "./user-models.mjs";
 
-const TWO = { kind: "threads", processors: 2 };
 const ASK = ["--protocols", "elastic"];
 
-const torus = (/** @type {number} */ side) => ({ kind: "torus", rows: side, columns: side });
 /** @param {object} topology @param {number} jobs */
 const queueing = (topology, jobs) => ({ kind: "queueing", topology, jobs });
 /** @param {number} lps @param {number} population @param {number} remote */
@@ -68,8 +67,7 @@ export async function comparePredictions(runners, files, rounds) {
     const seconds = async (/** @type {object} */ platform) =>
       (await runners.userModel({ ...scenario, platform })).completion_seconds;
     const ratios = [];
-    while (ratios.length < rounds)
-      ratios.push((await seconds({ kind: "sequential" })) / (await seconds(TWO)));
+    while (ratios.length < rounds) ratios.push((await seconds(SEQUENTIAL)) / (await seconds(TWO)));
     const [real, predicted] = [median(ratios), speedUpOn(advice, 2)];
     const range = `${short(Math.min(...ratios))} to ${short(Math.max(...ratios))}`;
     errors.push(Math.abs(predicted / real - 1));

@@ -3,11 +3,10 @@ import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { root, say } from "../lib/shell.mjs";
+import { SEQUENTIAL, TWO, torus } from "./settings.mjs";
 
 /** @typedef {() => Promise<{ committed_events: number, completion_seconds: number }>} Run */
 
-const SEQUENTIAL = { kind: "sequential" };
-const TWO = { kind: "threads", processors: 2 };
 const PYTHON = process.env.PYTHON ?? "python3";
 
 /** @param {string} name */
@@ -47,7 +46,7 @@ const simpy = (model, endTime) => async () => {
 export function scriptCases(runners) {
   const phold = { model: example("phold.js"), platform: SEQUENTIAL, end_time: 300 };
   const builtIn = { ...phold, model: { kind: "phold" }, end_time: 900 };
-  const topology = { kind: "torus", rows: 32, columns: 32 };
+  const topology = torus(32);
   const model = Object.assign(example("stations.js"), { topology });
   const stations = { model, platform: SEQUENTIAL, end_time: 2500 };
   const parallel = { ...stations, platform: TWO };

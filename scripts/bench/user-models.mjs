@@ -1,17 +1,16 @@
 // Cases on models as users write them, and on their files. Each is timed from outside, so set-up
 // counts, and is set against the sequential run of the same scenario.
 import { basename } from "node:path";
+import { SEQUENTIAL, TWO, torus } from "./settings.mjs";
 
 /**
  * @typedef {import("./runners.mjs").Measured} Measured
  * @typedef {(platform: object) => Promise<Measured>} Subject
  */
 
-const TORUS = { kind: "torus", rows: 32, columns: 32 };
+const TORUS = torus(32);
 const SCALE_FREE = { kind: "scale-free", size: 100_000, links: 4 };
-const SEQUENTIAL = { kind: "sequential" };
 const DEFAULTS = { kind: "threads" };
-const TWO = { kind: "threads", processors: 2 };
 
 const HEAP_STATES = {
   "Queues in a VecDeque": {
