@@ -30,5 +30,7 @@ pub mod internal {
     #[cfg(target_family = "wasm")]
     pub use crate::platform::threads::{Task, set_workers};
     pub use crate::processor::{BATCH, Executed};
+    #[cfg(target_family = "wasm")]
+    pub use crate::run::set_granted_memory;
     pub use crate::run::{Settings, assignment, start, walk};
 }

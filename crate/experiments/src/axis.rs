@@ -1,5 +1,6 @@
 //! A field to vary and its values: a list, or a linear or logarithmic range.
 
+use formats::number::Notation;
 use formats::quoted;
 use model::{Error, Result};
 use scenario::document;
@@ -17,7 +18,8 @@ pub(super) struct Axis {
     /// The field, such as `protocol.scale`.
     pub path: String,
     /// A list, or text: `1,2,4`; `1..8` for whole numbers; `0..1:5` for five evenly spaced values;
-    /// `1e-6..1e-2:9:log` for nine on a logarithmic scale.
+    /// `1e-6..1e-2:9:log` for nine on a logarithmic scale. Semicolons part values that have decimal
+    /// commas.
     values: AxisValues,
 }
 
@@ -38,7 +40,7 @@ pub(super) fn grid(axes: &[Axis]) -> Result<Vec<Vec<Value>>> {
         };
         let values = match &axis.values {
             AxisValues::List(values) => values.clone(),
-            AxisValues::Text(text) => parse(text).map_err(refuse)?,
+            AxisValues::Text(text) => parse(text, &axis.path).map_err(refuse)?,
         };
         if values.is_empty() {
             return Err(refuse("has no values".to_owned()));
@@ -69,27 +71,28 @@ pub(super) fn wholes_first(changes: impl Iterator<Item = (String, Value)>) -> Ve
     changes
 }
 
-fn parse(text: &str) -> Result<Vec<Value>, String> {
+fn parse(text: &str, path: &str) -> Result<Vec<Value>, String> {
     let text = text.trim();
     if text.starts_with(['[', '{']) {
         let list = if text.starts_with('[') { text.to_owned() } else { format!("[{text}]") };
         let mut list = document::parse("the list", &list).map_err(|error| error.to_string())?;
         return Ok(list.as_array_mut().map(std::mem::take).unwrap_or_default());
     }
+    let number = |text: &str| {
+        let plain = text.trim().parse().ok().filter(|number: &f64| number.is_finite());
+        plain.or_else(|| scenario::number_at(path, text))
+    };
     let mut values = Vec::new();
-    for item in text.split(',').map(str::trim).filter(|item| !item.is_empty()) {
-        match item.split_once("..").and_then(|(from, rest)| Some((from.trim().parse().ok()?, rest)))
-        {
+    for item in text.split(separator(text)?).map(str::trim).filter(|item| !item.is_empty()) {
+        match item.split_once("..").and_then(|(from, rest)| Some((number(from)?, rest))) {
             Some((from, rest)) => values.extend(
-                range(from, rest)
+                range(from, rest, number)
                     .map_err(|problem| format!("the range {} {problem}", quoted(item)))?,
             ),
-            None => values.push(serde_json::from_str(item).unwrap_or_else(|_| {
-                item.parse()
-                    .ok()
-                    .filter(|number: &f64| number.is_finite())
-                    .map_or(item.into(), tidy)
-            })),
+            None => values.push(
+                serde_json::from_str(item)
+                    .unwrap_or_else(|_| number(item).map_or(item.into(), tidy)),
+            ),
         }
         if values.len() > MAX_RUNS {
             return Err(too_many_runs().to_string());
@@ -98,10 +101,36 @@ fn parse(text: &str) -> Result<Vec<Value>, String> {
     Ok(values)
 }
 
-fn range(from: f64, rest: &str) -> Result<Vec<Value>, String> {
+/// Commas part the values, unless there are semicolons or some commas seem to be within numbers.
+fn separator(text: &str) -> Result<char, String> {
+    if text.contains(';') {
+        return Ok(';');
+    }
+    let is_one_number = |piece: &str| {
+        let digits =
+            piece.trim().trim_end_matches(|c: char| c.is_alphabetic() || " %/".contains(c));
+        digits.contains(',') && Notation::either(digits).is_some()
+    };
+    let is_padded = |item: &str| matches!(item.as_bytes(), [b'0', b'0'..=b'9', ..]);
+    let is_mixed = text.contains(", ") && text.split(", ").any(is_one_number);
+    if is_mixed || text.split(',').skip(1).any(is_padded) {
+        return Err(format!(
+            "in {}, a comma could be within a number or between two; part the values with \
+             semicolons, as in 1,5; 2,5",
+            quoted(text)
+        ));
+    }
+    Ok(',')
+}
+
+fn range(
+    from: f64,
+    rest: &str,
+    number: impl Fn(&str) -> Option<f64>,
+) -> Result<Vec<Value>, String> {
     const FORMS: &str = "should look like 1..8, 0..1:5 or 1e-6..1e-2:9:log";
     let parts: Vec<&str> = rest.split(':').map(str::trim).collect();
-    let to = parts[0].parse().ok().filter(|to: &f64| (to - from).is_finite()).ok_or(FORMS)?;
+    let to = number(parts[0]).filter(|to: &f64| (to - from).is_finite()).ok_or(FORMS)?;
     let (count, logarithmic) = match parts[1..] {
         [] if from.fract() == 0.0 && to.fract() == 0.0 => {
             (((to - from).abs() + 1.0) as usize, false)
@@ -149,6 +178,8 @@ mod tests {
         for (text, values) in [
             ("1, 2,4,", json!([1, 2, 4])),
             ("lazy,true,.5,../a.gml", json!(["lazy", true, 0.5, "../a.gml"])),
+            ("1,5; 2,5", json!([1.5, 2.5])),
+            ("10us, 1 ms, auto", json!([1e-5, 1e-3, "auto"])),
             ("3..1", json!([3, 2, 1])),
             ("1234567890123..1234567890124", json!([1234567890123u64, 1234567890124u64])),
             ("0..0.4:5", json!([0, 0.1, 0.2, 0.3, 0.4])),
@@ -156,7 +187,7 @@ mod tests {
             ("2..64:6:log", json!([2, 4, 8, 16, 32, 64])),
             (r#"{"a": 1, "b": 2},{}"#, json!([{"a": 1, "b": 2}, {}])),
         ] {
-            assert_eq!(json!(parse(text).unwrap()), values, "{text}");
+            assert_eq!(json!(parse(text, "protocol.scale").unwrap()), values, "{text}");
         }
     }
 
@@ -167,8 +198,11 @@ mod tests {
             ("0..1:3:log", "above 0"),
             ("1..x", "should look like"),
             ("1..1e9", "limit"),
+            ("1,5, 2,5", "semicolons"),
+            ("0,5 ms, 1 ms", "semicolons"),
+            ("1,000", "semicolons"),
         ] {
-            assert!(parse(text).unwrap_err().contains(problem), "{text}");
+            assert!(parse(text, "end_time").unwrap_err().contains(problem), "{text}");
         }
     }
 }

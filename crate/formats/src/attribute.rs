@@ -42,7 +42,7 @@ pub(crate) fn is_among(word: &str, list: &str) -> bool {
     list.split(' ').any(|known| known == word)
 }
 
-fn seconds_in(unit: &str) -> Option<f64> {
+pub(super) fn seconds_in(unit: &str) -> Option<f64> {
     Some(match unit {
         "ns" | "nsec" | "nanosecond" | "nanoseconds" => 1e-9,
         "us" | "µs" | "μs" | "usec" | "microsecond" | "microseconds" => 1e-6,

@@ -19,6 +19,7 @@ mod not_data;
 mod notes;
 pub mod number;
 pub mod pnml;
+pub mod quantity;
 mod source;
 pub mod table;
 mod topology;

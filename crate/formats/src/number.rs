@@ -13,7 +13,7 @@ pub struct Notation {
 
 impl Notation {
     pub const POINT: Self = Self { decimal: '.' };
-    const COMMA: Self = Self { decimal: ',' };
+    pub const COMMA: Self = Self { decimal: ',' };
 
     /// The first cell that only one notation can read decides. If there is none, `1,234` is refused
     /// where it could be either, and so is `1.234` in a table with semicolons.

@@ -1,9 +1,9 @@
 //! Checks JSON against the schema of its Rust type, so that every error has a path and advice.
 //!
-//! It also tidies what is not in doubt: the letter case of names, `1e6` for a whole number, a bare
-//! kind in place of `{"kind": …}`, and an object that leaves out its default kind.
+//! It also tidies what is not in doubt: the letter case of names, `1e6` for a whole number, `"10 us"`
+//! for a number, a bare kind in place of `{"kind": …}`, and an object that leaves out its default kind.
 
-use formats::quoted;
+use formats::{quantity, quoted};
 use model::limits::MAX_LPS;
 use model::{Error, FORMAT_VERSION, Result};
 use serde::de::DeserializeOwned;
@@ -30,8 +30,8 @@ pub fn deserialize<T: DeserializeOwned>(schema: &Value, value: Value) -> Result<
 
 pub(crate) fn tidied(schema: &Value, mut value: Value) -> Result<Value> {
     if let Some(fields) = value.as_object_mut() {
-        // Editors use this field to find the schema.
-        fields.shift_remove("$schema");
+        // Editors find the schema in one, and the lab keeps its other protocols in the other.
+        fields.retain(|name, _| name != "$schema" && name != "$lab");
     }
     check(&Shape::of(schema), &mut value)?;
     Ok(value)
@@ -54,6 +54,8 @@ fn check_among(shape: &Shape, options: &[Shape], value: &mut Value) -> Result<()
         if let Some(name) = known().find(|name| same_name(name, word)) {
             *value = name.into();
             return Ok(());
+        } else if let Some(number) = number_in(word, options) {
+            *value = number.map_err(Error::input)?.into();
         } else if options.iter().any(|option| option.kind().is_some()) {
             *value = json!({ "kind": word });
         } else if known().next().is_some() && !word.starts_with(|c: char| c.is_ascii_digit()) {
@@ -81,6 +83,15 @@ fn check_among(shape: &Shape, options: &[Shape], value: &mut Value) -> Result<()
         }
     }
     Err(first_error.unwrap_or_else(|| mismatch(options, value)))
+}
+
+/// Gives nothing unless `text` is meant as a number, and stands where only a number can.
+pub(super) fn number_in(text: &str, options: &[Shape]) -> Option<Result<f64, String>> {
+    let of_type = |name| options.iter().find(|option| option.types().any(|own| own == name));
+    let takes_text = options.iter().any(|option| fits(option, &"".into()));
+    let numeric = of_type("number").or(of_type("integer"))?;
+    (quantity::looks_numeric(text) && !takes_text)
+        .then(|| quantity::read(text, numeric.unit(), of_type("number").is_none()))
 }
 
 /// A list may stand for an object of two or more required fields, as `[0, 1]` does for an arc.

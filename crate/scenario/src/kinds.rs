@@ -56,6 +56,7 @@ fn kinds() -> Vec<Kind> {
 pub(crate) fn registered_presets() -> Vec<Preset> {
     let preset = |(Kind { name, .. }, description)| Preset {
         name,
+        title: name,
         group: "Your models",
         description,
         scenario: json!({ "model": { "kind": name } }),

@@ -99,6 +99,11 @@ pub fn schema_with(define: impl FnOnce(&mut schemars::SchemaGenerator)) -> Value
     })
 }
 
+/// The number that a text such as `10 us` stands for in the field at `path`.
+pub fn number_at(path: &str, text: &str) -> Option<f64> {
+    set::number_at(&SCHEMA.get(), path, text)
+}
+
 pub fn format_version() -> u32 {
     FORMAT_VERSION
 }

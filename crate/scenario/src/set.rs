@@ -1,10 +1,11 @@
 //! Changing one field of a scenario by its path.
 
-use formats::quoted;
+use formats::{quantity, quoted};
 use model::limits::MAX_NESTING;
 use model::{Error, Result};
 use serde_json::{Map, Value};
 
+use super::check;
 use super::names::same_name;
 use super::shape::Shape;
 
@@ -71,4 +72,21 @@ fn descend(shape: Option<Shape>, place: &mut Value, steps: &[&str], value: Value
     fields.retain(|field, _| !rivals(name).contains(&field.as_str()));
     let place = fields.entry(name).or_insert(Value::Null);
     descend(field, place, rest, value).map_err(|error| error.within(name))
+}
+
+/// The number that `text` stands for in the field at `path`, under whichever kind has that field.
+pub(super) fn number_at(schema: &Value, path: &str, text: &str) -> Option<f64> {
+    let dotted = path.trim().replace('[', ".").replace(']', "");
+    let options = dotted.split('.').fold(Shape::of(schema).options(), |options, step| {
+        let inner = options.iter().filter_map(|option| {
+            let name = option.field_names().into_iter().find(|name| same_name(name, step));
+            name.and_then(|name| option.field(name)).or_else(|| option.item(step.parse().ok()?))
+        });
+        inner.flat_map(|shape| shape.options()).collect()
+    });
+    // A script's parameters are not in the schema, and have no unit.
+    match options.is_empty() {
+        true => quantity::read(text, None, false).ok(),
+        false => check::number_in(text, &options)?.ok(),
+    }
 }

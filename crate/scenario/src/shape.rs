@@ -7,15 +7,17 @@ use serde_json::{Map, Value};
 pub(super) struct Shape<'a> {
     root: &'a Value,
     layers: Vec<&'a Map<String, Value>>,
+    /// That of the field around it: the mean of a distribution of seconds is in seconds.
+    outer_unit: Option<&'a str>,
 }
 
 impl<'a> Shape<'a> {
     pub fn of(root: &'a Value) -> Self {
-        Self { root, layers: Vec::new() }.at(root)
+        Self { root, layers: Vec::new(), outer_unit: None }.at(root)
     }
 
     fn at(&self, schema: &'a Value) -> Self {
-        let mut shape = Self { root: self.root, layers: Vec::new() };
+        let mut shape = Self { root: self.root, layers: Vec::new(), outer_unit: self.unit() };
         shape.add(schema);
         shape
     }
@@ -37,6 +39,10 @@ impl<'a> Shape<'a> {
 
     pub fn number(&self, keyword: &str) -> Option<f64> {
         self.keyword(keyword)?.as_f64()
+    }
+
+    pub fn unit(&self) -> Option<&'a str> {
+        self.keyword("x-unit").and_then(Value::as_str).or(self.outer_unit)
     }
 
     /// The alternatives that a value may take, none of which has alternatives itself.

@@ -28,6 +28,10 @@ impl Parameter {
             | (Json::Null, Json::Null) => Ok(given.clone()),
             // On a command line, the text `5` cannot be told from the number.
             (Json::String(_), Json::Number(_) | Json::Bool(_)) => Ok(given.to_string().into()),
+            (Json::Number(_) | Json::Null, Json::String(text)) => {
+                let number = formats::quantity::read(text, None, false);
+                number.map(Json::from).map_err(|_| "a number, such as 1500, 1.5 or 5 %")
+            }
             (Json::String(_), _) => Err("a string"),
             (Json::Bool(_), _) => Err("true or false"),
             _ => Err("a number"),

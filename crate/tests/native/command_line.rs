@@ -27,6 +27,36 @@ fn the_summary_the_json_and_the_stored_result_agree() {
 }
 
 #[test]
+fn a_trace_gives_waits_and_rollbacks_their_durations_without_overlap() {
+    let folder = tempfile::tempdir().unwrap();
+    let result =
+        json(call(folder.path(), "run msg-bias --set end_time=9 --trace trace.json --json"));
+    let trace: Value =
+        serde_json::from_slice(&fs::read(folder.path().join("trace.json")).unwrap()).unwrap();
+    let events = trace["traceEvents"].as_array().unwrap();
+    assert!(events.iter().all(|event| event["pid"] != 0));
+    let nanoseconds = |value: &Value| (value.as_f64().unwrap() * 1e3).round();
+    let track: Vec<_> = events.iter().filter(|event| event["tid"] == 2).collect();
+    let mut slices: Vec<_> = (track.iter().zip(&track[1..]))
+        .filter_map(|(event, next)| {
+            let end = match event["ph"].as_str()? {
+                "X" => nanoseconds(&event["ts"]) + nanoseconds(&event["dur"]),
+                "B" if next["ph"] == "E" => nanoseconds(&next["ts"]),
+                _ => return None,
+            };
+            Some((nanoseconds(&event["ts"]), end, event["name"].as_str()?))
+        })
+        .collect();
+    slices.sort_by(|a, b| a.partial_cmp(b).unwrap());
+    assert!(slices.windows(2).all(|pair| pair[0].1 <= pair[1].0));
+    let seconds =
+        |name| slices.iter().filter(|it| it.2 == name).map(|it| (it.1 - it.0) / 1e9).sum::<f64>();
+    let waited = result["processors"][2]["wait_seconds"].as_f64().unwrap();
+    assert!(waited > 0.0 && (seconds("Waiting") / waited - 1.0).abs() < 1e-3);
+    assert!(seconds("Rolling back") > 0.0);
+}
+
+#[test]
 fn files_are_found_beside_the_scenario_and_bare_files_run() {
     let folder = tempfile::tempdir().unwrap();
     let write = |name: &str, content: &str| fs::write(folder.path().join(name), content).unwrap();

@@ -18,6 +18,7 @@ mod lookahead;
 mod memory_budget;
 mod model_errors;
 mod models;
+mod notation;
 mod own_lab;
 mod placement;
 mod presets;

@@ -6,6 +6,7 @@ mod allocator;
 #[cfg(feature = "experiments")]
 mod experiment;
 mod files;
+mod load;
 mod run;
 #[cfg(feature = "trace")]
 mod traces;
@@ -71,6 +72,12 @@ pub fn set_worker_count(workers: usize) {
     });
 }
 
+/// Makes the default memory budget follow what the browser has granted.
+#[wasm_bindgen(js_name = setGrantedMemory)]
+pub fn set_granted_memory(bytes: u32) {
+    engine::internal::set_granted_memory(bytes);
+}
+
 /// Makes a panic on any thread throw its message there. It would otherwise be a nameless trap.
 #[wasm_bindgen(js_name = throwOnPanic)]
 pub fn throw_on_panic() {
@@ -109,6 +116,24 @@ pub fn presets() -> Answer {
 #[wasm_bindgen]
 pub fn resolve(scenario: &str) -> Answer {
     to_json(&scenario_in(scenario)?)
+}
+
+/// The scenario with the defaults too that depend on the model's size and on the machine.
+#[wasm_bindgen]
+pub fn defaults(scenario: &str) -> Answer {
+    let mut scenario = scenario_in(scenario)?;
+    let (built, model) = scenario.build()?;
+    let fitted = scenario.fields.settings(&built).fitted()?;
+    let fields = &mut scenario.fields;
+    (fields.model, fields.platform) = (model, fitted.platform);
+    (fields.end_time, fields.memory_budget) = (fitted.end_time, fitted.memory_budget);
+    to_json(&scenario)
+}
+
+/// The number that a text such as `10 us` stands for in a field, or else null.
+#[wasm_bindgen(js_name = numberAt)]
+pub fn number_at(path: &str, text: &str) -> Answer {
+    to_json(&scenario::number_at(path, text))
 }
 
 /// The scenario's LPs, their links and their processors.

@@ -1,7 +1,8 @@
 //! A run that the worker advances in steps, so that it can hear from the page between them.
 
-use engine::{Options, Platform, Run};
-use model::{Report, Trace};
+use engine::internal::Settings;
+use engine::{Options, Partition, Platform, Protocol, Run};
+use model::{Clock, Report, Trace};
 use scenario::Scenario;
 use serde::Serialize;
 use serde_wasm_bindgen::Serializer;
@@ -31,6 +32,23 @@ impl Prepared {
     pub fn start(self, trace: Option<usize>) -> Answer<Running> {
         let mut options = Options::default();
         options.trace = trace;
+        Ok(Running(self.0.start(&options)?))
+    }
+
+    /// Starts the sequential run that it is measured against, on the clock that it would have.
+    #[wasm_bindgen(js_name = startBaseline)]
+    pub fn start_baseline(mut self) -> Answer<Running> {
+        let fields = &mut self.0.fields;
+        let settings = Settings { platform: fields.platform.clone(), ..Settings::default() };
+        let platform = settings.fitted()?.platform;
+        let mut options = Options::default();
+        // Only so does a virtual processor run in order, without paying for saved states.
+        options.critical_path = platform.clock() == Clock::Virtual;
+        (fields.protocol, fields.partition) = (Protocol::default(), Partition::Auto);
+        fields.platform = match options.critical_path {
+            true => platform.one_virtual_processor(),
+            false => Platform::sequential(),
+        };
         Ok(Running(self.0.start(&options)?))
     }
 }

@@ -18,6 +18,7 @@ use crate::seam::scale::Scale;
 pub struct Elastic {
     /// s: seconds of wait per unit of error potential, or "auto" to tune it during the run.
     /// With 0 the protocol is Time Warp.
+    #[schemars(extend("x-unit" = "s"))]
     pub scale: Scale,
     /// The options of every optimistic protocol.
     #[serde(flatten)]

@@ -12,6 +12,8 @@ mod walk;
 
 pub use self::progress::Run;
 pub use self::settings::Settings;
+#[cfg(target_family = "wasm")]
+pub use self::settings::set_granted_memory;
 pub use self::simulation::{Outcome, Simulation};
 pub use self::start::{assignment, start};
 pub use self::walk::walk;

@@ -1,5 +1,8 @@
 //! Everything about a run but its model.
 
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
+
 use model::{Error, Result};
 use serde::Serialize;
 
@@ -8,8 +11,15 @@ use crate::platform::Platform;
 use crate::platform::backend::Machinery;
 use crate::protocol::Protocol;
 
-/// A browser gives the whole program 1 GiB, and buffers are not always full.
-const DEFAULT_MEMORY_BUDGET: u64 = if cfg!(target_family = "wasm") { 320 << 20 } else { 1 << 30 };
+static DEFAULT_MEMORY_BUDGET: AtomicU32 =
+    AtomicU32::new(if cfg!(target_family = "wasm") { 320 << 20 } else { 1 << 30 });
+
+/// Says how much memory the browser gave the whole program. Buffers are not always full, so a run
+/// gets under a third of it.
+#[cfg(target_family = "wasm")]
+pub fn set_granted_memory(bytes: u32) {
+    DEFAULT_MEMORY_BUDGET.store(bytes / 16 * 5, Relaxed);
+}
 
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Settings {
@@ -24,7 +34,13 @@ pub struct Settings {
 
 impl Settings {
     pub(super) fn memory_budget(&self) -> u64 {
-        self.memory_budget.unwrap_or(DEFAULT_MEMORY_BUDGET)
+        self.memory_budget.unwrap_or(DEFAULT_MEMORY_BUDGET.load(Relaxed).into())
+    }
+
+    /// As a run on this machine would have them.
+    pub fn fitted(mut self) -> Result<Self> {
+        self.fit_to_machine(&mut Vec::new())?;
+        Ok(self)
     }
 
     /// Fills in what depends on this machine. Notes it if the run cannot be as it was asked for.

@@ -7,6 +7,10 @@ use serde_json::{Value, json};
 
 use super::Sample;
 
+/// Perfetto takes process 0 for the system's idle one, and a thread with its process's number for
+/// the main one.
+const PROCESS: u32 = 10_000;
+
 /// A record of a run. It serialises as Trace Event Format, with one track per processor, which
 /// Perfetto and the lab's replay open.
 #[derive(Clone, Debug, Default)]
@@ -101,14 +105,20 @@ impl Trace {
     fn events(&self) -> impl Iterator<Item = Value> {
         let tracks = self.tracks.iter().enumerate().flat_map(move |(processor, track)| {
             let name = json!({
-                "ph": "M", "name": "thread_name", "pid": 0, "tid": processor,
+                "ph": "M", "name": "thread_name", "pid": PROCESS, "tid": processor,
                 "args": { "name": format!("Processor {processor}") },
             });
-            [name].into_iter().chain(track.iter().map(move |span| self.describe(processor, span)))
+            let entries = track.iter().flat_map(move |span| {
+                bracket(processor, span)
+                    .into_iter()
+                    .flatten()
+                    .chain([self.describe(processor, span)])
+            });
+            [name].into_iter().chain(entries)
         });
         tracks.chain(self.samples.iter().map(|sample| {
             json!({
-                "ph": "C", "name": "GVT", "pid": 0, "ts": sample.seconds * 1e6,
+                "ph": "C", "name": "GVT", "pid": PROCESS, "ts": sample.seconds * 1e6,
                 "args": { "gvt": sample.gvt },
             })
         }))
@@ -143,24 +153,50 @@ impl Trace {
                 ("reduction", "reduction", args)
             }
         };
+        let (start, duration) = span.microseconds();
         let mut event = json!({
-            "name": name, "cat": category, "pid": 0, "tid": processor, "ts": span.start * 1e6, "args": args,
+            "name": name, "cat": category, "pid": PROCESS, "tid": processor, "ts": start, "args": args,
         });
         // Only executions are complete events, so that a script can pick them out by phase alone.
         if category == "event" {
             event["ph"] = "X".into();
-            event["dur"] = ((span.end - span.start) * 1e6).into();
+            event["dur"] = duration.into();
         } else {
             event["ph"] = "i".into();
             if matches!(
                 span.activity,
                 Activity::Wait | Activity::Rollback { .. } | Activity::Send { .. }
             ) {
-                event["args"]["dur"] = ((span.end - span.start) * 1e6).into();
+                event["args"]["dur"] = duration.into();
             }
         }
         event
     }
+}
+
+impl Span {
+    /// Its start and duration in whole nanoseconds, as Perfetto keeps them. Rounded apart, they
+    /// could overlap the next span, which would then be dropped.
+    fn microseconds(&self) -> (f64, f64) {
+        let [start, end] = [self.start, self.end].map(|seconds| (seconds * 1e9).round());
+        (start / 1e3, (end - start) / 1e3)
+    }
+}
+
+/// Perfetto draws an instant without its duration, so waits and rollbacks also get a begin and an end.
+fn bracket(processor: usize, span: &Span) -> Option<[Value; 2]> {
+    let name = match span.activity {
+        Activity::Wait => "Waiting",
+        Activity::Rollback { .. } => "Rolling back",
+        _ => return None,
+    };
+    let (start, duration) = span.microseconds();
+    let edge = |(phase, at)| {
+        json!({
+            "name": name, "cat": "span", "ph": phase, "pid": PROCESS, "tid": processor, "ts": at, "args": {},
+        })
+    };
+    (duration > 0.0).then(|| [("B", start), ("E", start + duration)].map(edge))
 }
 
 impl Serialize for Trace {

@@ -28,6 +28,7 @@ pub(crate) struct Synthetic {
     #[schemars(range(min = 0))]
     local_events: f64,
     /// Seconds of computing per event, which is real busy work on threads.
+    #[schemars(extend("x-unit" = "s"))]
     event_cost: Distribution,
     /// Logical time from an event to those that it causes.
     increment: Distribution,
@@ -64,6 +65,7 @@ struct Phase {
     events: u32,
     /// Seconds of computing per event.
     #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(extend("x-unit" = "s"))]
     event_cost: Option<Distribution>,
     /// Logical time from an event to those that it causes.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -91,6 +93,7 @@ struct Group {
     local_events: Option<f64>,
     /// Seconds of computing per event.
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(extend("x-unit" = "s"))]
     event_cost: Option<Distribution>,
     /// Logical time from an event to those that it causes.
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -19,6 +19,8 @@ use super::names::same_name;
 pub struct Preset {
     /// The name by which it is run.
     pub name: &'static str,
+    /// What it is called in the lab.
+    pub title: &'static str,
     /// The heading under which it is listed: its paper, or "General".
     pub group: &'static str,
     /// What it shows, in one line.
@@ -27,8 +29,8 @@ pub struct Preset {
     pub scenario: Value,
 }
 
-/// A name, a description, and how to make the scenario.
-type Entry = (&'static str, &'static str, Recipe);
+/// A name, a title, a description, and how to make the scenario.
+type Entry = (&'static str, &'static str, &'static str, Recipe);
 
 enum Recipe {
     Fixed(fn() -> Value),
@@ -57,8 +59,9 @@ impl Recipe {
 /// All presets, group by group.
 pub fn presets() -> Vec<Preset> {
     let of_group = |(group, entries): (&'static str, &'static [Entry])| {
-        entries.iter().map(move |(name, description, recipe)| Preset {
+        entries.iter().map(move |(name, title, description, recipe)| Preset {
             name,
+            title,
             group,
             description,
             scenario: recipe.scenario(),
@@ -73,8 +76,8 @@ pub fn presets() -> Vec<Preset> {
 
 #[cfg(feature = "script")]
 fn scripts() -> impl Iterator<Item = Preset> {
-    script::EXAMPLES.iter().map(|&script::Example { name, file, description, text }| Preset {
-        name,
+    script::EXAMPLES.iter().map(|&script::Example { name, title, file, description, text }| Preset {
+        name, title,
         group: "Models in JavaScript",
         description,
         scenario: serde_json::json!({ "model": { "kind": "script", "file": file, "text": text } }),
@@ -100,7 +103,7 @@ pub(super) fn find(name: &str) -> Result<Option<Value>> {
     if let Some(preset) = whole.find(|preset| same_name(preset.name, name)) {
         return Ok(Some(preset.scenario));
     }
-    let recipe = |name| entries().find(|entry| same_name(entry.0, name)).map(|entry| &entry.2);
+    let recipe = |name| entries().find(|entry| same_name(entry.0, name)).map(|entry| &entry.3);
     if let Some(recipe) = recipe(name) {
         return Ok(Some(recipe.scenario()));
     }

@@ -8,6 +8,7 @@ use super::elastic_time::{arc, drawn};
 
 pub(super) const DIAGNOSIS: &[Entry] = &[(
     "diagnosis",
+    "Tokens on a CM-5",
     "Tokens circle the rows and columns of a 4 × 8 torus, on a CM-5",
     Fixed(diagnosis),
 )];
@@ -15,14 +16,31 @@ pub(super) const DIAGNOSIS: &[Entry] = &[(
 pub(super) const PADOC: &[Entry] = &[
     (
         "padoc-dd",
+        "Two-stage net, constant delays",
         "The two-stage Petri net with constant delays of 1 and 8",
         Fixed(|| padoc(false, false)),
     ),
-    ("padoc-sd", "The same net with its first delay exponential", Fixed(|| padoc(true, false))),
-    ("padoc-ds", "The same net with its second delay exponential", Fixed(|| padoc(false, true))),
-    ("padoc-ss", "The same net with both delays exponential", Fixed(|| padoc(true, true))),
+    (
+        "padoc-sd",
+        "Two-stage net, first delay random",
+        "The same net with its first delay exponential",
+        Fixed(|| padoc(true, false)),
+    ),
+    (
+        "padoc-ds",
+        "Two-stage net, second delay random",
+        "The same net with its second delay exponential",
+        Fixed(|| padoc(false, true)),
+    ),
+    (
+        "padoc-ss",
+        "Two-stage net, random delays",
+        "The same net with both delays exponential",
+        Fixed(|| padoc(true, true)),
+    ),
     (
         "padoc-steps",
+        "Two-stage net, step by step",
         "The first eight firings of the paper's Table 1, one second each",
         Fixed(padoc_steps),
     ),
@@ -31,21 +49,34 @@ pub(super) const PADOC: &[Entry] = &[
 pub(super) const WORKSTATIONS: &[Entry] = &[
     (
         "torus",
+        "Torus on four workstations",
         "72 customers each visit 144 stations of a torus, on four workstations",
         Fixed(|| mesh("torus", 72)),
     ),
     (
         "baseball",
+        "A network that overflows",
         "144 customers on a ball of stations, who send more than the network carries",
         Fixed(|| mesh("baseball", 144)),
     ),
-    ("ping-pong", "One job goes to a random workstation and back, 1,000 times", Fixed(ping_pong)),
+    (
+        "ping-pong",
+        "Ping-pong",
+        "One job goes to a random workstation and back, 1,000 times",
+        Fixed(ping_pong),
+    ),
 ];
 
 pub(super) const CLUSTERS: &[Entry] = &[
-    ("clusters", "Four tight groups of four processors, loosely joined in a ring", Fixed(clusters)),
+    (
+        "clusters",
+        "Four clusters in a ring",
+        "Four tight groups of four processors, loosely joined in a ring",
+        Fixed(clusters),
+    ),
     (
         "colonies",
+        "Clusters that come and go",
         "Clusters that are created, open links and terminate during the run",
         Fixed(colonies),
     ),

@@ -51,6 +51,7 @@ pub enum Restraint {
     Linear {
         /// Seconds of wait per unit of error potential, or "auto" to tune it during the run.
         #[serde(default)]
+        #[schemars(extend("x-unit" = "s"))]
         scale: Scale,
     },
     /// Wait in proportion to the error potential's share of the largest so far.
