@@ -53,7 +53,7 @@ impl ModelKind for Airports {
         let mut routes = vec![Vec::new(); graph.names.len()];
         graph.arcs.iter().for_each(|arc| routes[arc.from as usize].push(arc.to));
         let traffic = Traffic { parameters: self.clone(), names: graph.names, routes };
-        Ok(Built::new(traffic).until(WEEK).drawn_at(graph.positions))
+        Ok(Built::portable(traffic).until(WEEK).drawn_at(graph.positions))
     }
 }
 
@@ -66,13 +66,13 @@ struct Traffic {
     routes: Vec<Vec<Lp>>,
 }
 
-#[derive(Clone, Default, Serialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 struct Runway {
     free_at: f64,
     landings: u64,
 }
 
-#[derive(Clone, Serialize)]
+#[derive(Clone, Serialize, Deserialize)]
 enum Event {
     Arrival,
     Departure,

@@ -36,11 +36,11 @@ impl ModelKind for BusyPatch {
     const NAME: &'static str = "busy-patch";
 
     fn build(&mut self) -> Result<Built> {
-        Ok(Built::new(self.clone()))
+        Ok(Built::portable(self.clone()))
     }
 }
 
-#[derive(Clone, Serialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub enum Event {
     Tick,
     Nudge(f64),

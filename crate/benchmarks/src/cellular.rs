@@ -23,7 +23,10 @@ impl ModelKind for Cellular {
     const NAME: &'static str = "cellular";
 
     fn build(&mut self) -> Result<Built> {
-        Ok(Built::new(Cells { neighbours: Neighbours::on(&self.topology)?, calls: self.calls }))
+        Ok(Built::portable(Cells {
+            neighbours: Neighbours::on(&self.topology)?,
+            calls: self.calls,
+        }))
     }
 }
 
@@ -32,13 +35,13 @@ struct Cells {
     calls: u32,
 }
 
-#[derive(Clone, Serialize)]
+#[derive(Clone, Serialize, Deserialize)]
 struct Call {
     since: f64,
     units: u32,
 }
 
-#[derive(Clone, Serialize)]
+#[derive(Clone, Serialize, Deserialize)]
 enum Event {
     Enter { id: u32, units: u32 },
     Bill { id: u32 },

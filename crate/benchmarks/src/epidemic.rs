@@ -19,20 +19,20 @@ impl ModelKind for Epidemic {
     const NAME: &'static str = "contagion";
 
     fn build(&mut self) -> Result<Built> {
-        Ok(Built::new(Population(Neighbours::on(&self.topology)?)))
+        Ok(Built::portable(Population(Neighbours::on(&self.topology)?)))
     }
 }
 
 struct Population(Neighbours);
 
-#[derive(Clone, Default, Serialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 struct Person {
     is_immune: bool,
     /// The last few who passed it on.
     infected_by: Vec<Lp>,
 }
 
-#[derive(Clone, Serialize)]
+#[derive(Clone, Serialize, Deserialize)]
 enum Event {
     Exposure,
     Waning,

@@ -22,7 +22,7 @@ impl ModelKind for JobShop {
     const NAME: &'static str = "job-shop";
 
     fn build(&mut self) -> Result<Built> {
-        Ok(Built::new(Shop { neighbours: Neighbours::on(&self.topology)?, jobs: self.jobs }))
+        Ok(Built::portable(Shop { neighbours: Neighbours::on(&self.topology)?, jobs: self.jobs }))
     }
 }
 
@@ -31,21 +31,21 @@ struct Shop {
     jobs: u32,
 }
 
-#[derive(Clone, Serialize)]
+#[derive(Clone, Serialize, Deserialize)]
 struct Job {
     id: u32,
     operations: u32,
     arrived: f64,
 }
 
-#[derive(Clone, Default, Serialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 struct Machine {
     queue: VecDeque<Job>,
     finished: u64,
     time_in_queue: f64,
 }
 
-#[derive(Clone, Serialize)]
+#[derive(Clone, Serialize, Deserialize)]
 enum Event {
     Arrive(Job),
     Finish,

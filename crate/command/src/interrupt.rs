@@ -10,8 +10,19 @@ static TERMINATED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 /// Tools such as `timeout` deliver one request as two signals.
 const SAME_REQUEST: Duration = Duration::from_millis(250);
 
-/// Whether the user has asked to stop. Until this is first called, Ctrl-C ends the process.
+/// Whether the user has asked to stop, at this rank or another.
 pub fn requested() -> bool {
+    crate::ranks::attend();
+    signalled()
+}
+
+/// Has the effect of SIGTERM.
+pub fn request() {
+    TERMINATED.store(true, Ordering::Relaxed);
+}
+
+/// Until this is first called, Ctrl-C ends the process.
+pub fn signalled() -> bool {
     static HANDLER: Once = Once::new();
     HANDLER.call_once(|| {
         // `ctrlc` could take SIGTERM too, but only with SIGHUP, which would defeat `nohup`.

@@ -2,6 +2,7 @@
 
 #![cfg(not(target_arch = "wasm32"))]
 
+mod checkpoint;
 mod describe;
 mod experiment;
 mod export;
@@ -10,6 +11,7 @@ mod input;
 mod interrupt;
 mod output;
 mod pace;
+mod ranks;
 mod record;
 mod reproduce;
 mod results;
@@ -42,7 +44,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Run a scenario, a preset, or a bare graph, circuit, net, script or trace
+    /// Run a scenario, a preset, or a bare graph, circuit, net, script or trace; or resume a checkpoint
     Run(run::Args),
     /// List the presets, or print one as a scenario
     Presets(describe::PresetsArgs),
@@ -74,8 +76,20 @@ enum Command {
 ///
 /// Every subcommand knows the kinds of model that have been registered by then.
 pub fn command() -> ExitCode {
+    ranks::lead_or_follow(carry_out)
+}
+
+fn carry_out() -> ExitCode {
     trace::watch_reading(output::show_reading);
-    let outcome = match Cli::parse().command {
+    // `Cli::parse` would end the process without a word to the other ranks.
+    let cli = match Cli::try_parse() {
+        Ok(cli) => cli,
+        Err(error) => {
+            _ = error.print();
+            return ExitCode::from(error.exit_code() as u8);
+        }
+    };
+    let outcome = match cli.command {
         Command::Run(args) => run::run(args),
         Command::Presets(args) => describe::presets(args),
         Command::Inspect(args) => describe::inspect(args),

@@ -8,7 +8,7 @@ use std::sync::{Mutex, PoisonError};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, TempPath};
 
 use crate::failure::Failure;
 
@@ -81,6 +81,33 @@ pub fn write_with(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<(), Failure> {
+    write_through(draft_beside, path, write)
+}
+
+/// The same for a file that a process may well be killed while writing. Its draft always has the
+/// same name, so that such drafts do not pile up.
+pub fn write_again(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), Failure> {
+    let draft = |target: &Path| {
+        let name = target.with_added_extension("partial");
+        let file = fs::OpenOptions::new().write(true).create(true).truncate(false).open(&name)?;
+        // Two runs with one file would mix their bytes. Some cluster file systems have no locks.
+        if let Err(fs::TryLockError::WouldBlock) = file.try_lock() {
+            return Err(io::Error::other("another run is writing it"));
+        }
+        file.set_len(0)?;
+        Ok(NamedTempFile::from_parts(file, TempPath::try_from_path(name)?))
+    };
+    write_through(draft, path, write)
+}
+
+fn write_through(
+    draft: impl FnOnce(&Path) -> io::Result<NamedTempFile>,
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), Failure> {
     let fill = |file: &fs::File| {
         let mut buffer = BufWriter::new(file);
         write(&mut buffer).and_then(|()| buffer.flush())
@@ -91,7 +118,7 @@ pub fn write_with(
             return fill(&fs::File::create(path)?);
         }
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        let draft = draft_beside(&target)?;
+        let draft = draft(&target)?;
         fill(draft.as_file())?;
         if let Ok(old) = target.metadata() {
             draft.as_file().set_permissions(old.permissions())?;

@@ -1,17 +1,19 @@
 //! `elastic run`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use engine::internal::ranks_of;
 use engine::{Options, Run};
 use model::{Ended, Report};
 
+use crate::checkpoint::{self, Keeper, is_checkpoint};
 use crate::failure::Failure;
 use crate::input::Target;
 use crate::pace::Pace;
 use crate::record::record;
 use crate::text::count;
-use crate::{interrupt, output, results, summary};
+use crate::{interrupt, output, ranks, results, summary};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -41,11 +43,29 @@ pub struct Args {
     /// Run in order on one virtual processor instead, and find the bound on speed-up
     #[arg(long, conflicts_with = "trace")]
     critical_path: bool,
+    /// Keep the run's state in this file, from which `elastic run FILE` goes on
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["trace", "critical_path"])]
+    checkpoint: Option<PathBuf>,
+    /// The time between checkpoints
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = interval, requires = "checkpoint")]
+    checkpoint_every: Duration,
+}
+
+fn interval(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.trim().parse().ok().filter(|&seconds: &f64| seconds > 0.0);
+    let interval = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    interval.ok_or("give a number of seconds above 0")
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    let scenario = args.target.load()?;
-    let files = [("--output", &args.output), ("--trace", &args.trace), ("--record", &args.record)];
+    let named = Path::new(&args.target.name);
+    let fresh = (!is_checkpoint(named)).then(|| args.target.load()).transpose()?;
+    let files = [
+        ("--output", &args.output),
+        ("--trace", &args.trace),
+        ("--record", &args.record),
+        ("--checkpoint", &args.checkpoint),
+    ];
     for (position, (flag, path)) in files.into_iter().enumerate() {
         path.as_deref().map(output::check_writable).transpose()?;
         if let Some((other, _)) = files[..position].iter().find(|it| path.is_some() && it.1 == path)
@@ -56,10 +76,36 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let mut options = Options::default();
     options.trace = args.trace.is_some().then_some(args.trace_limit);
     options.critical_path = args.critical_path;
-    match watch(scenario.start(&options)?) {
+    args.checkpoint.as_deref().map(Keeper::check).transpose()?;
+    if let Some(path) =
+        args.checkpoint.as_deref().filter(|path| fresh.is_some() && is_checkpoint(path))
+    {
+        let path = path.display();
+        output::warn(format_args!(
+            "warning: this run starts afresh and will replace {path}; `elastic run {path}` goes on from it"
+        ));
+    }
+    let (scenario, mut run) = match fresh {
+        Some(scenario) => scenario.start(&options).map(|run| (scenario, run))?,
+        None => checkpoint::resume(&args.target, &options)?,
+    };
+    if let Some(ranks) =
+        ranks::several().filter(|_| ranks_of(&scenario.fields.platform, &options).is_none())
+    {
+        let idle = ranks.count - 1;
+        output::warn(format_args!(
+            "warning: rank 0 runs alone while {idle} wait; --set platform=mpi uses all"
+        ));
+    }
+    let keep = |path| Keeper::new(path, args.checkpoint_every, &scenario, &mut run);
+    let mut keeper = args.checkpoint.as_deref().map(keep).transpose()?;
+    let kept = watch(&mut run, keeper.as_mut());
+    match run.finish() {
         Ok(report) => {
             present(&args, &report)?;
             if report.ended == Ended::Cancelled {
+                kept?;
+                keeper.iter().for_each(|keeper| output::warn(keeper.how_to_go_on()));
                 return Err(Failure::Interrupted);
             }
             args.record.map_or(Ok(()), |path| record(&scenario, &path))
@@ -73,19 +119,24 @@ pub fn run(args: Args) -> Result<(), Failure> {
     }
 }
 
-fn watch(mut run: Run) -> model::Result<Report> {
+/// Takes the run to its end, or to an interruption. An error is that of the checkpoint written then.
+fn watch(run: &mut Run, mut keeper: Option<&mut Keeper>) -> Result<(), Failure> {
     const STEPS: f64 = 1000.0;
     let (started, bar) = (Instant::now(), output::progress_bar(STEPS as u64));
     let mut pace = Pace::default();
     loop {
         if interrupt::requested() {
+            bar.finish_and_clear();
+            let kept = keeper.map_or(Ok(()), |keeper| keeper.write(run));
             run.cancel();
+            return kept;
         }
         if run.advance() {
             bar.finish_and_clear();
-            return run.finish();
+            return Ok(());
         }
-        if let Some(warning) = pace.judge(started.elapsed(), &mut run) {
+        let unwritten = keeper.as_mut().and_then(|keeper| keeper.write_if_due(run));
+        for warning in unwritten.into_iter().chain(pace.judge(started.elapsed(), run)) {
             bar.suspend(|| output::warn(format_args!("warning: {warning}")));
         }
         if !bar.is_hidden() && started.elapsed() > Duration::from_millis(500) {

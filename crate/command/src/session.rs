@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use experiments::{Experiment, Measurement, Plan, Summary};
 
 use crate::failure::Failure;
-use crate::{interrupt, output, resume};
+use crate::{interrupt, output, ranks, resume};
 
 /// So much work at most is lost if the process is killed.
 const SAVE_EVERY: Duration = Duration::from_secs(10);
@@ -41,7 +41,7 @@ impl Session {
         let earlier = self.resume.as_deref().map(resume::load).transpose()?.unwrap_or_default();
         let plan = Plan::new(experiment)?;
         let (bar, mut saved) = (output::progress_bar(plan.runs().len() as u64), Instant::now());
-        let measurements = plan.run(earlier.clone(), &mut |finished| {
+        let measurements = ranks::run_plan(&plan, earlier.clone(), &mut |finished| {
             bar.set_position(finished.len() as u64);
             bar.set_message(format!("{} of {} runs", finished.len(), plan.runs().len()));
             if let Some(path) = self.resume.as_deref().filter(|_| saved.elapsed() > SAVE_EVERY) {

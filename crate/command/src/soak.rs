@@ -1,8 +1,11 @@
 //! `elastic soak`.
 
+use clap::builder::ArgPredicate::IsPresent;
+use engine::internal::Ranks;
 use experiments::SoakCase;
 
 use crate::failure::Failure;
+use crate::ranks::{Order, order_all};
 use crate::text::count;
 use crate::{interrupt, output};
 
@@ -12,11 +15,24 @@ const MOST_FAILURES: u64 = 10;
 #[derive(clap::Args)]
 pub struct Args {
     /// How many scenarios to run on the virtual platform
-    #[arg(long = "virtual", value_name = "COUNT", default_value_t = 100_000)]
+    #[arg(
+        long = "virtual",
+        value_name = "COUNT",
+        default_value_t = 100_000,
+        default_value_if("mpi", IsPresent, "0")
+    )]
     simulated: u64,
     /// How many to run on real threads
-    #[arg(long, value_name = "COUNT", default_value_t = 5_000)]
+    #[arg(
+        long,
+        value_name = "COUNT",
+        default_value_t = 5_000,
+        default_value_if("mpi", IsPresent, "0")
+    )]
     threaded: u64,
+    /// How many to run on the MPI ranks. With it, the other two counts are 0 unless given
+    #[arg(long, value_name = "COUNT")]
+    mpi: Option<u64>,
     /// The seed of the first scenario; the others count up from it
     #[arg(long, default_value_t = 0)]
     seed: u64,
@@ -26,17 +42,30 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    let bar = output::progress_bar(args.simulated.saturating_add(args.threaded));
+    let (on_ranks, eager_gvt) = (args.mpi.unwrap_or(0), args.eager_gvt);
+    let ranks = Ranks::here().map(|ranks| ranks.count);
+    if on_ranks > 0 && ranks.is_none() {
+        return Err(Failure::Input("--mpi needs a build with `--features mpi`".into()));
+    }
+    let bar =
+        output::progress_bar(args.simulated.saturating_add(args.threaded).saturating_add(on_ranks));
+    let on_ranks_case = |seed| {
+        order_all(&Order::Soak { seed, eager_gvt });
+        SoakCase::on_ranks(ranks.unwrap_or(1), seed, eager_gvt)
+    };
+    let kinds: [(_, _, &dyn Fn(u64) -> SoakCase); _] = [
+        (args.simulated, "virtual", &|seed| SoakCase::new(seed, false, eager_gvt)),
+        (args.threaded, "threaded", &|seed| SoakCase::new(seed, true, eager_gvt)),
+        (on_ranks, "MPI", &on_ranks_case),
+    ];
     let mut failures = 0;
-    for (threads, scenarios, name) in
-        [(false, args.simulated, "virtual"), (true, args.threaded, "threaded")]
-    {
+    for &(scenarios, name, case_of) in &kinds[..2 + usize::from(args.mpi.is_some())] {
         let (mut agreeing, mut committed, mut undone) = (0, 0, 0);
         for seed in (0..scenarios).map(|offset| args.seed.wrapping_add(offset)) {
             if interrupt::requested() || failures == MOST_FAILURES {
                 break;
             }
-            let case = SoakCase::new(seed, threads, args.eager_gvt);
+            let case = case_of(seed);
             let settings = case.describe();
             match case.check() {
                 Ok(report) => {

@@ -15,6 +15,7 @@ pub fn of(report: &Report) -> String {
         _ if report.critical_path.is_some() => "run in order on a virtual processor".to_owned(),
         "sequential" => "run sequentially".to_owned(),
         "threads" => format!("under {} on {}", kind("protocol"), plural(processors, "thread")),
+        "mpi" => format!("under {} on {}", kind("protocol"), plural(processors, "rank")),
         _ => format!("under {} on {}", kind("protocol"), plural(processors, "virtual processor")),
     };
     let ended = match report.ended {

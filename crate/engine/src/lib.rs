@@ -14,8 +14,8 @@ mod seam;
 
 pub use model::{
     Change, Clock, Context, Counters, CriticalPath, Ended, Error, ErrorKind, Histogram, Level,
-    Links, LogLine, Lp, LpCounters, LpLevel, LpObserved, Model, Observed, Parallelism, Progress,
-    Random, Record, Report, Result, Sample, Statistic, Ticket, Trace,
+    Links, LogLine, Lp, LpCounters, LpLevel, LpObserved, Model, Observed, Parallelism, Portable,
+    Progress, Random, Record, Report, Result, Sample, Statistic, Ticket, Trace,
 };
 pub use partition::Partition;
 pub use platform::Platform;
@@ -32,5 +32,6 @@ pub mod internal {
     pub use crate::processor::{BATCH, Executed};
     #[cfg(target_family = "wasm")]
     pub use crate::run::set_granted_memory;
-    pub use crate::run::{Settings, assignment, start, walk};
+    pub use crate::run::{Settings, assignment, ranks_of, resume, start, walk};
+    pub use crate::seam::ranks::{Channel, Ranks, Transport};
 }

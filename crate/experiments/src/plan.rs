@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use engine::internal::ranks_of;
 use model::{Error, FORMAT_VERSION, Result};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -99,6 +100,19 @@ impl Plan {
     /// The runs, with the first replication of every setting first.
     pub fn runs(&self) -> &[PlannedRun] {
         &self.runs
+    }
+
+    /// Whether the run at `index` may go to a rank of its own. One on the platform `mpi` needs them
+    /// all, and only sweeps and studies can do with the timings of other machines.
+    pub(super) fn suits_any_rank(&self, index: usize) -> bool {
+        let run = &self.runs[index];
+        let is_on_one_rank = || {
+            let found = self.cases[run.case].scenario(self.method().base());
+            !found.is_ok_and(|(it, options)| ranks_of(&it.fields.platform, &options).is_some())
+        };
+        !run.timed
+            || matches!(self.experiment.0, Question::Sweep(_) | Question::Study(_))
+                && is_on_one_rank()
     }
 
     /// Executes the run at `index`, asking `keep_going` about every 20 ms. A run that fails gives a

@@ -6,6 +6,9 @@ use super::cores::on_all_cores;
 use super::measurement::Measurement;
 use super::plan::Plan;
 
+/// Is shown each new measurement, or none many times a second, and says whether to go on.
+type Collect<'a> = &'a mut dyn FnMut(Option<Measurement>) -> bool;
+
 impl Plan {
     /// Executes the runs for which `earlier` has no good measurement: those on the virtual clock
     /// on all cores, and then the timed ones one at a time. Gives all of the plan's measurements.
@@ -14,8 +17,37 @@ impl Plan {
     /// under way are dropped and the finished ones returned.
     pub fn run(
         &self,
+        earlier: Vec<Measurement>,
+        keep_going: &mut dyn FnMut(&[Measurement]) -> bool,
+    ) -> Vec<Measurement> {
+        let is_shared = |index: usize| !self.runs[index].timed && !cfg!(target_arch = "wasm32");
+        let on_cores = |runs: &[usize], collect: Collect| {
+            let measure = |job: usize, keep_going: &mut dyn FnMut() -> bool| {
+                self.measure(runs[job], keep_going)
+            };
+            on_all_cores(runs.len(), measure, |measured| collect(measured.map(|it| it.1)))
+        };
+        self.share_out(earlier, keep_going, is_shared, on_cores)
+    }
+
+    /// The same, where `on_ranks` executes the runs that can go to any rank, and gives whether it
+    /// got through them.
+    #[doc(hidden)]
+    pub fn run_on_ranks(
+        &self,
+        earlier: Vec<Measurement>,
+        keep_going: &mut dyn FnMut(&[Measurement]) -> bool,
+        on_ranks: impl FnOnce(&[usize], Collect) -> bool,
+    ) -> Vec<Measurement> {
+        self.share_out(earlier, keep_going, |index| self.suits_any_rank(index), on_ranks)
+    }
+
+    fn share_out(
+        &self,
         mut earlier: Vec<Measurement>,
         keep_going: &mut dyn FnMut(&[Measurement]) -> bool,
+        is_shared: impl Fn(usize) -> bool,
+        side_by_side: impl FnOnce(&[usize], Collect) -> bool,
     ) -> Vec<Measurement> {
         let mut missing: HashSet<&str> = self.runs.iter().map(|run| run.key.as_str()).collect();
         earlier.retain(|measurement| {
@@ -24,16 +56,12 @@ impl Plan {
         let mut finished = earlier;
         let to_do =
             (0..self.runs.len()).filter(|&index| missing.contains(self.runs[index].key.as_str()));
-        let (alone, together): (Vec<_>, Vec<_>) =
-            to_do.partition(|&index| self.runs[index].timed || cfg!(target_arch = "wasm32"));
-        let measure = |job: usize, keep_going: &mut dyn FnMut() -> bool| {
-            self.measure(together[job], keep_going)
-        };
-        let collect = |measured: Option<(usize, Measurement)>| {
-            finished.extend(measured.map(|(_, measurement)| measurement));
+        let (together, alone): (Vec<_>, Vec<_>) = to_do.partition(|&index| is_shared(index));
+        let collect = &mut |measured: Option<Measurement>| {
+            finished.extend(measured);
             keep_going(&finished)
         };
-        if together.is_empty() || on_all_cores(together.len(), measure, collect) {
+        if together.is_empty() || side_by_side(&together, collect) {
             for index in alone {
                 let measured = keep_going(&finished)
                     .then(|| self.measure(index, &mut || keep_going(&finished)));

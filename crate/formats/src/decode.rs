@@ -1,7 +1,6 @@
 //! From the bytes of a file to text: the one step that every reader, scenario and table shares.
 
 use std::borrow::Cow;
-use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
@@ -9,7 +8,7 @@ use encoding_rs::Encoding;
 use model::limits::MAX_FILE_BYTES;
 use model::{Error, Result};
 
-use super::{at_offset, in_file, not_data, quoted, starts_with_any_case};
+use super::{at_offset, in_file, not_data, open_file, quoted, starts_with_any_case};
 
 /// Reads a text file and [`decode`]s it.
 pub fn read_file(path: impl AsRef<Path>) -> Result<String> {
@@ -26,13 +25,13 @@ pub fn read_file(path: impl AsRef<Path>) -> Result<String> {
         io::ErrorKind::IsADirectory => in_file(&name, "this is a folder, not a file"),
         _ => in_file(&name, format!("cannot be read: {error}")),
     };
-    let file = File::open(path).map_err(failed)?;
-    if file.metadata().map_err(failed)?.len() > MAX_FILE_BYTES as u64 {
+    let file = open_file(path).map_err(failed)?;
+    if file.bytes > MAX_FILE_BYTES as u64 {
         return Err(too_large(&name));
     }
     // A pipe has no length, so the read is bounded too.
     let mut bytes = Vec::new();
-    file.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(failed)?;
+    file.content.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(failed)?;
     decode(&name, &bytes)
 }
 

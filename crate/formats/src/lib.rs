@@ -18,6 +18,7 @@ mod node_link;
 mod not_data;
 mod notes;
 pub mod number;
+mod opened;
 pub mod pnml;
 pub mod quantity;
 mod source;
@@ -34,7 +35,9 @@ pub use export::export;
 pub use graph::{Arc, Graph};
 pub use inspect::{Inspection, inspect};
 use model::{Error, Result};
+pub use not_data::CHECKPOINT_MAGIC;
 pub use notes::listed;
+pub use opened::{Opened, open_file, open_files_with};
 pub use source::Source;
 pub use topology::Topology;
 

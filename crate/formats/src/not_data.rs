@@ -4,7 +4,10 @@ use model::Result;
 
 use super::{at_offset, in_file, quoted, starts_with_any_case, xml};
 
-const BINARY_FORMATS: [(&[u8], &str); 8] = [
+pub const CHECKPOINT_MAGIC: &[u8] = b"\x89elastic checkpoint\n";
+
+const BINARY_FORMATS: [(&[u8], &str); 9] = [
+    (CHECKPOINT_MAGIC, "a checkpoint, which only `elastic run` resumes"),
     (b"\x1f\x8b", "a gzip archive; unpack it first"),
     (b"\xfd7zXZ", "an xz archive; unpack it first"),
     (b"\x28\xb5\x2f\xfd", "a Zstandard archive; unpack it first"),

@@ -4,6 +4,7 @@ use std::any::Any;
 use std::collections::BTreeSet;
 
 use model::{Key, Lp, Seconds};
+use serde::{Deserialize, Serialize};
 
 use super::event::{Batch, Envelope, Parcel};
 use super::profile::Profile;
@@ -24,7 +25,7 @@ impl Permit {
 }
 
 /// An error in the model, held until its event commits or is undone.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Fault {
     pub key: Key,
     pub lp: Lp,

@@ -4,38 +4,43 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use model::{Collector, Key, Links, Lp, LpCounters, Model, Result};
+use model::{Collector, Key, Links, Lp, LpCounters, Model, Portable, Result};
 use serde_json::Value;
 
 use super::any_kernel::{AnyKernel, Tally};
 use super::cut::Cut;
-use super::event::Batch;
+use super::event::{Batch, Envelope};
 use super::kernel::Setup;
 use super::placement::Placement;
+use super::wire::{Codec, Share, Wire};
 
 pub trait AnyModel: Send + Sync {
     fn lps(&self) -> usize;
     fn links(&self) -> Links;
     fn name(&self, lp: Lp) -> String;
     fn saves_incrementally(&self) -> bool;
-    /// Starts every LP. That is the cut before the first event.
-    fn start(&self, seed: u64, end_time: f64, memory_budget: u64) -> Result<Box<dyn AnyCut>>;
+    /// Absent if its states and events cannot leave the process.
+    fn wire(&self) -> Option<Arc<dyn Wire>>;
+    /// Starts every LP, and keeps a `share` of that cut before the first event.
+    fn start(&self, seed: u64, end_time: f64, budget: u64, share: Share)
+    -> Result<Box<dyn AnyCut>>;
 }
 
 /// Each LP's state, random stream and digest after its committed events, and the pending events.
 ///
 /// Keys do not depend on the partition, so a run can go on from a cut with any partition, number of
 /// processors, protocol or way of saving state, and commit the same history.
-pub trait AnyCut: Send {
+pub trait AnyCut: Any + Send {
     fn pending(&self) -> usize;
     /// The time of the earliest pending event.
     fn next_time(&self) -> f64;
 
-    /// Hands everything out, to one kernel for each processor. `holds` tells for a processor to
-    /// which others its events are held back.
+    /// Hands everything out, to one kernel for each processor, or `only` to the one whose share
+    /// this is. `holds` tells for a processor to which others its events are held back.
     fn deal(
         &mut self,
         placement: &Arc<Placement>,
+        only: Option<usize>,
         setup: Setup,
         holds: &dyn Fn(usize) -> Vec<bool>,
     ) -> Vec<Box<dyn AnyKernel>>;
@@ -48,11 +53,13 @@ pub trait AnyCut: Send {
 }
 
 /// The processors of a run that has been stopped.
-pub struct Stopped {
+pub struct Stopped<'a> {
     /// Each with the key before which its events commit. If an event commits, so must its cause.
     pub kernels: Vec<(Box<dyn AnyKernel>, Key)>,
     /// The events and antimessages on their way. Absent if the run is not to go on.
     pub in_transit: Option<Vec<Box<dyn Batch>>>,
+    /// Given the events that are known here to be cancelled, adds those known in other processes.
+    pub pool_cancelled: &'a mut dyn FnMut(&mut Vec<Envelope>),
 }
 
 pub struct Results {
@@ -70,10 +77,19 @@ pub struct Results {
 }
 
 pub fn erase(model: impl Model) -> Arc<dyn AnyModel> {
-    Arc::new(Erased(Arc::new(model)))
+    Arc::new(Erased(Arc::new(model), None))
 }
 
-struct Erased<M>(Arc<M>);
+pub fn erase_portable(model: impl Model<State: Portable, Event: Portable>) -> Arc<dyn AnyModel> {
+    let model = Arc::new(model);
+    // A browser has neither files nor ranks, and would only download more.
+    if cfg!(target_family = "wasm") {
+        return Arc::new(Erased(model, None));
+    }
+    Arc::new(Erased(model.clone(), Some(Arc::new(Codec::new(model)))))
+}
+
+struct Erased<M>(Arc<M>, Option<Arc<dyn Wire>>);
 
 impl<M: Model> AnyModel for Erased<M> {
     fn lps(&self) -> usize {
@@ -92,7 +108,17 @@ impl<M: Model> AnyModel for Erased<M> {
         self.0.saves_incrementally()
     }
 
-    fn start(&self, seed: u64, end_time: f64, memory_budget: u64) -> Result<Box<dyn AnyCut>> {
-        Ok(Box::new(Cut::start(self.0.clone(), seed, end_time, memory_budget)?))
+    fn wire(&self) -> Option<Arc<dyn Wire>> {
+        self.1.clone()
+    }
+
+    fn start(
+        &self,
+        seed: u64,
+        end_time: f64,
+        budget: u64,
+        share: Share,
+    ) -> Result<Box<dyn AnyCut>> {
+        Ok(Box::new(Cut::start(self.0.clone(), seed, end_time, budget, share)?))
     }
 }

@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::cell::Cell;
 use std::mem;
+use std::ops::Range;
 use std::sync::Arc;
 
 use model::{Digest, Effects, Key, Lp, LpCounters, Model, Record, Seconds};
@@ -63,8 +64,8 @@ fn deal_hands<T>(
 }
 
 /// Deals out one item for each LP, or none at all.
-fn scatter<T>(items: Vec<T>, placement: &Placement) -> Vec<Vec<T>> {
-    let sizes: Vec<usize> = placement.members.iter().map(Vec::len).collect();
+fn scatter<T>(items: Vec<T>, placement: &Placement, hands: Range<usize>) -> Vec<Vec<T>> {
+    let sizes: Vec<usize> = placement.members[hands].iter().map(Vec::len).collect();
     let mut places = placement.places.iter();
     deal_hands(items, &sizes, |_| places.next().expect("each LP has a place").processor())
 }
@@ -91,7 +92,11 @@ fn sort_records(records: &mut [Record]) {
 }
 
 impl<M: Model> Cut<M> {
-    fn deal_events(&mut self, routers: &mut [Router]) -> Vec<Vec<Event<M::Event>>> {
+    fn deal_events(
+        &mut self,
+        routers: &mut [Router],
+        hands: Range<usize>,
+    ) -> Vec<Vec<Event<M::Event>>> {
         let mut events = mem::take(&mut self.events);
         let placement = routers[0].placement.clone();
         let mut counts = vec![0; routers.len()];
@@ -100,7 +105,7 @@ impl<M: Model> Cut<M> {
             *envelope = router.envelope(envelope.key, placement.places[envelope.to.index()]);
             counts[envelope.to.processor()] += 1;
         }
-        deal_hands(events, &counts, |event| event.envelope.to.processor())
+        deal_hands(events, &counts[hands], |event| event.envelope.to.processor())
     }
 
     /// Undoes what is not committed, keeps the events, and adds what they sent to `cancelled`.
@@ -130,9 +135,7 @@ impl<M: Model> Cut<M> {
     }
 
     /// Drops each antimessage with its event. One that a protocol had inferred finds none.
-    fn annihilate(&mut self, mut cancelled: Vec<Envelope>, placement: &Placement) {
-        let envelopes = self.events.iter().map(|event| event.envelope);
-        cancelled.extend(envelopes.filter(Envelope::is_anti).map(Envelope::positive));
+    fn annihilate(&mut self, cancelled: Vec<Envelope>, placement: &Placement) {
         let cancelled: foldhash::HashSet<Envelope> = cancelled.into_iter().collect();
         self.events.retain_mut(|Event { envelope, .. }| {
             let stands = !cancelled.contains(&envelope.positive());
@@ -154,6 +157,7 @@ impl<M: Model> AnyCut for Cut<M> {
     fn deal(
         &mut self,
         placement: &Arc<Placement>,
+        only: Option<usize>,
         setup: Setup,
         holds: &dyn Fn(usize) -> Vec<bool>,
     ) -> Vec<Box<dyn AnyKernel>> {
@@ -168,13 +172,15 @@ impl<M: Model> AnyCut for Cut<M> {
         for (counters, place) in self.counters.iter_mut().zip(&placement.places) {
             counters.processor = place.processor() as u32;
         }
-        let events = self.deal_events(&mut routers);
-        let lps = scatter(mem::take(&mut self.lps), placement);
-        let weights = scatter(mem::take(&mut self.weights), placement);
-        let outputs = mem::take(&mut self.output).split(placement);
+        let here = only.map_or(0..processors, |at| at..at + 1);
+        let events = self.deal_events(&mut routers, here.clone());
+        let lps = scatter(mem::take(&mut self.lps), placement, here.clone());
+        let weights = scatter(mem::take(&mut self.weights), placement, here.clone());
+        let outputs =
+            mem::take(&mut self.output).split(here.len(), &|lp| placement.processor_of(lp));
         let faults = mem::take(&mut self.faults);
 
-        let hands = routers.into_iter().zip(lps).zip(events).zip(weights).zip(outputs);
+        let hands = routers.drain(here).zip(lps).zip(events).zip(weights).zip(outputs);
         let kernels = hands.map(|((((router, lps), events), weights), output)| {
             let footprint = Footprint::new::<M::State>(lps.len(), weights, self.payload_bytes);
             let bytes = footprint.state_bytes();
@@ -214,7 +220,7 @@ impl<M: Model> AnyCut for Cut<M> {
         kernels.collect()
     }
 
-    fn gather(&mut self, Stopped { kernels, in_transit }: Stopped) -> Vec<Tally> {
+    fn gather(&mut self, Stopped { kernels, in_transit, pool_cancelled }: Stopped) -> Vec<Tally> {
         let (mut lps, mut weights, mut tallies) = (Vec::new(), Vec::new(), Vec::new());
         let (mut cancelled, mut placement) = (Vec::new(), None);
         self.payload_bytes = 0;
@@ -249,6 +255,9 @@ impl<M: Model> AnyCut for Cut<M> {
         match in_transit {
             Some(batches) => {
                 batches.into_iter().for_each(|batch| self.events.append(&mut unpack(batch)));
+                let envelopes = self.events.iter().map(|event| event.envelope);
+                cancelled.extend(envelopes.filter(Envelope::is_anti).map(Envelope::positive));
+                pool_cancelled(&mut cancelled);
                 self.annihilate(cancelled, &placement);
             }
             None => self.events.clear(),

@@ -19,6 +19,16 @@ impl Place {
     }
 
     #[inline]
+    pub(crate) fn to_bits(self) -> u32 {
+        self.0
+    }
+
+    #[inline]
+    pub(crate) fn from_bits(bits: u32) -> Self {
+        Self(bits)
+    }
+
+    #[inline]
     pub fn processor(self) -> usize {
         (self.0 >> Self::INDEX_BITS) as usize
     }

@@ -8,6 +8,7 @@
 
 mod any_kernel;
 mod any_model;
+mod bytes;
 mod cut;
 mod event;
 mod execute;
@@ -28,14 +29,17 @@ mod rollback;
 mod saving;
 mod start;
 mod suspended;
+mod wire;
 mod work;
 
 pub use any_kernel::{Action, AnyKernel, Fault, HeldSends, Permit, Status, Tally};
-pub use any_model::{AnyCut, AnyModel, Results, Stopped, erase};
+pub use any_model::{AnyCut, AnyModel, Results, Stopped, erase, erase_portable};
+pub use bytes::{Reader, Writer};
 pub use event::{Batch, Envelope, Parcel, Place};
 pub use execute::guarded;
 pub use kernel::Setup;
 pub use placement::Placement;
 pub use profile::Profile;
 pub use saving::Saving;
+pub use wire::{Share, Wire};
 pub use work::{Pace, Prices};

@@ -2,13 +2,13 @@
 
 use model::{Collector, Key, Lp, Note, Record};
 
-use super::Placement;
+use super::wire::Share;
 
 #[derive(Default)]
 pub(crate) struct Output {
     pub records: Vec<Record>,
     pub collector: Collector,
-    terminated: Vec<Lp>,
+    pub terminated: Vec<Lp>,
 }
 
 impl Output {
@@ -38,20 +38,25 @@ impl Output {
         other.collector.deal(&mut [&mut self.collector], |_| 0);
     }
 
-    /// Gives each processor the output of its LPs.
-    pub(crate) fn split(self, placement: &Placement) -> Vec<Self> {
-        if placement.members.len() == 1 {
+    /// Gives each part the output of its LPs, and the first what is shared.
+    pub(crate) fn split(self, parts: usize, part_of: &dyn Fn(Lp) -> usize) -> Vec<Self> {
+        if parts == 1 {
             return vec![self];
         }
-        let mut parts: Vec<Self> = placement.members.iter().map(|_| Self::default()).collect();
+        let mut parts: Vec<Self> = (0..parts).map(|_| Self::default()).collect();
         for record in self.records {
-            parts[placement.processor_of(record.lp)].records.push(record);
+            parts[part_of(record.lp)].records.push(record);
         }
         for lp in self.terminated {
-            parts[placement.processor_of(lp)].terminated.push(lp);
+            parts[part_of(lp)].terminated.push(lp);
         }
         let mut collectors: Vec<_> = parts.iter_mut().map(|part| &mut part.collector).collect();
-        self.collector.deal(&mut collectors, |lp| placement.processor_of(lp));
+        self.collector.deal(&mut collectors, part_of);
         parts
+    }
+
+    pub(crate) fn only(self, share: Share) -> Self {
+        let own = usize::from(!share.is_first);
+        self.split(2, &|lp| if (share.has)(lp) { own } else { 1 - own }).swap_remove(own)
     }
 }

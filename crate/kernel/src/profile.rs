@@ -3,6 +3,7 @@
 use std::mem;
 
 use model::{Lp, Seconds};
+use serde::{Deserialize, Serialize};
 
 /// A generation of samples ends when it has this many, or spans so many batches and has enough.
 const MOST_SAMPLES: usize = 16_384;
@@ -12,7 +13,7 @@ const YOUNG_BATCHES: u32 = 48;
 /// A browser's clock costs as much as ten events.
 const TIMINGS_PER_BATCH: u32 = if cfg!(target_family = "wasm") { 1 } else { 4 };
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Profile {
     /// The source and the LP of each sampled event, the oldest first.
     pub events: Vec<[Lp; 2]>,

@@ -30,7 +30,7 @@ const FEW_LPS: usize = 16;
 /// What the kernel adds to an event.
 const KERNEL_SECONDS: f64 = 40e-9;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Saving {
     /// The protocol never rolls back.
     Never,

@@ -13,29 +13,49 @@ use super::footprint::{owned_bytes, state_bytes};
 use super::history::NO_ENTRY;
 use super::kernel::LogicalProcess;
 use super::output::Output;
+use super::wire::Share;
 
 impl<M: Model> Cut<M> {
-    pub(super) fn start(model: Arc<M>, seed: u64, end_time: f64, budget: u64) -> Result<Self> {
-        let count = model.lps();
-        let mut cut = Self {
+    /// With no LPs, and no room for their counters.
+    pub(super) fn uncounted(model: Arc<M>, end_time: f64) -> Self {
+        Self {
             model,
             end_time,
-            lps: Vec::with_capacity(count),
+            lps: Vec::new(),
             events: Vec::new(),
             output: Output::default(),
             faults: Vec::new(),
-            announced: Some(Vec::new()),
+            announced: None,
             weights: Vec::new(),
             payload_bytes: 0,
-            counters: vec![LpCounters::default(); if count <= MAX_COUNTED_LPS { count } else { 0 }],
-        };
+            counters: Vec::new(),
+        }
+    }
+
+    pub(super) fn empty(model: Arc<M>, end_time: f64) -> Self {
+        let counted = Some(model.lps()).filter(|&count| count <= MAX_COUNTED_LPS).unwrap_or(0);
+        Self { counters: vec![LpCounters::default(); counted], ..Self::uncounted(model, end_time) }
+    }
+
+    /// LPs outside the share start too, since their first events may be for LPs within it.
+    pub(super) fn start(
+        model: Arc<M>,
+        seed: u64,
+        end_time: f64,
+        budget: u64,
+        share: Share,
+    ) -> Result<Self> {
+        let count = model.lps();
+        let mut cut = Self { announced: Some(Vec::new()), ..Self::empty(model, end_time) };
+        cut.lps.reserve_exact((0..count as Lp).filter(|&lp| (share.has)(lp)).count());
         let mut effects = Effects::new(count as u32, end_time, false);
         let (mut states, mut payloads) = (0, 0);
         for lp in 0..count as Lp {
-            let weight = cut.start_lp(seed, lp, &mut effects)?;
-            cut.weights.extend(needs_drop::<M::State>().then_some(weight));
-            states += weight + size_of::<LogicalProcess<()>>() as u64;
-            for sent in effects.sent.drain(..) {
+            if let Some(weight) = cut.start_lp(seed, lp, (share.has)(lp), &mut effects)? {
+                cut.weights.extend(needs_drop::<M::State>().then_some(weight));
+                states += weight + size_of::<LogicalProcess<()>>() as u64;
+            }
+            for sent in effects.sent.drain(..).filter(|sent| (share.has)(sent.to)) {
                 payloads += owned_bytes(&sent.payload);
                 let to = Place::new(0, sent.to as usize);
                 let envelope = Envelope { key: sent.key(Key::ZERO), serial: 1, to };
@@ -53,8 +73,14 @@ impl<M: Model> Cut<M> {
         Ok(cut)
     }
 
-    /// Leaves the LP's first events in `effects`, and gives the bytes of its state.
-    fn start_lp(&mut self, seed: u64, id: Lp, effects: &mut Effects<M::Event>) -> Result<u64> {
+    /// Leaves the LP's first events in `effects`, and gives the bytes of its state if that `is_kept`.
+    fn start_lp(
+        &mut self,
+        seed: u64,
+        id: Lp,
+        is_kept: bool,
+        effects: &mut Effects<M::Event>,
+    ) -> Result<Option<u64>> {
         let (mut control, key) = (ControlBlock::new(seed, id), Key::new(0.0, 0.0, 0, id, 0));
         let started = guarded(|| self.model.start(&mut effects.context(id, key, &mut control)));
         let state = match (effects.fault.take(), started) {
@@ -67,12 +93,15 @@ impl<M: Model> Cut<M> {
         if effects.unusual {
             let Effects { sent, withdrawn, notes, announced, .. } = effects;
             sent.retain(|sent| !withdrawn.contains(&sent.key(key).withdrawal()));
-            notes.iter().for_each(|&note| self.output.note(id, key, note));
+            notes.iter().filter(|_| is_kept).for_each(|&note| self.output.note(id, key, note));
             self.announced.get_or_insert_default().extend(announced.iter().map(|&to| [id, to]));
             effects.clear_unusual();
         }
+        if !is_kept {
+            return Ok(None);
+        }
         let bytes = state_bytes(&state);
         self.lps.push(LogicalProcess { control, id, last_entry: NO_ENTRY, executed: 0, state });
-        Ok(bytes)
+        Ok(Some(bytes))
     }
 }

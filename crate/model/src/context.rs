@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::{Key, Lp, Note, Random};
 use crate::limits::MAX_ZERO_DELAY_DEPTH;
@@ -35,6 +35,26 @@ impl ControlBlock {
             life: Life::Alive,
             skips_next: false,
             overran: false,
+        }
+    }
+
+    pub fn to_words(&self) -> [u64; 5] {
+        let [low, high] = self.random.to_words();
+        let flags = [self.life == Life::Terminated, self.skips_next, self.overran];
+        let flags = flags.into_iter().fold(0, |bits, flag| bits << 1 | u64::from(flag));
+        [low, high, self.digest, self.clock.to_bits(), flags << 32 | u64::from(self.sends)]
+    }
+
+    pub fn from_words([low, high, digest, clock, rest]: [u64; 5]) -> Self {
+        let [terminated, skips_next, overran] = [34, 33, 32].map(|bit| rest >> bit & 1 == 1);
+        Self {
+            random: Random::from_words([low, high]),
+            digest,
+            clock: f64::from_bits(clock),
+            sends: rest as u32,
+            life: if terminated { Life::Terminated } else { Life::Alive },
+            skips_next,
+            overran,
         }
     }
 
@@ -120,7 +140,7 @@ impl<E> Effects<E> {
 }
 
 /// An event that an LP scheduled for itself, by which it can [withdraw](Context::withdraw) it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Ticket(Key);
 
 // For scripts, whose states are words.

@@ -1,6 +1,6 @@
 //! The total order of events, which depends on neither partition nor arrival.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::Lp;
 
@@ -13,7 +13,9 @@ const SOURCE_SHIFT: u32 = 24;
 /// An effect sorts after its cause. Counting sends per instant, not per run, keeps a key the same
 /// when a straggler slips in before its cause, which lazy cancellation depends on.
 /// Times are never negative, so their bits sort as they do.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 pub struct Key {
     pub time_bits: u64,
     pub sent_bits: u64,

@@ -3,6 +3,7 @@
 pub const MAX_LPS: usize = 1 << 20;
 pub const MAX_THREADS: usize = 64;
 pub const MAX_VIRTUAL_PROCESSORS: usize = 1024;
+pub const MAX_RANKS: usize = 4095;
 pub const MAX_FILE_BYTES: usize = 64 << 20;
 pub const MAX_NESTING: usize = 128;
 pub const MAX_ZERO_DELAY_DEPTH: u32 = 1_000_000;

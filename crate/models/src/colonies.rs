@@ -43,7 +43,7 @@ impl Default for Colonies {
     }
 }
 
-#[derive(Clone, Copy, Serialize)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Event {
     Found,
@@ -53,7 +53,7 @@ pub(crate) enum Event {
     Close,
 }
 
-#[derive(Clone, Copy, Default, Serialize)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(crate) struct Member {
     born: Option<f64>,
     closed: Option<f64>,
@@ -68,7 +68,7 @@ impl ModelKind for Colonies {
             let message = format!("must exceed interval, which is {}", self.interval);
             return Err(Error::at("lifetime", message));
         }
-        Ok(Built::new(self.clone()))
+        Ok(Built::portable(self.clone()))
     }
 }
 

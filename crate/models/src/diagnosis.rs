@@ -40,7 +40,7 @@ impl ModelKind for Diagnosis {
         };
         let place = |node| [f64::from(node / ROWS), f64::from(node % ROWS)];
         let positions = (0..ROWS * COLUMNS).map(place).collect();
-        Ok(Built::new(torus).until(10_000.0).drawn_at(Some(positions)))
+        Ok(Built::portable(torus).until(10_000.0).drawn_at(Some(positions)))
     }
 }
 
@@ -50,20 +50,20 @@ pub(super) struct Torus {
     preemption: bool,
 }
 
-#[derive(Clone, Copy, Serialize)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Token {
     northbound: bool,
     seed: u64,
 }
 
-#[derive(Clone, Copy, Serialize)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Event {
     External(Token),
     Internal(Token),
 }
 
-#[derive(Clone, Copy, Default, Serialize)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(super) struct Node {
     forwarded: u64,
     preempted: u64,

@@ -27,7 +27,7 @@ impl Default for Echo {
     }
 }
 
-#[derive(Clone, Copy, Serialize)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Event {
     HandOff,
@@ -35,7 +35,7 @@ pub(crate) enum Event {
     Message,
 }
 
-#[derive(Clone, Copy, Default, Serialize)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(crate) struct Process {
     preparing: Option<Ticket>,
     received: u64,
@@ -45,7 +45,7 @@ impl ModelKind for Echo {
     const NAME: &'static str = "echo";
 
     fn build(&mut self) -> Result<Built> {
-        Ok(Built::new(self.clone()).until(200.0))
+        Ok(Built::portable(self.clone()).until(200.0))
     }
 }
 

@@ -27,7 +27,7 @@ impl Default for FalseChain {
     }
 }
 
-#[derive(Clone, Copy, Serialize)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Event {
     Short,
@@ -46,7 +46,7 @@ impl ModelKind for FalseChain {
     const NAME: &'static str = "false-chain";
 
     fn build(&mut self) -> Result<Built> {
-        Ok(Built::new(self.clone()))
+        Ok(Built::portable(self.clone()))
     }
 }
 

@@ -75,14 +75,14 @@ impl ModelKind for Phold {
             return Err(Error::at("state_bytes", message));
         }
         let built = match self.state_bytes.div_ceil(8) {
-            0 => Built::new(Plain(self.clone())),
-            words => Built::new(WithState { plain: Plain(self.clone()), words }),
+            0 => Built::portable(Plain(self.clone())),
+            words => Built::portable(WithState { plain: Plain(self.clone()), words }),
         };
         Ok(built.until(round_down(hops * mean)))
     }
 }
 
-#[derive(Clone, Copy, Serialize)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 #[serde(rename = "hop")]
 pub(super) struct Hop;
 

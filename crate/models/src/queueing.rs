@@ -3,7 +3,7 @@
 //! Such a server knows when a job will leave as soon as the job arrives, so it keeps no queue.
 
 use formats::{Topology, quoted};
-use model::{Context, Error, Links, Lp, Model, Record, Result};
+use model::{Context, Error, Links, Lp, Model, Portable, Record, Result};
 use registry::{Built, ModelKind};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -78,7 +78,7 @@ impl ModelKind for Queueing {
         let notes: Vec<_> = graph.notes.iter().cloned().chain(graph.routing_notes()).collect();
         let model =
             Stations { names: graph.names, routes, latencies, jobs, mean, means, minimum, visits };
-        let built = Built::new(model).drawn_at(graph.positions).noting(notes);
+        let built = Built::portable(model).drawn_at(graph.positions).noting(notes);
         Ok(match self.visits {
             Some(_) => built,
             None => built.until(usual_end_time(2.0 * rate)),
@@ -121,7 +121,18 @@ pub(super) struct Station {
     arrivals: u64,
 }
 
-#[derive(Clone, Copy, Serialize)]
+impl Portable for Station {
+    fn write(&self, bytes: &mut Vec<u8>) -> Result<()> {
+        (self.busy_until, self.departures, self.idle, self.tally, self.arrivals).write(bytes)
+    }
+
+    fn read(bytes: &[u8]) -> Result<Self> {
+        let (busy_until, departures, idle, tally, arrivals) = Portable::read(bytes)?;
+        Ok(Self { busy_until, departures, idle, tally, arrivals })
+    }
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Event {
     Arrival { visits_left: u32 },

@@ -1,7 +1,7 @@
 //! A random model that uses everything a model can do, and whose every step depends on its state.
 
 use model::{Context, Links, Lp, Model, Random, Record, Ticket};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 #[derive(Clone, Debug)]
@@ -23,14 +23,14 @@ pub struct Tangle {
 
 const NOTICE: f64 = 1.5;
 
-#[derive(Clone, Serialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct State {
     sum: f64,
     /// The first word mixes all that the LP has seen.
     words: Vec<u64>,
 }
 
-#[derive(Clone, Serialize)]
+#[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Event {
     Token(u8),
@@ -65,7 +65,7 @@ impl Tangle {
     }
 
     pub fn built(&self) -> registry::Built {
-        registry::Built::new(self.clone())
+        registry::Built::portable(self.clone())
     }
 
     fn delay(&self, random: &mut Random) -> f64 {

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use kernel::AnyModel;
-use model::{Lp, Model};
+use model::{Lp, Model, Portable};
 
 /// A model, with what a scenario needs to know of it besides its behaviour.
 #[non_exhaustive]
@@ -21,12 +21,24 @@ pub struct Built {
     pub entities: Option<Vec<(String, Lp)>>,
     #[doc(hidden)]
     pub event_seconds: Option<f64>,
+    /// A hash of what its states point into, if they mean nothing without that.
+    #[doc(hidden)]
+    pub layout: u64,
 }
 
 impl Built {
     /// A model that runs until it has no events left, unless its scenario has an `end_time`.
     pub fn new(model: impl Model) -> Self {
-        let model = kernel::erase(model);
+        Self::of(kernel::erase(model))
+    }
+
+    /// The same for a model whose states and events are also `Deserialize`, or else [`Portable`].
+    /// That gives it checkpoints and the platform `mpi`.
+    pub fn portable(model: impl Model<State: Portable, Event: Portable>) -> Self {
+        Self::of(kernel::erase_portable(model))
+    }
+
+    fn of(model: Arc<dyn AnyModel>) -> Self {
         Self {
             model,
             end_time: None,
@@ -34,6 +46,7 @@ impl Built {
             notes: Vec::new(),
             entities: None,
             event_seconds: None,
+            layout: 0,
         }
     }
 

@@ -4,6 +4,7 @@ pub mod check;
 pub mod document;
 mod export;
 mod kinds;
+mod launch;
 mod layout;
 pub mod names;
 mod open;
@@ -15,8 +16,8 @@ mod shape;
 
 use std::path::PathBuf;
 
-use engine::internal::{self, Settings};
-use engine::{Options, Partition, Platform, Protocol, Run};
+use engine::internal::Settings;
+use engine::{Options, Partition, Platform, Protocol};
 use model::{FORMAT_VERSION, Report, Result};
 use registry::Built;
 use schemars::JsonSchema;
@@ -24,6 +25,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 pub use self::kinds::{CachedSchema, ModelField, register};
+#[doc(hidden)]
+pub use self::launch::summon_ranks_with;
 pub use self::layout::Layout;
 pub use self::presets::{Preset, presets};
 
@@ -176,15 +179,6 @@ impl Scenario {
     #[doc(hidden)]
     pub fn run_with(&self, options: &Options) -> Result<Report> {
         self.start(options)?.finish()
-    }
-
-    /// Starts a run that the caller advances, watches and may cancel.
-    pub fn start(&self, options: &Options) -> Result<Run> {
-        let (built, model) = self.build()?;
-        let settings = self.fields.settings(&built);
-        let mut run = internal::start(built.model, &settings, options)?;
-        run.describe_model(json!(model), built.notes);
-        Ok(run)
     }
 
     /// The LPs, their links and their processors, for drawing.

@@ -60,9 +60,10 @@ impl ModelKind for ScriptKind {
         let field = if self.source.file.is_some() { "file" } else { "text" };
         let script = Script::new(module, Nodes { names: graph.names, arcs })
             .map_err(|error| self.refusal(&error).within(field))?;
-        let end_time = end_time_of(script.end_time());
-        let built =
-            Built::new(script).costing(EVENT_SECONDS).drawn_at(graph.positions).noting(notes);
+        let (end_time, layout) = (end_time_of(script.end_time()), script.layout());
+        let mut built =
+            Built::portable(script).costing(EVENT_SECONDS).drawn_at(graph.positions).noting(notes);
+        built.layout = layout;
         Ok(match end_time {
             Some(time) => built.until(time),
             None => built,

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use model::{Error, Portable};
 use serde::ser::{Serialize, SerializeTuple, Serializer};
 
 use crate::fault::Outcome;
@@ -137,6 +138,45 @@ impl Serialize for Message {
             }
             Form::Packed { root, words } => serialize_data(words, *root, serializer),
         }
+    }
+}
+
+/// A byte for its form, and then words.
+impl Portable for Message {
+    fn write(&self, bytes: &mut Vec<u8>) -> model::Result<()> {
+        let mut put = |form: u8, first: u64, rest: &[u64]| {
+            bytes.push(form);
+            bytes.extend([first].iter().chain(rest).flat_map(|word| word.to_le_bytes()));
+        };
+        match &self.0 {
+            Form::Plain(value) => put(0, value.0, &[]),
+            Form::Flat { keys_hash, keys, values } => {
+                let keys =
+                    keys.iter().fold(u64::from(*keys_hash), |all, &key| all << 16 | u64::from(key));
+                put(1, keys, &values.map(|value| value.0));
+            }
+            Form::Wide(entries) => put(2, 0, entries),
+            Form::Packed { root, words } => put(3, root.0, words),
+        }
+        Ok(())
+    }
+
+    fn read(bytes: &[u8]) -> model::Result<Self> {
+        let word = |bytes: &[u8; 8]| u64::from_le_bytes(*bytes);
+        let parts = bytes.split_first().map(|(form, words)| (form, words.as_chunks().0));
+        Ok(Self(match parts {
+            Some((0, [value])) => Form::Plain(Value(word(value))),
+            Some((1, [keys, a, b, c])) => Form::Flat {
+                keys_hash: (word(keys) >> 48) as u8,
+                keys: [32, 16, 0].map(|shift| (word(keys) >> shift) as u16),
+                values: [a, b, c].map(|value| Value(word(value))),
+            },
+            Some((2, [_, entries @ ..])) => Form::Wide(entries.iter().map(word).collect()),
+            Some((3, [root, words @ ..])) => {
+                Form::Packed { root: Value(word(root)), words: words.iter().map(word).collect() }
+            }
+            _ => return Err(Error::run("it is no event of a script")),
+        }))
     }
 }
 

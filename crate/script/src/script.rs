@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
 
-use model::{Context, Links, Lp, Model, Record};
+use model::{Context, Digest, Links, Lp, Model, Record};
 use serde_json::Value as Json;
 
 use crate::fault::{Fault, Outcome, ScriptError, fail};
@@ -55,6 +55,11 @@ impl Script {
     /// The export `endTime`.
     pub fn end_time(&self) -> Option<f64> {
         self.interface.end_time
+    }
+
+    /// A hash of the module's data, into which states and events point.
+    pub(crate) fn layout(&self) -> u64 {
+        self.module.frozen.words.iter().fold(Digest::default(), |all, &word| all.word(word)).hash
     }
 
     /// Runs `action` in the state's arena, and tidies that afterwards.

@@ -1,5 +1,6 @@
 //! The state of an LP, and the collection of its garbage.
 
+use model::{Portable, Result};
 use serde::{Serialize, Serializer};
 
 use crate::fault::{Outcome, fail};
@@ -73,5 +74,16 @@ impl Clone for State {
 impl Serialize for State {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serialize_data(&self.words, self.root, serializer)
+    }
+}
+
+impl Portable for State {
+    fn write(&self, bytes: &mut Vec<u8>) -> Result<()> {
+        (self.words.clone(), self.root.0, self.collect_at).write(bytes)
+    }
+
+    fn read(bytes: &[u8]) -> Result<Self> {
+        let (words, root, collect_at) = Portable::read(bytes)?;
+        Ok(Self { words, root: Value(root), collect_at })
     }
 }

@@ -1,11 +1,10 @@
 //! The parameters of a trace, and finding it once for all runs of an experiment.
 
-use std::fs::File;
 use std::hash::BuildHasher;
 use std::io::{self, Read};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use formats::{Graph, Inspection, Source};
+use formats::{Graph, Inspection, Opened, Source};
 use model::{Lp, Result};
 use registry::{Built, ModelKind};
 use schemars::JsonSchema;
@@ -55,7 +54,7 @@ pub fn watch_reading(watcher: fn(read: u64, total: u64)) {
 }
 
 struct Watched {
-    file: File,
+    file: Box<dyn Read>,
     read: u64,
     total: u64,
 }
@@ -97,12 +96,11 @@ fn load(source: &Source) -> Result<Arc<Indexed>> {
         let indexed = || read(name, text.as_bytes()).map(Indexed::new);
         return kept(text.len() as u64, hasher.hash_one(text), indexed);
     }
-    let opened = File::open(name).and_then(|file| Ok((file.metadata()?, file)));
-    let Some((metadata, file)) = opened.ok().filter(|opened| !opened.0.is_dir()) else {
+    let Ok(Opened { content: file, bytes: total, modified }) = formats::open_file(name.as_ref())
+    else {
         // It has the words for each reason.
         return read(name, formats::read_file(name)?.as_bytes()).map(Indexed::new).map(Arc::new);
     };
-    let (total, modified) = (metadata.len(), metadata.modified().ok());
     let indexed = || read(name, Watched { file, read: 0, total }).map(Indexed::new);
     kept(total, hasher.hash_one((name, total, modified)), indexed)
 }
@@ -125,7 +123,9 @@ impl ModelKind for TraceKind {
             ));
         }
         let entities = indexed.trace.entities().map(|(name, lp)| (name.to_owned(), lp)).collect();
-        Ok(Built::new(Replay { indexed, cost: self.cost }).with_entities(entities).noting(notes))
+        Ok(Built::portable(Replay { indexed, cost: self.cost })
+            .with_entities(entities)
+            .noting(notes))
     }
 }
 

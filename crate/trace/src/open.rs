@@ -65,6 +65,9 @@ fn unzipped<'a>(source: impl Read + 'a) -> Result<(Ending<'a>, Vec<u8>), Problem
 
 /// Whether a file that starts with `head` is a trace, gzipped or not.
 pub fn is_trace(name: &str, head: &[u8]) -> bool {
+    if head.starts_with(formats::CHECKPOINT_MAGIC) {
+        return false;
+    }
     let Ok((_, mut head)) = unzipped(head) else { return false };
     if is_wide(&head) {
         // The head may end within a character.

@@ -32,6 +32,7 @@ pub(crate) struct Remit {
     pub lps: usize,
     pub processors: usize,
     pub batch: Seconds,
+    pub start_time: f64,
     pub end_time: Option<f64>,
     pub message_cost: Seconds,
 }
@@ -82,8 +83,8 @@ impl Measured {
 
     /// Absent if there is no telling.
     fn remaining_seconds(&self) -> Option<f64> {
-        let end = self.remit.end_time.filter(|_| self.gvt > 0.0)?;
-        Some(self.now * (end - self.gvt).max(0.0) / self.gvt)
+        let end = self.remit.end_time.filter(|_| self.gvt > self.remit.start_time)?;
+        Some(self.now * (end - self.gvt).max(0.0) / (self.gvt - self.remit.start_time))
     }
 
     fn stake(&self) -> f64 {

@@ -2,6 +2,7 @@
 
 use kernel::{Placement, Saving};
 use model::{Lp, Seconds};
+use serde::{Deserialize, Serialize};
 
 use crate::platform::backend::Backend;
 use crate::platform::driver::{Driver, Stint};
@@ -15,6 +16,7 @@ pub(crate) struct Situation<'a> {
 }
 
 /// How a run is to go on after a cut.
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Order {
     pub processors: usize,
     pub assignment: Vec<u16>,
@@ -22,6 +24,7 @@ pub(crate) struct Order {
     pub in_order: bool,
     /// In place of the protocol's own way.
     pub saving: Option<Saving>,
+    #[serde(skip)]
     pub reason: &'static str,
 }
 

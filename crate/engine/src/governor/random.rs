@@ -12,17 +12,19 @@ const MOST_CUTS: u32 = 12;
 pub(crate) struct RandomCuts {
     random: Random,
     ways: Vec<Option<Saving>>,
+    /// The number of processors, if that cannot change.
+    fixed: Option<u32>,
     cuts: u32,
     due: u64,
 }
 
 impl RandomCuts {
-    pub fn new(seed: u64, saves_incrementally: bool) -> Self {
+    pub fn new(seed: u64, saves_incrementally: bool, fixed: Option<u32>) -> Self {
         let ways = [Saving::Copy, Saving::Periodic(2), Saving::Periodic(7), Saving::Adaptive];
         let ways = ways.into_iter().chain(saves_incrementally.then_some(Saving::Incremental));
         let mut random = Random::new(seed, 1 << 34);
         let (ways, due) = (ways.map(Some).chain([None, None]).collect(), random.below(80).into());
-        Self { random, ways, cuts: 0, due }
+        Self { random, ways, fixed, cuts: 0, due }
     }
 }
 
@@ -40,7 +42,7 @@ impl Governor for RandomCuts {
             return None;
         }
         let random = &mut self.random;
-        let processors = 1 + random.below(8);
+        let processors = self.fixed.unwrap_or_else(|| 1 + random.below(8));
         Some(Order {
             processors: processors as usize,
             assignment: situation

@@ -1,12 +1,16 @@
 //! What each platform supplies. Nothing has a default, so a new one must answer every question.
 
-use kernel::{Placement, Prices};
+use std::sync::Arc;
+
+use kernel::{Placement, Prices, Wire};
 use model::{Clock, Error, Result, Seconds};
 
 use super::driver::{Driver, Scaling};
 use crate::processor::Processor;
 use crate::reduction::{Channels, Signal};
+use crate::seam::notices::Vocabulary;
 use crate::seam::options::Options;
+use crate::seam::ranks::Ranks;
 
 pub(crate) trait Backend {
     fn clock(&self) -> Clock;
@@ -28,6 +32,8 @@ pub(crate) trait Backend {
 pub(crate) struct Machinery {
     /// As many as were asked for, or else the most that may be used.
     pub processors: usize,
+    /// Present if each processor is in a process of its own.
+    pub ranks: Option<Ranks>,
     pub runs_protocols: bool,
     /// Absent on a real clock.
     pub prices: Option<Prices>,
@@ -42,6 +48,13 @@ pub(crate) struct Machinery {
     pub loss_timeout: Option<Seconds>,
 }
 
+impl Machinery {
+    /// In a browser it is plain to the compiler that there are none.
+    pub fn ranks(&self) -> Option<Ranks> {
+        self.ranks.filter(|_| !cfg!(target_family = "wasm"))
+    }
+}
+
 /// What a change of the partition takes.
 pub(crate) struct CutWork {
     /// The LPs and links that the partitioner looks at.
@@ -51,7 +64,10 @@ pub(crate) struct CutWork {
 }
 
 pub(crate) struct Launch<'a> {
+    /// Those of this process.
     pub processors: Vec<Processor>,
+    pub wire: Option<Arc<dyn Wire>>,
+    pub vocabulary: Vocabulary,
     pub placement: &'a Placement,
     pub channels: &'a Channels,
     pub signal: Signal,

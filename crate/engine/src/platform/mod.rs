@@ -34,6 +34,7 @@ macro_rules! platforms {
     };
 }
 
+pub(crate) mod mpi;
 pub(crate) mod sequential;
 pub(crate) mod simulated;
 pub(crate) mod threads;
@@ -45,6 +46,8 @@ platforms! {
     Threads in threads,
     /// Simulated processors on a simulated clock. Exactly repeatable, timings included.
     Virtual in simulated,
+    /// One processor for each MPI rank, on one machine or many. It needs the command, not a browser.
+    Mpi in mpi,
 }
 
 impl Default for Platform {
@@ -68,6 +71,12 @@ impl Platform {
     /// `Platform` from the JSON of a scenario's `platform`.
     pub fn simulated(processors: usize) -> Self {
         Self::Virtual(simulated::Virtual { processors, ..simulated::Virtual::default() })
+    }
+
+    /// One processor for each MPI rank.
+    #[doc(hidden)]
+    pub fn mpi() -> Self {
+        Self::Mpi(mpi::Mpi {})
     }
 
     /// The kind of wall clock that its runs have.

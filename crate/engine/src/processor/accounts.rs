@@ -2,6 +2,7 @@
 
 use kernel::{Status, Tally};
 use model::{Counters, Seconds};
+use serde::{Deserialize, Serialize};
 
 use super::timesheet::Timesheet;
 use crate::reduction::{Ledger, Reduction};
@@ -18,14 +19,28 @@ pub(super) struct Accounts {
     run_peaks: (u64, u64),
 }
 
-/// A processor's accounts once it has stopped, but for what the kernel tallies.
+/// A processor's accounts once it has stopped.
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Statement {
     pub counters: Counters,
-    pub figures: Vec<(&'static str, Figure)>,
+    pub figures: Vec<(String, Figure)>,
     /// Saved states summed over executions.
     pub saved_states: f64,
     /// The most saved states and bytes of all processors together that it has seen.
     pub run_peaks: (u64, u64),
+}
+
+impl Statement {
+    /// Adds the kernel's last tally, which is known once the cut has been gathered.
+    pub fn complete(&mut self, tally: &Tally) {
+        let counters = &mut self.counters;
+        counters.committed_events = tally.executed - tally.undone;
+        counters.executed_events = tally.executed;
+        counters.rolled_back_events = tally.undone;
+        counters.coasted_events = tally.coasted;
+        counters.rollbacks = tally.rollbacks;
+        counters.max_rollback_depth = tally.deepest_rollback;
+    }
 }
 
 impl Accounts {

@@ -24,7 +24,7 @@ pub(crate) use self::critical_path::PathFinder;
 use self::limits::Limits;
 pub(crate) use self::recorder::{Recorder, TraceRoom};
 pub(crate) use self::rules::Rules;
-pub(crate) use self::stopping::commit_bounds;
+pub(crate) use self::stopping::{conclude, exchange_last_words};
 use self::timesheet::Pause;
 use crate::reduction::{Reduction, StateVector};
 use crate::seam::deployment::GvtSource;

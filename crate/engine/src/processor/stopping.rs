@@ -2,39 +2,90 @@
 
 use std::collections::HashMap;
 
-use kernel::AnyKernel;
+use kernel::{AnyKernel, Fault};
 use model::{Key, Seconds};
+use serde::{Deserialize, Serialize};
 
 use super::Processor;
 use super::accounts::Statement;
 use super::unplugged::Unplugged;
 use crate::seam::deployment::Holding;
-use crate::seam::link::Packet;
+use crate::seam::link::{Notice, Packet};
 use crate::seam::optimism::Cancellation;
 use crate::seam::policy::Figure;
 
-/// Gives GVT, and for each processor the key before which its events commit. Some may have learnt
-/// of a later bound than others, and an event must not commit while its cause is undone.
-pub(crate) fn commit_bounds(processors: &mut [Processor], holding: &Holding) -> (Key, Vec<Key>) {
+/// Where one processor stands.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Standing {
+    gvt: Key,
+    commit_bound: Option<Key>,
+    fault: Option<Fault>,
+    failure: Option<String>,
+    wants_to_go_on: bool,
+}
+
+/// What follows for one processor from where all stand.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Conclusion {
+    pub gvt: Key,
+    /// The key before which its events commit.
+    pub bound: Key,
+    pub failure: Option<String>,
+    pub goes_on: bool,
+}
+
+pub(crate) fn exchange_last_words(processors: &mut [Processor]) {
     let last_words: Vec<_> =
-        processors.iter().filter_map(|it| Some((it.id, it.policy.last_word()?))).collect();
-    for processor in processors.iter_mut() {
-        for (from, notice) in &last_words {
-            let mut packet = Packet::notice(*from, notice.clone());
-            let link = &mut Unplugged::default();
-            processor.consult(link, |policy, turn| policy.receive(&mut packet, turn));
-        }
+        processors.iter().filter_map(|it| Some((it.id, it.last_word()?))).collect();
+    for processor in processors {
+        last_words.iter().for_each(|(from, notice)| processor.hear(*from, notice.clone()));
     }
-    let gvt = processors.iter().map(Processor::gvt).fold(Key::ZERO, Key::max);
+}
+
+/// Some may have learnt of a later bound than others, and an event must not commit while its cause
+/// is undone.
+pub(crate) fn conclude(all: Vec<Standing>, holding: &Holding) -> Vec<Conclusion> {
+    let gvt = all.iter().map(|it| it.gvt).fold(Key::ZERO, Key::max);
     let mut bounds = HashMap::new();
-    for processor in processors.iter() {
-        let bound = bounds.entry(holding.group_of(processor.id)).or_insert(gvt);
-        *bound = processor.policy.commit_bound().unwrap_or(gvt).max(*bound);
+    for (at, standing) in all.iter().enumerate() {
+        let bound = bounds.entry(holding.group_of(at)).or_insert(gvt);
+        *bound = standing.commit_bound.unwrap_or(gvt).max(*bound);
     }
-    (gvt, processors.iter().map(|processor| bounds[&holding.group_of(processor.id)]).collect())
+    // The earliest committed fault is the one that the sequential run would have met.
+    let faults = all.iter().filter_map(|it| it.fault.as_ref()).filter(|fault| fault.key < gvt);
+    let fault = faults.min_by_key(|fault| fault.key).map(|fault| &fault.message);
+    let failure = fault.or(all.iter().find_map(|it| it.failure.as_ref()));
+    let goes_on = all.iter().all(|it| it.wants_to_go_on) && failure.is_none() && gvt != Key::NEVER;
+    let of = |at| Conclusion {
+        gvt,
+        bound: bounds[&holding.group_of(at)],
+        failure: failure.cloned(),
+        goes_on,
+    };
+    (0..all.len()).map(of).collect()
 }
 
 impl Processor {
+    pub fn last_word(&self) -> Option<Notice> {
+        self.policy.last_word()
+    }
+
+    /// Takes another's last word.
+    pub fn hear(&mut self, from: usize, notice: Notice) {
+        let mut packet = Packet::notice(from, notice);
+        self.consult(&mut Unplugged::default(), |policy, turn| policy.receive(&mut packet, turn));
+    }
+
+    pub fn standing(&mut self, wants_to_go_on: bool) -> Standing {
+        Standing {
+            gvt: self.gvt(),
+            commit_bound: self.policy.commit_bound(),
+            fault: self.kernel.fault().cloned(),
+            failure: self.failure.take(),
+            wants_to_go_on,
+        }
+    }
+
     pub fn go_no_further_than(&mut self, horizon: Key) {
         self.limits.horizon = horizon;
     }
@@ -53,6 +104,7 @@ impl Processor {
             figures.push(("event_limit", Figure::Mean(limit as f64, 1.0)));
         }
         let statement = self.accounts.close(end, tally, self.rules.is_simulated());
+        let figures = figures.into_iter().map(|(name, figure)| (name.into(), figure)).collect();
         (self.kernel, Statement { figures, ..statement })
     }
 }

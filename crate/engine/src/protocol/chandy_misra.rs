@@ -87,14 +87,17 @@ impl ChandyMisra {
             }
         };
         let gvt = if self.reduction { GvtSource::Reduction } else { GvtSource::Supervisor };
-        Ok(Deployment { gvt, ..Deployment::new(site.channels.processors, None, policy) })
+        let deployment = Deployment::new(site.channels.processors, None, policy);
+        Ok(Deployment { gvt, ..deployment.telling::<Promise>().telling::<Request>() })
     }
 }
 
 /// Nothing before this key will follow on this channel.
+#[derive(Serialize, Deserialize)]
 struct Promise(Key);
 
 /// Asks for a better promise.
+#[derive(Serialize, Deserialize)]
 struct Request;
 
 impl Message for Promise {

@@ -10,13 +10,14 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
-use kernel::{Batch, Permit, Status};
+use kernel::{Batch, Permit, Reader, Status, Wire, Writer};
 use model::{Error, Key, Result, Seconds};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::seam::deployment::{Deployment, GvtSource, Holding};
 use crate::seam::link::{Message, Notice, Packet, Wait};
+use crate::seam::notices::Wired;
 use crate::seam::optimism::{Cancellation, Optimism};
 use crate::seam::policy::{Decision, Figure, Policy, Site, Turn, Unrestrained};
 
@@ -62,6 +63,7 @@ impl WarpToken {
             ..Station::default()
         };
         let deployment = Deployment::new(processors, Some(self.optimism), policy);
+        let deployment = deployment.telling::<Token>().telling::<Nack>();
         Ok(Deployment { holding: Holding::Everything, gvt: GvtSource::Protocol, ..deployment })
     }
 }
@@ -88,6 +90,7 @@ struct Stamp {
 }
 
 /// Asks for the token with this number again.
+#[derive(Serialize, Deserialize)]
 struct Nack(u64);
 
 impl Message for Nack {}
@@ -101,6 +104,39 @@ impl Message for Token {
         let clocks: usize =
             self.messages.iter().map(|sent| sent.clock.len() * size_of::<f64>()).sum();
         size_of::<Key>() + self.events.bytes() + clocks
+    }
+}
+
+impl Wired for Token {
+    fn write(&self, writer: &mut Writer, wire: &dyn Wire) -> Result<()> {
+        writer.words([self.number, self.sender as u64, self.messages.len() as u64]);
+        writer.key(self.floor);
+        wire.write_events(&*self.events, writer)?;
+        let mut last = None;
+        for Stamp { index, cause, clock } in &self.messages {
+            // No entries stand for the clock of the message before.
+            let entries = if last.replace(clock) == Some(clock) { &[][..] } else { clock };
+            writer.words([*index as u64, entries.len() as u64]);
+            [cause].into_iter().chain(entries).for_each(|&key| writer.key(key));
+        }
+        Ok(())
+    }
+
+    fn read(reader: &mut Reader, wire: &dyn Wire) -> Result<Self> {
+        let ([number, sender, count], floor) = (reader.words()?, reader.key()?);
+        let events = wire.read_events(reader)?;
+        let (mut messages, mut stragglers, mut clock) =
+            (Vec::new(), BTreeMap::new(), Arc::default());
+        for _ in 0..count {
+            let ([index, entries], cause) = (reader.words()?, reader.key()?);
+            if entries > 0 {
+                clock = Arc::new((0..entries).map(|_| reader.key()).collect::<Result<_>>()?);
+            }
+            let envelope = events.envelope(index as usize);
+            stragglers.entry(envelope.to.processor()).or_insert(envelope.key);
+            messages.push(Stamp { index: index as usize, cause, clock: Arc::clone(&clock) });
+        }
+        Ok(Self { number, sender: sender as usize, events, messages, stragglers, floor })
     }
 }
 

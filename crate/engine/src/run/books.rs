@@ -2,13 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use kernel::Tally;
 use model::{Counters, Report, Seconds};
 
 use crate::processor::Statement;
 use crate::seam::policy::Figure;
 
-type Figures = Vec<(&'static str, Figure)>;
+type Figures = Vec<(String, Figure)>;
 
 #[derive(Default)]
 struct Page {
@@ -24,24 +23,28 @@ pub(super) struct Books {
     pages: Vec<Page>,
     /// The most saved states and bytes that the reduction showed at once.
     peaks: (u64, u64),
+    /// The totals and the seconds before the checkpoint from which the run was resumed.
+    pub brought_forward: (Counters, f64),
 }
 
 impl Books {
     /// `figures` are the protocol's before it has done anything, in case it never gets to.
-    pub fn new(figures: Figures) -> Self {
-        Self { pages: vec![Page { figures, ..Page::default() }], peaks: (0, 0) }
+    pub fn new(figures: Vec<(&str, Figure)>) -> Self {
+        let figures = figures.into_iter().map(|(name, figure)| (name.into(), figure)).collect();
+        let pages = vec![Page { figures, ..Page::default() }];
+        Self { pages, peaks: (0, 0), brought_forward: Default::default() }
+    }
+
+    /// The totals so far, but for those that only the end gives.
+    pub fn carried_forward(&self) -> Counters {
+        let mut totals = self.brought_forward.0.clone();
+        self.pages.iter().for_each(|page| add(&mut totals, &page.counters));
+        totals
     }
 
     /// Enters one processor's leg, which took `seconds`.
-    pub fn enter(&mut self, at: usize, statement: Statement, tally: &Tally, seconds: Seconds) {
-        let Statement { mut counters, figures, saved_states, run_peaks } = statement;
-        counters.committed_events = tally.executed - tally.undone;
-        counters.executed_events = tally.executed;
-        counters.rolled_back_events = tally.undone;
-        counters.coasted_events = tally.coasted;
-        counters.rollbacks = tally.rollbacks;
-        counters.max_rollback_depth = tally.deepest_rollback;
-
+    pub fn enter(&mut self, at: usize, statement: Statement, seconds: Seconds) {
+        let Statement { counters, figures, saved_states, run_peaks } = statement;
         self.peaks = (self.peaks.0.max(run_peaks.0), self.peaks.1.max(run_peaks.1));
         self.pages.resize_with(self.pages.len().max(at + 1), Page::default);
         if at == 0 && !figures.is_empty() {
@@ -57,16 +60,18 @@ impl Books {
     }
 
     pub fn close(self, report: &mut Report) {
-        let named = |figures: BTreeMap<&str, Figure>| {
-            figures.into_iter().map(|(name, figure)| (name.to_owned(), figure.value())).collect()
+        let named = |figures: BTreeMap<String, Figure>| {
+            figures.into_iter().map(|(name, figure)| (name, figure.value())).collect()
         };
         let totals = &mut report.totals;
         totals.protocol = named(combine(self.pages.iter().flat_map(|page| &page.figures)));
         (totals.max_saved_states, totals.peak_bytes) = self.peaks;
+        add(totals, &self.brought_forward.0);
+        let sitting = report.completion_seconds - self.brought_forward.1;
         for Page { mut counters, figures, saved_states, seconds } in self.pages {
             counters.protocol = named(combine(&figures));
             counters.mean_saved_states = saved_states / counters.executed_events.max(1) as f64;
-            counters.idle_seconds += (report.completion_seconds - seconds.0).max(0.0);
+            counters.idle_seconds += (sitting - seconds.0).max(0.0);
             add(totals, &counters);
             report.processors.push(counters);
         }
@@ -90,12 +95,12 @@ fn add(total: &mut Counters, more: &Counters) {
 }
 
 fn combine<'a>(
-    figures: impl IntoIterator<Item = &'a (&'static str, Figure)>,
-) -> BTreeMap<&'static str, Figure> {
+    figures: impl IntoIterator<Item = &'a (String, Figure)>,
+) -> BTreeMap<String, Figure> {
     let mut combined = BTreeMap::new();
-    for &(name, figure) in figures {
+    for &(ref name, figure) in figures {
         combined
-            .entry(name)
+            .entry(name.clone())
             .and_modify(|so_far: &mut Figure| *so_far = so_far.and(figure))
             .or_insert(figure);
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicIsize;
 
-use kernel::{AnyCut, Pace, Placement, Saving, Setup};
+use kernel::{AnyCut, Pace, Placement, Saving, Setup, Wire};
 use model::{Links, Result};
 
 use super::settings::Settings;
@@ -22,6 +22,7 @@ pub(super) struct Course {
     pub options: Options,
     pub machinery: Machinery,
     pub links: Links,
+    pub wire: Option<Arc<dyn Wire>>,
     pub saves_incrementally: bool,
     /// Whether the partition follows the measured load.
     pub profiles: bool,
@@ -29,7 +30,7 @@ pub(super) struct Course {
 
 /// A leg that is ready to start.
 pub(super) struct Stage {
-    order: Order,
+    pub order: Order,
     placement: Arc<Placement>,
     channels: Channels,
     pub deployment: Deployment,
@@ -47,6 +48,19 @@ pub(super) struct Leg {
 }
 
 impl Course {
+    /// On ranks, one's error is that of all.
+    pub fn agree<T>(&self, own: Result<T>) -> Result<T> {
+        match self.machinery.ranks() {
+            Some(ranks) => ranks.agree(own),
+            None => own,
+        }
+    }
+
+    /// Whether this process only does what the first rank says.
+    pub fn follows(&self) -> bool {
+        self.machinery.ranks().is_some_and(|ranks| !ranks.is_first())
+    }
+
     /// An error is the protocol's, which does not suit this many processors or their `links`.
     pub fn stage(&self, order: Order, links: &Links, start_time: f64) -> Result<Stage> {
         let Self { settings, options, machinery, .. } = self;
@@ -103,7 +117,7 @@ impl Course {
         notes: &mut Vec<String>,
     ) -> Leg {
         let Stage { order, placement, channels, deployment, setup } = stage;
-        let Deployment { policies, optimism, signal, holding, gvt, .. } = deployment;
+        let Deployment { policies, optimism, signal, holding, gvt, vocabulary, .. } = deployment;
         let (backend, options) = (self.settings.platform.backend(), &self.options);
         let rules = Rules {
             processors: order.processors,
@@ -118,16 +132,21 @@ impl Course {
         let room = options.trace.filter(|_| !options.critical_path);
         let room = room
             .map(|room| TraceRoom::new(AtomicIsize::new(room.try_into().unwrap_or(isize::MAX))));
-        let assemble = |(at, (kernel, policy))| {
+        let assemble = |(kernel, (at, policy))| {
             let recorder = room.clone().map(|room| Recorder::new(at, placement.clone(), room));
             let mut processor = Processor::new(at, kernel, policy, rules, recorder);
             processor.path_finder =
                 options.critical_path.then(|| PathFinder::new(placement.places.len()));
             processor
         };
-        let kernels = cut.deal(&placement, setup, &|from| holding.mask(from, order.processors));
+        let only = self.machinery.ranks().map(|ranks| ranks.own);
+        let kernels =
+            cut.deal(&placement, only, setup, &|from| holding.mask(from, order.processors));
+        let policies = policies.into_iter().enumerate().skip(only.unwrap_or(0));
         let launch = Launch {
-            processors: kernels.into_iter().zip(policies).enumerate().map(assemble).collect(),
+            processors: kernels.into_iter().zip(policies).map(assemble).collect(),
+            wire: self.wire.clone(),
+            vocabulary,
             placement: &placement,
             channels: &channels,
             signal,

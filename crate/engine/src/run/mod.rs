@@ -3,10 +3,13 @@
 //! A run goes from cut to cut in *legs*, each with its own partition and processors.
 
 mod books;
+mod checkpoint;
 mod course;
+mod interlude;
 mod progress;
 mod settings;
 mod simulation;
+mod spread;
 mod start;
 mod walk;
 
@@ -15,6 +18,6 @@ pub use self::settings::Settings;
 #[cfg(target_family = "wasm")]
 pub use self::settings::set_granted_memory;
 pub use self::simulation::{Outcome, Simulation};
-pub use self::start::{assignment, start};
+pub use self::start::{assignment, ranks_of, resume, start};
 pub use self::walk::walk;
 pub use crate::seam::options::Options;

@@ -2,16 +2,15 @@
 
 use std::any::Any;
 
-use kernel::{AnyCut, Stopped, guarded};
-use model::{Change, Ended, Error, Key, Progress, Report, Result, Sample, Seconds, Trace};
+use kernel::{AnyCut, Share, guarded};
+use model::{Ended, Error, Key, Progress, Report, Result, Sample, Seconds};
 use serde_json::{Value, json};
 
 use super::books::Books;
 use super::course::{Course, Leg};
-use crate::governor::{Governor, Order, Situation};
-use crate::platform::backend::CutWork;
-use crate::platform::driver::{Ending, SLICE, Scaling, Stint, Timeline};
-use crate::processor::commit_bounds;
+use super::spread;
+use crate::governor::{Governor, Situation};
+use crate::platform::driver::{SLICE, Stint, Timeline};
 use crate::seam::scale::Scale;
 
 /// A run that has been set up. [`advance`](Self::advance) makes it go, and dropping it stops it.
@@ -32,10 +31,10 @@ pub struct Run {
 /// How the last leg ended.
 #[derive(Default)]
 pub(super) struct End {
-    gvt: Key,
-    failure: Option<String>,
+    pub gvt: Key,
+    pub failure: Option<String>,
     /// A panic outside the model's events.
-    breakdown: Option<String>,
+    pub breakdown: Option<String>,
 }
 
 impl Run {
@@ -43,11 +42,34 @@ impl Run {
     pub fn advance(&mut self) -> bool {
         let start = Seconds::now();
         while !self.over && start.elapsed() < SLICE * 0.5 {
-            if let Err(panic) = guarded(|| self.take_a_stint()) {
-                (self.end.breakdown, self.over) = (Some(panic), true);
-            }
+            self.guard(Self::take_a_stint);
         }
         self.over
+    }
+
+    /// A panic ends the run. Other ranks might wait for this one for ever, so it ends them too.
+    fn guard<T>(&mut self, action: impl FnOnce(&mut Self) -> T) -> Option<T> {
+        let broke_down = guarded(|| action(self)).map_err(|panic| {
+            if let Some(ranks) = self.course.machinery.ranks() {
+                ranks.abort(&format!("the run broke down: {panic}"));
+            }
+            (self.end.breakdown, self.over) = (Some(panic), true);
+        });
+        broke_down.ok()
+    }
+
+    /// Refuses a model that can have no checkpoints.
+    #[doc(hidden)]
+    pub fn can_checkpoint(&self) -> Result<()> {
+        self.course.wire_to("have checkpoints").map(drop)
+    }
+
+    /// Gives `put` the pieces of a checkpoint, and goes on. It gets none if the run proves to be over.
+    #[doc(hidden)]
+    pub fn checkpoint(&mut self, put: &mut dyn FnMut(Vec<u8>)) -> Result<()> {
+        self.can_checkpoint()?;
+        let written = self.guard(|run| run.interlude(None, Some(put), Seconds::now()));
+        written.unwrap_or_else(|| Err(Error::run("the run broke down")))
     }
 
     fn take_a_stint(&mut self) {
@@ -58,94 +80,20 @@ impl Run {
         let usual = Stint { seconds, committed: u64::MAX };
         let stint = self.governor.as_mut().map_or(usual, |governor| governor.stint(seconds));
         self.over = driver.advance(&mut self.timeline, stint);
+        if self.over && self.course.follows() {
+            // The first rank has the error too, and reports it.
+            return drop(self.interlude(None, None, Seconds::now()));
+        }
         let Some(governor) = self.governor.as_mut().filter(|_| !self.over) else { return };
         let (looked, backend) = (Seconds::now(), self.course.settings.platform.backend());
         let (assignment, arcs) = (&order.assignment, &self.course.links.arcs);
         let situation = Situation { driver: &mut **driver, backend, placement, assignment, arcs };
         if let Some(order) = governor.review(situation) {
-            self.change(order, looked);
+            _ = self.interlude(Some(order), None, looked);
         }
     }
 
-    /// Cuts the run, and has it go on as ordered. It has stood still since `since`.
-    fn change(&mut self, order: Order, since: Seconds) {
-        let Some(leg) = &self.leg else { return };
-        let seconds = self.timeline.base.seconds + leg.driver.now().0;
-        let Some((before, mut scaling)) = self.close_leg(true) else { return self.over = true };
-        let pairs = before.assignment.iter().zip(&order.assignment);
-        let (lps, moved) = (pairs.len(), pairs.filter(|(old, new)| old != new).count());
-        let work = CutWork {
-            examined: lps + self.course.links.arcs.len(),
-            moved: moved + moved * self.cut.pending() / lps.max(1),
-        };
-        let mut change = Change::default();
-        (change.seconds, change.time) = (seconds, self.cut.next_time().min(f64::MAX));
-        (change.processors, change.moved_lps) = (order.processors as u32, moved as u32);
-        change.reason = order.reason.to_owned();
-
-        let stage = |order| self.course.stage(order, &self.course.links, change.time);
-        let (staged, is_refused) = match stage(order) {
-            Ok(staged) => (staged, false),
-            Err(_) => (stage(before).expect("the protocol has run on that partition"), true),
-        };
-        scaling.restart(staged.deployment.policies.len());
-        let mut notes = Vec::new();
-        self.leg = Some(self.course.launch(staged, &mut *self.cut, scaling, true, &mut notes));
-        notes.into_iter().for_each(|note| self.note(note));
-
-        let charged = self.course.settings.platform.backend().cut_seconds(&work);
-        let pause = charged.unwrap_or_else(|| since.elapsed());
-        self.timeline.base.seconds = seconds + pause.0;
-        self.governor.iter_mut().for_each(|governor| governor.resumed(pause, is_refused));
-        change.pause_seconds = pause.0;
-        self.report.changes.extend((!is_refused).then_some(change));
-    }
-
-    /// Gathers the cut. If the run `goes_on`, and can, gives what the next leg needs of this one.
-    fn close_leg(&mut self, goes_on: bool) -> Option<(Order, Scaling)> {
-        let Leg { mut driver, order, holding, .. } = self.leg.take()?;
-        let (mut last, earlier) = (driver.sample(), self.timeline.base.clone());
-        let Ending { mut processors, in_transit, scaling, seconds } =
-            driver.stop().map_err(|panic| self.end.breakdown = Some(panic)).ok()?;
-        let (gvt, bounds) = commit_bounds(&mut processors, &holding);
-        let failure = processors.iter_mut().find_map(|processor| processor.failure.take());
-        // The earliest committed fault is the one that the sequential run would have met.
-        let faults = processors.iter().filter_map(|processor| processor.kernel.fault());
-        let fault = faults.filter(|fault| fault.key < gvt).min_by_key(|fault| fault.key);
-        self.end.failure = fault.map(|fault| fault.message.clone()).or(failure);
-        self.end.gvt = gvt;
-        let goes_on = goes_on && self.end.failure.is_none() && gvt != Key::NEVER;
-
-        let (mut kernels, mut statements) = (Vec::new(), Vec::new());
-        for (mut processor, bound) in processors.into_iter().zip(bounds) {
-            self.report.critical_path = processor.path_finder.take().map(|finder| finder.finish());
-            if let Some(recorder) = processor.recorder.take() {
-                let trace = self.report.trace.get_or_insert_with(Trace::default);
-                recorder.finish(bound.max(processor.kernel.sealed()), trace);
-            }
-            let (kernel, statement) = processor.close(seconds);
-            kernels.push((kernel, bound));
-            statements.push(statement);
-        }
-        let batches = in_transit.into_iter().filter_map(|packet| Some(packet.parcel?.events));
-        let in_transit = goes_on.then(|| batches.collect());
-        let tallies = self.cut.gather(Stopped { kernels, in_transit });
-
-        last.seconds = earlier.seconds + seconds.0;
-        last.gvt = if gvt == Key::NEVER { last.gvt } else { gvt.time() }.max(earlier.gvt);
-        let sum = |of: fn(&kernel::Tally) -> u64| tallies.iter().map(of).sum::<u64>();
-        last.executed_events = earlier.executed_events + sum(|tally| tally.executed);
-        last.rolled_back_events = earlier.rolled_back_events + sum(|tally| tally.undone);
-        last.committed_events = last.executed_events - last.rolled_back_events;
-        last.rollbacks = earlier.rollbacks + sum(|tally| tally.rollbacks);
-        self.timeline.base = last;
-        for (at, (statement, tally)) in statements.into_iter().zip(&tallies).enumerate() {
-            self.books.enter(at, statement, tally, seconds);
-        }
-        goes_on.then_some((order, scaling))
-    }
-
-    fn note(&mut self, note: String) {
+    pub(super) fn note(&mut self, note: String) {
         if !self.report.notes.contains(&note) {
             self.report.notes.push(note);
         }
@@ -191,12 +139,33 @@ impl Run {
         self.finish_typed().map(|finished| finished.0)
     }
 
+    /// The results need the final states of all ranks.
+    fn bring_home(&mut self) {
+        let spread = self.course.machinery.ranks().zip(self.course.wire.as_deref());
+        let Some((ranks, wire)) = spread.filter(|_| self.end.breakdown.is_none()) else { return };
+        let cut = &mut *self.cut;
+        let brought = match ranks.is_first() {
+            true => spread::take_home(ranks, Ok(()), &mut |piece| {
+                wire.read_piece(cut, &piece, Share::ALL)
+            })
+            .and_then(|()| wire.arrange(cut, Share::ALL)),
+            false => spread::send_home(ranks, wire, cut),
+        };
+        self.end.breakdown = brought.err().map(|error| error.to_string());
+    }
+
     pub(super) fn finish_typed(mut self) -> Result<(Report, Box<dyn Any>)> {
         while !self.advance() {}
-        let closed = guarded(|| drop(self.close_leg(false)));
+        self.guard(|run| {
+            run.close_leg(false);
+            run.bring_home();
+        });
+        if self.course.follows() {
+            return Ok((self.report, Box::new(())));
+        }
         let Self { mut course, cut, governor, timeline, books, mut report, end, .. } = self;
         let is_whole = end.gvt == Key::NEVER && end.failure.is_none();
-        let results = end.breakdown.map_or(closed, Err);
+        let results = end.breakdown.map_or(Ok(()), Err);
         let results =
             match (results.and_then(|()| guarded(|| cut.into_results(is_whole))), &end.failure) {
                 (Ok(results), _) => results,

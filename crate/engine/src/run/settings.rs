@@ -48,7 +48,9 @@ impl Settings {
         if self.end_time.is_some_and(|end| end.is_nan() || end < 0.0) {
             return Err(Error::at("end_time", "must be 0 or more"));
         }
-        self.memory_budget = Some(self.memory_budget());
-        self.platform.fit(notes).map_err(|error| error.within("platform"))
+        let machinery = self.platform.fit(notes).map_err(|error| error.within("platform"))?;
+        let processes = machinery.ranks().map_or(1, |ranks| ranks.count as u64);
+        self.memory_budget.get_or_insert(DEFAULT_MEMORY_BUDGET * processes);
+        Ok(machinery)
     }
 }

@@ -2,20 +2,24 @@
 
 use std::sync::Arc;
 
-use kernel::AnyModel;
+use kernel::{AnyCut, AnyModel};
 use model::limits::MAX_LPS;
-use model::{Clock, Error, FORMAT_VERSION, Links, Report, Result, Seconds};
+use model::{Clock, Digest, Error, FORMAT_VERSION, Links, Report, Result, Seconds};
 use serde_json::{Value, json};
 
 use super::books::Books;
-use super::course::Course;
+use super::checkpoint::Bookmark;
+use super::course::{Course, Stage};
 use super::progress::Run;
 use super::settings::Settings;
+use super::spread::with_share;
 use crate::governor::{Governor, Measured, Order, RandomCuts, Remit};
 use crate::partition::{Effort, Partition};
+use crate::platform::Platform;
 use crate::platform::driver::{Scaling, Timeline};
 use crate::processor::grain;
 use crate::seam::options::Options;
+use crate::seam::ranks::Ranks;
 use crate::seam::tuning::Timing;
 
 /// The processor of each LP at the start, on as many processors as the run may use.
@@ -26,6 +30,60 @@ pub fn assignment(model: &dyn AnyModel, settings: &Settings) -> Result<Vec<u16>>
 }
 
 pub fn start(model: Arc<dyn AnyModel>, settings: &Settings, options: &Options) -> Result<Run> {
+    let prepared = agree(prepare(&*model, settings, options), settings, options)?;
+    let Prepared { course, stage, .. } = &prepared;
+    let Settings { seed, end_time, .. } = course.settings;
+    let (end_time, budget) = (end_time.unwrap_or(f64::INFINITY), course.settings.memory_budget());
+    let cut = with_share(course.machinery.ranks(), &stage.order.assignment, |share| {
+        course.agree(model.start(seed, end_time, budget, share))
+    })?;
+    Ok(prepared.launch(cut, Bookmark::default()))
+}
+
+/// Goes on from the pieces that [`Run::checkpoint`] gave for the same model, seed and end time.
+pub fn resume(
+    model: Arc<dyn AnyModel>,
+    settings: &Settings,
+    options: &Options,
+    pieces: impl Iterator<Item = Result<Vec<u8>>>,
+) -> Result<Run> {
+    let mut prepared = agree(prepare(&*model, settings, options), settings, options)?;
+    let Prepared { course, stage, notes, .. } = &mut prepared;
+    let (cut, bookmark) = course.read_checkpoint(pieces, &stage.order.assignment)?;
+    *stage = course.stage(stage.order.clone(), &course.links, bookmark.time)?;
+    let bookmark = bookmark.on(course.settings.platform.clock(), notes);
+    Ok(prepared.launch(cut, bookmark))
+}
+
+/// The ranks that must all start a run with these settings, if it is one on ranks.
+pub fn ranks_of(platform: &Platform, options: &Options) -> Option<Ranks> {
+    let is_spread = !cfg!(target_family = "wasm") && matches!(platform, Platform::Mpi(_));
+    (is_spread && !options.critical_path).then(Ranks::here)?
+}
+
+/// Ranks go on only if all can, and have made the same of the model.
+fn agree(own: Result<Prepared>, settings: &Settings, options: &Options) -> Result<Prepared> {
+    let Some(ranks) = ranks_of(&settings.platform, options) else { return own };
+    let prepared = ranks.agree(own)?;
+    let made = (&prepared.stage.order.assignment, &prepared.course.links.arcs);
+    let hash = Digest::default().value(&made).hash;
+    let reason = format!("rank {} builds it with other LPs or links than rank 0", ranks.own);
+    let is_same = ranks.broadcast(hash) == hash;
+    ranks.agree(if is_same { Ok(prepared) } else { Err(Error::at("model", reason)) })
+}
+
+/// A run with all but its cut.
+struct Prepared {
+    course: Course,
+    stage: Stage,
+    scaling: Scaling,
+    books: Books,
+    /// Present if a governor is to watch the run.
+    remit: Option<Remit>,
+    notes: Vec<String>,
+}
+
+fn prepare(model: &dyn AnyModel, settings: &Settings, options: &Options) -> Result<Prepared> {
     let (mut settings, mut notes) = (settings.clone(), Vec::new());
     let links = if model.lps() <= MAX_LPS { model.links() } else { Links::default() };
     let lps = check(model.lps(), &links)?;
@@ -54,15 +112,23 @@ pub fn start(model: Arc<dyn AnyModel>, settings: &Settings, options: &Options) -
     if !finds_count {
         settings.platform.backend_mut().found_processors(processors);
     }
-    let saves_incrementally = model.saves_incrementally();
     let course = Course {
         settings,
         options: options.clone(),
         machinery,
         links,
-        saves_incrementally,
+        wire: model.wire(),
+        saves_incrementally: model.saves_incrementally(),
         profiles,
     };
+    if machinery.ranks().is_some() {
+        course.wire_to("run on ranks")?;
+        if options.trace.is_some() {
+            let reason = "ranks have no clock in common, which a trace of the processors needs; \
+                          take one on threads or on the virtual platform";
+            return Err(Error::at("platform.kind", reason));
+        }
+    }
     let stage = course.stage(order, &course.links, 0.0)?;
 
     // The protocol's parameters are checked now, though the run may never come to use them.
@@ -85,38 +151,43 @@ pub fn start(model: Arc<dyn AnyModel>, settings: &Settings, options: &Options) -
     let scaling = Scaling::new(deployment.tuning, most, timing);
     let books =
         Books::new(widest.as_ref().map_or(Vec::new(), |_| deployment.policies[0].figures()));
-    let governor: Option<Box<dyn Governor>> = match options.random_cuts {
-        Some(seed) => Some(Box::new(RandomCuts::new(seed, saves_incrementally))),
-        None if finds_count || profiles && lps > most => Some(Box::new(Measured::new(Remit {
-            ladder,
-            partition: settings.partition.clone(),
-            clock,
-            lps,
-            processors: most,
-            batch: machinery.batch,
-            end_time: settings.end_time,
-            message_cost: machinery.message_cost,
-        }))),
-        None => None,
-    };
+    let remit = (finds_count || profiles && lps > most).then(|| Remit {
+        ladder,
+        partition: settings.partition.clone(),
+        clock,
+        lps,
+        processors: most,
+        batch: machinery.batch,
+        start_time: 0.0,
+        end_time: settings.end_time,
+        message_cost: machinery.message_cost,
+    });
+    Ok(Prepared { course, stage, scaling, books, remit, notes })
+}
 
-    let end_time = settings.end_time.unwrap_or(f64::INFINITY);
-    let mut cut = model.start(settings.seed, end_time, settings.memory_budget())?;
-    let leg = course.launch(stage, &mut *cut, scaling, false, &mut notes);
-    let mut report = Report::default();
-    (report.version, report.scenario) = (FORMAT_VERSION, scenario(settings));
-    (report.clock, report.notes) = (clock, notes);
-    Ok(Run {
-        course,
-        cut,
-        leg: Some(leg),
-        governor,
-        timeline: Timeline::default(),
-        books,
-        report,
-        end: Default::default(),
-        over: false,
-    })
+impl Prepared {
+    fn launch(self, mut cut: Box<dyn AnyCut>, bookmark: Bookmark) -> Run {
+        let Self { course, stage, scaling, mut books, remit, mut notes } = self;
+        let fixed = course.machinery.ranks().map(|ranks| ranks.count as u32);
+        let governor: Option<Box<dyn Governor>> = match (course.options.random_cuts, remit) {
+            _ if course.follows() => None,
+            (Some(seed), _) => {
+                Some(Box::new(RandomCuts::new(seed, course.saves_incrementally, fixed)))
+            }
+            (_, Some(remit)) => {
+                Some(Box::new(Measured::new(Remit { start_time: bookmark.time, ..remit })))
+            }
+            (None, None) => None,
+        };
+        let leg = course.launch(stage, &mut *cut, scaling, false, &mut notes);
+        let mut report = Report::default();
+        (report.version, report.scenario) = (FORMAT_VERSION, scenario(&course.settings));
+        (report.clock, report.notes) = (course.settings.platform.clock(), notes);
+        let timeline = Timeline { base: bookmark.sample(), ..Timeline::default() };
+        books.brought_forward = (bookmark.totals, bookmark.seconds);
+        let (leg, end) = (Some(leg), Default::default());
+        Run { course, cut, leg, governor, timeline, books, report, end, over: false }
+    }
 }
 
 fn scenario(settings: &Settings) -> Value {

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use kernel::{AnyModel, Pace, Permit, Placement, Prices, Saving, Setup, guarded};
+use kernel::{AnyModel, Pace, Permit, Placement, Prices, Saving, Setup, Share, guarded};
 use model::{CriticalPath, Error, Key, Links, Result};
 
 use super::settings::Settings;
@@ -32,9 +32,9 @@ pub fn walk(
         profiles: false,
         rehearses: false,
     };
-    let mut cut = model.start(settings.seed, end_time, memory_budget)?;
+    let mut cut = model.start(settings.seed, end_time, memory_budget, Share::ALL)?;
     let placement = Arc::new(Placement::new(&vec![0; lps], 1));
-    let mut kernel = cut.deal(&placement, setup, &|_| Vec::new()).remove(0);
+    let mut kernel = cut.deal(&placement, None, setup, &|_| Vec::new()).remove(0);
     let mut finder = PathFinder::new(lps);
     loop {
         let status = kernel.status();

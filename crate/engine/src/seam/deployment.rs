@@ -1,5 +1,6 @@
 //! A protocol made ready for one run.
 
+use super::notices::{Vocabulary, Wired};
 use super::optimism::Optimism;
 use super::policy::{Policy, Unrestrained};
 use super::tuning::Tuning;
@@ -14,6 +15,7 @@ pub(crate) struct Deployment {
     pub tuning: Option<Tuning>,
     pub holding: Holding,
     pub gvt: GvtSource,
+    pub vocabulary: Vocabulary,
 }
 
 /// Which events wait in the kernel until the protocol lets them go.
@@ -47,7 +49,14 @@ impl Deployment {
             tuning: None,
             holding: Holding::Nothing,
             gvt: GvtSource::Reduction,
+            vocabulary: Vocabulary::default(),
         }
+    }
+
+    /// Lists a type of notice that the policies send.
+    pub fn telling<T: Wired>(mut self) -> Self {
+        self.vocabulary.add::<T>();
+        self
     }
 
     /// One processor needs no protocol: it executes in order and keeps no history.

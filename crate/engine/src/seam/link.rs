@@ -83,6 +83,25 @@ pub(crate) struct Gauges {
     pub waiting: Seconds,
 }
 
+impl From<Gauges> for [u64; 8] {
+    #[inline]
+    fn from(gauges: Gauges) -> Self {
+        let Gauges { executed, undone, rollbacks, messages, pending, gvt, busy, waiting } = gauges;
+        let [gvt, busy, waiting] = [gvt, busy.0, waiting.0].map(f64::to_bits);
+        [executed, undone, rollbacks, messages, pending, gvt, busy, waiting]
+    }
+}
+
+impl From<[u64; 8]> for Gauges {
+    fn from(
+        [executed, undone, rollbacks, messages, pending, gvt, busy, waiting]: [u64; 8],
+    ) -> Self {
+        let [gvt, busy, waiting] = [gvt, busy, waiting].map(f64::from_bits);
+        let (busy, waiting) = (Seconds(busy), Seconds(waiting));
+        Self { executed, undone, rollbacks, messages, pending, gvt, busy, waiting }
+    }
+}
+
 pub(crate) trait Link {
     fn now(&self) -> Seconds;
     /// Moves a simulated clock on. A real one has moved by itself.

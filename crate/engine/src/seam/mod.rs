@@ -2,8 +2,10 @@
 
 pub(crate) mod deployment;
 pub(crate) mod link;
+pub(crate) mod notices;
 pub(crate) mod optimism;
 pub(crate) mod options;
 pub(crate) mod policy;
+pub(crate) mod ranks;
 pub(crate) mod scale;
 pub(crate) mod tuning;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use kernel::{AnyKernel, Parcel, Permit, Placement, Status};
 use model::{Counters, Key, Seconds};
+use serde::{Deserialize, Serialize};
 
 use super::link::{Link, Notice, Packet, Wait};
 use crate::reduction::{Channels, Reduction};
@@ -60,7 +61,7 @@ impl Turn<'_> {
 }
 
 /// One of a protocol's own counters, and how those of several processors combine.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) enum Figure {
     Sum(f64),
     Most(f64),

@@ -12,7 +12,9 @@
 use libm::{exp, exp2, log, sqrt};
 use model::Seconds;
 
+use super::link::Gauges;
 use super::scale::Scale;
+use crate::reduction::StateVector;
 
 /// Commits for each processor in one trial.
 const TRIAL_EVENTS: f64 = 16.0;
@@ -70,6 +72,20 @@ pub(crate) struct Totals {
     pub undone: u64,
     pub busy: Seconds,
     pub waiting: Seconds,
+}
+
+impl Totals {
+    pub fn of<'a>(now: Seconds, all: impl Iterator<Item = (&'a StateVector, &'a Gauges)>) -> Self {
+        all.fold(Self { now, ..Self::default() }, |totals, (vector, gauges)| Self {
+            now,
+            gvt: totals.gvt.max(gauges.gvt),
+            committed: totals.committed + vector.committed,
+            executed: totals.executed + gauges.executed,
+            undone: totals.undone + gauges.undone,
+            busy: totals.busy + gauges.busy,
+            waiting: totals.waiting + gauges.waiting,
+        })
+    }
 }
 
 /// By how much the higher s has committed faster, over the pairs of trials since the last decision.

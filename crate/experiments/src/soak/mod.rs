@@ -29,9 +29,20 @@ impl SoakCase {
     /// The virtual platform gets network faults, and real threads get stalls. With `eager_gvt`,
     /// GVT overlooks a message in transit, which the test must then catch.
     pub fn new(seed: u64, threads: bool, eager_gvt: bool) -> Self {
+        Self::on(None, seed, threads, eager_gvt)
+    }
+
+    /// One for so many MPI ranks, which must all check it together. Their frames get held back.
+    pub fn on_ranks(ranks: usize, seed: u64, eager_gvt: bool) -> Self {
+        let mut case = Self::on(Some(ranks as u32), seed, true, eager_gvt);
+        (case.settings.platform, case.options.trace) = (Platform::mpi(), None);
+        case
+    }
+
+    fn on(processors: Option<u32>, seed: u64, threads: bool, eager_gvt: bool) -> Self {
         let random = &mut Random::new(seed, 1 << 33);
         let model = Tangle::random(random);
-        let processors = 1 + random.below(8);
+        let processors = processors.unwrap_or_else(|| 1 + random.below(8));
         let settings = Settings {
             seed,
             end_time: Some([10.0, 30.0, 60.0][random.below(3) as usize]),

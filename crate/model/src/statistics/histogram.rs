@@ -3,6 +3,8 @@
 //! Its bins are as wide as the least power of two with which all values fit, and begin at
 //! multiples of that. So they only ever merge in pairs.
 
+use serde::{Deserialize, Serialize};
+
 use crate::Histogram;
 
 const BINS: i64 = 64;
@@ -11,10 +13,10 @@ const FINEST: i32 = -200;
 /// No bin's number is larger, which keeps it exact.
 const FARTHEST: f64 = (1u64 << 40) as f64;
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Bins {
     /// A ring: bin `n` has the place `n` modulo its length.
-    counts: [u64; BINS as usize],
+    counts: Vec<u64>,
     exponent: i32,
     /// The reciprocal of the width.
     scale: f64,
@@ -26,7 +28,8 @@ pub struct Bins {
 impl Default for Bins {
     fn default() -> Self {
         let (min, max, scale) = (f64::INFINITY, f64::NEG_INFINITY, libm::ldexp(1.0, -FINEST));
-        Self { counts: [0; _], exponent: FINEST, scale, min, max, has_fractions: false }
+        let counts = vec![0; BINS as usize];
+        Self { counts, exponent: FINEST, scale, min, max, has_fractions: false }
     }
 }
 
@@ -40,6 +43,8 @@ fn floor(value: f64) -> i64 {
 }
 
 impl Bins {
+    pub const BYTES: usize = size_of::<Self>() + BINS as usize * size_of::<u64>();
+
     #[inline]
     fn bin(&self, value: f64) -> i64 {
         // A negative value stays below zero even if the product underflows.
@@ -52,7 +57,8 @@ impl Bins {
             self.cover(value, value, self.exponent);
         }
         self.has_fractions |= value.abs() < 1e18 && value as i64 as f64 != value;
-        self.counts[place(self.bin(value))] += 1;
+        let bin = self.bin(value);
+        self.counts[place(bin)] += 1;
     }
 
     /// Widens the bins to at least two to the `exponent`, and until they reach these values too.

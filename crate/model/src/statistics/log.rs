@@ -1,10 +1,12 @@
 //! The first lines that committed events logged.
 
+use serde::{Deserialize, Serialize};
+
 use crate::{Key, LogLine, Lp, Report};
 
 const MAX_LINES: usize = 1000;
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Lines {
     /// Those of one event stay in order, since the sort is stable.
     kept: Vec<(Key, LogLine)>,

@@ -6,6 +6,8 @@ mod moments;
 
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
+
 use self::histogram::Bins;
 use self::log::Lines;
 use self::moments::{Held, Moments};
@@ -17,7 +19,9 @@ const MAX_NAMES: usize = 1024;
 /// Gathers the notes of committed events. Sums are kept for each LP, whose events commit in one
 /// order everywhere, and only counts are shared. So the figures have the same bits on every
 /// platform and partition.
-#[derive(Default)]
+///
+/// Checkpoints hold it as serde writes it, so its fields, and those of its parts, are a format.
+#[derive(Default, Serialize, Deserialize)]
 pub struct Collector {
     /// The text of the note that is to come.
     text: Vec<u8>,
@@ -31,19 +35,20 @@ pub struct Collector {
 }
 
 /// What all LPs share of a statistic.
+#[derive(Serialize, Deserialize)]
 struct Series {
     name: Vec<u8>,
     is_level: bool,
     bins: Option<Box<Bins>>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 struct Entry {
     series: usize,
     sums: Sums,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 enum Sums {
     Observed(Moments),
     Level(Held),
@@ -109,7 +114,7 @@ impl Collector {
     }
 
     pub fn bytes(&self) -> usize {
-        self.entries * size_of::<Entry>() + self.series.len() * size_of::<Bins>()
+        self.entries * size_of::<Entry>() + self.series.len() * Bins::BYTES
     }
 
     /// Moves each LP's sums to the collector that `part_of` names, and all that is shared to the

@@ -1,8 +1,10 @@
 //! The running sums of one statistic at one LP, and their union over LPs.
 
+use serde::{Deserialize, Serialize};
+
 use crate::{Histogram, Level, Lp, LpLevel, LpObserved, Observed};
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Moments {
     count: u64,
     sum: f64,
@@ -51,7 +53,7 @@ impl Observed {
 }
 
 /// A quantity that is 0 until it is first set.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Held {
     value: f64,
     since: f64,

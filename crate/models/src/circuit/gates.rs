@@ -6,7 +6,7 @@
 
 use formats::circuit::{Function, GateKind, Netlist};
 use model::{Context, Links, Lp, Model, Record};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::vectors::{self, Stimulus};
@@ -30,7 +30,7 @@ pub(crate) struct Gates {
     period: f64,
 }
 
-#[derive(Clone, Copy, Serialize)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Event {
     Rise,
@@ -44,7 +44,7 @@ pub(crate) enum Event {
     Toggle(u8),
 }
 
-#[derive(Clone, Copy, Default, Serialize)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(crate) struct Gate {
     /// How many inputs are high or, for a table, which.
     high_inputs: u32,

@@ -60,7 +60,7 @@ impl ModelKind for Circuit {
             return Err(Error::at(field, message));
         }
         let notes = std::mem::take(&mut netlist.notes);
-        Ok(Built::new(Gates::new(netlist, stimulus)).noting(notes))
+        Ok(Built::portable(Gates::new(netlist, stimulus)).noting(notes))
     }
 }
 

@@ -4,7 +4,7 @@
 //! transition is not withdrawn but counted as idle, so that a region's state is plain numbers.
 
 use model::{Context, Links, Lp, Model, Record};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::regions::{Home, Regions};
@@ -15,7 +15,7 @@ use crate::distribution::Distribution;
 
 pub(super) const MAX_TIMERS: u64 = 1_000_000;
 
-#[derive(Clone, Copy, Serialize)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Event {
     Tokens { place: u32, count: u64 },

@@ -1,5 +1,6 @@
 //! A region's state: plain words, so that each change can be undone alone.
 
+use model::{Portable, Result};
 use serde::{Serialize, Serializer};
 
 /// The words of a transition.
@@ -34,5 +35,15 @@ impl Clone for State {
 impl Serialize for State {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         self.words[..self.first_tally as usize].serialize(serializer)
+    }
+}
+
+impl Portable for State {
+    fn write(&self, bytes: &mut Vec<u8>) -> Result<()> {
+        (self.words.clone(), self.first_tally).write(bytes)
+    }
+
+    fn read(bytes: &[u8]) -> Result<Self> {
+        Portable::read(bytes).map(|(words, first_tally)| Self { words, first_tally })
     }
 }

@@ -1,7 +1,7 @@
 //! The synthetic workload as it runs.
 
 use model::{Context, Error, Links, Lp, Model, Record, Result};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::SelfInitiating;
@@ -63,7 +63,7 @@ impl Behaviour {
     }
 }
 
-#[derive(Clone, Copy, Serialize)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Event {
     Job,

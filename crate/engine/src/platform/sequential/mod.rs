@@ -33,6 +33,7 @@ impl Backend for Sequential {
     fn complete(&mut self) -> Result<Machinery> {
         Ok(Machinery {
             processors: 1,
+            ranks: None,
             runs_protocols: false,
             prices: None,
             reduction_cost: Seconds::ZERO,

@@ -122,6 +122,7 @@ impl Backend for Virtual {
         let (costs, network) = self.tables()?;
         Ok(Machinery {
             processors,
+            ranks: None,
             runs_protocols: true,
             prices: Some(costs.prices(processors)),
             reduction_cost: Seconds(costs.reduction),

@@ -63,6 +63,7 @@ impl Backend for Threads {
         let processors = self.processors.unwrap_or(cores().clamp(1, MAX_THREADS));
         Ok(Machinery {
             processors: within_limit(processors, MAX_THREADS, "threads")?,
+            ranks: None,
             runs_protocols: true,
             prices: None,
             reduction_cost: Seconds::ZERO,

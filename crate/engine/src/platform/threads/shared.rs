@@ -56,18 +56,7 @@ impl Shared {
     }
 
     pub fn set_gauges(&self, processor: usize, gauges: Gauges) {
-        let Gauges { executed, undone, rollbacks, messages, pending, gvt, busy, waiting } = gauges;
-        let [gvt, busy, waiting] = [gvt, busy.0, waiting.0].map(f64::to_bits);
-        self.gauges[processor]
-            .write([executed, undone, rollbacks, messages, pending, gvt, busy, waiting]);
-    }
-
-    fn gauges(&self, processor: usize) -> Option<Gauges> {
-        let [executed, undone, rollbacks, messages, pending, gvt, busy, waiting] =
-            self.gauges[processor].read()?;
-        let [gvt, busy, waiting] = [gvt, busy, waiting].map(f64::from_bits);
-        let (busy, waiting) = (Seconds(busy), Seconds(waiting));
-        Some(Gauges { executed, undone, rollbacks, messages, pending, gvt, busy, waiting })
+        self.gauges[processor].write(gauges.into());
     }
 
     /// Empties every mailbox.
@@ -156,7 +145,7 @@ impl View {
     fn refresh(&mut self) {
         for at in 0..self.vectors.len() {
             self.read(at);
-            self.gauges[at] = self.shared.gauges(at).unwrap_or(self.gauges[at]);
+            self.gauges[at] = self.shared.gauges[at].read().map_or(self.gauges[at], Gauges::from);
         }
     }
 
@@ -169,15 +158,6 @@ impl View {
 
     pub fn totals(&mut self, now: Seconds) -> Totals {
         self.refresh();
-        let all = self.vectors.iter().zip(&self.gauges);
-        all.fold(Totals { now, ..Totals::default() }, |totals, (vector, gauges)| Totals {
-            now,
-            gvt: totals.gvt.max(gauges.gvt),
-            committed: totals.committed + vector.committed,
-            executed: totals.executed + gauges.executed,
-            undone: totals.undone + gauges.undone,
-            busy: totals.busy + gauges.busy,
-            waiting: totals.waiting + gauges.waiting,
-        })
+        Totals::of(now, self.vectors.iter().zip(&self.gauges))
     }
 }

@@ -12,7 +12,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use self::gateway::Gateway;
-use self::windows::ClusterGraph;
+use self::windows::{ClusterGraph, Nomination, Windows};
 use crate::seam::deployment::{Deployment, GvtSource, Holding};
 use crate::seam::optimism::Optimism;
 use crate::seam::policy::{Site, Unrestrained};
@@ -62,7 +62,7 @@ impl LocalTimeWarp {
         Ok(Deployment {
             holding: Holding::BetweenGroups(clusters),
             gvt: GvtSource::Supervisor,
-            ..deployment
+            ..deployment.telling::<Nomination>().telling::<Windows>()
         })
     }
 }

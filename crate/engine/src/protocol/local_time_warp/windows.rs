@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use model::Key;
+use serde::{Deserialize, Serialize};
 
 use crate::reduction::Channels;
 use crate::seam::link::Message;
@@ -19,7 +20,7 @@ pub(super) struct ClusterGraph {
 }
 
 /// What some processors can promise at the start of a round.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Nomination {
     /// How many processors it speaks for.
     pub processors: usize,
@@ -29,7 +30,7 @@ pub(super) struct Nomination {
 }
 
 /// Lower bounds on the keys of one cluster.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Bounds {
     /// Its own events and messages.
     pub work: Key,
@@ -68,9 +69,10 @@ impl Nomination {
 }
 
 /// The outcome of a round, for each cluster.
+#[derive(Serialize, Deserialize)]
 pub(super) struct Windows(pub(super) Vec<Window>);
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(super) struct Window {
     /// IVT: nothing earlier can still come from another cluster.
     pub input_time: Key,

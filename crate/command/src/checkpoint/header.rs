@@ -1,0 +1,114 @@
+//! Which run a checkpoint belongs to.
+
+use std::collections::BTreeMap;
+use std::io::{self, Read};
+
+use scenario::Scenario;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+#[derive(Serialize, Deserialize)]
+pub struct Header {
+    /// With the model's defaults filled in, and the platform as it was asked for.
+    pub scenario: Value,
+    /// The length and CRC-32 of each file that the model names, by its field.
+    files: BTreeMap<String, (u64, u32)>,
+    lps: usize,
+    layout: u64,
+}
+
+/// Each field that has no fields of its own, by its path.
+fn leaves<'a>(path: String, value: &'a Value, found: &mut BTreeMap<String, &'a Value>) {
+    match value {
+        Value::Object(fields) => {
+            // Beside a text, a file is only its name.
+            let is_name = |name: &str| name == "file" && value["text"].is_string();
+            for (name, field) in fields.iter().filter(|field| !is_name(field.0)) {
+                leaves(format!("{path}.{name}"), field, found);
+            }
+        }
+        Value::Array(items) if items.iter().any(Value::is_object) => {
+            (items.iter().enumerate())
+                .for_each(|(at, item)| leaves(format!("{path}[{at}]"), item, found));
+        }
+        _ => _ = found.insert(path, value),
+    }
+}
+
+/// The fields that decide the history.
+fn deciding(scenario: &Value) -> BTreeMap<String, &Value> {
+    let mut found = BTreeMap::new();
+    for name in ["seed", "end_time", "model"] {
+        leaves(name.into(), &scenario[name], &mut found);
+    }
+    found
+}
+
+/// The length and checksum of the file that a field names, if it names one.
+fn stamp(path: &str, value: &Value) -> Option<(u64, u32)> {
+    let name = value.as_str().filter(|_| path.ends_with(".file"))?;
+    // A pipe has been used up, and opening it again could wait for ever.
+    std::fs::metadata(name).ok().filter(|found| found.is_file())?;
+    let (mut file, mut buffer) = (std::fs::File::open(name).ok()?, vec![0; 1 << 16]);
+    let (mut length, mut checksum) = (0, crc32fast::Hasher::new());
+    loop {
+        match file.read(&mut buffer) {
+            Ok(0) => return Some((length, checksum.finalize())),
+            Ok(count) => {
+                length += count as u64;
+                checksum.update(&buffer[..count]);
+            }
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(_) => return None,
+        }
+    }
+}
+
+impl Header {
+    pub fn of(scenario: &Scenario) -> model::Result<Self> {
+        let (built, model) = scenario.build()?;
+        let mut filled = scenario.clone();
+        (filled.fields.model, filled.fields.end_time) =
+            (model, scenario.fields.end_time.or(built.end_time));
+        let scenario = json!(filled);
+        let stamped =
+            |(path, value): (String, &Value)| stamp(&path, value).map(|stamp| (path, stamp));
+        let files = deciding(&scenario).into_iter().filter_map(stamped).collect();
+        Ok(Self { scenario, files, lps: built.model.lps(), layout: built.layout })
+    }
+
+    /// Why the run that `now` describes is not this one, if it is not. `stored` is this one's
+    /// scenario as this release reads it, with any fields that have been added since.
+    pub fn mismatch(&self, stored: &Scenario, now: &Self) -> Option<String> {
+        let stored = json!(stored);
+        let (before, after) = (deciding(&stored), deciding(&now.scenario));
+        let differs = |path: &&String| {
+            before.get(*path) != after.get(*path) && !self.files.contains_key(*path)
+        };
+        let kind = "model.kind".to_owned();
+        if let Some(path) =
+            [&kind].into_iter().chain(before.keys()).chain(after.keys()).find(differs)
+        {
+            let [before, after] = [&before, &after].map(|fields| {
+                let text = fields.get(path).map_or("null".into(), ToString::to_string);
+                if text.len() > 60 { "something longer".into() } else { text }
+            });
+            return Some(format!(
+                "it is for another run, whose {path} was {before}, not {after}; the model, seed and \
+                 end_time cannot change"
+            ));
+        }
+        if let Some(path) =
+            self.files.keys().find(|&path| self.files.get(path) != now.files.get(path))
+        {
+            let name = after.get(path).and_then(|name| name.as_str()).unwrap_or(path);
+            return Some(format!(
+                "it is for another model: {name} is not the file that it was written with; give \
+                 that one with --set {path}=FILE"
+            ));
+        }
+        ((self.lps, self.layout) != (now.lps, now.layout)).then(|| {
+            "it is for another model: this program builds a different one from its scenario".into()
+        })
+    }
+}

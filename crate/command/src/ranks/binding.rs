@@ -1,0 +1,119 @@
+//! The transport on MPI itself.
+
+use std::io::Write;
+
+use engine::internal::{Channel, Ranks, Transport};
+use mpi::Threading;
+use mpi::environment::Universe;
+use mpi::point_to_point::MatchedReceiveVec;
+use mpi::request::{Request, StaticScope};
+use mpi::topology::SimpleCommunicator;
+use mpi::traits::{Communicator, Destination, Source};
+
+/// One of these is set by `mpirun`, `mpiexec` and `srun`.
+const LAUNCHER_VARIABLES: [&str; 3] = ["OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"];
+
+/// A process that no launcher has started is the only rank, and need not wait for MPI to start.
+pub fn transport() -> Box<dyn Transport> {
+    let is_launched = LAUNCHER_VARIABLES.iter().any(|name| std::env::var_os(name).is_some());
+    match is_launched.then(|| mpi::initialize_with_threading(Threading::Funneled)).flatten() {
+        Some((universe, _)) => Box::new(Mpi {
+            world: universe.world(),
+            sends: Vec::new(),
+            sweep_at: 0,
+            _universe: universe,
+        }),
+        None => Box::new(Alone),
+    }
+}
+
+struct Mpi {
+    world: SimpleCommunicator,
+    /// Each borrows a box that has been leaked for it.
+    sends: Vec<Request<'static, [u8]>>,
+    /// The number of sends at which to look for finished ones.
+    sweep_at: usize,
+    /// Dropping it finalises MPI, so it comes last.
+    _universe: Universe,
+}
+
+impl Transport for Mpi {
+    fn ranks(&self) -> Ranks {
+        Ranks { own: self.world.rank() as usize, count: self.world.size() as usize }
+    }
+
+    fn send(&mut self, to: usize, channel: Channel, bytes: Vec<u8>) {
+        if i32::try_from(bytes.len()).is_err() {
+            self.abort("one message takes over 2 GB, which MPI cannot send");
+        }
+        let (to, bytes): (_, &[u8]) =
+            (self.world.process_at_rank(to as i32), Box::leak(bytes.into()));
+        self.sends.push(to.immediate_send_with_tag(StaticScope, bytes, channel as i32));
+        if self.sends.len() >= self.sweep_at {
+            self.sweep_at = 2 * self.unsent();
+        }
+    }
+
+    fn receive(&mut self, from: Option<usize>, channel: Channel) -> Option<(usize, Vec<u8>)> {
+        let tag = channel as i32;
+        let message = match from {
+            Some(from) => {
+                self.world.process_at_rank(from as i32).immediate_matched_probe_with_tag(tag)
+            }
+            None => self.world.any_process().immediate_matched_probe_with_tag(tag),
+        };
+        let (bytes, status) = message?.matched_receive_vec();
+        Some((status.source_rank() as usize, bytes))
+    }
+
+    #[expect(unsafe_code, reason = "the crate's safe scopes would block until a send is finished")]
+    fn unsent(&mut self) -> usize {
+        let unfinished = |send: Request<'static, [u8]>| match send.test_with_data() {
+            Ok((_, bytes)) => {
+                // SAFETY: `send` leaked this box and gave the only reference to the request, which
+                // is finished and gone.
+                drop(unsafe { Box::from_raw(std::ptr::from_ref(bytes).cast_mut()) });
+                None
+            }
+            Err(send) => Some(send),
+        };
+        self.sends = std::mem::take(&mut self.sends).into_iter().filter_map(unfinished).collect();
+        self.sends.len()
+    }
+
+    fn abort(&mut self, message: &str) -> ! {
+        _ = writeln!(std::io::stderr(), "error: {message}");
+        self.world.abort(1)
+    }
+}
+
+impl Drop for Mpi {
+    fn drop(&mut self) {
+        self.sends.drain(..).for_each(Request::wait_without_status);
+    }
+}
+
+struct Alone;
+
+impl Transport for Alone {
+    fn ranks(&self) -> Ranks {
+        Ranks { own: 0, count: 1 }
+    }
+
+    fn send(&mut self, _: usize, _: Channel, _: Vec<u8>) {
+        unreachable!("no rank sends to itself");
+    }
+
+    fn receive(&mut self, _: Option<usize>, _: Channel) -> Option<(usize, Vec<u8>)> {
+        None
+    }
+
+    fn unsent(&mut self) -> usize {
+        0
+    }
+
+    fn abort(&mut self, message: &str) -> ! {
+        _ = writeln!(std::io::stderr(), "error: {message}");
+        std::process::exit(1)
+    }
+}

@@ -1,0 +1,68 @@
+//! The command under `mpirun`. Rank 0 carries it out, and the others do what that one orders.
+
+#[cfg(feature = "mpi")]
+mod binding;
+mod orders;
+mod plans;
+mod requests;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::process::ExitCode;
+
+use engine::internal::Ranks;
+
+pub use self::orders::{Order, order_all};
+pub use self::plans::run_plan;
+pub use self::requests::attend;
+use crate::failure::Failure;
+
+/// Runs `command` if this is the first rank, or no rank at all, and otherwise serves the first.
+pub fn lead_or_follow(command: impl FnOnce() -> ExitCode) -> ExitCode {
+    #[cfg(feature = "mpi")]
+    Ranks::join(binding::transport(), attend);
+    let Some(ranks) = Ranks::here() else { return command() };
+    // After a panic the others might wait for this rank for ever, and leaving would wait for them.
+    let status = catch_unwind(AssertUnwindSafe(|| take_part(ranks, command)));
+    let status = status.unwrap_or_else(|_| ranks.abort("the command broke down"));
+    Ranks::leave();
+    status
+}
+
+fn take_part(ranks: Ranks, command: impl FnOnce() -> ExitCode) -> ExitCode {
+    match (same_build(ranks), ranks.is_first()) {
+        (Err(failure), true) => failure.report(),
+        (Err(_), false) => ExitCode::SUCCESS,
+        (Ok(()), true) => {
+            scenario::summon_ranks_with(orders::summon);
+            let status = command();
+            order_all(&Order::Quit);
+            status
+        }
+        (Ok(()), false) => {
+            orders::follow(ranks);
+            ExitCode::SUCCESS
+        }
+    }
+}
+
+/// The ranks, if there are several.
+pub fn several() -> Option<Ranks> {
+    Ranks::here().filter(|ranks| ranks.count > 1)
+}
+
+/// This is all that ranks of different builds say to each other, so its form must stay.
+fn same_build(ranks: Ranks) -> Result<(), Failure> {
+    if ranks.count == 1 {
+        return Ok(());
+    }
+    let program = std::env::current_exe().and_then(std::fs::read).unwrap_or_default();
+    let own = format!("{} ({:08x})", env!("CARGO_PKG_VERSION"), crc32fast::hash(&program));
+    let builds = ranks.gather(own);
+    let odd = builds.iter().position(|build| *build != builds[0]).map(|rank| {
+        format!(
+            "rank {rank} runs the build {}, and rank 0 the build {}; give every host the same program",
+            builds[rank], builds[0]
+        )
+    });
+    ranks.broadcast(odd).map_or(Ok(()), |reason| Err(Failure::Input(reason)))
+}
