@@ -1,7 +1,7 @@
 // npm test [-- STAGE...]: installs what is missing and runs every check, or those named.
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { ensureBrowser, ensureNodeModules } from "./lib/install.mjs";
+import { ensureBrowser, ensureMpi, ensureNodeModules } from "./lib/install.mjs";
 import { ensurePython } from "./lib/python.mjs";
 import { ensureCompiler, ensureLinters, WASM_TARGET, wasmEnvironment } from "./lib/rust.mjs";
 import { fail, root, run, samplesDir, say, targetDir } from "./lib/shell.mjs";
@@ -14,6 +14,7 @@ const STAGES = {
   lint: ["Linters and the type check", lint],
   scripts: ["Tests of the set-up and benchmark scripts", scriptTests],
   native: ["Native tests", nativeTests],
+  mpi: ["The command on real MPI ranks", mpiTests],
   python: ["The SimPy recorder and its linters", pythonTests],
   loom: ["The lock-free parts under loom", loomTests],
   browser: ["Browser tests of the lab, the widget and the package", () => browserTests("browser")],
@@ -56,6 +57,16 @@ function scriptTests() {
 function nativeTests() {
   // The tests that need the public samples are marked as ignored, so that they show as skipped.
   runLine(`cargo test --workspace${existsSync(samplesDir) ? " -- --include-ignored" : ""}`);
+}
+
+function mpiTests() {
+  if (process.platform !== "linux") return say("Skipped: these tests run on Linux only");
+  ensureMpi();
+  ensureLinters();
+  const selection = "--workspace --features elastic-time/mpi";
+  runLine(`cargo clippy ${selection} --all-targets -- -D warnings`);
+  runLine(`cargo build ${selection} --example own_lab --test mpi`);
+  runLine(`cargo test ${selection} --test mpi`);
 }
 
 function pythonTests() {

@@ -66,6 +66,14 @@ export function ensureBrowser(browser) {
   return findBrowser(browser);
 }
 
+/** Open MPI, and the libclang with which its Rust binding is made. */
+export function ensureMpi() {
+  const hasClang = () => /libclang[-.]/.test(output(["/sbin/ldconfig", "-p"]) ?? "libclang.");
+  if (which("mpirun") && which("mpicc") && hasClang()) return;
+  const packages = ["libopenmpi-dev", "openmpi-bin", "libclang-dev"];
+  installDebian("Open MPI", packages, "Install it, and libclang, with their headers.");
+}
+
 /** Keeps Chromium off the network. Its sandbox does not start as root. */
 export const chromiumFlags = [
   "--disable-background-networking",

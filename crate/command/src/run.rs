@@ -97,6 +97,8 @@ pub fn run(args: Args) -> Result<(), Failure> {
             "warning: rank 0 runs alone while {idle} wait; --set platform=mpi uses all"
         ));
     }
+    // From here on, a signal lets the run report and write its checkpoint.
+    interrupt::signalled();
     let keep = |path| Keeper::new(path, args.checkpoint_every, &scenario, &mut run);
     let mut keeper = args.checkpoint.as_deref().map(keep).transpose()?;
     let kept = watch(&mut run, keeper.as_mut());

@@ -6,6 +6,8 @@ mod anova;
 mod bad_files;
 mod balancing;
 mod calibration;
+mod checkpoint_files;
+mod checkpoints;
 mod circuit_files;
 mod command_line;
 mod doc_examples;

@@ -14,6 +14,7 @@ const TRAITS: Record<Platform["kind"], Traits> = {
   sequential: { simulated: false, threaded: false, parallel: false },
   threads: { simulated: false, threaded: true, parallel: true },
   virtual: { simulated: true, threaded: false, parallel: true },
+  mpi: { simulated: false, threaded: false, parallel: false },
 };
 
 /** A kind that is mistyped has none of them, until the engine refuses it. */

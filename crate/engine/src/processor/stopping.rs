@@ -45,7 +45,9 @@ pub(crate) fn exchange_last_words(processors: &mut [Processor]) {
 /// Some may have learnt of a later bound than others, and an event must not commit while its cause
 /// is undone.
 pub(crate) fn conclude(all: Vec<Standing>, holding: &Holding) -> Vec<Conclusion> {
-    let gvt = all.iter().map(|it| it.gvt).fold(Key::ZERO, Key::max);
+    // A protocol's own bounds may have moved since its processors last read GVT.
+    let least_bound = all.iter().map(|it| it.commit_bound).min().flatten().unwrap_or(Key::ZERO);
+    let gvt = all.iter().map(|it| it.gvt).fold(least_bound, Key::max);
     let mut bounds = HashMap::new();
     for (at, standing) in all.iter().enumerate() {
         let bound = bounds.entry(holding.group_of(at)).or_insert(gvt);

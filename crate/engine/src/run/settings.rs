@@ -50,7 +50,8 @@ impl Settings {
         }
         let machinery = self.platform.fit(notes).map_err(|error| error.within("platform"))?;
         let processes = machinery.ranks().map_or(1, |ranks| ranks.count as u64);
-        self.memory_budget.get_or_insert(DEFAULT_MEMORY_BUDGET * processes);
+        let each = self.memory_budget();
+        self.memory_budget.get_or_insert_with(|| each * processes);
         Ok(machinery)
     }
 }
