@@ -64,7 +64,9 @@ pub struct Status {
     pub clock: f64,
     /// The key of the next pending event, whose time is η.
     pub next: Key,
-    /// A lower bound on everything that the kernel may yet execute, send or cancel by itself.
+    /// A lower bound on everything that the kernel may yet execute or cancel by itself.
+    pub work: Key,
+    /// The same, and on the events that it has yet to hand over.
     pub floor: Key,
     /// The key that GVT must pass for more to be committed.
     pub oldest: Key,
@@ -127,6 +129,8 @@ pub trait HeldSends {
     fn first_cause(&self) -> Option<Key>;
     /// Lets go those that were sent before `before`.
     fn release(&mut self, before: Key);
+    /// Lets go those that are due no later than `last`, in order of key.
+    fn release_due(&mut self, last: Key);
     /// Hands over the first `most`, whatever their destination, with the key of each one's cause.
     fn take(&mut self, most: usize) -> (Box<dyn Batch>, Vec<Key>);
 }

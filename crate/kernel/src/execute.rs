@@ -63,7 +63,7 @@ impl<M: Model> Kernel<M> {
         let has_options = matches!(setup.pace, Pace::Simulated(_))
             || setup.logs_actions
             || setup.rehearses
-            || setup.lazy_cancellation;
+            || setup.compares_sends();
         let mut whole = false;
         self.catching_panics(|kernel| {
             whole = match (has_options, kernel.saver.keeps_history()) {
@@ -141,6 +141,7 @@ impl<M: Model> Kernel<M> {
 
         let event = self.pending.queue.taken();
         let (key, index, payload) = (event.key(), event.envelope.to.index(), &event.payload);
+        let own_lps = self.lps.len();
         let lp = &mut self.lps[index];
         let handled = is_handled(key, &lp.control);
         if keeps_history {
@@ -152,8 +153,12 @@ impl<M: Model> Kernel<M> {
                 let declared = self.model.saving_cost(lp.id);
                 if (MODE == ANY_OPTION || declared.is_some()) && handled {
                     let bytes = self.footprint.state_bytes();
-                    self.accounts.tally.forward +=
-                        self.setup.pace.pay(declared, |it| it.copy::<M::State>(bytes));
+                    // LPs that roll back as one have one state, so a copy is priced as of them all.
+                    let parts = if self.setup.rolls_back_as_one { own_lps } else { 1 };
+                    self.accounts.tally.forward += self
+                        .setup
+                        .pace
+                        .pay(declared, |it| it.copy::<M::State>(bytes) * parts as f64);
                 }
             } else if self.saver.logs_changes() {
                 self.history.controls.push_with(|| lp.control.clone());
@@ -239,7 +244,7 @@ impl<M: Model> Kernel<M> {
         payload: M::Event,
     ) -> Envelope {
         let to = self.router.place_of(to);
-        if MODE == ANY_OPTION && self.setup.lazy_cancellation {
+        if MODE == ANY_OPTION && self.setup.compares_sends() {
             let payload_hash = Digest::default().value(&payload).hash;
             self.history.hashes.push(payload_hash);
             if let Some(send) = self.suspended.take(key, to) {

@@ -73,7 +73,7 @@ pub(crate) struct History<E, S> {
     /// The state that goes with each. Empty where states are saved incrementally.
     pub states: Log<S>,
     pub sends: Log<Envelope>,
-    /// The payload hash of each send, under lazy cancellation.
+    /// The payload hash of each send, under the lazy options.
     pub hashes: Log<u64>,
     pub notes: Log<Note>,
     /// The entries that are handled, and neither undone nor committed.

@@ -24,6 +24,8 @@ pub struct Setup {
     pub saving: Saving,
     pub lazy_cancellation: bool,
     pub lazy_rollback: bool,
+    /// Whether a straggler rolls back every LP, as if they were one.
+    pub rolls_back_as_one: bool,
     pub pace: Pace,
     pub memory_budget: u64,
     pub logs_actions: bool,
@@ -31,6 +33,14 @@ pub struct Setup {
     pub profiles: bool,
     /// Whether to roll back and repeat every event, as a check of the model.
     pub rehearses: bool,
+}
+
+impl Setup {
+    /// Whether the history keeps the hash of each payload sent, to tell if it is sent again.
+    #[inline]
+    pub(crate) fn compares_sends(&self) -> bool {
+        self.lazy_cancellation || self.lazy_rollback
+    }
 }
 
 pub(crate) struct LogicalProcess<S> {
@@ -75,12 +85,22 @@ impl Accounts {
         Self { lps: vec![[0; 3]; counted_lps], ..Self::default() }
     }
 
-    pub fn count_rollback(&mut self, index: usize, undone: u64) {
+    /// An LP's part in a rollback.
+    pub fn count_undone(&mut self, index: usize, undone: u64) {
         if let Some([_, rolled_back, rollbacks]) = self.lps.get_mut(index) {
             *rolled_back += undone;
             *rollbacks += u64::from(undone > 0);
         }
         self.tally.undone += undone;
+    }
+
+    pub fn count_rollback(&mut self, index: usize, undone: u64) {
+        self.count_undone(index, undone);
+        self.count_depth(undone);
+    }
+
+    /// A whole rollback, of however many LPs.
+    pub fn count_depth(&mut self, undone: u64) {
         self.tally.rollbacks += u64::from(undone > 0);
         self.tally.deepest_rollback = self.tally.deepest_rollback.max(undone);
     }
@@ -138,10 +158,12 @@ impl<M: Model> AnyKernel for Kernel<M> {
             true => self.history.uncommitted,
             false => self.history.states.len(),
         };
+        let work = next.min(self.suspended.floor());
         Status {
             clock: self.running.clock,
             next,
-            floor: next.min(self.outbox.floor()).min(self.suspended.floor()),
+            work,
+            floor: work.min(self.outbox.floor()),
             oldest: self.history.live().next_back().map_or(Key::NEVER, |entry| entry.envelope.key),
             pending: pending as u64,
             uncommitted: self.history.uncommitted as u64,
@@ -201,11 +223,7 @@ impl<M: Model> AnyKernel for Kernel<M> {
     }
 
     fn roll_back_all(&mut self, cause: Envelope) {
-        loop {
-            let newest = self.history.live().next().map(|entry| entry.envelope);
-            let Some(newest) = newest.filter(|newest| *newest > cause) else { break };
-            self.roll_back(Envelope { to: newest.to, ..cause });
-        }
+        self.roll_back_as_one(cause);
     }
 
     fn take_parcel(&mut self) -> Option<Parcel> {

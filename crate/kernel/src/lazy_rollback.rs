@@ -1,20 +1,21 @@
-//! Lazy rollback: a straggler that leaves its LP's state as it was undoes nothing.
+//! Lazy rollback (Ferscha, 1995, §3.2): a straggler whose effect lies in its LP's future undoes nothing.
 
 use std::mem;
 
-use model::{ControlBlock, Digest, Life, Model, Note};
+use model::{ControlBlock, Digest, Life, Model, Note, Random};
 
 use super::any_kernel::Action;
 use super::event::{Envelope, Event};
-use super::execute::chain;
-use super::history::is_handled;
+use super::execute::{chain, handle};
+use super::history::{Snapshot, is_handled};
 use super::kernel::Kernel;
+use super::work::Pace;
 
 /// An execution lifted out of the history while the straggler is tried.
 struct Lifted<M: Model> {
     event: Event<M::Event>,
-    control: ControlBlock,
-    state_after: M::State,
+    was_handled: bool,
+    after: Snapshot<M::State>,
     sends: Vec<(Envelope, u64)>,
     notes: Vec<Note>,
 }
@@ -40,94 +41,128 @@ impl<M: Model> Kernel<M> {
     pub(super) fn splice(&mut self, straggler: Event<M::Event>) {
         let cause = straggler.envelope;
         let index = cause.to.index();
-        let newest = self.lps[index].control.clone();
-        let later = self.lift_beyond(cause);
-        self.accounts.tally.backward += self.setup.pace.pay(None, |prices| prices.restore);
+        let (last_random, clock) = (self.lps[index].control.random.clone(), self.running.clock);
+        let mut later = self.lift_beyond(cause);
 
         let random = self.lps[index].control.random.clone();
         let state = Digest::default().value(&self.lps[index].state).hash;
         self.pending.queue.treat_as_taken(straggler);
         self.catching_panics(|kernel| _ = kernel.execute_any());
         let lp = &self.lps[index];
-        let unaffected = state == Digest::default().value(&lp.state).hash
-            && (lp.control.random == random || newest.random == random)
-            && lp.control.life == Life::Alive
-            && self.faults.is_empty();
+        let is_unchanged = state == Digest::default().value(&lp.state).hash
+            && (lp.control.random == random || last_random == random);
+        let may_stand = lp.control.life == Life::Alive
+            && self.faults.is_empty()
+            && self.acts_in_the_future(cause, &later);
 
-        if unaffected {
-            self.accounts.tally.rollbacks_avoided += 1;
-            let draws_moved = lp.control.random != random;
-            return self.put_back(index, later, newest, draws_moved);
+        if may_stand && is_unchanged {
+            self.carry_over(index, &mut later, &random);
         }
-        let handled = later.iter().filter(|later| is_handled(later.event.key(), &later.control));
+        if may_stand && (is_unchanged || self.replay(index, &mut later)) {
+            self.accounts.tally.rollbacks_avoided += 1;
+            self.running.clock = clock;
+            return self.put_back(index, later);
+        }
+        self.accounts.tally.backward += self.setup.pace.pay(None, |prices| prices.restore);
+        let handled = later.iter().rev().filter(|later| later.was_handled);
         let undone: Vec<Envelope> = handled.map(|later| later.event.envelope).collect();
         self.accounts.count_rollback(index, undone.len() as u64);
         if self.setup.logs_actions && !undone.is_empty() {
             self.accounts.actions.push(Action::RolledBack { cause, undone });
         }
-        for lifted in later {
+        for lifted in later.into_iter().rev() {
             self.retract(lifted.event, &lifted.sends);
         }
     }
 
-    /// Takes the LP's events after `cause` out of the history, the newest first.
+    /// Takes the LP's events after `cause` out of the history, and gives them the oldest first.
     fn lift_beyond(&mut self, cause: Envelope) -> Vec<Lifted<M>> {
         let lp = &mut self.lps[cause.to.index()];
         let mut later = Vec::new();
-        loop {
-            let number = lp.last_entry;
-            let entry = self.history.get_beyond(number, cause);
-            let Some(entry) = entry else { break };
-            let (event, state_after) = (self.history.event(number), lp.state.clone());
-            lp.last_entry = entry.previous();
-            self.history.restore(number, &mut lp.control, &mut lp.state);
-            let lifted = Lifted {
-                event,
-                control: lp.control.clone(),
-                state_after,
+        while let Some(entry) = self.history.get_beyond(lp.last_entry, cause) {
+            let number = mem::replace(&mut lp.last_entry, entry.previous());
+            later.push(Lifted {
+                event: self.history.event(number),
+                was_handled: entry.was_handled(),
+                after: (lp.control.clone(), lp.state.clone()),
                 sends: self.history.sends_of(number).collect(),
                 notes: self.history.notes_of(number).collect(),
-            };
+            });
+            self.history.restore(number, &mut lp.control, &mut lp.state);
             self.history.strike(number);
-            later.push(lifted);
         }
         self.history.trim();
+        later.reverse();
         later
     }
 
-    /// Returns lifted events to the history, as if they had been executed after the straggler.
-    fn put_back(
-        &mut self,
-        index: usize,
-        later: Vec<Lifted<M>>,
-        newest: ControlBlock,
-        draws_moved: bool,
-    ) {
-        let lp = &mut self.lps[index];
-        let afters = [newest].into_iter().chain(later.iter().map(|later| later.control.clone()));
-        let afters: Vec<ControlBlock> = afters.take(later.len()).collect();
-        for (lifted, mut after) in later.into_iter().zip(afters).rev() {
-            let Lifted { event, state_after, sends, notes, .. } = lifted;
-            let handled = is_handled(event.key(), &lp.control);
-            after.digest = match handled {
-                true => chain(lp.control.digest, event.key(), &event.payload),
-                false => lp.control.digest,
+    /// Whether all that the straggler has just scheduled for its own LP comes after the later events.
+    fn acts_in_the_future(&self, straggler: Envelope, later: &[Lifted<M>]) -> bool {
+        let last = later.last().map_or(straggler.key, |last| last.event.key());
+        let mut sends = self.history.sends_of(self.lps[straggler.to.index()].last_entry);
+        sends.all(|(sent, _)| sent.to != straggler.to || sent.key > last)
+    }
+
+    /// The state is as it was, so the later events need only take in the straggler's hash and draws.
+    fn carry_over(&self, index: usize, later: &mut [Lifted<M>], random_before: &Random) {
+        let mut before: &ControlBlock = &self.lps[index].control;
+        let draws_moved = before.random != *random_before;
+        for Lifted { event, was_handled, after: (after, _), .. } in later {
+            after.digest = match was_handled {
+                true => chain(before.digest, event.key(), &event.payload),
+                false => before.digest,
             };
-            after.overran |= lp.control.overran;
+            after.overran |= before.overran;
             if draws_moved {
-                after.random = lp.control.random.clone();
+                after.random = before.random.clone();
             }
-            let copy =
-                (mem::replace(&mut lp.control, after), mem::replace(&mut lp.state, state_after));
-            let history = &mut self.history;
-            history.push(&event, handled, &mut lp.last_entry);
-            history.push_copy(copy);
+            before = after;
+        }
+    }
+
+    /// Coasts over the later events from the new state. Gives whether each sent just what it had.
+    fn replay(&mut self, index: usize, later: &mut [Lifted<M>]) -> bool {
+        let lp = &self.lps[index];
+        let (mut control, mut state) = (lp.control.clone(), lp.state.clone());
+        let (effects, tally) = (&mut self.running.effects, &mut self.accounts.tally);
+        let share =
+            if let Pace::Simulated(prices) = self.setup.pace { prices.recheck } else { 1.0 };
+        later.iter_mut().all(|lifted| {
+            let (key, payload) = (lifted.event.key(), &lifted.event.payload);
+            if !lifted.was_handled || !is_handled(key, &control) {
+                return false;
+            }
+            control.digest = chain(control.digest, key, payload);
+            handle(&*self.model, lp.id, &mut control, &mut state, key, payload, effects);
+            tally.coasted += 1;
+            tally.backward += self.setup.pace.pay(effects.work, |prices| prices.event) * share;
+            let mut pairs = effects.sent.iter().rev().zip(&lifted.sends);
+            let is_repeated = effects.sent.len() == lifted.sends.len()
+                && pairs.all(|(new, &(old, hash))| {
+                    (new.key(key), self.router.place_of(new.to)) == (old.key, old.to)
+                        && Digest::default().value(&new.payload).hash == hash
+                })
+                && effects.withdrawn.is_empty()
+                && effects.announced.is_empty()
+                && effects.fault.is_none();
+            lifted.after = (control.clone(), state.clone());
+            lifted.notes.clone_from(&effects.notes);
+            effects.clear();
+            is_repeated
+        })
+    }
+
+    /// Returns lifted events to the history, as if they had been executed after the straggler.
+    fn put_back(&mut self, index: usize, later: Vec<Lifted<M>>) {
+        let (lp, history) = (&mut self.lps[index], &mut self.history);
+        for Lifted { event, was_handled, after: (control, state), sends, notes } in later {
+            history.push(&event, was_handled, &mut lp.last_entry);
+            let control = mem::replace(&mut lp.control, control);
+            history.push_copy((control, mem::replace(&mut lp.state, state)));
             notes.into_iter().for_each(|note| history.notes.push(note));
             for (envelope, payload_hash) in sends {
                 history.sends.push(envelope);
-                if self.setup.lazy_cancellation {
-                    history.hashes.push(payload_hash);
-                }
+                history.hashes.push(payload_hash);
             }
         }
     }

@@ -1,7 +1,7 @@
 //! Events on their way to other processors: batched per destination, or held back.
 
 use std::any::Any;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use model::Key;
 
@@ -34,7 +34,8 @@ impl<E> Lane<E> {
 #[derive(Default)]
 struct Held {
     by_cause: BTreeMap<(Key, Envelope), usize>,
-    by_key: BTreeSet<Envelope>,
+    /// With the key of its cause.
+    by_key: BTreeMap<Envelope, Key>,
     free_slots: Vec<usize>,
 }
 
@@ -42,7 +43,7 @@ impl Held {
     fn insert(&mut self, cause: Key, envelope: Envelope) -> usize {
         let slot = self.free_slots.pop().unwrap_or(self.by_key.len());
         self.by_cause.insert((cause, envelope), slot);
-        self.by_key.insert(envelope);
+        self.by_key.insert(envelope, cause);
         slot
     }
 
@@ -169,7 +170,7 @@ impl<E: Clone + Send + Sync + 'static> Outbox<E> {
 
 impl<E: Clone + Send + Sync + 'static> HeldSends for Outbox<E> {
     fn first(&self) -> Option<Key> {
-        self.held.by_key.first().map(|first| first.key)
+        self.held.by_key.first_key_value().map(|first| first.0.key)
     }
 
     fn first_cause(&self) -> Option<Key> {
@@ -181,6 +182,16 @@ impl<E: Clone + Send + Sync + 'static> HeldSends for Outbox<E> {
             if let Some((_, event)) = self.pop_held() {
                 self.batch(event);
             }
+        }
+    }
+
+    fn release_due(&mut self, last: Key) {
+        while let Some((&envelope, &cause)) = self.held.by_key.first_key_value()
+            && envelope.key <= last
+            && let Some(slot) = self.held.remove(cause, envelope)
+            && let Some(payload) = self.held_payloads[slot].take()
+        {
+            self.batch(Event { envelope, payload });
         }
     }
 

@@ -36,6 +36,12 @@ impl<M: Model> Kernel<M> {
         if !self.saver.keeps_history() {
             return;
         }
+        // Such a processor executes in order, so a straggler is the first of its pending events.
+        if self.setup.rolls_back_as_one
+            && let Some(next) = self.pending.queue.peek().map(|next| next.envelope)
+        {
+            self.roll_back_as_one(next);
+        }
         self.pending.tidy();
         loop {
             self.cancel_expired();
@@ -68,15 +74,32 @@ impl<M: Model> Kernel<M> {
 
     /// Undoes the events of `cause`'s LP that come after it.
     pub(super) fn roll_back(&mut self, cause: Envelope) {
+        let undone = self.undo(cause);
+        self.accounts.count_depth(undone);
+    }
+
+    /// Undoes the events of every LP that come after `cause`, which counts as one rollback.
+    pub(super) fn roll_back_as_one(&mut self, cause: Envelope) {
+        let mut undone = 0;
+        loop {
+            let newest = self.history.live().next().map(|entry| entry.envelope);
+            let Some(newest) = newest.filter(|newest| *newest > cause) else { break };
+            undone += self.undo(Envelope { to: newest.to, ..cause });
+        }
+        self.accounts.count_depth(undone);
+    }
+
+    fn undo(&mut self, cause: Envelope) -> u64 {
         let start = self.is_timing().then(Seconds::now);
         let rollbacks = self.accounts.tally.rollbacks;
         let undone = self.unwind(cause, &mut Self::retract);
-        self.accounts.count_rollback(cause.to.index(), undone);
+        self.accounts.count_undone(cause.to.index(), undone);
         self.running.clock = cause.key.time();
         if let Some(start) = start {
             let weight = if rollbacks < TIMING_STRIDE { 1 } else { TIMING_STRIDE };
             self.accounts.tally.backward += start.elapsed() * weight as f64;
         }
+        undone
     }
 
     fn is_timing(&self) -> bool {

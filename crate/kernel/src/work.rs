@@ -15,6 +15,8 @@ pub struct Prices {
     pub allocation: f64,
     pub log: f64,
     pub restore: f64,
+    /// The share of an event's cost that lazy rollback pays to check it.
+    pub recheck: f64,
 }
 
 impl Prices {

@@ -35,11 +35,15 @@ pub(crate) struct Colonies {
     /// The age at which a colony's LPs terminate.
     #[schemars(range(min = 3))]
     lifetime: f64,
+    /// The age at which a colony asks the one that founded it to terminate, if it does.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 3))]
+    eviction: Option<f64>,
 }
 
 impl Default for Colonies {
     fn default() -> Self {
-        Self { colonies: 4, size: 4, jobs: 8, interval: 50.0, lifetime: 150.0 }
+        Self { colonies: 4, size: 4, jobs: 8, interval: 50.0, lifetime: 150.0, eviction: None }
     }
 }
 
@@ -51,6 +55,8 @@ pub(crate) enum Event {
     Job { closes: f64 },
     Visit,
     Close,
+    Evict,
+    Request,
 }
 
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
@@ -67,6 +73,10 @@ impl ModelKind for Colonies {
         if self.lifetime <= self.interval {
             let message = format!("must exceed interval, which is {}", self.interval);
             return Err(Error::at("lifetime", message));
+        }
+        if self.eviction.is_some_and(|age| age <= NOTICE) {
+            let message = format!("must exceed {NOTICE}, the notice that a new link needs");
+            return Err(Error::at("eviction", message));
         }
         Ok(Built::portable(self.clone()))
     }
@@ -97,6 +107,9 @@ impl Colonies {
             context.announce_link(neighbour);
         }
         context.schedule(self.interval, Event::Settle);
+        if let Some(age) = self.eviction {
+            context.schedule(age, Event::Evict);
+        }
         for _ in 0..self.jobs {
             self.pass_job(closes, context);
         }
@@ -155,7 +168,15 @@ impl Model for Colonies {
                 self.pass_job(closes, context);
             }
             Event::Visit => member.visitors += 1,
-            Event::Close => {
+            Event::Evict => {
+                if let Some(parent) = self.parent(context.lp()) {
+                    context.send(parent, FAR, Event::Request);
+                }
+            }
+            Event::Close | Event::Request => {
+                if matches!(event, Event::Request) {
+                    context.send(self.next_in_ring(context.lp()), NEAR, Event::Request);
+                }
                 member.closed = Some(context.now());
                 context.terminate();
             }

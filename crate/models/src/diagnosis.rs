@@ -3,7 +3,7 @@
 //! Nothing in the paper's description makes one token depend on another, so each token carries its
 //! own random stream. A straggler then changes no other token's course, unless it pre-empts it.
 
-use model::{Context, Links, Lp, Model, Random, Record, Result, Ticket};
+use model::{Context, Error, Links, Lp, Model, Random, Record, Result, Ticket};
 use registry::{Built, ModelKind};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -26,6 +26,33 @@ pub(crate) struct Diagnosis {
     /// An eastbound token that arrives makes the newest northbound one start its service again.
     #[schemars(title = "Pre-emption")]
     preemption: bool,
+    /// Which of the two steps at each node take logical time.
+    #[serde(skip_serializing_if = "Delay::is_both")]
+    #[schemars(extend("x-advanced" = true, "default" = "both"))]
+    delay: Delay,
+    /// The lookahead to declare, if less than the shortest time that a token travels.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 0), extend("x-advanced" = true))]
+    lookahead: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[schemars(rename = "DiagnosisDelay")]
+enum Delay {
+    /// Its service and its travel to the next node.
+    #[default]
+    Both,
+    /// Only its service, so that a message bears its sender's clock.
+    Service,
+    /// Only its travel. The visits are the same, but each is known a whole service ahead.
+    Travel,
+}
+
+impl Delay {
+    fn is_both(&self) -> bool {
+        *self == Self::Both
+    }
 }
 
 impl ModelKind for Diagnosis {
@@ -33,8 +60,18 @@ impl ModelKind for Diagnosis {
 
     fn build(&mut self) -> Result<Built> {
         let deviation = if self.non_uniform { 5.0 } else { 0.1 };
+        let increment = Distribution::Normal { mean: 100.0, deviation };
+        let shortest = if self.delay == Delay::Service { 0.0 } else { increment.minimum() };
+        let lookahead = self.lookahead.unwrap_or(shortest);
+        if !(0.0..=shortest).contains(&lookahead) {
+            let reason =
+                format!("must be from 0 to {shortest}, the shortest travel, not {lookahead}");
+            return Err(Error::at("lookahead", reason));
+        }
         let torus = Torus {
-            increment: Distribution::Normal { mean: 100.0, deviation },
+            increment,
+            delay: self.delay,
+            lookahead,
             tokens: if self.high_parallelism { 5 } else { 1 },
             preemption: self.preemption,
         };
@@ -46,6 +83,8 @@ impl ModelKind for Diagnosis {
 
 pub(super) struct Torus {
     increment: Distribution,
+    delay: Delay,
+    lookahead: f64,
     tokens: u32,
     preemption: bool,
 }
@@ -72,14 +111,17 @@ pub(super) struct Node {
 }
 
 impl Torus {
-    /// The token's next delay, and the token after that draw.
-    fn draw(&self, token: Token) -> (f64, Token) {
+    /// The time that this step takes the token, and the token after that draw.
+    fn draw(&self, step: Delay, token: Token) -> (f64, Token) {
+        if self.delay != step && !self.delay.is_both() {
+            return (0.0, token);
+        }
         let mut random = Random::new(token.seed, 0);
         (self.increment.draw(&mut random), Token { seed: random.bits(), ..token })
     }
 
     fn serve(&self, token: Token, context: &mut Context<Event>) -> (Ticket, Token) {
-        let (delay, token) = self.draw(token);
+        let (delay, token) = self.draw(Delay::Service, token);
         (context.schedule(delay, Event::Internal(token)), token)
     }
 }
@@ -124,7 +166,7 @@ impl Model for Torus {
                 node.exposed.take_if(|(_, exposed)| exposed.seed == token.seed);
                 context.changed(0, node.forwarded);
                 node.forwarded += 1;
-                let (delay, token) = self.draw(token);
+                let (delay, token) = self.draw(Delay::Travel, token);
                 let to = neighbour(context.lp(), token.northbound);
                 context.send(to, delay, Event::External(token));
             }
@@ -132,7 +174,7 @@ impl Model for Torus {
     }
 
     fn links(&self) -> Links {
-        let lookahead = self.increment.minimum();
+        let lookahead = self.lookahead;
         let from = |node| [false, true].map(|north| (node, neighbour(node, north), lookahead));
         Links::arcs((0..ROWS * COLUMNS).flat_map(from))
     }

@@ -148,6 +148,8 @@ impl Processor {
         let mut status = self.kernel.status();
         let decision = self.consult(link, |policy, turn| policy.decide(&status, turn));
         if self.rules.gvt == GvtSource::Protocol {
+            // Deciding may have moved GVT on, and a run that stops now must report that one.
+            self.reduction.gvt = self.policy.commit_bound().unwrap_or(gvt);
             status = self.kernel.status();
         }
         let wait = match decision {

@@ -93,6 +93,7 @@ impl Course {
             saving,
             lazy_cancellation: optimism.cancellation == Cancellation::Lazy,
             lazy_rollback: optimism.lazy_rollback,
+            rolls_back_as_one: optimism.roll_back_as_one,
             pace: match machinery.prices {
                 Some(prices) => Pace::Simulated(prices),
                 None if options.skip_work => Pace::Skipping,

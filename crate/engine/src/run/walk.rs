@@ -26,6 +26,7 @@ pub fn walk(
         saving: Saving::Never,
         lazy_cancellation: false,
         lazy_rollback: false,
+        rolls_back_as_one: false,
         pace: Pace::Simulated(Prices { event: event_seconds, ..Prices::default() }),
         memory_budget,
         logs_actions: true,

@@ -25,9 +25,13 @@ pub struct Optimism {
     /// Limit the uncommitted events of each processor, more tightly the more it rolls back.
     #[schemars(extend("x-advanced" = true))]
     pub optimism_control: bool,
-    /// Try a straggler first, and undo nothing if it leaves the state as it was.
+    /// Try a straggler first, and undo nothing if the later events still do what they did.
     #[schemars(extend("x-advanced" = true))]
     pub lazy_rollback: bool,
+    /// Treat all LPs of a processor as one, so that a straggler for any of them rolls back all.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    #[schemars(extend("x-advanced" = true, "default" = false))]
+    pub roll_back_as_one: bool,
 }
 
 impl Default for Optimism {
@@ -39,6 +43,7 @@ impl Default for Optimism {
             fossil_interval: 1,
             optimism_control: false,
             lazy_rollback: false,
+            roll_back_as_one: false,
         }
     }
 }
@@ -74,6 +79,10 @@ impl Optimism {
     pub(crate) fn saving(&self, model_saves_incrementally: bool) -> Result<Saving> {
         if self.fossil_interval == 0 {
             return Err(Error::at("fossil_interval", "must be at least 1"));
+        }
+        if self.lazy_rollback && self.roll_back_as_one {
+            let reason = "it spares the events of one LP, so it does not go with roll_back_as_one";
+            return Err(Error::at("lazy_rollback", reason));
         }
         let saving = match (self.state_saving, self.state_interval) {
             (_, Some(0)) => return Err(Error::at("state_interval", "must be at least 1")),

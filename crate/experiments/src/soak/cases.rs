@@ -47,14 +47,22 @@ pub(super) fn protocol(
             })
         }
         "chandy-misra" => {
-            json!({ "null_messages": one_of!(random; "sender", "request"), "reduction": random.chance(0.5) })
+            let reduction = random.chance(0.5);
+            json!({
+                "null_messages": one_of!(random; "sender", "request", "poll"),
+                "reduction": reduction,
+                "ring": reduction && random.chance(0.5),
+            })
         }
-        "local-time-warp" => {
-            json!({ "clusters": 1 + random.below(processors), "ceiling": one_of!(random; null, null, 0, 2) })
-        }
+        "local-time-warp" => json!({
+            "clusters": 1 + random.below(processors),
+            "ceiling": one_of!(random; null, null, 0, 2),
+            "ordered_output": random.chance(0.4),
+        }),
         "padoc" => json!({
             "forecast": one_of!(random; "mean", "smoothing", "median", "arima"),
             "confidence": one_of!(random; 0, 0.5, 0.9, 1),
+            "by_clock": random.chance(0.5),
         }),
         "flow-controlled" => json!({ "bound": one_of!(random; 1, 5) }),
         "warp-token" => json!({ "token_size": one_of!(random; 1, 3, 256) }),
@@ -74,6 +82,8 @@ pub(super) fn protocol(
             3 if !incremental => protocol["state_saving"] = "periodic".into(),
             _ => {}
         }
+        protocol["roll_back_as_one"] =
+            (protocol["lazy_rollback"] != true && random.chance(0.2)).into();
     }
     protocol
 }

@@ -1,10 +1,10 @@
 //! Clusters and their windows.
 
-use elastic_time::{Context, Links, Options};
+use elastic_time::{Context, Links, Options, Scenario};
 use serde_json::{Value, json};
 
-use super::{cm5, totals};
-use crate::scripted::{Scripted, Step, hopping};
+use super::{cm5, report, totals};
+use crate::scripted::{Scripted, Step, hopping, ideal};
 
 #[test]
 fn no_antimessage_leaves_a_cluster() {
@@ -26,10 +26,54 @@ fn no_antimessage_leaves_a_cluster() {
     };
     assert!(sends("antimessage", false) > 0 && sends("message", true) > 0);
     assert_eq!(sends("antimessage", true), 0);
-    for window in ["ivt", "cvt", "ovt"] {
-        let last = report.totals.protocol[window];
-        assert!((29.0..31.0).contains(&last), "{window} ended at {last}");
+}
+
+#[test]
+fn ovt_trails_cvt_by_the_output_window() {
+    for processor in report(json!({ "kind": "local-time-warp" }), cm5(8)).processors {
+        let [ivt, cvt, ovt] = ["ivt", "cvt", "ovt"].map(|time| processor.protocol[time]);
+        assert!(ivt >= cvt && cvt > ovt && ovt > 140.0, "{ivt}, {cvt}, {ovt}");
+        assert!(processor.protocol["output_window"] > 0.0);
     }
+}
+
+#[test]
+fn ordered_output_sends_in_order_of_timestamp() {
+    // LP 0 sends for time 9 and then for time 4, and goes on working.
+    let start = |context: &mut Context<Step>| {
+        if context.lp() == 0 {
+            (1..12).for_each(|time| _ = context.schedule(time.into(), Step(time)));
+        }
+    };
+    let model = Scripted::new(2, start, |_, step, context| {
+        context.work(1.0 - f64::from(context.lp()));
+        if step == 1 || step == 3 {
+            context.send(1, if step == 1 { 8.0 } else { 1.0 }, Step(0));
+        }
+    });
+    let rollbacks = |ordered: bool| {
+        let protocol = json!({ "kind": "local-time-warp", "ordered_output": ordered });
+        let simulation =
+            model.clone().linked(Links::arcs([(0, 1, 1.0)])).on(protocol, ideal(2, 0.01));
+        simulation.run().unwrap().report.totals.rollbacks
+    };
+    assert_eq!((rollbacks(false), rollbacks(true)), (1, 0));
+}
+
+#[test]
+fn a_cluster_is_in_the_rounds_only_from_its_creation_until_it_is_asked_to_terminate() {
+    let mut scenario = Scenario::preset("colonies").unwrap();
+    scenario.set("model.eviction", 10.into()).unwrap();
+    let report = scenario.run().unwrap();
+    // Each colony asks its founder to go at the age of 10, and the request travels for 1.
+    let ends = [0, 4, 8, 12].map(|head| report.model["terminated"][head].as_f64().unwrap());
+    assert_eq!(ends, [62.0, 113.0, 164.0, 303.0]);
+    let figure = |name: &str| report.totals.protocol[name];
+    assert!(figure("created_clusters") == 3.0 && figure("terminated_clusters") >= 3.0);
+    // Had all taken part throughout, each of the 8 processors would have nominated in every round.
+    assert!(figure("nominations") < 0.6 * 8.0 * figure("rounds"), "{:?}", report.totals.protocol);
+    scenario.set("platform", "sequential".into()).unwrap();
+    assert_eq!(scenario.run().unwrap().digest, report.digest);
 }
 
 #[test]

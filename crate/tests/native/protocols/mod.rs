@@ -4,7 +4,7 @@ mod local_time_warp;
 mod npsi;
 mod optimism;
 
-use elastic_time::{Counters, Platform, Protocol, Report, Simulation};
+use elastic_time::{Context, Counters, Platform, Protocol, Report, Simulation};
 use serde_json::{Value, json};
 
 use crate::scripted::{Scripted, Step, hopping, ideal, one_event};
@@ -38,6 +38,76 @@ fn chandy_misra_never_rolls_back_and_sends_fewer_null_messages_on_request() {
         assert!(sender.protocol["requests"] == 0.0 && request.protocol["requests"] > 0.0);
         assert!(request.null_messages < sender.null_messages);
     }
+}
+
+#[test]
+fn a_poll_is_answered_at_once_even_with_nothing_new() {
+    let [request, poll] = ["request", "poll"].map(|who| {
+        totals(json!({ "kind": "chandy-misra", "null_messages": who, "reduction": false }))
+    });
+    // At the end, each of the 56 channels may have one on its way.
+    let unanswered = |totals: &Counters| totals.protocol["requests"] - totals.null_messages as f64;
+    assert!(unanswered(&poll) <= 56.0 && unanswered(&request) > 56.0);
+    assert!(poll.null_messages > request.null_messages);
+}
+
+#[test]
+fn a_ring_of_messages_carries_chandy_misra_over_zero_lookahead() {
+    let run = |protocol| hopping(4, 0.0).on(protocol, cm5(4)).end_time(20.0).run().unwrap().report;
+    let ring = run(json!({ "kind": "chandy-misra", "ring": true }));
+    assert_eq!(ring.digest, run(json!({ "kind": "time-warp" })).digest);
+    assert!(ring.totals.protocol["ring_messages"] > ring.totals.committed_events as f64);
+    assert_eq!(ring.totals.protocol["recoveries"], 0.0);
+}
+
+#[test]
+fn padoc_pays_for_each_message_and_antimessage_that_it_learns_from() {
+    let padoc =
+        |cost| report(json!({ "kind": "padoc", "confidence": 0, "forecast_cost": cost }), cm5(8));
+    let (free, dear) = (padoc(0.0), padoc(1e-3));
+    let arrivals = (dear.totals.messages + dear.totals.antimessages) as f64;
+    assert!((dear.totals.protocol["forecast_seconds"] / (1e-3 * arrivals) - 1.0).abs() < 0.01);
+    assert!(dear.completion_seconds > 2.0 * free.completion_seconds);
+}
+
+#[test]
+fn padoc_by_the_clock_runs_the_first_event_beyond_a_forecast() {
+    // LP 1 hears of time 1, forecasts 2, and has events at 10 and 11. LP 0 holds GVT at 1.5.
+    let start = |context: &mut Context<Step>| match context.lp() {
+        0 => [(0.5, 0), (1.5, 1)].into_iter().for_each(|it| _ = context.schedule(it.0, Step(it.1))),
+        _ => [(0.1, 2), (10.0, 3), (11.0, 3)]
+            .into_iter()
+            .for_each(|it| _ = context.schedule(it.0, Step(it.1))),
+    };
+    let model = Scripted::new(2, start, |_, step, context| match step {
+        0 => context.send(1, 0.5, Step(4)),
+        1 => context.work(10.0),
+        2 | 3 => context.work(1.0),
+        _ => {}
+    });
+    let seconds = |by_clock: bool| {
+        let protocol = json!({ "kind": "padoc", "confidence": 1, "by_clock": by_clock });
+        model.on(protocol, ideal(2, 0.1)).run().unwrap().report.completion_seconds
+    };
+    assert_eq!((seconds(false), seconds(true)), (12.0, 11.0));
+}
+
+#[test]
+fn on_a_switch_senders_do_not_wait_for_each_other() {
+    let start = |context: &mut Context<Step>| _ = context.schedule(1.0, Step(0));
+    let model = Scripted::new(4, start, |_, step, context| {
+        if step == 0 {
+            (0..2).for_each(|_| context.send((context.lp() + 1) % 4, 1.0, Step(1)));
+        }
+    });
+    let seconds = |shared: bool, switched: bool| {
+        let mut platform = ideal(4, 1.0);
+        platform["network"] = json!({ "latency": 1, "shared": shared, "switched": switched });
+        let run = model.on(json!({ "kind": "time-warp" }), platform).run();
+        run.map(|outcome| outcome.report.completion_seconds).ok()
+    };
+    assert_eq!([seconds(true, true), seconds(false, false)], [Some(2.0), Some(1.0)]);
+    assert!(seconds(true, false) > Some(2.0) && seconds(false, true).is_none());
 }
 
 #[test]
@@ -99,6 +169,12 @@ fn senseless_combinations_are_refused_with_their_field() {
         (json!({ "kind": "warp-token", "lazy_rollback": true }), "lazy_rollback"),
         (json!({ "kind": "elastic", "state_saving": "incremental" }), "state_saving"),
         (json!({ "kind": "elastic", "lazy_rollback": true, "state_interval": 4 }), "lazy_rollback"),
+        (
+            json!({ "kind": "elastic", "lazy_rollback": true, "roll_back_as_one": true }),
+            "lazy_rollback",
+        ),
+        (json!({ "kind": "chandy-misra", "reduction": false, "ring": true }), "ring"),
+        (json!({ "kind": "padoc", "forecast_cost": -1 }), "forecast_cost"),
         (json!({ "kind": "elastic", "scale": -1 }), "scale"),
         (
             json!({ "kind": "npsi", "error_potential": "uncommitted-events", "lookahead": true }),

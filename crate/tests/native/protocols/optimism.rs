@@ -1,6 +1,6 @@
 //! What all optimistic protocols share.
 
-use elastic_time::{Context, Counters};
+use elastic_time::{Context, Counters, Partition};
 use serde_json::{Value, json};
 
 use super::{time_warp, totals};
@@ -38,6 +38,68 @@ fn lazy_cancellation_and_lazy_rollback_keep_what_a_straggler_leaves_valid() {
     assert_eq!(outcome(json!({})), (10, 5));
     assert_eq!(outcome(json!({ "cancellation": "lazy" })), (5, 0));
     assert_eq!(outcome(json!({ "lazy_rollback": true })), (0, 0));
+}
+
+/// LP 1 serves at times 5 to 9. A straggler at 2 changes its state, and schedules an event `delay` later.
+fn straggler_with_an_effect(delay: f64, changes_sends: bool) -> Counters {
+    let start = |context: &mut Context<Step>| match context.lp() {
+        0 => _ = context.schedule(1.0, Step(0)),
+        1 => (5..10).for_each(|time| _ = context.schedule(time.into(), Step(1))),
+        _ => {}
+    };
+    let model = Scripted::new(3, start, move |state, step, context| match step {
+        0 => {
+            context.work(1.0);
+            context.send(1, 1.0, Step(2));
+        }
+        1 => {
+            state.sum = 2.0 * state.sum + state.count as f64;
+            context.send(2, 1.0, Step(if changes_sends { 3 + state.count as u32 } else { 3 }));
+        }
+        2 => {
+            state.count += 1;
+            context.schedule(delay, Step(3));
+        }
+        _ => {}
+    });
+    let protocol = json!({ "kind": "time-warp", "lazy_rollback": true });
+    let report = model.on(protocol.clone(), ideal(3, 0.1)).run().unwrap().report;
+    let sequential = model.on(protocol, json!({ "kind": "sequential" })).run().unwrap().report;
+    assert_eq!(report.digest, sequential.digest);
+    report.totals
+}
+
+#[test]
+fn lazy_rollback_spares_a_straggler_whose_effect_lies_in_the_future() {
+    let outcome = |delay, changes_sends| {
+        let totals = straggler_with_an_effect(delay, changes_sends);
+        (totals.protocol["rollbacks_avoided"], totals.antimessages)
+    };
+    assert_eq!(outcome(8.0, false), (1.0, 0));
+    assert_eq!(outcome(6.5, false), (0.0, 5));
+    assert_eq!(outcome(8.0, true), (0.0, 5));
+}
+
+#[test]
+fn a_processor_that_rolls_back_as_one_undoes_all_its_lps_in_one_rollback() {
+    let start = |context: &mut Context<Step>| match context.lp() {
+        0 => _ = context.schedule(1.0, Step(0)),
+        _ => (5..10).for_each(|time| _ = context.schedule(time.into(), Step(1))),
+    };
+    // LPs 2 and 3 share a processor, and only the first gets the straggler.
+    let model = Scripted::new(4, start, |_, step, context| {
+        if step == 0 {
+            context.work(1.0);
+            context.send(2, 1.0, Step(1));
+        }
+    });
+    let outcome = |as_one: bool| {
+        let protocol = json!({ "kind": "time-warp", "roll_back_as_one": as_one });
+        let simulation = model.on(protocol, ideal(2, 0.1)).partition(Partition::Blocks);
+        let totals = &simulation.run().unwrap().report.processors[1];
+        (totals.rollbacks, totals.rolled_back_events)
+    };
+    assert_eq!((outcome(false), outcome(true)), ((1, 5), (1, 10)));
 }
 
 #[test]

@@ -85,6 +85,9 @@ overridable! {
         /// Restoring a state.
         #[schemars(range(min = 0), extend("x-unit" = "s"))]
         restore: f64,
+        /// The share of an event's cost that lazy rollback pays to check that the event still stands.
+        #[schemars(range(min = 0))]
+        recheck: f64,
         /// Sending a message.
         #[schemars(range(min = 0), extend("x-unit" = "s"))]
         send: f64,
@@ -124,6 +127,8 @@ overridable! {
         bandwidth: f64,
         /// Whether all messages take turns on one medium, each holding it until it arrives.
         shared: bool,
+        /// Whether each sender has that medium to itself, as on a switch. It needs `shared`.
+        switched: bool,
         /// Whether a sender is busy until its message has arrived.
         blocking: bool,
         /// The chance that a packet is dropped. A send is repeated after a timeout; a broadcast
@@ -135,11 +140,11 @@ overridable! {
 
 impl CostTable {
     pub(super) fn prices(&self, processors: usize) -> Prices {
-        let Self { event, history, save, save_byte, allocation, log, restore, .. } = *self;
+        let Self { event, history, save, save_byte, allocation, log, restore, recheck, .. } = *self;
         let slowdown = if processors > 1 { 1.0 + self.contention } else { 1.0 };
         let [event, history, save, save_byte, allocation, log] =
             [event, history, save, save_byte, allocation, log].map(|seconds| seconds * slowdown);
-        Prices { event, history, save, save_byte, allocation, log, restore }
+        Prices { event, history, save, save_byte, allocation, log, restore, recheck }
     }
 }
 
@@ -160,6 +165,7 @@ impl Machine {
             save_byte,
             log,
             restore,
+            recheck: 1.0,
             send,
             antimessage,
             receive,
@@ -185,6 +191,6 @@ impl Machine {
         };
         let blocking = self == Self::SparcEthernet;
         let shared = blocking || self == Self::Workstations;
-        NetworkTable { latency, jitter, bandwidth, shared, blocking, loss: 0.0 }
+        NetworkTable { latency, jitter, bandwidth, shared, switched: false, blocking, loss: 0.0 }
     }
 }

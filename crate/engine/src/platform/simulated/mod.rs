@@ -67,9 +67,9 @@ impl Virtual {
     pub fn beside_dearer_events(&self, factor: f64) -> Result<Self> {
         let mut scaled = self.clone();
         scaled.tables()?;
-        let Costs { event, contention, .. } = scaled.costs;
+        let Costs { event, contention, recheck, .. } = scaled.costs;
         let Network { bandwidth, loss, .. } = scaled.network;
-        scaled.costs = Costs { event, contention, ..divided(&scaled.costs, factor)? };
+        scaled.costs = Costs { event, contention, recheck, ..divided(&scaled.costs, factor)? };
         let bandwidth = bandwidth.map(|rate| (rate * factor).min(1e15));
         scaled.network = Network { bandwidth, loss, ..divided(&scaled.network, factor)? };
         Ok(scaled)
@@ -84,6 +84,12 @@ impl Virtual {
             .map_err(|error| error.within("costs"))?;
         let network = self.network.complete(self.machine.network());
         let network = network.map_err(|error| error.within("network"))?;
+        if network.switched && !network.shared {
+            return Err(Error::at(
+                "network.switched",
+                "divides a shared medium, so it needs `shared`",
+            ));
+        }
         match network.loss <= 0.9 {
             true => Ok((costs, network)),
             false => {
@@ -142,7 +148,7 @@ impl Backend for Virtual {
         let (hop, processors) = (network.latency + network.jitter / 2.0, self.processors as f64);
         let barriers = 4.0 * libm::log2(processors).ceil() * (costs.send + hop + costs.receive);
         let each = (costs.save + costs.send + costs.receive) / processors
-            + if network.shared { hop } else { 0.0 };
+            + if network.shared && !network.switched { hop } else { 0.0 };
         let restart = if costs.batch > 0.0 { RESTART_STEPS * costs.step } else { 0.0 };
         Some(Seconds(restart + barriers + examined as f64 * costs.event + moved as f64 * each))
     }

@@ -13,8 +13,8 @@ pub(super) struct Wire {
     timeout: Seconds,
     random: Random,
     processors: usize,
-    /// When the shared medium is free.
-    medium_free: f64,
+    /// When the shared medium is free, or on a switch each sender's own.
+    media_free: Vec<f64>,
     /// How long the bytes of the last packet took.
     last_filling: f64,
     /// For each pair of processors, when its link is free and when its last packet arrives.
@@ -34,20 +34,24 @@ impl Wire {
             table,
             random: Random::new(seed, 1 << 32),
             processors,
-            medium_free: 0.0,
+            media_free: vec![0.0; processors],
             last_filling: 0.0,
             links: vec![[0.0; 2]; processors * processors],
         }
     }
 
+    fn medium_of(&self, sender: usize) -> usize {
+        if self.table.switched { sender } else { 0 }
+    }
+
     /// When the sender of a packet that arrives at `arrival` can go on.
-    pub fn sender_free(&self, arrival: Seconds) -> Seconds {
+    pub fn sender_free(&self, sender: usize, arrival: Seconds) -> Seconds {
         let NetworkTable { latency, jitter, shared, blocking, .. } = self.table;
         let buffered =
             SEND_BUFFERS * self.processors as f64 * (latency + jitter / 2.0).max(self.last_filling);
         match (blocking, shared) {
             (true, _) => arrival,
-            (false, true) => Seconds(self.medium_free - buffered),
+            (false, true) => Seconds(self.media_free[self.medium_of(sender)] - buffered),
             (false, false) => Seconds::ZERO,
         }
     }
@@ -67,12 +71,14 @@ impl Wire {
     ) -> Seconds {
         let NetworkTable { latency, jitter, bandwidth, shared, .. } = self.table;
         let filling = if bandwidth > 0.0 { bytes as f64 / bandwidth } else { 0.0 };
+        let medium = self.medium_of(from);
         let mut crossing = || latency + jitter * self.random.uniform();
         if shared {
             self.last_filling = filling;
             let holding: f64 = (0..messages).map(|_| crossing()).sum();
-            self.medium_free = self.medium_free.max(now.0) + filling + holding;
-            return Seconds(self.medium_free);
+            let free = &mut self.media_free[medium];
+            *free = free.max(now.0) + filling + holding;
+            return Seconds(*free);
         }
         let free = &mut self.links[from * self.processors + to][0];
         *free = free.max(now.0) + filling;

@@ -145,7 +145,7 @@ impl Link for World {
                 + antimessages * self.costs.antimessage,
         ));
         let arrival = self.wire.deliver(from, to, self.clock, messages, bytes);
-        self.clock = self.clock.max(self.wire.sender_free(arrival));
+        self.clock = self.clock.max(self.wire.sender_free(from, arrival));
         if let Some(parcel) = &packet.parcel {
             self.nodes[from].ledger.sent(to, self.tickets + 1, parcel.floor, bytes as u64);
             self.bytes += bytes as u64;
@@ -158,7 +158,7 @@ impl Link for World {
         let packet = || Packet::notice(from, notice.clone());
         self.charge(Seconds(self.costs.send));
         let arrival = self.wire.transmit(from, from, self.clock, 1, packet().bytes());
-        self.clock = self.clock.max(self.wire.sender_free(arrival));
+        self.clock = self.clock.max(self.wire.sender_free(from, arrival));
         for to in 0..self.nodes.len() {
             if to != from && !self.wire.drops() {
                 self.post(to, arrival, packet());

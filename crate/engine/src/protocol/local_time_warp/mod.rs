@@ -28,6 +28,11 @@ pub struct LocalTimeWarp {
     /// How far in logical time a processor may run ahead of its cluster's virtual time.
     #[schemars(range(min = 0))]
     pub ceiling: Option<f64>,
+    /// Hold a message until its cluster's virtual time reaches its timestamp, as the paper does, so
+    /// that messages leave in order. Otherwise it leaves once its sender has committed.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    #[schemars(extend("x-advanced" = true, "default" = false))]
+    pub ordered_output: bool,
     /// The options of every optimistic protocol.
     #[serde(flatten)]
     pub optimism: Optimism,
@@ -57,7 +62,7 @@ impl LocalTimeWarp {
             return Ok(Deployment::new(1, Some(self.optimism), |_| Unrestrained));
         }
         let graph = Arc::new(ClusterGraph::new(clusters.clone(), site.channels));
-        let policy = |at| Gateway::new(at, graph.clone(), self.ceiling);
+        let policy = |at| Gateway::new(at, graph.clone(), self);
         let deployment = Deployment::new(processors, Some(self.optimism), policy);
         Ok(Deployment {
             holding: Holding::BetweenGroups(clusters),

@@ -36,15 +36,20 @@ pub(super) struct Bounds {
     pub work: Key,
     /// Messages from other clusters that it may not have received.
     pub input: Key,
-    /// The senders of the messages at its output gateway.
+    /// σ: the messages at its output gateway.
     pub output: Key,
+    /// Whether it has ever had an event.
+    pub exists: bool,
+    /// Whether a message of its own may still be on its way.
+    pub sending: bool,
     /// Whether any of its LPs has not terminated.
     pub alive: bool,
 }
 
 impl Default for Bounds {
     fn default() -> Self {
-        Self { work: Key::NEVER, input: Key::NEVER, output: Key::NEVER, alive: false }
+        let (work, input, output) = (Key::NEVER, Key::NEVER, Key::NEVER);
+        Self { work, input, output, exists: false, sending: false, alive: false }
     }
 }
 
@@ -62,6 +67,8 @@ impl Nomination {
                 work: bounds.work.min(other.work),
                 input: bounds.input.min(other.input),
                 output: bounds.output.min(other.output),
+                exists: bounds.exists || other.exists,
+                sending: bounds.sending || other.sending,
                 alive: bounds.alive || other.alive,
             };
         }
@@ -78,7 +85,30 @@ pub(super) struct Window {
     pub input_time: Key,
     /// CVT: nothing earlier can still be rolled back.
     pub cluster_time: Key,
-    pub terminated: bool,
+    pub life: Life,
+}
+
+/// Only an active cluster takes part in rounds (§5).
+#[derive(Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) enum Life {
+    /// The first message to it will create it.
+    Uncreated,
+    #[default]
+    Active,
+    Terminated,
+}
+
+impl Life {
+    /// What it is after a round in which these bounds were nominated.
+    fn next(self, bounds: &Bounds) -> Self {
+        let is_silent = bounds.output == Key::NEVER && !bounds.sending;
+        match self {
+            Self::Terminated => self,
+            Self::Active if !bounds.alive && is_silent => Self::Terminated,
+            _ if bounds.exists || bounds.input != Key::NEVER => Self::Active,
+            _ => Self::Uncreated,
+        }
+    }
 }
 
 impl ClusterGraph {
@@ -107,33 +137,38 @@ impl ClusterGraph {
     /// The adjustment phase: each cluster's bound, plus the distance, limits its successors' input.
     /// Taking clusters earliest first reaches in one pass what the paper iterates towards. Bounds are
     /// whole keys, so with zero distance the earliest cluster still advances.
-    pub fn adjust(&self, nomination: &Nomination) -> Windows {
+    pub fn adjust(&self, nomination: &Nomination, lives: &[Life]) -> Windows {
         let count = self.members.len();
         let nominated = |cluster| nomination.clusters.get(&cluster).copied().unwrap_or_default();
         let mut bounds: Vec<Bounds> = (0..count).map(nominated).collect();
-        let earliest_sender = |bounds: &Bounds| match bounds.alive {
-            true => bounds.work.min(bounds.input).min(bounds.output),
-            false => bounds.output,
+        let distance = |from: usize, to: usize| match nomination.announced.contains(&(from, to)) {
+            _ if from == to => f64::INFINITY,
+            true => self.distances[from][to].min(self.announced_distance),
+            false => self.distances[from][to],
         };
-        let mut open: Vec<usize> = (0..count).collect();
-        while let Some(place) =
-            (0..open.len()).min_by_key(|&place| earliest_sender(&bounds[open[place]]))
-        {
-            let from = open.swap_remove(place);
-            let sender = earliest_sender(&bounds[from]);
-            for (to, bounds) in bounds.iter_mut().enumerate().filter(|&(to, _)| to != from) {
-                let mut distance = self.distances[from][to];
-                if nomination.announced.contains(&(from, to)) {
-                    distance = distance.min(self.announced_distance);
-                }
-                bounds.input = bounds.input.min(sender.after(distance));
+        for from in 0..count {
+            let output = bounds[from].output;
+            for to in (0..count).filter(|&to| distance(from, to).is_finite()) {
+                bounds[to].input = bounds[to].input.min(output);
             }
         }
-        let window = |bounds: Bounds| Window {
+        let earliest = |bounds: &Bounds| bounds.work.min(bounds.input);
+        let may_send =
+            |&cluster: &usize| bounds[cluster].alive || lives[cluster] == Life::Uncreated;
+        let mut open: Vec<usize> = (0..count).filter(may_send).collect();
+        while let Some(place) = (0..open.len()).min_by_key(|&place| earliest(&bounds[open[place]]))
+        {
+            let from = open.swap_remove(place);
+            let sender = earliest(&bounds[from]);
+            for (to, bounds) in bounds.iter_mut().enumerate() {
+                bounds.input = bounds.input.min(sender.after(distance(from, to)));
+            }
+        }
+        let window = |(cluster, bounds): (usize, &Bounds)| Window {
             input_time: bounds.input,
-            cluster_time: bounds.input.min(bounds.work),
-            terminated: !bounds.alive,
+            cluster_time: earliest(bounds),
+            life: lives[cluster].next(&nominated(cluster)),
         };
-        Windows(bounds.into_iter().map(window).collect())
+        Windows(bounds.iter().enumerate().map(window).collect())
     }
 }

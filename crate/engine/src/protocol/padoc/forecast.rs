@@ -8,6 +8,8 @@ use serde::{Deserialize, Serialize};
 use super::arima::Arima;
 
 const WINDOW: usize = 256;
+/// After so many increments an ARIMA model has all but forgotten what came before them.
+const ARIMA_MEMORY: usize = 16;
 /// The median's ratio and the ARIMA model are refitted at doubling intervals, up to this one.
 const LONGEST_REFIT: u64 = 4096;
 
@@ -35,15 +37,43 @@ pub(super) struct Errors {
     pub absolute: f64,
 }
 
-pub(super) struct Channel {
-    method: Forecast,
-    last: Option<f64>,
+/// What the incremental methods know after some arrivals.
+#[derive(Clone, Copy, Default)]
+struct Statistics {
+    /// The paper's example takes the first increment from time 0.
+    last: f64,
     increments: u64,
     mean: f64,
     spread: f64,
     /// For each smoothing factor, its forecast and its squared errors.
     smoothed: [(f64, f64); 9],
-    recent: VecDeque<f64>,
+}
+
+impl Statistics {
+    fn add(&mut self, time: f64, smooths: bool) {
+        let increment = time - std::mem::replace(&mut self.last, time);
+        self.increments += 1;
+        self.mean += (increment - self.mean) / self.increments as f64;
+        self.spread += (increment.abs() - self.spread) / self.increments as f64;
+        for (tenths, (forecast, squares)) in (1..).zip(&mut self.smoothed).take_while(|_| smooths) {
+            let error = increment - *forecast;
+            if self.increments == 1 {
+                *forecast = increment;
+            } else {
+                *squares += error * error;
+                *forecast += f64::from(tenths) / 10.0 * error;
+            }
+        }
+    }
+}
+
+pub(super) struct Channel {
+    method: Forecast,
+    now: Statistics,
+    /// The timestamp of each recent message that stands, and the statistics before it.
+    recent: VecDeque<(f64, Statistics)>,
+    /// Cancelled ones included.
+    arrivals: u64,
     median_ratio: f64,
     arima: Option<Arima>,
     /// Δ̂
@@ -55,12 +85,9 @@ impl Channel {
     pub fn new(method: Forecast) -> Self {
         Self {
             method,
-            last: None,
-            increments: 0,
-            mean: 0.0,
-            spread: 0.0,
-            smoothed: [(0.0, 0.0); 9],
+            now: Statistics::default(),
             recent: VecDeque::new(),
+            arrivals: 0,
             median_ratio: 1.0,
             arima: None,
             expected_increment: 0.0,
@@ -70,12 +97,12 @@ impl Channel {
 
     /// The timestamp expected next.
     pub fn forecast(&self) -> Option<f64> {
-        Some(self.last? + self.expected_increment)
+        (self.now.increments > 0).then_some(self.now.last + self.expected_increment)
     }
 
     /// The mean size of an increment. A straggler's is negative.
     pub fn spread(&self) -> f64 {
-        self.spread
+        self.now.spread
     }
 
     /// False if the residuals of the ARIMA model fail the portmanteau test.
@@ -89,63 +116,65 @@ impl Channel {
             self.errors.signed += forecast - time;
             self.errors.absolute += (forecast - time).abs();
         }
-        // The paper's example takes the first increment from time 0.
-        let increment = time - self.last.replace(time).unwrap_or(0.0);
-        self.increments += 1;
-        self.mean += (increment - self.mean) / self.increments as f64;
-        self.spread += (increment.abs() - self.spread) / self.increments as f64;
-        self.expected_increment = match self.method {
-            Forecast::Mean => self.mean,
-            Forecast::Smoothing => self.smooth(increment),
-            Forecast::Median => self.approximate_median(increment),
-            Forecast::Arima => {
-                self.extrapolate(increment).filter(|x| x.is_finite()).unwrap_or(self.mean)
-            }
-        };
-    }
-
-    fn smooth(&mut self, increment: f64) -> f64 {
-        for (tenths, (forecast, squares)) in (1..).zip(&mut self.smoothed) {
-            let error = increment - *forecast;
-            if self.increments == 1 {
-                *forecast = increment;
-            } else {
-                *squares += error * error;
-                *forecast += f64::from(tenths) / 10.0 * error;
-            }
-        }
-        self.smoothed.iter().min_by(|a, b| a.1.total_cmp(&b.1)).map_or(increment, |best| best.0)
-    }
-
-    /// Adds to the window, and gives whether it is time to fit again.
-    fn remember(&mut self, increment: f64) -> bool {
         if self.recent.len() == WINDOW {
             self.recent.pop_front();
         }
-        self.recent.push_back(increment);
-        self.increments.is_power_of_two() || self.increments.is_multiple_of(LONGEST_REFIT)
+        let increment = time - self.now.last;
+        self.recent.push_back((time, self.now));
+        self.now.add(time, self.method == Forecast::Smoothing);
+        self.arrivals += 1;
+        if self.arrivals.is_power_of_two() || self.arrivals.is_multiple_of(LONGEST_REFIT) {
+            self.refit();
+        } else if let Some(model) = &mut self.arima {
+            model.observe(increment);
+        }
+        self.expect();
     }
 
-    fn approximate_median(&mut self, increment: f64) -> f64 {
-        if self.remember(increment) {
-            let mut sorted = Vec::from(self.recent.clone());
-            sorted.sort_unstable_by(f64::total_cmp);
-            let median = (sorted[(sorted.len() - 1) / 2] + sorted[sorted.len() / 2]) / 2.0;
-            let mean = sorted.iter().sum::<f64>() / sorted.len() as f64;
-            // Where increments nearly cancel, the ratio is noise.
-            let is_sound = mean.abs() > 0.1 * self.spread;
-            self.median_ratio = if is_sound { median / mean } else { 1.0 };
+    /// Forgets a message that an antimessage has cancelled, if it is a recent one.
+    pub fn retract(&mut self, time: f64) {
+        let Some(place) = self.recent.iter().rposition(|arrival| arrival.0 == time) else { return };
+        self.now = self.recent[place].1;
+        self.recent.remove(place);
+        for (time, before) in self.recent.range_mut(place..) {
+            *before = self.now;
+            self.now.add(*time, self.method == Forecast::Smoothing);
         }
-        self.median_ratio * self.mean
+        if let Some(model) = &mut self.arima {
+            let latest = self.recent.range(self.recent.len().saturating_sub(ARIMA_MEMORY)..);
+            latest.for_each(|(time, before)| _ = model.observe(time - before.last));
+        }
+        self.expect();
     }
 
-    fn extrapolate(&mut self, increment: f64) -> Option<f64> {
-        if self.remember(increment) {
-            self.arima = Arima::fit(self.recent.make_contiguous());
-        } else {
-            self.arima.as_mut()?.observe(increment);
+    fn refit(&mut self) {
+        let increments = self.recent.iter().map(|(time, before)| time - before.last);
+        match self.method {
+            Forecast::Mean | Forecast::Smoothing => {}
+            Forecast::Arima => self.arima = Arima::fit(&Vec::from_iter(increments)),
+            Forecast::Median => {
+                let mut sorted = Vec::from_iter(increments);
+                sorted.sort_unstable_by(f64::total_cmp);
+                let median = (sorted[(sorted.len() - 1) / 2] + sorted[sorted.len() / 2]) / 2.0;
+                let mean = sorted.iter().sum::<f64>() / sorted.len() as f64;
+                // Where increments nearly cancel, the ratio is noise.
+                let is_sound = mean.abs() > 0.1 * self.now.spread;
+                self.median_ratio = if is_sound { median / mean } else { 1.0 };
+            }
         }
-        self.arima.as_ref().map(Arima::forecast)
+    }
+
+    fn expect(&mut self) {
+        let Statistics { mean, smoothed, .. } = &self.now;
+        let expected = match self.method {
+            Forecast::Mean => None,
+            Forecast::Smoothing => {
+                smoothed.iter().min_by(|a, b| a.1.total_cmp(&b.1)).map(|best| best.0)
+            }
+            Forecast::Median => Some(self.median_ratio * mean),
+            Forecast::Arima => self.arima.as_ref().map(Arima::forecast),
+        };
+        self.expected_increment = expected.filter(|it| it.is_finite()).unwrap_or(*mean);
     }
 }
 
@@ -172,6 +201,19 @@ mod tests {
     fn the_mean_gives_the_forecast_of_the_papers_example() {
         let forecast = fed(Forecast::Mean, [0.17, 0.20]).forecast().unwrap();
         assert!((forecast - 0.555).abs() < 1e-12);
+    }
+
+    #[test]
+    fn a_cancelled_message_leaves_no_mark_on_the_forecast() {
+        let increments = || (0..300).map(|step| if step % 4 == 0 { 9.0 } else { 1.0 });
+        for method in [Forecast::Mean, Forecast::Smoothing, Forecast::Median, Forecast::Arima] {
+            let (mut plain, mut misled) = (fed(method, increments()), fed(method, increments()));
+            [950.0, 909.0, 970.0].into_iter().for_each(|time| misled.observe(time));
+            [950.0, 970.0].into_iter().for_each(|time| misled.retract(time));
+            plain.observe(909.0);
+            let miss = misled.forecast().unwrap() - plain.forecast().unwrap();
+            assert!(miss.abs() < 1e-3, "{method:?} is off by {miss}");
+        }
     }
 
     #[test]

@@ -33,14 +33,33 @@ pub struct Padoc {
     /// ζ: the trust in a forecast. At 0 the protocol is Time Warp; at 1 it never passes a forecast.
     #[schemars(range(min = 0, max = 1))]
     pub confidence: f64,
+    /// Hold the processor's clock against the forecast, as the paper's equation does, in place of
+    /// the time of its next event.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    #[schemars(extend("x-advanced" = true, "default" = false))]
+    pub by_clock: bool,
+    /// What a virtual processor pays to bring a forecast up to date with one arrival.
+    #[serde(skip_serializing_if = "is_free")]
+    #[schemars(range(min = 0, max = 10), extend("x-advanced" = true, "x-unit" = "s", "default" = 0))]
+    pub forecast_cost: f64,
     /// The options of every optimistic protocol.
     #[serde(flatten)]
     pub optimism: Optimism,
 }
 
+fn is_free(cost: &f64) -> bool {
+    *cost == 0.0
+}
+
 impl Default for Padoc {
     fn default() -> Self {
-        Self { forecast: Forecast::Mean, confidence: 0.9, optimism: Optimism::default() }
+        Self {
+            forecast: Forecast::Mean,
+            confidence: 0.9,
+            by_clock: false,
+            forecast_cost: 0.0,
+            optimism: Optimism::default(),
+        }
     }
 }
 
@@ -52,6 +71,10 @@ impl Padoc {
                 format!("must be from 0 to 1, not {}", self.confidence),
             ));
         }
+        if !(0.0..=10.0).contains(&self.forecast_cost) {
+            let reason = format!("must be from 0 to 10 seconds, not {}", self.forecast_cost);
+            return Err(Error::at("forecast_cost", reason));
+        }
         let policy = |at: usize| Blocking {
             options: self.clone(),
             placement: site.placement.clone(),
@@ -60,12 +83,13 @@ impl Padoc {
             channels: BTreeMap::new(),
             blocked: None,
             blockings: 0,
+            forecasting: Seconds::ZERO,
         };
         Ok(Deployment::new(site.channels.processors, Some(self.optimism), policy))
     }
 }
 
-/// The chance of blocking as a function of the next event's time: equation (2).
+/// The chance of blocking as a function of logical time: equation (2).
 struct Hazard {
     forecast: f64,
     width: f64,
@@ -100,15 +124,24 @@ struct Blocking {
     /// The event that is blocked, and until when.
     blocked: Option<(Key, Seconds)>,
     blockings: u64,
+    forecasting: Seconds,
 }
 
 impl Policy for Blocking {
-    fn receive(&mut self, packet: &mut Packet, _: &mut Turn) {
+    fn receive(&mut self, packet: &mut Packet, turn: &mut Turn) {
         let Some(parcel) = &packet.parcel else { return };
         let channel =
             self.channels.entry(packet.from).or_insert_with(|| Channel::new(self.options.forecast));
-        for envelope in parcel.events.envelopes().filter(|envelope| !envelope.is_anti()) {
-            channel.observe(envelope.key.time());
+        for envelope in parcel.events.envelopes() {
+            match envelope.is_anti() {
+                true => channel.retract(envelope.key.time()),
+                false => channel.observe(envelope.key.time()),
+            }
+        }
+        if turn.simulated {
+            let cost = Seconds(self.options.forecast_cost * parcel.events.len() as f64);
+            self.forecasting += cost;
+            turn.link.charge(cost);
         }
         self.blocked = None;
     }
@@ -137,7 +170,8 @@ impl Policy for Blocking {
             None => {
                 // Until a message arrives the chance stays the same, so the number of blockings in
                 // a row is geometric. Drawing it at once spares the processor from waking for each.
-                let chance = hazard.chance_at(next.time());
+                let time = if self.options.by_clock { status.clock } else { next.time() };
+                let chance = hazard.chance_at(time);
                 if draw > chance {
                     return Decision::Execute(permit);
                 }
@@ -162,6 +196,7 @@ impl Policy for Blocking {
         let forecasts = total(|channel| channel.errors.count as f64);
         vec![
             ("blockings", Figure::Sum(self.blockings as f64)),
+            ("forecast_seconds", Figure::Sum(self.forecasting.0)),
             ("forecasts", Figure::Sum(forecasts)),
             (
                 "mean_absolute_forecast_error",

@@ -2,14 +2,17 @@
 //! paper, §4.1.2. A processor executes only what no channel can still precede, so it never rolls
 //! back. Null messages carry the promises that let it go on.
 
+mod ring;
+
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use kernel::{Permit, Status};
-use model::{Error, Key, Result};
+use model::{Error, Key, Result, Seconds};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use self::ring::{Lap, Ring};
 use crate::seam::deployment::{Deployment, GvtSource};
 use crate::seam::link::{Message, Notice, Packet, Wait};
 use crate::seam::policy::{Decision, Figure, Policy, Site, Turn};
@@ -27,11 +30,15 @@ pub struct ChandyMisra {
     pub null_messages: NullMessages,
     /// Also advance every channel to GVT, from a global reduction. Needed where lookahead is zero.
     pub reduction: bool,
+    /// Make that reduction by a message that circles the processors, in place of the platform's own.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    #[schemars(extend("x-advanced" = true, "default" = false))]
+    pub ring: bool,
 }
 
 impl Default for ChandyMisra {
     fn default() -> Self {
-        Self { null_messages: NullMessages::Sender, reduction: true }
+        Self { null_messages: NullMessages::Sender, reduction: true, ring: false }
     }
 }
 
@@ -44,10 +51,15 @@ pub enum NullMessages {
     Sender,
     /// The receiver, by a request when it is blocked.
     Request,
+    /// The receiver, whenever a channel has run dry. It is answered at once, and may have to ask again.
+    Poll,
 }
 
 impl ChandyMisra {
     pub(super) fn deploy(&self, site: &Site) -> Result<Deployment> {
+        if self.ring && !self.reduction {
+            return Err(Error::at("ring", "it is a way to make the reduction, so turn that on"));
+        }
         if !self.reduction
             && let Some(cycle) = site.channels.zero_lookahead_cycle()
         {
@@ -71,6 +83,7 @@ impl ChandyMisra {
                         lookahead,
                         promised: Key::first_at(site.start_time + lookahead),
                         asked: false,
+                        repeated_at: None,
                     },
                 )
             };
@@ -79,6 +92,7 @@ impl ChandyMisra {
                 end_time: site.end_time,
                 inputs: site.channels.inputs(at).map(input).collect(),
                 outputs: site.channels.outputs(at).map(output).collect(),
+                ring: self.ring.then(|| Ring::new(at, site.channels.processors)),
                 safe: Key::first_at(site.start_time),
                 gvt: Key::ZERO,
                 fruitless: 0,
@@ -86,9 +100,13 @@ impl ChandyMisra {
                 recoveries: 0,
             }
         };
-        let gvt = if self.reduction { GvtSource::Reduction } else { GvtSource::Supervisor };
+        let gvt =
+            if self.reduction && !self.ring { GvtSource::Reduction } else { GvtSource::Supervisor };
         let deployment = Deployment::new(site.channels.processors, None, policy);
-        Ok(Deployment { gvt, ..deployment.telling::<Promise>().telling::<Request>() })
+        Ok(Deployment {
+            gvt,
+            ..deployment.telling::<Promise>().telling::<Request>().telling::<Lap>()
+        })
     }
 }
 
@@ -118,6 +136,8 @@ struct Output {
     lookahead: f64,
     promised: Key,
     asked: bool,
+    /// When it last answered a poll with nothing new, on a simulated clock.
+    repeated_at: Option<Seconds>,
 }
 
 struct Conservative {
@@ -125,6 +145,7 @@ struct Conservative {
     end_time: f64,
     inputs: BTreeMap<usize, Input>,
     outputs: BTreeMap<usize, Output>,
+    ring: Option<Ring>,
     /// The horizon up to which events are safe.
     safe: Key,
     gvt: Key,
@@ -143,9 +164,22 @@ impl Output {
             Arc::new(Promise(promise)) as Notice
         })
     }
+
+    /// Gives the last promise again. Where messages take no time, polls would otherwise stop the
+    /// clock, so it does that once at any instant.
+    fn repeat(&mut self, now: Option<Seconds>) -> Option<Notice> {
+        (now.is_none() || now != self.repeated_at).then(|| {
+            (self.repeated_at, self.asked) = (now, false);
+            Arc::new(Promise(self.promised)) as Notice
+        })
+    }
 }
 
 impl Conservative {
+    fn reads_the_platforms_reduction(&self) -> bool {
+        self.options.reduction && self.ring.is_none()
+    }
+
     /// Whether null messages have stopped getting anywhere, as when logical time is so large that
     /// adding a lookahead changes nothing.
     fn is_stuck(&self) -> bool {
@@ -170,6 +204,8 @@ impl Policy for Conservative {
             self.inputs.insert(packet.from, Input { clock, asked: false });
         } else if let Some(Request) = packet.read() {
             self.outputs.entry(packet.from).and_modify(|output| output.asked = true);
+        } else if let Some(ring) = &mut self.ring {
+            ring.receive(packet);
         }
     }
 
@@ -177,9 +213,13 @@ impl Policy for Conservative {
         let channels = self.inputs.values().map(|input| input.clock).fold(Key::NEVER, Key::min);
         self.safe = self.safe.max(channels);
         let gvt = turn.reduction.gvt;
-        let reads_gvt = self.options.reduction || self.is_stuck();
+        if let Some(ring) = &mut self.ring {
+            ring.pass_on(status, turn);
+            self.safe = self.safe.max(ring.gvt());
+        }
+        let reads_gvt = self.reads_the_platforms_reduction() || self.is_stuck();
         if reads_gvt && gvt > self.safe {
-            self.recoveries += u64::from(!self.options.reduction);
+            self.recoveries += u64::from(!self.reads_the_platforms_reduction());
             (self.safe, self.fruitless) = (gvt, 0);
         }
         if gvt > self.gvt {
@@ -188,7 +228,7 @@ impl Policy for Conservative {
         if status.next <= self.safe && status.next != Key::NEVER {
             return Decision::Execute(Permit::through(self.safe));
         }
-        Decision::Wait(match (self.is_stuck(), self.options.reduction) {
+        Decision::Wait(match (self.is_stuck(), self.reads_the_platforms_reduction()) {
             (true, _) => Wait::FOR_MESSAGE.or_gvt(gvt.successor()),
             (false, true) => Wait::FOR_MESSAGE.or_gvt(status.next),
             (false, false) => Wait::FOR_MESSAGE,
@@ -198,25 +238,32 @@ impl Policy for Conservative {
     fn flush(&mut self, turn: &mut Turn) {
         let next = turn.kernel.status().next;
         let base = next.min(self.safe);
+        let polls = self.options.null_messages == NullMessages::Poll;
         while let Some(parcel) = turn.kernel.take_parcel() {
-            let output = self.outputs.get_mut(&parcel.to);
+            self.ring.iter_mut().for_each(|ring| ring.sent(parcel.floor));
+            let output = self.outputs.get_mut(&parcel.to).filter(|_| !polls);
             turn.send_parcel(parcel, output.and_then(|output| output.improve(base, self.end_time)));
         }
         if self.fruitless > FRUITLESS_NULL_MESSAGES {
             return;
         }
-        let on_request = self.options.null_messages == NullMessages::Request;
+        let on_request = self.options.null_messages != NullMessages::Sender;
         for (&to, output) in
             self.outputs.iter_mut().filter(|(_, output)| output.asked || !on_request)
         {
-            if let Some(promise) = output.improve(base, self.end_time) {
+            let mut promise = output.improve(base, self.end_time);
+            if polls && promise.is_none() {
+                promise = output.repeat(turn.simulated.then(|| turn.link.now()));
+            }
+            if let Some(promise) = promise {
                 turn.counters.null_messages += 1;
                 self.fruitless += 1;
                 turn.notify(to, promise);
             }
         }
-        // An idle processor asks only on behalf of one that is waiting for it.
-        let wants_more = next != Key::NEVER || self.outputs.values().any(|output| output.asked);
+        // Unless it polls, an idle processor asks only on behalf of one that is waiting for it.
+        let wants_more =
+            polls || next != Key::NEVER || self.outputs.values().any(|output| output.asked);
         if on_request && next > self.safe && wants_more {
             self.request_promises(next, turn);
         }
@@ -226,6 +273,7 @@ impl Policy for Conservative {
         vec![
             ("requests", Figure::Sum(self.requests as f64)),
             ("recoveries", Figure::Sum(self.recoveries as f64)),
+            ("ring_messages", Figure::Sum(self.ring.as_ref().map_or(0, Ring::messages) as f64)),
         ]
     }
 }
