@@ -1,7 +1,8 @@
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { defineConfig, type Plugin } from "vite";
-import { ISOLATION } from "./scripts/lib/serve.mjs";
+import { manualFiles } from "./scripts/lib/manual.mjs";
+import { ISOLATION, typeOf } from "./scripts/lib/serve.mjs";
 
 const path = (relative: string) => fileURLToPath(new URL(relative, import.meta.url));
 
@@ -17,8 +18,31 @@ const serviceWorker: Plugin = {
   },
 };
 
+const manual: Plugin = {
+  name: "manual",
+  generateBundle() {
+    for (const [name, source] of manualFiles())
+      this.emitFile({ type: "asset", fileName: `manual/${name}`, source });
+  },
+  configureServer({ middlewares }) {
+    middlewares.use("/manual", ({ url = "" }, response, next) => {
+      const content = manualFiles().get(url.slice(1));
+      if (content) response.setHeader("Content-Type", typeOf(url)).end(content);
+      else next();
+    });
+  },
+};
+
+/** On loading, uPlot hands the browser's language to `Intl`, which throws on a tag such as "C". */
+const anyLocale: Plugin = {
+  name: "any-locale",
+  transform: (code, id) =>
+    id.includes("uPlot.esm.js") ? code.replace("nav.language", '"en"') : null,
+};
+
 export default defineConfig({
-  plugins: [serviceWorker],
+  plugins: [serviceWorker, manual, anyLocale],
+  optimizeDeps: { exclude: ["uplot"] },
   root: path("www"),
   base: "./",
   appType: "mpa",

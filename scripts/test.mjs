@@ -1,7 +1,7 @@
 // npm test [-- STAGE...]: installs what is missing and runs every check, or those named.
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { ensureBrowser, ensureMpi, ensureNodeModules } from "./lib/install.mjs";
+import { ensureBrowser, ensureMpi, ensureNodeModules, ensureWebKit } from "./lib/install.mjs";
 import { ensurePython } from "./lib/python.mjs";
 import { ensureCompiler, ensureLinters, WASM_TARGET, wasmEnvironment } from "./lib/rust.mjs";
 import { fail, root, run, samplesDir, say, targetDir } from "./lib/shell.mjs";
@@ -96,6 +96,7 @@ function loomTests() {
 async function browserTests(project) {
   ensureBrowser("chromium");
   ensureBrowser("firefox");
+  ensureWebKit();
   await buildSite("publish");
   // The tests compare the browser's digests with the command's.
   runLine(BUILD_COMMAND);

@@ -74,6 +74,12 @@ export function ensureMpi() {
   installDebian("Open MPI", packages, "Install it, and libclang, with their headers.");
 }
 
+/** WebKit's driver and a screen for it. Only Debian's are known to work, so elsewhere its tests are skipped. */
+export function ensureWebKit() {
+  if (!which("apt-get") || (which("WebKitWebDriver") && which("Xvfb"))) return;
+  installDebian("WebKit", ["webkit2gtk-driver", "xvfb"], "Its tests are skipped there.");
+}
+
 /** Keeps Chromium off the network. Its sandbox does not start as root. */
 export const chromiumFlags = [
   "--disable-background-networking",

@@ -11,11 +11,17 @@ export const ISOLATION = {
 
 /** @type {Record<string, string>} */
 const TYPES = {
+  ".css": "text/css",
   ".html": "text/html; charset=utf-8",
   ".js": "text/javascript",
+  ".png": "image/png",
   ".svg": "image/svg+xml",
+  ".txt": "text/plain; charset=utf-8",
   ".wasm": "application/wasm",
 };
+
+/** @param {string} name */
+export const typeOf = (name) => TYPES[extname(name)] ?? "application/octet-stream";
 
 /**
  * @param {string} folder
@@ -29,8 +35,7 @@ export async function serve(folder, { headers = {}, base = "/", files = {} } = {
     const name = path.slice(base.length) || "index.html";
     const body = files[name] ?? (await readFile(join(folder, name)).catch(() => undefined));
     const found = path.startsWith(base) && body !== undefined;
-    const type = TYPES[extname(name)] ?? "application/octet-stream";
-    response.writeHead(found ? 200 : 404, { "Content-Type": type, ...headers });
+    response.writeHead(found ? 200 : 404, { "Content-Type": typeOf(name), ...headers });
     response.end(found ? body : "Not found");
   });
   await new Promise((resolve) => server.listen(0, "127.0.0.1", () => resolve(undefined)));

@@ -46,6 +46,21 @@ async function edit(page: Page, scenario: Scenario = ROW) {
   return { editor, canvas, at, drag, written, size: editor.locator(".size") };
 }
 
+test("a graph is drawn from a blank canvas, with a probability in per cent", async ({ page }) => {
+  const { editor, at, size, written } = await edit(page);
+  await button(editor, "Blank canvas").click();
+  await expect(size).toHaveText(/^1 LP, 0 arcs/);
+  await page.mouse.click(...at(2));
+  await expect(size).toHaveText(/^2 LPs/);
+  await enter(field(editor, "Add an arc to"), "0");
+  await enter(field(editor, "Probability of 1 to 0"), "100 %");
+  await written.toMatchObject({
+    model: { topology: { arcs: [{ from: 1, to: 0, probability: 1 }] } },
+  });
+  await button(editor, "Run it").click();
+  await agreedDigest(page);
+});
+
 test("every generator draws its graph", async ({ page }) => {
   const { editor, size } = await edit(page);
   for (const [generator, counts] of Object.entries({
@@ -114,7 +129,7 @@ test("a graph is built by keyboard, with names, probabilities and costs, and the
     "0.2",
   );
   await field(editor, "Event cost").selectOption("Constant");
-  await enter(field(editor, "Value"), "0.002");
+  await enter(field(editor, "Value (s)"), "2 ms");
   await written.toMatchObject({
     model: {
       topology: { arcs: [{ from: 0, to: 1, probability: 0.8 }, {}, { from: 0, to: 3 }] },

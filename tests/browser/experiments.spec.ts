@@ -52,7 +52,6 @@ test("a sweep has intervals, a bound on its speed-up, and each processor's time"
 }) => {
   const { view, run, status } = await open(page, "sweep");
   await field(view, "Values").fill("2,4");
-  await field(view, "Measure speed-up").check();
   await run();
   const rows = await rowsOf(page, "Speed-up against processors");
   expect(rows.map(([line, at]) => `${line} ${at}`)).toEqual(
@@ -75,12 +74,15 @@ test("a sweep has intervals, a bound on its speed-up, and each processor's time"
   await expectAccessibleEverywhere(page);
 
   await field(view, "Field").selectOption("protocol.cancellation");
-  await expect(status).toHaveText("The settings have changed since these results.");
+  await expect(status).toHaveText(/have changed/);
+  await expect(view.locator(".stale")).toContainText("Out of date");
   await run();
+  await expect(view.locator(".stale")).toHaveCount(0);
   await expect(view.locator("elastic-bars .label").first()).toHaveText("Cancellation = aggressive");
   await field(view, "Field").selectOption("Another field…");
   await enter(field(view, "Field: path"), "model.remot");
   await expect(view.getByRole("alert")).toContainText("remote");
+  await expect(view.locator(".stale elastic-bars .label").first()).toBeVisible();
 });
 
 test("a stopped sweep keeps its runs through a visit to another view, and resumes", async ({
@@ -90,6 +92,7 @@ test("a stopped sweep keeps its runs through a visit to another view, and resume
   // The last value never finishes, so the sweep is sure to be under way when it is stopped.
   await field(view, "Field").selectOption("end_time");
   await field(view, "Values").fill("5,10,1e12");
+  await field(view, "Measure speed-up").uncheck();
   await field(view, "One line for").selectOption("one");
   await field(view, "Replications").fill("1");
   await button(view, "Run").click();

@@ -81,7 +81,25 @@ test("a browser that refuses a gigabyte gets by with less", async ({ page, host 
   await page.goto(`${await host(site)}${linkTo(THREADED)}`);
   await button(page, "Run").click();
   await agreedDigest(page);
+  await page.locator("section", { hasText: "End time" }).getByText("More").click();
+  await expect(field(page, "Memory budget (bytes)")).toHaveAttribute("placeholder", "160 MiB");
 });
+
+const POOL_FAULTS = {
+  "a pool whose worker cannot start": 'if (name === "elastic-thread-0") throw new Error("no room")',
+  "an isolated page without SharedArrayBuffer": "delete self.SharedArrayBuffer",
+};
+
+for (const [fault, prelude] of Object.entries(POOL_FAULTS)) {
+  test(`${fault} falls back to the virtual platform`, async ({ page, host }) => {
+    await page.goto(`${await host(withWorkerPrelude(prelude))}${linkTo(THREADED)}`);
+    await button(page, "Run").click();
+    await agreedDigest(page);
+    await expect(page.getByText("so this ran on the virtual platform")).toBeVisible();
+    await expect(page.getByText("On 2 simulated processors.")).toBeVisible();
+    await expect(page.locator(".summary tfoot")).toContainText("1×");
+  });
+}
 
 const LOAD_FAULTS = {
   "a missing wasm file": ["**/*.wasm", { status: 404 }],
@@ -118,6 +136,12 @@ test("a widget whose wasm file fails to load says so, and leaves no worker", asy
   await page.goto(`/embed.html${linkTo(SMALL)}`);
   await expect(page.getByRole("alert")).toContainText(/could not be loaded from .*\.wasm.*404/);
   await expectWorkers(page, 0);
+});
+
+test("a language that Intl refuses does no harm", async ({ page }) => {
+  await page.addInitScript(`Object.defineProperty(navigator, "language", { value: "C" })`);
+  await runInLab(page, SMALL);
+  await agreedDigest(page);
 });
 
 const STORAGE_FAULTS = {

@@ -33,7 +33,7 @@ test("every protocol runs on one scenario and is charted with the rest", async (
   expect(count).toBeGreaterThanOrEqual(9);
   await expect(page.locator('.summary [data-status="done"]')).toHaveCount(count);
   expect(await agreedDigest(page)).toBe(runNatively(SMALL).digest);
-  await expect(page.locator("#progress .legend li")).toHaveCount(count);
+  await expect(page.locator("#progress .legend li")).toHaveCount(count + 1);
   await page.getByText("All counters").click();
   await expect(page.getByRole("row", { name: /^Null messages .*[1-9]/ })).toBeVisible();
 });
@@ -93,7 +93,7 @@ test("an error stands beside its field, which keeps what was typed", async ({ pa
   const remote = field(page, "Remote");
   for (const [typed, complaint] of [
     ["7", /at most 1|0 to 1|between/],
-    ["0,5", /0,5/],
+    ["0,5,", /0,5,/],
   ] as const) {
     await enter(remote, typed);
     await expect(remote).toHaveAccessibleDescription(complaint);
@@ -157,7 +157,7 @@ test("a chart exports as SVG, PNG and CSV, with titled axes", async ({ page }) =
   const rows = String(await save("CSV"))
     .trim()
     .split("\r\n");
-  expect(rows.at(-1)).toMatch(
+  expect(rows.findLast((row) => row.startsWith("Elastic"))).toMatch(
     new RegExp(`^Elastic Time,.*,${runNatively(SMALL).committed_events}$`),
   );
 });

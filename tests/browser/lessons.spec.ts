@@ -30,6 +30,20 @@ const expectRising = (figures: number[], by = 1) =>
   expect(Math.min(...ratios(figures))).toBeGreaterThan(by);
 const expectFalling = (figures: number[]) => expectRising(figures.toReversed());
 
+test("more processors are faster, but four not four times", async ({ page }) => {
+  const [time, speedup] = await tryAll(page, "why");
+  expectFalling(time);
+  expect(speedup[0]).toBe(1);
+  expect(speedup[2]).toBeCloseTo(Number(time[0]) / Number(time[2]), 1);
+  expect(speedup[2]).toBeLessThan(4);
+});
+
+test("on a phone, the animation is on the first screen", async ({ page }) => {
+  await page.setViewportSize({ width: 375, height: 667 });
+  await page.goto("/#view=lessons&topic=straggler");
+  await expect(page.getByRole("application")).toBeInViewport({ ratio: 0.6 });
+});
+
 test("a slower sender undoes more, and commits the same", async ({ page }) => {
   const [committed, undone] = await tryAll(page, "straggler");
   expect(new Set(committed).size).toBe(1);
@@ -98,7 +112,7 @@ test("a tighter bound means less backlog, less undone and less time", async ({ p
 test("the lessons are read in turn by keyboard, with their terms, and open in the lab", async ({
   page,
 }) => {
-  await page.goto("/#view=lessons");
+  await page.goto("/#view=lessons&topic=straggler");
   await page.getByRole("heading", { name: "A straggler and its rollback" }).focus();
   await page.keyboard.press("Tab");
   await expect(page.getByText("Logical process: one part")).toBeVisible();

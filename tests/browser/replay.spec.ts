@@ -52,6 +52,16 @@ test("two runs follow one clock through scrubbing, stepping and playing", async 
   await expect(clock(page)).not.toHaveText("8 s");
 });
 
+test("it opens just before the first rollback, however late that is", async ({ page }) => {
+  const rare = { ...SMALL, end_time: 400, model: { ...SMALL.model, remote: 0.0005 } };
+  await replay(page, rare, [{ kind: "time-warp" }]);
+  // Paused, it stands at the end of the stretch in view.
+  const tally = page.locator(".tally");
+  await expect(tally).toHaveText(/ [1-9]\d* rollbacks?$/);
+  await diagram(page, "Time Warp").press("Home");
+  await expect(tally).toHaveText(/ 0 rollbacks$/);
+});
+
 test("a click on a rollback shows its straggler and its cascade", async ({ page }) => {
   await replay(page, CHAIN, BOTH);
   const canvas = diagram(page, "ZETA");

@@ -106,6 +106,5 @@ test("the embed code and the iframe code work in a page of another origin", asyn
   expect(await agreedDigest(page)).toBe(digest);
   await page.goto(`${course}frame.html`);
   const frame = page.frameLocator("iframe").locator("body");
-  await button(frame, "Run").click();
   expect(await agreedDigest(frame)).toBe(digest);
 });

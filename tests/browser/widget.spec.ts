@@ -103,7 +103,7 @@ test("a wrong attribute is named in the widget", async ({ page, host }) => {
     /pholt/,
     /compair.*compare/,
     /gone\.json.*404/,
-    /"echo" is not one of straggler, echoing/,
+    /"echo" is not one of why, straggler, echoing/,
   ]);
 });
 

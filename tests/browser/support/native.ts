@@ -9,18 +9,27 @@ import { test } from "./fixtures";
 
 const ELASTIC = join(targetDir, "debug", executable("elastic"));
 
-/** The result of the native command on one processor, for a scenario or a preset. */
-export function runNatively(scenario: object | string, program = ELASTIC): Result {
+/** What a subcommand prints as JSON, for a file with this content or for a preset. */
+export function commandOn(
+  subcommand: string,
+  input: object | string,
+  flags: string[] = [],
+  program = ELASTIC,
+) {
   const folder = mkdtempSync(join(tmpdir(), "elastic-"));
   const file = join(folder, "scenario.json");
-  writeFileSync(file, JSON.stringify(scenario));
-  const source = typeof scenario === "string" ? scenario : file;
-  const args = ["run", source, "--json", "--set", 'platform={"kind":"sequential"}'];
+  writeFileSync(file, JSON.stringify(input));
+  const args = [subcommand, typeof input === "string" ? input : file, "--json", ...flags];
   try {
     return JSON.parse(execFileSync(program, args, { encoding: "utf8", maxBuffer: 1 << 28 }));
   } finally {
     rmSync(folder, { recursive: true });
   }
+}
+
+/** The result of the native command on one processor, for a scenario or a preset. */
+export function runNatively(scenario: object | string, program = ELASTIC): Result {
+  return commandOn("run", scenario, ["--set", 'platform={"kind":"sequential"}'], program);
 }
 
 /** Every protocol that the command's schema names. */

@@ -9,6 +9,8 @@ interface Measure {
   title: string;
   help: string;
   axis: Axis;
+  /** Whether it says anything of the sequential run. */
+  withBaseline?: boolean;
   of(sample: Sample): number | null | undefined;
 }
 
@@ -18,6 +20,7 @@ export const MEASURES: Measure[] = [
     title: "Progress",
     help: "Events that can no longer be undone.",
     axis: { title: "Committed", unit: "events" },
+    withBaseline: true,
     of: (sample) => sample.committed_events,
   },
   {

@@ -3,21 +3,22 @@ import { customElement, state } from "lit/decorators.js";
 import { guard } from "lit/directives/guard.js";
 import type { Outcome } from "../setup/events";
 import "../chart/chart";
-import { hasThreads, type Layout, layout, type Result, type Scenario } from "../engine";
+import { hasThreads, type Layout, layout, type Scenario } from "../engine";
 import { platformTraits } from "../setup/platforms";
 import { isUsersOwn, mainScenario, processorsOf, titleOf, usesThreads } from "../setup/setup";
 import { counted } from "../ui/format";
 import { icon } from "../ui/icons";
 import { noteClass } from "../ui/notes";
 import { styled } from "../ui/styles";
+import { markedIfStale } from "../view/stale";
 import { View } from "../view/view";
 import { chartOf, MEASURES } from "./charts";
 import styles from "./compare.css?inline";
-import { Comparison, type Entry } from "./comparison";
+import { Comparison, type Ending, type Entry } from "./comparison";
 import "./details";
 import { partitionCard } from "./partition";
 import { scaleSlider } from "./scale-slider";
-import { digestMark, summaryTable, verdict } from "./summary";
+import { activityOf, conclusion, digestMark, summaryTable } from "./summary";
 
 const REDRAW_MS = 150;
 /** A redraw takes a core for some 15 ms, during which all the threads of a run wait for one. */
@@ -44,8 +45,8 @@ export class CompareView extends View {
     if (!changed.has("setup")) return;
     this.heldScale = null;
     this.loadLayout();
-    if (this.autorun && !this.results) this.start();
-    else this.replaceComparison(this.results);
+    if (this.autorun && !this.outcome) this.start();
+    else this.replaceComparison(this.outcome);
   }
 
   protected override shows(control: string): boolean {
@@ -65,39 +66,28 @@ export class CompareView extends View {
     if (!found) this.laidOut = undefined;
   }
 
-  private replaceComparison(results?: Result[]): Comparison {
-    this.comparison?.stop();
-    const ended = (entry: Entry) => {
+  private replaceComparison(known?: Outcome): Comparison {
+    const ended = ({ protocol, result, error }: Ending) => {
       if (comparison !== this.comparison) return;
-      // Not at once, or it would show the comparison as over before its next run has begun.
-      window.clearTimeout(this.redrawTimer);
-      this.redrawTimer = undefined;
-      this.redrawSoon(0);
-      if (entry.error) this.reportError(entry.error, entry.protocol);
-      else if (entry.result) this.emit("result", entry.result);
+      if (error) this.reportError(error, protocol);
+      else if (result) this.emit("result", result);
     };
-    const comparison = new Comparison(
-      this.setup,
-      { changed: () => this.redrawSoon(), ended },
-      results,
-    );
+    const listener = { changed: () => this.redrawSoon(), ended };
+    const comparison = new Comparison(this.setup, listener, known).succeed(this.comparison);
     this.comparison = comparison;
     return comparison;
   }
 
   private async start(): Promise<void> {
-    const { setup } = this;
     const comparison = this.replaceComparison();
     this.loadLayout();
     comparison.hold(this.heldScale);
     await comparison.start();
     this.requestUpdate();
-    const results = comparison.entries.flatMap(({ result, error }) =>
-      result && !error ? [result] : [],
-    );
-    if (comparison === this.comparison && results.length === setup.protocols.length) {
+    const { outcome } = comparison;
+    if (comparison === this.comparison && outcome) {
       this.reportError(undefined);
-      this.emit("comparison-end", { setup, results } satisfies Outcome);
+      this.emit("comparison-end", outcome);
     }
   }
 
@@ -106,16 +96,21 @@ export class CompareView extends View {
     return usesThreads(this.setup.scenario) && hasThreads() && this.heldScale === null;
   }
 
-  private redrawSoon(delay = this.isTimed ? THREADED_REDRAW_MS : REDRAW_MS): void {
+  private redrawSoon(): void {
+    const delay = this.isTimed ? THREADED_REDRAW_MS : REDRAW_MS;
     this.redrawTimer ??= window.setTimeout(() => {
       this.redrawTimer = undefined;
       this.requestUpdate();
     }, delay);
   }
 
+  private get shown(): Comparison {
+    return this.comparison.standIn ?? this.comparison;
+  }
+
   /** Where the runs take place: as the results say or, before there are any, as the scenario asks. */
   private get platform(): { clock: string; description: string } {
-    const results = this.comparison.entries.flatMap(({ result }) => result ?? []);
+    const results = this.shown.entries.flatMap(({ result }) => result ?? []);
     const scenarios = results.length > 0 ? results.map((it) => it.scenario) : [this.setup.scenario];
     const traits = platformTraits(scenarios[0] ?? {});
     const simulated =
@@ -134,12 +129,12 @@ export class CompareView extends View {
   private renderRunButtons() {
     const { comparison } = this;
     const { busy } = comparison;
-    const hasNext = comparison.entries.some(({ status }) => status === "waiting");
+    const hasNext = comparison.all.some(({ status }) => status === "waiting");
     return html`
       <button class="primary run" @click=${() => (busy ? comparison.stop() : this.start())}>
         ${icon(busy ? "stop" : "play")} ${busy ? "Stop" : "Run"}
       </button>
-      <button ?hidden=${!hasNext} title="Stop this protocol and go on with the next" @click=${() => comparison.skip()}>Skip</button>
+      <button ?hidden=${!hasNext} title="Stop this run and go on with the next" @click=${() => comparison.skip()}>Skip</button>
     `;
   }
 
@@ -147,7 +142,7 @@ export class CompareView extends View {
     const { entries, active } = this.comparison;
     const scaleOf = (entry?: Entry) => entry?.samples.at(-1)?.scale ?? undefined;
     const current = [active, ...entries].map(scaleOf).find((scale) => scale !== undefined);
-    if (current === undefined && !entries.some(({ protocol }) => protocol.kind === "elastic"))
+    if (current === undefined && !entries.some(({ protocol }) => protocol?.kind === "elastic"))
       return nothing;
     return scaleSlider(this.heldScale, current, (scale) => {
       this.heldScale = scale;
@@ -156,13 +151,14 @@ export class CompareView extends View {
   }
 
   private renderMessages() {
-    const { entries } = this.comparison;
+    const { entries, warning } = this.comparison;
     const notes = new Set(entries.flatMap(({ result }) => result?.notes ?? []));
     const errors = Map.groupBy(
       entries.filter(({ error }) => error),
       ({ error }) => error?.message,
     );
     return html`
+      ${warning ? html`<p class="note">${warning}</p>` : nothing}
       ${[...notes].map((note) => html`<p class=${noteClass(note)}>${note}</p>`)}
       ${[...errors].map(([message, failed]) => {
         const named =
@@ -174,7 +170,7 @@ export class CompareView extends View {
 
   /** Finished runs all have the same answer. If none finishes, a stopped one has its start. */
   private renderAnswer() {
-    const { entries, busy } = this.comparison;
+    const { entries, busy } = this.shown;
     const stopped = busy ? undefined : entries.find(({ result, error }) => result && !error);
     const result = (entries.find(({ status }) => status === "done") ?? stopped)?.result;
     if (!result) return nothing;
@@ -184,42 +180,50 @@ export class CompareView extends View {
   }
 
   private renderFigures(clock: string) {
+    const { entries, all } = this.shown;
     const charts = MEASURES.filter(({ id }) => this.shows(id)).map(
       (measure) => html`<elastic-chart class="card" id=${measure.id}
-        .data=${chartOf(measure, this.comparison.entries, clock)}></elastic-chart>`,
+        .data=${chartOf(measure, measure.withBaseline ? all : entries, clock)}></elastic-chart>`,
     );
-    const last = this.comparison.entries.findLast(({ result }) => result);
+    const last = entries.findLast(({ result }) => result);
     const topology = this.shows("topology") ? partitionCard(this.layout, last) : nothing;
     return html`<div class="figures">${charts}${topology}</div>`;
   }
 
   override render() {
-    const { entries, busy } = this.comparison;
+    const { comparison, shown } = this;
+    const { busy } = comparison;
+    const isStale = shown !== comparison;
     const { clock, description } = this.platform;
-    const ended = entries.filter(({ result }) => result);
+    const ended = shown.entries.filter(({ result }) => result);
     const results = ended.map(({ result }) => result);
     const answer = this.shows("details") ? this.renderAnswer() : nothing;
     // An example is there for its protocols, whose charts should not jump when the answer comes.
-    const answerLeads = isUsersOwn(this.setup);
-    const unasked = entries.every(({ status }) => status === "idle") && this.shows("run");
-    const status = busy ? "Running…" : unasked ? "Press Run to start." : verdict(entries);
+    const answerLeads = isUsersOwn(this.setup) && this.setup.scenario.model.kind !== "synthetic";
+    const unasked = comparison.all.every(({ status }) => status === "idle") && this.shows("run");
+    const status = busy ? activityOf(comparison) : unasked ? "Press Run to start." : "";
+    const advise = () => this.changeSetup(this.setup, "experiments", "advice");
+    const table = this.shows("results") ? summaryTable(shown, clock) : nothing;
     const details = () => html`<elastic-details .entries=${ended}></elastic-details>`;
     return html`<div class="stack" aria-busy=${busy}>
       <section class="card stack outcome">
         <header class="row">
           ${this.shows("run") ? this.renderRunButtons() : nothing}
           <div class="heading">
-            <h2>${titleOf(this.setup)}</h2>
+            <h2>${this.example ?? titleOf(this.setup)}</h2>
             <p class="muted" role="status">${description} ${status}</p>
           </div>
-          ${digestMark(entries)}
+          ${digestMark(comparison.all)}
         </header>
         ${this.renderMessages()}
-        ${this.shows("results") ? summaryTable(entries, clock) : nothing}
+        ${markedIfStale(isStale, table, !busy)}
+        ${conclusion(comparison, this.embedded ? undefined : advise)}
         ${this.shows("slider") ? this.renderSlider() : nothing}
       </section>
-      ${answerLeads ? answer : nothing} ${this.renderFigures(clock)} ${answerLeads ? nothing : answer}
-      ${this.shows("details") && ended.length > 0 ? guard(results, details) : nothing}
+      <div class="stack ${isStale ? "stale" : ""}">
+        ${answerLeads ? answer : nothing} ${this.renderFigures(clock)} ${answerLeads ? nothing : answer}
+        ${this.shows("details") && ended.length > 0 ? guard(results, details) : nothing}
+      </div>
     </div>`;
   }
 }

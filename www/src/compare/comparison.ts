@@ -1,21 +1,30 @@
 import {
   ElasticError,
+  isMachineBusy,
+  type Progress,
   type Protocol,
   type Result,
   type Running,
   run,
+  runBaseline,
   type Sample,
 } from "../engine";
+import type { Outcome } from "../setup/events";
+import { platformTraits } from "../setup/platforms";
 import type { Setup } from "../setup/setup";
 import { protocolColor, protocolLabels } from "../ui/protocols";
+import { paceWarning } from "./pace";
 
 const MAX_LIVE_SAMPLES = 400;
+/** On a real clock, a run that is shorter than this is made `RUNS` times. */
 const SHORT_RUN_SECONDS = 2;
+const RUNS = 5;
 const VARIANT_DASHES = [undefined, [7, 4], [2, 3], [9, 3, 2, 3]];
 
-/** One protocol's part in a comparison. */
+/** The part of one protocol, or of the sequential run, in a comparison. */
 export interface Entry {
-  protocol: Protocol;
+  /** The sequential run has none. */
+  protocol?: Protocol;
   label: string;
   color: string;
   dash?: number[];
@@ -23,50 +32,75 @@ export interface Entry {
   samples: Sample[];
   /** The share of logical time that is committed. */
   fraction?: number;
+  /** Of repeated runs, the one with the median time. */
   result?: Result;
+  /** The completion time of each finished run. */
+  times: number[];
   error?: Error;
   /** Whether s was set by hand during the run. */
   steered?: boolean;
 }
 
+/** What one run under a protocol gave. */
+export type Ending = Pick<Entry, "protocol" | "result" | "error">;
+
 export interface Listener {
   changed(): void;
-  ended(entry: Entry): void;
+  ended(run: Ending): void;
 }
 
-/** Runs one scenario under several protocols, one after another, and holds the figures so far. */
+/** Runs one scenario under several protocols and sequentially, in turn, and holds the figures so far. */
 export class Comparison {
   readonly entries: Entry[];
+  /** Absent where the platform is the sequential one already. */
+  readonly baseline?: Entry;
+  /** Whether any of its work is under way. */
+  busy = false;
+  /** Whether the short runs are being made again. */
+  repeating = false;
+  /** Whether other programs were using the cores. */
+  crowded = false;
+  /** Set while the current run has no end in sight. */
+  warning = "";
+  /** The last comparison that had figures, until this one has its own. */
+  private earlier?: Comparison;
   /** The value at which the user holds s. */
   private held: number | null = null;
   private stopped = false;
   private current?: { entry: Entry; running: Running; stopper: AbortController };
 
   constructor(
-    private readonly setup: Setup,
+    readonly setup: Setup,
     private readonly listener: Listener,
-    results: Result[] = [],
+    known?: Outcome,
   ) {
-    const { protocols } = setup;
+    const { protocols, scenario } = setup;
     const labels = protocolLabels(protocols);
+    const blank = (): Pick<Entry, "status" | "samples" | "times"> => ({
+      status: "idle",
+      samples: [],
+      times: [],
+    });
     this.entries = protocols.map((protocol, index) => {
       const variant = protocols.slice(0, index).filter(({ kind }) => kind === protocol.kind).length;
       const dash = VARIANT_DASHES[variant % VARIANT_DASHES.length];
-      const entry: Entry = {
-        protocol,
-        label: labels[index] ?? "",
-        color: protocolColor(protocol.kind),
-        dash,
-        status: "idle",
-        samples: [],
-      };
-      if (results[index]) record(entry, results[index]);
-      return entry;
+      const [label, color] = [labels[index] ?? "", protocolColor(protocol.kind)];
+      return { ...blank(), protocol, label, color, dash };
     });
+    if (platformTraits(scenario).parallel !== false)
+      this.baseline = { ...blank(), label: "Sequential", color: "var(--muted)", dash: [4, 4] };
+    if (!known) return;
+    const results = [...known.results, known.baseline];
+    for (const [index, entry] of this.all.entries()) {
+      if (results[index]) record(entry, results[index]);
+      entry.times = known.times?.[index] ?? [];
+    }
+    this.crowded = known.crowded ?? false;
   }
 
-  get busy(): boolean {
-    return this.entries.some(({ status }) => status === "waiting" || status === "running");
+  /** The protocols, then the sequential run. */
+  get all(): Entry[] {
+    return this.baseline ? [...this.entries, this.baseline] : this.entries;
   }
 
   /** The entry that is running now. */
@@ -74,32 +108,73 @@ export class Comparison {
     return this.current?.entry;
   }
 
+  /** What to keep, once every protocol has given a result. */
+  get outcome(): Outcome | undefined {
+    const good = ({ result, error }: Entry) => (result && !error ? [result] : []);
+    const results = this.entries.flatMap(good);
+    if (results.length < this.entries.length) return undefined;
+    const { setup, crowded, baseline, all } = this;
+    const times = all.map((entry) => entry.times);
+    return { setup, results, baseline: baseline && good(baseline)[0], times, crowded };
+  }
+
+  private get hasFigures(): boolean {
+    return this.all.some(({ samples, result }) => result || samples.length > 0);
+  }
+
+  /** What to show in its place while it is starting, or after its input was refused. */
+  get standIn(): Comparison | undefined {
+    const isRefused = this.entries.some(({ error }) => error);
+    return !this.hasFigures && (this.busy || isRefused) ? this.earlier : undefined;
+  }
+
+  /** Takes the place of another comparison, which it stops. */
+  succeed(other?: Comparison): this {
+    if (!other) return this;
+    other.stop();
+    [this.earlier, other.earlier] = [other.hasFigures ? other : other.earlier, undefined];
+    return this;
+  }
+
   async start(): Promise<void> {
-    for (const entry of this.entries) entry.status = "waiting";
+    this.busy = true;
+    for (const entry of this.all) entry.status = "waiting";
     // Time Warp may thrash for a long while, and should not keep the others from showing.
-    const isSlow = ({ protocol }: Entry) => Number(protocol.kind === "time-warp");
+    const isSlow = ({ protocol }: Entry) => Number(protocol?.kind === "time-warp");
     const inOrder = this.entries.toSorted((a, b) => isSlow(a) - isSlow(b));
+    if (this.baseline) inOrder.splice(1, 0, this.baseline);
     for (const entry of inOrder) {
       if (entry.status === "waiting") await this.runEntry(entry);
     }
-    const [first] = inOrder;
-    if (first && !this.stopped && this.wasAtADisadvantage(first)) await this.repeat(first);
+    await this.repeat(inOrder.filter(isWorthRepeating));
+    const timed = this.entries.filter(({ status }) => status === "done");
+    const threads = Math.max(0, ...timed.map(({ result }) => realThreadsOf(result)));
+    if (threads > 0 && !this.stopped) this.crowded = await isMachineBusy(threads);
+    this.busy = false;
   }
 
-  /** The earlier result stands if the repeat is stopped. */
-  private async repeat(entry: Entry): Promise<void> {
-    const earlier = { ...entry, steered: false };
-    Object.assign(entry, { samples: [], result: undefined, fraction: undefined });
-    await this.runEntry(entry);
-    if (entry.status === "stopped" || entry.status === "idle") Object.assign(entry, earlier);
-  }
-
-  /** The first run shares the cores with the page's drawing and the browser's compiling. */
-  private wasAtADisadvantage({ result, steered }: Entry): boolean {
-    const isShort = result?.clock === "real" && result.completion_seconds < SHORT_RUN_SECONDS;
-    const hasRivals =
-      this.entries.length > 1 && this.entries.every(({ status }) => status === "done");
-    return isShort && hasRivals && !steered;
+  /** Goes round by round, so that a change in the machine's load falls on all alike. */
+  private async repeat(entries: Entry[]): Promise<void> {
+    if (entries.length === 0) return;
+    const runs = new Map(entries.map((entry) => [entry, [entry.result as Result]]));
+    this.repeating = true;
+    for (let round = 1; round < RUNS; round++) {
+      for (const [entry, results] of runs) {
+        if (this.stopped || this.held !== null) break;
+        // A repeat that fails or is stopped leaves the finished runs as they are.
+        const result = await this.launch(entry).catch(() => undefined);
+        if (!result || result.ended === "cancelled" || this.held !== null) continue;
+        results.push(result);
+        if (entry.protocol) this.listener.ended({ protocol: entry.protocol, result });
+      }
+    }
+    // Only now, since redrawing the charts would take a core from the runs.
+    for (const [entry, results] of runs) {
+      entry.times = results.map(({ completion_seconds }) => completion_seconds);
+      results.sort((a, b) => a.completion_seconds - b.completion_seconds);
+      record(entry, results[(results.length - 1) >> 1] as Result);
+    }
+    this.repeating = false;
   }
 
   /** Stops the current run and goes on with the next. */
@@ -109,44 +184,54 @@ export class Comparison {
 
   stop(): void {
     this.stopped = true;
-    for (const entry of this.entries) if (entry.status === "waiting") entry.status = "idle";
+    for (const entry of this.all) if (entry.status === "waiting") entry.status = "idle";
     this.skip();
   }
 
   hold(scale: number | null): void {
     this.held = scale;
     const { entry, running } = this.current ?? {};
-    if (entry?.samples.at(-1)?.scale == null) return;
+    if (entry?.status !== "running" || entry.samples.at(-1)?.scale == null) return;
     running?.setScale(scale);
     entry.steered ||= scale !== null;
   }
 
-  private async runEntry(entry: Entry): Promise<void> {
+  private launch(entry: Entry, onProgress?: (progress: Progress) => void): Promise<Result> {
     const stopper = new AbortController();
-    // A fresh seed is drawn once, or the protocols would not run the same model.
-    const { seed } =
-      this.entries.find(({ result }) => result)?.result?.scenario ?? this.setup.scenario;
-    const scenario = { ...this.setup.scenario, seed, protocol: entry.protocol };
-    const running = run(scenario, {
+    const { protocol } = entry;
+    // A fresh seed is drawn once, or the runs would not be of the same model.
+    const { seed } = this.all.find(({ result }) => result)?.result?.scenario ?? this.setup.scenario;
+    const scenario = { ...this.setup.scenario, seed, protocol };
+    const running = (protocol ? run : runBaseline)(scenario, {
       signal: stopper.signal,
-      onProgress: ({ fraction, ...sample }) => {
-        entry.fraction = fraction ?? undefined;
-        addSample(entry, sample);
-        if (this.held !== null && !entry.steered) this.hold(this.held);
-        this.listener.changed();
-      },
+      onProgress,
     });
     this.current = { entry, running, stopper };
+    return running.finally(() => (this.current = undefined));
+  }
+
+  private async runEntry(entry: Entry): Promise<void> {
+    let started: number | undefined;
+    const running = this.launch(entry, (progress) => {
+      const { fraction, ...sample } = progress;
+      started ??= performance.now();
+      this.warning = paceWarning(progress, (performance.now() - started) / 1000);
+      entry.fraction = fraction ?? undefined;
+      addSample(entry, sample);
+      if (this.held !== null && !entry.steered) this.hold(this.held);
+      this.listener.changed();
+    });
+    const signal = this.current?.stopper.signal;
     entry.status = "running";
     this.listener.changed();
     try {
       record(entry, await running);
     } catch (error) {
-      if (error === stopper.signal.reason) entry.status = "idle";
+      if (error === signal?.reason) entry.status = "idle";
       else this.fail(entry, error as Error);
     }
-    this.current = undefined;
-    this.listener.ended(entry);
+    this.warning = "";
+    if (entry.protocol) this.listener.ended(entry);
     this.listener.changed();
   }
 
@@ -157,7 +242,18 @@ export class Comparison {
     Object.assign(entry, { status: "failed", error });
     // What is wrong with the scenario itself is wrong under every protocol.
     if (kind === "input" && !field?.startsWith("protocol")) this.stop();
+    // With no protocol left, there is nothing to set the sequential run against.
+    else if (this.entries.every(({ status }) => status === "failed")) this.stop();
   }
+}
+
+function isWorthRepeating({ status, result, steered }: Entry): boolean {
+  const isShort = result?.clock === "real" && result.completion_seconds < SHORT_RUN_SECONDS;
+  return status === "done" && isShort && !steered;
+}
+
+function realThreadsOf(result?: Result): number {
+  return result && platformTraits(result.scenario).threaded ? result.processors.length : 0;
 }
 
 function record(entry: Entry, result: Result): void {

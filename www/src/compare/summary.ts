@@ -2,12 +2,10 @@
 
 import { html, nothing, type TemplateResult } from "lit";
 import { swatch } from "../ui/controls";
-import { formatBytes, formatNumber, formatPercent, formatSeconds } from "../ui/format";
+import { formatBytes, formatNumber, formatPercent, formatSeconds, secondsUnit } from "../ui/format";
 import { icon } from "../ui/icons";
-import type { Entry } from "./comparison";
-
-const secondsOf = ({ result, samples }: Entry) =>
-  result?.completion_seconds ?? samples.at(-1)?.seconds ?? 0;
+import type { Comparison, Entry } from "./comparison";
+import { rangeOf, secondsOf, speedupOf, verdictOf } from "./timing";
 
 export function nameOf({ color, label }: Entry): TemplateResult {
   return html`${swatch(color)} ${label}`;
@@ -27,37 +25,70 @@ function timeText(entry: Entry): string {
   return texts[entry.status];
 }
 
-export function summaryTable(entries: Entry[], clock: string): TemplateResult {
-  const longest = Math.max(...entries.map(secondsOf)) || 1;
+function spreadText(entry: Entry): string {
+  const [least, most] = rangeOf(entry);
+  const from = formatNumber(least / secondsUnit(most).size);
+  return entry.times.length > 1 ? `${from}–${formatSeconds(most)}` : "";
+}
+
+export function summaryTable({ entries, baseline, all }: Comparison, clock: string) {
+  const longest = Math.max(...all.map((entry) => rangeOf(entry)[1])) || 1;
+  const share = (seconds: number) => `${(100 * seconds) / longest}%`;
   const row = (entry: Entry) => {
     const figures = entry.result ?? entry.samples.at(-1);
     const peak = entry.result?.peak_bytes ?? Math.max(...entry.samples.map(({ bytes }) => bytes));
     const cells = figures && [
-      formatNumber(figures.committed_events),
       formatPercent(figures.rolled_back_events / (figures.executed_events || 1)),
+      formatNumber(figures.committed_events),
       formatNumber(figures.rollbacks),
       formatBytes(peak),
     ];
-    return html`<tr data-status=${entry.status}>
+    const [least, most] = rangeOf(entry);
+    const speedup = speedupOf(entry, baseline);
+    return html`<tr data-status=${entry === baseline ? nothing : entry.status}>
       <th scope="row">${nameOf(entry)}</th>
       <td class="time"><div>
-        <span class="track"><span style="width: ${(100 * secondsOf(entry)) / longest}%; background: ${entry.color}"></span></span>
-        <span class="figure">${timeText(entry)}</span>
+        <span class="track">
+          <span style="width: ${share(secondsOf(entry))}; background: ${entry.color}"></span>
+          <span class="range" ?hidden=${least === most} style="left: ${share(least)}; width: ${share(most - least)}"></span>
+        </span>
+        <span class="figure ${entry.status}">${timeText(entry)} <small>${spreadText(entry)}</small></span>
       </div></td>
+      <td class="speedup" ?hidden=${!baseline}>${speedup ? `${formatNumber(speedup)}×` : "–"}</td>
       ${(cells ?? ["–", "–", "–", "–"]).map((cell) => html`<td>${cell}</td>`)}
     </tr>`;
   };
+  const runs = Math.max(...all.map(({ times }) => times.length));
   return html`<div class="scroll" tabindex="0" role="group" aria-label="Results"><table class="summary">
     <thead><tr>
       <th scope="col">Protocol</th>
       <th scope="col" class="time">Completion, ${clock.toLowerCase()} time</th>
-      <th scope="col" title="Events that are part of the final history">Committed</th>
+      <th scope="col" title="The sequential run's time divided by this one's" ?hidden=${!baseline}>Speed-up</th>
       <th scope="col" title="The share of executions that were rolled back">Undone</th>
+      <th scope="col" title="Events that are part of the final history">Committed</th>
       <th scope="col" title="Times that an LP went back to an earlier state">Rollbacks</th>
       <th scope="col" title="The most memory in use at once">Peak memory</th>
     </tr></thead>
     <tbody>${entries.map(row)}</tbody>
-  </table></div>`;
+    <tfoot>${baseline ? row(baseline) : nothing}</tfoot>
+  </table></div>
+  ${runs > 1 ? html`<p class="hint">A time with a range is the median of ${runs} runs${runs > 3 ? "; the range leaves out the slowest" : ""}.</p>` : nothing}`;
+}
+
+/** What the times come to, and the way on to advice if `advise` is given. */
+export function conclusion({ entries, baseline, busy, crowded }: Comparison, advise?: () => void) {
+  const { text, isNoGain } = verdictOf(entries, baseline);
+  if (busy || !text) return nothing;
+  return html`<div class="conclusion row ${isNoGain ? "no-gain" : ""}">
+      <p role="status">${text}</p>
+      ${advise ? html`<button class="small" @click=${advise}>${isNoGain ? "Find out why" : "Ask for advice"} ${icon("right")}</button>` : nothing}
+    </div>
+    ${crowded ? html`<p class="note">This machine is busy with other work, which slows parallel runs most. Run again when it is idle, or choose the virtual platform.</p>` : nothing}`;
+}
+
+/** What a comparison is doing, while it is busy. */
+export function activityOf({ repeating }: Comparison): string {
+  return repeating ? "Repeating the short runs, to see their spread…" : "Running…";
 }
 
 const finished = (entries: Entry[]) => entries.filter(({ status }) => status === "done");
@@ -74,14 +105,4 @@ export function digestMark(entries: Entry[]) {
   return digests.length === 1
     ? html`<span class="mark" title=${help}>Digest ${digest}</span>`
     : html`<span class="mark good" title=${help}>${icon("check")} Digests agree ${digest}</span>`;
-}
-
-/** The outcome in one sentence, once there is something to compare. */
-export function verdict(entries: Entry[]): string {
-  const ranked = finished(entries).toSorted((a, b) => secondsOf(a) - secondsOf(b));
-  const [first, last] = [ranked[0], ranked.at(-1)];
-  if (!first || !last || first === last || secondsOf(first) === 0) return "";
-  const ratio = secondsOf(last) / secondsOf(first);
-  if (ratio < 1.02) return "The protocols finished within 2 % of each other.";
-  return `${first.label} was ${formatNumber(ratio)} times as fast as ${last.label}.`;
 }

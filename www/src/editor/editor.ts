@@ -159,6 +159,13 @@ export class EditorView extends View {
     this.changeScenario(scenario);
   }
 
+  /** A model needs an LP, so even this has one. */
+  private startBlank(): void {
+    const topology: Topology = { kind: "arcs", nodes: [{ position: [0, 0] }], arcs: [] };
+    this.changeScenario(onTopology(this.setup.scenario, topology));
+    this.tool = "lp";
+  }
+
   private async exportAs(draft: Draft, format: "graphml" | "dot"): Promise<void> {
     download(`topology.${format}`, await exportGraph(topologyOf(draft), format), "text/plain");
   }
@@ -187,7 +194,7 @@ export class EditorView extends View {
       ({ from, to }) => nodes[from]?.processor !== nodes[to]?.processor,
     ).length;
     const help = locked
-      ? `The ${words(this.setup.scenario.model.kind)} model brings its own graph. Assign its LPs to processors here, or choose a generator to draw your own.`
+      ? `The ${words(this.setup.scenario.model.kind)} model brings its own graph. Assign its LPs to processors here, or start from a blank canvas or a generator to draw your own.`
       : TOOLS.find(([tool]) => tool === this.tool)?.[3];
     return html`${this.renderToolbar(draft, locked)}
       <elastic-board .draft=${draft} .selection=${this.selection} .tool=${this.tool} .locked=${locked} .graphNumber=${this.graphNumber}
@@ -234,6 +241,7 @@ export class EditorView extends View {
       <h3>Topology</h3>
       ${schemas ? generators(schemas.topology, topology, set) : nothing}
       <div class="row">
+        <button class="small" @click=${this.startBlank}>${icon("plus")} Blank canvas</button>
         <button class="small" @click=${() => this.attempt(() => this.importFile())}>${icon("open")} Import</button>
         ${save("graphml", "GraphML")} ${save("dot", "DOT")}
       </div>

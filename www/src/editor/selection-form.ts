@@ -5,6 +5,7 @@ import { live } from "lit/directives/live.js";
 import type { Schema } from "../engine";
 import { renderFields } from "../forms/render";
 import type { Fields } from "../forms/schema";
+import { type NumberEvent, readNumber } from "../forms/typed-number";
 import { iconButton, inputOf } from "../ui/controls";
 import { counted, formatNumber } from "../ui/format";
 import type { Edit } from "./board";
@@ -46,25 +47,36 @@ export function lpInput(draft: Draft, id: string, label: string, found: (lp: num
   </div>`;
 }
 
+/** These have no unit, and so are read as the end time is. */
+const read = readNumber("end_time");
+const RANGES = {
+  probability: ["from 0 to 1, such as 0.25 or 25 %", (value: number) => value >= 0 && value <= 1],
+  latency: ["of 0 or more", (value: number) => value >= 0],
+  service_mean: ["above 0", (value: number) => value > 0],
+} as const;
+
 /** Passes on the number in a field, or nothing if it was emptied. */
-const onNumber = (take: (value?: number) => void) => (event: Event) => {
-  const input = inputOf(event);
-  if (input.reportValidity()) take(input.value === "" ? undefined : input.valueAsNumber);
-};
+const onNumber =
+  (name: keyof typeof RANGES, take: (value?: number) => void) => (event: NumberEvent) => {
+    const [{ detail }, input, [range, allows]] = [event, inputOf(event), RANGES[name]];
+    const isGood = detail === null || (typeof detail === "number" && allows(detail));
+    input.setCustomValidity(isGood ? "" : `Give a number ${range}.`);
+    if (input.reportValidity()) take(typeof detail === "number" ? detail : undefined);
+  };
 
 function arcRow({ draft, edit, selection, ownSchema }: Selected, index: number): TemplateResult {
   const arc = draft.arcs[index] as Arc;
   const name = `${nameOf(draft, arc.from)} to ${nameOf(draft, arc.to)}`;
-  const change = (field: keyof Arc) =>
-    onNumber((value) => edit({ draft: changeArc(draft, index, { [field]: value }) }));
+  const change = (field: "probability" | "latency") =>
+    onNumber(field, (value) => edit({ draft: changeArc(draft, index, { [field]: value }) }));
   const discard = () =>
     edit({ draft: remove(draft, { lps: [], arc: index }), selection: { lps: selection.lps } });
   return html`<li class=${ownSchema ? "" : "timed"}>
     <span class="name">→ ${nameOf(draft, arc.to)}</span>
-    <input type="number" min="0" max="1" step="any" aria-label="Probability of ${name}" title="Probability"
-      placeholder=${formatNumber(shareOf(draft, arc))} .value=${live(String(arc.probability ?? ""))} @change=${change("probability")}>
-    <input type="number" min="0" step="any" aria-label="Latency of ${name}" title="Latency" ?hidden=${ownSchema !== undefined}
-      placeholder="0" .value=${live(String(arc.latency ?? ""))} @change=${change("latency")}>
+    <input inputmode="decimal" autocomplete="off" aria-label="Probability of ${name}" title="Probability"
+      placeholder=${formatNumber(shareOf(draft, arc))} .value=${live(String(arc.probability ?? ""))} @change=${read} @number=${change("probability")}>
+    <input inputmode="decimal" autocomplete="off" aria-label="Latency of ${name}" title="Latency" ?hidden=${ownSchema !== undefined}
+      placeholder="0" .value=${live(String(arc.latency ?? ""))} @change=${read} @number=${change("latency")}>
     ${iconButton("trash", `Delete the arc from ${name}`, discard)}
   </li>`;
 }
@@ -88,13 +100,13 @@ function costs({
 }: Selected): TemplateResult {
   if (!ownSchema) {
     const means = new Set(lps.map((lp) => draft.nodes[lp]?.service_mean));
-    const change = onNumber((service_mean) =>
+    const change = onNumber("service_mean", (service_mean) =>
       edit({ draft: changeNodes(draft, lps, () => ({ service_mean })) }),
     );
     return html`<div class="field">
         <label for="service-mean">Own service mean</label>
-        <input id="service-mean" type="number" min="1e-300" step="any" placeholder=${means.size > 1 ? "several" : "the model's"}
-          .value=${live(String((means.size === 1 ? [...means][0] : undefined) ?? ""))} @change=${change}>
+        <input id="service-mean" inputmode="decimal" autocomplete="off" placeholder=${means.size > 1 ? "several" : "the model's"}
+          .value=${live(String((means.size === 1 ? [...means][0] : undefined) ?? ""))} @change=${read} @number=${change}>
       </div>
       <h4>Costs</h4><p class="hint">In the synthetic model, each LP can have its own computing costs.</p>
       <button class="small" @click=${allowCosts}>Switch to the synthetic model</button>`;
@@ -114,7 +126,7 @@ function costs({
   const field = {
     schema: ownSchema,
     label: "",
-    path: "own",
+    path: "model.groups.0",
     scope: "",
     value: shown,
     fallback: undefined,

@@ -80,9 +80,7 @@ export class Engine {
   private spawn(name: string, hear: (message: FromWorker) => void): Worker {
     const worker = this.build.startWorker(name);
     const receive = (message: FromWorker) => {
-      if (!this.workers.includes(worker)) return;
-      if (message.type === "crash") this.crash(message.message);
-      else hear(message);
+      if (this.workers.includes(worker)) hear(message);
     };
     worker.onmessage = ({ data }) => receive(data);
     worker.onerror = (event) => {
@@ -95,6 +93,7 @@ export class Engine {
   }
 
   private hear(message: FromWorker): void {
+    if (message.type === "crash") this.crash(message.message);
     if (message.type === "start-pool") this.startPool(message.size, message.seat);
     if (message.type === "progress")
       this.pending.get(message.id)?.onProgress?.(message.progress as never);
@@ -107,13 +106,28 @@ export class Engine {
     if (this.closeWhenIdle || memoryBytes > this.maxKeptBytes()) this.close();
   }
 
+  /** A worker that fails before all have joined costs the threads, and one that fails later the run. */
   private startPool(size: number, seat: PoolSeat): void {
     let absent = size;
-    for (let index = 0; index < size; index++) {
-      const worker = this.spawn(`elastic-thread-${index}`, () => {
-        if (--absent === 0) this.send({ type: "pool-ready" });
-      });
-      worker.postMessage({ type: "join", ...seat } satisfies ToWorker);
+    let failed = false;
+    // Those that did start are left waiting: ended now, one might hold the allocator's lock.
+    const fail = () => {
+      if (!failed) this.send({ type: "pool-failed" });
+      failed = true;
+    };
+    const hear = (message: FromWorker) => {
+      if (message.type === "joined" && --absent === 0) this.send({ type: "pool-ready" });
+      if (message.type !== "crash") return;
+      if (absent > 0) fail();
+      else this.hear(message);
+    };
+    try {
+      for (let index = 0; index < size; index++) {
+        const worker = this.spawn(`elastic-thread-${index}`, hear);
+        worker.postMessage({ type: "join", ...seat } satisfies ToWorker);
+      }
+    } catch {
+      fail();
     }
   }
 

@@ -6,13 +6,9 @@ import type { Graph, Layout, Outline, Preset, Scenario, Schema, Topology } from 
 
 export { ElasticError } from "./error";
 export * from "./experiment";
-export { run } from "./run";
+export { isMachineBusy, run, runBaseline } from "./run";
+export { hasThreads } from "./threads";
 export type * from "./types";
-
-/** Whether this page can run the `threads` platform. Without it, runs use the virtual one. */
-export function hasThreads(): boolean {
-  return globalThis.crossOriginIsolated === true;
-}
 
 /** Ends the workers and frees their memory once the work under way is over. A later call starts them again. */
 export function shutDown(): void {
@@ -38,6 +34,17 @@ export function schema(): Promise<Schema> {
 export async function resolve(scenario: Scenario | string): Promise<Scenario> {
   const json = toJson(scenario);
   return engineFor(json).query("resolve", json);
+}
+
+/** As `resolve`, with the defaults too that depend on the model's size and on this machine. */
+export async function defaults(scenario: Scenario): Promise<Scenario> {
+  const json = toJson(scenario);
+  return engineFor(json).query("defaults", json);
+}
+
+/** The number that a text such as "10 us" stands for in the scenario's field at `path`, if any. */
+export async function numberAt(path: string, text: string): Promise<number | undefined> {
+  return (await engine().query<number | null>("numberAt", path, text)) ?? undefined;
 }
 
 /** The scenario's LPs, their arcs and their processors. */

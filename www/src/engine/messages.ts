@@ -13,7 +13,7 @@ export type Arguments<Name extends Query> = Parameters<Exports[Name]>;
 export type Request =
   | { type: "query"; name: Query; args: readonly unknown[]; threads?: boolean }
   | { type: "trace"; file: File }
-  | { type: "run"; scenario: string; trace?: number };
+  | { type: "run"; scenario: string; trace?: number; baseline: boolean };
 
 /** What a worker of the thread pool needs to join the engine. */
 export interface PoolSeat {
@@ -25,7 +25,7 @@ export interface PoolSeat {
 export type ToWorker =
   | { type: "load"; module: WebAssembly.Module }
   | ({ type: "join" } & PoolSeat)
-  | { type: "pool-ready" }
+  | { type: "pool-ready" | "pool-failed" }
   | (Request & { id: number })
   | { type: "cancel"; id: number }
   | { type: "scale"; id: number; scale: number | null };

@@ -6,6 +6,7 @@ import { tell } from "./messages";
 const ready = Promise.withResolvers<void>();
 
 export const poolReady = ready.resolve;
+export const poolFailed = ready.reject;
 
 export async function startWorkers(
   module: WebAssembly.Module,

@@ -61,6 +61,8 @@ export interface Running extends Promise<Result> {
 
 export interface Preset {
   name: string;
+  /** What it is called in the lab. */
+  title: string;
   /** The paper that it comes from, or "General". */
   group: string;
   description: string;

@@ -2,13 +2,17 @@
 import type * as Compact from "../../pkg/compact/elastic_time";
 import type { Failure } from "./error";
 import { type PoolSeat, type Request, type ToWorker, tell } from "./messages";
-import { poolReady } from "./pool";
+import { poolFailed, poolReady } from "./pool";
+import { hasThreads } from "./threads";
 
 const PROGRESS_INTERVAL_MS = 50;
 const MAX_THREADS = 64;
 const TRACE_CHUNK_BYTES = 2 << 20;
-/** In pages of 64 KiB. Phones refuse to reserve the full gigabyte. */
-const SMALL_MEMORY = { initial: 128, maximum: 4096, shared: true };
+const MIB = 1 << 20;
+const PAGE_BYTES = 1 << 16;
+/** Phones refuse to reserve the gigabyte that the engine asks for. */
+const SMALLER_MEMORIES = [512 * MIB, 256 * MIB, 128 * MIB];
+const FIRST_MEMORY = 8 * MIB;
 
 /** Only workers have it. */
 declare const FileReaderSync: new () => { readAsArrayBuffer(blob: Blob): ArrayBuffer };
@@ -34,6 +38,8 @@ async function hear(message: ToWorker): Promise<void> {
       return join(message);
     case "pool-ready":
       return poolReady();
+    case "pool-failed":
+      return poolFailed();
     case "cancel":
       return void Object.assign(wishes.get(message.id) ?? {}, { cancel: true });
     case "scale":
@@ -44,14 +50,26 @@ async function hear(message: ToWorker): Promise<void> {
 }
 
 async function load(module: WebAssembly.Module): Promise<WebAssembly.Memory> {
-  const { memory } = await wasm
-    .default({ module_or_path: module })
-    .catch(() =>
-      wasm.default({ module_or_path: module, memory: new WebAssembly.Memory(SMALL_MEMORY) }),
-    );
+  const memory = await instantiate(module);
   wasm.throwOnPanic();
-  wasm.setWorkerCount(crossOriginIsolated ? poolSize() : 0);
+  wasm.setWorkerCount(hasThreads() ? poolSize() : 0);
   return memory;
+}
+
+async function instantiate(module: WebAssembly.Module): Promise<WebAssembly.Memory> {
+  let refusal: unknown;
+  for (const bytes of [undefined, ...SMALLER_MEMORIES]) {
+    try {
+      const limits = { initial: FIRST_MEMORY / PAGE_BYTES, maximum: Number(bytes) / PAGE_BYTES };
+      const smaller = bytes ? new WebAssembly.Memory({ ...limits, shared: true }) : undefined;
+      const { memory } = await wasm.default({ module_or_path: module, memory: smaller });
+      if (bytes) wasm.setGrantedMemory(bytes);
+      return memory;
+    } catch (error) {
+      refusal ??= error;
+    }
+  }
+  throw refusal;
 }
 
 function poolSize(): number {
@@ -101,8 +119,9 @@ function readTrace(id: number, file: File): string {
   return Reflect.apply(Reflect.get(wasm, "readTrace"), undefined, [file.name, next]);
 }
 
+/** If it cannot start, runs fall back to the virtual platform and say so in their notes. */
 async function startPool(): Promise<void> {
-  if (crossOriginIsolated) pool ??= wasm.initThreadPool(poolSize());
+  if (hasThreads()) pool ??= wasm.initThreadPool(poolSize()).catch(() => wasm.setWorkerCount(0));
   await pool;
 }
 
@@ -111,10 +130,11 @@ async function query({ name, args, threads }: Request & { type: "query" }): Prom
   return Reflect.apply(Reflect.get(wasm, name), undefined, args);
 }
 
-async function run(id: number, { scenario, trace }: Request & { type: "run" }): Promise<string> {
+async function run(id: number, request: Request & { type: "run" }): Promise<string> {
+  const { scenario, trace, baseline } = request;
   const prepared = new wasm.Prepared(scenario);
   if (prepared.wantsThreads()) await startPool();
-  const running = prepared.start(trace);
+  const running = baseline ? prepared.startBaseline() : prepared.start(trace);
   let due = 0;
   do {
     if (performance.now() >= due) {

@@ -42,7 +42,7 @@ export class Advice extends Experiment<Question, Findings> {
   protected readonly heading = "Will this model parallelise?";
   protected readonly introduction =
     "Predicts the completion time under each protocol and number of processors, and says what limits the model.";
-  private readonly settings = { machine: "", processors: "", protocols: "all" };
+  readonly settings = { machine: "", processors: "", protocols: "all" };
   private readonly shown = { candidate: "", everyRank: false };
 
   protected question({ setup, calibrated }: Bench): Question {
@@ -57,6 +57,10 @@ export class Advice extends Experiment<Question, Findings> {
       protocols:
         protocols === "all" ? undefined : [...new Set(setup.protocols.map(({ kind }) => kind))],
     } as Question;
+  }
+
+  definition(bench: Bench): object {
+    return { kind: "advice", ...this.question(bench) };
   }
 
   protected launch(question: Question): Launch<Findings> {

@@ -5,6 +5,7 @@ import type { Setup } from "../setup/setup";
 import { download } from "../ui/download";
 import { counted, formatNumber } from "../ui/format";
 import { icon } from "../ui/icons";
+import { markedIfStale } from "../view/stale";
 import { Job, type Launch } from "./job";
 
 /** What an experiment knows of the view that shows it. */
@@ -23,6 +24,11 @@ export interface Bench {
 export interface Topic {
   readonly id: string;
   readonly title: string;
+  /** What its form holds: plain values, which links and files keep. */
+  readonly settings?: object;
+  readonly job?: { csv: string; summary?: object };
+  /** It as a file for the command line, if that has such an experiment. */
+  definition?(bench: Bench): object;
   render(bench: Bench): TemplateResult;
   start?(bench: Bench): void;
   stop?(): void;
@@ -59,7 +65,7 @@ export abstract class Experiment<
     const count = `${formatNumber(finished)} of ${counted(planned, "run")}`;
     if (running) return planned > 0 ? `${count}…` : "Planning…";
     if (planned === 0) return "";
-    if (stale) return "The settings have changed since these results.";
+    if (stale) return "The scenario or the settings have changed. Press Run.";
     return finished < planned
       ? `Stopped after ${count}, which are kept.`
       : `${counted(planned, "run")} finished.`;
@@ -94,8 +100,8 @@ export abstract class Experiment<
             @click=${() => download(`${this.id}.csv`, job.csv, "text/csv")}>${icon("save")} Every run as CSV</button>
         </div>
         ${job.error ? html`<p class="error" role="alert">${job.error}</p>` : nothing}
-        ${job.finished < job.planned ? nothing : job.summary?.notes.map((note) => html`<p class="note">${note}</p>`)}
+        ${job.finished < job.planned || stale ? nothing : job.summary?.notes.map((note) => html`<p class="note">${note}</p>`)}
       </form>
-      ${job.summary && job.finished > 0 ? this.findings(job.summary, bench) : nothing}`;
+      ${job.summary && job.finished > 0 ? markedIfStale(stale, this.findings(job.summary, bench)) : nothing}`;
   }
 }

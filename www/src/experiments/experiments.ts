@@ -5,15 +5,19 @@ import "../chart/chart";
 import type { Schema } from "../engine";
 import { scenarioSchema } from "../forms/schema";
 import { FittedSchema } from "../forms/script-schema";
+import type { ViewState } from "../setup/events";
+import { saveExperiment } from "../setup/file";
+import { download } from "../ui/download";
 import { styled } from "../ui/styles";
 import { unknownTopic } from "../view/topic";
-import { View } from "../view/view";
+import { type Saver, View } from "../view/view";
 import { Advice } from "./advice";
 import "../chart/bars";
 import { Calibration } from "./calibration";
 import type { Bench, Topic } from "./experiment";
 import styles from "./experiments.css?inline";
 import { ScaleCurves } from "./scale-curves";
+import { packSettings, unpackSettings } from "./settings";
 import { Study } from "./study";
 import { Sweep } from "./sweep";
 import { TableAnova } from "./table-anova";
@@ -32,6 +36,21 @@ class Desk {
   ];
   current = this.topics[0] as Topic;
   view?: ExperimentsView;
+  private readonly first = new Map(
+    this.topics.map((one) => [one, structuredClone(one.settings ?? {})]),
+  );
+
+  get state(): ViewState {
+    const { id, settings = {} } = this.current;
+    return { topic: id, settings: packSettings(settings, this.first.get(this.current) ?? {}) };
+  }
+
+  /** Fills in the current form. Gives whether the text was fit for it. */
+  restore(text: string): boolean {
+    const settings = unpackSettings(text, this.first.get(this.current) ?? {});
+    Object.assign(this.current.settings ?? {}, settings);
+    return settings !== undefined;
+  }
 
   turnTo(topic: Topic): void {
     // Runs take turns, so an experiment that went on unseen would hold up the one on show.
@@ -46,8 +65,6 @@ class Desk {
 
 /** The lab's own outlasts a visit to another view. Each widget has one to itself. */
 let labDesk: Desk | undefined;
-/** So that coming back to the view does not ask again. */
-const asked = new WeakSet<object>();
 
 /** Sweeps, studies, advice and calibration. The statistics are the engine's; this only draws. */
 @customElement("elastic-experiments")
@@ -57,6 +74,8 @@ export class ExperimentsView extends View {
   @state() private schema?: Schema;
   private readonly fitted = new FittedSchema(this);
   private desk!: Desk;
+  /** Whether the settings that it was given could not be read. */
+  private isDamaged = false;
 
   override disconnectedCallback(): void {
     super.disconnectedCallback();
@@ -77,12 +96,36 @@ export class ExperimentsView extends View {
     const { desk } = this;
     if (changed.has("topic"))
       desk.turnTo(desk.topics.find(({ id }) => id === this.topic) ?? desk.current);
+    if (changed.has("topic") || changed.has("settings"))
+      this.isDamaged = this.settings !== undefined && !desk.restore(this.settings);
     // In the lab, a change to the form must not set off hundreds of runs.
-    const starts = this.embedded ? this.autorun : this.asks && !asked.has(this.setup);
-    if (changed.has("setup") && starts) {
-      asked.add(this.setup);
-      desk.current.start?.(this.bench);
-    }
+    const starts = this.embedded ? this.autorun : this.asks;
+    if (starts && (changed.has("setup") || changed.has("asks"))) desk.current.start?.(this.bench);
+  }
+
+  override updated(): void {
+    const { state, topics } = this.desk;
+    // An address that makes no sense stays, beside its message.
+    if (this.isDamaged || unknownTopic(this.topic, topics) !== nothing) return;
+    if (state.topic !== this.topic || state.settings !== this.settings)
+      this.emit("state-change", state);
+  }
+
+  override savers(): Saver[] {
+    const { current, state } = this.desk;
+    const { id, title, settings, job } = current;
+    const experiment = {
+      label: "Experiment",
+      help: `${title} with its scenario, for the lab${current.definition ? " or the command line" : ""}`,
+      save: () => saveExperiment(this.setup, state, current.definition?.(this.bench)),
+    };
+    const saveFindings = () => download(`${id}-results.json`, `${JSON.stringify(job?.summary)}\n`);
+    const results = {
+      label: "Results",
+      help: "Every figure and run of this experiment",
+      save: job?.csv ? saveFindings : undefined,
+    };
+    return [...(settings ? [experiment] : []), ...(job ? [results] : [])];
   }
 
   private get bench(): Bench {
@@ -92,7 +135,10 @@ export class ExperimentsView extends View {
       schema: this.schema && this.fitted.of(this.schema, this.setup.scenario),
       calibrated: desk.calibration.platform,
       shows: (control) => this.shows(control),
-      changed: () => desk.view?.requestUpdate(),
+      changed: () => {
+        this.isDamaged = false;
+        desk.view?.requestUpdate();
+      },
       changeSetup: (setup, view) => this.changeSetup(setup, view),
     };
   }
@@ -118,6 +164,7 @@ export class ExperimentsView extends View {
     return html`<div class="stack desk ${this.embedded ? "" : "tall"}" @dragover=${this.drag} @drop=${this.drag}>
       ${this.shows("topics") ? html`<nav class="row" aria-label="Experiments">${topics.map(tab)}</nav>` : nothing}
       ${unknownTopic(this.topic, topics)}
+      ${this.isDamaged ? html`<p class="error" role="alert">settings: these are damaged or belong to another experiment, and were not used</p>` : nothing}
       ${keyed(current.id, current.render(this.bench))}
     </div>`;
   }

@@ -14,6 +14,8 @@ export type Launch<S> = (options: {
   onProgress(progress: { finished: number; planned: number; summary?: S }): void;
 }) => Promise<S & { measurements: Measurement[]; csv: string }>;
 
+const NO_RUNS = { summary: undefined, measurements: [], finished: 0, planned: 0, csv: "" };
+
 /** An experiment's runs. Stopping keeps the finished ones, and the same question resumes from them. */
 export class Job<S extends Outcome> {
   summary?: S;
@@ -35,6 +37,11 @@ export class Job<S extends Outcome> {
     return JSON.stringify(question) === this.question;
   }
 
+  /** Gives the question of the runs under way, where that was not known at their start. */
+  rename(question: unknown): void {
+    this.question = JSON.stringify(question);
+  }
+
   canResume(question: unknown): boolean {
     return this.answers(question) && this.finished > 0 && this.finished < this.planned;
   }
@@ -45,15 +52,9 @@ export class Job<S extends Outcome> {
 
   async start(question: unknown, launch: Launch<S>, changed: () => void): Promise<void> {
     this.stop();
-    if (!this.canResume(question)) {
-      [this.summary, this.measurements, this.finished, this.planned, this.csv] = [
-        undefined,
-        [],
-        0,
-        0,
-        "",
-      ];
-    }
+    const { summary, measurements, finished, planned, csv, question: asked } = this;
+    const earlier = { summary, measurements, finished, planned, csv, question: asked };
+    if (!this.canResume(question)) Object.assign(this, NO_RUNS);
     const stopper = new AbortController();
     [this.stopper, this.question, this.error] = [stopper, JSON.stringify(question), ""];
     const update = (change: Partial<Job<S>>) => {
@@ -72,7 +73,9 @@ export class Job<S extends Outcome> {
       const { finished, planned, csv, measurements } = summary;
       update({ summary, finished, planned, csv, measurements });
     } catch (error) {
-      if (!stopper.signal.aborted) update({ error: messageOf(error) });
+      // A typo must not cost the last results.
+      const kept = this.finished > 0 ? {} : earlier;
+      if (!stopper.signal.aborted) update({ ...kept, error: messageOf(error) });
     }
     if (stopper === this.stopper) this.stopper = undefined;
     changed();

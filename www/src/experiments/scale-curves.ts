@@ -1,7 +1,7 @@
 // The curves over s of Srinivasan and Reynolds (1998).
 import { html } from "lit";
 import type { ChartData, Rule } from "../chart/data";
-import { type Protocol, run, type Scenario, type SweepPoint, sweep } from "../engine";
+import { numberAt, type Protocol, run, type Scenario, type SweepPoint, sweep } from "../engine";
 import { formatNumber, formatPercent, formatSeconds } from "../ui/format";
 import { protocolColor } from "../ui/protocols";
 import { count, setters, text } from "./controls";
@@ -43,7 +43,7 @@ export class ScaleCurves extends Experiment<Question, SweepFindings> {
   protected readonly heading = "How long should a processor wait?";
   protected readonly introduction =
     "Elastic Time waits s seconds for each unit of error potential. This runs the scenario at many fixed values of s, and beside them under Time Warp and with s tuning itself.";
-  private readonly settings = { from: "", to: "", points: 10, replications: 3 };
+  readonly settings = { from: "", to: "", points: 10, replications: 3 };
   /** Where self-tuning put s in a pilot run, and for which scenario. A resumed sweep needs the same. */
   private pilot?: { scenario: string; scale?: number };
 
@@ -65,8 +65,9 @@ export class ScaleCurves extends Experiment<Question, SweepFindings> {
       const at = (scale: number | "auto") => ({ ...optimism, scale }) as Protocol;
       const tuned =
         (await this.tunedScale({ ...scenario, protocol: at("auto") }, options.signal)) ?? 1e-4;
-      const least = boundIn(from, "Least s") ?? tuned / 10 ** DECADES.below;
-      const most = boundIn(to, "Greatest s") ?? Math.max(tuned, least) * 10 ** DECADES.above;
+      const least = (await boundIn(from, "Least s")) ?? tuned / 10 ** DECADES.below;
+      const most =
+        (await boundIn(to, "Greatest s")) ?? Math.max(tuned, least) * 10 ** DECADES.above;
       if (most <= least)
         throw new Error(`Greatest s: must be more than the least, which is ${formatNumber(least)}`);
       const scales = Array.from({ length: points }, (_, i) =>
@@ -141,11 +142,11 @@ export class ScaleCurves extends Experiment<Question, SweepFindings> {
   }
 }
 
-function boundIn(typed: string, label: string): number | undefined {
+async function boundIn(typed: string, label: string): Promise<number | undefined> {
   if (typed.trim() === "") return undefined;
-  const value = Number(typed);
-  if (value > 0 && Number.isFinite(value)) return value;
-  throw new Error(`${label}: "${typed}" is not a number above 0, such as 1e-4`);
+  const value = (await numberAt("protocol.scale", typed)) ?? 0;
+  if (value > 0) return value;
+  throw new Error(`${label}: "${typed}" is not a number above 0, such as 1e-4 or 100 us`);
 }
 
 function verdict([timeWarp, auto, ...fixed]: SweepPoint[]): string {

@@ -52,11 +52,14 @@ export class Study extends Experiment<Question, Findings> {
   protected readonly heading = "Which factors matter?";
   protected readonly introduction =
     "Runs every combination of some two-level factors, and shares out the variation in the results among them.";
-  private readonly settings = { preset: OWN, replications: 3 };
-  private factors: Factor[] = [
-    { path: "protocol.kind", low: "time-warp", high: "elastic" },
-    { path: "platform.processors", low: "2", high: "4" },
-  ];
+  readonly settings = {
+    preset: OWN,
+    replications: 3,
+    factors: [
+      { path: "protocol.kind", low: "time-warp", high: "elastic" },
+      { path: "platform.processors", low: "2", high: "4" },
+    ] as Factor[],
+  };
   private readonly shown = { design: "", response: "event_rate", setting: "" };
   private presets?: ExperimentPreset[];
 
@@ -78,8 +81,9 @@ export class Study extends Experiment<Question, Findings> {
     if (this.preset) return { ...(this.preset.experiment as Question), replications };
     const short = (path: string) =>
       lastPart(path) === "kind" ? lastPart(path.slice(0, -5)) : lastPart(path);
-    const factors = this.factors.map(({ path, low, high }) => {
-      const unique = this.factors.filter((other) => short(other.path) === short(path)).length === 1;
+    const factors = this.settings.factors.map(({ path, low, high }) => {
+      const unique =
+        this.settings.factors.filter((other) => short(other.path) === short(path)).length === 1;
       return {
         name: unique ? words(short(path)) : path,
         path,
@@ -92,8 +96,31 @@ export class Study extends Experiment<Question, Findings> {
     return { scenario: mainScenario(setup), factors, responses, replications } as Question;
   }
 
+  definition(bench: Bench): object {
+    return { kind: "study", ...this.question(bench) };
+  }
+
   protected launch(question: Question): Launch<Findings> {
-    return (options) => study(question, options);
+    return async (options) => {
+      const isKnown = this.settings.preset === OWN || Boolean(this.preset);
+      if (isKnown) return study(question, options);
+      // A link can name a preset, and start it, before the presets have come.
+      await this.loadPresets();
+      const {
+        preset,
+        settings: { replications },
+      } = this;
+      if (!preset) throw new Error(`There is no study "${this.settings.preset}".`);
+      const named = { ...(preset.experiment as Question), replications };
+      this.job.rename(named);
+      return study(named, options);
+    };
+  }
+
+  private async loadPresets(): Promise<void> {
+    this.presets = (await experimentPresets()).filter(
+      ({ experiment }) => experiment.kind === "study",
+    );
   }
 
   private ownFactors(bench: Bench) {
@@ -104,31 +131,33 @@ export class Study extends Experiment<Question, Findings> {
     };
     const variables = [...variablesOf(bench), kinds];
     const replace = (factors: Factor[]) => {
-      this.factors = factors;
+      this.settings.factors = factors;
       bench.changed();
     };
     const row = (factor: Factor, index: number) => {
       const set = setters(factor, bench.changed);
       const name = `Factor ${index + 1}`;
       const choose = (path: string, variable?: Variable) =>
-        replace(this.factors.with(index, variable ? factorOf(variable) : { ...factor, path }));
+        replace(
+          this.settings.factors.with(index, variable ? factorOf(variable) : { ...factor, path }),
+        );
       return html`<div class="fields factor" role="group" aria-label=${name}>
         ${fieldMenu(name, variables, factor.path, choose)}
         ${text("From", factor.low, set("low"))} ${text("To", factor.high, set("high"))}
-        <button type="button" class="quiet" aria-label="Remove ${name}" ?disabled=${this.factors.length === 1}
-          @click=${() => replace(this.factors.toSpliced(index, 1))}>${icon("trash")}</button>
+        <button type="button" class="quiet" aria-label="Remove ${name}" ?disabled=${this.settings.factors.length === 1}
+          @click=${() => replace(this.settings.factors.toSpliced(index, 1))}>${icon("trash")}</button>
       </div>`;
     };
     const free = variables.filter(
-      ({ path }) => !this.factors.some((factor) => factor.path === path),
+      ({ path }) => !this.settings.factors.some((factor) => factor.path === path),
     );
     const next =
       free.find(({ path }) => path.startsWith("protocol.cancellation")) ??
       free.find(({ path }) => path.includes("."));
-    const runs = 2 ** this.factors.length * this.settings.replications;
-    return html`${this.factors.map(row)}
+    const runs = 2 ** this.settings.factors.length * this.settings.replications;
+    return html`${this.settings.factors.map(row)}
       <p class="row hint">
-        <button type="button" class="small" ?disabled=${!next} @click=${() => next && replace([...this.factors, factorOf(next)])}>${icon("plus")} Add a factor</button>
+        <button type="button" class="small" ?disabled=${!next} @click=${() => next && replace([...this.settings.factors, factorOf(next)])}>${icon("plus")} Add a factor</button>
         That makes ${counted(runs, "run")}.
       </p>`;
   }
@@ -136,14 +165,8 @@ export class Study extends Experiment<Question, Findings> {
   protected form(bench: Bench) {
     if (!this.presets) {
       this.presets = [];
-      experimentPresets().then(
-        (all) => {
-          this.presets = all.filter(({ experiment }) => experiment.kind === "study");
-          bench.changed();
-        },
-        // The engine's failure is reported when the study is run.
-        () => {},
-      );
+      // The engine's failure is reported when the study is run.
+      this.loadPresets().then(bench.changed, () => {});
     }
     const set = setters(this.settings, bench.changed);
     const options: Option[] = [

@@ -27,7 +27,7 @@ const LINES: Option[] = [
   ["field", "Each value of a field"],
   ["one", "The last protocol only"],
 ];
-const VALUES_HELP = html`Values are a list such as <code>1,2,4</code>, whole numbers <code>1..8</code>,
+const VALUES_HELP = html`Values are a list such as <code>1, 2, 4</code> or <code>10 us; 1,5 ms</code>, whole numbers <code>1..8</code>,
   five even steps <code>0..1:5</code>, or nine on a logarithmic scale <code>1e-6..1e-2:9:log</code>.`;
 
 const plain = (value: unknown) =>
@@ -49,14 +49,14 @@ export class Sweep extends Experiment<Question, SweepFindings> {
   protected readonly heading = "What happens as one thing changes?";
   protected readonly introduction =
     "Runs the scenario at each value of a field. Every value gets the same seeds, and the bands are 95 % confidence intervals.";
-  private readonly settings = {
+  readonly settings = {
     path: "platform.processors",
     values: "1,2,4,8",
     lines: "protocol",
     secondPath: "seed",
     secondValues: "1,2",
     replications: 3,
-    speedup: false,
+    speedup: true,
   };
   private readonly shown = { response: "completion_seconds", point: "" };
 
@@ -72,6 +72,10 @@ export class Sweep extends Experiment<Question, SweepFindings> {
     if (this.lines === "protocol") vary.push({ path: "protocol", values: setup.protocols });
     if (this.lines === "field") vary.push({ path: secondPath, values: secondValues });
     return { scenario: mainScenario(setup), vary, replications, speedup };
+  }
+
+  definition(bench: Bench): object {
+    return { kind: "sweep", ...this.question(bench) };
   }
 
   protected launch(question: Question): Launch<SweepFindings> {

@@ -14,6 +14,8 @@ export interface Field {
   value: unknown;
   /** What applies while `value` is undefined. */
   fallback: unknown;
+  /** The same as the engine works it out for this scenario, where it has. Only to be shown. */
+  actual?: unknown;
   set(value: unknown): void;
   error?: { field?: string; message: string };
 }

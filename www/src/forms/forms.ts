@@ -1,11 +1,13 @@
 import { html, LitElement, nothing, type PropertyValues } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
 import type { Protocol, Scenario, Schema } from "../engine";
+import { Defaults } from "../setup/defaults";
 import type { SetupChange, SetupError } from "../setup/events";
 import { mainScenario, type Setup } from "../setup/setup";
 import { styled } from "../ui/styles";
 import type { Field } from "./field";
 import styles from "./forms.css?inline";
+import { keepClear } from "./help-bar";
 import "./json-editor";
 import { protocolList } from "./protocol-list";
 import { childOf, renderField, renderFields } from "./render";
@@ -23,6 +25,7 @@ export class Forms extends LitElement {
   @state() private asJson = false;
   @state() private help = "";
   private readonly fitted = new FittedSchema(this);
+  private readonly defaults = new Defaults(this);
   private loading = false;
 
   override willUpdate(changed: PropertyValues): void {
@@ -37,6 +40,12 @@ export class Forms extends LitElement {
       .finally(() => {
         this.loading = false;
       });
+  }
+
+  override updated(): void {
+    const bar = this.renderRoot.querySelector<HTMLElement>(".help-bar p");
+    const field = this.shadowRoot?.activeElement?.closest(".field");
+    if (bar && field) keepClear(bar, field);
   }
 
   private change(part: Partial<Setup>): void {
@@ -54,6 +63,8 @@ export class Forms extends LitElement {
 
   private explain({ target }: FocusEvent): void {
     this.help = (target as Element).closest(".field")?.querySelector(".help")?.textContent ?? "";
+    // The next field may have the same help, in another place.
+    this.requestUpdate();
   }
 
   private renderForms(schema: Schema) {
@@ -64,6 +75,7 @@ export class Forms extends LitElement {
       scope: "",
       value: this.setup.scenario,
       fallback: undefined,
+      actual: this.defaults.of(this.setup.scenario),
       set: (scenario) => this.setScenario(scenario as Scenario),
       error: this.problem?.error,
     };

@@ -33,14 +33,17 @@ export function renderField(field: Field): TemplateResult {
 function renderChoice(field: Field, choices: Choice[]): TemplateResult {
   const current = chosen(choices, field.value ?? field.fallback);
   const fallback = current?.matches(field.fallback) ? field.fallback : undefined;
-  const inner = current && { ...field, schema: current.schema, fallback };
+  const actual = current?.matches(field.actual) ? field.actual : undefined;
+  const schema = { "x-unit": field.schema["x-unit"], ...current?.schema };
+  const inner = current && { ...field, schema, fallback, actual };
+  const usual = chosen(choices, field.value == null ? field.actual : undefined)?.label;
   const hasControls = inner && inner.schema.const === undefined;
   const invalid = !hasControls && holdsError(field);
   const change = (event: Event) => field.set(choices[Number(inputOf(event).value)]?.initial);
 
   const select = html`<select id=${idOf(field)} aria-invalid=${invalid}
     aria-describedby=${describedBy(field)} @change=${change}>
-    ${field.fallback == null || !current ? html`<option value="-1" .selected=${live(!current)}>Default</option>` : nothing}
+    ${field.fallback == null || !current ? html`<option value="-1" .selected=${live(!current)}>${usual ? `Default: ${usual}` : "Default"}</option>` : nothing}
     ${choices.map((option, index) => html`<option value=${index} .selected=${live(option === current)}>${option.label}</option>`)}
   </select>`;
   const description = [helpOf(field.schema), current ? helpOf(current.schema) : ""].join(" ");
@@ -52,14 +55,15 @@ function renderChoice(field: Field, choices: Choice[]): TemplateResult {
         ...inner,
         scope: `${field.scope}value-`,
         label: `${field.label} value`,
-        schema: { "x-unit": field.schema["x-unit"], ...inner.schema },
       });
   return html`${menu}<div class="nested">${keyed(current.label, controls)}</div>`;
 }
 
 /** The field of an object. */
 export function childOf(parent: Field, name: string): Field {
-  const schema = parent.schema.properties?.[name] ?? {};
+  const own = parent.schema.properties?.[name] ?? {};
+  // The mean of a distribution of seconds is in seconds.
+  const schema = { "x-unit": parent.schema["x-unit"], ...own };
   const fields = fieldsOf(parent);
   return {
     ...parent,
@@ -68,6 +72,7 @@ export function childOf(parent: Field, name: string): Field {
     path: parent.path ? `${parent.path}.${name}` : name,
     value: fields[name] ?? undefined,
     fallback: (isFields(parent.fallback) ? parent.fallback[name] : undefined) ?? schema.default,
+    actual: isFields(parent.actual) ? parent.actual[name] : undefined,
     set: (value) => parent.set(withField(fields, name, value)),
   };
 }

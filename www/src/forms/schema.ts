@@ -20,7 +20,12 @@ export function isFields(value: unknown): value is Fields {
 
 export async function scenarioSchema(): Promise<Schema> {
   const { $defs = {} } = await engineSchema();
-  return inlined({ $ref: "Scenario" }, $defs);
+  const schema = inlined({ $ref: "Scenario" }, $defs);
+  const { platform } = schema.properties ?? {};
+  // A browser cannot be a rank of an MPI job.
+  if (platform)
+    platform.oneOf = platform.oneOf?.filter((one) => one.properties?.kind?.const !== "mpi");
+  return schema;
 }
 
 /** Replaces each reference with its target, and drops the `null` of optional values. */

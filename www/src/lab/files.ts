@@ -9,17 +9,21 @@ import {
   readTrace,
   type Scenario,
 } from "../engine";
-import { isSetup, mainScenario, type Setup, setupOf } from "../setup/setup";
+import type { Outcome, ViewState } from "../setup/events";
+import type { LabPart } from "../setup/file";
+import { isSetup, type Setup, setupOf } from "../setup/setup";
 import { download } from "../ui/download";
 
 const VERSION = 1;
 
-export function saveScenario(setup: Setup): void {
-  download("scenario.json", `${JSON.stringify(mainScenario(setup), null, 2)}\n`);
+interface Opened {
+  setup: Setup;
+  outcome?: Outcome;
+  experiment?: ViewState;
 }
 
-export function saveResults(results: Result[]): void {
-  download("results.json", `${JSON.stringify({ version: VERSION, results })}\n`);
+export function saveResults({ setup: _, ...figures }: Outcome): void {
+  download("results.json", `${JSON.stringify({ version: VERSION, ...figures })}\n`);
 }
 
 /**
@@ -30,7 +34,7 @@ export async function openFiles(
   files: File[],
   current: Setup,
   onProgress: (name: string, share: number) => void,
-): Promise<{ setup: Setup; results?: Result[] }> {
+): Promise<Opened> {
   const texts = await Promise.all(
     files.map(async (file) => {
       if (await isTrace(file)) {
@@ -48,13 +52,41 @@ export async function openFiles(
     trace,
   } = texts.find((file) => file.isScenario) ?? texts[0] ?? {};
   if (trace) return { setup: withModelOf(trace, current) };
-  const saved = isScenario ? readResults(name, text) : undefined;
-  if (saved) return saved;
+  if (isScenario) {
+    const json = jsonIn(text);
+    const outcome = readResults(name, json);
+    if (outcome) return { setup: outcome.setup, outcome };
+    const { $lab, kind, scenario: inner } = json as SavedByLab;
+    const { compared_with, topic, settings } = $lab ?? {};
+    const experiment = typeof topic === "string" ? { topic, settings } : undefined;
+    // An experiment holds its scenario, unless it is a study that brings its own.
+    if (experiment && kind && typeof inner !== "object") return { setup: current, experiment };
+    const own = await parse(name, experiment && kind ? JSON.stringify(inner) : text);
+    const usual = setupOf(withContents(own, texts));
+    if (compared_with === undefined) return { setup: usual, experiment };
+    const setup = { ...usual, protocols: [compared_with, own.protocol].flat() };
+    if (isSetup(setup)) return { setup, experiment };
+    throw new Error(`${name}: $lab.compared_with must be a list of protocols, each with a kind`);
+  }
   const scenario = await parse(name, text);
-  if (isScenario) return { setup: setupOf(withContents(scenario, texts)) };
   // Reads the file now, so that a damaged one does not take the place of a good model.
   await layout(scenario);
   return { setup: withModelOf(scenario, current) };
+}
+
+interface SavedByLab {
+  $lab?: LabPart;
+  kind?: string;
+  scenario?: unknown;
+}
+
+/** Empty if the text is no JSON, of which the engine then says what is wrong. */
+function jsonIn(text: string): object {
+  try {
+    return Object(JSON.parse(text));
+  } catch {
+    return {};
+  }
 }
 
 function withModelOf({ model, end_time }: Scenario, current: Setup): Setup {
@@ -70,22 +102,24 @@ function withContents<T>(value: T, texts: { name: string; text: string }[]): T {
   });
 }
 
-/** Results as the lab saves them or as `elastic run --json` prints one; undefined for other text. */
-function readResults(name: string, text: string): { setup: Setup; results: Result[] } | undefined {
-  let saved: { version?: number; results?: Result[]; digest?: string };
-  try {
-    saved = JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-  const results = saved?.digest === undefined ? saved?.results : [saved as Result];
+/** Results as the lab saves them or as `elastic run --json` prints one; undefined for other JSON. */
+function readResults(
+  name: string,
+  saved: Partial<Outcome> & { version?: number; digest?: string },
+): Outcome | undefined {
+  const results = saved.digest === undefined ? saved.results : [saved as Result];
   if (results === undefined) return undefined;
   if (Number(saved.version) > VERSION)
     throw new Error(`${name} was saved by a newer version of the lab.`);
   if (Array.isArray(results) && results[0] && results.every(isResult)) {
     const protocols = results.map(({ scenario }) => scenario.protocol);
     const setup = { scenario: setupOf(results[0].scenario).scenario, protocols };
-    if (isSetup(setup)) return { setup, results };
+    const { baseline, times, crowded } = saved;
+    const areTimes = (list: unknown) => Array.isArray(list) && list.every(Number.isFinite);
+    const isWhole =
+      (!baseline || isResult(baseline)) &&
+      (!times || (Array.isArray(times) && times.every(areTimes)));
+    if (isSetup(setup) && isWhole) return { setup, results, baseline, times, crowded };
   }
   throw new Error(`${name} looks like saved results, but parts of them are missing.`);
 }

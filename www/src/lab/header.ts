@@ -1,13 +1,14 @@
 import { html, type TemplateResult } from "lit";
 import { VIEWS, type ViewEntry } from "../mount/views";
 import { type IconName, icon } from "../ui/icons";
+import { manualLink } from "../ui/manual";
+import type { Saver } from "../view/view";
 
 export interface Actions {
   showView(id: string): void;
   open(): void;
-  saveScenario(): void;
-  /** Absent while there are none. */
-  saveResults?: () => void;
+  /** The Save menu is about to open, and what it offers may have changed. */
+  refresh(): void;
   share(): void;
   history(): void;
   switchTheme(): void;
@@ -20,15 +21,15 @@ const LOGO = html`<svg width="26" height="26" viewBox="0 0 32 32" aria-hidden="t
   <circle cx="27" cy="16" r="4.5" fill="var(--protocol-time-warp)"></circle>
 </svg>`;
 
-export function header(current: ViewEntry, actions: Actions): TemplateResult {
+export function header(current: ViewEntry, savers: Saver[], actions: Actions): TemplateResult {
   const action = (name: IconName, label: string, act: () => void) =>
     html`<button class="quiet" aria-label=${label} @click=${act}>${icon(name)}<span class="label">${label}</span></button>`;
-  const saver = (label: string, help: string, save?: () => void) =>
+  const saver = ({ label, help, save }: Saver) =>
     html`<button popovertarget="save" popovertargetaction="hide" ?disabled=${!save} @click=${save}>
       ${label}<span class="hint">${help}</span>
     </button>`;
   return html`<header>
-    <h1>${LOGO} Elastic Time Lab</h1>
+    <h1><a href="#">${LOGO} <span>Elastic Time Lab</span></a></h1>
     <nav aria-label="Views">
       ${VIEWS.map(
         ({ id, title }) => html`<button aria-current=${id === current.id ? "page" : "false"}
@@ -38,12 +39,10 @@ export function header(current: ViewEntry, actions: Actions): TemplateResult {
     <div class="actions">
       ${action("open", "Open", actions.open)}
       <button class="quiet" aria-label="Save" popovertarget="save">${icon("save")}<span class="label">Save</span></button>
-      <div id="save" popover>
-        ${saver("Scenario", "For the lab or the command line", actions.saveScenario)}
-        ${saver("Results", "Every figure of the last comparison", actions.saveResults)}
-      </div>
+      <div id="save" popover @beforetoggle=${actions.refresh}>${savers.map(saver)}</div>
       ${action("link", "Share", actions.share)}
       ${action("history", "History", actions.history)}
+      ${manualLink(current.manual ?? "lab", html`${icon("book")}<span class="label">Manual</span>`)}
       <button class="quiet" aria-label="Switch between light and dark" @click=${actions.switchTheme}>${icon("theme")}</button>
     </div>
   </header>`;

@@ -10,6 +10,8 @@ export interface Remembered extends Outcome {
   version: number;
   /** Milliseconds since 1970. */
   at: number;
+  /** The title of the example that it is, if it is one. */
+  example?: string;
 }
 
 async function inStore<T>(
@@ -31,9 +33,14 @@ async function inStore<T>(
   }).finally(() => database.close());
 }
 
-export async function remember(outcome: Outcome): Promise<void> {
+export async function remember(outcome: Outcome, example?: string): Promise<void> {
   await inStore("readwrite", (store) => {
-    const adding = store.add({ ...outcome, version: VERSION, at: Date.now() } satisfies Remembered);
+    const adding = store.add({
+      ...outcome,
+      example,
+      version: VERSION,
+      at: Date.now(),
+    } satisfies Remembered);
     adding.onsuccess = () => store.delete(IDBKeyRange.upperBound(Number(adding.result) - MAX_KEPT));
     return adding;
   });

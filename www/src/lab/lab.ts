@@ -1,43 +1,52 @@
 import { html, LitElement, nothing, type PropertyValues } from "lit";
 import { customElement, property, query, state } from "lit/decorators.js";
 import { live } from "lit/directives/live.js";
-import { hasThreads, type Preset, presets, type Result } from "../engine";
-import { inputOf } from "../ui/controls";
+import { hasThreads, type Preset, presets } from "../engine";
 import "../forms/forms";
-import { fragmentOf, OPENING, type Place, parameters, readAddress } from "../setup/address";
-import { messageOf } from "../ui/format";
+import "../mount/mount";
+import type { Mount } from "../mount/mount";
+import { viewNamed } from "../mount/views";
+import { OPENING, type Place, parameters, readAddress } from "../setup/address";
+import { Defaults } from "../setup/defaults";
+import type { Outcome, SetupChange, SetupError, ViewState } from "../setup/events";
+import { saveScenario } from "../setup/file";
+import { type Setup, setupOf, titleOf } from "../setup/setup";
+import { inputOf } from "../ui/controls";
+import { formatNumber, messageOf, words } from "../ui/format";
 import { icon } from "../ui/icons";
+import { manualLink } from "../ui/manual";
 import { pickFiles } from "../ui/pick-files";
 import { styled, tokens } from "../ui/styles";
 import { announceTheme } from "../ui/theme";
+import type { Saver } from "../view/view";
 import { FileDrop } from "./file-drop";
-import { openFiles, saveResults, saveScenario } from "./files";
+import { openFiles, saveResults } from "./files";
+import "./gallery-dialog";
+import type { GalleryDialog } from "./gallery-dialog";
 import { header } from "./header";
 import { recall, remember } from "./history";
 import "./history-dialog";
 import type { HistoryDialog } from "./history-dialog";
 import styles from "./lab.css?inline";
-import "../mount/mount";
-import { type Setup, setupOf } from "../setup/setup";
 import "./share-dialog";
-import { viewNamed } from "../mount/views";
-import type { Outcome, SetupChange, SetupError } from "../setup/events";
 import type { ShareDialog } from "./share-dialog";
 import { storedTheme, switchTheme } from "./theme-choice";
-
-/** Browsers refuse addresses not much longer than this. */
-const MAX_FRAGMENT = 1_000_000;
+import { Visits } from "./visits";
+import { welcome } from "./welcome";
 
 interface Shown {
   setup: Setup;
   preset?: string;
-  results?: Result[];
+  outcome?: Outcome;
   autorun: boolean;
   /** Whether an experiment is to start at once, too. */
   asks?: boolean;
   /** Whether it stands in for a link that could not be read, which the address must keep. */
   standIn?: boolean;
 }
+
+/** A view, and where in it. */
+type Page = Pick<Place, "view" | "topic" | "settings">;
 
 /** The whole lab: the forms on one side, a view on the other. */
 @customElement("elastic-app")
@@ -46,31 +55,37 @@ export class Lab extends LitElement {
 
   @property({ reflect: true }) theme = storedTheme();
   @state() private shown?: Shown;
-  @state() private view = viewNamed(parameters().get("view"));
-  @state() private topic = parameters().get("topic") ?? undefined;
+  @state() private page = pageInAddress();
   @state() private presets: Preset[] = [];
   @state() private problem?: SetupError;
-  @state() private message = "";
+  @state() private message: unknown = "";
   @state() private reading?: { name: string; share: number };
   @state() private folded = true;
+  @query("elastic-mount") private mount?: Mount;
   @query("elastic-share") private shareDialog!: ShareDialog;
   @query("elastic-history") private historyDialog!: HistoryDialog;
+  @query("elastic-gallery") private galleryDialog!: GalleryDialog;
 
   private readonly drop = new FileDrop(this, (files) => this.open(files));
+  private readonly defaults = new Defaults(this);
+  private readonly visits = new Visits<Shown & Page>((visit) =>
+    visit ? this.revisit(visit) : this.followAddress(),
+  );
   private toldOfStorage = false;
-  private addressWrites = 0;
   /** Counts what the user has asked to see, so that a slow link or file gives way to a later one. */
   private requests = 0;
 
   constructor() {
     super();
-    addEventListener("hashchange", () => this.followAddress());
     this.followAddress();
   }
 
   override updated(changed: PropertyValues): void {
     if (changed.has("theme")) announceTheme();
-    if (["shown", "view", "topic"].some((name) => changed.has(name))) this.writeAddress();
+    const { shown } = this;
+    if (shown && !shown.standIn && ["shown", "page"].some((name) => changed.has(name)))
+      this.visits.write({ ...shown, ...this.page }, this.pageTitle);
+    if (changed.has("presets")) document.title = this.pageTitle;
     // Not only at first, in case the engine failed to load then.
     if (changed.has("shown") && this.presets.length === 0) {
       presets().then(
@@ -80,8 +95,27 @@ export class Lab extends LitElement {
     }
   }
 
+  private get view() {
+    return viewNamed(this.page.view);
+  }
+
   private get place(): Place {
-    return { setup: OPENING, ...this.shown, view: this.view.id, topic: this.topic };
+    return { setup: OPENING, ...this.shown, ...this.page };
+  }
+
+  private get example(): Preset | undefined {
+    return this.presets.find(({ name }) => name === this.shown?.preset);
+  }
+
+  private get isOpening(): boolean {
+    return this.place.setup === OPENING && this.view.id === "compare";
+  }
+
+  private get pageTitle(): string {
+    const { view, page, place } = this;
+    const subject = view.standalone ? "" : (this.example?.title ?? titleOf(place.setup));
+    const parts = this.isOpening ? [] : [subject, words(page.topic ?? ""), view.title];
+    return [...parts.filter(Boolean), "Elastic Time Lab"].join(" · ");
   }
 
   private show(shown: Shown): void {
@@ -89,77 +123,95 @@ export class Lab extends LitElement {
     [this.shown, this.problem, this.message] = [shown, undefined, ""];
   }
 
-  private showFailure(error: unknown): void {
+  private showFailure(message: unknown): void {
     this.shown ??= { setup: OPENING, autorun: false, standIn: true };
-    this.message = messageOf(error);
+    this.message = message;
   }
 
-  private showView(id?: string, topic?: string): void {
-    [this.view, this.topic] = [viewNamed(id), topic];
+  /** Moves to a place that Back will leave again. */
+  private go(page: Page, shown?: Shown): void {
+    this.visits.begin();
+    this.page = page;
+    if (shown) this.show(shown);
+    else if (this.shown) this.shown = { ...this.shown, asks: false, standIn: false };
+  }
+
+  private revisit({ view, topic, settings, ...shown }: Shown & Page): void {
+    // The results may have come after that visit.
+    const outcome = shown.setup === this.shown?.setup ? this.shown.outcome : shown.outcome;
+    this.show({ ...shown, outcome, asks: false });
+    this.page = { view, topic, settings };
   }
 
   private async followAddress(): Promise<void> {
-    const { view, topic } = Object.fromEntries(parameters());
+    const page = pageInAddress();
     const request = ++this.requests;
     try {
       const { setup, preset, trusted } = await readAddress();
       const history = trusted ? [] : await recall().catch(() => []);
       const json = JSON.stringify(setup);
-      const { results } = history.find((item) => JSON.stringify(item.setup) === json) ?? {};
+      const outcome = history.find((item) => JSON.stringify(item.setup) === json);
       if (request !== this.requests) return;
-      this.show({ setup, preset, results, autorun: trusted });
-      this.showView(view, topic);
+      this.show({ setup, preset, outcome, autorun: trusted });
+      this.page = page;
     } catch (error) {
-      if (request === this.requests) this.showFailure(error);
+      if (request === this.requests) this.showFailure(messageOf(error));
     }
-  }
-
-  private async writeAddress(): Promise<void> {
-    if (!this.shown || this.shown.standIn) return;
-    const write = ++this.addressWrites;
-    const { text = "" } = this.shown.setup.scenario.model as { text?: string };
-    // No text shrinks that much, and packing a large trace would take seconds.
-    const fragment = text.length > 10 * MAX_FRAGMENT ? "" : await fragmentOf(this.place);
-    if (write !== this.addressWrites) return;
-    const kept = fragment.length > 1 && fragment.length < MAX_FRAGMENT ? fragment : "";
-    history.replaceState(null, "", `${location.pathname}${location.search}${kept}`);
   }
 
   private async open(files: File[]): Promise<void> {
     if (files.length === 0) return;
     const request = ++this.requests;
     try {
-      const opened = await openFiles(files, this.place.setup, (name, share) => {
-        this.reading = { name, share };
-      });
+      const { setup, outcome, experiment } = await openFiles(
+        files,
+        this.place.setup,
+        (name, share) => {
+          this.reading = { name, share };
+        },
+      );
       if (request !== this.requests) return;
       // Whoever brings a trace wants advice, which runs with real costs would only hold up.
-      const asks = !opened.results && opened.setup.scenario.model.kind === "trace";
-      this.show({ ...opened, autorun: true, asks });
-      if (asks) this.showView("experiments", "advice");
-      else if (opened.results || this.view.standalone) this.showView("compare");
+      const asks = !outcome && !experiment && setup.scenario.model.kind === "trace";
+      const state = asks ? { topic: "advice" } : experiment;
+      const page = outcome || this.view.standalone ? {} : this.page;
+      this.go(state ? { view: "experiments", ...state } : page, {
+        setup,
+        outcome,
+        autorun: true,
+        asks,
+      });
     } catch (error) {
-      this.showFailure(error);
+      this.showFailure(html`${messageOf(error)} ${manualLink("files", "What the lab reads")}`);
     } finally {
       this.reading = undefined;
     }
   }
 
-  private changeSetup({ detail: { setup, view } }: CustomEvent<SetupChange>): void {
-    this.show({ setup, autorun: true });
-    if (view) this.showView(view);
+  private changeSetup({ detail: { setup, view, ask } }: CustomEvent<SetupChange>): void {
+    const { shown } = this;
+    // A run with no end in sight waits for Run, beneath its warning.
+    const isNewEnd = setup.scenario.end_time !== shown?.setup.scenario.end_time;
+    const autorun = !(isNewEnd && this.defaults.overreach(setup.scenario));
+    const next = { ...(setup === shown?.setup ? shown : { setup, autorun }), asks: Boolean(ask) };
+    if (view) this.go({ view, topic: ask }, next);
+    // The first change to an example leaves it in the history.
+    else if (shown?.preset || shown?.setup === OPENING) this.go(this.page, next);
+    else this.show(next);
   }
 
-  private choosePreset(event: Event): void {
-    const preset = this.presets.find(({ name }) => name === inputOf(event).value);
-    if (preset) this.show({ setup: setupOf(preset.scenario), preset: preset.name, autorun: true });
+  private choosePreset(chosen: string): void {
+    const preset = this.presets.find(({ name }) => name === chosen);
+    if (!preset) return;
+    const shown = { setup: setupOf(preset.scenario), preset: preset.name, autorun: true };
+    this.go(this.view.standalone ? {} : this.page, shown);
   }
 
   private async keep({ detail: outcome }: CustomEvent<Outcome>): Promise<void> {
-    if (outcome.setup === this.shown?.setup)
-      this.shown = { ...this.shown, results: outcome.results };
+    const isCurrent = outcome.setup === this.shown?.setup;
+    if (this.shown && isCurrent) this.shown = { ...this.shown, outcome };
     try {
-      await remember(outcome);
+      await remember(outcome, isCurrent ? this.example?.title : undefined);
     } catch {
       if (this.toldOfStorage) return;
       this.toldOfStorage = true;
@@ -168,20 +220,25 @@ export class Lab extends LitElement {
     }
   }
 
-  private restore({ detail: { setup, results } }: CustomEvent<Outcome>): void {
-    this.show({ setup, results, autorun: false });
-    this.showView("compare");
-  }
-
   private readonly pick = async () => this.open(await pickFiles({ multiple: true }));
 
+  private get savers(): Saver[] {
+    const outcome = this.shown?.outcome;
+    const help = "With its protocols, for the lab or the command line";
+    const scenario = { label: "Scenario", help, save: () => saveScenario(this.place.setup) };
+    const results = {
+      label: "Results",
+      help: "Every figure of the last comparison",
+      save: outcome && (() => saveResults(outcome)),
+    };
+    return [...(this.mount?.view?.savers?.() ?? [results]), scenario];
+  }
+
   private renderHeader() {
-    const results = this.shown?.results;
-    return header(this.view, {
-      showView: (id) => this.showView(id),
+    return header(this.view, this.savers, {
+      showView: (view) => view !== this.view.id && this.go({ view }),
       open: this.pick,
-      saveScenario: () => saveScenario(this.place.setup),
-      saveResults: results && (() => saveResults(results)),
+      refresh: () => this.requestUpdate(),
       share: () => this.shareDialog.show(this.place),
       history: () => this.historyDialog.show(),
       switchTheme: () => (this.theme = switchTheme(this.theme)),
@@ -189,16 +246,17 @@ export class Lab extends LitElement {
   }
 
   private renderSidebar({ setup, preset }: Shown) {
-    const description = this.presets.find(({ name }) => name === preset)?.description;
-    const option = ({ name }: Preset) =>
-      html`<option .selected=${live(name === preset)}>${name}</option>`;
+    const description = this.example?.description;
+    const option = ({ name, title }: Preset) =>
+      html`<option value=${name} .selected=${live(name === preset)}>${title}</option>`;
     return html`<aside aria-label="Setup" class=${this.folded ? "folded" : ""} ?hidden=${this.view.standalone}>
       <div class="start">
         <label for="preset">Start from an example</label>
-        <select id="preset" @change=${this.choosePreset}>
+        <select id="preset" @change=${(event: Event) => this.choosePreset(inputOf(event).value)}>
           <option value="" disabled .selected=${live(!description)}>Choose…</option>
           ${[...Map.groupBy(this.presets, ({ group }) => group)].map(([group, members]) => html`<optgroup label=${group}>${members.map(option)}</optgroup>`)}
         </select>
+        <button class="browse" @click=${() => this.galleryDialog.show()}>Gallery</button>
         <p class="hint" ?hidden=${!description}>${description}</p>
         <button class="drop" @click=${this.pick}>${icon("open")} Or drop your own file or trace</button>
         <button class="unfold" aria-expanded=${!this.folded} @click=${() => (this.folded = !this.folded)}>
@@ -209,34 +267,61 @@ export class Lab extends LitElement {
     </aside>`;
   }
 
-  private renderView({ setup, results, autorun, asks = false }: Shown) {
-    return html`<main class="stack">
+  private renderNotices({ setup }: Shown) {
+    const overreach = this.view.standalone ? undefined : this.defaults.overreach(setup.scenario);
+    return html`
       <p class="note" ?hidden=${hasThreads()}>
-        This page has no threads, because the browser has not isolated it. Runs use the virtual platform instead.
+        This page has no threads, because the browser gives it no shared memory. Runs use the virtual
+        platform instead. ${manualLink("embedding#hosting", "How to get threads")}
       </p>
+      ${overreach ? html`<p class="note">End time is ${formatNumber(overreach)} times what suits this model, so a run is unlikely to reach it. Stop keeps the figures so far.</p>` : nothing}
       <label class="note row" ?hidden=${!this.reading}>
         Reading ${this.reading?.name} <progress .value=${this.reading?.share ?? 0}></progress>
       </label>
       <div class="error banner" role="alert" ?hidden=${!this.message}>
-        ${this.message}
+        <span>${this.message}</span>
         <button class="quiet small" aria-label="Dismiss" @click=${() => (this.message = "")}>${icon("close")}</button>
-      </div>
-      <elastic-mount .entry=${this.view} .inputs=${{ setup, results, autorun, asks, topic: this.topic }}
-        @comparison-end=${this.keep} @topic-change=${(event: CustomEvent<string>) => (this.topic = event.detail)}></elastic-mount>
+      </div>`;
+  }
+
+  private renderView(shown: Shown) {
+    const { setup, outcome, autorun, asks = false } = shown;
+    const { view, topic, settings } = this.page;
+    const inputs = { setup, outcome, autorun, asks, topic, settings, example: this.example?.title };
+    return html`<main class="stack">
+      ${this.renderNotices(shown)}
+      <elastic-mount .entry=${this.view} .inputs=${inputs} @comparison-end=${this.keep}
+        @topic-change=${({ detail }: CustomEvent<string>) => detail !== topic && this.go({ view, topic: detail })}
+        @state-change=${({ detail }: CustomEvent<ViewState>) => (this.page = { view, ...detail })}></elastic-mount>
     </main>`;
   }
 
   override render() {
     const { shown } = this;
+    const ways = {
+      learn: () => this.go({ view: "lessons" }),
+      write: () => this.go({ view: "model" }),
+      bring: this.pick,
+    };
+    const restore = ({ detail: outcome }: CustomEvent<Outcome>) =>
+      this.go({}, { setup: outcome.setup, outcome, autorun: false });
     return html`
       ${this.renderHeader()}
       <div class="body ${this.view.standalone ? "standalone" : ""}" @setup-change=${this.changeSetup}
         @setup-error=${(event: CustomEvent<SetupError>) => (this.problem = event.detail ?? undefined)}>
+        ${shown && this.isOpening ? welcome(ways) : nothing}
         ${shown ? [this.renderSidebar(shown), this.renderView(shown)] : nothing}
       </div>
       <div class="dropping" ?hidden=${!this.drop.hovering}>Drop it to run it</div>
       <elastic-share style="display: contents"></elastic-share>
-      <elastic-history style="display: contents" @recalled=${this.restore}></elastic-history>
+      <elastic-history style="display: contents" @recalled=${restore}></elastic-history>
+      <elastic-gallery style="display: contents" .presets=${this.presets}
+        @chosen=${(event: CustomEvent<string>) => this.choosePreset(event.detail)}></elastic-gallery>
     `;
   }
+}
+
+function pageInAddress(): Page {
+  const { view, topic, settings } = Object.fromEntries(parameters());
+  return { view, topic, settings };
 }

@@ -3,6 +3,7 @@ import { customElement, state } from "lit/decorators.js";
 import { viewNamed } from "../mount/views";
 import { fragmentOf, type Place } from "../setup/address";
 import { escapeXml } from "../ui/format";
+import { manualLink } from "../ui/manual";
 import { Dialog } from "./dialog";
 
 /** Beyond this, mail and chat programs start to cut links. */
@@ -55,17 +56,18 @@ export class ShareDialog extends Dialog {
       ${this.snippet("embed code", "Two lines for your own page.", widget, 4)}
       ${this.snippet("iframe code", "For pages that allow no scripts.", iframe, 3)}
       <p class="hint" role="status">${this.status || "Nothing is uploaded: all three hold the scenario themselves."}</p>
+      <p class="hint">${manualLink("embedding", "More on widgets and hosting")}</p>
     `;
   }
 }
 
-function widgetTag({ setup, preset, view, topic }: Place): string {
+function widgetTag({ setup, preset, view, topic, settings }: Place): string {
   const json = (value: unknown) =>
     `'${JSON.stringify(value).replace(/[&'<]/g, (c) => `&#${c.charCodeAt(0)};`)}'`;
   const source = preset
     ? `preset="${escapeXml(preset)}"`
     : `scenario=${json(setup.scenario)} protocols=${json(setup.protocols)}`;
-  const shown = Object.entries({ view: view === "compare" ? undefined : view, topic });
+  const shown = Object.entries({ view: view === "compare" ? undefined : view, topic, settings });
   const attributes = shown.flatMap(([name, value]) =>
     value ? `${name}="${escapeXml(value)}"` : [],
   );

@@ -3,6 +3,7 @@ import { customElement, query, state } from "lit/decorators.js";
 import { keyed } from "lit/directives/keyed.js";
 import { live } from "lit/directives/live.js";
 import type { Result } from "../engine";
+import type { ViewState } from "../setup/events";
 import type { Setup } from "../setup/setup";
 import { unknownTopic } from "../view/topic";
 import { View } from "../view/view";
@@ -13,8 +14,9 @@ import type { Lesson } from "./lesson";
 import styles from "./lessons.css?inline";
 import { OPTIMISM } from "./optimism";
 import { REMEDIES } from "./remedies";
+import { WHY } from "./why";
 
-const LESSONS = [...OPTIMISM, ...REMEDIES];
+const LESSONS = [WHY, ...OPTIMISM, ...REMEDIES];
 
 /** Where the lab's reader left off, for when they come back from another view. */
 let bookmark = LESSONS[0] as Lesson;
@@ -37,6 +39,10 @@ export class LessonsView extends View {
     const lesson =
       LESSONS.find(({ id }) => id === this.topic) ?? (this.embedded ? this.lesson : bookmark);
     if (!this.hasUpdated || lesson !== this.lesson) this.begin(lesson);
+  }
+
+  override updated(): void {
+    if (!this.topic) this.emit("state-change", { topic: this.lesson.id } satisfies ViewState);
   }
 
   private begin(lesson: Lesson): void {
@@ -116,8 +122,9 @@ export class LessonsView extends View {
     const { lesson } = this;
     const page = html`<article class="stack">
       ${unknownTopic(this.topic, LESSONS)}
+      <h2 tabindex="-1">${lesson.title}</h2>
       <div class="opening">
-        <div class="prose" @keydown=${dismissTerm}><h2 tabindex="-1">${lesson.title}</h2>${lesson.text}</div>
+        <div class="prose" @keydown=${dismissTerm}>${lesson.text}</div>
         ${this.renderTask(lesson)}
       </div>
       <elastic-replay .setup=${this.running} .autorun=${true} .controls=${lesson.controls} embedded

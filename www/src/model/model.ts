@@ -3,8 +3,8 @@ import { customElement, query, state } from "lit/decorators.js";
 import { guard } from "lit/directives/guard.js";
 import { live } from "lit/directives/live.js";
 import compareStyles from "../compare/compare.css?inline";
-import { Comparison, type Entry } from "../compare/comparison";
-import { digestMark, summaryTable } from "../compare/summary";
+import { Comparison, type Ending } from "../compare/comparison";
+import { activityOf, conclusion, digestMark, summaryTable } from "../compare/summary";
 import {
   type ElasticError,
   type Layout,
@@ -16,7 +16,6 @@ import {
   type ScriptMistake,
   useFullEngine,
 } from "../engine";
-import type { Outcome } from "../setup/events";
 import { type ScriptModel, scriptOf } from "../setup/script";
 import { mainScenario, type Setup } from "../setup/setup";
 import { inputOf } from "../ui/controls";
@@ -24,6 +23,7 @@ import { download } from "../ui/download";
 import { icon } from "../ui/icons";
 import { noteClass } from "../ui/notes";
 import { styled } from "../ui/styles";
+import { markedIfStale } from "../view/stale";
 import { View } from "../view/view";
 import "./code";
 import type { Code } from "./code";
@@ -55,9 +55,10 @@ export class ModelView extends View {
   /** Names the LPs of the last run, if a topology does. */
   @state() private layout?: Layout;
   @query("elastic-code") private code?: Code;
-  /** The setup that this view last made, and the one that it last ran. */
+  /** The setup that this view last made. */
   private made?: Setup;
-  private ran?: Setup;
+  /** Whether the script is being checked for a run. */
+  @state() private starting = false;
   private pause?: number;
   private redraw?: number;
 
@@ -96,13 +97,12 @@ export class ModelView extends View {
       this.outline = undefined;
     }
     this.comparison?.stop();
-    [this.comparison, this.layout] = [undefined, undefined];
-    if (model && this.results) {
-      this.ran = this.setup;
-      this.comparison = new Comparison(this.setup, { changed() {}, ended() {} }, this.results);
+    if (!model || !this.autorun) [this.comparison, this.layout] = [undefined, undefined];
+    if (model && this.outcome) {
+      this.comparison = new Comparison(this.setup, { changed() {}, ended() {} }, this.outcome);
       this.nameLps(this.comparison, this.setup);
     }
-    if (model && this.autorun && !this.results) queueMicrotask(() => this.run());
+    if (model && this.autorun && !this.outcome) queueMicrotask(() => this.run());
     else this.check();
   }
 
@@ -159,8 +159,10 @@ export class ModelView extends View {
 
   private async run(): Promise<void> {
     this.comparison?.stop();
-    this.comparison = undefined;
-    if (!(await this.apply())) return;
+    this.starting = true;
+    const isFit = await this.apply();
+    this.starting = false;
+    if (!isFit) return;
     const { setup } = this;
     const changed = () => {
       this.redraw ??= window.setTimeout(() => {
@@ -168,20 +170,17 @@ export class ModelView extends View {
         this.requestUpdate();
       }, REDRAW_MS);
     };
-    const comparison = new Comparison(setup, {
+    const comparison: Comparison = new Comparison(setup, {
       changed,
-      ended: (entry) => this.ended(comparison, entry),
-    });
-    (this.comparison as Comparison | undefined)?.stop();
-    [this.comparison, this.ran, this.layout] = [comparison, setup, undefined];
+      ended: (run) => this.ended(comparison, run),
+    }).succeed(this.comparison);
+    [this.comparison, this.layout] = [comparison, undefined];
     await comparison.start();
     this.requestUpdate();
-    const results = comparison.entries.flatMap(({ result, error }) =>
-      result && !error ? result : [],
-    );
-    if (comparison === this.comparison && results.length === setup.protocols.length) {
+    const { outcome } = comparison;
+    if (comparison === this.comparison && outcome) {
       this.reportError(undefined);
-      this.emit("comparison-end", { setup, results } satisfies Outcome);
+      this.emit("comparison-end", outcome);
       this.nameLps(comparison, setup);
     }
   }
@@ -193,7 +192,7 @@ export class ModelView extends View {
     if (comparison === this.comparison) this.layout = found;
   }
 
-  private ended(comparison: Comparison, { error, result, protocol }: Entry): void {
+  private ended(comparison: Comparison, { error, result, protocol }: Ending): void {
     if (comparison !== this.comparison) return;
     const place = error && PLACE.exec(error.message);
     if (place && (error as ElasticError).kind === "run") {
@@ -207,7 +206,7 @@ export class ModelView extends View {
 
   /** Whether the last run was of what the editor shows. */
   private get isCurrent(): boolean {
-    return this.ran === this.setup && this.script?.text === this.script?.applied;
+    return this.comparison?.setup === this.setup && this.script?.text === this.script?.applied;
   }
 
   private renderToolbar(script: ScriptDocument) {
@@ -246,34 +245,43 @@ export class ModelView extends View {
       </p>`;
   }
 
-  private renderOutcome({ entries, busy }: Comparison) {
-    const result = resultOf(entries);
+  private renderOutcome(comparison: Comparison) {
+    const { entries, busy, warning } = comparison;
+    const shown = comparison.standIn ?? comparison;
+    const isStale = shown !== comparison || !this.isCurrent;
+    const lasts = !this.starting && !(busy && this.isCurrent);
+    const result = resultOf(shown.entries);
     const messages = new Set(entries.flatMap(({ error }) => error?.message ?? []));
     messages.delete(this.mistake?.message ?? "");
     const notes = (result?.notes ?? []).filter((note) => !this.outline?.notes.includes(note));
     const isSimulated = result
       ? result.clock === "virtual"
-      : this.ran?.scenario.platform?.kind === "virtual";
+      : shown.setup.scenario.platform?.kind === "virtual";
     const status = this.isCurrent ? endingOf(entries) : "The model has changed since this run.";
+    const advise = () => this.changeSetup(this.setup, "experiments", "advice");
     // The log and the statistics are no part of the digest, and are the same under each protocol.
-    const answer = [this.comparison, result?.digest, this.layout];
-    return html`
+    const answer = [shown, result?.digest, this.layout];
+    const results = html`
       <section class="card stack outcome">
         <header class="row">
-          <p class="heading muted" role="status">${busy ? "Running…" : status}</p>
-          ${digestMark(entries)}
+          <p class="heading muted" role="status">${busy ? activityOf(comparison) : status}</p>
+          ${isStale ? nothing : digestMark(shown.all)}
         </header>
-        ${this.isCurrent ? [...messages].map((message) => html`<p class="error" role="alert">${message}</p>`) : nothing}
+        ${warning ? html`<p class="note">${warning}</p>` : nothing}
         ${notes.map((note) => html`<p class=${noteClass(note)}>${withCode(note)}</p>`)}
-        ${summaryTable(entries, isSimulated ? "Simulated" : "Real")}
+        ${summaryTable(shown, isSimulated ? "Simulated" : "Real")}
+        ${isStale ? nothing : conclusion(shown, this.embedded ? undefined : advise)}
       </section>
       ${guard(answer, () => answerPanels(result, this.layout))}`;
+    return html`
+      ${this.isCurrent ? [...messages].map((message) => html`<p class="error" role="alert">${message}</p>`) : nothing}
+      ${markedIfStale(isStale, results, lasts)}`;
   }
 
   override render() {
     const { script, comparison } = this;
     if (!script) return html`<p class="muted">Loading…</p>`;
-    return html`<div class="bench ${this.embedded ? "embedded" : ""}" aria-busy=${comparison?.busy ?? false}>
+    return html`<div class="bench ${this.embedded ? "embedded" : ""}" aria-busy=${this.starting || (comparison?.busy ?? false)}>
       <section class="card stack source">
         ${this.renderToolbar(script)}
         <elastic-code .text=${script.text} .mistake=${this.mistake} .parameters=${this.outline?.parameters ?? []}
@@ -283,7 +291,7 @@ export class ModelView extends View {
       </section>
       <div class="stack">
         ${comparison ? this.renderOutcome(comparison) : nothing}
-        ${this.shows("reference") ? referencePanel(!this.ran && !this.embedded) : nothing}
+        ${this.shows("reference") ? referencePanel(!comparison && !this.embedded, this.embedded) : nothing}
       </div>
     </div>`;
   }

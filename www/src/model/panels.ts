@@ -5,6 +5,7 @@ import type { ScriptModel } from "../setup/script";
 import { inputOf } from "../ui/controls";
 import { download } from "../ui/download";
 import { counted } from "../ui/format";
+import { manualLink } from "../ui/manual";
 import { EMPTY } from "./document";
 import type { Draft } from "./drafts";
 import { declarations, EXPORTS, MEMBERS, type Member } from "./help";
@@ -49,7 +50,7 @@ export function withCode(message: string) {
   return parts.map((part, index) => (index % 2 ? html`<code>${part}</code>` : part));
 }
 
-export function referencePanel(isOpen: boolean) {
+export function referencePanel(isOpen: boolean, embedded: boolean) {
   const list = (members: Member[], prefix: string) =>
     html`<dl>${members.map(({ name, signature, help }) => html`<dt><code>${prefix}${name}${signature}</code></dt><dd>${help}</dd>`)}</dl>`;
   return html`<details class="card reference" ?open=${isOpen}>
@@ -61,6 +62,7 @@ export function referencePanel(isOpen: boolean) {
       <h3>In start and handle</h3>
       ${list(MEMBERS, "lp.")}
       <p class="hint">Ctrl+Enter runs the model, and Ctrl+Space completes a name. To leave the editor by keyboard, press Escape and then Tab.</p>
+      <p ?hidden=${embedded}>${manualLink("tutorial", "Your first model")} goes step by step, and ${manualLink("scripts", "the reference")} has the rest.</p>
       <div><button class="small" @click=${() => download("lp.d.ts", declarations, "text/plain")}>Type declarations for your own editor</button></div>
     </div>
   </details>`;

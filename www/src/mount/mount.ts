@@ -5,10 +5,17 @@ import { styled } from "../ui/styles";
 import type { View } from "../view/view";
 import type { ViewEntry } from "./views";
 
-export type ViewInputs = Pick<View, "setup" | "autorun" | "results" | "topic"> &
-  Partial<Pick<View, "controls" | "embedded" | "asks">>;
+export type ViewInputs = Pick<View, "setup" | "autorun" | "topic" | "settings"> &
+  Partial<Pick<View, "controls" | "embedded" | "asks" | "outcome" | "example">>;
 
-const FORWARDED = ["setup-change", "setup-error", "topic-change", "result", "comparison-end"];
+const FORWARDED = [
+  "setup-change",
+  "setup-error",
+  "topic-change",
+  "state-change",
+  "result",
+  "comparison-end",
+];
 
 /** Loads a view, keeps its inputs up to date and passes its events on. */
 @customElement("elastic-mount")
@@ -17,7 +24,7 @@ export class Mount extends LitElement {
 
   @property({ attribute: false }) entry!: ViewEntry;
   @property({ attribute: false }) inputs!: ViewInputs;
-  @state() private view?: View;
+  @state() view?: View;
   @state() private problem = "";
   private loaded?: ViewEntry;
 

@@ -4,6 +4,8 @@ export interface ViewEntry {
   /** Its name in links and in the widget's `view` attribute. */
   id: string;
   title: string;
+  /** Its place in the manual, if that is not the page on the lab. */
+  manual?: string;
   /** Fetches the view's code when it is first shown. */
   load: () => Promise<new () => View>;
   /** Whether it brings its own scenarios, so that the forms are hidden. */
@@ -20,26 +22,31 @@ export const VIEWS: ViewEntry[] = [
   {
     id: "model",
     title: "Model",
+    manual: "tutorial",
     load: async () => (await import("../model/model")).ModelView,
   },
   {
     id: "replay",
     title: "Replay",
+    manual: "teaching#replay",
     load: async () => (await import("../replay/replay")).ReplayView,
   },
   {
     id: "editor",
     title: "Editor",
+    manual: "teaching#editor",
     load: async () => (await import("../editor/editor")).EditorView,
   },
   {
     id: "experiments",
     title: "Experiments",
+    manual: "teaching#experiments",
     load: async () => (await import("../experiments/experiments")).ExperimentsView,
   },
   {
     id: "lessons",
     title: "Lessons",
+    manual: "teaching#lessons",
     load: async () => (await import("../lessons/lessons")).LessonsView,
     standalone: true,
   },

@@ -76,18 +76,41 @@ export function drawCommitLine(context: Context, scene: Scene): void {
   context.globalAlpha = 1;
 }
 
+/** Writes the times of the boxes under a veil again, dim but legible. */
+export function drawVeiledTimes(context: Context, scene: Scene, from: number): void {
+  context.fillStyle = scene.palette.get("var(--muted)");
+  for (const processor of scene.processors) {
+    const executions = between(scene.recording.lanes[processor]?.executions ?? [], from, scene.to);
+    if (executions.length * MIN_BOX > scene.width) continue;
+    for (const execution of executions) {
+      const middle = scene.nearX(execution.start) + widthOf(scene, execution) / 2;
+      if (middle > scene.nearX(from))
+        context.fillText(labelOf(scene, execution), middle, scene.y(processor) + 0.5);
+    }
+  }
+}
+
+const widthOf = (scene: Scene, { start, end }: Execution) =>
+  Math.max(4, scene.nearX(end) - scene.nearX(start) - 1.5);
+
+/** Its time, if that fits in its box. */
+function labelOf(scene: Scene, execution: Execution): string {
+  const width = widthOf(scene, execution);
+  const text = width >= 14 && scene.half >= 6 ? formatTime(execution.time) : "";
+  return text.length * 6.4 + 4 < width ? text : "";
+}
+
 function drawExecution(context: Context, scene: Scene, execution: Execution): void {
   const { palette, half } = scene;
   const fate = fateAt(execution, scene.now);
   const [x, y] = [scene.nearX(execution.start), scene.y(execution.processor)];
-  const width = Math.max(4, scene.nearX(execution.end) - x - 1.5);
+  const width = widthOf(scene, execution);
   if (width < MIN_OUTLINED && scene.processors.length > 4) {
     context.fillStyle = palette.get(COLORS[fate]);
     context.fillRect(x, y - half, width, 2 * half);
     return;
   }
-  const text = width >= 14 && half >= 6 ? formatTime(execution.time) : "";
-  const labelled = text && text.length * 6.4 + 4 < width;
+  const label = labelOf(scene, execution);
   context.fillStyle = palette.get(COLORS[fate]);
   context.strokeStyle = palette.get(fate === "undone" ? COLORS.rollback : COLORS.committed);
   context.lineWidth = 0.75;
@@ -96,13 +119,13 @@ function drawExecution(context: Context, scene: Scene, execution: Execution): vo
   context.fill();
   // Slashed, so that it does not take colour to see what was undone.
   if (fate === "undone") {
-    const slash = Math.min(width, labelled ? 6 : 2 * half);
-    context.moveTo(x, y - half + (labelled ? slash : 2 * half));
+    const slash = Math.min(width, label ? 6 : 2 * half);
+    context.moveTo(x, y - half + (label ? slash : 2 * half));
     context.lineTo(x + slash, y - half);
   }
   context.stroke();
   context.fillStyle = palette.get(fate === "committed" ? "var(--surface)" : "var(--text)");
-  if (labelled) context.fillText(text, x + width / 2, y + 0.5);
+  if (label) context.fillText(label, x + width / 2, y + 0.5);
 }
 
 /** For each column of pixels, the shares of its executions that have each fate. */

@@ -2,7 +2,7 @@
 import { secondsUnit } from "../ui/format";
 import { seriesColor } from "../ui/theme";
 import { drawGraph } from "./draw-graph";
-import { drawCommitLine, drawHighlight, drawLanes } from "./draw-lanes";
+import { drawCommitLine, drawHighlight, drawLanes, drawVeiledTimes } from "./draw-lanes";
 import type { Item } from "./recording";
 import { type Scene, ticksBetween } from "./scene";
 
@@ -38,6 +38,7 @@ export function drawFrame(context: Context, scene: Scene, selection?: Selection)
     veil(0.7, playhead, heights.lanesTop, heights.lanesBottom);
     veil(0.7, playhead, heights.graphTop - 2, heights.total);
   }
+  drawVeiledTimes(context, scene, selection ? scene.from : Math.max(scene.from, scene.now));
   if (selection) drawHighlight(context, scene, selection.related, selection.item);
   else if (scene.now >= scene.from && scene.now < recording.end) drawCommitLine(context, scene);
 

@@ -1,11 +1,14 @@
 import type { ReactiveController, ReactiveControllerHost } from "lit";
 import type { Lane, Recording } from "./recording";
+import { LANES_PER_PAGE } from "./scene";
 import { countUpTo } from "./search";
 
 /** At normal speed, the playhead crosses the diagram in this many seconds, whatever the zoom. */
 const CROSSING_SECONDS = 14;
 /** While it plays, the diagram scrolls once the playhead is this far across. */
 const FOLLOW_AT = 0.8;
+/** A replay opens this share of the diagram before its first rollback, which is two seconds of play. */
+const LEAD_IN = 0.15;
 const MAX_ZOOM = 1e7;
 
 /** The one clock of a replay: the moment shown, and the stretch of time in view. */
@@ -31,7 +34,7 @@ export class Playhead implements ReactiveController {
     return this.frame !== undefined;
   }
 
-  /** Rewinds, and zooms so that about `events` executions of the busiest processor are in view. */
+  /** Goes to just before the first rollback, and zooms so that about `events` executions of the busiest processor are in view. */
   load(recordings: Recording[], events: number): void {
     this.pause();
     this.end = Math.max(...recordings.map(({ end }) => end)) || 1;
@@ -51,6 +54,15 @@ export class Playhead implements ReactiveController {
       ...lanes.map(({ executions }) => executions[0]?.start ?? Infinity),
     );
     this.view(this.now, span > this.end / 1.5 ? this.end : span);
+    const firsts = recordings.map(
+      ({ rollbacks }) =>
+        rollbacks.find(({ processor }) => processor < LANES_PER_PAGE)?.start ?? Infinity,
+    );
+    const first = Math.min(...firsts);
+    // A run that is in view whole is short enough to be seen from its start.
+    if (first === Infinity || this.span === this.end) return;
+    this.now = Math.max(this.now, first - LEAD_IN * this.span);
+    this.view(Math.max(this.from, first - this.span / 2), this.span);
   }
 
   play(): void {

@@ -9,6 +9,7 @@ import { clockName, counted, formatSeconds, messageOf, words } from "../ui/forma
 import { icon } from "../ui/icons";
 import { protocolColor, protocolLabels } from "../ui/protocols";
 import { styled } from "../ui/styles";
+import { markedIfStale } from "../view/stale";
 import { View } from "../view/view";
 import { BANDS_HELP, bands } from "./bands";
 import bandStyles from "./bands.css?inline";
@@ -41,6 +42,8 @@ export class ReplayView extends View {
   @state() private chosen: number[] = [];
   @state() private status = "";
   @state() private problem = "";
+  /** Whether the takes are of an earlier setup. */
+  @state() private isStale = false;
   @state() private firstLane = 0;
   /** Without the graphs of logical time, two runs and their bands fit on one screen. */
   @state() private compact = false;
@@ -108,7 +111,10 @@ export class ReplayView extends View {
         this.reportError(error, protocol);
       }
     }
-    this.show(takes);
+    // A typo must not cost the last replay.
+    this.isStale = takes.length === 0 && this.takes.length > 0;
+    if (this.isStale) this.stop();
+    else this.show(takes);
   }
 
   private show(takes: Shown[]): void {
@@ -235,7 +241,7 @@ export class ReplayView extends View {
         </button>
         <p class="muted" role="status">${this.status || "Record the run to replay it event by event."}</p>
       </div>
-      ${empty ? nothing : this.renderReplay()}
+      ${empty ? nothing : markedIfStale(this.isStale, this.renderReplay())}
     </div>`;
   }
 }

@@ -10,6 +10,8 @@ export interface Place {
   preset?: string;
   view?: string;
   topic?: string;
+  /** The form of an experiment. */
+  settings?: string;
 }
 
 /** What the lab opens on: short enough to finish while a newcomer takes in the page. */
@@ -34,10 +36,11 @@ export async function readAddress(): Promise<Place & { trusted: boolean }> {
   return { setup, preset, trusted: true };
 }
 
-export async function fragmentOf({ setup, preset, view, topic }: Place): Promise<string> {
+export async function fragmentOf({ setup, preset, view, topic, settings }: Place): Promise<string> {
   const fragment = new URLSearchParams();
   if (view && view !== "compare") fragment.set("view", view);
   if (topic) fragment.set("topic", topic);
+  if (settings) fragment.set("settings", settings);
   if (preset) fragment.set("preset", preset);
   else if (setup !== OPENING) fragment.set("setup", await packSetup(setup));
   return `#${fragment}`;

@@ -6,6 +6,14 @@ import type { Setup } from "./setup";
 export interface SetupChange {
   setup: Setup;
   view?: string;
+  /** An experiment to open in that view, and to start. */
+  ask?: string;
+}
+
+/** `state-change`: what a view shows by now, for the address. Unlike `topic-change`, it is no new place. */
+export interface ViewState {
+  topic: string;
+  settings?: string;
 }
 
 /** `setup-error` */
@@ -18,5 +26,12 @@ export interface SetupError {
 /** `comparison-end`, which follows a comparison in which every protocol gave a result. */
 export interface Outcome {
   setup: Setup;
+  /** One for each protocol. */
   results: Result[];
+  /** The sequential run. */
+  baseline?: Result;
+  /** The completion times of repeated runs: each protocol's, then the sequential run's. */
+  times?: number[][];
+  /** Whether other programs were using the cores. */
+  crowded?: boolean;
 }

@@ -28,6 +28,7 @@ export interface Unit {
 
 const SECONDS = { ns: 1e-9, µs: 1e-6, ms: 1e-3, s: 1 };
 const BYTES = { B: 1, kB: 1e3, MB: 1e6, GB: 1e9 };
+const MEBIBYTE = { name: "MiB", size: 2 ** 20 };
 
 function unitFor(value: number, units: Record<string, number>): Unit {
   const all = Object.entries(units).map(([name, size]) => ({ name, size }));
@@ -40,6 +41,17 @@ export const bytesUnit = (bytes: number): Unit => unitFor(bytes, BYTES);
 const inUnit = (value: number, { name, size }: Unit) => `${formatNumber(value / size)} ${name}`;
 export const formatSeconds = (seconds: number): string => inUnit(seconds, secondsUnit(seconds));
 export const formatBytes = (bytes: number): string => inUnit(bytes, bytesUnit(bytes));
+
+/** A number with all its digits, as it could be typed into a field that has this unit. */
+export function exactly(value: number, unit?: string): string {
+  const named =
+    unit === "s" ? [secondsUnit(value)] : unit === "bytes" ? [bytesUnit(value), MEBIBYTE] : [];
+  for (const { name, size } of named) {
+    const short = Number((value / size).toPrecision(6));
+    if (size !== 1 && Number((short * size).toPrecision(15)) === value) return `${short} ${name}`;
+  }
+  return value > 0 && value < 1e-3 ? value.toExponential() : String(value);
+}
 
 export function formatPercent(fraction: number): string {
   return `${(fraction * 100).toFixed(fraction > 0 && fraction < 0.1 ? 1 : 0)} %`;

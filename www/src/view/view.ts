@@ -1,8 +1,16 @@
 import { LitElement } from "lit";
 import { property } from "lit/decorators.js";
-import type { Protocol, Result } from "../engine";
-import type { SetupChange } from "../setup/events";
+import type { Protocol } from "../engine";
+import type { Outcome, SetupChange } from "../setup/events";
 import type { Setup } from "../setup/setup";
+
+/** An entry of the lab's Save menu. */
+export interface Saver {
+  label: string;
+  help: string;
+  /** Absent while there is nothing to save. */
+  save?: () => void;
+}
 
 /** A view of the lab. The lab and the widget mount it, and remove it when another is chosen. */
 export abstract class View extends LitElement {
@@ -14,12 +22,19 @@ export abstract class View extends LitElement {
   @property({ attribute: false }) asks = false;
   /** The names in a widget's `controls` attribute. Undefined shows everything. */
   @property({ attribute: false }) controls?: string[];
-  /** The results of this setup's last comparison, one per protocol, if it has had one. */
-  @property({ attribute: false }) results?: Result[];
+  /** This setup's last comparison, if it has had one. */
+  @property({ attribute: false }) outcome?: Outcome;
   /** The lesson or experiment to show. The view dispatches `topic-change` when it moves to another. */
   @property({ attribute: false }) topic?: string;
+  /** The topic's own form, as the view last gave it in `state-change`. */
+  @property({ attribute: false }) settings?: string;
+  /** What the setup is called, while it is one of the examples. */
+  @property({ attribute: false }) example?: string;
   /** Whether it is in a widget, where there is less room. */
   @property({ type: Boolean }) embedded = false;
+
+  /** What Save offers beside the scenario, in place of the last comparison's results. */
+  savers?(): Saver[];
 
   /** A setup can still arrive after the view was removed, and nothing would stop its runs. */
   protected override shouldUpdate(): boolean {
@@ -31,8 +46,8 @@ export abstract class View extends LitElement {
   }
 
   /** Replaces the setup, and switches the lab to another view if one is named. */
-  protected changeSetup(setup: Setup, view?: string): void {
-    this.emit("setup-change", { setup, view } satisfies SetupChange);
+  protected changeSetup(setup: Setup, view?: string, ask?: string): void {
+    this.emit("setup-change", { setup, view, ask } satisfies SetupChange);
   }
 
   /** Has the forms show an error beside the field that it names, or clears it. */

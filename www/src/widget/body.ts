@@ -22,6 +22,7 @@ export class WidgetBody extends LitElement implements Source {
   @property({ attribute: false }) script: Source["script"];
   @property({ attribute: false }) view?: string;
   @property({ attribute: false }) topic?: string;
+  @property({ attribute: false }) settings?: string;
   @property({ attribute: false }) controls?: string;
   @property({ attribute: false }) autorun = false;
   @property({ reflect: true }) theme?: string;
@@ -59,7 +60,7 @@ export class WidgetBody extends LitElement implements Source {
   }
 
   private renderContent() {
-    const { setup, view, topic, controlList: controls } = this;
+    const { setup, view, topic, settings, controlList: controls } = this;
     const names = VIEWS.map(({ id }) => id);
     const message =
       view && !names.includes(view)
@@ -67,7 +68,14 @@ export class WidgetBody extends LitElement implements Source {
         : this.message;
     if (message) return html`<p class="error" role="alert">${message}</p>`;
     if (!setup) return html`<p class="muted">Loading…</p>`;
-    const inputs = { setup, topic, controls, autorun: this.autorun || this.edited, embedded: true };
+    const inputs = {
+      setup,
+      topic,
+      settings,
+      controls,
+      autorun: this.autorun || this.edited,
+      embedded: true,
+    };
     return html`
       ${controls?.includes("form") ? html`<elastic-forms class="card" .setup=${setup} .problem=${this.problem}></elastic-forms>` : nothing}
       <elastic-mount .entry=${viewNamed(view)} .inputs=${inputs}></elastic-mount>
@@ -76,7 +84,7 @@ export class WidgetBody extends LitElement implements Source {
 
   override render() {
     return html`<div class="frame stack" @setup-change=${this.change} @transitionend=${announceTheme}
-      @topic-change=${(event: CustomEvent<string>) => (this.topic = event.detail)}
+      @topic-change=${(event: CustomEvent<string>) => ([this.topic, this.settings] = [event.detail, undefined])}
       @setup-error=${(event: CustomEvent<SetupError>) => (this.problem = event.detail ?? undefined)}
       @result=${(event: CustomEvent<Result>) => this.onResult?.(event.detail)}>${this.renderContent()}</div>`;
   }

@@ -7,7 +7,16 @@ async function widget(): Promise<ElasticLab> {
   const { setup, trusted } = await readAddress();
   const element = Object.assign(new ElasticLab(), setup);
   const given = parameters();
-  for (const name of ["view", "topic", "controls", "theme", ...(trusted ? ["autorun"] : [])]) {
+  // A page that frames it has chosen the scenario. A bare link could be from anyone.
+  const mayRun = trusted || window.top !== window;
+  for (const name of [
+    "view",
+    "topic",
+    "settings",
+    "controls",
+    "theme",
+    ...(mayRun ? ["autorun"] : []),
+  ]) {
     const value = given.get(name);
     if (value !== null) element.setAttribute(name, value);
   }

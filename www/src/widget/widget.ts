@@ -9,6 +9,7 @@ const ATTRIBUTES = [
   "protocols",
   "view",
   "topic",
+  "settings",
   "controls",
   "theme",
   "autorun",

@@ -1,0 +1,48 @@
+// What a scenario's empty fields come to, which only the engine can say.
+import type { ReactiveControllerHost } from "lit";
+import { defaults, type Scenario } from "../engine";
+
+/** Reading a larger model once more would hold up its run. */
+const MAX_TEXT = 1 << 20;
+/** A model's usual end time gives about a million events, so this many times that takes hours. */
+const FAR = 1e5;
+
+const asked = new WeakMap<Scenario, Promise<Scenario | undefined>>();
+
+function ask(scenario: Scenario): Promise<Scenario | undefined> {
+  const { end_time: _, ...open } = scenario;
+  const { text, topology } = scenario.model as { text?: string; topology?: { text?: string } };
+  const isLarge = ((text ?? topology?.text)?.length ?? 0) > MAX_TEXT;
+  // A scenario with a mistake fails to run too, and that is where the user is told.
+  const answer =
+    asked.get(scenario) ?? (isLarge ? undefined : defaults(open).catch(() => undefined));
+  asked.set(scenario, Promise.resolve(answer));
+  return Promise.resolve(answer);
+}
+
+/** Follows a scenario with its defaults. While it has a mistake, the last ones stay. */
+export class Defaults {
+  private filled?: Scenario;
+  private scenario?: Scenario;
+
+  constructor(private readonly host: ReactiveControllerHost) {}
+
+  of(scenario: Scenario): Scenario | undefined {
+    if (scenario !== this.scenario) {
+      if (scenario.model?.kind !== this.filled?.model.kind) this.filled = undefined;
+      this.scenario = scenario;
+      ask(scenario).then((filled) => {
+        if (scenario !== this.scenario || !filled) return;
+        this.filled = filled;
+        this.host.requestUpdate();
+      });
+    }
+    return this.filled;
+  }
+
+  /** How many times the model's usual end time the scenario's is, if that is out of reach. */
+  overreach(scenario: Scenario): number | undefined {
+    const ratio = Number(scenario.end_time) / Number(this.of(scenario)?.end_time || undefined);
+    return ratio >= FAR ? ratio : undefined;
+  }
+}
