@@ -63,7 +63,7 @@ test("short real runs are repeated, and a busy machine is named", async ({ page 
     Object.assign(window, { spinners: Array.from({ length }, () => new Worker(spinner)) });
   });
   await button(page, "Run").click();
-  await expect(page.getByText("the median of 5 runs")).toBeVisible();
+  await expect(page.getByText(/the median of [345] runs/)).toBeVisible();
   await expect(page.locator(".summary small")).toHaveText(Array(3).fill(/\d–[\d.,]+ .?s/));
   await expect(page.getByText("This machine is busy")).toBeVisible();
 });

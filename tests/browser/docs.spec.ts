@@ -92,6 +92,7 @@ test("a widget runs the script that is its content, and shows it", async ({ page
 });
 
 for (const [name, sign] of [
+  ["README.md", "depot.arrivals"],
   ["docs/scripts.md", "startsService"],
   ["docs/tutorial.md", "station.riders"],
   ["docs/tutorial.md", "station.bikes"],

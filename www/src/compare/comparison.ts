@@ -16,9 +16,11 @@ import { protocolColor, protocolLabels } from "../ui/protocols";
 import { paceWarning } from "./pace";
 
 const MAX_LIVE_SAMPLES = 400;
-/** On a real clock, a run that is shorter than this is made `RUNS` times. */
+/** On a real clock, a run that is shorter than this is made again. */
 const SHORT_RUN_SECONDS = 2;
-const RUNS = 5;
+const RUNS = { least: 3, most: 5 };
+/** After this long, the least number of runs will do. */
+const PATIENCE_MS = 6000;
 const VARIANT_DASHES = [undefined, [7, 4], [2, 3], [9, 3, 2, 3]];
 
 /** The part of one protocol, or of the sequential run, in a comparison. */
@@ -158,7 +160,8 @@ export class Comparison {
     if (entries.length === 0) return;
     const runs = new Map(entries.map((entry) => [entry, [entry.result as Result]]));
     this.repeating = true;
-    for (let round = 1; round < RUNS; round++) {
+    const until = performance.now() + PATIENCE_MS;
+    for (let made = 1; made < RUNS[performance.now() < until ? "most" : "least"]; made++) {
       for (const [entry, results] of runs) {
         if (this.stopped || this.held !== null) break;
         // A repeat that fails or is stopped leaves the finished runs as they are.
