@@ -14,7 +14,6 @@ mod open;
 mod plan;
 mod pool;
 mod presets;
-#[cfg(not(target_arch = "wasm32"))]
 #[doc(hidden)]
 pub mod reproduce;
 mod schema;

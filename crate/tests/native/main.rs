@@ -22,6 +22,7 @@ mod model_errors;
 mod models;
 mod notation;
 mod own_lab;
+mod papers;
 mod placement;
 mod presets;
 mod processor_count;

@@ -5,7 +5,7 @@ mod plot;
 
 use std::path::PathBuf;
 
-use experiments::reproduce::{Evidence, Topic};
+use experiments::reproduce::Topic;
 use serde_json::json;
 
 use crate::failure::Failure;
@@ -21,14 +21,16 @@ pub struct Args {
     /// Print JSON, with the points of every curve
     #[arg(long)]
     json: bool,
-    /// Also write the tables into this Markdown file, and the plots into a folder of the same name
+    /// Also write the tables into this Markdown file, and the plots and verdicts into a folder of the same name
     #[arg(long, value_name = "FILE.md")]
     write: Option<PathBuf>,
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
     if args.list {
-        let lines = Topic::ALL.iter().map(|topic| format!("{:<13} {}\n", topic.name, topic.title));
+        let lines = Topic::ALL
+            .iter()
+            .map(|topic| format!("{:<13} {}. {}\n", topic.name, topic.paper, topic.title));
         return output::print(lines.collect::<String>());
     }
     let topics = match &args.name {
@@ -47,12 +49,14 @@ pub fn run(args: Args) -> Result<(), Failure> {
         let evidence = evidence?;
         if !args.json {
             // The space keeps the blank line before whatever is printed next.
-            output::print(format_args!("{} ({})\n\n{evidence} ", topic.title, topic.name))?;
+            output::print(format_args!(
+                "{}. {} ({})\n\n{evidence} ",
+                topic.paper, topic.title, topic.name
+            ))?;
         }
         args.write.as_deref().map_or(Ok(()), |path| page::update(path, &topic, &evidence))?;
         verdicts.extend(evidence.findings.iter().map(|finding| finding.holds));
-        let Evidence { findings, table, curves, .. } = evidence;
-        all.push(json!({ "name": topic.name, "title": topic.title, "findings": findings, "table": table, "curves": curves }));
+        all.push(topic.to_json(&evidence));
     }
     if args.json {
         return output::print_json(&json!({ "version": 1, "topics": all }));

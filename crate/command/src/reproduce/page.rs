@@ -4,7 +4,8 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::Path;
 
-use experiments::reproduce::{Evidence, Topic};
+use experiments::reproduce::{Evidence, Finding, Topic};
+use serde_json::Value;
 
 use super::plot;
 use crate::failure::Failure;
@@ -33,19 +34,22 @@ fn read(path: &Path) -> Result<String, Failure> {
 
 /// Replaces what stands between the topic's two marks, or adds a section that has them.
 pub fn update(path: &Path, topic: &Topic, evidence: &Evidence) -> Result<(), Failure> {
-    let header = ["Claim", "Paper", "Ours", "Holds"].map(String::from).to_vec();
+    let header = ["Claim", "Paper", "Ours", "Holds", "Control"].map(String::from).to_vec();
     let findings = evidence.findings.iter().map(|finding| {
-        let verdict = if finding.holds { "yes" } else { "**no**" };
-        [&finding.claim, &finding.paper, &finding.ours, verdict].map(String::from).to_vec()
+        let Finding { claim, paper, ours, holds, control, .. } = finding.clone();
+        let verdict = if holds { finding.verdict() } else { format!("**{}**", finding.verdict()) };
+        vec![claim, paper, ours, verdict, control.map_or_else(String::new, |it| it.to_string())]
     });
-    let mut content =
-        table(&Vec::from_iter([header].into_iter().chain(findings))) + &table(&evidence.table);
+    let findings = Vec::from_iter([header].into_iter().chain(findings));
+    let mut content = table(&evidence.testbed) + &table(&findings) + &table(&evidence.table);
+    let folder = path.with_extension("");
+    let failed = |error: &dyn std::fmt::Display| {
+        Failure::Run(format!("cannot write into {}: {error}", folder.display()))
+    };
+    fs::create_dir_all(&folder).map_err(|error| failed(&error))?;
+    record(&folder.join("claims.json"), topic, evidence)?;
     if !evidence.curves.is_empty() {
-        let (folder, name) = (path.with_extension(""), format!("{}.svg", topic.name));
-        let failed = |error: &dyn std::fmt::Display| {
-            Failure::Run(format!("cannot plot into {}: {error}", folder.display()))
-        };
-        fs::create_dir_all(&folder).map_err(|error| failed(&error))?;
+        let name = format!("{}.svg", topic.name);
         output::write_file(
             &folder.join(&name),
             plot::curves(&evidence.curves).map_err(|error| failed(&error))?,
@@ -66,6 +70,17 @@ pub fn update(path: &Path, topic: &Topic, evidence: &Evidence) -> Result<(), Fai
         }
     };
     output::write_file(path, page)
+}
+
+/// Keeps the verdicts for the lab, a topic on each line and in their usual order.
+fn record(path: &Path, topic: &Topic, evidence: &Evidence) -> Result<(), Failure> {
+    let mut topics: Vec<Value> = serde_json::from_str(&read(path)?).unwrap_or_default();
+    let mut own = topic.to_json(evidence);
+    own.as_object_mut().map(|fields| fields.shift_remove("curves"));
+    topics.insert(0, own);
+    let line = |topic: &Topic| Some(topics.iter().find(|it| it["name"] == topic.name)?.to_string());
+    let lines: Vec<String> = Topic::ALL.iter().filter_map(line).collect();
+    output::write_file(path, format!("[\n{}\n]\n", lines.join(",\n")))
 }
 
 fn table(rows: &[Vec<String>]) -> String {

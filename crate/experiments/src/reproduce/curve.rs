@@ -1,10 +1,11 @@
 //! One workload under Time Warp, under self-tuning, and over a range of fixed s.
 
 use model::{Counters, Report, Result};
+use scenario::Scenario;
 use serde::Serialize;
-use serde_json::{Value, json};
+use serde_json::json;
 
-use super::runs::{Replicas, Runner, variant};
+use super::runs::{Replicas, Runner, changed};
 
 /// How the Elastic Time Algorithm does on one workload as s grows.
 #[derive(Clone, Debug, Serialize)]
@@ -28,20 +29,20 @@ pub struct Measures {
     pub completion_seconds: f64,
     /// Seconds of rolling back, on the processor that has the most.
     pub rollback_seconds: f64,
-    /// The most saved states that one processor held.
+    /// The most saved states that one processor held, sources aside.
     pub saved_states: f64,
 }
 
 impl Measures {
-    fn of(replicas: &Replicas) -> Self {
-        let worst = |measure: fn(&Counters) -> f64| {
+    pub(super) fn of(replicas: &Replicas, workload: &Workload) -> Self {
+        let worst = |from: usize, measure: fn(&Counters) -> f64| {
             replicas
-                .mean(|report: &Report| report.processors.iter().map(measure).fold(0.0, f64::max))
+                .mean(|run: &Report| run.processors[from..].iter().map(measure).fold(0.0, f64::max))
         };
         Self {
             completion_seconds: replicas.seconds(),
-            rollback_seconds: worst(|processor| processor.rollback_seconds),
-            saved_states: worst(|processor| processor.max_saved_states as f64),
+            rollback_seconds: worst(0, |processor| processor.rollback_seconds),
+            saved_states: worst(workload.sources, |processor| processor.max_saved_states as f64),
         }
     }
 }
@@ -55,57 +56,72 @@ impl Curve {
         self.fixed.iter().fold(self.fixed[0], faster)
     }
 
-    /// The paper's η: the share of the best fixed s's gain over Time Warp that self-tuning gets.
-    pub(super) fn efficiency(&self) -> f64 {
+    /// The largest fixed s, which stands for a conservative protocol.
+    pub(super) fn largest(&self) -> Measures {
+        self.fixed[self.fixed.len() - 1].1
+    }
+
+    /// The share by which Time Warp, and the largest s, are slower than the best s.
+    pub(super) fn sides(&self) -> [f64; 2] {
+        let best = self.best().1.completion_seconds;
+        [self.time_warp, self.largest()].map(|side| side.completion_seconds / best - 1.0)
+    }
+
+    /// The paper's η: the share of the best fixed s's gain over Time Warp that `run` gets.
+    pub(super) fn efficiency(&self, run: Measures) -> f64 {
         let gain = |of: Measures| self.time_warp.completion_seconds - of.completion_seconds;
-        gain(self.self_tuning) / gain(self.best().1)
+        gain(run) / gain(self.best().1)
     }
 }
 
-/// The runs that make up a curve.
-pub(super) struct Grid {
-    /// The powers of ten over which s is varied, and its values within each.
-    pub decades: std::ops::Range<i32>,
-    pub digits: &'static [u32],
-    pub seeds: usize,
-    /// How many times its own length each preset runs.
-    pub length: f64,
+/// A scenario, and the values of s to try on it.
+pub(super) struct Workload {
+    pub name: &'static str,
+    pub scenario: Scenario,
+    pub scales: Vec<f64>,
+    /// So many of the first processors have no predecessor.
+    pub sources: usize,
 }
 
-/// PGRID's time increments are about a hundred times those of the others.
-const PGRID_SHIFT: i32 = -2;
+impl Workload {
+    /// Tries 1 and 3 times each of these powers of ten.
+    pub fn new(name: &'static str, scenario: Scenario, decades: std::ops::Range<i32>) -> Self {
+        let scales = decades.flat_map(|power| [1, 3].map(|digit| format!("{digit}e{power}")));
+        Self { name, scenario, scales: scales.flat_map(|it| it.parse()).collect(), sources: 0 }
+    }
 
-pub(super) fn measure(
-    runner: &Runner,
-    presets: &[&'static str],
-    grid: &Grid,
-) -> Result<Vec<Curve>> {
-    let scales = |preset: &str| -> Vec<f64> {
-        let shift = if preset.starts_with("pgrid") { PGRID_SHIFT } else { 0 };
-        let decade = |power| {
-            grid.digits
-                .iter()
-                .filter_map(move |digit| format!("{digit}e{}", power + shift).parse().ok())
-        };
-        grid.decades.clone().flat_map(decade).collect()
-    };
-    let mut scenarios = Vec::new();
-    for preset in presets {
-        let fixed =
-            scales(preset).into_iter().map(|scale| json!({ "kind": "elastic", "scale": scale }));
-        for protocol in [Value::from("time-warp"), "elastic".into()].into_iter().chain(fixed) {
-            let mut scenario = variant(preset, json!({ "protocol": protocol }))?;
-            scenario.fields.end_time = scenario.fields.end_time.map(|own| grid.length * own);
-            scenarios.push(scenario);
+    pub fn at(&self, scale: f64) -> Result<Scenario> {
+        changed(&self.scenario, json!({ "protocol": { "kind": "elastic", "scale": scale } }))
+    }
+
+    /// Under Time Warp, self-tuning, and then each of `scales`.
+    pub fn runs(&self, scales: &[f64]) -> Result<Vec<Scenario>> {
+        let plain = ["time-warp", "elastic"]
+            .map(|kind| changed(&self.scenario, json!({ "protocol": kind })));
+        plain.into_iter().chain(scales.iter().map(|&scale| self.at(scale))).collect()
+    }
+
+    /// The runs that show its curve: those two, the best s and the largest.
+    pub fn outline(&self, curve: &Curve) -> Result<Vec<Scenario>> {
+        let mut scales = vec![curve.best().0, self.scales[self.scales.len() - 1]];
+        scales.dedup();
+        self.runs(&scales)
+    }
+}
+
+pub(super) fn measure(runner: &Runner, workloads: &[Workload], seeds: usize) -> Result<Vec<Curve>> {
+    let scenarios = workloads.iter().map(|workload| workload.runs(&workload.scales));
+    let runs = runner.replicate(&scenarios.collect::<Result<Vec<_>>>()?.concat(), seeds)?;
+    let mut runs = runs.iter();
+    let curve = |workload: &Workload| {
+        let own = runs.by_ref().take(2 + workload.scales.len());
+        let measures: Vec<_> = own.map(|run| Measures::of(run, workload)).collect();
+        Curve {
+            preset: workload.name,
+            time_warp: measures[0],
+            self_tuning: measures[1],
+            fixed: workload.scales.iter().copied().zip(measures[2..].iter().copied()).collect(),
         }
-    }
-    let measures: Vec<_> =
-        runner.replicate(&scenarios, grid.seeds)?.iter().map(Measures::of).collect();
-    let curve = |(&preset, measures): (&&'static str, &[Measures])| Curve {
-        preset,
-        time_warp: measures[0],
-        self_tuning: measures[1],
-        fixed: scales(preset).into_iter().zip(measures[2..].iter().copied()).collect(),
     };
-    Ok(presets.iter().zip(measures.chunks(measures.len() / presets.len())).map(curve).collect())
+    Ok(workloads.iter().map(curve).collect())
 }

@@ -1,105 +1,257 @@
 //! The findings of §5 of Ferscha's diagnosis paper, from its factorial study of the event rate.
 
 use model::{Error, Result};
+use scenario::Scenario;
+use serde_json::{Value, json};
 
-use super::evidence::Evidence;
-use super::runs::Runner;
-use crate::anova::Anova;
-use crate::definition::Experiment;
-use crate::plan::Plan;
-use crate::summary::Findings;
-use crate::text::percent;
+use super::evidence::{Claim, Evidence, Verdict, listed, percentages};
+use super::runs::{Replicas, Runner, changed, seeded, variant};
+use crate::anova::{Anova, Levels};
 
-const SIZES: [u64; 5] = [2, 4, 8, 16, 32];
-const FACTORS: [(&str, &[&str]); 2] =
-    [("time-warp", &["LC", "IS", "OC", "NU", "HP"]), ("chandy-misra", &["SI", "GVT", "NU", "HP"])];
+const SEEDS: usize = 5;
+const SIZES: [usize; 5] = [2, 4, 8, 16, 32];
 
-/// A factor's coefficient as a share of the mean event rate, or 0 if it is not significant.
-fn influence(anova: &Anova, factor: &str) -> f64 {
-    let effect = anova.effect(factor).filter(|effect| effect.significant);
-    effect.map_or(0.0, |effect| effect.effect / anova.intercept)
+/// A name, a path, and the low and the high level.
+type Factor = (&'static str, &'static str, [Value; 2]);
+
+struct Design {
+    base: Scenario,
+    factors: Vec<Factor>,
+}
+
+fn switch(name: &'static str, path: &'static str) -> Factor {
+    (name, path, [false.into(), true.into()])
+}
+
+impl Design {
+    fn new(changes: Value, mut factors: Vec<Factor>) -> Result<Self> {
+        factors.extend([switch("NU", "model.non_uniform"), switch("HP", "model.high_parallelism")]);
+        Ok(Self { base: variant("diagnosis-blocks", changes)?, factors })
+    }
+
+    fn time_warp(changes: Value) -> Result<Self> {
+        let factors = vec![
+            ("LC", "protocol.cancellation", ["aggressive".into(), "lazy".into()]),
+            ("IS", "protocol.state_saving", ["copy".into(), "incremental".into()]),
+            switch("OC", "protocol.optimism_control"),
+        ];
+        Self::new(changes, factors)
+    }
+
+    /// The paper's null messages look one service ahead, and so must our links.
+    fn chandy_misra(lookahead: Option<f64>) -> Result<Self> {
+        let changes = json!({ "protocol": "chandy-misra", "model.delay": "travel", "model.lookahead": lookahead });
+        let protocols = [false, true]
+            .map(|ring| json!({ "kind": "chandy-misra", "reduction": ring, "ring": ring }));
+        let initiative = ("SI", "protocol.null_messages", ["poll".into(), "sender".into()]);
+        Self::new(changes, vec![("GVT", "protocol", protocols), initiative])
+    }
+
+    /// The first factor changes fastest among the cells.
+    fn cell(&self, processors: usize, cell: usize) -> Result<Scenario> {
+        // Figure 10's overhead is the same from 4 processors on, so each block has two successors.
+        let (rows, columns) = match processors {
+            2 => (1, 2),
+            32 => (4, 8),
+            _ => (2, processors / 2),
+        };
+        let blocks = (0..32).map(|node| node / 4 * columns / 8 * rows + node % 4 * rows / 4);
+        let mut changes =
+            json!({ "platform.processors": processors, "partition": Value::from_iter(blocks) });
+        for (index, (_, path, levels)) in self.factors.iter().enumerate() {
+            changes[path] = levels[cell >> index & 1].clone();
+        }
+        changed(&self.base, changes)
+    }
+
+    /// With each level of one factor, in the model with NU and without HP.
+    fn contrast(&self, processors: usize, factor: &str) -> Result<[Scenario; 2]> {
+        let bit = |name| self.factors.iter().position(|it| it.0 == name).map_or(0, |at| 1 << at);
+        Ok([self.cell(processors, bit("NU"))?, self.cell(processors, bit("NU") | bit(factor))?])
+    }
+
+    fn study(&self, runner: &Runner, processors: usize) -> Result<Study> {
+        // The analysis takes the cells to be independent, so they share no seed.
+        let cells = runner.each(1 << self.factors.len(), SEEDS, |cell, seed| {
+            let run = seeded(&self.cell(processors, cell)?, seed + (cell * SEEDS) as u64).run()?;
+            let all_seconds = run.completion_seconds * processors as f64;
+            Ok(Responses {
+                rate: run.totals.committed_events as f64 / run.completion_seconds,
+                communicating: run.totals.communication_seconds / all_seconds,
+                waiting: run.totals.wait_seconds / all_seconds,
+            })
+        })?;
+        let levels = |factor: &Factor| {
+            let [low, high] = ["−", "+"].map(String::from);
+            let levels = vec![low.clone(), high.clone()];
+            Levels { name: factor.0.to_owned(), low, high, levels, means: Vec::new() }
+        };
+        let rates = Vec::from_iter(cells.iter().map(|cell| cell.values(|run| run.rate)));
+        let anova =
+            Anova::fit("event_rate", self.factors.iter().map(levels).collect(), &rates, 0.99);
+        Ok(Study { processors, anova: anova.map_err(Error::run)?, cells })
+    }
+
+    fn studies(&self, runner: &Runner, sizes: &[usize]) -> Result<Vec<Study>> {
+        sizes.iter().map(|&size| self.study(runner, size)).collect()
+    }
+}
+
+struct Responses {
+    rate: f64,
+    communicating: f64,
+    waiting: f64,
+}
+
+/// One design on one number of processors.
+struct Study {
+    processors: usize,
+    anova: Anova,
+    cells: Vec<Replicas<Responses>>,
+}
+
+impl Study {
+    /// A factor's coefficient as a share of the mean event rate, or 0 if it is not significant.
+    fn influence(&self, factor: &str) -> f64 {
+        let effect = self.anova.effect(factor).filter(|effect| effect.significant);
+        effect.map_or(0.0, |effect| effect.effect / self.anova.intercept)
+    }
+
+    fn is_led_by(&self, factor: &str) -> bool {
+        let own = self.influence(factor);
+        own > 0.0 && self.anova.factors.iter().all(|other| self.influence(&other.name).abs() <= own)
+    }
+
+    /// The mean over the cells whose first factors are at the levels in the bits of `levels`.
+    fn mean(&self, factors: u32, levels: usize, response: fn(&Responses) -> f64) -> f64 {
+        let cells = self.cells.iter().skip(levels).step_by(1 << factors);
+        cells.clone().map(|cell| cell.mean(response)).sum::<f64>() / cells.count() as f64
+    }
+}
+
+/// A rule about one factor, which must hold in each of the studies.
+fn about(factor: &str, studies: &[Study], rule: fn(&Study, &str) -> bool) -> Verdict {
+    let shares = percentages(studies.iter().map(|study| study.influence(factor)));
+    Verdict::new(shares, studies.iter().all(|study| rule(study, factor)))
+}
+
+fn testbed(evidence: &mut Evidence, optimistic: &[Study], conservative: &[Study]) {
+    let rate = |study: &Study, factors, levels| {
+        format!("{:.0}", study.mean(factors, levels, |run| run.rate))
+    };
+    let shares = |levels| {
+        percentages(conservative.iter().map(|study| study.mean(2, levels, |run| run.communicating)))
+    };
+    let on_two = "Events per second on 2 processors";
+    let rows = [
+        (
+            format!("{on_two}: Time Warp, −LC +IS"),
+            "4572",
+            rate(&optimistic[0], 2, 2),
+            Some("event"),
+        ),
+        (format!("{on_two}: Time Warp, −LC −IS"), "2560", rate(&optimistic[0], 2, 0), Some("save")),
+        (format!("{on_two}: Chandy–Misra"), "1755", rate(&conservative[0], 0, 0), None),
+        (
+            "Share of communication on 2 to 32: +SI −GVT".to_owned(),
+            "37, 48, 48, 47, 47 %",
+            shares(2),
+            Some("send, receive"),
+        ),
+        ("The same: −SI −GVT".to_owned(), "26, 30, 31, 32, 33 %", shares(0), None),
+    ];
+    for (figure, paper, ours, fitted) in rows {
+        evidence.compare(&figure, paper, &ours, fitted);
+    }
+}
+
+fn tabulate(evidence: &mut Evidence, protocol: &str, studies: &[Study]) {
+    let mut row = |name: &str, cell: &dyn Fn(&Study) -> String| {
+        let head = [protocol.to_owned(), name.to_owned()];
+        evidence.table.push(head.into_iter().chain(studies.iter().map(cell)).collect());
+    };
+    row("Mean events per second", &|study| format!("{:.0}", study.anova.intercept));
+    for Levels { name, .. } in &studies[0].anova.factors {
+        row(name, &|study| match study.influence(name) {
+            0.0 => "not significant".to_owned(),
+            share => percentages([share]),
+        });
+    }
+    if studies[0].anova.effect("OC").is_some() {
+        row("Time held back by OC", &|study| {
+            percentages([(4..8).map(|at| study.mean(3, at, |run| run.waiting) / 4.0).sum()])
+        });
+    }
 }
 
 pub(super) fn judge(runner: &Runner) -> Result<Evidence> {
-    let plan = Plan::new(Experiment::preset("diagnosis")?)?;
-    let measurements = plan.run(Vec::new(), &mut |finished| {
-        (runner.progress)(finished.len(), plan.runs.len());
-        true
-    });
-    let groups = match plan.summarise(&measurements)?.findings {
-        Findings::Study(study) => study.groups,
-        _ => Vec::new(),
-    };
-    let of_design = |design: &str| -> Result<Vec<&Anova>> {
-        let at = |size: &u64| {
-            groups.iter().find(|group| group.design == design && group.values[0] == *size)
-        };
-        let analyses: Option<_> =
-            SIZES.iter().map(|size| at(size)?.anova.get("event_rate")).collect();
-        analyses.ok_or_else(|| Error::run(format!("some {design} runs of the study failed")))
-    };
+    let (optimistic, conservative) = (Design::time_warp(json!({}))?, Design::chandy_misra(None)?);
+    let (warp, null) = (optimistic.studies(runner, &SIZES)?, conservative.studies(runner, &SIZES)?);
+    let far_sighted = json!({ "model.delay": "travel", "protocol.roll_back_as_one": false });
+    let far_sighted = Design::time_warp(far_sighted)?.studies(runner, &[8])?;
+    let singly = Design::time_warp(json!({ "protocol.roll_back_as_one": false }))?;
+    let singly = singly.studies(runner, &[4, 8])?;
+    let myopic = Design::chandy_misra(Some(1.0))?.studies(runner, &[4, 8])?;
+    const SINGLY: &str = "With nodes that are saved and rolled back singly";
+    const MYOPIC: &str = "With a lookahead of 1, on 4 and 8";
+
     let mut evidence =
         Evidence::with_header(&["Protocol", "Factor", "2 processors", "4", "8", "16", "32"]);
-    for (design, factors) in FACTORS {
-        let analyses = of_design(design)?;
-        let mut row = |name: &str, cell: &dyn Fn(&Anova) -> String| {
-            let cells = analyses.iter().map(|anova| cell(anova));
-            evidence
-                .table
-                .push([design.to_owned(), name.to_owned()].into_iter().chain(cells).collect());
+    testbed(&mut evidence, &warp, &null);
+    tabulate(&mut evidence, "time-warp", &warp);
+    tabulate(&mut evidence, "chandy-misra", &null);
+
+    let claim = "From 8 processors on, lazy cancellation is the strongest factor, and helps";
+    let claim = Claim::new(claim, "29, 42, 37 %", about("LC", &warp[2..], Study::is_led_by))
+        .control("With lookahead, on 8", about("LC", &far_sighted, Study::is_led_by));
+    evidence.add(claim, &optimistic.contrast(16, "LC")?);
+
+    let claim = "On 4 processors, incremental state saving is the strongest, and helps";
+    let claim = Claim::new(claim, "19 %", about("IS", &warp[1..2], Study::is_led_by))
+        .control(SINGLY, about("IS", &singly[..1], Study::is_led_by));
+    evidence.add(claim, &optimistic.contrast(4, "IS")?);
+
+    let fades = |studies: &[Study]| {
+        let shares = Vec::from_iter(studies.iter().map(|study| study.influence("IS")));
+        let holds = shares.is_sorted_by(|more, less| *more > 0.0 && 0.75 * more > *less);
+        Verdict::new(percentages(shares), holds)
+    };
+    let claim = "It matters at least a quarter less with each doubling of the processors";
+    let claim = Claim::new(claim, "29, 19, 11, 5, 2 %", fades(&warp))
+        .control(&format!("{SINGLY}, on 4 and 8"), fades(&singly));
+    evidence.add(claim, &optimistic.contrast(32, "IS")?);
+
+    let is_idle = |study: &Study, factor: &str| study.influence(factor) == 0.0;
+    let claim = "Optimism control is not significant, on 2 to 32 processors";
+    let claim = Claim::new(claim, "at most 0.2 %", about("OC", &warp, is_idle))
+        .control("With lookahead, so that it never acts, on 8", about("OC", &far_sighted, is_idle));
+    evidence.add(claim, &optimistic.contrast(8, "OC")?);
+
+    let helps = |study: &Study, factor: &str| study.influence(factor) > 0.0;
+    let claim = "From 4 processors on, null messages on the sender's initiative help Chandy–Misra";
+    let claim = Claim::new(claim, "7 to 17 %", about("SI", &null[1..], helps))
+        .control(MYOPIC, about("SI", &myopic, helps));
+    evidence.add(claim, &conservative.contrast(8, "SI")?);
+
+    let hurts = |study: &Study, factor: &str| study.influence(factor) < 0.0;
+    let claim = "The ring of GVT messages hurts Chandy–Misra, on 2 to 32 processors";
+    let claim = Claim::new(claim, "−18 to −2 %", about("GVT", &null, hurts))
+        .control(MYOPIC, about("GVT", &myopic, hurts));
+    evidence.add(claim, &conservative.contrast(4, "GVT")?);
+
+    let outruns = |studies: &[Study]| {
+        let ratio = |study: &Study| {
+            let alike = warp.iter().filter(|other| other.processors == study.processors);
+            alike.map(|other| other.anova.intercept / study.anova.intercept).sum::<f64>()
         };
-        row("Mean events per second", &|anova| format!("{:.0}", anova.intercept));
-        for factor in factors {
-            row(factor, &|anova| match influence(anova, factor) {
-                0.0 => "not significant".to_owned(),
-                share => percent(share),
-            });
-        }
-    }
-    let (optimistic, conservative) = (of_design("time-warp")?, of_design("chandy-misra")?);
-    let leads = |anova: &Anova, factor| {
-        let own = influence(anova, factor);
-        own > 0.0 && FACTORS[0].1.iter().all(|other| influence(anova, other).abs() <= own)
+        let ratios = Vec::from_iter(studies.iter().map(ratio));
+        let holds = ratios.iter().all(|&ratio| ratio > 1.0);
+        Verdict::new(format!("{} times", listed(ratios)), holds)
     };
-    let mut judge = |claim,
-                     paper,
-                     analyses: &[&Anova],
-                     sizes: std::ops::Range<usize>,
-                     rule: &dyn Fn(&Anova) -> bool| {
-        let cases =
-            sizes.map(|index| (format!("{} processors", SIZES[index]), rule(analyses[index])));
-        evidence.find_in_all(claim, paper, cases);
-    };
-    judge(
-        "From 8 processors on, lazy cancellation is the strongest factor, and helps",
-        "29 to 42 %",
-        &optimistic,
-        2..5,
-        &|it| leads(it, "LC"),
-    );
-    judge(
-        "On 2 and 4 processors, incremental state saving is the strongest, and helps",
-        "29 and 19 %",
-        &optimistic,
-        0..2,
-        &|it| leads(it, "IS"),
-    );
-    judge("Optimism control is not significant", "at all 5 sizes", &optimistic, 0..5, &|it| {
-        influence(it, "OC") == 0.0
-    });
-    judge(
-        "From 4 processors on, null messages on the sender's initiative help Chandy–Misra",
-        "7 to 17 %",
-        &conservative,
-        1..5,
-        &|it| influence(it, "SI") > 0.0,
-    );
-    judge(
-        "The global reduction hurts Chandy–Misra",
-        "at all 5 sizes",
-        &conservative,
-        0..5,
-        &|it| influence(it, "GVT") < 0.0,
-    );
+    let claim = "Time Warp's mean event rate is above Chandy–Misra's, on 2 to 32 processors";
+    let claim = Claim::new(claim, "2.0, 4.1, 4.3, 3.6, 2.3 times", outruns(&null))
+        .control(MYOPIC, outruns(&myopic));
+    let [_, sender] = conservative.contrast(8, "SI")?;
+    evidence.add(claim, &[changed(&sender, json!({ "protocol": "time-warp" }))?, sender]);
     Ok(evidence)
 }

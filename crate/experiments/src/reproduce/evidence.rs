@@ -2,7 +2,9 @@
 
 use std::fmt;
 
+use scenario::Scenario;
 use serde::Serialize;
+use serde_json::{Value, json};
 
 use super::curve::Curve;
 use crate::text::TextTable;
@@ -11,6 +13,10 @@ use crate::text::TextTable;
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Evidence {
+    /// The most seeds that a case was run with.
+    pub seeds: usize,
+    /// What the paper says of its testbed, and how near ours comes, as a table. It may be empty.
+    pub testbed: Vec<Vec<String>>,
     /// The verdict on each claim.
     pub findings: Vec<Finding>,
     /// The figures behind them, as a table whose first row is its header. It may be empty.
@@ -31,39 +37,62 @@ pub struct Finding {
     pub ours: String,
     /// Whether ours meets the rule.
     pub holds: bool,
+    /// Whether leaving out one of the seeds can change that.
+    pub turns_on_one_seed: bool,
+    /// The same rule with one thing changed: to show that it can fail, or why it does.
+    pub control: Option<Control>,
+    /// One of the scenarios behind it, without a protocol.
+    pub scenario: Value,
+    /// The protocols to compare on that.
+    pub protocols: Vec<Value>,
 }
 
-impl Evidence {
-    pub(super) fn with_header(header: &[&str]) -> Self {
-        Self {
-            table: vec![header.iter().map(|&cell| cell.to_owned()).collect()],
-            ..Self::default()
-        }
+/// A claim's rule under another condition.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Control {
+    /// What is changed.
+    pub condition: String,
+    /// The figure then.
+    pub ours: String,
+    /// Whether that meets the rule.
+    pub holds: bool,
+}
+
+impl Finding {
+    /// The verdict in a word or a few.
+    pub fn verdict(&self) -> String {
+        let doubt = if self.turns_on_one_seed { ", by one seed" } else { "" };
+        format!("{}{doubt}", yes_or_no(self.holds))
+    }
+}
+
+fn yes_or_no(holds: bool) -> &'static str {
+    if holds { "yes" } else { "no" }
+}
+
+impl fmt::Display for Control {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {} ({})", self.condition, yes_or_no(self.holds), self.ours)
+    }
+}
+
+/// What a rule made of some runs.
+pub(super) struct Verdict {
+    ours: String,
+    holds: bool,
+}
+
+impl Verdict {
+    pub fn new(ours: impl Into<String>, holds: bool) -> Self {
+        Self { ours: ours.into(), holds }
     }
 
-    pub(super) fn find(&mut self, claim: &str, paper: &str, ours: String, holds: bool) {
-        self.findings.push(Finding {
-            claim: claim.to_owned(),
-            paper: paper.to_owned(),
-            ours,
-            holds,
-        });
-    }
-
-    /// A claim that holds only if it holds in every one of the named `cases`.
-    pub(super) fn find_in_all<S: AsRef<str>>(
-        &mut self,
-        claim: &str,
-        paper: &str,
-        cases: impl IntoIterator<Item = (S, bool)>,
-    ) {
+    /// For a rule that must hold in every one of the named `cases`.
+    pub fn in_all<S: AsRef<str>>(cases: impl IntoIterator<Item = (S, bool)>) -> Self {
         let cases: Vec<_> = cases.into_iter().collect();
         let names = |holds| {
-            cases
-                .iter()
-                .filter(|case| case.1 == holds)
-                .map(|case| case.0.as_ref())
-                .collect::<Vec<_>>()
+            Vec::from_iter(cases.iter().filter(|case| case.1 == holds).map(|case| case.0.as_ref()))
         };
         let (met, missed, all) = (names(true), names(false), cases.len());
         let ours = match (met.len(), missed.len()) {
@@ -72,21 +101,78 @@ impl Evidence {
             (count, misses) if count < misses => format!("in {count} of {all}: {}", met.join(", ")),
             (count, _) => format!("in {count} of {all}; not in {}", missed.join(", ")),
         };
-        self.find(claim, paper, ours, missed.is_empty());
+        Self::new(ours, missed.is_empty())
     }
 }
 
-/// The verdicts, and then the table.
+/// A finding that lacks only its scenario.
+pub(super) struct Claim(Finding);
+
+impl Claim {
+    pub fn new(claim: &str, paper: &str, Verdict { ours, holds }: Verdict) -> Self {
+        Self(Finding {
+            claim: claim.to_owned(),
+            paper: paper.to_owned(),
+            ours,
+            holds,
+            turns_on_one_seed: false,
+            control: None,
+            scenario: Value::Null,
+            protocols: Vec::new(),
+        })
+    }
+
+    pub fn control(self, condition: &str, Verdict { ours, holds }: Verdict) -> Self {
+        let control = Control { condition: condition.to_owned(), ours, holds };
+        Self(Finding { control: Some(control), ..self.0 })
+    }
+}
+
+fn row(cells: &[&str]) -> Vec<String> {
+    cells.iter().map(|&cell| cell.to_owned()).collect()
+}
+
+impl Evidence {
+    pub(super) fn with_header(header: &[&str]) -> Self {
+        Self { table: vec![row(header)], ..Self::default() }
+    }
+
+    /// `shown_by` are runs of one scenario that differ in their protocols.
+    pub(super) fn add(&mut self, Claim(mut finding): Claim, shown_by: &[Scenario]) {
+        for scenario in shown_by {
+            finding.scenario = json!(scenario);
+            let fields = finding.scenario.as_object_mut();
+            finding.protocols.extend(fields.and_then(|fields| fields.shift_remove("protocol")));
+        }
+        self.findings.push(finding);
+    }
+
+    /// `fitted` is the setting that was chosen to match the figure, if one was.
+    pub(super) fn compare(&mut self, figure: &str, paper: &str, ours: &str, fitted: Option<&str>) {
+        if self.testbed.is_empty() {
+            self.testbed.push(row(&["Testbed", "Paper", "Ours", "Fitted by"]));
+        }
+        self.testbed.push(row(&[figure, paper, ours, fitted.unwrap_or("nothing")]));
+    }
+}
+
+/// The verdicts, and then the tables.
 impl fmt::Display for Evidence {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for Finding { claim, paper, ours, holds } in &self.findings {
+        for Finding { claim, paper, ours, holds, turns_on_one_seed, control, .. } in &self.findings
+        {
             let verdict = if *holds { "holds" } else { "DOES NOT HOLD" };
-            writeln!(f, "  {claim}: {verdict}\n      paper: {paper}\n      ours:  {ours}")?;
+            let doubt = if *turns_on_one_seed { ", by one seed" } else { "" };
+            writeln!(f, "  {claim}: {verdict}{doubt}\n      paper: {paper}\n      ours:  {ours}")?;
+            control.iter().try_for_each(|control| writeln!(f, "      {control}"))?;
         }
-        let Some((header, rows)) = self.table.split_first() else { return Ok(()) };
-        let mut table = TextTable::new(header.len(), header);
-        rows.iter().for_each(|row| table.push(row));
-        write!(f, "\n{table}")
+        for (header, rows) in [&self.testbed, &self.table].iter().filter_map(|it| it.split_first())
+        {
+            let mut table = TextTable::new(header.len(), header);
+            rows.iter().for_each(|row| table.push(row));
+            write!(f, "\n{table}")?;
+        }
+        Ok(())
     }
 }
 
@@ -100,4 +186,14 @@ pub(super) fn figure(value: f64) -> String {
 pub(super) fn listed(values: impl IntoIterator<Item = f64>) -> String {
     let shown = |value: f64| if value.fract() == 0.0 { value.to_string() } else { figure(value) };
     values.into_iter().map(shown).collect::<Vec<_>>().join(", ")
+}
+
+pub(super) fn times(ratio: f64) -> String {
+    format!("{} times", figure(ratio))
+}
+
+/// A series of shares in running text.
+pub(super) fn percentages(shares: impl IntoIterator<Item = f64>) -> String {
+    let shown = |share: f64| format!("{:.1}", 100.0 * share).replace('-', "−");
+    format!("{} %", shares.into_iter().map(shown).collect::<Vec<_>>().join(", "))
 }

@@ -1,12 +1,11 @@
-//! §7 and §8 of Srinivasan and Reynolds (1998).
+//! The curves over s of §7 of Srinivasan and Reynolds (1998).
 
-use model::{Counters, Result};
-use serde_json::json;
+use model::Result;
+use serde_json::{Value, json};
 
-use super::curve::{self, Curve, Grid};
-use super::evidence::{Evidence, figure, listed};
-use super::runs::{Runner, variant};
-use crate::text::percent;
+use super::curve::{self, Curve, Measures, Workload};
+use super::evidence::{Claim, Evidence, Verdict, figure, percentages, times};
+use super::runs::{Runner, changed, variant};
 
 const WORKLOADS: [&str; 14] = [
     "msg-bias",
@@ -34,59 +33,87 @@ const SCALED: [&str; 8] = [
     "echo-16",
     "chase-16",
 ];
-/// Table IV. Time Warp did not finish ECHO, so it has no efficiency.
-const EFFICIENCIES: [(&str, &str); 6] = [
-    ("lgrain", "88.2 %"),
-    ("msg-bias", "94.4 %"),
-    ("asym", "87.3 %"),
-    ("echo", "none"),
-    ("chase", "94.3 %"),
-    ("phases-msg", "86.9 %"),
-];
+/// Time Warp's time over that of the best s, from Table IV.
+const GAINS: [(&str, f64); 5] =
+    [("msg-bias", 2.14), ("lgrain", 1.19), ("phases-msg", 1.49), ("asym", 1.55), ("chase", 1.22)];
+
+fn workload(name: &'static str, changes: Value, decades: std::ops::Range<i32>) -> Result<Workload> {
+    let (shift, sources) = match name.split('-').next() {
+        // PGRID's time increments are about a hundred times those of the others.
+        Some("pgrid") => (-2, 1),
+        Some("logic") => (0, 3),
+        Some("chase") => (0, 1),
+        _ => (0, 0),
+    };
+    let decades = decades.start + shift..decades.end + shift;
+    Ok(Workload { sources, ..Workload::new(name, variant(name, changes)?, decades) })
+}
+
+fn has_parabola(curve: &Curve) -> bool {
+    curve.sides().iter().all(|&excess| excess > 0.05)
+}
+
+fn parabola(curve: &Curve) -> Verdict {
+    Verdict::new(format!("{} slower", percentages(curve.sides())), has_parabola(curve))
+}
 
 pub(super) fn curves(runner: &Runner) -> Result<Evidence> {
-    let mut evidence = summary_claims(curve::measure(
-        runner,
-        &WORKLOADS,
-        &Grid { decades: -5..1, digits: &[1, 3], seeds: 3, length: 1.0 },
-    )?);
-    // How much slower than the best s the largest one is, and Time Warp.
-    let [biased, coarse] = [0, 1].map(|index| {
-        let curve: &Curve = &evidence.curves[index];
-        let ends = [curve.fixed[curve.fixed.len() - 1].1, curve.time_warp];
-        ends.map(|end| end.completion_seconds / curve.best().1.completion_seconds - 1.0)
-    });
-    evidence.find(
-        "LGRAIN has a parabola: Time Warp and the largest s are both over 5 % slower than the best s",
-        "a parabola",
-        format!("{} and {} slower", percent(coarse[1]), percent(coarse[0])),
-        coarse.iter().all(|&excess| excess > 0.05),
-    );
-    evidence.find(
-        "MSG-BIAS has none: the largest s is within 5 % of the best",
-        "flat beyond the best s",
-        format!("{} slower", percent(biased[0])),
-        biased[0] <= 0.05,
-    );
-    let echo = |end_time| variant("echo", json!({ "protocol": "time-warp", "end_time": end_time }));
-    let runs = runner.replicate(&[echo(200)?, echo(2000)?], 3)?;
-    let growth = runs[1].seconds() / runs[0].seconds();
-    let claim =
-        "ECHO is unstable under Time Warp: 10 times the logical time takes over 20 times as long";
-    evidence.find(claim, "without bound", format!("{} times", figure(growth)), growth > 20.0);
+    const SEEDS: usize = 4;
+    let workloads = WORKLOADS.map(|name| workload(name, json!({}), -4..1));
+    let workloads = workloads.into_iter().collect::<Result<Vec<_>>>()?;
+    let mut evidence = summary_claims(runner, &workloads, SEEDS)?;
+    let curves = evidence.curves.clone();
+    for (name, paper) in GAINS {
+        let ours = curves.iter().filter(|curve| curve.preset == name).map(|it| 1.0 + it.sides()[0]);
+        let label = format!("{name}: Time Warp's time over that of the best s (Table IV)");
+        evidence.compare(&label, &times(paper), &times(ours.sum()), None);
+    }
+
+    let sparse = workload("lgrain", json!({ "model.population": 6, "end_time": 1000 }), -4..1)?;
+    let sparse = &curve::measure(runner, &[sparse], SEEDS)?[0];
+    let claim = "LGRAIN has a parabola: Time Warp and the largest s are both over 5 % slower than the best s";
+    let claim = Claim::new(claim, "a parabola", parabola(&curves[1]))
+        .control("With 24 jobs in all, not 25 for each LP", parabola(sparse));
+    evidence.add(claim, &workloads[1].outline(&curves[1])?);
+
+    let is_flat = |curve: &Curve| {
+        Verdict::new(
+            format!("{} slower", percentages([curve.sides()[1]])),
+            curve.sides()[1] <= 0.05,
+        )
+    };
+    let claim = "MSG-BIAS has none: the largest s is within 5 % of the best";
+    let claim = Claim::new(claim, "flat beyond the best s", is_flat(&curves[0]))
+        .control("On LGRAIN", is_flat(&curves[1]));
+    evidence.add(claim, &workloads[0].outline(&curves[0])?);
     Ok(evidence)
 }
 
 pub(super) fn scaling(runner: &Runner) -> Result<Evidence> {
-    Ok(summary_claims(curve::measure(
-        runner,
-        &SCALED,
-        &Grid { decades: -4..2, digits: &[1, 3], seeds: 2, length: 1.0 },
-    )?))
+    const SEEDS: usize = 3;
+    let workloads = SCALED.map(|name| workload(name, json!({}), -3..2));
+    let workloads = workloads.into_iter().collect::<Result<Vec<_>>>()?;
+    let mut evidence = summary_claims(runner, &workloads, SEEDS)?;
+
+    // The paper calls ECHO sequential, so it is not expected to have one.
+    let parabolas = |curves: &[Curve]| {
+        let concurrent = curves.iter().filter(|curve| !curve.preset.starts_with("echo"));
+        Verdict::in_all(concurrent.map(|curve| (curve.preset, has_parabola(curve))))
+    };
+    let apart = ["msg-bias-16", "self-bias-16", "chase-16"]
+        .map(|name| workload(name, json!({ "platform.network.switched": true }), -3..2));
+    let apart = curve::measure(runner, &apart.into_iter().collect::<Result<Vec<_>>>()?, SEEDS)?;
+    let claim = "Larger systems have a parabola: both ends are over 5 % slower than the best s";
+    let claim = Claim::new(claim, "in all", parabolas(&evidence.curves))
+        .control("With 16 LPs on a switch, not one medium", parabolas(&apart));
+    let shown = workloads[0].outline(&evidence.curves[0])?;
+    evidence.add(claim, &shown);
+    Ok(evidence)
 }
 
 /// The claims of §7.8, each at the best fixed s.
-fn summary_claims(curves: Vec<Curve>) -> Evidence {
+fn summary_claims(runner: &Runner, workloads: &[Workload], seeds: usize) -> Result<Evidence> {
+    let curves = curve::measure(runner, workloads, seeds)?;
     let mut evidence = Evidence::with_header(&[
         "Workload",
         "Best s",
@@ -108,70 +135,58 @@ fn summary_claims(curves: Vec<Curve>) -> Evidence {
                 .concat(),
         );
     }
-    type Rule = fn(curve::Measures, curve::Measures) -> bool;
-    let claims: [(&str, Rule); 4] = [
-        ("At the best s, ETA finishes at least 1 % before Time Warp", |plain, best| {
-            best.completion_seconds < 0.99 * plain.completion_seconds
-        }),
-        ("It holds fewer saved states", |plain, best| best.saved_states < plain.saved_states),
-        ("Its rollback time is near zero: under 5 % of its completion time", |_, best| {
-            best.rollback_seconds < 0.05 * best.completion_seconds
-        }),
-        ("The time saved is at least the rollback time saved", |plain, best| {
-            plain.completion_seconds - best.completion_seconds
-                >= plain.rollback_seconds - best.rollback_seconds
-        }),
+
+    let tied = workloads.iter().zip(&curves).map(|(workload, curve)| {
+        let wait = json!({ "kind": "linear", "scale": curve.best().0 });
+        let protocol = json!({ "kind": "npsi", "scope": "global", "aggressiveness": wait });
+        changed(&workload.scenario, json!({ "protocol": protocol }))
+    });
+    let tied = runner.replicate(&tied.collect::<Result<Vec<_>>>()?, seeds)?;
+    let tied: Vec<_> = tied.iter().zip(workloads).map(|(run, it)| Measures::of(run, it)).collect();
+    let at = |pick: fn(&Curve) -> Measures| Vec::from_iter(curves.iter().map(pick));
+    let (best, least) = (at(|curve| curve.best().1), at(|curve| curve.fixed[0].1));
+    let largest = at(Curve::largest);
+
+    type Rule = fn(Measures, Measures) -> bool;
+    let claims: [(&str, Rule, _); 4] = [
+        (
+            "At the best s, ETA finishes at least 1 % before Time Warp",
+            |plain, run| run.completion_seconds < 0.99 * plain.completion_seconds,
+            None,
+        ),
+        (
+            "It holds fewer saved states, sources aside",
+            |plain, run| run.saved_states < plain.saved_states,
+            Some(("With sources held back too", &tied)),
+        ),
+        (
+            "Its rollback time is near zero: under a fifth of Time Warp's",
+            |plain, run| run.rollback_seconds < 0.2 * plain.rollback_seconds,
+            Some(("At the largest s", &largest)),
+        ),
+        (
+            "The time saved is at least the rollback time saved",
+            |plain, run| {
+                plain.completion_seconds - run.completion_seconds
+                    >= plain.rollback_seconds - run.rollback_seconds
+            },
+            Some(("At the largest s", &largest)),
+        ),
     ];
-    for (claim, rule) in claims {
-        let cases =
-            curves.iter().map(|curve| (curve.preset, rule(curve.time_warp, curve.best().1)));
-        evidence.find_in_all(claim, "in all", cases);
+    for (claim, rule, other) in claims {
+        let meets = |runs: &[Measures]| {
+            let cases = curves.iter().zip(runs);
+            Vec::from_iter(cases.map(|(curve, &run)| (curve.preset, rule(curve.time_warp, run))))
+        };
+        let cases = meets(&best);
+        let holds = |runs: &[Measures]| meets(runs).iter().all(|case| case.1);
+        // Next to no throttling is the control, unless the claim's own tells more.
+        let telling = other.filter(|(_, runs)| holds(runs) != holds(&best));
+        let (condition, control) = telling.unwrap_or(("At the least s", &least));
+        let shown = cases.iter().position(|case| !case.1).unwrap_or(0);
+        let claim = Claim::new(claim, "in all", Verdict::in_all(cases))
+            .control(condition, Verdict::in_all(meets(control)));
+        evidence.add(claim, &workloads[shown].outline(&curves[shown])?);
     }
-    Evidence { curves, ..evidence }
-}
-
-pub(super) fn chasing(runner: &Runner) -> Result<Evidence> {
-    let scenario = |lps| variant(&format!("chase-{lps}"), json!({ "protocol": "time-warp" }));
-    let runs = runner.replicate(&[scenario(4)?, scenario(8)?, scenario(16)?], 5)?;
-    let means = |measure: fn(&Counters) -> f64| -> Vec<f64> {
-        runs.iter().map(|replicas| replicas.mean(|report| measure(&report.totals))).collect()
-    };
-    let rates = means(|totals| totals.rollbacks as f64 / totals.executed_events as f64);
-    let depths = means(|totals| totals.mean_rollback_depth);
-    let (rarer, deeper) = (rates.is_sorted_by(|a, b| a > b), depths.is_sorted_by(|a, b| a < b));
-    let mut evidence = Evidence::default();
-    evidence.find(
-        "Rollbacks per event fall from 4 to 8 to 16 LPs",
-        "0.79, 0.5, 0.18",
-        listed(rates),
-        rarer,
-    );
-    evidence.find("Their mean depth rises", "1.8, 3.2, 11", listed(depths), deeper);
-    Ok(evidence)
-}
-
-pub(super) fn self_tuning(runner: &Runner) -> Result<Evidence> {
-    // The runs of Table IV are about ten times as long as those of the paper's figures.
-    let grid = Grid { decades: -4..1, digits: &[1, 2, 5], seeds: 3, length: 10.0 };
-    let curves = curve::measure(runner, &EFFICIENCIES.map(|row| row.0), &grid)?;
-    let mut evidence = Evidence::with_header(&[
-        "Workload",
-        "Time Warp (s)",
-        "Self-tuning (s)",
-        "Best fixed s (s)",
-        "That s",
-    ]);
-    for (curve, (preset, paper)) in curves.iter().zip(EFFICIENCIES) {
-        let ((scale, best), efficiency) = (curve.best(), curve.efficiency());
-        let seconds =
-            [curve.time_warp, curve.self_tuning, best].map(|it| figure(it.completion_seconds));
-        evidence.table.push([&[preset.to_owned()], &seconds[..], &[format!("{scale:e}")]].concat());
-        let claim = format!(
-            "On {preset}, self-tuning gets 90 % of what the best fixed s gains over Time Warp"
-        );
-        let gains = best.completion_seconds < curve.time_warp.completion_seconds;
-        let ours = if gains { percent(efficiency) } else { "no fixed s gains".to_owned() };
-        evidence.find(&claim, paper, ours, gains && efficiency >= 0.9);
-    }
-    Ok(evidence)
+    Ok(Evidence { curves, ..evidence })
 }

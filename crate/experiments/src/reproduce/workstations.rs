@@ -1,81 +1,150 @@
 //! Pasquini and Rego.
 
 use model::Result;
-use serde_json::json;
+use scenario::Scenario;
+use serde_json::{Value, json};
 
-use super::evidence::{Evidence, figure};
-use super::runs::{Replicas, Runner, variant};
+use super::evidence::{Claim, Evidence, Verdict, figure, times};
+use super::runs::{Replicas, Runner, changed, variant};
 
-const PRESETS: [&str; 3] = ["baseball", "torus", "ping-pong"];
+const SEEDS: usize = 5;
 const PROTOCOLS: [&str; 3] = ["time-warp", "flow-controlled", "warp-token"];
-/// Where the paper's sender ran out of memory, ours has used up its send buffers and blocks.
-const FULL_BUFFERS: f64 = 64.0;
+/// The paper's senders ran out of memory. So many undelivered sends stand for that.
+const FLOOD: f64 = 64.0;
 
+/// One workload under each of the protocols.
+struct Trial {
+    scenarios: Vec<Scenario>,
+    runs: Vec<Replicas>,
+}
+
+impl Trial {
+    fn new(
+        runner: &Runner,
+        table: &mut Vec<Vec<String>>,
+        label: &str,
+        base: Scenario,
+    ) -> Result<Self> {
+        let scenarios = PROTOCOLS.map(|protocol| changed(&base, json!({ "protocol": protocol })));
+        let scenarios = scenarios.into_iter().collect::<Result<Vec<_>>>()?;
+        let runs = runner.replicate(&scenarios, SEEDS)?;
+        for (protocol, run) in PROTOCOLS.into_iter().zip(&runs) {
+            let [events, sends] = [executed(run), backlog(run)].map(|count| format!("{count:.0}"));
+            let [seconds, depth] = [run.seconds(), depth(run)].map(figure);
+            table.push(vec![label.to_owned(), protocol.to_owned(), seconds, events, depth, sends]);
+        }
+        Ok(Self { scenarios, runs })
+    }
+
+    fn floods(&self, expected: bool) -> Verdict {
+        let most = backlog(&self.runs[0]);
+        Verdict::new(format!("{most:.0} undelivered"), (most >= FLOOD) == expected)
+    }
+
+    /// Whether the token's figure is a tenth above that of flow control.
+    fn token_exceeds(&self, measure: fn(&Replicas) -> f64) -> Verdict {
+        let ratio = measure(&self.runs[2]) / measure(&self.runs[1]);
+        Verdict::new(times(ratio), ratio > 1.1)
+    }
+}
+
+/// Under the token, messages wait for their turn, and each token takes all that do if they are few.
 fn backlog(runs: &Replicas) -> f64 {
-    runs.mean(|report| report.totals.max_undelivered as f64)
+    runs.mean(|report| {
+        let waiting = report.totals.protocol.get("largest_token").copied();
+        waiting.unwrap_or(report.totals.max_undelivered as f64)
+    })
 }
 
 fn executed(runs: &Replicas) -> f64 {
     runs.mean(|report| report.totals.executed_events as f64)
 }
 
+fn depth(runs: &Replicas) -> f64 {
+    runs.mean(|report| report.totals.mean_rollback_depth)
+}
+
+/// Processors four times as fast, with the latency that keeps ping-pong's time.
+fn fast_processors() -> Value {
+    let costs = json!({ "event": 25e-6, "save": 5e-6, "restore": 5e-6, "send": 37.5e-6, "receive": 37.5e-6 });
+    json!({ "platform.costs": costs, "platform.network.latency": 705e-6 })
+}
+
 pub(super) fn judge(runner: &Runner) -> Result<Evidence> {
-    let cases = PRESETS.map(|preset| PROTOCOLS.map(|protocol| (preset, protocol))).concat();
-    let scenarios =
-        cases.iter().map(|(preset, protocol)| variant(preset, json!({ "protocol": protocol })));
-    let runs = runner.replicate(&scenarios.collect::<Result<Vec<_>>>()?, 3)?;
     let mut evidence = Evidence::with_header(&[
-        "Preset",
+        "Workload",
         "Protocol",
         "Completion (s)",
         "Executed events",
-        "Most undelivered sends",
+        "Rollback depth",
+        "Most messages waiting",
     ]);
-    for (&(preset, protocol), run) in cases.iter().zip(&runs) {
-        let [events, sends] = [executed(run), backlog(run)].map(|count| format!("{count:.0}"));
-        evidence.table.push(vec![
-            preset.to_owned(),
-            protocol.to_owned(),
-            figure(run.seconds()),
-            events,
-            sends,
-        ]);
-    }
-    let (baseball, torus, ping_pong) = (&runs[..3], &runs[3..6], &runs[6..]);
-    let floods = |run: &Replicas| backlog(run) >= FULL_BUFFERS;
-    let undelivered = |run: &Replicas| format!("{:.0} undelivered", backlog(run));
-    let claim =
-        "On baseball, unregulated sends overwhelm the network: they fill a sender's 64 buffers";
-    evidence.find(claim, "until memory runs out", undelivered(&baseball[0]), floods(&baseball[0]));
-    evidence.find(
-        "On the torus they do not",
-        "it finishes",
-        undelivered(&torus[0]),
-        !floods(&torus[0]),
-    );
-    let ours = format!("{:.0} and {}", backlog(&baseball[1]), undelivered(&baseball[2]));
-    evidence.find(
-        "On baseball, both remedies stay below that",
-        "both finish",
-        ours,
-        !baseball[1..].iter().any(floods),
-    );
-    let mut compare = |claim, paper, runs: &[Replicas], measure: fn(&Replicas) -> f64| {
-        let ratio = measure(&runs[2]) / measure(&runs[1]);
-        evidence.find(claim, paper, format!("{} times", figure(ratio)), ratio > 1.0);
+    let mut trial = |preset: &str, note: &str, changes: Value| {
+        Trial::new(
+            runner,
+            &mut evidence.table,
+            &format!("{preset}{note}"),
+            variant(preset, changes)?,
+        )
     };
-    compare(
-        "On ping-pong, the warp token takes longer than flow control",
-        "4.4 times",
-        ping_pong,
-        Replicas::seconds,
+    let (baseball, torus) = (trial("baseball", "", json!({}))?, trial("torus", "", json!({}))?);
+    let ping_pong = trial("ping-pong", "", json!({}))?;
+    let six = trial("baseball", " on 6", json!({ "platform.processors": 6 }))?;
+    let unswitched = json!({ "platform.network.switched": false });
+    let shared = trial("baseball", ", one medium", unswitched)?;
+    let fast = trial("baseball", ", fast processors", fast_processors())?;
+    let fast_torus = trial("torus", ", fast processors", fast_processors())?;
+    const FAST: &str = "With processors four times as fast";
+
+    let seconds = |protocol: usize| figure(ping_pong.runs[protocol].seconds());
+    evidence.compare(
+        "Seconds of ping-pong under flow control",
+        "1.80",
+        &seconds(1),
+        Some("latency"),
     );
-    compare(
-        "On baseball, the warp token takes longer than flow control",
+    evidence.compare("The same under the token", "7.92", &seconds(2), None);
+
+    let claim =
+        "On baseball, unregulated sends overwhelm the network: 64 of one sender's wait at once";
+    let claim = Claim::new(claim, "until memory runs out", baseball.floods(true));
+    evidence.add(claim.control(FAST, fast.floods(true)), &baseball.scenarios);
+    let claim = Claim::new("On the torus they do not", "it finishes", torus.floods(false));
+    evidence.add(claim.control(FAST, fast_torus.floods(false)), &torus.scenarios);
+
+    let [plain, bounded, token] = [0, 1, 2].map(|protocol| backlog(&fast.runs[protocol]));
+    let verdict =
+        Verdict::new(format!("{bounded:.0} and {token:.0} waiting"), bounded.max(token) < FLOOD);
+    let claim =
+        "Where baseball does overwhelm it, with fast processors, both remedies stay below that";
+    let claim = Claim::new(claim, "both finish", verdict)
+        .control("With neither", Verdict::new(format!("{plain:.0} waiting"), plain < FLOOD));
+    evidence.add(claim, &fast.scenarios);
+
+    let claim = "On ping-pong, the warp token takes a tenth longer than flow control, or more";
+    let claim = Claim::new(claim, "4.4 times", ping_pong.token_exceeds(Replicas::seconds));
+    evidence.add(claim, &ping_pong.scenarios[1..]);
+    let claim = Claim::new(
+        "On baseball, it takes a tenth longer, or more",
         "1.75 times",
-        baseball,
-        Replicas::seconds,
-    );
-    compare("On baseball, it executes more events", "1.5 times", baseball, executed);
+        baseball.token_exceeds(Replicas::seconds),
+    )
+    .control("On one medium", shared.token_exceeds(Replicas::seconds));
+    evidence.add(claim, &baseball.scenarios[1..]);
+    let claim = "So it does on baseball with six processors";
+    let claim = Claim::new(claim, "Figure 4b", six.token_exceeds(Replicas::seconds));
+    evidence.add(claim, &six.scenarios[1..]);
+    let claim = "On baseball, it executes a tenth more events, or more";
+    let claim = Claim::new(claim, "1.5 times", baseball.token_exceeds(executed))
+        .control("On ping-pong", ping_pong.token_exceeds(executed));
+    evidence.add(claim, &baseball.scenarios[1..]);
+
+    // The token rolls a processor back as one, so the comparison must too.
+    let whole = changed(&baseball.scenarios[1], json!({ "protocol.roll_back_as_one": true }))?;
+    let shown = [whole, baseball.scenarios[2].clone()];
+    let ratio = depth(&baseball.runs[2]) / depth(&runner.replicate(&shown[..1], SEEDS)?[0]);
+    let claim =
+        "Its rollbacks are a tenth deeper, or more, if processors roll back as one under both";
+    evidence.add(Claim::new(claim, "larger", Verdict::new(times(ratio), ratio > 1.1)), &shown);
     Ok(evidence)
 }

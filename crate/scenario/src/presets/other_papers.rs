@@ -6,12 +6,20 @@ use super::Entry;
 use super::Recipe::Fixed;
 use super::elastic_time::{arc, drawn};
 
-pub(super) const DIAGNOSIS: &[Entry] = &[(
-    "diagnosis",
-    "Tokens on a CM-5",
-    "Tokens circle the rows and columns of a 4 × 8 torus, on a CM-5",
-    Fixed(diagnosis),
-)];
+pub(super) const DIAGNOSIS: &[Entry] = &[
+    (
+        "diagnosis",
+        "Tokens on a CM-5",
+        "Tokens circle the rows and columns of a 4 × 8 torus, on a CM-5",
+        Fixed(diagnosis),
+    ),
+    (
+        "diagnosis-blocks",
+        "Tokens, in blocks that roll back as one",
+        "The same torus as its paper ran it: blocks of nodes, and messages with no lookahead",
+        Fixed(diagnosis_blocks),
+    ),
+];
 
 pub(super) const PADOC: &[Entry] = &[
     (
@@ -55,8 +63,8 @@ pub(super) const WORKSTATIONS: &[Entry] = &[
     ),
     (
         "baseball",
-        "A network that overflows",
-        "144 customers on a ball of stations, who send more than the network carries",
+        "Baseball on four workstations",
+        "144 customers on a ball of stations, each of whom visits 144 of them",
         Fixed(|| mesh("baseball", 144)),
     ),
     (
@@ -73,6 +81,12 @@ pub(super) const CLUSTERS: &[Entry] = &[
         "Four clusters in a ring",
         "Four tight groups of four processors, loosely joined in a ring",
         Fixed(clusters),
+    ),
+    (
+        "distant-clusters",
+        "Four clusters far apart",
+        "Four groups of queues, joined by slow links, on a machine where a rollback is dear",
+        Fixed(distant_clusters),
     ),
     (
         "colonies",
@@ -96,6 +110,18 @@ fn diagnosis() -> Value {
     on("cm5", 8, json!({ "kind": "time-warp" }), scenario)
 }
 
+/// The costs are fitted to the paper's figures for two processors.
+fn diagnosis_blocks() -> Value {
+    let model = json!({ "kind": "diagnosis", "non_uniform": true, "delay": "service" });
+    let protocol = json!({ "kind": "time-warp", "state_saving": "copy", "roll_back_as_one": true });
+    let mut scenario = on("cm5", 8, protocol, json!({ "end_time": 2000, "model": model }));
+    scenario["platform"]["costs"] =
+        json!({ "event": 300e-6, "save": 17e-6, "send": 160e-6, "receive": 160e-6 });
+    scenario["partition"] = (0..32).map(|node| node / 8 * 2 + node % 4 / 2).collect();
+    scenario
+}
+
+/// The costs are fitted to Time Warp's rows of the paper's Table 2.
 fn padoc(first_stochastic: bool, second_stochastic: bool) -> Value {
     let timing = |stochastic, mean| match stochastic {
         true => json!({ "delay": { "kind": "exponential", "mean": mean } }),
@@ -104,7 +130,11 @@ fn padoc(first_stochastic: bool, second_stochastic: bool) -> Value {
     let timing = json!({ "T1": timing(first_stochastic, 1), "T2": timing(second_stochastic, 8) });
     let scenario =
         json!({ "end_time": 5000, "model": { "kind": "petri", "net": "cycle", "timing": timing } });
-    on("cm5", 2, json!({ "kind": "padoc", "cancellation": "lazy" }), scenario)
+    let protocol =
+        json!({ "kind": "padoc", "by_clock": true, "forecast_cost": 8e-6, "cancellation": "lazy" });
+    let mut scenario = on("cm5", 2, protocol, scenario);
+    scenario["platform"]["costs"] = json!({ "event": 10e-6, "save": 0, "restore": 100e-6 });
+    scenario
 }
 
 fn padoc_steps() -> Value {
@@ -113,11 +143,18 @@ fn padoc_steps() -> Value {
         "T2": { "first_delays": [0.51, 0.39, 0.42, 0.05, 0.88] },
     });
     let model = json!({ "kind": "petri", "net": "cycle", "marking": { "P2": 1 }, "timing": timing, "work": 1 });
-    on("ideal", 2, json!({ "kind": "padoc" }), json!({ "end_time": 1, "model": model }))
+    let protocol = json!({ "kind": "padoc", "by_clock": true, "lazy_rollback": true });
+    let mut scenario = on("ideal", 2, protocol, json!({ "end_time": 1, "model": model }));
+    scenario["platform"]["costs"] = json!({ "recheck": 0 });
+    scenario
 }
 
+/// The paper's Ethernet is switched. The latency is fitted to its time for ping-pong.
 fn workstations(model: Value) -> Value {
-    on("workstations", 4, json!({ "kind": "flow-controlled" }), json!({ "model": model }))
+    let protocol = json!({ "kind": "flow-controlled" });
+    let mut scenario = on("workstations", 4, protocol, json!({ "model": model }));
+    scenario["platform"]["network"] = json!({ "switched": true, "latency": 425e-6 });
+    scenario
 }
 
 fn mesh(shape: &str, customers: usize) -> Value {
@@ -132,18 +169,32 @@ fn ping_pong() -> Value {
     workstations(json!({ "kind": "queueing", "topology": topology, "jobs": 1, "visits": 2000 }))
 }
 
-/// The paper has no experiment, so this workload is ours: a tenth of the jobs leave their group.
-fn clusters() -> Value {
+/// The paper has no experiment, so these workloads are ours: a tenth of the jobs leave their group.
+fn four_groups(latency_between: Option<f64>) -> Value {
     let corner = |index: u32| [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]][index as usize % 4];
     let position = |lp| [0, 1].map(|axis| 3.0 * corner(lp / 4)[axis] + corner(lp)[axis]);
     let mut arcs = Vec::new();
     for from in 0..16 {
         let peers = (0..16).filter(|&to| to != from && to / 4 == from / 4);
-        arcs.extend(peers.map(|to| arc(from, to, 0.3)).chain([arc(from, (from + 4) % 16, 0.1)]));
+        let mut exit = arc(from, (from + 4) % 16, 0.1);
+        latency_between.into_iter().for_each(|latency| exit["latency"] = latency.into());
+        arcs.extend(peers.map(|to| arc(from, to, 0.3)).chain([exit]));
     }
+    drawn((0..16).map(position), arcs)
+}
+
+fn distant_clusters() -> Value {
+    let model = json!({ "kind": "queueing", "topology": four_groups(Some(50.0)), "jobs": 128 });
+    let protocol = json!({ "kind": "local-time-warp", "clusters": 4 });
+    let mut scenario = on("cm5", 16, protocol, json!({ "end_time": 400, "model": model }));
+    scenario["platform"]["costs"] = json!({ "restore": 5e-3 });
+    scenario
+}
+
+fn clusters() -> Value {
     let model = json!({
         "kind": "synthetic",
-        "topology": drawn((0..16).map(position), arcs),
+        "topology": four_groups(None),
         "population": 8,
         "increment": { "kind": "exponential", "mean": 1, "minimum": 0.25 },
     });

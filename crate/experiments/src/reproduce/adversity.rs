@@ -1,0 +1,105 @@
+//! Echoing, phases and chasing: §7.5.3, §7.5.4 and §7.6.1 of Srinivasan and Reynolds (1998).
+
+use model::{Counters, Result};
+use scenario::Scenario;
+use serde_json::{Value, json};
+
+use super::evidence::{Claim, Evidence, Verdict, figure, listed, times};
+use super::runs::{Replicas, Runner, changed, seeded, variant};
+use crate::statistics::{mean, squares_around};
+
+const SEEDS: usize = 5;
+
+pub(super) fn judge(runner: &Runner) -> Result<Evidence> {
+    let mut evidence = Evidence::default();
+    echoing(runner, &mut evidence)?;
+    phases(runner, &mut evidence)?;
+    chasing(runner, &mut evidence)?;
+    Ok(evidence)
+}
+
+fn with_elastic_time(plain: &Scenario) -> Result<[Scenario; 2]> {
+    Ok([plain.clone(), changed(plain, json!({ "protocol": "elastic" }))?])
+}
+
+fn echoing(runner: &Runner, evidence: &mut Evidence) -> Result<()> {
+    // §8 has ECHO's sends overflow their buffers, so they were queued.
+    let echo = |protocol: &str, blocking: bool, end_time: u32| {
+        let changes = json!({ "protocol": protocol, "platform.network.blocking": blocking, "end_time": end_time });
+        variant("echo", changes)
+    };
+    let growth = |protocol, blocking| -> Result<f64> {
+        let lengths = [echo(protocol, blocking, 20)?, echo(protocol, blocking, 200)?];
+        let runs = runner.replicate(&lengths, SEEDS)?;
+        Ok(runs[1].seconds() / runs[0].seconds())
+    };
+    let (plain, blocked) = (growth("time-warp", false)?, growth("time-warp", true)?);
+    let (elastic, shown) =
+        (growth("elastic", false)?, with_elastic_time(&echo("time-warp", false, 200)?)?);
+    let unstable = |growth| Verdict::new(times(growth), growth > 20.0);
+    let claim = "With its sends queued, ECHO is unstable under Time Warp: 10 times the logical time \
+                 takes over 20 times as long";
+    let claim = Claim::new(claim, "without bound", unstable(plain));
+    evidence.add(claim.control("With sends that block", unstable(blocked)), &shown);
+    let stable = |growth| Verdict::new(times(growth), growth < 12.0);
+    let claim = "Self-tuned ETA makes it stable: under 12 times as long";
+    let claim = Claim::new(claim, "it finishes", stable(elastic));
+    evidence.add(claim.control("Under Time Warp", stable(plain)), &shown);
+    Ok(())
+}
+
+/// Figure 14.
+fn phases(runner: &Runner, evidence: &mut Evidence) -> Result<()> {
+    let plain = variant("phases-msg", json!({ "protocol": "time-warp" }))?;
+    let [plain, tuned] = with_elastic_time(&plain)?;
+    // The paper's s is fixed, and this is the best one of our curve.
+    let scenarios = [plain, changed(&tuned, json!({ "protocol.scale": 0.3 }))?, tuned];
+    let swings = runner.each(scenarios.len(), SEEDS, |case, seed| {
+        let series = seeded(&scenarios[case], seed).run()?.series;
+        let depths = series.iter().map(|sample| sample.rollback_depth).filter(|&it| it > 0.0);
+        let depths = Vec::from_iter(depths);
+        Ok((squares_around(mean(&depths).unwrap_or(0.0), &depths) / depths.len() as f64).sqrt())
+    })?;
+    let [plain, elastic, tuned] = [0, 1, 2].map(|case| swings[case].mean(|&swing| swing));
+    let smoother = |swing| {
+        Verdict::new(format!("{}, against {}", figure(swing), figure(plain)), swing < plain / 2.0)
+    };
+    let claim = "At its best s, ETA smooths out PHASES-MSG: over the run, the depth of rollbacks \
+                 has under half of Time Warp's standard deviation";
+    let claim = Claim::new(claim, "Figure 14", smoother(elastic));
+    evidence.add(claim.control("With self-tuning", smoother(tuned)), &scenarios);
+    Ok(())
+}
+
+/// Table II.
+fn chasing(runner: &Runner, evidence: &mut Evidence) -> Result<()> {
+    let rings = |network: Value| -> Result<Vec<Scenario>> {
+        let changes =
+            json!({ "protocol": "time-warp", "platform.network": network, "end_time": 300 });
+        [4, 8, 16].iter().map(|lps| variant(&format!("chase-{lps}"), changes.clone())).collect()
+    };
+    let scenarios = rings(json!({}))?;
+    let shared = runner.replicate(&scenarios, SEEDS)?;
+    let apart = runner.replicate(&rings(json!({ "shared": false, "blocking": false }))?, SEEDS)?;
+    let trend = |runs: &[Replicas], measure: fn(&Counters) -> f64, sign: f64| {
+        let means = Vec::from_iter(runs.iter().map(|run| run.mean(|it| measure(&it.totals))));
+        let holds = means.is_sorted_by(|a, b| sign * a < sign * b);
+        Verdict::new(listed(means), holds)
+    };
+    type Measure = fn(&Counters) -> f64;
+    let claims: [(_, _, Measure, _); 2] = [
+        (
+            "On CHASE, rollbacks per execution fall from 4 to 8 to 16 LPs",
+            "0.79, 0.5, 0.18 per event",
+            |totals| totals.rollbacks as f64 / totals.executed_events as f64,
+            -1.0,
+        ),
+        ("Their mean depth rises", "1.8, 3.2, 11", |totals| totals.mean_rollback_depth, 1.0),
+    ];
+    for (claim, paper, measure, sign) in claims {
+        let claim = Claim::new(claim, paper, trend(&shared, measure, sign))
+            .control("With separate links and queued sends", trend(&apart, measure, sign));
+        evidence.add(claim, &with_elastic_time(&scenarios[2])?);
+    }
+    Ok(())
+}

@@ -1,0 +1,126 @@
+//! §8 of Srinivasan and Reynolds (1998), and our own tuner on workloads that it was not made on.
+
+use model::Result;
+use scenario::Scenario;
+use serde_json::{Value, json};
+
+use super::curve::{self, Curve, Measures, Workload};
+use super::evidence::{Claim, Evidence, Verdict, figure, percentages};
+use super::runs::{Runner, variant};
+
+const SEEDS: usize = 3;
+/// So large that the protocol is all but conservative.
+const HUGE_SCALE: f64 = 1e3;
+
+/// Table IV, and the two powers of ten in which the best s lies. Time Warp did not finish ECHO.
+const EFFICIENCIES: [(&str, Option<f64>, i32); 6] = [
+    ("lgrain", Some(0.882), -4),
+    ("msg-bias", Some(0.944), -1),
+    ("asym", Some(0.873), -1),
+    ("echo", None, -3),
+    ("chase", Some(0.943), 0),
+    ("phases-msg", Some(0.869), -1),
+];
+
+fn with_huge_scale(mut workload: Workload) -> Workload {
+    workload.scales.push(HUGE_SCALE);
+    workload
+}
+
+/// The runs of Table IV are about ten times as long as those of the paper's figures.
+fn longer(mut scenario: Scenario) -> Scenario {
+    scenario.fields.end_time = scenario.fields.end_time.map(|own| 10.0 * own);
+    scenario
+}
+
+fn tabulated(curves: &[Curve]) -> Evidence {
+    let mut evidence = Evidence::with_header(&[
+        "Workload",
+        "Time Warp (s)",
+        "Self-tuning (s)",
+        "Best fixed s (s)",
+        "s = 1000 (s)",
+        "Best s",
+    ]);
+    for curve in curves {
+        let (scale, best) = curve.best();
+        let runs = [curve.time_warp, curve.self_tuning, best, curve.largest()];
+        let seconds = runs.map(|it| figure(it.completion_seconds));
+        let row = [&[curve.preset.to_owned()], &seconds[..], &[format!("{scale:e}")]];
+        evidence.table.push(row.concat());
+    }
+    evidence
+}
+
+/// The claim that self-tuning is so efficient, with no tuning at all as its control.
+fn reaches(goal: f64, claim: &str, paper: &str, curve: &Curve) -> Claim {
+    let verdict = |run: Measures| {
+        let efficiency = curve.efficiency(run);
+        Verdict::new(percentages([efficiency]), curve.sides()[0] > 0.0 && efficiency >= goal)
+    };
+    Claim::new(claim, paper, verdict(curve.self_tuning))
+        .control("With s fixed at 1000", verdict(curve.largest()))
+}
+
+pub(super) fn familiar(runner: &Runner) -> Result<Evidence> {
+    let workload = |&(name, _, decade): &(&'static str, _, i32)| {
+        let scenario = longer(variant(name, json!({}))?);
+        Ok(with_huge_scale(Workload::new(name, scenario, decade..decade + 2)))
+    };
+    let workloads = EFFICIENCIES.iter().map(workload).collect::<Result<Vec<_>>>()?;
+    let curves = curve::measure(runner, &workloads, SEEDS)?;
+    let mut evidence = tabulated(&curves);
+    for ((curve, workload), (name, paper, _)) in curves.iter().zip(&workloads).zip(EFFICIENCIES) {
+        let Some(paper) = paper else { continue };
+        let claim = format!("On {name}, self-tuning is at least as efficient as the paper's");
+        evidence
+            .add(reaches(paper, &claim, &percentages([paper]), curve), &workload.outline(curve)?);
+    }
+    Ok(evidence)
+}
+
+/// They were chosen by their curves over fixed s alone, for a best s well inside the range.
+fn unseen_workloads() -> [(&'static str, Value, usize, Value, f64); 5] {
+    let synthetic = |topology: Value, cost: f64| {
+        let cost = json!({ "kind": "exponential", "mean": cost });
+        json!({ "kind": "synthetic", "topology": topology, "population": 8, "event_cost": cost, "local_events": 2 })
+    };
+    let (ring, complete) =
+        (json!({ "kind": "ring", "size": 8 }), json!({ "kind": "complete", "size": 6 }));
+    let torus = json!({ "kind": "torus", "rows": 2, "columns": 4 });
+    let queues = json!({ "kind": "queueing", "topology": torus, "jobs": 32 });
+    let phold = json!({ "kind": "phold", "lps": 8, "population": 8 });
+    let net = json!({ "kind": "petri", "net": "philosophers" });
+    let event = |seconds: f64| json!({ "event": seconds });
+    [
+        ("ring", synthetic(ring, 2e-3), 8, json!({}), 400.0),
+        ("complete graph", synthetic(complete, 2e-3), 6, json!({}), 500.0),
+        ("queues", queues, 8, event(2e-3), 2000.0),
+        ("PHOLD model", phold, 8, event(1.5e-3), 400.0),
+        ("philosophers", net, 8, event(5e-4), 400.0),
+    ]
+}
+
+pub(super) fn unseen(runner: &Runner) -> Result<Evidence> {
+    let workload = |(name, model, processors, costs, end_time)| {
+        let platform = json!({ "kind": "virtual", "processors": processors, "machine": "sparc-ethernet", "costs": costs });
+        let scenario = json!({ "model": model, "platform": platform, "partition": "blocks", "end_time": end_time });
+        Ok(with_huge_scale(Workload::new(name, Scenario::from_value(scenario)?, -3..0)))
+    };
+    let workloads = unseen_workloads().into_iter().map(workload).collect::<Result<Vec<_>>>()?;
+    let curves = curve::measure(runner, &workloads, SEEDS + 1)?;
+    let mut evidence = tabulated(&curves);
+    // Longer runs show how much of a shortfall is the search at the start.
+    evidence.table[0].push("Efficiency, 10 times as long".to_owned());
+    for (index, (curve, workload)) in curves.iter().zip(&workloads).enumerate() {
+        let scenarios = Vec::from_iter(workload.runs(&[curve.best().0])?.into_iter().map(longer));
+        let runs = runner.replicate(&scenarios, SEEDS)?;
+        let gain = |case: usize| runs[0].seconds() - runs[case].seconds();
+        evidence.table[index + 1].push(percentages([gain(1) / gain(2)]));
+    }
+    for (curve, workload) in curves.iter().zip(&workloads) {
+        let claim = format!("On the {}, self-tuning is 95 % efficient", curve.preset);
+        evidence.add(reaches(0.95, &claim, "none: our goal", curve), &workload.outline(curve)?);
+    }
+    Ok(evidence)
+}
