@@ -13,6 +13,7 @@ export type Arguments<Name extends Query> = Parameters<Exports[Name]>;
 export type Request =
   | { type: "query"; name: Query; args: readonly unknown[]; threads?: boolean }
   | { type: "trace"; file: File }
+  | { type: "reproduce"; topic: string }
   | { type: "run"; scenario: string; trace?: number; baseline: boolean };
 
 /** What a worker of the thread pool needs to join the engine. */

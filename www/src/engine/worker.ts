@@ -99,7 +99,14 @@ async function answer(id: number, request: Request): Promise<void> {
 
 async function carryOut(id: number, request: Request): Promise<string> {
   if (request.type === "trace") return readTrace(id, request.file);
+  if (request.type === "reproduce") return reproduce(id, request.topic);
   return request.type === "run" ? run(id, request) : query(request);
+}
+
+function reproduce(id: number, topic: string): string {
+  const report = (done: number, known: number) =>
+    tell({ type: "progress", id, progress: { done, known } });
+  return Reflect.apply(Reflect.get(wasm, "reproduce"), undefined, [topic, report]);
 }
 
 /** The engine asks for small pieces, and the file is read in large ones. */

@@ -50,6 +50,13 @@ export const VIEWS: ViewEntry[] = [
     load: async () => (await import("../lessons/lessons")).LessonsView,
     standalone: true,
   },
+  {
+    id: "papers",
+    title: "Papers",
+    load: async () => (await import("../papers/papers")).PapersView,
+    standalone: true,
+    manual: "reproduction",
+  },
 ];
 
 /** The view of that name, or else the first. */

@@ -1,0 +1,102 @@
+import { html, LitElement, nothing } from "lit";
+import { customElement, property, state } from "lit/decorators.js";
+import { type Evidence, type Finding, reproduce } from "../engine";
+import { messageOf } from "../ui/format";
+import { icon } from "../ui/icons";
+import { styled } from "../ui/styles";
+import styles from "./claims.css?inline";
+import { tally } from "./record";
+
+/** One topic's claims, as recorded or as judged again in this browser. It dispatches `open` with a claim. */
+@customElement("elastic-claims")
+export class Claims extends LitElement {
+  static override styles = styled(styles);
+
+  @property({ attribute: false }) recorded!: Evidence;
+  /** Whether there is a lab in which to open a claim. */
+  @property({ attribute: false }) opens = true;
+  @state() private fresh?: Evidence;
+  @state() private stopper?: AbortController;
+  @state() private runs = { done: 0, known: 0 };
+  @state() private problem = "";
+
+  override disconnectedCallback(): void {
+    super.disconnectedCallback();
+    this.stopper?.abort();
+  }
+
+  private async judgeOrStop(): Promise<void> {
+    if (this.stopper) return this.stopper.abort();
+    const stopper = new AbortController();
+    [this.stopper, this.runs, this.problem] = [stopper, { done: 0, known: 0 }, ""];
+    try {
+      this.fresh = await reproduce(this.recorded.name, stopper.signal, (runs) => {
+        this.runs = runs;
+      });
+    } catch (error) {
+      if (!stopper.signal.aborted) this.problem = messageOf(error);
+    }
+    this.stopper = undefined;
+  }
+
+  private status(): string {
+    const { fresh, recorded } = this;
+    if (this.stopper) return "Running…";
+    if (!fresh) return `As recorded${recorded.seeds > 1 ? `, over ${recorded.seeds} seeds` : ""}`;
+    const figures = ({ findings }: Evidence) =>
+      JSON.stringify(findings.map(({ ours, holds, control }) => [ours, holds, control]));
+    const same = figures(fresh) === figures(recorded);
+    return `Judged in this browser: ${same ? "the same as" : "not as"} recorded`;
+  }
+
+  private renderClaim(finding: Finding) {
+    const { claim, paper, ours, holds, turns_on_one_seed, control } = finding;
+    const open = () => this.dispatchEvent(new CustomEvent("open", { detail: finding }));
+    return html`<li>
+      <span class="verdict ${holds ? "yes" : "no"}">${icon(holds ? "check" : "close")}${holds ? "Holds" : "Does not"}</span>
+      <p class="claim">${claim}</p>
+      <dl>
+        <div><dt>Paper</dt><dd>${unbroken(paper)}</dd></div>
+        <div><dt>Ours</dt><dd>${unbroken(ours)}${turns_on_one_seed ? "; one seed decides it" : ""}</dd></div>
+        ${control ? html`<div><dt>Control</dt><dd>${control.condition}: <b>${control.holds ? "holds" : "does not hold"}</b> (${unbroken(control.ours)})</dd></div>` : nothing}
+      </dl>
+      <button ?hidden=${!this.opens} aria-label="Try it: ${claim}" @click=${open}>${icon("play")} Try it</button>
+    </li>`;
+  }
+
+  override render() {
+    const evidence = this.fresh ?? this.recorded;
+    const { done, known } = this.runs;
+    return html`<section class="card">
+      <header class="row">
+        <div>
+          <h3>${evidence.title}</h3>
+          <p class="hint">${tally([evidence])} · <span role="status">${this.status()}</span></p>
+        </div>
+        ${this.stopper && known ? html`<span class="hint">${done} of ${known} runs</span><progress aria-label="Runs" max=${known} value=${done}></progress>` : nothing}
+        <button @click=${this.judgeOrStop}>${this.stopper ? "Stop" : "Judge again"}</button>
+      </header>
+      ${this.problem ? html`<p class="error" role="alert">${this.problem}</p>` : nothing}
+      <ul>${evidence.findings.map((finding) => this.renderClaim(finding))}</ul>
+      ${folded("How near the testbed comes", evidence.testbed, "wordy")}
+      ${folded("The figures", evidence.table)}
+    </section>`;
+  }
+}
+
+function unbroken(figures: string): string {
+  return figures.replace(/ (%|times)/g, "\u00a0$1");
+}
+
+function folded(summary: string, [header, ...rows]: string[][], look = "") {
+  if (!header) return nothing;
+  return html`<details>
+    <summary>${summary}</summary>
+    <div class="scroll" tabindex="0" role="group" aria-label=${summary}>
+      <table class=${look}>
+        <thead><tr>${header.map((cell) => html`<th scope="col">${cell}</th>`)}</tr></thead>
+        <tbody>${rows.map((row) => html`<tr>${row.map((cell) => html`<td>${cell}</td>`)}</tr>`)}</tbody>
+      </table>
+    </div>
+  </details>`;
+}

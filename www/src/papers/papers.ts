@@ -1,0 +1,61 @@
+import { html } from "lit";
+import { customElement, state } from "lit/decorators.js";
+import { repeat } from "lit/directives/repeat.js";
+import type { Finding } from "../engine";
+import { styled } from "../ui/styles";
+import { unknownTopic } from "../view/topic";
+import { View } from "../view/view";
+import "./claims";
+import styles from "./papers.css?inline";
+import { PAPERS, type Paper, TOPICS, tally } from "./record";
+
+/** The papers' claims, each with its verdict and a way to run it. */
+@customElement("elastic-papers")
+export class PapersView extends View {
+  static override styles = styled(styles);
+
+  @state() private paper = PAPERS[0] as Paper;
+
+  override willUpdate(changed: Map<PropertyKey, unknown>): void {
+    if (!changed.has("topic")) return;
+    const named = PAPERS.find(({ topics }) => topics.some(({ name }) => name === this.topic));
+    this.paper = named ?? (PAPERS[0] as Paper);
+  }
+
+  private turnTo(paper: Paper): void {
+    this.paper = paper;
+    this.emit("topic-change", paper.topics[0]?.name);
+  }
+
+  private open({ detail: { scenario, protocols } }: CustomEvent<Finding>): void {
+    this.changeSetup({ scenario, protocols }, "compare");
+  }
+
+  override render() {
+    const entry = (paper: Paper) => html`
+      <button aria-current=${paper === this.paper} @click=${() => this.turnTo(paper)}>
+        <strong>${paper.subject}</strong>
+        <span class="hint">${paper.authors}</span>
+        <span class="tally">${tally(paper.topics)}</span>
+      </button>`;
+    return html`<div class="stack">
+      ${unknownTopic(
+        this.topic,
+        TOPICS.map(({ name }) => ({ id: name })),
+      )}
+      <header>
+        <h2>Do the papers' claims hold here?</h2>
+        <p class="muted">Each claim is judged by the rule in its words, in simulated time, on our reconstruction of its
+          paper's machine. A “no” may be the reconstruction's doing. The control changes one thing, to show that the rule can
+          fail or why it does.</p>
+      </header>
+      <nav aria-label="Papers" ?hidden=${!this.shows("topics")}>${PAPERS.map(entry)}</nav>
+      ${repeat(
+        this.paper.topics,
+        ({ name }) => name,
+        (topic) =>
+          html`<elastic-claims .recorded=${topic} .opens=${!this.embedded} @open=${this.open}></elastic-claims>`,
+      )}
+    </div>`;
+  }
+}
