@@ -5,12 +5,16 @@
 //   --no-build      use what is built already
 //   --against DIR   each case's baseline is the same run in DIR, a built checkout of another commit
 //   --advice        in place of the cases, how near advice comes to real runs and to traces
+//   --network       in place of the cases, MPI ranks on hosts with delay and jitter; it needs root
+//   --soak N        with that, how many random scenarios each number of hosts runs first (25)
 import { cpus } from "node:os";
 import { resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { cases } from "./bench/cases.mjs";
+import { measureNetwork } from "./bench/network.mjs";
 import { against, HEADER, measure } from "./bench/pairs.mjs";
 import { comparePredictions, compareTraces } from "./bench/predictions.mjs";
+import { rankCases } from "./bench/ranks.mjs";
 import { Runners } from "./bench/runners.mjs";
 import { scriptCases } from "./bench/scripts.mjs";
 import { userModelCases } from "./bench/user-models.mjs";
@@ -23,6 +27,8 @@ const { values, positionals } = parseArgs({
     rounds: { type: "string", default: "5" },
     "no-build": { type: "boolean", default: false },
     advice: { type: "boolean", default: false },
+    network: { type: "boolean", default: false },
+    soak: { type: "string", default: "25" },
     against: { type: "string" },
   },
 });
@@ -38,6 +44,7 @@ const wantedOf = (runners) =>
     ...scriptCases(runners),
     ...userModelCases(runners, positionals.map(asTyped)),
     ...cases(runners),
+    ...(process.platform === "linux" ? rankCases(runners) : []),
   ].filter(({ name }) => values.only.some((text) => name.includes(text)));
 
 const here = new Runners({ builds: !values["no-build"] });
@@ -56,6 +63,8 @@ try {
   if (values.advice) {
     await compareTraces(here);
     await comparePredictions(here, positionals.map(asTyped), rounds);
+  } else if (values.network) {
+    await measureNetwork(here, rounds, Number(values.soak));
   } else {
     await measureCases();
   }

@@ -7,12 +7,19 @@ import { SEQUENTIAL, TWO } from "./settings.mjs";
  *   baseline: () => Promise<number>, atLeast?: number, atMost?: number }} Case
  */
 
-const PHOLD = { kind: "phold", lps: 1024, population: 16, remote: 0.25, lookahead: 0.1, mean: 1 };
-const SPARSE = { ...PHOLD, lps: 16384, population: 1 };
+export const PHOLD = {
+  kind: "phold",
+  lps: 1024,
+  population: 16,
+  remote: 0.25,
+  lookahead: 0.1,
+  mean: 1,
+};
+export const SPARSE = { ...PHOLD, lps: 16384, population: 1 };
 
 /** A scenario that runs PHOLD for about so many events.
  * @param {typeof PHOLD} model @param {object} platform */
-const phold = (model, platform, events = 1e7) => ({
+export const phold = (model, platform, events = 1e7) => ({
   model,
   platform,
   end_time: (events * model.mean) / (model.lps * model.population),
@@ -20,7 +27,7 @@ const phold = (model, platform, events = 1e7) => ({
 
 /** @typedef {[unit: string, read: (run: Measured) => number]} Measure */
 /** @type {Measure} */
-const RATE = ["M events/s", (run) => run.committed_events / run.completion_seconds / 1e6];
+export const RATE = ["M events/s", (run) => run.committed_events / run.completion_seconds / 1e6];
 /** @type {Measure} */
 const COST = ["ns/event", (run) => (1e9 * run.completion_seconds) / run.committed_events];
 /** @type {Measure} */
@@ -34,7 +41,7 @@ const EXECUTED = ["M executed/s", (run) => run.executed_events / run.realSeconds
  * @param {() => Promise<Measured>} subject @param {() => Promise<Measured>} baseline
  * @param {{ atLeast?: number, atMost?: number }} [target] @returns {Case}
  */
-const compare = (name, [unit, read], subject, baseline, target) => ({
+export const compare = (name, [unit, read], subject, baseline, target) => ({
   name,
   unit,
   subject: async () => read(await subject()),

@@ -13,7 +13,7 @@ import { executable } from "../lib/system.mjs";
 
 /**
  * @typedef {{ committed_events: number, executed_events: number, completion_seconds: number,
- *   peak_bytes: number, realSeconds: number, wasmBytes?: number, scenario?: any }} Measured
+ *   peak_bytes: number, realSeconds: number, wasmBytes?: number, scenario?: any, digest?: string }} Measured
  */
 
 /** Optimistic runs get a cap on time. Their memory budget is the cap on memory. */
@@ -53,15 +53,16 @@ export class Runners {
     this.dist = join(checkout ?? root, "dist");
   }
 
-  /** @template T @param {string} name @param {() => Promise<T>} make @returns {Promise<T>} */
-  #once(name, make) {
+  /** Makes a thing when it is first wanted.
+   * @template T @param {string} name @param {() => Promise<T>} make @returns {Promise<T>} */
+  once(name, make) {
     if (!this.#made.has(name)) this.#made.set(name, make());
     return /** @type {Promise<T>} */ (this.#made.get(name));
   }
 
   /** @param {string} program @param {string[]} args @returns {Promise<Measured>} */
   async #command(program, args) {
-    await this.#once("native", async () => {
+    await this.once("native", async () => {
       if (this.builds) run(BUILD_NATIVE.split(" "));
     });
     const path = built(join(this.programs, executable(program)), BUILD_NATIVE);
@@ -98,6 +99,12 @@ export class Runners {
     const path = this.scratch("scenario.json");
     writeFileSync(path, JSON.stringify(scenario));
     return this.#command(program, [command, path, "--json", ...flags]);
+  }
+
+  /** @param {string} name @returns {Promise<object>} */
+  async preset(name) {
+    const { realSeconds: _, ...scenario } = await this.#command("elastic", ["presets", name]);
+    return scenario;
   }
 
   /** Gives the file with this machine's costs. */
@@ -144,7 +151,7 @@ export class Runners {
   /** The file's default scenario, made long enough to time.
    * @param {string} path @returns {Promise<object>} */
   lengthened(path) {
-    return this.#once(path, async () => {
+    return this.once(path, async () => {
       const { scenario, committed_events } = await this.#command("elastic", [
         "run",
         path,
@@ -167,7 +174,7 @@ export class Runners {
 
   /** @returns {Promise<string>} */
   #site() {
-    return this.#once("site", async () => {
+    return this.once("site", async () => {
       ensureNodeModules();
       if (this.builds) await buildSite("bench");
       built(join(this.dist, "elastic-time.js"), "npm run build");
@@ -182,7 +189,7 @@ export class Runners {
 
   /** @param {"Chromium" | "Firefox"} name @returns {Promise<import("puppeteer-core").Browser>} */
   #launch(name) {
-    return this.#once(name, async () => {
+    return this.once(name, async () => {
       const { launch } = await import("puppeteer-core");
       const browser = await launch(
         name === "Firefox"
@@ -223,7 +230,7 @@ export class Runners {
       await runIn(page);
       return page;
     };
-    const page = fresh ? await open() : await this.#once(`${name} page`, warm);
+    const page = fresh ? await open() : await this.once(`${name} page`, warm);
     await page.bringToFront();
     const result = /** @type {Measured} */ (await runIn(page));
     if (fresh) await page.close();
@@ -243,7 +250,7 @@ export class Runners {
       await (await page.waitForSelector("::-p-aria(Run)"))?.click();
       return /** @type {Promise<Measured>} */ (result);
     };
-    const page = await this.#once("lab page", async () => {
+    const page = await this.once("lab page", async () => {
       const page = await this.#open(
         "Chromium",
         `#setup=1.${deflateSync(setup).toString("base64url")}`,

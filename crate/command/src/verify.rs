@@ -14,6 +14,9 @@ pub struct Args {
     /// Instead, undo and repeat every event, to find state that the model does not restore
     #[arg(long)]
     rollback: bool,
+    /// Instead, go through checkpoints, to find state that they lose, as ranks would too
+    #[arg(long, conflicts_with = "rollback")]
+    checkpoint: bool,
     /// Print the checks as JSON
     #[arg(long)]
     json: bool,
@@ -21,7 +24,12 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<(), Failure> {
     let mut checks = Vec::new();
-    for check in experiments::verify(&args.target.load()?, args.rollback)? {
+    let scenario = args.target.load()?;
+    let runs: Box<dyn Iterator<Item = Check>> = match args.checkpoint {
+        true => Box::new(experiments::verify_checkpoints(&scenario)?.into_iter()),
+        false => Box::new(experiments::verify(&scenario, args.rollback)?),
+    };
+    for check in runs {
         if !args.json {
             output::print(line(&check))?;
         }

@@ -31,7 +31,7 @@ pub use measurement::Measurement;
 pub use plan::{Plan, PlannedRun};
 pub use schema::schema;
 pub use summary::Summary;
-pub use verify::{Check, Verdict, verify};
+pub use verify::{Check, Verdict, verify, verify_checkpoints};
 // For the command and the lab, and not part of the API.
 #[doc(hidden)]
 pub use {

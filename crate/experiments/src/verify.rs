@@ -33,7 +33,7 @@ pub struct Check {
 pub enum Verdict {
     /// It is the sequential run.
     Reference,
-    /// It has the same digest and model results.
+    /// It has the same digest, model results and statistics.
     Agrees,
     /// It committed another history.
     Differs,
@@ -54,12 +54,7 @@ pub fn verify(scenario: &Scenario, rollback: bool) -> Result<impl Iterator<Item 
     let mut own = scenario.start(&options)?;
     own.cancel();
     while !own.advance() {}
-    let sequential = moved(scenario, Platform::sequential());
-    let reference = sequential.run_with(&options)?;
-    let first = Check {
-        verdict: Verdict::Reference,
-        ..compare("none", &sequential, Ok(reference.clone()), &reference)
-    };
+    let (sequential, reference, first) = reference(scenario, &options)?;
     options.check_rollback = rollback;
     let runs = if rollback {
         vec![("every event undone".to_owned(), sequential)]
@@ -70,6 +65,43 @@ pub fn verify(scenario: &Scenario, rollback: bool) -> Result<impl Iterator<Item 
         compare(&name, &scenario, scenario.run_with(&options), &reference)
     };
     Ok([first].into_iter().chain(runs.into_iter().map(check)))
+}
+
+/// The sequential run, and one that goes through checkpoints.
+#[doc(hidden)]
+pub fn verify_checkpoints(scenario: &Scenario) -> Result<[Check; 2]> {
+    let mut options = Options::default();
+    options.skip_work = true;
+    let (sequential, reference, first) = reference(scenario, &options)?;
+    sequential.start(&options)?.can_checkpoint()?;
+    let outcome = through_checkpoints(&sequential, options);
+    Ok([first, compare("through checkpoints", &sequential, outcome, &reference)])
+}
+
+/// A simulated run can be stopped after so many steps, so even a short one is caught midway.
+fn through_checkpoints(sequential: &Scenario, mut options: Options) -> Result<Report> {
+    let simulated = moved(sequential, Platform::simulated(1));
+    let mut pieces = Vec::new();
+    for steps in [2.0, 8.0, 32.0, 128.0, 512.0, 2048.0] {
+        options.work_limit = Some((steps, 0.0));
+        let mut run = match pieces.is_empty() {
+            true => simulated.start(&options)?,
+            false => simulated.resume(&options, pieces.drain(..).map(Ok))?,
+        };
+        while !run.advance() {}
+        run.checkpoint(&mut |piece| pieces.push(piece))?;
+        if pieces.is_empty() {
+            return run.finish();
+        }
+    }
+    sequential.resume(&options, pieces.into_iter().map(Ok))?.finish()
+}
+
+fn reference(scenario: &Scenario, options: &Options) -> Result<(Scenario, Report, Check)> {
+    let sequential = moved(scenario, Platform::sequential());
+    let report = sequential.run_with(options)?;
+    let check = compare("none", &sequential, Ok(report.clone()), &report);
+    Ok((sequential, report, Check { verdict: Verdict::Reference, ..check }))
 }
 
 fn platform_kind(platform: &Platform) -> String {
@@ -98,7 +130,9 @@ fn variants(scenario: &Scenario) -> Vec<(String, Scenario)> {
         protocols.insert(0, (format!("{} as given", own.kind()), own.clone()));
     }
     let mut variants = Vec::new();
-    for platform in [Platform::threads(2), Platform::simulated(4)] {
+    let ranks = Some(Platform::mpi())
+        .filter(|it| platform_kind(it) == platform_kind(&scenario.fields.platform));
+    for platform in [Platform::threads(2), Platform::simulated(4)].into_iter().chain(ranks) {
         let mut variant = moved(scenario, platform);
         for (name, protocol) in &protocols {
             variant.fields.protocol = protocol.clone();
@@ -110,7 +144,10 @@ fn variants(scenario: &Scenario) -> Vec<(String, Scenario)> {
 
 fn compare(name: &str, scenario: &Scenario, outcome: Result<Report>, reference: &Report) -> Check {
     let verdict = match &outcome {
-        Ok(run) if run.digest == reference.digest && run.model == reference.model => {
+        Ok(run)
+            if (&run.digest, &run.model, &run.statistics)
+                == (&reference.digest, &reference.model, &reference.statistics) =>
+        {
             Verdict::Agrees
         }
         Ok(_) => Verdict::Differs,

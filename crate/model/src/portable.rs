@@ -8,7 +8,8 @@ use crate::{Error, Result};
 /// A state or an event that can be written as bytes and read back whole.
 ///
 /// Every type that is `Serialize` and `Deserialize` is one. Implement it yourself for a type whose
-/// `Serialize` leaves something out, as by `#[serde(skip)]`: that would be lost on the way.
+/// `Serialize` leaves something out, as by `#[serde(skip)]`: that would be lost on the way,
+/// which `elastic verify --checkpoint` shows.
 ///
 /// ```
 /// # extern crate elastic_time_model as elastic_time;

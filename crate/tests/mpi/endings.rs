@@ -15,9 +15,9 @@ fn assert_fails_once(ended: Output, status: i32, words: &str) {
 }
 
 /// Three ranks in a run without end, once that has written a checkpoint.
-fn endless(bench: &Bench) -> Child {
+fn endless(bench: &Bench, options: &str) -> Child {
     let run = "run queueing --set end_time=1e12 --set platform=mpi --checkpoint run.ck";
-    let mut mpirun = bench.spawn(&format!("-n 3 elastic {run}"));
+    let mut mpirun = bench.spawn(&format!("{options}-n 3 elastic {run}"));
     wait_for_checkpoint(&bench.folder().join("run.ck"), &mut mpirun);
     mpirun
 }
@@ -80,7 +80,7 @@ fn ranks_of_different_builds_are_refused() {
 fn a_signal_to_any_rank_stops_all_with_a_checkpoint() {
     for rank in [0, 2] {
         let bench = Bench::new();
-        let mpirun = endless(&bench);
+        let mpirun = endless(&bench, "");
         let first = fs::read(bench.folder().join("run.ck")).unwrap();
         signal("TERM", ranks_of(&mpirun)[rank]);
         assert_fails_once(mpirun.wait_with_output().unwrap(), 130, "To go on");
@@ -92,7 +92,8 @@ fn a_signal_to_any_rank_stops_all_with_a_checkpoint() {
 fn ctrl_c_at_mpirun_or_a_rank_that_dies_leaves_no_rank() {
     for dies in [false, true] {
         let bench = Bench::new();
-        let mpirun = endless(&bench);
+        // By default, mpirun kills its ranks a second after it has told them to stop.
+        let mpirun = endless(&bench, if dies { "" } else { "--mca odls_base_sigkill_timeout 5 " });
         let (ranks, first) = (ranks_of(&mpirun), fs::read(bench.folder().join("run.ck")).unwrap());
         assert_eq!(ranks.len(), 3);
         if dies {

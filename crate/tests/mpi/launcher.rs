@@ -32,7 +32,7 @@ impl Bench {
     /// `line` is what follows `mpirun`, split at every space. The word `elastic` is the command.
     pub fn spawn(&self, line: &str) -> Child {
         let options = "--allow-run-as-root --oversubscribe --timeout 300 --mca btl self,vader \
-                       --mca oob_tcp_if_include lo --mca odls_base_sigkill_timeout 5";
+                       --mca oob_tcp_if_include lo";
         Command::new("mpirun")
             .current_dir(self.folder())
             .args(options.split(' '))
