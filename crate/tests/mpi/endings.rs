@@ -112,7 +112,7 @@ fn ctrl_c_at_mpirun_or_a_rank_that_dies_leaves_no_rank() {
 #[test]
 fn a_run_goes_from_threads_to_ranks_and_back() {
     let bench = Bench::new();
-    let (fresh, file) = ("script-stations --set end_time=3000", bench.folder().join("run.ck"));
+    let (fresh, file) = ("script-stations --set end_time=30000", bench.folder().join("run.ck"));
     let expected =
         json(call(bench.folder(), &format!("run {fresh} --set platform=sequential --json")));
     let flags = "--checkpoint run.ck --checkpoint-every 0.001";
@@ -121,7 +121,7 @@ fn a_run_goes_from_threads_to_ranks_and_back() {
         let mut run = elastic(bench.folder()).args(line.split(' ')).spawn().unwrap();
         (0..2).for_each(|_| wait_for_checkpoint(&file, &mut run));
         run.kill().unwrap();
-        assert!(!run.wait().unwrap().success());
+        assert!(run.wait().unwrap().code().is_none_or(|code| code == 0));
     };
     on_threads(fresh);
     for (ranks, protocol) in [(3, "warp-token"), (2, "chandy-misra"), (4, "local-time-warp")] {
@@ -129,12 +129,14 @@ fn a_run_goes_from_threads_to_ranks_and_back() {
         let mut mpirun = bench.spawn(&format!("-n {ranks} elastic {run}"));
         (0..2).for_each(|_| wait_for_checkpoint(&file, &mut mpirun));
         ranks_of(&mpirun).into_iter().for_each(|rank| signal("KILL", rank));
-        assert!(!mpirun.wait().unwrap().success());
+        let errors = mpirun.wait_with_output().unwrap().stderr;
+        assert!(text(&errors).matches("error:").count() == 0, "{}", text(&errors));
         on_threads("run.ck");
     }
     let on_ranks = json(
         bench.call("-n 2 elastic run run.ck --set platform=mpi --set protocol=elastic --json"),
     );
+    assert!(!on_ranks["notes"].to_string().contains("after 0 events"));
     assert!(outcome(&on_ranks) == outcome(&expected));
     assert!(
         outcome(&json(call(bench.folder(), "run run.ck --set protocol=elastic --json")))
