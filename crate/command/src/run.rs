@@ -124,8 +124,9 @@ pub fn run(args: Args) -> Result<(), Failure> {
 /// Takes the run to its end, or to an interruption. An error is that of the checkpoint written then.
 fn watch(run: &mut Run, mut keeper: Option<&mut Keeper>) -> Result<(), Failure> {
     const STEPS: f64 = 1000.0;
+    const LINE_EVERY: Duration = Duration::from_secs(10);
     let (started, bar) = (Instant::now(), output::progress_bar(STEPS as u64));
-    let mut pace = Pace::default();
+    let (mut pace, mut lines) = (Pace::default(), 0);
     loop {
         if interrupt::requested() {
             bar.finish_and_clear();
@@ -141,7 +142,11 @@ fn watch(run: &mut Run, mut keeper: Option<&mut Keeper>) -> Result<(), Failure> 
         for warning in unwritten.into_iter().chain(pace.judge(started.elapsed(), run)) {
             bar.suspend(|| output::warn(format_args!("warning: {warning}")));
         }
-        if !bar.is_hidden() && started.elapsed() > Duration::from_millis(500) {
+        // `mpirun` gives its ranks no terminal.
+        let is_line_due = bar.is_hidden()
+            && ranks::several().is_some()
+            && started.elapsed() > LINE_EVERY * (lines + 1);
+        if is_line_due || !bar.is_hidden() && started.elapsed() > Duration::from_millis(500) {
             let progress = run.progress();
             let sample = &progress.sample;
             bar.set_position((progress.fraction.unwrap_or(0.0) * STEPS) as u64);
@@ -150,6 +155,11 @@ fn watch(run: &mut Run, mut keeper: Option<&mut Keeper>) -> Result<(), Failure> 
                 count(sample.committed_events),
                 count(sample.rolled_back_events)
             ));
+            if is_line_due {
+                lines = started.elapsed().div_duration_f64(LINE_EVERY) as u32;
+                let share = progress.fraction.map(|done| format!("{:.0} %: ", 100.0 * done));
+                output::warn(share.unwrap_or_default() + &bar.message());
+            }
         }
     }
 }
