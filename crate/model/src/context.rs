@@ -296,7 +296,9 @@ impl<E> Context<'_, E> {
         self.effects
     }
 
-    #[inline]
+    // A payload that is passed by way of the stack stalls the processor. A widget must stay small.
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
+    #[cfg_attr(target_family = "wasm", inline)]
     fn post(&mut self, to: Lp, time: f64, delay: f64, payload: E) -> Key {
         let (now, forward) = (self.now(), delay >= 0.0);
         // A delay too small to change the time counts as zero, which keeps the order.

@@ -44,8 +44,8 @@ fn count_of(keys: &[u16; FLAT_FIELDS]) -> usize {
 impl Heap<'_> {
     #[inline]
     pub(crate) fn pack(&self, event: Value) -> Outcome<Message> {
-        if stands_alone(event) {
-            return Ok(Message(Form::Plain(event)));
+        if let Some(plain) = Message::plain(event) {
+            return Ok(plain);
         }
         if event.tag() != tag::OBJECT || self.entries(event).len() > 2 * FLAT_FIELDS {
             return self.pack_any(event);
@@ -80,8 +80,12 @@ impl Heap<'_> {
         Ok(Message(Form::Packed { root: roots[0], words: words.into() }))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn unpack(&mut self, message: &Message) -> Outcome {
+        if let Form::Plain(value) = message.0 { Ok(value) } else { self.unpack_any(message) }
+    }
+
+    fn unpack_any(&mut self, message: &Message) -> Outcome {
         match &message.0 {
             Form::Plain(value) => Ok(*value),
             Form::Flat { keys, values, .. } => {
@@ -107,6 +111,11 @@ impl Heap<'_> {
 }
 
 impl Message {
+    #[inline(always)]
+    pub(crate) fn plain(event: Value) -> Option<Self> {
+        stands_alone(event).then(|| Self(Form::Plain(event)))
+    }
+
     /// Its `kind`, or itself if it is a string.
     pub(crate) fn name(&self, frozen: &Frozen) -> Option<String> {
         let mut heap = Heap::new(Vec::new(), frozen, crate::value::MAX_WORDS);

@@ -4,7 +4,7 @@ use serde_json::{Map, Value as Json};
 
 use crate::compile::compile;
 use crate::fault::{Fault, Outcome, ScriptError, suggestion};
-use crate::fold::fold_constants;
+use crate::fold::{fold_constants, take_short_cuts};
 use crate::heap::{Copier, Frozen, Heap, Purpose};
 use crate::machine::{Loading, Machine, Phase, Stack};
 use crate::parameters::Parameter;
@@ -83,6 +83,7 @@ impl Module {
                 }
             }
             fold_constants(function);
+            take_short_cuts(&mut function.code);
         }
         Ok(())
     }

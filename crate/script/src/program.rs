@@ -196,7 +196,16 @@ pub enum Op {
         receiver: Register,
         base: Register,
         count: u8,
+        draw: Option<Draw>,
         method: u32,
+    },
+    /// A constant, and a short cut past the next instruction, which is a draw by it.
+    ConstantDraw {
+        argument: Register,
+        to: Register,
+        receiver: Register,
+        draw: Draw,
+        value: Value,
     },
     /// The arguments begin at `first`.
     Native {
@@ -208,6 +217,32 @@ pub enum Op {
     Return {
         from: Register,
     },
+    ReturnConstant {
+        value: Value,
+    },
+}
+
+const _: () = assert!(size_of::<Op>() == 16);
+
+/// The methods of `lp` that do so little that calling them would take longer.
+#[derive(Clone, Copy, Debug)]
+pub enum Draw {
+    Uniform,
+    Below,
+    Chance,
+    Exponential,
+}
+
+impl Draw {
+    pub fn called(method: &str, arguments: u8) -> Option<Self> {
+        Some(match (method, arguments) {
+            ("uniform", 0) => Self::Uniform,
+            ("below", 1) => Self::Below,
+            ("chance", 1) => Self::Chance,
+            ("exponential", 1) => Self::Exponential,
+            _ => return None,
+        })
+    }
 }
 
 impl Op {

@@ -6,8 +6,9 @@ use super::Native;
 use crate::fault::{Fault, Outcome, fail, suggestion};
 use crate::limits::MAX_WORK_SECONDS;
 use crate::machine::{Arguments, Machine, Phase};
+use crate::message::Message;
 use crate::number::to_string;
-use crate::program::{Known, Program};
+use crate::program::{Draw, Known, Program};
 use crate::value::{Value, tag};
 
 /// The fuel for something that the kernel has to keep, which bounds an event's use of its memory.
@@ -127,6 +128,22 @@ fn checked(machine: &mut Machine, result: Value) -> Outcome {
     }
 }
 
+/// Gives nothing where the method has an error to name.
+#[inline(always)]
+pub fn draw(machine: &mut Machine, draw: Draw, argument: Value) -> Option<Value> {
+    let Phase::Event { context, .. } = &mut machine.phase else { return None };
+    let (random, number) = (context.random(), argument.float());
+    match draw {
+        Draw::Uniform => Some(random.uniform().into()),
+        Draw::Below => {
+            let count = argument.index().filter(|&count| count > 0)?;
+            Some(f64::from(random.below(count as u32)).into())
+        }
+        Draw::Chance => (!number.is_nan()).then(|| random.chance(number).into()),
+        Draw::Exponential => (number >= 0.0).then(|| random.exponential(number).into()),
+    }
+}
+
 fn uniform(machine: &mut Machine, _: Arguments) -> Outcome {
     Ok(machine.context()?.random().uniform().into())
 }
@@ -136,12 +153,18 @@ fn send(machine: &mut Machine, arguments: Arguments) -> Outcome {
         fail!("`send(to, delay, event)` needs an LP's number, and has {}", shown(arguments.get(0)));
     };
     let delay = within(arguments, 1, "the delay of `send(to, delay, event)`", 0.0)?;
-    let event = machine.heap.pack(arguments.get(2))?;
     machine.heap.spend(KEPT);
     if let Phase::Event { context, network, .. } = &machine.phase {
         network.check(context.lp(), to as u32, delay)?;
     }
-    machine.context()?.send(to as u32, delay, event);
+    // Packed last, it goes from registers to its place. Moving it from the stack would stall.
+    match Message::plain(arguments.get(2)) {
+        Some(event) => machine.context()?.send(to as u32, delay, event),
+        None => {
+            let event = machine.heap.pack(arguments.get(2))?;
+            machine.context()?.send(to as u32, delay, event);
+        }
+    }
     checked(machine, Value::UNDEFINED)
 }
 

@@ -7,7 +7,7 @@ use super::literal::Item;
 use super::{Compiler, refusal};
 use crate::builtins::lp;
 use crate::fault::Outcome;
-use crate::program::{Method, Op, RECEIVERS, Register, SPREAD};
+use crate::program::{Draw, Method, Op, RECEIVERS, Register, SPREAD};
 use crate::value::{Value, tag};
 
 /// More arguments than these are passed in an array.
@@ -30,10 +30,11 @@ impl<'a> Compiler<'a, '_> {
                     self.skip_if_nullish(receiver, span);
                 }
                 let count = self.arguments(&call.arguments, span)?;
-                let method = self.method(member.property.name.as_str());
+                let name = member.property.name.as_str();
+                let (draw, method) = (Draw::called(name, count), self.method(name));
                 // A chain of calls may run over many lines, and an error belongs to this one.
                 let span = Span::new(member.property.span.start, span.end);
-                self.emit(Op::CallMethod { to, receiver, base, count, method }, span);
+                self.emit(Op::CallMethod { to, receiver, base, count, draw, method }, span);
                 return Ok(());
             }
         }

@@ -5,6 +5,7 @@ use oxc_span::Span;
 use super::call::{Callee, Site};
 use super::variables::declared;
 use super::{Arguments, Frame, Machine};
+use crate::builtins::lp;
 use crate::fault::{Fault, Outcome};
 use crate::program::{Op, SPREAD};
 use crate::value::{Value, tag};
@@ -90,6 +91,19 @@ impl Machine<'_, '_> {
                     }
                 }
             };
+        }
+
+        macro_rules! leave {
+            ($result:expr) => {{
+                let result = $result;
+                let Some(outer) = depth.checked_sub(1) else { return Ok(result) };
+                let frame = stack.frames[outer].get();
+                (function, base) = (frame.function as usize, frame.base as usize);
+                (next, depth) = (frame.resume as usize, outer);
+                code = &program.functions[function].code;
+                window = stack.window(base)?;
+                set!(frame.to, result);
+            }};
         }
 
         loop {
@@ -194,7 +208,23 @@ impl Machine<'_, '_> {
                 Op::Call { to, base: at, count } => {
                     proceed!(self.call_value(Site { base: base + usize::from(at), count }), to);
                 }
-                Op::CallMethod { to, receiver, base: at, count, method } => {
+                Op::ConstantDraw { argument, to, receiver, draw, value } => {
+                    set!(argument, value);
+                    if get!(receiver) == Value::LP
+                        && let Some(drawn) = lp::draw(self, draw, value)
+                    {
+                        set!(to, drawn);
+                        next += 1;
+                    }
+                }
+                Op::CallMethod { to, receiver, base: at, count, draw, method } => {
+                    if let Some(draw) = draw
+                        && get!(receiver) == Value::LP
+                        && let Some(drawn) = lp::draw(self, draw, get!(at.wrapping_add(1)))
+                    {
+                        set!(to, drawn);
+                        continue;
+                    }
                     let method = &program.methods[method as usize];
                     if let Some(body) = method.of_lp
                         && get!(receiver) == Value::LP
@@ -214,16 +244,8 @@ impl Machine<'_, '_> {
                     let first = base + usize::from(first);
                     set!(to, attempt!(self.native(index as usize, first, count.into())));
                 }
-                Op::Return { from } => {
-                    let result = get!(from);
-                    let Some(outer) = depth.checked_sub(1) else { return Ok(result) };
-                    let frame = stack.frames[outer].get();
-                    (function, base) = (frame.function as usize, frame.base as usize);
-                    (next, depth) = (frame.resume as usize, outer);
-                    code = &program.functions[function].code;
-                    window = stack.window(base)?;
-                    set!(frame.to, result);
-                }
+                Op::Return { from } => leave!(get!(from)),
+                Op::ReturnConstant { value } => leave!(value),
             }
         }
     }
