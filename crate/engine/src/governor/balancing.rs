@@ -38,6 +38,12 @@ struct Trial {
     windows: u32,
 }
 
+enum Judgement {
+    Pending,
+    Slower,
+    Stands,
+}
+
 pub(super) struct Balancing {
     /// The least seconds and committed events of a window.
     least: (f64, f64),
@@ -96,19 +102,10 @@ impl Balancing {
         let imbalance = (self.since_look.imbalance(self.noise) - chance).max(0.0);
         let traffic = total.messages * self.message_cost / processors / seconds;
 
-        if let Some(trial) = &mut self.trial {
-            trial.since.append(1.0, &window);
-            trial.windows += 1;
-            if trial.windows < TRIAL_WINDOWS {
-                return None;
-            }
-            let gain = trial.since.rate() / trial.rate_before;
-            self.trial = None;
-            self.fruitless = if gain > 1.05 { 0 } else { self.fruitless + 1 };
-            if gain < 0.85 && (imbalance < MOVED || traffic > MOVED) {
-                (self.fruitless, self.is_fresh) = (self.fruitless + 1, false);
-                return Some(Request::Revert);
-            }
+        match self.judge_trial(&window, imbalance < MOVED || traffic > MOVED) {
+            Judgement::Pending => return None,
+            Judgement::Slower => return Some(Request::Revert),
+            Judgement::Stands => {}
         }
         let savable = imbalance + SAVABLE_TRAFFIC * traffic;
         if !(savable > TOLERANCE && savable * seconds > wait) {
@@ -119,6 +116,24 @@ impl Balancing {
         let is_coarse = total.event_seconds() > COARSE * self.message_cost;
         let chasing = Some(latest).filter(|_| self.is_fresh && latest > MOVED && is_coarse);
         Some(Request::Repartition { savable, chasing })
+    }
+
+    /// A loss counts against a new partition only if that `is_to_blame`, and not work that has moved.
+    fn judge_trial(&mut self, window: &Stretch, is_to_blame: bool) -> Judgement {
+        let Some(trial) = &mut self.trial else { return Judgement::Stands };
+        trial.since.append(1.0, window);
+        trial.windows += 1;
+        if trial.windows < TRIAL_WINDOWS {
+            return Judgement::Pending;
+        }
+        let gain = trial.since.rate() / trial.rate_before;
+        self.trial = None;
+        self.fruitless = if gain > 1.05 { 0 } else { self.fruitless + 1 };
+        if gain < 0.85 && is_to_blame {
+            (self.fruitless, self.is_fresh) = (self.fruitless + 1, false);
+            return Judgement::Slower;
+        }
+        Judgement::Stands
     }
 
     pub fn found_nothing(&mut self) {
