@@ -113,7 +113,7 @@ impl Heap<'_> {
 impl Message {
     #[inline(always)]
     pub(crate) fn plain(event: Value) -> Option<Self> {
-        stands_alone(event).then(|| Self(Form::Plain(event)))
+        stands_alone(event).then_some(Self(Form::Plain(event)))
     }
 
     /// Its `kind`, or itself if it is a string.

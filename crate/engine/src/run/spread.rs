@@ -10,9 +10,9 @@ use crate::seam::ranks::Ranks;
 /// Takes each piece of a cut.
 pub(super) type Sink<'a> = &'a mut dyn FnMut(Vec<u8>) -> Result<()>;
 
-/// Takes all items, and gives the first error.
-fn try_all<T>(items: impl Iterator<Item = T>, mut take: impl FnMut(T) -> Result<()>) -> Result<()> {
-    items.fold(Ok(()), |outcome, item| outcome.and_then(|()| take(item)))
+/// After an error it still receives the rest, so that the ranks stay in step.
+fn try_all<T>(mut items: impl Iterator<Item = T>, take: impl FnMut(T) -> Result<()>) -> Result<()> {
+    items.try_for_each(take).inspect_err(|_| items.for_each(drop))
 }
 
 /// Lends `action` the share of one rank, or all of the cut where there are none.
