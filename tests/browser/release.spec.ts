@@ -99,7 +99,14 @@ test("a program on the JavaScript API gets the same answers, with every field", 
   const now = await api.evaluate(program, then.measurements);
   expect(now.values).toEqual(then.values);
   expect(now.resumed).toEqual(then.measurements.map(() => "kept"));
-  const lists = { ...now, fields: fieldsOf(now.objects) };
+  // Null stands for an infinite time, and which are infinite depends on the moment of the report.
+  const numbers = (times?: (number | null)[]) => times?.map((time) => time ?? Infinity);
+  const progress = {
+    ...now.objects.progress,
+    next_times: numbers(now.objects.progress?.next_times),
+    unreceived_times: numbers(now.objects.progress?.unreceived_times),
+  };
+  const lists = { ...now, fields: fieldsOf({ ...now.objects, progress }) };
   for (const name of ["exports", "presets", "csvColumns", "fields"] as const) {
     const lost = then[name].filter((item: string) => !lists[name].includes(item));
     expect(lost, name).toEqual([]);
