@@ -33,7 +33,7 @@ const nameOf = ({ protocol, processors }: Candidate) =>
 function withNames(sentence: string, { ranking }: Findings): string {
   const name = (word: string) =>
     ranking.some(({ protocol }) => protocol === word) ? protocolName(word) : word;
-  return sentence.replace(/[a-z-]+(?= on \d)/g, name);
+  return sentence.replace(/[a-z-]+(?= on \d)/g, name).replace(/`([^`]*)`/g, "“$1”");
 }
 
 export class Advice extends Experiment<Question, Findings> {

@@ -45,7 +45,7 @@ export class HistoryDialog extends Dialog {
     const difference = example ? "" : differenceOf(setup, earlier?.setup);
     const sequential =
       baseline && baseline.ended !== "cancelled"
-        ? html`<span>${swatch("var(--muted)")} Sequential ${formatSeconds(baseline.completion_seconds)}</span>`
+        ? html`<span>${swatch("var(--muted)")} Sequential ${formatSeconds(baseline.completion_seconds)} ${clockName(baseline.clock)}</span>`
         : "";
     return html`<li><button @click=${pick}>
       <span class="row apart"><b>${example ?? titleOf(setup)}</b><span class="hint">${when}</span></span>
