@@ -6,6 +6,7 @@ import { root, runAlongside, say, targetDir } from "./shell.mjs";
 import { executable } from "./system.mjs";
 import { writeTypes } from "./types.mjs";
 
+const RUSTFLAGS = "CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS";
 const pkg = join(root, "www/pkg");
 const bindgenDir = join(targetDir, "bindgen");
 const bindgen = join(bindgenDir, "debug/examples", executable("bindgen"));
@@ -16,6 +17,7 @@ const bindgen = join(bindgenDir, "debug/examples", executable("bindgen"));
  * @property {string} profile
  * @property {string} folder in the target folder; cargo makes builds that share one take turns
  * @property {string[]} [cargoFlags]
+ * @property {string[]} [rustFlags] beside those for threads
  * @property {Environment} [env]
  * @property {string[]} [wasmOpt]
  */
@@ -34,7 +36,10 @@ const COMPACT = {
   folder: "wasm-compact",
   cargoFlags: ["--no-default-features", "--features", "compact"],
   env: { CARGO_UNSTABLE_BUILD_STD_FEATURES: "optimize_for_size" },
-  wasmOpt: ["-O2"],
+  // A panic keeps its message, and loses its file and line.
+  rustFlags: ["-Zlocation-detail=none"],
+  // Higher levels make it smaller but its gzip larger. Like functions side by side compress better.
+  wasmOpt: ["-O1", "--reorder-functions-by-name", "--strip-debug", "--strip-producers"],
 };
 
 /** The engines of each kind of build. Where there is one, widgets use it too. */
@@ -50,7 +55,8 @@ export async function buildWasm(build) {
     BUILDS[build].map(async (engine) => {
       const [compiled] = await Promise.all([compile(engine, rust), bindgenBuilt]);
       // Profiles and stack traces need the names of functions, but a download does not.
-      return bind(engine, compiled, build === "publish" ? ["--strip"] : []);
+      // `wasm-opt` sorts by them, and then strips them itself.
+      return bind(engine, compiled, build === "publish" && !engine.wasmOpt ? ["--strip"] : []);
     }),
   );
   rmSync(pkg, { recursive: true, force: true });
@@ -68,10 +74,16 @@ function buildBindgen({ PATH }) {
 /** Gives the path of the wasm as the linker wrote it.
  * @param {Engine} engine
  * @param {Environment} rust */
-async function compile({ profile, folder, cargoFlags = [], env }, rust) {
+async function compile({ profile, folder, cargoFlags = [], rustFlags = [], env }, rust) {
   const cargo = `cargo rustc -p elastic-time-wasm --lib --crate-type cdylib --target ${WASM_TARGET} --profile ${profile}`;
   const CARGO_TARGET_DIR = join(targetDir, folder);
-  await runAlongside([...cargo.split(" "), ...cargoFlags], { ...rust, ...env, CARGO_TARGET_DIR });
+  const flags = { [RUSTFLAGS]: [rust[RUSTFLAGS], ...rustFlags].join(" ") };
+  await runAlongside([...cargo.split(" "), ...cargoFlags], {
+    ...rust,
+    ...env,
+    ...flags,
+    CARGO_TARGET_DIR,
+  });
   const profileFolder = profile === "dev" ? "debug" : profile;
   return join(CARGO_TARGET_DIR, WASM_TARGET, profileFolder, "elastic_time_wasm.wasm");
 }

@@ -56,10 +56,10 @@ test("it says when parallel loses, and leads on to advice", async ({ page }) => 
 });
 
 test("short real runs are repeated, and a busy machine is named", async ({ page }) => {
-  await page.goto(`/${linkTo(THREADED)}`);
+  await page.goto(`/${linkTo({ ...THREADED, end_time: 2 })}`);
   await page.evaluate(() => {
     const spinner = URL.createObjectURL(new Blob(["for (;;);"]));
-    const length = 3 * navigator.hardwareConcurrency;
+    const length = 2 * navigator.hardwareConcurrency;
     Object.assign(window, { spinners: Array.from({ length }, () => new Worker(spinner)) });
   });
   await button(page, "Run").click();

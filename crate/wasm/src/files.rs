@@ -1,12 +1,11 @@
 //! Users' files, which the page hands over as bytes.
 
-use formats::{Arc, Format, Graph, Topology};
+use formats::Format;
 use model::Error;
 use scenario::Scenario;
-use serde_json::json;
 use wasm_bindgen::prelude::*;
 
-use super::{Answer, from_json, to_json};
+use super::{Answer, to_json};
 
 const MAX_SAFE_INTEGER: u64 = (1 << 53) - 1;
 
@@ -48,25 +47,4 @@ pub fn parse(name: &str, text: &str) -> Answer {
         return Err(Error::at("seed", message).into());
     }
     to_json(&scenario)
-}
-
-fn graph_of(topology: &str) -> Answer<Graph> {
-    Ok(from_json::<Topology>(topology)?.build()?)
-}
-
-/// A topology's nodes and arcs.
-#[wasm_bindgen]
-pub fn graph(topology: &str) -> Answer {
-    let Graph { names, arcs, positions, service_means, notes, .. } = graph_of(topology)?;
-    let describe = |arc: &Arc| json!({ "from": arc.from, "to": arc.to, "probability": arc.probability, "latency": arc.latency });
-    let arcs: Vec<_> = arcs.iter().map(describe).collect();
-    to_json(
-        &json!({ "names": names, "arcs": arcs, "positions": positions, "service_means": service_means, "notes": notes }),
-    )
-}
-
-/// A topology as GraphML or DOT.
-#[wasm_bindgen(js_name = exportGraph)]
-pub fn export_graph(topology: &str, format: &str) -> Answer {
-    to_json(&formats::export(&graph_of(topology)?, format)?)
 }

@@ -6,16 +6,18 @@ mod allocator;
 #[cfg(feature = "experiments")]
 mod experiment;
 mod files;
+#[cfg(not(feature = "compact"))]
+mod graphs;
 mod load;
 mod run;
 #[cfg(feature = "trace")]
 mod traces;
 
-use model::{Error, ErrorKind};
+use model::{Error, ErrorKind, Report};
 use scenario::Scenario;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde_json::{Value, json};
+use serde_json::Value;
 use wasm_bindgen::prelude::*;
 pub use wasm_bindgen_rayon::init_thread_pool;
 
@@ -39,12 +41,19 @@ impl From<Thrown> for JsValue {
     }
 }
 
+#[derive(Serialize)]
+struct Failure<'a> {
+    kind: &'a str,
+    message: String,
+    field: Option<&'a str>,
+    partial: Option<&'a Report>,
+}
+
 impl From<Error> for Thrown {
     fn from(error: Error) -> Self {
         let kind = if error.kind() == ErrorKind::Input { "input" } else { "run" };
         let (message, field, partial) = (error.to_string(), error.field(), error.partial());
-        let error = json!({ "kind": kind, "message": message, "field": field, "partial": partial });
-        Self(error.to_string().into())
+        Self(serde_json::to_string(&Failure { kind, message, field, partial }).ok().into())
     }
 }
 

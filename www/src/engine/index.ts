@@ -107,12 +107,10 @@ export function isScenarioText(name: string, text: string): Promise<boolean> {
 
 /** A topology's nodes and arcs. */
 export async function graph(topology: Topology): Promise<Graph> {
-  const json = toJson(topology);
-  return engineFor(json).query("graph", json);
+  return fullEngine().query("graph", toJson(topology));
 }
 
 /** A topology as GraphML or DOT. */
 export async function exportGraph(topology: Topology, format: "graphml" | "dot"): Promise<string> {
-  const json = toJson(topology);
-  return engineFor(json).query("exportGraph", json, format);
+  return fullEngine().query("exportGraph", toJson(topology), format);
 }

@@ -17,8 +17,8 @@ export const splitWords = (text: string): string[] => text.split(/[\s,]+/).filte
 
 export async function setupFrom(source: Source): Promise<Setup> {
   const { protocols, view } = source;
-  // That view needs the full engine whatever the scenario, so the compact one is not fetched.
-  if (view === "model") useFullEngine();
+  // These views need the full engine whatever the scenario, so the compact one is not fetched.
+  if (view === "model" || view === "editor") useFullEngine();
   const whole = await scenarioOf(source);
   if (!protocols) return setupOf(whole);
   // A bare kind takes the scenario's parameters if it is the scenario's own protocol.
