@@ -184,3 +184,10 @@ test("without isolation, threads fall back to the virtual platform with a note",
   expect(result.notes.join()).toMatch(/virtual/);
   expect(result.digest).toBe(runNatively(SMALL).digest);
 });
+
+test("asking for mpi says how to get it", async ({ api }) => {
+  const refusal = await api.evaluate(() =>
+    elastic.run({ model: { kind: "phold" }, platform: { kind: "mpi" } }).catch(String),
+  );
+  expect(refusal).toContain("--features mpi");
+});

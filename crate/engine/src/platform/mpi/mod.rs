@@ -24,7 +24,8 @@ use crate::seam::ranks::Ranks;
 const MESSAGE_COST: Seconds = Seconds(200e-9);
 
 const HOW_TO_GET_IT: &str = "mpi needs the `elastic` command, built with `--features mpi` where an \
-    MPI library is installed, and started as in `mpirun -n 4 elastic run FILE --set platform=mpi`";
+    MPI library is installed, and started as in `mpirun -n 4 elastic run FILE --set platform=mpi`; \
+    here, choose another platform";
 
 /// The MPI platform has no parameters: `mpirun -n` sets the number of processors.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
