@@ -5,10 +5,9 @@ use std::io::Write;
 use engine::internal::{Channel, Ranks, Transport};
 use mpi::Threading;
 use mpi::environment::Universe;
-use mpi::point_to_point::MatchedReceiveVec;
 use mpi::request::{Request, StaticScope};
 use mpi::topology::SimpleCommunicator;
-use mpi::traits::{Communicator, Destination, Source};
+use mpi::traits::{Communicator, Destination, Equivalence, Source};
 
 /// One of these is set by `mpirun`, `mpiexec` and `srun`.
 const LAUNCHER_VARIABLES: [&str; 3] = ["OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"];
@@ -62,7 +61,10 @@ impl Transport for Mpi {
             }
             None => self.world.any_process().immediate_matched_probe_with_tag(tag),
         };
-        let (bytes, status) = message?.matched_receive_vec();
+        let (message, status) = message?;
+        // The crate's own way to a `Vec` goes byte by byte, which is slow in a crate that is compiled for size.
+        let mut bytes = vec![0u8; status.count(u8::equivalent_datatype()) as usize];
+        message.matched_receive_into(&mut bytes[..]);
         Some((status.source_rank() as usize, bytes))
     }
 
