@@ -1,4 +1,5 @@
 // The Model view.
+import { inflateSync } from "node:zlib";
 import type { Page } from "@playwright/test";
 import { expect, test } from "./support/fixtures";
 import { agreedDigest, button, downloaded, drop, enter, field, linkTo } from "./support/lab";
@@ -11,6 +12,11 @@ const mistake = (page: Page) => page.locator(".mistake");
 const digest = (page: Page) => page.locator('elastic-model [aria-busy="false"] .mark.good code');
 const nativeDigest = (text: string, parameters = {}) =>
   runNatively({ model: { kind: "script", text, parameters } }).digest;
+
+function setupIn(address: string): string {
+  const [, packed] = /setup=\d+\.([\w-]+)/.exec(address) ?? [];
+  return packed ? inflateSync(Buffer.from(packed, "base64url")).toString() : "";
+}
 
 async function write(page: Page, text: string): Promise<void> {
   await code(page).press("ControlOrMeta+a");
@@ -137,10 +143,10 @@ test("what was typed outlasts a reload and a change of example", async ({ page }
   await expect(code(page)).toContainText("// mine ((");
   await enter(field(page, "The script's name"), "mine.js");
   await expect(field(page, "File")).toHaveText("mine.js");
-  const before = page.url();
   await open(page, /^airports/);
   await expect(code(page)).toContainText("Planes fly");
-  await expect(page).not.toHaveURL(before);
+  // The address is written a moment after each change, so a new one may still be the renaming's.
+  await expect.poll(() => setupIn(page.url())).toContain("Planes fly");
   await page.reload();
   await expect(code(page)).toContainText("Planes fly");
   await open(page, /^mine.js, \d+ lines/);
