@@ -164,11 +164,17 @@ impl Scenario {
     /// model's files, and so finds the errors in them.
     #[doc(hidden)]
     pub fn resolved(&self) -> Result<Self> {
+        self.resolved_and_built().map(|(resolved, _)| resolved)
+    }
+
+    /// The same, with the model that was built to find those defaults.
+    #[doc(hidden)]
+    pub fn resolved_and_built(&self) -> Result<(Self, Built)> {
         let mut resolved = self.clone();
         let (built, model) = self.build()?;
         resolved.fields.end_time = self.fields.end_time.or(built.end_time);
         resolved.fields.model = model;
-        Ok(resolved)
+        Ok((resolved, built))
     }
 
     /// Runs to the end.

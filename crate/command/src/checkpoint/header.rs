@@ -66,10 +66,7 @@ fn stamp(path: &str, value: &Value) -> Option<(u64, u32)> {
 
 impl Header {
     pub fn of(scenario: &Scenario) -> model::Result<Self> {
-        let (built, model) = scenario.build()?;
-        let mut filled = scenario.clone();
-        (filled.fields.model, filled.fields.end_time) =
-            (model, scenario.fields.end_time.or(built.end_time));
+        let (filled, built) = scenario.resolved_and_built()?;
         let scenario = json!(filled);
         let stamped =
             |(path, value): (String, &Value)| stamp(&path, value).map(|stamp| (path, stamp));
