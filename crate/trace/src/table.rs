@@ -55,7 +55,11 @@ impl Header {
                     |name| String::from_utf8_lossy(name).trim_matches(['#', ' ', '"']).to_owned();
                 Some(Self { offset, line, delimiter, names: row.iter().map(name).collect() })
             };
-            let found = b",;\t| ".iter().filter_map(split).find(Self::is_of_a_trace);
+            // Every file comes here, and a reader takes long to make. A header has three columns or more.
+            let is_used =
+                |delimiter: &&u8| text.iter().filter(|byte| byte == delimiter).count() > 1;
+            let found =
+                b",;\t| ".iter().filter(is_used).filter_map(split).find(Self::is_of_a_trace);
             if found.is_some() {
                 return found;
             }
