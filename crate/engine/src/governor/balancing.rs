@@ -7,7 +7,7 @@ use super::stretch::Stretch;
 
 /// Less imbalance than this is no fault of the partition.
 const TOLERANCE: f64 = 0.06;
-/// So much soon after a change means that the work has moved.
+/// To lose so much with a partition that was made for the load means that the work moves.
 const MOVED: f64 = 0.12;
 /// Work that moves is met by parting neighbours, which brings rollbacks as well as messages. Only
 /// events that cost so many messages can bear that.
@@ -25,7 +25,7 @@ pub(super) enum Request {
     Repartition {
         /// The share of the time that a better one might save.
         savable: f64,
-        /// The share that is lost, if the work has moved away from a partition that was made for it.
+        /// The share that is lost, if that is much although the partition was made for the load.
         chasing: Option<f64>,
     },
     /// The last partition was faster.
@@ -34,6 +34,8 @@ pub(super) enum Request {
 
 struct Trial {
     rate_before: f64,
+    /// The ratio to that below which the change is taken back.
+    least_gain: f64,
     since: Stretch,
     windows: u32,
 }
@@ -57,8 +59,8 @@ pub(super) struct Balancing {
     since_look: Stretch,
     /// Tries in a row that gained nothing.
     fruitless: u32,
-    /// Whether the partition was made for the measured load, and not long ago.
-    is_fresh: bool,
+    /// Whether the partition was made for the measured load, and keeps neighbours together.
+    is_fitted: bool,
     trial: Option<Trial>,
 }
 
@@ -73,7 +75,7 @@ impl Balancing {
             recent,
             since_look,
             fruitless: 0,
-            is_fresh: false,
+            is_fitted: false,
             trial: None,
         }
     }
@@ -107,15 +109,17 @@ impl Balancing {
             Judgement::Slower => return Some(Request::Revert),
             Judgement::Stands => {}
         }
-        let savable = imbalance + SAVABLE_TRAFFIC * traffic;
-        if !(savable > TOLERANCE && savable * seconds > wait) {
-            self.is_fresh &= seconds < 0.9 * span;
-            return None;
-        }
-        let latest = self.recent.imbalance(self.noise);
+        let lost = 1.0 - total.useful() / processors / seconds;
         let is_coarse = total.event_seconds() > COARSE * self.message_cost;
-        let chasing = Some(latest).filter(|_| self.is_fresh && latest > MOVED && is_coarse);
-        Some(Request::Repartition { savable, chasing })
+        let chasing = Some(lost).filter(|_| self.is_fitted && lost > MOVED && is_coarse);
+        let savable = (imbalance + SAVABLE_TRAFFIC * traffic).max(chasing.unwrap_or(0.0));
+        (savable > TOLERANCE && savable * seconds > wait)
+            .then_some(Request::Repartition { savable, chasing })
+    }
+
+    /// What a request rests on.
+    pub fn evidence(&self) -> &Stretch {
+        &self.since_look
     }
 
     /// A loss counts against a new partition only if that `is_to_blame`, and not work that has moved.
@@ -126,11 +130,11 @@ impl Balancing {
         if trial.windows < TRIAL_WINDOWS {
             return Judgement::Pending;
         }
-        let gain = trial.since.rate() / trial.rate_before;
+        let (gain, least_gain) = (trial.since.rate() / trial.rate_before, trial.least_gain);
         self.trial = None;
         self.fruitless = if gain > 1.05 { 0 } else { self.fruitless + 1 };
-        if gain < 0.85 && is_to_blame {
-            (self.fruitless, self.is_fresh) = (self.fruitless + 1, false);
+        if gain < least_gain && is_to_blame {
+            (self.fruitless, self.is_fitted) = (self.fruitless + 1, false);
             return Judgement::Slower;
         }
         Judgement::Stands
@@ -142,11 +146,13 @@ impl Balancing {
     }
 
     /// A better partition was found, and is now on trial.
-    pub fn changed(&mut self) {
+    pub fn changed(&mut self, is_interleaved: bool) {
         let rate_before = self.recent.rate();
+        // Fine events vary much in speed, but parting neighbours is a guess that must prove itself.
+        let least_gain = if is_interleaved { 0.97 } else { 0.85 };
         self.restart();
-        self.is_fresh = true;
-        self.trial = Some(Trial { rate_before, since: Stretch::default(), windows: 0 });
+        self.is_fitted = !is_interleaved;
+        self.trial = Some(Trial { rate_before, least_gain, since: Stretch::default(), windows: 0 });
     }
 
     /// For another count, or an earlier partition.

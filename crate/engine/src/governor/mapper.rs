@@ -19,6 +19,13 @@ fn better(a: (f64, Vec<u16>), b: (f64, Vec<u16>)) -> (f64, Vec<u16>) {
     if b.0 < a.0 { b } else { a }
 }
 
+/// A partition that stays even wherever the work moves, if its traffic costs well under the share
+/// of the time that is `lost` now.
+pub(super) fn interleaved(load: &Load, parts: usize, lost: f64) -> Option<Vec<u16>> {
+    let (assigned, ideal) = (load.interleaved(parts), load.total() / parts as f64);
+    (load.makespan(&assigned, parts) < ideal * (1.0 + lost / 2.0)).then_some(assigned)
+}
+
 pub(super) struct Mapper {
     /// The partition last used for each count.
     remembered: BTreeMap<usize, Vec<u16>>,
@@ -33,8 +40,6 @@ pub(super) struct Task<'a> {
     pub parts: usize,
     /// The seconds that dividing the graph may have cost in all.
     pub allowance: f64,
-    /// The share of the time that is lost in following work that moves.
-    pub chasing: Option<f64>,
 }
 
 impl Mapper {
@@ -52,23 +57,16 @@ impl Mapper {
 
     /// Gives the remembered partition for so many parts, unless another is clearly better.
     pub fn choose(&mut self, task: &Task) -> Vec<u16> {
-        let Task { load, arcs, current, parts, .. } = *task;
+        let Task { load, arcs, current, parts, allowance } = *task;
         let judged = |assigned: Vec<u16>| (load.makespan(&assigned, parts), assigned);
         let incumbent = self.remembered.get(&parts).cloned().map(judged);
         let ideal = load.total() / parts as f64;
         let to_beat = incumbent.as_ref().map_or(f64::INFINITY, |it| WORTHWHILE * it.0);
 
         let mut best = judged(load.blocks(parts));
-        if let Some(lost) = task.chasing {
-            // It will still be even when the others no longer are.
-            let (seconds, assigned) = judged(load.interleaved(parts));
-            if seconds < ideal * (1.0 + lost / 2.0) && seconds < to_beat {
-                return assigned;
-            }
-        }
         let cost = seconds_to_divide(current.len(), arcs.len() + load.links() / 2, parts);
         let may_gain = |best: &(f64, _)| ideal < WORTHWHILE * to_beat.min(best.0);
-        if may_gain(&best) && self.spent + EVENING * cost <= task.allowance {
+        if may_gain(&best) && self.spent + EVENING * cost <= allowance {
             let graph = load.graph(arcs);
             self.spent += EVENING * cost;
             if let Some((_, assigned)) = &incumbent {
@@ -76,7 +74,7 @@ impl Mapper {
             }
             // Where little but the balance was wrong, that has mended it.
             let is_mended = incumbent.is_some() && best.0 < MENDED * ideal;
-            if !is_mended && self.spent + cost <= task.allowance + EVENING * cost {
+            if !is_mended && self.spent + cost <= allowance + EVENING * cost {
                 self.spent += cost;
                 best = better(best, judged(graph.divided(parts)));
             }

@@ -3,7 +3,7 @@
 use model::{Clock, Seconds};
 
 use super::balancing::{Balancing, Request};
-use super::mapper::{Mapper, Task};
+use super::mapper::{Mapper, Task, interleaved};
 use super::order::{Governor, Order, Situation};
 use super::sizing::{Move, Prospect, Sizing};
 use super::stretch::{Effort, Stretch};
@@ -17,6 +17,8 @@ const CUT_SECONDS: (f64, f64) = (150e-6, 25e-9);
 const WINDOW_BATCHES: f64 = 75.0;
 /// A core that shares its hardware with a busy one is slower than the mean by up to this, for a while.
 const CORE_DRIFT: f64 = 1.3;
+/// Where some events are far dearer than others, their mean is more likely to differ for that.
+const DRIFT_IF_LUMPY: f64 = 1.03;
 /// Weighing a few partitions against the samples.
 const LOOK_SECONDS: f64 = 300e-6;
 /// A run may stake this share of its length on partitioning, or at first as long as it has run.
@@ -50,7 +52,7 @@ pub(crate) struct Measured {
     gvt: f64,
     /// What the last real cut took, and the last look at the load.
     cut_seconds: Option<f64>,
-    look_seconds: f64,
+    look_seconds: Option<f64>,
     looked: f64,
     /// The partition before the one on trial.
     previous: Vec<u16>,
@@ -75,7 +77,7 @@ impl Measured {
             now: 0.0,
             gvt: 0.0,
             cut_seconds: None,
-            look_seconds: LOOK_SECONDS,
+            look_seconds: None,
             looked: 0.0,
             previous: Vec::new(),
         }
@@ -119,26 +121,38 @@ impl Measured {
         sizing.observe(stretch, Prospect { cut_seconds, pending, can_afford_a_try })
     }
 
-    fn partition(&mut self, parts: usize, chasing: Option<f64>, at: &mut Situation) -> Vec<u16> {
+    fn partition(&mut self, parts: usize, at: &mut Situation) -> Vec<u16> {
         let (lps, rule) = (self.remit.lps, &self.remit.partition);
         if parts == 1 || parts == lps || *rule != Partition::Auto {
             let assigned = rule.assign(lps, &[], parts, partition::Effort::Quick);
             return assigned.expect("only a list can be refused, and its count is fixed");
         }
-        let (start, mut load) = (Seconds::now(), Load::new(lps));
-        let profiles = at.driver.take_profiles().into_iter().zip(&self.recent.processors);
-        let shares = at.placement.members.iter().zip(self.recent.work(self.balancing.noise));
+        let start = Seconds::now();
+        let load = self.load(&self.recent, at);
+        self.divide(&load, parts, start, at)
+    }
+
+    /// The processors' samples, each weighted by its work in `stretch`.
+    fn load(&self, stretch: &Stretch, at: &mut Situation) -> Load {
+        let mut load = Load::new(self.remit.lps);
+        let profiles = at.driver.take_profiles().into_iter().zip(&stretch.processors);
+        let shares = at.placement.members.iter().zip(stretch.work(self.balancing.noise));
         for ((profile, effort), (members, seconds)) in profiles.zip(shares) {
             let seconds = seconds.max(1e-15);
             load.add(members, profile, effort.committed, seconds, self.remit.message_cost.0);
         }
+        load
+    }
+
+    /// The look at the load began at `start`.
+    fn divide(&mut self, load: &Load, parts: usize, start: Seconds, at: &Situation) -> Vec<u16> {
         let allowance = self.stake().max(FIRST_STAKE);
-        let task =
-            Task { load: &load, arcs: at.arcs, current: at.assignment, parts, allowance, chasing };
+        let task = Task { load, arcs: at.arcs, current: at.assignment, parts, allowance };
         let assigned = self.mapper.choose(&task);
         if self.remit.clock == Clock::Real {
             self.looked = start.elapsed().0;
-            self.look_seconds = self.looked;
+            self.look_seconds = Some(self.looked);
+            self.balancing.noise = if load.is_lumpy() { DRIFT_IF_LUMPY } else { CORE_DRIFT };
         }
         assigned
     }
@@ -163,21 +177,22 @@ impl Measured {
             return None;
         }
         self.mapper.remember(parts, at.assignment);
-        let assigned = self.partition(parts, chasing, at);
+        // The last moment may have been a burst, so it goes by all that called for the change.
+        let start = Seconds::now();
+        let load = self.load(self.balancing.evidence(), at);
+        let parted = chasing.and_then(|lost| interleaved(&load, parts, lost));
+        let (is_interleaved, reason) = match parted {
+            Some(_) => (true, "the work has moved"),
+            None => (false, "the measured load suits another partition"),
+        };
+        let assigned = parted.unwrap_or_else(|| self.divide(&load, parts, start, at));
         if assigned == at.assignment {
             self.balancing.found_nothing();
             return None;
         }
-        self.balancing.changed();
+        self.balancing.changed(is_interleaved);
         self.previous = at.assignment.to_vec();
-        Some((
-            assigned,
-            if chasing.is_some() {
-                "the work has moved"
-            } else {
-                "the measured load suits another partition"
-            },
-        ))
+        Some((assigned, reason))
     }
 }
 
@@ -227,13 +242,16 @@ impl Governor for Measured {
                 };
                 match self.mapper.recall(processors).filter(|_| step != Move::Try) {
                     Some(assigned) => (assigned.clone(), reason),
-                    None => (self.partition(processors, None, &mut at), reason),
+                    None => (self.partition(processors, &mut at), reason),
                 }
             }
             // Dividing one chain of events would only make it cross between processors.
             None if pending < processors as u64 => return None,
             None => {
-                let cost = simulated.unwrap_or(cut_seconds + self.look_seconds);
+                let dividing = seconds_to_divide(self.remit.lps, at.arcs.len(), processors);
+                let look =
+                    self.look_seconds.unwrap_or(LOOK_SECONDS + dividing.min(FIRST_STAKE) / 2.0);
+                let cost = simulated.unwrap_or(cut_seconds + look);
                 self.rebalance(&stretch, cost, &mut at)?
             }
         };

@@ -20,6 +20,8 @@ const SAMPLE_COST: u32 = 4;
 pub(crate) struct Load {
     /// The seconds of each LP.
     work: Vec<f64>,
+    /// The part of those that events took beyond the usual.
+    slow: f64,
     /// Half of the sampled events between different LPs, to partition by.
     links: Vec<[Lp; 2]>,
     /// The other half, to judge by, each with the seconds that it stands for if it crosses.
@@ -28,7 +30,7 @@ pub(crate) struct Load {
 
 impl Load {
     pub fn new(lps: usize) -> Self {
-        Self { work: vec![0.0; lps], links: Vec::new(), held_out: Vec::new() }
+        Self { work: vec![0.0; lps], slow: 0.0, links: Vec::new(), held_out: Vec::new() }
     }
 
     /// Adds a processor with these LPs, whose `events` took `seconds` in that stretch.
@@ -45,6 +47,7 @@ impl Load {
             *work = seconds * (1.0 - slow_share) * share;
         }
         slow.into_iter().for_each(|(lp, share)| self.work[lp as usize] += seconds * share);
+        self.slow += seconds * slow_share;
 
         let crossing = 2.0 * message * events / samples;
         let sent = profile.events.into_iter().filter(|[from, to]| from != to);
@@ -58,6 +61,11 @@ impl Load {
 
     pub fn total(&self) -> f64 {
         self.work.iter().sum()
+    }
+
+    /// Whether much of the work lies in events that are far dearer than the others.
+    pub fn is_lumpy(&self) -> bool {
+        self.slow > 0.4 * self.total()
     }
 
     /// How many links a division has to look at, besides the declared ones.
