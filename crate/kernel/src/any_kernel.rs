@@ -94,6 +94,9 @@ pub trait AnyKernel: Any + Send {
 
     /// Executes events in order, and rolls back for any straggler that it meets.
     fn execute(&mut self, permit: Permit);
+    /// The same for events that nothing can arrive before. Unless later events are uncommitted,
+    /// they commit at once and nothing is saved.
+    fn execute_safe(&mut self, permit: Permit);
     /// Deals with stragglers and antimessages until the next event can simply be executed.
     fn settle(&mut self);
     /// Commits every event before `gvt` and frees its history.
@@ -101,6 +104,8 @@ pub trait AnyKernel: Any + Send {
     /// The least key that can still arrive without breaking what has been committed.
     fn sealed(&self) -> Key;
 
+    /// Whether states are too dear to be copied at every event.
+    fn copies_seldom(&self) -> bool;
     /// The key of its latest uncommitted event, if undoing events takes coasting.
     fn latest_dear_to_undo(&self) -> Option<Key>;
 

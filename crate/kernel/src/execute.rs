@@ -23,6 +23,26 @@ const BROKEN_LOOKAHEAD: &str = "the event came after the LP had committed a late
                                 must keep to the links and lookahead that it declares";
 
 impl<M: Model> Kernel<M> {
+    pub(super) fn execute_safe_batch(&mut self, permit: Permit) {
+        // A simulated machine only waives the price, so its results never rest on lookahead.
+        if let Pace::Simulated(prices) = self.setup.pace {
+            self.setup.pace = Pace::Simulated(prices.without_saving());
+            self.execute_batch(permit);
+            return self.setup.pace = Pace::Simulated(prices);
+        }
+        let next = self.pending.queue.next_key();
+        self.commit_tail(next);
+        // Events beyond it may yet be undone, and what an LP puts out must stay in order.
+        if self.history.live().next().is_some() {
+            return self.execute_batch(permit);
+        }
+        self.saver.suspend(&mut self.history);
+        self.execute_batch(permit);
+        self.saver.resume();
+        let sealed = self.running.unrecorded.take().map_or(next, Key::successor);
+        self.history.sealed = self.history.sealed.max(sealed);
+    }
+
     pub(super) fn execute_batch(&mut self, permit: Permit) {
         let work_limit = self.accounts.tally.forward + LONGEST_BATCH;
         let timings = if self.setup.profiles { self.sampler.begin_batch(permit.budget) } else { 0 };
@@ -98,7 +118,8 @@ impl<M: Model> Kernel<M> {
             if !self.pending.queue.take(&permit.horizon) {
                 return false;
             }
-            if MODE != NO_HISTORY && self.disturbs(&self.running_event().envelope) {
+            let envelope = &self.running_event().envelope;
+            if envelope.is_anti() || MODE != NO_HISTORY && self.is_straggler(envelope) {
                 self.repair(self.running_event().clone());
                 if !self.faults.is_empty() {
                     return false;

@@ -142,6 +142,18 @@ pub(crate) struct Kernel<M: Model> {
     pub sampler: Sampler,
 }
 
+impl<M: Model> Kernel<M> {
+    #[inline(never)]
+    fn review(&mut self) {
+        let executed = self.accounts.tally.executed;
+        if executed - self.accounts.taken_at > u64::from(u32::MAX / 2) {
+            self.accounts.take_executions(&mut self.lps);
+        }
+        self.footprint.review(&self.lps, self.running.index, executed);
+        self.review_saving();
+    }
+}
+
 impl<M: Model> AnyKernel for Kernel<M> {
     fn status(&mut self) -> Status {
         let (next, pending) = (self.pending.queue.next_key(), self.pending.queue.len());
@@ -184,12 +196,12 @@ impl<M: Model> AnyKernel for Kernel<M> {
 
     fn execute(&mut self, permit: Permit) {
         self.execute_batch(permit);
-        let executed = self.accounts.tally.executed;
-        if executed - self.accounts.taken_at > u64::from(u32::MAX / 2) {
-            self.accounts.take_executions(&mut self.lps);
-        }
-        self.footprint.review(&self.lps, self.running.index, executed);
-        self.review_saving();
+        self.review();
+    }
+
+    fn execute_safe(&mut self, permit: Permit) {
+        self.execute_safe_batch(permit);
+        self.review();
     }
 
     fn settle(&mut self) {
@@ -200,6 +212,10 @@ impl<M: Model> AnyKernel for Kernel<M> {
         if self.saver.keeps_history() {
             self.collect_fossils(gvt);
         }
+    }
+
+    fn copies_seldom(&self) -> bool {
+        self.saver.has_coasted_entries()
     }
 
     fn latest_dear_to_undo(&self) -> Option<Key> {

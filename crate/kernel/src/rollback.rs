@@ -20,12 +20,10 @@ type Retract<'a, M> =
     dyn FnMut(&mut Kernel<M>, Event<<M as Model>::Event>, &[(Envelope, u64)]) + 'a;
 
 impl<M: Model> Kernel<M> {
-    /// Whether this is an antimessage or a straggler.
     #[inline(always)]
-    pub(super) fn disturbs(&self, envelope: &Envelope) -> bool {
+    pub(super) fn is_straggler(&self, envelope: &Envelope) -> bool {
         let lp = &self.lps[envelope.to.index()];
-        envelope.is_anti()
-            || (lp.control.clock >= envelope.key.time() && self.has_executed_beyond(envelope))
+        lp.control.clock >= envelope.key.time() && self.has_executed_beyond(envelope)
     }
 
     fn has_executed_beyond(&self, envelope: &Envelope) -> bool {
@@ -46,7 +44,7 @@ impl<M: Model> Kernel<M> {
         loop {
             self.cancel_expired();
             let Some(next) = self.pending.queue.peek().map(|next| next.envelope) else { return };
-            if !self.disturbs(&next) {
+            if !next.is_anti() && !self.is_straggler(&next) {
                 return;
             }
             if let Some(event) = self.pending.queue.pop() {

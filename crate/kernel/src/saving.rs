@@ -78,6 +78,8 @@ impl Mean {
 pub(crate) struct Saver {
     /// Never `Auto`.
     way: Saving,
+    /// Whether the events of this batch are safe, so that nothing is saved.
+    is_suspended: bool,
     /// Whether copies at every event give way to adaptive ones when the states grow large.
     may_change: bool,
     /// Empty unless copies are periodic.
@@ -110,6 +112,7 @@ impl Saver {
         };
         let mut saver = Self {
             way,
+            is_suspended: false,
             may_change: asked == Saving::Auto && mem::needs_drop::<M::State>(),
             schedules: Vec::new(),
             oldest_base: NO_ENTRY + 1,
@@ -134,7 +137,19 @@ impl Saver {
 
     #[inline]
     pub fn keeps_history(&self) -> bool {
-        self.way != Saving::Never
+        self.way != Saving::Never && !self.is_suspended
+    }
+
+    /// No rollback can coast over events that have no entries, so earlier copies are of no use.
+    pub fn suspend<E: Clone, S>(&mut self, history: &mut History<E, S>) {
+        if self.oldest_base < history.end() {
+            self.let_go(history);
+        }
+        self.is_suspended = true;
+    }
+
+    pub fn resume(&mut self) {
+        self.is_suspended = false;
     }
 
     #[inline]

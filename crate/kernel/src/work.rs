@@ -20,6 +20,10 @@ pub struct Prices {
 }
 
 impl Prices {
+    pub(super) fn without_saving(self) -> Self {
+        Self { history: 0.0, save: 0.0, save_byte: 0.0, allocation: 0.0, log: 0.0, ..self }
+    }
+
     pub(super) fn copy<S>(&self, bytes: u64) -> f64 {
         let allocation = if std::mem::needs_drop::<S>() { self.allocation } else { 0.0 };
         self.save + allocation + self.save_byte * bytes as f64

@@ -29,6 +29,7 @@ mod processor_count;
 mod protocols;
 mod queueing_files;
 mod release;
+mod safe_events;
 mod sample_files;
 mod scenarios;
 mod scripted;

@@ -25,6 +25,10 @@ pub(crate) trait Driver: Send {
     fn set_scale(&mut self, scale: Scale);
     /// Pauses the processors until the next advance.
     fn take_profiles(&mut self) -> Vec<Profile>;
+    /// Whether it is over only because the model has not kept to its lookahead.
+    fn was_misled(&self) -> bool {
+        false
+    }
     /// Stops the run if it is not over. An error is the message of a panic outside the model's events.
     fn stop(self: Box<Self>) -> Result<Ending, String>;
 

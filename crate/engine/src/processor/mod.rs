@@ -7,6 +7,7 @@ mod limits;
 mod livelock;
 mod recorder;
 mod rules;
+mod safety;
 mod stopping;
 mod timesheet;
 mod unplugged;
@@ -24,6 +25,8 @@ pub(crate) use self::critical_path::PathFinder;
 use self::limits::Limits;
 pub(crate) use self::recorder::{Recorder, TraceRoom};
 pub(crate) use self::rules::Rules;
+use self::safety::Safety;
+pub(crate) use self::safety::Trust;
 pub(crate) use self::stopping::{conclude, exchange_last_words};
 use self::timesheet::Pause;
 use crate::reduction::{Reduction, StateVector};
@@ -46,6 +49,7 @@ pub(crate) struct Processor {
     rules: Rules,
     batching: Batching,
     limits: Limits,
+    safety: Option<Safety>,
     accounts: Accounts,
     /// As it was last read.
     reduction: Reduction,
@@ -54,6 +58,8 @@ pub(crate) struct Processor {
     pub recorder: Option<Recorder>,
     pub path_finder: Option<PathFinder>,
     pub failure: Option<String>,
+    /// Whether it failed because the model did not keep to the lookahead that the run trusted.
+    pub was_misled: bool,
 }
 
 impl Processor {
@@ -71,12 +77,14 @@ impl Processor {
             rules,
             batching: Batching::new(&rules, rules.batch == Seconds::ZERO || recorder.is_some()),
             limits: Limits::new(rules),
+            safety: rules.trust.map(|trust| Safety::new(trust, rules.processors)),
             accounts: Accounts::default(),
             reduction: Reduction::default(),
             only_received: false,
             recorder,
             path_finder: None,
             failure: None,
+            was_misled: false,
         }
     }
 
@@ -156,13 +164,14 @@ impl Processor {
             Decision::Wait(wait) => wait,
             Decision::Execute(permit) => {
                 match self.limits.ration(permit, &status, &*self.kernel, &self.reduction, link) {
-                    Ok(permit) => return self.execute(permit, link),
+                    Ok(permit) => return self.execute(permit, status.next.time(), link),
                     Err(wait) => wait,
                 }
             }
         };
         self.note_actions(link, None);
         self.batching.waits();
+        link.need_gvt(true);
         let pause = if status.next == Key::NEVER { Pause::Idle } else { Pause::Held };
         if self.accounts.timesheet.paused_for() != Some(pause) {
             self.resume(link);
@@ -181,6 +190,7 @@ impl Processor {
             self.consult(link, |policy, turn| policy.receive(&mut packet, turn));
             let Some(parcel) = packet.parcel else { continue };
             if parcel.floor < self.kernel.sealed() {
+                self.was_misled = self.safety.is_some();
                 self.failure = Some(format!(
                     "an event for time {} came from LP {} after processor {} had committed up to time \
                      {}; the model must keep to the links and lookahead that it declares",
@@ -210,10 +220,11 @@ impl Processor {
             self.reduction.gvt = bound;
         }
         self.accounts.saw(&self.reduction);
+        self.safety.iter_mut().for_each(|safety| safety.learn(&self.reduction));
         self.limits.collect_fossils(bound, &self.reduction, &mut *self.kernel);
     }
 
-    fn execute(&mut self, permit: Permit, link: &mut dyn Link) -> Step {
+    fn execute(&mut self, permit: Permit, next: f64, link: &mut dyn Link) -> Step {
         self.resume(link);
         let timed =
             self.rules.is_simulated() || self.recorder.is_some() || self.batching.wants_timing();
@@ -221,7 +232,15 @@ impl Processor {
             self.batching.begins(link.now());
         }
         let start = timed.then(|| (link.now(), self.kernel.tally().executed));
-        self.kernel.execute(Permit { budget: permit.budget.min(self.batching.budget()), ..permit });
+        let permit = Permit { budget: permit.budget.min(self.batching.budget()), ..permit };
+        match &mut self.safety {
+            None => self.kernel.execute(permit),
+            Some(safety) => {
+                safety.review(&*self.kernel, next, self.batching.budget());
+                safety.execute(&mut *self.kernel, permit, next);
+                link.need_gvt(!safety.does_without_gvt());
+            }
+        }
         self.note_actions(link, start.map(|start| start.0));
         if let Some((start, executed)) = start {
             let (now, total) = (link.now(), self.kernel.tally().executed);
@@ -301,6 +320,7 @@ impl Processor {
             clock: status.clock,
             next: status.next.time(),
             unreceived: self.kernel.held().first().map_or(f64::INFINITY, Key::time),
+            guarantee: self.safety.as_ref().map_or(0.0, |safety| safety.guarantee(&status)),
             committed: tally.committed(&status),
             saved_states: status.saved_states,
             bytes: status.bytes,

@@ -2,6 +2,7 @@
 
 use model::{Clock, Seconds};
 
+use super::safety::Trust;
 use crate::seam::deployment::GvtSource;
 use crate::seam::optimism::Optimism;
 
@@ -17,6 +18,8 @@ pub(crate) struct Rules {
     pub step_cost: Seconds,
     /// How long a batch should take among a few processors. Zero stands for single events.
     pub batch: Seconds,
+    /// Present if events that lookahead makes safe go unsaved.
+    pub trust: Option<Trust>,
 }
 
 impl Rules {

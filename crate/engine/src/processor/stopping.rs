@@ -88,6 +88,21 @@ impl Processor {
         }
     }
 
+    /// The key that GVT should pass before a cut. Undoing events that take coasting is dear, and
+    /// those that were safe cannot be undone, so the cut would be uneven.
+    pub fn level_needed(&self) -> Option<Key> {
+        let sealed = self.safety.as_ref().map(|_| self.kernel.sealed());
+        self.kernel.latest_dear_to_undo().max(sealed.filter(|&sealed| sealed > self.gvt()))
+    }
+
+    /// For an uneven cut: others may have committed the effects of all before its guarantee.
+    pub fn commit_guaranteed(&mut self) {
+        if let Some(safety) = &self.safety {
+            let guarantee = safety.guarantee(&self.kernel.status());
+            self.kernel.commit(Key::first_at(guarantee));
+        }
+    }
+
     pub fn go_no_further_than(&mut self, horizon: Key) {
         self.limits.horizon = horizon;
     }

@@ -43,17 +43,18 @@ impl<const WORDS: usize> Slot<WORDS> {
     }
 }
 
-impl From<&StateVector> for [u64; 6] {
+impl From<&StateVector> for [u64; 7] {
     fn from(vector: &StateVector) -> Self {
-        let StateVector { clock, next, unreceived, committed, saved_states, bytes } = *vector;
-        [clock.to_bits(), next.to_bits(), unreceived.to_bits(), committed, saved_states, bytes]
+        let times = [vector.clock, vector.next, vector.unreceived, vector.guarantee];
+        let [clock, next, unreceived, guarantee] = times.map(f64::to_bits);
+        [clock, next, unreceived, guarantee, vector.committed, vector.saved_states, vector.bytes]
     }
 }
 
-impl From<[u64; 6]> for StateVector {
-    fn from([clock, next, unreceived, committed, saved_states, bytes]: [u64; 6]) -> Self {
-        let [clock, next, unreceived] = [clock, next, unreceived].map(f64::from_bits);
-        Self { clock, next, unreceived, committed, saved_states, bytes }
+impl From<[u64; 7]> for StateVector {
+    fn from([times @ .., committed, saved_states, bytes]: [u64; 7]) -> Self {
+        let [clock, next, unreceived, guarantee] = times.map(f64::from_bits);
+        Self { clock, next, unreceived, guarantee, committed, saved_states, bytes }
     }
 }
 

@@ -19,6 +19,9 @@ use model::Key;
 pub(crate) use network::ReductionNetwork;
 pub(crate) use rounds::{Participant, Rounds};
 
+/// Among so few, each step reads what all others have published.
+pub(crate) const FEW_PROCESSORS: usize = 8;
+
 /// One processor's input to the reduction.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct StateVector {
@@ -28,6 +31,8 @@ pub(crate) struct StateVector {
     pub next: f64,
     /// v: the least time among its messages that are not yet received.
     pub unreceived: f64,
+    /// It will neither execute nor undo an event before this time, and has sent what those did.
+    pub guarantee: f64,
     pub committed: u64,
     pub saved_states: u64,
     pub bytes: u64,
@@ -39,6 +44,8 @@ pub(crate) struct Reduction {
     /// The minimum that the protocol's [`Signal`] asks for.
     pub signal: f64,
     pub gvt: Key,
+    /// What is yet to arrive will come of events at this time or later.
+    pub guarantee: f64,
     /// Summed over all processors.
     pub saved_states: u64,
     /// Summed over all processors.

@@ -3,17 +3,17 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicIsize;
 
-use kernel::{AnyCut, Pace, Placement, Saving, Setup, Wire};
+use kernel::{AnyCut, AnyModel, Pace, Placement, Saving, Setup, Wire};
 use model::{Links, Result};
 
 use super::settings::Settings;
 use crate::governor::Order;
 use crate::platform::backend::{Launch, Machinery};
 use crate::platform::driver::{Driver, Scaling};
-use crate::processor::{PathFinder, Processor, Recorder, Rules, TraceRoom};
+use crate::processor::{PathFinder, Processor, Recorder, Rules, TraceRoom, Trust};
 use crate::reduction::Channels;
-use crate::seam::deployment::{Deployment, Holding};
-use crate::seam::optimism::Cancellation;
+use crate::seam::deployment::{Deployment, GvtSource, Holding};
+use crate::seam::optimism::{Cancellation, Optimism};
 use crate::seam::options::Options;
 use crate::seam::policy::Site;
 
@@ -26,6 +26,8 @@ pub(super) struct Course {
     pub saves_incrementally: bool,
     /// Whether the partition follows the measured load.
     pub profiles: bool,
+    /// Present while the run may trust the model's lookahead, since it could start again.
+    pub model: Option<Arc<dyn AnyModel>>,
 }
 
 /// A leg that is ready to start.
@@ -108,6 +110,20 @@ impl Course {
         Ok(Stage { order, placement, channels, deployment, setup })
     }
 
+    /// Only where nothing has been asked of saving, and the protocol lets events go at once.
+    fn trust(&self, Stage { channels, deployment, setup, .. }: &Stage) -> Option<Trust> {
+        let is_forced = self.options.stalls.is_some_and(|seed| seed % 4 > 0);
+        let suits = self.model.is_some()
+            && self.machinery.ranks().is_none()
+            && !(setup.logs_actions || setup.rehearses)
+            && deployment.optimism == Some(Optimism::default())
+            && deployment.gvt == GvtSource::Reduction
+            && matches!(deployment.holding, Holding::Nothing);
+        let least = || channels.least_lookaheads().into_iter().fold(f64::INFINITY, f64::min);
+        let lookahead = (suits && self.machinery.batch.0 > 0.0).then(least)?;
+        (lookahead > 0.0 && lookahead.is_finite()).then_some(Trust { lookahead, is_forced })
+    }
+
     /// Deals the cut out to the stage's processors.
     pub fn launch(
         &self,
@@ -117,6 +133,7 @@ impl Course {
         resumes: bool,
         notes: &mut Vec<String>,
     ) -> Leg {
+        let trust = self.trust(&stage);
         let Stage { order, placement, channels, deployment, setup } = stage;
         let Deployment { policies, optimism, signal, holding, gvt, vocabulary, .. } = deployment;
         let (backend, options) = (self.settings.platform.backend(), &self.options);
@@ -129,6 +146,7 @@ impl Course {
             reduction_cost: self.machinery.reduction_cost,
             step_cost: self.machinery.step_cost,
             batch: self.machinery.batch,
+            trust,
         };
         let room = options.trace.filter(|_| !options.critical_path);
         let room = room

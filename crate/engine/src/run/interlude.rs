@@ -25,9 +25,8 @@ impl Run {
     ) -> Result<()> {
         let Some(leg) = &self.leg else { return Ok(()) };
         let seconds = self.timeline.base.seconds + leg.driver.now().0;
-        let closed = self.close_leg(true);
-        self.over = closed.is_none();
-        let Some((before, scaling)) = closed else { return Ok(()) };
+        let Some((before, scaling)) = self.close_leg(true) else { return Ok(()) };
+        self.over = false;
         let time = self.cut.next_time().min(f64::MAX);
         let (order, writes, time) = match self.course.machinery.ranks() {
             None => (order, put.is_some(), time),
@@ -95,11 +94,19 @@ impl Run {
     }
 
     /// Gathers the cut. If the run `goes_on`, and can, gives what the next leg needs of this one.
+    /// Otherwise the run is over, or has had to start again.
     pub(super) fn close_leg(&mut self, goes_on: bool) -> Option<(Order, Scaling)> {
+        self.over = true;
         let Leg { mut driver, order, holding, .. } = self.leg.take()?;
         let (mut last, earlier) = (driver.sample(), self.timeline.base.clone());
         let Ending { mut processors, in_transit, scaling, seconds } =
             driver.stop().map_err(|panic| self.end.breakdown = Some(panic)).ok()?;
+        if processors.iter().any(|processor| processor.was_misled) && !self.is_cancelled {
+            drop((processors, in_transit));
+            let restarted = self.restart(order, scaling, earlier.seconds + seconds.0);
+            self.end.breakdown = restarted.err().map(|error| error.to_string());
+            return None;
+        }
         exchange_last_words(&mut processors);
         let mut standings: Vec<_> = processors.iter_mut().map(|it| it.standing(goes_on)).collect();
         let ranks = self.course.machinery.ranks();

@@ -7,6 +7,7 @@ mod checkpoint;
 mod course;
 mod interlude;
 mod progress;
+mod restart;
 mod settings;
 mod simulation;
 mod spread;

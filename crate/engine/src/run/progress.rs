@@ -26,6 +26,7 @@ pub struct Run {
     pub(super) report: Report,
     pub(super) end: End,
     pub(super) over: bool,
+    pub(super) is_cancelled: bool,
 }
 
 /// How the last leg ended.
@@ -84,6 +85,9 @@ impl Run {
             // The first rank has the error too, and reports it.
             return drop(self.interlude(None, None, Seconds::now()));
         }
+        if self.over && driver.was_misled() {
+            return drop(self.close_leg(false));
+        }
         let Some(governor) = self.governor.as_mut().filter(|_| !self.over) else { return };
         let (looked, backend) = (Seconds::now(), self.course.settings.platform.backend());
         let (assignment, arcs) = (&order.assignment, &self.course.links.arcs);
@@ -113,7 +117,7 @@ impl Run {
 
     /// Makes [`finish`](Self::finish) stop the run where it is, and give what is committed.
     pub fn cancel(&mut self) {
-        self.over = true;
+        (self.over, self.is_cancelled) = (true, true);
     }
 
     /// Changes the scaling factor s of a protocol that has one. `None` hands it to the tuner.

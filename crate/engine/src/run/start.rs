@@ -30,14 +30,22 @@ pub fn assignment(model: &dyn AnyModel, settings: &Settings) -> Result<Vec<u16>>
 }
 
 pub fn start(model: Arc<dyn AnyModel>, settings: &Settings, options: &Options) -> Result<Run> {
-    let prepared = agree(prepare(&*model, settings, options), settings, options)?;
-    let Prepared { course, stage, .. } = &prepared;
+    let mut prepared = agree(prepare(&*model, settings, options), settings, options)?;
+    let cut = first_cut(model.clone(), &prepared.course, &prepared.stage)?;
+    prepared.course.model = Some(model);
+    Ok(prepared.launch(cut, Bookmark::default()))
+}
+
+pub(super) fn first_cut(
+    model: Arc<dyn AnyModel>,
+    course: &Course,
+    stage: &Stage,
+) -> Result<Box<dyn AnyCut>> {
     let Settings { seed, end_time, .. } = course.settings;
     let (end_time, budget) = (end_time.unwrap_or(f64::INFINITY), course.settings.memory_budget());
-    let cut = with_share(course.machinery.ranks(), &stage.order.assignment, |share| {
+    with_share(course.machinery.ranks(), &stage.order.assignment, |share| {
         course.agree(model.start(seed, end_time, budget, share))
-    })?;
-    Ok(prepared.launch(cut, Bookmark::default()))
+    })
 }
 
 /// Goes on from the pieces that [`Run::checkpoint`] gave for the same model, seed and end time.
@@ -120,6 +128,7 @@ fn prepare(model: &dyn AnyModel, settings: &Settings, options: &Options) -> Resu
         wire: model.wire(),
         saves_incrementally: model.saves_incrementally(),
         profiles,
+        model: None,
     };
     if machinery.ranks().is_some() {
         course.wire_to("run on ranks")?;
@@ -186,7 +195,18 @@ impl Prepared {
         let timeline = Timeline { base: bookmark.sample(), ..Timeline::default() };
         books.brought_forward = (bookmark.totals, bookmark.seconds);
         let (leg, end) = (Some(leg), Default::default());
-        Run { course, cut, leg, governor, timeline, books, report, end, over: false }
+        Run {
+            course,
+            cut,
+            leg,
+            governor,
+            timeline,
+            books,
+            report,
+            end,
+            over: false,
+            is_cancelled: false,
+        }
     }
 }
 

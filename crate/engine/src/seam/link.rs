@@ -117,6 +117,8 @@ pub(crate) trait Link {
     /// undelivered parcels to it and to the vector.
     fn publish(&mut self, vector: StateVector, floor: Key, gauges: Gauges);
     fn reduce(&mut self) -> Reduction;
+    /// Says whether the processor's progress hangs on GVT. If not, the platform may spare on it.
+    fn need_gvt(&mut self, _is_needed: bool) {}
 }
 
 /// What a processor waits for. Any message wakes it too, and it may be woken early.

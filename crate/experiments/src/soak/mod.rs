@@ -43,7 +43,7 @@ impl SoakCase {
         let random = &mut Random::new(seed, 1 << 33);
         let model = Tangle::random(random);
         let processors = processors.unwrap_or_else(|| 1 + random.below(8));
-        let settings = Settings {
+        let mut settings = Settings {
             seed,
             end_time: Some([10.0, 30.0, 60.0][random.below(3) as usize]),
             protocol: parse(cases::protocol(random, processors, model.incremental, !threads)),
@@ -52,6 +52,11 @@ impl SoakCase {
             // Small enough that histories fill their share, and large enough for the model.
             memory_budget: random.chance(0.3).then_some(600_000),
         };
+        // Only with all options as they come do events go unsaved, which chance would seldom give.
+        if threads && seed % 4 == 1 {
+            let kind = if seed % 8 == 1 { "time-warp" } else { "elastic" };
+            settings.protocol = parse(json!({ "kind": kind }));
+        }
         let mut options = Options::default();
         options.trace = random.chance(0.1).then_some(500);
         options.check_rollback = random.chance(0.05);
@@ -85,6 +90,8 @@ impl SoakCase {
             return Err(format!("it gave {} in place of {}", facts(&found), facts(&expected)));
         } else if found.model != expected.model {
             return Err("its records differ from those of the sequential run".into());
+        } else if found.notes.iter().any(|note| note.contains("started again")) {
+            return Err("an event came that lookahead had ruled out".into());
         } else if found
             .totals
             .protocol

@@ -211,6 +211,7 @@ impl Link for RankLink {
         Reduction {
             signal: verdict.signals[self.ranks.own].min(own.unwrap_or(f64::INFINITY)),
             gvt: self.gvt,
+            guarantee: 0.0,
             saved_states: verdict.saved_states - counted.saved_states + published.saved_states,
             bytes: verdict.bytes - counted.bytes + published.bytes,
             scale: verdict.scale,

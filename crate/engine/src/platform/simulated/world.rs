@@ -209,6 +209,7 @@ impl Link for World {
         Reduction {
             signal: self.signal_of(self.acting),
             gvt: self.gvt(),
+            guarantee: self.gvt().time(),
             saved_states: self.saved_states,
             bytes: self.bytes,
             scale: self.agenda.scale(),

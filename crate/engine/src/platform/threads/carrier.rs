@@ -26,9 +26,8 @@ pub(super) struct Carrier {
 }
 
 /// Lets those who lag catch up with the leader, on this thread, so that a cut has nothing to undo.
-/// Else nearly every LP that is copied seldom would have to coast forward from its copy.
 pub(super) fn level(processors: &mut [(Processor, ThreadLink)]) {
-    let latest = processors.iter().filter_map(|it| it.0.kernel.latest_dear_to_undo()).max();
+    let latest = processors.iter().filter_map(|it| it.0.level_needed()).max();
     let Some(horizon) = latest else { return };
     processors.iter_mut().for_each(|it| it.0.go_no_further_than(horizon));
     let start = Seconds::now();

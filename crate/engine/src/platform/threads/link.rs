@@ -12,6 +12,8 @@ use crate::seam::options::Options;
 
 /// The most mailboxes that one look at the undelivered sends reads.
 const POLLED_MAILBOXES: usize = 8;
+/// A processor that has no need of GVT joins a round in one of so many steps.
+const UNHURRIED_STEPS: u32 = 8;
 
 pub(super) struct ThreadLink {
     processor: usize,
@@ -22,6 +24,8 @@ pub(super) struct ThreadLink {
     /// Packets taken from the mailbox, the next one last.
     arrivals: Vec<Packet>,
     has_taken: bool,
+    /// How many steps in a row have had no need of GVT.
+    unhurried: u32,
     ledger: Ledger,
     published: StateVector,
     stalls: Option<Random>,
@@ -37,6 +41,7 @@ impl ThreadLink {
             participant: Participant::new(processor),
             arrivals: Vec::new(),
             has_taken: false,
+            unhurried: 0,
             ledger: Ledger::default(),
             published: StateVector::default(),
             stalls: options.stalls.map(|seed| Random::new(seed, processor as u64)),
@@ -86,7 +91,11 @@ impl Link for ThreadLink {
 
     fn receive(&mut self) -> Option<Packet> {
         if !self.has_taken {
-            self.participant.notice(&self.view.shared.rounds);
+            // Both come first, so that what was sent before GVT or a guarantee is taken with it.
+            if self.unhurried.is_multiple_of(UNHURRIED_STEPS) {
+                self.participant.notice(&self.view.shared.rounds);
+            }
+            self.view.look(self.processor);
             self.maybe_stall();
             self.view.shared.mailboxes[self.processor].take(&mut self.arrivals);
             self.arrivals.reverse();
@@ -116,6 +125,10 @@ impl Link for ThreadLink {
     }
 
     fn reduce(&mut self) -> Reduction {
-        Reduction { gvt: self.participant.gvt(), ..self.view.reduce(self.processor) }
+        self.view.reduce(self.processor, self.participant.gvt())
+    }
+
+    fn need_gvt(&mut self, is_needed: bool) {
+        self.unhurried = if is_needed { 0 } else { self.unhurried.wrapping_add(1) };
     }
 }

@@ -151,6 +151,11 @@ impl Driver for RealTime {
         carried.map(|(processor, _)| processor.kernel.take_profile()).collect()
     }
 
+    fn was_misled(&self) -> bool {
+        let roster = self.crew.halt();
+        roster.carriers.iter().flatten().flat_map(|it| &it.processors).any(|it| it.0.was_misled)
+    }
+
     fn stop(self: Box<Self>) -> Result<Ending, String> {
         let mut roster = self.crew.halt();
         let ended = roster.ended();
@@ -158,6 +163,10 @@ impl Driver for RealTime {
         let mut processors: Vec<_> = carriers.flat_map(|carrier| carrier.processors).collect();
         if ended.is_none() && roster.panic.is_none() {
             level(&mut processors);
+        }
+        let gvt = processors.iter().map(|it| it.0.gvt()).max();
+        if processors.iter().any(|it| Some(it.0.kernel.sealed()) > gvt) {
+            processors.iter_mut().for_each(|it| it.0.commit_guaranteed());
         }
         let stopped = roster.origin.filter(|_| self.threads.is_some()).map(Seconds::elapsed);
         let seconds = ended.or(stopped).unwrap_or(self.elapsed);

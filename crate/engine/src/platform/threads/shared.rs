@@ -9,7 +9,7 @@ use model::{Key, Seconds};
 
 use super::mailbox::Mailbox;
 use crate::platform::driver::Scaling;
-use crate::reduction::{Channels, Reduction, Rounds, Signal, Slot, StateVector};
+use crate::reduction::{Channels, FEW_PROCESSORS, Reduction, Rounds, Signal, Slot, StateVector};
 use crate::seam::link::{Gauges, Packet};
 use crate::seam::tuning::Totals;
 
@@ -18,7 +18,7 @@ const READS: usize = 4;
 
 pub(super) struct Shared {
     /// The reduction cell.
-    pub vectors: Vec<Slot<6>>,
+    pub vectors: Vec<Slot<7>>,
     /// Apart from the cell, because they are seldom read.
     gauges: Vec<Slot<8>>,
     pub rounds: Rounds,
@@ -112,29 +112,38 @@ impl View {
         })
     }
 
-    /// All but GVT. However many processors there are, it reads few of their cache lines: times
-    /// mostly rise, so a stale copy soon seems furthest behind, and is read for that.
-    pub fn reduce(&mut self, processor: usize) -> Reduction {
+    /// However many processors there are, it reads few of their cache lines: times mostly rise, so
+    /// a stale copy soon seems furthest behind, and is read for that.
+    pub fn look(&mut self, processor: usize) {
         let count = self.vectors.len();
-        if count <= 2 * READS {
-            (0..count).for_each(|at| self.read(at));
-        } else {
-            for _ in 0..READS {
-                self.next_in_turn = (self.next_in_turn + 1) % count;
-                self.read(self.next_in_turn);
-            }
-            self.read(processor);
-            for _ in 0..READS {
-                let (at, seeming) = self.laggard(processor);
-                self.read(at);
-                if self.inputs[at] <= seeming {
-                    break;
-                }
+        if count <= FEW_PROCESSORS {
+            return (0..count).for_each(|at| self.read(at));
+        }
+        for _ in 0..READS {
+            self.next_in_turn = (self.next_in_turn + 1) % count;
+            self.read(self.next_in_turn);
+        }
+        self.read(processor);
+        for _ in 0..READS {
+            let (at, seeming) = self.laggard(processor);
+            self.read(at);
+            if self.inputs[at] <= seeming {
+                break;
             }
         }
+    }
+
+    /// As of the last look.
+    pub fn reduce(&self, processor: usize, gvt: Key) -> Reduction {
+        let others = self.vectors.iter().enumerate().filter(|other| other.0 != processor);
+        let guarantee = match self.vectors.len() {
+            ..=FEW_PROCESSORS => others.map(|other| other.1.guarantee).fold(f64::MAX, f64::min),
+            _ => 0.0,
+        };
         Reduction {
             signal: self.laggard(processor).1,
-            gvt: Key::ZERO,
+            gvt,
+            guarantee: guarantee.max(gvt.time()),
             saved_states: self.sums.0,
             bytes: self.sums.1,
             scale: f64::from_bits(self.shared.scale.0.load(Relaxed)),
