@@ -6,10 +6,11 @@ import "../forms/forms";
 import "../mount/mount";
 import type { Mount } from "../mount/mount";
 import { viewNamed } from "../mount/views";
-import { OPENING, type Place, parameters, readAddress } from "../setup/address";
+import { type Place, parameters, readAddress } from "../setup/address";
 import { Defaults } from "../setup/defaults";
 import type { Outcome, SetupChange, SetupError, ViewState } from "../setup/events";
 import { saveScenario } from "../setup/file";
+import { OPENING, OPENING_CAPTION } from "../setup/opening";
 import { type Setup, setupOf, titleOf } from "../setup/setup";
 import { inputOf } from "../ui/controls";
 import { formatNumber, messageOf, words } from "../ui/format";
@@ -89,7 +90,7 @@ export class Lab extends LitElement {
     // Not only at first, in case the engine failed to load then.
     if (changed.has("shown") && this.presets.length === 0) {
       presets().then(
-        (all) => (this.presets = all),
+        (all) => (this.presets = papersLast(all)),
         () => {},
       );
     }
@@ -103,7 +104,8 @@ export class Lab extends LitElement {
     return { setup: OPENING, ...this.shown, ...this.page };
   }
 
-  private get example(): Preset | undefined {
+  private get example(): Pick<Preset, "title" | "description"> | undefined {
+    if (this.shown?.setup === OPENING) return OPENING_CAPTION;
     return this.presets.find(({ name }) => name === this.shown?.preset);
   }
 
@@ -253,7 +255,7 @@ export class Lab extends LitElement {
       <div class="start">
         <label for="preset">Start from an example</label>
         <select id="preset" @change=${(event: Event) => this.choosePreset(inputOf(event).value)}>
-          <option value="" disabled .selected=${live(!description)}>Choose…</option>
+          <option value="" disabled .selected=${live(!preset)}>Choose…</option>
           ${[...Map.groupBy(this.presets, ({ group }) => group)].map(([group, members]) => html`<optgroup label=${group}>${members.map(option)}</optgroup>`)}
         </select>
         <button class="browse" @click=${() => this.galleryDialog.show()}>Gallery</button>
@@ -319,6 +321,12 @@ export class Lab extends LitElement {
         @chosen=${(event: CustomEvent<string>) => this.choosePreset(event.detail)}></elastic-gallery>
     `;
   }
+}
+
+/** The papers' workloads, which run on their own simulated machines, mean least to a newcomer. */
+function papersLast(all: Preset[]): Preset[] {
+  const rank = ({ scenario }: Preset) => Number(scenario.platform?.kind === "virtual");
+  return all.toSorted((a, b) => rank(a) - rank(b));
 }
 
 function pageInAddress(): Page {

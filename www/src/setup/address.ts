@@ -1,6 +1,7 @@
 // What the address says: `#view=replay&preset=echo`, or `#setup=…` for a whole setup.
 import { resolve } from "../engine";
 import { packSetup, unpackSetup } from "./link";
+import { OPENING } from "./opening";
 import { type Setup, setupOf } from "./setup";
 
 /** What the lab shows. */
@@ -13,13 +14,6 @@ export interface Place {
   /** The form of an experiment. */
   settings?: string;
 }
-
-/** What the lab opens on: short enough to finish while a newcomer takes in the page. */
-export const OPENING: Setup = setupOf({
-  end_time: 5000,
-  model: { kind: "queueing", topology: { kind: "torus", rows: 8, columns: 16 }, jobs: 512 },
-  platform: { kind: "threads", processors: 2 },
-});
 
 export function parameters(): URLSearchParams {
   return new URLSearchParams(location.hash.slice(1));
