@@ -74,11 +74,21 @@ test("the sequential platform gives no verdict on protocols", async ({ page }) =
   await expect(page.getByText("times as fast")).toHaveCount(0);
 });
 
+function entry(label: string, ...times: number[]): Entry {
+  const result = { clock: "real", completion_seconds: times[times.length >> 1], scenario: {} };
+  return { label, times, result, status: "done" } as Entry;
+}
+
+test("runs of a few milliseconds, or on one thread, give no ratio", () => {
+  expect(verdictOf([entry("A", 0.001)], entry("Sequential", 0.004)).text).toContain("too short");
+  const alone = entry("A", 12);
+  Object.assign(alone.result?.scenario ?? {}, { platform: { kind: "threads", processors: 1 } });
+  const verdict = (...entries: Entry[]) => verdictOf(entries, entry("Sequential", 10)).text;
+  expect(verdict(alone)).toContain("ended on one thread");
+  expect(verdict(alone, entry("B", 20))).toContain("Parallel lost");
+});
+
 test("times whose ranges overlap are a tie", () => {
-  const entry = (label: string, ...times: number[]) => {
-    const result = { clock: "real", completion_seconds: times[times.length >> 1] };
-    return { label, times, result, status: "done" } as Entry;
-  };
   const sequential = entry("Sequential", 10, 10, 11, 12, 30);
   const [noisy, steady] = [entry("A", 4, 5, 6, 13, 14), entry("B", 12, 12, 12, 12, 12)];
   expect(verdictOf([noisy, steady], sequential)).toEqual({
@@ -100,6 +110,7 @@ test("a typo keeps the last results, marked as out of date", async ({ page }) =>
   await expect(page.locator(".stale-label")).toBeVisible();
   expect(await page.locator(".stale .summary").innerText()).toBe(figures);
   await expect(conclusion(page)).toHaveCount(0);
+  await expect(page.getByRole("img", { name: /The topology\. \d+ LPs/ })).toBeVisible();
   await expectAccessible(page);
   await enter(field(page, "LPs"), "8");
   await agreedDigest(page);

@@ -140,7 +140,7 @@ test("during a run the charts fill, s can be dragged, and Stop keeps the figures
   const table = async (chart: string) =>
     String(await downloaded(button(page, `Save ${chart} as CSV`)));
   await expect.poll(async () => (await table("Progress")).split("\n").length).toBeGreaterThan(5);
-  await field(page, "Drag s during a run").fill("-5");
+  await field(page, "Drag s, which sets how long Elastic Time waits").fill("-5");
   await expect.poll(() => table("Scaling factor s")).toMatch(/,0\.0000(1|09999)\d*\r\n$/);
   await button(page, "Stop").click();
   await expect(page.getByRole("row", { name: /Elastic Time stopped at .* [1-9]/ })).toBeVisible();

@@ -62,7 +62,8 @@ export class CompareView extends View {
     // A scenario that has no layout fails to run too, and that is where the user is told.
     const found = await layout(mainScenario(this.setup)).catch(() => undefined);
     if (scenario !== this.laidOut) return;
-    this.layout = found;
+    // Results that stay on show after a typo keep their drawing.
+    if (found || !this.comparison.standIn) this.layout = found;
     if (!found) this.laidOut = undefined;
   }
 

@@ -17,8 +17,8 @@ export function scaleSlider(
   const text = scale === undefined ? "–" : `${formatSeconds(scale)} per unit`;
   const drag = (event: Event) => hold(10 ** inputOf(event).valueAsNumber);
   return html`<div class="slider row">
-    <label for="scale" title="The wait for each unit of logical time that a processor is ahead">
-      Drag s during a run
+    <label for="scale" title="The wait for each unit of logical time that a processor is ahead. Drag it during a run">
+      Drag s, which sets how long Elastic Time waits
     </label>
     <input id="scale" type="range" min="-10" max="2" step="0.05" aria-valuetext=${text}
       .value=${live(String(Math.log10(scale || 1e-10).toFixed(2)))} @input=${drag}>

@@ -13,11 +13,10 @@ export function nameOf({ color, label }: Entry): TemplateResult {
 
 function timeText(entry: Entry): string {
   const time = formatSeconds(secondsOf(entry));
-  const share = entry.fraction === undefined ? "" : `, ${formatPercent(entry.fraction)} done`;
   const texts = {
     idle: "not run",
     waiting: "waiting",
-    running: `${time}${share}`,
+    running: time,
     done: entry.steered ? `${time}, s by hand` : time,
     stopped: `stopped at ${time}`,
     failed: "failed",
@@ -25,7 +24,10 @@ function timeText(entry: Entry): string {
   return texts[entry.status];
 }
 
-function spreadText(entry: Entry): string {
+/** How far a run has got or, once it was repeated, the range of its times. */
+function besideTime(entry: Entry): string {
+  if (entry.status === "running" && entry.fraction !== undefined)
+    return `${formatPercent(entry.fraction)} done`;
   const [least, most] = rangeOf(entry);
   const from = formatNumber(least / secondsUnit(most).size);
   return entry.times.length > 1 ? `${from}–${formatSeconds(most)}` : "";
@@ -52,7 +54,7 @@ export function summaryTable({ entries, baseline, all }: Comparison, clock: stri
           <span style="width: ${share(secondsOf(entry))}; background: ${entry.color}"></span>
           <span class="range" ?hidden=${least === most} style="left: ${share(least)}; width: ${share(most - least)}"></span>
         </span>
-        <span class="figure ${entry.status}">${timeText(entry)} <small>${spreadText(entry)}</small></span>
+        <span class="figure ${entry.status}">${timeText(entry)} <small>${besideTime(entry)}</small></span>
       </div></td>
       <td class="speedup" ?hidden=${!baseline}>${speedup ? `${formatNumber(speedup)}×` : "–"}</td>
       ${(cells ?? ["–", "–", "–", "–"]).map((cell) => html`<td>${cell}</td>`)}

@@ -1,9 +1,12 @@
 // What the times of a comparison allow one to say.
+import { processorsOf } from "../setup/setup";
 import { formatNumber } from "../ui/format";
 import type { Entry } from "./comparison";
 
 /** Times that are closer than this ratio are a tie. A real run that was not repeated tells least. */
 const TIE = { simulated: 1.02, repeated: 1.05, once: 1.1 };
+/** A real run that is shorter than this mostly times the starting of its threads. */
+const SHORTEST_REAL_SECONDS = 0.01;
 
 /** The time so far or, of repeated runs, the median. */
 export const secondsOf = ({ result, samples }: Entry): number =>
@@ -31,6 +34,19 @@ export function speedupOf(entry: Entry, baseline?: Entry): number | undefined {
     : undefined;
 }
 
+/** Why a comparison with this sequential run would be noise, if it would. */
+function whyUntimed({ status, result }: Entry): string | undefined {
+  if (status !== "done" || !result) return undefined;
+  if (result.committed_events === 0)
+    return "No event was executed, so there is nothing to compare.";
+  return result.clock === "real" && result.completion_seconds < SHORTEST_REAL_SECONDS
+    ? "This run is too short to time. Raise End time, or make the model larger."
+    : undefined;
+}
+
+const endedOnOneThread = ({ result }: Entry) =>
+  result?.clock === "real" && processorsOf(result.scenario) === 1;
+
 export interface Verdict {
   text: string;
   /** Whether the sequential run was as fast as any. */
@@ -46,10 +62,17 @@ export function verdictOf(entries: Entry[], baseline?: Entry): Verdict {
     const text = "The sequential platform ignores the protocol, so any difference here is noise.";
     return { text: best === worst ? "" : text, isNoGain: false };
   }
+  const reason = whyUntimed(baseline);
+  if (reason) return { text: reason, isNoGain: false };
   const times = (fast: Entry, slow: Entry) =>
     `${formatNumber(secondsOf(slow) / secondsOf(fast))} times as fast as`;
   const isMeasured = isTimed(baseline);
   const gains = isMeasured && beats(best, baseline);
+  if (isMeasured && !gains && ranked.every(endedOnOneThread)) {
+    const text =
+      "Parallel gained nothing: the runs ended on one thread. Set Processors to compare the protocols on more.";
+    return { text, isNoGain: true };
+  }
   const first = !isMeasured
     ? "There is no sequential run to set this against."
     : gains
