@@ -110,6 +110,20 @@ test("mistakes show at their line, while typing and after a run", async ({ page 
   await expect(page.locator("elastic-model img")).toHaveCount(0);
 });
 
+test("a model without events is told so, and its notes go with its text", async ({ page }) => {
+  const idle = "const lps = 2; export const start = () => ({}); export function handle() {}";
+  await page.goto("/#view=model");
+  await write(page, idle);
+  await button(page, "Run").click();
+  await expect(page.getByText("start has to schedule the first events")).toBeVisible();
+  await expect(page.locator(".conclusion")).not.toContainText("times as fast");
+  const note = page.locator(".source .note");
+  await expect(note).toContainText("is not exported");
+  await write(page, "export function start(");
+  await expect(mistake(page)).toBeVisible();
+  await expect(note).toHaveCount(0);
+});
+
 test("on a phone, Run is heard straight after the first edit of an example", async ({ page }) => {
   await page.setViewportSize({ width: 375, height: 800 });
   await page.goto("/#view=model&preset=script-epidemic");

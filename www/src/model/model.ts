@@ -226,8 +226,10 @@ export class ModelView extends View {
   private renderMessages(script: ScriptDocument) {
     const { mistake } = this;
     const line = mistake?.place?.[0];
+    // While the text has a mistake, its outline is that of an earlier one.
+    const isOutlineOld = mistake && this.outlined !== script.text;
     const notes = [
-      ...(this.outline?.notes ?? []),
+      ...(isOutlineOld ? [] : (this.outline?.notes ?? [])),
       ...(script.isStored
         ? []
         : [
@@ -269,10 +271,13 @@ export class ModelView extends View {
         </header>
         ${warning ? html`<p class="note">${warning}</p>` : nothing}
         ${notes.map((note) => html`<p class=${noteClass(note)}>${withCode(note)}</p>`)}
-        ${summaryTable(shown, isSimulated ? "Simulated" : "Real")}
         ${isStale ? nothing : conclusion(shown, this.embedded ? undefined : advise)}
       </section>
-      ${guard(answer, () => answerPanels(result, this.layout))}`;
+      ${guard(answer, () => answerPanels(result, this.layout))}
+      <section class="card stack outcome">
+        <h3>On one core and on several</h3>
+        ${summaryTable(shown, isSimulated ? "Simulated" : "Real")}
+      </section>`;
     return html`
       ${this.isCurrent ? [...messages].map((message) => html`<p class="error" role="alert">${message}</p>`) : nothing}
       ${markedIfStale(isStale, results, lasts)}`;

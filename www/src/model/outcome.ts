@@ -4,6 +4,7 @@ import "../chart/chart";
 import type { Entry } from "../compare/comparison";
 import type { Layout, Result } from "../engine";
 import "../results/results";
+import { counted } from "../ui/format";
 import { curvesOf } from "./curves";
 
 /** Finished runs all have the same. If none has finished, a stopped or failed one has its start. */
@@ -16,7 +17,10 @@ export function endingOf(entries: Entry[]): string {
   if (entries.some(({ error }) => error)) return "The run failed.";
   const result = resultOf(entries);
   if (result?.ended === "end-time") return `Ran to logical time ${result.scenario.end_time}.`;
-  return result?.ended === "drained" ? "Ran until no event was left." : "Stopped.";
+  if (result?.ended !== "drained") return "Stopped.";
+  return result.committed_events === 0
+    ? "Nothing happened. The function start has to schedule the first events."
+    : `Ran until no event was left, after ${counted(result.committed_events, "event")}.`;
 }
 
 export function answerPanels(result?: Result, layout?: Layout) {
