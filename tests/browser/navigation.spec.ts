@@ -30,6 +30,10 @@ test("the first screen has three ways in, and Back returns along them", async ({
 
   await way(/^Learn/).click();
   await expect(page).toHaveURL(/topic=why/);
+  // On one processor nothing goes wrong, so the key has no word for that yet.
+  await expect(page.locator(".key summary")).toHaveText(
+    /^\s*Committed\s*Speculative\s*GVT\s*Explain\s*$/,
+  );
   await page.getByRole("button", { name: /^Next/ }).click();
   await expect(page).toHaveTitle("Straggler · Lessons · Elastic Time Lab");
   await page.goBack();

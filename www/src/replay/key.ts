@@ -1,6 +1,7 @@
 // The key to the diagram.
 import { html, svg, type TemplateResult } from "lit";
 import { icon } from "../ui/icons";
+import type { Message, Recording } from "./recording";
 import { COLORS } from "./scene";
 
 const box = (color: string) =>
@@ -42,9 +43,29 @@ const KEY = [
   ["GVT", "Global virtual time: nothing before it can be undone.", line(COLORS.gvt, 2)],
 ] as const;
 
-/** The marks in one line, which unfolds into what each means. */
-export function key(withNullMessages: boolean): TemplateResult {
-  const entries = KEY.filter(([name]) => withNullMessages || name !== "Null message");
+type Name = (typeof KEY)[number][0];
+
+function marksIn({ lanes, messages, rollbacks }: Recording): Record<Name, boolean> {
+  const hasSent = (wanted: Message["kind"]) => messages.some(({ kind }) => kind === wanted);
+  return {
+    Committed: true,
+    Speculative: true,
+    Undone: rollbacks.length > 0,
+    Rollback: rollbacks.length > 0,
+    Wait: lanes.some(({ waits }) => waits.length > 0),
+    Sending: lanes.some(({ sendings }) => sendings.length > 0),
+    Message: hasSent("message"),
+    Straggler: messages.some(({ kind, caused }) => kind === "message" && caused),
+    Antimessage: hasSent("antimessage"),
+    "Null message": hasSent("null message"),
+    GVT: true,
+  };
+}
+
+/** The marks that these recordings have, in one line, which unfolds into what each means. */
+export function key(recordings: Recording[]): TemplateResult {
+  const marks = recordings.map(marksIn);
+  const entries = KEY.filter(([name]) => marks.some((has) => has[name]));
   const mark = (shape: unknown) =>
     html`<svg width="18" height="12" aria-hidden="true">${shape}</svg>`;
   return html`<details class="key hint">

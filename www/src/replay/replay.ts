@@ -21,7 +21,7 @@ import { LANES_PER_PAGE } from "./scene";
 import { record, simulated, type Take } from "./take";
 import { transport } from "./transport";
 
-/** Trace entries per run. An event takes about five: itself, its message's two ends and two readings. */
+/** Trace entries per run. An event takes up to five: itself, its message's two ends and two readings. */
 const ENTRIES = { short: 60_000, long: 600_000 };
 const PIXELS_PER_EVENT = 36;
 
@@ -161,7 +161,6 @@ export class ReplayView extends View {
 
   private renderPages() {
     const lanes = Math.min(...this.takes.map(({ recording }) => recording.lanes.length));
-
     const firsts = Array.from(
       { length: Math.ceil(lanes / LANES_PER_PAGE) },
       (_, page) => page * LANES_PER_PAGE,
@@ -220,7 +219,7 @@ export class ReplayView extends View {
       .firstLane=${firstLane} .withGraph=${this.shows("clocks") && !this.compact} label=${take.label} color=${take.color}
       @lane-change=${(event: CustomEvent<number>) => (this.firstLane = event.detail)}></elastic-replay-panel>`;
     const footer = () => html`<footer>
-      ${key(takes.some(({ result }) => result.null_messages > 0))} ${this.renderChoices()} ${this.renderNotes()}
+      ${key(takes.map(({ recording }) => recording))} ${this.renderChoices()} ${this.renderNotes()}
     </footer>`;
     return html`
       <section class="card player">
