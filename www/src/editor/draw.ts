@@ -11,6 +11,7 @@ type Context = CanvasRenderingContext2D;
 /** Of more arcs of one look than this, an even sample is drawn. Zooming in shows the rest. */
 const MAX_ARCS = 2000;
 const MAX_DETAILED_ARCS = 800;
+const MAX_NAMED_BELOW = 128;
 const MIN_LABELLED_RADIUS = 8;
 
 export interface Frame {
@@ -144,14 +145,15 @@ function drawNodes(context: Context, frame: Frame, lps: number[], pixels: Point[
       paint(members, `color-mix(in srgb, ${seriesColor(index)} 35%, var(--surface))`, radius - 2);
   }
   if (!labelled) return;
+  // All names go inside or all below, so that like LPs look alike.
+  const fits = lps.every((lp) => nameOf(draft, lp).length * 7 < 2 * radius);
   for (const lp of lps) {
     const [x, y] = pixels[lp] as Point;
     const name = nameOf(draft, lp);
-    const fits = name.length * 6 < 2 * radius;
     const text = name.length > 16 ? `${name.slice(0, 15)}…` : name;
     context.fillStyle = palette.get("var(--text)");
     if (fits) context.fillText(text, x, y + 0.5);
-    else if (lps.length <= 120 || selected.has(lp))
+    else if (lps.length <= MAX_NAMED_BELOW || selected.has(lp))
       label(context, frame, text, [x, y + radius + 10], "var(--text)");
     if (Object.keys(draft.nodes[lp]?.own ?? {}).length === 0) continue;
     context.fillStyle = palette.get("var(--text)");

@@ -193,6 +193,11 @@ export class EditorView extends View {
     const cut = arcs.filter(
       ({ from, to }) => nodes[from]?.processor !== nodes[to]?.processor,
     ).length;
+    // A model without a list of arcs lets any LP send to any other.
+    const links =
+      locked && arcs.length === 0
+        ? ""
+        : `, ${counted(arcs.length, "arc")}, ${formatNumber(cut)} between processors`;
     const help = locked
       ? `The ${words(this.setup.scenario.model.kind)} model brings its own graph. Assign its LPs to processors here, or start from a blank canvas or a generator to draw your own.`
       : TOOLS.find(([tool]) => tool === this.tool)?.[3];
@@ -202,7 +207,7 @@ export class EditorView extends View {
         @edit=${(event: CustomEvent<Edit>) => this.edit(event.detail)}></elastic-board>
       <footer>
         <div>
-          <p role="status" class="size">${counted(nodes.length, "LP")}, ${counted(arcs.length, "arc")}, ${formatNumber(cut)} between processors</p>
+          <p role="status" class="size">${counted(nodes.length, "LP")}${links}</p>
           <p class="hint"><span class="by-pointer">${help}</span><span class="by-keys">${KEYS}</span></p>
         </div>
         <button class="primary" ?hidden=${this.embedded} @click=${() => this.changeSetup(this.setup, "compare")}>${icon("play")} Run it</button>

@@ -24,13 +24,14 @@ import { TableAnova } from "./table-anova";
 
 /** The experiments with their forms and results, and the view that shows them now. */
 class Desk {
+  readonly scale = new ScaleCurves();
   readonly table = new TableAnova();
   readonly calibration = new Calibration();
   readonly topics: Topic[] = [
-    new ScaleCurves(),
-    new Sweep(),
     new Advice(),
+    new Sweep(),
     new Study(),
+    this.scale,
     this.table,
     this.calibration,
   ];
@@ -87,6 +88,8 @@ export class ExperimentsView extends View {
       if (!this.embedded) labDesk ??= new Desk();
       this.desk = (!this.embedded && labDesk) || new Desk();
       this.desk.view = this;
+      // Published pages rely on this one where they name no topic.
+      if (this.embedded) this.desk.turnTo(this.desk.scale);
       scenarioSchema().then(
         (schema) => (this.schema = schema),
         // The engine's failure is reported when something is run.

@@ -75,7 +75,9 @@ export class Job<S extends Outcome> {
     } catch (error) {
       // A typo must not cost the last results.
       const kept = this.finished > 0 ? {} : earlier;
-      if (!stopper.signal.aborted) update({ ...kept, error: messageOf(error) });
+      // The form has no list called `vary`, and the message names the field anyway.
+      const message = messageOf(error).replace(/^vary\.\d+: /, "");
+      if (!stopper.signal.aborted) update({ ...kept, error: message });
     }
     if (stopper === this.stopper) this.stopper = undefined;
     changed();

@@ -42,7 +42,7 @@ export class ScaleCurves extends Experiment<Question, SweepFindings> {
   readonly title = "Curves over s";
   protected readonly heading = "How long should a processor wait?";
   protected readonly introduction =
-    "Elastic Time waits s seconds for each unit of error potential. This runs the scenario at many fixed values of s, and beside them under Time Warp and with s tuning itself.";
+    "Elastic Time waits s seconds for each unit of logical time that a processor is ahead, its error potential. This runs the scenario at many fixed values of s, and beside them under Time Warp and with s tuning itself.";
   readonly settings = { from: "", to: "", points: 10, replications: 3 };
   /** Where self-tuning put s in a pilot run, and for which scenario. A resumed sweep needs the same. */
   private pilot?: { scenario: string; scale?: number };
@@ -159,5 +159,5 @@ function verdict([timeWarp, auto, ...fixed]: SweepPoint[]): string {
   if (least > 0.98 * plain) return `${times} No fixed s here beats Time Warp by more than 2 %.`;
   const share = (plain - tuned) / (plain - least);
   const gain = share > 0 ? ` Self-tuning gets ${formatPercent(share)} of that gain.` : "";
-  return `${times} The best fixed s is ${formatNumber(Number(scaleOf(best)))}, with ${formatSeconds(least)}.${gain}`;
+  return `${times} The best fixed s is ${formatSeconds(Number(scaleOf(best)))} per unit, with ${formatSeconds(least)}.${gain}`;
 }

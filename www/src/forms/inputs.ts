@@ -16,6 +16,7 @@ const WITHOUT: Record<string, string> = {
   ceiling: "no limit",
   memory_limit: "no limit",
   longest: "an event's mean time",
+  state_interval: "as state saving says",
   saving_cost: "the platform's",
   processors: "the best number",
   threads: "one per processor",

@@ -44,6 +44,7 @@ export const formatBytes = (bytes: number): string => inUnit(bytes, bytesUnit(by
 
 /** A number with all its digits, as it could be typed into a field that has this unit. */
 export function exactly(value: number, unit?: string): string {
+  if (value === 0) return "0";
   const named =
     unit === "s" ? [secondsUnit(value)] : unit === "bytes" ? [bytesUnit(value), MEBIBYTE] : [];
   for (const { name, size } of named) {
