@@ -43,7 +43,9 @@ function page(source, linked) {
   const body = String(marked.parse(read(source)))
     .replaceAll("<table>", '<div class="scroll" tabindex="0"><table>')
     .replaceAll("</table>", "</table></div>")
-    .replaceAll("<pre>", '<pre tabindex="0">');
+    .replaceAll("<pre>", '<pre tabindex="0">')
+    // A Python file is there to be imported, which takes its own name.
+    .replace(/<a href="[^"]*\/(\w+\.py)\.txt"/g, '$& download="$1"');
   const entries = contents().map(({ heading, title, path = "" }) =>
     heading
       ? `<b>${heading}</b>`
@@ -57,9 +59,9 @@ function page(source, linked) {
 <title>${/<h1.*?>(.*?)<\/h1>/.exec(body)?.[1]?.replace(/<.*?>/g, "")} · Manual</title>
 <link rel="icon" href="${home}/../icon.svg">
 <link rel="stylesheet" href="${home}/manual.css">
-<header><a href="${home}/index.html">Elastic Time manual</a><a href="${home}/../index.html">Open the lab</a></header>
+<header><a href="${home}/index.html">Elastic Time manual</a><a class="to-contents" href="#contents">Contents</a><a href="${home}/../index.html">Open the lab</a></header>
 <main>${body}</main>
-<nav aria-label="Contents">${entries.join("")}</nav>
+<nav id="contents" aria-label="Contents">${entries.join("")}</nav>
 </html>`;
 }
 

@@ -33,6 +33,15 @@ test("every link in the manual, and from the lab to it, leads somewhere", () => 
   expect([...within, ...fromLab].filter((link) => !leadsSomewhere(...link))).toEqual([]);
 });
 
+test("the SimPy recorder downloads under the name by which it is imported", async ({ page }) => {
+  await page.goto("/manual/traces.html");
+  const [download] = await Promise.all([
+    page.waitForEvent("download"),
+    page.getByRole("link", { name: "elastic_recorder.py" }).click(),
+  ]);
+  expect(download.suggestedFilename()).toBe("elastic_recorder.py");
+});
+
 test("a view links to its own place in the manual, under a sub-path too", async ({
   page,
   host,
