@@ -117,6 +117,8 @@ pub trait AnyKernel: Any + Send {
     /// key, as it is when the processor rolls back in no other way.
     fn roll_back_all(&mut self, cause: Envelope);
     fn take_parcel(&mut self) -> Option<Parcel>;
+    /// Drops committed messages to terminated LPs. The run still lasts until their time.
+    fn discard(&mut self, parcel: Parcel);
     fn held(&mut self) -> &mut dyn HeldSends;
 
     /// The processors to which the model may have announced links, committed or not.

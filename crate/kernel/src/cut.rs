@@ -273,7 +273,8 @@ impl<M: Model> AnyCut for Cut<M> {
         // A sum, which no partition changes.
         let sum = lps.iter().map(digest_of).fold(0, u64::wrapping_add);
         let overran = lps.iter().any(|lp| lp.control.overran);
-        let clock = lps.iter().map(|lp| lp.control.clock).fold(0.0, f64::max);
+        let discarded = if is_whole { output.last_discarded } else { 0.0 };
+        let clock = lps.iter().map(|lp| lp.control.clock).fold(discarded, f64::max);
         let states: Vec<M::State> = lps.into_iter().map(|lp| lp.state).collect();
         let mut records = output.records;
         sort_records(&mut records);

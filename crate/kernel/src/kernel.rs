@@ -246,6 +246,11 @@ impl<M: Model> AnyKernel for Kernel<M> {
         self.outbox.take_parcel()
     }
 
+    fn discard(&mut self, parcel: Parcel) {
+        let times = parcel.events.envelopes().map(|envelope| envelope.key.time());
+        self.output.last_discarded = times.fold(self.output.last_discarded, f64::max);
+    }
+
     fn held(&mut self) -> &mut dyn HeldSends {
         &mut self.outbox
     }

@@ -9,6 +9,8 @@ pub(crate) struct Output {
     pub records: Vec<Record>,
     pub collector: Collector,
     pub terminated: Vec<Lp>,
+    /// The latest time of a message that was discarded on its way to a terminated LP.
+    pub last_discarded: f64,
 }
 
 impl Output {
@@ -35,6 +37,7 @@ impl Output {
     pub(crate) fn absorb(&mut self, other: Self) {
         self.records.extend(other.records);
         self.terminated.extend(other.terminated);
+        self.last_discarded = self.last_discarded.max(other.last_discarded);
         other.collector.deal(&mut [&mut self.collector], |_| 0);
     }
 
@@ -44,6 +47,7 @@ impl Output {
             return vec![self];
         }
         let mut parts: Vec<Self> = (0..parts).map(|_| Self::default()).collect();
+        parts[0].last_discarded = self.last_discarded;
         for record in self.records {
             parts[part_of(record.lp)].records.push(record);
         }

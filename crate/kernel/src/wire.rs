@@ -32,6 +32,7 @@ const EVENT: u64 = 1;
 const RECORD: u64 = 2;
 const COUNTERS: u64 = 3;
 const REST: u64 = 4;
+const DISCARDED: u64 = 5;
 
 /// What one process keeps of a cut.
 #[derive(Clone, Copy)]
@@ -166,6 +167,10 @@ impl<M: Model<State: Portable, Event: Portable>> Wire for Codec<M> {
             begin(writer, COUNTERS);
             writer.words([lp, it.executed_events, it.rolled_back_events, it.rollbacks]);
         }
+        if cut.output.last_discarded > 0.0 {
+            begin(writer, DISCARDED);
+            writer.words([cut.output.last_discarded.to_bits()]);
+        }
         begin(writer, REST);
         writer.words([cut.payload_bytes]);
         writer.value(&cut.output.collector)?;
@@ -219,11 +224,15 @@ impl<M: Model<State: Portable, Event: Portable>> Wire for Codec<M> {
                         it.rollbacks += rollbacks;
                     }
                 }
+                [DISCARDED] => {
+                    let time = f64::from_bits(reader.words::<1>()?[0]);
+                    cut.output.last_discarded = cut.output.last_discarded.max(time);
+                }
                 [REST] => {
                     cut.payload_bytes = cut.payload_bytes.max(reader.words::<1>()?[0]);
                     let (collector, terminated) = (reader.value()?, reader.value()?);
-                    cut.output
-                        .absorb(Output { records: vec![], collector, terminated }.only(share));
+                    let output = Output { collector, terminated, ..Output::default() };
+                    cut.output.absorb(output.only(share));
                     let faults: Vec<Fault> = reader.value()?;
                     cut.faults.extend(faults.into_iter().filter(|fault| (share.has)(fault.lp)));
                 }

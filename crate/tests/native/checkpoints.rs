@@ -159,3 +159,54 @@ fn what_cannot_be_read_back_is_refused_by_name() {
         assert!(error.contains(words), "{error}");
     }
 }
+
+/// LP 1 terminates at once. LP 0 counts to 1,000, and on its way sends it a message for time 5,000.
+struct Unanswered;
+
+impl Model for Unanswered {
+    type State = ();
+    type Event = u32;
+
+    fn lps(&self) -> usize {
+        2
+    }
+
+    fn start(&self, context: &mut Context<u32>) {
+        context.schedule(1.0, 1);
+    }
+
+    fn handle(&self, (): &mut (), &count: &u32, context: &mut Context<u32>) {
+        if context.lp() == 1 {
+            return context.terminate();
+        }
+        context.level("count", count.into());
+        if count == 30 {
+            context.send_at(1, 5000.0, 0);
+        }
+        if count < 1000 {
+            context.schedule(1.0, count + 1);
+        }
+    }
+}
+
+#[test]
+fn a_message_that_a_gateway_discarded_before_a_checkpoint_still_ends_the_run() {
+    let model = || Built::portable(Unanswered).model;
+    let platform = json!({ "kind": "virtual", "processors": 2, "machine": "cm5" });
+    let settings = Settings {
+        protocol: serde_json::from_value(json!({ "kind": "local-time-warp" })).unwrap(),
+        platform: serde_json::from_value(platform).unwrap(),
+        ..Settings::default()
+    };
+    let (mut pieces, mut brief) = (Vec::new(), Options::default());
+    brief.work_limit = Some((600.0, 0.0));
+    let mut run = start(model(), &settings, &brief).unwrap();
+    while !run.advance() {}
+    run.checkpoint(&mut |piece| pieces.push(Ok(piece))).unwrap();
+    assert_eq!(run.finish().unwrap().totals.protocol["discarded_messages"], 1.0);
+
+    let mut run = resume(model(), &settings, &Options::default(), pieces.into_iter()).unwrap();
+    while !run.advance() {}
+    let whole = elastic_time::Simulation::new(Unanswered).run().unwrap().report;
+    assert_eq!(json!(run.finish().unwrap().statistics), json!(whole.statistics));
+}

@@ -100,3 +100,27 @@ fn a_cluster_whose_lps_have_all_terminated_leaves_the_windows() {
     };
     assert_eq!((terminated(false), terminated(true)), (0.0, 1.0));
 }
+
+#[test]
+fn messages_to_a_terminated_cluster_stay_at_the_gateway_and_still_end_the_run() {
+    // LP 1 terminates at once. LP 0 goes on sending to it, the last time for long after all else.
+    let start = |context: &mut Context<Step>| _ = context.schedule(1.0, Step(0));
+    let model = Scripted::new(2, start, |_, step, context| match context.lp() {
+        0 if step < 100 => {
+            context.level("busy", f64::from(step));
+            context.schedule(1.0, Step(step + 1));
+            context.send(1, 500.0, Step(0));
+        }
+        0 => {}
+        _ => context.terminate(),
+    });
+    let run = |kind: &str| {
+        let linked = model.clone().linked(Links::arcs([(0, 1, 1.0)]));
+        linked.on(json!({ "kind": kind }), cm5(2)).run().unwrap().report
+    };
+    let (plain, local) = (run("time-warp"), run("local-time-warp"));
+    let discarded = local.totals.protocol["discarded_messages"] as u64;
+    assert!(discarded > 90 && local.totals.messages + discarded == 100, "{:?}", local.totals);
+    assert_eq!(local.digest, plain.digest);
+    assert!(!plain.statistics.is_empty() && json!(local.statistics) == json!(plain.statistics));
+}

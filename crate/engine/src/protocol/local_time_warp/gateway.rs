@@ -21,13 +21,14 @@ pub(super) struct Gateway {
     graph: Arc<ClusterGraph>,
     cluster: usize,
     speaks_for_cluster: bool,
+    leads_rounds: bool,
     ceiling: Option<f64>,
     ordered_output: bool,
     window: Window,
     /// OVT: no earlier message is at the gateway or can come to it. It trails CVT from the end of a
     /// round until the messages between the two have left.
     output_time: Key,
-    /// That of every cluster, which only processor 0 follows.
+    /// That of every cluster, as of the last round in which this one took part.
     lives: Vec<Life>,
     exists: bool,
     owes_nomination: bool,
@@ -43,6 +44,7 @@ pub(super) struct Gateway {
     output_windows: (f64, f64),
     external_messages: u64,
     external_antimessages: u64,
+    discarded_messages: u64,
     /// IVT, CVT and OVT as the last finite output window opened.
     last_times: [f64; 3],
 }
@@ -52,7 +54,8 @@ impl Gateway {
         Self {
             cluster: graph.cluster_of[processor],
             speaks_for_cluster: graph.members[graph.cluster_of[processor]][0] == processor,
-            lives: vec![Life::Active; if processor == 0 { graph.members.len() } else { 0 }],
+            leads_rounds: processor == 0,
+            lives: vec![Life::Active; graph.members.len()],
             graph,
             ceiling: options.ceiling,
             ordered_output: options.ordered_output,
@@ -68,6 +71,7 @@ impl Gateway {
             output_windows: (0.0, 0.0),
             external_messages: 0,
             external_antimessages: 0,
+            discarded_messages: 0,
             last_times: [0.0; 3],
         }
     }
@@ -107,6 +111,10 @@ impl Gateway {
         clusters.filter(|cluster| *cluster.1 == Life::Active).map(|cluster| cluster.0.len()).sum()
     }
 
+    fn is_alone(&self) -> bool {
+        self.leads_rounds && self.participants() == 1
+    }
+
     fn gather(&mut self, nomination: Nomination, turn: &mut Turn) {
         self.gathered.merge(nomination);
         let members = &self.graph.members[self.cluster];
@@ -132,7 +140,7 @@ impl Gateway {
             |before: Life, after: Life| before == Life::Active || after == Life::Active;
         for (cluster, life) in self.lives.iter_mut().enumerate() {
             let next = windows.0[cluster].life;
-            if takes_part(mem::replace(life, next), next) && cluster != self.cluster {
+            if takes_part(mem::replace(life, next), next) && at == 0 && cluster != self.cluster {
                 turn.notify(self.graph.members[cluster][0], windows.clone());
             }
         }
@@ -197,7 +205,13 @@ impl Policy for Gateway {
 
     fn flush(&mut self, turn: &mut Turn) {
         while let Some(parcel) = turn.kernel.take_parcel() {
-            if self.graph.cluster_of[parcel.to] != self.cluster {
+            let cluster = self.graph.cluster_of[parcel.to];
+            if cluster != self.cluster && self.lives[cluster] == Life::Terminated {
+                self.discarded_messages += parcel.events.len() as u64;
+                turn.kernel.discard(parcel);
+                continue;
+            }
+            if cluster != self.cluster {
                 self.external_messages += parcel.events.len() as u64;
                 self.external_antimessages += u64::from(parcel.antimessages);
             }
@@ -212,7 +226,7 @@ impl Policy for Gateway {
     /// Processor 0 can end a round by its own nomination, and must then act on the new window. If it
     /// is alone and the window has not moved, another round would find the same.
     fn also_await(&self, wait: Wait) -> Wait {
-        let is_futile = self.participants() == 1 && self.output_time == self.window.cluster_time;
+        let is_futile = self.is_alone() && self.output_time == self.window.cluster_time;
         if self.owes_nomination && !is_futile { wait.or_until(Seconds::ZERO) } else { wait }
     }
 
@@ -227,6 +241,7 @@ impl Policy for Gateway {
             ("rounds", Figure::Most(self.rounds as f64)),
             ("messages_between_clusters", Figure::Sum(self.external_messages as f64)),
             ("antimessages_between_clusters", Figure::Sum(self.external_antimessages as f64)),
+            ("discarded_messages", Figure::Sum(self.discarded_messages as f64)),
             ("nominations", Figure::Sum(self.nominations as f64)),
             ("created_clusters", clusters(self.was_created)),
             ("terminated_clusters", clusters(self.window.life == Life::Terminated)),
