@@ -26,7 +26,6 @@ const MEMORY: f64 = 0.9;
 const FREE_WAITING: f64 = 0.01;
 /// How far to either side s is tried, as a logarithm.
 const WIDEST_TRY: f64 = 0.8;
-const NARROWEST_TRY: f64 = 0.25;
 /// In standard errors.
 const SIGNIFICANT: f64 = 3.0;
 /// How far a decision moves s and the balance, as a logarithm.
@@ -37,6 +36,25 @@ const LEAST_GAIN: f64 = 0.03;
 /// many events ahead without waiting. Peak memory would otherwise follow the lowest s ever tried.
 const FREE_EVENTS: f64 = 8192.0;
 const LOG_MULTIPLIERS: std::ops::RangeInclusive<f64> = -9.0..=4.0;
+
+/// Where the search starts and how it narrows. All but `pairs_to_halve` are logarithms.
+#[derive(Clone, Copy)]
+struct Search {
+    multiplier: f64,
+    /// The tilt that holds until the commit rate says otherwise.
+    tilt: f64,
+    narrowest_try: f64,
+    /// After so many pairs of trials that found nothing, a try is half way to the narrowest.
+    pairs_to_halve: f64,
+}
+
+impl Search {
+    const IN_BATCHES: Self =
+        Self { multiplier: 0.0, tilt: 0.0, narrowest_try: 0.25, pairs_to_halve: 16.0 };
+    /// Single events mean dear messages, so undone work costs more than its own time.
+    const SINGLY: Self =
+        Self { multiplier: -1.0, tilt: 0.4, narrowest_try: 0.35, pairs_to_halve: 3.0 };
+}
 
 /// What a protocol wants of the shared scaling factor.
 #[derive(Clone, Copy)]
@@ -115,6 +133,7 @@ pub(crate) struct Tuner {
     per_event: bool,
     processors: f64,
     timing: Timing,
+    search: Search,
     trial_start: Totals,
     trials: u32,
     /// Recent work and the logical time that it covered, both fading. Their ratio is τ.
@@ -134,18 +153,20 @@ pub(crate) struct Tuner {
 
 impl Tuner {
     pub fn new(tuning: Tuning, processors: usize, timing: Timing) -> Self {
+        let search = if timing.grain > Seconds::ZERO { Search::IN_BATCHES } else { Search::SINGLY };
         Self {
             per_event: tuning.per_event,
             processors: processors as f64,
             timing,
+            search,
             trial_start: Totals::default(),
             trials: 0,
             work: 0.0,
             covered: 0.0,
             wasted: 0.0,
             waited: 0.0,
-            log_multiplier: 0.0,
-            tilt: 0.0,
+            log_multiplier: search.multiplier,
+            tilt: search.tilt,
             evidence: Evidence::default(),
             first_rate: 0.0,
             scale: 0.0,
@@ -203,7 +224,8 @@ impl Tuner {
 
     /// Trying costs time too, so it narrows for as long as it finds nothing.
     fn dither(&self) -> f64 {
-        NARROWEST_TRY + (WIDEST_TRY - NARROWEST_TRY) / (1.0 + self.evidence.pairs / 16.0)
+        let Search { narrowest_try, pairs_to_halve, .. } = self.search;
+        narrowest_try + (WIDEST_TRY - narrowest_try) / (1.0 + self.evidence.pairs / pairs_to_halve)
     }
 
     fn balance(&mut self, wasted: f64, waited: f64) {
@@ -225,7 +247,7 @@ impl Tuner {
             self.first_rate = rate;
         } else if self.trials > SHORT_TRIALS {
             // A decision fades, so that one from an earlier phase does not stand for ever.
-            self.tilt *= 0.999;
+            self.tilt = self.search.tilt + 0.999 * (self.tilt - self.search.tilt);
             if let Some(side) = self.evidence.weigh(self.side() * (rate - self.first_rate), noise) {
                 self.tilt = (self.tilt + side * DECISION_STEP).clamp(-4.0, 4.0);
                 self.shift(side * DECISION_STEP);
