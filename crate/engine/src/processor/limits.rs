@@ -34,7 +34,7 @@ impl Limits {
     pub fn new(rules: Rules) -> Self {
         Self {
             rules,
-            event_limit: rules.optimism.optimism_control.then(EventLimit::new),
+            event_limit: EventLimit::of(&rules.optimism),
             livelock: Livelock::default(),
             horizon: Key::NEVER,
             throttled: false,

@@ -25,6 +25,10 @@ pub struct Optimism {
     /// Limit the uncommitted events of each processor, more tightly the more it rolls back.
     #[schemars(extend("x-advanced" = true))]
     pub optimism_control: bool,
+    /// Optimism control never lowers its limit below this. The default is 4.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 1), extend("x-advanced" = true, "x-unit" = "events"))]
+    pub least_event_limit: Option<u32>,
     /// Try a straggler first, and undo nothing if the later events still do what they did.
     #[schemars(extend("x-advanced" = true))]
     pub lazy_rollback: bool,
@@ -42,6 +46,7 @@ impl Default for Optimism {
             state_interval: None,
             fossil_interval: 1,
             optimism_control: false,
+            least_event_limit: None,
             lazy_rollback: false,
             roll_back_as_one: false,
         }
@@ -80,6 +85,9 @@ impl Optimism {
         if self.fossil_interval == 0 {
             return Err(Error::at("fossil_interval", "must be at least 1"));
         }
+        if self.least_event_limit == Some(0) {
+            return Err(Error::at("least_event_limit", "must be at least 1"));
+        }
         if self.lazy_rollback && self.roll_back_as_one {
             let reason = "it spares the events of one LP, so it does not go with roll_back_as_one";
             return Err(Error::at("lazy_rollback", reason));
@@ -114,16 +122,18 @@ impl Optimism {
 /// Optimism control: an adaptive limit on the uncommitted events of one processor.
 pub(crate) struct EventLimit {
     limit: u64,
+    least: u64,
     /// The executions and undone events when the limit was last reviewed.
     reviewed: (u64, u64),
     most_used: u64,
 }
 
 impl EventLimit {
-    const LEAST: u64 = 4;
-
-    pub fn new() -> Self {
-        Self { limit: 64, reviewed: (0, 0), most_used: 0 }
+    /// Absent without optimism control.
+    pub fn of(optimism: &Optimism) -> Option<Self> {
+        let least = optimism.least_event_limit.map_or(4, u64::from);
+        let limit = Self { limit: least.max(64), least, reviewed: (0, 0), most_used: 0 };
+        optimism.optimism_control.then_some(limit)
     }
 
     pub fn limit(&self) -> u64 {
@@ -134,12 +144,12 @@ impl EventLimit {
     pub fn allowance(&mut self, uncommitted: u64, tally: &Tally) -> u64 {
         self.most_used = self.most_used.max(uncommitted);
         let executed = tally.executed - self.reviewed.0;
-        if executed >= 4 * self.limit.min(self.most_used.max(Self::LEAST)) {
+        if executed >= 4 * self.limit.min(self.most_used.max(self.least)) {
             let wasted = (tally.undone - self.reviewed.1) as f64 / executed as f64;
             if wasted > 0.3 {
-                self.limit = (self.limit.min(self.most_used) * 3 / 4).max(Self::LEAST);
+                self.limit = (self.limit.min(self.most_used) * 3 / 4).max(self.least);
             } else if wasted < 0.1 && self.most_used >= self.limit {
-                self.limit += self.limit / 4;
+                self.limit += (self.limit / 4).max(1);
             }
             (self.reviewed, self.most_used) = ((tally.executed, tally.undone), 0);
         }

@@ -52,6 +52,7 @@ pub(super) fn protocol(
                 "null_messages": one_of!(random; "sender", "request", "poll"),
                 "reduction": reduction,
                 "ring": reduction && random.chance(0.5),
+                "up_to_next_event": random.chance(0.3),
             })
         }
         "local-time-warp" => json!({

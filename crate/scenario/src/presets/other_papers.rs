@@ -130,8 +130,7 @@ fn padoc(first_stochastic: bool, second_stochastic: bool) -> Value {
     let timing = json!({ "T1": timing(first_stochastic, 1), "T2": timing(second_stochastic, 8) });
     let scenario =
         json!({ "end_time": 5000, "model": { "kind": "petri", "net": "cycle", "timing": timing } });
-    let protocol =
-        json!({ "kind": "padoc", "by_clock": true, "forecast_cost": 8e-6, "cancellation": "lazy" });
+    let protocol = json!({ "kind": "padoc", "by_clock": true, "width": 100, "forecast_cost": 8e-6, "cancellation": "lazy" });
     let mut scenario = on("cm5", 2, protocol, scenario);
     scenario["platform"]["costs"] = json!({ "event": 10e-6, "save": 0, "restore": 100e-6 });
     scenario

@@ -52,6 +52,18 @@ fn a_poll_is_answered_at_once_even_with_nothing_new() {
 }
 
 #[test]
+fn promises_up_to_the_next_event_give_the_same_history_more_slowly() {
+    for who in ["sender", "request", "poll"] {
+        let [far, near] = [false, true].map(|is_near| {
+            let protocol = json!({ "kind": "chandy-misra", "null_messages": who, "reduction": false, "up_to_next_event": is_near });
+            hopping(8, 1.0).on(protocol, cm5(4)).end_time(100.0).run().unwrap().report
+        });
+        assert_eq!((near.digest, near.totals.protocol["recoveries"]), (far.digest, 0.0));
+        assert!(near.completion_seconds > 1.2 * far.completion_seconds, "{who}");
+    }
+}
+
+#[test]
 fn a_ring_of_messages_carries_chandy_misra_over_zero_lookahead() {
     let run = |protocol| hopping(4, 0.0).on(protocol, cm5(4)).end_time(20.0).run().unwrap().report;
     let ring = run(json!({ "kind": "chandy-misra", "ring": true }));
@@ -90,6 +102,16 @@ fn padoc_by_the_clock_runs_the_first_event_beyond_a_forecast() {
         model.on(protocol, ideal(2, 0.1)).run().unwrap().report.completion_seconds
     };
     assert_eq!((seconds(false), seconds(true)), (12.0, 11.0));
+}
+
+#[test]
+fn padoc_waits_longer_with_longer_blockings_and_with_a_sharper_rise_of_their_chance() {
+    let waited = |width: f64, seconds: f64| {
+        totals(json!({ "kind": "padoc", "width": width, "blocking_time": seconds })).wait_seconds
+    };
+    assert_eq!(waited(1e6, 0.0), 0.0);
+    assert!(waited(1e6, 1e-4) > 3.0 * waited(1e6, 1e-5));
+    assert!(waited(0.0, 1e-5) > 3.0 * waited(1e6, 1e-5));
 }
 
 #[test]
@@ -175,6 +197,9 @@ fn senseless_combinations_are_refused_with_their_field() {
         ),
         (json!({ "kind": "chandy-misra", "reduction": false, "ring": true }), "ring"),
         (json!({ "kind": "padoc", "forecast_cost": -1 }), "forecast_cost"),
+        (json!({ "kind": "padoc", "blocking_time": 11 }), "blocking_time"),
+        (json!({ "kind": "padoc", "width": -1 }), "width"),
+        (json!({ "kind": "time-warp", "least_event_limit": 0 }), "least_event_limit"),
         (json!({ "kind": "elastic", "scale": -1 }), "scale"),
         (
             json!({ "kind": "npsi", "error_potential": "uncommitted-events", "lookahead": true }),

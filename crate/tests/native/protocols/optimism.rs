@@ -124,6 +124,16 @@ fn optimism_control_limits_the_events_in_use() {
 }
 
 #[test]
+fn optimism_control_keeps_to_its_least_limit() {
+    let limit = |least: Option<u32>| {
+        let protocol =
+            json!({ "kind": "time-warp", "optimism_control": true, "least_event_limit": least });
+        totals(protocol).protocol["event_limit"]
+    };
+    assert!(limit(None) < 40.0 && limit(Some(40)) >= 40.0);
+}
+
+#[test]
 fn an_antimessage_catches_a_false_event_that_runs_round_a_cycle() {
     for delay in [0.0, 1.0] {
         let start = |context: &mut Context<Step>| match context.lp() {

@@ -34,11 +34,20 @@ pub struct ChandyMisra {
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     #[schemars(extend("x-advanced" = true, "default" = false))]
     pub ring: bool,
+    /// Promise nothing beyond the processor's next event, whatever the lookahead.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    #[schemars(extend("x-advanced" = true, "default" = false))]
+    pub up_to_next_event: bool,
 }
 
 impl Default for ChandyMisra {
     fn default() -> Self {
-        Self { null_messages: NullMessages::Sender, reduction: true, ring: false }
+        Self {
+            null_messages: NullMessages::Sender,
+            reduction: true,
+            ring: false,
+            up_to_next_event: false,
+        }
     }
 }
 
@@ -156,8 +165,8 @@ struct Conservative {
 
 impl Output {
     /// Gives a better promise than the last, if there is one. `base` bounds the sender's events.
-    fn improve(&mut self, base: Key, end_time: f64) -> Option<Notice> {
-        let promise = base.after(self.lookahead);
+    fn improve(&mut self, base: Key, most: Key, end_time: f64) -> Option<Notice> {
+        let promise = base.after(self.lookahead).min(most);
         let promise = if promise.time() < end_time { promise } else { Key::NEVER };
         (promise > self.promised).then(|| {
             (self.promised, self.asked) = (promise, false);
@@ -238,11 +247,13 @@ impl Policy for Conservative {
     fn flush(&mut self, turn: &mut Turn) {
         let next = turn.kernel.status().next;
         let base = next.min(self.safe);
+        let most = if self.options.up_to_next_event { next } else { Key::NEVER };
         let polls = self.options.null_messages == NullMessages::Poll;
         while let Some(parcel) = turn.kernel.take_parcel() {
             self.ring.iter_mut().for_each(|ring| ring.sent(parcel.floor));
             let output = self.outputs.get_mut(&parcel.to).filter(|_| !polls);
-            turn.send_parcel(parcel, output.and_then(|output| output.improve(base, self.end_time)));
+            let promise = output.and_then(|output| output.improve(base, most, self.end_time));
+            turn.send_parcel(parcel, promise);
         }
         if self.fruitless > FRUITLESS_NULL_MESSAGES {
             return;
@@ -251,7 +262,7 @@ impl Policy for Conservative {
         for (&to, output) in
             self.outputs.iter_mut().filter(|(_, output)| output.asked || !on_request)
         {
-            let mut promise = output.improve(base, self.end_time);
+            let mut promise = output.improve(base, most, self.end_time);
             if polls && promise.is_none() {
                 promise = output.repeat(turn.simulated.then(|| turn.link.now()));
             }

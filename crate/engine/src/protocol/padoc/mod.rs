@@ -38,6 +38,15 @@ pub struct Padoc {
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     #[schemars(extend("x-advanced" = true, "default" = false))]
     pub by_clock: bool,
+    /// The constant of the paper's equation (2), over which the chance of blocking rises. The default
+    /// is ten of the channel's mean increments.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 0), extend("x-advanced" = true))]
+    pub width: Option<f64>,
+    /// How long one blocking lasts. The default is the mean time of an event.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 0, max = 10), extend("x-advanced" = true, "x-unit" = "s"))]
+    pub blocking_time: Option<f64>,
     /// What a virtual processor pays to bring a forecast up to date with one arrival.
     #[serde(skip_serializing_if = "is_free")]
     #[schemars(range(min = 0, max = 10), extend("x-advanced" = true, "x-unit" = "s", "default" = 0))]
@@ -57,6 +66,8 @@ impl Default for Padoc {
             forecast: Forecast::Mean,
             confidence: 0.9,
             by_clock: false,
+            width: None,
+            blocking_time: None,
             forecast_cost: 0.0,
             optimism: Optimism::default(),
         }
@@ -71,9 +82,18 @@ impl Padoc {
                 format!("must be from 0 to 1, not {}", self.confidence),
             ));
         }
-        if !(0.0..=10.0).contains(&self.forecast_cost) {
-            let reason = format!("must be from 0 to 10 seconds, not {}", self.forecast_cost);
-            return Err(Error::at("forecast_cost", reason));
+        let times =
+            [("forecast_cost", Some(self.forecast_cost)), ("blocking_time", self.blocking_time)];
+        for (field, seconds) in times {
+            if let Some(seconds) = seconds.filter(|seconds| !(0.0..=10.0).contains(seconds)) {
+                return Err(Error::at(
+                    field,
+                    format!("must be from 0 to 10 seconds, not {seconds}"),
+                ));
+            }
+        }
+        if let Some(width) = self.width.filter(|width| !(0.0..f64::INFINITY).contains(width)) {
+            return Err(Error::at("width", format!("must be 0 or more, not {width}")));
         }
         let policy = |at: usize| Blocking {
             options: self.clone(),
@@ -98,9 +118,10 @@ struct Hazard {
 }
 
 impl Hazard {
-    fn of(channel: &Channel, confidence: f64) -> Option<Self> {
+    fn of(channel: &Channel, &Padoc { confidence, width, .. }: &Padoc) -> Option<Self> {
         let confidence = if channel.fits() { confidence } else { confidence / 2.0 };
-        let width = confidence * (1.0 - confidence) * WIDTH_IN_INCREMENTS * channel.spread();
+        let doubt = confidence * (1.0 - confidence);
+        let width = width.map_or(doubt * WIDTH_IN_INCREMENTS * channel.spread(), |it| doubt * it);
         let (width, ceiling) = (width.max(f64::MIN_POSITIVE), (2.0 * confidence).min(1.0));
         Some(Self { forecast: channel.forecast()?, width, ceiling })
     }
@@ -148,10 +169,8 @@ impl Policy for Blocking {
 
     fn decide(&mut self, status: &Status, turn: &mut Turn) -> Decision {
         let next = status.next;
-        let hazards = self
-            .channels
-            .values()
-            .filter_map(|channel| Hazard::of(channel, self.options.confidence));
+        let hazards =
+            self.channels.values().filter_map(|channel| Hazard::of(channel, &self.options));
         let hazard = hazards.min_by(|a, b| a.forecast.total_cmp(&b.forecast));
         let Some(hazard) = hazard.filter(|_| next != Key::NEVER) else {
             return Decision::Execute(Permit::UNLIMITED);
@@ -177,7 +196,8 @@ impl Policy for Blocking {
                 }
                 let in_a_row = (libm::log(draw) / libm::log(chance)).abs().floor().min(f64::MAX);
                 self.blockings += 1;
-                let until = turn.link.now() + turn.batch_seconds * in_a_row;
+                let each = self.options.blocking_time.map_or(turn.batch_seconds, Seconds);
+                let until = turn.link.now() + each * in_a_row;
                 self.blocked.insert((next, until)).1
             }
         };
