@@ -28,23 +28,24 @@ fn echoing(runner: &Runner, evidence: &mut Evidence) -> Result<()> {
         let changes = json!({ "protocol": protocol, "platform.network.blocking": blocking, "end_time": end_time });
         variant("echo", changes)
     };
-    let growth = |protocol, blocking| -> Result<f64> {
-        let lengths = [echo(protocol, blocking, 20)?, echo(protocol, blocking, 200)?];
+    let growth = |protocol, blocking, short| -> Result<f64> {
+        let lengths = [echo(protocol, blocking, short)?, echo(protocol, blocking, 10 * short)?];
         let runs = runner.replicate(&lengths, SEEDS)?;
         Ok(runs[1].seconds() / runs[0].seconds())
     };
-    let (plain, blocked) = (growth("time-warp", false)?, growth("time-warp", true)?);
-    let (elastic, shown) =
-        (growth("elastic", false)?, with_elastic_time(&echo("time-warp", false, 200)?)?);
+    let (plain, blocked) = (growth("time-warp", false, 20)?, growth("time-warp", true, 20)?);
+    // Shorter runs would measure the search for s, and not what follows it.
+    let elastic = growth("elastic", false, 1000)?;
+    let shown = with_elastic_time(&echo("time-warp", false, 200)?)?;
     let unstable = |growth| Verdict::new(times(growth), growth > 20.0);
     let claim = "With its sends queued, ECHO is unstable under Time Warp: 10 times the logical time \
                  takes over 20 times as long";
     let claim = Claim::new(claim, "without bound", unstable(plain));
     evidence.add(claim.control("With sends that block", unstable(blocked)), &shown);
     let stable = |growth| Verdict::new(times(growth), growth < 12.0);
-    let claim = "Self-tuned ETA makes it stable: under 12 times as long";
+    let claim = "Self-tuned ETA makes it stable: from 1,000 to 10,000 units of logical time, under 12 times as long";
     let claim = Claim::new(claim, "it finishes", stable(elastic));
-    evidence.add(claim.control("Under Time Warp", stable(plain)), &shown);
+    evidence.add(claim.control("Under Time Warp, already from 20 to 200", stable(plain)), &shown);
     Ok(())
 }
 
@@ -73,19 +74,23 @@ fn phases(runner: &Runner, evidence: &mut Evidence) -> Result<()> {
 
 /// Table II.
 fn chasing(runner: &Runner, evidence: &mut Evidence) -> Result<()> {
-    let rings = |network: Value| -> Result<Vec<Scenario>> {
-        let changes =
-            json!({ "protocol": "time-warp", "platform.network": network, "end_time": 300 });
+    let rings = |mut changes: Value| -> Result<Vec<Scenario>> {
+        changes["protocol"] = "time-warp".into();
         [4, 8, 16].iter().map(|lps| variant(&format!("chase-{lps}"), changes.clone())).collect()
     };
-    let scenarios = rings(json!({}))?;
+    let scenarios = rings(json!({ "end_time": 300 }))?;
     let shared = runner.replicate(&scenarios, SEEDS)?;
-    let apart = runner.replicate(&rings(json!({ "shared": false, "blocking": false }))?, SEEDS)?;
+    // Events can outpace their antimessages only if the medium does not make them take turns.
+    let network = json!({ "latency": 5e-6, "jitter": 0 });
+    let outpaced =
+        json!({ "platform.network": network, "platform.costs.restore": 200e-6, "end_time": 100 });
+    let outpaced = runner.replicate(&rings(outpaced)?, SEEDS)?;
     let trend = |runs: &[Replicas], measure: fn(&Counters) -> f64, sign: f64| {
         let means = Vec::from_iter(runs.iter().map(|run| run.mean(|it| measure(&it.totals))));
         let holds = means.is_sorted_by(|a, b| sign * a < sign * b);
         Verdict::new(listed(means), holds)
     };
+    const OUTPACED: &str = "With 5 µs on the medium, and a rollback that costs two events";
     type Measure = fn(&Counters) -> f64;
     let claims: [(_, _, Measure, _); 2] = [
         (
@@ -98,7 +103,7 @@ fn chasing(runner: &Runner, evidence: &mut Evidence) -> Result<()> {
     ];
     for (claim, paper, measure, sign) in claims {
         let claim = Claim::new(claim, paper, trend(&shared, measure, sign))
-            .control("With separate links and queued sends", trend(&apart, measure, sign));
+            .control(OUTPACED, trend(&outpaced, measure, sign));
         evidence.add(claim, &with_elastic_time(&scenarios[2])?);
     }
     Ok(())

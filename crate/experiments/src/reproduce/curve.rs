@@ -56,6 +56,12 @@ impl Curve {
         self.fixed.iter().fold(self.fixed[0], faster)
     }
 
+    /// The fixed s that follows the best, if one does.
+    pub(super) fn past_best(&self) -> Measures {
+        let best = self.best();
+        self.fixed.iter().find(|fixed| fixed.0 > best.0).unwrap_or(&best).1
+    }
+
     /// The largest fixed s, which stands for a conservative protocol.
     pub(super) fn largest(&self) -> Measures {
         self.fixed[self.fixed.len() - 1].1

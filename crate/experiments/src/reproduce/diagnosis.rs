@@ -4,9 +4,10 @@ use model::{Error, Result};
 use scenario::Scenario;
 use serde_json::{Value, json};
 
-use super::evidence::{Claim, Evidence, Verdict, listed, percentages};
+use super::evidence::{Claim, Evidence, Verdict, listed, percentages, times};
 use super::runs::{Replicas, Runner, changed, seeded, variant};
 use crate::anova::{Anova, Levels};
+use crate::statistics::{Estimate, Student};
 
 const SEEDS: usize = 5;
 const SIZES: [usize; 5] = [2, 4, 8, 16, 32];
@@ -38,11 +39,12 @@ impl Design {
         Self::new(changes, factors)
     }
 
-    /// The paper's null messages look one service ahead, and so must our links.
-    fn chandy_misra(lookahead: Option<f64>) -> Result<Self> {
-        let changes = json!({ "protocol": "chandy-misra", "model.delay": "travel", "model.lookahead": lookahead });
-        let protocols = [false, true]
-            .map(|ring| json!({ "kind": "chandy-misra", "reduction": ring, "ring": ring }));
+    /// The paper's null messages allow for one service, and so must our links.
+    fn chandy_misra(up_to_next_event: bool) -> Result<Self> {
+        let changes = json!({ "protocol": "chandy-misra", "model.delay": "travel" });
+        let protocols = [false, true].map(|ring| {
+            json!({ "kind": "chandy-misra", "reduction": ring, "ring": ring, "up_to_next_event": up_to_next_event })
+        });
         let initiative = ("SI", "protocol.null_messages", ["poll".into(), "sender".into()]);
         Self::new(changes, vec![("GVT", "protocol", protocols), initiative])
     }
@@ -92,6 +94,23 @@ impl Design {
         Ok(Study { processors, anova: anova.map_err(Error::run)?, cells })
     }
 
+    /// The first factor's influence, free of the scatter between seeds.
+    fn paired_influence(&self, runner: &Runner, processors: usize) -> Result<f64> {
+        let pairs = runner.each(1 << (self.factors.len() - 1), SEEDS, |pair, seed| {
+            let rate = |level: usize| -> Result<f64> {
+                let scenario = self.cell(processors, 2 * pair + level)?;
+                let run = seeded(&scenario, seed + (pair * SEEDS) as u64).run()?;
+                Ok(run.totals.committed_events as f64 / run.completion_seconds)
+            };
+            let (low, high) = (rate(0)?, rate(1)?);
+            Ok((high - low) / (high + low))
+        })?;
+        let shares = Vec::from_iter(pairs.iter().flat_map(|pair| pair.values(|&share| share)));
+        let estimate = Estimate::of(&shares, &mut Student::new(0.99)?);
+        let significant = estimate.filter(|it| it.low > Some(0.0) || it.high < Some(0.0));
+        Ok(significant.map_or(0.0, |it| it.mean))
+    }
+
     fn studies(&self, runner: &Runner, sizes: &[usize]) -> Result<Vec<Study>> {
         sizes.iter().map(|&size| self.study(runner, size)).collect()
     }
@@ -135,13 +154,24 @@ fn about(factor: &str, studies: &[Study], rule: fn(&Study, &str) -> bool) -> Ver
     Verdict::new(shares, studies.iter().all(|study| rule(study, factor)))
 }
 
-fn testbed(evidence: &mut Evidence, optimistic: &[Study], conservative: &[Study]) {
+fn testbed(
+    evidence: &mut Evidence,
+    optimistic: &[Study],
+    conservative: &[Study],
+    refitted: &Study,
+) {
     let rate = |study: &Study, factors, levels| {
         format!("{:.0}", study.mean(factors, levels, |run| run.rate))
     };
     let shares = |levels| {
         percentages(conservative.iter().map(|study| study.mean(2, levels, |run| run.communicating)))
     };
+    let rates = |levels| {
+        let each = conservative.iter().map(|study| rate(study, 2, levels));
+        each.collect::<Vec<_>>().join(", ")
+    };
+    let saving_gain =
+        |study: &Study| times(study.mean(2, 3, |run| run.rate) / study.mean(2, 1, |run| run.rate));
     let on_two = "Events per second on 2 processors";
     let rows = [
         (
@@ -151,7 +181,21 @@ fn testbed(evidence: &mut Evidence, optimistic: &[Study], conservative: &[Study]
             Some("event"),
         ),
         (format!("{on_two}: Time Warp, −LC −IS"), "2560", rate(&optimistic[0], 2, 0), Some("save")),
-        (format!("{on_two}: Chandy–Misra"), "1755", rate(&conservative[0], 0, 0), None),
+        ("Gain of +IS under +LC on 8".to_owned(), "1.30 times", saving_gain(&optimistic[2]), None),
+        (
+            "The same with a dearer copy".to_owned(),
+            "1.30 times",
+            saving_gain(refitted),
+            Some("save"),
+        ),
+        (
+            "Events per second on 2 to 32: Chandy–Misra, +SI −GVT".to_owned(),
+            "1988, 1813, 3202, 6009, 12407",
+            rates(2),
+            None,
+        ),
+        ("The same: +SI +GVT".to_owned(), "1334, 1560, 2986, 5764, 11169", rates(3), None),
+        ("The same: −SI −GVT".to_owned(), "2147, 1656, 2809, 4725, 8653", rates(0), None),
         (
             "Share of communication on 2 to 32: +SI −GVT".to_owned(),
             "37, 48, 48, 47, 47 %",
@@ -185,19 +229,23 @@ fn tabulate(evidence: &mut Evidence, protocol: &str, studies: &[Study]) {
 }
 
 pub(super) fn judge(runner: &Runner) -> Result<Evidence> {
-    let (optimistic, conservative) = (Design::time_warp(json!({}))?, Design::chandy_misra(None)?);
+    let (optimistic, conservative) = (Design::time_warp(json!({}))?, Design::chandy_misra(true)?);
     let (warp, null) = (optimistic.studies(runner, &SIZES)?, conservative.studies(runner, &SIZES)?);
     let far_sighted = json!({ "model.delay": "travel", "protocol.roll_back_as_one": false });
     let far_sighted = Design::time_warp(far_sighted)?.studies(runner, &[8])?;
     let singly = Design::time_warp(json!({ "protocol.roll_back_as_one": false }))?;
     let singly = singly.studies(runner, &[4, 8])?;
-    let myopic = Design::chandy_misra(Some(1.0))?.studies(runner, &[4, 8])?;
+    let generous = Design::chandy_misra(false)?.studies(runner, &[4, 8])?;
+    let dear_copies = Design::time_warp(json!({ "platform.costs.save": 30e-6 }))?;
+    let dear_copies = dear_copies.studies(runner, &[4, 8])?;
+    let roomy = Design::time_warp(json!({ "protocol.least_event_limit": 64 }))?;
+    let roomy = roomy.studies(runner, &SIZES)?;
     const SINGLY: &str = "With nodes that are saved and rolled back singly";
-    const MYOPIC: &str = "With a lookahead of 1, on 4 and 8";
+    const GENEROUS: &str = "With promises that reach a whole service ahead, on 4 and 8";
 
     let mut evidence =
         Evidence::with_header(&["Protocol", "Factor", "2 processors", "4", "8", "16", "32"]);
-    testbed(&mut evidence, &warp, &null);
+    testbed(&mut evidence, &warp, &null, &dear_copies[1]);
     tabulate(&mut evidence, "time-warp", &warp);
     tabulate(&mut evidence, "chandy-misra", &null);
 
@@ -207,8 +255,10 @@ pub(super) fn judge(runner: &Runner) -> Result<Evidence> {
     evidence.add(claim, &optimistic.contrast(16, "LC")?);
 
     let claim = "On 4 processors, incremental state saving is the strongest, and helps";
-    let claim = Claim::new(claim, "19 %", about("IS", &warp[1..2], Study::is_led_by))
-        .control(SINGLY, about("IS", &singly[..1], Study::is_led_by));
+    let claim = Claim::new(claim, "19 %", about("IS", &warp[1..2], Study::is_led_by)).control(
+        "With the cost of a copy fitted on 8 processors, not on 2",
+        about("IS", &dear_copies[..1], Study::is_led_by),
+    );
     evidence.add(claim, &optimistic.contrast(4, "IS")?);
 
     let fades = |studies: &[Study]| {
@@ -224,19 +274,24 @@ pub(super) fn judge(runner: &Runner) -> Result<Evidence> {
     let is_idle = |study: &Study, factor: &str| study.influence(factor) == 0.0;
     let claim = "Optimism control is not significant, on 2 to 32 processors";
     let claim = Claim::new(claim, "at most 0.2 %", about("OC", &warp, is_idle))
-        .control("With lookahead, so that it never acts, on 8", about("OC", &far_sighted, is_idle));
+        .control("With a limit that never falls below 64 events", about("OC", &roomy, is_idle));
     evidence.add(claim, &optimistic.contrast(8, "OC")?);
 
     let helps = |study: &Study, factor: &str| study.influence(factor) > 0.0;
     let claim = "From 4 processors on, null messages on the sender's initiative help Chandy–Misra";
     let claim = Claim::new(claim, "7 to 17 %", about("SI", &null[1..], helps))
-        .control(MYOPIC, about("SI", &myopic, helps));
+        .control(GENEROUS, about("SI", &generous, helps));
     evidence.add(claim, &conservative.contrast(8, "SI")?);
 
     let hurts = |study: &Study, factor: &str| study.influence(factor) < 0.0;
     let claim = "The ring of GVT messages hurts Chandy–Misra, on 2 to 32 processors";
-    let claim = Claim::new(claim, "−18 to −2 %", about("GVT", &null, hurts))
-        .control(MYOPIC, about("GVT", &myopic, hurts));
+    let paired = SIZES[3..].iter().map(|&size| conservative.paired_influence(runner, size));
+    let paired = paired.collect::<Result<Vec<_>>>()?;
+    let holds = paired.iter().all(|&share| share < 0.0);
+    let claim = Claim::new(claim, "−18 to −2 %", about("GVT", &null, hurts)).control(
+        "With the same seeds at both levels, on 16 and 32",
+        Verdict::new(percentages(paired), holds),
+    );
     evidence.add(claim, &conservative.contrast(4, "GVT")?);
 
     let outruns = |studies: &[Study]| {
@@ -250,7 +305,7 @@ pub(super) fn judge(runner: &Runner) -> Result<Evidence> {
     };
     let claim = "Time Warp's mean event rate is above Chandy–Misra's, on 2 to 32 processors";
     let claim = Claim::new(claim, "2.0, 4.1, 4.3, 3.6, 2.3 times", outruns(&null))
-        .control(MYOPIC, outruns(&myopic));
+        .control(GENEROUS, outruns(&generous));
     let [_, sender] = conservative.contrast(8, "SI")?;
     evidence.add(claim, &[changed(&sender, json!({ "protocol": "time-warp" }))?, sender]);
     Ok(evidence)

@@ -37,10 +37,15 @@ pub(super) fn steps(_: &Runner) -> Result<Evidence> {
         let ours = format!("undoes {}", if undone.is_empty() { "nothing" } else { &undone });
         Ok(Verdict::new(ours, undone == expected))
     };
+    let fire = |scenario: &Scenario| -> Result<Verdict> {
+        let committed = firings(scenario)?.0;
+        Ok(Verdict::new(&committed, committed == FIRINGS))
+    };
 
-    let (mut evidence, committed) = (Evidence::default(), firings(&shown[1])?.0);
-    let verdict = Verdict::new(&committed, committed == FIRINGS);
-    evidence.add(Claim::new("T1 and then T2 fire at the table's times", FIRINGS, verdict), &shown);
+    let mut evidence = Evidence::default();
+    let single = steps(json!({ "model.timing.T1.infinite_server": false }))?;
+    let claim = Claim::new("T1 and then T2 fire at the table's times", FIRINGS, fire(&shown[1])?);
+    evidence.add(claim.control("With one server at T1", fire(&single)?), &shown);
     let claim = "Under Time Warp, LP 2 undoes the firing at 0.79 and no other";
     let claim = Claim::new(claim, "undoes 0.79", undoes(&shown[0], "0.79")?);
     evidence.add(claim.control("Without lazy rollback", undoes(&eager, "0.79")?), &shown);
@@ -79,20 +84,25 @@ fn timed(timing: &str, changes: &Value, more: Value) -> Result<Scenario> {
     changed(&variant(&format!("padoc-{timing}"), changes.clone())?, more)
 }
 
-/// For each timing, Time Warp and then each forecast, with `changes` to PADOC.
-fn table_2(changes: Value) -> Result<Vec<Scenario>> {
-    let of_timing = |timing| {
-        let plain = timed(timing, &json!({}), json!({ "protocol.kind": "time-warp" }));
+/// For each timing, Time Warp and then each forecast. `blocking_time` gives that of a timing.
+fn table_2(machine: Value, blocking_time: impl Fn(usize) -> Option<f64>) -> Result<Vec<Scenario>> {
+    let of_timing = |(index, timing)| {
         let forecasts = FORECASTS.map(|(forecast, cost)| {
-            timed(
-                timing,
-                &changes,
-                json!({ "protocol.forecast": forecast, "protocol.forecast_cost": cost }),
-            )
+            json!({
+                "protocol.forecast": forecast,
+                "protocol.forecast_cost": cost,
+                "protocol.blocking_time": blocking_time(index),
+            })
         });
-        [plain].into_iter().chain(forecasts)
+        let protocols = [json!({ "protocol.kind": "time-warp" })].into_iter().chain(forecasts);
+        Vec::from_iter(protocols.map(|protocol| timed(timing, &machine, protocol)))
     };
-    TIMINGS.into_iter().flat_map(of_timing).collect()
+    TIMINGS.into_iter().enumerate().flat_map(of_timing).collect()
+}
+
+/// All that an LP spends for each firing that commits. A firing and its arrival are two events.
+fn seconds_per_firing(runs: &Replicas) -> f64 {
+    runs.mean(|it| 2.0 * it.completion_seconds / it.processors[1].committed_events as f64)
 }
 
 /// A rule that compares each of the twelve cases with Time Warp.
@@ -104,10 +114,12 @@ fn in_all_twelve(runs: &[Replicas], rule: fn(&Replicas, &Replicas) -> bool) -> V
 }
 
 pub(super) fn forecasts(runner: &Runner) -> Result<Evidence> {
-    let scenarios = table_2(json!({}))?;
+    let scenarios = table_2(json!({}), |_| None)?;
     let runs = runner.replicate(&scenarios, SEEDS)?;
-    let wary = json!({ "protocol.confidence": 1, "protocol.by_clock": false });
-    let wary = runner.replicate(&table_2(wary)?, SEEDS)?;
+    let whole_firing = |timing: usize| Some(seconds_per_firing(&runs[4 * timing]));
+    let patient = runner.replicate(&table_2(json!({}), whole_firing)?, SEEDS)?;
+    let by_depth = json!({ "platform.costs.restore": 20e-6, "platform.costs.antimessage": 120e-6 });
+    let by_depth = runner.replicate(&table_2(by_depth, whole_firing)?, SEEDS)?;
     let mut evidence = Evidence::with_header(&[
         "Timing",
         "Forecast",
@@ -145,6 +157,12 @@ pub(super) fn forecasts(runner: &Runner) -> Result<Evidence> {
             percentages(plain(rolling_back)),
             Some("restore"),
         ),
+        (
+            "The same in the control that charges by the antimessage",
+            "16.1, 17.2, 17.9, 15.3 %",
+            percentages(by_depth.iter().step_by(4).map(rolling_back)),
+            Some("antimessage, on DS and SS"),
+        ),
     ];
     for (figure, paper, ours, fitted) in rows {
         evidence.compare(figure, paper, &ours, fitted);
@@ -154,28 +172,32 @@ pub(super) fn forecasts(runner: &Runner) -> Result<Evidence> {
         ("DD: seconds that M, S and A add to LP 1", runs[1..4].iter().map(forecasting));
     evidence.compare(figure, "0.017, 0.049, 0.089", &listed(ours), Some("forecast_cost"));
 
-    const WARY: &str = "With ζ = 1, and the next event in place of the clock";
+    let patient = ("With each blocking as long as a whole firing", &patient);
+    let by_depth = ("With that, and rollbacks charged by the antimessage", &by_depth);
     type Rule = fn(&Replicas, &Replicas) -> bool;
-    let claims: [(_, _, Rule); 3] = [
+    let claims: [(_, _, Rule, _); 3] = [
         (
             "Forecasts raise the share of executions that commit, by a hundredth or more",
             "implied",
             |plain, run| useful(run) > 1.01 * useful(plain),
+            patient,
         ),
         (
             "They double the share of LP 2's time that goes to simulating, blocking and forecasting",
             "from 14–15 % to 33–44 %, in all 12",
             |plain, run| simulating(run) > 2.0 * simulating(plain),
+            patient,
         ),
         (
             "They cut the share that goes to rolling back by a third",
             "from 15–18 % to 5–10 %, in all 12",
             |plain, run| rolling_back(run) < rolling_back(plain) * 2.0 / 3.0,
+            by_depth,
         ),
     ];
-    for (claim, paper, rule) in claims {
+    for (claim, paper, rule, (condition, control)) in claims {
         let claim = Claim::new(claim, paper, in_all_twelve(&runs, rule));
-        evidence.add(claim.control(WARY, in_all_twelve(&wary, rule)), &scenarios[12..]);
+        evidence.add(claim.control(condition, in_all_twelve(control, rule)), &scenarios[12..]);
     }
     figure_8(runner, &mut evidence)?;
     Ok(evidence)
@@ -183,14 +205,14 @@ pub(super) fn forecasts(runner: &Runner) -> Result<Evidence> {
 
 /// The paper's RS/6000 cluster is not described, so our workstations stand in for it.
 fn figure_8(runner: &Runner, evidence: &mut Evidence) -> Result<()> {
-    let pairs = |network: Value| -> Result<Vec<Scenario>> {
-        let platform = json!({ "kind": "virtual", "processors": 2, "machine": "workstations", "network": network });
+    let pairs = |timings: &[&str], costs: Value| -> Result<Vec<Scenario>> {
+        let platform = json!({ "kind": "virtual", "processors": 2, "machine": "workstations", "costs": costs });
         let cluster = json!({ "platform": platform, "model.marking": { "P1": 50, "P2": 50 }, "end_time": 200 });
         let arima =
             json!({ "protocol.forecast": "arima", "protocol.forecast_cost": FORECASTS[2].1 });
         let protocols = [json!({ "protocol.kind": "time-warp" }), arima];
         let pair = |timing| protocols.clone().map(|protocol| timed(timing, &cluster, protocol));
-        TIMINGS[1..].iter().copied().flat_map(pair).collect()
+        timings.iter().copied().flat_map(pair).collect()
     };
     let outruns = |scenarios: &[Scenario]| -> Result<Verdict> {
         let runs = runner.replicate(scenarios, SEEDS)?;
@@ -199,11 +221,17 @@ fn figure_8(runner: &Runner, evidence: &mut Evidence) -> Result<()> {
         let holds = ratios.iter().all(|&ratio| ratio > 1.05);
         Ok(Verdict::new(format!("{} times as fast", listed(ratios)), holds))
     };
-    let scenarios = pairs(json!({}))?;
-    let claim =
-        "With 100 tokens on workstations, ARIMA is 5 % faster than Time Warp on SD, DS and SS";
-    let claim = Claim::new(claim, "significantly faster", outruns(&scenarios)?)
-        .control("With separate links", outruns(&pairs(json!({ "shared": false }))?)?);
-    evidence.add(claim, &scenarios[4..]);
+    let claims = [
+        ("With 100 tokens on workstations, ARIMA is 5 % faster than Time Warp on DS and SS", 2..4),
+        ("So it is on SD", 1..2),
+    ];
+    for (claim, timings) in claims {
+        let scenarios = pairs(&TIMINGS[timings.clone()], json!({}))?;
+        let fine =
+            pairs(&TIMINGS[timings], json!({ "event": 10e-6, "save": 0, "restore": 100e-6 }))?;
+        let claim = Claim::new(claim, "significantly faster", outruns(&scenarios)?)
+            .control("With the costs of events and rollbacks fitted to Table 2", outruns(&fine)?);
+        evidence.add(claim, &scenarios[scenarios.len() - 2..]);
+    }
     Ok(())
 }

@@ -6,7 +6,8 @@ use serde_json::{Value, json};
 
 use super::curve::{self, Curve, Measures, Workload};
 use super::evidence::{Claim, Evidence, Verdict, figure, percentages};
-use super::runs::{Runner, variant};
+use super::runs::{Runner, seeded, variant};
+use crate::statistics::mean;
 
 const SEEDS: usize = 3;
 /// So large that the protocol is all but conservative.
@@ -52,14 +53,14 @@ fn tabulated(curves: &[Curve]) -> Evidence {
     evidence
 }
 
-/// The claim that self-tuning is so efficient, with no tuning at all as its control.
-fn reaches(goal: f64, claim: &str, paper: &str, curve: &Curve) -> Claim {
+/// The claim that self-tuning is so efficient. Its control is a fixed s that suits other workloads.
+fn reaches(goal: f64, claim: &str, paper: &str, curve: &Curve, fixed: (f64, Measures)) -> Claim {
     let verdict = |run: Measures| {
         let efficiency = curve.efficiency(run);
         Verdict::new(percentages([efficiency]), curve.sides()[0] > 0.0 && efficiency >= goal)
     };
     Claim::new(claim, paper, verdict(curve.self_tuning))
-        .control("With s fixed at 1000", verdict(curve.largest()))
+        .control(&format!("With s fixed at {}", fixed.0), verdict(fixed.1))
 }
 
 pub(super) fn familiar(runner: &Runner) -> Result<Evidence> {
@@ -73,8 +74,16 @@ pub(super) fn familiar(runner: &Runner) -> Result<Evidence> {
     for ((curve, workload), (name, paper, _)) in curves.iter().zip(&workloads).zip(EFFICIENCIES) {
         let Some(paper) = paper else { continue };
         let claim = format!("On {name}, self-tuning is at least as efficient as the paper's");
-        evidence
-            .add(reaches(paper, &claim, &percentages([paper]), curve), &workload.outline(curve)?);
+        // Only LGRAIN suffers from a huge s, so the others get its best one.
+        let fixed = match curves[0].best().0 {
+            _ if name == curves[0].preset => (HUGE_SCALE, curve.largest()),
+            scale => {
+                let runs = runner.replicate(&[workload.at(scale)?], SEEDS)?;
+                (scale, Measures::of(&runs[0], workload))
+            }
+        };
+        let claim = reaches(paper, &claim, &percentages([paper]), curve, fixed);
+        evidence.add(claim, &workload.outline(curve)?);
     }
     Ok(evidence)
 }
@@ -101,6 +110,14 @@ fn unseen_workloads() -> [(&'static str, Value, usize, Value, f64); 5] {
     ]
 }
 
+/// The run again, with s fixed at the geometric mean of the second half of its self-tuning.
+fn seconds_at_found_scale(workload: &Workload, seed: u64) -> Result<f64> {
+    let series = seeded(&workload.runs(&[])?[1], seed).run()?.series;
+    let scales = series[series.len() / 2..].iter().filter_map(|sample| sample.scale);
+    let found = mean(&Vec::from_iter(scales.map(libm::log))).map_or(0.0, libm::exp);
+    Ok(seeded(&workload.at(found)?, seed).run()?.completion_seconds)
+}
+
 pub(super) fn unseen(runner: &Runner) -> Result<Evidence> {
     let workload = |(name, model, processors, costs, end_time)| {
         let platform = json!({ "kind": "virtual", "processors": processors, "machine": "sparc-ethernet", "costs": costs });
@@ -110,17 +127,21 @@ pub(super) fn unseen(runner: &Runner) -> Result<Evidence> {
     let workloads = unseen_workloads().into_iter().map(workload).collect::<Result<Vec<_>>>()?;
     let curves = curve::measure(runner, &workloads, SEEDS + 1)?;
     let mut evidence = tabulated(&curves);
-    // Longer runs show how much of a shortfall is the search at the start.
-    evidence.table[0].push("Efficiency, 10 times as long".to_owned());
+    // These tell the cost of the search from that of where it ends.
+    evidence.table[0].extend(["Efficiency: 10 times as long", "at the s found"].map(String::from));
     for (index, (curve, workload)) in curves.iter().zip(&workloads).enumerate() {
         let scenarios = Vec::from_iter(workload.runs(&[curve.best().0])?.into_iter().map(longer));
         let runs = runner.replicate(&scenarios, SEEDS)?;
         let gain = |case: usize| runs[0].seconds() - runs[case].seconds();
-        evidence.table[index + 1].push(percentages([gain(1) / gain(2)]));
+        let found = runner.each(1, SEEDS + 1, |_, seed| seconds_at_found_scale(workload, seed))?;
+        let found = Measures { completion_seconds: found[0].mean(|&it| it), ..curve.self_tuning };
+        let efficiencies = [gain(1) / gain(2), curve.efficiency(found)];
+        evidence.table[index + 1].extend(efficiencies.map(|it| percentages([it])));
     }
     for (curve, workload) in curves.iter().zip(&workloads) {
         let claim = format!("On the {}, self-tuning is 95 % efficient", curve.preset);
-        evidence.add(reaches(0.95, &claim, "none: our goal", curve), &workload.outline(curve)?);
+        let claim = reaches(0.95, &claim, "none: our goal", curve, (HUGE_SCALE, curve.largest()));
+        evidence.add(claim, &workload.outline(curve)?);
     }
     Ok(evidence)
 }

@@ -61,16 +61,30 @@ pub(super) fn curves(runner: &Runner) -> Result<Evidence> {
     const SEEDS: usize = 4;
     let workloads = WORKLOADS.map(|name| workload(name, json!({}), -4..1));
     let workloads = workloads.into_iter().collect::<Result<Vec<_>>>()?;
-    let mut evidence = summary_claims(runner, &workloads, SEEDS)?;
-    let curves = evidence.curves.clone();
+    let curves = curve::measure(runner, &workloads, SEEDS)?;
+    let sparse = workload("lgrain", json!({ "model.population": 6, "end_time": 1000 }), -4..1)?;
+    let sparse = &curve::measure(runner, &[sparse], SEEDS)?[0];
+    let tied = with_sources_held_back(runner, &workloads, &curves, SEEDS)?;
+    let mut past_best = at_each(&curves, |curve| curve.best().1);
+    past_best[1] = (sparse.time_warp, sparse.past_best());
+    let controls = [
+        at_least_scale(&curves),
+        ("With sources held back too", tied),
+        ("With 24 jobs in all on LGRAIN, at three times its best s", past_best),
+        at_least_scale(&curves),
+        ("At the largest s", at_each(&curves, Curve::largest)),
+    ];
+    let mut evidence = summary_claims(&workloads, &curves, controls)?;
     for (name, paper) in GAINS {
         let ours = curves.iter().filter(|curve| curve.preset == name).map(|it| 1.0 + it.sides()[0]);
         let label = format!("{name}: Time Warp's time over that of the best s (Table IV)");
         evidence.compare(&label, &times(paper), &times(ours.sum()), None);
     }
+    let (best, past) = (sparse.best().1, sparse.past_best());
+    let left = [best, past].map(|it| it.rollback_seconds / sparse.time_warp.rollback_seconds);
+    let label = "lgrain with 24 jobs: rollback time left at the best s, and at three times that";
+    evidence.compare(label, "nearly none", &percentages(left), None);
 
-    let sparse = workload("lgrain", json!({ "model.population": 6, "end_time": 1000 }), -4..1)?;
-    let sparse = &curve::measure(runner, &[sparse], SEEDS)?[0];
     let claim = "LGRAIN has a parabola: Time Warp and the largest s are both over 5 % slower than the best s";
     let claim = Claim::new(claim, "a parabola", parabola(&curves[1]))
         .control("With 24 jobs in all, not 25 for each LP", parabola(sparse));
@@ -93,27 +107,73 @@ pub(super) fn scaling(runner: &Runner) -> Result<Evidence> {
     const SEEDS: usize = 3;
     let workloads = SCALED.map(|name| workload(name, json!({}), -3..2));
     let workloads = workloads.into_iter().collect::<Result<Vec<_>>>()?;
-    let mut evidence = summary_claims(runner, &workloads, SEEDS)?;
+    let curves = curve::measure(runner, &workloads, SEEDS)?;
+    let controls = std::array::from_fn(|_| at_least_scale(&curves));
+    let mut evidence = summary_claims(&workloads, &curves, controls)?;
 
     // The paper calls ECHO sequential, so it is not expected to have one.
+    let (tori, chase) = (&SCALED[..6], 7);
     let parabolas = |curves: &[Curve]| {
-        let concurrent = curves.iter().filter(|curve| !curve.preset.starts_with("echo"));
-        Verdict::in_all(concurrent.map(|curve| (curve.preset, has_parabola(curve))))
+        Verdict::in_all(curves.iter().map(|curve| (curve.preset, has_parabola(curve))))
     };
-    let apart = ["msg-bias-16", "self-bias-16", "chase-16"]
-        .map(|name| workload(name, json!({ "platform.network.switched": true }), -3..2));
-    let apart = curve::measure(runner, &apart.into_iter().collect::<Result<Vec<_>>>()?, SEEDS)?;
-    let claim = "Larger systems have a parabola: both ends are over 5 % slower than the best s";
-    let claim = Claim::new(claim, "in all", parabolas(&evidence.curves))
-        .control("With 16 LPs on a switch, not one medium", parabolas(&apart));
-    let shown = workloads[0].outline(&evidence.curves[0])?;
-    evidence.add(claim, &shown);
+    let framed = tori.iter().map(|name| workload(name, frames_on_the_medium(), -2..2));
+    let framed = curve::measure(runner, &framed.collect::<Result<Vec<_>>>()?, SEEDS)?;
+    let claim = "Larger tori have a parabola: both ends are over 5 % slower than the best s";
+    let claim = Claim::new(claim, "in all", parabolas(&curves[..tori.len()]))
+        .control("With the medium held for one frame of each message", parabolas(&framed));
+    evidence.add(claim, &workloads[0].outline(&curves[0])?);
+
+    let mut changes = frames_on_the_medium();
+    changes["model.groups.0.increment"] = json!({ "kind": "exponential", "mean": 10 });
+    let busy_ring = &curve::measure(runner, &[workload(SCALED[chase], changes, -3..2)?], SEEDS)?[0];
+    let claim = Claim::new("So has CHASE with 16 LPs", "a parabola", parabola(&curves[chase]))
+        .control("With that, and a source that takes steps of 10", parabola(busy_ring));
+    evidence.add(claim, &workloads[chase].outline(&curves[chase])?);
     Ok(evidence)
 }
 
-/// The claims of §7.8, each at the best fixed s.
-fn summary_claims(runner: &Runner, workloads: &[Workload], seeds: usize) -> Result<Evidence> {
-    let curves = curve::measure(runner, workloads, seeds)?;
+/// A message still takes 1.5 ms: the shortest frame at 10 Mbit/s, and the rest in its two hosts.
+fn frames_on_the_medium() -> Value {
+    json!({
+        "platform.network": { "latency": 67e-6, "jitter": 0 },
+        "platform.costs": { "send": 700e-6, "antimessage": 700e-6, "receive": 700e-6 },
+    })
+}
+
+/// For each workload, what Time Warp gave and what is compared with it.
+type Pairs = Vec<(Measures, Measures)>;
+
+fn at_each(curves: &[Curve], pick: fn(&Curve) -> Measures) -> Pairs {
+    curves.iter().map(|curve| (curve.time_warp, pick(curve))).collect()
+}
+
+fn at_least_scale(curves: &[Curve]) -> (&'static str, Pairs) {
+    ("At the least s", at_each(curves, |curve| curve.fixed[0].1))
+}
+
+/// Each best s, with a global signal in place of the predecessors'.
+fn with_sources_held_back(
+    runner: &Runner,
+    workloads: &[Workload],
+    curves: &[Curve],
+    seeds: usize,
+) -> Result<Pairs> {
+    let scenarios = workloads.iter().zip(curves).map(|(workload, curve)| {
+        let wait = json!({ "kind": "linear", "scale": curve.best().0 });
+        let protocol = json!({ "kind": "npsi", "scope": "global", "aggressiveness": wait });
+        changed(&workload.scenario, json!({ "protocol": protocol }))
+    });
+    let runs = runner.replicate(&scenarios.collect::<Result<Vec<_>>>()?, seeds)?;
+    let measures = runs.iter().zip(workloads).map(|(run, workload)| Measures::of(run, workload));
+    Ok(curves.iter().map(|curve| curve.time_warp).zip(measures).collect())
+}
+
+/// The claims of §7.8, each at the best fixed s, and each with its control.
+fn summary_claims(
+    workloads: &[Workload],
+    curves: &[Curve],
+    controls: [(&str, Pairs); 5],
+) -> Result<Evidence> {
     let mut evidence = Evidence::with_header(&[
         "Workload",
         "Best s",
@@ -125,7 +185,7 @@ fn summary_claims(runner: &Runner, workloads: &[Workload], seeds: usize) -> Resu
         "Saved states: Time Warp",
         "best s",
     ]);
-    for curve in &curves {
+    for curve in curves {
         let ((scale, best), plain) = (curve.best(), curve.time_warp);
         let seconds = [plain, best, curve.self_tuning].map(|it| figure(it.completion_seconds));
         let rollback = [plain, best].map(|it| figure(it.rollback_seconds));
@@ -136,57 +196,36 @@ fn summary_claims(runner: &Runner, workloads: &[Workload], seeds: usize) -> Resu
         );
     }
 
-    let tied = workloads.iter().zip(&curves).map(|(workload, curve)| {
-        let wait = json!({ "kind": "linear", "scale": curve.best().0 });
-        let protocol = json!({ "kind": "npsi", "scope": "global", "aggressiveness": wait });
-        changed(&workload.scenario, json!({ "protocol": protocol }))
-    });
-    let tied = runner.replicate(&tied.collect::<Result<Vec<_>>>()?, seeds)?;
-    let tied: Vec<_> = tied.iter().zip(workloads).map(|(run, it)| Measures::of(run, it)).collect();
-    let at = |pick: fn(&Curve) -> Measures| Vec::from_iter(curves.iter().map(pick));
-    let (best, least) = (at(|curve| curve.best().1), at(|curve| curve.fixed[0].1));
-    let largest = at(Curve::largest);
-
     type Rule = fn(Measures, Measures) -> bool;
-    let claims: [(&str, Rule, _); 4] = [
-        (
-            "At the best s, ETA finishes at least 1 % before Time Warp",
-            |plain, run| run.completion_seconds < 0.99 * plain.completion_seconds,
-            None,
-        ),
-        (
-            "It holds fewer saved states, sources aside",
-            |plain, run| run.saved_states < plain.saved_states,
-            Some(("With sources held back too", &tied)),
-        ),
-        (
-            "Its rollback time is near zero: under a fifth of Time Warp's",
-            |plain, run| run.rollback_seconds < 0.2 * plain.rollback_seconds,
-            Some(("At the largest s", &largest)),
-        ),
-        (
-            "The time saved is at least the rollback time saved",
-            |plain, run| {
-                plain.completion_seconds - run.completion_seconds
-                    >= plain.rollback_seconds - run.rollback_seconds
-            },
-            Some(("At the largest s", &largest)),
-        ),
+    let claims: [(&str, Rule); 5] = [
+        ("At the best s, ETA finishes at least 1 % before Time Warp", |plain, run| {
+            run.completion_seconds < 0.99 * plain.completion_seconds
+        }),
+        ("It holds fewer saved states, sources aside", |plain, run| {
+            run.saved_states < plain.saved_states
+        }),
+        ("Its rollback time is near zero: under a fifth of Time Warp's", |plain, run| {
+            run.rollback_seconds < 0.2 * plain.rollback_seconds
+        }),
+        ("That time is very low: under a twentieth of the completion time", |_, run| {
+            run.rollback_seconds < 0.05 * run.completion_seconds
+        }),
+        ("The time saved is at least the rollback time saved", |plain, run| {
+            plain.completion_seconds - run.completion_seconds
+                >= plain.rollback_seconds - run.rollback_seconds
+        }),
     ];
-    for (claim, rule, other) in claims {
-        let meets = |runs: &[Measures]| {
-            let cases = curves.iter().zip(runs);
-            Vec::from_iter(cases.map(|(curve, &run)| (curve.preset, rule(curve.time_warp, run))))
+    let best = at_each(curves, |curve| curve.best().1);
+    for ((claim, rule), (condition, control)) in claims.into_iter().zip(controls) {
+        let meets = |pairs: &Pairs| {
+            let cases = curves.iter().zip(pairs);
+            Vec::from_iter(cases.map(|(curve, &(plain, run))| (curve.preset, rule(plain, run))))
         };
         let cases = meets(&best);
-        let holds = |runs: &[Measures]| meets(runs).iter().all(|case| case.1);
-        // Next to no throttling is the control, unless the claim's own tells more.
-        let telling = other.filter(|(_, runs)| holds(runs) != holds(&best));
-        let (condition, control) = telling.unwrap_or(("At the least s", &least));
         let shown = cases.iter().position(|case| !case.1).unwrap_or(0);
         let claim = Claim::new(claim, "in all", Verdict::in_all(cases))
-            .control(condition, Verdict::in_all(meets(control)));
+            .control(condition, Verdict::in_all(meets(&control)));
         evidence.add(claim, &workloads[shown].outline(&curves[shown])?);
     }
-    Ok(Evidence { curves, ..evidence })
+    Ok(Evidence { curves: curves.to_vec(), ..evidence })
 }

@@ -11,6 +11,7 @@ const SEEDS: usize = 5;
 const PROTOCOLS: [&str; 3] = ["time-warp", "flow-controlled", "warp-token"];
 /// The paper's senders ran out of memory. So many undelivered sends stand for that.
 const FLOOD: f64 = 64.0;
+const FREE: &str = "With no latency and free sends, so that turns come at once";
 
 /// One workload under each of the protocols.
 struct Trial {
@@ -70,6 +71,13 @@ fn fast_processors() -> Value {
     json!({ "platform.costs": costs, "platform.network.latency": 705e-6 })
 }
 
+fn free_messages() -> Value {
+    json!({
+        "platform.network": { "latency": 0, "jitter": 0 },
+        "platform.costs": { "send": 0, "receive": 0 },
+    })
+}
+
 pub(super) fn judge(runner: &Runner) -> Result<Evidence> {
     let mut evidence = Evidence::with_header(&[
         "Workload",
@@ -94,6 +102,9 @@ pub(super) fn judge(runner: &Runner) -> Result<Evidence> {
     let shared = trial("baseball", ", one medium", unswitched)?;
     let fast = trial("baseball", ", fast processors", fast_processors())?;
     let fast_torus = trial("torus", ", fast processors", fast_processors())?;
+    let six_shared = json!({ "platform.processors": 6, "platform.network.switched": false });
+    let six_shared = trial("baseball", " on 6, one medium", six_shared)?;
+    let free = trial("ping-pong", ", free messages", free_messages())?;
     const FAST: &str = "With processors four times as fast";
 
     let seconds = |protocol: usize| figure(ping_pong.runs[protocol].seconds());
@@ -122,7 +133,8 @@ pub(super) fn judge(runner: &Runner) -> Result<Evidence> {
     evidence.add(claim, &fast.scenarios);
 
     let claim = "On ping-pong, the warp token takes a tenth longer than flow control, or more";
-    let claim = Claim::new(claim, "4.4 times", ping_pong.token_exceeds(Replicas::seconds));
+    let claim = Claim::new(claim, "4.4 times", ping_pong.token_exceeds(Replicas::seconds))
+        .control(FREE, free.token_exceeds(Replicas::seconds));
     evidence.add(claim, &ping_pong.scenarios[1..]);
     let claim = Claim::new(
         "On baseball, it takes a tenth longer, or more",
@@ -132,19 +144,36 @@ pub(super) fn judge(runner: &Runner) -> Result<Evidence> {
     .control("On one medium", shared.token_exceeds(Replicas::seconds));
     evidence.add(claim, &baseball.scenarios[1..]);
     let claim = "So it does on baseball with six processors";
-    let claim = Claim::new(claim, "Figure 4b", six.token_exceeds(Replicas::seconds));
+    let claim = Claim::new(claim, "Figure 4b", six.token_exceeds(Replicas::seconds))
+        .control("On one medium", six_shared.token_exceeds(Replicas::seconds));
     evidence.add(claim, &six.scenarios[1..]);
     let claim = "On baseball, it executes a tenth more events, or more";
     let claim = Claim::new(claim, "1.5 times", baseball.token_exceeds(executed))
         .control("On ping-pong", ping_pong.token_exceeds(executed));
     evidence.add(claim, &baseball.scenarios[1..]);
+    deeper_rollbacks(runner, &mut evidence)?;
+    Ok(evidence)
+}
 
-    // The token rolls a processor back as one, so the comparison must too.
-    let whole = changed(&baseball.scenarios[1], json!({ "protocol.roll_back_as_one": true }))?;
-    let shown = [whole, baseball.scenarios[2].clone()];
-    let ratio = depth(&baseball.runs[2]) / depth(&runner.replicate(&shown[..1], SEEDS)?[0]);
+/// The token rolls a processor back as one, so the comparison must too.
+fn deeper_rollbacks(runner: &Runner, evidence: &mut Evidence) -> Result<()> {
+    let pair = |changes: Value| -> Result<[Scenario; 2]> {
+        let baseball = variant("baseball", changes)?;
+        Ok([
+            changed(&baseball, json!({ "protocol.roll_back_as_one": true }))?,
+            changed(&baseball, json!({ "protocol": "warp-token" }))?,
+        ])
+    };
+    let deeper = |scenarios: &[Scenario]| -> Result<Verdict> {
+        let runs = runner.replicate(scenarios, SEEDS)?;
+        let ratio = depth(&runs[1]) / depth(&runs[0]);
+        Ok(Verdict::new(times(ratio), ratio > 1.1))
+    };
+    let shown = pair(json!({}))?;
+    let free = pair(free_messages())?;
     let claim =
         "Its rollbacks are a tenth deeper, or more, if processors roll back as one under both";
-    evidence.add(Claim::new(claim, "larger", Verdict::new(times(ratio), ratio > 1.1)), &shown);
-    Ok(evidence)
+    let claim = Claim::new(claim, "larger", deeper(&shown)?).control(FREE, deeper(&free)?);
+    evidence.add(claim, &shown);
+    Ok(())
 }
