@@ -62,14 +62,13 @@ impl Measured {
     pub fn new(remit: Remit) -> Self {
         let events = 64.0 * remit.processors as f64;
         let seconds = WINDOW_BATCHES * remit.batch.0;
-        let least = match remit.clock {
-            Clock::Real => (seconds, events),
-            _ => (seconds, (4.0 * events).max(8.0 * remit.lps as f64)),
-        };
+        // Without batches there is no time to go by, so each LP must have had some events.
+        let events =
+            if seconds > 0.0 { events } else { (4.0 * events).max(8.0 * remit.lps as f64) };
         let noise = if remit.clock == Clock::Real { CORE_DRIFT } else { 1.0 };
         Self {
             sizing: remit.ladder.clone().map(Sizing::new),
-            balancing: Balancing::new(least, remit.message_cost.0, noise),
+            balancing: Balancing::new((seconds, events), remit.message_cost.0, noise),
             remit,
             mapper: Mapper::new(),
             last: Stretch::default(),

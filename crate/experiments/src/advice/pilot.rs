@@ -19,7 +19,7 @@ const EVENTS_PER_LP: f64 = 10.0;
 const SAMPLE_EVENTS: (f64, f64) = (60_000.0, 300_000.0);
 /// Batches need a longer one, in which the tuner and the partition can settle: up to so many events.
 const LONG_SAMPLE_EVENTS: f64 = 600_000.0;
-const LONG_SAMPLE_SECONDS: f64 = 0.04;
+const LONG_SAMPLE_SECONDS: f64 = 0.3;
 const FEW_EVENTS: f64 = 1000.0;
 
 /// The run up to some event.

@@ -163,7 +163,9 @@ impl Evidence<'_> {
                 factor(nulls)
             )
         });
+        let keeps_up = |it: &Candidate| it.speedup >= WORTHWHILE.max(best.speedup / WORTHWHILE);
         let text = match conservative {
+            Some((candidate, _)) if keeps_up(candidate) => return None,
             _ if lookahead == 0.0 => "Some links have no lookahead, which leaves a conservative protocol little that is safe to run.".to_owned(),
             Some((candidate, _)) if candidate.speedup * WORTHWHILE < best.speedup => {
                 format!("With a least lookahead of {}, a conservative protocol does not keep up.", number(lookahead))

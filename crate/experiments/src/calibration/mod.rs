@@ -1,5 +1,6 @@
 //! The costs of this machine or browser, from timed runs of the real kernel on two threads.
 
+mod rollback_cost;
 mod timed;
 mod validation;
 
@@ -22,6 +23,11 @@ use super::text::{TextTable, duration, percent, rounded};
 
 /// A small state on the heap, and a large one.
 const STATE_BYTES: [f64; 2] = [16.0, 1040.0];
+/// Of a message's way between threads, so much is a step, in which a core waits for cache lines.
+/// The rest is latency.
+const STEP_SHARE: f64 = 0.9;
+/// Batches grow so that steps take no more than about this share of them.
+const MOST_STEP_LOSS: f64 = 0.06;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -49,6 +55,7 @@ impl Method for Calibration {
         let phold = |remote: f64, state_bytes: f64| json!({ "kind": "phold", "lps": 512, "population": 8, "remote": remote, "lookahead": 0.5, "state_bytes": state_bytes });
         let ping_pong =
             json!({ "kind": "queueing", "topology": { "kind": "ring", "size": 2 }, "jobs": 1 });
+        let sequential = || json!({ "kind": "sequential" });
         let threads = |count: u32| json!({ "kind": "threads", "processors": count });
         let probe = |name: &str, model: Value, platform: Value, interval: u32, end_time: u32| {
             let changes = [("model", model), ("platform", platform), ("end_time", end_time.into())];
@@ -61,7 +68,7 @@ impl Method for Calibration {
         };
         let [small, large] = STATE_BYTES.map(|bytes| phold(0.002, bytes));
         Ok(vec![
-            probe("events", phold(0.002, 0.0), json!({ "kind": "sequential" }), 1, 250),
+            probe("events", phold(0.002, 0.0), sequential(), 1, 250),
             probe("history", phold(0.002, 0.0), threads(1), 16, 250),
             probe("saving", phold(0.002, 0.0), threads(1), 1, 250),
             probe("small states", small, threads(1), 1, 100),
@@ -69,6 +76,8 @@ impl Method for Calibration {
             probe("two threads", phold(0.002, 0.0), threads(2), 1, 500),
             probe("messages", phold(0.8, 0.0), threads(2), 1, 250),
             probe("latency", ping_pong, threads(2), 1, 20_000),
+            probe("no rollbacks", rollback_cost::model(), sequential(), 1, 3000),
+            probe("rollbacks", rollback_cost::model(), threads(2), 1, 3000),
         ])
     }
 
@@ -97,6 +106,7 @@ struct Probe {
     seconds: f64,
     rollback: f64,
     events: f64,
+    committed: f64,
     messages: f64,
     rollbacks: f64,
 }
@@ -107,6 +117,7 @@ impl Probe {
             seconds: run.response("completion_seconds")?,
             rollback: run.response("rollback_seconds")?,
             events: run.response("executed_events")?,
+            committed: run.response("committed_events")?,
             messages: run.response("messages")? + run.response("antimessages")?,
             rollbacks: run.response("rollbacks")?,
         })
@@ -132,16 +143,16 @@ const COSTS: [&str; 9] = [
 
 /// The [`COSTS`] by one replication, whose runs were close in time and so met the same machine.
 fn costs(probes: &[Probe]) -> Option<[f64; 9]> {
-    let [events, history, saving, small, large, pair, messages, latency] = probes else {
+    let [events, history, saving, small, large, pair, messages, latency, ..] = probes else {
         return None;
     };
     let [event, history, saving, small, large] =
         [events, history, saving, small, large].map(|probe| probe.seconds / probe.events);
     let both = pair.forward() / pair.events;
     let send = (messages.forward() - messages.events * both) / messages.messages / 2.0;
-    // A hop is a step and a latency, each of them a few crossings between cores.
-    let step = ((latency.seconds - latency.events * both) / latency.messages - 2.0 * send) / 2.0;
-    let contention = both / saving / (1.0 + (step / BATCH.0).clamp(0.0, 0.1)) - 1.0;
+    let hop = (latency.seconds - latency.events * both) / latency.messages - 2.0 * send;
+    let step = STEP_SHARE * hop;
+    let contention = both / saving / (1.0 + (step / BATCH.0).clamp(0.0, MOST_STEP_LOSS)) - 1.0;
     let save_byte = (large - small) / (STATE_BYTES[1] - STATE_BYTES[0]);
     let restore =
         if messages.rollbacks > 0.0 { messages.rollback / messages.rollbacks } else { event };
@@ -160,21 +171,29 @@ fn costs(probes: &[Probe]) -> Option<[f64; 9]> {
 }
 
 fn fit(measured: &[Vec<&Measurement>]) -> Option<Value> {
-    let replication = |index: usize| {
-        let probes = measured.iter().map(|runs| Probe::of(runs.get(index)?));
-        costs(&probes.collect::<Option<Vec<_>>>()?)
+    let replication = |index: usize| -> Option<Vec<Probe>> {
+        measured.iter().map(|runs| Probe::of(runs.get(index)?)).collect()
     };
-    let all: Vec<[f64; 9]> = (0..measured.first()?.len()).filter_map(replication).collect();
+    let replications: Vec<_> = (0..measured.first()?.len()).filter_map(replication).collect();
+    let all: Vec<[f64; 9]> = replications.iter().filter_map(|probes| costs(probes)).collect();
     let mut costs = json!({ "reduction": 0 });
     for (at, name) in COSTS.into_iter().enumerate() {
         let values = all.iter().map(|costs| costs[at]).filter(|cost| cost.is_finite());
         costs[name] = rounded(median(values.collect())?.max(0.0), 3).into();
     }
     (costs["log"], costs["receive"]) = (costs["save"].clone(), costs["send"].clone());
-    let network = json!({ "latency": costs["step"], "jitter": 0 });
-    Some(
-        json!({ "kind": "virtual", "processors": 2, "machine": "multicore", "costs": costs, "network": network }),
-    )
+    let latency = rounded(costs["step"].as_f64()? * (1.0 / STEP_SHARE - 1.0), 3);
+    let network = json!({ "latency": latency, "jitter": 0 });
+    let mut platform = json!({ "kind": "virtual", "processors": 2, "machine": "multicore", "costs": costs, "network": network });
+
+    let slowdown = |probes: &Vec<Probe>| {
+        let [.., alone, pair] = &probes[..] else { return None };
+        Some(pair.seconds / alone.seconds * alone.committed / pair.committed)
+    };
+    let slowdown = median(replications.iter().filter_map(slowdown).collect())?;
+    let restore = rollback_cost::fit(&platform, slowdown)?;
+    platform["costs"]["restore"] = rounded(restore, 3).into();
+    Some(platform)
 }
 
 /// What a calibration found.
