@@ -39,6 +39,11 @@ impl Fault {
         self
     }
 
+    pub fn adding(mut self, remark: &str) -> Self {
+        self.0.0 = format!("{}. {remark}", self.0.0.trim_end_matches('.'));
+        self
+    }
+
     pub fn locate(self, source: &str) -> ScriptError {
         let (message, span) = *self.0;
         ScriptError { message, place: span.map(|span| place_of(span, source)) }

@@ -93,12 +93,6 @@ impl Module {
         &self.parameters
     }
 
-    /// An export as JSON, or null if there is none of that name.
-    pub fn export_as_json(&self, name: &str) -> Result<Json, ScriptError> {
-        let json = self.heap().to_json(self.export(name).unwrap_or(Value::NULL), 0);
-        json.map_err(|fault| self.locate(fault, name))
-    }
-
     pub(crate) fn export(&self, name: &str) -> Option<Value> {
         let value = self.program.export(name).map(|export| self.globals[export.slot as usize]);
         value.filter(|value| !value.is_nullish())

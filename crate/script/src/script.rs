@@ -153,7 +153,10 @@ impl Model for Script {
             let event = machine.heap.unpack(event)?;
             machine.call(self.interface.handle, [*root, event, Value::LP]).map(drop)
         });
-        if let Err(fault) = handled {
+        if let Err(mut fault) = handled {
+            if state.root.is_nullish() {
+                fault = fault.adding("This LP has no state, since `start` returned nothing");
+            }
             self.fail(fault, "handle", state, context);
         }
     }

@@ -32,6 +32,13 @@ fn a_run_time_error_names_the_line_the_lp_the_event_and_the_time() {
 }
 
 #[test]
+fn a_start_that_forgot_to_return_is_named_when_the_state_is_missed() {
+    let script = handling("state.list.push(1);");
+    let error = run(&script.replace("return { list: [] };", "")).unwrap_err().to_string();
+    assert!(error.ends_with("`start` returned nothing"), "{error}");
+}
+
+#[test]
 fn what_scripts_cannot_have_is_refused_by_name() {
     assert_fails(&[
         ("class A {}", "cannot use classes"),
