@@ -7,7 +7,7 @@ use engine::internal::ranks_of;
 use engine::{Options, Run};
 use model::{Ended, Report};
 
-use crate::checkpoint::{self, Keeper, is_checkpoint};
+use crate::checkpoint::{self, Header, Keeper, is_checkpoint};
 use crate::failure::Failure;
 use crate::input::Target;
 use crate::pace::Pace;
@@ -85,9 +85,10 @@ pub fn run(args: Args) -> Result<(), Failure> {
             "warning: this run starts afresh and will replace {path}; `elastic run {path}` goes on from it"
         ));
     }
-    let (scenario, mut run) = match fresh {
-        Some(scenario) => scenario.start(&options).map(|run| (scenario, run))?,
-        None => checkpoint::resume(&args.target, &options)?,
+    let (scenario, mut run, header) = match fresh {
+        Some(scenario) => scenario.start(&options).map(|run| (scenario, run, None))?,
+        None => checkpoint::resume(&args.target, &options)
+            .map(|(scenario, run, header)| (scenario, run, Some(header)))?,
     };
     if let Some(ranks) =
         ranks::several().filter(|_| ranks_of(&scenario.fields.platform, &options).is_none())
@@ -99,7 +100,10 @@ pub fn run(args: Args) -> Result<(), Failure> {
     }
     // From here on, a signal lets the run report and write its checkpoint.
     interrupt::signalled();
-    let keep = |path| Keeper::new(path, args.checkpoint_every, &scenario, &mut run);
+    let keep = |path| {
+        let header = header.map_or_else(|| Header::of(&scenario), Ok)?;
+        Keeper::new(path, args.checkpoint_every, &header, &mut run)
+    };
     let mut keeper = args.checkpoint.as_deref().map(keep).transpose()?;
     let kept = watch(&mut run, keeper.as_mut());
     match run.finish() {

@@ -13,7 +13,7 @@ use scenario::Scenario;
 
 pub use self::file::is_checkpoint;
 use self::file::{FrameReader, FrameWriter};
-use self::header::Header;
+pub use self::header::Header;
 use crate::failure::Failure;
 use crate::input::Target;
 use crate::output;
@@ -21,8 +21,8 @@ use crate::output;
 /// However short the interval, writing takes no more than this share of a long run.
 const MOST_SHARE: f64 = 0.5;
 
-/// Gives the scenario with the changes that `target` asks for, and its run.
-pub fn resume(target: &Target, options: &Options) -> Result<(Scenario, Run), Failure> {
+/// Gives the scenario with the changes that `target` asks for, its run, and its checkpoints' header.
+pub fn resume(target: &Target, options: &Options) -> Result<(Scenario, Run, Header), Failure> {
     let refusal =
         |reason: String| Error::input(format!("cannot resume from {}: {reason}", target.name));
     if options.critical_path {
@@ -46,7 +46,7 @@ pub fn resume(target: &Target, options: &Options) -> Result<(Scenario, Run), Fai
         run.map_err(
             |error| if error.field().is_some() { error } else { refusal(error.to_string()) },
         )?;
-    Ok((scenario, run))
+    Ok((scenario, run, now))
 }
 
 /// Keeps a run's checkpoint up to date.
@@ -74,11 +74,10 @@ impl Keeper {
     pub fn new(
         path: &Path,
         every: Duration,
-        scenario: &Scenario,
+        header: &Header,
         run: &mut Run,
     ) -> Result<Self, Failure> {
-        let header = serde_json::to_vec(&Header::of(scenario)?)
-            .map_err(|error| Failure::Run(error.to_string()))?;
+        let header = serde_json::to_vec(header).map_err(|error| Failure::Run(error.to_string()))?;
         let due = Instant::now().checked_add(every);
         let mut keeper = Self { path: path.to_owned(), header, every, due };
         match is_checkpoint(path) {
