@@ -41,7 +41,7 @@ pub(crate) struct Cut<M: Model> {
 }
 
 /// Deals items into hands of the given sizes, in order. The first hand stays where the items were,
-/// which lowers the peak of memory: WebAssembly never gives a peak back.
+/// with room for all to come back. That lowers the peak of memory, which WebAssembly never gives back.
 fn deal_hands<T>(
     mut items: Vec<T>,
     sizes: &[usize],
@@ -58,7 +58,6 @@ fn deal_hands<T>(
         hand.get() != 0
     };
     items.extract_if(.., leaves).for_each(|item| hands[hand.get()].push(item));
-    items.shrink_to_fit();
     hands[0] = items;
     hands
 }
@@ -70,14 +69,21 @@ fn scatter<T>(items: Vec<T>, placement: &Placement, hands: Range<usize>) -> Vec<
     deal_hands(items, &sizes, |_| places.next().expect("each LP has a place").processor())
 }
 
-/// The reverse. Each processor has its LPs in order, so they can be dealt back.
+/// The reverse, within the first hand.
 fn collect<T>(mut hands: Vec<Vec<T>>, placement: &Placement) -> Vec<T> {
-    if hands.len() == 1 {
-        return hands.remove(0);
+    let mut items = hands.remove(0);
+    if hands.iter().all(Vec::is_empty) {
+        return items;
     }
-    let mut items = Vec::with_capacity(hands.iter().map(Vec::len).sum());
-    let mut hands: Vec<_> = hands.into_iter().map(Vec::into_iter).collect();
-    items.extend(placement.places.iter().map_while(|place| hands[place.processor()].next()));
+    hands.into_iter().for_each(|mut hand| items.append(&mut hand));
+    let mut lps = placement.members.concat();
+    for at in 0..items.len() {
+        while lps[at] as usize != at {
+            let home = lps[at] as usize;
+            items.swap(at, home);
+            lps.swap(at, home);
+        }
+    }
     items
 }
 
@@ -105,7 +111,9 @@ impl<M: Model> Cut<M> {
             *envelope = router.envelope(envelope.key, placement.places[envelope.to.index()]);
             counts[envelope.to.processor()] += 1;
         }
-        deal_hands(events, &counts[hands], |event| event.envelope.to.processor())
+        let mut hands = deal_hands(events, &counts[hands], |event| event.envelope.to.processor());
+        hands[0].shrink_to_fit();
+        hands
     }
 
     /// Undoes what is not committed, keeps the events, and adds what they sent to `cancelled`.
