@@ -126,3 +126,17 @@ test("an end time that is out of reach waits for Run, beneath a warning", async 
   await button(page, "Run").click();
   await expect(page.getByText("At this pace the run needs years")).toBeVisible();
 });
+
+test("a state that only grows is warned of while the run goes on", async ({ page }) => {
+  const text = `export const lps = 256;
+export function start(lp) { lp.schedule(1, "tick"); return []; }
+export function handle(seen, event, lp) { seen.push({ at: lp.now }); lp.schedule(1, event); }`;
+  const scenario: Scenario = {
+    model: { kind: "script", text },
+    end_time: 1e7,
+    platform: { kind: "sequential" },
+  };
+  await page.goto(`/${linkTo(scenario, [{ kind: "elastic" }])}`);
+  await button(page, "Run").click();
+  await expect(page.getByText("Does something in them only grow?")).toBeVisible();
+});

@@ -4,8 +4,9 @@ use super::Lp;
 
 /// The links between LPs, each with its lookahead: the least delay of any event sent on it.
 ///
-/// Optimistic protocols take links as hints. Conservative ones rely on them, and fail with an
-/// error if the model breaks its word. An LP may always send to itself.
+/// Conservative protocols rely on links, and fail with an error if the model breaks its word.
+/// Optimistic ones take them as hints: true lookahead spares them saving states, and a false one
+/// costs a new start. An LP may always send to itself.
 #[derive(Clone, Debug, Default)]
 pub struct Links {
     /// The lookahead between any two LPs, if all are linked.

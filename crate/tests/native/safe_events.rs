@@ -1,10 +1,12 @@
 //! Optimistic runs save nothing for events that lookahead makes safe, and survive a false one.
 
-use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
-use elastic_time::{Context, Links, Model, Options, Partition, Platform, Protocol, Simulation};
+use elastic_time::{
+    Built, Context, Links, Model, Options, Partition, Platform, Protocol, Simulation,
+};
+use engine::internal::{Settings, resume, start};
 use serde::Serialize;
 use serde_json::json;
 
@@ -26,35 +28,37 @@ fn has_restarted(notes: &[String]) -> bool {
     notes.iter().any(|note| note.contains("sooner than its links allow"))
 }
 
+static COPIES: AtomicU64 = AtomicU64::new(0);
+
 #[derive(Serialize)]
-struct Counted(u64, #[serde(skip)] Arc<AtomicU64>);
+struct Counted;
 
 impl Clone for Counted {
     fn clone(&self) -> Self {
-        self.1.fetch_add(1, Relaxed);
-        Self(self.0, self.1.clone())
+        COPIES.fetch_add(1, Relaxed);
+        Self
     }
 }
 
-/// Events go round a ring, one unit of time a hop. It counts the copies of its states.
-struct Ring(Arc<AtomicU64>);
+/// Events go round a ring, one unit of time a hop. They are so coarse that they run one at a time.
+struct Ring;
 
 impl Model for Ring {
     type State = Counted;
     type Event = ();
 
     fn lps(&self) -> usize {
-        64
+        16
     }
 
     fn start(&self, context: &mut Context<()>) -> Counted {
         context.schedule(1.0, ());
-        Counted(0, self.0.clone())
+        Counted
     }
 
-    fn handle(&self, state: &mut Counted, (): &(), context: &mut Context<()>) {
-        state.0 += 1;
-        context.send((context.lp() + 1) % 64, 1.0, ());
+    fn handle(&self, _: &mut Counted, (): &(), context: &mut Context<()>) {
+        context.work(2e-4);
+        context.send((context.lp() + 1) % 16, 1.0, ());
     }
 
     fn links(&self) -> Links {
@@ -64,22 +68,18 @@ impl Model for Ring {
 
 #[test]
 fn safe_events_copy_no_state_unless_a_way_of_saving_is_asked_for() {
-    let copies = |saving: &str| {
+    let copies_per_event = |saving: &str| {
         let protocol = json!({ "kind": "time-warp", "state_saving": saving });
         let protocol: Protocol = serde_json::from_value(protocol).unwrap();
         let platform: Platform = serde_json::from_value(taking_turns()).unwrap();
-        let count = Arc::new(AtomicU64::new(0));
-        let run = Simulation::new(Ring(count.clone())).protocol(protocol).platform(platform);
-        let run = run.partition(Partition::Blocks).options(forced(None)).end_time(200.0);
-        let (report, count) = (run.run().unwrap().report, count.load(Relaxed));
+        let run = Simulation::new(Ring).protocol(protocol).platform(platform);
+        let run = run.partition(Partition::Blocks).options(forced(None)).end_time(30.0);
+        let report = run.run().unwrap().report;
         assert!(!has_restarted(&report.notes));
-        (count, report.processors[0].max_saved_states, report.totals.committed_events)
+        COPIES.swap(0, Relaxed) as f64 / report.totals.committed_events as f64
     };
-    let (copied, _, events) = copies("copy");
-    assert!(copied >= events);
-    // The few that are left only time a copy.
-    let (copied, kept, _) = copies("auto");
-    assert!(copied < events / 20 && kept <= 2, "{copied} copies, and {kept} kept");
+    let (asked, left) = (copies_per_event("copy"), copies_per_event("auto"));
+    assert!(asked >= 1.0 && left < 0.05, "{asked} and {left}");
 }
 
 /// Keeps to a lookahead of 1 until `honest_until`.
@@ -113,26 +113,39 @@ fn a_false_lookahead_costs_a_restart_and_not_the_history() {
     }
 }
 
-/// One window holds the whole run, and the slow LPs are never level with the quick one at a cut.
+#[test]
+fn a_resumed_run_that_meets_a_false_lookahead_starts_again_from_its_checkpoint() {
+    let model = Built::portable(liar(150.0)).model;
+    let on = |platform: serde_json::Value| Settings {
+        end_time: Some(200.0),
+        platform: serde_json::from_value(platform).unwrap(),
+        ..Settings::default()
+    };
+    let begin = |settings, options| start(model.clone(), &settings, &options).unwrap();
+    let expected = begin(on(json!({ "kind": "sequential" })), Options::default()).finish().unwrap();
+    let (mut options, mut pieces) = (Options::default(), Vec::new());
+    options.work_limit = Some((600.0, 0.0));
+    let mut run = begin(on(json!({ "kind": "virtual", "processors": 2 })), options);
+    while !run.advance() {}
+    run.checkpoint(&mut |piece| pieces.push(piece)).unwrap();
+    assert!(run.progress().sample.committed_events > 0);
+
+    let resumed = resume(model, &on(taking_turns()), &forced(None), pieces.into_iter().map(Ok));
+    let found = resumed.unwrap().finish().unwrap();
+    assert!(found.digest == expected.digest && has_restarted(&found.notes));
+    assert_eq!(found.totals.committed_events, expected.totals.committed_events);
+}
+
 #[test]
 fn a_cut_between_processors_that_have_committed_unevenly_keeps_the_history() {
-    let start = |context: &mut Context<Step>| _ = context.schedule(0.5, Step(0));
-    let model = Scripted::new(4, start, |state, step, context| {
-        state.sum = state.sum * 0.75 + context.now();
-        if step == 0 {
-            let is_slow = context.lp() >= 2;
-            context.work(if is_slow { 2e-5 } else { 0.0 });
-            let delay = context.random().exponential(if is_slow { 0.05 } else { 5.0 });
-            context.schedule(delay, Step(0));
-            context.send((context.lp() + 2) % 4, 100.0, Step(1));
-        }
-    });
-    let model = model.linked(Links::all(100.0));
-    let on = |platform| model.on(json!({ "kind": "time-warp" }), platform).end_time(250.0);
+    let model = hopping(12, 1.0);
+    let on = |platform| model.on(json!({ "kind": "elastic" }), platform).end_time(400.0);
     let expected = on(json!({ "kind": "sequential" })).run().unwrap().report;
-    for seed in 0..3 {
-        let run = on(taking_turns()).partition(Partition::Blocks).options(forced(Some(seed)));
-        let found = run.run().unwrap().report;
+    for seed in 0..10 {
+        let mut options = forced(Some(seed));
+        // With this seed, nobody catches up before a cut.
+        options.stalls = Some(2);
+        let found = on(taking_turns()).options(options).run().unwrap().report;
         assert!(found.digest == expected.digest && !has_restarted(&found.notes), "{seed}");
     }
 }

@@ -3,16 +3,16 @@
 use std::sync::Arc;
 
 use elastic_time::{Context, Links, Model, Outcome, Platform, Protocol, Result, Simulation};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct State {
     pub count: u64,
     pub sum: f64,
 }
 
-#[derive(Clone, Copy, Serialize)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 #[serde(rename = "step")]
 pub struct Step(pub u32);
 

@@ -216,7 +216,7 @@ export class Comparison {
   private async runEntry(entry: Entry): Promise<void> {
     let started: number | undefined;
     const running = this.launch(entry, (progress) => {
-      const { fraction, ...sample } = progress;
+      const { fraction, warning: _, ...sample } = progress;
       started ??= performance.now();
       this.warning = paceWarning(progress, (performance.now() - started) / 1000);
       entry.fraction = fraction ?? undefined;

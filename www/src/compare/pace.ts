@@ -9,11 +9,12 @@ const PATIENCE_SECONDS = 10;
 
 /** A warning, if a run that has got this far in so many real seconds has no end in sight. */
 export function paceWarning(
-  { fraction, committed_events, gvt }: Progress,
+  { fraction, committed_events, gvt, warning }: Progress,
   seconds: number,
 ): string {
-  if (seconds < SETTLING_SECONDS || committed_events < 1000) return "";
   const advice = "Stop keeps the figures so far.";
+  if (warning && seconds > SETTLING_SECONDS / 2) return `${warning} ${advice}`;
+  if (seconds < SETTLING_SECONDS || committed_events < 1000) return "";
   if (fraction == null) {
     const reached = `logical time is ${formatNumber(gvt ?? 0)}`;
     return seconds < PATIENCE_SECONDS

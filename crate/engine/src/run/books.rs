@@ -35,6 +35,11 @@ impl Books {
         Self { pages, peaks: (0, 0), brought_forward: Default::default() }
     }
 
+    /// Forgets all but what was brought forward.
+    pub fn start_again(&mut self) {
+        self.pages.clear();
+    }
+
     /// The totals so far, but for those that only the end gives.
     pub fn carried_forward(&self) -> Counters {
         let mut totals = self.brought_forward.0.clone();

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicIsize;
 
-use kernel::{AnyCut, AnyModel, Pace, Placement, Saving, Setup, Wire};
+use kernel::{AnyCut, Pace, Placement, Saving, Setup, Wire};
 use model::{Links, Result};
 
+use super::restart::Origin;
 use super::settings::Settings;
 use crate::governor::Order;
 use crate::platform::backend::{Launch, Machinery};
@@ -27,7 +28,7 @@ pub(super) struct Course {
     /// Whether the partition follows the measured load.
     pub profiles: bool,
     /// Present while the run may trust the model's lookahead, since it could start again.
-    pub model: Option<Arc<dyn AnyModel>>,
+    pub origin: Option<Origin>,
 }
 
 /// A leg that is ready to start.
@@ -112,8 +113,8 @@ impl Course {
 
     /// Only where nothing has been asked of saving, and the protocol lets events go at once.
     fn trust(&self, Stage { channels, deployment, setup, .. }: &Stage) -> Option<Trust> {
-        let is_forced = self.options.stalls.is_some_and(|seed| seed % 4 > 0);
-        let suits = self.model.is_some()
+        let is_forced = self.options.soak_forces_safety();
+        let suits = self.origin.is_some()
             && self.machinery.ranks().is_none()
             && !(setup.logs_actions || setup.rehearses)
             && deployment.optimism == Some(Optimism::default())

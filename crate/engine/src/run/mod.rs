@@ -5,6 +5,7 @@
 mod books;
 mod checkpoint;
 mod course;
+mod growth;
 mod interlude;
 mod progress;
 mod restart;

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::books::Books;
 use super::course::{Course, Leg};
-use super::spread;
+use super::{growth, spread};
 use crate::governor::{Governor, Situation};
 use crate::platform::driver::{SLICE, Stint, Timeline};
 use crate::seam::scale::Scale;
@@ -112,6 +112,8 @@ impl Run {
         };
         progress.fraction =
             self.course.settings.end_time.map(|end| (progress.sample.gvt / end).min(1.0));
+        let (settings, samples) = (&self.course.settings, self.timeline.series.samples());
+        progress.warning = growth::warning(samples, settings.end_time, settings.memory_budget());
         progress
     }
 

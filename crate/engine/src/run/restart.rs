@@ -2,16 +2,24 @@
 //!
 //! To an optimistic protocol links are only hints, so that must cost time and no more.
 
-use model::{Result, Seconds};
+use kernel::AnyCut;
+use model::{Result, Sample, Seconds};
 
-use super::books::Books;
+use super::course::{Course, Stage};
 use super::progress::Run;
-use super::start::first_cut;
 use crate::governor::Order;
 use crate::platform::driver::{Scaling, Timeline};
 
 const NOTE: &str = "The model sent an event sooner than its links allow, so the run started again \
                     and made no more use of their lookahead. With true links it may be faster.";
+
+type MakeCut = dyn FnOnce(&Course, &Stage) -> Result<Box<dyn AnyCut>> + Send;
+
+/// Where a run began: at the start, or at a checkpoint.
+pub(super) struct Origin {
+    pub sample: Sample,
+    pub cut: Box<MakeCut>,
+}
 
 impl Run {
     /// `seconds` are those that the run has taken so far.
@@ -22,14 +30,15 @@ impl Run {
         seconds: f64,
     ) -> Result<()> {
         let since = Seconds::now();
-        let model = self.course.model.take().expect("only a run that has its model trusts it");
-        let stage = self.course.stage(order, &self.course.links, 0.0)?;
-        self.cut = first_cut(model, &self.course, &stage)?;
+        let origin = self.course.origin.take().expect("only a run that has one trusts its model");
+        let stage = self.course.stage(order, &self.course.links, origin.sample.gvt)?;
+        self.cut = (origin.cut)(&self.course, &stage)?;
         scaling.restart(stage.order.processors);
         let leg = self.course.launch(stage, &mut *self.cut, scaling, true, &mut Vec::new());
-        (self.leg, self.books, self.over) = (Some(leg), Books::new(Vec::new()), false);
+        (self.leg, self.over) = (Some(leg), false);
+        self.books.start_again();
         self.report.changes.clear();
-        self.timeline = Timeline::default();
+        self.timeline = Timeline { base: origin.sample, ..Timeline::default() };
         self.timeline.base.seconds = seconds + since.elapsed().0;
         self.governor.iter_mut().for_each(|governor| governor.resumed(since.elapsed(), false));
         self.note(NOTE.into());

@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use kernel::{AnyCut, AnyModel};
 use model::limits::MAX_LPS;
-use model::{Clock, Digest, Error, FORMAT_VERSION, Links, Report, Result, Seconds};
+use model::{Clock, Digest, Error, FORMAT_VERSION, Links, Report, Result, Sample, Seconds};
 use serde_json::{Value, json};
 
 use super::books::Books;
 use super::checkpoint::Bookmark;
 use super::course::{Course, Stage};
 use super::progress::Run;
+use super::restart::Origin;
 use super::settings::Settings;
 use super::spread::with_share;
 use crate::governor::{Governor, Measured, Order, RandomCuts, Remit};
@@ -22,6 +23,9 @@ use crate::seam::options::Options;
 use crate::seam::ranks::Ranks;
 use crate::seam::tuning::Timing;
 
+/// A resumed run keeps its checkpoint if that takes under one in so many of its memory budget.
+const KEPT_SHARE: u64 = 16;
+
 /// The processor of each LP at the start, on as many processors as the run may use.
 pub fn assignment(model: &dyn AnyModel, settings: &Settings) -> Result<Vec<u16>> {
     let (mut settings, links) = (settings.clone(), model.links());
@@ -31,21 +35,17 @@ pub fn assignment(model: &dyn AnyModel, settings: &Settings) -> Result<Vec<u16>>
 
 pub fn start(model: Arc<dyn AnyModel>, settings: &Settings, options: &Options) -> Result<Run> {
     let mut prepared = agree(prepare(&*model, settings, options), settings, options)?;
-    let cut = first_cut(model.clone(), &prepared.course, &prepared.stage)?;
-    prepared.course.model = Some(model);
+    let first_cut = move |course: &Course, stage: &Stage| {
+        let Settings { seed, end_time, .. } = course.settings;
+        let (end_time, budget) =
+            (end_time.unwrap_or(f64::INFINITY), course.settings.memory_budget());
+        with_share(course.machinery.ranks(), &stage.order.assignment, |share| {
+            course.agree(model.clone().start(seed, end_time, budget, share))
+        })
+    };
+    let cut = first_cut(&prepared.course, &prepared.stage)?;
+    prepared.course.origin = Some(Origin { sample: Sample::default(), cut: Box::new(first_cut) });
     Ok(prepared.launch(cut, Bookmark::default()))
-}
-
-pub(super) fn first_cut(
-    model: Arc<dyn AnyModel>,
-    course: &Course,
-    stage: &Stage,
-) -> Result<Box<dyn AnyCut>> {
-    let Settings { seed, end_time, .. } = course.settings;
-    let (end_time, budget) = (end_time.unwrap_or(f64::INFINITY), course.settings.memory_budget());
-    with_share(course.machinery.ranks(), &stage.order.assignment, |share| {
-        course.agree(model.start(seed, end_time, budget, share))
-    })
 }
 
 /// Goes on from the pieces that [`Run::checkpoint`] gave for the same model, seed and end time.
@@ -57,7 +57,21 @@ pub fn resume(
 ) -> Result<Run> {
     let mut prepared = agree(prepare(&*model, settings, options), settings, options)?;
     let Prepared { course, stage, notes, .. } = &mut prepared;
+    // A small checkpoint is kept, in case the run has to start from it again.
+    let (mut kept, mut room) = (Some(Vec::new()), course.settings.memory_budget() / KEPT_SHARE);
+    let pieces = pieces.inspect(|piece| {
+        let Ok(piece) = piece else { return };
+        room = room.saturating_sub(piece.len() as u64);
+        kept = kept.take().filter(|_| room > 0 && course.machinery.ranks().is_none());
+        kept.iter_mut().for_each(|kept| kept.push(piece.clone()));
+    });
     let (cut, bookmark) = course.read_checkpoint(pieces, &stage.order.assignment)?;
+    course.origin = kept.map(|kept| {
+        let read = move |course: &Course, stage: &Stage| {
+            Ok(course.read_checkpoint(kept.into_iter().map(Ok), &stage.order.assignment)?.0)
+        };
+        Origin { sample: bookmark.sample(), cut: Box::new(read) }
+    });
     *stage = course.stage(stage.order.clone(), &course.links, bookmark.time)?;
     let bookmark = bookmark.on(course.settings.platform.clock(), notes);
     Ok(prepared.launch(cut, bookmark))
@@ -128,7 +142,7 @@ fn prepare(model: &dyn AnyModel, settings: &Settings, options: &Options) -> Resu
         wire: model.wire(),
         saves_incrementally: model.saves_incrementally(),
         profiles,
-        model: None,
+        origin: None,
     };
     if machinery.ranks().is_some() {
         course.wire_to("run on ranks")?;

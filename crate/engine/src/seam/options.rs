@@ -26,3 +26,14 @@ pub struct Options {
     #[doc(hidden)]
     pub eager_gvt: bool,
 }
+
+// The seed of the soak test's stalls also picks paths that small models would seldom take.
+impl Options {
+    pub(crate) fn soak_forces_safety(&self) -> bool {
+        self.stalls.is_some_and(|seed| seed % 4 > 0)
+    }
+
+    pub(crate) fn soak_cuts_unevenly(&self) -> bool {
+        self.stalls.is_some_and(|seed| seed % 3 == 2)
+    }
+}

@@ -43,6 +43,9 @@ pub struct Sample {
 pub struct Progress {
     /// The share of logical time that is committed, if the run has an end time.
     pub fraction: Option<f64>,
+    /// Says so if memory keeps growing, and at that rate will run out before the end.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub warning: Option<String>,
     /// The run as it is now.
     #[serde(flatten)]
     pub sample: Sample,
@@ -56,6 +59,10 @@ pub struct Series {
 }
 
 impl Series {
+    pub fn samples(&self) -> &[Sample] {
+        &self.samples
+    }
+
     const CAPACITY: usize = 256;
 
     /// The wall-clock second from which the next sample is wanted.

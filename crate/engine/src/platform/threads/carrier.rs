@@ -16,6 +16,9 @@ const YIELDS: u32 = 4000;
 const NAP: Duration = Duration::from_micros(100);
 /// It is useful work, unless the leader is hopelessly far ahead.
 const LONGEST_LEVELLING: Seconds = Seconds(12e-3);
+/// An uneven cut leaves the run no defence against a false lookahead. To avoid one it takes so many
+/// rounds even on a busy machine, if they fit in so long.
+const PATIENT_LEVELLING: (u32, Seconds) = (256, Seconds(1.0));
 
 pub(super) struct Carrier {
     pub processors: Vec<(Processor, ThreadLink)>,
@@ -25,13 +28,24 @@ pub(super) struct Carrier {
     pub ended: Option<Seconds>,
 }
 
+/// Whether one has committed beyond GVT.
+pub(super) fn is_uneven(processors: &[(Processor, ThreadLink)]) -> bool {
+    let gvt = processors.iter().map(|it| it.0.gvt()).max();
+    processors.iter().any(|it| Some(it.0.kernel.sealed()) > gvt)
+}
+
 /// Lets those who lag catch up with the leader, on this thread, so that a cut has nothing to undo.
 pub(super) fn level(processors: &mut [(Processor, ThreadLink)]) {
     let latest = processors.iter().filter_map(|it| it.0.level_needed()).max();
     let Some(horizon) = latest else { return };
     processors.iter_mut().for_each(|it| it.0.go_no_further_than(horizon));
     let start = Seconds::now();
-    while start.elapsed() < LONGEST_LEVELLING && processors.iter().all(|it| it.0.gvt() <= horizon) {
+    for round in 0.. {
+        let is_patient = round < PATIENT_LEVELLING.0 && is_uneven(processors);
+        let longest = if is_patient { PATIENT_LEVELLING.1 } else { LONGEST_LEVELLING };
+        if start.elapsed() > longest || processors.iter().any(|it| it.0.gvt() > horizon) {
+            return;
+        }
         for (processor, link) in processors.iter_mut() {
             if matches!(processor.act(link), Step::Over) {
                 return;

@@ -8,7 +8,7 @@ use crossbeam_utils::CachePadded;
 use kernel::{Profile, guarded};
 use model::Seconds;
 
-use super::carrier::{Carrier, level};
+use super::carrier::{Carrier, is_uneven, level};
 use super::crew::{Crew, Roster, lock};
 use super::link::ThreadLink;
 use super::pool::{self, cores};
@@ -29,6 +29,8 @@ pub(crate) struct RealTime {
     paused: bool,
     /// The clock, when it was last read.
     elapsed: Seconds,
+    /// Whether those who lag catch up before a cut. The soak test must also see them fail to.
+    levels: bool,
 }
 
 impl RealTime {
@@ -63,7 +65,8 @@ impl RealTime {
             changed: Condvar::new(),
         };
         let (crew, view) = (Arc::new(crew), View::new(&shared));
-        Self { crew, shared, view, threads, paused: true, elapsed: Seconds::ZERO }
+        let levels = !options.soak_cuts_unevenly();
+        Self { crew, shared, view, threads, paused: true, elapsed: Seconds::ZERO, levels }
     }
 
     fn resume(&mut self) {
@@ -161,11 +164,10 @@ impl Driver for RealTime {
         let ended = roster.ended();
         let carriers = roster.carriers.iter_mut().filter_map(Option::take);
         let mut processors: Vec<_> = carriers.flat_map(|carrier| carrier.processors).collect();
-        if ended.is_none() && roster.panic.is_none() {
+        if ended.is_none() && roster.panic.is_none() && self.levels {
             level(&mut processors);
         }
-        let gvt = processors.iter().map(|it| it.0.gvt()).max();
-        if processors.iter().any(|it| Some(it.0.kernel.sealed()) > gvt) {
+        if is_uneven(&processors) {
             processors.iter_mut().for_each(|it| it.0.commit_guaranteed());
         }
         let stopped = roster.origin.filter(|_| self.threads.is_some()).map(Seconds::elapsed);
