@@ -56,7 +56,8 @@ export async function buildWasm(build) {
       const [compiled] = await Promise.all([compile(engine, rust), bindgenBuilt]);
       // Profiles and stack traces need the names of functions, but a download does not.
       // `wasm-opt` sorts by them, and then strips them itself.
-      return bind(engine, compiled, build === "publish" && !engine.wasmOpt ? ["--strip"] : []);
+      const names = engine.wasmOpt ? "--group" : "--strip";
+      return bind(engine, compiled, build === "publish" ? [names] : []);
     }),
   );
   rmSync(pkg, { recursive: true, force: true });
