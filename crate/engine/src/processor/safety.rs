@@ -15,6 +15,8 @@ use crate::reduction::{FEW_PROCESSORS, Reduction};
 const LEAST_WINDOW: f64 = 0.4;
 const LEAST_WINDOW_IF_DEAR: f64 = 0.06;
 const LEAST_WINDOW_AMONG_MANY: f64 = 4.0;
+/// With fewer events in a batch, they are so coarse that cheap copies cost less than short steps.
+const LEAST_BUDGET: u32 = 40;
 /// The share of a window in a safe step. With more, processors take turns instead of overlapping.
 const SAFE_STEP: f64 = 0.75;
 /// The same for a step that speculates. It is slower, and guarantees must keep up with it. After
@@ -97,7 +99,8 @@ impl Safety {
         let window = self.events / self.windows;
         (self.events, self.windows) = (FADE * self.events, FADE * self.windows);
         let least = if self.window.is_some() { least * 0.75 } else { least };
-        self.window = (budget > 1 && window > least * f64::from(budget)).then_some(window);
+        let is_fine = budget >= if kernel.copies_seldom() { 2 } else { LEAST_BUDGET };
+        self.window = (is_fine && window > least * f64::from(budget)).then_some(window);
     }
 
     pub fn execute(&self, kernel: &mut dyn AnyKernel, permit: Permit, next: f64) {
