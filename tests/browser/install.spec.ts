@@ -31,7 +31,8 @@ test("cargo install from git gives the command", () => {
 test("cargo package succeeds, with both licences", () => {
   const command = ["cargo", "package", "--allow-dirty"];
   // All at once, so that each layer is built against the packages of those below it.
-  inFolder(root, [...command, "--workspace", "--exclude", "elastic-time-wasm"]);
+  const unpublished = ["--exclude", "elastic-time-wasm", "--exclude", "elastic-time-benchmarks"];
+  inFolder(root, [...command, "--workspace", ...unpublished]);
   const files = inFolder(root, [...command, "--package", "elastic-time", "--list"]);
   expect(files).toMatch(/LICENSE-APACHE\nLICENSE-MIT/);
 });
