@@ -7,7 +7,7 @@ use engine::internal::ranks_of;
 use engine::{Options, Run};
 use model::{Ended, Report};
 
-use crate::checkpoint::{self, Header, Keeper, is_checkpoint};
+use crate::checkpoint::{self, Checkpointer, Header, is_checkpoint};
 use crate::failure::Failure;
 use crate::input::Target;
 use crate::pace::Pace;
@@ -76,7 +76,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let mut options = Options::default();
     options.trace = args.trace.is_some().then_some(args.trace_limit);
     options.critical_path = args.critical_path;
-    args.checkpoint.as_deref().map(Keeper::check).transpose()?;
+    args.checkpoint.as_deref().map(Checkpointer::check_path).transpose()?;
     if let Some(path) =
         args.checkpoint.as_deref().filter(|path| fresh.is_some() && is_checkpoint(path))
     {
@@ -102,16 +102,18 @@ pub fn run(args: Args) -> Result<(), Failure> {
     interrupt::signalled();
     let keep = |path| {
         let header = header.map_or_else(|| Header::of(&scenario), Ok)?;
-        Keeper::new(path, args.checkpoint_every, &header, &mut run)
+        Checkpointer::new(path, args.checkpoint_every, &header, &mut run)
     };
-    let mut keeper = args.checkpoint.as_deref().map(keep).transpose()?;
-    let kept = watch(&mut run, keeper.as_mut());
+    let mut checkpointer = args.checkpoint.as_deref().map(keep).transpose()?;
+    let kept = watch(&mut run, checkpointer.as_mut());
     match run.finish() {
         Ok(report) => {
             present(&args, &report)?;
             if report.ended == Ended::Cancelled {
                 kept?;
-                keeper.iter().for_each(|keeper| output::warn(keeper.how_to_go_on()));
+                checkpointer
+                    .iter()
+                    .for_each(|checkpointer| output::warn(checkpointer.how_to_go_on()));
                 return Err(Failure::Interrupted);
             }
             args.record.map_or(Ok(()), |path| record(&scenario, &path))
@@ -126,7 +128,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
 }
 
 /// Takes the run to its end, or to an interruption. An error is that of the checkpoint written then.
-fn watch(run: &mut Run, mut keeper: Option<&mut Keeper>) -> Result<(), Failure> {
+fn watch(run: &mut Run, mut checkpointer: Option<&mut Checkpointer>) -> Result<(), Failure> {
     const STEPS: f64 = 1000.0;
     const LINE_EVERY: Duration = Duration::from_secs(10);
     let (started, bar) = (Instant::now(), output::progress_bar(STEPS as u64));
@@ -134,7 +136,7 @@ fn watch(run: &mut Run, mut keeper: Option<&mut Keeper>) -> Result<(), Failure> 
     loop {
         if interrupt::requested() {
             bar.finish_and_clear();
-            let kept = keeper.map_or(Ok(()), |keeper| keeper.write(run));
+            let kept = checkpointer.map_or(Ok(()), |checkpointer| checkpointer.write(run));
             run.cancel();
             return kept;
         }
@@ -142,7 +144,8 @@ fn watch(run: &mut Run, mut keeper: Option<&mut Keeper>) -> Result<(), Failure> 
             bar.finish_and_clear();
             return Ok(());
         }
-        let unwritten = keeper.as_mut().and_then(|keeper| keeper.write_if_due(run));
+        let unwritten =
+            checkpointer.as_mut().and_then(|checkpointer| checkpointer.write_if_due(run));
         for warning in unwritten.into_iter().chain(pace.judge(started.elapsed(), run)) {
             bar.suspend(|| output::warn(format_args!("warning: {warning}")));
         }

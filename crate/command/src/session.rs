@@ -66,7 +66,11 @@ impl Session {
                 path.display()
             ));
         }
-        if stopped { Err(Failure::Interrupted) } else { verdict(&measurements).map(|()| summary) }
+        if stopped {
+            Err(Failure::Interrupted)
+        } else {
+            check_failures(&measurements).map(|()| summary)
+        }
     }
 
     fn print(
@@ -88,7 +92,7 @@ impl Session {
 }
 
 /// A setting that is refused is a finding, unless every setting is.
-fn verdict(measurements: &[Measurement]) -> Result<(), Failure> {
+fn check_failures(measurements: &[Measurement]) -> Result<(), Failure> {
     let mut failed =
         measurements.iter().filter(|run| !run.refused).filter_map(|run| run.error.as_ref());
     if let Some(first) = failed.next() {

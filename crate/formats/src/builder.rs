@@ -16,7 +16,7 @@ pub(super) type Problem = String;
 pub(super) type Ids<T> = IndexSet<T, foldhash::fast::RandomState>;
 
 /// What rounded probabilities may lack of 1.
-pub(super) const ROUNDING: f64 = 0.021;
+pub(super) const ROUNDED_SUM_ERROR: f64 = 0.021;
 
 #[derive(Default)]
 pub(super) struct Builder {
@@ -303,7 +303,7 @@ fn note_odd_sums(graph: &Graph, notes: &mut Notes) {
     for arcs in graph.arcs.chunk_by(|a, b| a.from == b.from) {
         let sum: Option<f64> =
             arcs.iter().map(|arc| arc.probability.filter(|&share| share < 1.0)).sum();
-        if sum.is_some_and(|sum| (sum - 1.0).abs() > ROUNDING) {
+        if sum.is_some_and(|sum| (sum - 1.0).abs() > ROUNDED_SUM_ERROR) {
             let note =
                 "The probabilities out of these nodes do not sum to 1, and are taken as weights";
             notes.name(note, &graph.names[arcs[0].from as usize]);

@@ -2,6 +2,9 @@
 
 use crate::generate;
 
+/// What floating-point arithmetic may leave between a sum of probabilities and 1.
+const ROUNDING: f64 = 1e-9;
+
 /// A directed graph whose nodes are LPs.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -163,5 +166,3 @@ impl Graph {
         self.positions = Some(positions.collect());
     }
 }
-
-const ROUNDING: f64 = 1e-9;

@@ -11,12 +11,12 @@ use serde_json::json;
 use super::Scenario;
 
 /// Has the other ranks start the scenario too, or resume it.
-type Summons = fn(&Scenario, &Options, resumes: bool) -> Result<()>;
+type StartOthers = fn(&Scenario, &Options, resumes: bool) -> Result<()>;
 
-static SUMMONS: OnceLock<Summons> = OnceLock::new();
+static START_OTHERS: OnceLock<StartOthers> = OnceLock::new();
 
-pub fn summon_ranks_with(summons: Summons) {
-    _ = SUMMONS.set(summons);
+pub fn start_other_ranks_with(start: StartOthers) {
+    _ = START_OTHERS.set(start);
 }
 
 impl Scenario {
@@ -47,7 +47,10 @@ impl Scenario {
     ) -> Result<Run> {
         let (mut built, model) = match (self.build(), ranks_of(&self.fields.platform, options)) {
             (Ok(built), Some(ranks)) if ranks.is_first() => {
-                SUMMONS.get().map(|summon| summon(self, options, resumes)).transpose()?;
+                START_OTHERS
+                    .get()
+                    .map(|start_others| start_others(self, options, resumes))
+                    .transpose()?;
                 built
             }
             (Err(error), Some(ranks)) if !ranks.is_first() => return ranks.decline(error),

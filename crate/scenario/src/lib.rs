@@ -26,7 +26,7 @@ use serde_json::{Value, json};
 
 pub use self::kinds::{CachedSchema, ModelField, register};
 #[doc(hidden)]
-pub use self::launch::summon_ranks_with;
+pub use self::launch::start_other_ranks_with;
 pub use self::layout::Layout;
 pub use self::presets::{Preset, presets};
 

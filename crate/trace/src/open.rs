@@ -10,7 +10,7 @@ use model::{Error, Result};
 
 use crate::draft::{Draft, Problem};
 use crate::events::Trace;
-use crate::stream::{Ending, note_cut, unreadable};
+use crate::stream::{TraceBytes, note_cut, unreadable};
 use crate::{ns3, omnet, packed, ross, table};
 
 /// So much of a file tells whether it is a trace.
@@ -54,10 +54,10 @@ fn format_of(name: &str, head: &[u8]) -> Option<Format> {
 }
 
 /// The content, if the bytes are a gzip archive.
-fn unzipped<'a>(source: impl Read + 'a) -> Result<(Ending<'a>, Vec<u8>), Problem> {
-    let mut source = Ending::new(source);
+fn unzipped<'a>(source: impl Read + 'a) -> Result<(TraceBytes<'a>, Vec<u8>), Problem> {
+    let mut source = TraceBytes::new(source);
     if source.head(GZIP.len())? == GZIP {
-        source = Ending::new(MultiGzDecoder::new(source));
+        source = TraceBytes::new(MultiGzDecoder::new(source));
     }
     let head = source.head(HEAD_BYTES)?;
     Ok((source, head))
@@ -98,7 +98,7 @@ pub fn read(name: &str, source: impl Read) -> Result<Trace> {
         let mut bytes = Vec::new();
         let mut bounded = source.take(MAX_FILE_BYTES as u64 + 1);
         bounded.read_to_end(&mut bytes).map_err(unreadable).map_err(named)?;
-        source = Ending::new(Cursor::new(widened(name, &bytes)?));
+        source = TraceBytes::new(Cursor::new(widened(name, &bytes)?));
         head = source.head(HEAD_BYTES).map_err(named)?;
     }
     let Some(format) = format_of(name, &head) else {

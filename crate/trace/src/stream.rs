@@ -5,15 +5,15 @@ use std::io::{self, BufReader, Cursor, ErrorKind, Read};
 use crate::draft::{Draft, Problem};
 
 /// Takes the end of a cut-off gzip archive for the end of its content.
-pub(crate) struct Ending<'a> {
+pub(crate) struct TraceBytes<'a> {
     inner: Box<dyn Read + 'a>,
     pub is_cut_off: bool,
     pub last_byte: u8,
 }
 
-pub(crate) type Stream<'a> = BufReader<Ending<'a>>;
+pub(crate) type Stream<'a> = BufReader<TraceBytes<'a>>;
 
-impl Read for Ending<'_> {
+impl Read for TraceBytes<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = match self.inner.read(buffer) {
             Err(error) if error.kind() == ErrorKind::UnexpectedEof => {
@@ -27,7 +27,7 @@ impl Read for Ending<'_> {
     }
 }
 
-impl<'a> Ending<'a> {
+impl<'a> TraceBytes<'a> {
     pub fn new(inner: impl Read + 'a) -> Self {
         Self { inner: Box::new(inner), is_cut_off: false, last_byte: 0 }
     }

@@ -224,9 +224,9 @@ pub(crate) fn read(stream: &mut Stream, header: &Header, draft: &mut Draft) -> R
         if row == names || row.as_slice().trim_ascii().is_empty() {
             continue;
         }
-        let ending = rows.get_ref().get_ref();
-        let is_open = !has_more && !matches!(ending.last_byte, b'\n' | b'\r');
-        if is_open && (ending.is_cut_off || row.len() < columns.count) {
+        let bytes = rows.get_ref().get_ref();
+        let is_open = !has_more && !matches!(bytes.last_byte, b'\n' | b'\r');
+        if is_open && (bytes.is_cut_off || row.len() < columns.count) {
             note_cut(draft);
             break;
         }

@@ -50,16 +50,16 @@ pub fn resume(target: &Target, options: &Options) -> Result<(Scenario, Run, Head
 }
 
 /// Keeps a run's checkpoint up to date.
-pub struct Keeper {
+pub struct Checkpointer {
     path: PathBuf,
     header: Vec<u8>,
     every: Duration,
     due: Option<Instant>,
 }
 
-impl Keeper {
+impl Checkpointer {
     /// Any other file is refused, so that it is not written over.
-    pub fn check(path: &Path) -> Result<(), Failure> {
+    pub fn check_path(path: &Path) -> Result<(), Failure> {
         let is_other = path.metadata().is_ok_and(|found| !found.is_file() || found.len() > 0);
         match is_other && !is_checkpoint(path) {
             true => Err(Failure::Input(format!(
@@ -79,12 +79,12 @@ impl Keeper {
     ) -> Result<Self, Failure> {
         let header = serde_json::to_vec(header).map_err(|error| Failure::Run(error.to_string()))?;
         let due = Instant::now().checked_add(every);
-        let mut keeper = Self { path: path.to_owned(), header, every, due };
+        let mut checkpointer = Self { path: path.to_owned(), header, every, due };
         match is_checkpoint(path) {
             true => run.can_checkpoint()?,
-            false => keeper.write(run)?,
+            false => checkpointer.write(run)?,
         }
-        Ok(keeper)
+        Ok(checkpointer)
     }
 
     /// A failure is only a warning: the run is worth more than its checkpoint.

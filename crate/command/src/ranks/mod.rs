@@ -33,7 +33,7 @@ fn take_part(ranks: Ranks, command: impl FnOnce() -> ExitCode) -> ExitCode {
         (Err(failure), true) => failure.report(),
         (Err(_), false) => ExitCode::SUCCESS,
         (Ok(()), true) => {
-            scenario::summon_ranks_with(orders::summon);
+            scenario::start_other_ranks_with(orders::start_others);
             let status = command();
             order_all(&Order::Quit);
             status

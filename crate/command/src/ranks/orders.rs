@@ -39,7 +39,7 @@ pub fn order_all(order: &Order) {
     }
 }
 
-pub(super) fn summon(scenario: &Scenario, options: &Options, resumes: bool) -> Result<()> {
+pub(super) fn start_others(scenario: &Scenario, options: &Options, resumes: bool) -> Result<()> {
     let scenario = serde_json::to_string(scenario)
         .map_err(|error| Error::input(format!("the scenario cannot go to other ranks: {error}")))?;
     let Options { skip_work, check_rollback, .. } = *options;

@@ -17,26 +17,26 @@ pub(super) const TRACE_LIMITS: &str = "A trace shows neither state that entities
     is no guarantee.";
 
 /// Trials with events of several costs.
-pub(super) struct Ladder {
+pub(super) struct CostTrials {
     pub processors: usize,
     pub protocol: String,
     /// The mean seconds of an event, rising, each with its speed-up.
-    pub rungs: Vec<(f64, f64)>,
+    pub speedups: Vec<(f64, f64)>,
 }
 
-impl Ladder {
+impl CostTrials {
     /// The cost of an event from which the speed-up is worthwhile, if there is one.
     pub fn break_even(&self) -> Option<f64> {
-        let Some(below) = self.rungs.iter().rposition(|rung| rung.1 < WORTHWHILE) else {
-            return self.rungs.first().map(|rung| rung.0);
+        let Some(below) = self.speedups.iter().rposition(|trial| trial.1 < WORTHWHILE) else {
+            return self.speedups.first().map(|trial| trial.0);
         };
-        let (low, high) = (self.rungs[below], self.rungs.get(below + 1)?);
+        let (low, high) = (self.speedups[below], self.speedups.get(below + 1)?);
         let share = (WORTHWHILE - low.1) / (high.1 - low.1);
         Some(rounded(low.0 * libm::pow(high.0 / low.0, share), 1))
     }
 
     fn sentence(&self, mean_seconds: Option<f64>) -> Option<String> {
-        let (first, last) = (self.rungs.first()?, self.rungs.last()?);
+        let (first, last) = (self.speedups.first()?, self.speedups.last()?);
         let setting = format!("With {} on {} processors", self.protocol, self.processors);
         let finding = match self.break_even() {
             None => {
@@ -59,14 +59,14 @@ impl Ladder {
 pub(super) fn remarks(
     summary: &AdviceSummary,
     choice: &Candidate,
-    ladder: &Ladder,
+    cost_trials: &CostTrials,
     mean_seconds: Option<f64>,
 ) -> Vec<Remark> {
     let remarks = [
         ("partition", summary.cut.as_ref().map(partition)),
         ("cut-lookahead", summary.cut.as_ref().and_then(lookahead)),
         ("critical-path", critical_path(summary)),
-        ("event-cost", ladder.sentence(mean_seconds)),
+        ("event-cost", cost_trials.sentence(mean_seconds)),
         ("replications", replications(choice)),
     ];
     remarks.into_iter().filter_map(|(topic, text)| Some(Remark { topic, text: text? })).collect()

@@ -50,13 +50,13 @@ pub(super) fn setting(candidate: &Candidate) -> String {
 }
 
 /// The settings that ran, the fastest first.
-pub(super) struct Field<'a> {
+pub(super) struct Contenders<'a> {
     pub host: &'a Host,
     pub pilot: &'a Pilot,
     pub candidates: Vec<&'a Candidate>,
 }
 
-impl<'a> Field<'a> {
+impl<'a> Contenders<'a> {
     fn cores(&self) -> Option<usize> {
         self.host.fitting(self.candidates.iter().map(|it| it.processors))
     }

@@ -6,7 +6,7 @@ use model::Result;
 
 use super::{headings, id, is_number, is_whole, whole};
 use crate::attribute::is_missing;
-use crate::builder::{Builder, Link, Problem, ROUNDING};
+use crate::builder::{Builder, Link, Problem, ROUNDED_SUM_ERROR};
 use crate::number::Notation;
 use crate::table::{Row, Table};
 use crate::{in_file, quoted};
@@ -128,7 +128,7 @@ impl<'r, 'a> Square<'r, 'a> {
             return None;
         }
         let is_routing = rows.iter().all(|row| {
-            (cells(row).filter_map(Notation::either).sum::<f64>() - 1.0).abs() < ROUNDING
+            (cells(row).filter_map(Notation::either).sum::<f64>() - 1.0).abs() < ROUNDED_SUM_ERROR
         });
         let has_fractions = rows.iter().any(|row| !cells(row).take(2).all(is_whole));
         let is_binary = rows.iter().flat_map(cells).all(|cell| matches!(whole(cell), Some(0 | 1)));
@@ -201,8 +201,9 @@ fn word_value(cell: &str) -> Option<f64> {
 fn link(builder: &mut Builder, entries: &[Entry], are_shares: bool) -> Result<(), Problem> {
     let mut sums = vec![0.0; builder.nodes()];
     entries.iter().for_each(|&(from, _, value)| sums[from as usize] += value);
-    let sum_to =
-        |total: f64| sums.iter().all(|sum| *sum == 0.0 || (sum / total - 1.0).abs() < ROUNDING);
+    let sum_to = |total: f64| {
+        sums.iter().all(|sum| *sum == 0.0 || (sum / total - 1.0).abs() < ROUNDED_SUM_ERROR)
+    };
     let alike = entries.iter().all(|entry| entry.2 == entries[0].2);
     let is_routing = (sum_to(1.0) || sum_to(100.0)) && entries.iter().all(|entry| entry.2 > 0.0);
     if !alike && !is_routing {

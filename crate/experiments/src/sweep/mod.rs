@@ -1,20 +1,21 @@
 //! A scenario over a grid of settings, with replications on common seeds.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::fmt;
+mod findings;
 
-use model::{Clock, Error, Result};
+use std::collections::{BTreeSet, HashMap};
+
+use model::{Error, Result};
 use scenario::{Scenario, format_version};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
 
+use self::findings::SweepPoint;
+pub(super) use self::findings::SweepSummary;
 use super::axis::{self, Axis};
 use super::case::{Case, Role};
-use super::measurement::{self, Measurement, TimeUse};
+use super::measurement::{self, Measurement};
 use super::method::{Analysis, MAX_RUNS, Method, ScenarioOrName, default_replications};
 use super::statistics::{Estimate, Student, default_confidence};
-use super::text::{TextTable, number, plain, rounded};
 
 const SPEEDUPS: [&str; 2] = ["speedup", "speedup_bound"];
 const SHOWN_BY_DEFAULT: [&str; 4] =
@@ -154,86 +155,4 @@ impl Analysis for Sweep {
             shown,
         })
     }
-}
-
-/// What a sweep found.
-#[derive(Clone, Debug, Serialize, JsonSchema)]
-pub(crate) struct SweepSummary {
-    /// The paths that were varied.
-    pub parameters: Vec<String>,
-    /// The level of confidence of the intervals.
-    pub confidence: f64,
-    /// Every combination of values, with the last parameter changing fastest.
-    pub points: Vec<SweepPoint>,
-    /// The responses in the text table.
-    #[serde(skip)]
-    shown: Vec<String>,
-}
-
-/// One setting of a sweep.
-#[derive(Clone, Debug, Serialize, JsonSchema)]
-pub(crate) struct SweepPoint {
-    /// The value of each parameter.
-    pub values: Vec<Value>,
-    /// Its runs that have finished without an error.
-    pub runs: usize,
-    /// The clock of their seconds.
-    pub clock: Option<Clock>,
-    /// Why a run was refused or failed.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub error: Option<String>,
-    /// The mean of each response.
-    pub responses: BTreeMap<String, Estimate>,
-    /// Where each processor's time went in the first run, for up to 64 of them.
-    pub processors: Vec<TimeUse>,
-}
-
-impl fmt::Display for SweepSummary {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let header = self.parameters.iter().map(String::as_str).chain(["clock", "runs"]);
-        let mut table = TextTable::new(
-            self.parameters.len() + 1,
-            header.chain(self.shown.iter().map(String::as_str)),
-        );
-        for point in &self.points {
-            let clock = point
-                .clock
-                .map_or("-", |clock| if clock == Clock::Real { "real" } else { "simulated" });
-            let figures = self.shown.iter().map(|name| match point.responses.get(name) {
-                Some(&Estimate { mean, high: Some(high), .. }) if high > mean => {
-                    format!("{} ± {}", number(mean), margin(high - mean))
-                }
-                Some(estimate) => number(estimate.mean),
-                None => "-".to_owned(),
-            });
-            table.push(
-                point
-                    .values
-                    .iter()
-                    .map(plain)
-                    .chain([clock.to_owned(), point.runs.to_string()])
-                    .chain(figures),
-            );
-        }
-        writeln!(
-            f,
-            "{table}\nMeans, with their {} % confidence intervals.",
-            number(100.0 * self.confidence)
-        )?;
-        for (point, error) in
-            self.points.iter().filter_map(|point| Some((point, point.error.as_ref()?)))
-        {
-            writeln!(
-                f,
-                "Failed at {}: {error}",
-                point.values.iter().map(plain).collect::<Vec<_>>().join(", ")
-            )?;
-        }
-        Ok(())
-    }
-}
-
-/// Two significant digits are all that an interval's width can claim.
-fn margin(value: f64) -> String {
-    if value < 1e-3 { format!("{value:.1e}") } else { rounded(value, 2).to_string() }
 }
