@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use experiments::Experiment;
 use scenario::Scenario;
+use scenario::names::looks_like_a_path;
 use serde_json::{Value, json};
 
 use crate::failure::Failure;
@@ -156,7 +157,7 @@ pub fn advise(args: AdviseArgs) -> Result<(), Failure> {
 
 /// A machine's name, or the platform in a file: a saved calibration, a scenario, or just that.
 fn profile(name_or_file: &str) -> Result<Value, Failure> {
-    if !name_or_file.contains(['/', '\\', '.']) && !Path::new(name_or_file).is_file() {
+    if !looks_like_a_path(name_or_file) && !Path::new(name_or_file).is_file() {
         return Ok(name_or_file.into());
     }
     let profile = scenario::document::parse(name_or_file, &formats::read_file(name_or_file)?)?;

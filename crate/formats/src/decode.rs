@@ -48,7 +48,7 @@ pub fn decode(name: &str, bytes: &[u8]) -> Result<String> {
 }
 
 /// Decodes bytes by a label of the WHATWG Encoding Standard, unless it or they are wrong.
-pub type CodePage = fn(&str, &[u8]) -> Option<String>;
+type CodePage = fn(&str, &[u8]) -> Option<String>;
 
 /// [`decode`] with other decoders. A browser has its own, which keeps their tables out of the download.
 pub fn decode_with(name: &str, bytes: &[u8], code_page: CodePage) -> Result<String> {

@@ -29,7 +29,7 @@ mod xml;
 
 use std::fmt::Display;
 
-pub use decode::{CodePage, clean, decode, decode_with, read_file};
+pub use decode::{clean, decode, decode_with, read_file};
 pub use detect::{Format, detect};
 pub use export::export;
 pub use graph::{Arc, Graph};

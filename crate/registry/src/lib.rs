@@ -3,10 +3,13 @@
 #![warn(missing_docs)]
 
 mod built;
+mod event_names;
 #[doc(hidden)]
 mod kind;
 
 pub use built::Built;
+#[doc(hidden)]
+pub use event_names::static_event_name;
 use formats::Topology;
 #[doc(hidden)]
 pub use kind::{Kind, Parameters};

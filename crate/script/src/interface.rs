@@ -5,7 +5,6 @@ use model::limits::MAX_LPS;
 use crate::fault::{Outcome, ScriptError, fail, place_of, suggestion};
 use crate::module::Module;
 use crate::network::Link;
-use crate::number;
 use crate::value::{Value, tag};
 
 const EXPORTS: [&str; 8] =
@@ -18,10 +17,6 @@ pub struct Interface {
     pub lps: Option<u32>,
     pub lookahead: f64,
     pub end_time: Option<f64>,
-}
-
-fn shown(value: Value) -> String {
-    value.number().map_or_else(|| value.noun().to_owned(), number::to_string)
 }
 
 impl Module {
@@ -56,7 +51,7 @@ impl Module {
     ) -> Result<Option<f64>, ScriptError> {
         self.read(name, |value| match fits(value.float()) {
             true => Ok(value.float()),
-            false => fail!("`{name}` must be {wanted}, and is {}", shown(value)),
+            false => fail!("`{name}` must be {wanted}, and is {}", value.shown()),
         })
     }
 
@@ -91,14 +86,14 @@ impl Module {
             let end = |at| match heap.item(link, at).index() {
                 Some(lp) if lp < lps as usize => Ok(lp as u32),
                 _ => {
-                    let (given, last) = (shown(heap.item(link, at)), lps - 1);
+                    let (given, last) = (heap.item(link, at).shown(), lps - 1);
                     fail!("`links[{index}]` names {given}, and the LPs are 0 to {last}")
                 }
             };
             let least = match heap.item(link, 2).or_undefined() {
                 Value::UNDEFINED => lookahead,
                 given if given.float() >= 0.0 && given.float().is_finite() => given.float(),
-                given => fail!("the lookahead of `links[{index}]` cannot be {}", shown(given)),
+                given => fail!("the lookahead of `links[{index}]` cannot be {}", given.shown()),
             };
             Ok((end(0)?, end(1)?, least))
         };

@@ -1,9 +1,7 @@
 //! A module as a [`Model`].
 
-use std::collections::BTreeSet;
-use std::sync::{Mutex, PoisonError};
-
 use model::{Context, Digest, Links, Lp, Model, Record};
+use registry::static_event_name;
 use serde_json::Value as Json;
 
 use crate::fault::{Fault, Outcome, ScriptError, fail};
@@ -179,17 +177,6 @@ impl Model for Script {
     }
 
     fn event_name(&self, event: &Message) -> &'static str {
-        event.name(&self.module.frozen).and_then(lasting).unwrap_or("event")
+        event.name(&self.module.frozen).as_deref().and_then(static_event_name).unwrap_or("event")
     }
-}
-
-/// Traces keep the names of events for good, so each is stored once, up to a bound.
-fn lasting(name: String) -> Option<&'static str> {
-    const MAX_NAMES: usize = 1 << 16;
-    static NAMES: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
-    let mut names = NAMES.lock().unwrap_or_else(PoisonError::into_inner);
-    if names.len() < MAX_NAMES && !names.contains(&*name) {
-        names.insert(name.clone().leak());
-    }
-    names.get(&*name).copied()
 }

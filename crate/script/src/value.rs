@@ -168,6 +168,11 @@ impl Value {
         }
     }
 
+    /// A number itself, and of anything else its [`noun`](Self::noun).
+    pub fn shown(self) -> String {
+        self.number().map_or_else(|| self.noun().to_owned(), crate::number::to_string)
+    }
+
     /// What it is, as a message says it.
     pub fn noun(self) -> &'static str {
         match self.tag() {

@@ -152,10 +152,7 @@ fn ctrl_c_gives_the_figures_so_far() {
     for _ in (0..3000).take_while(|_| !catches_interrupts()) {
         std::thread::sleep(std::time::Duration::from_millis(10));
     }
-    std::process::Command::new("sh")
-        .args(["-c", &format!("kill -INT {}", child.id())])
-        .status()
-        .unwrap();
+    crate::support::processes::signal("INT", child.id());
     let output = child.wait_with_output().unwrap();
     assert_eq!(output.status.code(), Some(130));
     assert_eq!(serde_json::from_slice::<Value>(&output.stdout).unwrap()["ended"], "cancelled");

@@ -58,7 +58,7 @@ fn what_is_in_doubt_or_in_the_wrong_unit_is_refused() {
 fn the_command_takes_it_in_fields_parameters_and_sweeps() {
     let folder = tempfile::tempdir().unwrap();
     let script = "export const lps = 1; export const parameters = { rate: 1 };
-        export function start(lp) { return {}; } export function handle(lp, state, event) {}";
+        export function start(lp) { return {}; } export function handle(state, event, lp) {}";
     std::fs::write(folder.path().join("model.js"), script).unwrap();
     let run = "run model.js --set model.parameters.rate=2,5 --set memory_budget=10MB --json";
     let scenario = &json(call(folder.path(), run))["scenario"];

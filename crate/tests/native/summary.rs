@@ -130,10 +130,7 @@ fn a_hopeless_run_is_warned_of_and_leaves_its_result_when_terminated() {
         .spawn()
         .unwrap();
     let warning = BufReader::new(child.stderr.as_mut().unwrap()).lines().next().unwrap().unwrap();
-    std::process::Command::new("sh")
-        .args(["-c", &format!("kill -TERM {}", child.id())])
-        .status()
-        .unwrap();
+    crate::support::processes::signal("TERM", child.id());
     let output = child.wait_with_output().unwrap();
     assert!(warning.contains("will not reach its end_time"), "{warning}");
     assert!(text(&output.stdout).contains("stopped early, at time "));

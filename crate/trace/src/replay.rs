@@ -1,10 +1,10 @@
 //! A trace as a model: an event is its position in the trace, and sends the events that it caused.
 
-use std::collections::BTreeSet;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use foldhash::HashMap;
 use model::{Context, Links, Lp, Model, Record};
+use registry::static_event_name;
 use serde_json::{Value, json};
 
 use crate::events::{NONE, Trace};
@@ -101,7 +101,8 @@ impl Indexed {
             starts[sender as usize] -= 1;
             sent[starts[sender as usize] as usize] = event as u32;
         }
-        let kinds = trace.legend.kinds.iter().map(|kind| lasting(kind)).collect();
+        let names = trace.legend.kinds.iter();
+        let kinds = names.map(|kind| static_event_name(kind).unwrap_or_default()).collect();
         Self { links: trace.links(), trace, starts, sent, lp_names, kinds }
     }
 
@@ -109,15 +110,6 @@ impl Indexed {
     pub fn arcs(&self) -> impl Iterator<Item = (Lp, Lp)> {
         self.links.arcs.iter().map(|arc| (arc.0, arc.1))
     }
-}
-
-/// Events are named by static strings, so each distinct kind is kept for good.
-fn lasting(kind: &str) -> &'static str {
-    static KEPT: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
-    let mut kept = KEPT.lock().unwrap_or_else(PoisonError::into_inner);
-    let found = kept.get(kind).copied().unwrap_or_else(|| kind.to_owned().leak());
-    kept.insert(found);
-    found
 }
 
 pub(crate) struct Replay {

@@ -7,7 +7,6 @@ use crate::fault::{Fault, Outcome, fail, suggestion};
 use crate::limits::MAX_WORK_SECONDS;
 use crate::machine::{Arguments, Machine, Phase};
 use crate::message::Message;
-use crate::number::to_string;
 use crate::program::{Draw, Known, Program};
 use crate::value::{Value, tag};
 
@@ -35,7 +34,7 @@ pub const ALL: &[Native] = &[
     ("Math.random", uniform),
     ("lp.below", |machine, arguments| match arguments.get(0).index() {
         Some(count @ 1..) => Ok(f64::from(machine.context()?.random().below(count as u32)).into()),
-        _ => fail!("`below` takes a whole number from 1, and has {}", shown(arguments.get(0))),
+        _ => fail!("`below` takes a whole number from 1, and has {}", arguments.get(0).shown()),
     }),
     ("lp.chance", |machine, arguments| {
         let probability = within(arguments, 0, "the probability", f64::NEG_INFINITY)?;
@@ -105,10 +104,6 @@ pub fn no_member(name: &str, program: &Program) -> Fault {
     Fault::new(format_args!("`lp` has no `{name}`{hint}"))
 }
 
-fn shown(value: Value) -> String {
-    value.number().map_or_else(|| value.noun().to_owned(), to_string)
-}
-
 #[inline]
 fn within(arguments: Arguments, index: usize, what: &str, least: f64) -> Outcome<f64> {
     let given = arguments.get(index);
@@ -116,7 +111,7 @@ fn within(arguments: Arguments, index: usize, what: &str, least: f64) -> Outcome
         return Ok(given.float());
     }
     let bound = if least == 0.0 { " from 0" } else { "" };
-    fail!("{what} must be a number{bound}, and is {}", shown(given))
+    fail!("{what} must be a number{bound}, and is {}", given.shown())
 }
 
 /// Makes what the kernel has just refused an error of this line.
@@ -150,7 +145,10 @@ fn uniform(machine: &mut Machine, _: Arguments) -> Outcome {
 
 fn send(machine: &mut Machine, arguments: Arguments) -> Outcome {
     let Some(to) = arguments.get(0).index() else {
-        fail!("`send(to, delay, event)` needs an LP's number, and has {}", shown(arguments.get(0)));
+        fail!(
+            "`send(to, delay, event)` needs an LP's number, and has {}",
+            arguments.get(0).shown()
+        );
     };
     let delay = within(arguments, 1, "the delay of `send(to, delay, event)`", 0.0)?;
     machine.heap.spend(KEPT);
