@@ -152,3 +152,25 @@ fn a_trial_is_cut_short_by_its_work_alone_and_is_then_never_advised() {
         advice["verdict"]
     );
 }
+
+#[test]
+fn a_near_tie_goes_to_the_default_protocol_and_is_said() {
+    let scenario = json!({ "model": phold(0.0, 1.0), "end_time": 40, "platform": on(json!({ "event": 1 }), 0.0) });
+    let plan = plan(
+        json!({ "kind": "advice", "scenario": scenario, "processors": [2], "protocols": ["elastic", "padoc"] }),
+    );
+    let with_elastic_slower_by = |factor: f64| {
+        let elastic = &plan.runs()[1].key;
+        let mut runs = run(&plan);
+        let slowed = runs.iter_mut().find(|run| run.key == *elastic).unwrap();
+        *slowed.responses.get_mut("completion_seconds").unwrap() *= factor;
+        let advice = json!(plan.summarise(&runs).unwrap());
+        assert_eq!(advice["ranking"][0]["protocol"], "padoc");
+        (advice["advised"]["protocol"].clone(), advice["verdict"].to_string())
+    };
+    let (advised, verdict) = with_elastic_slower_by(1.03);
+    assert_eq!(advised, "elastic");
+    assert!(verdict.contains("a tie with padoc on 2 processors, so the default"), "{verdict}");
+    let (advised, verdict) = with_elastic_slower_by(1.2);
+    assert!(advised == "padoc" && !verdict.contains("a tie"), "{verdict}");
+}

@@ -1,5 +1,6 @@
 //! Which setting to use, on which machine.
 
+use engine::Protocol;
 use engine::internal::Machine;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
@@ -10,7 +11,7 @@ use crate::text::{duration, factor, plain};
 
 /// A smaller gain is within the error of a prediction.
 pub(super) const WORTHWHILE: f64 = 1.1;
-/// Fewer processors are worth a loss of this factor.
+/// Speed-ups within this factor are a tie, which fewer processors or a commoner protocol decide.
 const NEARLY: f64 = 1.05;
 
 /// The machine that the predictions are for.
@@ -49,6 +50,16 @@ pub(super) fn setting(candidate: &Candidate) -> String {
     format!("{} on {} processors", candidate.protocol, candidate.processors)
 }
 
+/// The protocols that win a tie, in order, each with the reason.
+fn preferred() -> [(&'static str, &'static str); 3] {
+    let best_known = "the best known";
+    [
+        (Protocol::default().kind(), "the default"),
+        ("time-warp", best_known),
+        ("chandy-misra", best_known),
+    ]
+}
+
 /// The settings that ran, the fastest first.
 pub(super) struct Contenders<'a> {
     pub host: &'a Host,
@@ -68,13 +79,30 @@ impl<'a> Contenders<'a> {
             .filter(move |it| processors.is_none_or(|most| it.processors <= most))
     }
 
-    /// Of the settings that are nearly the fastest, the one with the fewest processors. Only a
-    /// trial that ran to its end can be one that gains.
+    /// The settings that are nearly as fast as the fastest of `among`. One that gains too little
+    /// does not tie with one that gains enough, and only a trial that ran to its end can gain.
+    fn nearly_fastest(among: impl Iterator<Item = &'a Candidate>) -> Vec<&'a Candidate> {
+        let mut trusted: Vec<_> = among.filter(|it| !it.cut_short || it.speedup <= 1.0).collect();
+        let best = trusted.first().map_or(0.0, |it| it.speedup);
+        trusted.retain(|it| it.speedup >= (best / NEARLY).max(best.min(WORTHWHILE)));
+        trusted
+    }
+
+    fn tied_on(&self, processors: usize) -> Vec<&'a Candidate> {
+        Self::nearly_fastest(self.up_to(None).filter(|it| it.processors == processors))
+    }
+
+    /// The fastest on so many processors, unless a preferred protocol ties with it.
+    fn choice_on(&self, processors: usize) -> Option<&'a Candidate> {
+        let tied = self.tied_on(processors);
+        let under = |(kind, _)| tied.iter().find(|it| it.protocol == kind && !it.cut_short);
+        preferred().into_iter().find_map(under).or(tied.first()).copied()
+    }
+
+    /// The choice on the fewest processors that are nearly the fastest.
     fn choice_up_to(&self, processors: Option<usize>) -> Option<&'a Candidate> {
-        let trusted = self.up_to(processors).filter(|it| !it.cut_short || it.speedup <= 1.0);
-        let best = trusted.clone().next()?.speedup;
-        let least = (best / NEARLY).max(best.min(WORTHWHILE));
-        trusted.filter(|it| it.speedup >= least).min_by_key(|it| it.processors)
+        let nearly = Self::nearly_fastest(self.up_to(processors));
+        self.choice_on(nearly.iter().map(|it| it.processors).min()?)
     }
 
     /// The best parallel setting on the machine that the verdict leads with, whether it pays or not.
@@ -107,6 +135,7 @@ impl<'a> Contenders<'a> {
         };
         let sentences = [
             Some(lead),
+            self.tie(choice),
             self.with_more(choice),
             self.unconfirmed(choice),
             Some(self.assumptions()),
@@ -114,8 +143,21 @@ impl<'a> Contenders<'a> {
         sentences.into_iter().flatten().collect::<Vec<_>>().join(" ")
     }
 
+    fn tie(&self, choice: &Candidate) -> Option<String> {
+        let mut others = self.tied_on(choice.processors);
+        others.retain(|it| it.protocol != choice.protocol && !it.cut_short);
+        let more = match others.len().checked_sub(1)? {
+            0 => String::new(),
+            1 => " and one more protocol".to_owned(),
+            count => format!(" and {count} more protocols"),
+        };
+        let reason = preferred().into_iter().find(|(kind, _)| choice.protocol == *kind);
+        let reason = reason.map_or(String::new(), |(_, reason)| format!(", so {reason} is named"));
+        Some(format!("That is a tie with {}{more}{reason}.", setting(others[0])))
+    }
+
     fn with_more(&self, choice: &Candidate) -> Option<String> {
-        let best = self.up_to(None).find(|it| !it.cut_short)?;
+        let best = self.choice_on(self.up_to(None).find(|it| !it.cut_short)?.processors)?;
         let beyond = self.choice_up_to(None).filter(|it| it.processors > choice.processors);
         if let Some(beyond) = beyond.filter(|it| it.speedup >= WORTHWHILE) {
             Some(format!(
