@@ -17,7 +17,7 @@ pub fn number(value: f64) -> String {
         size if size >= 1e15 => format!("{value:.2e}"),
         _ if value < 0.0 => format!("-{}", number(-value)),
         _ if value >= 100.0 || value >= 0.0 && value.fract() == 0.0 => count(value.round() as u64),
-        size if size < 1e-3 => format!("{value:.2e}"),
+        size if size < 1e-5 => format!("{value:.2e}"),
         size => format!("{value:.*}", (2.0 - size.log10().floor()).max(0.0) as usize),
     }
 }

@@ -4,12 +4,15 @@ use std::fmt;
 
 use serde_json::Value;
 
+/// Smaller numbers are easier to read with an exponent.
+const SMALLEST_PLAIN: f64 = 1e-5;
+
 /// Four significant digits, or all the digits of a larger whole number.
 pub(super) fn number(value: f64) -> String {
     let size = value.abs();
     if value.fract() == 0.0 && size < 1e12 {
         format!("{}", value + 0.0)
-    } else if !(1e-3..1e12).contains(&size) {
+    } else if !(SMALLEST_PLAIN..1e12).contains(&size) {
         format!("{value:.3e}")
     } else {
         format!("{value:.*}", (3.0 - size.log10().floor()).max(0.0) as usize)
@@ -19,6 +22,14 @@ pub(super) fn number(value: f64) -> String {
 /// The number that one gets by typing only so many significant digits of `value`.
 pub(super) fn rounded(value: f64, digits: usize) -> f64 {
     format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
+
+/// At most so many significant digits, with no zeros added.
+pub(super) fn short(value: f64, digits: usize) -> String {
+    match rounded(value, digits) {
+        value if value == 0.0 || (SMALLEST_PLAIN..1e12).contains(&value.abs()) => value.to_string(),
+        value => format!("{value:e}"),
+    }
 }
 
 /// A ratio, to no more digits than a prediction deserves.
@@ -33,13 +44,17 @@ pub(super) fn percent(fraction: f64) -> String {
     format!("{:.1} %", 100.0 * fraction)
 }
 
-pub(super) fn duration(seconds: f64) -> String {
+/// The unit in which to write a time, and its size in seconds.
+pub(super) fn unit_for(seconds: f64) -> (f64, &'static str) {
     let units = [(1.0, "s"), (1e-3, "ms"), (1e-6, "µs")];
-    let (size, unit) = units
-        .into_iter()
-        .find(|(size, _)| seconds >= *size || seconds == 0.0)
-        .unwrap_or((1e-9, "ns"));
-    format!("{} {unit}", factor(seconds / size))
+    units.into_iter().find(|(size, _)| seconds >= *size || seconds == 0.0).unwrap_or((1e-9, "ns"))
+}
+
+pub(super) fn duration(seconds: f64) -> String {
+    let (size, unit) = unit_for(seconds);
+    let figure = factor(seconds / size);
+    let whole = figure.strip_suffix(".00").or(figure.strip_suffix(".0"));
+    format!("{} {unit}", whole.unwrap_or(&figure))
 }
 
 /// Breaks sentences into lines for a terminal. All but the first start with `indent`.

@@ -24,6 +24,9 @@ pub struct Built {
     /// A hash of what its states point into, if they mean nothing without that.
     #[doc(hidden)]
     pub layout: u64,
+    /// Whether logical time is known to be in seconds.
+    #[doc(hidden)]
+    pub counts_seconds: bool,
 }
 
 impl Built {
@@ -47,6 +50,7 @@ impl Built {
             entities: None,
             event_seconds: None,
             layout: 0,
+            counts_seconds: false,
         }
     }
 

@@ -174,3 +174,29 @@ fn a_near_tie_goes_to_the_default_protocol_and_is_said() {
     let (advised, verdict) = with_elastic_slower_by(1.2);
     assert!(advised == "padoc" && !verdict.contains("a tie"), "{verdict}");
 }
+
+#[test]
+fn remarks_name_lps_and_delays_as_a_person_would() {
+    let remarks = |model| advise(model, on(json!({ "event": 1 }), 0.0))["remarks"].to_string();
+    let ring = |names: Value| {
+        let topology = json!({ "kind": "arcs", "nodes": names, "arcs": [[0, 1], [1, 0]] });
+        json!({ "kind": "queueing", "topology": topology })
+    };
+    let log = "E # 1 t 0 m 2 ce -1 msg 1\nE # 2 t 0.0002111 m 3 ce 1 msg 2\n";
+    for (model, words) in [
+        (ring(json!(2)), "from LP 0 to LP 1 ("),
+        (ring(json!([{ "name": "1" }, { "name": "disk" }])), r#"from \"1\" to \"disk\" ("#),
+        (
+            json!({ "kind": "phold", "lps": 2, "remote": 1, "lookahead": 0.5, "mean": 0.5 }),
+            "from LP 0 to LP 1 (0.5)",
+        ),
+        (
+            json!({ "kind": "trace", "text": "id,cause,entity,time\n1,,a,0\n2,1,b,0.0002111\n" }),
+            "its lookahead, is 0.000211.",
+        ),
+        (json!({ "kind": "trace", "text": log }), "its lookahead, is 211 µs."),
+    ] {
+        let found = remarks(model);
+        assert!(found.contains(words), "{found}");
+    }
+}

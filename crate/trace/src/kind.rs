@@ -10,6 +10,7 @@ use registry::{Built, ModelKind};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::omnet;
 use crate::open::read;
 use crate::replay::{Indexed, Replay};
 
@@ -123,9 +124,10 @@ impl ModelKind for TraceKind {
             ));
         }
         let entities = indexed.trace.entities().map(|(name, lp)| (name.to_owned(), lp)).collect();
-        Ok(Built::portable(Replay { indexed, cost: self.cost })
-            .with_entities(entities)
-            .noting(notes))
+        let counts_seconds = indexed.trace.legend.format == omnet::FORMAT;
+        let mut built = Built::portable(Replay { indexed, cost: self.cost });
+        built.counts_seconds = counts_seconds;
+        Ok(built.with_entities(entities).noting(notes))
     }
 }
 

@@ -7,6 +7,8 @@ use foldhash::{HashMap, HashSet};
 use crate::draft::{Cause, Draft, Problem};
 use crate::stream::{Stream, at_line, note_cut, number, unreadable};
 
+pub(crate) const FORMAT: &str = "omnet-eventlog";
+
 pub(crate) fn fits(head: &str) -> bool {
     let is_header = |line: &str| line.starts_with("SB ") && line.contains(" rid ");
     head.lines().take(200).any(|line| line.starts_with("E # ") || is_header(line))

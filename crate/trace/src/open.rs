@@ -116,7 +116,7 @@ pub fn read(name: &str, source: impl Read) -> Result<Trace> {
     let (id, outcome) = match format {
         Format::Packed => return packed::unpack(stream).map_err(named),
         Format::Table(header) => ("trace-table", table::read(&mut stream, &header, &mut draft)),
-        Format::Omnet => ("omnet-eventlog", omnet::read(&mut stream, &mut draft)),
+        Format::Omnet => (omnet::FORMAT, omnet::read(&mut stream, &mut draft)),
         Format::Ross => ("ross-evtrace", ross::read(&mut stream, &mut draft)),
         Format::Ns3 => ("des-metrics", ns3::read(&mut stream, &mut draft)),
     };

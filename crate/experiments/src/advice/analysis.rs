@@ -107,8 +107,14 @@ impl Analysis for Advice {
             summary.critical_entities = survey.critical_entities();
             summary.break_even_seconds = cost_trials.break_even();
             let is_known = !pilot.lacks_costs || host.has_timed_events;
-            summary.remarks =
-                remarks(&summary, choice, &cost_trials, is_known.then(|| pilot.mean_seconds()));
+            summary.remarks = remarks(
+                &summary,
+                pilot,
+                &survey,
+                choice,
+                &cost_trials,
+                is_known.then(|| pilot.mean_seconds()),
+            );
         }
         if summary.sampled < 1.0 {
             let (events, share) = (number(events), percent(summary.sampled));

@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::findings::Candidate;
 use crate::measurement::Measurement;
+use crate::text::{duration, short};
 
 /// A run with an end time can be scaled up from its start. Of one without, more must be seen.
 const MOST_EVENTS: u64 = 1_000_000;
@@ -42,6 +43,9 @@ pub(super) struct Pilot {
     pub lps: usize,
     /// The least lookahead between two LPs, if any are linked.
     pub lookahead: Option<f64>,
+    /// Whether logical time is known to be in seconds.
+    #[serde(default)]
+    counts_seconds: bool,
     /// Of the whole run.
     pub events: f64,
     pub sequential_seconds: f64,
@@ -85,6 +89,7 @@ impl Pilot {
         Ok(Self {
             lps: built.model.lps(),
             lookahead: least_lookahead(&built.model.links()),
+            counts_seconds: built.counts_seconds,
             events: last.events * scale.unwrap_or(1.0),
             sequential_seconds: critical_path.total_seconds * scale.unwrap_or(1.0),
             end_time,
@@ -96,6 +101,11 @@ impl Pilot {
             scaled: scale.is_some(),
             notes: built.notes,
         })
+    }
+
+    /// A stretch of logical time, for a sentence.
+    pub(super) fn delay(&self, time: f64) -> String {
+        if self.counts_seconds { duration(time) } else { short(time, 3) }
     }
 
     pub(super) fn mean_seconds(&self) -> f64 {

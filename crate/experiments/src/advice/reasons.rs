@@ -168,7 +168,7 @@ impl Evidence<'_> {
             Some((candidate, _)) if keeps_up(candidate) => return None,
             _ if lookahead == 0.0 => "Some links have no lookahead, which leaves a conservative protocol little that is safe to run.".to_owned(),
             Some((candidate, _)) if candidate.speedup * WORTHWHILE < best.speedup => {
-                format!("With a least lookahead of {}, a conservative protocol does not keep up.", number(lookahead))
+                format!("With a least lookahead of {}, a conservative protocol does not keep up.", self.pilot.delay(lookahead))
             }
             _ => return None,
         };

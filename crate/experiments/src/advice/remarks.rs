@@ -1,10 +1,10 @@
 //! What to do about the verdict, in plain sentences.
 
-use formats::quoted;
-
 use super::findings::{AdviceSummary, Candidate, Cut, CutLink, Remark};
+use super::pilot::Pilot;
+use super::survey::Survey;
 use super::verdict::WORTHWHILE;
-use crate::text::{duration, factor, number, percent, rounded};
+use crate::text::{duration, factor, percent, rounded};
 
 /// Below this share of the ideal speed-up, whole runs side by side gain clearly more.
 const EFFICIENT: f64 = 0.8;
@@ -58,14 +58,16 @@ impl CostTrials {
 /// `mean_seconds` is that of an event, if the model's own costs are known.
 pub(super) fn remarks(
     summary: &AdviceSummary,
+    pilot: &Pilot,
+    survey: &Survey,
     choice: &Candidate,
     cost_trials: &CostTrials,
     mean_seconds: Option<f64>,
 ) -> Vec<Remark> {
     let remarks = [
         ("partition", summary.cut.as_ref().map(partition)),
-        ("cut-lookahead", summary.cut.as_ref().and_then(lookahead)),
-        ("critical-path", critical_path(summary)),
+        ("cut-lookahead", summary.cut.as_ref().and_then(|cut| lookahead(cut, pilot, survey))),
+        ("critical-path", critical_path(summary, survey)),
         ("event-cost", cost_trials.sentence(mean_seconds)),
         ("replications", replications(choice)),
     ];
@@ -82,9 +84,9 @@ fn partition(cut: &Cut) -> String {
     )
 }
 
-fn lookahead(cut: &Cut) -> Option<String> {
+fn lookahead(cut: &Cut, pilot: &Pilot, survey: &Survey) -> Option<String> {
     let describe = |CutLink { from, to, lookahead, .. }: &CutLink| {
-        format!("{} to {} ({})", quoted(from), quoted(to), number(*lookahead))
+        format!("{} to {} ({})", survey.mention(from), survey.mention(to), pilot.delay(*lookahead))
     };
     let links: Vec<_> = cut.limiting_links.iter().take(3).map(describe).collect();
     let among = if cut.links > links.len() {
@@ -93,18 +95,18 @@ fn lookahead(cut: &Cut) -> Option<String> {
         String::new()
     };
     Some(format!(
-        "The least delay seen across that partition, its lookahead, is {}. What limits it{among} is the \
-         traffic from {}.",
-        number(cut.lookahead?),
+        "The least delay in logical time seen across that partition, its lookahead, is {}. What \
+         limits it{among} is the traffic from {}.",
+        pilot.delay(cut.lookahead?),
         links.join(", from ")
     ))
 }
 
-fn critical_path(summary: &AdviceSummary) -> Option<String> {
+fn critical_path(summary: &AdviceSummary, survey: &Survey) -> Option<String> {
     let (first, entities) = (summary.critical_entities.first()?, summary.critical_entities.iter());
     let notable = entities.filter(|entity| entity.share >= NOTABLE_SHARE);
     let named: Vec<_> =
-        notable.map(|it| format!("{} ({})", quoted(&it.name), percent(it.share))).collect();
+        notable.map(|it| format!("{} ({})", survey.mention(&it.name), percent(it.share))).collect();
     Some(match named.is_empty() {
         true => format!(
             "The critical path is spread widely: no entity has more than {} of it.",

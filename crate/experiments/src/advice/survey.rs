@@ -3,6 +3,7 @@
 
 use engine::internal::{divide_by_load, walk};
 use foldhash::HashMap;
+use formats::quoted;
 use model::{Lp, Result};
 use scenario::Scenario;
 
@@ -56,6 +57,15 @@ impl Survey {
         links.sort_unstable_by_key(|link| link.0);
         let (names, events) = (built.distinct_names(), trail.len() as u64 - 1);
         Ok(Self { names, entities: built.entities, work, on_path, events, links })
+    }
+
+    /// An LP in a sentence: by its name in quotes, unless that is only its number.
+    pub fn mention(&self, name: &str) -> String {
+        let number = name.strip_prefix("LP ").unwrap_or(name);
+        match number.parse::<usize>() {
+            Ok(lp) if self.names.get(lp).is_some_and(|own| own == name) => format!("LP {lp}"),
+            _ => quoted(name),
+        }
     }
 
     pub fn critical_entities(&self) -> Vec<CriticalEntity> {

@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use crate::measurement::TimeUse;
 use crate::statistics::Estimate;
-use crate::text::{TextTable, number, plain, rounded};
+use crate::text::{TextTable, number, plain, short, unit_for};
 
 /// What a sweep found.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -55,12 +55,8 @@ impl fmt::Display for SweepSummary {
             let clock = point
                 .clock
                 .map_or("-", |clock| if clock == Clock::Real { "real" } else { "simulated" });
-            let figures = self.shown.iter().map(|name| match point.responses.get(name) {
-                Some(&Estimate { mean, high: Some(high), .. }) if high > mean => {
-                    format!("{} ± {}", number(mean), margin(high - mean))
-                }
-                Some(estimate) => number(estimate.mean),
-                None => "-".to_owned(),
+            let figures = self.shown.iter().map(|name| {
+                point.responses.get(name).map_or("-".to_owned(), |estimate| cell(name, estimate))
             });
             table.push(
                 point
@@ -89,7 +85,24 @@ impl fmt::Display for SweepSummary {
     }
 }
 
-/// Two significant digits are all that an interval's width can claim.
-fn margin(value: f64) -> String {
-    if value < 1e-3 { format!("{value:.1e}") } else { rounded(value, 2).to_string() }
+fn cell(response: &str, &Estimate { mean, high, .. }: &Estimate) -> String {
+    // A model's own figures may be in any unit, whatever their names.
+    let is_time = response.ends_with("_seconds") && !response.contains('.');
+    let (size, unit) = if is_time { unit_for(mean) } else { (1.0, "") };
+    // Two significant digits are all that an interval's width can claim.
+    let margin = high.filter(|&high| high > mean).map(|high| short((high - mean) / size, 2));
+    let margin = margin.map_or(String::new(), |margin| format!(" ± {margin}"));
+    format!("{}{margin} {unit}", number(mean / size)).trim_end().to_owned()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn times_have_a_unit_and_small_figures_no_exponent() {
+        let estimate = Estimate { mean: 2.111e-4, low: Some(1.987e-4), high: Some(2.235e-4) };
+        assert_eq!(cell("completion_seconds", &estimate), "211.1 ± 12 µs");
+        assert_eq!(cell("model.wait_seconds", &estimate), "0.0002111 ± 0.000012");
+    }
 }
