@@ -25,11 +25,12 @@ pub fn presets(args: PresetsArgs) -> Result<(), Failure> {
     if args.json {
         return output::print_json(&presets);
     }
+    let width = presets.iter().map(|preset| preset.name.len()).max().unwrap_or(0);
     let mut list = String::new();
     for group in presets.chunk_by(|a, b| a.group == b.group) {
         let _ = writeln!(list, "{}", group[0].group);
         for preset in group {
-            let _ = writeln!(list, "  {:<15} {}", preset.name, preset.description);
+            let _ = writeln!(list, "  {:<width$}  {}", preset.name, preset.description);
         }
         list.push('\n');
     }

@@ -94,7 +94,7 @@ pub struct AnovaArgs {
     /// The column to explain
     #[arg(long, value_name = "COLUMN")]
     response: String,
-    /// The factors' columns [default: every column with two levels]
+    /// The factors' columns [default: every column whose levels are crossed with the others]
     #[arg(long, value_name = "A,B,…", value_delimiter = ',')]
     factors: Vec<String>,
     /// The level of confidence of the intervals

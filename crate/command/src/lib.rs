@@ -32,7 +32,7 @@ const EXAMPLES: &str = "Examples:
   elastic run msg-bias --set protocol=time-warp
   elastic run network.graphml --set model.jobs=100 --json
 
-Exit status: 0, 1 for a run that failed, 2 for bad input, 130 after Ctrl-C.";
+Exit status: 0, 1 for a run that failed, 2 for bad input, 130 after Ctrl-C or SIGTERM.";
 
 /// Run and compare parallel discrete-event simulation protocols.
 #[derive(Parser)]

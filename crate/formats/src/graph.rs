@@ -108,6 +108,7 @@ impl Graph {
             let name = &self.names[arcs[0].from as usize];
             let sum: f64 = arcs.iter().filter_map(|arc| arc.probability).sum();
             if unset > 0 && sum > 1.0 + ROUNDING {
+                let sum = (sum * 1e9).round() / 1e9;
                 return Err(format!(
                     "the probabilities out of \"{name}\" sum to {sum}, which leaves nothing for its other arcs; \
                      give each of its arcs a probability"

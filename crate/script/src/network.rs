@@ -2,7 +2,7 @@
 
 use model::{Links, Lp};
 
-use crate::fault::{Outcome, fail};
+use crate::fault::{Fault, Outcome, fail};
 use crate::heap::Frozen;
 use crate::value::{MAX_WORDS, Value, tag};
 
@@ -78,7 +78,7 @@ impl Network {
             least = own[found].2;
         }
         if delay < least {
-            fail!("the delay, {delay}, is less than the link's lookahead, {least}");
+            return Err(too_soon(delay, least));
         }
         Ok(())
     }
@@ -89,4 +89,12 @@ impl Network {
             None => Links::all(self.lookahead),
         }
     }
+}
+
+/// Shows as few digits of the delay as tell it from the lookahead.
+#[cold]
+fn too_soon(delay: f64, lookahead: f64) -> Fault {
+    let mut rounded = (3..17).filter_map(|decimals| format!("{delay:.decimals$e}").parse().ok());
+    let delay = rounded.find(|&shown| shown < lookahead).unwrap_or(delay);
+    Fault::new(format_args!("the delay, {delay}, is less than the link's lookahead, {lookahead}"))
 }

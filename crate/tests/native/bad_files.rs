@@ -52,6 +52,7 @@ fn bad_graphs_are_refused_at_their_line() {
     refused("g", "digraph {\nnode-1 -> b }", "line 2: a name with `-` in it needs double quotes");
     refused("g", "digraph {\na -> b [probability=often] }", r#"line 2: the probability "often""#);
     refused("g", "digraph { a -> b [probability=0] }", r#"the probabilities out of "a" sum to 0"#);
+    refused("g", "digraph { a -> b [prob=0.4]; a -> c [prob=0.8]; a -> d }", "sum to 1.2, which");
     refused("g", "target,probability\na,1\n", "needs both `source` and `target`");
     refused("g", "1 2 3\n2 3\n", "line 1: \"1 2 3\" looks like part of an adjacency list");
     refused("g", "graph {}", "the graph has no nodes");

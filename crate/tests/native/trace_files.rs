@@ -133,7 +133,7 @@ fn what_makes_a_trace_less_than_its_run_is_noted() {
     let gap = EVENT_LOG.replace("E # 2 t 1.5 m 3 ce 1 msg 2\n", "");
     assert_notes(
         &notes("t.elog", gap.as_bytes()),
-        &["leaves out 1 events", "causes of 1 of the 3"],
+        &["leaves out 1 of the", "causes of 1 of the 3"],
     );
     let undone = [&SENDS[..], &[(9, 1.5, 7, 2.0)]].concat();
     assert_notes(&notes("t.bin", &ross(&undone)), &["--synch=1"]);

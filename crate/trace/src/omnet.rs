@@ -122,8 +122,7 @@ pub(crate) fn read(stream: &mut Stream, draft: &mut Draft) -> Result<(), Problem
         }
     }
     if log.skipped > 0 {
-        let skipped = log.skipped;
-        draft.notes.push(format!("The log leaves out {skipped} events of the run."));
+        draft.notes.push(format!("The log leaves out {} of the run's events.", log.skipped));
     }
     draft.ties.extend(log.calls);
     Ok(())

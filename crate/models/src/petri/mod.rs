@@ -126,7 +126,10 @@ fn by_index<'a, 'b, T>(
         Some(None) => {
             Err(Error::at(field, format!("several {what}s are called {}; use an id", quoted(id))))
         }
-        None => Err(Error::at(field, format!("the net has no {what} with the id {}", quoted(id)))),
+        None => Err(Error::at(
+            field,
+            format!("the net has no {what} with the id or name {}", quoted(id)),
+        )),
     };
     settings.iter().map(find).collect()
 }
