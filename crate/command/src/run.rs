@@ -46,15 +46,16 @@ pub struct Args {
     /// Keep the run's state in this file, from which `elastic run FILE` goes on
     #[arg(long, value_name = "FILE", conflicts_with_all = ["trace", "critical_path"])]
     checkpoint: Option<PathBuf>,
-    /// The time between checkpoints
+    /// The time between checkpoints: seconds, or with a unit as in 5min
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = interval, requires = "checkpoint")]
     checkpoint_every: Duration,
 }
 
 fn interval(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.trim().parse().ok().filter(|&seconds: &f64| seconds > 0.0);
+    let seconds =
+        formats::quantity::read(text, Some("s"), false).ok().filter(|&seconds| seconds > 0.0);
     let interval = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    interval.ok_or("give a number of seconds above 0")
+    interval.ok_or("give a time above 0, such as 300 or 5min")
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {

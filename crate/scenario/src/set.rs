@@ -55,9 +55,19 @@ fn descend(shape: Option<Shape>, place: &mut Value, steps: &[&str], value: Value
     let kind = place["kind"].as_str().map(str::to_owned);
     let Value::Object(fields) = place else { return Ok(()) };
     let has_fields = |option: &&Shape| option.types().any(|name| name == "object");
-    let option = options.iter().filter(has_fields).find(|option| option.kind() == kind.as_deref());
+    let mut option =
+        options.iter().filter(has_fields).find(|option| option.kind() == kind.as_deref());
+    // A file takes the place of a generated topology, as it does in a scenario that names no kind.
+    if let Some(file) = options.iter().find(|option| option.kind() == Some("file"))
+        && same_name(step, "file")
+        && !value.is_null()
+        && kind.as_deref() != Some("file")
+    {
+        (*fields, option) = (Map::from_iter([("kind".into(), "file".into())]), Some(file));
+    }
     let known = option.map(Shape::field_names).unwrap_or_default();
-    let name = known.into_iter().find(|name| same_name(name, step)).unwrap_or(step);
+    let own = known.into_iter().find(|name| same_name(name, step));
+    let name = own.unwrap_or(step);
     let field = option.and_then(|option| option.field(name).or_else(|| option.map_values()));
     if rest.is_empty() && value.is_null() && field.is_some() {
         fields.shift_remove(name);
@@ -69,7 +79,8 @@ fn descend(shape: Option<Shape>, place: &mut Value, steps: &[&str], value: Value
             fields.retain(|name, value| new.field(name).is_some() && !value.is_null());
         }
     }
-    fields.retain(|field, _| !rivals(name).contains(&field.as_str()));
+    // Names that the user chose, such as a script's parameters, have no rivals.
+    fields.retain(|field, _| !own.is_some_and(|own| rivals(own).contains(&field.as_str())));
     let place = fields.entry(name).or_insert(Value::Null);
     descend(field, place, rest, value).map_err(|error| error.within(name))
 }

@@ -63,7 +63,7 @@ fn a_run_that_is_killed_at_fifty_moments_resumes_to_the_same_result() {
 fn ctrl_c_and_sigterm_write_one_with_all_that_was_committed() {
     for name in ["INT", "TERM"] {
         let folder = tempfile::tempdir().unwrap();
-        let (folder, flags) = (folder.path(), "--checkpoint run.ck --checkpoint-every 1e6 --json");
+        let (folder, flags) = (folder.path(), "--checkpoint run.ck --checkpoint-every 300h --json");
         let mut run = spawn(folder, &format!("run queueing --set end_time=1e12 {flags}"));
         wait_for_checkpoint(&folder.join("run.ck"), &mut run);
         thread::sleep(Duration::from_millis(100));

@@ -227,6 +227,24 @@ fn paths_reach_into_lists_and_null_restores_a_default() {
 }
 
 #[test]
+fn setting_a_file_replaces_a_generated_topology() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("net.gv");
+    std::fs::write(&file, "graph { a -- b }").unwrap();
+    let mut scenario = Scenario::preset("queueing").unwrap();
+    scenario.set("model.topology.file", json!(file)).unwrap();
+    assert_eq!(scenario.layout().unwrap().names, ["a", "b"]);
+}
+
+#[test]
+fn setting_one_parameter_of_a_script_keeps_the_others_whatever_their_names() {
+    let mut scenario = Scenario::from_value(json!({ "model": "script" })).unwrap();
+    scenario.set("model.parameters.net", json!(1)).unwrap();
+    scenario.set("model.parameters.text", json!(2)).unwrap();
+    assert_eq!(json!(scenario)["model"]["parameters"], json!({ "net": 1, "text": 2 }));
+}
+
+#[test]
 fn a_layout_has_the_links_and_the_partition() {
     let layout = Scenario::preset("echo-system").unwrap().layout().unwrap();
     assert_eq!(layout.names, ["A", "B", "C"]);
