@@ -36,6 +36,11 @@ fn independent_lps_get_all_processors() {
     );
     assert!((advice["ranking"][0]["speedup"].as_f64().unwrap() - 4.0).abs() < 0.01);
     assert!(
+        advice["remarks"].to_string().contains("and 0.0 % of the events cross"),
+        "{}",
+        advice["remarks"]
+    );
+    assert!(
         advice["verdict"].as_str().unwrap().contains("on 4 processors")
             && advice["reasons"].as_array().unwrap().len() == 1
     );
@@ -199,4 +204,11 @@ fn remarks_name_lps_and_delays_as_a_person_would() {
         let found = remarks(model);
         assert!(found.contains(words), "{found}");
     }
+}
+
+#[test]
+fn a_run_without_events_gets_a_verdict_and_no_remarks() {
+    let advice = advise(json!({ "kind": "phold", "lps": 4, "population": 0 }), json!("virtual"));
+    assert!(advice["verdict"].as_str().unwrap().contains("the run has no events"));
+    assert_eq!(advice["remarks"], json!([]));
 }

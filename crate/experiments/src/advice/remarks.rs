@@ -64,6 +64,9 @@ pub(super) fn remarks(
     cost_trials: &CostTrials,
     mean_seconds: Option<f64>,
 ) -> Vec<Remark> {
+    if pilot.sequential_seconds == 0.0 {
+        return Vec::new();
+    }
     let remarks = [
         ("partition", summary.cut.as_ref().map(partition)),
         ("cut-lookahead", summary.cut.as_ref().and_then(|cut| lookahead(cut, pilot, survey))),

@@ -102,12 +102,12 @@ impl Survey {
             lookahead,
             events: events.into(),
         };
-        let messages: f64 = crossing.iter().map(|link| f64::from(link.1.0)).sum();
+        let messages: u64 = crossing.iter().map(|link| u64::from(link.1.0)).sum();
         let mean = loads.iter().sum::<f64>() / processors as f64;
         let cut = Cut {
             processors,
             imbalance: if mean > 0.0 { loads.into_iter().fold(0.0, f64::max) / mean } else { 1.0 },
-            crossing: messages / self.events.max(1) as f64,
+            crossing: messages as f64 / self.events.max(1) as f64,
             links: crossing.len(),
             lookahead: crossing.first().map(|link| link.1.1),
             limiting_links: crossing.iter().take(MOST_NAMED).map(link).collect(),
