@@ -47,13 +47,18 @@ pub fn sweep(args: SweepArgs) -> Result<(), Failure> {
             "kind": "sweep", "scenario": args.target.load()?, "vary": vary,
             "responses": args.responses, "speedup": args.speedup, "confidence": args.confidence,
         }))?,
-        _ if Scenario::open(&args.target.name).is_ok() => {
+        _ if is_meant_as_scenario(&args.target.name) => {
             args.target.load()?;
             return Err(Failure::Input(format!("say what to vary: --vary {EXAMPLE}")));
         }
         _ => open(&args.target)?,
     };
     args.session.conduct(experiment, args.replications).map(drop)
+}
+
+/// A name that is neither a file nor a preset of any kind is most likely a scenario's, misspelt.
+fn is_meant_as_scenario(name: &str) -> bool {
+    Scenario::open(name).is_ok() || !Path::new(name).exists() && Experiment::preset(name).is_err()
 }
 
 #[derive(clap::Args)]

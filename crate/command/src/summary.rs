@@ -3,20 +3,20 @@
 use indicatif::HumanBytes;
 use model::{Clock, Ended, Report};
 
-use crate::text::{count, label, number, seconds};
+use crate::text::{count, counted, label, number, seconds};
 
 type Row = (String, String);
 
 pub fn of(report: &Report) -> String {
     let scenario = &report.scenario;
     let kind = |part: &str| scenario[part]["kind"].as_str().unwrap_or_default();
-    let processors = report.processors.len();
+    let processors = report.processors.len() as u64;
     let setting = match kind("platform") {
         _ if report.critical_path.is_some() => "run in order on a virtual processor".to_owned(),
         "sequential" => "run sequentially".to_owned(),
-        "threads" => format!("under {} on {}", kind("protocol"), plural(processors, "thread")),
-        "mpi" => format!("under {} on {}", kind("protocol"), plural(processors, "rank")),
-        _ => format!("under {} on {}", kind("protocol"), plural(processors, "virtual processor")),
+        "threads" => format!("under {} on {}", kind("protocol"), counted(processors, "thread")),
+        "mpi" => format!("under {} on {}", kind("protocol"), counted(processors, "rank")),
+        _ => format!("under {} on {}", kind("protocol"), counted(processors, "virtual processor")),
     };
     let ended = match report.ended {
         Ended::EndTime => {
@@ -43,18 +43,19 @@ pub fn figures(report: &Report) -> String {
     let mut rows: Vec<Row> = Vec::new();
     let mut row = |name: &str, text| rows.push((label(name), text));
     row("completion", format!("{} ({clock})", seconds(report.completion_seconds)));
-    row("committed", format!("{} events{rate}", count(totals.committed_events)));
+    row("committed", counted(totals.committed_events, "event") + &rate);
     if report.scenario["platform"]["kind"] != "sequential" && report.critical_path.is_none() {
         let undone =
             100.0 * totals.rolled_back_events as f64 / totals.executed_events.max(1) as f64;
-        let (events, rollbacks) = (count(totals.rolled_back_events), count(totals.rollbacks));
-        row(
-            "rolled back",
-            format!("{events} events ({undone:.1} % of those executed) in {rollbacks} rollbacks"),
-        );
-        let [sent, anti, null] =
-            [totals.messages, totals.antimessages, totals.null_messages].map(count);
-        row("messages", format!("{sent} events, {anti} antimessages, {null} null messages"));
+        let (events, rollbacks) =
+            (counted(totals.rolled_back_events, "event"), counted(totals.rollbacks, "rollback"));
+        row("rolled back", format!("{events} ({undone:.1} % of those executed) in {rollbacks}"));
+        let messages = [
+            (totals.messages, "event"),
+            (totals.antimessages, "antimessage"),
+            (totals.null_messages, "null message"),
+        ];
+        row("messages", messages.map(|(number, noun)| counted(number, noun)).join(", "));
         let [back, waiting, idle] =
             [totals.rollback_seconds, totals.wait_seconds, totals.idle_seconds].map(seconds);
         row(
@@ -81,8 +82,4 @@ pub fn figures(report: &Report) -> String {
 
 fn table(rows: impl IntoIterator<Item = Row>) -> String {
     rows.into_iter().map(|(name, text)| format!("  {name:<20} {text}\n")).collect()
-}
-
-fn plural(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }

@@ -29,3 +29,7 @@ pub fn seconds(seconds: f64) -> String {
         _ => format!("{} µs", number(seconds * 1e6)),
     }
 }
+
+pub fn counted(number: u64, noun: &str) -> String {
+    format!("{} {noun}{}", count(number), if number == 1 { "" } else { "s" })
+}

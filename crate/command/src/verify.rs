@@ -5,7 +5,7 @@ use experiments::{Check, Verdict};
 use crate::failure::Failure;
 use crate::input::Target;
 use crate::output;
-use crate::text::count;
+use crate::text::{count, counted};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -70,7 +70,7 @@ fn line(check: &Check) -> String {
     let (digest, message) =
         (check.digest.as_deref().unwrap_or_default(), check.message.as_deref().unwrap_or_default());
     let outcome = match check.verdict {
-        Verdict::Reference => format!("{digest}  {} events", count(check.committed_events)),
+        Verdict::Reference => format!("{digest}  {}", counted(check.committed_events, "event")),
         Verdict::Agrees => {
             format!("{digest}  agrees, {} rolled back", count(check.rolled_back_events))
         }

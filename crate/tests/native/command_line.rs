@@ -84,6 +84,7 @@ fn the_status_tells_bad_input_from_a_failed_run() {
     let deep = "[".repeat(200);
     let cases = [
         ("run phlod", 2, "nearest is \"phold\""),
+        ("sweep phlod", 2, "nearest is \"phold\""),
         ("run absent.json", 2, "absent.json"),
         ("run phold --set model.lsp=1", 2, "model.lsp"),
         ("run phold --set model", 2, "PATH=VALUE"),

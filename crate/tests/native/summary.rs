@@ -92,6 +92,15 @@ fn statistics_have_a_table_and_a_histogram() {
 }
 
 #[test]
+fn one_event_is_singular_and_an_empty_csv_is_explained() {
+    let script = "export const lps = 1, start = (lp) => [lp.schedule(1, 0)], handle = () => {};";
+    let summary = lines("m.js", script, "");
+    assert!(summary.iter().any(|line| line.starts_with("Committed 1 event,")), "{summary:#?}");
+    let csv = with_file("m.js", script, "run m.js --csv");
+    assert!(text(&csv.stderr).contains("no results of its own"));
+}
+
+#[test]
 fn notes_reach_inspect_run_and_advise() {
     for line in [
         "inspect g.txt",

@@ -44,5 +44,9 @@ pub fn text(report: &Report, sort: Option<&str>) -> String {
 }
 
 pub fn csv(report: &Report, sort: Option<&str>) -> String {
-    tables(report, Form::Csv, sort).iter().map(Table::csv).collect::<Vec<_>>().join("\n")
+    let tables = tables(report, Form::Csv, sort);
+    if tables.is_empty() {
+        output::warn("note: this model has no results of its own; --json has the run's figures");
+    }
+    tables.iter().map(Table::csv).collect::<Vec<_>>().join("\n")
 }
