@@ -4,18 +4,17 @@ import { guard } from "lit/directives/guard.js";
 import type { Outcome } from "../setup/events";
 import "../chart/chart";
 import { hasThreads, type Layout, layout, type Scenario } from "../engine";
-import { platformTraits } from "../setup/platforms";
-import { isUsersOwn, mainScenario, processorsOf, titleOf, usesThreads } from "../setup/setup";
-import { counted } from "../ui/format";
+import { isUsersOwn, mainScenario, titleOf, usesThreads } from "../setup/setup";
 import { icon } from "../ui/icons";
 import { noteClass } from "../ui/notes";
 import { styled } from "../ui/styles";
 import { markedIfStale } from "../view/stale";
-import { View } from "../view/view";
 import { chartOf, MEASURES } from "./charts";
 import styles from "./compare.css?inline";
+import { ComparingView } from "./comparing-view";
 import { Comparison, type Ending, type Entry } from "./comparison";
 import "./details";
+import { machineOf } from "./machine";
 import { partitionCard } from "./partition";
 import { scaleSlider } from "./scale-slider";
 import { activityOf, conclusion, digestMark, summaryTable } from "./summary";
@@ -27,19 +26,13 @@ const WIDGET_CONTROLS = ["run", "results", "progress", "rollbacks"];
 
 /** Runs the scenario under each protocol and charts the runs together. */
 @customElement("elastic-compare")
-export class CompareView extends View {
+export class CompareView extends ComparingView {
   static override styles = styled(styles);
 
-  @state() private comparison!: Comparison;
+  @state() protected comparison!: Comparison;
   @state() private layout?: Layout;
   @state() private heldScale: number | null = null;
   private laidOut?: Scenario;
-  private redrawTimer?: number;
-
-  override disconnectedCallback(): void {
-    super.disconnectedCallback();
-    this.comparison?.stop();
-  }
 
   override willUpdate(changed: PropertyValues): void {
     if (!changed.has("setup")) return;
@@ -73,8 +66,10 @@ export class CompareView extends View {
       if (error) this.reportError(error, protocol);
       else if (result) this.emit("result", result);
     };
-    const listener = { changed: () => this.redrawSoon(), ended };
-    const comparison = new Comparison(this.setup, listener, known).succeed(this.comparison);
+    const changed = () => this.redrawWithin(this.isTimed ? THREADED_REDRAW_MS : REDRAW_MS);
+    const comparison = new Comparison(this.setup, { changed, ended }, known).succeed(
+      this.comparison,
+    );
     this.comparison = comparison;
     return comparison;
   }
@@ -83,13 +78,7 @@ export class CompareView extends View {
     const comparison = this.replaceComparison();
     this.loadLayout();
     comparison.hold(this.heldScale);
-    await comparison.start();
-    this.requestUpdate();
-    const { outcome } = comparison;
-    if (comparison === this.comparison && outcome) {
-      this.reportError(undefined);
-      this.emit("comparison-end", outcome);
-    }
+    await this.complete(comparison);
   }
 
   /** Whoever holds s by hand wants to see its effect more than to time the run. */
@@ -97,34 +86,8 @@ export class CompareView extends View {
     return usesThreads(this.setup.scenario) && hasThreads() && this.heldScale === null;
   }
 
-  private redrawSoon(): void {
-    const delay = this.isTimed ? THREADED_REDRAW_MS : REDRAW_MS;
-    this.redrawTimer ??= window.setTimeout(() => {
-      this.redrawTimer = undefined;
-      this.requestUpdate();
-    }, delay);
-  }
-
   private get shown(): Comparison {
     return this.comparison.standIn ?? this.comparison;
-  }
-
-  /** Where the runs take place: as the results say or, before there are any, as the scenario asks. */
-  private get platform(): { clock: string; description: string } {
-    const results = this.shown.entries.flatMap(({ result }) => result ?? []);
-    const scenarios = results.length > 0 ? results.map((it) => it.scenario) : [this.setup.scenario];
-    const traits = platformTraits(scenarios[0] ?? {});
-    const simulated =
-      traits.simulated || (traits.threaded && results.length === 0 && !hasThreads());
-    const noun = simulated ? "simulated processor" : "real thread";
-    // Runs that find their own number need not agree on it.
-    const counts = traits.parallel ? scenarios.flatMap((it) => processorsOf(it) ?? []) : [1];
-    const [fewest, most] = [Math.min(...counts), Math.max(...counts)];
-    const description =
-      counts.length === 0
-        ? `On ${noun}s.`
-        : `On ${fewest < most ? `${fewest} to ` : ""}${counted(most, noun)}.`;
-    return { clock: simulated ? "Simulated" : "Real", description };
   }
 
   private renderRunButtons() {
@@ -195,7 +158,7 @@ export class CompareView extends View {
     const { comparison, shown } = this;
     const { busy } = comparison;
     const isStale = shown !== comparison;
-    const { clock, description } = this.platform;
+    const { clock, description } = machineOf(shown);
     const ended = shown.entries.filter(({ result }) => result);
     const results = ended.map(({ result }) => result);
     const answer = this.shows("details") ? this.renderAnswer() : nothing;
@@ -203,7 +166,6 @@ export class CompareView extends View {
     const answerLeads = isUsersOwn(this.setup) && this.setup.scenario.model.kind !== "synthetic";
     const unasked = comparison.all.every(({ status }) => status === "idle") && this.shows("run");
     const status = busy ? activityOf(comparison) : unasked ? "Press Run to start." : "";
-    const advise = () => this.changeSetup(this.setup, "experiments", "advice");
     const table = this.shows("results") ? summaryTable(shown, clock) : nothing;
     const details = () => html`<elastic-details .entries=${ended}></elastic-details>`;
     return html`<div class="stack" aria-busy=${busy}>
@@ -218,7 +180,7 @@ export class CompareView extends View {
         </header>
         ${this.renderMessages()}
         ${markedIfStale(isStale, table, !busy)}
-        ${conclusion(comparison, this.embedded ? undefined : advise)}
+        ${conclusion(comparison, this.advise)}
         ${this.shows("slider") ? this.renderSlider() : nothing}
       </section>
       <div class="stack ${isStale ? "stale" : ""}">

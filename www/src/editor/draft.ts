@@ -1,6 +1,5 @@
 // The graph as the editor holds it, and its way out of and into a scenario.
-import { graph, layout, type Scenario, type Topology } from "../engine";
-import type { Fields } from "../forms/schema";
+import { type Fields, graph, layout, type Scenario, type Topology } from "../engine";
 import { isScriptOnTopology } from "../setup/script";
 import { place } from "../topology/placement";
 

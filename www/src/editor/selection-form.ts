@@ -2,9 +2,8 @@
 
 import { html, nothing, type TemplateResult } from "lit";
 import { live } from "lit/directives/live.js";
-import type { Schema } from "../engine";
+import type { Fields, Schema } from "../engine";
 import { renderFields } from "../forms/render";
-import type { Fields } from "../forms/schema";
 import { type NumberEvent, readNumber } from "../forms/typed-number";
 import { iconButton, inputOf } from "../ui/controls";
 import { counted, formatNumber } from "../ui/format";

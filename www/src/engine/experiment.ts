@@ -39,8 +39,9 @@ interface PlannedRun {
 }
 
 /** One experiment under way, on engines of its own, which are ended to stop it. */
-class Conductor<K extends Kind> {
-  private readonly keeper = new Engine(FULL);
+class RunningExperiment<K extends Kind> {
+  /** Holds the plan, and summarises the measurements. */
+  private readonly planner = new Engine(FULL);
   private readonly runners: Engine[] = [];
   private readonly measurements: Measurement[] = [];
   private plan = "";
@@ -48,10 +49,10 @@ class Conductor<K extends Kind> {
 
   constructor(private readonly options: ExperimentOptions<K>) {}
 
-  async conduct(experiment: string): Promise<Findings<K>> {
+  async finish(experiment: string): Promise<Findings<K>> {
     const { signal } = this.options;
     const stop = () => {
-      for (const each of this.plan ? this.runners : [this.keeper]) each.abandon(signal?.reason);
+      for (const each of this.plan ? this.runners : [this.planner]) each.abandon(signal?.reason);
     };
     signal?.addEventListener("abort", stop);
     try {
@@ -63,15 +64,15 @@ class Conductor<K extends Kind> {
     } finally {
       this.ended = true;
       signal?.removeEventListener("abort", stop);
-      for (const each of [this.keeper, ...this.runners]) each.abandon(undefined);
+      for (const each of [this.planner, ...this.runners]) each.abandon(undefined);
     }
   }
 
   /** Gives the runs that are still to do. */
   private async makePlan(experiment: string): Promise<PlannedRun[]> {
-    const plan = await this.keeper.query<{ runs: PlannedRun[] }>("plan", experiment);
+    const plan = await this.planner.query<{ runs: PlannedRun[] }>("plan", experiment);
     this.plan = JSON.stringify(plan);
-    await this.keeper.query("adoptPlan", this.plan);
+    await this.planner.query("adoptPlan", this.plan);
     const earlier = new Map(this.options.earlier?.map((found) => [found.key, found]));
     this.measurements.push(...plan.runs.flatMap(({ key }) => earlier.get(key) ?? []));
     return plan.runs
@@ -125,17 +126,17 @@ class Conductor<K extends Kind> {
   }
 
   private summarise(): Promise<{ summary: SummaryOf<K>; csv: string }> {
-    return this.keeper.query("summarise", JSON.stringify(this.measurements));
+    return this.planner.query("summarise", JSON.stringify(this.measurements));
   }
 }
 
-async function conduct<K extends Kind>(
+async function runExperiment<K extends Kind>(
   kind: K,
   question: object,
   options: ExperimentOptions<K> = {},
 ): Promise<Findings<K>> {
   const json = toJson({ ...question, kind });
-  return inTurn(options.signal, () => new Conductor(options).conduct(json));
+  return inTurn(options.signal, () => new RunningExperiment(options).finish(json));
 }
 
 /** How the results change with some fields of a scenario, with confidence intervals. */
@@ -143,7 +144,7 @@ export function sweep(
   question: Question<"sweep">,
   options?: ExperimentOptions<"sweep">,
 ): Promise<Findings<"sweep">> {
-  return conduct("sweep", question, options);
+  return runExperiment("sweep", question, options);
 }
 
 /** Which two-level factors matter, by a full factorial design and its ANOVA. */
@@ -151,7 +152,7 @@ export function study(
   question: Question<"study">,
   options?: ExperimentOptions<"study">,
 ): Promise<Findings<"study">> {
-  return conduct("study", question, options);
+  return runExperiment("study", question, options);
 }
 
 /** Whether a model will parallelise, under which protocol and on how many processors. */
@@ -160,14 +161,14 @@ export function advise(
   options?: ExperimentOptions<"advice">,
 ): Promise<Findings<"advice">> {
   const cores = question.cores ?? (navigator.hardwareConcurrency || undefined);
-  return conduct("advice", { ...question, cores }, options);
+  return runExperiment("advice", { ...question, cores }, options);
 }
 
 /** The costs of this browser, as a virtual platform. It needs threads. */
 export function calibrate(
   options?: ExperimentOptions<"calibration">,
 ): Promise<Findings<"calibration">> {
-  return conduct("calibration", {}, options);
+  return runExperiment("calibration", {}, options);
 }
 
 export interface AnovaOptions {

@@ -6,6 +6,7 @@ import type { Graph, Layout, Outline, Preset, Scenario, Schema, Topology } from 
 
 export { ElasticError } from "./error";
 export * from "./experiment";
+export { type Fields, isFields } from "./json";
 export * from "./reproduce";
 export { isMachineBusy, run, runBaseline } from "./run";
 export { hasThreads } from "./threads";

@@ -1,5 +1,12 @@
 import { ElasticError } from "./error";
 
+/** A JSON object. */
+export type Fields = Record<string, unknown>;
+
+export function isFields(value: unknown): value is Fields {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
 /** JSON for the engine. Refuses NaN and infinity, which JSON would quietly turn into null. */
 export function toJson(value: unknown): string {
   const paths = new Map<unknown, string>();

@@ -21,7 +21,7 @@ let wasm: typeof Compact;
 const loaded = Promise.withResolvers<WebAssembly.Memory>();
 let pool: Promise<void> | undefined;
 /** What the page has asked of each run since the run last looked. */
-const wishes = new Map<number, { cancel?: boolean; scale?: number | null }>();
+const instructions = new Map<number, { cancel?: boolean; scale?: number | null }>();
 
 export function serve(bindings: typeof Compact): void {
   wasm = bindings;
@@ -41,9 +41,9 @@ async function hear(message: ToWorker): Promise<void> {
     case "pool-failed":
       return poolFailed();
     case "cancel":
-      return void Object.assign(wishes.get(message.id) ?? {}, { cancel: true });
+      return void Object.assign(instructions.get(message.id) ?? {}, { cancel: true });
     case "scale":
-      return void Object.assign(wishes.get(message.id) ?? {}, { scale: message.scale });
+      return void Object.assign(instructions.get(message.id) ?? {}, { scale: message.scale });
     default:
       return answer(message.id, message);
   }
@@ -83,7 +83,7 @@ async function join({ module, memory, receiver }: PoolSeat): Promise<void> {
 }
 
 async function answer(id: number, request: Request): Promise<void> {
-  wishes.set(id, {});
+  instructions.set(id, {});
   const memory = await loaded.promise;
   let outcome: { json: string } | { failure: Failure };
   try {
@@ -93,7 +93,7 @@ async function answer(id: number, request: Request): Promise<void> {
     if (typeof error !== "string") throw error;
     outcome = { failure: JSON.parse(error) };
   }
-  wishes.delete(id);
+  instructions.delete(id);
   tell({ type: "answer", id, ...outcome, memoryBytes: memory.buffer.byteLength });
 }
 
@@ -149,8 +149,8 @@ async function run(id: number, request: Request & { type: "run" }): Promise<stri
       due = performance.now() + PROGRESS_INTERVAL_MS;
     }
     await nextTask();
-    const { cancel, scale } = wishes.get(id) ?? {};
-    wishes.set(id, {});
+    const { cancel, scale } = instructions.get(id) ?? {};
+    instructions.set(id, {});
     if (cancel) running.cancel();
     if (scale !== undefined) running.setScale(scale);
   } while (!running.advance());

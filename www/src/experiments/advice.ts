@@ -13,7 +13,7 @@ import { counted, formatNumber, formatSeconds, words } from "../ui/format";
 import { icon } from "../ui/icons";
 import { protocolColor, protocolName } from "../ui/protocols";
 import { menu, type Option, setters, text } from "./controls";
-import { type Bench, Experiment } from "./experiment";
+import { type Context, Experiment } from "./experiment";
 import type { Launch } from "./job";
 import { timeUse } from "./responses";
 
@@ -45,7 +45,7 @@ export class Advice extends Experiment<Question, Findings> {
   readonly settings = { machine: "", processors: "", protocols: "all" };
   private readonly shown = { candidate: "", everyRank: false };
 
-  protected question({ setup, calibrated }: Bench): Question {
+  protected question({ setup, calibrated }: Context): Question {
     const { machine, processors, protocols } = this.settings;
     return {
       scenario: mainScenario(setup),
@@ -59,8 +59,8 @@ export class Advice extends Experiment<Question, Findings> {
     } as Question;
   }
 
-  definition(bench: Bench): object {
-    return { kind: "advice", ...this.question(bench) };
+  definition(context: Context): object {
+    return { kind: "advice", ...this.question(context) };
   }
 
   protected launch(question: Question): Launch<Findings> {
@@ -68,7 +68,7 @@ export class Advice extends Experiment<Question, Findings> {
     return (options) => advise(question, options);
   }
 
-  protected form({ schema, calibrated, changed }: Bench) {
+  protected form({ schema, calibrated, changed }: Context) {
     const set = setters(this.settings, changed);
     const simulated = choicesOf(schema?.properties?.platform ?? {}).find(
       ({ name }) => name === "virtual",
@@ -90,8 +90,8 @@ export class Advice extends Experiment<Question, Findings> {
     </div>`;
   }
 
-  private ranking({ ranking }: Findings, chosen: Candidate | undefined, bench: Bench) {
-    const set = setters(this.shown, bench.changed);
+  private ranking({ ranking }: Findings, chosen: Candidate | undefined, context: Context) {
+    const set = setters(this.shown, context.changed);
     const { everyRank } = this.shown;
     const row = (candidate: Candidate, index: number) =>
       everyRank || index < FIRST_RANKS || candidate.protocol === "sequential"
@@ -118,7 +118,7 @@ export class Advice extends Experiment<Question, Findings> {
     </section>`;
   }
 
-  protected findings(summary: Findings, bench: Bench) {
+  protected findings(summary: Findings, context: Context) {
     const { verdict, reasons, remarks, ranking, advised } = summary;
     const [lead = "", ...rest] = verdict.split(/(?<=\.) (?=[A-Z])/);
     const parallel = ranking.filter(({ protocol }) => protocol !== "sequential");
@@ -139,7 +139,7 @@ export class Advice extends Experiment<Question, Findings> {
       <div class="figures">
         <elastic-chart class="card" .data=${speedups(summary)}></elastic-chart>
         <elastic-chart class="card" .data=${parallelism(summary)}></elastic-chart>
-        ${this.ranking(summary, chosen, bench)}
+        ${this.ranking(summary, chosen, context)}
         ${chosen?.time_use?.length ? html`<elastic-bars class="card" .data=${timeUse(chosen.time_use, nameOf(chosen))}></elastic-bars>` : nothing}
       </div>`;
   }

@@ -6,7 +6,7 @@ import { processorsOf } from "../setup/setup";
 import { download } from "../ui/download";
 import { formatBytes, formatSeconds } from "../ui/format";
 import { icon } from "../ui/icons";
-import { type Bench, Experiment } from "./experiment";
+import { type Context, Experiment } from "./experiment";
 import type { Launch } from "./job";
 
 type Findings = SummaryOf<"calibration">;
@@ -52,7 +52,7 @@ export class Calibration extends Experiment<null, Findings> {
       : html`<p class="note">Calibration needs real threads, and this page has none.</p>`;
   }
 
-  protected findings(_: Findings, { setup, changeSetup }: Bench) {
+  protected findings(_: Findings, { setup, changeSetup }: Context) {
     const { platform } = this;
     if (platform?.kind !== "virtual") return "";
     const figures: Record<string, unknown> = { ...platform.costs, ...platform.network };

@@ -6,10 +6,10 @@ import { download } from "../ui/download";
 import { counted, formatNumber } from "../ui/format";
 import { icon } from "../ui/icons";
 import { markedIfStale } from "../view/stale";
-import { Job, type Launch } from "./job";
+import { Job, type Launch, type Tally } from "./job";
 
 /** What an experiment knows of the view that shows it. */
-export interface Bench {
+export interface Context {
   setup: Setup;
   /** Of a scenario, once it has loaded. */
   schema?: Schema;
@@ -28,17 +28,13 @@ export interface Topic {
   readonly settings?: object;
   readonly job?: { csv: string; summary?: object };
   /** It as a file for the command line, if that has such an experiment. */
-  definition?(bench: Bench): object;
-  render(bench: Bench): TemplateResult;
-  start?(bench: Bench): void;
+  definition?(context: Context): object;
+  render(context: Context): TemplateResult;
+  start?(context: Context): void;
   stop?(): void;
 }
 
-export abstract class Experiment<
-  Q,
-  S extends { finished: number; planned: number; notes: string[] },
-> implements Topic
-{
+export abstract class Experiment<Q, S extends Tally> implements Topic {
   abstract readonly id: string;
   abstract readonly title: string;
   protected abstract readonly heading: string;
@@ -46,14 +42,14 @@ export abstract class Experiment<
   readonly job = new Job<S>();
 
   /** What the form asks now. */
-  protected abstract question(bench: Bench): Q;
+  protected abstract question(context: Context): Q;
   protected abstract launch(question: Q): Launch<S>;
-  protected abstract form(bench: Bench): unknown;
-  protected abstract findings(summary: S, bench: Bench): unknown;
+  protected abstract form(context: Context): unknown;
+  protected abstract findings(summary: S, context: Context): unknown;
 
-  start(bench: Bench): void {
-    const question = this.question(bench);
-    this.job.start(question, this.launch(question), bench.changed);
+  start(context: Context): void {
+    const question = this.question(context);
+    this.job.start(question, this.launch(question), context.changed);
   }
 
   stop(): void {
@@ -71,24 +67,24 @@ export abstract class Experiment<
       : `${counted(planned, "run")} finished.`;
   }
 
-  render(bench: Bench): TemplateResult {
+  render(context: Context): TemplateResult {
     const { job } = this;
-    const question = this.question(bench);
+    const question = this.question(context);
     const stale = !job.answers(question);
     const submit = (event: Event) => {
       event.preventDefault();
       // The fields are about to be disabled, and would take the focus with them.
       (event as SubmitEvent).submitter?.focus();
       if (job.running) job.stop();
-      else this.start(bench);
+      else this.start(context);
     };
     const label = job.running ? "Stop" : job.canResume(question) ? "Resume" : "Run";
     return html`
       <form class="card stack" aria-busy=${job.running} @submit=${submit}>
         ${
-          bench.shows("settings")
+          context.shows("settings")
             ? html`<div><h2>${this.heading}</h2><p class="muted">${this.introduction}</p></div>
-              <fieldset ?disabled=${job.running}>${this.form(bench)}</fieldset>`
+              <fieldset ?disabled=${job.running}>${this.form(context)}</fieldset>`
             : nothing
         }
         <div class="row controls">
@@ -102,6 +98,6 @@ export abstract class Experiment<
         ${job.error ? html`<p class="error" role="alert">${job.error}</p>` : nothing}
         ${job.finished < job.planned || stale ? nothing : job.summary?.notes.map((note) => html`<p class="note">${note}</p>`)}
       </form>
-      ${job.summary && job.finished > 0 ? markedIfStale(stale, this.findings(job.summary, bench)) : nothing}`;
+      ${job.summary && job.finished > 0 ? markedIfStale(stale, this.findings(job.summary, context)) : nothing}`;
   }
 }

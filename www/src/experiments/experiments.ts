@@ -14,7 +14,7 @@ import { type Saver, View } from "../view/view";
 import { Advice } from "./advice";
 import "../chart/bars";
 import { Calibration } from "./calibration";
-import type { Bench, Topic } from "./experiment";
+import type { Context, Topic } from "./experiment";
 import styles from "./experiments.css?inline";
 import { ScaleCurves } from "./scale-curves";
 import { packSettings, unpackSettings } from "./settings";
@@ -23,7 +23,7 @@ import { Sweep } from "./sweep";
 import { TableAnova } from "./table-anova";
 
 /** The experiments with their forms and results, and the view that shows them now. */
-class Desk {
+class Tabs {
   readonly scale = new ScaleCurves();
   readonly table = new TableAnova();
   readonly calibration = new Calibration();
@@ -37,18 +37,18 @@ class Desk {
   ];
   current = this.topics[0] as Topic;
   view?: ExperimentsView;
-  private readonly first = new Map(
+  private readonly initial = new Map(
     this.topics.map((one) => [one, structuredClone(one.settings ?? {})]),
   );
 
   get state(): ViewState {
     const { id, settings = {} } = this.current;
-    return { topic: id, settings: packSettings(settings, this.first.get(this.current) ?? {}) };
+    return { topic: id, settings: packSettings(settings, this.initial.get(this.current) ?? {}) };
   }
 
   /** Fills in the current form. Gives whether the text was fit for it. */
   restore(text: string): boolean {
-    const settings = unpackSettings(text, this.first.get(this.current) ?? {});
+    const settings = unpackSettings(text, this.initial.get(this.current) ?? {});
     Object.assign(this.current.settings ?? {}, settings);
     return settings !== undefined;
   }
@@ -65,7 +65,7 @@ class Desk {
 }
 
 /** The lab's own outlasts a visit to another view. Each widget has one to itself. */
-let labDesk: Desk | undefined;
+let labTabs: Tabs | undefined;
 
 /** Sweeps, studies, advice and calibration. The statistics are the engine's; this only draws. */
 @customElement("elastic-experiments")
@@ -74,40 +74,41 @@ export class ExperimentsView extends View {
 
   @state() private schema?: Schema;
   private readonly fitted = new FittedSchema(this);
-  private desk!: Desk;
+  private tabs!: Tabs;
   /** Whether the settings that it was given could not be read. */
   private isDamaged = false;
 
   override disconnectedCallback(): void {
     super.disconnectedCallback();
-    this.desk?.stop();
+    this.tabs?.stop();
   }
 
   override willUpdate(changed: PropertyValues): void {
     if (!this.hasUpdated) {
-      if (!this.embedded) labDesk ??= new Desk();
-      this.desk = (!this.embedded && labDesk) || new Desk();
-      this.desk.view = this;
+      if (!this.embedded) labTabs ??= new Tabs();
+      this.tabs = (!this.embedded && labTabs) || new Tabs();
+      this.tabs.view = this;
       // Published pages rely on this one where they name no topic.
-      if (this.embedded) this.desk.turnTo(this.desk.scale);
+      if (this.embedded) this.tabs.turnTo(this.tabs.scale);
       scenarioSchema().then(
         (schema) => (this.schema = schema),
         // The engine's failure is reported when something is run.
         () => {},
       );
     }
-    const { desk } = this;
+    const { tabs } = this;
     if (changed.has("topic"))
-      desk.turnTo(desk.topics.find(({ id }) => id === this.topic) ?? desk.current);
+      tabs.turnTo(tabs.topics.find(({ id }) => id === this.topic) ?? tabs.current);
     if (changed.has("topic") || changed.has("settings"))
-      this.isDamaged = this.settings !== undefined && !desk.restore(this.settings);
+      this.isDamaged = this.settings !== undefined && !tabs.restore(this.settings);
     // In the lab, a change to the form must not set off hundreds of runs.
-    const starts = this.embedded ? this.autorun : this.asks;
-    if (starts && (changed.has("setup") || changed.has("asks"))) desk.current.start?.(this.bench);
+    const starts = this.embedded ? this.autorun : this.startsExperiment;
+    if (starts && (changed.has("setup") || changed.has("startsExperiment")))
+      tabs.current.start?.(this.context);
   }
 
   override updated(): void {
-    const { state, topics } = this.desk;
+    const { state, topics } = this.tabs;
     // An address that makes no sense stays, beside its message.
     if (this.isDamaged || unknownTopic(this.topic, topics) !== nothing) return;
     if (state.topic !== this.topic || state.settings !== this.settings)
@@ -115,12 +116,12 @@ export class ExperimentsView extends View {
   }
 
   override savers(): Saver[] {
-    const { current, state } = this.desk;
+    const { current, state } = this.tabs;
     const { id, title, settings, job } = current;
     const experiment = {
       label: "Experiment",
       help: `${title} with its scenario, for the lab${current.definition ? " or the command line" : ""}`,
-      save: () => saveExperiment(this.setup, state, current.definition?.(this.bench)),
+      save: () => saveExperiment(this.setup, state, current.definition?.(this.context)),
     };
     const saveFindings = () => download(`${id}-results.json`, `${JSON.stringify(job?.summary)}\n`);
     const results = {
@@ -131,44 +132,44 @@ export class ExperimentsView extends View {
     return [...(settings ? [experiment] : []), ...(job ? [results] : [])];
   }
 
-  private get bench(): Bench {
-    const { desk } = this;
+  private get context(): Context {
+    const { tabs } = this;
     return {
       setup: this.setup,
       schema: this.schema && this.fitted.of(this.schema, this.setup.scenario),
-      calibrated: desk.calibration.platform,
+      calibrated: tabs.calibration.platform,
       shows: (control) => this.shows(control),
       changed: () => {
         this.isDamaged = false;
-        desk.view?.requestUpdate();
+        tabs.view?.requestUpdate();
       },
       changeSetup: (setup, view) => this.changeSetup(setup, view),
     };
   }
 
   private show(topic: Topic): void {
-    this.desk.turnTo(topic);
+    this.tabs.turnTo(topic);
     this.emit("topic-change", topic.id);
     this.requestUpdate();
   }
 
   /** While the table's tab is open, a dropped file is a table and not a scenario. */
   private drag(event: DragEvent): void {
-    const { current, table } = this.desk;
+    const { current, table } = this.tabs;
     if (current !== table || !event.dataTransfer?.types.includes("Files")) return;
     event.preventDefault();
-    if (event.type === "drop") table.open(event.dataTransfer.files[0], this.bench);
+    if (event.type === "drop") table.open(event.dataTransfer.files[0], this.context);
   }
 
   override render() {
-    const { topics, current } = this.desk;
+    const { topics, current } = this.tabs;
     const tab = (topic: Topic) =>
       html`<button class="quiet" aria-pressed=${topic === current} @click=${() => this.show(topic)}>${topic.title}</button>`;
-    return html`<div class="stack desk ${this.embedded ? "" : "tall"}" @dragover=${this.drag} @drop=${this.drag}>
+    return html`<div class="stack ${this.embedded ? "" : "tall"}" @dragover=${this.drag} @drop=${this.drag}>
       ${this.shows("topics") ? html`<nav class="row" aria-label="Experiments">${topics.map(tab)}</nav>` : nothing}
       ${unknownTopic(this.topic, topics)}
       ${this.isDamaged ? html`<p class="error" role="alert">settings: these are damaged or belong to another experiment, and were not used</p>` : nothing}
-      ${keyed(current.id, current.render(this.bench))}
+      ${keyed(current.id, current.render(this.context))}
     </div>`;
   }
 }

@@ -2,13 +2,13 @@
 
 import { html } from "lit";
 import { live } from "lit/directives/live.js";
-import type { Schema } from "../engine";
-import { choicesOf, chosen, isFields } from "../forms/schema";
+import { isFields, type Schema } from "../engine";
+import { choicesOf, chosen } from "../forms/schema";
 import { mainScenario } from "../setup/setup";
 import { inputOf } from "../ui/controls";
 import { words } from "../ui/format";
 import { labelled, text } from "./controls";
-import type { Bench } from "./experiment";
+import type { Context } from "./experiment";
 
 export interface Variable {
   path: string;
@@ -20,7 +20,7 @@ export interface Variable {
 const OTHER = "…";
 const NOT_VARIED = ["version", "kind", "file", "text"];
 
-export function variablesOf({ schema, setup }: Bench): Variable[] {
+export function variablesOf({ schema, setup }: Context): Variable[] {
   return schema ? walk(schema, mainScenario(setup), []) : [];
 }
 

@@ -1,7 +1,8 @@
 import type { Measurement } from "../engine";
 import { messageOf } from "../ui/format";
 
-interface Outcome {
+/** What every experiment's summary has. */
+export interface Tally {
   finished: number;
   planned: number;
   notes: string[];
@@ -17,7 +18,7 @@ export type Launch<S> = (options: {
 const NO_RUNS = { summary: undefined, measurements: [], finished: 0, planned: 0, csv: "" };
 
 /** An experiment's runs. Stopping keeps the finished ones, and the same question resumes from them. */
-export class Job<S extends Outcome> {
+export class Job<S extends Tally> {
   summary?: S;
   finished = 0;
   planned = 0;
@@ -25,7 +26,7 @@ export class Job<S extends Outcome> {
   csv = "";
   error = "";
   private question = "";
-  measurements: Measurement[] = [];
+  private measurements: Measurement[] = [];
   private stopper?: AbortController;
 
   get running(): boolean {
@@ -57,7 +58,7 @@ export class Job<S extends Outcome> {
     if (!this.canResume(question)) Object.assign(this, NO_RUNS);
     const stopper = new AbortController();
     [this.stopper, this.question, this.error] = [stopper, JSON.stringify(question), ""];
-    const update = (change: Partial<Job<S>>) => {
+    const update = (change: object) => {
       if (stopper === this.stopper) Object.assign(this, change);
       changed();
     };

@@ -5,10 +5,10 @@ import { numberAt, type Protocol, run, type Scenario, type SweepPoint, sweep } f
 import { formatNumber, formatPercent, formatSeconds } from "../ui/format";
 import { protocolColor } from "../ui/protocols";
 import { count, setters, text } from "./controls";
-import { type Bench, Experiment } from "./experiment";
+import { type Context, Experiment } from "./experiment";
 import type { Launch } from "./job";
 import { lineOf, measureOf } from "./responses";
-import type { SweepFindings } from "./sweep";
+import type { SweepFindings } from "./sweep-figures";
 
 const CURVES = [
   [
@@ -47,7 +47,7 @@ export class ScaleCurves extends Experiment<Question, SweepFindings> {
   /** Where self-tuning put s in a pilot run, and for which scenario. A resumed sweep needs the same. */
   private pilot?: { scenario: string; scale?: number };
 
-  protected question({ setup: { scenario, protocols } }: Bench): Question {
+  protected question({ setup: { scenario, protocols } }: Context): Question {
     const elastic = protocols.find(({ kind }) => kind === "elastic") ?? { kind: "elastic" };
     return { scenario, elastic, ...this.settings };
   }
@@ -93,7 +93,7 @@ export class ScaleCurves extends Experiment<Question, SweepFindings> {
     return this.pilot.scale;
   }
 
-  protected form({ changed }: Bench) {
+  protected form({ changed }: Context) {
     const { from, to, points, replications } = this.settings;
     const set = setters(this.settings, changed);
     return html`<div class="fields">

@@ -1,18 +1,18 @@
 // An experiment's form as text, for the address and for files.
 
-/** The settings that differ from the first ones, as JSON; undefined if none does. */
-export function packSettings(settings: object, first: object): string | undefined {
+/** The settings that differ from the initial ones, as JSON; undefined if none does. */
+export function packSettings(settings: object, initial: object): string | undefined {
   const isChanged = ([name, value]: [string, unknown]) =>
-    JSON.stringify(value) !== JSON.stringify(Reflect.get(first, name));
+    JSON.stringify(value) !== JSON.stringify(Reflect.get(initial, name));
   const changed = Object.entries(settings).filter(isChanged);
   return changed.length > 0 ? JSON.stringify(Object.fromEntries(changed)) : undefined;
 }
 
-/** Undefined if the text is damaged, or has a setting of another shape than the first ones. */
-export function unpackSettings(text: string, first: object): object | undefined {
+/** Undefined if the text is damaged, or has a setting of another shape than the initial ones. */
+export function unpackSettings(text: string, initial: object): object | undefined {
   try {
-    const settings = { ...structuredClone(first), ...JSON.parse(text) };
-    return isLike(settings, first) ? settings : undefined;
+    const settings = { ...structuredClone(initial), ...JSON.parse(text) };
+    return isLike(settings, initial) ? settings : undefined;
   } catch {
     return undefined;
   }

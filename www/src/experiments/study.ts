@@ -19,7 +19,7 @@ import { protocolName } from "../ui/protocols";
 import { seriesColor } from "../ui/theme";
 import { count, menu, type Option, setters, text } from "./controls";
 import { effects } from "./effects";
-import { type Bench, Experiment } from "./experiment";
+import { type Context, Experiment } from "./experiment";
 import { fieldMenu, type Variable, variablesOf } from "./fields";
 import type { Launch } from "./job";
 import { responseName } from "./responses";
@@ -76,7 +76,7 @@ export class Study extends Experiment<Question, Findings> {
     );
   }
 
-  protected question({ setup }: Bench): Question {
+  protected question({ setup }: Context): Question {
     const { replications } = this.settings;
     if (this.preset) return { ...(this.preset.experiment as Question), replications };
     const short = (path: string) =>
@@ -96,8 +96,8 @@ export class Study extends Experiment<Question, Findings> {
     return { scenario: mainScenario(setup), factors, responses, replications } as Question;
   }
 
-  definition(bench: Bench): object {
-    return { kind: "study", ...this.question(bench) };
+  definition(context: Context): object {
+    return { kind: "study", ...this.question(context) };
   }
 
   protected launch(question: Question): Launch<Findings> {
@@ -123,19 +123,19 @@ export class Study extends Experiment<Question, Findings> {
     );
   }
 
-  private ownFactors(bench: Bench) {
+  private ownFactors(context: Context) {
     const kinds: Variable = {
       path: "protocol.kind",
       label: "Protocol",
       suggested: ["time-warp", "elastic"],
     };
-    const variables = [...variablesOf(bench), kinds];
+    const variables = [...variablesOf(context), kinds];
     const replace = (factors: Factor[]) => {
       this.settings.factors = factors;
-      bench.changed();
+      context.changed();
     };
     const row = (factor: Factor, index: number) => {
-      const set = setters(factor, bench.changed);
+      const set = setters(factor, context.changed);
       const name = `Factor ${index + 1}`;
       const choose = (path: string, variable?: Variable) =>
         replace(
@@ -162,13 +162,13 @@ export class Study extends Experiment<Question, Findings> {
       </p>`;
   }
 
-  protected form(bench: Bench) {
+  protected form(context: Context) {
     if (!this.presets) {
       this.presets = [];
       // The engine's failure is reported when the study is run.
-      this.loadPresets().then(bench.changed, () => {});
+      this.loadPresets().then(context.changed, () => {});
     }
-    const set = setters(this.settings, bench.changed);
+    const set = setters(this.settings, context.changed);
     const options: Option[] = [
       [OWN, "My own factors"],
       ...this.presets.map(({ name }): Option => [name, words(name)]),
@@ -179,11 +179,11 @@ export class Study extends Experiment<Question, Findings> {
         ${menu("Study", options, this.settings.preset, set("preset"))}
         ${count("Replications", this.settings.replications, 1, set("replications"))}
       </div>
-      ${preset ? html`<p class="hint">${preset.description}. It brings its own scenario, and in full it has ${full} replications.</p>` : this.ownFactors(bench)}`;
+      ${preset ? html`<p class="hint">${preset.description}. It brings its own scenario, and in full it has ${full} replications.</p>` : this.ownFactors(context)}`;
   }
 
-  protected findings({ groups, parameters }: Findings, bench: Bench) {
-    const set = setters(this.shown, bench.changed);
+  protected findings({ groups, parameters }: Findings, context: Context) {
+    const set = setters(this.shown, context.changed);
     const pick = (all: string[], wanted: string) =>
       all.includes(wanted) ? wanted : (all[0] ?? "");
     const analysed = groups.filter(({ anova }) => Object.keys(anova).length > 0);

@@ -1,26 +1,16 @@
 // Any field over a range of values, with one line for each protocol or each value of another field.
 import { html, nothing } from "lit";
-import type { BarData } from "../chart/bars";
-import { axisTitle, type ChartData, type Line } from "../chart/data";
-import {
-  type Protocol,
-  type Question as QuestionOf,
-  type SummaryOf,
-  type SweepPoint,
-  sweep,
-} from "../engine";
+import { axisTitle } from "../chart/data";
+import { type Question as QuestionOf, sweep } from "../engine";
 import { mainScenario } from "../setup/setup";
-import { formatNumber } from "../ui/format";
-import { protocolColor, protocolLabels } from "../ui/protocols";
-import { seriesColor } from "../ui/theme";
 import { count, menu, type Option, setters, text, tick } from "./controls";
-import { type Bench, Experiment } from "./experiment";
+import { type Context, Experiment } from "./experiment";
 import { fieldMenu, type Variable, variablesOf } from "./fields";
 import type { Launch } from "./job";
-import { formatEstimate, lineOf, measureOf, responseName, timeUse } from "./responses";
+import { responseName, timeUse } from "./responses";
+import { barsOf, chartOf, type SweepFindings, seriesOf, tableOf, valueText } from "./sweep-figures";
 
 type Question = QuestionOf<"sweep">;
-export type SweepFindings = SummaryOf<"sweep">;
 
 const LINES: Option[] = [
   ["protocol", "Each protocol"],
@@ -29,19 +19,6 @@ const LINES: Option[] = [
 ];
 const VALUES_HELP = html`Values are a list such as <code>1, 2, 4</code> or <code>10 us; 1,5 ms</code>, whole numbers <code>1..8</code>,
   five even steps <code>0..1:5</code>, or nine on a logarithmic scale <code>1e-6..1e-2:9:log</code>.`;
-
-const plain = (value: unknown) =>
-  typeof value === "number"
-    ? formatNumber(value)
-    : typeof value === "string"
-      ? value
-      : JSON.stringify(value);
-
-interface Series {
-  label: string;
-  color: string;
-  points: SweepPoint[];
-}
 
 export class Sweep extends Experiment<Question, SweepFindings> {
   readonly id = "sweep";
@@ -66,7 +43,7 @@ export class Sweep extends Experiment<Question, SweepFindings> {
     return lines === "protocol" && /^protocol\b/.test(path) ? "one" : lines;
   }
 
-  protected question({ setup }: Bench): Question {
+  protected question({ setup }: Context): Question {
     const { path, values, secondPath, secondValues, replications, speedup } = this.settings;
     const vary: Question["vary"] = [{ path, values }];
     if (this.lines === "protocol") vary.push({ path: "protocol", values: setup.protocols });
@@ -74,8 +51,8 @@ export class Sweep extends Experiment<Question, SweepFindings> {
     return { scenario: mainScenario(setup), vary, replications, speedup };
   }
 
-  definition(bench: Bench): object {
-    return { kind: "sweep", ...this.question(bench) };
+  definition(context: Context): object {
+    return { kind: "sweep", ...this.question(context) };
   }
 
   protected launch(question: Question): Launch<SweepFindings> {
@@ -83,10 +60,10 @@ export class Sweep extends Experiment<Question, SweepFindings> {
     return (options) => sweep(question, options);
   }
 
-  protected form(bench: Bench) {
+  protected form(context: Context) {
     const { settings } = this;
-    const set = setters(settings, bench.changed);
-    const variables = variablesOf(bench);
+    const set = setters(settings, context.changed);
+    const variables = variablesOf(context);
     const axis = (
       label: string,
       path: "path" | "secondPath",
@@ -112,14 +89,14 @@ export class Sweep extends Experiment<Question, SweepFindings> {
       <p class="hint">${VALUES_HELP}</p>`;
   }
 
-  protected findings(summary: SweepFindings, bench: Bench) {
+  protected findings(summary: SweepFindings, context: Context) {
     const { points, parameters } = summary;
-    const set = setters(this.shown, bench.changed);
+    const set = setters(this.shown, context.changed);
     const names = [...new Set(points.flatMap(({ responses }) => Object.keys(responses)))];
     const response = names.includes(this.shown.response)
       ? this.shown.response
       : "completion_seconds";
-    const variables = variablesOf(bench);
+    const variables = variablesOf(context);
     const [varied, second] = parameters.map(
       (path) => variables.find((one) => one.path === path) ?? { label: path, unit: undefined },
     );
@@ -128,7 +105,7 @@ export class Sweep extends Experiment<Question, SweepFindings> {
     const runs = series.flatMap(({ label, points }) =>
       points.map((point) => ({
         point,
-        label: `${label ? `${label}, ` : ""}${x.title} = ${plain(point.values[0])}`,
+        label: `${label ? `${label}, ` : ""}${x.title} = ${valueText(point.values[0])}`,
       })),
     );
     const timed = runs.filter(({ point }) => point.processors?.length);
@@ -149,7 +126,7 @@ export class Sweep extends Experiment<Question, SweepFindings> {
             set("response"),
           )}</div>
           ${numeric ? html`<elastic-chart .data=${chartOf(series, x, response)}></elastic-chart>` : html`<elastic-bars .data=${barsOf(runs, response)}></elastic-bars>`}
-          ${numeric ? table(series, axisTitle(x), response) : nothing}
+          ${numeric ? tableOf(series, axisTitle(x), response) : nothing}
         </section>
         ${
           chosen
@@ -166,94 +143,4 @@ export class Sweep extends Experiment<Question, SweepFindings> {
         }
       </div>`;
   }
-}
-
-function seriesOf({ points, parameters }: SweepFindings, field = ""): Series[] {
-  const groups = [...Map.groupBy(points, ({ values }) => JSON.stringify(values[1])).values()];
-  const values = groups.map((group) => group[0]?.values[1]);
-  const byProtocol =
-    parameters[1] === "protocol" && values.every((value) => typeof value === "object");
-  const labels = byProtocol
-    ? protocolLabels(values as Protocol[])
-    : values.map((value) => (field ? `${field} = ${plain(value)}` : ""));
-  const kinds = byProtocol ? (values as Protocol[]).map(({ kind }) => kind) : [];
-  return groups.map((group, index) => {
-    const kind = kinds[index];
-    const color = kind && kinds.indexOf(kind) === index ? protocolColor(kind) : seriesColor(index);
-    return { label: labels[index] ?? "", color, points: group };
-  });
-}
-
-function chartOf(series: Series[], x: ChartData["x"], response: string): ChartData {
-  const all = series.flatMap(({ points }) => points);
-  const { size, ...y } = measureOf(response, all);
-  const line = (points: SweepPoint[], name: string) =>
-    lineOf(
-      points.map(({ values, responses }) => [values[0] as number, responses[name]]),
-      size,
-    );
-  const lines: Line[] = series.map(({ label, color, points }) => ({
-    label: label || y.title,
-    color,
-    ...line(points, response),
-  }));
-  if (response === "speedup") {
-    const bound = line(series[0]?.points ?? [], "speedup_bound");
-    lines.push({
-      label: responseName("speedup_bound"),
-      color: "var(--muted)",
-      ...bound,
-      points: false,
-      dash: [5, 4],
-    });
-  }
-  const at = [...new Set(all.map(({ values }) => values[0] as number))].sort((a, b) => a - b);
-  const [least = 0, middle = 0, most = 0] = [at[0], at[(at.length - 1) >> 1], at.at(-1)];
-  const log = least > 0 && most >= 8 * least && middle < most / 3.5;
-  const ticks = at.length <= 8 && at.every(Number.isInteger) ? at : undefined;
-  const highest = Math.max(...(lines[0]?.y ?? []).map(Number));
-  const farBound =
-    response === "speedup" && Math.max(...(lines.at(-1)?.y ?? []).map(Number)) > 6 * highest;
-  return {
-    title: `${y.title} against ${x.title.toLowerCase()}`,
-    x: { ...x, log, ticks },
-    y: { ...y, log: farBound },
-    lines,
-  };
-}
-
-function barsOf(runs: { label: string; point: SweepPoint }[], response: string): BarData {
-  const { size, ...measure } = measureOf(
-    response,
-    runs.map(({ point }) => point),
-  );
-  const rows = runs.map(({ label, point }) => ({ label, estimate: point.responses[response] }));
-  return {
-    title: axisTitle(measure),
-    parts: [{ label: measure.title, color: seriesColor(0) }],
-    bars: rows.map(({ label, estimate }) => ({
-      label,
-      values: [estimate?.mean ?? 0],
-      text: formatEstimate(estimate, size),
-    })),
-    table: [
-      ["Setting", response, "Low", "High"],
-      ...rows.map(({ label, estimate }) => [label, estimate?.mean, estimate?.low, estimate?.high]),
-    ],
-  };
-}
-
-function table(series: Series[], heading: string, response: string) {
-  const { size, title } = measureOf(
-    response,
-    series.flatMap(({ points }) => points),
-  );
-  const row = ({ values }: SweepPoint, index: number) => html`<tr>
-    <th scope="row">${plain(values[0])}</th>
-    ${series.map(({ points }) => html`<td>${formatEstimate(points[index]?.responses[response], size)}</td>`)}
-  </tr>`;
-  return html`<div class="scroll" tabindex="0" role="group" aria-label="The figures of the chart"><table>
-    <thead><tr><th scope="col">${heading}</th>${series.map(({ label }) => html`<th scope="col">${label || title}</th>`)}</tr></thead>
-    <tbody>${series[0]?.points.map(row)}</tbody>
-  </table></div>`;
 }

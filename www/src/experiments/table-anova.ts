@@ -6,7 +6,7 @@ import { icon } from "../ui/icons";
 import { pickFiles } from "../ui/pick-files";
 import { menu, tick } from "./controls";
 import { effects } from "./effects";
-import type { Bench, Topic } from "./experiment";
+import type { Context, Topic } from "./experiment";
 
 interface Table {
   name: string;
@@ -24,31 +24,31 @@ export class TableAnova implements Topic {
   private result?: Anova;
   private error = "";
 
-  async open(file: File | undefined, bench: Bench): Promise<void> {
+  async open(file: File | undefined, context: Context): Promise<void> {
     if (!file) return;
     try {
       const text = await decode(file);
       const names = await columns(file.name, text);
       await this.analyse(
         { name: file.name, text, columns: names, response: names.at(-1) ?? "", factors: [] },
-        bench,
+        context,
       );
     } catch (error) {
       this.error = messageOf(error);
-      bench.changed();
+      context.changed();
     }
   }
 
-  private async analyse(table: Table, bench: Bench): Promise<void> {
+  private async analyse(table: Table, context: Context): Promise<void> {
     this.table = table;
     const { name, text, response, factors } = table;
     const outcome = await anova(text, { name, response, factors }).catch(messageOf);
     if (table !== this.table) return;
     [this.result, this.error] = typeof outcome === "string" ? [undefined, outcome] : [outcome, ""];
-    bench.changed();
+    context.changed();
   }
 
-  private choices(table: Table, bench: Bench) {
+  private choices(table: Table, context: Context) {
     const used =
       table.factors.length > 0
         ? table.factors
@@ -60,12 +60,12 @@ export class TableAnova implements Topic {
           ...table,
           factors: others.filter((other) => (other === name ? on : used.includes(other))),
         },
-        bench,
+        context,
       );
     const respond = (response: string) =>
       this.analyse(
         { ...table, response, factors: table.factors.filter((name) => name !== response) },
-        bench,
+        context,
       );
     return html`<div class="fields">
       ${menu(
@@ -80,7 +80,7 @@ export class TableAnova implements Topic {
     </div>`;
   }
 
-  render(bench: Bench): TemplateResult {
+  render(context: Context): TemplateResult {
     const { table, result, error } = this;
     return html`
       <section class="card stack">
@@ -88,10 +88,10 @@ export class TableAnova implements Topic {
           <h2>Which factors matter in your own measurements?</h2>
           <p class="muted">Takes a table with a row for each measurement, a column for each factor, and a column for the response.</p>
         </div>
-        <button class="drop" @click=${async () => this.open((await pickFiles())[0], bench)}>
+        <button class="drop" @click=${async () => this.open((await pickFiles())[0], context)}>
           ${icon("open")} ${table ? `${table.name}; drop or choose another` : "Drop a CSV file here, or choose one"}
         </button>
-        ${table ? this.choices(table, bench) : nothing}
+        ${table ? this.choices(table, context) : nothing}
         ${error ? html`<p class="error" role="alert">${error}</p>` : nothing}
       </section>
       ${result ? effects(result, result.response) : nothing}`;

@@ -1,9 +1,8 @@
 import { html, type TemplateResult } from "lit";
-import { decode } from "../engine";
+import { decode, type Fields } from "../engine";
 import { messageOf } from "../ui/format";
 import { pickFiles } from "../ui/pick-files";
 import { describedBy, type Field, holdsError, idOf, labelled } from "./field";
-import type { Fields } from "./schema";
 
 /** One button for an object's `file` and `text`. */
 export function fileInput(owner: Field, fields: Fields): TemplateResult {

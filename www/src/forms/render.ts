@@ -3,12 +3,13 @@
 import { html, nothing, type TemplateResult } from "lit";
 import { keyed } from "lit/directives/keyed.js";
 import { live } from "lit/directives/live.js";
+import { type Fields, isFields } from "../engine";
 import { inputOf } from "../ui/controls";
 import { words } from "../ui/format";
 import { describedBy, errorLine, type Field, holdsError, idOf, labelled } from "./field";
 import { fileInput } from "./file-input";
 import { checkbox, jsonInput, numberInput, stringInput } from "./inputs";
-import { type Choice, choicesOf, chosen, type Fields, helpOf, isFields, withField } from "./schema";
+import { type Choice, choicesOf, chosen, helpOf, withField } from "./schema";
 
 export function renderField(field: Field): TemplateResult {
   const choices = choicesOf(field.schema);

@@ -1,8 +1,6 @@
 // Reads the engine's JSON Schema as a form needs it.
-import { schema as engineSchema, type Schema } from "../engine";
+import { schema as engineSchema, type Fields, isFields, type Schema } from "../engine";
 import { words } from "../ui/format";
-
-export type Fields = Record<string, unknown>;
 
 /** One of the forms that a value may take: a kind, a keyword or a type. */
 export interface Choice {
@@ -12,10 +10,6 @@ export interface Choice {
   name?: string;
   matches(value: unknown): boolean;
   initial: unknown;
-}
-
-export function isFields(value: unknown): value is Fields {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
 export async function scenarioSchema(): Promise<Schema> {

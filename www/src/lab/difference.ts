@@ -1,4 +1,5 @@
 // Words that tell the entries of the history apart.
+import { isFields } from "../engine";
 import type { Outcome } from "../setup/events";
 import type { Setup } from "../setup/setup";
 import { clockName, counted, formatNumber, words } from "../ui/format";
@@ -26,7 +27,7 @@ export function differenceOf({ scenario }: Setup, earlier?: Setup): string {
 }
 
 function changes(before: unknown, after: unknown, name: string): string[] {
-  if (isObject(before) && isObject(after)) {
+  if (isFields(before) && isFields(after)) {
     // Another kind has other fields, which would only crowd the line.
     if (before.kind !== after.kind) return changes(before.kind, after.kind, name);
     const names = new Set([...Object.keys(before), ...Object.keys(after)]);
@@ -42,6 +43,3 @@ function shortText(value: unknown): string | undefined {
   const text = typeof value === "number" ? formatNumber(value) : String(value);
   return typeof value === "object" || text.length > MAX_VALUE ? undefined : text;
 }
-
-const isObject = (value: unknown): value is Record<string, unknown> =>
-  typeof value === "object" && value !== null && !Array.isArray(value);

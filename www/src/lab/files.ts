@@ -11,7 +11,7 @@ import {
 } from "../engine";
 import type { Outcome, ViewState } from "../setup/events";
 import type { LabPart } from "../setup/file";
-import { isSetup, type Setup, setupOf } from "../setup/setup";
+import { isSetup, type Setup, setupOf, textOf } from "../setup/setup";
 import { download } from "../ui/download";
 
 const VERSION = 1;
@@ -39,7 +39,7 @@ export async function openFiles(
     files.map(async (file) => {
       if (await isTrace(file)) {
         const trace = await readTrace(file, (share) => onProgress(file.name, share));
-        return { name: file.name, text: (trace.model as { text: string }).text, trace };
+        return { name: file.name, text: textOf(trace), trace };
       }
       const text = await decode(file);
       return { name: file.name, text, isScenario: await isScenarioText(file.name, text) };

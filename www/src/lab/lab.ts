@@ -1,6 +1,5 @@
 import { html, LitElement, nothing, type PropertyValues } from "lit";
 import { customElement, property, query, state } from "lit/decorators.js";
-import { live } from "lit/directives/live.js";
 import { hasThreads, type Preset, presets } from "../engine";
 import "../forms/forms";
 import "../mount/mount";
@@ -12,7 +11,6 @@ import type { Outcome, SetupChange, SetupError, ViewState } from "../setup/event
 import { saveScenario } from "../setup/file";
 import { OPENING, OPENING_CAPTION } from "../setup/opening";
 import { type Setup, setupOf, titleOf } from "../setup/setup";
-import { inputOf } from "../ui/controls";
 import { formatNumber, messageOf, words } from "../ui/format";
 import { icon } from "../ui/icons";
 import { manualLink } from "../ui/manual";
@@ -31,6 +29,7 @@ import type { HistoryDialog } from "./history-dialog";
 import styles from "./lab.css?inline";
 import "./share-dialog";
 import type { ShareDialog } from "./share-dialog";
+import { papersLast, startPanel } from "./start-panel";
 import { storedTheme, switchTheme } from "./theme-choice";
 import { Visits } from "./visits";
 import { welcome } from "./welcome";
@@ -41,7 +40,7 @@ interface Shown {
   outcome?: Outcome;
   autorun: boolean;
   /** Whether an experiment is to start at once, too. */
-  asks?: boolean;
+  startsExperiment?: boolean;
   /** Whether it stands in for a link that could not be read, which the address must keep. */
   standIn?: boolean;
 }
@@ -135,13 +134,13 @@ export class Lab extends LitElement {
     this.visits.begin();
     this.page = page;
     if (shown) this.show(shown);
-    else if (this.shown) this.shown = { ...this.shown, asks: false, standIn: false };
+    else if (this.shown) this.shown = { ...this.shown, startsExperiment: false, standIn: false };
   }
 
   private revisit({ view, topic, settings, ...shown }: Shown & Page): void {
     // The results may have come after that visit.
     const outcome = shown.setup === this.shown?.setup ? this.shown.outcome : shown.outcome;
-    this.show({ ...shown, outcome, asks: false });
+    this.show({ ...shown, outcome, startsExperiment: false });
     this.page = { view, topic, settings };
   }
 
@@ -174,14 +173,14 @@ export class Lab extends LitElement {
       );
       if (request !== this.requests) return;
       // Whoever brings a trace wants advice, which runs with real costs would only hold up.
-      const asks = !outcome && !experiment && setup.scenario.model.kind === "trace";
-      const state = asks ? { topic: "advice" } : experiment;
+      const startsExperiment = !outcome && !experiment && setup.scenario.model.kind === "trace";
+      const state = startsExperiment ? { topic: "advice" } : experiment;
       const page = outcome || this.view.standalone ? {} : this.page;
       this.go(state ? { view: "experiments", ...state } : page, {
         setup,
         outcome,
         autorun: true,
-        asks,
+        startsExperiment,
       });
     } catch (error) {
       this.showFailure(html`${messageOf(error)} ${manualLink("files", "What the lab reads")}`);
@@ -190,13 +189,16 @@ export class Lab extends LitElement {
     }
   }
 
-  private changeSetup({ detail: { setup, view, ask } }: CustomEvent<SetupChange>): void {
+  private changeSetup({ detail: { setup, view, experiment } }: CustomEvent<SetupChange>): void {
     const { shown } = this;
     // A run with no end in sight waits for Run, beneath its warning.
     const isNewEnd = setup.scenario.end_time !== shown?.setup.scenario.end_time;
     const autorun = !(isNewEnd && this.defaults.overreach(setup.scenario));
-    const next = { ...(setup === shown?.setup ? shown : { setup, autorun }), asks: Boolean(ask) };
-    if (view) this.go({ view, topic: ask }, next);
+    const next = {
+      ...(setup === shown?.setup ? shown : { setup, autorun }),
+      startsExperiment: Boolean(experiment),
+    };
+    if (view) this.go({ view, topic: experiment }, next);
     // The first change to an example leaves it in the history.
     else if (shown?.preset || shown?.setup === OPENING) this.go(this.page, next);
     else this.show(next);
@@ -248,23 +250,15 @@ export class Lab extends LitElement {
   }
 
   private renderSidebar({ setup, preset }: Shown) {
-    const description = this.example?.description;
-    const option = ({ name, title }: Preset) =>
-      html`<option value=${name} .selected=${live(name === preset)}>${title}</option>`;
+    const choices = { presets: this.presets, preset, description: this.example?.description };
+    const start = startPanel(choices, this.folded, {
+      choose: (name) => this.choosePreset(name),
+      browse: () => this.galleryDialog.show(),
+      open: this.pick,
+      fold: (folded) => (this.folded = folded),
+    });
     return html`<aside aria-label="Setup" class=${this.folded ? "folded" : ""} ?hidden=${this.view.standalone}>
-      <div class="start">
-        <label for="preset">Start from an example</label>
-        <select id="preset" @change=${(event: Event) => this.choosePreset(inputOf(event).value)}>
-          <option value="" disabled .selected=${live(!preset)}>Choose…</option>
-          ${[...Map.groupBy(this.presets, ({ group }) => group)].map(([group, members]) => html`<optgroup label=${group}>${members.map(option)}</optgroup>`)}
-        </select>
-        <button class="browse" @click=${() => this.galleryDialog.show()}>Gallery</button>
-        <p class="hint" ?hidden=${!description}>${description}</p>
-        <button class="drop" @click=${this.pick}>${icon("open")} Or drop your own file or trace</button>
-        <button class="unfold" aria-expanded=${!this.folded} @click=${() => (this.folded = !this.folded)}>
-          ${this.folded ? "Edit the scenario" : "Hide the scenario"}
-        </button>
-      </div>
+      ${start}
       <elastic-forms .setup=${setup} .problem=${this.problem}></elastic-forms>
     </aside>`;
   }
@@ -287,9 +281,17 @@ export class Lab extends LitElement {
   }
 
   private renderView(shown: Shown) {
-    const { setup, outcome, autorun, asks = false } = shown;
+    const { setup, outcome, autorun, startsExperiment = false } = shown;
     const { view, topic, settings } = this.page;
-    const inputs = { setup, outcome, autorun, asks, topic, settings, example: this.example?.title };
+    const inputs = {
+      setup,
+      outcome,
+      autorun,
+      startsExperiment,
+      topic,
+      settings,
+      example: this.example?.title,
+    };
     return html`<main class="stack">
       ${this.renderNotices(shown)}
       <elastic-mount .entry=${this.view} .inputs=${inputs} @comparison-end=${this.keep}
@@ -321,12 +323,6 @@ export class Lab extends LitElement {
         @chosen=${(event: CustomEvent<string>) => this.choosePreset(event.detail)}></elastic-gallery>
     `;
   }
-}
-
-/** The papers' workloads, which run on their own simulated machines, mean least to a newcomer. */
-function papersLast(all: Preset[]): Preset[] {
-  const rank = ({ scenario }: Preset) => Number(scenario.platform?.kind === "virtual");
-  return all.toSorted((a, b) => rank(a) - rank(b));
 }
 
 function pageInAddress(): Page {

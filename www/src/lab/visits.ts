@@ -1,5 +1,6 @@
 // The lab's entries in the browser's history.
 import { fragmentOf, type Place } from "../setup/address";
+import { textOf } from "../setup/setup";
 
 /** Browsers refuse addresses not much longer than this. */
 const MAX_FRAGMENT = 1_000_000;
@@ -26,8 +27,8 @@ export class Visits<T extends Place> {
 
   async write(place: T, title: string): Promise<void> {
     const write = ++this.writes;
-    const { text = "" } = place.setup.scenario.model as { text?: string };
-    // No text shrinks that much, and packing a large trace would take seconds.
+    const text = textOf(place.setup.scenario);
+    // No text shrinks that much, and packing a large file would take seconds.
     const fragment = text.length > 10 * MAX_FRAGMENT ? "" : await fragmentOf(place);
     if (write !== this.writes) return;
     const short = fragment.length > 1 && fragment.length < MAX_FRAGMENT ? fragment : "";

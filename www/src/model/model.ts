@@ -3,7 +3,9 @@ import { customElement, query, state } from "lit/decorators.js";
 import { guard } from "lit/directives/guard.js";
 import { live } from "lit/directives/live.js";
 import compareStyles from "../compare/compare.css?inline";
+import { ComparingView } from "../compare/comparing-view";
 import { Comparison, type Ending } from "../compare/comparison";
+import { machineOf } from "../compare/machine";
 import { activityOf, conclusion, digestMark, summaryTable } from "../compare/summary";
 import {
   type ElasticError,
@@ -24,7 +26,6 @@ import { icon } from "../ui/icons";
 import { noteClass } from "../ui/notes";
 import { styled } from "../ui/styles";
 import { markedIfStale } from "../view/stale";
-import { View } from "../view/view";
 import "./code";
 import type { Code } from "./code";
 import { ScriptDocument, withoutOutdated } from "./document";
@@ -41,7 +42,7 @@ const PLACE = /\bline (\d+), column (\d+): /;
 
 /** Writes a model in JavaScript, runs it, and shows its own results. */
 @customElement("elastic-model")
-export class ModelView extends View {
+export class ModelView extends ComparingView {
   static override styles = styled(compareStyles, styles);
 
   @state() private script?: ScriptDocument;
@@ -51,7 +52,7 @@ export class ModelView extends View {
   /** Of the last text that had no mistake, which is `outlined`. */
   @state() private outline?: Outline;
   private outlined?: string;
-  @state() private comparison?: Comparison;
+  @state() protected comparison?: Comparison;
   /** Names the LPs of the last run, if a topology does. */
   @state() private layout?: Layout;
   @query("elastic-code") private code?: Code;
@@ -60,7 +61,6 @@ export class ModelView extends View {
   /** Whether the script is being checked for a run. */
   @state() private starting = false;
   private pause?: number;
-  private redraw?: number;
 
   override connectedCallback(): void {
     super.connectedCallback();
@@ -75,7 +75,6 @@ export class ModelView extends View {
   override disconnectedCallback(): void {
     super.disconnectedCallback();
     window.clearTimeout(this.pause);
-    this.comparison?.stop();
   }
 
   override willUpdate(changed: PropertyValues): void {
@@ -164,25 +163,12 @@ export class ModelView extends View {
     this.starting = false;
     if (!isFit) return;
     const { setup } = this;
-    const changed = () => {
-      this.redraw ??= window.setTimeout(() => {
-        this.redraw = undefined;
-        this.requestUpdate();
-      }, REDRAW_MS);
-    };
     const comparison: Comparison = new Comparison(setup, {
-      changed,
+      changed: () => this.redrawWithin(REDRAW_MS),
       ended: (run) => this.ended(comparison, run),
     }).succeed(this.comparison);
     [this.comparison, this.layout] = [comparison, undefined];
-    await comparison.start();
-    this.requestUpdate();
-    const { outcome } = comparison;
-    if (comparison === this.comparison && outcome) {
-      this.reportError(undefined);
-      this.emit("comparison-end", outcome);
-      this.nameLps(comparison, setup);
-    }
+    if (await this.complete(comparison)) this.nameLps(comparison, setup);
   }
 
   private async nameLps(comparison: Comparison, setup: Setup): Promise<void> {
@@ -256,11 +242,8 @@ export class ModelView extends View {
     const messages = new Set(entries.flatMap(({ error }) => error?.message ?? []));
     messages.delete(this.mistake?.message ?? "");
     const notes = (result?.notes ?? []).filter((note) => !this.outline?.notes.includes(note));
-    const isSimulated = result
-      ? result.clock === "virtual"
-      : shown.setup.scenario.platform?.kind === "virtual";
+    const { clock, description } = machineOf(shown);
     const status = this.isCurrent ? endingOf(entries) : "The model has changed since this run.";
-    const advise = () => this.changeSetup(this.setup, "experiments", "advice");
     // The log and the statistics are no part of the digest, and are the same under each protocol.
     const answer = [shown, result?.digest, this.layout];
     const results = html`
@@ -271,12 +254,12 @@ export class ModelView extends View {
         </header>
         ${warning ? html`<p class="note">${warning}</p>` : nothing}
         ${notes.map((note) => html`<p class=${noteClass(note)}>${withCode(note)}</p>`)}
-        ${isStale ? nothing : conclusion(shown, this.embedded ? undefined : advise)}
+        ${isStale ? nothing : conclusion(shown, this.advise)}
       </section>
       ${guard(answer, () => answerPanels(result, this.layout))}
       <section class="card stack outcome">
-        <h3>On one core and on several</h3>
-        ${summaryTable(shown, isSimulated ? "Simulated" : "Real")}
+        <div><h3>Speed against the sequential run</h3><p class="hint">${description}</p></div>
+        ${summaryTable(shown, clock)}
       </section>`;
     return html`
       ${this.isCurrent ? [...messages].map((message) => html`<p class="error" role="alert">${message}</p>`) : nothing}
@@ -286,7 +269,7 @@ export class ModelView extends View {
   override render() {
     const { script, comparison } = this;
     if (!script) return html`<p class="muted">Loading…</p>`;
-    return html`<div class="bench ${this.embedded ? "embedded" : ""}" aria-busy=${this.starting || (comparison?.busy ?? false)}>
+    return html`<div class="columns ${this.embedded ? "embedded" : ""}" aria-busy=${this.starting || (comparison?.busy ?? false)}>
       <section class="card stack source">
         ${this.renderToolbar(script)}
         <elastic-code .text=${script.text} .mistake=${this.mistake} .parameters=${this.outline?.parameters ?? []}

@@ -6,7 +6,7 @@ import type { View } from "../view/view";
 import type { ViewEntry } from "./views";
 
 export type ViewInputs = Pick<View, "setup" | "autorun" | "topic" | "settings"> &
-  Partial<Pick<View, "controls" | "embedded" | "asks" | "outcome" | "example">>;
+  Partial<Pick<View, "controls" | "embedded" | "startsExperiment" | "outcome" | "example">>;
 
 const FORWARDED = [
   "setup-change",

@@ -1,4 +1,4 @@
-import { html } from "lit";
+import { html, type PropertyValues } from "lit";
 import { customElement, state } from "lit/decorators.js";
 import { repeat } from "lit/directives/repeat.js";
 import type { Finding } from "../engine";
@@ -16,7 +16,7 @@ export class PapersView extends View {
 
   @state() private paper = PAPERS[0] as Paper;
 
-  override willUpdate(changed: Map<PropertyKey, unknown>): void {
+  override willUpdate(changed: PropertyValues): void {
     if (!changed.has("topic")) return;
     const named = PAPERS.find(({ topics }) => topics.some(({ name }) => name === this.topic));
     this.paper = named ?? (PAPERS[0] as Paper);

@@ -1,6 +1,7 @@
 // A model's results as tables. Cells are worked out on demand, since there may be millions.
 
 import type { Cell } from "../chart/csv";
+import { type Fields, isFields } from "../engine";
 import { words } from "../ui/format";
 
 export interface Column {
@@ -27,10 +28,6 @@ export interface Sheet {
 
 const FEW_INPUTS = 8;
 
-type Fields = Record<string, unknown>;
-
-const isFields = (value: unknown): value is Fields =>
-  typeof value === "object" && value !== null && !Array.isArray(value);
 const isScalar = (value: unknown) => typeof value !== "object" || value === null;
 const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
 const cellOf = (value: unknown) => (isScalar(value) ? (value as Cell) : JSON.stringify(value));

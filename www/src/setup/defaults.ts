@@ -1,6 +1,7 @@
 // What a scenario's empty fields come to, which only the engine can say.
 import type { ReactiveControllerHost } from "lit";
 import { defaults, type Scenario } from "../engine";
+import { textOf } from "./setup";
 
 /** Reading a larger model once more would hold up its run. */
 const MAX_TEXT = 1 << 20;
@@ -11,8 +12,7 @@ const asked = new WeakMap<Scenario, Promise<Scenario | undefined>>();
 
 function ask(scenario: Scenario): Promise<Scenario | undefined> {
   const { end_time: _, ...open } = scenario;
-  const { text, topology } = scenario.model as { text?: string; topology?: { text?: string } };
-  const isLarge = ((text ?? topology?.text)?.length ?? 0) > MAX_TEXT;
+  const isLarge = textOf(scenario).length > MAX_TEXT;
   // A scenario with a mistake fails to run too, and that is where the user is told.
   const answer =
     asked.get(scenario) ?? (isLarge ? undefined : defaults(open).catch(() => undefined));

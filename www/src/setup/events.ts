@@ -7,7 +7,7 @@ export interface SetupChange {
   setup: Setup;
   view?: string;
   /** An experiment to open in that view, and to start. */
-  ask?: string;
+  experiment?: string;
 }
 
 /** `state-change`: what a view shows by now, for the address. Unlike `topic-change`, it is no new place. */

@@ -46,6 +46,12 @@ export function titleOf({ scenario: { model } }: Setup): string {
   return tells ? `${words(model.kind)}: ${detail}` : words(model.kind);
 }
 
+/** The file, script or trace that the model holds. */
+export function textOf({ model }: Scenario): string {
+  const { text, topology } = model as { text?: string; topology?: { text?: string } };
+  return text ?? topology?.text ?? "";
+}
+
 /** Whether the model comes from a file, a script or the editor, and not from a generator. */
 export function isUsersOwn({ scenario: { model } }: Setup): boolean {
   const { text, topology } = model as { text?: unknown; topology?: { kind?: unknown } };

@@ -19,7 +19,7 @@ export abstract class View extends LitElement {
   /** Whether this setup may be run without being asked. One that came from a link may not. */
   @property({ attribute: false }) autorun = false;
   /** Whether an experiment starts at once, which in the lab it otherwise does not. */
-  @property({ attribute: false }) asks = false;
+  @property({ attribute: false }) startsExperiment = false;
   /** The names in a widget's `controls` attribute. Undefined shows everything. */
   @property({ attribute: false }) controls?: string[];
   /** This setup's last comparison, if it has had one. */
@@ -46,8 +46,8 @@ export abstract class View extends LitElement {
   }
 
   /** Replaces the setup, and switches the lab to another view if one is named. */
-  protected changeSetup(setup: Setup, view?: string, ask?: string): void {
-    this.emit("setup-change", { setup, view, ask } satisfies SetupChange);
+  protected changeSetup(setup: Setup, view?: string, experiment?: string): void {
+    this.emit("setup-change", { setup, view, experiment } satisfies SetupChange);
   }
 
   /** Has the forms show an error beside the field that it names, or clears it. */

@@ -1,5 +1,14 @@
 // Turns the widget's attributes into a setup.
-import { decode, type Protocol, parse, resolve, type Scenario, useFullEngine } from "../engine";
+import {
+  decode,
+  type Fields,
+  isFields,
+  type Protocol,
+  parse,
+  resolve,
+  type Scenario,
+  useFullEngine,
+} from "../engine";
 import { isSetup, type Setup, setupOf } from "../setup/setup";
 
 export interface Source {
@@ -76,8 +85,8 @@ async function fetchText(url: URL): Promise<string> {
 
 /** As on the command line, a `file` is relative to its scenario. */
 async function withFetchedFiles<T>(value: T, base: URL): Promise<T> {
-  if (typeof value !== "object" || value === null || Array.isArray(value)) return value;
-  const fields = value as Record<string, unknown>;
+  if (!isFields(value)) return value;
+  const fields: Fields = value;
   if (typeof fields.file === "string") fields.text ??= await fetchText(new URL(fields.file, base));
   for (const inner of Object.values(fields)) await withFetchedFiles(inner, base);
   return value;
