@@ -1,8 +1,8 @@
 // Times the replay's frames while it pans and zooms over 100,000 events. It needs a built dist/.
 import { join } from "node:path";
-import { deflateSync } from "node:zlib";
 import { chromium } from "@playwright/test";
 import { chromiumFlags, ensureBrowser } from "./lib/install.mjs";
+import { setupParameter } from "./lib/link.mjs";
 import { ISOLATION, serve } from "./lib/serve.mjs";
 import { root } from "./lib/shell.mjs";
 
@@ -46,9 +46,7 @@ try {
   });
   const press = (/** @type {string} */ name) =>
     page.getByRole("button", { name, exact: true }).click();
-  await page.goto(
-    `${server.url}#view=replay&setup=1.${deflateSync(JSON.stringify(SETUP)).toString("base64url")}`,
-  );
+  await page.goto(`${server.url}#view=replay&${setupParameter(SETUP)}`);
   await press("Record");
   await press("Record ten times as much");
   await page.locator('elastic-replay [aria-busy="false"]').waitFor();

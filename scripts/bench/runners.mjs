@@ -4,8 +4,8 @@ import { once } from "node:events";
 import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
-import { deflateSync } from "node:zlib";
 import { chromiumFlags, ensureBrowser, ensureNodeModules } from "../lib/install.mjs";
+import { setupParameter } from "../lib/link.mjs";
 import { ISOLATION, serve } from "../lib/serve.mjs";
 import { fail, root, run, targetDir } from "../lib/shell.mjs";
 import { buildSite } from "../lib/site.mjs";
@@ -240,7 +240,7 @@ export class Runners {
   /** Presses Run in the lab, with its charts in view.
    * @param {object} scenario @returns {Promise<Measured>} */
   async lab(scenario) {
-    const setup = JSON.stringify({ scenario, protocols: [{ kind: "elastic" }] });
+    const setup = setupParameter({ scenario, protocols: [{ kind: "elastic" }] });
     /** @param {import("puppeteer-core").Page} page */
     const press = async (page) => {
       await page.bringToFront();
@@ -251,10 +251,7 @@ export class Runners {
       return /** @type {Promise<Measured>} */ (result);
     };
     const page = await this.once("lab page", async () => {
-      const page = await this.#open(
-        "Chromium",
-        `#setup=1.${deflateSync(setup).toString("base64url")}`,
-      );
+      const page = await this.#open("Chromium", `#${setup}`);
       await page.setViewport({ width: 1400, height: 1000 });
       await press(page);
       return page;

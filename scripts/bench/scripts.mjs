@@ -3,9 +3,10 @@ import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { root, say } from "../lib/shell.mjs";
+import { compare, RATE } from "./cases.mjs";
 import { SEQUENTIAL, TWO, torus } from "./settings.mjs";
 
-/** @typedef {() => Promise<{ committed_events: number, completion_seconds: number }>} Run */
+/** @typedef {() => Promise<import("./runners.mjs").Measured>} Run */
 
 const PYTHON = process.env.PYTHON ?? "python3";
 
@@ -18,21 +19,9 @@ const example = (name) => ({
   },
 });
 
-/** @param {string} name @param {Run} subject @param {Run} baseline @param {number} [atLeast]
- * @returns {import("./cases.mjs").Case} */
-function rates(name, subject, baseline, atLeast) {
-  const rateOf = (/** @type {Run} */ run) => async () => {
-    const { committed_events, completion_seconds } = await run();
-    return committed_events / completion_seconds / 1e6;
-  };
-  return {
-    name,
-    unit: "M events/s",
-    subject: rateOf(subject),
-    baseline: rateOf(baseline),
-    atLeast,
-  };
-}
+/** @param {string} name @param {Run} subject @param {Run} baseline @param {number} [atLeast] */
+const rates = (name, subject, baseline, atLeast) =>
+  compare(name, RATE, subject, baseline, { atLeast });
 
 /** @param {string} model @param {number} endTime @returns {Run} */
 const simpy = (model, endTime) => async () => {

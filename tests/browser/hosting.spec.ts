@@ -1,7 +1,5 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import puppeteer from "puppeteer-core";
-import { findBrowser } from "../../scripts/lib/system.mjs";
 import { DIST, expect, test } from "./support/fixtures";
 import { agreedDigest, button, linkTo } from "./support/lab";
 import { runNatively } from "./support/native";
@@ -45,21 +43,11 @@ test("with the header file's headers, the iframe has threads inside a plain page
 
 test("Firefox runs the lab and the API on real threads, with the native digest", async ({
   baseURL,
+  firefox: page,
 }) => {
-  const firefox = await puppeteer.launch({
-    browser: "firefox",
-    executablePath: findBrowser("firefox"),
-    timeout: 120_000,
-  });
-  try {
-    const page = await firefox.newPage();
-    page.setDefaultTimeout(120_000);
-    await page.goto(`${baseURL}#preset=echo-system`);
-    await expect.poll(async () => Boolean(await page.$("elastic-app >>> .mark.good"))).toBe(true);
-    await page.goto(`${baseURL}api.html`);
-    const result = await page.evaluate((scenario) => elastic.run(scenario), THREADED);
-    expect([result.clock, result.digest]).toEqual(["real", runNatively(SMALL).digest]);
-  } finally {
-    await firefox.close();
-  }
+  await page.goto(`${baseURL}#preset=echo-system`);
+  await expect.poll(async () => Boolean(await page.$("elastic-app >>> .mark.good"))).toBe(true);
+  await page.goto(`${baseURL}api.html`);
+  const result = await page.evaluate((scenario) => elastic.run(scenario), THREADED);
+  expect([result.clock, result.digest]).toEqual(["real", runNatively(SMALL).digest]);
 });

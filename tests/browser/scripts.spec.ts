@@ -1,8 +1,6 @@
 // Models in JavaScript, through the API and in widgets.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import puppeteer from "puppeteer-core";
-import { findBrowser } from "../../scripts/lib/system.mjs";
 import type { Protocol, Result, Scenario } from "../../www/src/engine";
 import { DIST, expect, ISOLATION, pageWith, test } from "./support/fixtures";
 import { agreedDigest } from "./support/lab";
@@ -59,19 +57,12 @@ test("in Chromium, every example has the native outcome under every protocol", a
   await expectNativeOutcomes((scenario) => api.evaluate((given) => elastic.run(given), scenario));
 });
 
-test("in Firefox too", async ({ baseURL }) => {
-  const executablePath = findBrowser("firefox");
-  const firefox = await puppeteer.launch({ browser: "firefox", executablePath, timeout: 120_000 });
-  try {
-    const page = await firefox.newPage();
-    await page.goto(`${baseURL}api.html`);
-    const run = async (json: string) => JSON.stringify(await elastic.run(JSON.parse(json)));
-    await expectNativeOutcomes(async (scenario) =>
-      JSON.parse(await page.evaluate(run, JSON.stringify(scenario))),
-    );
-  } finally {
-    await firefox.close();
-  }
+test("in Firefox too", async ({ baseURL, firefox: page }) => {
+  await page.goto(`${baseURL}api.html`);
+  const run = async (json: string) => JSON.stringify(await elastic.run(JSON.parse(json)));
+  await expectNativeOutcomes(async (scenario) =>
+    JSON.parse(await page.evaluate(run, JSON.stringify(scenario))),
+  );
 });
 
 test("a bad script gets its error, and the next run works", async ({ api }) => {

@@ -1,7 +1,9 @@
 import { join } from "node:path";
 import { test as base, expect, type Page } from "@playwright/test";
+import puppeteer, { type Page as FirefoxPage } from "puppeteer-core";
 import { ISOLATION, serve } from "../../../scripts/lib/serve.mjs";
 import { root } from "../../../scripts/lib/shell.mjs";
+import { findBrowser } from "../../../scripts/lib/system.mjs";
 import type * as Package from "../../../www/src/index";
 
 export { expect, ISOLATION };
@@ -24,6 +26,8 @@ interface Fixtures {
   host(options?: Parameters<typeof serve>[1], folder?: string): Promise<string>;
   /** An isolated, empty page with the package loaded. */
   api: Page;
+  /** A page in Firefox. Playwright drives only a build of its own, so this is Puppeteer's. */
+  firefox: FirefoxPage;
 }
 
 /** `page.goto("/")` opens the built lab, with threads. An uncaught error or a request to a third party fails the test. */
@@ -53,5 +57,17 @@ export const test = base.extend<Fixtures>({
   api: async ({ page }, use) => {
     await page.goto("/api.html");
     await use(page);
+  },
+  // biome-ignore lint/correctness/noEmptyPattern: as for `host`
+  firefox: async ({}, use) => {
+    const [executablePath, timeout] = [findBrowser("firefox"), 120_000];
+    const browser = await puppeteer.launch({ browser: "firefox", executablePath, timeout });
+    try {
+      const page = await browser.newPage();
+      page.setDefaultTimeout(timeout);
+      await use(page);
+    } finally {
+      await browser.close();
+    }
   },
 });

@@ -1,7 +1,7 @@
 // Steps that many tests of the lab share.
 import { readFileSync } from "node:fs";
-import { deflateSync } from "node:zlib";
 import type { Locator, Page } from "@playwright/test";
+import { setupParameter } from "../../../scripts/lib/link.mjs";
 import type { Scenario } from "../../../www/src/engine";
 import type { Setup } from "../../../www/src/setup/setup";
 import { expect } from "./fixtures";
@@ -12,7 +12,7 @@ export function linkTo(scenario: Scenario, protocols?: Setup["protocols"], view?
     scenario,
     protocols: protocols ?? [{ kind: "time-warp" }, { kind: "elastic" }],
   };
-  return `#${view ? `view=${view}&` : ""}setup=1.${deflateSync(JSON.stringify(setup)).toString("base64url")}`;
+  return `#${view ? `view=${view}&` : ""}${setupParameter(setup)}`;
 }
 
 export const button = (scope: Page | Locator, name: string) =>
