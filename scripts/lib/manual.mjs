@@ -5,6 +5,10 @@ import { Marked } from "marked";
 import { gfmHeadingId } from "marked-gfm-heading-id";
 import { root } from "./shell.mjs";
 
+/** Follows the choice of light or dark that www/src/lab/theme-choice.ts stores. */
+const LAB_THEME =
+  'try { document.documentElement.style.colorScheme = localStorage.getItem("elastic-time-lab-theme") } catch {}';
+
 const read = (/** @type {string} */ path) => readFileSync(join(root, path), "utf8");
 
 /** Where a file of the repository is in `manual/`. Source files are served as text.
@@ -46,11 +50,17 @@ function page(source, linked) {
     .replaceAll("<pre>", '<pre tabindex="0">')
     // A Python file is there to be imported, which takes its own name.
     .replace(/<a href="[^"]*\/(\w+\.py)\.txt"/g, '$& download="$1"');
-  const entries = contents().map(({ heading, title, path = "" }) =>
+  const listed = contents();
+  const entries = listed.map(({ heading, title, path = "" }) =>
     heading
       ? `<b>${heading}</b>`
       : `<a href="${link(path)}"${path === source ? ' aria-current="page"' : ""}>${title}</a>`,
   );
+  const order = [{ title: "", path: "README.md" }, ...listed.filter(({ path }) => path)];
+  const next = order.find((_, index) => order[index - 1]?.path === source);
+  const onward = next?.path
+    ? `<p class="next"><a rel="next" href="${link(next.path)}">Next: ${next.title}</a></p>`
+    : "";
   const home = posix.relative(from, "/") || ".";
   return `<!doctype html>
 <html lang="en">
@@ -59,9 +69,10 @@ function page(source, linked) {
 <title>${/<h1.*?>(.*?)<\/h1>/.exec(body)?.[1]?.replace(/<.*?>/g, "")} · Manual</title>
 <link rel="icon" href="${home}/../icon.svg">
 <link rel="stylesheet" href="${home}/manual.css">
+<script>${LAB_THEME}</script>
 <header><a href="${home}/index.html">Elastic Time manual</a><a class="to-contents" href="#contents">Contents</a><a href="${home}/../index.html">Open the lab</a></header>
-<main>${body}</main>
-<nav id="contents" aria-label="Contents">${entries.join("")}</nav>
+<main>${body}${onward}</main>
+<nav id="contents" aria-label="Contents"><div>${entries.join("")}</div></nav>
 </html>`;
 }
 

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { root } from "../../scripts/lib/shell.mjs";
 import { DIST, expect, test } from "./support/fixtures";
-import { linkTo } from "./support/lab";
+import { button, linkTo } from "./support/lab";
 import { expectAccessibleEverywhere } from "./support/looks";
 import { SMALL } from "./support/scenarios";
 
@@ -53,4 +53,15 @@ test("a view links to its own place in the manual, under a sub-path too", async 
   ]);
   await expect(manual.getByRole("heading", { name: "Editor", exact: true })).toBeInViewport();
   await expectAccessibleEverywhere(manual);
+});
+
+test("the manual has the lab's theme, and each page leads on to the next", async ({ page }) => {
+  await page.goto(`/${linkTo(SMALL)}`);
+  await button(page, "Switch between light and dark").click();
+  await page.goto("/manual/index.html");
+  await expect(page.locator("html")).toHaveCSS("color-scheme", "dark");
+  for (const title of ["Your first model", "The lab"]) {
+    await page.getByRole("link", { name: `Next: ${title}` }).click();
+    await expect(page.getByRole("heading", { level: 1 })).toHaveText(title);
+  }
 });
