@@ -90,7 +90,7 @@ test("runs of a few milliseconds, or on one thread, give no ratio", () => {
 
 test("times whose ranges overlap are a tie", () => {
   const sequential = entry("Sequential", 10, 10, 11, 12, 30);
-  const [noisy, steady] = [entry("A", 4, 5, 6, 13, 14), entry("B", 12, 12, 12, 12, 12)];
+  const [noisy, steady] = [entry("A", 8, 9, 9, 13, 14), entry("B", 12, 12, 12, 12, 12)];
   expect(verdictOf([noisy, steady], sequential)).toEqual({
     text: "Parallel gained nothing: A tied with the sequential run. The protocols tied.",
     isNoGain: true,
@@ -99,6 +99,13 @@ test("times whose ranges overlap are a tie", () => {
     "A was 2 times as fast as the sequential run. A was 2.18 times as fast as B.",
   );
   expect(verdictOf([entry("A", 10)], entry("Sequential", 10.8)).text).toContain("tied");
+});
+
+test("times that overlap only by their noise are no tie", () => {
+  const [noisy, slow] = [entry("A", 1, 2, 12), entry("B", 9, 10, 11)];
+  expect(verdictOf([noisy, slow], entry("Sequential", 10, 10, 11)).text).toBe(
+    "The times vary too much to say whether A beats the sequential run. The protocols' times vary too much to rank them.",
+  );
 });
 
 test("a typo keeps the last results, marked as out of date", async ({ page }) => {

@@ -23,6 +23,6 @@ export function scaleSlider(
     <input id="scale" type="range" min="-10" max="2" step="0.05" aria-valuetext=${text}
       .value=${live(String(Math.log10(scale || 1e-10).toFixed(2)))} @input=${drag}>
     <span class="value">${text}</span>
-    <button class="small" ?disabled=${held === null} @click=${() => hold(null)}>Let go</button>
+    <button class="small" ?hidden=${held === null} @click=${() => hold(null)}>Let go</button>
   </div>`;
 }

@@ -5,6 +5,8 @@ import type { Entry } from "./comparison";
 
 /** Times that are closer than this ratio are a tie. A real run that was not repeated tells least. */
 const TIE = { simulated: 1.02, repeated: 1.05, once: 1.1 };
+/** Medians this far apart are no tie, though noise may keep either from winning. */
+const FAR_APART = 1.5;
 /** A real run that is shorter than this mostly times the starting of its threads. */
 const SHORTEST_REAL_SECONDS = 0.01;
 
@@ -25,6 +27,9 @@ function beats(a: Entry, b: Entry): boolean {
   const tie = a.result?.clock === "real" ? TIE[isRepeated ? "repeated" : "once"] : TIE.simulated;
   return rangeOf(a)[1] < rangeOf(b)[0] && secondsOf(a) * tie < secondsOf(b);
 }
+
+const areFarApart = (a: Entry, b: Entry) =>
+  Math.max(secondsOf(a) / secondsOf(b), secondsOf(b) / secondsOf(a)) > FAR_APART;
 
 const isTimed = (entry: Entry) => entry.status === "done" && secondsOf(entry) > 0;
 
@@ -47,9 +52,29 @@ function whyUntimed({ status, result }: Entry): string | undefined {
 const endedOnOneThread = ({ result }: Entry) =>
   result?.clock === "real" && processorsOf(result.scenario) === 1;
 
+const timesAsFast = (fast: Entry, slow: Entry) =>
+  `${formatNumber(secondsOf(slow) / secondsOf(fast))} times as fast as`;
+
+function againstSequential(best: Entry, baseline: Entry): string {
+  if (beats(best, baseline))
+    return `${best.label} was ${timesAsFast(best, baseline)} the sequential run.`;
+  if (beats(baseline, best))
+    return `Parallel lost: the sequential run was ${timesAsFast(baseline, best)} ${best.label}.`;
+  return areFarApart(best, baseline)
+    ? `The times vary too much to say whether ${best.label} beats the sequential run.`
+    : `Parallel gained nothing: ${best.label} tied with the sequential run.`;
+}
+
+function amongProtocols(best: Entry, worst: Entry): string {
+  if (beats(best, worst)) return `${best.label} was ${timesAsFast(best, worst)} ${worst.label}.`;
+  return areFarApart(best, worst)
+    ? "The protocols' times vary too much to rank them."
+    : "The protocols tied.";
+}
+
 export interface Verdict {
   text: string;
-  /** Whether the sequential run was as fast as any. */
+  /** Whether no protocol clearly beat the sequential run. */
   isNoGain: boolean;
 }
 
@@ -64,8 +89,6 @@ export function verdictOf(entries: Entry[], baseline?: Entry): Verdict {
   }
   const reason = whyUntimed(baseline);
   if (reason) return { text: reason, isNoGain: false };
-  const times = (fast: Entry, slow: Entry) =>
-    `${formatNumber(secondsOf(slow) / secondsOf(fast))} times as fast as`;
   const isMeasured = isTimed(baseline);
   const gains = isMeasured && beats(best, baseline);
   if (isMeasured && !gains && ranked.every(endedOnOneThread)) {
@@ -73,15 +96,9 @@ export function verdictOf(entries: Entry[], baseline?: Entry): Verdict {
       "Parallel gained nothing: the runs ended on one thread. Set Processors to compare the protocols on more.";
     return { text, isNoGain: true };
   }
-  const first = !isMeasured
-    ? "There is no sequential run to set this against."
-    : gains
-      ? `${best.label} was ${times(best, baseline)} the sequential run.`
-      : beats(baseline, best)
-        ? `Parallel lost: the sequential run was ${times(baseline, best)} ${best.label}.`
-        : `Parallel gained nothing: ${best.label} tied with the sequential run.`;
-  const second = beats(best, worst)
-    ? `${best.label} was ${times(best, worst)} ${worst.label}.`
-    : "The protocols tied.";
+  const first = isMeasured
+    ? againstSequential(best, baseline)
+    : "There is no sequential run to set this against.";
+  const second = amongProtocols(best, worst);
   return { text: best === worst ? first : `${first} ${second}`, isNoGain: isMeasured && !gains };
 }
