@@ -1,5 +1,6 @@
 import type { Page } from "@playwright/test";
-import type { Scenario } from "../../www/src/engine";
+import type { Estimate, Scenario } from "../../www/src/engine";
+import { formatEstimate } from "../../www/src/experiments/responses";
 import { expect, test } from "./support/fixtures";
 import { agreedDigest, button, downloaded, drop, enter, field, linkTo } from "./support/lab";
 import { expectAccessibleEverywhere } from "./support/looks";
@@ -73,16 +74,23 @@ test("a sweep has intervals, a bound on its speed-up, and each processor's time"
   expect(png.subarray(1, 4).toString()).toBe("PNG");
   await expectAccessibleEverywhere(page);
 
+  await field(view, "Show").selectOption("Rollbacks");
   await field(view, "Field").selectOption("protocol.cancellation");
   await expect(status).toHaveText(/have changed/);
   await expect(view.locator(".stale")).toContainText("Out of date");
   await run();
   await expect(view.locator(".stale")).toHaveCount(0);
+  await expect(field(view, "Show")).toHaveValue("rollbacks");
   await expect(view.locator("elastic-bars .label").first()).toHaveText("Cancellation = aggressive");
   await field(view, "Field").selectOption("Another field…");
   await enter(field(view, "Field: path"), "model.remot");
   await expect(view.getByRole("alert")).toContainText("remote");
   await expect(view.locator(".stale elastic-bars .label").first()).toBeVisible();
+});
+
+test("a margin that the mean's digits cannot show is left out", () => {
+  const within = (margin: number) => formatEstimate({ mean: 1, high: 1 + margin } as Estimate, 1);
+  expect([within(0.02), within(2e-5)]).toEqual(["1 ± 0.02", "1"]);
 });
 
 test("a stopped sweep keeps its runs through a visit to another view, and resumes", async ({
@@ -211,6 +219,8 @@ test("calibration makes a machine that advice offers and the scenario runs on", 
   const { view, run } = await open(page, "calibration");
   await run();
   await expect(view.getByRole("row", { name: /Executing an event/ })).toContainText(/\d [nµ]s/);
+  await expect(view.getByRole("row", { name: /beside another thread/ })).toContainText(/\d %/);
+  await expect(view.getByRole("table")).not.toContainText("NaN");
   await button(view, "Speed-up and advice").click();
   await field(view, "Machine").selectOption("This browser, as calibrated");
   await button(view, "Calibration").click();

@@ -101,6 +101,8 @@ test("an experiment's settings are in its link and its file, which the command r
 
   await button(page, "Run").click();
   await expect(page.getByText(/ runs finished/)).toBeVisible();
+  await expect(page.getByRole("heading", { name: "Speed-up against LPs" })).toBeVisible();
+
   const save = async (name: RegExp) => {
     await button(page, "Save").click();
     return String(await downloaded(page.locator("#save").getByRole("button", { name })));

@@ -75,13 +75,13 @@ export class Advice extends Experiment<Question, Findings> {
     );
     const named = choicesOf(simulated?.schema.properties?.machine ?? {});
     const machines: Option[] = [
-      ["", "As in the scenario"],
+      ["", "The scenario's"],
       ...(calibrated ? [[CALIBRATED, "This browser, as calibrated"] as Option] : []),
       ...named.flatMap(({ name, label }): Option[] => (name ? [[name, label]] : [])),
     ];
     const protocols: Option[] = [
       ["all", "All"],
-      ["chosen", "Those of the scenario"],
+      ["chosen", "The scenario's"],
     ];
     return html`<div class="fields">
       ${menu("Machine", machines, this.settings.machine, set("machine"))}

@@ -4,25 +4,24 @@ import { html } from "lit";
 import { calibrate, hasThreads, type Platform, type SummaryOf } from "../engine";
 import { processorsOf } from "../setup/setup";
 import { download } from "../ui/download";
-import { formatBytes, formatSeconds } from "../ui/format";
+import { formatPercent, formatSeconds } from "../ui/format";
 import { icon } from "../ui/icons";
 import { type Context, Experiment } from "./experiment";
 import type { Launch } from "./job";
 
 type Findings = SummaryOf<"calibration">;
 
-const COSTS: Record<string, string> = {
+/** What a calibration measures in seconds. */
+const COSTS = {
   event: "Executing an event",
+  history: "Keeping its history",
   save: "Saving a state",
-  save_byte: "Saving each byte of it",
-  log: "Logging one change",
-  restore: "Restoring a state",
-  send: "Sending a message",
-  antimessage: "Sending an antimessage",
-  receive: "Receiving a message",
-  reduction: "Reading the reduction cell",
+  allocation: "More for one on the heap",
+  save_byte: "More for each byte of it",
+  restore: "A rollback",
+  send: "Sending or receiving a message",
+  step: "A look for messages, after a batch of events",
   latency: "Latency between threads",
-  jitter: "Its jitter",
 };
 
 export class Calibration extends Experiment<null, Findings> {
@@ -56,11 +55,13 @@ export class Calibration extends Experiment<null, Findings> {
     const { platform } = this;
     if (platform?.kind !== "virtual") return "";
     const figures: Record<string, unknown> = { ...platform.costs, ...platform.network };
-    const rows = Object.entries(COSTS).flatMap(([name, label]) => {
-      const seconds = figures[name];
-      return typeof seconds === "number" && seconds > 0 ? [[label, formatSeconds(seconds)]] : [];
-    });
-    if (figures.bandwidth) rows.push(["Bandwidth", `${formatBytes(Number(figures.bandwidth))}/s`]);
+    const rows = [
+      ...Object.entries(COSTS).map(([name, label]) => [
+        label,
+        formatSeconds(Number(figures[name])),
+      ]),
+      ["Slowing beside another thread", formatPercent(Number(figures.contention))],
+    ];
     const use = () => {
       const processors = processorsOf(setup.scenario) ?? platform.processors;
       changeSetup(
@@ -70,7 +71,7 @@ export class Calibration extends Experiment<null, Findings> {
     };
     return html`<div class="figures"><section class="card stack">
       <h3>Costs in real time</h3>
-      <table><tbody>${rows.map(([label, cost]) => html`<tr><th scope="row">${label}</th><td>${cost}</td></tr>`)}</tbody></table>
+      <table><tbody>${rows.map(([label, cost]) => html`<tr><th scope="row" class="term">${label}</th><td>${cost}</td></tr>`)}</tbody></table>
       <p class="hint">“Speed-up and advice” now offers this machine.</p>
       <div class="row">
         <button @click=${use}>${icon("play")} Run the scenario on it</button>

@@ -31,6 +31,10 @@ export const responseName = (response: string): string =>
       .replace(".", ": "),
   );
 
+/** A label as it stands within a sentence. "LPs" and "GVT" keep their capitals. */
+export const inSentence = (label: string): string =>
+  label.replace(/\b[A-Z](?=[a-z])/g, (capital) => capital.toLowerCase());
+
 export interface Measure extends Axis {
   size: number;
 }
@@ -64,13 +68,15 @@ export function lineOf(
   };
 }
 
-/** "12.3 ± 0.4". */
+/** "12.3 ± 0.4". A margin far below the mean's last digit is left out. */
 export function formatEstimate(estimate: Estimate | undefined, size: number): string {
   if (!estimate) return "–";
   const margin = (estimate.high ?? estimate.mean) - estimate.mean;
   return (
     formatNumber(estimate.mean / size) +
-    (margin > 0 ? ` ± ${formatNumber(Number((margin / size).toPrecision(2)))}` : "")
+    (margin > 1e-4 * Math.abs(estimate.mean)
+      ? ` ± ${formatNumber(Number((margin / size).toPrecision(2)))}`
+      : "")
   );
 }
 

@@ -22,7 +22,7 @@ import { effects } from "./effects";
 import { type Context, Experiment } from "./experiment";
 import { fieldMenu, type Variable, variablesOf } from "./fields";
 import type { Launch } from "./job";
-import { responseName } from "./responses";
+import { inSentence, responseName } from "./responses";
 
 type Question = QuestionOf<"study">;
 type Findings = SummaryOf<"study">;
@@ -229,7 +229,7 @@ export class Study extends Experiment<Question, Findings> {
             : nothing
         }
       </div>
-      ${effects(anova, responseName(response).toLowerCase(), this.meanings)}
+      ${effects(anova, inSentence(responseName(response)), this.meanings)}
       ${trend ? html`<elastic-chart class="card" .data=${trendOf(members, parameter, response)}></elastic-chart>` : nothing}`;
   }
 }
@@ -243,7 +243,7 @@ function trendOf(groups: StudyGroup[], parameter: string, response: string): Cha
   };
   const factors = groups.find(({ anova }) => anova[response])?.anova[response]?.factors ?? [];
   return {
-    title: `Main effects against ${parameter.toLowerCase()}`,
+    title: `Main effects against ${inSentence(parameter)}`,
     x: { title: parameter, log: x.every((value) => value > 0), ticks: x },
     y: { title: "Variation explained", unit: "%" },
     lines: factors.map(({ name }, index) => ({

@@ -6,7 +6,7 @@ import type { Protocol, SummaryOf, SweepPoint } from "../engine";
 import { formatNumber } from "../ui/format";
 import { protocolColor, protocolLabels } from "../ui/protocols";
 import { seriesColor } from "../ui/theme";
-import { formatEstimate, lineOf, measureOf, responseName } from "./responses";
+import { formatEstimate, inSentence, lineOf, measureOf, responseName } from "./responses";
 
 export type SweepFindings = SummaryOf<"sweep">;
 
@@ -70,7 +70,7 @@ export function chartOf(series: Series[], x: ChartData["x"], response: string): 
   const farBound =
     response === "speedup" && Math.max(...(lines.at(-1)?.y ?? []).map(Number)) > 6 * highest;
   return {
-    title: `${y.title} against ${x.title.toLowerCase()}`,
+    title: `${y.title} against ${inSentence(x.title)}`,
     x: { ...x, log, ticks },
     y: { ...y, log: farBound },
     lines,

@@ -28,14 +28,14 @@ export class Sweep extends Experiment<Question, SweepFindings> {
     "Runs the scenario at each value of a field. Every value gets the same seeds, and the bands are 95 % confidence intervals.";
   readonly settings = {
     path: "platform.processors",
-    values: "1,2,4,8",
+    values: "1, 2, 4, 8",
     lines: "protocol",
     secondPath: "seed",
-    secondValues: "1,2",
+    secondValues: "1, 2",
     replications: 3,
     speedup: true,
   };
-  private readonly shown = { response: "completion_seconds", point: "" };
+  private readonly shown = { response: "", point: "" };
 
   /** A protocol's own field does not exist in the others. */
   private get lines(): string {
@@ -56,7 +56,6 @@ export class Sweep extends Experiment<Question, SweepFindings> {
   }
 
   protected launch(question: Question): Launch<SweepFindings> {
-    if (question.speedup) this.shown.response = "speedup";
     return (options) => sweep(question, options);
   }
 
@@ -70,7 +69,7 @@ export class Sweep extends Experiment<Question, SweepFindings> {
       values: "values" | "secondValues",
     ) => {
       const choose = (chosen: string, variable?: Variable) => {
-        if (variable) settings[values] = variable.suggested.join(",");
+        if (variable) settings[values] = variable.suggested.join(", ");
         set(path)(chosen);
       };
       return [
@@ -93,14 +92,13 @@ export class Sweep extends Experiment<Question, SweepFindings> {
     const { points, parameters } = summary;
     const set = setters(this.shown, context.changed);
     const names = [...new Set(points.flatMap(({ responses }) => Object.keys(responses)))];
-    const response = names.includes(this.shown.response)
-      ? this.shown.response
-      : "completion_seconds";
+    const response =
+      [this.shown.response, "speedup"].find((name) => names.includes(name)) ?? "completion_seconds";
     const variables = variablesOf(context);
     const [varied, second] = parameters.map(
       (path) => variables.find((one) => one.path === path) ?? { label: path, unit: undefined },
     );
-    const x = { title: varied?.label ?? "", unit: varied?.unit };
+    const x = { title: varied?.label.replace(/^Parameters › /, "") ?? "", unit: varied?.unit };
     const series = seriesOf(summary, second?.label);
     const runs = series.flatMap(({ label, points }) =>
       points.map((point) => ({
