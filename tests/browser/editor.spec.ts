@@ -256,3 +256,10 @@ test("a station's service mean and an arc's latency come from a file, and can be
     },
   });
 });
+
+test("an LP's empty fields show what it has from the model", async ({ page }) => {
+  const { editor } = await edit(page);
+  await enter(field(editor, "Select an LP"), "1");
+  await expect(field(editor, "Population")).toHaveAttribute("placeholder", "2");
+  await expect(field(editor, "Increment").locator(":checked")).toHaveText("Default: Exponential");
+});

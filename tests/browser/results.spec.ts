@@ -135,3 +135,13 @@ test("a file in a code page that it declares keeps its names", async ({ api: pag
   });
   expect(model).toMatchObject({ stations: ["Я"] });
 });
+
+test("a synthetic model's events are listed by LP", async ({ page }) => {
+  const { model } = await show(page, { kind: "synthetic", topology: { kind: "ring", size: 2 } }, 5);
+  const { events } = model as { events: number[] };
+  expect(await saved(sheet(page, "By LP"))).toEqual([
+    "LP,Events",
+    `0,${events[0]}`,
+    `1,${events[1]}`,
+  ]);
+});

@@ -108,3 +108,16 @@ test("the embed code and the iframe code work in a page of another origin", asyn
   const frame = page.frameLocator("iframe").locator("body");
   expect(await agreedDigest(frame)).toBe(digest);
 });
+
+test("the history says which of several means has changed, with all its digits", async ({
+  page,
+}) => {
+  const model = { kind: "synthetic", increment: { kind: "exponential", mean: 1.2341 } } as const;
+  await runInLab(page, { ...SMALL, end_time: 5, model });
+  const digest = await agreedDigest(page);
+  await enter(field(page, "Mean"), "1.2342");
+  await expect(page.locator(".mark code")).not.toHaveText(digest);
+  await agreedDigest(page);
+  await button(page, "History").click();
+  await expect(page.getByRole("dialog")).toContainText("Increment › Mean 1.2341 → 1.2342");
+});

@@ -12,6 +12,7 @@ import {
 } from "../engine";
 import formStyles from "../forms/forms.css?inline";
 import { choicesOf, inlined } from "../forms/schema";
+import { Defaults } from "../setup/defaults";
 import type { Setup } from "../setup/setup";
 import { iconButton } from "../ui/controls";
 import { download } from "../ui/download";
@@ -66,6 +67,7 @@ export class EditorView extends View {
   @state() private problem?: Error;
   @state() private schemas?: { topology: Schema; own?: Schema };
   @query("elastic-board") private board?: Board;
+  private readonly defaults = new Defaults(this);
 
   override willUpdate(changed: PropertyValues): void {
     if (!changed.has("setup")) return;
@@ -228,10 +230,11 @@ export class EditorView extends View {
     };
     const ownSchema = model.kind === "synthetic" ? this.schemas?.own : undefined;
     const processors = processorCount(setup, draft);
+    const filled = ownSchema && this.defaults.of(setup.scenario);
     return html`<section>
       <h3 aria-live="polite">${describe(draft, selection)}</h3>
       ${lpInput(draft, "find", "Select an LP", find)}
-      ${selectionForm({ draft, selection, processors, locked, ownSchema, edit, allowCosts })}
+      ${selectionForm({ draft, selection, processors, locked, ownSchema, model: filled && modelOf(filled), edit, allowCosts })}
     </section>`;
   }
 

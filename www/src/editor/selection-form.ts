@@ -20,6 +20,8 @@ export interface Selected {
   locked: boolean;
   /** The parameters that single LPs may have, if the model allows any. */
   ownSchema?: Schema;
+  /** The model with its defaults, which apply where an LP has nothing of its own. */
+  model?: Fields;
   edit(edit: Edit): void;
   /** Turns a queueing network into a synthetic model, whose LPs have costs. */
   allowCosts(): void;
@@ -94,6 +96,7 @@ function costs({
   draft,
   selection: { lps },
   ownSchema,
+  model,
   edit,
   allowCosts,
 }: Selected): TemplateResult {
@@ -129,6 +132,8 @@ function costs({
     scope: "",
     value: shown,
     fallback: undefined,
+    // A distribution of its own takes nothing from the model's.
+    actual: Object.fromEntries(Object.entries(model ?? {}).filter(([name]) => !(name in shown))),
     set,
   };
   return html`<h4>Own costs</h4><p class="hint">An LP that differs from the model has a dot.</p>${renderFields(field, ["lps", "phases"])}`;

@@ -112,7 +112,7 @@ export class LessonsView extends View {
   private renderFooter({ source }: Lesson) {
     const next = this.shows("topics") ? LESSONS[LESSONS.indexOf(this.lesson) + 1] : undefined;
     return html`<footer class="row">
-      <p class="hint">${source ? `After ${source}. ` : ""}Every figure comes from the run above, in simulated time.</p>
+      <p class="hint">${source ? `After ${source}. ` : ""}Every figure comes from this lesson's runs, in simulated time.</p>
       <button ?hidden=${this.embedded} @click=${() => this.changeSetup(this.running, "replay")}>Open in the lab</button>
       ${next ? html`<button class="primary" @click=${() => this.turnTo(next, true)}>Next: ${next.title} ${icon("right")}</button>` : nothing}
     </footer>`;

@@ -20,7 +20,7 @@ const ZETA: Protocol = { kind: "zeta", longest: 1 };
 const straggler: Lesson = {
   id: "straggler",
   title: "A straggler and its rollback",
-  text: html`<p>Three processors run one ${term("LP")} each, and P0 sends to P1, which sends to P2. Each box below is
+  text: html`<p>Three processors run one ${term("LP")} each, and P0 sends to P1, which sends to P2. Each box in the animation is
       an event, and its number is its ${term("logical time")}. Under ${term("Time Warp")} nobody waits.</p>
     <p>So a message may arrive too late, as a ${term("straggler")}. Its receiver makes a ${term("rollback")}, and sends an
       ${term("antimessage")} after each message that it should not have sent. An event stays ${term("speculative")}
@@ -69,7 +69,7 @@ const echoing: Lesson = {
   text: html`<p>P0 and P1 pass one event back and forth. While one has it, the other runs ahead and sends messages
       to P2, all of them false. The hand-off then comes as a ${term("straggler")}.</p>
     <p>Each ${term("antimessage")} takes a second to send, and meanwhile the other side runs ahead in turn. That is
-      ${term("echoing")}. Below, ${term("Time Warp")} runs beside ${term("ZETA")}, which waits a little when it is ahead.</p>`,
+      ${term("echoing")}. In the animation, ${term("Time Warp")} runs beside ${term("ZETA")}, which waits a little when it is ahead.</p>`,
   task: "Double the number of hand-offs, and double it again. What happens to each protocol's time?",
   setting: "Hand-offs",
   choices: [

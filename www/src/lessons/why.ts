@@ -22,7 +22,8 @@ export const WHY: Lesson = {
   ],
   scenario: (processors) => ({
     seed: 3,
-    end_time: 12,
+    // Few enough events for a phone to draw each as a box.
+    end_time: 3.5,
     model: {
       kind: "synthetic",
       topology: { kind: "ring", size: 4 },

@@ -88,4 +88,4 @@ function pins(
 
 export const BANDS_HELP = html`Each pin is a processor's next event, η. Its band is tied to α′, the
   earliest that anything can still reach it, and the stretch is its error potential, EP. Each
-  processor publishes η, its clock σ and its earliest undelivered message v in the reduction cell.`;
+  processor publishes η, its clock σ and its earliest undelivered message v in the reduction cell, which all can read.`;

@@ -96,7 +96,8 @@ const widthOf = (scene: Scene, { start, end }: Execution) =>
 /** Its time, if that fits in its box. */
 function labelOf(scene: Scene, execution: Execution): string {
   const width = widthOf(scene, execution);
-  const text = width >= 14 && scene.half >= 6 ? formatTime(execution.time) : "";
+  // Where only one digit fits, a few round times would stand out among blank boxes.
+  const text = width >= 17 && scene.half >= 6 ? formatTime(execution.time) : "";
   return text.length * 6.4 + 4 < width ? text : "";
 }
 

@@ -20,7 +20,7 @@ export class ModelResults extends LitElement {
     css`
       :host { display: flex; flex-wrap: wrap; gap: var(--gap); --topology-height: 320px; }
       .card { flex: 1 1 360px; }
-      .wide { flex: 2 1 480px; }
+      .wide { flex: 2 1 560px; }
       .whole { flex-basis: 100%; }
       .whole .row { gap: var(--gap) 32px; align-items: start; }
       .whole .row > * { flex: 1 1 320px; min-width: 0; }

@@ -112,6 +112,13 @@ function net(model: Fields): Sheet[] {
   ];
 }
 
+/** Lists that have an item for each LP. */
+function perLp(model: Fields): Sheet[] {
+  const lists = Object.entries(model).map(([name, list]) => column(words(name), list));
+  const columns = [{ label: "LP", cell: (row: number) => row }, ...lists];
+  return [{ title: "By LP", rows: listOf(Object.values(model)[0]).length, columns }];
+}
+
 /** Objects or lists as rows, with a column for each of their keys. */
 function records(title: string, items: unknown[], names?: string[]): Sheet {
   const keys = new Set<string>();
@@ -164,6 +171,7 @@ export function sheetsOf(kind: string | undefined, model: unknown): Sheet[] {
     if (kind === "queueing" && model.stations) return stations(model);
     if (kind === "circuit" && model.output_names) return vectors(model);
     if (kind === "petri" && model.mean_tokens) return net(model);
+    if (kind === "synthetic" || kind === "colonies") return perLp(model);
   }
   return anyJson("Results", model);
 }

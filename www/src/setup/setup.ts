@@ -43,7 +43,8 @@ export function titleOf({ scenario: { model } }: Setup): string {
   };
   const detail = file ?? topology?.file ?? topology?.kind;
   const tells = typeof detail === "string" && detail !== "arcs";
-  return tells ? `${words(model.kind)}: ${detail}` : words(model.kind);
+  const kind = model.kind === "petri" ? "Petri net" : words(model.kind);
+  return tells ? `${kind}: ${detail}` : kind;
 }
 
 /** The file, script or trace that the model holds. */
