@@ -13,7 +13,6 @@ import { chartOf, MEASURES } from "./charts";
 import styles from "./compare.css?inline";
 import { ComparingView } from "./comparing-view";
 import { Comparison, type Ending, type Entry } from "./comparison";
-import "./details";
 import { machineOf } from "./machine";
 import { partitionCard } from "./partition";
 import { scaleSlider } from "./scale-slider";
@@ -167,7 +166,11 @@ export class CompareView extends ComparingView {
     const unasked = comparison.all.every(({ status }) => status === "idle") && this.shows("run");
     const status = busy ? activityOf(comparison) : unasked ? "Press Run to start." : "";
     const table = this.shows("results") ? summaryTable(shown, clock) : nothing;
-    const details = () => html`<elastic-details .entries=${ended}></elastic-details>`;
+    const details = () => {
+      // Like the model's results, these are fetched only where they are shown.
+      import("./details");
+      return html`<elastic-details .entries=${ended}></elastic-details>`;
+    };
     return html`<div class="stack" aria-busy=${busy}>
       <section class="card stack outcome">
         <header class="row">
