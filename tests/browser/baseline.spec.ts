@@ -129,6 +129,7 @@ test("an end time that is out of reach waits for Run, beneath a warning", async 
   await expect(field(page, "End time")).toHaveAttribute("placeholder", /^\d+$/);
   await enter(field(page, "End time"), "1e15");
   await expect(page.getByText("unlikely to reach it")).toBeVisible();
+  await expect(field(page, "End time")).toHaveValue("1e15");
   await expect(page.getByText("Press Run to start.")).toBeVisible();
   await button(page, "Run").click();
   await expect(page.getByText("At this pace the run needs years")).toBeVisible();

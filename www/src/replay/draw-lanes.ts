@@ -91,7 +91,7 @@ export function drawVeiledTimes(context: Context, scene: Scene, from: number): v
 }
 
 const widthOf = (scene: Scene, { start, end }: Execution) =>
-  Math.max(4, scene.nearX(end) - scene.nearX(start) - 1.5);
+  Math.max(3, scene.nearX(end) - scene.nearX(start) - 1.5);
 
 /** Its time, if that fits in its box. */
 function labelOf(scene: Scene, execution: Execution): string {

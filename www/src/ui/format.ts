@@ -51,7 +51,8 @@ export function exactly(value: number, unit?: string): string {
     const short = Number((value / size).toPrecision(6));
     if (size !== 1 && Number((short * size).toPrecision(15)) === value) return `${short} ${name}`;
   }
-  return value > 0 && value < 1e-3 ? value.toExponential() : String(value);
+  const hasManyZeros = value > 0 && (value < 1e-3 || value % 1e7 === 0);
+  return hasManyZeros ? value.toExponential().replace("+", "") : String(value);
 }
 
 export function formatPercent(fraction: number): string {
