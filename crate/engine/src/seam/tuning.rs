@@ -26,10 +26,6 @@ const MEMORY: f64 = 0.9;
 const FREE_WAITING: f64 = 0.01;
 /// How far to either side s is tried, as a logarithm.
 const WIDEST_TRY: f64 = 0.8;
-/// In standard errors.
-const SIGNIFICANT: f64 = 3.0;
-/// How far a decision moves s and the balance, as a logarithm.
-const DECISION_STEP: f64 = 1.5;
 /// How much of an imbalance one trial corrects, once the tuner has settled.
 const LEAST_GAIN: f64 = 0.03;
 /// Where events run in batches, s stays high enough that a processor gets no more than about this
@@ -37,7 +33,7 @@ const LEAST_GAIN: f64 = 0.03;
 const FREE_EVENTS: f64 = 8192.0;
 const LOG_MULTIPLIERS: std::ops::RangeInclusive<f64> = -9.0..=4.0;
 
-/// Where the search starts and how it narrows. All but `pairs_to_halve` are logarithms.
+/// Where the search starts, how it narrows and how it decides. Distances are logarithms.
 #[derive(Clone, Copy)]
 struct Search {
     multiplier: f64,
@@ -46,14 +42,31 @@ struct Search {
     narrowest_try: f64,
     /// After so many pairs of trials that found nothing, a try is half way to the narrowest.
     pairs_to_halve: f64,
+    /// The standard errors by which one side must lead.
+    significant: f64,
+    /// How far a decision moves s and the balance.
+    step: f64,
 }
 
 impl Search {
-    const IN_BATCHES: Self =
-        Self { multiplier: 0.0, tilt: 0.0, narrowest_try: 0.25, pairs_to_halve: 16.0 };
-    /// Single events mean dear messages, so undone work costs more than its own time.
-    const SINGLY: Self =
-        Self { multiplier: -1.0, tilt: 0.4, narrowest_try: 0.35, pairs_to_halve: 3.0 };
+    const IN_BATCHES: Self = Self {
+        multiplier: 0.0,
+        tilt: 0.0,
+        narrowest_try: 0.25,
+        pairs_to_halve: 16.0,
+        significant: 3.0,
+        step: 1.5,
+    };
+    /// Single events mean dear messages, so undone work costs more than its own time. Such runs have
+    /// few trials, so it pays to decide early and by little, and to be wrong at times.
+    const SINGLY: Self = Self {
+        multiplier: -1.0,
+        tilt: 0.5,
+        narrowest_try: 0.25,
+        pairs_to_halve: 6.0,
+        significant: 2.0,
+        step: 0.6,
+    };
 }
 
 /// What a protocol wants of the shared scaling factor.
@@ -116,7 +129,7 @@ struct Evidence {
 
 impl Evidence {
     /// Gives the faster side, +1 or −1, once it is clear.
-    fn weigh(&mut self, advantage: f64, noise: f64) -> Option<f64> {
+    fn weigh(&mut self, advantage: f64, noise: f64, significant: f64) -> Option<f64> {
         const FADE: f64 = 0.998;
         self.pairs = FADE * self.pairs + 1.0;
         self.sum = FADE * self.sum + advantage;
@@ -124,7 +137,7 @@ impl Evidence {
         // The expected noise stands in for two pairs, so that one clear pair can already decide.
         let scatter = self.squares - self.sum * self.sum / self.pairs;
         let variance = (2.0 * noise * noise + scatter) / (self.pairs + 1.0);
-        let is_clear = self.sum.abs() > SIGNIFICANT * sqrt(self.pairs * variance);
+        let is_clear = self.sum.abs() > significant * sqrt(self.pairs * variance);
         is_clear.then(|| std::mem::take(self).sum.signum())
     }
 }
@@ -247,10 +260,12 @@ impl Tuner {
             self.first_rate = rate;
         } else if self.trials > SHORT_TRIALS {
             // A decision fades, so that one from an earlier phase does not stand for ever.
-            self.tilt = self.search.tilt + 0.999 * (self.tilt - self.search.tilt);
-            if let Some(side) = self.evidence.weigh(self.side() * (rate - self.first_rate), noise) {
-                self.tilt = (self.tilt + side * DECISION_STEP).clamp(-4.0, 4.0);
-                self.shift(side * DECISION_STEP);
+            let Search { tilt, significant, step, .. } = self.search;
+            self.tilt = tilt + 0.999 * (self.tilt - tilt);
+            let advantage = self.side() * (rate - self.first_rate);
+            if let Some(side) = self.evidence.weigh(advantage, noise, significant) {
+                self.tilt = (self.tilt + side * step).clamp(-4.0, 4.0);
+                self.shift(side * step);
             }
         }
     }
