@@ -6,12 +6,15 @@ use serde_json::{Value, json};
 
 use super::evidence::{Claim, Evidence, Verdict, figure, listed, times};
 use super::runs::{Replicas, Runner, changed, seeded, variant};
+use super::throttling::{BUSY_RING, busy_ring};
 use crate::statistics::{mean, squares_around};
 
 const SEEDS: usize = 5;
+const RINGS: [usize; 3] = [4, 8, 16];
 
 pub(super) fn judge(runner: &Runner) -> Result<Evidence> {
-    let mut evidence = Evidence::default();
+    let mut evidence =
+        Evidence::with_header(&["CHASE", "LPs", "Rollbacks per event", "Mean depth"]);
     echoing(runner, &mut evidence)?;
     phases(runner, &mut evidence)?;
     chasing(runner, &mut evidence)?;
@@ -72,38 +75,49 @@ fn phases(runner: &Runner, evidence: &mut Evidence) -> Result<()> {
     Ok(())
 }
 
-/// Table II.
+/// Table II. Its rate is per committed event: times the depth it exceeds 1.
 fn chasing(runner: &Runner, evidence: &mut Evidence) -> Result<()> {
     let rings = |mut changes: Value| -> Result<Vec<Scenario>> {
         changes["protocol"] = "time-warp".into();
-        [4, 8, 16].iter().map(|lps| variant(&format!("chase-{lps}"), changes.clone())).collect()
+        let ring = |lps| variant(&format!("chase-lagging-{lps}"), changes.clone());
+        RINGS.iter().map(ring).collect()
     };
-    let scenarios = rings(json!({ "end_time": 300 }))?;
+    let scenarios = rings(json!({ "end_time": 100 }))?;
     let shared = runner.replicate(&scenarios, SEEDS)?;
-    // Events can outpace their antimessages only if the medium does not make them take turns.
-    let network = json!({ "latency": 5e-6, "jitter": 0 });
-    let outpaced =
-        json!({ "platform.network": network, "platform.costs.restore": 200e-6, "end_time": 100 });
-    let outpaced = runner.replicate(&rings(outpaced)?, SEEDS)?;
-    let trend = |runs: &[Replicas], measure: fn(&Counters) -> f64, sign: f64| {
-        let means = Vec::from_iter(runs.iter().map(|run| run.mean(|it| measure(&it.totals))));
-        let holds = means.is_sorted_by(|a, b| sign * a < sign * b);
-        Verdict::new(listed(means), holds)
-    };
-    const OUTPACED: &str = "With 5 µs on the medium, and a rollback that costs two events";
+    let busy = runner.replicate(&rings(busy_ring())?, SEEDS)?;
+
     type Measure = fn(&Counters) -> f64;
-    let claims: [(_, _, Measure, _); 2] = [
+    let rate: Measure = |totals| totals.rollbacks as f64 / totals.committed_events as f64;
+    let depth: Measure = |totals| totals.mean_rollback_depth;
+    let mean_of = |runs: &Replicas, measure: Measure| runs.mean(|it| measure(&it.totals));
+    let on_four = |measure| figure(mean_of(&shared[0], measure));
+    let fitted = Some("the source's increment");
+    evidence.compare("CHASE on 4 LPs: rollbacks per event", "0.79", &on_four(rate), fitted);
+    evidence.compare("Their mean depth", "1.8", &on_four(depth), None);
+    for (testbed, rings) in [("as reconstructed", &shared), ("the control", &busy)] {
+        for (lps, runs) in RINGS.iter().zip(rings) {
+            let [rate, depth] = [rate, depth].map(|measure| figure(mean_of(runs, measure)));
+            evidence.table.push(vec![testbed.to_owned(), lps.to_string(), rate, depth]);
+        }
+    }
+
+    let claims = [
         (
-            "On CHASE, rollbacks per execution fall from 4 to 8 to 16 LPs",
-            "0.79, 0.5, 0.18 per event",
-            |totals| totals.rollbacks as f64 / totals.executed_events as f64,
-            -1.0,
+            "On CHASE, rollbacks per event fall by a tenth or more from 4 to 8 to 16 LPs",
+            "0.79, 0.5, 0.18",
+            rate,
+            false,
         ),
-        ("Their mean depth rises", "1.8, 3.2, 11", |totals| totals.mean_rollback_depth, 1.0),
+        ("Their mean depth rises so", "1.8, 3.2, 11", depth, true),
     ];
-    for (claim, paper, measure, sign) in claims {
-        let claim = Claim::new(claim, paper, trend(&shared, measure, sign))
-            .control(OUTPACED, trend(&outpaced, measure, sign));
+    for (claim, paper, measure, rises) in claims {
+        let trend = |rings: &[Replicas], stride: usize| {
+            let means = Vec::from_iter(rings.iter().step_by(stride).map(|it| mean_of(it, measure)));
+            let holds = means.is_sorted_by(|a, b| if rises { *b > 1.1 * a } else { *b < 0.9 * a });
+            Verdict::new(listed(means), holds)
+        };
+        let claim = Claim::new(claim, paper, trend(&shared, 1))
+            .control(&format!("{BUSY_RING}, on 4 and 16"), trend(&busy, 2));
         evidence.add(claim, &with_elastic_time(&scenarios[2])?);
     }
     Ok(())

@@ -205,33 +205,43 @@ pub(super) fn forecasts(runner: &Runner) -> Result<Evidence> {
 
 /// The paper's RS/6000 cluster is not described, so our workstations stand in for it.
 fn figure_8(runner: &Runner, evidence: &mut Evidence) -> Result<()> {
-    let pairs = |timings: &[&str], costs: Value| -> Result<Vec<Scenario>> {
+    // It is DD that the paper calls a stress case.
+    let timings = &TIMINGS[1..];
+    let on = |costs: &Value, protocol: &dyn Fn(usize) -> Value| -> Result<Vec<Scenario>> {
         let platform = json!({ "kind": "virtual", "processors": 2, "machine": "workstations", "costs": costs });
         let cluster = json!({ "platform": platform, "model.marking": { "P1": 50, "P2": 50 }, "end_time": 200 });
-        let arima =
-            json!({ "protocol.forecast": "arima", "protocol.forecast_cost": FORECASTS[2].1 });
-        let protocols = [json!({ "protocol.kind": "time-warp" }), arima];
-        let pair = |timing| protocols.clone().map(|protocol| timed(timing, &cluster, protocol));
-        timings.iter().copied().flat_map(pair).collect()
+        timings
+            .iter()
+            .enumerate()
+            .map(|(at, timing)| timed(timing, &cluster, protocol(at)))
+            .collect()
     };
-    let outruns = |scenarios: &[Scenario]| -> Result<Verdict> {
-        let runs = runner.replicate(scenarios, SEEDS)?;
-        let ratios =
-            Vec::from_iter(runs.chunks(2).map(|pair| pair[0].seconds() / pair[1].seconds()));
+    let time_warp = |_| json!({ "protocol.kind": "time-warp" });
+    let arima = |blocking_time: Option<f64>| {
+        json!({
+            "protocol.forecast": "arima",
+            "protocol.forecast_cost": FORECASTS[2].1,
+            "protocol.blocking_time": blocking_time,
+        })
+    };
+    let outruns = |plain: &[Replicas], scenarios: &[Scenario]| -> Result<Verdict> {
+        let pairs = plain.iter().zip(runner.replicate(scenarios, SEEDS)?);
+        let ratios = Vec::from_iter(pairs.map(|(plain, run)| plain.seconds() / run.seconds()));
         let holds = ratios.iter().all(|&ratio| ratio > 1.05);
         Ok(Verdict::new(format!("{} times as fast", listed(ratios)), holds))
     };
-    let claims = [
-        ("With 100 tokens on workstations, ARIMA is 5 % faster than Time Warp on DS and SS", 2..4),
-        ("So it is on SD", 1..2),
-    ];
-    for (claim, timings) in claims {
-        let scenarios = pairs(&TIMINGS[timings.clone()], json!({}))?;
-        let fine =
-            pairs(&TIMINGS[timings], json!({ "event": 10e-6, "save": 0, "restore": 100e-6 }))?;
-        let claim = Claim::new(claim, "significantly faster", outruns(&scenarios)?)
-            .control("With the costs of events and rollbacks fitted to Table 2", outruns(&fine)?);
-        evidence.add(claim, &scenarios[scenarios.len() - 2..]);
-    }
+
+    let (plain, forecasting) = (on(&json!({}), &time_warp)?, on(&json!({}), &|_| arima(None))?);
+    let ours = outruns(&runner.replicate(&plain, SEEDS)?, &forecasting)?;
+    let fitted = json!({ "event": 10e-6, "save": 0, "restore": 100e-6 });
+    let runs = runner.replicate(&on(&fitted, &time_warp)?, SEEDS)?;
+    let patient = on(&fitted, &|at| arima(Some(seconds_per_firing(&runs[at]))))?;
+    let claim =
+        "With 100 tokens on workstations, ARIMA is 5 % faster than Time Warp on SD, DS and SS";
+    let claim = Claim::new(claim, "significantly faster", ours).control(
+        "With the costs fitted to Table 2, and each blocking as long as a whole firing",
+        outruns(&runs, &patient)?,
+    );
+    evidence.add(claim, &[plain[0].clone(), forecasting[0].clone()]);
     Ok(())
 }

@@ -10,6 +10,9 @@ use super::runs::{Runner, seeded, variant};
 use crate::statistics::mean;
 
 const SEEDS: usize = 3;
+/// For runs that are short, or gain little, so that their efficiency scatters more.
+const MORE_SEEDS: usize = 8;
+const GOAL: f64 = 0.95;
 /// So large that the protocol is all but conservative.
 const HUGE_SCALE: f64 = 1e3;
 
@@ -19,7 +22,7 @@ const EFFICIENCIES: [(&str, Option<f64>, i32); 6] = [
     ("msg-bias", Some(0.944), -1),
     ("asym", Some(0.873), -1),
     ("echo", None, -3),
-    ("chase", Some(0.943), 0),
+    ("chase-lagging", Some(0.943), 0),
     ("phases-msg", Some(0.869), -1),
 ];
 
@@ -53,14 +56,13 @@ fn tabulated(curves: &[Curve]) -> Evidence {
     evidence
 }
 
-/// The claim that self-tuning is so efficient. Its control is a fixed s that suits other workloads.
-fn reaches(goal: f64, claim: &str, paper: &str, curve: &Curve, fixed: (f64, Measures)) -> Claim {
-    let verdict = |run: Measures| {
-        let efficiency = curve.efficiency(run);
-        Verdict::new(percentages([efficiency]), curve.sides()[0] > 0.0 && efficiency >= goal)
-    };
-    Claim::new(claim, paper, verdict(curve.self_tuning))
-        .control(&format!("With s fixed at {}", fixed.0), verdict(fixed.1))
+fn reaches(goal: f64, efficiency: f64, curve: &Curve) -> Verdict {
+    Verdict::new(percentages([efficiency]), curve.sides()[0] > 0.0 && efficiency >= goal)
+}
+
+/// The control of a claim that holds: a fixed s that suits other workloads.
+fn at_fixed(goal: f64, curve: &Curve, (scale, run): (f64, Measures)) -> (String, Verdict) {
+    (format!("With s fixed at {scale}"), reaches(goal, curve.efficiency(run), curve))
 }
 
 pub(super) fn familiar(runner: &Runner) -> Result<Evidence> {
@@ -69,7 +71,9 @@ pub(super) fn familiar(runner: &Runner) -> Result<Evidence> {
         Ok(with_huge_scale(Workload::new(name, scenario, decade..decade + 2)))
     };
     let workloads = EFFICIENCIES.iter().map(workload).collect::<Result<Vec<_>>>()?;
-    let curves = curve::measure(runner, &workloads, SEEDS)?;
+    let (lgrain, others) = workloads.split_at(1);
+    let mut curves = curve::measure(runner, lgrain, MORE_SEEDS)?;
+    curves.extend(curve::measure(runner, others, SEEDS)?);
     let mut evidence = tabulated(&curves);
     for ((curve, workload), (name, paper, _)) in curves.iter().zip(&workloads).zip(EFFICIENCIES) {
         let Some(paper) = paper else { continue };
@@ -82,7 +86,9 @@ pub(super) fn familiar(runner: &Runner) -> Result<Evidence> {
                 (scale, Measures::of(&runs[0], workload))
             }
         };
-        let claim = reaches(paper, &claim, &percentages([paper]), curve, fixed);
+        let ours = reaches(paper, curve.efficiency(curve.self_tuning), curve);
+        let (condition, control) = at_fixed(paper, curve, fixed);
+        let claim = Claim::new(&claim, &percentages([paper]), ours).control(&condition, control);
         evidence.add(claim, &workload.outline(curve)?);
     }
     Ok(evidence)
@@ -125,7 +131,7 @@ pub(super) fn unseen(runner: &Runner) -> Result<Evidence> {
         Ok(with_huge_scale(Workload::new(name, Scenario::from_value(scenario)?, -3..0)))
     };
     let workloads = unseen_workloads().into_iter().map(workload).collect::<Result<Vec<_>>>()?;
-    let curves = curve::measure(runner, &workloads, SEEDS + 1)?;
+    let curves = curve::measure(runner, &workloads, MORE_SEEDS)?;
     let mut evidence = tabulated(&curves);
     // These tell the cost of the search from that of where it ends.
     evidence.table[0].extend(["Efficiency: 10 times as long", "at the s found"].map(String::from));
@@ -133,14 +139,19 @@ pub(super) fn unseen(runner: &Runner) -> Result<Evidence> {
         let scenarios = Vec::from_iter(workload.runs(&[curve.best().0])?.into_iter().map(longer));
         let runs = runner.replicate(&scenarios, SEEDS)?;
         let gain = |case: usize| runs[0].seconds() - runs[case].seconds();
-        let found = runner.each(1, SEEDS + 1, |_, seed| seconds_at_found_scale(workload, seed))?;
+        let found = runner.each(1, MORE_SEEDS, |_, seed| seconds_at_found_scale(workload, seed))?;
         let found = Measures { completion_seconds: found[0].mean(|&it| it), ..curve.self_tuning };
         let efficiencies = [gain(1) / gain(2), curve.efficiency(found)];
         evidence.table[index + 1].extend(efficiencies.map(|it| percentages([it])));
-    }
-    for (curve, workload) in curves.iter().zip(&workloads) {
+
         let claim = format!("On the {}, self-tuning is 95 % efficient", curve.preset);
-        let claim = reaches(0.95, &claim, "none: our goal", curve, (HUGE_SCALE, curve.largest()));
+        let efficiency = curve.efficiency(curve.self_tuning);
+        let (condition, control) = match efficiency >= GOAL {
+            true => at_fixed(GOAL, curve, (HUGE_SCALE, curve.largest())),
+            false => ("Without the search for s".to_owned(), reaches(GOAL, efficiencies[1], curve)),
+        };
+        let claim = Claim::new(&claim, "none: our goal", reaches(GOAL, efficiency, curve))
+            .control(&condition, control);
         evidence.add(claim, &workload.outline(curve)?);
     }
     Ok(evidence)

@@ -15,7 +15,7 @@ const WORKLOADS: [&str; 14] = [
     "asym",
     "self-sym",
     "self-bias",
-    "chase",
+    "chase-lagging",
     "logic-nw",
     "pgrid-i-0.2",
     "pgrid-i-0.4",
@@ -23,6 +23,10 @@ const WORKLOADS: [&str; 14] = [
     "pgrid-ii-right",
     "pgrid-iii",
 ];
+/// Places in that list.
+const MSG_BIAS: usize = 0;
+const LGRAIN: usize = 1;
+const CHASE: usize = 7;
 const SCALED: [&str; 8] = [
     "msg-bias-16",
     "msg-bias-36",
@@ -31,11 +35,16 @@ const SCALED: [&str; 8] = [
     "self-bias-36",
     "self-bias-64",
     "echo-16",
-    "chase-16",
+    "chase-lagging-16",
 ];
 /// Time Warp's time over that of the best s, from Table IV.
-const GAINS: [(&str, f64); 5] =
-    [("msg-bias", 2.14), ("lgrain", 1.19), ("phases-msg", 1.49), ("asym", 1.55), ("chase", 1.22)];
+const GAINS: [(&str, f64); 5] = [
+    ("msg-bias", 2.14),
+    ("lgrain", 1.19),
+    ("phases-msg", 1.49),
+    ("asym", 1.55),
+    ("chase-lagging", 1.22),
+];
 
 fn workload(name: &'static str, changes: Value, decades: std::ops::Range<i32>) -> Result<Workload> {
     let (shift, sources) = match name.split('-').next() {
@@ -62,17 +71,28 @@ pub(super) fn curves(runner: &Runner) -> Result<Evidence> {
     let workloads = WORKLOADS.map(|name| workload(name, json!({}), -4..1));
     let workloads = workloads.into_iter().collect::<Result<Vec<_>>>()?;
     let curves = curve::measure(runner, &workloads, SEEDS)?;
-    let sparse = workload("lgrain", json!({ "model.population": 6, "end_time": 1000 }), -4..1)?;
-    let sparse = &curve::measure(runner, &[sparse], SEEDS)?[0];
+    let with_24_jobs = |network: Value| {
+        let changes =
+            json!({ "model.population": 6, "end_time": 1000, "platform.network": network });
+        workload("lgrain", changes, -4..1)
+    };
+    let variants =
+        [with_24_jobs(json!({}))?, with_24_jobs(json!({ "latency": 2e-3, "jitter": 0 }))?];
+    let variants = curve::measure(runner, &variants, SEEDS)?;
+    let (sparse, fitted) = (&variants[0], &variants[1]);
     let tied = with_sources_held_back(runner, &workloads, &curves, SEEDS)?;
-    let mut past_best = at_each(&curves, |curve| curve.best().1);
-    past_best[1] = (sparse.time_warp, sparse.past_best());
+    let mut refitted = at_each(&curves, |curve| curve.best().1);
+    refitted[LGRAIN] = (fitted.time_warp, fitted.last_near_best());
+    let larger_ring = [workload("chase-lagging-8", json!({}), -1..1)?];
+    let larger_ring = &curve::measure(runner, &larger_ring, SEEDS)?[0];
+    let mut with_larger_ring = at_each(&curves, |curve| curve.best().1);
+    with_larger_ring[CHASE] = (larger_ring.time_warp, larger_ring.best().1);
     let controls = [
         at_least_scale(&curves),
         ("With sources held back too", tied),
-        ("With 24 jobs in all on LGRAIN, at three times its best s", past_best),
+        ("With LGRAIN fitted to Table IV, at the largest s within 1 % of the best time", refitted),
         at_least_scale(&curves),
-        ("At the largest s", at_each(&curves, Curve::largest)),
+        ("With CHASE on 8 LPs, the fewest whose curves the paper reports", with_larger_ring),
     ];
     let mut evidence = summary_claims(&workloads, &curves, controls)?;
     for (name, paper) in GAINS {
@@ -80,15 +100,18 @@ pub(super) fn curves(runner: &Runner) -> Result<Evidence> {
         let label = format!("{name}: Time Warp's time over that of the best s (Table IV)");
         evidence.compare(&label, &times(paper), &times(ours.sum()), None);
     }
-    let (best, past) = (sparse.best().1, sparse.past_best());
-    let left = [best, past].map(|it| it.rollback_seconds / sparse.time_warp.rollback_seconds);
-    let label = "lgrain with 24 jobs: rollback time left at the best s, and at three times that";
+    let label = "The same for lgrain with 24 jobs and messages of 2 ms";
+    let gain = times(1.0 + fitted.sides()[0]);
+    evidence.compare(label, &times(GAINS[1].1), &gain, Some("population, latency"));
+    let left = [fitted.best().1, fitted.last_near_best()];
+    let left = left.map(|it| it.rollback_seconds / fitted.time_warp.rollback_seconds);
+    let label = "Its rollback time left at the best s, and at the largest within 1 % of that time";
     evidence.compare(label, "nearly none", &percentages(left), None);
 
     let claim = "LGRAIN has a parabola: Time Warp and the largest s are both over 5 % slower than the best s";
-    let claim = Claim::new(claim, "a parabola", parabola(&curves[1]))
+    let claim = Claim::new(claim, "a parabola", parabola(&curves[LGRAIN]))
         .control("With 24 jobs in all, not 25 for each LP", parabola(sparse));
-    evidence.add(claim, &workloads[1].outline(&curves[1])?);
+    evidence.add(claim, &workloads[LGRAIN].outline(&curves[LGRAIN])?);
 
     let is_flat = |curve: &Curve| {
         Verdict::new(
@@ -97,9 +120,9 @@ pub(super) fn curves(runner: &Runner) -> Result<Evidence> {
         )
     };
     let claim = "MSG-BIAS has none: the largest s is within 5 % of the best";
-    let claim = Claim::new(claim, "flat beyond the best s", is_flat(&curves[0]))
-        .control("On LGRAIN", is_flat(&curves[1]));
-    evidence.add(claim, &workloads[0].outline(&curves[0])?);
+    let claim = Claim::new(claim, "flat beyond the best s", is_flat(&curves[MSG_BIAS]))
+        .control("On LGRAIN", is_flat(&curves[LGRAIN]));
+    evidence.add(claim, &workloads[MSG_BIAS].outline(&curves[MSG_BIAS])?);
     Ok(evidence)
 }
 
@@ -123,11 +146,10 @@ pub(super) fn scaling(runner: &Runner) -> Result<Evidence> {
         .control("With the medium held for one frame of each message", parabolas(&framed));
     evidence.add(claim, &workloads[0].outline(&curves[0])?);
 
-    let mut changes = frames_on_the_medium();
-    changes["model.groups.0.increment"] = json!({ "kind": "exponential", "mean": 10 });
-    let busy_ring = &curve::measure(runner, &[workload(SCALED[chase], changes, -3..2)?], SEEDS)?[0];
+    let busy = workload(SCALED[chase], busy_ring(), -3..2)?;
+    let busy = &curve::measure(runner, &[busy], SEEDS)?[0];
     let claim = Claim::new("So has CHASE with 16 LPs", "a parabola", parabola(&curves[chase]))
-        .control("With that, and a source that takes steps of 10", parabola(busy_ring));
+        .control(BUSY_RING, parabola(busy));
     evidence.add(claim, &workloads[chase].outline(&curves[chase])?);
     Ok(evidence)
 }
@@ -138,6 +160,17 @@ fn frames_on_the_medium() -> Value {
         "platform.network": { "latency": 67e-6, "jitter": 0 },
         "platform.costs": { "send": 700e-6, "antimessage": 700e-6, "receive": 700e-6 },
     })
+}
+
+pub(super) const BUSY_RING: &str =
+    "With the medium held for one frame, and a source that takes steps of 4";
+
+/// CHASE with messages that overlap, and a ring that has work enough to keep pace with its source.
+pub(super) fn busy_ring() -> Value {
+    let mut changes = frames_on_the_medium();
+    changes["model.groups.0.increment"] = json!({ "kind": "exponential", "mean": 4 });
+    changes["end_time"] = 600.into();
+    changes
 }
 
 /// For each workload, what Time Warp gave and what is compared with it.

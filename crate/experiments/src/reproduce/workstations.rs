@@ -11,6 +11,10 @@ const SEEDS: usize = 5;
 const PROTOCOLS: [&str; 3] = ["time-warp", "flow-controlled", "warp-token"];
 /// The paper's senders ran out of memory. So many undelivered sends stand for that.
 const FLOOD: f64 = 64.0;
+/// Processors so much faster than ours put the network on the verge of a flood. Chance then
+/// decides, so that takes more seeds.
+const VERGE: f64 = 1.9;
+const VERGE_SEEDS: usize = 20;
 const FREE: &str = "With no latency and free sends, so that turns come at once";
 
 /// One workload under each of the protocols.
@@ -37,16 +41,18 @@ impl Trial {
         Ok(Self { scenarios, runs })
     }
 
-    fn floods(&self, expected: bool) -> Verdict {
-        let most = backlog(&self.runs[0]);
-        Verdict::new(format!("{most:.0} undelivered"), (most >= FLOOD) == expected)
-    }
-
     /// Whether the token's figure is a tenth above that of flow control.
     fn token_exceeds(&self, measure: fn(&Replicas) -> f64) -> Verdict {
         let ratio = measure(&self.runs[2]) / measure(&self.runs[1]);
         Verdict::new(times(ratio), ratio > 1.1)
     }
+}
+
+/// In how many runs of Time Warp the network floods, and whether that is most of them.
+fn floods(runs: &Replicas) -> (String, bool) {
+    let backlogs = runs.values(|report| report.totals.max_undelivered as f64);
+    let count = backlogs.iter().filter(|&&most| most >= FLOOD).count();
+    (format!("in {count} of {}", backlogs.len()), 2 * count > backlogs.len())
 }
 
 /// Under the token, messages wait for their turn, and each token takes all that do if they are few.
@@ -65,10 +71,12 @@ fn depth(runs: &Replicas) -> f64 {
     runs.mean(|report| report.totals.mean_rollback_depth)
 }
 
-/// Processors four times as fast, with the latency that keeps ping-pong's time.
-fn fast_processors() -> Value {
-    let costs = json!({ "event": 25e-6, "save": 5e-6, "restore": 5e-6, "send": 37.5e-6, "receive": 37.5e-6 });
-    json!({ "platform.costs": costs, "platform.network.latency": 705e-6 })
+/// Processors so many times as fast, with the latency that keeps ping-pong's time.
+fn faster_processors(factor: f64) -> Value {
+    let [event, state, message] = [100e-6, 20e-6, 150e-6].map(|seconds| seconds / factor);
+    let costs = json!({ "event": event, "save": state, "restore": state, "send": message, "receive": message });
+    let latency = 425e-6 + 373.3e-6 * (1.0 - 1.0 / factor);
+    json!({ "platform.costs": costs, "platform.network.latency": latency })
 }
 
 fn free_messages() -> Value {
@@ -100,12 +108,11 @@ pub(super) fn judge(runner: &Runner) -> Result<Evidence> {
     let six = trial("baseball", " on 6", json!({ "platform.processors": 6 }))?;
     let unswitched = json!({ "platform.network.switched": false });
     let shared = trial("baseball", ", one medium", unswitched)?;
-    let fast = trial("baseball", ", fast processors", fast_processors())?;
-    let fast_torus = trial("torus", ", fast processors", fast_processors())?;
+    let fast = trial("baseball", ", fast processors", faster_processors(4.0))?;
+    let fast_torus = trial("torus", ", fast processors", faster_processors(4.0))?;
     let six_shared = json!({ "platform.processors": 6, "platform.network.switched": false });
     let six_shared = trial("baseball", " on 6, one medium", six_shared)?;
     let free = trial("ping-pong", ", free messages", free_messages())?;
-    const FAST: &str = "With processors four times as fast";
 
     let seconds = |protocol: usize| figure(ping_pong.runs[protocol].seconds());
     evidence.compare(
@@ -116,12 +123,26 @@ pub(super) fn judge(runner: &Runner) -> Result<Evidence> {
     );
     evidence.compare("The same under the token", "7.92", &seconds(2), None);
 
+    let on_the_verge =
+        [&baseball, &torus].map(|it| changed(&it.scenarios[0], faster_processors(VERGE)));
+    let on_the_verge = on_the_verge.into_iter().collect::<Result<Vec<_>>>()?;
+    let on_the_verge = runner.replicate(&on_the_verge, VERGE_SEEDS)?;
+    let verdict = |runs: &Replicas, expected: bool| {
+        let (ours, mostly) = floods(runs);
+        Verdict::new(format!("floods {ours}"), mostly == expected)
+    };
+    let claim = "On baseball, unregulated sends overwhelm the network: in most runs, 64 of one sender's wait at once";
+    let condition = format!(
+        "With processors {VERGE} times as fast, where the torus floods {}",
+        floods(&on_the_verge[1]).0
+    );
+    let claim = Claim::new(claim, "until memory runs out", verdict(&baseball.runs[0], true))
+        .control(&condition, verdict(&on_the_verge[0], true));
+    evidence.add(claim, &baseball.scenarios);
     let claim =
-        "On baseball, unregulated sends overwhelm the network: 64 of one sender's wait at once";
-    let claim = Claim::new(claim, "until memory runs out", baseball.floods(true));
-    evidence.add(claim.control(FAST, fast.floods(true)), &baseball.scenarios);
-    let claim = Claim::new("On the torus they do not", "it finishes", torus.floods(false));
-    evidence.add(claim.control(FAST, fast_torus.floods(false)), &torus.scenarios);
+        Claim::new("On the torus they do not", "it finishes", verdict(&torus.runs[0], false))
+            .control("With processors four times as fast", verdict(&fast_torus.runs[0], false));
+    evidence.add(claim, &torus.scenarios);
 
     let [plain, bounded, token] = [0, 1, 2].map(|protocol| backlog(&fast.runs[protocol]));
     let verdict =

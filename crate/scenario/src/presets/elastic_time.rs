@@ -53,9 +53,15 @@ pub(super) const PRESETS: &[Entry] = &[
         Scalable(self_bias, 4),
     ),
     (
+        "chase-lagging",
+        "Antimessage chase, lagging source",
+        "A source that lags behind a ring rolls it back, and antimessages chase false events",
+        Scalable(chase_lagging, 4),
+    ),
+    (
         "chase",
         "Antimessage chase",
-        "Antimessages chase false events round a ring that a slow source disturbs",
+        "Jobs overtake each other in a ring that a source feeds, and antimessages chase them",
         Scalable(chase, 4),
     ),
     (
@@ -241,6 +247,13 @@ fn chase(lps: usize) -> Value {
         exponential(FINE),
         json!({ "population": 0, "groups": groups }),
     )
+}
+
+/// In §7.6.1 it is the source that rolls the ring back. Its step is fitted to Table II's first rate.
+fn chase_lagging(lps: usize) -> Value {
+    let mut scenario = chase(lps);
+    scenario["model"]["groups"][0]["increment"] = exponential(0.3);
+    scenario
 }
 
 fn logic_nw() -> Value {
