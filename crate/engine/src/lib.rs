@@ -25,13 +25,14 @@ pub use run::{Options, Outcome, Run, Simulation};
 /// For the project's other crates, and not part of the API.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::governor::CHOICE_NOTE;
     pub use crate::partition::divide_by_load;
     pub use crate::platform::simulated::{Machine, Virtual};
     #[cfg(target_family = "wasm")]
     pub use crate::platform::threads::{Task, set_workers};
-    pub use crate::processor::{BATCH, Executed};
+    pub use crate::processor::{BATCH, Executed, STEP_SHARE};
     #[cfg(target_family = "wasm")]
     pub use crate::run::set_granted_memory;
-    pub use crate::run::{Settings, assignment, ranks_of, resume, start, walk};
+    pub use crate::run::{RESTART_NOTE, Settings, assignment, ranks_of, resume, start, walk};
     pub use crate::seam::ranks::{Channel, Ranks, Transport};
 }

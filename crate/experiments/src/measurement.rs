@@ -169,7 +169,7 @@ impl Measurement {
             notes: report
                 .notes
                 .into_iter()
-                .filter(|note| !note.starts_with("The run chose "))
+                .filter(|note| !note.starts_with(engine::internal::CHOICE_NOTE))
                 .collect(),
             ..Self::default()
         }

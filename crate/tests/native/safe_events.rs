@@ -21,6 +21,7 @@ fn taking_turns() -> serde_json::Value {
 fn forced(random_cuts: Option<u64>) -> Options {
     let mut options = Options::default();
     (options.stalls, options.random_cuts) = (Some(1), random_cuts);
+    options.forces_safety = true;
     options
 }
 
@@ -143,8 +144,7 @@ fn a_cut_between_processors_that_have_committed_unevenly_keeps_the_history() {
     let expected = on(json!({ "kind": "sequential" })).run().unwrap().report;
     for seed in 0..10 {
         let mut options = forced(Some(seed));
-        // With this seed, nobody catches up before a cut.
-        options.stalls = Some(2);
+        options.cuts_unevenly = true;
         let found = on(taking_turns()).options(options).run().unwrap().report;
         assert!(found.digest == expected.digest && !has_restarted(&found.notes), "{seed}");
     }

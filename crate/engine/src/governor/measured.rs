@@ -6,7 +6,7 @@ use super::balancing::{Balancing, Request};
 use super::mapper::{Mapper, Task, interleaved};
 use super::order::{Governor, Order, Situation};
 use super::sizing::{Move, Prospect, Sizing};
-use super::stretch::{Effort, Stretch};
+use super::stretch::{Stretch, Usage};
 use crate::partition::{self, Load, Partition, seconds_to_divide};
 use crate::platform::backend::CutWork;
 use crate::platform::driver::Stint;
@@ -136,9 +136,9 @@ impl Measured {
         let mut load = Load::new(self.remit.lps);
         let profiles = at.driver.take_profiles().into_iter().zip(&stretch.processors);
         let shares = at.placement.members.iter().zip(stretch.work(self.balancing.noise));
-        for ((profile, effort), (members, seconds)) in profiles.zip(shares) {
+        for ((profile, usage), (members, seconds)) in profiles.zip(shares) {
             let seconds = seconds.max(1e-15);
-            load.add(members, profile, effort.committed, seconds, self.remit.message_cost.0);
+            load.add(members, profile, usage.committed, seconds, self.remit.message_cost.0);
         }
         load
     }
@@ -203,7 +203,7 @@ impl Governor for Measured {
 
     fn review(&mut self, mut at: Situation) -> Option<Order> {
         let readings = at.driver.read();
-        let processors = readings.iter().map(Effort::so_far).collect();
+        let processors = readings.iter().map(Usage::so_far).collect();
         let totals = Stretch { seconds: at.driver.now().0, processors };
         // A simulated run is looked at on its own terms, not whenever its caller wants a turn.
         let is_early = totals.total().committed < self.stint(Seconds::ZERO).committed as f64;

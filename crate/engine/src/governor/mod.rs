@@ -11,3 +11,4 @@ mod stretch;
 pub(crate) use self::measured::{Measured, Remit};
 pub(crate) use self::order::{Governor, Order, Situation};
 pub(crate) use self::random::RandomCuts;
+pub use self::sizing::CHOICE_NOTE;

@@ -6,6 +6,9 @@
 
 use super::stretch::Stretch;
 
+/// How the note on the number of processors begins.
+pub const CHOICE_NOTE: &str = "The run chose ";
+
 /// The least seconds, and events for each processor, over which a rate is measured.
 const WINDOW: f64 = 2e-3;
 const WINDOW_EVENTS: f64 = 16.0;
@@ -252,16 +255,14 @@ impl Sizing {
             if count == 1 { "1 processor".to_owned() } else { format!("{count} processors") };
         (
             count,
-            format!(
-                "The run chose {chosen}: {reason}. Give platform.processors to fix the number."
-            ),
+            format!("{CHOICE_NOTE}{chosen}: {reason}. Give platform.processors to fix the number."),
         )
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::super::stretch::Effort;
+    use super::super::stretch::Usage;
     use super::*;
 
     /// Runs for `seconds` on a machine that commits `speed(count, now)` million events a second.
@@ -274,8 +275,8 @@ mod tests {
             let (count, now) = (sizing.processors(), sizing.now);
             let events = 1e3 * speed(count, now);
             let each = events / count as f64;
-            let effort = Effort { committed: each, executed: each, busy: 9e-4, messages: 0.0 };
-            let stretch = Stretch { seconds: 1e-3, processors: vec![effort; count] };
+            let usage = Usage { committed: each, executed: each, busy: 9e-4, messages: 0.0 };
+            let stretch = Stretch { seconds: 1e-3, processors: vec![usage; count] };
             if sizing.observe(&stretch, prospect).is_some() {
                 sizing.paused(prospect.cut_seconds);
             }

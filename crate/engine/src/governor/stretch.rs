@@ -4,14 +4,14 @@ use crate::reduction::StateVector;
 use crate::seam::link::Gauges;
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Effort {
+pub(super) struct Usage {
     pub committed: f64,
     pub executed: f64,
     pub busy: f64,
     pub messages: f64,
 }
 
-impl Effort {
+impl Usage {
     pub fn so_far((vector, gauges, _): &(StateVector, Gauges, f64)) -> Self {
         Self {
             committed: vector.committed as f64,
@@ -44,20 +44,20 @@ impl Effort {
 #[derive(Clone, Default)]
 pub(super) struct Stretch {
     pub seconds: f64,
-    pub processors: Vec<Effort>,
+    pub processors: Vec<Usage>,
 }
 
 impl Stretch {
-    pub fn total(&self) -> Effort {
-        self.processors.iter().fold(Effort::default(), |sum, effort| sum.plus(1.0, *effort))
+    pub fn total(&self) -> Usage {
+        self.processors.iter().fold(Usage::default(), |sum, usage| sum.plus(1.0, *usage))
     }
 
     /// Appends the next stretch, and keeps the share `memory` of this one.
     pub fn append(&mut self, memory: f64, next: &Self) {
         self.seconds = memory * self.seconds + next.seconds;
-        self.processors.resize(next.processors.len(), Effort::default());
-        for (effort, more) in self.processors.iter_mut().zip(&next.processors) {
-            *effort = more.plus(memory, *effort);
+        self.processors.resize(next.processors.len(), Usage::default());
+        for (usage, more) in self.processors.iter_mut().zip(&next.processors) {
+            *usage = more.plus(memory, *usage);
         }
     }
 
@@ -70,9 +70,9 @@ impl Stretch {
     /// the mean by less than the factor `noise` count as the mean, since cores drift by that much.
     pub fn work(&self, noise: f64) -> impl Iterator<Item = f64> + Clone {
         let mean = self.total().event_seconds();
-        self.processors.iter().map(move |effort| {
-            let own = effort.event_seconds();
-            effort.committed.max(0.0) * mean.clamp(own / noise, own * noise)
+        self.processors.iter().map(move |usage| {
+            let own = usage.event_seconds();
+            usage.committed.max(0.0) * mean.clamp(own / noise, own * noise)
         })
     }
 

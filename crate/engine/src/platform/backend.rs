@@ -6,7 +6,7 @@ use kernel::{Placement, Prices, Wire};
 use model::{Clock, Error, Result, Seconds};
 
 use super::driver::{Driver, Scaling};
-use crate::processor::Processor;
+use crate::processor::{BATCH, Processor};
 use crate::reduction::{Channels, Signal};
 use crate::seam::notices::Vocabulary;
 use crate::seam::options::Options;
@@ -49,6 +49,21 @@ pub(crate) struct Machinery {
 }
 
 impl Machinery {
+    /// Processors of one process on a real clock, which charges for everything by itself.
+    pub fn real(processors: usize, message_cost: Seconds) -> Self {
+        Self {
+            processors,
+            ranks: None,
+            runs_protocols: true,
+            prices: None,
+            reduction_cost: Seconds::ZERO,
+            batch: BATCH,
+            step_cost: Seconds::ZERO,
+            message_cost,
+            loss_timeout: None,
+        }
+    }
+
     /// In a browser it is plain to the compiler that there are none.
     pub fn ranks(&self) -> Option<Ranks> {
         self.ranks.filter(|_| !cfg!(target_family = "wasm"))

@@ -11,7 +11,7 @@ const LONE_FACTOR: f64 = 5.0;
 /// A wait takes a step and two looks at the clock, so none is shorter than this share of a batch.
 const SHORTEST_WAIT: f64 = 0.1;
 /// Where cores are far apart, batches grow until what lies between them takes this share of them,
-const STEP_SHARE: f64 = 0.06;
+pub const STEP_SHARE: f64 = 0.06;
 /// but by no more than this factor.
 const MOST_STRETCH: f64 = 3.0;
 /// A generous guess at the memory that one execution adds.

@@ -17,9 +17,9 @@ use model::{Key, Seconds};
 
 use self::accounts::Accounts;
 pub(crate) use self::accounts::Statement;
-pub use self::batching::BATCH;
 use self::batching::Batching;
 pub(crate) use self::batching::grain;
+pub use self::batching::{BATCH, STEP_SHARE};
 pub use self::critical_path::Executed;
 pub(crate) use self::critical_path::PathFinder;
 use self::limits::Limits;

@@ -59,6 +59,12 @@ impl Course {
         }
     }
 
+    /// Whether it could ever have a use for an [`Origin`].
+    pub fn may_restart(&self) -> bool {
+        let Machinery { runs_protocols, prices, .. } = self.machinery;
+        runs_protocols && prices.is_none() && self.machinery.ranks().is_none()
+    }
+
     /// Whether this process only does what the first rank says.
     pub fn follows(&self) -> bool {
         self.machinery.ranks().is_some_and(|ranks| !ranks.is_first())
@@ -113,8 +119,8 @@ impl Course {
 
     /// Only where nothing has been asked of saving, and the protocol lets events go at once.
     fn trust(&self, Stage { channels, deployment, setup, .. }: &Stage) -> Option<Trust> {
-        let is_forced = self.options.soak_forces_safety();
-        let suits = self.origin.is_some()
+        // A simulated machine saves all the same, so it never has to start again.
+        let suits = (self.origin.is_some() || self.machinery.prices.is_some())
             && self.machinery.ranks().is_none()
             && !(setup.logs_actions || setup.rehearses)
             && deployment.optimism == Some(Optimism::default())
@@ -122,6 +128,7 @@ impl Course {
             && matches!(deployment.holding, Holding::Nothing);
         let least = || channels.least_lookaheads().into_iter().fold(f64::INFINITY, f64::min);
         let lookahead = (suits && self.machinery.batch.0 > 0.0).then(least)?;
+        let is_forced = self.options.forces_safety;
         (lookahead > 0.0 && lookahead.is_finite()).then_some(Trust { lookahead, is_forced })
     }
 

@@ -16,6 +16,7 @@ mod start;
 mod walk;
 
 pub use self::progress::Run;
+pub use self::restart::RESTART_NOTE;
 pub use self::settings::Settings;
 #[cfg(target_family = "wasm")]
 pub use self::settings::set_granted_memory;

@@ -10,8 +10,8 @@ use super::progress::Run;
 use crate::governor::Order;
 use crate::platform::driver::{Scaling, Timeline};
 
-const NOTE: &str = "The model sent an event sooner than its links allow, so the run started again \
-                    and made no more use of their lookahead. With true links it may be faster.";
+pub const RESTART_NOTE: &str = "The model sent an event sooner than its links allow, so the run \
+    started again and made no more use of their lookahead. With true links it may be faster.";
 
 type MakeCut = dyn FnOnce(&Course, &Stage) -> Result<Box<dyn AnyCut>> + Send;
 
@@ -41,7 +41,7 @@ impl Run {
         self.timeline = Timeline { base: origin.sample, ..Timeline::default() };
         self.timeline.base.seconds = seconds + since.elapsed().0;
         self.governor.iter_mut().for_each(|governor| governor.resumed(since.elapsed(), false));
-        self.note(NOTE.into());
+        self.note(RESTART_NOTE.into());
         Ok(())
     }
 }

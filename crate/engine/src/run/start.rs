@@ -58,11 +58,12 @@ pub fn resume(
     let mut prepared = agree(prepare(&*model, settings, options), settings, options)?;
     let Prepared { course, stage, notes, .. } = &mut prepared;
     // A small checkpoint is kept, in case the run has to start from it again.
-    let (mut kept, mut room) = (Some(Vec::new()), course.settings.memory_budget() / KEPT_SHARE);
+    let mut kept = course.may_restart().then(Vec::new);
+    let mut room = course.settings.memory_budget() / KEPT_SHARE;
     let pieces = pieces.inspect(|piece| {
         let Ok(piece) = piece else { return };
         room = room.saturating_sub(piece.len() as u64);
-        kept = kept.take().filter(|_| room > 0 && course.machinery.ranks().is_none());
+        kept = kept.take().filter(|_| room > 0);
         kept.iter_mut().for_each(|kept| kept.push(piece.clone()));
     });
     let (cut, bookmark) = course.read_checkpoint(pieces, &stage.order.assignment)?;

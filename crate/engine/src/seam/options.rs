@@ -22,18 +22,13 @@ pub struct Options {
     /// For the soak test: a seed for random stalls of real threads.
     #[doc(hidden)]
     pub stalls: Option<u64>,
+    /// For the soak test: leave safe events unsaved, however little that pays.
+    #[doc(hidden)]
+    pub forces_safety: bool,
+    /// For the soak test: cut without letting those who lag catch up.
+    #[doc(hidden)]
+    pub cuts_unevenly: bool,
     /// For the soak test's own test: let GVT overlook messages in transit.
     #[doc(hidden)]
     pub eager_gvt: bool,
-}
-
-// The seed of the soak test's stalls also picks paths that small models would seldom take.
-impl Options {
-    pub(crate) fn soak_forces_safety(&self) -> bool {
-        self.stalls.is_some_and(|seed| seed % 4 > 0)
-    }
-
-    pub(crate) fn soak_cuts_unevenly(&self) -> bool {
-        self.stalls.is_some_and(|seed| seed % 3 == 2)
-    }
 }

@@ -6,7 +6,7 @@ mod validation;
 
 use std::fmt;
 
-use engine::internal::BATCH;
+use engine::internal::{BATCH, STEP_SHARE};
 use model::Result;
 use scenario::{Scenario, format_version};
 use schemars::JsonSchema;
@@ -25,9 +25,7 @@ use super::text::{TextTable, duration, percent, rounded};
 const STATE_BYTES: [f64; 2] = [16.0, 1040.0];
 /// Of a message's way between threads, so much is a step, in which a core waits for cache lines.
 /// The rest is latency.
-const STEP_SHARE: f64 = 0.9;
-/// Batches grow so that steps take no more than about this share of them.
-const MOST_STEP_LOSS: f64 = 0.06;
+const STEP_IN_HOP: f64 = 0.9;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -151,8 +149,8 @@ fn costs(probes: &[Probe]) -> Option<[f64; 9]> {
     let both = pair.forward() / pair.events;
     let send = (messages.forward() - messages.events * both) / messages.messages / 2.0;
     let hop = (latency.seconds - latency.events * both) / latency.messages - 2.0 * send;
-    let step = STEP_SHARE * hop;
-    let contention = both / saving / (1.0 + (step / BATCH.0).clamp(0.0, MOST_STEP_LOSS)) - 1.0;
+    let step = STEP_IN_HOP * hop;
+    let contention = both / saving / (1.0 + (step / BATCH.0).clamp(0.0, STEP_SHARE)) - 1.0;
     let save_byte = (large - small) / (STATE_BYTES[1] - STATE_BYTES[0]);
     let restore =
         if messages.rollbacks > 0.0 { messages.rollback / messages.rollbacks } else { event };
@@ -182,7 +180,7 @@ fn fit(measured: &[Vec<&Measurement>]) -> Option<Value> {
         costs[name] = rounded(median(values.collect())?.max(0.0), 3).into();
     }
     (costs["log"], costs["receive"]) = (costs["save"].clone(), costs["send"].clone());
-    let latency = rounded(costs["step"].as_f64()? * (1.0 / STEP_SHARE - 1.0), 3);
+    let latency = rounded(costs["step"].as_f64()? * (1.0 / STEP_IN_HOP - 1.0), 3);
     let network = json!({ "latency": latency, "jitter": 0 });
     let mut platform = json!({ "kind": "virtual", "processors": 2, "machine": "multicore", "costs": costs, "network": network });
 

@@ -2,7 +2,7 @@
 
 mod cases;
 
-use engine::internal::{Settings, start};
+use engine::internal::{RESTART_NOTE, Settings, start};
 use engine::{Options, Platform};
 use model::{Counters, Ended, Model, Random, Report, Seconds};
 use serde::de::DeserializeOwned;
@@ -53,8 +53,8 @@ impl SoakCase {
             memory_budget: random.chance(0.3).then_some(600_000),
         };
         // Only with all options as they come do events go unsaved, which chance would seldom give.
-        if threads && seed % 4 == 1 {
-            let kind = if seed % 8 == 1 { "time-warp" } else { "elastic" };
+        if threads && random.chance(0.25) {
+            let kind = if random.chance(0.5) { "time-warp" } else { "elastic" };
             settings.protocol = parse(json!({ "kind": kind }));
         }
         let mut options = Options::default();
@@ -62,6 +62,8 @@ impl SoakCase {
         options.check_rollback = random.chance(0.05);
         options.random_cuts = (options.trace.is_none() && random.chance(0.6)).then_some(seed);
         (options.stalls, options.eager_gvt) = (threads.then_some(seed), eager_gvt);
+        options.forces_safety = threads && random.chance(0.75);
+        options.cuts_unevenly = threads && random.chance(0.3);
         Self { model, settings, options }
     }
 
@@ -90,7 +92,7 @@ impl SoakCase {
             return Err(format!("it gave {} in place of {}", facts(&found), facts(&expected)));
         } else if found.model != expected.model {
             return Err("its records differ from those of the sequential run".into());
-        } else if found.notes.iter().any(|note| note.contains("started again")) {
+        } else if found.notes.iter().any(|note| note == RESTART_NOTE) {
             return Err("an event came that lookahead had ruled out".into());
         } else if found
             .totals

@@ -59,11 +59,11 @@ pub struct Series {
 }
 
 impl Series {
+    const CAPACITY: usize = 256;
+
     pub fn samples(&self) -> &[Sample] {
         &self.samples
     }
-
-    const CAPACITY: usize = 256;
 
     /// The wall-clock second from which the next sample is wanted.
     pub fn due(&self) -> f64 {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use kernel::{Parcel, Profile, Reader, Wire, Writer};
 use model::{Error, Result};
 
-use super::observatory::Verdict;
+use super::observatory::RoundResult;
 use super::rounds::{Reading, Report};
 use crate::seam::link::{Notice, Packet};
 use crate::seam::notices::Vocabulary;
@@ -13,7 +13,7 @@ use crate::seam::notices::Vocabulary;
 pub(super) enum Item {
     Packet(Packet),
     Report(Report),
-    Verdict(Arc<Verdict>),
+    RoundResult(Arc<RoundResult>),
     ProfileWanted,
     Profile(Profile),
     /// The last item of a leg, with its sender's last word and why that broke down, if it did.
@@ -46,7 +46,7 @@ impl Coder {
                     writer.words((*gauges).into());
                 }
             }
-            Item::Verdict(it) => {
+            Item::RoundResult(it) => {
                 let (count, scale) = (it.signals.len() as u64, it.scale.to_bits());
                 writer.words([2, count, it.saved_states, it.bytes, scale, it.is_tuned.into()]);
                 writer.key(it.gvt);
@@ -95,7 +95,7 @@ impl Coder {
                 let signal = |_| reader.words().map(|[bits]| f64::from_bits(bits));
                 let signals = (0..count).map(signal).collect::<Result<_>>()?;
                 let (scale, is_tuned) = (f64::from_bits(scale), tuned == 1);
-                Item::Verdict(Arc::new(Verdict {
+                Item::RoundResult(Arc::new(RoundResult {
                     gvt,
                     saved_states,
                     bytes,

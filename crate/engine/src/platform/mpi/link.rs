@@ -7,7 +7,7 @@ use kernel::Profile;
 use model::{Key, Seconds};
 
 use super::items::{Coder, Item};
-use super::observatory::{Observatory, Verdict};
+use super::observatory::{Observatory, RoundResult};
 use super::post::Post;
 use super::rounds::{self, Reading, Rounds};
 use crate::platform::backend::Launch;
@@ -37,11 +37,11 @@ pub(super) struct RankLink {
     rounds: Rounds,
     /// Only that of the first rank gets to see anything.
     pub observatory: Observatory,
-    verdict: Arc<Verdict>,
+    result: Arc<RoundResult>,
     gvt: Key,
     /// The signal and its lookahead, if this rank precedes itself.
     own_signal: Option<(Signal, f64)>,
-    /// Its vector as it is, as it was last reported, and as the verdict counts it.
+    /// Its vector as it is, as it was last reported, and as the result counts it.
     published: StateVector,
     reported: StateVector,
     counted: StateVector,
@@ -54,11 +54,11 @@ impl RankLink {
         let Launch { channels, signal, scaling, options, wire, vocabulary, .. } = launch;
         let (predecessors, lookaheads) =
             (channels.predecessors(signal.global), channels.least_lookaheads());
-        let verdict = Verdict {
+        let result = RoundResult {
             scale: scaling.current().unwrap_or(0.0),
             is_tuned: scaling.is_tuned(),
             signals: vec![0.0; ranks.count],
-            ..Verdict::default()
+            ..RoundResult::default()
         };
         Self {
             ranks,
@@ -72,7 +72,7 @@ impl RankLink {
             own_signal: predecessors[ranks.own][ranks.own]
                 .then_some((signal, lookaheads[ranks.own])),
             observatory: Observatory::new(scaling, signal, predecessors, lookaheads),
-            verdict: Arc::new(verdict),
+            result: Arc::new(result),
             gvt: Key::ZERO,
             published: StateVector::default(),
             reported: StateVector::default(),
@@ -122,7 +122,7 @@ impl RankLink {
                 self.inbox.packets.push_back(packet);
             }
             Item::Report(report) => self.rounds.hear(report),
-            Item::Verdict(verdict) => self.hand_down(verdict),
+            Item::RoundResult(result) => self.hand_down(result),
             Item::ProfileWanted => self.inbox.is_profile_wanted = true,
             Item::Profile(profile) => _ = self.inbox.profiles.insert(from, profile),
             Item::Halt(last_word, breakdown) => {
@@ -132,12 +132,12 @@ impl RankLink {
         }
     }
 
-    fn hand_down(&mut self, verdict: Arc<Verdict>) {
+    fn hand_down(&mut self, result: Arc<RoundResult>) {
         for child in rounds::children(self.ranks) {
-            self.say(child, &Item::Verdict(verdict.clone()));
+            self.say(child, &Item::RoundResult(result.clone()));
         }
-        self.gvt = self.gvt.max(verdict.gvt);
-        (self.verdict, self.counted) = (verdict, self.reported);
+        self.gvt = self.gvt.max(result.gvt);
+        (self.result, self.counted) = (result, self.reported);
         self.rounds.open();
     }
 
@@ -152,8 +152,8 @@ impl RankLink {
         match parent {
             Some(parent) => _ = self.say(parent, &Item::Report(report)),
             None => {
-                let verdict = self.observatory.conclude(report, now);
-                self.hand_down(Arc::new(verdict));
+                let result = self.observatory.conclude(report, now);
+                self.hand_down(Arc::new(result));
             }
         }
     }
@@ -206,16 +206,16 @@ impl Link for RankLink {
 
     /// Its own share is fresh, so that it keeps to its limits even while the rounds stand still.
     fn reduce(&mut self) -> Reduction {
-        let Self { verdict, published, counted, .. } = self;
+        let Self { result, published, counted, .. } = self;
         let own = self.own_signal.map(|(signal, lookahead)| signal.input(published, lookahead));
         Reduction {
-            signal: verdict.signals[self.ranks.own].min(own.unwrap_or(f64::INFINITY)),
+            signal: result.signals[self.ranks.own].min(own.unwrap_or(f64::INFINITY)),
             gvt: self.gvt,
             guarantee: 0.0,
-            saved_states: verdict.saved_states - counted.saved_states + published.saved_states,
-            bytes: verdict.bytes - counted.bytes + published.bytes,
-            scale: verdict.scale,
-            tuned_in_real_time: verdict.is_tuned,
+            saved_states: result.saved_states - counted.saved_states + published.saved_states,
+            bytes: result.bytes - counted.bytes + published.bytes,
+            scale: result.scale,
+            tuned_in_real_time: result.is_tuned,
         }
     }
 }

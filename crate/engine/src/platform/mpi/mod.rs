@@ -17,7 +17,6 @@ use serde::{Deserialize, Serialize};
 use self::driver::OnRank;
 use super::backend::{Backend, CutWork, Launch, Machinery, within_limit};
 use super::driver::Driver;
-use crate::processor::BATCH;
 use crate::seam::ranks::Ranks;
 
 /// Writing and reading it, a share of a frame, and the risk of a rollback.
@@ -55,17 +54,8 @@ impl Backend for Mpi {
 
     fn complete(&mut self) -> Result<Machinery> {
         let ranks = ranks().ok_or_else(|| Error::at("kind", HOW_TO_GET_IT))?;
-        Ok(Machinery {
-            processors: within_limit(ranks.count, MAX_RANKS, "mpi")?,
-            ranks: Some(ranks),
-            runs_protocols: true,
-            prices: None,
-            reduction_cost: Seconds::ZERO,
-            batch: BATCH,
-            step_cost: Seconds::ZERO,
-            message_cost: MESSAGE_COST,
-            loss_timeout: None,
-        })
+        let processors = within_limit(ranks.count, MAX_RANKS, "mpi")?;
+        Ok(Machinery { ranks: Some(ranks), ..Machinery::real(processors, MESSAGE_COST) })
     }
 
     fn cut_seconds(&self, _: &CutWork) -> Option<Seconds> {

@@ -13,7 +13,7 @@ const ROUND_PER_RANK: Seconds = Seconds(1e-6);
 
 /// The outcome of a round.
 #[derive(Default)]
-pub(super) struct Verdict {
+pub(super) struct RoundResult {
     pub gvt: Key,
     pub saved_states: u64,
     pub bytes: u64,
@@ -48,7 +48,7 @@ impl Observatory {
         now >= self.last_round + ROUND_PER_RANK * self.readings.len() as f64
     }
 
-    pub fn conclude(&mut self, report: Report, now: Seconds) -> Verdict {
+    pub fn conclude(&mut self, report: Report, now: Seconds) -> RoundResult {
         self.last_round = now;
         let mut inputs = Vec::with_capacity(self.readings.len());
         for it in report.readings {
@@ -64,7 +64,7 @@ impl Observatory {
         }
         let all = self.readings.iter();
         self.scaling.tune(|| Totals::of(now, all.clone().map(|it| (&it.0, &it.1))));
-        Verdict {
+        RoundResult {
             gvt: report.floor,
             saved_states: all.clone().map(|it| it.0.saved_states).sum(),
             bytes: all.clone().map(|it| it.0.bytes).sum(),

@@ -2,7 +2,7 @@
 //!
 //! In each round a rank takes all that has arrived, and reports the least key among its own work,
 //! the sends that were unacknowledged at its *previous* report, and all that it has sent since.
-//! Reports combine up the tree. The least is GVT, and the verdict that carries it down opens the
+//! Reports combine up the tree. The least is GVT, and the result that carries it down opens the
 //! next round, so every report of one round comes after every report of the round before.
 //!
 //! No message slips through. One that was acknowledged before its sender's previous report had
@@ -53,7 +53,7 @@ impl Default for Report {
 /// One rank's part in the rounds.
 pub(super) struct Rounds {
     children: usize,
-    /// How many children have yet to report. Absent between its own report and the verdict.
+    /// How many children have yet to report. Absent between its own report and the result.
     awaited: Option<usize>,
     gathered: Report,
     /// The least key among the sends that it answers for.
@@ -113,7 +113,7 @@ mod tests {
         let (mut key, mut holder, mut has_arrived) = (Key::first_at(1.0), 0, true);
         // Each send, as its sender and key, and whether it has been received.
         let mut unacknowledged: Vec<(usize, Key, bool)> = Vec::new();
-        let mut has_verdict_coming = [false; COUNT];
+        let mut has_result_coming = [false; COUNT];
         for _ in 0..2000 {
             let at = random.below(COUNT as u32) as usize;
             match random.below(5) {
@@ -128,7 +128,7 @@ mod tests {
                     unacknowledged.iter_mut().for_each(|send| send.2 = true);
                 }
                 2 => unacknowledged.retain(|&(from, _, is_received)| from != at || !is_received),
-                3 if std::mem::take(&mut has_verdict_coming[at]) => ranks[at].open(),
+                3 if std::mem::take(&mut has_result_coming[at]) => ranks[at].open(),
                 4 if ranks[at].is_due() => {
                     let work = if at == holder && has_arrived { key } else { Key::NEVER };
                     let own = unacknowledged.iter().filter(|send| send.0 == at).map(|send| send.1);
@@ -141,7 +141,7 @@ mod tests {
                         return true;
                     } else {
                         ranks[0].open();
-                        has_verdict_coming[1..].fill(true);
+                        has_result_coming[1..].fill(true);
                     }
                 }
                 _ => {}

@@ -7,7 +7,6 @@ use serde::{Deserialize, Serialize};
 use super::backend::{Backend, CutWork, Launch, Machinery};
 use super::driver::Driver;
 use super::threads::RealTime;
-use crate::processor::BATCH;
 
 /// The sequential platform has no parameters.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -31,17 +30,7 @@ impl Backend for Sequential {
     }
 
     fn complete(&mut self) -> Result<Machinery> {
-        Ok(Machinery {
-            processors: 1,
-            ranks: None,
-            runs_protocols: false,
-            prices: None,
-            reduction_cost: Seconds::ZERO,
-            batch: BATCH,
-            step_cost: Seconds::ZERO,
-            message_cost: Seconds::ZERO,
-            loss_timeout: None,
-        })
+        Ok(Machinery { runs_protocols: false, ..Machinery::real(1, Seconds::ZERO) })
     }
 
     fn cut_seconds(&self, _: &CutWork) -> Option<Seconds> {

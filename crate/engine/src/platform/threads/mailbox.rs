@@ -54,7 +54,7 @@ mod loom_tests {
     use model::Key;
 
     use super::*;
-    use crate::reduction::{Participant, Rounds};
+    use crate::reduction::{Participant, Rounds, Slot};
 
     #[test]
     fn packets_arrive_once_and_in_order_and_tickets_tell_when() {
@@ -72,6 +72,37 @@ mod loom_tests {
             mailbox.take(&mut second);
             assert_eq!([first, second].concat(), [1, 2]);
         });
+    }
+
+    /// A guarantee is published after the sends that it covers. The receiver may trust it only for
+    /// a mailbox that it has emptied since.
+    fn race_a_message_with_a_guarantee(looks_first: bool) {
+        loom::model(move || {
+            let shared = Arc::new((Slot::<1>::default(), Mailbox::default()));
+            let theirs = shared.clone();
+            // With the receiver on the first thread, loom would not try the order that matters.
+            let receiver = thread::spawn(move || {
+                let ((slot, mailbox), mut taken) = (&*theirs, Vec::new());
+                let early = looks_first.then(|| slot.read());
+                mailbox.take(&mut taken);
+                let is_guaranteed = early.unwrap_or_else(|| slot.read()) == Some([1]);
+                assert!(!is_guaranteed || taken.len() == 1, "a guarantee overtook a message");
+            });
+            shared.1.post(());
+            shared.0.write([1]);
+            receiver.join().unwrap();
+        });
+    }
+
+    #[test]
+    fn a_guarantee_never_overtakes_a_message() {
+        race_a_message_with_a_guarantee(true);
+    }
+
+    #[test]
+    #[should_panic(expected = "a guarantee overtook a message")]
+    fn it_would_if_it_were_read_after_the_mailbox() {
+        race_a_message_with_a_guarantee(false);
     }
 
     /// Processor 0 has an event at time 1 that sends one for time 2 to processor 1, which never

@@ -19,7 +19,6 @@ use self::pool::{cores, most_threads};
 pub(super) use self::real_time::RealTime;
 use super::backend::{Backend, CutWork, Launch, Machinery, within_limit};
 use super::driver::Driver;
-use crate::processor::BATCH;
 
 /// A cache miss on each side, a share of a parcel, and the risk of a rollback.
 const MESSAGE_COST: Seconds = Seconds(100e-9);
@@ -61,17 +60,7 @@ impl Backend for Threads {
             return Err(Error::at("threads", format!("the limit is 1 to {MAX_THREADS} threads")));
         }
         let processors = self.processors.unwrap_or(cores().clamp(1, MAX_THREADS));
-        Ok(Machinery {
-            processors: within_limit(processors, MAX_THREADS, "threads")?,
-            ranks: None,
-            runs_protocols: true,
-            prices: None,
-            reduction_cost: Seconds::ZERO,
-            batch: BATCH,
-            step_cost: Seconds::ZERO,
-            message_cost: MESSAGE_COST,
-            loss_timeout: None,
-        })
+        Ok(Machinery::real(within_limit(processors, MAX_THREADS, "threads")?, MESSAGE_COST))
     }
 
     fn cut_seconds(&self, _: &CutWork) -> Option<Seconds> {

@@ -65,7 +65,7 @@ impl RealTime {
             changed: Condvar::new(),
         };
         let (crew, view) = (Arc::new(crew), View::new(&shared));
-        let levels = !options.soak_cuts_unevenly();
+        let levels = !options.cuts_unevenly;
         Self { crew, shared, view, threads, paused: true, elapsed: Seconds::ZERO, levels }
     }
 
