@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-use model::{ControlBlock, Digest, Effects, Key, Lp, Model, Seconds};
+use model::{ControlBlock, Digest, Effects, Key, Lp, Model, Seconds, rounded_time};
 
 use super::any_kernel::{Action, Fault, Permit};
 use super::event::{Envelope, Event};
@@ -315,7 +315,8 @@ impl<M: Model> Kernel<M> {
             self.running.effects.withdrawn.clear();
             let (name, kind) =
                 (self.model.name(id), self.model.event_name(&self.running_event().payload));
-            let message = format!("{name} failed on \"{kind}\" at time {}: {reason}", key.time());
+            let time = rounded_time(key.time());
+            let message = format!("{name} failed on \"{kind}\" at time {time}: {reason}");
             let position = self.faults.partition_point(|fault| fault.key < key);
             self.faults.insert(position, Fault { key, lp: id, message });
         }

@@ -86,3 +86,22 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+/// A logical time for a message: its whole part, and decimals up to six digits in all.
+pub fn rounded_time(time: f64) -> f64 {
+    match time.abs() < 1e5 {
+        true => format!("{time:.5e}").parse().unwrap_or(time),
+        false => libm::round(time),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::rounded_time;
+
+    #[test]
+    fn a_time_loses_only_decimals() {
+        let times = [0.005_194_863_173_798, 12.5, 1_234_567.891, 0.0, f64::INFINITY];
+        assert_eq!(times.map(rounded_time), [0.005_194_86, 12.5, 1_234_568.0, 0.0, f64::INFINITY]);
+    }
+}

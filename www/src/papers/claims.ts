@@ -42,7 +42,8 @@ export class Claims extends LitElement {
   private status(): string {
     const { fresh, recorded } = this;
     if (this.stopper) return "Running…";
-    if (!fresh) return `As recorded${recorded.seeds > 1 ? `, over up to ${recorded.seeds} seeds` : ""}`;
+    if (!fresh)
+      return `As recorded${recorded.seeds > 1 ? `, over up to ${recorded.seeds} seeds` : ""}`;
     const figures = ({ findings }: Evidence) =>
       JSON.stringify(findings.map(({ ours, holds, control }) => [ours, holds, control]));
     const same = figures(fresh) === figures(recorded);

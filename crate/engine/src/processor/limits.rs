@@ -1,7 +1,7 @@
 //! The limits on speculation that hold under every protocol, such as the memory budget.
 
 use kernel::{AnyKernel, Permit, Status};
-use model::{Key, Seconds};
+use model::{Key, Seconds, rounded_time};
 
 use super::livelock::Livelock;
 use super::rules::Rules;
@@ -106,7 +106,7 @@ impl Limits {
                  running ahead: the model's events or states keep growing. Bound them, or raise \
                  memory_budget",
                 self.rules.memory_budget,
-                reduction.gvt.time()
+                rounded_time(reduction.gvt.time())
             )
         })
     }

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use kernel::{AnyModel, Pace, Permit, Placement, Prices, Saving, Setup, Share, guarded};
-use model::{CriticalPath, Error, Key, Links, Result};
+use model::{CriticalPath, Error, Key, Links, Result, rounded_time};
 
 use super::settings::Settings;
 use super::start::check;
@@ -46,7 +46,7 @@ pub fn walk(
         } else if status.bytes > memory_budget {
             return Err(Error::run(format!(
                 "the run passed its memory budget of {memory_budget} bytes at time {}",
-                status.clock
+                rounded_time(status.clock)
             )));
         }
         guarded(|| kernel.execute(Permit { budget: BATCH_EVENTS, ..Permit::UNLIMITED }))

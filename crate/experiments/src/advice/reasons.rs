@@ -108,8 +108,8 @@ impl Evidence<'_> {
         let spare = (resting + undoing).min((1.0 - resting - undoing) * (imbalance - 1.0));
         let uneven = if could_be_even { spare } else { 0.0 };
         let load = format!(
-            "The busiest of the {} processors has {} times the mean work, and the others wait for it or run ahead in vain. The partition \
-             `auto` follows the work, as far as the LPs allow.",
+            "In the predicted run the busiest of the {} processors has {} times the mean work, undone events included, \
+             and the others wait for it or run ahead in vain. The partition `auto` follows the work, as far as the LPs allow.",
             best.processors,
             factor(imbalance)
         );

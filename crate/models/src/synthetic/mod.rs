@@ -23,6 +23,7 @@ pub(crate) struct Synthetic {
     #[schemars(range(max = 1_000_000))]
     population: u32,
     /// Whether an LP also drives itself, and what its own events send.
+    #[schemars(title = "Self-initiating")]
     self_initiating: SelfInitiating,
     /// The mean number of events that send nothing, between two that send a message.
     #[schemars(range(min = 0))]
@@ -86,6 +87,7 @@ struct Group {
     population: Option<u32>,
     /// Whether these LPs drive themselves.
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(title = "Self-initiating")]
     self_initiating: Option<SelfInitiating>,
     /// The mean number of events between two that send a message.
     #[serde(skip_serializing_if = "Option::is_none")]
