@@ -9,7 +9,7 @@ export interface Finding {
   ours: string;
   holds: boolean;
   turns_on_one_seed: boolean;
-  /** The same rule with one thing changed. */
+  /** The same rule under another condition. */
   control: { condition: string; ours: string; holds: boolean } | null;
   scenario: Scenario;
   protocols: Protocol[];

@@ -39,7 +39,7 @@ pub struct Finding {
     pub holds: bool,
     /// Whether leaving out one of the seeds can change that.
     pub turns_on_one_seed: bool,
-    /// The same rule with one thing changed: to show that it can fail, or why it does.
+    /// The same rule under another condition: to show that it can fail, or why it does.
     pub control: Option<Control>,
     /// One of the scenarios behind it, without a protocol.
     pub scenario: Value,
