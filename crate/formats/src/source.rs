@@ -40,13 +40,13 @@ impl Source {
     }
 
     /// Decodes the content and gives its name and text to `reader`, whose errors then name the
-    /// field `file` or `text`.
+    /// field `file` or `text`. A question keeps its own field, which is beside those.
     pub fn parse<T>(&self, reader: impl FnOnce(&str, &str) -> Result<T>) -> Result<T> {
         if cfg!(feature = "without-readers") {
             return Err(Error::at(self.field(), "is missing, or this engine reads no files"));
         }
         let text = self.read()?;
-        reader(&text.name, &text.content).map_err(|error| error.within(self.field()))
+        reader(&text.name, &text.content).map_err(|error| error.in_content_of(self.field()))
     }
 
     fn field(&self) -> &'static str {

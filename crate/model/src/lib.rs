@@ -17,7 +17,7 @@ mod statistics;
 pub use clock::Seconds;
 pub use context::{Context, ControlBlock, Effects, Life, Ticket};
 pub use digest::{Digest, kind_name};
-pub use error::{Error, ErrorKind, Result, rounded_time};
+pub use error::{Answer, Error, ErrorKind, Result, rounded_time};
 pub use key::Key;
 pub use links::Links;
 pub use note::Note;

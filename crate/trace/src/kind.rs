@@ -114,7 +114,7 @@ impl ModelKind for TraceKind {
             self.source.text = Some(example());
         }
         let field = if self.source.file.is_some() { "file" } else { "text" };
-        let indexed = load(&self.source).map_err(|error| error.within(field))?;
+        let indexed = load(&self.source).map_err(|error| error.in_content_of(field))?;
         let (events, mut notes) = (&indexed.trace.events, indexed.trace.legend.notes.clone());
         let known = events.cost.iter().filter(|cost| !cost.is_nan()).count();
         if self.cost.is_none() && (1..events.len()).contains(&known) {

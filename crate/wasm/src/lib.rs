@@ -46,14 +46,18 @@ struct Failure<'a> {
     kind: &'a str,
     message: String,
     field: Option<&'a str>,
+    answers: &'a [model::Answer],
     partial: Option<&'a Report>,
 }
 
 impl From<Error> for Thrown {
     fn from(error: Error) -> Self {
         let kind = if error.kind() == ErrorKind::Input { "input" } else { "run" };
-        let (message, field, partial) = (error.to_string(), error.field(), error.partial());
-        Self(serde_json::to_string(&Failure { kind, message, field, partial }).ok().into())
+        let (field, answers, partial) = (error.field(), error.answers(), error.partial());
+        // A page has no `--set`, so it gets the answers apart from the message.
+        let message = [field, Some(error.message())].into_iter().flatten().collect::<Vec<_>>();
+        let failure = Failure { kind, message: message.join(": "), field, answers, partial };
+        Self(serde_json::to_string(&failure).ok().into())
     }
 }
 
