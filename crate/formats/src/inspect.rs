@@ -72,7 +72,8 @@ pub fn inspect(name: &str, text: &str) -> Result<Inspection> {
     let format = detect(name, text)?;
     Ok(match format {
         Format::Bench | Format::Blif => {
-            let circuit = circuit::read(name, text, None)?;
+            let circuit = circuit::read(name, text, Default::default())?;
+            let obstacle = circuit.obstacle.as_ref().map(|error| error.message().to_owned());
             let flip_flops =
                 circuit.gates.iter().filter(|gate| gate.kind == GateKind::FlipFlop).count();
             Inspection {
@@ -80,7 +81,7 @@ pub fn inspect(name: &str, text: &str) -> Result<Inspection> {
                 outputs: Some(circuit.outputs.len()),
                 gates: Some(circuit.gates.len() - circuit.inputs.len() - flip_flops),
                 flip_flops: Some(flip_flops),
-                notes: circuit.notes.clone(),
+                notes: circuit.notes.iter().cloned().chain(obstacle).collect(),
                 depth: Some(circuit.depth as usize),
                 ..Inspection::of(format.id(), &circuit.graph())
             }
@@ -88,7 +89,7 @@ pub fn inspect(name: &str, text: &str) -> Result<Inspection> {
         Format::Pnml => {
             let net = pnml::read(name, text)?;
             Inspection {
-                notes: net.notes.clone(),
+                notes: net.notes.iter().cloned().chain(net.unread_notes()).collect(),
                 places: Some(net.places.len()),
                 transitions: Some(net.transitions.len()),
                 tokens: Some(net.places.iter().map(|place| place.tokens).sum()),

@@ -56,7 +56,9 @@ fn read_graph(name: &str, text: &str, undirected: bool) -> Result<(Graph, &'stat
         Format::Dot => (dot::read(name, text)?, format.id()),
         Format::NodeLink => (node_link::read(name, text)?, format.id()),
         Format::EdgeList => lists::read(name, text)?,
-        Format::Bench | Format::Blif => return of_parts(circuit::read(name, text, None)?.graph()),
+        Format::Bench | Format::Blif => {
+            return of_parts(circuit::read(name, text, Default::default())?.graph());
+        }
         Format::Pnml => return of_parts(pnml::read(name, text)?.graph()),
         Format::Scenario | Format::Script => {
             return Err(format.instead_of("a graph, circuit or net", name));

@@ -53,7 +53,7 @@ pub(super) fn refuse_other_circuits(name: &str, start: &str) -> Result<()> {
     } else if starts("module ")
         && (start.contains("endmodule") || starts("input ") && start.contains(");"))
     {
-        let steps = "synth -flatten -auto-top; dffunmap; write_blif circuit.blif";
+        let steps = "synth -flatten -auto-top; async2sync; dffunmap; write_blif circuit.blif";
         ("a Verilog", format!("yosys -p \"read_verilog -sv {file}; {steps}\""))
     } else if starts(".i ") && starts(".o ") && !starts(".model") {
         ("a PLA", format!("abc -c \"read_pla {file}; write_blif circuit.blif\""))

@@ -1,6 +1,6 @@
 //! Circuits as ABC and Yosys write them.
 
-use elastic_time::{Report, decode, inspect};
+use elastic_time::{Report, Scenario, decode, inspect};
 use serde_json::{Value, json};
 
 use crate::support::files::{BLIF, saved_otherwise};
@@ -40,14 +40,30 @@ fn abc_writes_tables_constants_and_flip_flops() {
     assert_gives(&bench("z = DFFRSE( a, gnd, gnd, gnd, gnd )"), "100 000 000", "0 1 0", &[]);
 }
 
+/// The outputs that the answers give, if the circuit asks for `field`.
+#[track_caller]
+fn answered(text: &str, vectors: &str, field: &str) -> Vec<String> {
+    let mut scenario = scenario(text, vectors);
+    let error = Scenario::from_value(scenario.clone()).and_then(|it| it.run()).unwrap_err();
+    assert_eq!(error.field(), Some(&*format!("model.{field}")), "{error}");
+    assert_eq!(inspect("n", text).unwrap().notes.len(), 1);
+    let with = |value: &Value| {
+        scenario["model"][field] = value.clone();
+        outputs(&run(scenario.clone()))
+    };
+    error.answers().iter().map(|answer| &answer.value).map(with).collect()
+}
+
 #[test]
-fn the_order_of_a_multiplexer_is_noted_until_it_is_chosen() {
-    let text = bench("z = MUX(a, b, c)");
-    assert_gives(&text, ALL, "0 0 1 0 0 1 1 1", &["mux_order"]);
-    let mut chosen = scenario(&text, ALL);
-    chosen["model"]["mux_order"] = "abc".into();
-    let report = run(chosen);
-    assert_eq!((&*outputs(&report), report.notes.len()), ("0 0 0 1 1 0 1 1", 0));
+fn the_order_of_a_multiplexer_is_a_question() {
+    let orders = answered(include_str!("cases/circuits/mux.bench"), ALL, "mux_order");
+    assert_eq!(orders, ["0 0 1 0 0 1 1 1", "0 0 0 1 1 0 1 1"]);
+}
+
+#[test]
+fn a_signal_that_nothing_drives_is_a_question_if_an_output_depends_on_it() {
+    assert_eq!(answered(&blif(".names a loose z\n10 1"), "100", "undriven"), ["1", "0"]);
+    assert_gives(&blif(".names a z\n1 1\n.names loose unused\n1 1"), "100", "1", &[]);
 }
 
 #[test]
@@ -61,10 +77,47 @@ fn a_cover_lists_its_ones_or_its_zeros() {
 }
 
 #[test]
-fn latches_start_as_the_file_says_and_their_clocks_are_noted() {
+fn latches_start_as_the_file_says_and_may_share_a_clock_by_any_name() {
     assert_gives(&blif(".latch a z 1"), "000 100 000", "1 0 1", &[]);
-    assert_gives(&blif(".latch a z re c 2"), "100 000", "0 1", &["start at 0", "clocked once"]);
-    assert_gives(&blif(".names a loose z\n10 1"), "100", "1", &[r#"taken to be 0: "loose""#]);
+    assert_gives(&blif(".latch a z re c 2"), "100 000", "0 1", &["start at 0", "whole cycle"]);
+    for second in ["re c", "re NIL", "re same", "fe inverse"] {
+        let body = format!(
+            ".names c same\n1 1\n.names same inverse\n0 1\n.latch a q re c 0\n.latch q z {second} 0"
+        );
+        assert_gives(&blif(&body), "100 000 000 000", "0 0 1 0", &["whole cycle"]);
+    }
+    assert_gives(&blif(".latch a z fe unlisted 0"), "100 000", "0 1", &["whole cycle"]);
+}
+
+#[test]
+fn other_clocking_is_refused_by_name_but_still_described() {
+    for (text, words) in [
+        (include_str!("cases/circuits/ripple.blif"), r#""q2" has the derived or gated clock "q1""#),
+        (include_str!("cases/circuits/gated.blif"), r#"gated clock "gclk""#),
+        (include_str!("cases/circuits/latch.blif"), r#""q" is a level-sensitive latch"#),
+        (&blif(".latch a q re b 0\n.latch q z re c 0"), r#"two clocks, "b" and "c""#),
+        (&blif(".latch a q re c 0\n.latch q z fe c 0"), "opposite edges"),
+        (&blif(".names a c d\n11 1\n.latch d z re c 0"), "also data"),
+    ] {
+        let message = refusal(json!({ "model": { "kind": "circuit", "text": text } }));
+        assert!(message.contains(words) && message.contains("clk2fflogic; techmap"), "{message}");
+        assert!(inspect("n", text).unwrap().notes.iter().any(|note| note.contains(words)));
+    }
+}
+
+#[test]
+fn a_reset_acts_at_once() {
+    let counter = include_str!("cases/circuits/count-reset.blif");
+    assert_eq!(inspect("n", counter).unwrap().flip_flops, Some(2));
+    assert_gives(counter, "00 00 00 00 01 00 00", "00 10 01 11 00 00 10", &["whole cycle"]);
+    let preset = blif(".subckt $_DFF_PN1_ C=c D=a Q=z R=b");
+    assert_gives(&preset, "010 010 000 010 010", "1 0 1 1 0", &["whole cycle"]);
+}
+
+#[test]
+fn the_circuit_is_the_model_that_no_other_uses() {
+    let part = ".model not\n.inputs x\n.outputs y\n.names x y\n0 1\n.end\n";
+    assert_gives(&(part.to_owned() + &blif(".subckt not x=b y=z")), "000 010", "1 0", &[]);
 }
 
 #[test]
@@ -79,12 +132,13 @@ fn what_is_not_read_is_refused_with_a_way_to_convert_it() {
     refused(
         "n.v",
         "// an inverter\nmodule n(input a, output z);\nassign z = ~a;\nendmodule\n",
-        &["Verilog", "n.v", "write_blif"],
+        &["Verilog", "n.v", "async2sync", "write_blif"],
     );
     refused("n.aag", "aag 1 1 0 1 0\n2\n3\n", &["AIGER", "n.aag", "write_blif"]);
     refused("n.aig", "aig 1 1 0 1 0\n3\n\0\u{1}", &["AIGER", "write_blif"]);
     refused("n", &blif(".gate nand2 A=a B=b Y=z"), &["line 4", ".gate", "strash"]);
     refused("n", &blif(".subckt $_SDFF_PP0_ C=c D=a Q=z R=b"), &["$_SDFF_PP0_", "dffunmap"]);
+    refused("n", include_str!("cases/circuits/cut.blif"), &["no .end"]);
     refused("n", &blif(".names a b z\n1 1"), &["line 5", "expected 2"]);
     refused("n", &blif(".names a z z\n11 1"), &["depends on itself"]);
     refused("n", &blif(".subckt m a=a b=b c=c z=z"), &["limit"]);

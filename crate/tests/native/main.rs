@@ -20,6 +20,7 @@ mod lookahead;
 mod memory_budget;
 mod model_errors;
 mod models;
+mod net_dialects;
 mod notation;
 mod own_lab;
 mod papers;

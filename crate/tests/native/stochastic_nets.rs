@@ -1,6 +1,6 @@
 //! Generalised stochastic Petri nets, as other tools write them, against their closed forms.
 
-use elastic_time::{Report, inspect};
+use elastic_time::Report;
 use serde_json::{Value, json};
 
 use crate::support::runs::{assert_all_agree, assert_near, assert_notes, refusal, run};
@@ -9,7 +9,7 @@ const END: f64 = 40_000.0;
 
 /// A place or transition is its id and its content. An arc is `a>b`, or `a!b` if it inhibits, and
 /// may end in `*weight`.
-fn net(places: &[(&str, &str)], transitions: &[(&str, &str)], arcs: &str) -> String {
+pub fn net(places: &[(&str, &str)], transitions: &[(&str, &str)], arcs: &str) -> String {
     let nodes = |tag: &str, all: &[(&str, &str)]| -> String {
         all.iter().map(|(id, content)| format!("<{tag} id='{id}'>{content}</{tag}>")).collect()
     };
@@ -30,13 +30,13 @@ fn net(places: &[(&str, &str)], transitions: &[(&str, &str)], arcs: &str) -> Str
     )
 }
 
-fn label(name: &str, value: impl std::fmt::Display) -> String {
+pub fn label(name: &str, value: impl std::fmt::Display) -> String {
     format!("<{name}><value>{value}</value></{name}>")
 }
 
-const ONE: &str = "<initialMarking><value>Default,1</value></initialMarking>";
+pub const ONE: &str = "<initialMarking><value>Default,1</value></initialMarking>";
 
-fn timed(rate: impl std::fmt::Display) -> String {
+pub fn timed(rate: impl std::fmt::Display) -> String {
     label("rate", rate) + &label("timed", true)
 }
 
@@ -44,7 +44,7 @@ fn immediate(weight: f64, priority: i32) -> String {
     label("rate", weight) + &label("timed", false) + &label("priority", priority)
 }
 
-fn pm4py(kind: &str, parameters: &str, weight: f64) -> String {
+pub fn pm4py(kind: &str, parameters: &str, weight: f64) -> String {
     format!(
         "<toolspecific tool='StochasticPetriNet' version='0.2'><property key='distributionType'>{kind}</property>
          <property key='distributionParameters'>{parameters}</property><property key='weight'>{weight}</property></toolspecific>"
@@ -52,7 +52,7 @@ fn pm4py(kind: &str, parameters: &str, weight: f64) -> String {
 }
 
 /// A token goes round: `work`, and then either `keep` or `drop`.
-fn choice(work: &str, keep: &str, drop: &str) -> String {
+pub fn choice(work: &str, keep: &str, drop: &str) -> String {
     let arcs = "idle>work work>done done>keep done>drop keep>idle drop>idle";
     net(&[("idle", ONE), ("done", "")], &[("work", work), ("keep", keep), ("drop", drop)], arcs)
 }
@@ -61,7 +61,7 @@ fn scenario(text: &str) -> Value {
     json!({ "model": { "kind": "petri", "text": text }, "end_time": END })
 }
 
-fn rate(report: &Report, transition: &str) -> f64 {
+pub fn rate(report: &Report, transition: &str) -> f64 {
     report.model["firing_rates"][transition].as_f64().unwrap()
 }
 
@@ -164,35 +164,13 @@ fn what_cannot_be_simulated_is_refused_by_name() {
     let with = |content: &str| refusal(scenario(&net(&[("p", ONE)], &[("t", content)], "p>t")));
     assert!(with(&timed("3*#(p)")).contains("rate expressions"));
     assert!(with(&pm4py("GAUSSIAN_KERNEL", "1;2", 1.0)).contains("GAUSSIAN_KERNEL"));
+    assert!(with(&label("timed", "yes")).contains("should be true or false"));
+    assert!(with("<type value='immediate'/>").contains("the `type` of the transition"));
     let two_colours = net(&[("p", &label("initialMarking", "Red,1,Blue,1"))], &[("t", "")], "p>t");
     assert!(refusal(scenario(&two_colours)).contains("coloured"));
     let mut both = scenario(&choice("", "", ""));
     both["model"]["timing"] = json!({ "keep": { "weight": 2 } });
     assert!(refusal(both).contains("timing.keep.weight: is for immediate transitions"));
-}
-
-#[test]
-fn what_is_left_out_is_noted() {
-    let notes = |text: String| inspect("n", &text).unwrap().notes;
-    let woped = |inside| {
-        format!("<toolspecific tool='WoPeD'>{inside}<timeUnit>1</timeUnit></toolspecific>")
-    };
-    assert_notes(&notes(choice(&woped("<time>0</time>"), "", "")), &[]);
-    assert_notes(
-        &notes(choice(&woped("<time>5</time>"), "", "")),
-        &[r#"`time` of these transitions is ignored: "work""#],
-    );
-    assert_notes(
-        &notes(choice("", "", "").replace("id='keep'", "id='keep' guard='x &gt; 1'")),
-        &["`guard`"],
-    );
-    assert_notes(&notes(choice(&timed(2), "", "")), &[r#"rate 1: "keep", "drop""#]);
-    let odds = choice("", "", "").replacen(
-        "<type",
-        &(woped("<probability>0.3</probability>") + "<type"),
-        1,
-    );
-    assert_notes(&notes(odds), &["`probability` of these arcs"]);
 }
 
 #[test]

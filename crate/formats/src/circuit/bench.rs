@@ -1,7 +1,7 @@
 //! ISCAS `.bench` netlists: `INPUT(a)`, `OUTPUT(z)` and `z = NAND(a, b)`, in any order, with the
 //! constants and look-up tables that ABC adds.
 
-use model::Result;
+use model::{Error, Result};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -20,12 +20,9 @@ pub enum MuxOrder {
     Abc,
 }
 
-const MUX_NOTE: &str = "MUX(s, a, b) is taken to give a where s is 0, as in the logic-locking benchmarks. ABC has it the \
-                        other way round: set model.mux_order to \"abc\" for that, or to \"locking\" to keep this.";
-
-pub fn read(name: &str, text: &str, mux: Option<MuxOrder>) -> Result<Netlist> {
+pub(super) fn read(name: &str, text: &str, mux: Option<MuxOrder>) -> Result<Netlist> {
     let mut wiring = Wiring::new(name);
-    let mut has_begun = false;
+    let (mut has_begun, mut first_mux) = (false, None);
     for (line, content) in (1..).zip(text.lines()) {
         let statement = match statement(content) {
             Ok(None) => continue,
@@ -45,20 +42,26 @@ pub fn read(name: &str, text: &str, mux: Option<MuxOrder>) -> Result<Netlist> {
             }
             Does::Table(function) => wiring.table(line, signal, function, inputs)?,
             Does::Mux => {
-                if mux.is_none() {
-                    wiring.notes.add(MUX_NOTE);
-                }
+                first_mux.get_or_insert(line);
                 let digits =
                     if mux == Some(MuxOrder::Abc) { vec![0x8, 0xd] } else { vec![0x4, 0xe] };
                 wiring.table(line, signal, Function::Truth(digits), inputs)?;
             }
         }
     }
-    wiring.tie(|signal, _| constant(signal))?;
-    let netlist = wiring.finish()?;
+    wiring.tie(constant)?;
+    let mut netlist = wiring.finish()?;
     if netlist.outputs.is_empty() {
         return Err(in_file(name, "the circuit has no OUTPUT line; is the file truncated?"));
     }
+    netlist.obstacle = first_mux.filter(|_| mux.is_none()).map(|line| {
+        let doubt = format!(
+            "{name}, line {line}: tools differ on the order of a MUX's inputs. What does \
+             MUX(s, a, b) give where s is 0?"
+        );
+        let answers = [("a, as in logic locking", "locking"), ("b, as in ABC", "abc")];
+        Error::question("mux_order", doubt, answers)
+    });
     Ok(netlist)
 }
 

@@ -1,13 +1,14 @@
 //! The Berkeley Logic Interchange Format: covers, latches, and models used within models.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use model::limits::{MAX_ARCS, MAX_NESTING};
 use model::{Error, Result};
 
+use super::clocks::{self, Clocked, Trigger};
 use super::function::{Function, GateKind, Netlist};
 use super::wiring::{Definition, Signal, Wiring};
-use crate::{at_line, in_file, quoted};
+use crate::{at_line, in_file, listed, quoted};
 
 /// A line that starts with a dot, and the rows below it.
 struct Command<'a> {
@@ -22,10 +23,10 @@ struct Command<'a> {
 const REMARKS: [&str; 6] = ["model", "end", "attr", "param", "cname", "clock"];
 const TIMING: [&str; 9] =
     ["area", "delay", "wire", "input_", "output_", "default_", "max_input", "cycle", "clock_event"];
-const FLATTEN: &str =
-    "in Yosys, run `synth -flatten; dffunmap` before `write_blif`; in ABC, run `strash`";
+const FLATTEN: &str = "in Yosys, run `synth -flatten; async2sync; dffunmap` before `write_blif`; in ABC, run \
+                       `strash`";
 
-pub(super) fn read(name: &str, text: &str) -> Result<Netlist> {
+pub(super) fn read(name: &str, text: &str, undriven: Option<bool>) -> Result<Netlist> {
     let commands = commands(name, text)?;
     let models: Vec<&[Command]> = commands.chunk_by(|_, next| next.name != "model").collect();
     let by_name =
@@ -36,23 +37,54 @@ pub(super) fn read(name: &str, text: &str) -> Result<Netlist> {
         wiring: Wiring::new(name),
         instances: 0,
         work: 0,
-        clock: None,
+        clocked: Vec::new(),
     };
-    let top = models.first().copied().unwrap_or_default();
-    reader.model(top, &Scope::default())?;
-    let mut wiring = reader.wiring;
+    reader.model(top(&models), &Scope::default())?;
+    let Reader { mut wiring, clocked, .. } = reader;
     if wiring.outputs.is_empty() {
         return Err(in_file(name, "the circuit has no .outputs line; is the file truncated?"));
+    } else if commands.last().is_none_or(|last| last.name != "end") {
+        let problem =
+            "there is no .end, so the file may be truncated; if it is whole, add that line";
+        return Err(in_file(name, problem));
     }
-    if commands.last().is_some_and(|last| last.name == "end") {
-        wiring.tie(|signal, notes| {
-            notes.name("Signals that nothing drives are taken to be 0", signal);
-            Some(false)
-        })?;
-    } else {
-        wiring.notes.add("The file has no .end, so it may be truncated.");
+    let loose = wiring.tie(|_| Some(undriven.unwrap_or(false)))?;
+    if !clocked.is_empty() {
+        wiring
+            .notes
+            .add("Each vector is a whole cycle of the clock, whatever its digit for the clock.");
     }
-    wiring.finish()
+    let latches = clocked.iter().map(|(latch, trigger, clock)| Clocked {
+        latch,
+        trigger: *trigger,
+        clock,
+        driver: wiring.index_of(clock).filter(|gate| !loose.contains(gate)),
+    });
+    let latches: Vec<_> = latches.collect();
+    let mut netlist = wiring.finish()?;
+    let matters = netlist.feeding(netlist.outputs.iter().copied());
+    let loose = loose.filter(|&gate| matters[gate as usize] && undriven.is_none());
+    let loose = listed(loose.map(|gate| netlist.gates[gate as usize].name.as_str()));
+    netlist.obstacle = match clocks::problem(&netlist, &latches) {
+        Some(problem) => Some(in_file(name, problem)),
+        None if loose.is_empty() => None,
+        None => {
+            let doubt = format!(
+                "{name}: nothing drives {loose}, on which the outputs depend. Unless a name is \
+                 misspelt, what is their value?"
+            );
+            Some(Error::question("undriven", doubt, [("low", 0), ("high", 1)]))
+        }
+    };
+    Ok(netlist)
+}
+
+/// The first model that is no part of another.
+fn top<'c, 'a>(models: &[&'c [Command<'a>]]) -> &'c [Command<'a>] {
+    let uses = models.iter().copied().flatten().filter(|command| command.name == "subckt");
+    let parts: HashSet<_> = uses.filter_map(|command| command.words.first()).collect();
+    let is_part = |model: &[Command]| model[0].words.first().is_some_and(|it| parts.contains(it));
+    models.iter().find(|model| !is_part(model)).or(models.first()).copied().unwrap_or_default()
 }
 
 fn commands<'a>(name: &str, text: &'a str) -> Result<Vec<Command<'a>>> {
@@ -115,8 +147,8 @@ struct Reader<'c, 'a> {
     instances: usize,
     /// The words read so far. A short file can ask for very many.
     work: usize,
-    /// The edge and the clock of the first latch.
-    clock: Option<(String, Signal<'a>)>,
+    /// The latches that name a clock, each with that.
+    clocked: Vec<(Signal<'a>, Trigger, Signal<'a>)>,
 }
 
 impl<'c, 'a> Reader<'c, 'a> {
@@ -178,6 +210,9 @@ impl<'c, 'a> Reader<'c, 'a> {
         outer: &Scope<'a>,
     ) -> Result<()> {
         let Some(&commands) = self.models.get(model) else {
+            if self.flip_flop_with_reset(command, model, ports, outer)? {
+                return Ok(());
+            }
             return Err(self.error(
                 command,
                 format!("the .subckt {} is not defined in this file; {FLATTEN}", quoted(model)),
@@ -192,8 +227,7 @@ impl<'c, 'a> Reader<'c, 'a> {
         let declared = commands
             .iter()
             .filter(|command| matches!(command.name.as_str(), "inputs" | "outputs" | "clock"));
-        let declared: std::collections::HashSet<_> =
-            declared.flat_map(|command| &command.words).collect();
+        let declared: HashSet<_> = declared.flat_map(|command| &command.words).collect();
         let connect = |port: &&'a str| match port
             .split_once('=')
             .filter(|(inner, _)| declared.contains(inner))
@@ -212,12 +246,11 @@ impl<'c, 'a> Reader<'c, 'a> {
 
     fn latch(&mut self, command: &Command<'a>, scope: &Scope<'a>) -> Result<()> {
         let (words, signal) = (&command.words, scope.signal(command.words[1]));
-        let notes = &mut self.wiring.notes;
         let first = words.last().filter(|_| words.len() % 2 == 1).copied();
         match first {
             Some("0" | "1") => {}
             None | Some("2" | "3") => {
-                notes.name("Latches without a first value start at 0", &signal)
+                self.wiring.notes.name("Latches without a first value start at 0", &signal)
             }
             Some(other) => {
                 return Err(self.error(
@@ -227,15 +260,19 @@ impl<'c, 'a> Reader<'c, 'a> {
             }
         }
         if let [_, _, kind, clock, ..] = words[..] {
-            let clock = (kind.to_ascii_lowercase(), scope.signal(clock));
-            notes.name(
-                "Every latch is clocked once after each vector, whatever the value of its clock",
-                &clock.1,
-            );
-            if !matches!(clock.0.as_str(), "re" | "fe")
-                || *self.clock.get_or_insert_with(|| clock.clone()) != clock
-            {
-                notes.name("Latches that are level-sensitive, or have another clock or edge, act like the rest", &signal);
+            let trigger = match kind.to_ascii_lowercase().as_str() {
+                "re" => Trigger::Rising,
+                "fe" => Trigger::Falling,
+                "ah" | "al" | "as" => Trigger::Level,
+                _ => {
+                    let problem =
+                        format!("the type {} should be re, fe, ah, al or as", quoted(kind));
+                    return Err(self.error(command, problem));
+                }
+            };
+            // NIL is the clock of the whole circuit.
+            if !clock.eq_ignore_ascii_case("nil") {
+                self.clocked.push((signal.clone(), trigger, scope.signal(clock)));
             }
         }
         let (inputs, detail) = (vec![scope.signal(words[0])], u32::from(first == Some("1")));
@@ -243,6 +280,41 @@ impl<'c, 'a> Reader<'c, 'a> {
             signal,
             Definition { line: command.line, kind: GateKind::FlipFlop, inputs, detail },
         )
+    }
+
+    /// Yosys's cell `$_DFF_PP0_` and its like: the clock's edge, the level at which it is reset, and
+    /// the value that it then takes. Gives whether `cell` is one.
+    fn flip_flop_with_reset(
+        &mut self,
+        command: &Command,
+        cell: &str,
+        ports: &[&'a str],
+        scope: &Scope<'a>,
+    ) -> Result<bool> {
+        let code = cell.strip_prefix("$_DFF_").unwrap_or_default().as_bytes();
+        let pins = ["C=", "D=", "Q=", "R="]
+            .map(|pin| ports.iter().find_map(|port| Some(scope.signal(port.strip_prefix(pin)?))));
+        let (
+            &[edge @ (b'P' | b'N'), level @ (b'P' | b'N'), value @ (b'0' | b'1'), b'_'],
+            [Some(clock), Some(data), Some(output), Some(reset)],
+        ) = (code, pins)
+        else {
+            return Ok(false);
+        };
+        let (line, high) = (command.line, value == b'1');
+        let [next, held] = ["next", "held"].map(|part| Signal::from(format!("{output} {part}")));
+        // The reset overrides both what goes in and what comes out.
+        let (reset_row, passing_row) =
+            ([if level == b'P' { b'1' } else { b'0' }, b'-'], [b'-', value]);
+        let function =
+            Function::Cover { cubes: vec![cube(&reset_row), cube(&passing_row)], value: high };
+        self.wiring.table(line, next.clone(), function.clone(), vec![reset.clone(), data])?;
+        self.wiring.table(line, output, function, vec![reset, held.clone()])?;
+        let trigger = if edge == b'P' { Trigger::Rising } else { Trigger::Falling };
+        self.clocked.push((held.clone(), trigger, clock));
+        let (kind, inputs) = (GateKind::FlipFlop, vec![next]);
+        self.wiring.define(held, Definition { line, kind, inputs, detail: high.into() })?;
+        Ok(true)
     }
 
     fn cover(&mut self, command: &Command, mut inputs: Vec<Signal<'a>>) -> Result<()> {

@@ -1,9 +1,11 @@
 //! What a circuit is made of, and what each gate computes.
 
+use model::Error;
+
 use crate::graph::{Arc, Graph};
 
 /// A synchronous circuit. A signal has the index of the gate that drives it.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Netlist {
     /// Primary inputs, gates and flip-flops, in the order of the file.
     pub gates: Vec<Gate>,
@@ -14,6 +16,8 @@ pub struct Netlist {
     /// The most gates that a change passes on its way from an input or a flip-flop.
     pub depth: u32,
     pub notes: Vec<String>,
+    /// The refusal or question that stops a run. The circuit can still be described and drawn.
+    pub obstacle: Option<Error>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -68,6 +72,17 @@ impl Function {
 }
 
 impl Netlist {
+    /// Whether each gate is one of `signals`, or can change one.
+    pub(super) fn feeding(&self, signals: impl Iterator<Item = u32>) -> Vec<bool> {
+        let (mut feeds, mut reached) = (vec![false; self.gates.len()], Vec::from_iter(signals));
+        while let Some(gate) = reached.pop() {
+            if !std::mem::replace(&mut feeds[gate as usize], true) {
+                reached.extend(&self.gates[gate as usize].inputs);
+            }
+        }
+        feeds
+    }
+
     pub fn graph(&self) -> Graph {
         let wires = (0..)
             .zip(&self.gates)

@@ -1,6 +1,7 @@
 //! Joins gates by the names of their signals, and checks that the circuit settles.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use model::Result;
 use model::limits::MAX_LPS;
@@ -70,11 +71,14 @@ impl<'a> Wiring<'a> {
         self.define(signal, Definition { line, kind: GateKind::Table, inputs, detail })
     }
 
-    /// Gives each signal that is used but never defined the constant that `value` has for it, if any.
-    pub(super) fn tie(
-        &mut self,
-        mut value: impl FnMut(&str, &mut Notes) -> Option<bool>,
-    ) -> Result<()> {
+    pub(super) fn index_of(&self, signal: &str) -> Option<u32> {
+        self.signals.get_index_of(signal).map(|gate| gate as u32)
+    }
+
+    /// Gives each signal that is used but never defined the constant that `value` has for it, if
+    /// any. Returns the gates that this adds.
+    pub(super) fn tie(&mut self, value: impl Fn(&str) -> Option<bool>) -> Result<Range<u32>> {
+        let first = self.definitions.len() as u32;
         let inputs = self
             .definitions
             .iter()
@@ -83,9 +87,7 @@ impl<'a> Wiring<'a> {
         let loose = used.filter(|(_, signal)| !self.signals.contains(*signal));
         for (line, signal) in loose.map(|(line, signal)| (line, signal.clone())).collect::<Vec<_>>()
         {
-            if let Some(high) =
-                value(&signal, &mut self.notes).filter(|_| !self.signals.contains(&signal))
-            {
+            if let Some(high) = value(&signal).filter(|_| !self.signals.contains(&signal)) {
                 self.gate(
                     line,
                     signal,
@@ -94,11 +96,11 @@ impl<'a> Wiring<'a> {
                 )?;
             }
         }
-        Ok(())
+        Ok(first..self.definitions.len() as u32)
     }
 
     fn find(&self, line: usize, signal: &str) -> Result<u32> {
-        self.signals.get_index_of(signal).map(|gate| gate as u32).ok_or_else(|| {
+        self.index_of(signal).ok_or_else(|| {
             let hint = match self.signals.iter().find(|other| other.eq_ignore_ascii_case(signal)) {
                 Some(other) => format!("did you mean {}?", quoted(other)),
                 None => "is the file truncated?".to_owned(),
@@ -144,6 +146,7 @@ impl<'a> Wiring<'a> {
             functions: self.functions,
             depth,
             notes: self.notes.finish(),
+            obstacle: None,
         })
     }
 }

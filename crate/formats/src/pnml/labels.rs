@@ -4,7 +4,7 @@ use model::Result;
 use roxmltree::Node;
 
 use crate::quoted;
-use crate::xml::{self, Xml, attribute, child};
+use crate::xml::{self, Xml, attribute, child, children};
 
 pub(super) fn refuse_colours(xml: &Xml, net: Node) -> Result<()> {
     let kind = attribute(net, "type").unwrap_or_default().to_ascii_lowercase();
@@ -57,6 +57,20 @@ pub(super) fn position(node: Node) -> Option<[f64; 2]> {
 /// The standard puts a label's value in `<text>`; older tools put it in `<value>`, or in nothing.
 pub(super) fn value(label: Node) -> String {
     xml::text(child(label, "text").or_else(|| child(label, "value")).unwrap_or(label))
+}
+
+pub(super) fn tool<'d, 'a>(owner: Node<'d, 'a>, wanted: &str) -> Option<Node<'d, 'a>> {
+    let is_wanted = |tool: &Node| {
+        attribute(*tool, "tool").is_some_and(|name| name.eq_ignore_ascii_case(wanted))
+    };
+    children(owner, "toolspecific").find(is_wanted)
+}
+
+pub(super) fn number(xml: &Xml, element: Node, what: &str, written: &str) -> Result<f64> {
+    let number = written.parse().ok().filter(|number: &f64| *number >= 0.0 && number.is_finite());
+    number.ok_or_else(|| {
+        xml.error(element, format!("the {what} {} should be a number, 0 or more", quoted(written)))
+    })
 }
 
 /// Reads numbers of tokens. PIPE gives them by class, as in `Default,0,Red,2`.

@@ -2,8 +2,10 @@
 
 mod labels;
 mod net;
+mod stochastic;
 mod timing;
 mod unread;
+mod woped;
 
 use std::collections::{HashMap, HashSet};
 
@@ -12,10 +14,9 @@ use model::limits::MAX_LPS;
 use roxmltree::Node;
 
 use self::labels::Counter;
-pub use self::net::{Delay, Net, Place, Server, Timing, Transition};
-use self::timing::Timings;
+pub use self::net::{Delay, Net, Place, Policy, Server, Timing, Transition, Unread};
+use self::timing::{Found, Timings};
 use super::builder::too_many;
-use super::notes::Notes;
 use super::xml::{self, Xml, attribute, child, children};
 use super::{Format, detect, quoted};
 
@@ -36,18 +37,16 @@ pub fn read(name: &str, text: &str) -> Result<Net> {
         return Err(xml.error(second, "a second net starts here; keep one net in each file"));
     }
     labels::refuse_colours(&xml, element)?;
-    let mut notes = Notes::default();
     let mut reader = Reader {
         xml: &xml,
         net: Net::default(),
         nodes: HashMap::new(),
         references: vec![],
         arcs: vec![],
-        timings: Timings::new(&xml, element, &mut notes),
+        timings: Timings::new(&xml, element)?,
         counter: Counter::default(),
-        untimed: vec![],
+        probabilities: vec![],
         refined: HashSet::new(),
-        notes,
     };
     let refines = |page: &Node| {
         xml::is(*page, "page")
@@ -63,21 +62,23 @@ pub fn read(name: &str, text: &str) -> Result<Net> {
     for arc in std::mem::take(&mut reader.arcs) {
         reader.arc(arc)?;
     }
-    let mut net = reader.net;
-    if reader.untimed.len() < net.transitions.len() {
-        for transition in reader.untimed {
-            let note = "Transitions without timing have exponential delays of rate 1";
-            reader.notes.name(note, net.transitions[transition].label());
-        }
-    }
-    net.notes = reader.notes.finish();
+    let Reader { mut net, timings, probabilities, .. } = reader;
     if net.places.is_empty() && net.transitions.is_empty() {
         return Err(xml.error(element, "this net has no places and no transitions"));
     }
     for transition in &mut net.transitions {
         merge_parallel(&mut transition.inputs);
         merge_parallel(&mut transition.outputs);
+        let is_inner =
+            |&(place, _): &(u32, u64)| woped::is_within_an_operator(&net.places[place as usize].id);
+        if matches!(transition.timing.delay, Delay::Deterministic { .. })
+            && transition.inputs.iter().any(is_inner)
+        {
+            transition.timing.delay = Delay::Immediate;
+        }
     }
+    woped::weigh(&mut net, probabilities);
+    timings.finish(&mut net);
     Ok(net)
 }
 
@@ -106,10 +107,10 @@ struct Reader<'d, 'a> {
     arcs: Vec<Node<'d, 'a>>,
     timings: Timings<'d, 'a>,
     counter: Counter,
-    untimed: Vec<usize>,
+    /// Those on arcs, each with its transition.
+    probabilities: Vec<(u32, f64)>,
     /// Transitions for which WoPeD has a sub-net, on a page with the same id.
     refined: HashSet<&'d str>,
-    notes: Notes,
 }
 
 impl<'d, 'a> Reader<'d, 'a> {
@@ -150,10 +151,15 @@ impl<'d, 'a> Reader<'d, 'a> {
                 .any(|inner| xml::is(inner, "transition") && attribute(inner, "id").is_some())
                 && !is("toolspecific")
             {
-                self.notes.name(
-                    "The transitions within these elements are ignored",
-                    element.tag_name().name(),
-                );
+                let label = format!("{:.40}", element.tag_name().name());
+                let problem = format!("the transitions within <{label}> are not read");
+                self.net.unread.push(Unread { problem, label: Some(label), transition: None });
+            } else if element.descendants().any(|inner| {
+                ["prio", "priority", "priorities"].iter().any(|name| xml::is(inner, name))
+            }) {
+                let problem = "priorities between transitions cannot be simulated".to_owned();
+                let label = Some("priority".to_owned());
+                self.net.unread.push(Unread { problem, label, transition: None });
             }
         }
         sub_nets.into_iter().try_for_each(|sub_net| self.page(sub_net, true))
@@ -168,23 +174,35 @@ impl<'d, 'a> Reader<'d, 'a> {
             position: labels::position(element),
             id,
         };
-        unread::note(element, place.label(), &mut self.notes);
+        self.find_unread(element, place.label(), &[], None);
         self.net.places.push(place);
         Ok(())
     }
 
     fn transition(&mut self, element: Node<'d, 'a>) -> Result<()> {
-        let index = self.net.transitions.len();
-        let id = self.declare(element, Meaning::Transition(index as u32))?;
+        let index = self.net.transitions.len() as u32;
+        let id = self.declare(element, Meaning::Transition(index))?;
         let (name, position) = (labels::name(element, &id), labels::position(element));
-        let mut transition = Transition { id, name, position, ..Transition::default() };
-        match self.timings.of(element, transition.label(), &mut self.notes)? {
-            Some(timing) => transition.timing = timing,
-            None => self.untimed.push(index),
+        let Found { timing, read, unsupported } = self.timings.of(element)?;
+        let transition = Transition { id, name, position, timing, ..Transition::default() };
+        if let Some(delay) = unsupported {
+            let name = quoted(transition.label());
+            let problem = format!("{name} has {delay}. Give it other timing in `model.timing`");
+            self.net.unread.push(Unread { problem, label: None, transition: Some(index) });
         }
-        unread::note(element, transition.label(), &mut self.notes);
+        self.find_unread(element, transition.label(), &read, Some(index));
         self.net.transitions.push(transition);
         Ok(())
+    }
+
+    fn find_unread(&mut self, owner: Node, name: &str, read: &[Node], transition: Option<u32>) {
+        for label in unread::labels(owner, read) {
+            let (kind, name) = (owner.tag_name().name(), quoted(name));
+            let problem = format!("the `{label}` of the {kind} {name} cannot be simulated");
+            let is_guard = ["guard", "condition"].iter().any(|it| label.eq_ignore_ascii_case(it));
+            let transition = transition.filter(|_| !is_guard);
+            self.net.unread.push(Unread { problem, label: Some(label), transition });
+        }
     }
 
     fn declare(&mut self, element: Node<'d, 'a>, meaning: Meaning<'d>) -> Result<String> {
@@ -235,15 +253,34 @@ impl<'d, 'a> Reader<'d, 'a> {
         if self.refined.contains(source) || self.refined.contains(target) {
             return Ok(());
         }
-        unread::note(arc, &format!("{source} to {target}"), &mut self.notes);
+        let probability = woped::probability(arc);
+        let read: Vec<_> = probability.into_iter().chain(child(arc, "weight")).collect();
+        self.find_unread(arc, &format!("{source} to {target}"), &read, None);
         let inhibits = labels::is_inhibitor(self.xml, arc)?;
-        let weight = match self.counter.count(self.xml, arc, "inscription")? {
-            Some(0) if !inhibits => {
-                return Err(self.xml.error(arc, "an arc's weight must be 1 or more"));
+        let weights = ["inscription", "weight"].map(|name| self.counter.count(self.xml, arc, name));
+        let weight = match weights {
+            [Err(error), _] | [_, Err(error)] => return Err(error),
+            [Ok(Some(one)), Ok(Some(other))] if one != other && other != 1 => {
+                return Err(self.xml.error(arc, "this arc's inscription and weight differ"));
             }
-            weight => weight.unwrap_or(1).max(1),
+            [Ok(inscription), Ok(weight)] => inscription.or(weight).unwrap_or(1),
         };
-        match (self.meaning(arc, source)?, self.meaning(arc, target)?) {
+        // PIPE, whose arcs have paths, may give an inhibitor arc no weight: it tests for no tokens.
+        let weight =
+            if inhibits && child(arc, "arcpath").is_some() { weight.max(1) } else { weight };
+        if weight == 0 {
+            let kind = if inhibits { "an inhibitor arc" } else { "an arc" };
+            return Err(self.xml.error(arc, format!("{kind}'s weight must be 1 or more, not 0")));
+        }
+        let ends = (self.meaning(arc, source)?, self.meaning(arc, target)?);
+        if let (Some(label), (Meaning::Transition(index), _) | (_, Meaning::Transition(index))) =
+            (probability.filter(|label| !labels::value(*label).is_empty()), ends)
+        {
+            let probability =
+                labels::number(self.xml, label, "probability", &labels::value(label))?;
+            self.probabilities.push((index, probability));
+        }
+        match ends {
             (Meaning::Place(place), Meaning::Transition(transition)) => {
                 let Transition { inputs, inhibitors, .. } =
                     &mut self.net.transitions[transition as usize];

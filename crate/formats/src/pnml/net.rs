@@ -6,7 +6,37 @@ use crate::{Arc, Graph};
 pub struct Net {
     pub places: Vec<Place>,
     pub transitions: Vec<Transition>,
+    pub policy: Policy,
+    /// Whether a firing restarts the timers of transitions whose tokens it takes and puts back, as
+    /// in time Petri nets.
+    pub restarts_timers: bool,
+    /// Whether the file has another tool's timing, which leaves an [`Delay::Open`] in doubt.
+    pub has_foreign_timing: bool,
+    /// What stops a run. The net can still be described and drawn.
+    pub unread: Vec<Unread>,
     pub notes: Vec<String>,
+}
+
+/// Which of the timed transitions that want the same tokens gets them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Policy {
+    /// The first whose delay ends.
+    #[default]
+    Race,
+    /// One that is chosen by weight, before its delay starts.
+    Preselection,
+    /// The same among all timed transitions of the net, so that only one is ever under way.
+    GlobalPreselection,
+}
+
+/// Something in a file that could change the net's behaviour, and cannot be simulated.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Unread {
+    pub problem: String,
+    /// Its name, if the net can run without it.
+    pub label: Option<String>,
+    /// The transition whose timing it is part of, so that other timing replaces it.
+    pub transition: Option<u32>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -37,6 +67,10 @@ pub struct Transition {
 pub struct Timing {
     pub delay: Delay,
     pub server: Server,
+    /// Its share where a choice is made: among immediate transitions, or by preselection.
+    pub weight: f64,
+    /// Of the immediate transitions that are enabled, those of the highest go first.
+    pub priority: i32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -65,10 +99,11 @@ pub enum Delay {
         sigma: f64,
         shift: f64,
     },
-    /// Fires before time passes. The highest priority goes first, and weights decide among equals.
-    Immediate {
-        weight: f64,
-        priority: i32,
+    /// Fires before time passes.
+    Immediate,
+    /// The file says no more than when it may fire.
+    Open {
+        earliest: f64,
     },
 }
 
@@ -81,7 +116,12 @@ pub enum Server {
 
 impl Default for Timing {
     fn default() -> Self {
-        Self { delay: Delay::Exponential { rate: 1.0 }, server: Server::Single }
+        Self {
+            delay: Delay::Open { earliest: 0.0 },
+            server: Server::Single,
+            weight: 1.0,
+            priority: 1,
+        }
     }
 }
 
@@ -98,6 +138,13 @@ impl Transition {
 }
 
 impl Net {
+    /// The first problem with each label.
+    pub(crate) fn unread_notes(&self) -> impl Iterator<Item = String> {
+        let mut seen = std::collections::HashSet::new();
+        let first = self.unread.iter().filter(move |unread| seen.insert(&unread.label));
+        first.take(8).map(|unread| format!("A run stops: {}.", unread.problem))
+    }
+
     /// The places, and then the transitions.
     pub fn graph(&self) -> Graph {
         let places = self.places.iter().map(|place| (place.label().to_owned(), place.position));

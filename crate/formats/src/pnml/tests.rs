@@ -21,10 +21,11 @@ fn timing_comes_from_our_element_or_from_pipe() {
     let ours = |element: &str| {
         timing(&format!("<toolspecific tool='elastic-time' version='1'>{element}</toolspecific>"))
     };
-    let exponential = |rate, server| Timing { delay: Delay::Exponential { rate }, server };
+    let exponential =
+        |rate, server| Timing { delay: Delay::Exponential { rate }, server, ..Timing::default() };
     assert_eq!(
         timing("<toolspecific tool='other'><rate>3</rate></toolspecific>"),
-        exponential(1.0, Server::Single)
+        Timing::default()
     );
     assert_eq!(
         ours("<exponential rate='2.5' server='infinite'/>"),
@@ -32,7 +33,7 @@ fn timing_comes_from_our_element_or_from_pipe() {
     );
     assert_eq!(
         ours("<deterministic delay='0'/>"),
-        Timing { delay: Delay::Deterministic { time: 0.0 }, server: Server::Single }
+        Timing { delay: Delay::Deterministic { time: 0.0 }, ..Timing::default() }
     );
     let pipe = "<rate><value>4</value></rate><timed><value>true</value></timed><infiniteServer><value>true</value></infiniteServer>";
     assert_eq!(timing(pipe), exponential(4.0, Server::Infinite));

@@ -3,54 +3,72 @@
 use roxmltree::Node;
 
 use super::labels::value;
-use super::timing::TOOLS;
 use crate::attribute::{is_among, words};
-use crate::notes::Notes;
 use crate::xml::{self, attribute};
 
-const BEHAVIOUR: &str = "time timed delay duration interval rate probability weight priority guard condition \
-                         distribution invariant trigger resource variable server servers urgent bound immediate";
-/// Labels that are read, or that only draw.
+const BEHAVIOUR: &str = "time timed timing delay duration latency interval eft lft deadline rate lambda \
+                         distribution probability prob weight priority priorities prio guard condition \
+                         invariant resource server servers urgent bound immediate";
+/// What a transition's `type` or `kind` may say of its timing.
+const TYPES: &str = "immediate imm deterministic det general gen continuous";
+/// Labels that are always read, or that only draw.
 const KNOWN: &str = "graphics name inscription initialmarking capacity arcpath timeunit displayprobabilityon \
                      displayprobabilityposition ratedefinition";
-const PIPE: &str = "timed rate infiniteserver";
 /// What editors fill in where the user has said nothing.
-const NEUTRAL: [&str; 7] = ["0", "0.0", "false", "< inf", "[0,inf)", "none", "null"];
+const NEUTRAL: [&str; 8] = ["", "0", "0.0", "false", "< inf", "[0,inf)", "none", "null"];
 
-pub(super) fn note(owner: Node, name: &str, notes: &mut Notes) {
-    let is_pipe = owner.children().any(|label| xml::is(label, "timed") || xml::is(label, "rate"));
-    let mut found = |label: &str, value: &str, has_parts: bool| {
-        let key = label.to_ascii_lowercase();
-        let is_neutral = match key.as_str() {
-            "guard" | "condition" => value.eq_ignore_ascii_case("true"),
-            "probability" | "weight" | "priority" => matches!(value, "0" | "0.0" | "1" | "1.0"),
+/// The names of such labels and attributes of `owner`, apart from the labels that were `read`.
+pub(super) fn labels(owner: Node, read: &[Node]) -> Vec<String> {
+    let mut found = Vec::new();
+    let mut look_at = |name: &str, values: &dyn Fn() -> Vec<String>| {
+        let key = name.to_ascii_lowercase();
+        let sounds_so = || words(name).iter().any(|word| is_among(word, BEHAVIOUR));
+        if is_among(&key, KNOWN) || !is_among(&key, "type kind") && !sounds_so() {
+            return false;
+        }
+        let values = values();
+        let is_neutral = |value: &str| match key.as_str() {
+            "guard" | "condition" => value.is_empty() || value.eq_ignore_ascii_case("true"),
+            "probability" | "weight" | "priority" => {
+                matches!(value, "" | "1" | "1.0" | "0" | "0.0")
+            }
             _ => NEUTRAL.contains(&value),
         };
-        let is_empty = value.is_empty() && !has_parts;
-        if !is_neutral
-            && !is_empty
-            && !is_among(&key, KNOWN)
-            && words(label).iter().any(|word| is_among(word, BEHAVIOUR))
-        {
-            let kind = owner.tag_name().name();
-            notes.name(&format!("The `{label:.40}` of these {kind}s is ignored"), name);
-        }
+        let matters = match key.as_str() {
+            "type" | "kind" => values.iter().any(|it| is_among(&it.to_ascii_lowercase(), TYPES)),
+            _ => !values.iter().all(|value| is_neutral(value.trim())),
+        };
+        found.extend(matters.then(|| format!("{name:.40}")));
+        matters
     };
-    owner.attributes().for_each(|label| found(label.name(), label.value().trim(), false));
-    let mut labels: Vec<Node> = owner.children().rev().filter(Node::is_element).collect();
-    while let Some(label) = labels.pop() {
-        let tag = label.tag_name().name();
-        let key = tag.to_ascii_lowercase();
-        let is_ours = attribute(label, "tool")
-            .is_some_and(|tool| TOOLS.iter().any(|ours| tool.eq_ignore_ascii_case(ours)));
-        let is_read =
-            label.parent() == Some(owner) && (is_among(&key, PIPE) || is_pipe && key == "priority");
-        if !is_ours && !is_read && !is_among(&key, KNOWN) {
-            let has_parts = label.attributes().len() > 0
-                || label.children().any(|part| part.is_element() && !xml::is(part, "text"));
-            found(attribute(label, "key").unwrap_or(tag), &value(label), has_parts);
-            label.attributes().for_each(|inner| found(inner.name(), inner.value().trim(), false));
-            labels.extend(label.children().rev().filter(Node::is_element));
+    let mut elements = vec![owner];
+    while let Some(element) = elements.pop() {
+        let name = attribute(element, "key").unwrap_or(element.tag_name().name());
+        if element != owner
+            && (read.contains(&element)
+                || is_among(&name.to_ascii_lowercase(), KNOWN)
+                || look_at(name, &|| values(element).collect()))
+        {
+            continue;
         }
+        for label in element.attributes() {
+            // An arc's own weight is its inscription by another name.
+            if !(xml::is(element, "arc") && label.name().eq_ignore_ascii_case("weight")) {
+                look_at(label.name(), &|| vec![label.value().to_owned()]);
+            }
+        }
+        elements.extend(element.children().rev().filter(Node::is_element));
     }
+    found
+}
+
+/// All that a label says, apart from where it is drawn.
+fn values(label: Node) -> impl Iterator<Item = String> {
+    let is_drawing = |part: &Node| part.ancestors().any(|outer| xml::is(outer, "graphics"));
+    label.descendants().filter(Node::is_element).filter(move |part| !is_drawing(part)).flat_map(
+        |part| {
+            let attributes = part.attributes().filter(|attribute| attribute.name() != "key");
+            attributes.map(|attribute| attribute.value().to_owned()).chain([value(part)])
+        },
+    )
 }

@@ -3,7 +3,7 @@
 mod gates;
 mod vectors;
 
-use formats::circuit::{self, MuxOrder, Netlist};
+use formats::circuit::{self, Answers, MuxOrder, Netlist};
 use formats::{Source, quoted};
 use model::{Error, Result};
 use registry::{Built, ModelKind};
@@ -29,20 +29,29 @@ pub(crate) struct Circuit {
     /// The number of random inputs to apply instead. The default suits the circuit's size.
     #[serde(skip_serializing_if = "Option::is_none")]
     random_vectors: Option<u32>,
-    /// Which input a `MUX` of a `.bench` file passes on. The default is `locking`.
+    /// Which input a `MUX` of a `.bench` file passes on.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(extend("x-advanced" = true))]
     mux_order: Option<MuxOrder>,
+    /// The value, 0 or 1, of the signals of a BLIF file that nothing drives.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(max = 1), extend("x-advanced" = true))]
+    undriven: Option<u8>,
 }
 
 impl ModelKind for Circuit {
     const NAME: &'static str = "circuit";
 
     fn build(&mut self) -> Result<Built> {
-        let mut netlist = if self.source == Source::default() {
-            circuit::read_bench("accumulator.bench", &accumulator(32), None)?
-        } else {
-            self.source.parse(|name, text| circuit::read(name, text, self.mux_order))?
+        let undriven = self.undriven.map(|value| value == 1);
+        let read = |name: &str, text: &str| {
+            let mut netlist =
+                circuit::read(name, text, Answers { mux_order: self.mux_order, undriven })?;
+            netlist.obstacle.take().map_or(Ok(netlist), Err)
+        };
+        let mut netlist = match self.source == Source::default() {
+            true => read("accumulator.bench", &accumulator(32))?,
+            false => self.source.parse(read)?,
         };
         let (field, stimulus) = match (&self.vectors, self.random_vectors) {
             (Some(_), Some(_)) => {

@@ -39,7 +39,7 @@ fn cycle() -> Net {
     Net {
         places: vec![place("P1".into(), 2), place("P2".into(), 2)],
         transitions: vec![stage(0), stage(1)],
-        notes: Vec::new(),
+        ..Net::default()
     }
 }
 

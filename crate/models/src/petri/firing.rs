@@ -100,7 +100,12 @@ impl Step<'_, '_> {
         for _ in running..wanted {
             let listed =
                 timer.first_delays.get(self.get(slot + STARTED_TIMERS).min(1 << 31) as usize);
-            let delay = listed.copied().unwrap_or_else(|| timer.delay.draw(self.context.random()));
+            let Some(delay) = listed.copied().or_else(|| timer.draw(self.context.random())) else {
+                let id = regions.net.transitions[index].label();
+                return self
+                    .context
+                    .fail(format_args!("the delay of {id} is hardly ever positive"));
+            };
             self.add(slot + STARTED_TIMERS, listed.is_some().into());
             let epoch = self.get(slot + EPOCH);
             self.context.schedule(delay, Event::Firing { transition, epoch });
@@ -139,11 +144,14 @@ impl Step<'_, '_> {
     pub fn fire(&mut self, transition: u32) {
         let (regions, here) = (self.regions, self.context.lp());
         let arcs = &regions.net.transitions[transition as usize];
-        if regions.work > 0.0 {
+        if regions.work > 0.0 && regions.own.has_transition(transition) {
             self.context.work(regions.work);
         }
         for &(place, weight) in &arcs.inputs {
             self.add_tokens(self.tokens(place), -(weight as i64));
+        }
+        if regions.net.restarts_timers {
+            arcs.inputs.iter().for_each(|&(place, _)| self.review_each(regions.timed.row(place)));
         }
         for &(place, count) in &arcs.outputs {
             match regions.place_homes[place as usize] {
@@ -156,7 +164,7 @@ impl Step<'_, '_> {
                 self.review_each(regions.timed.row(place));
             }
         }
-        if arcs.inputs.is_empty() && regions.timers[transition as usize].immediate.is_none() {
+        if arcs.inputs.is_empty() && !regions.timers[transition as usize].is_immediate {
             self.review(transition);
         }
     }
@@ -178,18 +186,17 @@ impl Model for Regions {
         words.resize(places.len() + transitions.len() * WORDS_PER_TRANSITION as usize, 0);
         let first_tally = words.len() as u32;
         words.resize(words.len() + places.len(), 0);
-        let weight =
-            |index: &u32| self.timers[*index as usize].immediate.map(|immediate| immediate.weight);
+        let timer = |index: &u32| &self.timers[*index as usize];
         let mut step = Step { regions: self, words: &mut words, first_tally, context };
         step.review_each(
             &transitions
                 .iter()
                 .copied()
-                .filter(|index| weight(index).is_none())
+                .filter(|index| !timer(index).is_immediate)
                 .collect::<Vec<_>>(),
         );
         step.settle(
-            transitions.iter().copied().filter(|index| weight(index) > Some(0.0)).collect(),
+            transitions.iter().copied().filter(|index| timer(index).fires_at_once()).collect(),
         );
         State { words, first_tally }
     }
@@ -229,7 +236,8 @@ impl Model for Regions {
 
     fn name(&self, lp: Lp) -> String {
         let id = |transition: &u32| self.net.transitions[*transition as usize].label();
-        match self.transitions.row(lp) {
+        let all = self.transitions.row(lp);
+        match &all[..all.partition_point(|&index| self.own.has_transition(index))] {
             [] => "places".to_owned(),
             [only] => id(only).to_owned(),
             [first, others @ ..] => format!("{} and {} more", id(first), others.len()),

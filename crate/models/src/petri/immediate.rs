@@ -26,6 +26,7 @@ impl Step<'_, '_> {
         }
         looping.sort_unstable();
         looping.dedup();
+        looping.retain(|&index| regions.own.has_transition(index));
         let names =
             listed(looping.iter().map(|&index| regions.net.transitions[index as usize].label()));
         self.context.fail(format_args!(
@@ -37,8 +38,7 @@ impl Step<'_, '_> {
     /// One of the highest priority, by its weight.
     fn choose(&mut self, enabled: &[u32]) -> Option<u32> {
         let timers = &self.regions.timers;
-        let all =
-            enabled.iter().filter_map(|&index| Some((index, timers[index as usize].immediate?)));
+        let all = enabled.iter().map(|&index| (index, &timers[index as usize]));
         let highest = all.clone().map(|(_, immediate)| immediate.priority).max()?;
         let mut rivals = all.filter(|(_, immediate)| immediate.priority == highest);
         let last = rivals.clone().next_back()?.0;

@@ -1,6 +1,7 @@
 //! Timed and stochastic place/transition nets: their parameters.
 
 mod built_in;
+mod conflicts;
 mod firing;
 mod immediate;
 mod regions;
@@ -10,17 +11,18 @@ mod timing;
 
 use std::collections::{BTreeMap, HashMap};
 
-use formats::pnml::{self, Net};
-use formats::{Source, quoted};
+use formats::pnml::{self, Delay, Net};
+use formats::{Source, listed, quoted};
 use model::{Error, Result};
 use registry::{Built, ModelKind};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use self::built_in::BuiltIn;
+use self::conflicts::Conflicts;
 use self::firing::MAX_TIMERS;
 use self::regions::Regions;
-use self::timing::{Timer, Timing};
+use self::timing::{Timer, Timing, Untimed};
 use super::{check_population, usual_end_time};
 
 /// A timed or stochastic Petri net.
@@ -42,6 +44,18 @@ pub(crate) struct Petri {
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     #[schemars(extend("x-advanced" = true))]
     timing: BTreeMap<String, Timing>,
+    /// How timed transitions that want the same tokens settle that. The default is the file's way.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(extend("x-advanced" = true))]
+    conflicts: Option<Conflicts>,
+    /// When a transition fires for which the file gives no time, or only the earliest.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(extend("x-advanced" = true))]
+    untimed: Option<Untimed>,
+    /// Labels of the file that cannot be simulated, such as `guard`, to run the net without.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schemars(extend("x-advanced" = true))]
+    ignore: Vec<String>,
     /// Computing time of each firing, which is real busy work on threads.
     #[schemars(range(min = 0, max = 10), extend("x-unit" = "s", "x-advanced" = true))]
     work: f64,
@@ -69,30 +83,87 @@ impl ModelKind for Petri {
                 format!("{} starts with more tokens than its capacity", quoted(place.label()));
             return Err(Error::at("marking", problem));
         }
-        let (timers, notes) = (self.timers(&net)?, std::mem::take(&mut net.notes));
+        let changes = self.changes(&net)?;
+        self.refuse_unread(&net, &changes)?;
+        let (mut timers, notes) = (self.timers(&net, &changes)?, std::mem::take(&mut net.notes));
         check_population("marking", first_timers(&net, &timers))?;
-        let rates = timers
-            .iter()
-            .filter(|timer| timer.immediate.is_none())
-            .map(|timer| 1.0 / timer.delay.mean());
+        let rates =
+            timers.iter().filter(|timer| !timer.is_immediate).map(|timer| 1.0 / timer.delay.mean());
         let rate = rates.filter(|rate| rate.is_finite()).sum::<f64>();
-        let regions = Regions::new(net, timers, self.work);
+        let own = conflicts::resolve(&mut net, &mut timers, &changes, self.conflicts)?;
+        let regions = Regions::new(net, own, timers, self.work);
         let end_time = usual_end_time(if rate > 0.0 { 2.0 * rate } else { 1.0 });
         let positions = regions.positions();
         Ok(Built::portable(regions).until(end_time).drawn_at(positions).noting(notes))
     }
 }
 
+/// What the scenario says of each transition, with the key under which it does.
+type Changes<'a> = [Option<(&'a String, &'a Timing)>];
+
+fn has_new_delay(changes: &Changes, transition: usize) -> bool {
+    changes[transition].is_some_and(|(_, timing)| timing.replaces_the_delay())
+}
+
 impl Petri {
-    fn timers(&self, net: &Net) -> Result<Vec<Timer>> {
-        let mut timers: Vec<_> =
-            net.transitions.iter().map(|transition| Timer::new(transition.timing)).collect();
+    fn changes(&self, net: &Net) -> Result<Box<Changes<'_>>> {
         let nodes = net.transitions.iter().map(|transition| (&transition.id, &transition.name));
         let found = by_index("timing", "transition", nodes, &self.timing)?;
+        let mut changes = vec![None; net.transitions.len()];
         for ((index, timing), key) in found.into_iter().zip(self.timing.keys()) {
-            timers[index].change(timing).map_err(|error| error.within(&format!("timing.{key}")))?;
+            if let Some((other, _)) = changes[index].replace((key, timing)) {
+                let problem = format!("{} and {} are one transition", quoted(other), quoted(key));
+                return Err(Error::at("timing", problem));
+            }
         }
-        Ok(timers)
+        Ok(changes.into())
+    }
+
+    fn refuse_unread(&self, net: &Net, changes: &Changes) -> Result<()> {
+        let is_ignored =
+            |label: &String| self.ignore.iter().any(|it| it.eq_ignore_ascii_case(label));
+        let first = net.unread.iter().find(|unread| {
+            !unread.label.as_ref().is_some_and(is_ignored)
+                && !unread.transition.is_some_and(|index| has_new_delay(changes, index as usize))
+        });
+        let Some(unread) = first else { return Ok(()) };
+        let problem =
+            format!("{}: {}", self.source.file.as_deref().unwrap_or("the net"), unread.problem);
+        let Some(label) = &unread.label else { return Err(Error::input(problem)) };
+        let instead = match unread.transition {
+            Some(_) => "Give its timing in `model.timing`",
+            None => "Model that with places and arcs, or in a script",
+        };
+        let ignored: Vec<&str> = self.ignore.iter().chain([label]).map(String::as_str).collect();
+        let answer = (format!("run without any {label}"), ignored);
+        Err(Error::question("ignore", format!("{problem}. {instead}, or leave it out"), [answer]))
+    }
+
+    fn timers(&self, net: &Net, changes: &Changes) -> Result<Vec<Timer>> {
+        let open = net.transitions.iter().enumerate().filter(|(index, transition)| {
+            matches!(transition.timing.delay, Delay::Open { .. }) && !has_new_delay(changes, *index)
+        });
+        let open = listed(open.map(|(_, transition)| transition.label()));
+        if net.has_foreign_timing && self.untimed.is_none() && !open.is_empty() {
+            let doubt = format!(
+                "the net has times, but does not say by when these transitions fire: {open}. \
+                 Unless `model.timing` gives their delays, when do they?"
+            );
+            let answers = [
+                ("as soon as they may", "immediate"),
+                ("an exponential time of mean 1 later", "exponential"),
+            ];
+            return Err(Error::question("untimed", doubt, answers));
+        }
+        let timer = |(transition, change): (&pnml::Transition, &Option<(&String, &Timing)>)| {
+            let mut timer =
+                Timer::new(transition.timing, self.untimed.unwrap_or(Untimed::Exponential));
+            if let Some((key, timing)) = change {
+                timer.change(timing).map_err(|error| error.within(&format!("timing.{key}")))?;
+            }
+            Ok(timer)
+        };
+        net.transitions.iter().zip(changes).map(timer).collect()
     }
 }
 

@@ -8,12 +8,14 @@
 use formats::pnml::Net;
 use model::Lp;
 
+use super::conflicts::Own;
 use super::state::WORDS_PER_TRANSITION;
 use super::timing::Timer;
 use crate::rows::Rows;
 
 pub(crate) struct Regions {
     pub(super) net: Net,
+    pub(super) own: Own,
     pub(super) timers: Vec<Timer>,
     pub(super) work: f64,
     pub(super) places: Rows<u32>,
@@ -37,18 +39,17 @@ pub(super) struct Home {
 }
 
 impl Regions {
-    pub(super) fn new(net: Net, timers: Vec<Timer>, work: f64) -> Self {
+    pub(super) fn new(net: Net, own: Own, timers: Vec<Timer>, work: f64) -> Self {
         let (limits, size) = (limits(&net), net.places.len());
         let inputs = (0..).zip(&net.transitions).flat_map(|(index, transition)| {
             transition.inputs.iter().map(move |&(place, _)| (place, index))
         });
         let mut bonds: Vec<_> =
             inputs.chain(limits.iter().map(|(index, &(place, _))| (place, index))).collect();
-        let weight =
-            |index: u32| timers[index as usize].immediate.map(|immediate| immediate.weight);
-        let timed = Rows::new(size, bonds.iter().copied().filter(|bond| weight(bond.1).is_none()));
+        let timer = |bond: &(u32, u32)| &timers[bond.1 as usize];
+        let timed = Rows::new(size, bonds.iter().copied().filter(|bond| !timer(bond).is_immediate));
         let immediate =
-            Rows::new(size, bonds.iter().copied().filter(|bond| weight(bond.1) > Some(0.0)));
+            Rows::new(size, bonds.iter().copied().filter(|bond| timer(bond).fires_at_once()));
         let mut is_urgent = vec![false; size];
         let urgent = limits
             .iter()
@@ -61,7 +62,7 @@ impl Regions {
                 places.filter(|&place| is_urgent[place as usize]).map(|place| (place, index)),
             );
         }
-        let has_immediates = timers.iter().any(|timer| timer.immediate.is_some());
+        let has_immediates = timers.iter().any(|timer| timer.is_immediate);
         let (place_lps, transition_lps) = divide(&net, &bonds);
         let lps = 1 + *transition_lps.iter().max().unwrap_or(&0) as usize;
         let mut used = vec![0; lps];
@@ -78,6 +79,7 @@ impl Regions {
             places: Rows::new(lps, place_lps.into_iter().zip(0..)),
             transitions: Rows::new(lps, transition_lps.into_iter().zip(0..)),
             net,
+            own,
             timers,
             work,
             timed,
@@ -145,7 +147,7 @@ fn limits(net: &Net) -> Rows<(u32, i128)> {
 }
 
 /// The region of each place and of each transition. A bond joins a place and a transition.
-fn divide(net: &Net, bonds: &[(u32, u32)]) -> (Vec<Lp>, Vec<Lp>) {
+pub(super) fn divide(net: &Net, bonds: &[(u32, u32)]) -> (Vec<Lp>, Vec<Lp>) {
     let of_place = Rows::new(net.places.len(), bonds.iter().copied());
     let of_transition = Rows::new(
         net.transitions.len(),

@@ -12,18 +12,20 @@ fn word(states: &[State], home: &Home) -> u64 {
 
 impl Regions {
     pub(super) fn figures(&self, states: &[State], time: f64) -> Value {
+        let own_places = &self.net.places[..self.own.places];
+        let own_transitions = &self.net.transitions[..self.own.transitions];
         let firings = || {
-            let ids = self.net.transitions.iter().map(|transition| transition.id.clone());
+            let ids = own_transitions.iter().map(|transition| transition.id.clone());
             ids.zip(self.transition_homes.iter().map(|home| word(states, home)))
         };
-        let places = || self.net.places.iter().map(|place| place.id.clone()).zip(&self.place_homes);
+        let places = || own_places.iter().map(|place| place.id.clone()).zip(&self.place_homes);
         let mean = |home: &Home| {
             let slot = states[home.lp as usize].first_tally + home.slot;
             let tally = f64::from_bits(word(states, &Home { slot, ..*home }));
             (word(states, home) as f64 + if time > 0.0 { tally / time } else { 0.0 }).max(0.0)
         };
-        let names = (self.net.places.iter().map(|place| (&place.id, &place.name)))
-            .chain(self.net.transitions.iter().map(|transition| (&transition.id, &transition.name)))
+        let names = (own_places.iter().map(|place| (&place.id, &place.name)))
+            .chain(own_transitions.iter().map(|transition| (&transition.id, &transition.name)))
             .filter_map(|(id, name)| Some((id.clone(), name.clone()?.into())));
         let rate = |count| if time > 0.0 { count as f64 / time } else { 0.0 };
         json!({
@@ -39,10 +41,10 @@ impl Regions {
     pub(super) fn deadlock(&self, states: &[State]) -> Option<String> {
         // The state equation also counts the tokens that are on their way between regions.
         let mut marking: Vec<u64> = self.net.places.iter().map(|place| place.tokens).collect();
-        let mut total = 0;
+        let own_homes = &self.transition_homes[..self.own.transitions];
+        let total: u64 = own_homes.iter().map(|home| word(states, home)).sum();
         for (transition, home) in self.net.transitions.iter().zip(&self.transition_homes) {
             let firings = word(states, home);
-            total += firings;
             let taken =
                 transition.inputs.iter().map(|&(place, weight)| (place, weight.wrapping_neg()));
             for (place, change) in taken.chain(transition.outputs.iter().copied()) {
@@ -50,15 +52,18 @@ impl Regions {
                     marking[place as usize].wrapping_add(change.wrapping_mul(firings));
             }
         }
-        let is_silent =
-            |index: u32| self.timers[index as usize].immediate.is_some_and(|it| it.weight == 0.0);
+        let is_silent = |index: u32| {
+            let timer = &self.timers[index as usize];
+            timer.is_immediate && !timer.fires_at_once()
+        };
         let mut transitions = 0..self.timers.len() as u32;
         if transitions.any(|index| {
             !is_silent(index) && self.enabling(index, |place| marking[place as usize]) > 0
         }) {
             return None;
         }
-        let marked = self.net.places.iter().zip(&marking).filter(|(_, tokens)| **tokens > 0);
+        let own_places = self.net.places[..self.own.places].iter();
+        let marked = own_places.zip(&marking).filter(|(_, tokens)| **tokens > 0);
         let left = match listed(marked.map(|(place, _)| place.label())) {
             names if names.is_empty() => "It has no tokens".to_owned(),
             names => format!("Its tokens are in {names}"),
