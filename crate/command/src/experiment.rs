@@ -17,21 +17,21 @@ pub struct SweepArgs {
     #[command(flatten)]
     target: Target,
     /// A field and its values: 1,2,4 or 1..8 or 0..1:5 (five values) or 1e-6..1e-2:9:log.
-    /// Without it, the file holds a whole sweep
+    /// Without it, the scenario is only replicated, or the file holds a whole sweep
     #[arg(long, value_name = "PATH=VALUES", num_args = 1..)]
     vary: Vec<String>,
     /// Runs at each point, on seeds that all points share [default: 5]
     #[arg(long, short, value_name = "N")]
     replications: Option<u32>,
     /// The figures to show, such as rollbacks or speedup
-    #[arg(long, value_name = "A,B,…", value_delimiter = ',', requires = "vary")]
+    #[arg(long, value_name = "A,B,…", value_delimiter = ',')]
     responses: Vec<String>,
     /// Also run sequentially, for the speed-up and its critical-path bound
-    #[arg(long, requires = "vary")]
+    #[arg(long)]
     speedup: bool,
-    /// The level of confidence of the intervals
-    #[arg(long, default_value_t = 0.95, requires = "vary")]
-    confidence: f64,
+    /// The level of confidence of the intervals [default: 0.95]
+    #[arg(long)]
+    confidence: Option<f64>,
     #[command(flatten)]
     session: Session,
 }
@@ -42,16 +42,21 @@ pub fn sweep(args: SweepArgs) -> Result<(), Failure> {
         Some((path, values)) => Ok(json!({ "path": path.trim(), "values": values })),
         None => Err(Failure::Input(format!("--vary takes {EXAMPLE}, not {written:?}"))),
     };
-    let experiment = match args.vary.iter().map(axis).collect::<Result<Vec<_>, _>>()? {
-        vary if !vary.is_empty() => Experiment::from_value(json!({
+    let vary = args.vary.iter().map(axis).collect::<Result<Vec<_>, _>>()?;
+    let experiment = if !vary.is_empty() || is_meant_as_scenario(&args.target.name) {
+        let mut sweep = json!({
             "kind": "sweep", "scenario": args.target.load()?, "vary": vary,
-            "responses": args.responses, "speedup": args.speedup, "confidence": args.confidence,
-        }))?,
-        _ if is_meant_as_scenario(&args.target.name) => {
-            args.target.load()?;
-            return Err(Failure::Input(format!("say what to vary: --vary {EXAMPLE}")));
-        }
-        _ => open(&args.target)?,
+            "responses": args.responses, "speedup": args.speedup,
+        });
+        args.confidence.into_iter().for_each(|level| sweep["confidence"] = level.into());
+        Experiment::from_value(sweep)?
+    } else if args.responses.is_empty() && !args.speedup && args.confidence.is_none() {
+        open(&args.target)?
+    } else {
+        open(&args.target)?;
+        let problem =
+            "this is a whole experiment; give its responses, speedup and confidence in it";
+        return Err(Failure::Input(format!("{}: {problem}", args.target.name)));
     };
     args.session.conduct(experiment, args.replications).map(drop)
 }

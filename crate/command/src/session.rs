@@ -53,11 +53,12 @@ impl Session {
         });
         bar.finish_and_clear();
         let stopped = measurements.len() < plan.runs().len();
-        let path =
-            self.resume.clone().or_else(|| (stopped && can_resume).then(resume::temporary_file)?);
+        let summary = plan.summarise(&measurements);
+        let is_worth_keeping = stopped && can_resume && summary.is_ok();
+        let path = self.resume.clone().or_else(|| is_worth_keeping.then(resume::temporary_file)?);
         let path = path.as_deref();
         let kept = path.map(|path| resume::save(path, &earlier, &measurements)).transpose();
-        let summary = plan.summarise(&measurements)?;
+        let summary = summary?;
         self.print(&plan, &summary, &measurements)?;
         kept?;
         if let Some(path) = path.filter(|_| stopped) {

@@ -17,8 +17,11 @@ use super::measurement::Measurement;
 #[schemars(inline)]
 pub(super) struct Case {
     changes: Vec<(String, Value)>,
-    /// What tells it apart in a table. A case that only serves others has none.
+    /// What tells it apart in a table.
     pub labels: Vec<Value>,
+    /// Whether it has rows in a table, and does not only serve other cases.
+    #[serde(default)]
+    pub is_listed: bool,
     role: Role,
     /// Whether to keep where each processor's time went.
     with_processors: bool,
@@ -28,6 +31,9 @@ pub(super) struct Case {
     pub once: bool,
     pub timed: bool,
     pub fingerprint: String,
+    /// That of its first replication.
+    #[serde(skip)]
+    pub seed: u64,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -51,7 +57,7 @@ impl Case {
     }
 
     pub(super) fn labelled(self, labels: impl IntoIterator<Item = Value>) -> Self {
-        Self { labels: labels.into_iter().collect(), ..self }
+        Self { labels: labels.into_iter().collect(), is_listed: true, ..self }
     }
 
     pub(super) fn in_role(self, role: Role) -> Self {
@@ -70,6 +76,11 @@ impl Case {
         Self { once: true, ..self }
     }
 
+    /// The fields that it changes.
+    pub(super) fn paths(&self) -> impl Iterator<Item = &str> {
+        self.changes.iter().map(|(path, _)| path.as_str())
+    }
+
     /// Checks the changes, and fills in what follows from them.
     pub(super) fn identify(
         &mut self,
@@ -77,6 +88,7 @@ impl Case {
         fingerprints: &mut Fingerprints,
     ) -> Result<()> {
         let (scenario, options) = self.scenario(base)?;
+        self.seed = scenario.fields.seed;
         self.timed = scenario.fields.platform.clock() == Clock::Real;
         let manner = (options.critical_path, self.with_processors, self.work_limit);
         self.fingerprint = fingerprints.of(&json!([scenario, manner, env!("CARGO_PKG_VERSION")]));

@@ -16,6 +16,7 @@ mod pool;
 mod presets;
 #[doc(hidden)]
 pub mod reproduce;
+mod responses;
 mod schema;
 mod soak;
 mod statistics;

@@ -27,6 +27,11 @@ pub(super) trait Method {
 
     fn cases(&self) -> Result<Vec<Case>>;
 
+    /// The responses that the user has asked for.
+    fn responses(&self) -> &[String] {
+        &[]
+    }
+
     /// The names of the cases' labels.
     fn label_names(&self) -> Vec<String>;
 }

@@ -1,6 +1,6 @@
 //! The runs that an experiment needs, in a form that can be shared out, stopped and resumed.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use engine::internal::ranks_of;
 use model::{Error, FORMAT_VERSION, Result};
@@ -12,6 +12,7 @@ use super::case::{Case, Fingerprints};
 use super::definition::{Experiment, Question};
 use super::measurement::Measurement;
 use super::method::{Analysis, MAX_RUNS, Method, too_many_runs};
+use super::responses::Expected;
 use super::summary::{Findings, Summary};
 
 /// An experiment, broken into runs that do not depend on each other.
@@ -41,6 +42,16 @@ pub struct Plan {
     cases: Vec<Case>,
     /// The runs, with the first replication of every case first.
     pub(super) runs: Vec<PlannedRun>,
+    /// The step from one replication's seed to the next.
+    #[serde(default = "one")]
+    seed_step: u64,
+    /// What is known of the responses.
+    #[serde(default)]
+    pub(super) expected: Expected,
+}
+
+fn one() -> u64 {
+    1
 }
 
 /// One run of a [`Plan`].
@@ -58,17 +69,27 @@ pub struct PlannedRun {
 impl Plan {
     /// Checks every setting against the scenario's fields. For advice it makes a short pilot run.
     pub fn new(mut experiment: Experiment) -> Result<Self> {
-        if let Some(scenario) = experiment.scenario_mut() {
-            // A missing or damaged file should stop the experiment, not each of its runs.
-            scenario.resolved()?;
-        }
+        // A missing or damaged file should stop the experiment, not each of its runs.
+        let question = match experiment.scenario_mut().map(|scenario| scenario.resolved()) {
+            Some(Err(error)) if !error.is_question() => return Err(error),
+            outcome => outcome.and_then(Result::err),
+        };
         if let Question::Advice(advice) = &mut experiment.0 {
             advice.prepare()?;
         }
-        let mut plan =
-            Self { version: FORMAT_VERSION, experiment, cases: Vec::new(), runs: Vec::new() };
+        let mut plan = Self {
+            version: FORMAT_VERSION,
+            experiment,
+            cases: Vec::new(),
+            runs: Vec::new(),
+            seed_step: 1,
+            expected: Expected::default(),
+        };
         let (mut cases, replications) = (plan.method().cases()?, plan.method().replications());
-        if replications == 0 {
+        let is_varied = |field: &str| cases.iter().flat_map(Case::paths).any(|path| path == field);
+        if let Some(question) = question.filter(|it| !it.field().is_some_and(is_varied)) {
+            return Err(question);
+        } else if replications == 0 {
             return Err(Error::at("replications", "must be at least 1"));
         } else if cases.len().saturating_mul(replications as usize) > MAX_RUNS {
             return Err(too_many_runs());
@@ -77,7 +98,12 @@ impl Plan {
         for case in &mut cases {
             case.identify(plan.method().base(), &mut fingerprints)?;
         }
-        plan.cases = cases;
+        let method = plan.method();
+        let expected = Expected::of(method.base(), &cases, method.responses());
+        let each = if method.has_common_seeds() { 1 } else { cases.len() as u64 };
+        let seeds = cases.iter().map(|case| case.seed).collect();
+        plan.seed_step = seed_step(&seeds, each * u64::from(replications));
+        (plan.cases, plan.expected) = (cases, expected);
         let mut keys = HashSet::new();
         for replication in 0..replications {
             for case in
@@ -130,8 +156,11 @@ impl Plan {
         Some(measurement)
     }
 
-    /// Draws the conclusions from any of the plan's measurements, in any order.
+    /// Draws the conclusions from any of the plan's measurements, in any order. It is an error if
+    /// they show that a response is misspelt.
     pub fn summarise(&self, measurements: &[Measurement]) -> Result<Summary> {
+        self.expected.check(measurements)?;
+        let measurements = &*self.expected.with_zeros(measurements);
         let mut measured = vec![Vec::new(); self.cases.len()];
         self.observations(measurements)
             .for_each(|(case, _, measurement)| measured[case].push(measurement));
@@ -163,9 +192,8 @@ impl Plan {
 
     /// One row for each finished run, with its settings and responses. No cell is a formula.
     pub fn to_csv(&self, measurements: &[Measurement]) -> String {
-        let rows = self
-            .observations(measurements)
-            .filter(|&(case, ..)| !self.cases[case].labels.is_empty());
+        let measurements = &*self.expected.with_zeros(measurements);
+        let rows = self.observations(measurements).filter(|&(case, ..)| self.cases[case].is_listed);
         let rows: Vec<(&[Value], u32, &Measurement)> = rows
             .map(|(case, replication, measurement)| {
                 (&self.cases[case].labels[..], replication, measurement)
@@ -194,10 +222,11 @@ impl Plan {
     }
 
     fn seed_offset(&self, case: usize, replication: u32) -> u64 {
-        match self.method().has_common_seeds() {
+        let steps = match self.method().has_common_seeds() {
             true => replication.into(),
             false => u64::from(replication) * self.cases.len() as u64 + case as u64,
-        }
+        };
+        steps * self.seed_step
     }
 
     fn method(&self) -> &dyn Method {
@@ -209,4 +238,12 @@ impl Plan {
             Question::Validation(validation) => validation,
         }
     }
+}
+
+/// The least step by which each of the first `seeds` can grow into `count` seeds that no other has.
+fn seed_step(seeds: &BTreeSet<u64>, count: u64) -> u64 {
+    let meets_another = |seed: u64, step: u64| {
+        (1..count).any(|steps| seeds.contains(&seed.wrapping_add(steps * step)))
+    };
+    (1..).find(|&step| !seeds.iter().any(|&seed| meets_another(seed, step))).unwrap_or(1)
 }

@@ -14,7 +14,8 @@ impl Plan {
     /// on all cores, and then the timed ones one at a time. Gives all of the plan's measurements.
     ///
     /// `keep_going` is shown the finished ones many times a second. When it says no, the runs
-    /// under way are dropped and the finished ones returned.
+    /// under way are dropped and the finished ones returned. So they are once a response proves to
+    /// be misspelt, which [`Self::summarise`] then names.
     pub fn run(
         &self,
         earlier: Vec<Measurement>,
@@ -57,6 +58,17 @@ impl Plan {
         let to_do =
             (0..self.runs.len()).filter(|&index| missing.contains(self.runs[index].key.as_str()));
         let (together, alone): (Vec<_>, Vec<_>) = to_do.partition(|&index| is_shared(index));
+        let mut checked = 0;
+        let mut keep_going = |finished: &[Measurement]| {
+            // A check reads all runs, so it is made whenever their number has doubled.
+            if finished.len() > 2 * checked {
+                if self.expected.check(finished).is_err() {
+                    return false;
+                }
+                checked = finished.len();
+            }
+            keep_going(finished)
+        };
         let collect = &mut |measured: Option<Measurement>| {
             finished.extend(measured);
             keep_going(&finished)

@@ -18,6 +18,8 @@ pub(crate) struct Estimate {
     pub low: Option<f64>,
     /// Its upper end.
     pub high: Option<f64>,
+    /// The runs that it comes from. One without samples of a statistic has no mean of them.
+    pub runs: usize,
 }
 
 impl Estimate {
@@ -30,6 +32,7 @@ impl Estimate {
         });
         Some(Self {
             mean,
+            runs: count,
             low: margin.map(|margin| mean - margin),
             high: margin.map(|margin| mean + margin),
         })

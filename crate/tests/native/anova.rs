@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 use crate::support::files::saved_otherwise;
 use crate::support::mutation::{fuzz_seeds, mutate};
+use crate::support::plans::{plan, run};
 use crate::support::runs::assert_near;
 use crate::support::samples::{Samples, test_on_samples};
 
@@ -177,6 +178,67 @@ fn factors_can_be_chosen_and_counters_are_not_factors() {
     assert_eq!(
         experiment::columns("t.csv", &format!("A title\n{TABLE}")).unwrap(),
         ["memory", "cache", "rate"]
+    );
+}
+
+fn factors(text: &str, response: &str) -> Vec<String> {
+    let found = experiment::anova("t.csv", text, response, &[], 0.95).unwrap();
+    found.factors.into_iter().map(|factor| factor.name).collect()
+}
+
+#[test]
+fn a_factor_is_found_whatever_its_name_and_without_replications() {
+    for (text, first, p_value) in [
+        (include_str!("cases/statistics/anova-index.csv"), "index", 0.000685),
+        // The paired t test of the four differences.
+        (include_str!("cases/statistics/anova-threads.csv"), "threads", 0.000223),
+    ] {
+        assert_eq!(factors(text, "ms"), [first, "cache"]);
+        let found = experiment::anova("t.csv", text, "ms", &[], 0.95).unwrap();
+        assert_near(found.effect("cache").unwrap().p_value.unwrap(), p_value, 0.005);
+    }
+    for (name, low, high) in
+        [("run", "cold", "warm"), ("index", "0", "1"), ("iteration", "10", "100")]
+    {
+        let table =
+            TABLE.replace("cache", name).replace("off", low).replace(",on", &format!(",{high}"));
+        assert_eq!(factors(&table, "rate"), ["memory", name]);
+    }
+}
+
+#[test]
+fn an_outcome_is_no_factor_and_a_column_that_may_be_either_is_named() {
+    let with = |name: &str, values: &str| -> String {
+        let cells = [name].into_iter().chain(values.split(' '));
+        TABLE.lines().zip(cells).map(|(row, cell)| format!("{row},{cell}\n")).collect()
+    };
+    for table in [
+        with("joules", "1 2 3 4 5 6 7 8 9 10 11 11"),
+        with("fast", "no no no yes yes yes no no no yes yes yes"),
+        with("seed,digest", &["1,a7 2,c3 3,f0"; 4].join(" ")),
+    ] {
+        assert_eq!(factors(&table, "rate"), ["memory", "cache"], "{table}");
+    }
+    refused(
+        &with("status", "ok ok bad ok ok ok ok bad ok ok ok ok"),
+        "is status a factor or an outcome?",
+    );
+    let incomplete =
+        "a,disk,rate\n0,x,1\n0,x,2\n0,y,3\n0,y,4\n0,z,5\n0,z,6\n1,x,7\n1,x,8\n1,y,9\n1,y,8\n";
+    refused(incomplete, "--factors a,disk or --factors a");
+}
+
+#[test]
+fn the_factors_of_a_sweep_are_the_fields_that_it_varied() {
+    let scenario = json!({ "end_time": 2, "model": "queueing", "platform": "virtual" });
+    let vary = json!([
+        { "path": "protocol", "values": "time-warp,elastic" },
+        { "path": "platform.processors", "values": "2,4" },
+    ]);
+    let plan = plan(json!({ "scenario": scenario, "vary": vary, "replications": 3 }));
+    assert_eq!(
+        factors(&plan.to_csv(&run(&plan)), "event_rate"),
+        ["protocol", "platform.processors"]
     );
 }
 

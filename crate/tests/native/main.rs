@@ -30,6 +30,7 @@ mod processor_count;
 mod protocols;
 mod queueing_files;
 mod release;
+mod replications;
 mod safe_events;
 mod sample_files;
 mod scenarios;

@@ -68,15 +68,19 @@ export function lineOf(
   };
 }
 
-/** "12.3 ± 0.4". A margin far below the mean's last digit is left out. */
-export function formatEstimate(estimate: Estimate | undefined, size: number): string {
+/**
+ * "12.3 ± 0.4". A margin far below the mean's last digit is left out. A mean that comes from fewer
+ * than all `runs` says so.
+ */
+export function formatEstimate(estimate: Estimate | undefined, size: number, runs = 0): string {
   if (!estimate) return "–";
   const margin = (estimate.high ?? estimate.mean) - estimate.mean;
   return (
     formatNumber(estimate.mean / size) +
     (margin > 1e-4 * Math.abs(estimate.mean)
       ? ` ± ${formatNumber(Number((margin / size).toPrecision(2)))}`
-      : "")
+      : "") +
+    (estimate.runs < runs ? ` (${estimate.runs} of ${runs} runs)` : "")
   );
 }
 

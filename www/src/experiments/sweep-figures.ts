@@ -82,14 +82,18 @@ export function barsOf(runs: { label: string; point: SweepPoint }[], response: s
     response,
     runs.map(({ point }) => point),
   );
-  const rows = runs.map(({ label, point }) => ({ label, estimate: point.responses[response] }));
+  const rows = runs.map(({ label, point }) => ({
+    label,
+    point,
+    estimate: point.responses[response],
+  }));
   return {
     title: axisTitle(measure),
     parts: [{ label: measure.title, color: seriesColor(0) }],
-    bars: rows.map(({ label, estimate }) => ({
+    bars: rows.map(({ label, point, estimate }) => ({
       label,
       values: [estimate?.mean ?? 0],
-      text: formatEstimate(estimate, size),
+      text: formatEstimate(estimate, size, point.runs),
     })),
     table: [
       ["Setting", response, "Low", "High"],
@@ -105,7 +109,7 @@ export function tableOf(series: Series[], heading: string, response: string) {
   );
   const row = ({ values }: SweepPoint, index: number) => html`<tr>
     <th scope="row">${valueText(values[0])}</th>
-    ${series.map(({ points }) => html`<td>${formatEstimate(points[index]?.responses[response], size)}</td>`)}
+    ${series.map(({ points }) => html`<td>${formatEstimate(points[index]?.responses[response], size, points[index]?.runs)}</td>`)}
   </tr>`;
   return html`<div class="scroll" tabindex="0" role="group" aria-label="The figures of the chart"><table>
     <thead><tr><th scope="col">${heading}</th>${series.map(({ label }) => html`<th scope="col">${label || title}</th>`)}</tr></thead>

@@ -66,7 +66,7 @@ export class ModelResults extends LitElement {
     const bins = statistic.kind === "observed" ? statistic.histogram : undefined;
     const lps = () => byLp(name, statistic, this.layout?.names);
     return html`
-      <elastic-sheet class="card wide" .sheet=${guard([statistics], () => overview(statistics))}></elastic-sheet>
+      <elastic-sheet class="card wide" .sheet=${guard([statistics], () => overview(statistics, this.result?.lps.length ?? 0))}></elastic-sheet>
       <section class="card whole stack">
         <label ?hidden=${names.length < 2}>In detail<select @change=${(event: Event) => (this.chosen = inputOf(event).value)}>
           ${names.map((one) => html`<option value=${one} .selected=${one === name}>${one}</option>`)}

@@ -23,7 +23,7 @@ enum Form {
 fn tables<'a>(report: &'a Report, form: Form, sort: Option<&str>) -> Vec<Table<'a>> {
     let kind = report.scenario["model"]["kind"].as_str().unwrap_or_default();
     let mut tables = models::tables(kind, &report.model, form);
-    tables.extend(statistics::tables(&report.statistics, form));
+    tables.extend(statistics::tables(&report.statistics, report.lps.len(), form));
     tables.retain(|table| table.rows > 0);
     if let Some(name) = sort
         && !tables.iter_mut().fold(false, |found, table| table.sort_by(name) | found)

@@ -12,7 +12,8 @@ const FIGURES: [&str; 5] = ["count", "mean", "deviation", "min", "max"];
 
 type Statistics = BTreeMap<String, Statistic>;
 
-pub fn tables(statistics: &Statistics, form: Form) -> Vec<Table<'_>> {
+/// `lps` is the number of LPs, or 0 if they are too many for the result to list.
+pub fn tables(statistics: &Statistics, lps: usize, form: Form) -> Vec<Table<'_>> {
     let all: Vec<_> = statistics.iter().collect();
     let names = all.clone();
     let mut overview = Table::new(all.len()).column("statistic", move |row| names[row].0.as_str());
@@ -23,11 +24,25 @@ pub fn tables(statistics: &Statistics, form: Form) -> Vec<Table<'_>> {
         let figures: Vec<_> = statistics.values().map(figure).collect();
         overview = overview.column(wanted, move |row| figures[row]);
     }
+    let over: Vec<_> = statistics.values().map(|statistic| share_of_lps(statistic, lps)).collect();
+    if over.iter().any(Option::is_some) {
+        overview = overview.column("over", move |row| over[row].clone());
+    }
     match form {
         Form::Text => {
             vec![overview.column("histogram", move |row| histogram(all[row].1).map(bars))]
         }
         Form::Csv => vec![overview, bins(statistics), by_lp(statistics)],
+    }
+}
+
+/// A level's mean is that of the LPs that set it, which need not be all.
+fn share_of_lps(statistic: &Statistic, lps: usize) -> Option<String> {
+    let Statistic::Level(level) = statistic else { return None };
+    match level.lps.len() {
+        1 if lps == 0 => Some("1 LP".to_owned()),
+        some if lps == 0 => Some(format!("{some} LPs")),
+        some => (some < lps).then(|| format!("{some} of {lps} LPs")),
     }
 }
 

@@ -32,11 +32,22 @@ impl Anova {
         // An effect's variance over that of one observation: 1/n if all cells have the same size.
         let leverage = cells.iter().map(|cell| 1.0 / cell.len() as f64).sum::<f64>()
             / cells.len().pow(2) as f64;
-        let variance = (freedom > 0).then(|| error / freedom as f64);
+        let sizes: Vec<usize> = factors.iter().map(|factor| factor.levels.len()).collect();
+        // Without replications, the interaction of all factors stands in for the error, unless it
+        // has only one degree of freedom.
+        let highest: usize = sizes.iter().map(|size| size - 1).product();
+        let is_pooled = freedom == 0 && sizes.len() > 1 && highest > 1;
+        let (residual, freedom) = match is_pooled {
+            true => (
+                many_levels::term(&sizes, &Vec::from_iter(0..sizes.len()), &means, cells).1,
+                highest,
+            ),
+            false => (error, freedom),
+        };
+        let variance = (freedom > 0).then(|| residual / freedom as f64);
         let mut student = Student::new(confidence).map_err(|error| error.to_string())?;
         let margin =
             variance.map(|variance| (variance * leverage).sqrt() * student.critical(freedom));
-        let sizes: Vec<usize> = factors.iter().map(|factor| factor.levels.len()).collect();
         let coefficients = sizes.iter().all(|&size| size == 2).then(|| contrasts(means.clone()));
         let intercept =
             coefficients.as_ref().map_or_else(|| mean(&means).unwrap_or_default(), |all| all[0]);
@@ -50,6 +61,7 @@ impl Anova {
             };
             let own: usize = members.iter().map(|&factor| sizes[factor] - 1).product();
             let f_value = variance
+                .filter(|_| !is_pooled || members.len() < sizes.len())
                 .map(|variance| if squares == 0.0 { 0.0 } else { squares / own as f64 / variance });
             let p_value = f_value.map(|f_value| f_p_value(f_value, own, freedom));
             let margin = margin.filter(|_| own == 1);
@@ -91,7 +103,7 @@ impl Anova {
             intercept,
             error_variation: share(error),
             effects,
-            notes: caveats(cells, total),
+            notes: caveats(cells, total, is_pooled),
             factors,
         })
     }
@@ -143,7 +155,7 @@ fn missing_cells(factors: &[Levels], cells: &[Vec<f64>]) -> String {
     )
 }
 
-fn caveats(cells: &[Vec<f64>], total: f64) -> Vec<String> {
+fn caveats(cells: &[Vec<f64>], total: f64, is_pooled: bool) -> Vec<String> {
     let sizes = || cells.iter().map(Vec::len);
     let (fewest, most) = (sizes().min().unwrap_or(0), sizes().max().unwrap_or(0));
     let unequal = format!(
@@ -151,7 +163,11 @@ fn caveats(cells: &[Vec<f64>], total: f64) -> Vec<String> {
     );
     let notes = [
         (
-            most == 1,
+            is_pooled,
+            "With one observation in each cell, the other terms are tested against the interaction of all factors.",
+        ),
+        (
+            most == 1 && !is_pooled,
             "With one observation in each cell there is no estimate of error, so significance cannot be judged.",
         ),
         (fewest < most, &unequal),

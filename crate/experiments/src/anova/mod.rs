@@ -1,6 +1,7 @@
 //! The analysis of a factorial design: effects, their intervals, and the variation that each
 //! explains (§4 of Ferscha's diagnosis paper).
 
+mod factors;
 mod findings;
 mod fit;
 mod levels;

@@ -1,20 +1,14 @@
-//! The rows of a user's table, its response, and which of its columns are factors.
+//! The rows of a user's table, its response, and the levels of its factors.
 
-use std::collections::HashSet;
-
-use formats::attribute::{is_missing, words};
+use formats::attribute::is_missing;
 use formats::number::Notation;
 use formats::quoted;
 use formats::table::{Row, Table};
 use model::{Error, Result};
 use scenario::names::{same_name, suggest};
 
-use super::levels::{Level, identity, levels, order};
-use super::many_levels::MAX_CELLS;
+use super::levels::{Level, levels, order};
 
-/// Words for columns that number the observations, which would otherwise pass for factors.
-const COUNTERS: &str = "rep replication replicate replica repetition repeat run trial seed iteration iter \
-                        sample observation obs id no nr num number index idx row random rng";
 const SUMMARY_ROWS: [&str; 5] = ["total", "totals", "sum", "mean", "average"];
 
 pub(super) struct Sheet<'a> {
@@ -123,75 +117,8 @@ impl<'a> Sheet<'a> {
         Ok(columns)
     }
 
-    /// Columns with two levels, and those with more that meet every combination of the others.
-    pub fn factor_columns(&mut self, response: usize) -> Result<Vec<usize>> {
-        if self.header.width > 1024 {
-            return Err(self
-                .header
-                .error("there are too many columns to look through; name the factors"));
-        }
-        let named = || {
-            self.header
-                .cells()
-                .enumerate()
-                .filter(|&(column, name)| column != response && !name.is_empty())
-        };
-        let (mut columns, mut wider, mut cells) = (Vec::new(), Vec::new(), 1usize);
-        for (column, name) in named().filter(|(_, name)| !is_counter(name)) {
-            match &levels(&self.rows, column)[..] {
-                [] | [_] => {}
-                [first, ..] if first.written.is_empty() => {}
-                // Two levels and a few strays are a factor with typing errors, which `levels_of` names.
-                all if all.len() == 2 || self.stray(all).is_some_and(|stray| stray == 2) => {
-                    columns.push(self.column(name)?);
-                    cells = cells.saturating_mul(2);
-                }
-                all => {
-                    let is_numeric =
-                        all.iter().all(|level| Notation::either(level.written).is_some());
-                    wider.push((is_numeric, self.stray(all).unwrap_or(all.len()), column));
-                }
-            }
-        }
-        wider.sort_unstable();
-        for (is_numeric, count, column) in wider {
-            let with = cells.saturating_mul(count);
-            let cell = |row: &Row| {
-                columns
-                    .iter()
-                    .chain([&column])
-                    .map(|&at| identity(row.cell(at)))
-                    .collect::<Vec<_>>()
-            };
-            // Numbers that leave one row in each cell count the replications, or are measurements.
-            let leaves_error = with < self.rows.len() || !is_numeric && !columns.is_empty();
-            if leaves_error
-                && with <= MAX_CELLS
-                && self.rows.iter().map(cell).collect::<HashSet<_>>().len() >= with
-            {
-                columns.push(column);
-                cells = with;
-            }
-        }
-        if columns.is_empty() {
-            return Err(self
-                .header
-                .error("no column has levels that repeat, so there is no factor"));
-        }
-        columns.sort_unstable();
-        let others: Vec<_> =
-            named().filter(|(column, _)| !columns.contains(column)).map(|(_, name)| name).collect();
-        if !others.is_empty() {
-            let others = others.join(", ");
-            self.notes.push(format!(
-                "Not taken as factors, so any effect of theirs counts as error: {others}."
-            ));
-        }
-        Ok(columns)
-    }
-
     /// The first of the levels that together are so rare that they look like typing errors.
-    fn stray(&self, levels: &[Level]) -> Option<usize> {
+    pub fn stray(&self, levels: &[Level]) -> Option<usize> {
         let mut rest = self.rows.len() - levels[0].rows;
         (2..levels.len()).find(|&first| {
             rest -= levels[first - 1].rows;
@@ -224,13 +151,4 @@ impl<'a> Sheet<'a> {
         order(&mut levels);
         Ok(levels)
     }
-}
-
-/// `run`, `run_id` and `#` are counters; `protocol_id` is not.
-fn is_counter(name: &str) -> bool {
-    let is_known = |word: &str| COUNTERS.split(' ').any(|known| known == word);
-    let is_joined = |word: &str| {
-        ["id", "no", "num"].iter().any(|end| word.strip_suffix(end).is_some_and(is_known))
-    };
-    words(name).iter().all(|word| is_known(word) || is_joined(word))
 }

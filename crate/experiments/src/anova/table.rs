@@ -56,7 +56,7 @@ pub fn anova(
     sheet.gather(&table)?;
     let values = sheet.numbers(&table, response)?;
     let chosen = match factors {
-        [] => sheet.factor_columns(response)?,
+        [] => super::factors::find(&mut sheet, response)?,
         named => sheet.named_columns(named, response).map_err(|error| error.within("factors"))?,
     };
     if chosen.len() > MAX_FACTORS {

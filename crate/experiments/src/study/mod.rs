@@ -241,6 +241,10 @@ impl Method for Study {
         Ok(cases)
     }
 
+    fn responses(&self) -> &[String] {
+        &self.responses
+    }
+
     fn label_names(&self) -> Vec<String> {
         let title = (!self.designs.is_empty()).then(|| "design".to_owned());
         title

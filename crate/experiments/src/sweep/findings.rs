@@ -56,7 +56,10 @@ impl fmt::Display for SweepSummary {
                 .clock
                 .map_or("-", |clock| if clock == Clock::Real { "real" } else { "simulated" });
             let figures = self.shown.iter().map(|name| {
-                point.responses.get(name).map_or("-".to_owned(), |estimate| cell(name, estimate))
+                point
+                    .responses
+                    .get(name)
+                    .map_or("-".to_owned(), |estimate| cell(name, estimate, point.runs))
             });
             table.push(
                 point
@@ -75,24 +78,25 @@ impl fmt::Display for SweepSummary {
         for (point, error) in
             self.points.iter().filter_map(|point| Some((point, point.error.as_ref()?)))
         {
-            writeln!(
-                f,
-                "Failed at {}: {error}",
-                point.values.iter().map(plain).collect::<Vec<_>>().join(", ")
-            )?;
+            match &point.values.iter().map(plain).collect::<Vec<_>>()[..] {
+                [] => writeln!(f, "Failed: {error}")?,
+                values => writeln!(f, "Failed at {}: {error}", values.join(", "))?,
+            }
         }
         Ok(())
     }
 }
 
-fn cell(response: &str, &Estimate { mean, high, .. }: &Estimate) -> String {
+fn cell(response: &str, &Estimate { mean, high, runs, .. }: &Estimate, all_runs: usize) -> String {
     // A model's own figures may be in any unit, whatever their names.
     let is_time = response.ends_with("_seconds") && !response.contains('.');
     let (size, unit) = if is_time { unit_for(mean) } else { (1.0, "") };
     // Two significant digits are all that an interval's width can claim.
     let margin = high.filter(|&high| high > mean).map(|high| short((high - mean) / size, 2));
     let margin = margin.map_or(String::new(), |margin| format!(" ± {margin}"));
-    format!("{}{margin} {unit}", number(mean / size)).trim_end().to_owned()
+    let share =
+        if runs < all_runs { format!(" ({runs} of {all_runs} runs)") } else { String::new() };
+    format!("{}{margin} {unit}", number(mean / size)).trim_end().to_owned() + &share
 }
 
 #[cfg(test)]
@@ -101,8 +105,9 @@ mod tests {
 
     #[test]
     fn times_have_a_unit_and_small_figures_no_exponent() {
-        let estimate = Estimate { mean: 2.111e-4, low: Some(1.987e-4), high: Some(2.235e-4) };
-        assert_eq!(cell("completion_seconds", &estimate), "211.1 ± 12 µs");
-        assert_eq!(cell("model.wait_seconds", &estimate), "0.0002111 ± 0.000012");
+        let estimate =
+            Estimate { mean: 2.111e-4, low: Some(1.987e-4), high: Some(2.235e-4), runs: 5 };
+        assert_eq!(cell("completion_seconds", &estimate, 5), "211.1 ± 12 µs");
+        assert_eq!(cell("model.wait_seconds", &estimate, 5), "0.0002111 ± 0.000012");
     }
 }

@@ -4,7 +4,7 @@ mod findings;
 
 use std::collections::{BTreeSet, HashMap};
 
-use model::{Error, Result};
+use model::Result;
 use scenario::{Scenario, format_version};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -20,6 +20,7 @@ use super::statistics::{Estimate, Student, default_confidence};
 const SPEEDUPS: [&str; 2] = ["speedup", "speedup_bound"];
 const SHOWN_BY_DEFAULT: [&str; 4] =
     ["completion_seconds", "event_rate", "rolled_back_events", "peak_bytes"];
+const MOST_SHOWN: usize = 6;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -30,12 +31,14 @@ pub(super) struct Sweep {
     /// What all runs start from.
     #[schemars(with = "ScenarioOrName")]
     pub scenario: Scenario,
-    /// The fields to vary. Every combination of their values is run.
+    /// The fields to vary. Every combination of their values is run. With none, the scenario is
+    /// only replicated.
+    #[serde(default)]
     vary: Vec<Axis>,
     /// The figures to keep in the summary; all by default.
     #[serde(default)]
     responses: Vec<String>,
-    /// Runs at each point. Replication i has the scenario's seed plus i at every point.
+    /// Runs at each point. Points that start from one seed share the seeds of all their runs.
     #[serde(default = "default_replications")]
     #[schemars(range(min = 1, max = MAX_RUNS))]
     pub replications: u32,
@@ -105,9 +108,6 @@ impl Method for Sweep {
     fn cases(&self) -> Result<Vec<Case>> {
         Student::new(self.confidence)?;
         measurement::check_responses(&self.responses, &SPEEDUPS)?;
-        if self.vary.is_empty() {
-            return Err(Error::at("vary", "is empty; name a field and its values"));
-        }
         let mut cases = Vec::new();
         for point in axis::grid(&self.vary)? {
             let case = Case::new(axis::wholes_first(
@@ -117,6 +117,10 @@ impl Method for Sweep {
             cases.extend(self.roles()[1..].iter().map(|&role| case.clone().in_role(role)));
         }
         Ok(cases)
+    }
+
+    fn responses(&self) -> &[String] {
+        &self.responses
     }
 
     fn label_names(&self) -> Vec<String> {
@@ -145,8 +149,14 @@ impl Analysis for Sweep {
             notes
                 .extend(absent.map(|name| format!("{name} is not a figure that these runs have.")));
         }
+        // With nothing to compare, replications are for the model's own figures.
+        let own = points.iter().flat_map(|point| point.responses.keys()).filter(|name| {
+            name.starts_with("model.") || name.starts_with("statistics.") && name.ends_with(".mean")
+        });
+        let own: Vec<_> = own.map(String::as_str).take(MOST_SHOWN).collect();
         let usual =
-            SPEEDUPS.into_iter().chain(SHOWN_BY_DEFAULT).filter(|_| self.responses.is_empty());
+            if self.vary.is_empty() && !own.is_empty() { &own[..] } else { &SHOWN_BY_DEFAULT };
+        let usual = SPEEDUPS.iter().chain(usual).copied().filter(|_| self.responses.is_empty());
         let shown = asked.chain(usual).filter(is_present).map(str::to_owned).collect();
         Ok(SweepSummary {
             parameters: self.label_names(),
