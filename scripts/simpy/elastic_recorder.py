@@ -6,90 +6,158 @@ Copy this file beside your model, and change the line that makes its environment
 
     env = Recorder("trace.csv")  # was simpy.Environment()
 
-Each resource is an entity, and so is each process that is started before the run.
-A process that another one starts works where its parent did, and then at the last
-`Resource` that it requested. `env.name` and `env.at` override that.
+Each resource is an entity, and so is each process that is started before the run, or
+the object that it is part of. A process that another one starts works where its parent
+did, and then at the last `Resource` that it requested. `env.name` and `env.at`
+override that. Of several runs with one path, the first is recorded.
 
 MIT OR Apache-2.0, as part of Elastic Time Lab.
 """
 
 from __future__ import annotations
 
-import atexit
 import csv
 import functools
+import gc
 import gzip
+import inspect
+import io
+import math
 import os
-from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+import statistics
+import sys
+import weakref
+from collections import Counter, defaultdict, deque
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from time import perf_counter
-from typing import Any, TypeVar
-from weakref import WeakKeyDictionary, WeakSet
+from pathlib import Path
+from time import perf_counter, thread_time
+from types import FrameType, ModuleType
+from typing import Any, BinaryIO, ClassVar, TypeVar
 
 import simpy
 from simpy.events import NORMAL, Condition, Event, Initialize, Interruption, Process
 from simpy.resources.base import BaseResource, Get, Put
+from simpy.resources.resource import Request
 
 T = TypeVar("T")
 
 ELSEWHERE = "environment"
+# The system takes the processor away for longer than this, when it does.
+STALL_SECONDS = 100e-6
+ROWS_PER_WRITE = 2048
+# How far a resource's name is looked for: attributes of attributes, and so on.
+NAME_DEPTH, NAME_OBJECTS = 3, 2000
 
 
-@dataclass
+@dataclass(slots=True)
 class _Row:
-    """An event of the trace that is under way."""
+    """An event of the trace."""
 
     number: int
     cause: int | None
     entity: str
     kind: str
-    since: float
+    time: float
+    since: float = 0.0
     seconds: float = 0.0
 
 
 class _Entities:
-    """Where each process works, and what each resource is called."""
+    """Where each process works, and which entity each resource is."""
 
     def __init__(self) -> None:
-        # Each with its object, which keeps the id from being used again.
+        # Objects are known by their id. Keeping them keeps that from being used again.
         self.names: dict[int, tuple[object, str]] = {}
-        self.places: WeakKeyDictionary[Process, str] = WeakKeyDictionary()
-        self.roaming: WeakSet[Process] = WeakSet()
+        self.given: set[int] = set()
+        # For a resource or process, the objects that were being made, from the outermost.
+        self.makers: dict[int, tuple[object, list[object]]] = {}
+        self.instances: defaultdict[type, set[int]] = defaultdict(set)
+        # Objects that start a process as they are made, and those that make a Resource.
+        self.active: set[int] = set()
+        self.holders: dict[int, object] = {}
+        self.places: weakref.WeakKeyDictionary[Process, str]
+        self.places = weakref.WeakKeyDictionary()
+        self.roaming: weakref.WeakSet[Process] = weakref.WeakSet()
         self.uses: Counter[str] = Counter()
 
-    def name_of(self, thing: object, guess: Callable[[], str]) -> str:
+    def add_resource(self, resource: object) -> None:
+        self._add(resource, _makers())
+        caller = next(_callers(), (None, ""))[0]
+        if isinstance(resource, simpy.Resource):
+            self.holders[id(caller)] = caller
+        elif id(caller) in self.names:
+            self.names[id(resource)] = (resource, self.names[id(caller)][1])
+
+    def add_process(self, process: Process, parent: str | None, is_early: bool) -> None:
+        """`is_early` says that no time has passed, so it may be setting the model up."""
+        owner = _owner(process)
+        makers = _makers() if is_early or parent is None else []
+        if any(maker is owner for maker in makers):
+            self.active.add(id(owner))
+        elif parent is not None:
+            is_elsewhere = id(owner) in self.names
+            self.places[process] = self.names[id(owner)][1] if is_elsewhere else parent
+            if id(owner) not in self.given:
+                self.roaming.add(process)
+            return
+        elif owner is not None:
+            makers.append(owner)
+        self._add(process, makers)
+
+    def _add(self, thing: object, makers: list[object]) -> None:
+        self.makers[id(thing)] = (thing, makers)
+        for maker in makers:
+            self.instances[type(maker)].add(id(maker))
+
+    def _name(self, thing: object, guess: Callable[[Any], str]) -> str:
         if id(thing) not in self.names:
-            name = guess()
+            name = guess(thing)
             self.uses[name] += 1
             count = self.uses[name]
             self.names[id(thing)] = (thing, f"{name} {count}" if count > 1 else name)
         return self.names[id(thing)][1]
 
-    def settle(self, process: Process, parent: str | None) -> None:
-        """Gives a new process its entity. Methods of one object share its state."""
-        owner = _variables(process).get("self")
-        if owner is not None and (parent is None or id(owner) in self.names):
-            self.places[process] = self.name_of(owner, lambda: _own_name(owner))
-        elif parent is None:
-            function = getattr(process._generator, "__name__", "process")
-            self.places[process] = self.name_of(process, lambda: function)
-        else:
-            self.places[process] = parent
-            self.roaming.add(process)
+    def _whole(self, makers: list[object]) -> object | None:
+        """The part of the model that a thing is in: a switch, not its port nor the network."""
+        named = (it for it in reversed(makers) if id(it) in self.given)
+        repeated = (it for it in makers if len(self.instances[type(it)]) > 1)
+        return next(named, next(repeated, None))
 
-    def of_resource(self, resource: object, user: Process | None) -> str:
-        return self.name_of(resource, lambda: _variable_name(resource, user))
+    def of_process(self, process: Process) -> str | None:
+        if process not in self.places and id(process) in self.makers:
+            owner, whole = _owner(process), self._whole(self.makers[id(process)][1])
+            # The one object that holds the resources is the model, and no part of it.
+            if whole is None and id(owner) not in self.holders:
+                whole = owner
+            if whole is None:
+                place = self._name(process, lambda it: it._generator.__name__)
+            else:
+                place = self._name(whole, _own_name)
+                if owner is not None:
+                    self.names.setdefault(id(owner), (owner, place))
+            self.places[process] = place
+        return self.places.get(process)
+
+    def of_resource(self, resource: object) -> str:
+        if id(resource) not in self.names:
+            makers = self.makers.get(id(resource), (None, []))[1]
+            whole = self._whole(makers)
+            if whole is None and makers and id(makers[-1]) not in self.holders:
+                whole = makers[-1] if id(makers[-1]) in self.active else None
+            if whole is None:
+                return self._name(resource, _variable_name)
+            self.names[id(resource)] = (resource, self._name(whole, _own_name))
+        return self.names[id(resource)][1]
 
     def of_callback(self, callback: object) -> str | None:
         owner = getattr(callback, "__self__", None)
         if isinstance(owner, Interruption):
             owner = owner.process
         if isinstance(owner, Process):
-            return self.places.get(owner)
+            return self.of_process(owner)
         if isinstance(owner, BaseResource):
-            return self.of_resource(owner, None)
+            return self.of_resource(owner)
         if isinstance(owner, Condition):
             # It joins its events where the process that waits for it works.
             waiting = (it for it in owner.callbacks or [] if it != owner._build_value)
@@ -97,9 +165,34 @@ class _Entities:
         return self.names.get(id(owner), (None, None))[1]
 
 
-def _variables(process: Process | None) -> dict[str, Any]:
-    frame = getattr(process and process._generator, "gi_frame", None)
-    return dict(frame.f_locals) if frame else {}
+def _frames() -> Iterator[FrameType]:
+    """The model's calls that are under way, from the innermost."""
+    frame = inspect.currentframe()
+    while frame := frame and frame.f_back:
+        module = frame.f_globals.get("__name__", "")
+        if module != __name__ and module.partition(".")[0] != "simpy":
+            yield frame
+
+
+def _callers() -> Iterator[tuple[object, str]]:
+    """The model's objects whose methods are under way, each with the method's name."""
+    for frame in _frames():
+        if "self" in frame.f_code.co_varnames[:1]:
+            caller = frame.f_locals.get("self")
+            if not isinstance(caller, (BaseResource, Event, type(None))):
+                yield caller, frame.f_code.co_name
+
+
+def _makers() -> list[object]:
+    constructors = ("__init__", "__post_init__")
+    return [caller for caller, method in _callers() if method in constructors][::-1]
+
+
+def _owner(process: Process) -> object | None:
+    """The object whose method a process is."""
+    frame = getattr(process._generator, "gi_frame", None)
+    is_method = frame and "self" in frame.f_code.co_varnames[:1]
+    return frame.f_locals.get("self") if frame and is_method else None
 
 
 def _own_name(thing: object) -> str:
@@ -107,34 +200,195 @@ def _own_name(thing: object) -> str:
     return name if isinstance(name, str) and name else type(thing).__name__
 
 
-def _variable_name(resource: object, user: Process | None) -> str:
-    """What the process that uses a resource first calls it."""
-    variables = _variables(user)
-    for holder in list(variables.values()):
-        for attribute, value in getattr(holder, "__dict__", {}).items():
-            if value is resource:
-                return f"{_own_name(holder)}.{attribute}"
-    frame = getattr(user and user._generator, "gi_frame", None)
-    for name, value in [*variables.items(), *getattr(frame, "f_globals", {}).items()]:
-        if value is resource:
-            return str(name)
-    return _own_name(resource)
+def _parts(holder: object) -> Mapping[object, object]:
+    if isinstance(holder, tuple):
+        return dict(zip(getattr(holder, "_fields", ()), holder))
+    return holder if isinstance(holder, dict) else getattr(holder, "__dict__", {})
+
+
+def _variable_name(resource: object) -> str:
+    """The attribute or key that holds a resource in use, or else its variable."""
+    frames = list(_frames())
+    scopes = [it.f_locals for it in frames] + [it.f_globals for it in frames[:1]]
+    holders = [value for scope in scopes for value in scope.values()]
+    opaque = (ModuleType, Event, BaseResource, simpy.Environment)
+    for _ in range(NAME_DEPTH):
+        distinct = {id(it): it for it in holders if not isinstance(it, opaque)}
+        holders = []
+        for holder in list(distinct.values())[:NAME_OBJECTS]:
+            parts = _parts(holder)
+            for name, value in parts.items() if len(parts) < NAME_OBJECTS else ():
+                if value is resource and isinstance(name, str):
+                    return name
+                holders.append(value)
+    # The outer names are those of whoever made it, and the inner ones parameters.
+    variables = (item for scope in reversed(scopes) for item in scope.items())
+    names = (str(name) for name, value in variables if value is resource)
+    return next(names, _own_name(resource))
+
+
+class _Stopwatch:
+    """Times stretches of a microsecond, for which the processor's clock is too slow.
+
+    That clock only tells how much of a long stretch the system took away.
+    """
+
+    def __init__(self) -> None:
+        self.overhead, self.carried, self.tick = 0.0, 0.0, _tick_seconds()
+        self.wall, self.processor = perf_counter(), thread_time()
+        self.overheads: deque[float] = deque(maxlen=8)
+
+    def calibrate(self) -> None:
+        """A processor's speed changes with what else runs, so this is done again and again."""
+        for _ in range(1 if self.overheads else 8):
+            self.overheads.append(_overhead_seconds())
+        self.overhead = max(0.0, statistics.fmean(self.overheads))
+
+    def lost(self) -> float:
+        """The time for which this thread has not run since the last call."""
+        wall, processor = self.wall, self.processor
+        self.processor, self.wall = thread_time(), perf_counter()
+        return max(0.0, self.wall - wall - (self.processor - processor) - self.tick)
+
+    def charge(self, row: _Row, now: float) -> None:
+        seconds = max(0.0, now - row.since)
+        if seconds > STALL_SECONDS:
+            # Asking is itself a good moment for the system to take the processor.
+            lost = self.lost()
+            seconds = max(self.wall - row.since - lost, self.overhead)
+        # The overhead is a mean. What a short stretch cannot bear goes to the next.
+        due = self.overhead + self.carried
+        taken = min(due, seconds * 7 / 8)
+        self.carried = min(due - taken, 4 * self.overhead)
+        row.seconds += seconds - taken
+
+
+@functools.cache
+def _tick_seconds() -> float:
+    """The step of the processor's clock, which is 16 ms on Windows."""
+
+    def next_tick() -> float:
+        start = thread_time()
+        while (now := thread_time()) == start:
+            pass
+        return now
+
+    return -next_tick() + next_tick()
+
+
+def _overhead_seconds() -> float:
+    """What recording adds to each stretch, from a small model with and without it."""
+    rounds, stretches_per_round = 100, 9
+
+    def seconds(env: simpy.Environment) -> float:
+        def job(desk: simpy.Resource) -> Any:
+            for _ in range(rounds):
+                with desk.request() as turn:
+                    yield turn
+                    yield env.timeout(1)
+
+        env.process(job(simpy.Resource(env)))
+        if isinstance(env, Recorder):
+            env._watch = _Stopwatch()
+            env.run()
+            return sum(row.seconds for row in env._done)
+        watch = _Stopwatch()
+        row = _Row(0, None, "", "", 0, since=watch.wall)
+        env.run()
+        watch.charge(row, perf_counter())
+        return row.seconds
+
+    added = seconds(Recorder("")) - seconds(simpy.Environment())
+    return added / (rounds * stretches_per_round)
+
+
+class _File:
+    """A trace on disk, which is whole after each write.
+
+    Each process of Python makes a new file, so the last to begin has the path.
+    """
+
+    taken: ClassVar[set[Path]] = set()
+    mentioned: ClassVar[set[Path]] = set()
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.is_gzipped = path.absolute(), path.suffix == ".gz"
+        self.stream: BinaryIO | None = None
+        # The file as it was last closed.
+        self.state: tuple[int, int, int] | None = None
+
+    def claim(self) -> bool:
+        if self.path in self.taken and self.path.exists():
+            if self.path not in self.mentioned:
+                self.mentioned.add(self.path)
+                note = f"{self.path} keeps the first run. Delete it to record another."
+                print(note, file=sys.stderr)
+            return False
+        self.taken.add(self.path)
+        is_plain = self.path.is_file() and not self.path.is_symlink()
+        if is_plain:
+            self.path.unlink(missing_ok=True)
+        try:
+            is_new = is_plain or not os.path.lexists(self.path)
+            self.stream = self.path.open("xb") if is_new else self.path.open("wb")
+        except FileExistsError:
+            return False
+        self._append([["id", "cause", "entity", "time", "cost", "kind"]])
+        return True
+
+    def close(self, rows: list[_Row]) -> None:
+        """Writes the last rows for now. A later write opens the file again."""
+        if self.stream or self.state:
+            self.write(rows)
+        if self.stream:
+            self.state = _state(os.fstat(self.stream.fileno()))
+            self.stream.close()
+            self.stream = None
+
+    def write(self, rows: list[_Row]) -> None:
+        def cells(row: _Row) -> list[object]:
+            # A spreadsheet would run such a name as a formula.
+            entity = "'" * row.entity.startswith(("=", "+", "-", "@")) + row.entity
+            cost = f"{row.seconds:.3g}"
+            return [row.number, row.cause, entity, float(row.time), cost, row.kind]
+
+        # A timeout that never ends does end once nothing else is left.
+        self._append([cells(row) for row in rows if row.time != math.inf])
+        rows.clear()
+
+    def _append(self, rows: list[list[object]]) -> None:
+        if rows and not self.stream and self.path.exists():
+            is_unchanged = _state(self.path.stat()) == self.state
+            self.stream = self.path.open("ab") if is_unchanged else None
+        if rows and self.stream:
+            text = io.StringIO()
+            csv.writer(text, lineterminator="\n").writerows(rows)
+            content = text.getvalue().encode()
+            self.stream.write(gzip.compress(content) if self.is_gzipped else content)
+            self.stream.flush()
+
+
+def _state(file: os.stat_result) -> tuple[int, int, int]:
+    return file.st_ino, file.st_size, file.st_mtime_ns
 
 
 class _Timed:
     """Stands in for a callback, and records its call as an event."""
 
-    def __init__(self, env: Recorder, callback: Callable[[Any], None], cause: _Cause):
+    def __init__(
+        self, env: Recorder, callback: Callable[[Any], None], cause: _Row | None
+    ):
         self.env, self.callback, self.cause = env, callback, cause
 
     def __call__(self, event: Event) -> None:
-        number, origin = self.cause
-        entity = self.env._entities.of_callback(self.callback) or origin
-        with self.env._recording(entity, type(event).__name__, number):
+        env, cause = self.env, self.cause
+        entity = env._entities.of_callback(self.callback)
+        entity = entity or (cause.entity if cause else ELSEWHERE)
+        env._begin(entity, type(event).__name__, cause)
+        try:
             self.callback(event)
-
-
-_Cause = tuple["int | None", str]
+        finally:
+            env._end(perf_counter())
 
 
 class Recorder(simpy.Environment):
@@ -142,15 +396,16 @@ class Recorder(simpy.Environment):
 
     def __init__(self, path: str | os.PathLike[str], initial_time: float = 0) -> None:
         super().__init__(initial_time)
-        opener: Any = gzip.open if os.fspath(path).endswith(".gz") else open
-        self._file = opener(path, "wt", newline="", encoding="utf-8")
-        atexit.register(self._file.close)
-        self._writer = csv.writer(self._file, lineterminator="\n")
-        self._writer.writerow(["id", "cause", "entity", "time", "cost", "kind"])
+        self._file, self._start = _File(Path(path)), initial_time
         self._entities = _Entities()
-        self._causes: dict[Event, _Cause] = {}
+        self._causes: dict[Event, _Row] = {}
+        # The events under way, from the outermost, and those that are not yet written.
         self._rows: list[_Row] = []
+        self._done: list[_Row] = []
         self._count = 0
+        self._watch: _Stopwatch
+        self._is_recording = True
+        weakref.finalize(self, self._file.close, self._done)
         _watch_resources()
 
     def name(self, thing: T, name: str) -> T:
@@ -159,6 +414,7 @@ class Recorder(simpy.Environment):
         Things with one name are one entity. Gives `thing` back.
         """
         self._entities.names[id(thing)] = (thing, name)
+        self._entities.given.add(id(thing))
         if isinstance(thing, Process):
             self._entities.places[thing] = name
             self._entities.roaming.discard(thing)
@@ -170,23 +426,38 @@ class Recorder(simpy.Environment):
             raise RuntimeError("env.at() must be called from within a process")
         self._entities.places[self.active_process] = name
         self._entities.roaming.discard(self.active_process)
-        if self._rows[-1].entity != name:
-            before = self._end()
-            self._begin(name, before.kind, before.number)
+        if self._rows and self._rows[-1].entity != name:
+            before = self._end(perf_counter())
+            self._begin(name, before.kind, before)
 
     def schedule(self, event: Event, priority: Any = NORMAL, delay: float = 0) -> None:
-        row = self._rows[-1] if self._rows else None
-        self._causes[event] = (row.number, row.entity) if row else (None, ELSEWHERE)
-        if isinstance(event, Initialize):
-            process = getattr(event.callbacks[0], "__self__", None)
-            if isinstance(process, Process):
-                self._entities.settle(process, row.entity if row else None)
+        if self._rows:
+            self._causes[event] = self._rows[-1]
+        if type(event) is Initialize and self._is_recording:
+            self._add_process(event)
         super().schedule(event, priority, delay)
 
+    def _add_process(self, start: Event) -> None:
+        since, row = perf_counter(), self._rows[-1] if self._rows else None
+        process = getattr(start.callbacks[0], "__self__", None)
+        if isinstance(process, Process):
+            parent = row.entity if row else None
+            self._entities.add_process(process, parent, self.now == self._start)
+        if row:
+            row.since += perf_counter() - since
+
     def step(self) -> None:
-        if self._queue:
+        if self._is_recording and not hasattr(self, "_watch"):
+            self._is_recording = self._file.claim()
+            self._watch = _Stopwatch()
+            if self._is_recording:
+                self._watch.calibrate()
+        if self._is_recording and self._queue:
+            if len(self._done) >= ROWS_PER_WRITE:
+                self._file.write(self._done)
+                self._watch.calibrate()
             event = self._queue[0][-1]
-            cause = self._causes.pop(event, (None, ELSEWHERE))
+            cause = self._causes.pop(event, None)
             event.callbacks[:] = [
                 _Timed(self, callback, cause) if _is_work(callback) else callback
                 for callback in event.callbacks
@@ -194,50 +465,47 @@ class Recorder(simpy.Environment):
         super().step()
 
     def run(self, until: float | Event | None = None) -> Any:
+        gc.callbacks.append(self._leave_out_collection)
         try:
             return super().run(until)
         finally:
-            self._file.flush()
+            gc.callbacks.remove(self._leave_out_collection)
+            self._file.close(self._done)
 
-    def _begin(self, entity: str, kind: str, cause: int | None) -> None:
+    def _leave_out_collection(self, phase: str, _: object) -> None:
+        """Most garbage is the recorder's, and any event may be the one to collect it."""
+        if self._rows:
+            self._rows[-1].since += perf_counter() * (1 if phase == "stop" else -1)
+
+    def _begin(self, entity: str, kind: str, cause: _Row | None) -> None:
         self._count += 1
-        if self._rows:
-            self._rows[-1].seconds += perf_counter() - self._rows[-1].since
-        self._rows.append(_Row(self._count, cause, entity, kind, perf_counter()))
+        row = _Row(
+            self._count, cause.number if cause else None, entity, kind, self._now
+        )
+        self._rows.append(row)
+        if perf_counter() - self._watch.wall > STALL_SECONDS:
+            self._watch.lost()
+        row.since = perf_counter()
 
-    def _end(self) -> _Row:
+    def _end(self, now: float) -> _Row:
         row = self._rows.pop()
-        cost = f"{row.seconds + perf_counter() - row.since:.3g}"
-        # A spreadsheet would run such a name as a formula.
-        entity = "'" * row.entity.startswith(("=", "+", "-", "@")) + row.entity
-        time = float(self.now)
-        self._writer.writerow([row.number, row.cause, entity, time, cost, row.kind])
-        if self._rows:
-            self._rows[-1].since = perf_counter()
+        self._watch.charge(row, now)
+        self._done.append(row)
         return row
 
-    @contextmanager
-    def _recording(self, entity: str, kind: str, cause: int | None) -> Iterator[None]:
-        self._begin(entity, kind, cause)
-        try:
-            yield
-        finally:
-            self._end()
-
-    @contextmanager
-    def _using(self, resource: object, kind: str) -> Iterator[None]:
-        user = self.active_process
-        entity = self._entities.of_resource(resource, user)
-        if (
-            user
-            and user in self._entities.roaming
-            and isinstance(resource, simpy.Resource)
-        ):
+    def _use(self, resource: Any, request: Event, make: Callable[..., None]) -> None:
+        """A request changes its resource at once, within the step of whoever makes it."""
+        now, outer, user = perf_counter(), self._rows[-1], self.active_process
+        self._watch.charge(outer, now)
+        entity = self._entities.of_resource(resource)
+        if isinstance(request, Request) and user and user in self._entities.roaming:
             self._entities.places[user] = entity
-        with self._recording(
-            entity, kind, self._rows[-1].number if self._rows else None
-        ):
-            yield
+        self._begin(entity, type(request).__name__, outer)
+        try:
+            make(request, resource)
+        finally:
+            self._end(perf_counter())
+            outer.since = perf_counter()
 
 
 def _is_work(callback: object) -> bool:
@@ -248,7 +516,7 @@ def _is_work(callback: object) -> bool:
 
 @functools.cache
 def _watch_resources() -> None:
-    """A request changes its resource at once, within the step of whoever makes it."""
+    """Has SimPy tell a recorder of each resource that is made, and of each request."""
 
     def watched(make: Callable[..., None]) -> Callable[..., None]:
         @functools.wraps(make)
@@ -257,11 +525,17 @@ def _watch_resources() -> None:
             # A process that is being collected releases what it holds outside any step.
             if not isinstance(env, Recorder) or not env._rows:
                 return make(self, resource)
-            with env._using(resource, type(self).__name__):
-                return make(self, resource)
+            return env._use(resource, self, make)
 
         return init
 
-    request: Any
-    for request in (Put, Get):
-        request.__init__ = watched(request.__init__)
+    def made(self: Any, env: simpy.Environment, capacity: float) -> None:
+        make_resource(self, env, capacity)
+        if isinstance(env, Recorder):
+            env._entities.add_resource(self)
+
+    patched: Any
+    for patched in (Put, Get):
+        patched.__init__ = watched(patched.__init__)
+    patched = BaseResource
+    make_resource, patched.__init__ = patched.__init__, made

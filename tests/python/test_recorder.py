@@ -1,11 +1,16 @@
 """The SimPy recorder: it leaves a model's output alone, and its trace has the right causes."""
 
+import contextlib
 import csv
+import gzip
+import io
 import json
 import os
 import random
 import subprocess
 import tempfile
+import time
+import types
 import unittest
 from pathlib import Path
 
@@ -97,6 +102,9 @@ class RecorderTest(unittest.TestCase):
         with self.record(model)[0].open(newline="") as file:
             return {row["id"]: row for row in csv.DictReader(file)}
 
+    def entities(self, model):
+        return {row["entity"] for row in self.rows(model).values()}
+
     def elastic(self, *arguments):
         command = [os.environ["ELASTIC"], *map(str, arguments), "--json"]
         return json.loads(
@@ -122,9 +130,90 @@ class RecorderTest(unittest.TestCase):
         self.assertLess(advice["bound"], 5)
 
     def test_entities_are_named_after_their_objects_functions_and_variables(self):
-        entities = {row["entity"] for row in self.rows(workshop).values()}
+        entities = self.entities(workshop)
         processes = {"lathe", "'=mill", "odd_jobs", "buyer"}
         self.assertEqual(entities, processes | {"shelf", "tank", "fitter"})
+
+    def test_jobs_may_be_methods_of_the_model_and_resources_in_its_settings(self):
+        class Clinic:
+            def __init__(self, env, _):
+                self.env, self.args = env, types.SimpleNamespace()
+                self.args.triage = simpy.Resource(env)
+                self.args.rooms = {"exam": simpy.Resource(env)}
+                env.process(self.arrivals())
+                env.run()
+
+            def arrivals(self):
+                yield self.env.timeout(1)
+                self.env.process(self.visit(self.args.triage, self.args.rooms["exam"]))
+
+            def visit(self, first, second):
+                yield (turn := first.request())
+                yield self.env.timeout(1)
+                yield second.request()
+                first.release(turn)
+                yield self.env.timeout(5)
+
+        rows = self.rows(Clinic).values()
+        waits = {it["time"]: it["entity"] for it in rows if it["kind"] == "Timeout"}
+        self.assertEqual(waits, {"1.0": "arrivals", "2.0": "triage", "7.0": "exam"})
+
+    def test_ports_and_their_stores_are_part_of_their_switch(self):
+        class Port:
+            def __init__(self, env):
+                self.env, self.store = env, simpy.Store(env)
+                env.process(self.run())
+
+            def run(self):
+                yield self.store.put(1)
+                yield simpy.Store(self.env).put(1)
+
+        class Switch:
+            def __init__(self, env):
+                self.ports = [Port(env), Port(env)]
+
+        class Network:
+            def __init__(self, env, _):
+                self.parts = [Switch(env), Switch(env)]
+                env.run()
+
+        self.assertEqual(self.entities(Network), {"Switch", "Switch 2"})
+        self.assertEqual(self.entities(lambda env, _: (Port(env), env.run())), {"Port"})
+
+    def test_replications_leave_the_whole_trace_of_the_first(self):
+        def ticks(count):
+            def tick(env):
+                for _ in range(count):
+                    yield env.timeout(1)
+                yield env.timeout(float("inf"))
+
+            return lambda env, _: (env.process(tick(env)), env.run())
+
+        path, _ = self.record(ticks(5000), "trace.csv.gz")
+        with contextlib.redirect_stderr(io.StringIO()) as said:
+            for _ in range(1100):
+                ticks(3)(Recorder(path), [])
+        self.assertEqual(said.getvalue().count("keeps the first run"), 1)
+        self.assertEqual(self.elastic("inspect", path)["events"], 5001)
+        path.unlink()
+        ticks(3)(Recorder(path), [])
+        self.assertEqual(gzip.decompress(path.read_bytes()).count(b"\n"), 5)
+
+    def test_time_in_which_the_model_does_not_run_is_no_cost(self):
+        def model(env, _):
+            def work():
+                time.sleep(0.3)
+                yield env.timeout(1)
+                until = time.thread_time() + 0.1
+                while time.thread_time() < until:
+                    pass
+
+            env.process(work())
+            env.run()
+
+        asleep, busy = (float(row["cost"]) for row in self.rows(model).values())
+        self.assertLess(asleep, 0.05)
+        self.assertAlmostEqual(busy, 0.1, delta=0.05)
 
     def test_a_grant_is_caused_by_the_resource_and_an_interrupt_by_its_sender(self):
         def model(env, _):
