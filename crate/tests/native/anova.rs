@@ -223,6 +223,8 @@ fn an_outcome_is_no_factor_and_a_column_that_may_be_either_is_named() {
         &with("status", "ok ok bad ok ok ok ok bad ok ok ok ok"),
         "is status a factor or an outcome?",
     );
+    // The effects of two factors that always go together cannot be told apart.
+    refused("a,b,rate\nx,p,1\nx,p,2\nz,q,3\nz,q,4\n", "lacks 2 of its 4 cells");
     let incomplete =
         "a,disk,rate\n0,x,1\n0,x,2\n0,y,3\n0,y,4\n0,z,5\n0,z,6\n1,x,7\n1,x,8\n1,y,9\n1,y,8\n";
     refused(incomplete, "--factors a,disk or --factors a");

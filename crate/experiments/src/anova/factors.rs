@@ -127,7 +127,7 @@ fn crossed<'c, 'a>(
         let is_crossed = with.count >= wanted && (column.count < rows || rows == 2);
         // Measured values fall among the cells by chance, and so unevenly.
         let is_by_design = !is_late(column) || with.are_equal_in_size();
-        if is_counter || factors.iter().any(is_like) {
+        if is_counter {
             continue;
         } else if is_crossed && is_by_design || column.count == 2 && !is_late(column) {
             factors.push(column);
