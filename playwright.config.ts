@@ -1,22 +1,48 @@
 import { defineConfig } from "@playwright/test";
 import { chromiumFlags } from "./scripts/lib/install.mjs";
-import { findBrowser } from "./scripts/lib/system.mjs";
+import { findChromiumForTests } from "./scripts/lib/system.mjs";
+
+const specs = (...names: string[]) => names.map((name) => `${name}.spec.ts`);
+
+/** Those of widgets and the API, which in a published build load an engine of their own. */
+const ON_COMPACT_ENGINE = [
+  "api",
+  "docs",
+  "experiment-api",
+  "faults",
+  "hosting",
+  "protocols",
+  "release",
+  "results",
+  "scripts",
+  "sharing",
+  "widget",
+];
 
 export default defineConfig({
   testDir: "tests/browser",
-  // The engine takes all cores for itself.
-  workers: 1,
+  // A page starts a thread for each core, so more at once would mostly wait for each other.
+  workers: 2,
+  fullyParallel: true,
   forbidOnly: true,
   reporter: "list",
   // Patience only: no test measures speed.
-  timeout: 180_000,
-  expect: { timeout: 60_000 },
+  timeout: 360_000,
+  expect: { timeout: 120_000 },
   use: {
     viewport: { width: 1400, height: 900 },
-    launchOptions: { executablePath: findBrowser("chromium"), args: chromiumFlags },
+    launchOptions: { executablePath: findChromiumForTests(), args: chromiumFlags },
   },
+  // Each is a stage of scripts/test.mjs.
   projects: [
-    { name: "browser", testIgnore: "install.spec.ts" },
-    { name: "install", testMatch: "install.spec.ts", timeout: 3_600_000 },
+    {
+      name: "browser",
+      testIgnore: specs("install", "package", "webkit"),
+      grepInvert: /@firefox|@published/,
+    },
+    { name: "package", testMatch: specs("package", ...ON_COMPACT_ENGINE), grepInvert: /@firefox/ },
+    { name: "firefox", grep: /@firefox/ },
+    { name: "webkit", testMatch: specs("webkit") },
+    { name: "install", testMatch: specs("install"), timeout: 3_600_000 },
   ],
 });

@@ -1,48 +1,65 @@
-// npm test [-- STAGE...]: installs what is missing and runs every check, or those named.
+// npm test [-- STAGE...]: installs what is missing and runs the usual stages, or those named.
+// npm run test:long [-- STAGE...]: the same for the stages that take too long for every change.
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
+import { parseArgs } from "node:util";
 import { ensureBrowser, ensureMpi, ensureNodeModules, ensureWebKit } from "./lib/install.mjs";
 import { ensurePython } from "./lib/python.mjs";
 import { ensureCompiler, ensureLinters, WASM_TARGET, wasmEnvironment } from "./lib/rust.mjs";
-import { fail, root, run, samplesDir, say, targetDir } from "./lib/shell.mjs";
+import { root, run, samplesDir, say, targetDir } from "./lib/shell.mjs";
 import { buildSite } from "./lib/site.mjs";
+import { runStages } from "./lib/stages.mjs";
 import { executable } from "./lib/system.mjs";
 import { buildWasm } from "./lib/wasm.mjs";
+import { wasmPackTests } from "./lib/wasm-pack.mjs";
 
-/** @type {Record<string, [description: string, run: () => unknown]>} */
-const STAGES = {
-  lint: ["Linters and the type check", lint],
+/** @type {import("./lib/stages.mjs").Stages} */
+const USUAL = {
+  lint: ["Formatters and linters", lint],
   scripts: ["Tests of the set-up and benchmark scripts", scriptTests],
   native: ["Native tests", nativeTests],
   mpi: ["The command on real MPI ranks", mpiTests],
   python: ["The SimPy recorder and its linters", pythonTests],
   loom: ["The lock-free parts under loom", loomTests],
-  browser: ["Browser tests of the lab, the widget and the package", () => browserTests("browser")],
-  install: ["Installing from git, with npm and with cargo", () => browserTests("install")],
+  types: ["The browser's engine, and the type check against it", typeCheck],
+  wasm: ["wasm-pack tests on real workers in Chromium", wasmPackTests],
+  browser: ["The lab, the widget and the API in Chromium", () => playwright("browser", "lab")],
 };
-/** `install` builds everything twice more from nothing, so it runs only when named. */
-const USUAL = Object.keys(STAGES).filter((name) => name !== "install");
 
+/** @type {import("./lib/stages.mjs").Stages} */
+const LONG = {
+  package: ["The published build and its compact engine", () => playwright("package", "publish")],
+  firefox: ["The published build in Firefox", firefoxTests],
+  webkit: ["The published build in WebKit", webKitTests],
+  install: ["Installing from git, with npm and with cargo", () => playwright("install", "publish")],
+  soak: ["Random scenarios against the sequential run", soak],
+};
+
+/** With `--workspace`, the dependencies have the features that the native tests compiled them with. */
 const BUILD_COMMAND = "cargo build --workspace --bin elastic";
 
 /** @param {string} line
  * @param {import("./lib/shell.mjs").Environment} [env] */
 const runLine = (line, env) => run(line.split(" "), env);
 
-async function lint() {
+function lint() {
   ensureLinters();
   runLine("cargo fmt --all --check");
   runLine("cargo fmt --manifest-path scripts/bindgen/Cargo.toml --check");
   runLine("biome check --error-on-warnings");
   runLine("cargo clippy --workspace --all-targets -- -D warnings");
   const threaded = wasmEnvironment();
-  const forBrowsers = `cargo-clippy clippy --target ${WASM_TARGET}`;
-  runLine(`${forBrowsers} -p elastic-time-wasm -- -D warnings`, threaded);
+  // The engine's own profile, so that macros and build scripts are compiled once.
+  const forBrowsers = `cargo-clippy clippy --target ${WASM_TARGET} --profile wasm`;
+  runLine(`${forBrowsers} -p elastic-time-wasm --lib --tests -- -D warnings`, threaded);
   // Others may want the engine in a page without threads, so it must do without atomics.
   runLine(`${forBrowsers} -p elastic-time-engine -- -D warnings`, {
     ...threaded,
     CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS: undefined,
   });
+}
+
+async function typeCheck() {
   // The types of scenarios and results come out of the wasm build.
   await buildWasm("lab");
   runLine("tsc");
@@ -64,7 +81,7 @@ function mpiTests() {
   ensureMpi();
   ensureLinters();
   const selection = "--workspace --features elastic-time/mpi";
-  runLine(`cargo clippy ${selection} --all-targets -- -D warnings`);
+  runLine(`cargo clippy ${selection} --lib --test mpi -- -D warnings`);
   runLine(`cargo build ${selection} --example own_lab --test mpi`);
   runLine(`cargo test ${selection} --test mpi`);
 }
@@ -92,28 +109,41 @@ function loomTests() {
   });
 }
 
-/** @param {string} project */
-async function browserTests(project) {
+/** What dist/ holds, once a stage has built it.
+ * @type {string | undefined} */
+let site;
+
+/** @param {string} project of playwright.config.ts
+ * @param {import("./lib/wasm.mjs").Build} build */
+async function playwright(project, build) {
   ensureBrowser("chromium");
-  ensureBrowser("firefox");
-  ensureWebKit();
-  await buildSite("publish");
+  if (site !== build) await buildSite(build);
+  site = build;
   // The tests compare the browser's digests with the command's.
   runLine(BUILD_COMMAND);
   runLine(`playwright test --project ${project}`);
 }
 
-const asked = process.argv.slice(2);
-const stages = (asked.length > 0 ? asked : USUAL).map(
-  (name) =>
-    STAGES[name] ??
-    fail(`There is no stage "${name}". They are: ${Object.keys(STAGES).join(", ")}.`),
-);
+function firefoxTests() {
+  ensureBrowser("firefox");
+  return playwright("firefox", "publish");
+}
+
+function webKitTests() {
+  ensureWebKit();
+  return playwright("webkit", "publish");
+}
+
+function soak() {
+  runLine("cargo run --release --bin elastic -- soak --virtual 200000 --threaded 20000");
+}
+
+const { values, positionals } = parseArgs({
+  options: { long: { type: "boolean" } },
+  allowPositionals: true,
+});
+const names = positionals.length > 0 ? positionals : Object.keys(values.long ? LONG : USUAL);
 ensureNodeModules();
 // On a machine without Rust, this is what installs it.
 ensureCompiler();
-for (const [description, stage] of stages) {
-  say(description);
-  await stage();
-}
-say("All checks passed");
+await runStages({ ...USUAL, ...LONG }, names);

@@ -22,9 +22,7 @@ jobs:
       url: ${{ steps.deploy.outputs.page_url }}
     steps:
       - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
-        with:
-          node-version: 22
+      - uses: ./.github/actions/toolchain
       - run: npm run build
       - uses: actions/upload-pages-artifact@v3
         with:

@@ -1,4 +1,4 @@
-# Runs `npm test` from a fresh checkout on each system. The runners have rustup, Chrome and Firefox.
+# Runs every check from a fresh checkout. The runners have rustup, Chrome, ChromeDriver and Firefox.
 name: Test
 
 on:
@@ -24,9 +24,18 @@ jobs:
     timeout-minutes: 90
     steps:
       - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
-        with:
-          node-version: 22
-      # The runners' own Rust moves on, and each new clippy has new warnings.
-      - run: rustup default 1.95.0
+      - uses: ./.github/actions/toolchain
       - run: npm test
+      - run: npm run test:long -- package firefox webkit
+
+  long:
+    strategy:
+      fail-fast: false
+      matrix:
+        stage: [install, soak]
+    runs-on: ubuntu-latest
+    timeout-minutes: 90
+    steps:
+      - uses: actions/checkout@v4
+      - uses: ./.github/actions/toolchain
+      - run: npm run test:long -- ${{ matrix.stage }}

@@ -2,7 +2,7 @@
 import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { attempt, fail, output, root, run, say } from "./shell.mjs";
-import { findBrowser, which } from "./system.mjs";
+import { findBrowser, HEADLESS_SHELL, which } from "./system.mjs";
 
 let mayInstall = true;
 
@@ -62,8 +62,19 @@ export function ensureBrowser(browser) {
     const [what, debian] =
       browser === "firefox" ? ["Firefox", "firefox-esr"] : ["Chromium or Chrome", "chromium"];
     installDebian(what, [debian], `Install it, or give its path in ${browser.toUpperCase()}.`);
+    // It only saves time, and not every system with apt has it.
+    if (browser === "chromium" && output(["apt-cache", "show", HEADLESS_SHELL]))
+      installDebian("Chromium's headless shell", [HEADLESS_SHELL], "It is not needed there.");
   }
   return findBrowser(browser);
+}
+
+/** The path of the program through which wasm-pack drives Chromium. */
+export function ensureChromeDriver() {
+  const find = () => process.env.CHROMEDRIVER || which("chromedriver");
+  const elsewhere = "Install the one of your browser's version, or give its path in CHROMEDRIVER.";
+  if (!find()) installDebian("ChromeDriver", ["chromium-driver"], elsewhere);
+  return find() ?? fail(`Missing: ChromeDriver. ${elsewhere}`);
 }
 
 /** Open MPI, and the libclang with which its Rust binding is made. */

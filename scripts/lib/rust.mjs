@@ -72,7 +72,8 @@ export function wasmEnvironment() {
     RUSTFLAGS: undefined,
     CARGO_ENCODED_RUSTFLAGS: undefined,
     RUSTC_BOOTSTRAP: "1",
-    CARGO_UNSTABLE_BUILD_STD: "panic_abort,std",
+    // Cargo adds `test` for tests, which would then share no compiled crate with the engine.
+    CARGO_UNSTABLE_BUILD_STD: "panic_abort,std,test",
     // Apart from the native build, since the two may use different compilers.
     CARGO_TARGET_DIR: join(targetDir, "wasm"),
     CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER: ensureLinker(rustc),

@@ -100,3 +100,12 @@ export function findBrowser(browser, system = HERE) {
     installed[system.platform]?.find((path) => system.isProgram(path))
   );
 }
+
+/** Chromium without its windows and toolbars, which take half the time of a short test. */
+export const HEADLESS_SHELL = "chromium-headless-shell";
+
+/** The Chromium that opens a page fastest, unless the variable names one. */
+export function findChromiumForTests(system = HERE) {
+  const named = environmentWith({}, system)[BROWSERS.chromium.variable];
+  return named || (which(HEADLESS_SHELL, system) ?? findBrowser("chromium", system));
+}

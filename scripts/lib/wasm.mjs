@@ -1,6 +1,6 @@
 // Builds the engine for the browser into www/pkg: the wasm, its bindings and the scenario's types.
 import { cpSync, existsSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { WASM_TARGET, wasmEnvironment } from "./rust.mjs";
 import { root, runAlongside, say, targetDir } from "./shell.mjs";
 import { executable } from "./system.mjs";
@@ -35,7 +35,10 @@ const COMPACT = {
   profile: "wasm-compact",
   folder: "wasm-compact",
   cargoFlags: ["--no-default-features", "--features", "compact"],
-  env: { CARGO_UNSTABLE_BUILD_STD_FEATURES: "optimize_for_size" },
+  env: {
+    CARGO_UNSTABLE_BUILD_STD: "panic_abort,std",
+    CARGO_UNSTABLE_BUILD_STD_FEATURES: "optimize_for_size",
+  },
   // A panic keeps its message, and loses its file and line.
   rustFlags: ["-Zlocation-detail=none"],
   // Higher levels make it smaller but its gzip larger. Like functions side by side compress better.
@@ -50,7 +53,7 @@ const BUILDS = { publish: [FULL, COMPACT], lab: [FULL], bench: [BENCH], quick: [
 export async function buildWasm(build) {
   const rust = wasmEnvironment();
   say("Compiling the engine to WebAssembly (some minutes the first time)");
-  const bindgenBuilt = buildBindgen(rust);
+  const bindgenBuilt = buildBindgen(rust, "--example bindgen");
   const [full = "", compact = full] = await Promise.all(
     BUILDS[build].map(async (engine) => {
       const [compiled] = await Promise.all([compile(engine, rust), bindgenBuilt]);
@@ -66,10 +69,13 @@ export async function buildWasm(build) {
   await writeTypes(join(pkg, "full"), join(pkg, "schema.ts"));
 }
 
-/** @param {Environment} rust */
-function buildBindgen({ PATH }) {
-  const cargo = "cargo build --locked --manifest-path scripts/bindgen/Cargo.toml --example bindgen";
-  return runAlongside(cargo.split(" "), { PATH, CARGO_TARGET_DIR: bindgenDir });
+/** Compiles programs of scripts/bindgen, and gives the folder that they are in.
+ * @param {Environment} rust
+ * @param {string} selection cargo's flags for them */
+export async function buildBindgen({ PATH }, selection) {
+  const cargo = `cargo build --locked --manifest-path scripts/bindgen/Cargo.toml ${selection}`;
+  await runAlongside(cargo.split(" "), { PATH, CARGO_TARGET_DIR: bindgenDir });
+  return dirname(bindgen);
 }
 
 /** Gives the path of the wasm as the linker wrote it.

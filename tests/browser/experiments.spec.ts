@@ -216,6 +216,15 @@ test("a figure is saved as a picture though a label has a control character", as
 test("calibration makes a machine that advice offers and the scenario runs on", async ({
   page,
 }) => {
+  // One run of each probe, not five: they need both cores, and the page has no field for that.
+  await page.addInitScript(() => {
+    const { postMessage } = Worker.prototype;
+    Worker.prototype.postMessage = function (message) {
+      if (message.name === "plan")
+        message.args = [JSON.stringify({ ...JSON.parse(message.args[0]), replications: 1 })];
+      postMessage.call(this, message);
+    };
+  });
   const { view, run } = await open(page, "calibration");
   await run();
   await expect(view.getByRole("row", { name: /Executing an event/ })).toContainText(/\d [nµ]s/);

@@ -4,6 +4,7 @@ import {
   button,
   downloaded,
   drop,
+  enter,
   field,
   linkTo,
   runInLab,
@@ -37,6 +38,8 @@ for (const name of [...Object.keys(TWINS), ...SAMPLES]) {
     await drop(page, { [name]: content });
     await expect(page.getByRole("heading", { name })).toBeVisible();
     await expect(field(page, "File")).toHaveText([name]);
+    // By default some run for half a million events, which is slow on cores that others use too.
+    if (!name.endsWith(".bench")) await enter(field(page, "End time"), "500");
     await expect(page.locator('.summary [data-status="done"]')).toBeVisible();
     await expect(page.getByText("On 2 real threads.")).toBeVisible();
     const saved = await savedScenario(page);

@@ -41,7 +41,7 @@ test("with the header file's headers, the iframe has threads inside a plain page
   await expect(frame.getByText("On 2 real threads.")).toBeVisible();
 });
 
-test("Firefox runs the lab and the API on real threads, with the native digest", async ({
+test("Firefox runs the lab and the API on real threads, with the native digest @firefox", async ({
   baseURL,
   firefox: page,
 }) => {

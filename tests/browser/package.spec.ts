@@ -9,5 +9,5 @@ testConsumer((folder) => {
   for (const name of ["package.json", "dist"])
     cpSync(join(root, name), join(copy, name), { recursive: true });
   inFolder(copy, ["npm", "pkg", "delete", "scripts"]);
-  return [join(copy, inFolder(copy, ["npm", "pack", "--silent"]).trim())];
+  return { args: [join(copy, inFolder(copy, ["npm", "pack", "--silent"]).trim())] };
 });

@@ -1,4 +1,5 @@
 // On real Web Workers, the engine that ships commits the sequential run's history under every protocol.
+// For the lab's engine, crate/wasm/tests/protocols.rs shows the same.
 
 import type { Protocol, Scenario } from "../../www/src/engine";
 import { expect, test } from "./support/fixtures";
@@ -21,7 +22,7 @@ for (const [platform, clock] of [
   ["threads", "real"],
   ["virtual", "virtual"],
 ] as const) {
-  test(`every protocol has the native digest on 1 to 8 processors of ${platform}`, async ({
+  test(`every protocol has the native digest on 1 to 8 processors of ${platform} @published`, async ({
     api,
   }) => {
     for (const [index, kind] of protocolKinds().entries()) {

@@ -57,7 +57,7 @@ test("in Chromium, every example has the native outcome under every protocol", a
   await expectNativeOutcomes((scenario) => api.evaluate((given) => elastic.run(given), scenario));
 });
 
-test("in Firefox too", async ({ baseURL, firefox: page }) => {
+test("in Firefox too @firefox", async ({ baseURL, firefox: page }) => {
   await page.goto(`${baseURL}api.html`);
   const run = async (json: string) => JSON.stringify(await elastic.run(JSON.parse(json)));
   await expectNativeOutcomes(async (scenario) =>
@@ -119,7 +119,7 @@ test("what only a speculative event did is no error", async ({ api }) => {
   }
 });
 
-test("a widget without a script fetches neither the editor nor the full engine", async ({
+test("a widget without a script fetches neither the editor nor the full engine @published", async ({
   page,
   host,
 }) => {

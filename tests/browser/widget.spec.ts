@@ -44,7 +44,7 @@ test("it runs a preset and dispatches each result", async ({ page, host }) => {
   expect(await page.evaluate("results.map((result) => result.digest)")).toEqual([digest, digest]);
 });
 
-test("its download is under 700 kB gzipped", async ({ page, host }) => {
+test("its download is under 700 kB gzipped @published", async ({ page, host }) => {
   const paths = requestsOf(page);
   await page.goto(await host(site(widget())));
   await agreedDigest(page);

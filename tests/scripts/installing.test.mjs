@@ -109,12 +109,13 @@ describe("in a checkout,", NEEDS_SH, () => {
     assert.deepEqual(machine.calls, []);
   });
 
-  test("npm start compiles one engine", (t) => {
+  test("npm start compiles one engine, and installs no tool for tests", (t) => {
     const machine = new Machine(t);
     machine.hasRust("source", "linker");
     machine.has({ cargo: "" });
     machine.run(START);
     assert.deepEqual(machine.calls.join("\n").match(/--profile \S+/g), ["--profile wasm"]);
+    assert.doesNotMatch(machine.calls.join("\n"), /cargo install/);
   });
 });
 

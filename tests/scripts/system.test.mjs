@@ -1,7 +1,13 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { launch, output } from "../../scripts/lib/shell.mjs";
-import { environmentWith, findBrowser, npmCommand, which } from "../../scripts/lib/system.mjs";
+import {
+  environmentWith,
+  findBrowser,
+  findChromiumForTests,
+  npmCommand,
+  which,
+} from "../../scripts/lib/system.mjs";
 
 /** @param {string} platform @param {Record<string, string>} env @param {string[]} programs */
 const system = (platform, env, ...programs) => ({
@@ -60,6 +66,15 @@ test("browsers are found where their installers put them", () => {
   );
   assert.equal(findBrowser("chromium", windows), edge);
   assert.equal(findBrowser("firefox", windows), undefined);
+});
+
+test("tests take Chromium's headless shell where it is, unless the variable names a browser", () => {
+  const [full, shell] = ["/a/chromium", "/a/chromium-headless-shell"];
+  const found = (/** @type {object} */ env, /** @type {string[]} */ programs) =>
+    findChromiumForTests(system("linux", { PATH: "/a", ...env }, ...programs));
+  assert.equal(found({}, [full]), full);
+  assert.equal(found({}, [full, shell]), shell);
+  assert.equal(found({ CHROMIUM: "/mine" }, [full, shell]), "/mine");
 });
 
 test("a browser's variable comes before PATH", () => {

@@ -1,4 +1,5 @@
 //! The browser's allocator, tried natively as the allocator of this test.
+#![cfg(not(target_arch = "wasm32"))]
 
 #[path = "../src/allocator.rs"]
 mod allocator;

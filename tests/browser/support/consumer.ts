@@ -7,6 +7,7 @@ import { join } from "node:path";
 import type { Page } from "@playwright/test";
 import { build, createServer } from "vite";
 import { launch } from "../../../scripts/lib/shell.mjs";
+import { type Environment, environmentWith } from "../../../scripts/lib/system.mjs";
 import { expect, ISOLATION, pageWith, test } from "./fixtures";
 import { agreedDigest } from "./lab";
 import { runNatively } from "./native";
@@ -31,9 +32,10 @@ const FILES = {
     }`,
 };
 
-export function inFolder(cwd: string, command: string[]): string {
+export function inFolder(cwd: string, command: string[], env: Environment = {}): string {
   return execFileSync(...launch(command), {
     cwd,
+    env: environmentWith(env),
     encoding: "utf8",
     stdio: "pipe",
     maxBuffer: 1 << 26,
@@ -47,12 +49,17 @@ async function expectItRuns(page: Page, url: string): Promise<void> {
 }
 
 /** Tests the package as `npm install` gets it with the arguments that `source` returns. */
-export function testConsumer(source: (folder: string) => string[]): void {
+export function testConsumer(
+  source: (folder: string) => { args: string[]; env?: Environment },
+): void {
+  // In one worker, so that it is installed once.
+  test.describe.configure({ mode: "default" });
   let folder: string;
   test.beforeAll(() => {
     folder = mkdtempSync(join(tmpdir(), "elastic-consumer-"));
     for (const [name, content] of Object.entries(FILES)) writeFileSync(join(folder, name), content);
-    inFolder(folder, ["npm", "install", "--no-audit", ...source(folder)]);
+    const { args, env } = source(folder);
+    inFolder(folder, ["npm", "install", "--no-audit", ...args], env);
   });
   test.afterAll(() => rmSync(folder, { recursive: true }));
 

@@ -3,12 +3,16 @@ import type { Locator, Page } from "@playwright/test";
 import type axe from "axe-core";
 import { expect } from "./fixtures";
 
+const AXE = createRequire(import.meta.url).resolve("axe-core/axe.min.js");
+
 /** Fails on any serious or critical violation that axe finds, and on sideways scrolling. */
 export async function expectAccessible(page: Page): Promise<void> {
-  await page.addScriptTag({ path: createRequire(import.meta.url).resolve("axe-core") });
-  const { violations } = await page.evaluate(() =>
-    (window as unknown as { axe: typeof axe }).axe.run(),
-  );
+  if (!(await page.evaluate(() => "axe" in window))) await page.addScriptTag({ path: AXE });
+  // Every rule runs, but describing all the elements that pass would take as long again.
+  const violations = await page.evaluate(async () => {
+    const { run } = (window as unknown as { axe: typeof axe }).axe;
+    return (await run({ resultTypes: ["violations"] })).violations;
+  });
   const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
   expect(
     serious.map(({ id, nodes }) => `${id}: ${nodes.map(({ html }) => html).join(" ")}`),
