@@ -55,6 +55,7 @@ pub use engine::{
 };
 pub use experiments::schema;
 pub use formats::{Graph, Inspection, Source, Topology, decode, inspect, read_file};
+pub use model::Answer;
 pub use registry::{Built, ModelKind};
 // Not part of the API.
 #[doc(hidden)]

@@ -53,5 +53,8 @@ pub fn inspect(args: InspectArgs) -> Result<(), Failure> {
         false => formats::inspect(&name, &formats::read_file(&args.file)?)?,
     };
     inspection.notes.iter().for_each(|note| output::warn(format_args!("note: {note}")));
+    for question in &inspection.questions {
+        output::warn(format_args!("a run will ask: {question}"));
+    }
     if args.json { output::print_json(&inspection) } else { output::print(inspection) }
 }

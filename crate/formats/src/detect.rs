@@ -2,7 +2,9 @@
 
 use model::{Error, Result};
 
-use super::{at_offset, in_file, node_link, not_data, quoted, starts_with_any_case, xml};
+use super::{
+    at_offset, in_file, node_link, not_data, other_tools, quoted, roads, starts_with_any_case, xml,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -16,6 +18,8 @@ pub enum Format {
     /// An edge list or CSV table, which is also what anything unknown is tried as.
     EdgeList,
     NodeLink,
+    Sumo,
+    Tntp,
     Bench,
     Blif,
     Pnml,
@@ -36,6 +40,8 @@ impl Format {
             Self::Dot => ("dot", "a Graphviz graph"),
             Self::EdgeList => ("edge-list", "a table or plain text"),
             Self::NodeLink => ("node-link", "a node-link graph"),
+            Self::Sumo => ("sumo", "a SUMO road network"),
+            Self::Tntp => ("tntp", "a TNTP road network"),
             Self::Blif => ("blif", "a BLIF circuit"),
             Self::Bench => ("bench", "a .bench circuit"),
             Self::Pnml => ("pnml", "a PNML Petri net"),
@@ -53,14 +59,22 @@ pub fn detect(name: &str, text: &str) -> Result<Format> {
         return Ok(Format::Script);
     }
     let start = skip_comments(text);
+    if roads::is_tntp(start) {
+        return Ok(Format::Tntp);
+    }
+    other_tools::refuse(name, text, start)?;
     if let Some(root) = xml::root_name(text) {
         if root.eq_ignore_ascii_case("graphml") {
             return Ok(Format::GraphMl);
         } else if root.eq_ignore_ascii_case("pnml") {
             return Ok(Format::Pnml);
+        } else if root.eq_ignore_ascii_case("net")
+            && (text.contains("<edge") || text.contains("<location"))
+        {
+            return Ok(Format::Sumo);
         } else if text.contains("</") || text.contains("/>") {
             let problem = format!(
-                "this XML starts with the element {}; only GraphML and PNML are read",
+                "this XML starts with the element {}; only GraphML, PNML and SUMO's networks are read",
                 quoted(root)
             );
             return Err(at_offset(name, text, text.len() - text.trim_start().len(), problem));

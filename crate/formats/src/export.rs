@@ -28,6 +28,7 @@ fn graphml(graph: &Graph) -> String {
     let has_latency = graph.arcs.iter().any(|arc| arc.latency.is_some());
     for (id, owner, is_used) in [
         ("service_mean", "node", !graph.service_means.is_empty()),
+        ("servers", "node", !graph.servers.is_empty()),
         ("latency", "edge", has_latency),
     ] {
         if is_used {
@@ -45,10 +46,10 @@ fn graphml(graph: &Graph) -> String {
             .positions
             .as_ref()
             .map(|all| data("x", &all[node][0]) + &data("y", &all[node][1]));
-        let mean =
-            service_mean(graph, node).map(|mean| data("service_mean", &mean)).unwrap_or_default();
+        let station: String =
+            station(graph, node).map(|(name, value)| data(name, &value)).collect();
         out += &format!(
-            "    <node id=\"n{node}\">{label}{mean}{}</node>\n",
+            "    <node id=\"n{node}\">{label}{station}{}</node>\n",
             position.unwrap_or_default()
         );
     }
@@ -68,10 +69,9 @@ fn dot(graph: &Graph) -> String {
             .positions
             .as_ref()
             .map(|all| format!(", pos=\"{},{}\"", all[node][0], 0.0 - all[node][1]));
-        let mean = service_mean(graph, node)
-            .map(|mean| format!(", service_mean={mean}"))
-            .unwrap_or_default();
-        out += &format!("  {node} [label=\"{label}\"{mean}{}];\n", position.unwrap_or_default());
+        let station: String =
+            station(graph, node).map(|(name, value)| format!(", {name}={value}")).collect();
+        out += &format!("  {node} [label=\"{label}\"{station}{}];\n", position.unwrap_or_default());
     }
     for arc in &graph.arcs {
         let attributes =
@@ -81,8 +81,11 @@ fn dot(graph: &Graph) -> String {
     out + "}\n"
 }
 
-fn service_mean(graph: &Graph, node: usize) -> Option<f64> {
-    *graph.service_means.get(node)?
+fn station(graph: &Graph, node: usize) -> impl Iterator<Item = (&str, f64)> {
+    let mean = graph.service_means.get(node).copied().flatten();
+    let all =
+        [("service_mean", mean), ("servers", graph.servers.get(node).map(|&count| count.into()))];
+    all.into_iter().filter_map(|(name, value)| Some((name, value?)))
 }
 
 fn figures(arc: &crate::Arc) -> impl Iterator<Item = (&str, f64)> {

@@ -3,10 +3,11 @@
 use model::limits::MAX_NESTING;
 use model::{Error, Result};
 
-use super::builder::{Builder, Link};
+use super::builder::{Builder, Direction, Link};
 use super::{at_offset, entities, in_file, quoted};
 
-pub(super) fn read(name: &str, text: &str) -> Result<Builder> {
+pub(super) fn read(text: &str, builder: &mut Builder) -> Result<()> {
+    let name = builder.name;
     let mut parser = Parser { name, text, at: 0, depth: 0 };
     let mut graph = None;
     while let Some(pair) = parser.pair()? {
@@ -17,7 +18,7 @@ pub(super) fn read(name: &str, text: &str) -> Result<Builder> {
                     "a second graph starts here; keep one graph in each file",
                 ));
             }
-            None if pair.is("graph") => graph = Some(parser.graph()?),
+            None if pair.is("graph") => graph = Some(parser.graph(builder)?),
             _ => parser.skip(&pair)?,
         }
     }
@@ -53,12 +54,12 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    fn graph(&mut self) -> Result<Builder> {
-        let (mut builder, mut edges, mut directed) = (Builder::default(), Vec::new(), false);
+    fn graph(&mut self, builder: &mut Builder) -> Result<()> {
+        let (mut edges, mut directed) = (Vec::new(), false);
         while let Some(pair) = self.pair()? {
             match pair.value {
-                None if pair.is("node") => self.node(pair.offset, &mut builder)?,
-                None if pair.is("edge") => edges.push(self.edge(pair.offset, &mut builder)?),
+                None if pair.is("node") => self.node(pair.offset, builder)?,
+                None if pair.is("edge") => edges.push(self.edge(pair.offset, builder)?),
                 _ if pair.is("directed") => directed = self.direction(&pair)?,
                 _ => self.skip(&pair)?,
             }
@@ -68,9 +69,10 @@ impl<'a> Parser<'a> {
             let here = |problem| self.error(edge.offset, problem);
             let from = builder.declared(edge.source).map_err(here)?;
             let to = builder.declared(edge.target).map_err(here)?;
-            builder.link(from, to, edge.directed.unwrap_or(directed), edge.link).map_err(here)?;
+            let direction = Direction::of(edge.directed.unwrap_or(directed));
+            builder.link(from, to, direction, &edge.link).map_err(here)?;
         }
-        Ok(builder)
+        Ok(())
     }
 
     fn direction(&self, pair: &Pair) -> Result<bool> {

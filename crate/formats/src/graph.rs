@@ -1,5 +1,6 @@
 //! Graphs of LPs.
 
+use crate::choices::Purpose;
 use crate::generate;
 
 /// What floating-point arithmetic may leave between a sum of probabilities and 1.
@@ -11,12 +12,15 @@ const ROUNDING: f64 = 1e-9;
 pub struct Graph {
     /// The name of each node.
     pub names: Vec<String>,
-    /// Distinct, and sorted by their ends.
+    /// Sorted by their ends. They are distinct, unless a queueing network asked for the graph: it
+    /// also gets parallel links whose latencies differ, from the quickest.
     pub arcs: Vec<Arc>,
     /// Where to draw each node, in any unit, with y growing downwards.
     pub positions: Option<Vec<[f64; 2]>>,
     /// Each node's own mean service time. The list is empty if no node has one.
     pub service_means: Vec<Option<f64>>,
+    /// Each node's number of servers. The list is empty if all have one.
+    pub servers: Vec<u32>,
     /// What was ignored or assumed in reading it, in words for the user.
     pub notes: Vec<String>,
 }
@@ -43,31 +47,49 @@ impl Arc {
 }
 
 impl Graph {
+    /// In `servers`, a server for every job.
+    pub const UNLIMITED_SERVERS: u32 = u32::MAX;
+
     /// Sorts the arcs and makes parallel ones into one, which has the sum of their probabilities
     /// and the least of their latencies.
     #[doc(hidden)]
-    pub fn new(names: Vec<String>, mut arcs: Vec<Arc>, positions: Option<Vec<[f64; 2]>>) -> Self {
-        arcs.sort_by_key(|arc| (arc.from, arc.to));
-        let mut differ = false;
+    pub fn new(names: Vec<String>, arcs: Vec<Arc>, positions: Option<Vec<[f64; 2]>>) -> Self {
+        Self { positions, ..Self::for_purpose(names, arcs, Purpose::Links) }
+    }
+
+    /// As [`Self::new`], but where latencies count, only arcs with the same one become one.
+    pub(crate) fn for_purpose(names: Vec<String>, mut arcs: Vec<Arc>, purpose: Purpose) -> Self {
+        // The bits of numbers from 0 up are in their order.
+        let latency =
+            |arc: &Arc| arc.latency.filter(|_| purpose.has_times()).unwrap_or(0.0).abs().to_bits();
+        let key = |arc: &Arc| (arc.from, arc.to, latency(arc));
+        arcs.sort_by_key(key);
         arcs.dedup_by(|later, kept| {
-            let parallel = (later.from, later.to) == (kept.from, kept.to);
+            let parallel = key(later) == key(kept);
             if let (true, Some(more)) = (parallel, later.probability) {
                 kept.probability = Some(kept.probability.unwrap_or(0.0) + more);
             }
-            if parallel && later.latency != kept.latency {
-                differ = true;
+            if parallel {
                 kept.latency = later.latency.into_iter().chain(kept.latency).reduce(f64::min);
             }
             parallel
         });
-        let note =
-            "Parallel links with different latencies are one arc, which has the least of them.";
-        let notes = differ.then(|| note.to_owned()).into_iter().collect();
-        Self { names, arcs, positions, service_means: Vec::new(), notes }
+        Self { names, arcs, ..Self::default() }
     }
 
-    pub(crate) fn set_service_means(&mut self, means: Vec<Option<f64>>) {
-        self.service_means = if means.iter().any(Option::is_some) { means } else { Vec::new() };
+    pub(crate) fn set_stations(&mut self, means: Vec<Option<f64>>, servers: Vec<Option<u32>>) {
+        if means.iter().any(Option::is_some) {
+            self.service_means = means;
+        }
+        if servers.iter().any(|&count| count > Some(1)) {
+            self.servers = servers.iter().map(|count| count.unwrap_or(1)).collect();
+        }
+    }
+
+    /// Each pair of nodes with an arc from the first to the second, once.
+    pub(crate) fn pairs(&self) -> impl Iterator<Item = (u32, u32)> {
+        let parallel = self.arcs.chunk_by(|a, b| (a.from, a.to) == (b.from, b.to));
+        parallel.map(|arcs| (arcs[0].from, arcs[0].to))
     }
 
     /// Gives each arc one like it in the other direction, unless there is one.

@@ -5,13 +5,12 @@ use std::collections::HashMap;
 use model::Result;
 use roxmltree::Node;
 
-use super::attribute::Meaning;
-use super::builder::{Builder, Link};
+use super::builder::{Builder, Direction, Figures, Link};
 use super::quoted;
 use super::xml::{self, Xml, attribute, child, children};
 
-pub(super) fn read(name: &str, text: &str) -> Result<Builder> {
-    let xml = Xml::parse(name, text)?;
+pub(super) fn read(text: &str, builder: &mut Builder) -> Result<()> {
+    let xml = Xml::parse(builder.name, text)?;
     let mut graphs = children(xml.root(), "graph");
     let graph = graphs
         .next()
@@ -22,9 +21,9 @@ pub(super) fn read(name: &str, text: &str) -> Result<Builder> {
     let mut reader = Reader {
         xml: &xml,
         keys: HashMap::new(),
-        node_defaults: Vec::new(),
+        default_station: Figures::default(),
         default_link: Link::default(),
-        builder: Builder::default(),
+        builder,
         edges: vec![],
     };
     for key in children(xml.root(), "key") {
@@ -35,21 +34,21 @@ pub(super) fn read(name: &str, text: &str) -> Result<Builder> {
     for (edge, directed) in std::mem::take(&mut reader.edges) {
         reader.edge(edge, directed)?;
     }
-    Ok(reader.builder)
+    Ok(())
 }
 
-struct Reader<'d, 'a> {
+struct Reader<'d, 'a, 'b> {
     xml: &'d Xml<'a>,
     /// The attribute that each key stands for.
     keys: HashMap<&'d str, &'d str>,
-    node_defaults: Vec<(&'d str, String)>,
+    default_station: Figures,
     default_link: Link,
-    builder: Builder,
+    builder: &'d mut Builder<'b>,
     /// Each edge, and whether its graph is directed.
     edges: Vec<(Node<'d, 'a>, bool)>,
 }
 
-impl<'d, 'a> Reader<'d, 'a> {
+impl<'d, 'a> Reader<'d, 'a, '_> {
     fn key(&mut self, key: Node<'d, 'a>) -> Result<()> {
         let id = self.xml.required(key, "id")?;
         let name = attribute(key, "attr.name").unwrap_or(id);
@@ -62,11 +61,10 @@ impl<'d, 'a> Reader<'d, 'a> {
                 .describe_link(&mut self.default_link, name, &xml::text(default))
                 .map_err(|problem| self.xml.error(default, problem))?;
         }
-        if is_for("node")
-            && matches!(Meaning::of(name), Meaning::ServiceMean(_) | Meaning::Unread)
-            && self.node_defaults.len() < 64
-        {
-            self.node_defaults.push((name, xml::text(default)));
+        if is_for("node") {
+            self.builder
+                .describe_station(&mut self.default_station, name, &xml::text(default))
+                .map_err(|problem| self.xml.error(default, problem))?;
         }
         Ok(())
     }
@@ -99,14 +97,14 @@ impl<'d, 'a> Reader<'d, 'a> {
         let id = self.xml.required(element, "id")?;
         let node = self.builder.declare(id).map_err(|problem| self.xml.error(element, problem))?;
         let here = |problem| self.xml.error(element, problem);
-        for (name, value) in &self.node_defaults {
-            self.builder.describe(node, name, value).map_err(here)?;
-        }
+        let mut station = self.default_station.clone();
         if child(element, "graph").is_some_and(|members| child(members, "node").is_some()) {
             self.builder.mark_group(node);
         }
         for data in children(element, "data") {
-            self.builder.describe(node, self.attribute_of(data), &xml::text(data)).map_err(here)?;
+            let (name, value) = (self.attribute_of(data), xml::text(data));
+            self.builder.describe_station(&mut station, name, &value).map_err(here)?;
+            self.builder.draw(node, name, &value);
             // yEd keeps a node's label and position in elements of its own.
             for drawn in data.descendants() {
                 if xml::is(drawn, "NodeLabel") {
@@ -118,7 +116,7 @@ impl<'d, 'a> Reader<'d, 'a> {
                 }
             }
         }
-        Ok(())
+        self.builder.equip(node, &station).map_err(here)
     }
 
     fn edge(&mut self, edge: Node<'d, 'a>, by_default: bool) -> Result<()> {
@@ -127,13 +125,30 @@ impl<'d, 'a> Reader<'d, 'a> {
         let to = self.builder.declared(self.xml.required(edge, "target")?).map_err(here)?;
         let directed =
             self.choice(edge, "directed", &["true", "1"], &["false", "0"])?.unwrap_or(by_default);
-        let mut link = self.default_link;
+        let mut link = self.default_link.clone();
+        let mut direction = Direction::of(directed);
         for data in children(edge, "data") {
             self.builder
                 .describe_link(&mut link, self.attribute_of(data), &xml::text(data))
                 .map_err(here)?;
+            // yEd calls every graph directed, and keeps a link's arrows and label in elements of its own.
+            for drawn in data.descendants() {
+                if xml::is(drawn, "EdgeLabel") {
+                    self.builder
+                        .describe_link(&mut link, "label", &xml::text(drawn))
+                        .map_err(here)?;
+                } else if xml::is(drawn, "Arrows") && directed {
+                    direction = match ["source", "target"]
+                        .map(|end| attribute(drawn, end).is_some_and(|head| head != "none"))
+                    {
+                        [false, true] => Direction::Forward,
+                        [true, false] => Direction::Back,
+                        _ => Direction::Mutual,
+                    };
+                }
+            }
         }
-        self.builder.link(from, to, directed, link).map_err(here)
+        self.builder.link(from, to, direction, &link).map_err(here)
     }
 
     fn attribute_of(&self, data: Node<'d, 'a>) -> &'d str {

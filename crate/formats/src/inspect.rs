@@ -9,13 +9,14 @@ use serde::Serialize;
 use super::circuit::{self, GateKind};
 use super::{Format, clean, detect, pnml, read_graph};
 use crate::Graph;
+use crate::choices::{Choices, Purpose};
 
 /// What a graph, circuit or net file holds.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Inspection {
     /// `graphml`, `gml`, `dot`, `node-link`, `edge-list`, `adjacency-list`, `matrix`,
-    /// `matrix-market`, `metis`, `bench`, `blif` or `pnml`; or for a trace `trace-table`,
+    /// `matrix-market`, `metis`, `sumo`, `tntp`, `bench`, `blif` or `pnml`; or for a trace `trace-table`,
     /// `omnet-eventlog`, `ross-evtrace` or `des-metrics`.
     pub format: String,
     /// Nodes; or inputs, gates and flip-flops; or places and transitions.
@@ -57,7 +58,13 @@ pub struct Inspection {
     pub events: Option<usize>,
     /// What the file holds that is ignored or assumed, as a run of it would say.
     pub notes: Vec<String>,
+    /// What a run of it would ask. The figures are those of each question's first answer.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub questions: Vec<String>,
 }
+
+/// The file is read once more for each.
+const MOST_QUESTIONS: usize = 16;
 
 /// Reads a graph, circuit or net in any supported format. `name` is for messages.
 ///
@@ -97,10 +104,21 @@ pub fn inspect(name: &str, text: &str) -> Result<Inspection> {
             }
         }
         _ => {
-            let (graph, format) = read_graph(name, text, false)?;
+            let (mut choices, mut questions) = (Choices::default(), Vec::new());
             // A bare graph runs as a queueing network.
+            let (graph, format) = loop {
+                match read_graph(name, text, &choices, Purpose::Queueing) {
+                    Err(error)
+                        if questions.len() < MOST_QUESTIONS
+                            && choices.take_first_answer(&error) =>
+                    {
+                        questions.push(error.within("model.topology").to_string());
+                    }
+                    outcome => break outcome?,
+                }
+            };
             let notes = graph.notes.iter().cloned().chain(graph.routing_notes()).collect();
-            Inspection { notes, ..Inspection::of(format, &graph) }
+            Inspection { notes, questions, ..Inspection::of(format, &graph) }
         }
     })
 }
@@ -111,8 +129,8 @@ impl Inspection {
         Self {
             format: format.to_owned(),
             nodes: graph.names.len(),
-            arcs: graph.arcs.len(),
-            self_loops: graph.arcs.iter().filter(|arc| arc.from == arc.to).count(),
+            arcs: graph.pairs().count(),
+            self_loops: graph.pairs().filter(|(from, to)| from == to).count(),
             sinks: graph.names.len() - graph.arcs.chunk_by(|a, b| a.from == b.from).count(),
             components: graph.components(),
             ..Self::default()
@@ -120,12 +138,12 @@ impl Inspection {
     }
 }
 
-/// One figure in each line, without the notes.
+/// One figure in each line, without the notes and questions.
 impl fmt::Display for Inspection {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let fields = serde_json::to_value(self).map_err(|_| fmt::Error)?;
         for (name, value) in
-            fields.as_object().into_iter().flatten().filter(|(name, _)| *name != "notes")
+            fields.as_object().into_iter().flatten().filter(|(_, value)| !value.is_array())
         {
             let value = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
             writeln!(f, "{:<13}{value}", name.replace('_', "-"))?;

@@ -2,6 +2,7 @@
 
 pub mod attribute;
 mod builder;
+mod choices;
 pub mod circuit;
 mod decode;
 mod detect;
@@ -19,8 +20,10 @@ mod not_data;
 mod notes;
 pub mod number;
 mod opened;
+mod other_tools;
 pub mod pnml;
 pub mod quantity;
+mod roads;
 mod source;
 pub mod table;
 mod topology;
@@ -29,7 +32,10 @@ mod xml;
 
 use std::fmt::Display;
 
-pub use decode::{clean, decode, decode_with, read_file};
+use builder::Builder;
+use choices::Choices;
+pub use choices::Purpose;
+pub use decode::{clean, composed, decode, read_file, text_of};
 pub use detect::{Format, detect};
 pub use export::export;
 pub use graph::{Arc, Graph};
@@ -42,20 +48,28 @@ pub use source::Source;
 pub use topology::Topology;
 
 /// Reads a graph in any format, and names that. A circuit or a net gives the graph of its parts.
-fn read_graph(name: &str, text: &str, undirected: bool) -> Result<(Graph, &'static str)> {
+fn read_graph(
+    name: &str,
+    text: &str,
+    choices: &Choices,
+    purpose: Purpose,
+) -> Result<(Graph, &'static str)> {
     let format = detect(name, text)?;
     let of_parts = |mut graph: Graph| {
-        if undirected {
+        if choices.undirected == Some(true) {
             graph.add_reverse_arcs();
         }
         Ok((graph, format.id()))
     };
-    let (builder, id) = match format {
-        Format::GraphMl => (graphml::read(name, text)?, format.id()),
-        Format::Gml => (gml::read(name, text)?, format.id()),
-        Format::Dot => (dot::read(name, text)?, format.id()),
-        Format::NodeLink => (node_link::read(name, text)?, format.id()),
-        Format::EdgeList => lists::read(name, text)?,
+    let (mut builder, mut id) = (Builder::new(name, choices, purpose), format.id());
+    match format {
+        Format::GraphMl => graphml::read(&composed(text), &mut builder)?,
+        Format::Gml => gml::read(&composed(text), &mut builder)?,
+        Format::Dot => dot::read(&composed(text), &mut builder)?,
+        Format::NodeLink => node_link::read(&composed(text), &mut builder)?,
+        Format::Sumo => roads::read_sumo(&composed(text), &mut builder)?,
+        Format::Tntp => roads::read_tntp(text, &mut builder)?,
+        Format::EdgeList => id = lists::read(text, &mut builder)?,
         Format::Bench | Format::Blif => {
             return of_parts(circuit::read(name, text, Default::default())?.graph());
         }
@@ -63,8 +77,8 @@ fn read_graph(name: &str, text: &str, undirected: bool) -> Result<(Graph, &'stat
         Format::Scenario | Format::Script => {
             return Err(format.instead_of("a graph, circuit or net", name));
         }
-    };
-    Ok((builder.finish(name, undirected)?, id))
+    }
+    Ok((builder.finish()?, id))
 }
 
 fn in_file(name: &str, problem: impl Display) -> Error {

@@ -5,15 +5,25 @@ use std::borrow::Cow;
 use model::Result;
 use serde_json::Value;
 
-use super::builder::{Builder, Link, Problem};
+use super::builder::{Builder, Direction, Link, Problem};
 use super::{at_line, in_file};
+
+/// The keys that tell a graph from a scenario.
+const KEYS: [&str; 14] = [
+    "source", "from", "target", "to", "data", "nodes", "links", "edges", "elements", "graph",
+    "graphs", "model", "scenario", "kind",
+];
 
 /// Whether JSON is a graph or a list of links. It looks only at keys, so that a damaged one is known too.
 pub(super) fn is_graph(text: &str) -> bool {
     let (mut depth, mut keys) = (-i64::from(text.starts_with('[')), Vec::new());
     for (piece, is_string) in pieces(text) {
         if is_string {
-            keys.extend((depth == 1 && keys.len() < 64).then_some(piece.trim_matches('"')));
+            let key = piece.trim_matches('"');
+            // Cytoscape.js has the ends of a link within its `data`.
+            let is_near =
+                depth == 1 || depth == 2 && text.starts_with('[') && keys.contains(&"data");
+            keys.extend((is_near && KEYS.contains(&key) && !keys.contains(&key)).then_some(key));
         } else {
             depth += piece.matches(['{', '[']).count() as i64;
             depth -= piece.matches(['}', ']']).count() as i64;
@@ -23,7 +33,8 @@ pub(super) fn is_graph(text: &str) -> bool {
     if text.starts_with('[') {
         return has(&["source", "from"]) && has(&["target", "to"]);
     }
-    has(&["nodes", "links", "edges", "elements", "graph"]) && !has(&["model", "scenario", "kind"])
+    has(&["nodes", "links", "edges", "elements", "graph", "graphs"])
+        && !has(&["model", "scenario", "kind"])
 }
 
 /// The text, cut into strings with their quotes and what lies between them.
@@ -66,11 +77,18 @@ fn parse(name: &str, text: &str) -> Result<Value> {
     })
 }
 
-pub(super) fn read(name: &str, text: &str) -> Result<Builder> {
-    let document = parse(name, text)?;
+pub(super) fn read(text: &str, builder: &mut Builder) -> Result<()> {
+    let name = builder.name;
+    let mut document = parse(name, text)?;
+    sort_elements(&mut document);
+    if document["graphs"].get(1).is_some() {
+        return Err(in_file(name, "`graphs` has several graphs; keep one graph in each file"));
+    }
     // JSON Graph Format has everything under `graph`, where NetworkX has the graph's own attributes.
-    let document =
-        document.get("graph").filter(|graph| graph["edges"].is_array()).unwrap_or(&document);
+    let inner = [&document["graph"], &document["graphs"][0]]
+        .into_iter()
+        .find(|graph| graph["edges"].is_array());
+    let document = inner.unwrap_or(&document);
     let lists = document.get("elements").unwrap_or(document);
     let listed = [document, &lists["links"], &lists["edges"]].into_iter().find_map(Value::as_array);
     let links = match (listed, &lists["adjacency"]) {
@@ -98,7 +116,6 @@ pub(super) fn read(name: &str, text: &str) -> Result<Builder> {
         Value::Null => Vec::new(),
         _ => return Err(in_file(name, "`nodes` should be a list")),
     };
-    let mut builder = Builder::default();
     for (index, (id, node)) in nodes.iter().cloned().enumerate() {
         let here = |problem| in_file(name, format!("node {}: {problem}", index + 1));
         let number =
@@ -107,33 +124,52 @@ pub(super) fn read(name: &str, text: &str) -> Result<Builder> {
             builder.describe(number, attribute, &value).map_err(here)?;
         }
     }
+    // Cytoscape.js draws a box round the nodes that name it as their parent.
+    for parent in nodes.iter().filter_map(|(_, node)| node["data"].get("parent")) {
+        builder.declared(&written(parent)).into_iter().for_each(|group| builder.mark_group(group));
+    }
     let stated = document["directed"]
         .as_bool()
         .or_else(|| Some(document["options"]["type"].as_str()? != "undirected"))
-        .or(document.is_array().then_some(true));
+        .or(inner.map(|_| true));
     // A bare list of links is an edge list in other clothes.
-    builder.direction_is_guessed = document.is_array();
-    if stated.is_none() {
-        builder.notes.add(
-            "The file does not say whether it is directed, so its links run both ways. Add \"directed\": true if they do not.",
-        );
-    }
+    builder.is_usually_undirected = !document.is_array();
     // D3 refers to nodes by their place in the list, even where they have names.
     let by_place = lists["nodes"].is_array()
         && links.iter().all(|(_, link)| link["source"].is_u64() && link["target"].is_u64())
         && nodes.iter().all(|(_, node)| node.is_object() && field(node, &["id", "key"]).is_none());
-    let reader = Links { by_place, declared: !nodes.is_empty(), directed: stated.unwrap_or(false) };
+    let reader = Links {
+        by_place,
+        declared: !nodes.is_empty(),
+        direction: stated.map_or(Direction::Unstated, Direction::of),
+    };
     for (index, &(from, link)) in links.iter().enumerate() {
         let here = |problem| in_file(name, format!("link {}: {problem}", index + 1));
-        reader.add(&mut builder, from, link).map_err(here)?;
+        reader.add(builder, from, link).map_err(here)?;
     }
-    Ok(builder)
+    Ok(())
+}
+
+/// Parts Cytoscape.js's one list of elements into nodes and edges.
+fn sort_elements(document: &mut Value) {
+    let list = if document.is_array() { Some(document) } else { document.get_mut("elements") };
+    if let Some(list) = list
+        && let Value::Array(elements) = list
+        && elements.iter().all(|element| element["data"].is_object())
+    {
+        let is_edge = |element: &Value| {
+            element["group"] == "edges"
+                || ["source", "target"].iter().all(|end| field(element, &[end]).is_some())
+        };
+        let (edges, nodes): (Vec<_>, Vec<_>) = elements.drain(..).partition(is_edge);
+        *list = Value::from_iter([("nodes", nodes), ("edges", edges)]);
+    }
 }
 
 struct Links {
     by_place: bool,
     declared: bool,
-    directed: bool,
+    direction: Direction,
 }
 
 impl Links {
@@ -148,12 +184,12 @@ impl Links {
                 _ => builder.node(&id),
             }
         };
-        let (ends, directed) = match from {
+        let (ends, direction) = match from {
             // Such a list has an undirected link in the rows of both its ends.
-            Some(from) => ([from, end(&["id"], 0)?], true),
+            Some(from) => ([from, end(&["id"], 0)?], Direction::Forward),
             None => (
                 [end(&["source", "from"], 0)?, end(&["target", "to"], 1)?],
-                self.directed && link["undirected"] != true,
+                link["directed"].as_bool().map_or(self.direction, Direction::of),
             ),
         };
         if ends[0] as usize >= builder.nodes() {
@@ -163,7 +199,7 @@ impl Links {
         for (attribute, value) in fields(link) {
             builder.describe_link(&mut values, attribute, &value)?;
         }
-        builder.link(ends[0], ends[1], directed, values)
+        builder.link(ends[0], ends[1], direction, &values)
     }
 }
 

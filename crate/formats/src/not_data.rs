@@ -74,7 +74,8 @@ pub(super) fn refuse_text(name: &str, text: &str) -> Result<()> {
             name,
             text,
             zero,
-            "there is a zero byte here; this is binary data, not a text file",
+            "there is a zero byte here; this is binary data, not a text file, or else text that should be \
+             saved as UTF-8",
         ));
     }
     let start = text.trim_start();

@@ -26,7 +26,7 @@ pub fn read(text: &str, unit: Option<&str>, whole: bool) -> Result<f64, String> 
         };
         return Err(format!("must be {wanted}, but is {}", quoted(text)));
     };
-    let number = match (Notation::POINT.parse(digits), Notation::COMMA.parse(digits)) {
+    let number = match (Notation::Point.parse(digits), Notation::Comma.parse(digits)) {
         (Some(grouped), Some(decimal)) if digits.contains(',') && grouped != decimal => {
             if !whole || size != 1.0 {
                 return Err(format!(

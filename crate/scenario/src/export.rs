@@ -1,6 +1,6 @@
 //! A scenario's graph, for other tools.
 
-use formats::{Arc, Graph};
+use formats::{Arc, Graph, Purpose};
 use model::{Error, Result};
 
 use super::{Layout, Scenario};
@@ -9,7 +9,9 @@ impl Scenario {
     /// The model's topology, or else its LPs and their links, as `graphml` or `dot`.
     pub fn export(&self, format: &str) -> Result<String> {
         let graph = match self.fields.model.0.graph() {
-            Some(topology) => topology.build().map_err(|error| error.within("model.topology"))?,
+            Some(topology) => {
+                topology.build_for(Purpose::Copy).map_err(|error| error.within("model.topology"))?
+            }
             None => linked_lps(self.layout()?)?,
         };
         formats::export(&graph, format)

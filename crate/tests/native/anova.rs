@@ -283,3 +283,9 @@ fn mutated_tables_give_an_error_or_variations_that_are_fractions() {
     }
     assert!(analysed > 0);
 }
+
+#[test]
+fn the_row_names_of_r_are_no_column() {
+    let table = "\"disk\" \"rate\"\n\"1\" \"hdd\" 30\n\"2\" \"hdd\" 22\n\"3\" \"ssd\" 12\n\"4\" \"ssd\" 8\n";
+    assert_eq!(effects(&analyse(table).unwrap()), [-8.0]);
+}

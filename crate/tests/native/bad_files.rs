@@ -29,13 +29,7 @@ fn what_is_not_data_is_named() {
     refused("f", "404: Not Found", "line 1: \"404: Not Found\" is not an edge");
     refused("f", "<Error><Code>AccessDenied</Code></Error>", r#"the element "Error""#);
     refused("f", "version https://git-lfs.github.com/spec/v1\n", "Git LFS");
-    refused("f", b"\xff\xfea\0\n\0b", "line 2: this UTF-16 text is damaged");
-    refused("f", b"\xe9 a\nb \xc3\xa9\n", "line 1: this UTF-8 text is damaged");
-    refused(
-        "f",
-        b"graph { charset=\"ebcdic\" \xa4\x40 }",
-        r#"the encoding "ebcdic" is not supported"#,
-    );
+    refused("f", b"a\0 \0b\0", "saved as UTF-8");
 }
 
 #[test]
@@ -58,11 +52,6 @@ fn bad_graphs_are_refused_at_their_line() {
     refused("g", "graph {}", "the graph has no nodes");
     refused("g", "1 2\n2 3\n3\n", r#"line 3: expected a source and a target, but found "3""#);
     refused("g", "0,1,0,1,1\n1,0,1,0,0\n", "line 1: \"0,1,0,1,1\" is not an edge");
-    refused(
-        "g",
-        "Caller,Callee\na,b\nb,c\n",
-        "line 1: \"Caller,Callee\" could be a header or an edge",
-    );
     refused("g", "from,to\na,\"b\nb,c\n", "line 2: a quote opens here");
     refused("g", "%%MatrixMarket matrix array\n2 2\n0\n1\n1\n0\n", "Matrix Market");
 }
@@ -170,6 +159,7 @@ fn mutated_files_give_an_error_or_a_graph_that_exports_and_reads_back() {
         let bytes = mutate(text.as_bytes(), seed);
         let check = || match decode(name, &bytes).and_then(|text| Ok((inspect(name, &text)?, text)))
         {
+            Ok((found, _)) if !found.questions.is_empty() => true,
             Ok((found, text)) => {
                 for format in ["graphml", "dot"] {
                     let back = inspect("back", &convert(name, &text, format).unwrap()).unwrap();

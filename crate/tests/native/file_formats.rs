@@ -101,17 +101,17 @@ fn every_format_survives_other_encodings() {
             assert_eq!(read(&decode(name, &bytes).unwrap()), read(text), "{name}: {way}");
         }
     }
-    assert_eq!(
-        decode("g", b"graph { charset=latin1; \xe9 -- \x80 }").unwrap(),
-        "graph { charset=latin1; é -- € }"
-    );
 }
 
 #[test]
-fn a_declared_code_page_is_read() {
-    assert_eq!(read(&decode("g", b"graph { charset=\"big-5\" \xa4\x40 }").unwrap()), "一 | ");
-    let xml = b"<?xml version='1.0' encoding='windows-1251'?><graphml><graph><node id='\xdf'/></graph></graphml>";
-    assert_eq!(read(&decode("g", xml).unwrap()), "Я | ");
+fn older_code_pages_are_recognised() {
+    for (bytes, names) in [
+        (&b"Z\xfcrich,Gen\xe8ve\n"[..], "Zürich, Genève"),
+        (b"\xcc\xee\xf1\xea\xe2\xe0,\xca\xe0\xe7\xe0\xed\xfc\n", "Москва, Казань"),
+        (b"\x93\x8c\x8b\x9e,\x82\xa8\x82\xa8\x82\xb3\x82\xa9\n", "東京, おおさか"),
+    ] {
+        assert_eq!(read(&decode("g", bytes).unwrap()), format!("{names} | 0>1"));
+    }
 }
 
 #[test]

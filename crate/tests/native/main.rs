@@ -16,6 +16,7 @@ mod event_order;
 mod experiments;
 mod file_formats;
 mod graph_lists;
+mod graph_meanings;
 mod lookahead;
 mod memory_budget;
 mod model_errors;

@@ -86,12 +86,11 @@ fn latency_is_lookahead() {
 }
 
 #[test]
-fn a_one_way_reading_that_traps_jobs_is_noted_with_its_cure() {
-    let text = "a b\nb c\na c\n";
-    let notes = inspect("g", text).unwrap().notes;
-    assert_notes(&notes, &["undirected", r#"trapped at "c""#]);
-    let mut scenario = network(text);
-    assert_eq!(run(scenario.clone()).notes, notes);
+fn a_one_way_reading_that_traps_jobs_is_asked_about() {
+    let mut scenario = network("a b\nb c\na c\n");
+    assert!(refusal(scenario.clone()).contains("--set model.topology.undirected=true"));
+    scenario["model"]["topology"]["undirected"] = false.into();
+    assert_notes(&run(scenario.clone()).notes, &[r#"trapped at "c""#]);
     scenario["model"]["topology"]["undirected"] = true.into();
     let report = run(scenario);
     assert_notes(&report.notes, &[]);
@@ -103,10 +102,9 @@ fn a_one_way_reading_that_traps_jobs_is_noted_with_its_cure() {
 fn what_is_not_used_is_named() {
     let notes = |text| inspect("g", text).unwrap().notes;
     assert_notes(
-        &notes("graph { a [servers=3]; a -- b [delay=4, color=red] }"),
-        &["\"servers\"", "\"delay\""],
+        &notes("graph { a [cost=3]; a -- b [bandwidth=4, color=red] }"),
+        &["\"cost\"", "\"bandwidth\""],
     );
-    assert_notes(&notes("digraph { a -> b [dir=both]; b -> a }"), &["`dir`"]);
     let synthetic = json!({ "model": { "kind": "synthetic", "topology": { "kind": "file", "text": TIMED[2] } }, "end_time": 1 });
     assert_notes(&run(synthetic).notes, &["only a queueing network"]);
 }

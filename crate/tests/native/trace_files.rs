@@ -6,7 +6,7 @@ use elastic_time::{Options, Report, Result, Scenario};
 use flate2::write::GzEncoder;
 use serde_json::json;
 
-use crate::support::runs::{assert_near, assert_notes};
+use crate::support::runs::{assert_near, assert_notes, run};
 use crate::support::samples;
 
 /// `a` forks into `b` and `c`, and `b` answers: four events on a critical path of three.
@@ -92,7 +92,7 @@ fn a_table_may_be_saved_as_spreadsheets_pandas_and_r_do() {
         (format!("\u{feff}{}", TABLE.replace('\n', "\r\n")).into(), &[]),
         (TABLE.replace('\n', "\r").trim_end().into(), &[]),
         (format!("My run, of today\n\n{TABLE},,,\n").into(), &[]),
-        (TABLE.replace(',', ";").replace('.', ",").into(), &["decimal mark"]),
+        (TABLE.replace(',', ";").replace('.', ",").into(), &[]),
         (wide.encode_utf16().flat_map(u16::to_le_bytes).collect(), &[]),
         (",Time,Entity,Cause,ID\n0,0.5,a,,1\n1,1.5,b,1.0,2\n2,1.5,c,1.0,3\n3,3.0,a,2.0,4\n".into(), &[]),
         ("\"id\" \"cause\" \"entity\" \"time\" \"size\"\nw NA a 0.5 1\nx w b 1.5 1\ny w c 1.5 1\nz x a 3 1\n".into(), &["\"size\""]),
@@ -106,6 +106,31 @@ fn a_table_may_be_saved_as_spreadsheets_pandas_and_r_do() {
         "id,cause,entity,time\n4,2,a,3\n3,1,c,1.5\n2,1,b,1.5\n1,0,a,0.5\n",
         &[],
     );
+}
+
+#[test]
+fn a_table_is_read_as_those_of_graphs_and_anova_are() {
+    let digest = |text: &str| replay("t.csv", text).unwrap().digest;
+    let plain = digest("id,cause,entity,time\n999,,é,500\n1000,999,b,1234\n1001,1000,é,2500.5\n");
+    for text in [
+        "id,cause,entity,time\n999,,é,500\n\"1,000\",999,b,\"1,234\"\n\"1,001\",1000,e\u{301},\"2,500.5\"\n",
+        "id;cause;entity;time\n999;;é;500\n1.000;999;b;1.234\n1.001;1.000;é;2.500,5\nTotal;;;4.234,5",
+        "\"id\" \"cause\" \"entity\" \"time\"\n\"1\" 999 NA é 500\n\"2\" 1000 999 b 1234\n\"3\" 1001 1000 é 2500.5\n",
+        "id cause entity time\n999  é 500\n1000 999 b 1234\n1001 1000 é 2500.5\n",
+        "id   cause  entity  time\n999  -  é  500\n1000  999  b  1234\n1001 1000 é 2500.5\n",
+    ] {
+        assert_eq!(digest(text), plain, "{text}");
+    }
+    let doubtful = "id;cause;entity;time\n1;;a;500\n2;;a;900\n3;;a;1,234\n4;;a;2,500\n";
+    let question = replay("t.csv", doubtful).unwrap_err();
+    assert_eq!(question.field(), Some("model.decimal"));
+    for (answer, read) in question.answers().iter().zip(["", "."]) {
+        let model = json!({ "kind": "trace", "text": doubtful, "decimal": answer.value });
+        assert_eq!(
+            run(json!({ "model": model })).digest,
+            digest(&doubtful.replace(',', read).replace(';', ","))
+        );
+    }
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! A trace while it is being read, and the search for each event's cause.
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 
 use foldhash::HashMap;
@@ -29,10 +30,27 @@ impl Names {
         if let Some(&number) = self.numbers.get(name) {
             return number;
         }
-        let latin1 = |_| name.iter().map(|&byte| char::from(byte)).collect();
-        self.list.push(String::from_utf8(name.to_vec()).unwrap_or_else(latin1));
-        self.numbers.insert(name.into(), self.list.len() as u32 - 1);
-        self.list.len() as u32 - 1
+        let text = String::from_utf8_lossy(name);
+        let number = match (formats::composed(&text), &text) {
+            (Cow::Owned(composed), Cow::Borrowed(_)) => self.number(composed.as_bytes()),
+            _ => {
+                self.list.push(text.to_string());
+                self.list.len() as u32 - 1
+            }
+        };
+        self.numbers.insert(name.into(), number);
+        number
+    }
+
+    /// Names that are not UTF-8 are decoded together, since one alone says little of its code page.
+    fn decode(&mut self) {
+        let mut coded: Vec<_> =
+            self.numbers.iter().filter(|(name, _)| str::from_utf8(name).is_err()).collect();
+        coded.sort_unstable();
+        let joined = coded.iter().map(|(name, _)| &name[..]).collect::<Vec<_>>().join(&b'\r');
+        for (name, (_, &number)) in formats::text_of(&joined).split('\r').zip(coded) {
+            name.clone_into(&mut self.list[number as usize]);
+        }
     }
 }
 
@@ -112,6 +130,8 @@ impl Draft {
         if self.len() == 0 {
             return Err("the trace has no events".to_owned());
         }
+        self.entities.decode();
+        self.kinds.decode();
         let missing = if self.ids.is_empty() { self.find_senders() } else { self.find_ids()? };
         if missing > 0 {
             self.notes.push(format!(

@@ -4,6 +4,7 @@ use std::hash::BuildHasher;
 use std::io::{self, Read};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use formats::number::Notation;
 use formats::{Graph, Inspection, Opened, Source};
 use model::{Lp, Result};
 use registry::{Built, ModelKind};
@@ -29,6 +30,10 @@ pub struct TraceKind {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 0, max = 1_000_000), extend("x-unit" = "s"))]
     cost: Option<f64>,
+    /// The decimal mark of a table's numbers.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(extend("x-advanced" = true))]
+    decimal: Option<Notation>,
 }
 
 /// A source that feeds two workers in turn, for a scenario that names no trace.
@@ -90,20 +95,22 @@ fn kept(bytes: u64, key: u64, read: impl FnOnce() -> Result<Indexed>) -> Result<
     Ok(indexed)
 }
 
-fn load(source: &Source) -> Result<Arc<Indexed>> {
+fn load(source: &Source, decimal: Option<Notation>) -> Result<Arc<Indexed>> {
     let hasher = foldhash::quality::FixedState::default();
     let name = source.file.as_deref().unwrap_or("the text");
     if let Some(text) = &source.text {
-        let indexed = || read(name, text.as_bytes()).map(Indexed::new);
-        return kept(text.len() as u64, hasher.hash_one(text), indexed);
+        let indexed = || read(name, text.as_bytes(), decimal).map(Indexed::new);
+        return kept(text.len() as u64, hasher.hash_one((text, decimal)), indexed);
     }
     let Ok(Opened { content: file, bytes: total, modified }) = formats::open_file(name.as_ref())
     else {
         // It has the words for each reason.
-        return read(name, formats::read_file(name)?.as_bytes()).map(Indexed::new).map(Arc::new);
+        return read(name, formats::read_file(name)?.as_bytes(), decimal)
+            .map(Indexed::new)
+            .map(Arc::new);
     };
-    let indexed = || read(name, Watched { file, read: 0, total }).map(Indexed::new);
-    kept(total, hasher.hash_one((name, total, modified)), indexed)
+    let indexed = || read(name, Watched { file, read: 0, total }, decimal).map(Indexed::new);
+    kept(total, hasher.hash_one((name, total, modified, decimal)), indexed)
 }
 
 impl ModelKind for TraceKind {
@@ -114,7 +121,8 @@ impl ModelKind for TraceKind {
             self.source.text = Some(example());
         }
         let field = if self.source.file.is_some() { "file" } else { "text" };
-        let indexed = load(&self.source).map_err(|error| error.in_content_of(field))?;
+        let indexed =
+            load(&self.source, self.decimal).map_err(|error| error.in_content_of(field))?;
         let (events, mut notes) = (&indexed.trace.events, indexed.trace.legend.notes.clone());
         let known = events.cost.iter().filter(|cost| !cost.is_nan()).count();
         if self.cost.is_none() && (1..events.len()).contains(&known) {
@@ -135,7 +143,12 @@ impl ModelKind for TraceKind {
 pub fn inspect(file: &str) -> Result<Inspection> {
     let mut source = Source::default();
     source.file = Some(file.to_owned());
-    let indexed = load(&source)?;
+    let (indexed, questions) = match load(&source, None) {
+        Err(error) if error.is_question() => {
+            (load(&source, Some(Notation::Point))?, vec![error.within("model").to_string()])
+        }
+        outcome => (outcome?, Vec::new()),
+    };
     let legend = &indexed.trace.legend;
     let mut entity_of = vec![0; legend.lps.len()];
     (0..).zip(&legend.lps).for_each(|(entity, &lp)| entity_of[lp as usize] = entity);
@@ -145,5 +158,6 @@ pub fn inspect(file: &str) -> Result<Inspection> {
     let graph = Graph::new(legend.entities.clone(), indexed.arcs().map(arc).collect(), None);
     let mut found = Inspection::of(&legend.format, &graph);
     (found.events, found.notes) = (Some(indexed.trace.events.len()), legend.notes.clone());
+    found.questions = questions;
     Ok(found)
 }

@@ -1,16 +1,17 @@
 //! Which format a trace is in, and reading it as a stream.
 
 use std::fs::File;
-use std::io::{BufReader, Cursor, Read};
+use std::io::{BufReader, Read};
 use std::path::Path;
 
+use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
-use model::limits::MAX_FILE_BYTES;
-use model::{Error, Result};
+use formats::number::Notation;
+use model::Result;
 
 use crate::draft::{Draft, Problem};
 use crate::events::Trace;
-use crate::stream::{TraceBytes, note_cut, unreadable};
+use crate::stream::{TraceBytes, in_file, note_cut};
 use crate::{ns3, omnet, packed, ross, table};
 
 /// So much of a file tells whether it is a trace.
@@ -25,17 +26,6 @@ enum Format {
     Packed,
 }
 
-fn is_wide(head: &[u8]) -> bool {
-    let is_ascii = |unit: &[u8]| matches!(unit, [9..=126, 0] | [0, 9..=126]);
-    head.starts_with(b"\xff\xfe")
-        || head.starts_with(b"\xfe\xff")
-        || head.len() >= 24 && head[..24].chunks(2).all(is_ascii)
-}
-
-fn widened(name: &str, bytes: &[u8]) -> Result<String> {
-    formats::decode_with(name, bytes, |_, _| None)
-}
-
 fn format_of(name: &str, head: &[u8]) -> Option<Format> {
     let name = name.to_ascii_lowercase();
     let name = name.strip_suffix(".gz").unwrap_or(&name);
@@ -43,7 +33,7 @@ fn format_of(name: &str, head: &[u8]) -> Option<Format> {
         return (name.ends_with("evtrace.bin") || ross::fits(head)).then_some(Format::Ross);
     }
     let text = String::from_utf8_lossy(head);
-    match text.trim_start_matches('\u{feff}').trim_start() {
+    match text.trim_start() {
         _ if name.ends_with(".js") || name.ends_with(".mjs") => None,
         text if text.starts_with(packed::MAGIC) => Some(Format::Packed),
         text if text.starts_with('{') => ns3::fits(text).then_some(Format::Ns3),
@@ -53,12 +43,16 @@ fn format_of(name: &str, head: &[u8]) -> Option<Format> {
     }
 }
 
-/// The content, if the bytes are a gzip archive.
+/// The content, whether or not the bytes are a gzip archive, and whether or not they are UTF-16.
 fn unzipped<'a>(source: impl Read + 'a) -> Result<(TraceBytes<'a>, Vec<u8>), Problem> {
     let mut source = TraceBytes::new(source);
-    if source.head(GZIP.len())? == GZIP {
-        source = TraceBytes::new(MultiGzDecoder::new(source));
-    }
+    let content: Box<dyn Read> = match source.head(GZIP.len())? == GZIP {
+        true => Box::new(MultiGzDecoder::new(source)),
+        false => Box::new(source),
+    };
+    let mut source = TraceBytes::new(
+        DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(content),
+    );
     let head = source.head(HEAD_BYTES)?;
     Ok((source, head))
 }
@@ -68,14 +62,7 @@ pub fn is_trace(name: &str, head: &[u8]) -> bool {
     if head.starts_with(formats::CHECKPOINT_MAGIC) {
         return false;
     }
-    let Ok((_, mut head)) = unzipped(head) else { return false };
-    if is_wide(&head) {
-        // The head may end within a character.
-        let whole = [0, 2].into_iter().map(|less| &head[..head.len().saturating_sub(less)]);
-        head =
-            whole.filter_map(|bytes| widened(name, bytes).ok()).next().unwrap_or_default().into();
-    }
-    format_of(name, &head).is_some()
+    unzipped(head).is_ok_and(|(_, head)| format_of(name, &head).is_some())
 }
 
 /// A pipe is none, since a look at it would use it up.
@@ -87,24 +74,14 @@ pub fn is_trace_file(path: &Path) -> bool {
         && is_trace(&path.to_string_lossy(), &head)
 }
 
-/// Reads a trace in any format. `name` is for messages.
-pub fn read(name: &str, source: impl Read) -> Result<Trace> {
-    let named = |problem: Problem| {
-        let separator = if problem.starts_with("line ") { ", " } else { ": " };
-        Error::input(format!("{name}{separator}{problem}"))
-    };
-    let (mut source, mut head) = unzipped(source).map_err(named)?;
-    if is_wide(&head) {
-        let mut bytes = Vec::new();
-        let mut bounded = source.take(MAX_FILE_BYTES as u64 + 1);
-        bounded.read_to_end(&mut bytes).map_err(unreadable).map_err(named)?;
-        source = TraceBytes::new(Cursor::new(widened(name, &bytes)?));
-        head = source.head(HEAD_BYTES).map_err(named)?;
-    }
+/// Reads a trace in any format. `name` is for messages, and `decimal` is the mark in a table's numbers.
+pub fn read(name: &str, source: impl Read, decimal: Option<Notation>) -> Result<Trace> {
+    let named = |problem| in_file(name, problem);
+    let (source, head) = unzipped(source).map_err(named)?;
     let Some(format) = format_of(name, &head) else {
         // It knows archives, web pages and empty files by name.
         if head.len() < HEAD_BYTES && head.is_ascii() {
-            formats::decode_with(name, &head, |_, _| None)?;
+            formats::decode(name, &head)?;
         }
         return Err(named(format!(
             "this is no OMNeT++ event log, ROSS event trace or ns-3 DES Metrics file, and no table \
@@ -115,7 +92,10 @@ pub fn read(name: &str, source: impl Read) -> Result<Trace> {
     let (mut stream, mut draft) = (BufReader::with_capacity(1 << 18, source), Draft::default());
     let (id, outcome) = match format {
         Format::Packed => return packed::unpack(stream).map_err(named),
-        Format::Table(header) => ("trace-table", table::read(&mut stream, &header, &mut draft)),
+        Format::Table(header) => {
+            table::read(name, &mut stream, &header, decimal, &mut draft)?;
+            ("trace-table", Ok(()))
+        }
         Format::Omnet => (omnet::FORMAT, omnet::read(&mut stream, &mut draft)),
         Format::Ross => ("ross-evtrace", ross::read(&mut stream, &mut draft)),
         Format::Ns3 => ("des-metrics", ns3::read(&mut stream, &mut draft)),

@@ -2,13 +2,14 @@
 
 use std::io::{self, BufReader, Cursor, ErrorKind, Read};
 
+use model::Error;
+
 use crate::draft::{Draft, Problem};
 
 /// Takes the end of a cut-off gzip archive for the end of its content.
 pub(crate) struct TraceBytes<'a> {
     inner: Box<dyn Read + 'a>,
     pub is_cut_off: bool,
-    pub last_byte: u8,
 }
 
 pub(crate) type Stream<'a> = BufReader<TraceBytes<'a>>;
@@ -22,14 +23,13 @@ impl Read for TraceBytes<'_> {
             }
             other => other?,
         };
-        self.last_byte = buffer[..count].last().copied().unwrap_or(self.last_byte);
         Ok(count)
     }
 }
 
 impl<'a> TraceBytes<'a> {
     pub fn new(inner: impl Read + 'a) -> Self {
-        Self { inner: Box::new(inner), is_cut_off: false, last_byte: 0 }
+        Self { inner: Box::new(inner), is_cut_off: false }
     }
 
     /// Gives the first bytes, which are then read again.
@@ -49,6 +49,11 @@ pub(crate) fn unreadable(error: io::Error) -> Problem {
 pub(crate) fn note_cut(draft: &mut Draft) {
     let note = "The trace is cut off. It is replayed up to its last whole event.";
     draft.notes.extend((!draft.notes.iter().any(|it| it == note)).then(|| note.to_owned()));
+}
+
+pub(crate) fn in_file(name: &str, problem: Problem) -> Error {
+    let separator = if problem.starts_with("line ") { ", " } else { ": " };
+    Error::input(format!("{name}{separator}{problem}"))
 }
 
 pub(crate) fn at_line(line: u64, problem: Problem) -> Problem {

@@ -9,27 +9,11 @@ use super::{Answer, to_json};
 
 const MAX_SAFE_INTEGER: u64 = (1 << 53) - 1;
 
-#[wasm_bindgen]
-extern "C" {
-    type TextDecoder;
-
-    #[wasm_bindgen(constructor, catch)]
-    fn new(label: &str) -> Result<TextDecoder, JsValue>;
-
-    #[wasm_bindgen(method)]
-    fn decode(this: &TextDecoder, bytes: &js_sys::Uint8Array) -> String;
-}
-
-fn code_page(label: &str, bytes: &[u8]) -> Option<String> {
-    // A copy, since a decoder refuses a view of shared memory.
-    let text = TextDecoder::new(label).ok()?.decode(&bytes.into());
-    (!text.contains(char::REPLACEMENT_CHARACTER)).then_some(text)
-}
-
-/// The file's text, in whichever encoding it was saved.
+/// The file's text, in whichever encoding it was saved. The code pages' tables are too large for a widget.
+#[cfg(not(feature = "compact"))]
 #[wasm_bindgen]
 pub fn decode(name: &str, bytes: &[u8]) -> Answer {
-    to_json(&formats::decode_with(name, bytes, code_page)?)
+    to_json(&formats::decode(name, bytes)?)
 }
 
 /// Whether the text is JSON, as opposed to a bare graph, circuit or net.

@@ -6,7 +6,7 @@ use js_sys::{Function, Uint8Array};
 use serde_json::json;
 use wasm_bindgen::prelude::*;
 
-use super::{Answer, to_json};
+use super::{Answer, from_json, to_json};
 
 struct Chunks<'a>(&'a Function);
 
@@ -27,9 +27,11 @@ pub fn is_trace(name: &str, head: &[u8]) -> Answer {
     to_json(&trace::is_trace(name, head))
 }
 
-/// A default scenario around a trace. `next` gives up to so many further bytes of it.
+/// A default scenario around a trace. `next` gives up to so many further bytes of it, and
+/// `decimal` answers the question of that name, or is null.
 #[wasm_bindgen(js_name = readTrace)]
-pub fn read_trace(name: &str, next: &Function) -> Answer {
-    let text = trace::pack(&trace::read(name, Chunks(next))?);
+pub fn read_trace(name: &str, next: &Function, decimal: &str) -> Answer {
+    let read = trace::read(name, Chunks(next), from_json(decimal)?);
+    let text = trace::pack(&read?);
     to_json(&json!({ "model": { "kind": "trace", "file": name, "text": text } }))
 }

@@ -3,7 +3,7 @@ import { customElement, state } from "lit/decorators.js";
 import { guard } from "lit/directives/guard.js";
 import type { Outcome } from "../setup/events";
 import "../chart/chart";
-import { hasThreads, type Layout, layout, type Scenario } from "../engine";
+import { hasThreads, isQuestion, type Layout, layout, type Scenario } from "../engine";
 import { isUsersOwn, mainScenario, titleOf, usesThreads } from "../setup/setup";
 import { icon } from "../ui/icons";
 import { noteClass } from "../ui/notes";
@@ -117,7 +117,8 @@ export class CompareView extends ComparingView {
     const { entries, warning } = this.comparison;
     const notes = new Set(entries.flatMap(({ result }) => result?.notes ?? []));
     const errors = Map.groupBy(
-      entries.filter(({ error }) => error),
+      // The lab puts a question above the view.
+      entries.filter(({ error }) => error && (this.embedded || !isQuestion(error))),
       ({ error }) => error?.message,
     );
     return html`

@@ -11,6 +11,7 @@ export interface Node {
   processor: number;
   /** Its own, in a queueing network. */
   service_mean?: number;
+  servers?: number;
   /** The parameters in which it differs from the other LPs of a synthetic model. */
   own?: Fields;
 }
@@ -56,7 +57,7 @@ export async function draftOf(resolved: Scenario): Promise<Draft> {
   const { topology = torus, groups = [] } = modelOf(resolved);
   const found =
     topology && takesTopology(resolved) ? await graph(topology) : await ownGraph(resolved);
-  const { names, positions, service_means } = found;
+  const { names, positions, service_means, servers } = found;
   if (names.length > MAX_NODES) {
     throw new Error(
       `The editor draws up to ${MAX_NODES.toLocaleString("en")} LPs, and this model has more.`,
@@ -74,7 +75,8 @@ export async function draftOf(resolved: Scenario): Promise<Draft> {
     positions ?? place({ names, arcs: arcs.map(({ from, to }) => [from, to]), positions });
   const nodes: Node[] = points.map(([x, y], lp) => {
     const name = names[lp] === String(lp) ? undefined : names[lp];
-    return { name, x, y, processor: 0, service_mean: service_means[lp] ?? undefined };
+    const station = { service_mean: service_means[lp] ?? undefined, servers: servers[lp] };
+    return { name, x, y, processor: 0, ...station };
   });
   for (const { lps = [], ...own } of groups) {
     for (const lp of lps) if (nodes[lp]) nodes[lp].own = own;
@@ -88,6 +90,7 @@ async function ownGraph(scenario: Scenario) {
     names,
     positions,
     service_means: [],
+    servers: [],
     arcs: arcs.map(([from, to]) => ({ from, to, probability: undefined, latency: undefined })),
   };
 }
@@ -104,10 +107,11 @@ export function topologyOf({ nodes, arcs }: Draft): Topology {
   const short = (value: number) => Number(value.toPrecision(6));
   return {
     kind: "arcs",
-    nodes: nodes.map(({ name, x, y, service_mean }) => ({
+    nodes: nodes.map(({ name, x, y, service_mean, servers }) => ({
       name,
       position: [short(x), short(y)],
       service_mean,
+      servers,
     })),
     arcs,
   };
@@ -121,7 +125,7 @@ export function applied(scenario: Scenario, before: Draft, after: Draft): Scenar
       fields.some((field) => node[field] !== before.nodes[lp]?.[field]),
     );
   const model = { ...modelOf(scenario) };
-  if (before.arcs !== after.arcs || differ("name", "x", "y", "service_mean"))
+  if (before.arcs !== after.arcs || differ("name", "x", "y", "service_mean", "servers"))
     model.topology = topologyOf(after);
   if (model.kind === "synthetic" && differ("own")) model.groups = groupsOf(after);
   const edited = withModel(scenario, model);

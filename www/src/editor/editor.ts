@@ -1,8 +1,10 @@
 import { html, nothing, type PropertyValues } from "lit";
 import { customElement, query, state } from "lit/decorators.js";
 import {
+  check,
   decode,
   exportGraph,
+  isQuestion,
   layout,
   resolve,
   type Scenario,
@@ -157,7 +159,7 @@ export class EditorView extends View {
       text: await decode(file),
     });
     // Tried first, so that a bad file leaves the drawing as it is.
-    await layout(scenario);
+    await check(scenario);
     this.changeScenario(scenario);
   }
 
@@ -268,7 +270,7 @@ export class EditorView extends View {
     return html`<div class="editor ${this.embedded ? "embedded" : ""}" @keydown=${this.press}>
       <div class="card drawing">
         ${draft ? this.renderDrawing(draft, locked) : html`<p class="muted empty">${problem ? undo : "Loading…"}</p>`}
-        ${problem ? html`<p class="error" role="alert">${problem.message}</p>` : nothing}
+        ${problem && (this.embedded || !isQuestion(problem)) ? html`<p class="error" role="alert">${problem.message}</p>` : nothing}
       </div>
       <div class="card side">
         ${this.renderShape(locked)}

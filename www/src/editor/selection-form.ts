@@ -54,6 +54,7 @@ const RANGES = {
   probability: ["from 0 to 1, such as 0.25 or 25 %", (value: number) => value >= 0 && value <= 1],
   latency: ["of 0 or more", (value: number) => value >= 0],
   service_mean: ["above 0", (value: number) => value > 0],
+  servers: ["that is whole, from 1", (value: number) => Number.isInteger(value) && value >= 1],
 } as const;
 
 /** Passes on the number in a field, or nothing if it was emptied. */
@@ -101,15 +102,18 @@ function costs({
   allowCosts,
 }: Selected): TemplateResult {
   if (!ownSchema) {
-    const means = new Set(lps.map((lp) => draft.nodes[lp]?.service_mean));
-    const change = onNumber("service_mean", (service_mean) =>
-      edit({ draft: changeNodes(draft, lps, () => ({ service_mean })) }),
-    );
-    return html`<div class="field">
-        <label for="service-mean">Own service mean</label>
-        <input id="service-mean" inputmode="decimal" autocomplete="off" placeholder=${means.size > 1 ? "several" : "the model's"}
-          .value=${live(String((means.size === 1 ? [...means][0] : undefined) ?? ""))} @change=${read} @number=${change}>
-      </div>
+    const own = (name: "service_mean" | "servers", label: string, usual: string) => {
+      const values = new Set(lps.map((lp) => draft.nodes[lp]?.[name]));
+      const change = onNumber(name, (value) =>
+        edit({ draft: changeNodes(draft, lps, () => ({ [name]: value })) }),
+      );
+      return html`<div class="field">
+        <label for=${name}>${label}</label>
+        <input id=${name} inputmode="decimal" autocomplete="off" placeholder=${values.size > 1 ? "several" : usual}
+          .value=${live(String((values.size === 1 ? [...values][0] : undefined) ?? ""))} @change=${read} @number=${change}>
+      </div>`;
+    };
+    return html`${own("service_mean", "Own service mean", "the model's")}${own("servers", "Servers", "1")}
       <h4>Costs</h4><p class="hint">In the synthetic model, each LP can have its own computing costs.</p>
       <button class="small" @click=${allowCosts}>Switch to the synthetic model</button>`;
   }

@@ -1,10 +1,11 @@
 // The engine as the views see it. `../index.ts` picks the public part.
 
+import { isQuestion } from "./error";
 import { toJson } from "./json";
 import { engine, engineFor, fullEngine, keepWorkers } from "./shared";
 import type { Graph, Layout, Outline, Preset, Scenario, Schema, Topology } from "./types";
 
-export { ElasticError } from "./error";
+export { ElasticError, isQuestion } from "./error";
 export * from "./experiment";
 export { type Fields, isFields } from "./json";
 export * from "./reproduce";
@@ -72,9 +73,12 @@ export function outline(text: string, given: object = {}): Promise<Outline> {
 export async function decode(file: File): Promise<string> {
   // One byte over the engine's limit is enough for it to refuse the file.
   const bytes = await file.slice(0, (64 << 20) + 1).arrayBuffer();
-  // Anything but a scenario will need the full build, so the compact one need not be fetched.
-  const build = file.name.endsWith(".json") ? engine() : fullEngine();
-  return build.query("decode", file.name, new Uint8Array(bytes));
+  // A widget's scenario need not fetch the full build, which anything else will need.
+  if (file.name.endsWith(".json")) {
+    const text = new TextDecoder().decode(bytes);
+    if (!text.includes("\ufffd")) return text;
+  }
+  return fullEngine().query("decode", file.name, new Uint8Array(bytes));
 }
 
 /** The scenario in a text, or a default one around a bare graph, circuit or net. */
@@ -90,15 +94,35 @@ export async function isTrace(file: File): Promise<boolean> {
   return fullEngine().query("isTrace", file.name, new Uint8Array(head));
 }
 
-/** A default scenario that holds a trace in packed form. `onProgress` gets the share that is read. */
-export function readTrace(file: File, onProgress?: (share: number) => void): Promise<Scenario> {
-  return fullEngine().request<Scenario>({ type: "trace", file }, onProgress).answer;
+/**
+ * A default scenario that holds a trace in packed form. `onProgress` gets the share that is read,
+ * and `decimal` answers the question of that name.
+ */
+export function readTrace(
+  file: File,
+  onProgress?: (share: number) => void,
+  decimal?: unknown,
+): Promise<Scenario> {
+  return fullEngine().request<Scenario>({ type: "trace", file, decimal }, onProgress).answer;
 }
 
-/** The scenario in a file, or a default one around a bare graph, circuit, net, script or trace. */
-export async function open(file: File): Promise<Scenario> {
-  if (await isTrace(file)) return resolve(await readTrace(file));
+/**
+ * The scenario in a file, or a default one around a bare graph, circuit, net, script or trace.
+ * A trace is read at once, so the answer to its question is given here.
+ */
+export async function open(
+  file: File,
+  { decimal }: { decimal?: "point" | "comma" } = {},
+): Promise<Scenario> {
+  if (await isTrace(file)) return resolve(await readTrace(file, undefined, decimal));
   return parse(file.name, await decode(file));
+}
+
+/** Throws if a file's model cannot be built. One that asks is not at fault: its run will ask again. */
+export async function check(scenario: Scenario): Promise<void> {
+  await layout(scenario).catch((error) => {
+    if (!isQuestion(error)) throw error;
+  });
 }
 
 /** Whether a text is JSON, as opposed to a bare graph, circuit or net. */

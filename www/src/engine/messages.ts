@@ -12,7 +12,7 @@ export type Arguments<Name extends Query> = Parameters<Exports[Name]>;
 
 export type Request =
   | { type: "query"; name: Query; args: readonly unknown[]; threads?: boolean }
-  | { type: "trace"; file: File }
+  | { type: "trace"; file: File; decimal?: unknown }
   | { type: "reproduce"; topic: string }
   | { type: "run"; scenario: string; trace?: number; baseline: boolean };
 

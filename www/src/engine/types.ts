@@ -97,6 +97,8 @@ export interface Graph {
   arcs: { from: number; to: number; probability: number | null; latency: number | null }[];
   /** Empty if no node has one. */
   service_means: (number | null)[];
+  /** Empty if all nodes have one server. */
+  servers: number[];
   notes: string[];
   positions: [x: number, y: number][] | null;
 }

@@ -98,7 +98,7 @@ async function answer(id: number, request: Request): Promise<void> {
 }
 
 async function carryOut(id: number, request: Request): Promise<string> {
-  if (request.type === "trace") return readTrace(id, request.file);
+  if (request.type === "trace") return readTrace(id, request);
   if (request.type === "reproduce") return reproduce(id, request.topic);
   return request.type === "run" ? run(id, request) : query(request);
 }
@@ -110,7 +110,7 @@ function reproduce(id: number, topic: string): string {
 }
 
 /** The engine asks for small pieces, and the file is read in large ones. */
-function readTrace(id: number, file: File): string {
+function readTrace(id: number, { file, decimal = null }: Request & { type: "trace" }): string {
   let [offset, chunk] = [0, new Uint8Array()];
   const next = (most: number) => {
     if (chunk.length === 0) {
@@ -123,7 +123,11 @@ function readTrace(id: number, file: File): string {
     chunk = chunk.subarray(most);
     return piece;
   };
-  return Reflect.apply(Reflect.get(wasm, "readTrace"), undefined, [file.name, next]);
+  return Reflect.apply(Reflect.get(wasm, "readTrace"), undefined, [
+    file.name,
+    next,
+    JSON.stringify(decimal),
+  ]);
 }
 
 /** If it cannot start, runs fall back to the virtual platform and say so in their notes. */

@@ -13,7 +13,9 @@ export function fileInput(owner: Field, fields: Fields): TemplateResult {
     const button = event.currentTarget as HTMLElement;
     const [file] = await pickFiles();
     try {
-      if (file) owner.set({ ...fields, file: file.name, text: await decode(file) });
+      // All that a topology holds beside its file are answers about that file.
+      const kept = fields.kind === "file" ? { kind: "file" } : fields;
+      if (file) owner.set({ ...kept, file: file.name, text: await decode(file) });
     } catch (error) {
       const detail = { error: { field: field.path, message: messageOf(error) } };
       button.dispatchEvent(

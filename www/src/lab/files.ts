@@ -1,9 +1,9 @@
 // Opening and saving scenarios and results.
 import {
+  check,
   decode,
   isScenarioText,
   isTrace,
-  layout,
   parse,
   type Result,
   readTrace,
@@ -28,17 +28,18 @@ export function saveResults({ setup: _, ...figures }: Outcome): void {
 
 /**
  * What the files make of the current setup. A scenario replaces it, taking the files that it names
- * from the others. Any other file replaces only the model.
+ * from the others. Any other file replaces only the model. `decimal` answers a trace's question.
  */
 export async function openFiles(
   files: File[],
   current: Setup,
   onProgress: (name: string, share: number) => void,
+  decimal?: unknown,
 ): Promise<Opened> {
   const texts = await Promise.all(
     files.map(async (file) => {
       if (await isTrace(file)) {
-        const trace = await readTrace(file, (share) => onProgress(file.name, share));
+        const trace = await readTrace(file, (share) => onProgress(file.name, share), decimal);
         return { name: file.name, text: textOf(trace), trace };
       }
       const text = await decode(file);
@@ -70,7 +71,7 @@ export async function openFiles(
   }
   const scenario = await parse(name, text);
   // Reads the file now, so that a damaged one does not take the place of a good model.
-  await layout(scenario);
+  await check(scenario);
   return { setup: withModelOf(scenario, current) };
 }
 

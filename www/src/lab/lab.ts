@@ -1,6 +1,6 @@
 import { html, LitElement, nothing, type PropertyValues } from "lit";
 import { customElement, property, query, state } from "lit/decorators.js";
-import { hasThreads, type Preset, presets } from "../engine";
+import { hasThreads, isQuestion, type Preset, presets } from "../engine";
 import "../forms/forms";
 import "../mount/mount";
 import type { Mount } from "../mount/mount";
@@ -27,6 +27,7 @@ import { recall, remember } from "./history";
 import "./history-dialog";
 import type { HistoryDialog } from "./history-dialog";
 import styles from "./lab.css?inline";
+import { answered, questionBox } from "./question";
 import "./share-dialog";
 import type { ShareDialog } from "./share-dialog";
 import { papersLast, startPanel } from "./start-panel";
@@ -59,6 +60,8 @@ export class Lab extends LitElement {
   @state() private presets: Preset[] = [];
   @state() private problem?: SetupError;
   @state() private message: unknown = "";
+  /** The question of a trace, which must be answered before it can be opened. */
+  @state() private unopened?: unknown;
   @state() private reading?: { name: string; share: number };
   @state() private folded = true;
   @query("elastic-mount") private mount?: Mount;
@@ -122,6 +125,7 @@ export class Lab extends LitElement {
   private show(shown: Shown): void {
     this.requests++;
     [this.shown, this.problem, this.message] = [shown, undefined, ""];
+    this.unopened = undefined;
   }
 
   private showFailure(message: unknown): void {
@@ -160,8 +164,9 @@ export class Lab extends LitElement {
     }
   }
 
-  private async open(files: File[]): Promise<void> {
+  private async open(files: File[], decimal?: unknown): Promise<void> {
     if (files.length === 0) return;
+    this.unopened = undefined;
     const request = ++this.requests;
     try {
       const { setup, outcome, experiment } = await openFiles(
@@ -170,6 +175,7 @@ export class Lab extends LitElement {
         (name, share) => {
           this.reading = { name, share };
         },
+        decimal,
       );
       if (request !== this.requests) return;
       // Whoever brings a trace wants advice, which runs with real costs would only hold up.
@@ -183,7 +189,8 @@ export class Lab extends LitElement {
         startsExperiment,
       });
     } catch (error) {
-      this.showFailure(html`${messageOf(error)} ${manualLink("files", "What the lab reads")}`);
+      if (isQuestion(error)) this.unopened = questionBox(error, (value) => this.open(files, value));
+      else this.showFailure(html`${messageOf(error)} ${manualLink("files", "What the lab reads")}`);
     } finally {
       this.reading = undefined;
     }
@@ -259,8 +266,18 @@ export class Lab extends LitElement {
     });
     return html`<aside aria-label="Setup" class=${this.folded ? "folded" : ""} ?hidden=${this.view.standalone}>
       ${start}
-      <elastic-forms .setup=${setup} .problem=${this.problem}></elastic-forms>
+      <elastic-forms .setup=${setup} .problem=${isQuestion(this.problem?.error) ? undefined : this.problem}></elastic-forms>
     </aside>`;
+  }
+
+  private renderQuestion(setup: Setup) {
+    if (this.unopened || this.view.standalone) return this.unopened;
+    const error = [this.defaults.question(setup.scenario), this.problem?.error].find(isQuestion);
+    if (!error) return nothing;
+    return questionBox(error, (value) => {
+      const scenario = answered(setup.scenario, error.field, value);
+      this.show({ setup: { ...setup, scenario }, autorun: true });
+    });
   }
 
   private renderNotices({ setup }: Shown) {
@@ -274,6 +291,7 @@ export class Lab extends LitElement {
       <label class="note row" ?hidden=${!this.reading}>
         Reading ${this.reading?.name} <progress .value=${this.reading?.share ?? 0}></progress>
       </label>
+      ${this.renderQuestion(setup)}
       <div class="error banner" role="alert" ?hidden=${!this.message}>
         <span>${this.message}</span>
         <button class="quiet small" aria-label="Dismiss" @click=${() => (this.message = "")}>${icon("close")}</button>

@@ -1,6 +1,6 @@
 // What a scenario's empty fields come to, which only the engine can say.
 import type { ReactiveControllerHost } from "lit";
-import { defaults, type Scenario } from "../engine";
+import { defaults, type ElasticError, isQuestion, type Scenario } from "../engine";
 import { textOf } from "./setup";
 
 /** Reading a larger model once more would hold up its run. */
@@ -9,13 +9,15 @@ const MAX_TEXT = 1 << 20;
 const FAR = 1e5;
 
 const asked = new WeakMap<Scenario, Promise<Scenario | undefined>>();
+const questions = new WeakMap<Scenario, ElasticError>();
 
 function ask(scenario: Scenario): Promise<Scenario | undefined> {
   const { end_time: _, ...open } = scenario;
   const isLarge = textOf(scenario).length > MAX_TEXT;
   // A scenario with a mistake fails to run too, and that is where the user is told.
-  const answer =
-    asked.get(scenario) ?? (isLarge ? undefined : defaults(open).catch(() => undefined));
+  const keepQuestion = (error: unknown) =>
+    void (isQuestion(error) && questions.set(scenario, error));
+  const answer = asked.get(scenario) ?? (isLarge ? undefined : defaults(open).catch(keepQuestion));
   asked.set(scenario, Promise.resolve(answer));
   return Promise.resolve(answer);
 }
@@ -32,12 +34,18 @@ export class Defaults {
       if (scenario.model?.kind !== this.filled?.model.kind) this.filled = undefined;
       this.scenario = scenario;
       ask(scenario).then((filled) => {
-        if (scenario !== this.scenario || !filled) return;
-        this.filled = filled;
+        if (scenario !== this.scenario || !(filled || questions.has(scenario))) return;
+        this.filled = filled ?? this.filled;
         this.host.requestUpdate();
       });
     }
     return this.filled;
+  }
+
+  /** What the scenario's file leaves open, once the engine has read it. */
+  question(scenario: Scenario): ElasticError | undefined {
+    this.of(scenario);
+    return questions.get(scenario);
   }
 
   /** How many times the model's usual end time the scenario's is, if that is out of reach. */

@@ -9,8 +9,6 @@ use scenario::names::{same_name, suggest};
 
 use super::levels::{Level, levels, order};
 
-const SUMMARY_ROWS: [&str; 5] = ["total", "totals", "sum", "mean", "average"];
-
 pub(super) struct Sheet<'a> {
     pub header: Row<'a>,
     pub rows: Vec<Row<'a>>,
@@ -21,7 +19,9 @@ impl<'a> Sheet<'a> {
     pub fn column(&self, wanted: &str) -> Result<usize> {
         let names: Vec<&str> = self.header.cells().collect();
         let matching = |alike: fn(&str, &str) -> bool| {
-            (0..names.len()).filter(|&column| alike(names[column], wanted.trim())).collect()
+            (0..names.len())
+                .filter(|&column| alike(names[column], &formats::composed(wanted.trim())))
+                .collect()
         };
         let exact: Vec<usize> = matching(|a, b| a == b);
         match if exact.is_empty() { matching(same_name) } else { exact }[..] {
@@ -37,29 +37,11 @@ impl<'a> Sheet<'a> {
         }
     }
 
-    /// Takes the rows below the header, but not the header again where tables were joined.
+    /// Takes the rows below the header.
     pub fn gather(&mut self, table: &'a Table) -> Result<()> {
         let header = self.header;
-        self.rows = table
-            .rows()
-            .filter(|row| row.line > header.line && !row.cells().eq(header.cells()))
-            .collect();
-        let is_summary = |row: &mut Row| {
-            SUMMARY_ROWS.iter().any(|word| {
-                row.cells()
-                    .find(|cell| !cell.is_empty())
-                    .is_some_and(|cell| cell.eq_ignore_ascii_case(word))
-            })
-        };
-        let is_alone = self
-            .rows
-            .iter()
-            .filter(|row| Some(row.cell(0)) == self.rows.last().map(|last| last.cell(0)))
-            .count()
-            == 1;
-        if let Some(total) = self.rows.pop_if(|last| is_alone && is_summary(last)) {
-            self.notes.push(format!("Line {} sums the table up, and was left out.", total.line));
-        }
+        self.rows = table.below(header);
+        self.notes.extend(table.notes());
         if let Some(wide) = self.rows.iter().find(|row| row.width > header.width) {
             let cause = "is a decimal comma not in quotes, or a column without a name?";
             return Err(wide.error(format!(
@@ -89,7 +71,11 @@ impl<'a> Sheet<'a> {
             };
             self.notes.push(format!("Left out for having no {name}: line {}{more}.", first.line));
         }
-        let notation = Notation::of(table, self.rows.iter().map(|row| (*row, row.cell(column))))?;
+        let notation = Notation::of(table, self.rows.iter().map(|row| (*row, row.cell(column))));
+        let notation = notation.map_err(|question| {
+            let cure = "save the numbers without separators, or with another number of decimals";
+            Error::input(format!("{}; {cure}", question.message()))
+        })?;
         let number = |row: &Row| {
             notation.parse(row.cell(column)).ok_or_else(|| {
                 let cell = quoted(row.cell(column));

@@ -10,11 +10,13 @@ use model::Result;
 use model::limits::{MAX_ARCS, MAX_NESTING};
 
 use self::lexer::{Id, Lexer, Token};
-use super::builder::{Builder, Link};
+use super::builder::{Builder, Direction, Figures, Link};
 
-pub(super) fn read(name: &str, text: &str) -> Result<Builder> {
-    let mut lexer = Lexer::new(name, text)?;
-    let strict = lexer.accept("strict")?;
+pub(super) fn read(text: &str, builder: &mut Builder) -> Result<()> {
+    let mut lexer = Lexer::new(builder.name, text)?;
+    if lexer.accept("strict")? {
+        builder.be_strict();
+    }
     let directed = lexer.accept("digraph")?;
     if !directed && !lexer.accept("graph")? {
         return Err(lexer.unexpected("`graph` or `digraph`"));
@@ -23,7 +25,7 @@ pub(super) fn read(name: &str, text: &str) -> Result<Builder> {
     let mut parser = Parser {
         lexer,
         directed,
-        builder: Builder::default(),
+        builder,
         mentions: Vec::new(),
         subgraphs: vec![Subgraph::default()],
         named: HashMap::new(),
@@ -42,16 +44,13 @@ pub(super) fn read(name: &str, text: &str) -> Result<Builder> {
         }
         _ => return Err(parser.lexer.unexpected("nothing after the graph's last `}`")),
     }
-    if strict {
-        parser.builder.keep_last_of_parallel_arcs();
-    }
-    Ok(parser.builder)
+    Ok(())
 }
 
-struct Parser<'a> {
+struct Parser<'a, 'b> {
     lexer: Lexer<'a>,
     directed: bool,
-    builder: Builder,
+    builder: &'a mut Builder<'b>,
     /// Every mention of a node, in order, so that a subgraph is a few ranges of it.
     mentions: Vec<u32>,
     subgraphs: Vec<Subgraph>,
@@ -71,13 +70,12 @@ struct Subgraph {
 }
 
 /// Set by `edge […]` and `node […]`.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Default)]
 struct Defaults {
     link: Link,
-    service_mean: Option<f64>,
+    station: Figures,
 }
 
-#[derive(Clone, Copy)]
 struct Scope {
     subgraph: usize,
     depth: usize,
@@ -92,30 +90,29 @@ enum End<'a> {
 
 type Attributes<'a> = Vec<(Id<'a>, Id<'a>)>;
 
-impl<'a> Parser<'a> {
+impl<'a> Parser<'a, '_> {
     fn body(&mut self, mut scope: Scope) -> Result<()> {
         self.lexer.expect("{")?;
         while !self.lexer.accept("}")? {
             let offset = self.lexer.offset;
             if self.lexer.accept("edge")? {
                 let attributes = self.attributes()?;
-                scope.defaults.link = self.link(offset, scope, &attributes)?;
-                self.subgraphs[scope.subgraph].defaults = Some(scope.defaults);
+                scope.defaults.link = self.link(offset, &scope, &attributes)?;
+                self.subgraphs[scope.subgraph].defaults = Some(scope.defaults.clone());
             } else if self.lexer.accept("node")? {
                 let attributes = self.attributes()?;
-                scope.defaults.service_mean =
-                    self.service_mean(offset, scope.defaults.service_mean, &attributes)?;
-                self.subgraphs[scope.subgraph].defaults = Some(scope.defaults);
+                self.station(offset, &mut scope.defaults.station, &attributes)?;
+                self.subgraphs[scope.subgraph].defaults = Some(scope.defaults.clone());
             } else if self.lexer.accept("graph")? {
                 self.attributes()?;
             } else if !self.lexer.accept(";")? && !self.lexer.accept(",")? {
-                self.statement(offset, scope)?;
+                self.statement(offset, &scope)?;
             }
         }
         Ok(())
     }
 
-    fn statement(&mut self, offset: usize, scope: Scope) -> Result<()> {
+    fn statement(&mut self, offset: usize, scope: &Scope) -> Result<()> {
         let first = self.lexer.accept_id()?;
         if first.is_some() && self.lexer.accept("=")? {
             return self.lexer.expect_id("a value").map(drop);
@@ -137,21 +134,28 @@ impl<'a> Parser<'a> {
         let attributes = self.attributes()?;
         match &chain[..] {
             [End::Nodes(nodes)] => {
-                label::describe(&mut self.builder, nodes, &attributes);
-                if let Some(mean) = self.service_mean(offset, None, &attributes)? {
-                    nodes.iter().for_each(|(node, _)| self.builder.serve(*node, Some(mean)));
-                }
+                label::describe(self.builder, nodes, &attributes);
+                let mut station = Figures::default();
+                self.station(offset, &mut station, &attributes)?;
+                let equipped =
+                    nodes.iter().try_for_each(|(node, _)| self.builder.equip(*node, &station));
+                equipped.map_err(|problem| self.lexer.error(offset, problem))?;
             }
             [End::Subgraph(_)] => {}
             _ => {
                 let link = self.link(offset, scope, &attributes)?;
-                self.join(&chain, link).map_err(|problem| self.lexer.error(offset, problem))?;
+                self.join(&chain, &link).map_err(|problem| self.lexer.error(offset, problem))?;
             }
         }
         Ok(())
     }
 
-    fn join(&mut self, chain: &[End], link: Link) -> Result<(), String> {
+    fn join(&mut self, chain: &[End], link: &Link) -> Result<(), String> {
+        let direction = match link.direction {
+            Direction::Unstated => Direction::of(self.directed),
+            Direction::Mutual if !self.directed => Direction::Both,
+            drawn => drawn,
+        };
         let [mut tails, mut heads] = std::mem::take(&mut self.sides);
         tails.clear();
         for end in chain {
@@ -160,7 +164,7 @@ impl<'a> Parser<'a> {
                 .room_for((tails.len() as u64 * heads.len() as u64) << u8::from(!self.directed))?;
             for &from in &tails {
                 for &to in &heads {
-                    self.builder.link(from, to, self.directed, link)?;
+                    self.builder.link(from, to, direction, link)?;
                 }
             }
             std::mem::swap(&mut tails, &mut heads);
@@ -190,7 +194,7 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn end(&mut self, mut next: Option<Id<'a>>, scope: Scope) -> Result<End<'a>> {
+    fn end(&mut self, mut next: Option<Id<'a>>, scope: &Scope) -> Result<End<'a>> {
         if next.is_none() {
             return self.subgraph(scope).map(End::Subgraph);
         }
@@ -202,7 +206,9 @@ impl<'a> Parser<'a> {
                 .node(&id.text)
                 .map_err(|problem| self.lexer.error(self.lexer.offset, problem))?;
             if node as usize == known {
-                self.builder.serve(node, scope.defaults.service_mean);
+                self.builder
+                    .equip(node, &scope.defaults.station)
+                    .map_err(|problem| self.lexer.error(self.lexer.offset, problem))?;
             }
             self.mentions.push(node);
             nodes.push((node, id));
@@ -214,7 +220,7 @@ impl<'a> Parser<'a> {
         Ok(End::Nodes(nodes))
     }
 
-    fn subgraph(&mut self, outer: Scope) -> Result<usize> {
+    fn subgraph(&mut self, outer: &Scope) -> Result<usize> {
         if !matches!(self.lexer.next, Token::Symbol("subgraph" | "{")) {
             return Err(self.lexer.unexpected("a node or a subgraph"));
         }
@@ -234,7 +240,8 @@ impl<'a> Parser<'a> {
         // Older files name a subgraph again without a body.
         if index == fresh || self.lexer.next == Token::Symbol("{") {
             let first = self.mentions.len();
-            let defaults = self.subgraphs[index].defaults.unwrap_or(outer.defaults);
+            let defaults =
+                self.subgraphs[index].defaults.as_ref().unwrap_or(&outer.defaults).clone();
             self.body(Scope { subgraph: index, depth: outer.depth + 1, defaults })?;
             let mentioned = first..self.mentions.len();
             self.subgraphs[index]
@@ -259,33 +266,32 @@ impl<'a> Parser<'a> {
     }
 
     /// An empty value takes a default away.
-    fn link(&mut self, offset: usize, scope: Scope, attributes: &Attributes) -> Result<Link> {
-        let mut link = scope.defaults.link;
+    fn link(&mut self, offset: usize, scope: &Scope, attributes: &Attributes) -> Result<Link> {
+        let mut link = scope.defaults.link.clone();
         for (key, value) in attributes {
+            let is_plain_line =
+                key.text.eq_ignore_ascii_case("dir") && value.text.eq_ignore_ascii_case("none");
             self.builder
-                .describe_link(&mut link, &key.text, &value.text)
+                .describe_link(
+                    &mut link,
+                    &key.text,
+                    if is_plain_line { "both" } else { &value.text },
+                )
                 .map_err(|problem| self.lexer.error(offset, problem))?;
-            let plain = if self.directed { "forward" } else { "none" };
-            if key.text.eq_ignore_ascii_case("dir") && !value.text.eq_ignore_ascii_case(plain) {
-                self.builder.notes.add(
-                    "`dir` only draws arrows and is ignored: a link runs as its -> or -- says.",
-                );
-            }
         }
         Ok(link)
     }
 
-    fn service_mean(
+    fn station(
         &mut self,
         offset: usize,
-        mut mean: Option<f64>,
+        figures: &mut Figures,
         attributes: &Attributes,
-    ) -> Result<Option<f64>> {
-        for (key, value) in attributes {
+    ) -> Result<()> {
+        attributes.iter().try_for_each(|(key, value)| {
             self.builder
-                .describe_service(&mut mean, &key.text, &value.text)
-                .map_err(|problem| self.lexer.error(offset, problem))?;
-        }
-        Ok(mean)
+                .describe_station(figures, &key.text, &value.text)
+                .map_err(|problem| self.lexer.error(offset, problem))
+        })
     }
 }

@@ -5,10 +5,10 @@ use std::collections::HashSet;
 use model::Result;
 
 use super::headings::{self, Ends};
-use super::{comments, id, is_number, is_whole, whole};
-use crate::attribute::{Meaning, is_among};
-use crate::notes::Notes;
-use crate::quoted;
+use super::{column_name, comments, id, is_number, is_whole, whole};
+use crate::attribute::{is_among, words};
+use crate::builder::{Builder, Direction};
+use crate::choices::{Choices, Role};
 use crate::table::{Row, Table};
 
 /// How far down a title may push a header in the usual words, and one in others.
@@ -22,44 +22,69 @@ pub(super) struct Columns<'a> {
     pub ends: Ends,
     /// The rows before the links.
     pub skipped: usize,
-    /// Whether the header leaves other ends possible.
+    /// Further columns whose names would do for the ends.
+    pub rivals: Vec<Ends>,
+    /// Whether the header's words say nothing of the ends.
     pub is_guess: bool,
 }
 
 impl<'a> Columns<'a> {
-    pub(super) fn find(text: &'a str, table: &'a Table, notes: &mut Notes) -> Result<Self> {
-        let mut found = Self::usual(table).or_else(|| Self::paired(table));
-        if found.is_none() {
-            refuse_other_tables(table)?;
-            found = Self::numbered(table).or_else(|| Self::unknown(table));
+    pub(super) fn find(text: &'a str, table: &'a Table, builder: &mut Builder) -> Result<Self> {
+        let header = builder.choices.header;
+        let mut found = Self::chosen(table, builder.choices);
+        if found.is_none() && header != Some(false) {
+            found = Self::usual(table).or_else(|| Self::paired(table));
+            if found.is_none() {
+                refuse_other_tables(table)?;
+                found =
+                    Self::numbered(table).or_else(|| Self::unknown(table, header == Some(true)));
+            }
         }
-        let Some(mut columns) = found else {
-            return Ok(Self::commented(text, table).unwrap_or_else(|| Self::bare(table, notes)));
+        let mut columns = match found {
+            Some(columns) => columns,
+            None => Self::commented(text, table).unwrap_or_else(|| Self::bare(table, header)),
         };
-        if columns.is_guess {
-            let [source, target] = columns.headings().map(quoted);
-            notes.add(format!(
-                "Links are taken to run from the column {source} to {target}. To choose others, call those `source` and `target`."
-            ));
-        }
-        if columns.has_row_names(table) {
+        if columns.skipped > 0 && !columns.names.is_empty() && columns.has_row_names(table) {
             columns.names.insert(0, "");
-            columns.ends = columns.ends.map(|column| column + 1);
+            for ends in columns.rivals.iter_mut().chain([&mut columns.ends]) {
+                *ends = ends.map(|column| column + 1);
+            }
         }
+        columns.choose_ends(table, builder)?;
         Ok(columns)
     }
 
-    /// The rows among the first `most` in which `read` finds the ends.
+    fn new(names: Vec<&'a str>, candidates: &[Ends], skipped: usize) -> Option<Self> {
+        let (&ends, rivals) = candidates.split_first()?;
+        Some(Self { names, ends, skipped, rivals: rivals.to_vec(), is_guess: false })
+    }
+
+    /// The rows among the first `most` in which `read` finds ends.
     fn headers(
         table: &'a Table,
         most: usize,
-        read: fn(&[&str]) -> Option<(Ends, bool)>,
+        read: impl Fn(&[&str]) -> Vec<Ends>,
     ) -> impl Iterator<Item = Self> {
         table.rows().take(most).enumerate().filter_map(move |(index, row)| {
             let names: Vec<_> = row.cells().collect();
-            let (ends, is_guess) = read(&names)?;
-            Some(Self { names, ends, skipped: index + 1, is_guess })
+            let candidates = read(&names);
+            Self::new(names, &candidates, index + 1)
         })
+    }
+
+    /// The header that has the ends which the scenario names.
+    fn chosen(table: &'a Table, choices: &Choices) -> Option<Self> {
+        let read = |header: &[&str]| {
+            let end = |role| header.iter().position(|name| choices.role_of(name) == Some(role));
+            end(Role::Source).zip(end(Role::Target)).map(Ends::from).into_iter().collect()
+        };
+        Self::headers(table, USUAL_HEADER_ROWS, read).next()
+    }
+
+    /// Its heading, or else its number.
+    pub(super) fn name(&self, column: usize) -> String {
+        let heading = self.names.get(column).filter(|name| !name.is_empty());
+        heading.map_or_else(|| column_name(column), |name| (*name).to_owned())
     }
 
     fn headings(&self) -> [&'a str; 2] {
@@ -106,27 +131,30 @@ impl<'a> Columns<'a> {
     /// pandas numbers the columns that have no name.
     fn numbered(table: &'a Table) -> Option<Self> {
         let read = |header: &[&str]| match header {
-            ["", "0", "1", ..] => Some(([1, 2], false)),
-            ["0", "1"] | ["0", "1", "2"] => Some(([0, 1], true)),
-            _ => None,
+            ["", "0", "1", ..] => vec![[1, 2]],
+            ["0", "1"] | ["0", "1", "2"] => vec![[0, 1]],
+            _ => Vec::new(),
         };
-        Self::headers(table, 1, read).find(|header| {
+        let is_header = |header: &Self| {
             let mut seen = HashSet::new();
-            !header.is_guess
+            header.ends[0] > 0
                 || !table.is_separated_by(b' ')
                     && !header.is_like_a_link(table)
                     && header.nodes(table).any(|node| !seen.insert(node))
-        })
+        };
+        Self::headers(table, 1, read).find(is_header)
     }
 
     /// A header in other words. The ends are the first two columns that do not number the rows.
-    fn unknown(table: &'a Table) -> Option<Self> {
+    fn unknown(table: &'a Table, is_certain: bool) -> Option<Self> {
         let read = |header: &[&str]| {
             let counters = header.iter().take_while(|name| headings::is_counter(name)).count();
-            let source = counters.min(header.len().checked_sub(2)?);
+            let source = counters.min(header.len().saturating_sub(2));
             let is_word =
                 |cell: &&str| !is_number(cell) && !is_arrow(cell) && !cell.starts_with('{');
-            header.iter().all(is_word).then_some(([source, source + 1], true))
+            Vec::from_iter(
+                (header.len() > 1 && header.iter().all(is_word)).then_some([source, source + 1]),
+            )
         };
         let words =
             table.rows().take(OTHER_HEADER_ROWS).take_while(|row| !row.cells().any(is_number));
@@ -140,41 +168,25 @@ impl<'a> Columns<'a> {
                 || (2..width).any(has_numbers);
             fits && stands_out && !header.is_like_a_link(table)
         };
-        Self::headers(table, words.count(), read).filter(is_header).last()
+        let found = Self::headers(table, words.count(), read).filter(is_header).last();
+        let found = found.or_else(|| Self::headers(table, usize::from(is_certain), read).next());
+        found.map(|header| Self { is_guess: true, ..header })
     }
 
     /// NumPy and SNAP put the header in a comment.
     fn commented(text: &'a str, table: &Table) -> Option<Self> {
         let cells = comments(text).last()?.split([' ', '\t', ',', ';', '|']);
         let names: Vec<_> = cells.filter(|cell| !cell.is_empty()).collect();
-        let (ends, is_guess) = headings::usual(&names).or_else(|| headings::paired(&names))?;
-        (names.len() == table.rows().next()?.width).then_some(Self {
-            names,
-            ends,
-            skipped: 0,
-            is_guess,
-        })
+        let candidates = [headings::usual(&names), headings::paired(&names)]
+            .into_iter()
+            .find(|all| !all.is_empty())?;
+        Self::new(names, &candidates, 0)
+            .filter(|header| table.rows().next().is_some_and(|row| row.width == header.names.len()))
     }
 
-    fn bare(table: &'a Table, notes: &mut Notes) -> Self {
-        let mut columns =
-            Self { names: Vec::new(), ends: [0, 1], skipped: titles(table), is_guess: false };
-        let is_word = |cell: &str| !cell.is_empty() && !is_number(cell) && !cell.starts_with('{');
-        let has_words = || {
-            columns.links(table).all(|row| row.width == 3)
-                && columns.links(table).any(|row| is_word(row.cell(1)) && is_word(row.cell(2)))
-        };
-        let joins_better = || {
-            let [first, second] = [[0, 1], [1, 2]].map(|ends| columns.overlap(table, ends));
-            columns.links(table).nth(2).is_some()
-                && second > first
-                && (first == 0.0 || second == 1.0)
-        };
-        if columns.counts_rows(table) && (has_words() || joins_better()) {
-            notes.add("The first column was taken to number the rows. If it holds the sources, add the header source,target.");
-            columns.ends = [1, 2];
-        }
-        columns
+    fn bare(table: &Table, header: Option<bool>) -> Self {
+        let skipped = if header == Some(false) { 0 } else { titles(table) };
+        Self { names: Vec::new(), ends: [0, 1], skipped, rivals: Vec::new(), is_guess: false }
     }
 
     /// R and pandas may put no heading above their row names. A header may also leave out a weight.
@@ -193,7 +205,7 @@ impl<'a> Columns<'a> {
     }
 
     /// Whether the first column counts from 0 or 1.
-    fn counts_rows(&self, table: &'a Table) -> bool {
+    pub(super) fn counts_rows(&self, table: &'a Table) -> bool {
         let counts_from = |first: u64| {
             (first..).zip(self.links(table)).all(|(index, row)| whole(row.cell(0)) == Some(index))
         };
@@ -201,16 +213,17 @@ impl<'a> Columns<'a> {
     }
 
     /// The share of the values in two columns that both have, which is high for the ends of links.
-    fn overlap(&self, table: &'a Table, ends: Ends) -> f64 {
+    pub(super) fn overlap(&self, table: &'a Table, ends: Ends) -> f64 {
         let [a, b] = ends.map(|column| {
-            self.links(table).map(|row| id(row.cell(column))).collect::<HashSet<_>>()
+            let differ = |row: &Row| row.cell(ends[0]) != row.cell(ends[1]);
+            self.links(table).filter(differ).map(|row| id(row.cell(column))).collect::<HashSet<_>>()
         });
         a.intersection(&b).count() as f64 / a.union(&b).count().max(1) as f64
     }
 }
 
 pub(super) fn is_arrow(cell: &str) -> bool {
-    matches!(cell, "->" | "--" | "<->")
+    Direction::of_arrow(cell).is_some()
 }
 
 /// Words above nothing but numbered nodes, or a longer line above rows that all are alike.
@@ -242,7 +255,7 @@ fn refuse_other_tables(table: &Table) -> Result<()> {
     let names: Vec<_> = header.cells().collect();
     let has_an_end =
         headings::keys(&names).iter().any(|key| is_among(key, "source target from to"));
-    let is_probability = |cell| matches!(Meaning::of(cell), Meaning::Probability(_));
+    let is_probability = |cell| words(cell).iter().any(|word| is_among(word, "probability prob"));
     if has_an_end && header.cells().any(is_probability) {
         Err(header
             .error(format!("the header {} needs both `source` and `target`", header.quoted())))

@@ -1,152 +1,131 @@
 //! Edge lists and CSV: one link in each row, with or without a header.
 
 use std::borrow::Cow;
-use std::collections::HashSet;
+use std::collections::HashMap;
 
-use model::Result;
+use model::{Error, Result};
+use unicode_normalization::UnicodeNormalization;
 
-use super::columns::{Columns, is_arrow};
-use super::headings::key;
-use super::{comments, id, is_number, is_whole, whole};
-use crate::attribute::{self, Meaning};
-use crate::builder::{Builder, Link, Problem};
+use super::columns::Columns;
+use super::{comments, first_row, id, is_number, is_whole};
+use crate::attribute::{is_missing, seconds_in, split_unit};
+use crate::builder::{Builder, Direction, Link, Problem};
 use crate::number::Notation;
 use crate::quoted;
 use crate::table::{Row, Table};
 
-pub(super) fn read(text: &str, table: &Table) -> Result<Builder> {
-    let mut builder = Builder::default();
-    let columns = Columns::find(text, table, &mut builder.notes)?;
-    let rows = columns.links(table);
-    let counts =
-        if columns.names.is_empty() { counts(table, rows.clone(), &mut builder)? } else { 0 };
+/// Columns beyond these are not looked at.
+const MOST_COLUMNS: usize = 256;
+
+pub(super) fn read(text: &str, table: &Table, builder: &mut Builder) -> Result<()> {
+    let columns = Columns::find(text, table, builder)?;
+    let (rows, is_bare) = (columns.links(table), columns.names.is_empty());
+    let counts = if is_bare { first_row::counts(table, rows.clone(), builder)? } else { 0 };
     let rows = rows.skip(counts);
     let mut reader = Reader::new(text, table, &columns, rows.clone(), builder)?;
     for row in rows.clone() {
-        reader.row(&row).map_err(|problem| row.error(problem))?;
-    }
-    let mut builder = reader.builder;
-    if columns.names.is_empty() {
-        doubt_first_row(rows, &mut builder)?;
-    }
-    builder.note_doubtful_ids();
-    Ok(builder)
-}
-
-/// Passes over the numbers of nodes and links, where a file starts with them, and gives the rows
-/// that they take.
-fn counts<'a>(
-    table: &Table,
-    rows: impl Iterator<Item = Row<'a>> + Clone,
-    builder: &mut Builder,
-) -> Result<usize> {
-    let links = rows.clone().count() as u64;
-    let single: Vec<Row> = table.titles().filter(|row| is_whole(row.cell(0))).collect();
-    let first = rows
-        .clone()
-        .next()
-        .and_then(|row| Some((row, row.cells().map(whole).collect::<Option<Vec<_>>>()?)));
-    let (row, nodes, taken) = match (&single[..], first) {
-        ([.., last], _) if whole(last.cell(0)) == Some(links) && single.len() <= 2 => {
-            (single[0], whole(single[0].cell(0)).filter(|_| single.len() == 2), 0)
+        if reader.has_both_ends(&row)? {
+            reader.row(&row).map_err(|problem| row.error(problem))?;
         }
-        ([row, ..], _) => (*row, whole(row.cell(0)), 0),
-        (_, Some((row, numbers))) => match numbers[..] {
-            [nodes, count] if count + 1 == links && count > 1 => (row, Some(nodes), 1),
-            [nodes, again, count] if count + 1 == links && count > 1 && nodes == again => {
-                (row, Some(nodes), 1)
-            }
-            _ => return Ok(0),
-        },
-        _ => return Ok(0),
-    };
-    let ids: Option<HashSet<u64>> =
-        rows.skip(taken).flat_map(|row| row.cells().take(2).map(whole)).collect();
-    let ids = ids.unwrap_or_default();
-    let start = u64::from(!ids.contains(&0));
-    let fits =
-        |nodes: u64| nodes <= 2 * ids.len() as u64 && ids.iter().all(|id| id - start < nodes);
-    match nodes {
-        Some(nodes) if !fits(nodes) && taken == 1 => return Ok(0),
-        Some(nodes) if !fits(nodes) => {
-            return Err(
-                row.error(format!("expected a source and a target, but found {}", row.quoted()))
-            );
+    }
+    if is_bare && columns.ends[0] == 0 {
+        first_row::doubt_words(rows, builder)?;
+    }
+    doubt_letter_case(builder)
+}
+
+/// A name without its letter case, the width of its letters or a last full stop.
+fn fold(id: &str) -> String {
+    let id = id.trim_end_matches('.');
+    if id.is_ascii() {
+        id.to_ascii_lowercase()
+    } else {
+        id.nfkc().collect::<String>().to_lowercase()
+    }
+}
+
+/// In a list, a slip of the pen makes a new node.
+fn doubt_letter_case(builder: &Builder) -> Result<()> {
+    let mut folded = HashMap::new();
+    let mut words = builder.ids().filter(|id| id.contains(char::is_alphabetic));
+    match words.find_map(|id| Some((folded.insert(fold(id), id)?, id))) {
+        Some((first, second)) if builder.choices.ignore_case.is_none() => {
+            let (name, first, second) = (builder.name, quoted(first), quoted(second));
+            let doubt = format!("{name}: {first} and {second} could be two spellings of one name");
+            Err(Error::question(
+                "ignore_case",
+                doubt,
+                [("They are two nodes", false), ("They are one node", true)],
+            ))
         }
-        Some(nodes) => (start..start + nodes)
-            .try_for_each(|node| builder.declare(&node.to_string()).map(drop))
-            .map_err(|problem| row.error(problem))?,
-        None => {}
+        _ => Ok(()),
     }
-    builder.notes.add(format!(
-        "{} was taken to count the nodes or links, and not to be a link.",
-        row.quoted()
-    ));
-    Ok(taken)
 }
 
-/// Two words at the top that never come again may be a header.
-fn doubt_first_row<'a>(
-    mut rows: impl Iterator<Item = Row<'a>> + Clone,
-    builder: &mut Builder,
-) -> Result<()> {
-    let Some(first) = rows.next().filter(|row| !is_arrow(row.cell(1))) else { return Ok(()) };
-    let names = [first.cell(0), first.cell(1)];
-    let recurs = rows.any(|row| row.cells().take(2).any(|cell| names.contains(&cell)));
-    if recurs
-        || names.into_iter().any(is_number)
-        || builder.nodes() < 4
-        || first.cell(2).starts_with('{')
-    {
-        return Ok(());
-    }
-    let doubt = format!(
-        "{} could be a header or an edge; make the first line a header that names `source` and `target`",
-        first.quoted()
-    );
-    if builder.nodes() > 4 && builder.components() == 2 {
-        return Err(first.error(doubt));
-    }
-    builder.notes.add(format!("{doubt}. It was read as an edge."));
-    Ok(())
+/// A mark for a missing value, or a spreadsheet's error. `Na` and `Nan` are names.
+fn marks_a_gap(cell: &str) -> bool {
+    is_missing(cell) && !matches!(cell, "Na" | "Nan")
+        || cell.starts_with('#') && cell.ends_with(['!', '?'])
 }
 
-struct Reader<'c, 'a> {
+struct Reader<'c, 'a, 'b> {
     columns: &'c Columns<'a>,
-    /// The columns beside the ends that mean something, each with the notation of its numbers.
-    values: Vec<(usize, Meaning, Notation)>,
-    /// A column called `directed`, which holds truth values, or `type`, which holds words.
-    direction: Option<(usize, bool)>,
+    /// The columns beside the ends, each with its attribute and the notation of its numbers.
+    values: Vec<(usize, usize, Notation)>,
     /// What a comment at the top says.
     directed: Option<bool>,
     /// KONECT numbers the two sides of such a graph apart.
     is_bipartite: bool,
     /// Whether columns without a name may hold words, as CAIDA's do.
     allows_words: bool,
-    builder: Builder,
+    /// Each node's first spelling, where letter case is ignored.
+    spellings: HashMap<String, u32>,
+    builder: &'c mut Builder<'b>,
 }
 
-impl<'c, 'a> Reader<'c, 'a> {
+impl<'c, 'a, 'b> Reader<'c, 'a, 'b> {
     fn new(
         text: &str,
         table: &Table,
         columns: &'c Columns<'a>,
         rows: impl Iterator<Item = Row<'a>> + Clone,
-        builder: Builder,
+        builder: &'c mut Builder<'b>,
     ) -> Result<Self> {
         let mut values = Vec::new();
-        for (column, name) in columns.names.iter().enumerate() {
-            let numbers = rows.clone().map(|row| (row, attribute::split_unit(row.cell(column)).0));
-            match Meaning::of(name) {
-                _ if columns.ends.contains(&column) => {}
-                Meaning::Other => {}
-                Meaning::Unread => values.push((column, Meaning::Unread, Notation::POINT)),
-                meaning => values.push((column, meaning, Notation::of(table, numbers)?)),
+        for column in 0..rows
+            .clone()
+            .map(|row| row.width)
+            .max()
+            .unwrap_or(0)
+            .max(columns.names.len())
+            .min(MOST_COLUMNS)
+        {
+            let is_counter = column < columns.ends[0]
+                && columns.names.get(column).is_none_or(|name| name.is_empty());
+            if is_counter {
+                continue;
             }
+            let attribute = builder
+                .link_attribute(&columns.name(column))
+                .map_err(|problem| crate::in_file(builder.name, problem))?;
+            if columns.ends.contains(&column) {
+                continue;
+            }
+            let cells = rows.clone().map(|row| (row, split_unit(row.cell(column))));
+            let numbers = cells.clone().map(|(row, (number, _))| {
+                (row, number.trim_end_matches(" per").trim_end_matches('/'))
+            });
+            let counts = || {
+                builder.is_meaningful(attribute)
+                    || cells.clone().any(|(_, (_, unit))| seconds_in(unit).is_some())
+            };
+            let notation =
+                match builder.choices.decimal.map_or_else(|| Notation::of(table, numbers), Ok) {
+                    Err(question) if counts() => return Err(question),
+                    notation => notation.unwrap_or(Notation::Point),
+                };
+            values.push((column, attribute, notation));
         }
-        let column = |wanted| columns.names.iter().position(|name| key(name) == wanted);
-        let direction =
-            column("directed").map(|at| (at, true)).or(column("type").map(|at| (at, false)));
         // SNAP's and KONECT's files say so in a comment at the top, and anyone can.
         let first_words = || {
             comments(text).filter_map(|line| {
@@ -173,14 +152,57 @@ impl<'c, 'a> Reader<'c, 'a> {
             let problem = "looks like part of an adjacency list; end the file's name in .adjlist, or write one edge in each line";
             return Err(long.error(format!("{} {problem}", long.quoted())));
         }
-        Ok(Self { columns, values, direction, directed, is_bipartite, allows_words, builder })
+        Ok(Self {
+            columns,
+            values,
+            directed,
+            is_bipartite,
+            allows_words,
+            spellings: HashMap::new(),
+            builder,
+        })
+    }
+
+    /// The columns of the ends in this row, and the arrow between them.
+    fn ends(&self, row: &Row) -> ([usize; 2], Option<Direction>) {
+        let [source, target] = self.columns.ends;
+        let arrow = Direction::of_arrow(row.cell(1)).filter(|_| self.columns.names.is_empty());
+        ([source, target + usize::from(arrow.is_some())], arrow)
+    }
+
+    fn has_both_ends(&self, row: &Row) -> Result<bool> {
+        let mut ends =
+            ["source", "target"].into_iter().zip(self.ends(row).0.map(|column| row.cell(column)));
+        match (ends.find(|(_, cell)| marks_a_gap(cell)), self.builder.choices.skip_missing) {
+            (Some(_), Some(true)) => Ok(false),
+            (Some((end, cell)), None) if !cell.is_empty() => {
+                let (name, line, cell) = (self.builder.name, row.line, quoted(cell));
+                let doubt = format!(
+                    "{name}, line {line}: the {end} is {cell}, which marks a missing value"
+                );
+                let answers = [
+                    (format!("{cell} is a node"), false),
+                    ("Leave such rows out".to_owned(), true),
+                ];
+                Err(Error::question("skip_missing", doubt, answers))
+            }
+            _ => Ok(true),
+        }
+    }
+
+    fn node(&mut self, id: &str) -> Result<u32, Problem> {
+        if self.builder.choices.ignore_case != Some(true) {
+            return self.builder.node(id);
+        }
+        match self.spellings.get(&fold(id)) {
+            Some(&node) => Ok(node),
+            None => Ok(*self.spellings.entry(fold(id)).or_insert(self.builder.node(id)?)),
+        }
     }
 
     fn row(&mut self, row: &Row<'a>) -> Result<(), Problem> {
-        let is_bare = self.columns.names.is_empty();
-        let arrow = Some(row.cell(1)).filter(|cell| is_bare && is_arrow(cell));
-        let target = self.columns.ends[1] + usize::from(arrow.is_some());
-        let (from, to) = (id(row.cell(self.columns.ends[0])), id(row.cell(target)));
+        let (is_bare, ([source, target], arrow)) = (self.columns.names.is_empty(), self.ends(row));
+        let (from, to) = (id(row.cell(source)), id(row.cell(target)));
         if from.is_empty() || to.is_empty() || to.starts_with('{') {
             return Err(format!("expected a source and a target, but found {}", row.quoted()));
         }
@@ -194,36 +216,31 @@ impl<'c, 'a> Reader<'c, 'a> {
                 quoted(share)
             ));
         }
-        let mut link = Link::default();
-        for &(column, meaning, notation) in &self.values {
-            let name = self.columns.names[column];
-            self.builder.set(&mut link, name, meaning, row.cell(column), notation)?;
-        }
+        let (mut link, named) = (Link::default(), self.columns.names.len());
         if is_bare {
-            self.unnamed_cells(row, target + 1, &mut link)?;
-        } else if row.width > self.columns.names.len() {
-            self.builder.notes.add("Cells beyond the header's last column are ignored.");
+            self.unnamed_cells(row, source.max(target) + 1, &mut link)?;
+        } else if named > 2 && row.cells().skip(named).any(is_number) {
+            let cause = "is a decimal comma not in quotes, or a column without a name?";
+            return Err(format!(
+                "this row has {} cells and the header {named}; {cause}",
+                row.width
+            ));
         }
-        let stated =
-            self.stated_direction(row).or(arrow.map(|arrow| arrow == "->")).or(self.directed);
-        self.builder.direction_is_guessed |= stated.is_none();
+        for &(column, attribute, notation) in &self.values {
+            if column != target && !row.cell(column).starts_with('{') {
+                self.builder.set(&mut link, attribute, row.cell(column), notation)?;
+            }
+        }
+        let direction = match (link.direction, arrow) {
+            (Direction::Unstated, None) => self.directed.map_or(Direction::Unstated, Direction::of),
+            (Direction::Unstated, Some(stated)) | (stated, _) => stated,
+        };
         let (from, to) = match self.is_bipartite {
             true => (format!("left {from}").into(), format!("right {to}").into()),
             false => (from, to),
         };
-        let (from, to) = (self.builder.node(&from)?, self.builder.node(&to)?);
-        self.builder.link(from, to, stated.unwrap_or(true), link)
-    }
-
-    fn stated_direction(&self, row: &Row) -> Option<bool> {
-        let (column, is_truth) = self.direction?;
-        match row.cell(column).to_ascii_lowercase().as_str() {
-            "directed" => Some(true),
-            "undirected" | "mutual" => Some(false),
-            "true" | "t" | "yes" | "1" if is_truth => Some(true),
-            "false" | "f" | "no" | "0" if is_truth => Some(false),
-            _ => None,
-        }
+        let (from, to) = (self.node(&from)?, self.node(&to)?);
+        self.builder.link(from, to, direction, &link)
     }
 
     /// What follows the ends in a file without a header.
@@ -240,20 +257,18 @@ impl<'c, 'a> Reader<'c, 'a> {
             }
             return Ok(());
         }
+        let is_figure = |cell| {
+            is_number(cell)
+                || matches!(split_unit(cell), (number, unit) if is_number(number) && seconds_in(unit).is_some())
+        };
         // Prose or a wide table would otherwise pass for edges.
-        if !self.allows_words && (row.width > first + 2 || !row.cells().skip(first).all(is_number))
+        if !self.allows_words && (row.width > first + 2 || !row.cells().skip(first).all(is_figure))
         {
             return Err(format!(
                 "{} is not an edge, and the file is in no other format that is read; a table with more columns \
                  needs a header that names `source` and `target`",
                 row.quoted()
             ));
-        }
-        if row.cells().skip(first).any(|cell| cell != "1" && Notation::either(cell) != Some(1.0)) {
-            self.builder.notes.add(
-                "Only the first two columns are read. To use another, add a header such as source,target,probability \
-                 or source,target,latency. If the rows list neighbours, end the file's name in .adjlist.",
-            );
         }
         Ok(())
     }

@@ -7,13 +7,14 @@ const SOURCES: &str =
     "source from src sourceid fromnodeid fromnode sourcenode fromid origin tail sender node1";
 const TARGETS: &str = "target to dst dest targetid tonodeid tonode targetnode toid destination head receiver node2 sink";
 /// Whole headings that may also be the names of nodes.
-const PAIRS: &str = "u/v i/j v1/v2 x1/x2 id1/id2 anode/bnode";
+const PAIRS: &str = "u/v i/j v1/v2 x1/x2 id1/id2 anode/bnode fbus/tbus fnode/tnode von/nach";
 /// Words that tell two headings apart, as in `src_ip` and `dst_ip`.
 const OPPOSITES: &str = "source/target source/destination source/dest from/to src/dst src/dest src/tgt \
                          origin/destination origin/dest orig/dest start/end init/term tail/head \
-                         sender/receiver sender/recipient parent/child";
+                         sender/receiver sender/recipient parent/child f/t i/j";
 /// Such pairs describe a link, and are not its ends.
-const DETAILS: &str = "time date at year port x y lat lon lng latitude longitude type";
+const DETAILS: &str = "time date at year port x y lat lon lng latitude longitude type rate rating \
+    cost weight capacity value score delay latency";
 /// Columns that number the rows. The first has no name.
 const COUNTERS: &str = " id index idx no nr row key edge link arc edgeid linkid arcid fid unnamed0";
 const MOST_COLUMNS: usize = 256;
@@ -34,20 +35,23 @@ pub(super) fn is_counter(heading: &str) -> bool {
     is_among(&key(heading), COUNTERS)
 }
 
-/// The columns with the usual names, and whether other columns have such names too.
-pub(super) fn usual(header: &[&str]) -> Option<(Ends, bool)> {
+/// The pairs of columns with the usual names, the surest first. Names that belong together, as `from`
+/// and `to` do, leave no room for a mixed pair.
+pub(super) fn usual(header: &[&str]) -> Vec<Ends> {
     let keys = keys(header);
-    let first =
-        |list: &str| list.split(' ').find_map(|word| keys.iter().position(|key| key == word));
-    let ends = [first(SOURCES)?, first(TARGETS)?];
-    Some((
-        ends,
-        keys.iter().filter(|key| is_among(key, SOURCES) || is_among(key, TARGETS)).count() > 2,
-    ))
+    let all = |list: &str| -> Vec<usize> {
+        list.split(' ').filter_map(|word| keys.iter().position(|key| key == word)).collect()
+    };
+    let (sources, targets) = (all(SOURCES), all(TARGETS));
+    let pairs =
+        sources.iter().flat_map(|&source| targets.iter().map(move |&target| [source, target]));
+    let (matched, mixed): (Vec<Ends>, _) =
+        pairs.partition(|&[source, target]| partners(header[source]).contains(&keys[target]));
+    if matched.is_empty() { mixed } else { matched }
 }
 
-/// The first two columns whose names make a pair, and whether there are other pairs.
-pub(super) fn paired(header: &[&str]) -> Option<(Ends, bool)> {
+/// All columns whose names make a pair.
+pub(super) fn paired(header: &[&str]) -> Vec<Ends> {
     let keys = keys(header);
     let partners = |(source, heading): (usize, &&str)| {
         let target = partners(heading)
@@ -55,8 +59,7 @@ pub(super) fn paired(header: &[&str]) -> Option<(Ends, bool)> {
             .find_map(|partner| keys.iter().position(|key| *key == partner))?;
         Some([source, target])
     };
-    let mut pairs = header.iter().take(MOST_COLUMNS).enumerate().filter_map(partners);
-    Some((pairs.next()?, pairs.next().is_some()))
+    header.iter().take(MOST_COLUMNS).enumerate().filter_map(partners).collect()
 }
 
 /// The keys that the target's heading may have, if this is the source's.

@@ -1,28 +1,28 @@
 //! Adjacency and routing matrices: square tables, with or without labels, and Matrix Market.
 
-use std::collections::HashSet;
-
 use model::Result;
 
-use super::{headings, id, is_number, is_whole, whole};
-use crate::attribute::is_missing;
-use crate::builder::{Builder, Link, Problem, ROUNDED_SUM_ERROR};
+use super::square::{Square, names_ends, refuse_damaged, word_value};
+use super::{column_name, id, is_number, is_whole, whole};
+use crate::attribute::{is_among, seconds_in, words};
+use crate::builder::{Builder, Direction, Link, Problem, ROUNDED_SUM_ERROR};
+use crate::choices::Role;
 use crate::number::Notation;
 use crate::table::{Row, Table};
 use crate::{in_file, quoted};
 
-/// An edge list without a header has at most so many columns, so a matrix of that size may be one.
-const EDGE_COLUMNS: usize = 4;
+/// What `attributes` calls the numbers of a matrix.
+const ENTRIES: &str = "entries";
 
 /// A row, a column and what stands there.
 type Entry = (u32, u32, f64);
 
-/// `None` if the table is no square matrix.
-pub(super) fn read(table: &Table) -> Result<Option<Builder>> {
+/// False if the table is no square matrix.
+pub(super) fn read(table: &Table, builder: &mut Builder) -> Result<bool> {
     let widest = table.rows().take(64).map(|row| row.width).max().unwrap_or(0);
     let rows: Vec<Row> = table.rows().take(widest + 5).collect();
     if rows.len() == widest + 5 {
-        return Ok(None);
+        return Ok(false);
     }
     // A title of several words is a row of its own.
     let is_title = |row: &&Row| !row.cells().any(is_number) && !names_ends(**row);
@@ -30,16 +30,33 @@ pub(super) fn read(table: &Table) -> Result<Option<Builder>> {
     let Some(square) = (0..=titles).find_map(|skipped| Square::find(&rows[skipped..])) else {
         return (0..=titles)
             .try_for_each(|skipped| refuse_damaged(&rows[skipped..]))
-            .map(|()| None);
+            .map(|()| false);
     };
+    if square.is_doubtful && builder.choices.role_of(ENTRIES).is_none() {
+        let ends = [Role::Source, Role::Target]
+            .into_iter()
+            .enumerate()
+            .map(|(at, role)| (column_name(at), role));
+        let entries = |role| vec![(ENTRIES.to_owned(), role)];
+        let answers = [
+            ("A matrix of shares".to_owned(), entries(Role::Probability)),
+            ("A matrix of plain links".to_owned(), entries(Role::Nothing)),
+            ("An edge list".to_owned(), ends.collect()),
+        ];
+        return Err(builder.choices.ask_for_roles(
+            builder.name,
+            "the table is square; is it a matrix or an edge list?",
+            answers,
+        ));
+    }
     let cells = || {
         square
             .rows
             .iter()
             .flat_map(|row| row.cells().skip(square.offset).map(move |cell| (*row, cell)))
     };
-    let notation = Notation::of(table, cells())?;
-    let (mut builder, mut entries) = (Builder::default(), Vec::new());
+    let notation = builder.choices.decimal.map_or_else(|| Notation::of(table, cells()), Ok)?;
+    let mut entries = Vec::new();
     for (name, row) in square.names.iter().zip(square.rows) {
         builder.declare(name).map_err(|problem| row.error(problem))?;
     }
@@ -54,174 +71,133 @@ pub(super) fn read(table: &Table) -> Result<Option<Builder>> {
             entries.extend((value > 0.0).then_some((from, to, value)));
         }
     }
-    if square.is_doubtful {
-        builder.notes.add("The table is square, so it was read as a matrix. If it is an edge list, give it the header source,target.");
-    }
-    link(&mut builder, &entries, true).map_err(|problem| square.rows[0].error(problem))?;
-    Ok(Some(builder))
-}
-
-struct Square<'r, 'a> {
-    rows: &'r [Row<'a>],
-    /// The column at which the numbers start.
-    offset: usize,
-    /// The node of each row, and of each column.
-    names: Vec<String>,
-    columns: Vec<String>,
-    is_doubtful: bool,
-}
-
-impl<'r, 'a> Square<'r, 'a> {
-    fn find(rows: &'r [Row<'a>]) -> Option<Self> {
-        let (header, below) = rows.split_first()?;
-        let names =
-            |offset| header.cells().skip(offset).map(|cell| id(cell).into_owned()).collect();
-        let numbers = (0..rows.len()).map(|node| node.to_string()).collect();
-        // pandas and R number the rows that have no labels.
-        let counts_from =
-            |first: u64| (first..).zip(below).all(|(index, row)| whole(row.cell(0)) == Some(index));
-        let offset = usize::from(header.cell(0).is_empty() && (counts_from(0) || counts_from(1)));
-        Self::labelled(*header, below)
-            .or_else(|| Self::bare(rows, 0, numbers))
-            .or_else(|| Self::bare(below, offset, names(offset)).filter(|_| !names_ends(*header)))
-    }
-
-    fn labelled(header: Row<'a>, rows: &'r [Row<'a>]) -> Option<Self> {
-        let size = rows.len();
-        // R writes no cell above the row names.
-        let corner = header.width.checked_sub(size).filter(|&corner| corner <= 1 && size >= 2)?;
-        let names: Vec<String> = rows.iter().map(|row| id(row.cell(0)).into_owned()).collect();
-        let mut columns: Vec<String> =
-            header.cells().skip(corner).map(|cell| id(cell).into_owned()).collect();
-        let is_numbered_by_r = size > 2
-            && (1..).zip(names.iter().zip(&columns)).all(|(number, (row, column))| {
-                *row == number.to_string() && column.strip_prefix(['V', 'X']) == Some(row)
-            });
-        if is_numbered_by_r {
-            columns.clone_from(&names);
-        }
-        let distinct: HashSet<&String> = names.iter().collect();
-        let agree = distinct.len() == size && distinct == columns.iter().collect();
-        let fits = |row: &Row| {
-            row.width <= size + 1
-                && row.cells().skip(1).all(|cell| is_number(cell) || word_value(cell).is_some())
-        };
-        // Numbered nodes in the first row and column could be those of an edge list.
-        let is_plain = size > EDGE_COLUMNS
-            || !header.cells().all(is_whole)
-            || corner == 0 && size > 2 && rows.iter().all(|row| row.width == size + 1);
-        (agree && is_plain && rows.iter().all(fits)).then_some(Self {
-            rows,
-            offset: 1,
-            names,
-            columns,
-            is_doubtful: false,
-        })
-    }
-
-    /// Without labels, only the numbers tell a small matrix from an edge list.
-    fn bare(rows: &'r [Row<'a>], offset: usize, names: Vec<String>) -> Option<Self> {
-        let size = rows.len();
-        let cells = |row: &Row<'a>| row.cells().skip(offset);
-        let is_full = |row: &Row<'a>| row.width == offset + size && cells(row).all(is_number);
-        if names.len() != size || size < 2 || !rows.iter().all(is_full) {
-            return None;
-        }
-        let is_routing = rows.iter().all(|row| {
-            (cells(row).filter_map(Notation::either).sum::<f64>() - 1.0).abs() < ROUNDED_SUM_ERROR
-        });
-        let has_fractions = rows.iter().any(|row| !cells(row).take(2).all(is_whole));
-        let is_binary = rows.iter().flat_map(cells).all(|cell| matches!(whole(cell), Some(0 | 1)));
-        let is_sure = size > EDGE_COLUMNS || has_fractions && is_routing || size > 2 && is_binary;
-        let is_hollow =
-            (offset..).zip(rows).all(|(column, row)| whole(row.cell(column)) == Some(0));
-        let is_likely = size > 2 && (is_hollow || has_fractions);
-        let columns = names.clone();
-        (is_sure || is_likely).then_some(Self {
-            rows,
-            offset,
-            names,
-            columns,
-            is_doubtful: !is_sure,
-        })
-    }
-}
-
-/// A table of numbers with much the same words along its top and its side is meant as a matrix.
-fn refuse_damaged(rows: &[Row]) -> Result<()> {
-    let Some((header, rows)) = rows.split_first().filter(|(header, _)| !names_ends(**header))
-    else {
-        return Ok(());
-    };
-    let folded: HashSet<String> =
-        header.cells().filter(|cell| !is_number(cell)).map(str::to_lowercase).collect();
-    let is_labelled = |row: &&Row| {
-        folded.contains(&row.cell(0).to_lowercase()) && row.cells().skip(1).take(2).any(is_number)
-    };
-    if header.width < 3
-        || header.cells().any(is_number)
-        || 2 * rows.iter().filter(is_labelled).count() < rows.len().max(3)
-    {
-        return Ok(());
-    }
-    let (columns, labels): (HashSet<_>, HashSet<_>) =
-        (header.cells().collect(), rows.iter().map(|row| row.cell(0)).collect());
-    let is_wrong = |cell: &&str| !is_number(cell) && word_value(cell).is_none();
-    let in_row = rows.iter().find_map(|row| match row.cells().skip(1).find(is_wrong) {
-        _ if !columns.contains(row.cell(0)) => {
-            Some((row, format!("the row {} has no column", quoted(row.cell(0)))))
-        }
-        wrong => Some((row, format!("{} should be a number", quoted(wrong?)))),
+    let above = rows.iter().take_while(|row| row.line < square.rows[0].line);
+    let caption = table.titles().flat_map(Row::cells).chain(
+        above.map(|row| row.cell(0)).filter(|cell| !square.names.iter().any(|name| name == cell)),
+    );
+    let (role, name) = meaning(builder, &entries, &caption.collect::<Vec<_>>().join(" "))?;
+    // A half of an undirected graph's matrix leaves its direction as open as an edge list does.
+    let is_half = [true, false].iter().any(|&upper| {
+        entries.iter().all(|entry| entry.0 == entry.1 || (entry.0 < entry.1) == upper)
     });
-    let in_header = header.cells().skip(1).find(|name| !labels.contains(name));
-    let in_header = in_header.map(|name| format!("the column {} has no row", quoted(name)));
-    let (row, problem) = in_row.unwrap_or((
-        header,
-        in_header.unwrap_or("each node needs one row and one column".to_owned()),
-    ));
-    Err(row.error(format!("in this matrix, {problem}")))
+    let direction = if is_half { Direction::Unstated } else { Direction::Forward };
+    link(builder, &entries, role, &name, direction)
+        .map_err(|problem| square.rows[0].error(problem))?;
+    Ok(true)
 }
 
-/// Whether the row could head an edge list.
-fn names_ends(row: Row) -> bool {
-    let names: Vec<_> = row.cells().collect();
-    // R calls the columns of a matrix V1, V2, V3 and so on.
-    let is_series = matches!(names[..], [first, second, third, ..] if headings::continues(third, [first, second]));
-    headings::usual(&names).is_some() || headings::paired(&names).is_some() && !is_series
+/// What is known of a matrix's numbers by their sums.
+struct Sums {
+    of_rows: Vec<f64>,
+    are_alike: bool,
 }
 
-/// What a cell that is no number stands for: pandas and R write truth values, and gaps.
-fn word_value(cell: &str) -> Option<f64> {
-    let truth = ["false", "true"].iter().position(|word| cell.eq_ignore_ascii_case(word));
-    truth.map(|truth| truth as f64).or(is_missing(cell).then_some(0.0))
-}
-
-/// Entries that all are alike are plain links. Others are shares of their row's traffic, if the rows
-/// say so by their sums or `are_shares` does.
-fn link(builder: &mut Builder, entries: &[Entry], are_shares: bool) -> Result<(), Problem> {
-    let mut sums = vec![0.0; builder.nodes()];
-    entries.iter().for_each(|&(from, _, value)| sums[from as usize] += value);
-    let sum_to = |total: f64| {
-        sums.iter().all(|sum| *sum == 0.0 || (sum / total - 1.0).abs() < ROUNDED_SUM_ERROR)
-    };
-    let alike = entries.iter().all(|entry| entry.2 == entries[0].2);
-    let is_routing = (sum_to(1.0) || sum_to(100.0)) && entries.iter().all(|entry| entry.2 > 0.0);
-    if !alike && !is_routing {
-        builder.notes.add(if are_shares {
-            "The matrix's rows do not sum to 1. Each row's traffic is shared in proportion to its entries."
-        } else {
-            "The matrix's entries are ignored, since its rows do not sum to 1. Each is a plain link."
-        });
+impl Sums {
+    fn new(nodes: usize, entries: &[Entry]) -> Self {
+        let mut of_rows = vec![0.0; nodes];
+        entries.iter().for_each(|&(from, _, value)| of_rows[from as usize] += value);
+        Self { of_rows, are_alike: entries.iter().all(|entry| entry.2 == entries[0].2) }
     }
-    let is_weighted = !alike && (is_routing || are_shares);
+
+    fn are_whole(&self) -> bool {
+        let are = |total: f64| {
+            self.of_rows
+                .iter()
+                .all(|sum| *sum == 0.0 || (sum / total - 1.0).abs() < ROUNDED_SUM_ERROR)
+        };
+        are(1.0) || are(100.0)
+    }
+
+    /// Whether they are probabilities of which some are left out.
+    fn fall_short(&self) -> bool {
+        let most = self.of_rows.iter().copied().fold(0.0, f64::max);
+        !self.are_whole()
+            && (most < 1.0 + ROUNDED_SUM_ERROR || !self.are_alike && (most - 100.0).abs() < 0.5)
+    }
+}
+
+/// What the entries are, and a name that says so. `caption` is what stands in the title and the corner.
+fn meaning(builder: &mut Builder, entries: &[Entry], caption: &str) -> Result<(Role, String)> {
+    let (sums, caption) = (Sums::new(builder.nodes(), entries), words(caption));
+    let says = |list: &str| caption.iter().any(|word| is_among(word, list));
+    let unit = caption.iter().find(|word| {
+        word.len() > 1 && word.ends_with('s') && seconds_in(word).is_some() || *word == "min"
+    });
+    let is_symmetric = || {
+        let values: foldhash::HashMap<_, _> =
+            entries.iter().map(|&(from, to, value)| ((from, to), value)).collect();
+        entries
+            .iter()
+            .all(|&(from, to, value)| values.get(&(to, from)).is_none_or(|&back| back == value))
+    };
+    let role = match builder.choices.role_of(ENTRIES) {
+        Some(role) => role,
+        None if sums.are_whole() => Role::Probability,
+        None if says("latency latencies delay delays time times") || unit.is_some() => {
+            Role::Latency
+        }
+        None if says("distance distances km miles length lengths cost costs") => Role::Nothing,
+        None if sums.fall_short() || says("trips counts count flow flows moves traffic") => {
+            Role::Probability
+        }
+        None if sums.are_alike => Role::Nothing,
+        None if is_symmetric() => {
+            builder.notes.add(format!("The matrix is symmetric, as one of distances is, so each entry is a plain link. {WAY_IN}"));
+            Role::Nothing
+        }
+        None => {
+            let answers = [
+                ("Amounts of traffic", Role::Probability),
+                ("Travel times", Role::Latency),
+                ("Distances or the like: plain links", Role::Nothing),
+            ];
+            let answers =
+                answers.map(|(label, role)| (label.to_owned(), vec![(ENTRIES.to_owned(), role)]));
+            let doubt = "the matrix's rows do not sum to 1; what are its entries?";
+            return Err(builder.choices.ask_for_roles(builder.name, doubt, answers));
+        }
+    };
+    Ok(match (role, unit) {
+        (Role::Latency, Some(unit)) => {
+            (role, if unit == "min" { "minutes".to_owned() } else { unit.clone() })
+        }
+        (Role::Latency, None) => (role, "latency".to_owned()),
+        _ => (role, "probability".to_owned()),
+    })
+}
+
+const WAY_IN: &str =
+    "To use the entries, set `attributes` to {\"entries\": \"probability\"} or \"latency\".";
+
+/// `name` is what an edge list would call a figure with this `role`.
+fn link(
+    builder: &mut Builder,
+    entries: &[Entry],
+    role: Role,
+    name: &str,
+    direction: Direction,
+) -> Result<(), Problem> {
+    let (sums, attribute) =
+        (Sums::new(builder.nodes(), entries), builder.link_attribute_like(ENTRIES, name)?);
+    let fall_short = sums.fall_short();
     entries.iter().try_for_each(|&(from, to, value)| {
-        let probability = is_weighted.then_some(value / sums[from as usize]);
-        builder.link(from, to, true, Link { probability, latency: None })
+        let figure = match role {
+            Role::Latency => Some(value),
+            Role::Probability if fall_short => Some(value),
+            Role::Probability if !sums.are_alike => Some(value / sums.of_rows[from as usize]),
+            _ => None,
+        };
+        let mut link = Link::default();
+        figure.iter().try_for_each(|figure| {
+            builder.set(&mut link, attribute, &figure.to_string(), Notation::Point)
+        })?;
+        builder.link(from, to, direction, &link)
     })
 }
 
 /// The coordinate form of Matrix Market.
-pub(super) fn read_market(name: &str, banner: &str, table: &Table) -> Result<Builder> {
+pub(super) fn read_market(banner: &str, table: &Table, builder: &mut Builder) -> Result<()> {
+    let name = builder.name;
     let banner = banner.to_ascii_lowercase();
     let mut rows = table.rows().skip_while(|row| !is_whole(row.cell(0)));
     let header = rows.next().filter(|_| banner.contains("coordinate"));
@@ -242,7 +218,7 @@ pub(super) fn read_market(name: &str, banner: &str, table: &Table) -> Result<Bui
             "this promises {promised} entries, but {listed} follow; is the file truncated?"
         )));
     }
-    let (mut builder, mut entries) = (Builder::default(), Vec::new());
+    let mut entries = Vec::new();
     for node in 1..=size {
         builder.declare(&node.to_string()).map_err(|problem| header.error(problem))?;
     }
@@ -259,6 +235,17 @@ pub(super) fn read_market(name: &str, banner: &str, table: &Table) -> Result<Bui
             entries.extend((is_mirrored && from != to).then_some((to, from, value)));
         }
     }
-    link(&mut builder, &entries, false).map_err(|problem| header.error(problem))?;
-    Ok(builder)
+    // Most such matrices are systems of equations, whose entries are nothing to a simulation.
+    let sums = Sums::new(builder.nodes(), &entries);
+    let is_routing = sums.are_whole() && entries.iter().all(|entry| entry.2 > 0.0);
+    let role = builder.choices.role_of(ENTRIES).unwrap_or_else(|| {
+        if !is_routing && !sums.are_alike {
+            builder.notes.add(format!(
+                "The matrix's rows do not sum to 1, so each entry is a plain link. {WAY_IN}"
+            ));
+        }
+        if is_routing { Role::Probability } else { Role::Nothing }
+    });
+    link(builder, &entries, role, "probability", Direction::Forward)
+        .map_err(|problem| header.error(problem))
 }

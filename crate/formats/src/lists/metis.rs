@@ -3,18 +3,18 @@
 use model::Result;
 
 use super::is_whole;
-use crate::builder::{Builder, Link, Problem};
+use crate::builder::{Builder, Direction, Link, Problem};
 use crate::table::Table;
 
-/// `None` if the rows are no such graph. If the file's name `claims` that they are, and they are no
+/// False if the rows are no such graph. If the file's name `claims` that they are, and they are no
 /// edge list either, that is an error.
-pub(super) fn read(text: &str, table: &Table, claims: bool) -> Result<Option<Builder>> {
+pub(super) fn read(text: &str, table: &Table, claims: bool, builder: &mut Builder) -> Result<bool> {
     let mut rows = table.rows().skip_while(|row| row.line <= 4 && !is_whole(row.cell(0)));
     let Some(header) = rows.next().filter(|row| (2..=4).contains(&row.width)) else {
-        return Ok(None);
+        return Ok(false);
     };
     let counts: Option<Vec<usize>> = header.cells().map(|cell| cell.parse().ok()).collect();
-    let Some(counts) = counts else { return Ok(None) };
+    let Some(counts) = counts else { return Ok(false) };
     let (vertices, listed) = (counts[0], rows.clone().count());
     let is_ragged = rows.clone().any(|row| row.width != header.width);
     let mut lines: Vec<Vec<&str>> = Vec::new();
@@ -29,16 +29,22 @@ pub(super) fn read(text: &str, table: &Table, claims: bool) -> Result<Option<Bui
         lines.extend(below.take(vertices).map(|line| line.split_whitespace().collect()));
         lines.resize(vertices, Vec::new());
     }
-    match build(&counts, &lines) {
-        Ok(builder) => Ok(Some(builder)),
+    match arcs(&counts, &lines) {
+        Ok(arcs) => {
+            build(vertices, arcs, builder).map_err(|problem| header.error(problem))?;
+            if counts.get(2).is_some_and(|&flags| flags != 0) {
+                builder.notes.add("The file's weights of vertices and edges are ignored.");
+            }
+            Ok(true)
+        }
         Err(problem) if claims && is_ragged => {
             Err(header.error(format!("as a METIS graph, {problem}")))
         }
-        Err(_) => Ok(None),
+        Err(_) => Ok(false),
     }
 }
 
-fn build(counts: &[usize], lines: &[Vec<&str>]) -> Result<Builder, Problem> {
+fn arcs(counts: &[usize], lines: &[Vec<&str>]) -> Result<Vec<(u32, u32)>, Problem> {
     let (vertices, edges, flags) = (counts[0], counts[1], counts.get(2).copied().unwrap_or(0));
     if lines.len() != vertices || vertices == 0 {
         return Err(format!("this needs one line for each of {vertices} vertices"));
@@ -67,11 +73,11 @@ fn build(counts: &[usize], lines: &[Vec<&str>]) -> Result<Builder, Problem> {
     {
         return Err(format!("vertex {} lists {}, which does not list it", from + 1, to + 1));
     }
-    let mut builder = Builder::default();
+    Ok(arcs)
+}
+
+fn build(vertices: usize, arcs: Vec<(u32, u32)>, builder: &mut Builder) -> Result<(), Problem> {
     (1..=vertices).try_for_each(|vertex| builder.declare(&vertex.to_string()).map(drop))?;
-    arcs.into_iter().try_for_each(|(from, to)| builder.link(from, to, true, Link::default()))?;
-    if flags != 0 {
-        builder.notes.add("The file's weights of vertices and edges are ignored.");
-    }
-    Ok(builder)
+    arcs.into_iter()
+        .try_for_each(|(from, to)| builder.link(from, to, Direction::Forward, &Link::default()))
 }

@@ -2,41 +2,57 @@
 
 mod columns;
 mod edges;
+mod ends;
+mod first_row;
 mod headings;
 mod matrix;
 mod metis;
+mod square;
 
 use std::borrow::Cow;
 
 use model::Result;
 
-use super::builder::{Builder, Link};
+use super::builder::{Builder, Direction, Link};
+use super::choices::Role;
 use super::number::Notation;
 use super::table::{self, Table};
 use super::{detect, in_file, starts_with_any_case};
 
-/// The graph, and the name of its format.
-pub(super) fn read(name: &str, text: &str) -> Result<(Builder, &'static str)> {
+/// Gives the name of the format.
+pub(super) fn read(text: &str, builder: &mut Builder) -> Result<&'static str> {
+    let (name, choices) = (builder.name, builder.choices);
     let table = table::read(name, text)?;
     let extension = detect::extension(name);
     if let Some(format) = other_format(&extension, &table) {
         let problem = format!("this is {format}; convert it to GraphML or a plain edge list");
         return Err(in_file(name, problem));
     }
+    table.notes().for_each(|note| builder.notes.add(note));
     let banner = comments(text).find(|line| starts_with_any_case(line, "matrixmarket"));
+    let has_ends =
+        choices.attributes.values().any(|role| matches!(role, Role::Source | Role::Target));
     Ok(if let Some(banner) = banner {
-        (matrix::read_market(name, banner, &table)?, "matrix-market")
+        matrix::read_market(banner, &table, builder)?;
+        "matrix-market"
     } else if extension == "adjlist" || is_stamped_by_networkx(text) {
-        (read_adjacency(&table)?, "adjacency-list")
-    } else if let Some(builder) =
-        metis::read(text, &table, matches!(extension.as_str(), "graph" | "metis"))?
+        read_adjacency(&table, builder)?;
+        "adjacency-list"
+    } else if !has_ends
+        && metis::read(text, &table, matches!(extension.as_str(), "graph" | "metis"), builder)?
     {
-        (builder, "metis")
-    } else if let Some(builder) = matrix::read(&table)? {
-        (builder, "matrix")
+        "metis"
+    } else if !has_ends && matrix::read(&table, builder)? {
+        "matrix"
     } else {
-        (edges::read(text, &table)?, "edge-list")
+        edges::read(text, &table, builder)?;
+        "edge-list"
     })
+}
+
+/// What a column without a heading is called.
+fn column_name(column: usize) -> String {
+    format!("column {}", column + 1)
 }
 
 /// A format of rows that is not read, and could pass for an edge list.
@@ -77,9 +93,7 @@ fn comments(text: &str) -> impl Iterator<Item = &str> {
 }
 
 /// Each row is a node and then its neighbours.
-fn read_adjacency(table: &Table) -> Result<Builder> {
-    let mut builder = Builder::default();
-    builder.direction_is_guessed = true;
+fn read_adjacency(table: &Table, builder: &mut Builder) -> Result<()> {
     let numbered = table.rows().last().is_some_and(|row| row.cells().all(is_whole));
     let is_title = |row: &table::Row| numbered && row.line <= 3 && !row.cells().any(is_whole);
     for row in table.titles().chain(table.rows()).skip_while(is_title) {
@@ -87,10 +101,10 @@ fn read_adjacency(table: &Table) -> Result<Builder> {
         let from = builder.node(&id(row.cell(0))).map_err(here)?;
         for cell in row.cells().skip(1).filter(|cell| !cell.is_empty()) {
             let to = builder.node(&id(cell)).map_err(here)?;
-            builder.link(from, to, true, Link::default()).map_err(here)?;
+            builder.link(from, to, Direction::Unstated, &Link::default()).map_err(here)?;
         }
     }
-    Ok(builder)
+    Ok(())
 }
 
 /// One spelling for each node: pandas and NumPy write 2 as `2.0`, and pasted text has odd blanks.

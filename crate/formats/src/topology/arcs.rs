@@ -7,6 +7,7 @@ use serde_json::Value;
 
 use super::shapes::count;
 use crate::attribute;
+use crate::choices::Purpose;
 use crate::number::Notation;
 use crate::{Arc, Graph};
 
@@ -36,6 +37,10 @@ struct TopologyNode {
     /// Its mean service time in a queueing network, in place of the model's.
     #[serde(skip_serializing_if = "Option::is_none")]
     service_mean: Option<Time>,
+    /// How many jobs it serves at once in a queueing network; 1 by default.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 1))]
+    servers: Option<u32>,
 }
 
 /// Logical time. With a unit, as in "50 ms", logical time is in seconds.
@@ -56,9 +61,12 @@ impl Time {
             Some(Self::WithUnit(text)) => text,
         };
         let refuse = |problem| Error::at(field, problem).within(&item());
-        match attribute::time(field, written, 1.0, Notation::POINT).map_err(refuse)? {
-            Some(0.0) if field == "service_mean" => Err(refuse("must be above 0".to_owned())),
-            time => Ok(time),
+        if attribute::is_missing(written) {
+            return Ok(None);
+        }
+        match attribute::time(field, written, 1.0, Notation::Point).map_err(refuse)? {
+            0.0 if field == "service_mean" => Err(refuse("must be above 0".to_owned())),
+            time => Ok(Some(time)),
         }
     }
 }
@@ -93,7 +101,7 @@ fn list_or_count<'de, D: Deserializer<'de>>(
 }
 
 impl Arcs {
-    pub(super) fn build(&self) -> Result<Graph> {
+    pub(super) fn build(&self, purpose: Purpose) -> Result<Graph> {
         let highest = self.arcs.iter().map(|arc| u64::from(arc.from.max(arc.to)) + 1).max();
         let size = match self.nodes.len() {
             0 => count(
@@ -128,12 +136,16 @@ impl Arcs {
             let latency = Time::read(arc.latency.as_ref(), || format!("arcs.{index}"), "latency")?;
             Ok(Arc { from: arc.from, to: arc.to, probability: arc.probability, latency })
         });
-        let mut graph =
-            Graph::new((0..size).map(name).collect(), arcs.collect::<Result<_>>()?, None);
+        let mut graph = Graph::for_purpose(
+            (0..size).map(name).collect(),
+            arcs.collect::<Result<_>>()?,
+            purpose,
+        );
         let means = self.nodes.iter().enumerate().map(|(index, node)| {
             Time::read(node.service_mean.as_ref(), || format!("nodes.{index}"), "service_mean")
         });
-        graph.set_service_means(means.collect::<Result<_>>()?);
+        let servers = self.nodes.iter().map(|node| node.servers).collect();
+        graph.set_stations(means.collect::<Result<_>>()?, servers);
         graph.settle_probabilities().map_err(|problem| Error::at("arcs", problem))?;
         graph.place(self.nodes.iter().map(|node| node.position).collect());
         Ok(graph)

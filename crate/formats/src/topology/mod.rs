@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use self::arcs::Arcs;
 use self::shapes::{Grid, RandomGraph, ScaleFree, Size, SmallWorld, Tree};
 use super::{Source, read_graph};
+use crate::choices::{Choices, Purpose};
 use crate::{Graph, generate};
 
 /// Which LPs send to which.
@@ -41,7 +42,7 @@ pub enum Topology {
     ScaleFree(ScaleFree),
     /// Nodes and arcs, listed one by one.
     Arcs(Arcs),
-    /// A GraphML, GML, DOT, JSON, edge-list, matrix or METIS file.
+    /// A GraphML, GML, DOT, JSON, edge-list, matrix, METIS, SUMO or TNTP file.
     File(GraphFile),
 }
 
@@ -51,9 +52,8 @@ pub enum Topology {
 pub struct GraphFile {
     #[serde(flatten)]
     source: Source,
-    /// Whether every link runs both ways, whatever the file says.
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
-    undirected: bool,
+    #[serde(flatten)]
+    choices: Choices,
 }
 
 impl Default for Topology {
@@ -66,6 +66,11 @@ impl Topology {
     /// Generates or reads the graph. Errors name a field of the topology, to which the caller adds
     /// the path with [`Error::within`](model::Error::within).
     pub fn build(&self) -> Result<Graph> {
+        self.build_for(Purpose::Links)
+    }
+
+    #[doc(hidden)]
+    pub fn build_for(&self, purpose: Purpose) -> Result<Graph> {
         match self {
             Self::Ring(size) => size.build(generate::ring),
             Self::Torus(grid) => grid.build(generate::torus),
@@ -78,9 +83,9 @@ impl Topology {
             Self::Random(random) => random.build(),
             Self::SmallWorld(small_world) => small_world.build(),
             Self::ScaleFree(scale_free) => scale_free.build(),
-            Self::Arcs(arcs) => arcs.build(),
-            Self::File(GraphFile { source, undirected }) => {
-                source.parse(|name, text| Ok(read_graph(name, text, *undirected)?.0))
+            Self::Arcs(arcs) => arcs.build(purpose),
+            Self::File(GraphFile { source, choices }) => {
+                source.parse(|name, text| Ok(read_graph(name, text, choices, purpose)?.0))
             }
         }
     }

@@ -129,7 +129,10 @@ impl ModelKind for Synthetic {
     const NAME: &'static str = "synthetic";
 
     fn build(&mut self) -> Result<Built> {
-        let graph = self.topology.build().map_err(|error| error.within("topology"))?;
+        let graph = self
+            .topology
+            .build_for(formats::Purpose::Traffic)
+            .map_err(|error| error.within("topology"))?;
         let mut behaviours = vec![self.behaviour(&Group::default())?];
         let mut behaviour_of = vec![0; graph.names.len()];
         for (index, group) in self.groups.iter().enumerate() {

@@ -1,7 +1,8 @@
 //! A file of each format, and the ways in which it may be saved or converted.
 
-use elastic_time::{Result, Scenario, Topology};
-use serde_json::json;
+use elastic_time::{Graph, Result, Scenario, Topology};
+use formats::Purpose;
+use serde_json::{Value, json};
 
 /// Small files that between them use most of each format.
 pub const FILES: [(&str, &str); 13] = [
@@ -91,11 +92,6 @@ pub fn saved_otherwise(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("UTF-8 with a BOM", marked.clone().into_bytes()),
         ("UTF-16 LE", marked.encode_utf16().flat_map(u16::to_le_bytes).collect()),
         ("UTF-16 BE", marked.encode_utf16().flat_map(u16::to_be_bytes).collect()),
-        (
-            "UTF-16 without a BOM, with CRLF",
-            crlf.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-        ),
-        ("UTF-32", marked.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect()),
         ("CRLF", crlf.into_bytes()),
         ("CR", text.replace('\n', "\r").into_bytes()),
         ("blank lines", format!("\n\n{}\n\n", text.replace('\n', " \n\n")).into_bytes()),
@@ -114,14 +110,33 @@ pub fn convert(name: &str, text: &str, format: &str) -> Result<String> {
         .export(format)
 }
 
-/// A graph as `name~service_mean … | from>to=probability+latency …`.
+/// A graph as `name~service_mean*servers … | from>to=probability+latency …`.
 pub fn outline(name: &str, text: &str) -> Result<String> {
     let topology = json!({ "kind": "file", "file": name, "text": text });
-    let graph = serde_json::from_value::<Topology>(topology).unwrap().build()?;
+    Ok(written(&serde_json::from_value::<Topology>(topology).unwrap().build()?))
+}
+
+/// The same as a queueing network has it, with the topology's further `fields`.
+pub fn network_outline(text: &str, mut fields: Value) -> Result<String> {
+    (fields["kind"], fields["text"]) = ("file".into(), text.into());
+    Ok(written(&serde_json::from_value::<Topology>(fields).unwrap().build_for(Purpose::Queueing)?))
+}
+
+fn written(graph: &Graph) -> String {
     let marked =
         |mark, value: Option<f64>| value.map(|value| format!("{mark}{value}")).unwrap_or_default();
     let mean = |node| marked('~', graph.service_means.get(node).copied().flatten());
-    let names = graph.names.iter().enumerate().map(|(node, name)| format!("{name}{} ", mean(node)));
+    let servers = |node| {
+        marked(
+            '*',
+            graph.servers.get(node).map(|&count: &u32| count.into()).filter(|count| *count > 1.0),
+        )
+    };
+    let names = graph
+        .names
+        .iter()
+        .enumerate()
+        .map(|(node, name)| format!("{name}{}{} ", mean(node), servers(node)));
     let arcs = graph.arcs.iter().map(|arc| {
         format!(
             " {}>{}{}{}",
@@ -131,5 +146,5 @@ pub fn outline(name: &str, text: &str) -> Result<String> {
             marked('+', arc.latency)
         )
     });
-    Ok(names.chain(["|".to_owned()]).chain(arcs).collect())
+    names.chain(["|".to_owned()]).chain(arcs).collect()
 }
