@@ -209,6 +209,7 @@ test("a graph of 20,000 LPs is drawn and edited", async ({ page }) => {
   const { editor, canvas, size } = await edit(page);
   const links = Array.from({ length: 19_999 }, (_, node) => `${node >> 1} ${node + 1}`);
   await drop(page, { "tree.txt": links.join("\n") });
+  await button(page, "Each link runs one way").click();
   await expect(size).toContainText("20,000 LPs");
   expect(await paintedPixels(canvas)).toBeGreaterThan(20_000);
   await enter(field(editor, "Select an LP"), "12345");

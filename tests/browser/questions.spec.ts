@@ -1,5 +1,5 @@
 import { expect, test } from "./support/fixtures";
-import { agreedDigest, button, drop, linkTo, savedScenario } from "./support/lab";
+import { agreedDigest, button, drop, enter, field, linkTo, savedScenario } from "./support/lab";
 import { runNatively } from "./support/native";
 import { SMALL } from "./support/scenarios";
 
@@ -7,6 +7,7 @@ test("a file's questions are answered one after another, by buttons", async ({ p
   await page.goto(`/${linkTo(SMALL)}`);
   await drop(page, { "ring.csv": "source,target\na,b\na,d\nb,c\nc,d\nd,NA\n" });
   await expect(page.getByRole("alert")).toHaveText([/line 6: the target is "NA"/]);
+  await enter(field(page, "End time"), "50");
   await button(page, "Leave such rows out").click();
   await expect(page.getByRole("alert")).toHaveText([/all jobs end at "d"/]);
   await button(page, "Each link runs both ways").click();

@@ -105,35 +105,37 @@ test("100,000 stations are shown a page at a time, and all are sorted and saved"
   expect(await saved(stations)).toHaveLength(100_001);
 });
 
-test("a file's notes reach the lab and the API, and `undirected` answers them", async ({
-  api: page,
-}) => {
+test("a file's question and notes reach the lab and the API", async ({ api: page }) => {
   const text = "a b\nb c\n";
-  const notes = await page.evaluate(async (text) => {
+  const question = await page.evaluate(async (text) => {
     const scenario = await elastic.open(new File([text], "links.txt"));
-    return (await elastic.run({ ...scenario, end_time: 5 })).notes;
+    const running = elastic.run({ ...scenario, end_time: 5 });
+    return Promise.resolve(running).catch(({ field, answers }) => ({ field, answers }));
   }, text);
-  expect(notes.join()).toContain('Jobs are trapped at "c"');
+  expect(question).toMatchObject({
+    field: "model.topology.undirected",
+    answers: [{ value: false }, { value: true }],
+  });
   await runInLab(page, {
-    model: { kind: "queueing", topology: { kind: "file", text } },
+    model: { kind: "queueing", topology: { kind: "file", text, undirected: false } },
     end_time: 5,
     platform,
   });
-  await expect(page.locator("elastic-compare .note")).toHaveText([/undirected/, /trapped at "c"/]);
+  await expect(page.locator("elastic-compare .note")).toHaveText([/trapped at "c"/]);
   await field(page, "Undirected").check();
   await expect(page.locator("elastic-compare .note")).toHaveCount(0);
   await agreedDigest(page);
   await expect(page.locator("elastic-compare .note")).toHaveCount(0);
 });
 
-test("a file in a code page that it declares keeps its names", async ({ api: page }) => {
+test("a file in an older code page keeps its names", async ({ api: page }) => {
   const model = await page.evaluate(async () => {
-    const xml = `<?xml version="1.0" encoding="windows-1251"?><graphml><graph><node id="\xdf"/></graph></graphml>`;
+    const xml = `<?xml version="1.0" encoding="windows-1251"?><graphml><graph><node id="\xcc\xee\xf1\xea\xe2\xe0"/></graph></graphml>`;
     const bytes = Uint8Array.from(xml, (character) => character.charCodeAt(0));
     const scenario = await elastic.open(new File([bytes], "g.graphml"));
     return (await elastic.run({ ...scenario, end_time: 5 })).model;
   });
-  expect(model).toMatchObject({ stations: ["Я"] });
+  expect(model).toMatchObject({ stations: ["Москва"] });
 });
 
 test("a synthetic model's events are listed by LP", async ({ page }) => {

@@ -1,6 +1,7 @@
 import {
   ElasticError,
   isMachineBusy,
+  isQuestion,
   type Progress,
   type Protocol,
   type Result,
@@ -242,7 +243,7 @@ export class Comparison {
     const { partial, kind, field } =
       error instanceof ElasticError ? error : ({} as Partial<ElasticError>);
     if (partial) record(entry, partial);
-    Object.assign(entry, { status: "failed", error });
+    Object.assign(entry, { status: isQuestion(error) ? "idle" : "failed", error });
     // What is wrong with the scenario itself is wrong under every protocol.
     if (kind === "input" && !field?.startsWith("protocol")) this.stop();
     // With no protocol left, there is nothing to set the sequential run against.
