@@ -66,13 +66,13 @@ struct Traffic {
     routes: Vec<Vec<Lp>>,
 }
 
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 struct Runway {
     free_at: f64,
     landings: u64,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 enum Event {
     Arrival,
     Departure,

@@ -111,14 +111,14 @@ test("mistakes show at their line, while typing and after a run", async ({ page 
 });
 
 test("a model without events is told so, and its notes go with its text", async ({ page }) => {
-  const idle = "const lps = 2; export const start = () => ({}); export function handle() {}";
+  const idle = "export const lps = 2, helper = 1, start = () => ({}); export function handle() {}";
   await page.goto("/#view=model");
   await write(page, idle);
   await button(page, "Run").click();
   await expect(page.getByText("start has to schedule the first events")).toBeVisible();
   await expect(page.locator(".conclusion")).not.toContainText("times as fast");
   const note = page.locator(".source .note");
-  await expect(note).toContainText("is not exported");
+  await expect(note).toContainText("means nothing to the simulator");
   await write(page, "export function start(");
   await expect(mistake(page)).toBeVisible();
   await expect(note).toHaveCount(0);

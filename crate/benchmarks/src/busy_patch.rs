@@ -40,7 +40,7 @@ impl ModelKind for BusyPatch {
     }
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub enum Event {
     Tick,
     Nudge(f64),

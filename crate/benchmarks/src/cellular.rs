@@ -35,13 +35,13 @@ struct Cells {
     calls: u32,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 struct Call {
     since: f64,
     units: u32,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 enum Event {
     Enter { id: u32, units: u32 },
     Bill { id: u32 },

@@ -25,14 +25,14 @@ impl ModelKind for Epidemic {
 
 struct Population(Neighbours);
 
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 struct Person {
     is_immune: bool,
     /// The last few who passed it on.
     infected_by: Vec<Lp>,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 enum Event {
     Exposure,
     Waning,

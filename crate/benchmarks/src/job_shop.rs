@@ -31,21 +31,21 @@ struct Shop {
     jobs: u32,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 struct Job {
     id: u32,
     operations: u32,
     arrived: f64,
 }
 
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 struct Machine {
     queue: VecDeque<Job>,
     finished: u64,
     time_in_queue: f64,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 enum Event {
     Arrive(Job),
     Finish,

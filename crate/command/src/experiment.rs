@@ -9,8 +9,8 @@ use serde_json::{Value, json};
 
 use crate::failure::Failure;
 use crate::input::Target;
-use crate::output;
 use crate::session::Session;
+use crate::{destinations, output};
 
 #[derive(clap::Args)]
 pub struct SweepArgs {
@@ -150,12 +150,17 @@ pub struct AdviseArgs {
 
 pub fn advise(args: AdviseArgs) -> Result<(), Failure> {
     let machine = args.machine.as_deref().map(profile).transpose()?;
+    let scenario = args.target.load()?;
+    let mut inputs = args.target.files(&scenario);
+    inputs.extend(args.machine.iter().map(PathBuf::from));
+    let outputs =
+        [("--resume", args.session.resume.as_deref()), ("--partition", args.partition.as_deref())];
+    destinations::check(&inputs, &outputs)?;
     let experiment = Experiment::from_value(json!({
-        "kind": "advice", "scenario": args.target.load()?,
+        "kind": "advice", "scenario": scenario,
         "processors": args.processors, "protocols": args.protocols, "machine": machine,
         "time_events": args.time_events, "cores": args.cores,
     }))?;
-    args.partition.as_deref().map(output::check_writable).transpose()?;
     let summary = args.session.conduct(experiment, None)?;
     let Some(path) = args.partition else { return Ok(()) };
     let summary = json!(summary);
@@ -196,7 +201,8 @@ pub struct CalibrateArgs {
 }
 
 pub fn calibrate(args: CalibrateArgs) -> Result<(), Failure> {
-    args.output.as_deref().map(output::check_writable).transpose()?;
+    let inputs = Vec::from_iter(args.check.iter().map(PathBuf::from));
+    destinations::check(&inputs, &[("--output", args.output.as_deref())])?;
     let experiment = Experiment::from_value(match args.check {
         Some(machine) => json!({ "kind": "validation", "machine": profile(&machine)? }),
         None => json!({ "kind": "calibration" }),

@@ -1,6 +1,6 @@
 //! The scenario that a command is given, with its changes.
 
-use std::path::{self, Path};
+use std::path::{self, Path, PathBuf};
 
 use scenario::Scenario;
 use serde_json::Value;
@@ -24,6 +24,11 @@ impl Target {
         Ok(scenario)
     }
 
+    /// The files that a command with this target and its `scenario` reads.
+    pub fn files(&self, scenario: &Scenario) -> Vec<PathBuf> {
+        [vec![PathBuf::from(&self.name)], scenario.files()].concat()
+    }
+
     /// Makes the changes that `--set` asks for.
     pub fn apply(&self, scenario: &mut Scenario) -> Result<(), Failure> {
         for assignment in &self.set {
@@ -31,7 +36,7 @@ impl Target {
                 let example = "PATH=VALUE, such as model.lps=64";
                 return Err(Failure::Input(format!("--set takes {example}, not {assignment:?}")));
             };
-            let mut value = value(path, text)?;
+            let mut value = value(scenario, path, text)?;
             prefer_working_directory(path.rsplit('.').next().unwrap_or(path), &mut value);
             scenario.set(path, value)?;
         }
@@ -39,9 +44,9 @@ impl Target {
     }
 }
 
-fn value(path: &str, text: &str) -> Result<Value, Failure> {
+fn value(scenario: &Scenario, path: &str, text: &str) -> Result<Value, Failure> {
     if !text.trim_start().starts_with(['{', '[']) || path.ends_with(".text") {
-        return Ok(serde_json::from_str(text).unwrap_or_else(|_| text.into()));
+        return Ok(scenario.typed(path, text));
     }
     scenario::document::parse(&format!("--set {path}"), text).map_err(|error| {
         let hint = "a shell keeps double quotes only within single ones";

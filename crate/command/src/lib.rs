@@ -4,6 +4,7 @@
 
 mod checkpoint;
 mod describe;
+mod destinations;
 mod experiment;
 mod export;
 mod failure;

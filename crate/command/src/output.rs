@@ -1,9 +1,9 @@
 //! Standard output, standard error and files, none of which may cause a panic or be left in part.
 
 use std::fmt::Display;
-use std::fs;
+use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -64,10 +64,9 @@ pub fn show_reading(read: u64, total: u64) {
 
 /// Refuses a path that cannot be written, before any time is spent on what would go there.
 pub fn check_writable(path: &Path) -> Result<(), Failure> {
-    let attempt = match path.metadata() {
-        Ok(found) if found.is_dir() => Err(ErrorKind::IsADirectory.into()),
-        Ok(found) if !found.is_file() => Ok(()),
-        _ => draft_beside(path).map(drop),
+    let attempt = match replaced_by(path) {
+        _ if path.is_dir() => Err(ErrorKind::IsADirectory.into()),
+        target => target.map_or(Ok(()), |target| draft_of(&target).map(drop)),
     };
     attempt.map_err(|error| Failure::Input(cannot_write(path, &error)))
 }
@@ -76,64 +75,58 @@ pub fn write_file(path: &Path, content: impl AsRef<[u8]>) -> Result<(), Failure>
     write_with(path, |file| file.write_all(content.as_ref()))
 }
 
-/// Writes the file whole or not at all.
+/// Writes a file whole or not at all, and adds to a stream.
 pub fn write_with(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<(), Failure> {
-    write_through(draft_beside, path, write)
-}
-
-/// The same for a file that a process may well be killed while writing. Its draft always has the
-/// same name, so that such drafts do not pile up.
-pub fn write_again(
-    path: &Path,
-    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> Result<(), Failure> {
-    let draft = |target: &Path| {
-        let name = target.with_added_extension("partial");
-        let file = fs::OpenOptions::new().write(true).create(true).truncate(false).open(&name)?;
-        // Two runs with one file would mix their bytes. Some cluster file systems have no locks.
-        if let Err(fs::TryLockError::WouldBlock) = file.try_lock() {
-            return Err(io::Error::other("another run is writing it"));
-        }
-        file.set_len(0)?;
-        Ok(NamedTempFile::from_parts(file, TempPath::try_from_path(name)?))
-    };
-    write_through(draft, path, write)
-}
-
-fn write_through(
-    draft: impl FnOnce(&Path) -> io::Result<NamedTempFile>,
-    path: &Path,
-    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> Result<(), Failure> {
-    let fill = |file: &fs::File| {
+    let fill = |file: &File| {
         let mut buffer = BufWriter::new(file);
         write(&mut buffer).and_then(|()| buffer.flush())
     };
     let attempt = || {
-        // A pipe or a device cannot be replaced, and a link should go on pointing at the file.
-        if path.metadata().is_ok_and(|found| !found.is_file()) {
-            return fill(&fs::File::create(path)?);
-        }
-        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        let draft = draft(&target)?;
+        let Some(target) = replaced_by(path) else {
+            return fill(&File::options().append(true).open(path)?);
+        };
+        let draft = draft_of(&target)?;
         fill(draft.as_file())?;
         if let Ok(old) = target.metadata() {
             draft.as_file().set_permissions(old.permissions())?;
         }
         draft.as_file().sync_all()?;
-        draft.persist(&target).map(drop).map_err(|failed| failed.error)
+        draft.persist(&target).map(drop).map_err(io::Error::from)
     };
     attempt().map_err(|error| Failure::Run(cannot_write(path, &error)))
 }
 
-fn draft_beside(path: &Path) -> io::Result<NamedTempFile> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
-    // Made as any new file is, so that it gets the usual permissions.
-    tempfile::Builder::new()
-        .make_in(folder.unwrap_or(Path::new(".")), |draft| fs::File::create_new(draft))
+/// The file at the end of any links, which need not exist. A device, a pipe or an open descriptor
+/// such as `/dev/stdout` has none.
+pub fn replaced_by(path: &Path) -> Option<PathBuf> {
+    let path = std::path::absolute(path).ok()?;
+    let folder = path.parent()?.canonicalize().unwrap_or(path.parent()?.to_owned());
+    let is_stream = match path.metadata() {
+        Ok(found) => {
+            !found.is_file() || ["/dev/fd", "/proc"].iter().any(|it| folder.starts_with(it))
+        }
+        Err(error) => path.is_symlink() && error.kind() != ErrorKind::NotFound,
+    };
+    match fs::read_link(&path) {
+        _ if is_stream => None,
+        Ok(link) => replaced_by(&folder.join(link)),
+        Err(_) => Some(folder.join(path.file_name()?)),
+    }
+}
+
+/// It always has the same name, so that those of killed processes do not pile up.
+fn draft_of(target: &Path) -> io::Result<NamedTempFile> {
+    let name = target.with_added_extension("elastic-draft");
+    let file = File::options().write(true).create(true).truncate(false).open(&name)?;
+    // Two runs with one file would mix their bytes. Some cluster file systems have no locks.
+    if let Err(fs::TryLockError::WouldBlock) = file.try_lock() {
+        return Err(io::Error::other("another run is writing it"));
+    }
+    file.set_len(0)?;
+    Ok(NamedTempFile::from_parts(file, TempPath::try_from_path(name)?))
 }
 
 fn cannot_write(path: &Path, error: &io::Error) -> String {

@@ -13,7 +13,7 @@ use crate::input::Target;
 use crate::pace::Pace;
 use crate::record::record;
 use crate::text::count;
-use crate::{interrupt, output, ranks, results, summary};
+use crate::{destinations, interrupt, output, ranks, results, summary};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -59,37 +59,25 @@ fn interval(text: &str) -> Result<Duration, &'static str> {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    let named = Path::new(&args.target.name);
-    let fresh = (!is_checkpoint(named)).then(|| args.target.load()).transpose()?;
-    let files = [
-        ("--output", &args.output),
-        ("--trace", &args.trace),
-        ("--record", &args.record),
-        ("--checkpoint", &args.checkpoint),
-    ];
-    for (position, (flag, path)) in files.into_iter().enumerate() {
-        path.as_deref().map(output::check_writable).transpose()?;
-        if let Some((other, _)) = files[..position].iter().find(|it| path.is_some() && it.1 == path)
-        {
-            return Err(Failure::Input(format!("{other} and {flag} name the same file")));
+    let (scenario, stored) = match is_checkpoint(Path::new(&args.target.name)) {
+        true => {
+            checkpoint::open(&args.target).map(|(scenario, stored)| (scenario, Some(stored)))?
         }
-    }
+        false => (args.target.load()?, None),
+    };
+    let outputs = [
+        ("--output", args.output.as_deref()),
+        ("--trace", args.trace.as_deref()),
+        ("--record", args.record.as_deref()),
+        ("--checkpoint", args.checkpoint.as_deref()),
+    ];
+    destinations::check(&args.target.files(&scenario), &outputs)?;
     let mut options = Options::default();
     options.trace = args.trace.is_some().then_some(args.trace_limit);
     options.critical_path = args.critical_path;
-    args.checkpoint.as_deref().map(Checkpointer::check_path).transpose()?;
-    if let Some(path) =
-        args.checkpoint.as_deref().filter(|path| fresh.is_some() && is_checkpoint(path))
-    {
-        let path = path.display();
-        output::warn(format_args!(
-            "warning: this run starts afresh and will replace {path}; `elastic run {path}` goes on from it"
-        ));
-    }
-    let (scenario, mut run, header) = match fresh {
-        Some(scenario) => scenario.start(&options).map(|run| (scenario, run, None))?,
-        None => checkpoint::resume(&args.target, &options)
-            .map(|(scenario, run, header)| (scenario, run, Some(header)))?,
+    let mut run = match &stored {
+        Some(stored) => stored.resume(&scenario, &options)?,
+        None => scenario.start(&options)?,
     };
     if let Some(ranks) =
         ranks::several().filter(|_| ranks_of(&scenario.fields.platform, &options).is_none())
@@ -102,7 +90,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     // From here on, a signal lets the run report and write its checkpoint.
     interrupt::signalled();
     let keep = |path| {
-        let header = header.map_or_else(|| Header::of(&scenario), Ok)?;
+        let header = stored.map_or_else(|| Header::of(&scenario), |stored| Ok(stored.header))?;
         Checkpointer::new(path, args.checkpoint_every, &header, &mut run)
     };
     let mut checkpointer = args.checkpoint.as_deref().map(keep).transpose()?;

@@ -21,7 +21,7 @@ pub struct Session {
     csv: bool,
     /// Keep finished runs in this file, and skip those that it already has
     #[arg(long, value_name = "FILE")]
-    resume: Option<PathBuf>,
+    pub resume: Option<PathBuf>,
 }
 
 impl Session {

@@ -74,9 +74,14 @@ fn line(check: &Check) -> String {
         Verdict::Agrees => {
             format!("{digest}  agrees, {} rolled back", count(check.rolled_back_events))
         }
-        Verdict::Differs => format!("{digest}  DIFFERS"),
+        Verdict::Differs => format!("{digest}  DIFFERS {message}"),
         Verdict::Refused => format!("does not apply: {message}"),
         _ => format!("FAILED: {message}"),
     };
-    format!("{:<24} {:<11} {outcome}", check.protocol, check.platform)
+    match check.protocol.split_once(' ').filter(|(_, options)| options.contains('=')) {
+        Some((kind, options)) => {
+            format!("{kind:<24} {:<11} {outcome}, with {options}", check.platform)
+        }
+        None => format!("{:<24} {:<11} {outcome}", check.protocol, check.platform),
+    }
 }

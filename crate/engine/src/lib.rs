@@ -33,6 +33,8 @@ pub mod internal {
     pub use crate::processor::{BATCH, Executed, STEP_SHARE};
     #[cfg(target_family = "wasm")]
     pub use crate::run::set_granted_memory;
-    pub use crate::run::{RESTART_NOTE, Settings, assignment, ranks_of, resume, start, walk};
+    pub use crate::run::{
+        Checkpoint, RESTART_NOTE, Settings, assignment, ranks_of, resume, start, walk,
+    };
     pub use crate::seam::ranks::{Channel, Ranks, Transport};
 }

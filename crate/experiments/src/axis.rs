@@ -3,7 +3,7 @@
 use formats::number::Notation;
 use formats::quoted;
 use model::{Error, Result};
-use scenario::document;
+use scenario::{Scenario, document};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -32,7 +32,7 @@ enum AxisValues {
 }
 
 /// All combinations of the axes' values, with the last axis changing fastest.
-pub(super) fn grid(axes: &[Axis]) -> Result<Vec<Vec<Value>>> {
+pub(super) fn grid(scenario: &Scenario, axes: &[Axis]) -> Result<Vec<Vec<Value>>> {
     let mut points = vec![Vec::new()];
     for (index, axis) in axes.iter().enumerate() {
         let refuse = |problem: String| {
@@ -40,7 +40,9 @@ pub(super) fn grid(axes: &[Axis]) -> Result<Vec<Vec<Value>>> {
         };
         let values = match &axis.values {
             AxisValues::List(values) => values.clone(),
-            AxisValues::Text(text) => parse(text, &axis.path).map_err(refuse)?,
+            AxisValues::Text(text) => {
+                parse(text, &axis.path, scenario.takes_text(&axis.path)).map_err(refuse)?
+            }
         };
         if values.is_empty() {
             return Err(refuse("has no values".to_owned()));
@@ -71,7 +73,7 @@ pub(super) fn wholes_first(changes: impl Iterator<Item = (String, Value)>) -> Ve
     changes
 }
 
-fn parse(text: &str, path: &str) -> Result<Vec<Value>, String> {
+fn parse(text: &str, path: &str, takes_text: bool) -> Result<Vec<Value>, String> {
     let text = text.trim();
     if text.starts_with(['[', '{']) {
         let list = if text.starts_with('[') { text.to_owned() } else { format!("[{text}]") };
@@ -89,6 +91,7 @@ fn parse(text: &str, path: &str) -> Result<Vec<Value>, String> {
                 range(from, rest, number)
                     .map_err(|problem| format!("the range {} {problem}", quoted(item)))?,
             ),
+            None if takes_text && item != "null" => values.push(item.trim_matches('"').into()),
             None => values.push(
                 serde_json::from_str(item)
                     .unwrap_or_else(|_| number(item).map_or(item.into(), tidy)),
@@ -187,7 +190,7 @@ mod tests {
             ("2..64:6:log", json!([2, 4, 8, 16, 32, 64])),
             (r#"{"a": 1, "b": 2},{}"#, json!([{"a": 1, "b": 2}, {}])),
         ] {
-            assert_eq!(json!(parse(text, "protocol.scale").unwrap()), values, "{text}");
+            assert_eq!(json!(parse(text, "protocol.scale", false).unwrap()), values, "{text}");
         }
     }
 
@@ -202,7 +205,7 @@ mod tests {
             ("0,5 ms, 1 ms", "semicolons"),
             ("1,000", "semicolons"),
         ] {
-            assert!(parse(text, "end_time").unwrap_err().contains(problem), "{text}");
+            assert!(parse(text, "end_time", false).unwrap_err().contains(problem), "{text}");
         }
     }
 }

@@ -14,6 +14,7 @@ mod open;
 mod plan;
 mod pool;
 mod presets;
+mod protocol_options;
 #[doc(hidden)]
 pub mod reproduce;
 mod responses;

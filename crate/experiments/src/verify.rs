@@ -6,11 +6,13 @@ use scenario::Scenario;
 use serde::Serialize;
 use serde_json::json;
 
+use crate::protocol_options::variations;
+
 /// One run, set against the sequential one.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Check {
-    /// The kind of protocol, marked if it has the scenario's own parameters.
+    /// The kind of protocol, with any options that are not its defaults.
     pub protocol: String,
     /// The kind of platform.
     pub platform: String,
@@ -18,7 +20,7 @@ pub struct Check {
     pub verdict: Verdict,
     /// Its digest, if it finished.
     pub digest: Option<String>,
-    /// Why it was refused or failed.
+    /// Why it was refused or failed, or where it differs.
     pub message: Option<String>,
     /// Events that it committed.
     pub committed_events: u64,
@@ -33,7 +35,7 @@ pub struct Check {
 pub enum Verdict {
     /// It is the sequential run.
     Reference,
-    /// It has the same digest, model results and statistics.
+    /// It has the same digest, model results, statistics, log and events at each LP.
     Agrees,
     /// It committed another history.
     Differs,
@@ -44,7 +46,8 @@ pub enum Verdict {
 }
 
 /// Runs the scenario sequentially, and then once for each item that is taken from the iterator:
-/// as it is written, and under every protocol on threads and on the virtual platform.
+/// as it is written, under every protocol on threads and on the virtual platform, and then on that
+/// under each option that applies.
 ///
 /// With `rollback`, the only further run is one that undoes and repeats every event.
 pub fn verify(scenario: &Scenario, rollback: bool) -> Result<impl Iterator<Item = Check> + use<>> {
@@ -56,15 +59,18 @@ pub fn verify(scenario: &Scenario, rollback: bool) -> Result<impl Iterator<Item 
     while !own.advance() {}
     let (sequential, reference, first) = reference(scenario, &options)?;
     options.check_rollback = rollback;
-    let runs = if rollback {
-        vec![("every event undone".to_owned(), sequential)]
-    } else {
-        variants(scenario)
+    let (runs, with_options) = match rollback {
+        true => (vec![("every event undone".to_owned(), sequential)], Vec::new()),
+        false => (variants(scenario), with_options(scenario)),
     };
-    let check = move |(name, scenario): (String, Scenario)| {
-        compare(&name, &scenario, scenario.run_with(&options), &reference)
+    let usual = runs.len();
+    let check = move |(index, (name, scenario)): (usize, (String, Scenario))| {
+        let check = compare(&name, &scenario, scenario.run_with(&options), &reference);
+        (index < usual || check.verdict != Verdict::Refused).then_some(check)
     };
-    Ok([first].into_iter().chain(runs.into_iter().map(check)))
+    Ok([first]
+        .into_iter()
+        .chain(runs.into_iter().chain(with_options).enumerate().filter_map(check)))
 }
 
 /// The sequential run, and one that goes through checkpoints.
@@ -86,7 +92,7 @@ fn through_checkpoints(sequential: &Scenario, mut options: Options) -> Result<Re
         options.work_limit = Some((steps, 0.0));
         let mut run = match pieces.is_empty() {
             true => simulated.start(&options)?,
-            false => simulated.resume(&options, pieces.drain(..).map(Ok))?,
+            false => simulated.resume(&options, std::mem::take(&mut pieces).into())?,
         };
         while !run.advance() {}
         run.checkpoint(&mut |piece| pieces.push(piece))?;
@@ -94,7 +100,7 @@ fn through_checkpoints(sequential: &Scenario, mut options: Options) -> Result<Re
             return run.finish();
         }
     }
-    sequential.resume(&options, pieces.into_iter().map(Ok))?.finish()
+    sequential.resume(&options, pieces.into())?.finish()
 }
 
 fn reference(scenario: &Scenario, options: &Options) -> Result<(Scenario, Report, Check)> {
@@ -142,14 +148,33 @@ fn variants(scenario: &Scenario) -> Vec<(String, Scenario)> {
     variants
 }
 
+fn with_options(scenario: &Scenario) -> Vec<(String, Scenario)> {
+    let simulated = moved(scenario, Platform::simulated(4));
+    let varied = Protocol::all().into_iter().flat_map(|protocol| variations(&protocol));
+    varied.map(|(name, protocol)| (name, simulated.clone().with_protocol(protocol))).collect()
+}
+
+/// The first part of a result that is not as in the sequential run's.
+pub(crate) fn difference(found: &Report, expected: &Report) -> Option<&'static str> {
+    let events = |report: &Report| {
+        let at_lps = report.lps.iter().map(|lp| lp.executed_events - lp.rolled_back_events);
+        (report.totals.committed_events, at_lps.collect::<Vec<_>>())
+    };
+    let parts = [
+        ("digest", found.digest == expected.digest),
+        ("ending", found.ended == expected.ended),
+        ("events", events(found) == events(expected)),
+        ("model's results", found.model == expected.model),
+        ("statistics", found.statistics == expected.statistics),
+        ("log", found.log == expected.log),
+    ];
+    parts.into_iter().find(|(_, is_same)| !is_same).map(|(part, _)| part)
+}
+
 fn compare(name: &str, scenario: &Scenario, outcome: Result<Report>, reference: &Report) -> Check {
+    let differing = outcome.as_ref().ok().and_then(|report| difference(report, reference));
     let verdict = match &outcome {
-        Ok(run)
-            if (&run.digest, &run.model, &run.statistics)
-                == (&reference.digest, &reference.model, &reference.statistics) =>
-        {
-            Verdict::Agrees
-        }
+        Ok(_) if differing.is_none() => Verdict::Agrees,
         Ok(_) => Verdict::Differs,
         Err(error) if error.kind() == ErrorKind::Input => Verdict::Refused,
         Err(_) => Verdict::Failed,
@@ -160,7 +185,8 @@ fn compare(name: &str, scenario: &Scenario, outcome: Result<Report>, reference: 
         platform: platform_kind(&scenario.fields.platform),
         verdict,
         digest: report.map(|report| report.digest.clone()),
-        message: outcome.as_ref().err().map(ToString::to_string),
+        message: (outcome.as_ref().err().map(ToString::to_string))
+            .or(differing.map(|part| format!("in its {part}"))),
         committed_events: report.map_or(0, |report| report.totals.committed_events),
         rolled_back_events: report.map_or(0, |report| report.totals.rolled_back_events),
     }

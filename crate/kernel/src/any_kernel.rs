@@ -76,6 +76,9 @@ pub struct Status {
     /// What fossil collection would free if GVT caught up.
     pub history_bytes: u64,
     pub bytes: u64,
+    /// Whether the budget holds so few copies of states that taking them costs all that more
+    /// processors could gain.
+    pub lacks_room_for_copies: bool,
     /// Whether the termination of all its LPs has been committed.
     pub terminated: bool,
 }
@@ -91,6 +94,8 @@ pub trait AnyKernel: Any + Send {
     fn tally(&self) -> &Tally;
     /// The earliest fault. Nothing later is executed while it stands.
     fn fault(&self) -> Option<&Fault>;
+    /// An error that no rollback can take back.
+    fn failure(&self) -> Option<String>;
 
     /// Executes events in order, and rolls back for any straggler that it meets.
     fn execute(&mut self, permit: Permit);
@@ -117,8 +122,6 @@ pub trait AnyKernel: Any + Send {
     /// key, as it is when the processor rolls back in no other way.
     fn roll_back_all(&mut self, cause: Envelope);
     fn take_parcel(&mut self) -> Option<Parcel>;
-    /// Drops committed messages to terminated LPs. The run still lasts until their time.
-    fn discard(&mut self, parcel: Parcel);
     fn held(&mut self) -> &mut dyn HeldSends;
 
     /// The processors to which the model may have announced links, committed or not.

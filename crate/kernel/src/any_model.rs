@@ -4,11 +4,12 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use model::{Collector, Key, Links, Lp, LpCounters, Model, Portable, Result};
+use model::{Collector, Key, Links, Lp, LpCounters, Model, Portable, Result, Sharing};
 use serde_json::Value;
 
 use super::any_kernel::{AnyKernel, Tally};
 use super::cut::Cut;
+use super::equality::Equality;
 use super::event::{Batch, Envelope};
 use super::kernel::Setup;
 use super::placement::Placement;
@@ -35,6 +36,10 @@ pub trait AnyCut: Any + Send {
     /// The time of the earliest pending event.
     fn next_time(&self) -> f64;
 
+    /// What the clones of its states may share, by a look at some. A model that can compare its
+    /// states answers for the fields that serde does not show.
+    fn sharing(&self) -> Option<Sharing>;
+
     /// Hands everything out, to one kernel for each processor, or `only` to the one whose share
     /// this is. `holds` tells for a processor to which others its events are held back.
     fn deal(
@@ -48,8 +53,9 @@ pub trait AnyCut: Any + Send {
     /// Takes everything back, undoing what is not committed. Gives each kernel's last tally.
     fn gather(&mut self, stopped: Stopped) -> Vec<Tally>;
 
-    /// `is_whole` says that the run got to its end.
-    fn into_results(self: Box<Self>, is_whole: bool) -> Results;
+    /// `is_whole` says that the run got to its end, and `fills_end_time` that it then lasts until
+    /// its end time even if the events ran out.
+    fn into_results(self: Box<Self>, is_whole: bool, fills_end_time: bool) -> Results;
 }
 
 /// The processors of a run that has been stopped.
@@ -69,27 +75,35 @@ pub struct Results {
     pub lps: Vec<LpCounters>,
     pub model: Result<Value, String>,
     pub collector: Collector,
-    /// The time of the last event.
-    pub clock: f64,
+    /// The logical time for which the run lasted.
+    pub time: f64,
     pub notes: Vec<String>,
     /// The final states and the records.
     pub typed: Box<dyn Any>,
 }
 
 pub fn erase(model: impl Model) -> Arc<dyn AnyModel> {
-    Arc::new(Erased(Arc::new(model), None))
+    Arc::new(Erased(Arc::new(model), Equality::NONE, None))
 }
 
-pub fn erase_portable(model: impl Model<State: Portable, Event: Portable>) -> Arc<dyn AnyModel> {
-    let model = Arc::new(model);
+pub fn erase_comparable(
+    model: impl Model<State: PartialEq, Event: PartialEq>,
+) -> Arc<dyn AnyModel> {
+    Arc::new(Erased(Arc::new(model), Equality::offered(), None))
+}
+
+pub fn erase_portable(
+    model: impl Model<State: Portable + PartialEq, Event: Portable + PartialEq>,
+) -> Arc<dyn AnyModel> {
     // A browser has neither files nor ranks, and would only download more.
     if cfg!(target_family = "wasm") {
-        return Arc::new(Erased(model, None));
+        return erase_comparable(model);
     }
-    Arc::new(Erased(model.clone(), Some(Arc::new(Codec::new(model)))))
+    let model = Arc::new(model);
+    Arc::new(Erased(model.clone(), Equality::offered(), Some(Arc::new(Codec(model)))))
 }
 
-struct Erased<M>(Arc<M>, Option<Arc<dyn Wire>>);
+struct Erased<M: Model>(Arc<M>, Equality<M>, Option<Arc<dyn Wire>>);
 
 impl<M: Model> AnyModel for Erased<M> {
     fn lps(&self) -> usize {
@@ -109,7 +123,7 @@ impl<M: Model> AnyModel for Erased<M> {
     }
 
     fn wire(&self) -> Option<Arc<dyn Wire>> {
-        self.1.clone()
+        self.2.clone()
     }
 
     fn start(
@@ -119,6 +133,6 @@ impl<M: Model> AnyModel for Erased<M> {
         budget: u64,
         share: Share,
     ) -> Result<Box<dyn AnyCut>> {
-        Ok(Box::new(Cut::start(self.0.clone(), seed, end_time, budget, share)?))
+        Ok(Box::new(Cut::empty(self.0.clone(), self.1, end_time).start(seed, budget, share)?))
     }
 }

@@ -6,10 +6,11 @@ use std::mem;
 use std::ops::Range;
 use std::sync::Arc;
 
-use model::{Digest, Effects, Key, Lp, LpCounters, Model, Record, Seconds};
+use model::{Digest, Effects, Key, Lp, LpCounters, Model, Record, Seconds, Sharing};
 
 use super::any_kernel::{AnyKernel, Fault, Tally};
 use super::any_model::{AnyCut, Results, Stopped};
+use super::equality::Equality;
 use super::event::{Envelope, Event, Place};
 use super::footprint::Footprint;
 use super::history::{History, NO_ENTRY};
@@ -19,13 +20,18 @@ use super::output::Output;
 use super::pending::Pending;
 use super::placement::{Placement, Router};
 use super::profile::Sampler;
+use super::rollback_check::{Specimen, SpotChecks, checked_results};
 use super::saving::Saver;
 use super::suspended::Suspended;
 use super::work::Pace;
 
+/// So many states stand for all in the search for what their clones share.
+const SEARCHED_STATES: usize = 64;
+
 /// While it is dealt out, it keeps only the counters.
 pub(crate) struct Cut<M: Model> {
     pub model: Arc<M>,
+    pub equality: Equality<M>,
     pub end_time: f64,
     pub lps: Vec<LogicalProcess<M::State>>,
     /// Addressed as if one processor had all LPs.
@@ -36,7 +42,7 @@ pub(crate) struct Cut<M: Model> {
     pub announced: Option<Vec<[Lp; 2]>>,
     /// What [`Footprint`] knows.
     pub weights: Vec<u64>,
-    pub payload_bytes: u64,
+    pub specimens: Vec<Specimen<M>>,
     pub counters: Vec<LpCounters>,
 }
 
@@ -87,7 +93,11 @@ fn collect<T>(mut hands: Vec<Vec<T>>, placement: &Placement) -> Vec<T> {
     items
 }
 
-// These two stand apart so that they are not compiled for each model.
+// These stand apart so that they are not compiled for each model.
+
+pub(crate) fn unordered(lp: &str) -> String {
+    format!("the state of {lp} {}", Digest::UNORDERED)
+}
 
 fn sort_faults(faults: &mut [Fault]) {
     faults.sort_unstable_by_key(|fault| fault.key);
@@ -162,6 +172,16 @@ impl<M: Model> AnyCut for Cut<M> {
         self.events.iter().map(|event| event.key().time()).fold(f64::INFINITY, f64::min)
     }
 
+    fn sharing(&self) -> Option<Sharing> {
+        if M::IS_SANDBOXED {
+            return None;
+        }
+        let searched = self.lps.iter().step_by(self.lps.len().div_ceil(SEARCHED_STATES).max(1));
+        let found = searched.filter_map(|lp| Sharing::of(&lp.state));
+        let is_certain = |sharing: &Sharing| matches!(sharing, Sharing::Certain(_));
+        found.filter(|it| is_certain(it) || !self.equality.is_offered).max_by_key(is_certain)
+    }
+
     fn deal(
         &mut self,
         placement: &Arc<Placement>,
@@ -190,30 +210,33 @@ impl<M: Model> AnyCut for Cut<M> {
 
         let hands = routers.drain(here).zip(lps).zip(events).zip(weights).zip(outputs);
         let kernels = hands.map(|((((router, lps), events), weights), output)| {
-            let footprint = Footprint::new::<M::State>(lps.len(), weights, self.payload_bytes);
+            let budget = setup.memory_budget / processors as u64;
+            let footprint = Footprint::new::<M::State>(lps.len(), weights, budget);
             let bytes = footprint.state_bytes();
             let saver = Saver::new(setup.saving, setup.pace, &*self.model, lps.len(), bytes);
             let all_lps = placement.places.len() as u32;
             let is_own = |fault: &&Fault| router.is_local(router.place_of(fault.lp));
             let mut kernel = Box::new(Kernel {
                 model: self.model.clone(),
+                equality: if setup.trusts_hashes { Equality::BY_HASH } else { self.equality },
                 setup,
                 running: Running {
                     unrecorded: None,
                     clock: lps.iter().map(|lp| lp.control.clock).fold(0.0, f64::max),
                     index: 0,
                     is_handling: false,
-                    spare_payload: None,
+                    undone_sends: Vec::new(),
                     forward_before: Seconds::ZERO,
-                    effects: Effects::new(all_lps, self.end_time, saver.logs_changes()),
+                    effects: Effects::new::<M>(all_lps, self.end_time, saver.logs_changes()),
                 },
                 pending: Pending::new(events),
                 history: History::new(),
-                suspended: Suspended::default(),
+                suspended: Suspended::new(),
                 outbox: Outbox::new(processors, holds(router.processor)),
                 faults: faults.iter().filter(is_own).cloned().collect(),
                 accounts: Accounts::new(lps.len().min(self.counters.len())),
                 sampler: Sampler::new(lps.len()),
+                spot_checks: SpotChecks::new(saver.may_roll_back() && processors > 1),
                 lps,
                 saver,
                 router,
@@ -231,7 +254,6 @@ impl<M: Model> AnyCut for Cut<M> {
     fn gather(&mut self, Stopped { kernels, in_transit, pool_cancelled }: Stopped) -> Vec<Tally> {
         let (mut lps, mut weights, mut tallies) = (Vec::new(), Vec::new(), Vec::new());
         let (mut cancelled, mut placement) = (Vec::new(), None);
-        self.payload_bytes = 0;
         for (kernel, bound) in kernels {
             let mut kernel: Box<Kernel<M>> =
                 (kernel as Box<dyn Any>).downcast().expect("a run has one model");
@@ -239,7 +261,7 @@ impl<M: Model> AnyCut for Cut<M> {
             self.abandon(&mut kernel, bound, in_transit.is_some(), &mut cancelled);
             let mut kernel = *kernel;
             if in_transit.is_some() {
-                self.events.append(&mut kernel.pending.queue.into_events());
+                kernel.pending.queue.empty_into(&mut self.events);
                 kernel.outbox.empty_into(&mut self.events);
             }
             for (lp, [executed, undone, rollbacks]) in kernel.lps.iter().zip(kernel.accounts.lps) {
@@ -249,9 +271,13 @@ impl<M: Model> AnyCut for Cut<M> {
                 counters.rollbacks += rollbacks;
             }
             kernel.lps.iter_mut().for_each(|lp| lp.last_entry = NO_ENTRY);
+            let last_event = f64::from_bits(kernel.history.last_committed);
+            kernel.output.last_event = kernel.output.last_event.max(last_event);
             self.output.absorb(kernel.output);
             self.faults.extend(kernel.faults);
-            self.payload_bytes = self.payload_bytes.max(kernel.footprint.payload_bytes());
+            if kernel.spot_checks.specimens.len() > self.specimens.len() {
+                self.specimens = kernel.spot_checks.specimens;
+            }
             lps.push(kernel.lps);
             weights.push(kernel.footprint.into_weights());
             tallies.push(kernel.accounts.tally);
@@ -273,16 +299,18 @@ impl<M: Model> AnyCut for Cut<M> {
         tallies
     }
 
-    fn into_results(self: Box<Self>, is_whole: bool) -> Results {
-        let Self { model, end_time, lps, output, counters, .. } = *self;
-        let digest_of = |lp: &LogicalProcess<M::State>| {
-            Digest::resume(lp.control.digest).value(&lp.state).word(0).hash
-        };
+    fn into_results(self: Box<Self>, is_whole: bool, fills_end_time: bool) -> Results {
+        let Self { model, end_time, lps, output, counters, specimens, .. } = *self;
         // A sum, which no partition changes.
-        let sum = lps.iter().map(digest_of).fold(0, u64::wrapping_add);
+        let (mut sum, mut first_unordered) = (0u64, None);
+        for lp in &lps {
+            let digest = Digest::resume(lp.control.digest).value(&lp.state).word(0);
+            sum = sum.wrapping_add(digest.hash);
+            first_unordered = first_unordered.or(digest.is_unordered.then_some(lp.id));
+        }
         let overran = lps.iter().any(|lp| lp.control.overran);
-        let discarded = if is_whole { output.last_discarded } else { 0.0 };
-        let clock = lps.iter().map(|lp| lp.control.clock).fold(discarded, f64::max);
+        let reaches_end = is_whole && (overran || fills_end_time) && end_time.is_finite();
+        let time = if reaches_end { end_time } else { output.last_event };
         let states: Vec<M::State> = lps.into_iter().map(|lp| lp.state).collect();
         let mut records = output.records;
         sort_records(&mut records);
@@ -290,13 +318,12 @@ impl<M: Model> AnyCut for Cut<M> {
             digest: Digest::resume(sum).word(states.len() as u64).hash,
             overran,
             lps: counters,
-            model: model.try_results(
-                &states,
-                &records,
-                if is_whole && overran { end_time } else { clock },
-            ),
+            model: match first_unordered {
+                Some(lp) => Err(unordered(&model.name(lp))),
+                None => checked_results(&*model, (&states, &records, time), specimens),
+            },
             collector: output.collector,
-            clock,
+            time,
             notes: model.notes(&states, is_whole && !overran),
             typed: Box::new((states, records)),
         }

@@ -1,14 +1,17 @@
 //! The hot loop.
 
 use std::any::Any;
+use std::mem::needs_drop;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use model::{ControlBlock, Digest, Effects, Key, Lp, Model, Seconds, rounded_time};
 
 use super::any_kernel::{Action, Fault, Permit};
 use super::event::{Envelope, Event};
+use super::footprint::event_bytes;
 use super::history::is_handled;
 use super::kernel::Kernel;
+use super::suspended::SuspendedSend;
 use super::work::Pace;
 
 /// The loop is compiled three times, so that the two common cases pay for no option.
@@ -44,7 +47,16 @@ impl<M: Model> Kernel<M> {
     }
 
     pub(super) fn execute_batch(&mut self, permit: Permit) {
+        let start = self.saver.timed.map(|_| Seconds::now());
+        self.execute_sampled(permit);
+        if let Some((timed, start)) = self.saver.timed.as_mut().zip(start) {
+            timed.batches += start.elapsed();
+        }
+    }
+
+    fn execute_sampled(&mut self, permit: Permit) {
         let work_limit = self.accounts.tally.forward + LONGEST_BATCH;
+        self.spot_check(permit.horizon);
         let timings = if self.setup.profiles { self.sampler.begin_batch(permit.budget) } else { 0 };
         if timings == 0 {
             self.execute_run(permit, work_limit);
@@ -82,7 +94,7 @@ impl<M: Model> Kernel<M> {
         let setup = &self.setup;
         let has_options = matches!(setup.pace, Pace::Simulated(_))
             || setup.logs_actions
-            || setup.rehearses
+            || setup.checks_rollback
             || setup.compares_sends();
         let mut whole = false;
         self.catching_panics(|kernel| {
@@ -115,7 +127,7 @@ impl<M: Model> Kernel<M> {
             if MODE == ANY_OPTION {
                 self.cancel_expired();
             }
-            if !self.pending.queue.take(&permit.horizon) {
+            if !self.pending.take(&permit.horizon) {
                 return false;
             }
             let envelope = &self.running_event().envelope;
@@ -131,6 +143,10 @@ impl<M: Model> Kernel<M> {
                 _ => self.execute_one::<MODE>(),
             };
             if was_unusual && (!self.faults.is_empty() || self.accounts.tally.forward > work_limit)
+            {
+                return false;
+            }
+            if (needs_drop::<M::State>() || needs_drop::<M::Event>()) && self.footprint.has_jumped()
             {
                 return false;
             }
@@ -155,8 +171,8 @@ impl<M: Model> Kernel<M> {
         if MODE == ANY_OPTION {
             self.running.forward_before = self.accounts.tally.forward;
             let Envelope { key, to, .. } = self.running_event().envelope;
-            if self.setup.rehearses && is_handled(key, &self.lps[to.index()].control) {
-                self.rehearse(&self.running_event().clone());
+            if self.setup.checks_rollback && is_handled(key, &self.lps[to.index()].control) {
+                self.check_rollback(&self.running_event().clone());
             }
         }
 
@@ -168,9 +184,18 @@ impl<M: Model> Kernel<M> {
         if keeps_history {
             let is_due = self.saver.is_due(index, self.history.end());
             self.history.push(event, handled, &mut lp.last_entry);
+            let mut owned = event_bytes::<M>(event);
             if is_due {
                 self.history.controls.push_with(|| lp.control.clone());
+                let start =
+                    self.saver.timed.filter(|_| needs_drop::<M::State>()).map(|_| Seconds::now());
                 self.history.states.push_with(|| lp.state.clone());
+                if let Some((timed, start)) = self.saver.timed.as_mut().zip(start) {
+                    timed.copies += start.elapsed();
+                }
+                if let Some(copy) = self.history.states.items.back() {
+                    owned += self.footprint.copy_bytes::<M>(index, copy);
+                }
                 let declared = self.model.saving_cost(lp.id);
                 if (MODE == ANY_OPTION || declared.is_some()) && handled {
                     let bytes = self.footprint.state_bytes();
@@ -184,14 +209,19 @@ impl<M: Model> Kernel<M> {
             } else if self.saver.logs_changes() {
                 self.history.controls.push_with(|| lp.control.clone());
             }
+            self.history.own(owned);
+            self.footprint.allocate(owned);
         } else {
             self.running.unrecorded = Some(key);
+            let last = &mut self.history.last_committed;
+            *last = (*last).max(if handled { key.time_bits } else { 0 });
         }
         let is_late = key.time_bits < lp.control.clock.to_bits();
         (self.running.clock, self.running.index) = (key.time(), index);
         lp.control.advance(key.time());
         if handled {
-            lp.control.digest = chain(lp.control.digest, key, payload);
+            let digest = chain(lp.control.digest, key, payload);
+            lp.control.digest = digest.hash;
             lp.executed = lp.executed.wrapping_add(1);
             self.accounts.tally.executed += 1;
             self.sampler.event(key.source(), lp.id);
@@ -199,9 +229,13 @@ impl<M: Model> Kernel<M> {
             if is_late {
                 context.fail(BROKEN_LOOKAHEAD);
             }
+            if digest.is_unordered {
+                context.fail(format_args!("the event {}", Digest::UNORDERED));
+            }
             self.running.is_handling = true;
             self.model.handle(&mut lp.state, payload, &mut context);
             self.running.is_handling = false;
+            self.footprint.changed::<M>(index, &lp.state);
         } else {
             lp.control.skips_next = key.is_withdrawal();
         }
@@ -266,24 +300,28 @@ impl<M: Model> Kernel<M> {
     ) -> Envelope {
         let to = self.router.place_of(to);
         if MODE == ANY_OPTION && self.setup.compares_sends() {
-            let payload_hash = Digest::default().value(&payload).hash;
-            self.history.hashes.push(payload_hash);
-            if let Some(send) = self.suspended.take(key, to) {
-                if send.payload_hash == payload_hash && send.cause == cause {
+            self.history.own(M::event_bytes(&payload) as u64);
+            self.history.sent_payloads.push(payload.clone());
+            if let Some(SuspendedSend { cause: earlier, event }) = self.suspended.take(key, to) {
+                if earlier == cause && self.equality.same_event(&event.payload, &payload) {
                     self.accounts.tally.sends_kept += 1;
-                    self.history.sends.push(send.envelope);
-                    return send.envelope;
+                    self.history.sends.push(event.envelope);
+                    return event.envelope;
                 }
-                self.cancel(send.cause, send.envelope, payload.clone());
+                self.cancel(earlier, event.envelope, event.payload);
             }
         }
-        self.footprint.sent(&payload);
         let envelope = self.router.envelope(key, to);
+        let mut bytes = 0;
+        if needs_drop::<M::Event>() {
+            bytes = if key.is_withdrawal() { 0 } else { M::event_bytes(&payload) as u64 };
+            self.footprint.allocate(bytes + size_of::<Event<M::Event>>() as u64);
+        }
         if self.keeps_history::<MODE>() {
             self.history.sends.push(envelope);
         }
         if self.router.is_local(to) {
-            self.pending.queue.push(Event { envelope, payload });
+            self.pending.schedule(Event { envelope, payload }, bytes);
         } else {
             self.outbox.post(cause, Event { envelope, payload });
         }
@@ -329,8 +367,8 @@ impl<M: Model> Kernel<M> {
 
 /// Adds an event to an LP's digest.
 #[inline(always)]
-pub(super) fn chain(digest: u64, key: Key, payload: &impl serde::Serialize) -> u64 {
-    Digest::resume(digest).word(key.time_bits).word(key.source().into()).value(payload).hash
+pub(super) fn chain(digest: u64, key: Key, payload: &impl serde::Serialize) -> Digest {
+    Digest::resume(digest).word(key.time_bits).word(key.source().into()).value(payload)
 }
 
 /// Lets the model handle an event aside from the history, to coast over it or to check it.

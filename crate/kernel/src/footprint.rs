@@ -1,53 +1,68 @@
-//! What states and events weigh, heap memory included, from samples taken as the run goes.
+//! The heap memory that states and events own.
+//!
+//! Events are weighed as they come and go. So are the states of a model that can do that quickly.
+//! Other states are weighed all together, often enough to follow their growth, and in between the
+//! LP that ran last stands for those that jump.
 
 use std::mem::needs_drop;
 
-use model::Digest;
-use serde::Serialize;
+use model::{Model, owned_bytes};
 
+use super::event::Event;
 use super::kernel::LogicalProcess;
 
-/// The least events between two weighings of states.
-const STRIDE: u64 = 128;
-/// One send in so many is weighed. It is prime, so that it follows no rhythm of the model's.
-const SEND_STRIDE: u32 = 61;
+/// The least events between two weighings of the LP that ran last.
+const SAMPLE_EVENTS: u64 = 128;
+/// Weighing all states takes about as long as one event for each LP and for each so many bytes.
+const BYTES_PER_EVENT: u64 = 256;
+/// It is done at least once in so many times that.
+const LONGEST_CALM: u64 = 64;
+/// Growth below this, or below a 32nd of the processor's budget, calls for nothing.
+const SLIGHT_BYTES: u64 = 1 << 20;
 
-/// The bytes that a value owns. Only a type with a destructor can own any.
-pub(crate) fn owned_bytes<T: Serialize>(value: &T) -> u64 {
-    if needs_drop::<T>() { Digest::default().value(value).bytes as u64 } else { 0 }
+pub(crate) fn state_bytes<M: Model>(state: &M::State) -> u64 {
+    M::state_bytes(state).unwrap_or_else(|| owned_bytes(state)) as u64
 }
 
-pub(crate) fn state_bytes<S: Serialize>(state: &S) -> u64 {
-    owned_bytes(state).max(size_of::<S>() as u64)
+/// An antimessage or a withdrawal only borrows its payload.
+#[inline(always)]
+pub(crate) fn event_bytes<M: Model>(event: &Event<M::Event>) -> u64 {
+    match needs_drop::<M::Event>() && !event.envelope.is_anti() && !event.key().is_withdrawal() {
+        true => M::event_bytes(&event.payload) as u64,
+        false => 0,
+    }
 }
 
 pub(crate) struct Footprint {
-    /// Each LP's state when it was last weighed. Empty if states own nothing.
+    /// What each LP's state owned when it was last weighed. Empty if states own nothing.
     weights: Vec<u64>,
     total: u64,
-    mean: u64,
-    /// The executions at the last weighing, and those at which the next is due.
-    weighed_at: u64,
-    due_at: u64,
-    next_in_turn: usize,
-    /// What a send owns, as a fading mean over so many.
-    payload: (f64, f64),
-    sends_to_skip: u32,
+    lps: u64,
+    inline_bytes: u64,
+    /// This processor's share of the memory budget.
+    budget: u64,
+    /// The total and the executions when all states were last weighed.
+    counted: (u64, u64),
+    /// The executions at which all are weighed next, and at which the LP that ran last is.
+    count_due: u64,
+    sample_due: u64,
+    /// What the running batch has allocated.
+    allocated: u64,
 }
 
 impl Footprint {
-    pub fn new<S>(lps: usize, weights: Vec<u64>, payload_bytes: u64) -> Self {
-        let plain = (lps * size_of::<S>()) as u64;
-        let total = if weights.is_empty() { plain } else { weights.iter().sum() };
+    pub fn new<S>(lps: usize, weights: Vec<u64>, budget: u64) -> Self {
+        let total = weights.iter().sum();
         Self {
             weights,
             total,
-            mean: total / lps.max(1) as u64,
-            weighed_at: 0,
-            due_at: 0,
-            next_in_turn: 0,
-            payload: (payload_bytes as f64, 1.0),
-            sends_to_skip: 0,
+            lps: lps as u64,
+            inline_bytes: size_of::<S>() as u64,
+            budget,
+            counted: (total, 0),
+            count_due: lps as u64 / 4,
+            sample_due: 0,
+            allocated: 0,
         }
     }
 
@@ -55,58 +70,88 @@ impl Footprint {
         self.weights
     }
 
+    /// The size of an average state.
     pub fn state_bytes(&self) -> u64 {
-        self.mean
+        self.inline_bytes + self.total / self.lps.max(1)
     }
 
     pub fn total_state_bytes(&self) -> u64 {
-        self.total
+        self.lps * self.inline_bytes + self.total
     }
 
-    pub fn payload_bytes(&self) -> u64 {
-        self.payload.0 as u64
+    /// What a copy of the state at `index` owns.
+    #[inline(always)]
+    pub fn copy_bytes<M: Model>(&self, index: usize, copy: &M::State) -> u64 {
+        match needs_drop::<M::State>() {
+            true => M::state_bytes(copy).map_or_else(|| self.weights[index], |bytes| bytes as u64),
+            false => 0,
+        }
+    }
+
+    /// The state at `index` may have changed.
+    #[inline(always)]
+    pub fn changed<M: Model>(&mut self, index: usize, state: &M::State) {
+        if let Some(bytes) = M::state_bytes(state).filter(|_| needs_drop::<M::State>()) {
+            self.set(index, bytes as u64);
+        }
     }
 
     #[inline(always)]
-    pub fn sent<E: Serialize>(&mut self, payload: &E) {
-        if needs_drop::<E>() {
-            match self.sends_to_skip.checked_sub(1) {
-                Some(left) => self.sends_to_skip = left,
-                None => self.weigh_send(owned_bytes(payload)),
-            }
-        }
+    fn set(&mut self, index: usize, bytes: u64) {
+        let old = std::mem::replace(&mut self.weights[index], bytes);
+        self.total = self.total - old + bytes;
+        self.allocated += bytes.saturating_sub(old);
     }
 
-    fn weigh_send(&mut self, bytes: u64) {
-        let (mean, count) = &mut self.payload;
-        *count = (*count + 1.0).min(64.0);
-        *mean += (bytes as f64 - *mean) / *count;
-        // The first are all weighed, in case they are so large that few fill the budget.
-        self.sends_to_skip = if *count < 16.0 { 0 } else { SEND_STRIDE - 1 };
+    #[inline(always)]
+    pub fn allocate(&mut self, bytes: u64) {
+        self.allocated += bytes;
     }
 
-    /// Weighs the LP that ran `last`, which finds busy ones, and then others in turn for as long
-    /// as they prove to have grown. Heavy states are weighed seldom, unless they grow fast.
-    pub fn review<S: Serialize>(&mut self, lps: &[LogicalProcess<S>], last: usize, executed: u64) {
-        if self.weights.is_empty() || executed < self.due_at {
-            return;
-        }
-        let (before, mut work) = (self.total, 0);
-        let mut index = last;
-        for turn in 0..=lps.len() {
-            let bytes = state_bytes(&lps[index].state);
-            let old = std::mem::replace(&mut self.weights[index], bytes);
-            (self.total, work) = (self.total - old + bytes, work + bytes);
-            if turn > 0 && bytes <= old + old / 4 + 64 {
-                break;
+    /// Whether the batch should end, so that the budget is looked at.
+    #[inline(always)]
+    pub fn has_jumped(&self) -> bool {
+        self.allocated > self.budget / 32
+    }
+
+    /// Called after each batch, of which the LP at `last` had the last event.
+    pub fn review<M: Model>(
+        &mut self,
+        lps: &mut [LogicalProcess<M::State>],
+        last: usize,
+        executed: u64,
+    ) {
+        if !self.weights.is_empty() {
+            let is_exact = M::state_bytes(&lps[last].state).is_some();
+            if !is_exact && executed >= self.sample_due {
+                self.set(last, state_bytes::<M>(&lps[last].state));
+                let events = 2 * executed.saturating_sub(self.counted.1);
+                self.sample_due = executed + SAMPLE_EVENTS.max(self.weights[last]).min(events);
             }
-            self.next_in_turn = (self.next_in_turn + 1) % lps.len();
-            index = self.next_in_turn;
+            if self.has_grown() || !is_exact && executed >= self.count_due {
+                self.count::<M>(lps, executed);
+            }
         }
-        self.mean = self.total / lps.len() as u64;
-        let (events, growth) = (executed - self.weighed_at, self.total.saturating_sub(before));
+        self.allocated = 0;
+    }
+
+    /// By a half, or by less as the budget comes near. Some of it may be garbage, or out of date.
+    fn has_grown(&self) -> bool {
+        let (counted, least) = (self.counted.0, self.budget / 32);
+        let near = (self.budget.saturating_sub(counted) / 2).max(least);
+        self.total > counted + (counted / 2).max(SLIGHT_BYTES.min(least)).min(near)
+    }
+
+    fn count<M: Model>(&mut self, lps: &mut [LogicalProcess<M::State>], executed: u64) {
+        for (index, lp) in lps.iter_mut().enumerate() {
+            M::compact(&mut lp.state);
+            self.set(index, state_bytes::<M>(&lp.state));
+        }
+        let (events, growth) =
+            (executed.saturating_sub(self.counted.1), self.total.saturating_sub(self.counted.0));
         let to_grow_an_eighth = events.saturating_mul(self.total) / (8 * growth).max(1);
-        let wait = STRIDE.max(work).min(to_grow_an_eighth).min(2 * events + 1);
-        (self.weighed_at, self.due_at) = (executed, executed + wait);
+        let longest = LONGEST_CALM * (self.lps + self.total / BYTES_PER_EVENT).max(SAMPLE_EVENTS);
+        let wait = to_grow_an_eighth.min(4 * events + 1).min(longest).max(self.lps / 4);
+        (self.counted, self.count_due) = ((self.total, executed), executed + wait);
     }
 }

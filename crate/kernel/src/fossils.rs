@@ -22,8 +22,7 @@ impl<M: Model> Kernel<M> {
     /// Most clogs pass in a moment, and a sweep moves every entry and outdates every periodic copy.
     #[inline(never)]
     fn unclog(&mut self) {
-        let (state, payload) = (self.footprint.state_bytes(), self.footprint.payload_bytes());
-        let (clogged, retained) = self.history.bytes(state, payload);
+        let (clogged, retained) = self.history.bytes();
         let processors = self.router.placement.members.len() as u64;
         let bearable = match self.setup.pace {
             // There a sweep takes no time, and memory is reported as the papers count it.
@@ -51,7 +50,7 @@ impl<M: Model> Kernel<M> {
     fn sweep(&mut self) {
         let orphans =
             if self.saver.has_coasted_entries() { self.history.orphans() } else { vec![] };
-        let copies = orphans.into_iter().map(|number| (number, self.copy_before(number))).collect();
+        let copies = orphans.into_iter().map(|number| self.copy_before(number)).collect();
         let Self { history, output, lps, router, saver, .. } = self;
         if history.is_running_out() {
             lps.iter_mut().for_each(|lp| lp.last_entry = NO_ENTRY);
@@ -65,9 +64,11 @@ impl<M: Model> Kernel<M> {
         saver.let_go(history);
     }
 
-    fn copy_before(&mut self, number: u32) -> Snapshot<M::State> {
+    fn copy_before(&mut self, number: u32) -> (u32, Snapshot<M::State>, u64) {
         let entry = self.history.get(number).expect("an orphan is in the history");
-        let (previous, id) = (entry.previous(), self.lps[entry.envelope.to.index()].id);
-        self.coast_through(previous, id).0
+        let (previous, index) = (entry.previous(), entry.envelope.to.index());
+        let copy = self.coast_through(previous, self.lps[index].id).0;
+        let bytes = self.footprint.copy_bytes::<M>(index, &copy.1);
+        (number, copy, bytes)
     }
 }

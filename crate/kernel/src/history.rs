@@ -4,6 +4,7 @@
 //! back to the copies from which a rollback may have to coast forward.
 
 use std::collections::VecDeque;
+use std::mem::needs_drop;
 
 use model::{ControlBlock, Key, Life, Note};
 
@@ -14,6 +15,9 @@ use super::log::Log;
 pub(crate) const NO_ENTRY: u32 = 0;
 
 pub(crate) type Snapshot<S> = (ControlBlock, S);
+
+/// What an execution sent. The payload is kept only under the lazy options.
+pub(crate) type Sent<E> = (Envelope, Option<E>);
 
 /// One execution, with what it takes to undo it.
 pub(crate) struct Entry {
@@ -40,6 +44,11 @@ impl Entry {
     /// Whether the model saw the event, which it does not if the event was withdrawn.
     pub fn was_handled(&self) -> bool {
         self.link & 1 == 1
+    }
+
+    /// The bits of its time, or 0 unless it was handled.
+    fn handled_at(&self) -> u64 {
+        if self.was_handled() { self.envelope.key.time_bits } else { 0 }
     }
 
     /// The number of the same LP's entry before it.
@@ -73,9 +82,15 @@ pub(crate) struct History<E, S> {
     /// The state that goes with each. Empty where states are saved incrementally.
     pub states: Log<S>,
     pub sends: Log<Envelope>,
-    /// The payload hash of each send, under the lazy options.
-    pub hashes: Log<u64>,
+    /// The payload of each send, under the lazy options.
+    pub sent_payloads: Log<E>,
     pub notes: Log<Note>,
+    /// The heap memory that all entries before each have owned, and that all have. The first is
+    /// empty if neither states nor events can own any.
+    owned_before: VecDeque<u64>,
+    owned: u64,
+    /// The time of the latest event that was handled and has committed, as bits.
+    pub last_committed: u64,
     /// The entries that are handled, and neither undone nor committed.
     pub uncommitted: usize,
     /// Everything before it is committed.
@@ -90,6 +105,8 @@ pub(crate) struct History<E, S> {
 }
 
 impl<E: Clone, S> History<E, S> {
+    const OWNS: bool = needs_drop::<E>() || needs_drop::<S>();
+
     pub fn new() -> Self {
         Self {
             entries: Log::new(NO_ENTRY + 1),
@@ -97,8 +114,11 @@ impl<E: Clone, S> History<E, S> {
             states: Log::new(0),
             controls: Log::new(0),
             sends: Log::new(0),
-            hashes: Log::new(0),
+            sent_payloads: Log::new(0),
             notes: Log::new(0),
+            owned_before: VecDeque::new(),
+            owned: 0,
+            last_committed: 0,
             uncommitted: 0,
             sealed: Key::ZERO,
             retained: 0,
@@ -127,6 +147,25 @@ impl<E: Clone, S> History<E, S> {
         self.entries.push_with(|| Entry { envelope: event.envelope, link, starts });
         self.payloads.push_with(|| event.payload.clone());
         self.uncommitted += usize::from(is_handled);
+        if Self::OWNS {
+            self.owned_before.push_back(self.owned);
+        }
+    }
+
+    /// Counts heap memory that the newest entry owns.
+    #[inline(always)]
+    pub fn own(&mut self, bytes: u64) {
+        self.owned += bytes;
+    }
+
+    fn owned_before(&self, position: usize) -> u64 {
+        self.owned_before.get(position).copied().unwrap_or(self.owned)
+    }
+
+    /// The heap memory that an entry owns.
+    pub fn owned_by(&self, number: u32) -> u64 {
+        let position = self.entries.position(number);
+        self.owned_before(position + 1) - self.owned_before(position)
     }
 
     pub fn push_copy(&mut self, (control, state): Snapshot<S>) {
@@ -207,11 +246,10 @@ impl<E: Clone, S> History<E, S> {
         true
     }
 
-    /// The envelope and payload hash (0 unless kept) of each event that an entry sent.
-    pub fn sends_of(&self, number: u32) -> impl Iterator<Item = (Envelope, u64)> {
+    pub fn sends_of(&self, number: u32) -> impl Iterator<Item = Sent<E>> {
         let (from, to) = self.span(number);
         self.sends.positions(from.send, to.send).map(|position| {
-            (self.sends.items[position], self.hashes.items.get(position).copied().unwrap_or(0))
+            (self.sends.items[position], self.sent_payloads.items.get(position).cloned())
         })
     }
 
@@ -234,7 +272,9 @@ impl<E: Clone, S> History<E, S> {
             self.notes.drop_from(entry.starts.note);
             self.controls.drop_from(entry.starts.copy);
         }
-        self.hashes.items.truncate(self.sends.len());
+        self.sent_payloads.items.truncate(self.sends.len());
+        self.owned = self.owned_before(self.entries.len());
+        self.owned_before.truncate(self.entries.len());
         self.states.items.truncate(self.controls.len());
         self.payloads.items.truncate(self.entries.len());
     }
@@ -242,10 +282,12 @@ impl<E: Clone, S> History<E, S> {
     /// Commits what is sealed at the tail, passes on its notes, and drops what nothing rests on.
     pub fn collect_fossils(&mut self, mut commit: impl FnMut(&Entry, Note)) {
         let (gvt, from, done) = (self.sealed, self.retained, self.committed_in_place);
-        let (mut to, mut committed) = (from, 0);
+        let (mut to, mut committed, mut last) = (from, 0, self.last_committed);
         for entry in self.entries.items.range(from..).take_while(|entry| entry.is_garbage(gvt)) {
             to += 1;
-            committed += usize::from(entry.stands_from(done) & entry.was_handled());
+            let commits = entry.stands_from(done) & entry.was_handled();
+            committed += usize::from(commits);
+            last = last.max(if commits { entry.envelope.key.time_bits } else { 0 });
         }
         let first = self.entries.first;
         if !self.notes.items.is_empty() {
@@ -255,11 +297,11 @@ impl<E: Clone, S> History<E, S> {
                     .for_each(|note| commit(entry, note));
             }
         }
-        self.uncommitted -= committed;
+        (self.uncommitted, self.last_committed) = (self.uncommitted - committed, last);
         let starts = self.starts(to);
         self.sends.drop_before(starts.send);
         self.notes.drop_before(starts.note);
-        self.hashes.items.drain(..self.hashes.len().saturating_sub(self.sends.len()));
+        self.sent_payloads.items.drain(..self.sent_payloads.len().saturating_sub(self.sends.len()));
 
         let boundary = first + to as u32;
         while self.bases.get(1).is_some_and(|second| second.0 <= boundary) {
@@ -273,6 +315,7 @@ impl<E: Clone, S> History<E, S> {
     fn drop_before(&mut self, number: u32) {
         self.controls.drop_before(self.starts(self.entries.position(number)).copy);
         self.payloads.items.drain(..self.entries.position(number));
+        self.owned_before.drain(..self.entries.position(number).min(self.owned_before.len()));
         self.entries.drop_before(number);
         self.states.items.drain(..self.states.len().saturating_sub(self.controls.len()));
     }
@@ -297,6 +340,7 @@ impl<E: Clone, S> History<E, S> {
         for (number, entry) in entries.filter(|(_, it)| it.is_garbage(gvt) && it.stands_from(done))
         {
             committed += usize::from(entry.was_handled());
+            self.last_committed = self.last_committed.max(entry.handled_at());
             if !self.notes.items.is_empty() {
                 self.notes_of(number).for_each(|note| commit(entry, note));
             }
@@ -321,11 +365,11 @@ impl<E: Clone, S> History<E, S> {
     }
 
     /// Removes all garbage, and gives the survivors fresh numbers. `copies` are those of the
-    /// [orphans](Self::orphans). `relink` gets the LP and new number of each survivor, and gives
+    /// [orphans](Self::orphans), with what they own. `relink` gets the LP and new number of each survivor, and gives
     /// the number of that LP's entry before it.
     pub fn sweep(
         &mut self,
-        copies: Vec<(u32, Snapshot<S>)>,
+        copies: Vec<(u32, Snapshot<S>, u64)>,
         mut commit: impl FnMut(&Entry, Note),
         mut relink: impl FnMut(Place, u32) -> u32,
     ) {
@@ -333,7 +377,9 @@ impl<E: Clone, S> History<E, S> {
         self.drop_before(self.entries.first + self.retained as u32);
         let (mut copies, ends, mut number) = (copies.into_iter().peekable(), self.ends(), first);
         let old_numbers = self.entries.first..self.end();
-        for old_number in old_numbers.clone() {
+        let owned: Vec<u64> = old_numbers.clone().map(|old| self.owned_by(old)).collect();
+        self.owned_before.clear();
+        for (old_number, mut owned) in old_numbers.clone().zip(owned) {
             let Some(mut entry) = self.entries.items.pop_front() else { break };
             let from = entry.starts;
             let to = if old_number + 1 < old_numbers.end { self.starts(0) } else { ends };
@@ -341,6 +387,7 @@ impl<E: Clone, S> History<E, S> {
             let keep = !entry.is_garbage(self.sealed);
             if !keep && entry.stands_from(self.committed_in_place) {
                 self.uncommitted -= usize::from(entry.was_handled());
+                self.last_committed = self.last_committed.max(entry.handled_at());
                 self.notes.items.range(..notes as usize).for_each(|&note| commit(&entry, note));
             }
             entry.starts = Starts {
@@ -351,36 +398,40 @@ impl<E: Clone, S> History<E, S> {
             if !self.states.items.is_empty() {
                 self.states.recycle(to.copy.wrapping_sub(from.copy), keep);
             }
-            if let Some((_, copy)) = copies.next_if(|copy| copy.0 == old_number) {
+            if let Some((_, copy, bytes)) = copies.next_if(|copy| copy.0 == old_number) {
                 self.push_copy(copy);
+                owned += bytes;
             }
-            if !self.hashes.items.is_empty() {
-                self.hashes.recycle(sends, keep);
+            if !self.sent_payloads.items.is_empty() {
+                self.sent_payloads.recycle(sends, keep);
             }
             self.payloads.recycle(1, keep);
             if keep {
                 entry.link = relink(entry.envelope.to, number) << 1 | entry.link & 1;
                 number += 1;
                 self.entries.push(entry);
+                self.owned_before.extend(Self::OWNS.then_some(self.owned));
+                self.own(owned);
             }
         }
         (self.entries.first, self.retained, self.end_at_last_sweep) = (first, 0, number);
         self.bases.clear();
     }
 
-    /// `payload_bytes` is what a payload owns.
-    pub fn entry_bytes(payload_bytes: u64) -> u64 {
-        (size_of::<Entry>() + size_of::<E>()) as u64 + payload_bytes
-    }
+    /// Without what its payload owns.
+    pub const ENTRY_BYTES: u64 = (size_of::<Entry>() + size_of::<E>()) as u64;
 
     /// The bytes of the uncommitted part, and of the retained one.
-    pub fn bytes(&self, state_bytes: u64, payload_bytes: u64) -> (u64, u64) {
-        let entry_bytes = Self::entry_bytes(payload_bytes);
-        let state_bytes = if self.states.items.is_empty() { 0 } else { state_bytes };
-        let copy_bytes = size_of::<ControlBlock>() as u64 + state_bytes;
-        let of = |entries, copies| entries as u64 * entry_bytes + copies as u64 * copy_bytes;
-        let retained = of(self.retained, self.controls.position(self.starts(self.retained).copy));
-        let logs = self.sends.bytes() + self.hashes.bytes() + self.notes.bytes();
-        (of(self.entries.len(), self.controls.len()) - retained + logs, retained)
+    pub fn bytes(&self) -> (u64, u64) {
+        let state_bytes = if self.states.items.is_empty() { 0 } else { size_of::<S>() };
+        let copy_bytes = (size_of::<ControlBlock>() + state_bytes) as u64;
+        let before = |position: usize| {
+            let copies = self.controls.position(self.starts(position).copy) as u64;
+            let owned = self.owned_before(position) - self.owned_before(0);
+            position as u64 * Self::ENTRY_BYTES + copies * copy_bytes + owned
+        };
+        let retained = before(self.retained);
+        let logs = self.sends.bytes() + self.sent_payloads.bytes() + self.notes.bytes();
+        (before(self.entries.len()) - retained + logs, retained)
     }
 }

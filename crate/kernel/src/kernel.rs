@@ -6,7 +6,8 @@ use std::sync::Arc;
 use model::{ControlBlock, Effects, Key, Lp, Model, Seconds};
 
 use super::any_kernel::{Action, AnyKernel, Fault, HeldSends, Permit, Status, Tally};
-use super::event::{Batch, Envelope, Event, Parcel};
+use super::equality::Equality;
+use super::event::{Batch, Envelope, Parcel};
 use super::footprint::Footprint;
 use super::history::History;
 use super::outbox::{self, Outbox};
@@ -14,6 +15,8 @@ use super::output::Output;
 use super::pending::Pending;
 use super::placement::Router;
 use super::profile::{Profile, Sampler};
+use super::rollback::Sends;
+use super::rollback_check::SpotChecks;
 use super::saving::{Saver, Saving};
 use super::suspended::Suspended;
 use super::work::Pace;
@@ -32,11 +35,13 @@ pub struct Setup {
     /// Whether to keep a [`Profile`].
     pub profiles: bool,
     /// Whether to roll back and repeat every event, as a check of the model.
-    pub rehearses: bool,
+    pub checks_rollback: bool,
+    /// For the soak test's own test: whether to take equal hashes for equal values.
+    pub trusts_hashes: bool,
 }
 
 impl Setup {
-    /// Whether the history keeps the hash of each payload sent, to tell if it is sent again.
+    /// Whether the history keeps each payload sent, to tell if it is sent again.
     #[inline]
     pub(crate) fn compares_sends(&self) -> bool {
         self.lazy_cancellation || self.lazy_rollback
@@ -54,7 +59,7 @@ pub(crate) struct LogicalProcess<S> {
 }
 
 /// The event that is being executed, or was last.
-pub(crate) struct Running<E> {
+pub(crate) struct Running<M: Model> {
     /// Its key, if there is no history to hold it.
     pub unrecorded: Option<Key>,
     /// σ
@@ -64,9 +69,9 @@ pub(crate) struct Running<E> {
     /// Whether the model is handling it, so that a panic would be the model's own.
     pub is_handling: bool,
     pub forward_before: Seconds,
-    pub effects: Effects<E>,
-    /// Any payload, for the antimessage of a suspended send to borrow.
-    pub spare_payload: Option<E>,
+    pub effects: Effects<M::Event>,
+    /// For the sends of the event that is being undone, so that a rollback allocates nothing.
+    pub undone_sends: Sends<M>,
 }
 
 /// What the kernel has done.
@@ -125,21 +130,23 @@ impl Accounts {
 #[repr(align(128))]
 pub(crate) struct Kernel<M: Model> {
     pub model: Arc<M>,
+    pub equality: Equality<M>,
     pub setup: Setup,
     pub lps: Vec<LogicalProcess<M::State>>,
-    pub running: Running<M::Event>,
-    pub pending: Pending<M::Event>,
+    pub running: Running<M>,
+    pub pending: Pending<M>,
     pub history: History<M::Event, M::State>,
     pub saver: Saver,
-    pub suspended: Suspended,
+    pub suspended: Suspended<M>,
     pub router: Router,
-    pub outbox: Outbox<M::Event>,
+    pub outbox: Outbox<M>,
     pub output: Output,
     /// In order of key.
     pub faults: Vec<Fault>,
     pub accounts: Accounts,
     pub footprint: Footprint,
     pub sampler: Sampler,
+    pub spot_checks: SpotChecks<M>,
 }
 
 impl<M: Model> Kernel<M> {
@@ -149,23 +156,24 @@ impl<M: Model> Kernel<M> {
         if executed - self.accounts.taken_at > u64::from(u32::MAX / 2) {
             self.accounts.take_executions(&mut self.lps);
         }
-        self.footprint.review(&self.lps, self.running.index, executed);
+        self.footprint.review::<M>(&mut self.lps, self.running.index, executed);
         self.review_saving();
+    }
+
+    /// What it would hold under any protocol.
+    pub fn lasting_bytes(&self) -> u64 {
+        self.lps.len() as u64 * size_of::<LogicalProcess<()>>() as u64
+            + self.footprint.total_state_bytes()
+            + self.pending.bytes()
+            + self.output.bytes()
     }
 }
 
 impl<M: Model> AnyKernel for Kernel<M> {
     fn status(&mut self) -> Status {
         let (next, pending) = (self.pending.queue.next_key(), self.pending.queue.len());
-        let (state, payload) = (self.footprint.state_bytes(), self.footprint.payload_bytes());
-        let (uncommitted_bytes, retained_bytes) = self.history.bytes(state, payload);
-        let history_bytes = uncommitted_bytes + self.outbox.bytes(payload);
-        let lasting_bytes = self.lps.len() as u64 * size_of::<LogicalProcess<()>>() as u64
-            + self.footprint.total_state_bytes()
-            + pending as u64 * (size_of::<Event<M::Event>>() as u64 + payload)
-            + self.output.bytes()
-            + retained_bytes
-            + self.suspended.bytes();
+        let (uncommitted_bytes, retained_bytes) = self.history.bytes();
+        let history_bytes = uncommitted_bytes + self.outbox.bytes();
         let saved_states = match self.saver.copies_always() {
             true => self.history.uncommitted,
             false => self.history.states.len(),
@@ -181,7 +189,8 @@ impl<M: Model> AnyKernel for Kernel<M> {
             uncommitted: self.history.uncommitted as u64,
             saved_states: saved_states as u64,
             history_bytes,
-            bytes: history_bytes + lasting_bytes,
+            bytes: history_bytes + retained_bytes + self.suspended.bytes() + self.lasting_bytes(),
+            lacks_room_for_copies: self.saver.lacks_room,
             terminated: self.output.terminated() == self.lps.len(),
         }
     }
@@ -192,6 +201,10 @@ impl<M: Model> AnyKernel for Kernel<M> {
 
     fn fault(&self) -> Option<&Fault> {
         self.faults.first()
+    }
+
+    fn failure(&self) -> Option<String> {
+        self.spot_checks.failure.clone().or_else(|| self.output.collector.excess())
     }
 
     fn execute(&mut self, permit: Permit) {
@@ -244,11 +257,6 @@ impl<M: Model> AnyKernel for Kernel<M> {
 
     fn take_parcel(&mut self) -> Option<Parcel> {
         self.outbox.take_parcel()
-    }
-
-    fn discard(&mut self, parcel: Parcel) {
-        let times = parcel.events.envelopes().map(|envelope| envelope.key.time());
-        self.output.last_discarded = times.fold(self.output.last_discarded, f64::max);
     }
 
     fn held(&mut self) -> &mut dyn HeldSends {

@@ -2,13 +2,14 @@
 
 use std::mem;
 
-use model::{ControlBlock, Digest, Life, Model, Note, Random};
+use model::{ControlBlock, Life, Model, Note, Random};
 
 use super::any_kernel::Action;
 use super::event::{Envelope, Event};
 use super::execute::{chain, handle};
 use super::history::{Snapshot, is_handled};
 use super::kernel::Kernel;
+use super::rollback::Sends;
 use super::work::Pace;
 
 /// An execution lifted out of the history while the straggler is tried.
@@ -16,8 +17,10 @@ struct Lifted<M: Model> {
     event: Event<M::Event>,
     was_handled: bool,
     after: Snapshot<M::State>,
-    sends: Vec<(Envelope, u64)>,
+    sends: Sends<M>,
     notes: Vec<Note>,
+    /// The heap memory of its entry.
+    owned: u64,
 }
 
 impl<M: Model> Kernel<M> {
@@ -44,12 +47,13 @@ impl<M: Model> Kernel<M> {
         let (last_random, clock) = (self.lps[index].control.random.clone(), self.running.clock);
         let mut later = self.lift_beyond(cause);
 
-        let random = self.lps[index].control.random.clone();
-        let state = Digest::default().value(&self.lps[index].state).hash;
+        let ControlBlock { random, lost_delays, .. } = self.lps[index].control.clone();
         self.pending.queue.treat_as_taken(straggler);
         self.catching_panics(|kernel| _ = kernel.execute_any());
         let lp = &self.lps[index];
-        let is_unchanged = state == Digest::default().value(&lp.state).hash
+        let before = self.history.copy(lp.last_entry);
+        let is_unchanged = before.is_some_and(|copy| self.equality.same_state(copy.1, &lp.state))
+            && (lost_delays, lp.control.lost_delays) == (0, 0)
             && (lp.control.random == random || last_random == random);
         let may_stand = lp.control.life == Life::Alive
             && self.faults.is_empty()
@@ -70,8 +74,8 @@ impl<M: Model> Kernel<M> {
         if self.setup.logs_actions && !undone.is_empty() {
             self.accounts.actions.push(Action::RolledBack { cause, undone });
         }
-        for lifted in later.into_iter().rev() {
-            self.retract(lifted.event, &lifted.sends);
+        for mut lifted in later.into_iter().rev() {
+            self.retract(lifted.event, &mut lifted.sends);
         }
     }
 
@@ -87,6 +91,7 @@ impl<M: Model> Kernel<M> {
                 after: (lp.control.clone(), lp.state.clone()),
                 sends: self.history.sends_of(number).collect(),
                 notes: self.history.notes_of(number).collect(),
+                owned: self.history.owned_by(number),
             });
             self.history.restore(number, &mut lp.control, &mut lp.state);
             self.history.strike(number);
@@ -109,7 +114,7 @@ impl<M: Model> Kernel<M> {
         let draws_moved = before.random != *random_before;
         for Lifted { event, was_handled, after: (after, _), .. } in later {
             after.digest = match was_handled {
-                true => chain(before.digest, event.key(), &event.payload),
+                true => chain(before.digest, event.key(), &event.payload).hash,
                 false => before.digest,
             };
             after.overran |= before.overran;
@@ -132,15 +137,17 @@ impl<M: Model> Kernel<M> {
             if !lifted.was_handled || !is_handled(key, &control) {
                 return false;
             }
-            control.digest = chain(control.digest, key, payload);
+            control.digest = chain(control.digest, key, payload).hash;
             handle(&*self.model, lp.id, &mut control, &mut state, key, payload, effects);
             tally.coasted += 1;
             tally.backward += self.setup.pace.pay(effects.work, |prices| prices.event) * share;
             let mut pairs = effects.sent.iter().rev().zip(&lifted.sends);
             let is_repeated = effects.sent.len() == lifted.sends.len()
-                && pairs.all(|(new, &(old, hash))| {
+                && pairs.all(|(new, (old, payload))| {
                     (new.key(key), self.router.place_of(new.to)) == (old.key, old.to)
-                        && Digest::default().value(&new.payload).hash == hash
+                        && payload
+                            .as_ref()
+                            .is_some_and(|old| self.equality.same_event(old, &new.payload))
                 })
                 && effects.withdrawn.is_empty()
                 && effects.announced.is_empty()
@@ -155,15 +162,17 @@ impl<M: Model> Kernel<M> {
     /// Returns lifted events to the history, as if they had been executed after the straggler.
     fn put_back(&mut self, index: usize, later: Vec<Lifted<M>>) {
         let (lp, history) = (&mut self.lps[index], &mut self.history);
-        for Lifted { event, was_handled, after: (control, state), sends, notes } in later {
+        for Lifted { event, was_handled, after: (control, state), sends, notes, owned } in later {
             history.push(&event, was_handled, &mut lp.last_entry);
+            history.own(owned);
             let control = mem::replace(&mut lp.control, control);
             history.push_copy((control, mem::replace(&mut lp.state, state)));
             notes.into_iter().for_each(|note| history.notes.push(note));
-            for (envelope, payload_hash) in sends {
+            for (envelope, payload) in sends {
                 history.sends.push(envelope);
-                history.hashes.push(payload_hash);
+                history.sent_payloads.items.extend(payload);
             }
         }
+        self.footprint.changed::<M>(index, &lp.state);
     }
 }

@@ -3,10 +3,11 @@
 use std::any::Any;
 use std::collections::BTreeMap;
 
-use model::Key;
+use model::{Key, Model};
 
 use super::any_kernel::HeldSends;
 use super::event::{Batch, Envelope, Event, Parcel};
+use super::footprint::event_bytes;
 
 const MOST_SPARE: usize = 64;
 const CLOSED: u16 = u16::MAX;
@@ -59,20 +60,22 @@ impl Held {
     }
 }
 
-pub(crate) struct Outbox<E> {
+pub(crate) struct Outbox<M: Model> {
     /// The first `open` have events. The rest are kept for their memory.
-    lanes: Vec<Lane<E>>,
+    lanes: Vec<Lane<M::Event>>,
     open: usize,
     /// For each processor, the position of its lane.
     positions: Vec<u16>,
-    spare: Vec<Buffer<E>>,
+    spare: Vec<Buffer<M::Event>>,
     /// For each processor, whether events to it wait for the protocol's word. Empty if none do.
     holds: Vec<bool>,
     held: Held,
-    held_payloads: Vec<Option<E>>,
+    held_payloads: Vec<Option<M::Event>>,
+    /// What those own.
+    held_bytes: u64,
 }
 
-impl<E: Clone + Send + Sync + 'static> Outbox<E> {
+impl<M: Model> Outbox<M> {
     pub fn new(processors: usize, holds: Vec<bool>) -> Self {
         Self {
             lanes: Vec::new(),
@@ -82,12 +85,13 @@ impl<E: Clone + Send + Sync + 'static> Outbox<E> {
             holds,
             held: Held::default(),
             held_payloads: Vec::new(),
+            held_bytes: 0,
         }
     }
 
     /// Takes an event sent by the event at `cause`. An antimessage to a held event removes it.
     #[inline(always)]
-    pub fn post(&mut self, cause: Key, Event { envelope, payload }: Event<E>) {
+    pub fn post(&mut self, cause: Key, Event { envelope, payload }: Event<M::Event>) {
         match self.holds.get(envelope.to.processor()) {
             Some(true) => self.hold(cause, Event { envelope, payload }),
             _ => self.batch(Event { envelope, payload }),
@@ -95,20 +99,26 @@ impl<E: Clone + Send + Sync + 'static> Outbox<E> {
     }
 
     #[inline(never)]
-    fn hold(&mut self, cause: Key, event: Event<E>) {
+    fn hold(&mut self, cause: Key, event: Event<M::Event>) {
         if !event.envelope.is_anti() {
             let slot = self.held.insert(cause, event.envelope);
             self.held_payloads.resize_with(self.held_payloads.len().max(slot + 1), || None);
+            self.held_bytes += event_bytes::<M>(&event);
             self.held_payloads[slot] = Some(event.payload);
-        } else if let Some(slot) = self.held.remove(cause, event.envelope.positive()) {
-            self.held_payloads[slot] = None;
-        } else {
+        } else if self.take_held(cause, event.envelope.positive()).is_none() {
             self.batch(event);
         }
     }
 
+    fn take_held(&mut self, cause: Key, envelope: Envelope) -> Option<Event<M::Event>> {
+        let payload = self.held_payloads[self.held.remove(cause, envelope)?].take()?;
+        let event = Event { envelope, payload };
+        self.held_bytes = self.held_bytes.saturating_sub(event_bytes::<M>(&event));
+        Some(event)
+    }
+
     #[inline(always)]
-    fn batch(&mut self, event: Event<E>) {
+    fn batch(&mut self, event: Event<M::Event>) {
         let to = event.envelope.to.processor();
         if self.positions[to] == CLOSED {
             self.open_lane(to);
@@ -138,17 +148,16 @@ impl<E: Clone + Send + Sync + 'static> Outbox<E> {
     }
 
     /// Keeps a received buffer for a later send.
-    pub fn reuse(&mut self, buffer: Buffer<E>) {
+    pub fn reuse(&mut self, buffer: Buffer<M::Event>) {
         if self.spare.len() < MOST_SPARE {
             self.spare.push(buffer);
         }
     }
 
     #[inline(never)]
-    fn pop_held(&mut self) -> Option<(Key, Event<E>)> {
+    fn pop_held(&mut self) -> Option<(Key, Event<M::Event>)> {
         let (cause, envelope) = self.held.first()?;
-        let payload = self.held_payloads[self.held.remove(cause, envelope)?].take()?;
-        Some((cause, Event { envelope, payload }))
+        Some((cause, self.take_held(cause, envelope)?))
     }
 
     pub fn floor(&self) -> Key {
@@ -156,19 +165,19 @@ impl<E: Clone + Send + Sync + 'static> Outbox<E> {
         self.lanes[..self.open].iter().map(Lane::floor).fold(held, Key::min)
     }
 
-    pub fn bytes(&self, payload_bytes: u64) -> u64 {
-        let each = size_of::<(Key, Event<E>)>() + size_of::<Envelope>();
-        self.held.by_key.len() as u64 * (each as u64 + payload_bytes)
+    pub fn bytes(&self) -> u64 {
+        let each = size_of::<(Key, Event<M::Event>)>() + size_of::<Envelope>();
+        (self.held.by_key.len() * each) as u64 + self.held_bytes
     }
 
     /// Moves all that it has, held or not, to `events`.
-    pub fn empty_into(&mut self, events: &mut Vec<Event<E>>) {
+    pub fn empty_into(&mut self, events: &mut Vec<Event<M::Event>>) {
         self.release(Key::NEVER);
         self.lanes.iter_mut().for_each(|lane| events.append(&mut lane.events));
     }
 }
 
-impl<E: Clone + Send + Sync + 'static> HeldSends for Outbox<E> {
+impl<M: Model> HeldSends for Outbox<M> {
     fn first(&self) -> Option<Key> {
         self.held.by_key.first_key_value().map(|first| first.0.key)
     }
@@ -188,15 +197,14 @@ impl<E: Clone + Send + Sync + 'static> HeldSends for Outbox<E> {
     fn release_due(&mut self, last: Key) {
         while let Some((&envelope, &cause)) = self.held.by_key.first_key_value()
             && envelope.key <= last
-            && let Some(slot) = self.held.remove(cause, envelope)
-            && let Some(payload) = self.held_payloads[slot].take()
+            && let Some(event) = self.take_held(cause, envelope)
         {
-            self.batch(Event { envelope, payload });
+            self.batch(event);
         }
     }
 
     fn take(&mut self, most: usize) -> (Box<dyn Batch>, Vec<Key>) {
-        let (causes, events): (Vec<Key>, Vec<Event<E>>) =
+        let (causes, events): (Vec<Key>, Vec<Event<M::Event>>) =
             std::iter::from_fn(|| self.pop_held()).take(most).unzip();
         (Box::new(events), causes)
     }

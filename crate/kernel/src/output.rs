@@ -9,8 +9,8 @@ pub(crate) struct Output {
     pub records: Vec<Record>,
     pub collector: Collector,
     pub terminated: Vec<Lp>,
-    /// The latest time of a message that was discarded on its way to a terminated LP.
-    pub last_discarded: f64,
+    /// The time of the last event that the model handled.
+    pub last_event: f64,
 }
 
 impl Output {
@@ -35,9 +35,12 @@ impl Output {
 
     /// Adds the output of other LPs.
     pub(crate) fn absorb(&mut self, other: Self) {
-        self.records.extend(other.records);
+        match self.records.is_empty() {
+            true => self.records = other.records,
+            false => self.records.extend(other.records),
+        }
         self.terminated.extend(other.terminated);
-        self.last_discarded = self.last_discarded.max(other.last_discarded);
+        self.last_event = self.last_event.max(other.last_event);
         other.collector.deal(&mut [&mut self.collector], |_| 0);
     }
 
@@ -47,7 +50,7 @@ impl Output {
             return vec![self];
         }
         let mut parts: Vec<Self> = (0..parts).map(|_| Self::default()).collect();
-        parts[0].last_discarded = self.last_discarded;
+        parts[0].last_event = self.last_event;
         for record in self.records {
             parts[part_of(record.lp)].records.push(record);
         }

@@ -7,7 +7,7 @@ use model::{Key, Lp, Model, Note, Seconds};
 use super::any_kernel::Action;
 use super::event::{Envelope, Event};
 use super::execute::{chain, handle};
-use super::history::{NO_ENTRY, Snapshot};
+use super::history::{NO_ENTRY, Sent, Snapshot};
 use super::kernel::Kernel;
 use super::suspended::SuspendedSend;
 use super::work::Pace;
@@ -16,8 +16,8 @@ use super::work::Pace;
 const TIMING_STRIDE: u64 = 32;
 
 /// Deals with an undone event and what it sent.
-type Retract<'a, M> =
-    dyn FnMut(&mut Kernel<M>, Event<<M as Model>::Event>, &[(Envelope, u64)]) + 'a;
+type Retract<'a, M> = dyn FnMut(&mut Kernel<M>, Event<<M as Model>::Event>, &mut Sends<M>) + 'a;
+pub(crate) type Sends<M> = Vec<Sent<<M as Model>::Event>>;
 
 impl<M: Model> Kernel<M> {
     #[inline(always)]
@@ -47,7 +47,7 @@ impl<M: Model> Kernel<M> {
             if !next.is_anti() && !self.is_straggler(&next) {
                 return;
             }
-            if let Some(event) = self.pending.queue.pop() {
+            if let Some(event) = self.pending.pop() {
                 self.repair(event);
             }
         }
@@ -113,7 +113,7 @@ impl<M: Model> Kernel<M> {
         let (mut undone, mut envelopes) = (0, Vec::new());
         // Whether the earliest undone entry had a copy, if any was undone.
         let mut had_copy = None;
-        let mut sends = mem::take(&mut self.suspended.scratch);
+        let mut sends = mem::take(&mut self.running.undone_sends);
         while let Some(entry) = self.history.get_beyond(self.lps[index].last_entry, cause) {
             let lp = &mut self.lps[index];
             let (number, event) = (lp.last_entry, self.history.event(lp.last_entry));
@@ -133,10 +133,10 @@ impl<M: Model> Kernel<M> {
             self.faults.retain(|fault| (fault.key, fault.lp) != (event.key(), id));
             sends.extend(self.history.sends_of(number));
             self.history.strike(number);
-            retract(self, event, &sends);
+            retract(self, event, &mut sends);
             sends.clear();
         }
-        self.suspended.scratch = sends;
+        self.running.undone_sends = sends;
         self.history.trim();
         if undone > 0 {
             self.accounts.tally.backward += pace.pay(None, |prices| prices.restore);
@@ -152,6 +152,7 @@ impl<M: Model> Kernel<M> {
             }
             None => {}
         }
+        self.footprint.changed::<M>(index, &self.lps[index].state);
         if !envelopes.is_empty() {
             self.accounts.actions.push(Action::RolledBack { cause, undone: envelopes });
         }
@@ -185,7 +186,7 @@ impl<M: Model> Kernel<M> {
                 control.skips_next = key.is_withdrawal();
                 continue;
             }
-            control.digest = chain(control.digest, key, payload);
+            control.digest = chain(control.digest, key, payload).hash;
             handle(&*self.model, lp, &mut control, &mut state, key, payload, effects);
             charged += pace.pay(effects.work, |prices| prices.event);
             effects.clear();
@@ -203,15 +204,17 @@ impl<M: Model> Kernel<M> {
     }
 
     /// Queues an undone event again, and cancels or suspends what it sent.
-    pub(super) fn retract(&mut self, event: Event<M::Event>, sends: &[(Envelope, u64)]) {
+    pub(super) fn retract(&mut self, event: Event<M::Event>, sends: &mut Sends<M>) {
         let cause = event.key();
-        for &(envelope, payload_hash) in sends {
+        for (envelope, payload) in sends.drain(..) {
             // Several withdrawals can share a key, so they could not be told apart when suspended.
-            if self.setup.lazy_cancellation && !envelope.key.is_withdrawal() {
-                self.running.spare_payload.get_or_insert_with(|| event.payload.clone());
-                self.suspended.insert(SuspendedSend { cause, payload_hash, envelope });
-            } else {
-                self.cancel(cause, envelope, event.payload.clone());
+            match payload.filter(|_| self.setup.lazy_cancellation && !envelope.key.is_withdrawal())
+            {
+                Some(payload) => {
+                    self.suspended
+                        .insert(SuspendedSend { cause, event: Event { envelope, payload } });
+                }
+                None => self.cancel(cause, envelope, event.payload.clone()),
             }
         }
         self.pending.requeue(event);
@@ -230,8 +233,7 @@ impl<M: Model> Kernel<M> {
     pub(super) fn cancel_expired(&mut self) {
         if self.setup.lazy_cancellation {
             while let Some(send) = self.suspended.take_expired(self.pending.queue.next_key()) {
-                let payload = self.running.spare_payload.clone().expect("suspending keeps one");
-                self.cancel(send.cause, send.envelope, payload);
+                self.cancel(send.cause, send.event.envelope, send.event.payload);
             }
         }
     }

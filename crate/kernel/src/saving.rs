@@ -27,6 +27,8 @@ const COLD_HEAP: f64 = 2.5;
 const REVIEW_EVENTS: u64 = 4096;
 /// Among so few LPs the oldest copy in use is looked up, so that none before it is retained.
 const FEW_LPS: usize = 16;
+/// The share of the time that copies take is judged over so long.
+const JUDGED_SECONDS: Seconds = Seconds(0.01);
 /// What the kernel adds to an event.
 const KERNEL_SECONDS: f64 = 40e-9;
 
@@ -75,6 +77,13 @@ impl Mean {
     }
 }
 
+/// The real time that batches have taken, and the copies within them.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Timed {
+    pub batches: Seconds,
+    pub copies: Seconds,
+}
+
 pub(crate) struct Saver {
     /// Never `Auto`.
     way: Saving,
@@ -95,6 +104,10 @@ pub(crate) struct Saver {
     coasting: Mean,
     next_review: u64,
     reviews: usize,
+    /// Present while memory is too short for copies to be rare.
+    pub timed: Option<Timed>,
+    /// See [`Status::lacks_room_for_copies`](super::Status).
+    pub lacks_room: bool,
     /// Scratch space for the entries to coast over.
     pub path: Vec<u32>,
 }
@@ -123,6 +136,8 @@ impl Saver {
             coasting: Mean::default(),
             next_review: 0,
             reviews: 0,
+            timed: None,
+            lacks_room: false,
             path: Vec::new(),
         };
         if matches!(way, Saving::Periodic(_) | Saving::Adaptive) {
@@ -138,6 +153,10 @@ impl Saver {
     #[inline]
     pub fn keeps_history(&self) -> bool {
         self.way != Saving::Never && !self.is_suspended
+    }
+
+    pub fn may_roll_back(&self) -> bool {
+        self.way != Saving::Never
     }
 
     /// No rollback can coast over events that have no entries, so earlier copies are of no use.
@@ -287,6 +306,9 @@ impl<M: Model> Kernel<M> {
             }
         };
         let declared_copy = self.model.saving_cost(self.lps[self.running.index].id);
+        let processors = self.router.placement.members.len() as u64;
+        let room =
+            (self.setup.memory_budget / 4 * 3 / processors).saturating_sub(self.lasting_bytes());
         let (saver, copy) = (&mut self.saver, declared_copy.unwrap_or(copy));
         let event = saver.coasting.get().unwrap_or(event).max(1e-12);
         saver.copy_price = copy / event;
@@ -299,16 +321,20 @@ impl<M: Model> Kernel<M> {
             }
         };
 
-        let entry_bytes =
-            History::<M::Event, M::State>::entry_bytes(self.footprint.payload_bytes());
+        let entry_bytes = History::<M::Event, M::State>::ENTRY_BYTES + self.pending.payload_bytes();
         let states = self.footprint.total_state_bytes();
-        let room = self.setup.memory_budget / 4 / self.router.placement.members.len() as u64;
         // Every LP is copied about twice within reach, or else every entry has a copy.
         let affordable = (room.saturating_sub(2 * states) / entry_bytes)
             .max(room / (entry_bytes + state_bytes))
             .min(CACHED_BYTES.max(2 * states) / entry_bytes);
         let wanted = 1.5 * saver.longest_interval * self.lps.len() as f64;
         saver.reach = (wanted as u64).min(affordable).min(1 << 24) as u32;
+        let is_short = room < 2 * states && !matches!(self.setup.pace, Pace::Simulated(_));
+        saver.timed = is_short.then(|| saver.timed.unwrap_or_default());
+        if let Some(timed) = saver.timed.take_if(|timed| timed.batches > JUDGED_SECONDS) {
+            saver.lacks_room =
+                (timed.batches - timed.copies) * (processors.max(2) as f64) < timed.batches;
+        }
         let events = (500.0 * spent.0 / (event + KERNEL_SECONDS)) as u64;
         let spacing = REVIEW_EVENTS.max(events).min(tally.executed + REVIEW_EVENTS / 16);
         saver.next_review = tally.executed + spacing;

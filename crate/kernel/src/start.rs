@@ -3,13 +3,14 @@
 use std::mem::needs_drop;
 use std::sync::Arc;
 
-use model::limits::MAX_COUNTED_LPS;
-use model::{ControlBlock, Effects, Error, Key, Lp, LpCounters, Model, Result};
+use model::limits::{MAX_COUNTED_LPS, MAX_FIRST_EVENTS};
+use model::{ControlBlock, Digest, Effects, Error, Key, Lp, LpCounters, Model, Result};
 
-use super::cut::Cut;
+use super::cut::{Cut, unordered};
+use super::equality::Equality;
 use super::event::{Envelope, Event, Place};
 use super::execute::guarded;
-use super::footprint::{owned_bytes, state_bytes};
+use super::footprint::{event_bytes, state_bytes};
 use super::history::NO_ENTRY;
 use super::kernel::LogicalProcess;
 use super::output::Output;
@@ -17,9 +18,10 @@ use super::wire::Share;
 
 impl<M: Model> Cut<M> {
     /// With no LPs, and no room for their counters.
-    pub(super) fn uncounted(model: Arc<M>, end_time: f64) -> Self {
+    pub(super) fn uncounted(model: Arc<M>, equality: Equality<M>, end_time: f64) -> Self {
         Self {
             model,
+            equality,
             end_time,
             lps: Vec::new(),
             events: Vec::new(),
@@ -27,41 +29,47 @@ impl<M: Model> Cut<M> {
             faults: Vec::new(),
             announced: None,
             weights: Vec::new(),
-            payload_bytes: 0,
+            specimens: Vec::new(),
             counters: Vec::new(),
         }
     }
 
-    pub(super) fn empty(model: Arc<M>, end_time: f64) -> Self {
+    pub(super) fn empty(model: Arc<M>, equality: Equality<M>, end_time: f64) -> Self {
         let counted = Some(model.lps()).filter(|&count| count <= MAX_COUNTED_LPS).unwrap_or(0);
-        Self { counters: vec![LpCounters::default(); counted], ..Self::uncounted(model, end_time) }
+        Self {
+            counters: vec![LpCounters::default(); counted],
+            ..Self::uncounted(model, equality, end_time)
+        }
     }
 
     /// LPs outside the share start too, since their first events may be for LPs within it.
-    pub(super) fn start(
-        model: Arc<M>,
-        seed: u64,
-        end_time: f64,
-        budget: u64,
-        share: Share,
-    ) -> Result<Self> {
-        let count = model.lps();
-        let mut cut = Self { announced: Some(Vec::new()), ..Self::empty(model, end_time) };
-        cut.lps.reserve_exact((0..count as Lp).filter(|&lp| (share.has)(lp)).count());
-        let mut effects = Effects::new(count as u32, end_time, false);
-        let (mut states, mut payloads) = (0, 0);
+    pub(super) fn start(mut self, seed: u64, budget: u64, share: Share) -> Result<Self> {
+        let count = self.model.lps();
+        self.announced = Some(Vec::new());
+        self.lps.reserve_exact((0..count as Lp).filter(|&lp| (share.has)(lp)).count());
+        let mut effects = Effects::new::<M>(count as u32, self.end_time, false);
+        let (mut bytes, mut events) = (0, 0);
         for lp in 0..count as Lp {
-            if let Some(weight) = cut.start_lp(seed, lp, (share.has)(lp), &mut effects)? {
-                cut.weights.extend(needs_drop::<M::State>().then_some(weight));
-                states += weight + size_of::<LogicalProcess<()>>() as u64;
+            if let Some(weight) = self.start_lp(seed, lp, (share.has)(lp), &mut effects)? {
+                self.weights.extend(needs_drop::<M::State>().then_some(weight));
+                bytes += weight + size_of::<LogicalProcess<M::State>>() as u64;
+            }
+            events += effects.sent.len() as u64;
+            if events > MAX_FIRST_EVENTS {
+                let reason = format!(
+                    "its events at the start are over the limit of 33,554,432, at LP {lp} of \
+                     {count}; let each event schedule the next"
+                );
+                return Err(Error::at("model", reason));
             }
             for sent in effects.sent.drain(..).filter(|sent| (share.has)(sent.to)) {
-                payloads += owned_bytes(&sent.payload);
                 let to = Place::new(0, sent.to as usize);
                 let envelope = Envelope { key: sent.key(Key::ZERO), serial: 1, to };
-                cut.events.push(Event { envelope, payload: sent.payload });
+                let event = Event { envelope, payload: sent.payload };
+                bytes += size_of_val(&event) as u64 + event_bytes::<M>(&event);
+                self.events.push(event);
             }
-            if states + payloads + size_of_val(cut.events.as_slice()) as u64 > budget {
+            if bytes + self.output.bytes() > budget {
                 let reason = format!(
                     "the model's first states and events alone pass the memory budget of {budget} \
                      bytes, at LP {lp} of {count}; make the model smaller or raise the budget"
@@ -69,8 +77,7 @@ impl<M: Model> Cut<M> {
                 return Err(Error::at("memory_budget", reason));
             }
         }
-        cut.payload_bytes = payloads / cut.events.len().max(1) as u64;
-        Ok(cut)
+        Ok(self)
     }
 
     /// Leaves the LP's first events in `effects`, and gives the bytes of its state if that `is_kept`.
@@ -90,6 +97,10 @@ impl<M: Model> Cut<M> {
                 return Err(Error::run(format!("{name} failed to start: {reason}")));
             }
         };
+        // The first few stand for the rest, until the end of the run shows them all.
+        if !M::IS_SANDBOXED && id < 8 && Digest::of(&state).is_unordered {
+            return Err(Error::run(unordered(&self.model.name(id))));
+        }
         if effects.unusual {
             let Effects { sent, withdrawn, notes, announced, .. } = effects;
             sent.retain(|sent| !withdrawn.contains(&sent.key(key).withdrawal()));
@@ -100,7 +111,7 @@ impl<M: Model> Cut<M> {
         if !is_kept {
             return Ok(None);
         }
-        let bytes = state_bytes(&state);
+        let bytes = state_bytes::<M>(&state);
         self.lps.push(LogicalProcess { control, id, last_entry: NO_ENTRY, executed: 0, state });
         Ok(Some(bytes))
     }

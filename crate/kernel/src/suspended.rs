@@ -2,54 +2,62 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use model::Key;
+use model::{Key, Model};
 
-use super::event::{Envelope, Place};
+use super::event::{Envelope, Event, Place};
+use super::footprint::event_bytes;
 
-pub(crate) struct SuspendedSend {
+pub(crate) struct SuspendedSend<E> {
     pub cause: Key,
-    pub payload_hash: u64,
-    pub envelope: Envelope,
+    pub event: Event<E>,
 }
 
-#[derive(Default)]
-pub(crate) struct Suspended {
-    sends: BTreeMap<(Key, Place), SuspendedSend>,
+pub(crate) struct Suspended<M: Model> {
+    sends: BTreeMap<(Key, Place), SuspendedSend<M::Event>>,
     by_cause: BTreeSet<(Key, Key, Place)>,
-    /// For the sends of the event that is being undone, so that a rollback allocates nothing.
-    pub scratch: Vec<(Envelope, u64)>,
+    /// What their payloads own.
+    owned_bytes: u64,
 }
 
-impl Suspended {
-    pub fn insert(&mut self, send: SuspendedSend) {
-        let Envelope { key, to, .. } = send.envelope;
+impl<M: Model> Suspended<M> {
+    pub fn new() -> Self {
+        Self { sends: BTreeMap::new(), by_cause: BTreeSet::new(), owned_bytes: 0 }
+    }
+
+    pub fn insert(&mut self, send: SuspendedSend<M::Event>) {
+        let Envelope { key, to, .. } = send.event.envelope;
+        self.owned_bytes += event_bytes::<M>(&send.event);
         self.by_cause.insert((send.cause, key, to));
         self.sends.insert((key, to), send);
     }
 
     /// Takes the send that a new one with this key and target would repeat or replace.
-    pub fn take(&mut self, key: Key, to: Place) -> Option<SuspendedSend> {
+    pub fn take(&mut self, key: Key, to: Place) -> Option<SuspendedSend<M::Event>> {
         let send = self.sends.remove(&(key, to))?;
         self.by_cause.remove(&(send.cause, key, to));
+        self.owned_bytes = self.owned_bytes.saturating_sub(event_bytes::<M>(&send.event));
         Some(send)
     }
 
     /// Takes a send whose cause lies before `next`, and so has had its chance.
-    pub fn take_expired(&mut self, next: Key) -> Option<SuspendedSend> {
+    pub fn take_expired(&mut self, next: Key) -> Option<SuspendedSend<M::Event>> {
         let &(_, key, to) = self.by_cause.first().filter(|first| first.0 < next)?;
         self.take(key, to)
     }
 
     /// A lower bound on the antimessages that may yet be sent.
     pub fn floor(&self) -> Key {
-        self.sends.first_key_value().map_or(Key::NEVER, |(_, send)| send.envelope.anti().floor())
+        self.sends
+            .first_key_value()
+            .map_or(Key::NEVER, |(_, send)| send.event.envelope.anti().floor())
     }
 
     pub fn envelopes(&self) -> Vec<Envelope> {
-        self.sends.values().map(|send| send.envelope).collect()
+        self.sends.values().map(|send| send.event.envelope).collect()
     }
 
     pub fn bytes(&self) -> u64 {
-        (self.sends.len() * (size_of::<SuspendedSend>() + 2 * size_of::<(Key, Key)>())) as u64
+        let each = size_of::<SuspendedSend<M::Event>>() + 2 * size_of::<(Key, Key)>();
+        (self.sends.len() * each) as u64 + self.owned_bytes
     }
 }

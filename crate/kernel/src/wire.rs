@@ -6,16 +6,15 @@
 use std::any::Any;
 use std::mem::{self, needs_drop};
 use std::sync::Arc;
-use std::sync::atomic::AtomicU64;
-use std::sync::atomic::Ordering::Relaxed;
 
-use model::{ControlBlock, Digest, Error, Lp, Model, Portable, Record, Result};
+use model::{ControlBlock, Error, Lp, Model, Portable, Record, Result};
 use serde::Serialize;
 
 use super::any_kernel::Fault;
 use super::any_model::AnyCut;
 use super::bytes::{Reader, Writer};
 use super::cut::Cut;
+use super::equality::{Equality, is_restored};
 use super::event::{Batch, Event};
 use super::footprint::state_bytes;
 use super::history::NO_ENTRY;
@@ -23,8 +22,6 @@ use super::kernel::LogicalProcess;
 use super::output::Output;
 
 const PIECE_BYTES: usize = 1 << 20;
-/// The first so many batches are read back as a check, and then the first event of one in so many.
-const CHECKED_BATCHES: u64 = 64;
 
 /// The word before each item of a piece.
 const LP: u64 = 0;
@@ -32,7 +29,7 @@ const EVENT: u64 = 1;
 const RECORD: u64 = 2;
 const COUNTERS: u64 = 3;
 const REST: u64 = 4;
-const DISCARDED: u64 = 5;
+const LAST_EVENT: u64 = 5;
 
 /// What one process keeps of a cut.
 #[derive(Clone, Copy)]
@@ -67,29 +64,22 @@ pub trait Wire: Send + Sync {
     fn arrange(&self, cut: &mut dyn AnyCut, share: Share) -> Result<()>;
 }
 
-pub(crate) struct Codec<M> {
-    model: Arc<M>,
-    /// It only spaces checks out, so it is relaxed.
-    batches: AtomicU64,
-}
-
-impl<M> Codec<M> {
-    pub fn new(model: Arc<M>) -> Self {
-        Self { model, batches: AtomicU64::new(0) }
-    }
-}
+pub(crate) struct Codec<M>(pub Arc<M>);
 
 fn typed<M: Model>(cut: &mut dyn AnyCut) -> &mut Cut<M> {
     (cut as &mut dyn Any).downcast_mut().expect("a run has one model")
 }
 
 /// A value that comes back as another would change the history in silence.
-fn write_checked<T: Portable + Serialize>(writer: &mut Writer, value: &T) -> Result<()> {
-    let hash = |value: &T| Digest::default().value(value).hash;
-    match hash(&T::read(writer.value(value)?)?) == hash(value) {
+fn write_checked<T: Portable + PartialEq + Serialize>(
+    writer: &mut Writer,
+    value: &T,
+) -> Result<()> {
+    match is_restored(&T::read(writer.value(value)?)?, value) {
         true => Ok(()),
         false => Err(Error::run(
-            "it reads back as another value, as a HashMap or an Option within an Option does",
+            "it reads back as another value, as a field with #[serde(skip)] or an Option within an \
+             Option does; let serde have all of it, or implement Portable for it",
         )),
     }
 }
@@ -98,36 +88,27 @@ fn unwritable(what: String) -> impl FnOnce(Error) -> Error {
     move |error| Error::run(format!("{what} cannot be written and read back: {error}"))
 }
 
-impl<M: Model<State: Portable, Event: Portable>> Codec<M> {
-    fn write_event(&self, writer: &mut Writer, event: &Event<M::Event>, check: bool) -> Result<()> {
+impl<M: Model<Event: Portable + PartialEq>> Codec<M> {
+    fn write_event(&self, writer: &mut Writer, event: &Event<M::Event>) -> Result<()> {
         writer.envelope(event.envelope);
-        let written = match check {
-            true => write_checked(writer, &event.payload),
-            false => writer.value(&event.payload).map(drop),
-        };
-        let name = || format!("the event {}", self.model.event_name(&event.payload));
-        written.map_err(|error| unwritable(name())(error))
+        let name = || format!("the event {}", self.0.event_name(&event.payload));
+        write_checked(writer, &event.payload).map_err(|error| unwritable(name())(error))
     }
 
     fn checked_lp(&self, number: u64) -> Result<Lp> {
-        match number < self.model.lps() as u64 {
+        match number < self.0.lps() as u64 {
             true => Ok(number as Lp),
             false => Err(Error::run(format!("the model has no LP {number}"))),
         }
     }
 }
 
-impl<M: Model<State: Portable, Event: Portable>> Wire for Codec<M> {
+impl<M: Model<State: Portable + PartialEq, Event: Portable + PartialEq>> Wire for Codec<M> {
     fn write_events(&self, events: &dyn Batch, writer: &mut Writer) -> Result<()> {
         let events: &Vec<Event<M::Event>> =
             (events as &dyn Any).downcast_ref().expect("a run has one model");
-        let checked = match self.batches.fetch_add(1, Relaxed) {
-            ..CHECKED_BATCHES => events.len(),
-            batch => batch.is_multiple_of(CHECKED_BATCHES).into(),
-        };
         writer.words([events.len() as u64]);
-        (events.iter().enumerate())
-            .try_for_each(|(index, event)| self.write_event(writer, event, index < checked))
+        events.iter().try_for_each(|event| self.write_event(writer, event))
     }
 
     fn read_events(&self, reader: &mut Reader) -> Result<Box<dyn Batch>> {
@@ -152,12 +133,12 @@ impl<M: Model<State: Portable, Event: Portable>> Wire for Codec<M> {
             begin(writer, LP);
             writer.words([u64::from(*id)]);
             writer.words(control.to_words());
-            let name = || format!("the state of {}", self.model.name(*id));
+            let name = || format!("the state of {}", self.0.name(*id));
             write_checked(writer, state).map_err(|error| unwritable(name())(error))?;
         }
         for event in &cut.events {
             begin(writer, EVENT);
-            self.write_event(writer, event, true)?;
+            self.write_event(writer, event)?;
         }
         for Record { lp, time, value, .. } in &cut.output.records {
             begin(writer, RECORD);
@@ -167,12 +148,11 @@ impl<M: Model<State: Portable, Event: Portable>> Wire for Codec<M> {
             begin(writer, COUNTERS);
             writer.words([lp, it.executed_events, it.rolled_back_events, it.rollbacks]);
         }
-        if cut.output.last_discarded > 0.0 {
-            begin(writer, DISCARDED);
-            writer.words([cut.output.last_discarded.to_bits()]);
-        }
+        begin(writer, LAST_EVENT);
+        writer.words([cut.output.last_event.to_bits()]);
         begin(writer, REST);
-        writer.words([cut.payload_bytes]);
+        // The format has a word here that is not used.
+        writer.words([0]);
         writer.value(&cut.output.collector)?;
         writer.value(&cut.output.terminated)?;
         writer.value(&cut.faults)?;
@@ -181,7 +161,7 @@ impl<M: Model<State: Portable, Event: Portable>> Wire for Codec<M> {
     }
 
     fn empty_cut(&self, end_time: f64) -> Box<dyn AnyCut> {
-        Box::new(Cut::empty(self.model.clone(), end_time))
+        Box::new(Cut::empty(self.0.clone(), Equality::offered(), end_time))
     }
 
     fn read_piece(&self, cut: &mut dyn AnyCut, piece: &[u8], share: Share) -> Result<()> {
@@ -224,12 +204,12 @@ impl<M: Model<State: Portable, Event: Portable>> Wire for Codec<M> {
                         it.rollbacks += rollbacks;
                     }
                 }
-                [DISCARDED] => {
+                [LAST_EVENT] => {
                     let time = f64::from_bits(reader.words::<1>()?[0]);
-                    cut.output.last_discarded = cut.output.last_discarded.max(time);
+                    cut.output.last_event = cut.output.last_event.max(time);
                 }
                 [REST] => {
-                    cut.payload_bytes = cut.payload_bytes.max(reader.words::<1>()?[0]);
+                    reader.words::<1>()?;
                     let (collector, terminated) = (reader.value()?, reader.value()?);
                     let output = Output { collector, terminated, ..Output::default() };
                     cut.output.absorb(output.only(share));
@@ -251,7 +231,10 @@ impl<M: Model<State: Portable, Event: Portable>> Wire for Codec<M> {
     ) -> Vec<Box<dyn AnyCut>> {
         let cut = typed::<M>(cut);
         let outputs = mem::take(&mut cut.output).split(parts, part_of);
-        let part = |output| Cut { output, ..Cut::uncounted(cut.model.clone(), cut.end_time) };
+        let part = |output| Cut {
+            output,
+            ..Cut::uncounted(cut.model.clone(), cut.equality, cut.end_time)
+        };
         let mut cuts: Vec<Cut<M>> = outputs.into_iter().map(part).collect();
         cut.output = mem::take(&mut cuts[own].output);
         for lp in cut.lps.extract_if(.., |lp| part_of(lp.id) != own) {
@@ -272,8 +255,8 @@ impl<M: Model<State: Portable, Event: Portable>> Wire for Codec<M> {
         cut.lps.sort_unstable_by_key(|lp| lp.id);
         cut.faults.sort_unstable_by_key(|fault| fault.key);
         let owners = cut.lps.iter().filter(|_| needs_drop::<M::State>());
-        cut.weights = owners.map(|lp| state_bytes(&lp.state)).collect();
-        let wanted = (0..self.model.lps() as Lp).filter(|&lp| (share.has)(lp));
+        cut.weights = owners.map(|lp| state_bytes::<M>(&lp.state)).collect();
+        let wanted = (0..self.0.lps() as Lp).filter(|&lp| (share.has)(lp));
         match wanted.eq(cut.lps.iter().map(|lp| lp.id)) {
             true => Ok(()),
             false => Err(Error::run("its LPs are not those of the model")),

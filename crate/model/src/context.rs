@@ -2,10 +2,11 @@
 
 use std::fmt::Display;
 
-use serde::{Deserialize, Serialize};
-
-use super::{Key, Lp, Note, Random};
+use super::{Key, Lp, Model, Note, Random, Ticket};
 use crate::limits::MAX_ZERO_DELAY_DEPTH;
+
+/// A tiny draw can be lost in a long run. So many more than move the clock are the usual delays.
+const MOST_LOST_DELAYS: u8 = 16;
 
 /// The part of an LP that the kernel keeps for it. It is saved and restored with its state.
 #[derive(Clone, Debug)]
@@ -22,6 +23,8 @@ pub struct ControlBlock {
     pub skips_next: bool,
     /// Whether it has sent an event to the end time or beyond.
     pub overran: bool,
+    /// Its events with a delay too small to change the time, less the times that its clock has moved.
+    pub lost_delays: u8,
 }
 
 impl ControlBlock {
@@ -35,6 +38,7 @@ impl ControlBlock {
             life: Life::Alive,
             skips_next: false,
             overran: false,
+            lost_delays: 0,
         }
     }
 
@@ -42,7 +46,8 @@ impl ControlBlock {
         let [low, high] = self.random.to_words();
         let flags = [self.life == Life::Terminated, self.skips_next, self.overran];
         let flags = flags.into_iter().fold(0, |bits, flag| bits << 1 | u64::from(flag));
-        [low, high, self.digest, self.clock.to_bits(), flags << 32 | u64::from(self.sends)]
+        let rest = u64::from(self.lost_delays) << 40 | flags << 32 | u64::from(self.sends);
+        [low, high, self.digest, self.clock.to_bits(), rest]
     }
 
     pub fn from_words([low, high, digest, clock, rest]: [u64; 5]) -> Self {
@@ -55,12 +60,15 @@ impl ControlBlock {
             life: if terminated { Life::Terminated } else { Life::Alive },
             skips_next,
             overran,
+            lost_delays: (rest >> 40) as u8,
         }
     }
 
     #[inline]
     pub fn advance(&mut self, time: f64) {
-        self.sends = if self.clock.to_bits() == time.to_bits() { self.sends } else { 0 };
+        let moves = self.clock.to_bits() != time.to_bits();
+        self.sends = if moves { 0 } else { self.sends };
+        self.lost_delays = self.lost_delays.saturating_sub(moves.into());
         self.clock = time;
     }
 }
@@ -98,6 +106,7 @@ pub struct Effects<E> {
     pub lps: u32,
     pub end_time: f64,
     pub logs_changes: bool,
+    orders_ties_by_source: bool,
     pub sent: Vec<Outgoing<E>>,
     /// Whether any field below is set. Most events only send, and the kernel tests just this.
     pub unusual: bool,
@@ -109,11 +118,12 @@ pub struct Effects<E> {
 }
 
 impl<E> Effects<E> {
-    pub fn new(lps: u32, end_time: f64, logs_changes: bool) -> Self {
+    pub fn new<M: Model<Event = E>>(lps: u32, end_time: f64, logs_changes: bool) -> Self {
         Self {
             lps,
             end_time,
             logs_changes,
+            orders_ties_by_source: M::ORDERS_TIES_BY_SOURCE,
             // Roomy, so that the busy start of it is far from that of another thread's.
             sent: Vec::with_capacity(32),
             unusual: false,
@@ -139,28 +149,14 @@ impl<E> Effects<E> {
     }
 }
 
-/// An event that an LP scheduled for itself, by which it can [withdraw](Context::withdraw) it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Ticket(Key);
-
-// For scripts, whose states are words.
-#[doc(hidden)]
-impl Ticket {
-    pub fn to_bits(self) -> [u64; 3] {
-        [self.0.time_bits, self.0.sent_bits, self.0.tie]
-    }
-
-    pub fn from_bits([time_bits, sent_bits, tie]: [u64; 3]) -> Self {
-        Self(Key { time_bits, sent_bits, tie })
-    }
-}
-
 /// The LP and time of the event being executed, and the means to act.
 ///
-/// Events at one time run in the order in which they were sent: by sending time, then by source LP.
+/// Events at one time run in the order in which they were sent: by sending time, then by depth in a
+/// chain of zero delays, then by source LP.
 pub struct Context<'a, E> {
     lp: Lp,
     key: Key,
+    has_lost_a_delay: bool,
     control: &'a mut ControlBlock,
     effects: &'a mut Effects<E>,
 }
@@ -174,7 +170,7 @@ impl<E> Effects<E> {
         key: Key,
         control: &'a mut ControlBlock,
     ) -> Context<'a, E> {
-        Context { lp, key, control, effects: self }
+        Context { lp, key, has_lost_a_delay: false, control, effects: self }
     }
 }
 
@@ -302,7 +298,14 @@ impl<E> Context<'_, E> {
     fn post(&mut self, to: Lp, time: f64, delay: f64, payload: E) -> Key {
         let (now, forward) = (self.now(), delay >= 0.0);
         // A delay too small to change the time counts as zero, which keeps the order.
-        let depth = if time.to_bits() == now.to_bits() { self.key.depth() + 1 } else { 0 };
+        let is_instant = time.to_bits() == now.to_bits();
+        if is_instant && delay > 0.0 {
+            self.lose(delay);
+        }
+        let depth = match is_instant || !self.effects.orders_ties_by_source {
+            true => self.key.depth() + u32::from(is_instant),
+            false => 0,
+        };
         let count = self.control.sends;
         if !forward
             || to >= self.effects.lps
@@ -329,6 +332,20 @@ impl<E> Context<'_, E> {
             }
         }
         key
+    }
+
+    #[cold]
+    fn lose(&mut self, delay: f64) {
+        let is_first = !std::mem::replace(&mut self.has_lost_a_delay, true);
+        self.control.lost_delays = self.control.lost_delays.saturating_add(is_first.into());
+        if self.control.lost_delays > MOST_LOST_DELAYS {
+            let step = self.now().next_up() - self.now();
+            self.fail(format_args!(
+                "delays such as {delay:e} no longer move the clock, whose least step at this time \
+                 is {step:.1e}; count time from the start of the run, or write 0 where no delay is \
+                 meant"
+            ));
+        }
     }
 
     #[cold]

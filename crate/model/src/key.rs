@@ -7,8 +7,8 @@ use super::Lp;
 const DEPTH_SHIFT: u32 = 44;
 const SOURCE_SHIFT: u32 = 24;
 
-/// An event's place in the history: by time, then the time it was sent, its depth in a chain of
-/// zero delays, its source LP and how many events that LP had sent at that instant.
+/// An event's place in the history: by time, then the time it was sent, how many zero delays had led
+/// to it at that instant, its source LP and how many events that LP had sent at that instant.
 ///
 /// An effect sorts after its cause. Counting sends per instant, not per run, keeps a key the same
 /// when a straggler slips in before its cause, which lazy cancellation depends on.
@@ -49,9 +49,20 @@ impl Key {
         f64::from_bits(self.time_bits)
     }
 
+    /// How many zero delays have led to the event at its own time.
     #[inline]
     pub fn depth(self) -> u32 {
-        (self.tie >> DEPTH_SHIFT) as u32
+        (self.hashed().tie >> DEPTH_SHIFT) as u32
+    }
+
+    /// As the digest has it in a ticket: an event with a delay is without its sender's depth.
+    #[inline]
+    pub fn hashed(self) -> Self {
+        let is_delayed = self.time_bits != self.sent_bits;
+        Self {
+            tie: if is_delayed { self.tie & ((1 << DEPTH_SHIFT) - 1) } else { self.tie },
+            ..self
+        }
     }
 
     #[inline]

@@ -12,10 +12,14 @@ mod note;
 mod portable;
 mod random;
 mod report;
+mod sharing;
 mod statistics;
+mod ticket;
+mod visit;
+mod weight;
 
 pub use clock::Seconds;
-pub use context::{Context, ControlBlock, Effects, Life, Ticket};
+pub use context::{Context, ControlBlock, Effects, Life};
 pub use digest::{Digest, kind_name};
 pub use error::{Answer, Error, ErrorKind, Result, rounded_time};
 pub use key::Key;
@@ -26,7 +30,10 @@ pub use random::Random;
 pub use report::*;
 use serde::Serialize;
 use serde_json::Value;
+pub use sharing::Sharing;
 pub use statistics::Collector;
+pub use ticket::Ticket;
+pub use weight::{BLOCK_BYTES, owned_bytes};
 
 /// A logical process, by its index from 0.
 pub type Lp = u32;
@@ -41,6 +48,16 @@ pub trait Model: Send + Sync + Sized + 'static {
     type State: Clone + Serialize + Send;
     /// What an event carries. Traces name an event after its enum variant or struct.
     type Event: Clone + Serialize + Send + Sync;
+
+    /// Whether it is a script, which cannot reach beyond its state and so is not checked for that.
+    #[doc(hidden)]
+    const IS_SANDBOXED: bool = false;
+
+    /// Whether events that were sent at one time, with one delay, run in the order of their sources
+    /// even if one was caused after another. It suits a model to which any order of ties is right,
+    /// and is part of the digest of those that are built in.
+    #[doc(hidden)]
+    const ORDERS_TIES_BY_SOURCE: bool = false;
 
     /// How many LPs there are, including any that are created during the run.
     fn lps(&self) -> usize;
@@ -68,7 +85,7 @@ pub trait Model: Send + Sync + Sized + 'static {
     }
 
     /// As [`results`](Self::results), for rates and means over time. `time` is the logical time
-    /// that the run reached: its end time, or that of its last event if it ended sooner.
+    /// that the run reached: the end time that it was given, or else that of its last event.
     fn results_at(&self, states: &[Self::State], records: &[Record], _time: f64) -> Value {
         self.results(states, records)
     }
@@ -113,6 +130,23 @@ pub trait Model: Send + Sync + Sized + 'static {
 
     /// Reverses one change that was reported to [`Context::changed`].
     fn undo(&self, _state: &mut Self::State, _slot: u32, _old: u64) {}
+
+    /// The heap memory that a state owns, for the memory budget. It is asked after every event, so
+    /// it must be quick. Without it, states are weighed now and then by what serde shows of them.
+    fn state_bytes(_state: &Self::State) -> Option<usize> {
+        None
+    }
+
+    /// The heap memory that an event owns.
+    #[doc(hidden)]
+    #[inline]
+    fn event_bytes(event: &Self::Event) -> usize {
+        owned_bytes(event)
+    }
+
+    /// Gives back memory that a state no longer uses.
+    #[doc(hidden)]
+    fn compact(_state: &mut Self::State) {}
 }
 
 /// A value passed to [`Context::record`] by an event that committed.

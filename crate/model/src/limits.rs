@@ -7,6 +7,8 @@ pub const MAX_RANKS: usize = 4095;
 pub const MAX_FILE_BYTES: usize = 64 << 20;
 pub const MAX_NESTING: usize = 128;
 pub const MAX_ZERO_DELAY_DEPTH: u32 = 1_000_000;
+pub const MAX_FIRST_EVENTS: u64 = 1 << 25;
+pub const MAX_STATISTICS: usize = 10_000;
 pub const MAX_ARCS: usize = 1 << 24;
 /// Beyond this, a result has no counters for each LP.
 pub const MAX_COUNTED_LPS: usize = 20_000;

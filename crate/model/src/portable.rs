@@ -8,14 +8,14 @@ use crate::{Error, Result};
 /// A state or an event that can be written as bytes and read back whole.
 ///
 /// Every type that is `Serialize` and `Deserialize` is one. Implement it yourself for a type whose
-/// `Serialize` leaves something out, as by `#[serde(skip)]`: that would be lost on the way,
-/// which `elastic verify --checkpoint` shows.
+/// `Serialize` leaves something out, as by `#[serde(skip)]`. All that is written is read back and
+/// compared by `==`, so what would be lost on the way is an error.
 ///
 /// ```
 /// # extern crate elastic_time_model as elastic_time;
 /// use elastic_time::{Portable, Result};
 ///
-/// #[derive(Clone, serde::Serialize)]
+/// #[derive(Clone, PartialEq, serde::Serialize)]
 /// struct Queue {
 ///     jobs: u32,
 ///     #[serde(skip)] // no part of the digest

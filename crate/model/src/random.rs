@@ -1,11 +1,14 @@
 //! Random streams that give the same numbers on every target.
 
+use std::convert::Infallible;
 use std::sync::LazyLock;
 
-use rand::{Rng, SeedableRng};
+use rand::{Rng, SeedableRng, TryRng};
 use rand_xoshiro::Xoroshiro128PlusPlus;
 
 /// A random stream. Each LP has its own, which rolls back with its state.
+///
+/// It is a [`rand::Rng`], so `rand` and `rand_distr` can draw from it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Random(Xoroshiro128PlusPlus);
 
@@ -38,10 +41,17 @@ impl Random {
         unit(self.bits())
     }
 
-    /// True with the given probability.
+    /// True with the given probability. It panics unless that is from 0 to 1, but for rounding.
     #[inline]
     pub fn chance(&mut self, probability: f64) -> bool {
+        assert!(Self::is_probability(probability), "a chance is from 0 to 1, not {probability}");
         self.uniform() < probability
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn is_probability(number: f64) -> bool {
+        (number - 0.5).abs() <= 0.5 + 1e-9
     }
 
     /// Uniform among `0..count`, to within `count` parts in 2³².
@@ -80,6 +90,24 @@ impl Random {
     pub fn normal(&mut self, mean: f64, deviation: f64) -> f64 {
         let radius = libm::sqrt(self.exponential(2.0));
         mean + deviation * radius * libm::cos(std::f64::consts::TAU * self.uniform())
+    }
+}
+
+impl TryRng for Random {
+    type Error = Infallible;
+
+    #[inline]
+    fn try_next_u32(&mut self) -> Result<u32, Infallible> {
+        self.0.try_next_u32()
+    }
+
+    #[inline]
+    fn try_next_u64(&mut self) -> Result<u64, Infallible> {
+        self.0.try_next_u64()
+    }
+
+    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
+        self.0.try_fill_bytes(bytes)
     }
 }
 

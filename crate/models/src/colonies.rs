@@ -47,7 +47,7 @@ impl Default for Colonies {
     }
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Event {
     Found,
@@ -59,7 +59,7 @@ pub(crate) enum Event {
     Request,
 }
 
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Member {
     born: Option<f64>,
     closed: Option<f64>,
@@ -135,6 +135,8 @@ fn create(member: &mut Member, closes: f64, context: &mut Context<Event>) {
 impl Model for Colonies {
     type State = Member;
     type Event = Event;
+
+    const ORDERS_TIES_BY_SOURCE: bool = true;
 
     fn lps(&self) -> usize {
         (self.colonies * self.size) as usize

@@ -89,20 +89,20 @@ pub(super) struct Torus {
     preemption: bool,
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(super) struct Token {
     northbound: bool,
     seed: u64,
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Event {
     External(Token),
     Internal(Token),
 }
 
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct Node {
     forwarded: u64,
     preempted: u64,
@@ -137,6 +137,8 @@ fn neighbour(node: Lp, northbound: bool) -> Lp {
 impl Model for Torus {
     type State = Node;
     type Event = Event;
+
+    const ORDERS_TIES_BY_SOURCE: bool = true;
 
     fn lps(&self) -> usize {
         (ROWS * COLUMNS) as usize

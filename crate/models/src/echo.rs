@@ -27,7 +27,7 @@ impl Default for Echo {
     }
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Event {
     HandOff,
@@ -35,7 +35,7 @@ pub(crate) enum Event {
     Message,
 }
 
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Process {
     preparing: Option<Ticket>,
     received: u64,
@@ -69,6 +69,8 @@ impl Echo {
 impl Model for Echo {
     type State = Process;
     type Event = Event;
+
+    const ORDERS_TIES_BY_SOURCE: bool = true;
 
     fn lps(&self) -> usize {
         self.players as usize + 1

@@ -27,7 +27,7 @@ impl Default for FalseChain {
     }
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Event {
     Short,
@@ -60,6 +60,8 @@ impl Model for FalseChain {
     /// Whether the LP is disarmed.
     type State = bool;
     type Event = Event;
+
+    const ORDERS_TIES_BY_SOURCE: bool = true;
 
     fn lps(&self) -> usize {
         6

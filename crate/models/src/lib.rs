@@ -49,8 +49,7 @@ fn round_down(value: f64) -> f64 {
 
 /// Refuses a population whose first events alone would take gigabytes.
 fn check_population(field: &str, events: u64) -> Result<()> {
-    const MAX_FIRST_EVENTS: u64 = 1 << 25;
-    if events > MAX_FIRST_EVENTS {
+    if events > model::limits::MAX_FIRST_EVENTS {
         let message = format!("{events} events at the start are over the limit of 33,554,432");
         return Err(Error::at(field, message));
     }

@@ -82,7 +82,7 @@ impl ModelKind for Phold {
     }
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename = "hop")]
 pub(super) struct Hop;
 

@@ -1,6 +1,7 @@
 //! A random model that uses everything a model can do, and whose every step depends on its state.
 
 use model::{Context, Links, Lp, Model, Random, Record, Ticket};
+use registry::Built;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
@@ -18,23 +19,28 @@ pub struct Tangle {
     mortal: bool,
     /// Enough ballast makes the kernel save incrementally or periodically.
     ballast: usize,
-    pub incremental: bool,
+    incremental: bool,
+    /// Whether echoes are counted where serde does not see it.
+    pub hides: bool,
+    is_comparable: bool,
 }
 
 const NOTICE: f64 = 1.5;
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct State {
     sum: f64,
     /// The first word mixes all that the LP has seen.
     words: Vec<u64>,
+    #[serde(skip)]
+    echoes: u64,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Event {
     Token(u8),
-    /// Changes no state, so lazy rollback and lazy cancellation have something to find.
+    /// Changes no state that serde sees, so lazy rollback and lazy cancellation have something to find.
     Echo(u8),
     Alarm,
     Disarm(Ticket),
@@ -42,8 +48,8 @@ pub enum Event {
 }
 
 impl Tangle {
-    pub fn random(random: &mut Random) -> Self {
-        let lps = 1 + random.below(14);
+    pub fn random(random: &mut Random, most_lps: u32) -> Self {
+        let lps = 1 + random.below(most_lps);
         let least = [0.0, 0.0, 0.25, 1.0][random.below(4) as usize];
         let most_outputs = 1 + random.below(4);
         let outputs = |_| {
@@ -61,11 +67,17 @@ impl Tangle {
             mortal: random.chance(0.2),
             ballast: if random.chance(0.2) { 40 } else { 1 },
             incremental: random.chance(0.6),
+            hides: random.chance(0.2),
+            is_comparable: random.chance(0.5),
         }
     }
 
-    pub fn built(&self) -> registry::Built {
-        registry::Built::portable(self.clone())
+    pub fn built(&self) -> Built {
+        match (self.hides, self.is_comparable) {
+            (false, _) => Built::portable(self.clone()),
+            (true, true) => Built::comparable(self.clone()),
+            (true, false) => Built::new(self.clone()),
+        }
     }
 
     fn delay(&self, random: &mut Random) -> f64 {
@@ -81,7 +93,12 @@ impl Tangle {
     fn do_extra(&self, mixed: u64, context: &mut Context<Event>) {
         let delay = self.delay(context.random());
         match context.random().below(5) {
-            0 => context.record((mixed % 100) as f64),
+            0 => {
+                context.record((mixed % 100) as f64);
+                context.observe(&format!("sample {}", mixed % 11), delay);
+                context.level("level", (mixed % 5) as f64);
+                context.log(mixed);
+            }
             1 => {
                 let ticket = context.schedule(delay, Event::Alarm);
                 for _ in 0..context.random().below(3) {
@@ -116,11 +133,15 @@ impl Model for Tangle {
             let delay = self.delay(context.random());
             context.schedule(delay, Event::Token(0));
         }
-        State { sum: 0.0, words: vec![1; self.ballast] }
+        State { sum: 0.0, words: vec![1; self.ballast], echoes: 0 }
     }
 
     fn handle(&self, state: &mut State, event: &Event, context: &mut Context<Event>) {
         let lp = context.lp();
+        if self.hides && matches!(event, Event::Echo(_)) {
+            context.changed(2, state.echoes);
+            state.echoes += 1;
+        }
         match *event {
             Event::Echo(0) => {}
             Event::Echo(left) => {
@@ -161,10 +182,9 @@ impl Model for Tangle {
         }
     }
 
-    fn results(&self, _: &[State], records: &[Record]) -> Value {
-        json!(
-            records.iter().map(|record| (record.lp, record.time, record.value)).collect::<Vec<_>>()
-        )
+    fn results_at(&self, states: &[State], records: &[Record], time: f64) -> Value {
+        let records: Vec<_> = records.iter().map(|it| (it.lp, it.time, it.value)).collect();
+        json!([records, states.iter().map(|state| state.echoes).collect::<Vec<_>>(), time])
     }
 
     fn saves_incrementally(&self) -> bool {
@@ -174,7 +194,8 @@ impl Model for Tangle {
     fn undo(&self, state: &mut State, slot: u32, old: u64) {
         match slot {
             0 => state.words[0] = old,
-            _ => state.sum = f64::from_bits(old),
+            1 => state.sum = f64::from_bits(old),
+            _ => state.echoes = old,
         }
     }
 }

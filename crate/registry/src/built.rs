@@ -13,6 +13,9 @@ pub struct Built {
     pub model: Arc<dyn AnyModel>,
     #[doc(hidden)]
     pub end_time: Option<f64>,
+    /// Whether `end_time` is our choice and no part of the model.
+    #[doc(hidden)]
+    pub is_end_time_chosen: bool,
     #[doc(hidden)]
     pub positions: Option<Vec<[f64; 2]>>,
     #[doc(hidden)]
@@ -21,9 +24,9 @@ pub struct Built {
     pub entities: Option<Vec<(String, Lp)>>,
     #[doc(hidden)]
     pub event_seconds: Option<f64>,
-    /// A hash of what its states point into, if they mean nothing without that.
+    /// The size of what its states point into, if they mean nothing without that.
     #[doc(hidden)]
-    pub layout: u64,
+    pub data_words: Option<u64>,
     /// Whether logical time is known to be in seconds.
     #[doc(hidden)]
     pub counts_seconds: bool,
@@ -35,9 +38,17 @@ impl Built {
         Self::of(kernel::erase(model))
     }
 
-    /// The same for a model whose states and events are also `Deserialize`, or else [`Portable`].
+    /// The same for a model whose states and events are also `PartialEq`. Lazy cancellation and
+    /// lazy rollback otherwise take any two to differ, and so save nothing.
+    pub fn comparable(model: impl Model<State: PartialEq, Event: PartialEq>) -> Self {
+        Self::of(kernel::erase_comparable(model))
+    }
+
+    /// The same for one whose states and events are `Deserialize` as well, or else [`Portable`].
     /// That gives it checkpoints and the platform `mpi`.
-    pub fn portable(model: impl Model<State: Portable, Event: Portable>) -> Self {
+    pub fn portable(
+        model: impl Model<State: Portable + PartialEq, Event: Portable + PartialEq>,
+    ) -> Self {
         Self::of(kernel::erase_portable(model))
     }
 
@@ -45,11 +56,12 @@ impl Built {
         Self {
             model,
             end_time: None,
+            is_end_time_chosen: false,
             positions: None,
             notes: Vec::new(),
             entities: None,
             event_seconds: None,
-            layout: 0,
+            data_words: None,
             counts_seconds: false,
         }
     }
@@ -57,6 +69,13 @@ impl Built {
     /// Sets the end time for a scenario that gives none.
     pub fn until(self, end_time: f64) -> Self {
         Self { end_time: Some(end_time), ..self }
+    }
+
+    /// The same for a time that only stops a model which would go on for ever. If the events run
+    /// out before it, means over time end at the last of them.
+    #[doc(hidden)]
+    pub fn until_at_most(self, end_time: f64) -> Self {
+        Self { is_end_time_chosen: true, ..self.until(end_time) }
     }
 
     /// Says where to draw each LP, in any unit.

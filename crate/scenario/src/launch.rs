@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use engine::internal::{self, Settings, ranks_of};
+use engine::internal::{self, Checkpoint, Settings, ranks_of};
 use engine::{Options, Run};
 use model::Result;
 use registry::Built;
@@ -27,15 +27,11 @@ impl Scenario {
         })
     }
 
-    /// Goes on from the pieces of a checkpoint of the same model, seed and end time.
+    /// Goes on from a checkpoint of the same model, seed and end time.
     #[doc(hidden)]
-    pub fn resume(
-        &self,
-        options: &Options,
-        pieces: impl Iterator<Item = Result<Vec<u8>>>,
-    ) -> Result<Run> {
+    pub fn resume(&self, options: &Options, checkpoint: Checkpoint) -> Result<Run> {
         self.launch(options, true, |built, settings| {
-            internal::resume(built.model, settings, options, pieces)
+            internal::resume(built.model, settings, options, checkpoint)
         })
     }
 

@@ -154,6 +154,33 @@ impl Scenario {
         Ok(())
     }
 
+    /// The value that `text`, as it was typed, stands for at `path`: JSON, or else the text itself.
+    /// Where the field takes text, `1.10` stays that.
+    #[doc(hidden)]
+    pub fn typed(&self, path: &str, text: &str) -> Value {
+        match serde_json::from_str(text) {
+            Ok(Value::Number(_) | Value::Bool(_)) if self.takes_text(path) => text.into(),
+            parsed => parsed.unwrap_or_else(|_| text.into()),
+        }
+    }
+
+    /// Whether the field at `path` takes text and no number.
+    #[doc(hidden)]
+    pub fn takes_text(&self, path: &str) -> bool {
+        set::takes_text(&SCHEMA.get(), path).unwrap_or_else(|| {
+            // Only the script knows its parameters.
+            let name = path.trim().strip_prefix("model.parameters.");
+            let is_text = |name: &str, model| json!(model)["parameters"][name].is_string();
+            name.is_some_and(|name| self.build().is_ok_and(|built| is_text(name, built.1)))
+        })
+    }
+
+    /// The files that it reads.
+    #[doc(hidden)]
+    pub fn files(&self) -> Vec<PathBuf> {
+        paths::named(&json!(self.fields.model))
+    }
+
     /// The scenario under another protocol, such as one that JSON cannot express.
     pub fn with_protocol(mut self, protocol: Protocol) -> Self {
         self.fields.protocol = protocol;
@@ -208,6 +235,7 @@ impl Fields {
         Settings {
             seed: self.seed,
             end_time: self.end_time.or(built.end_time),
+            is_end_time_chosen: self.end_time.is_none() && built.is_end_time_chosen,
             protocol: self.protocol.clone(),
             platform: self.platform.clone(),
             partition: self.partition.clone(),

@@ -1,6 +1,6 @@
 //! The paths of the files that a scenario names.
 
-use std::path::{self, Path};
+use std::path::{self, Path, PathBuf};
 
 use serde_json::Value;
 
@@ -36,6 +36,17 @@ pub(super) fn resolve(shape: &Shape, value: &mut Value, folder: &Path) {
         } else if let Some(field) = shape.field(name).or_else(|| shape.map_values()) {
             resolve(&field, value, folder);
         }
+    }
+}
+
+pub(super) fn named(value: &Value) -> Vec<PathBuf> {
+    match value {
+        Value::Array(items) => items.iter().flat_map(named).collect(),
+        Value::Object(fields) => {
+            let own = value["file"].as_str().map(PathBuf::from);
+            own.into_iter().chain(fields.values().flat_map(named)).collect()
+        }
+        _ => Vec::new(),
     }
 }
 

@@ -85,16 +85,29 @@ fn descend(shape: Option<Shape>, place: &mut Value, steps: &[&str], value: Value
     descend(field, place, rest, value).map_err(|error| error.within(name))
 }
 
-/// The number that `text` stands for in the field at `path`, under whichever kind has that field.
-pub(super) fn number_at(schema: &Value, path: &str, text: &str) -> Option<f64> {
+/// What the field at `path` may be, under whichever kinds have it.
+fn options_at<'a>(schema: &'a Value, path: &str) -> Vec<Shape<'a>> {
     let dotted = path.trim().replace('[', ".").replace(']', "");
-    let options = dotted.split('.').fold(Shape::of(schema).options(), |options, step| {
+    dotted.split('.').fold(Shape::of(schema).options(), |options, step| {
         let inner = options.iter().filter_map(|option| {
             let name = option.field_names().into_iter().find(|name| same_name(name, step));
             name.and_then(|name| option.field(name)).or_else(|| option.item(step.parse().ok()?))
         });
         inner.flat_map(|shape| shape.options()).collect()
-    });
+    })
+}
+
+/// Whether the field takes text and no number. Absent if the schema does not have it.
+pub(super) fn takes_text(schema: &Value, path: &str) -> Option<bool> {
+    let options = options_at(schema, path);
+    let takes = |wanted: &str| options.iter().flat_map(Shape::types).any(|name| name == wanted);
+    let takes_other = ["number", "integer", "boolean"].into_iter().any(takes);
+    (!options.is_empty()).then(|| takes("string") && !takes_other)
+}
+
+/// The number that `text` stands for in the field at `path`.
+pub(super) fn number_at(schema: &Value, path: &str, text: &str) -> Option<f64> {
+    let options = options_at(schema, path);
     // A script's parameters are not in the schema, and have no unit.
     match options.is_empty() {
         true => quantity::read(text, None, false).ok(),

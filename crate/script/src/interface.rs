@@ -2,13 +2,10 @@
 
 use model::limits::MAX_LPS;
 
-use crate::fault::{Outcome, ScriptError, fail, place_of, suggestion};
+use crate::fault::{Outcome, ScriptError, fail};
 use crate::module::Module;
 use crate::network::Link;
 use crate::value::{Value, tag};
-
-const EXPORTS: [&str; 8] =
-    ["start", "handle", "parameters", "lps", "links", "lookahead", "endTime", "results"];
 
 pub struct Interface {
     pub start: Value,
@@ -25,9 +22,12 @@ impl Module {
         let lps = self.number("lps", &format!("a whole number from 1 to {MAX_LPS}"), count)?;
         let least =
             self.number("lookahead", "a number from 0", |it| it >= 0.0 && it.is_finite())?;
+        let start = self.required("start", "start(lp)")?;
+        let handle = self.required("handle", "handle(state, event, lp)")?;
+        self.check_names()?;
         Ok(Interface {
-            start: self.required("start", "start(lp)")?,
-            handle: self.required("handle", "handle(state, event, lp)")?,
+            start,
+            handle,
             results: self.function("results")?,
             lps: lps.map(|lps| lps as u32),
             lookahead: least.unwrap_or(0.0),
@@ -101,31 +101,6 @@ impl Module {
             tag::ARRAY => heap.items(links).iter().enumerate().map(link).collect(),
             _ => fail!("`links` must be an array of `[from, to, lookahead]`"),
         })
-    }
-
-    /// Names what looks as if it were meant for the simulator, and does not reach it.
-    pub fn notes(&self) -> Vec<String> {
-        let unknown = self.program.exports.iter().filter(|it| !EXPORTS.contains(&&*it.name));
-        let unknown = unknown.map(|export| {
-            let (name, hint) = (&export.name, suggestion(&export.name, EXPORTS));
-            let end = if hint.is_empty() { "." } else { "" };
-            format!("The script exports `{name}`, which means nothing to the simulator{hint}{end}")
-        });
-        let hidden = self.program.unexported.iter().filter(|it| EXPORTS.contains(&&*it.name));
-        let hidden = hidden.filter(|it| self.program.export(&it.name).is_none()).map(|declared| {
-            format!(
-                "The script's `{}` is not exported, so the simulator ignores it.",
-                declared.name
-            )
-        });
-        let new_state = self.program.new_state.map(|span| {
-            let (line, _) = place_of(span, &self.source);
-            format!(
-                "Line {line} of the script makes a new state, which the simulator ignores: \
-                 `handle` must change the one that it is given."
-            )
-        });
-        unknown.chain(hidden).chain(new_state).collect()
     }
 
     /// Whether the script leaves the number of its LPs to a topology.

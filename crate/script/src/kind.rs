@@ -60,12 +60,13 @@ impl ModelKind for ScriptKind {
         let field = if self.source.file.is_some() { "file" } else { "text" };
         let script = Script::new(module, Nodes { names: graph.names, arcs })
             .map_err(|error| self.refusal(&error).within(field))?;
-        let (end_time, layout) = (end_time_of(script.end_time()), script.layout());
+        let (exported, data_words) = (script.end_time(), script.data_words());
         let mut built =
             Built::portable(script).costing(EVENT_SECONDS).drawn_at(graph.positions).noting(notes);
-        built.layout = layout;
-        Ok(match end_time {
-            Some(time) => built.until(time),
+        built.data_words = Some(data_words);
+        Ok(match end_time_of(exported) {
+            Some(time) if exported.is_some() => built.until(time),
+            Some(time) => built.until_at_most(time),
             None => built,
         })
     }

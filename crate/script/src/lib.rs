@@ -18,6 +18,7 @@
 mod builtins;
 mod compile;
 mod examples;
+mod exports;
 mod fault;
 mod fold;
 mod heap;

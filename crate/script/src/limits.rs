@@ -6,6 +6,8 @@ pub const FUEL: i64 = 150_000_000;
 /// Of one event. Nothing can interrupt them, so the built-in models have this bound too.
 pub const MAX_WORK_SECONDS: f64 = 10.0;
 pub const MAX_CALL_DEPTH: usize = 5000;
+/// Each such call has a stack of its own.
+pub const MAX_TO_STRING_DEPTH: usize = 8;
 pub const STACK_WORDS: usize = 1 << 17;
 /// What one event may allocate, garbage included.
 pub const MAX_EVENT_WORDS: usize = 8 << 20;

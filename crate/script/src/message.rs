@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use model::{Error, Portable};
+use model::{BLOCK_BYTES, Error, Portable};
 use serde::ser::{Serialize, SerializeTuple, Serializer};
 
 use crate::fault::Outcome;
@@ -12,14 +12,14 @@ use crate::value::{Value, tag};
 const FLAT_FIELDS: usize = 3;
 
 /// The event of a [`Script`](crate::Script): a copy of any data.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Message(Form);
 
 // With its envelope it then takes 64 bytes. WebAssembly moves anything larger by a call, which on
 // shared memory costs more than the rest of an event's way through the kernel.
 const _: () = assert!(size_of::<Message>() <= 32);
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 enum Form {
     /// A value that is in no LP's arena.
     Plain(Value),
@@ -116,6 +116,14 @@ impl Message {
         stands_alone(event).then_some(Self(Form::Plain(event)))
     }
 
+    #[inline]
+    pub(crate) fn owned_bytes(&self) -> usize {
+        match &self.0 {
+            Form::Plain(_) | Form::Flat { .. } => 0,
+            Form::Wide(words) | Form::Packed { words, .. } => 8 * (words.len() + 2) + BLOCK_BYTES,
+        }
+    }
+
     /// Its `kind`, or itself if it is a string.
     pub(crate) fn name(&self, frozen: &Frozen) -> Option<String> {
         let mut heap = Heap::new(Vec::new(), frozen, crate::value::MAX_WORDS);
@@ -128,6 +136,7 @@ impl Message {
     }
 }
 
+/// For the digest, whose format this is. Different events can give the same words.
 impl Serialize for Message {
     #[inline]
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

@@ -67,7 +67,10 @@ impl Machine<'_, '_> {
                 Some(Json::String(text)) => heap.string_from(&text)?,
                 _ => value,
             };
+            // They are in place before `Object.freeze` could hold them.
+            let sealed = heap.sealed.take();
             heap.set(object, key, value)?;
+            heap.sealed = sealed;
             loading.parameters.push(parameter);
         }
         Ok(())

@@ -190,12 +190,20 @@ pub enum Op {
         base: Register,
         count: u8,
     },
-    /// The receiver is put in `base` only if the method needs it there.
+    /// Fetches an object's own method, or a hole, ahead of arguments that might replace it.
+    OwnMethod {
+        to: Register,
+        receiver: Register,
+        method: u32,
+    },
+    /// The receiver is put in `base` only if the method needs it there. An own method that
+    /// `is_fetched` is in the register before that.
     CallMethod {
         to: Register,
         receiver: Register,
         base: Register,
         count: u8,
+        is_fetched: bool,
         draw: Option<Draw>,
         method: u32,
     },
@@ -246,6 +254,14 @@ impl Draw {
 }
 
 impl Op {
+    pub fn may_change_an_object(&self) -> bool {
+        use Op::*;
+        matches!(
+            self,
+            SetField { .. } | SetIndex { .. } | Call { .. } | CallMethod { .. } | Native { .. }
+        )
+    }
+
     pub fn target_mut(&mut self) -> Option<&mut u32> {
         match self {
             Self::Jump { target }
@@ -357,8 +373,6 @@ pub struct Program {
     pub unexported: Vec<Export>,
     /// The comment on each parameter, by its name.
     pub help: Vec<(String, String)>,
-    /// Where `handle` seems to make a new state, which never reaches the simulator.
-    pub new_state: Option<Span>,
 }
 
 #[derive(Clone, Debug)]
@@ -366,6 +380,8 @@ pub struct Export {
     pub name: String,
     pub slot: u32,
     pub span: Span,
+    /// Whether the script or the simulator uses it.
+    pub is_read: bool,
 }
 
 impl Program {

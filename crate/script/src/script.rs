@@ -1,6 +1,6 @@
 //! A module as a [`Model`].
 
-use model::{Context, Digest, Links, Lp, Model, Record};
+use model::{Context, Links, Lp, Model, Record};
 use registry::static_event_name;
 use serde_json::Value as Json;
 
@@ -55,9 +55,9 @@ impl Script {
         self.interface.end_time
     }
 
-    /// A hash of the module's data, into which states and events point.
-    pub(crate) fn layout(&self) -> u64 {
-        self.module.frozen.words.iter().fold(Digest::default(), |all, &word| all.word(word)).hash
+    /// The size of the module's data, into which states and events point.
+    pub(crate) fn data_words(&self) -> u64 {
+        self.module.frozen.words.len() as u64
     }
 
     /// Runs `action` in the state's arena, and tidies that afterwards.
@@ -118,6 +118,8 @@ impl Model for Script {
     type State = State;
     type Event = Message;
 
+    const IS_SANDBOXED: bool = true;
+
     fn lps(&self) -> usize {
         self.network.lps as usize
     }
@@ -149,7 +151,12 @@ impl Model for Script {
     fn handle(&self, state: &mut State, event: &Message, context: &mut Context<Message>) {
         let handled = self.within(state, context, |machine, root| {
             let event = machine.heap.unpack(event)?;
-            machine.call(self.interface.handle, [*root, event, Value::LP]).map(drop)
+            match machine.call(self.interface.handle, [*root, event, Value::LP])? {
+                result if result.is_data() && result != event => {
+                    machine.heap.refuse_new_state(*root, result)
+                }
+                _ => Ok(()),
+            }
         });
         if let Err(mut fault) = handled {
             if state.root.is_nullish() {
@@ -178,5 +185,19 @@ impl Model for Script {
 
     fn event_name(&self, event: &Message) -> &'static str {
         event.name(&self.module.frozen).as_deref().and_then(static_event_name).unwrap_or("event")
+    }
+
+    #[inline]
+    fn state_bytes(state: &State) -> Option<usize> {
+        Some(state.owned_bytes())
+    }
+
+    #[inline]
+    fn event_bytes(event: &Message) -> usize {
+        event.owned_bytes()
+    }
+
+    fn compact(state: &mut State) {
+        state.compact();
     }
 }

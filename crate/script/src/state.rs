@@ -1,19 +1,22 @@
 //! The state of an LP, and the collection of its garbage.
 
-use model::{Portable, Result};
+use model::{BLOCK_BYTES, Portable, Result};
 use serde::{Serialize, Serializer};
 
 use crate::fault::{Outcome, fail};
-use crate::heap::{Copier, Purpose};
+use crate::heap::{Copier, Heap, Purpose, reaches};
 use crate::limits::MAX_STATE_WORDS;
 use crate::message::serialize_data;
-use crate::value::Value;
+use crate::value::{Value, tag};
 
 /// The garbage that even the smallest state may gather, so that collecting it is worth the start.
 const SLACK_WORDS: usize = 48;
+/// A page of memory, which is not in use until it is touched. A smaller arena is not worth compacting.
+const PAGE_WORDS: usize = 512;
 
-/// The state of one LP of a [`Script`](crate::Script): an arena, so a copy is one `memcpy`.
-#[derive(Debug)]
+/// The state of one LP of a [`Script`](crate::Script): an arena, so a copy is one `memcpy`. States
+/// are equal only if their arenas are, word for word.
+#[derive(Debug, PartialEq)]
 pub struct State {
     pub(crate) words: Vec<u64>,
     pub(crate) root: Value,
@@ -32,29 +35,86 @@ impl State {
         self.words.len() > self.collect_at
     }
 
-    /// Keeps only what the root reaches.
+    /// A copy with only what the root reaches.
+    fn collected(&self) -> Outcome<Self> {
+        let (mut words, mut roots) = (Vec::with_capacity(self.words.len()), [self.root]);
+        Copier { from: &self.words, to: &mut words, purpose: Purpose::State }.copy(&mut roots)?;
+        let collect_at = 2 * words.len() + SLACK_WORDS;
+        shrink(&mut words, collect_at);
+        Ok(Self { words, root: roots[0], collect_at })
+    }
+
     #[inline(never)]
     pub(crate) fn collect(&mut self) -> Outcome<()> {
-        let (mut live, mut roots) = (Vec::with_capacity(self.collect_at), [self.root]);
-        Copier { from: &self.words, to: &mut live, purpose: Purpose::State }.copy(&mut roots)?;
-        if live.len() > MAX_STATE_WORDS {
+        *self = self.collected()?;
+        if self.words.len() > MAX_STATE_WORDS {
             let megabytes = (MAX_STATE_WORDS * 8) >> 20;
             fail!(
                 "the LP's state has grown beyond {megabytes} MB; does something in it only grow?"
             );
         }
-        self.collect_at = 2 * live.len() + SLACK_WORDS;
-        live.shrink_to(2 * self.collect_at);
-        (self.words, self.root) = (live, roots[0]);
         Ok(())
+    }
+
+    /// Collects out of turn, since an LP that has dropped its data may never allocate again. Only a
+    /// state that has shrunk to a half is touched, so one that grows meets its limit where it would.
+    pub(crate) fn compact(&mut self) {
+        if self.words.len() > PAGE_WORDS
+            && let Ok(collected) = self.collected()
+            && collected.collect_at < self.collect_at / 2
+        {
+            *self = collected;
+        }
+    }
+
+    #[inline]
+    pub(crate) fn owned_bytes(&self) -> usize {
+        let touched = self.words.len() + self.words.len() / 4 + PAGE_WORDS;
+        8 * self.words.capacity().min(touched) + BLOCK_BYTES
     }
 
     /// Gives back the memory of an event that needed much more than the state does.
     #[inline]
     pub(crate) fn trim(&mut self) {
         if self.words.capacity() > 4 * self.collect_at + 1024 {
-            self.words.shrink_to(self.collect_at);
+            shrink(&mut self.words, self.collect_at);
         }
+    }
+}
+
+/// A large block that is cut down where it lies leaves a hole just too small for the next like it.
+fn shrink(words: &mut Vec<u64>, capacity: usize) {
+    if words.capacity() > 2 * capacity + PAGE_WORDS {
+        let mut moved = Vec::with_capacity(capacity);
+        moved.extend_from_slice(words);
+        *words = moved;
+    } else if words.capacity() > 2 * capacity {
+        words.shrink_to(capacity);
+    }
+}
+
+impl Heap<'_> {
+    /// Refuses a value that `handle` made in the image of its `state`, and that nothing keeps.
+    #[inline(never)]
+    pub(crate) fn refuse_new_state(&self, state: Value, made: Value) -> Outcome<()> {
+        let has_keys = |of, within| self.pairs(of).all(|(key, _)| self.get(within, key).is_some());
+        let is_alike = || match made.tag() {
+            tag::OBJECT => self.size(made) > 0 && (has_keys(made, state) || has_keys(state, made)),
+            kind => matches!(kind, tag::ARRAY | tag::MAP | tag::SET),
+        };
+        if made.tag() == state.tag()
+            && self.is_from_the_state(state)
+            && made.is_local()
+            && !self.is_from_the_state(made)
+            && is_alike()
+            && !(self.escaped && reaches(&self.words, state, made))
+        {
+            fail!(
+                "`handle` makes a new state, which would be lost; change the one that it is given, \
+                 as in `state.count += 1`"
+            );
+        }
+        Ok(())
     }
 }
 

@@ -35,6 +35,12 @@ impl Heap<'_> {
         self.string(&units)
     }
 
+    pub fn own_to_string(&self, value: Value) -> Option<Value> {
+        let is_it = |key: Value| key.is_string() && self.units(key).eq("toString".encode_utf16());
+        let mut fields = (value.tag() == tag::OBJECT).then(|| self.pairs(value))?;
+        fields.find(|&(key, _)| is_it(key)).map(|(_, method)| method)
+    }
+
     pub fn to_units(&self, value: Value) -> Outcome<Vec<u16>> {
         let mut units = Vec::new();
         self.write(value, &mut units, 0).map(|()| units)
@@ -59,6 +65,9 @@ impl Heap<'_> {
             Value::FALSE => "false",
             _ if value.is_nullish() => value.noun(),
             _ => match value.tag() {
+                _ if self.own_to_string(value).is_some() => {
+                    fail!("an object's own `toString` is not called here; write `String(object)`")
+                }
                 tag::OBJECT => "[object Object]",
                 tag::MAP => "[object Map]",
                 tag::SET => "[object Set]",

@@ -34,7 +34,7 @@ fn through_checkpoints(mut scenario: Scenario, seed: u64) -> Result<(Report, usi
         scenario = scenario.with_protocol(Protocol::all().swap_remove(random.below(9) as usize));
         let mut run = match pieces.is_empty() {
             true => scenario.start(&options)?,
-            false => scenario.resume(&options, pieces.drain(..).map(Ok))?,
+            false => scenario.resume(&options, std::mem::take(&mut pieces).into())?,
         };
         if !is_last {
             while !run.advance() {}
@@ -112,13 +112,13 @@ impl<T: Clone + Serialize + Send + Sync + 'static> Model for Rally<T> {
 fn handed_over(writer: Built, reader: Built) -> Result<String> {
     let settings = Settings { end_time: Some(50.0), ..Settings::default() };
     let (mut pieces, options) = (Vec::new(), Options::default());
-    start(writer.model, &settings, &options)?.checkpoint(&mut |piece| pieces.push(Ok(piece)))?;
-    Ok(resume(reader.model, &settings, &options, pieces.into_iter())?.finish()?.digest)
+    start(writer.model, &settings, &options)?.checkpoint(&mut |piece| pieces.push(piece))?;
+    Ok(resume(reader.model, &settings, &options, pieces.into())?.finish()?.digest)
 }
 
 #[test]
 fn a_users_types_may_have_serdes_usual_attributes() {
-    #[derive(Clone, Serialize, Deserialize)]
+    #[derive(Clone, PartialEq, Serialize, Deserialize)]
     #[serde(tag = "kind")]
     enum Ball {
         Serve {
@@ -126,10 +126,14 @@ fn a_users_types_may_have_serdes_usual_attributes() {
             spin: Option<f64>,
             speed: f64,
         },
+        Fault {
+            height: f64,
+        },
         Lob(std::collections::BTreeMap<String, Value>),
     }
     let rally = || {
-        Rally(|number| match number % 2 {
+        Rally(|number| match number % 3 {
+            1 => Ball::Fault { height: f64::NAN },
             0 => Ball::Serve { spin: None, speed: f64::INFINITY },
             _ => Ball::Lob([("height".into(), json!([number, 0.1]))].into()),
         })
@@ -141,9 +145,16 @@ fn a_users_types_may_have_serdes_usual_attributes() {
 
 #[test]
 fn what_cannot_be_read_back_is_refused_by_name() {
+    #[derive(Clone, PartialEq, Serialize, Deserialize)]
+    struct Forgetful {
+        #[serde(skip)]
+        count: u32,
+    }
+    let forgetful = || Built::portable(Rally(|count| Forgetful { count }));
     let (numbers, nested) = (|| Rally(|number| number), || Rally(|_| Some(None::<u8>)));
     for (writer, reader, words) in [
         (Built::new(numbers()), Built::new(numbers()), "Built::portable"),
+        (forgetful(), forgetful(), "as a field with #[serde(skip)]"),
         (
             Built::portable(nested()),
             Built::portable(nested()),
@@ -190,7 +201,7 @@ impl Model for Unanswered {
 }
 
 #[test]
-fn a_message_that_a_gateway_discarded_before_a_checkpoint_still_ends_the_run() {
+fn a_message_that_a_gateway_discarded_before_a_checkpoint_changes_no_mean() {
     let model = || Built::portable(Unanswered).model;
     let platform = json!({ "kind": "virtual", "processors": 2, "machine": "cm5" });
     let settings = Settings {
@@ -202,11 +213,17 @@ fn a_message_that_a_gateway_discarded_before_a_checkpoint_still_ends_the_run() {
     brief.work_limit = Some((600.0, 0.0));
     let mut run = start(model(), &settings, &brief).unwrap();
     while !run.advance() {}
-    run.checkpoint(&mut |piece| pieces.push(Ok(piece))).unwrap();
+    run.checkpoint(&mut |piece| pieces.push(piece)).unwrap();
     assert_eq!(run.finish().unwrap().totals.protocol["discarded_messages"], 1.0);
 
-    let mut run = resume(model(), &settings, &Options::default(), pieces.into_iter()).unwrap();
+    let mut run = resume(model(), &settings, &Options::default(), pieces.into()).unwrap();
     while !run.advance() {}
     let whole = elastic_time::Simulation::new(Unanswered).run().unwrap().report;
     assert_eq!(json!(run.finish().unwrap().statistics), json!(whole.statistics));
+}
+
+#[test]
+fn verify_goes_through_checkpoints() {
+    let [_, check] = experiments::verify_checkpoints(&Scenario::preset("torus").unwrap()).unwrap();
+    assert_eq!(check.verdict, experiments::Verdict::Agrees);
 }

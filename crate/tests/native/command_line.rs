@@ -207,3 +207,16 @@ fn reproduce_leaves_a_page_alone_whose_end_mark_is_missing() {
     assert_eq!(call(folder.path(), "reproduce theorems --write page.md").status.code(), Some(2));
     assert_eq!(fs::read_to_string(folder.path().join("page.md")).unwrap(), page);
 }
+
+#[test]
+fn a_parameter_that_is_text_keeps_its_spelling() {
+    let folder =
+        std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/native/cases/scripts");
+    for typed in ["1.10", "1e3", "7", "true"] {
+        let line = format!("run release.js --set model.parameters.release={typed} --json");
+        assert_eq!(json(call(&folder, &line))["model"]["release"], format!("v{typed}"));
+    }
+    let swept =
+        call(&folder, "sweep release.js --vary model.parameters.release=1.1,1.10 -r 1 --csv");
+    assert!(text(&swept.stdout).contains("1.10,"), "{}", text(&swept.stdout));
+}

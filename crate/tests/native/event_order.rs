@@ -4,6 +4,7 @@ use elastic_time::{Context, Ended, Links};
 use serde_json::json;
 
 use crate::scripted::{Scripted, Step, ideal, one_event};
+use crate::support::runs::{assert_all_agree, script};
 
 #[test]
 fn events_at_one_time_run_in_the_order_sent() {
@@ -57,6 +58,46 @@ fn order_is_kept_when_a_delay_is_too_small_to_change_the_time() {
         assert_eq!(report.digest, digest);
         assert!(report.totals.protocol["recoveries"] > 0.0);
     }
+}
+
+#[test]
+fn a_send_does_not_overtake_one_that_was_made_before_its_cause() {
+    let scenario = script("overtaken");
+    assert_eq!(scenario.run().unwrap().model["order"], "open write");
+    assert_all_agree(json!(scenario));
+
+    // A chain of zero delays goes down from LP 5, and each LP tells LP 5 of it. It does so twice,
+    // since the first chain's depth must not count in the second.
+    let start = |context: &mut Context<Step>| {
+        _ = (context.lp() == 5).then(|| context.schedule(1.0, Step(0)))
+    };
+    let model = Scripted::new(6, start, |_, step, context| match step {
+        0 => {
+            context.send(5, 1.0, Step(1 + context.lp()));
+            (context.lp() > 0).then(|| context.send(context.lp() - 1, 0.0, Step(0)));
+        }
+        _ => {
+            context.record(step.into());
+            (step == 1).then(|| context.schedule(1.0, Step(0)));
+        }
+    });
+    let records = model.agreed(|simulation| simulation.end_time(5.0)).records;
+    assert!(records.iter().map(|it| it.value as u32).eq((1..=6).rev().cycle().take(12)));
+}
+
+#[test]
+fn delays_that_usually_fail_to_move_the_clock_are_an_error() {
+    let error = script("epoch").run().unwrap_err().to_string();
+    assert!(error.contains("line 11") && error.contains("no longer move the clock"), "{error}");
+
+    let stepping = |is_tiny: fn(u32) -> bool| {
+        Scripted::new(2, one_event, move |_, step, context| {
+            let delay = if is_tiny(step) { 1e-300 } else { 1.0 };
+            (step < 1000).then(|| context.send(step / 10 % 2, delay, Step(step + 1)));
+        })
+    };
+    assert!(stepping(|step| step > 500).agreed_error().contains("delays such as 1e-300"));
+    assert_eq!(stepping(|step| step % 3 == 0).agreed(|it| it).report.totals.committed_events, 1001);
 }
 
 #[test]

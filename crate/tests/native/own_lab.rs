@@ -20,7 +20,7 @@ fn it_is_listed_described_and_verified() {
     assert!(json(own_lab("schema"))["$defs"]["Model"].to_string().contains("shortest_flight"));
     let verified = own_lab("verify airports --set end_time=600 --set model.topology=scale-free");
     assert!(verified.status.success(), "{}", text(&verified.stdout));
-    assert_eq!(text(&verified.stdout).matches("agrees").count(), 18);
+    assert!(text(&verified.stdout).matches("agrees").count() > 80);
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! The presets, and the two theorems that some of them stand for.
 
+use elastic_time::experiment::{Verdict, verify};
 use elastic_time::{Options, Scenario};
 use serde_json::{Value, json};
 
@@ -14,8 +15,10 @@ fn every_preset_runs_and_gives_the_sequential_digest() {
         scenario.set("end_time", (end_time / 20.0).max(1.0).into()).unwrap();
         let report = scenario.run().unwrap_or_else(|error| panic!("{name}: {error}"));
         assert!(report.totals.committed_events > 0, "{name}");
-        let mut sequential = elastic_time::experiment::verify(&scenario, true).unwrap();
-        assert_eq!(sequential.next().unwrap().digest, Some(report.digest), "{name}");
+        let checks: Vec<_> = verify(&scenario, true).unwrap().collect();
+        let [sequential, undone] = &checks[..] else { panic!("{name}: {checks:?}") };
+        assert_eq!(sequential.digest, Some(report.digest), "{name}");
+        assert_eq!(undone.verdict, Verdict::Agrees, "{name}: {undone:?}");
     }
 }
 

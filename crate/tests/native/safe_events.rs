@@ -131,9 +131,41 @@ fn a_resumed_run_that_meets_a_false_lookahead_starts_again_from_its_checkpoint()
     run.checkpoint(&mut |piece| pieces.push(piece)).unwrap();
     assert!(run.progress().sample.committed_events > 0);
 
-    let resumed = resume(model, &on(taking_turns()), &forced(None), pieces.into_iter().map(Ok));
+    let resumed = resume(model, &on(taking_turns()), &forced(None), pieces.into());
     let found = resumed.unwrap().finish().unwrap();
     assert!(found.digest == expected.digest && has_restarted(&found.notes));
+    assert_eq!(found.totals.committed_events, expected.totals.committed_events);
+}
+
+#[test]
+fn a_restart_keeps_the_progress_of_the_last_checkpoint() {
+    static EARLY_EVENTS: AtomicU64 = AtomicU64::new(0);
+    let first = |context: &mut Context<Step>| _ = context.schedule(0.5, Step(0));
+    let model = Scripted::new(8, first, |_, _, context| {
+        let is_early = context.now() < 20.0;
+        // Long enough that the run's first slice of time ends among these events.
+        context.work(if is_early { 1e-3 } else { 0.0 });
+        EARLY_EVENTS.fetch_add((context.now() == 0.5).into(), Relaxed);
+        let (to, delay) = (context.random().below(8), context.random().exponential(0.3));
+        context.send(to, delay + if context.now() < 60.0 { 1.0 } else { 0.0 }, Step(0));
+    });
+    let model = Built::portable(model.linked(Links::all(1.0))).model;
+    let platform = serde_json::from_value(taking_turns()).unwrap();
+    let settings = Settings { end_time: Some(200.0), platform, ..Settings::default() };
+    let (mut run, mut pieces) =
+        (start(model.clone(), &settings, &forced(None)).unwrap(), Vec::new());
+    while run.progress().sample.gvt < 1.0 {
+        run.advance();
+    }
+    run.checkpoint(&mut |piece| pieces.push(piece)).unwrap();
+    run.restart_from(pieces.into());
+    let early = EARLY_EVENTS.load(Relaxed);
+    let found = run.finish().unwrap();
+    assert!(has_restarted(&found.notes) && EARLY_EVENTS.load(Relaxed) == early);
+
+    let sequential = Settings { platform: Platform::sequential(), ..settings };
+    let expected = start(model, &sequential, &Options::default()).unwrap().finish().unwrap();
+    assert_eq!(found.digest, expected.digest);
     assert_eq!(found.totals.committed_events, expected.totals.committed_events);
 }
 

@@ -12,7 +12,7 @@ pub struct State {
     pub sum: f64,
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename = "step")]
 pub struct Step(pub u32);
 
@@ -43,6 +43,7 @@ impl Scripted {
     pub fn on(&self, protocol: Value, platform: Value) -> Simulation<Self> {
         let protocol = serde_json::from_value(protocol).unwrap();
         Simulation::new(self.clone())
+            .comparable()
             .protocol(protocol)
             .platform(serde_json::from_value(platform).unwrap())
     }

@@ -14,7 +14,14 @@ fn soak(seeds: u64, threads: bool) -> BTreeMap<String, f64> {
             case.check().unwrap_or_else(|reason| panic!("seed {seed}: {reason}\n{settings}"));
         let kind = settings["protocol"]["kind"].as_str().unwrap().to_owned();
         let totals = report.totals;
+        let processors = settings["platform"]["processors"].as_u64().unwrap();
+        let has_note = |words| report.notes.iter().any(|note| note.contains(words)).into();
         let general = [
+            (settings["model"].as_str().unwrap().to_owned(), totals.rolled_back_events as f64),
+            ("statistics".into(), report.statistics.len().min(report.log.len()) as f64),
+            ("resumed".into(), has_note("Resumed from a checkpoint")),
+            ("short of memory".into(), has_note("no room to run ahead")),
+            ("over 48 processors".into(), (processors > 48).into()),
             (kind.clone(), totals.rolled_back_events as f64),
             ("coasted".into(), totals.coasted_events as f64),
             (format!("cuts under {kind}"), report.changes.len() as f64),
@@ -43,6 +50,12 @@ fn random_scenarios_agree_on_the_virtual_platform() {
     {
         assert!(seen[counter] > 0.0, "no scenario had any {counter}");
     }
+    let schema = elastic_time::schema();
+    let shapes = schema["$defs"]["Model"]["oneOf"].as_array().unwrap();
+    let models = shapes.iter().map(|shape| shape["properties"]["kind"]["const"].as_str().unwrap());
+    for what in models.chain(["statistics", "resumed", "short of memory", "over 48 processors"]) {
+        assert!(seen.get(what).is_some_and(|&count| count > 0.0), "none had {what}");
+    }
 }
 
 #[test]
@@ -54,4 +67,28 @@ fn random_scenarios_agree_on_threads() {
 fn a_gvt_that_overlooks_one_message_is_caught() {
     let caught = (0..40).filter(|&seed| SoakCase::new(seed, false, true).check().is_err()).count();
     assert!(caught >= 10, "only {caught} of 40 were caught");
+}
+
+#[test]
+fn each_blind_spot_of_the_hash_is_caught_once_it_is_trusted() {
+    let mut unfound = vec![
+        "look-alike keys",
+        "look-alike strings",
+        "look-alike empty object",
+        "look-alike constants",
+        "tangle with a skipped field",
+    ];
+    for seed in 0..1500 {
+        let case = SoakCase::new(seed, false, false).trusting_hashes();
+        let (settings, protocol) = (case.describe(), &case.describe()["protocol"]);
+        let is_lazy = protocol["cancellation"] == "lazy" || protocol["lazy_rollback"] == true;
+        if is_lazy && unfound.iter().any(|&name| settings["model"] == name) && case.check().is_err()
+        {
+            unfound.retain(|&name| settings["model"] != name);
+        }
+        if unfound.is_empty() {
+            return;
+        }
+    }
+    panic!("not caught: {unfound:?}");
 }

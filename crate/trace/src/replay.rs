@@ -133,6 +133,8 @@ impl Model for Replay {
     type State = u64;
     type Event = u32;
 
+    const ORDERS_TIES_BY_SOURCE: bool = true;
+
     fn lps(&self) -> usize {
         self.indexed.lp_names.len()
     }

@@ -5,7 +5,7 @@
 //! little-endian.
 
 use std::fs::File;
-use std::io::{self, BufReader, ErrorKind, Read, Write};
+use std::io::{self, BufReader, ErrorKind, Read, Seek, Write};
 use std::path::Path;
 
 use crc32fast::Hasher;
@@ -60,8 +60,9 @@ fn explain(error: io::Error) -> String {
 }
 
 impl FrameReader {
-    pub fn open(path: &Path) -> Result<Self, String> {
-        let file = BufReader::new(File::open(path).map_err(explain)?);
+    pub fn new(file: &File) -> Result<Self, String> {
+        let mut file = BufReader::new(file.try_clone().map_err(explain)?);
+        file.rewind().map_err(explain)?;
         let mut reader = Self { file, checksum: Hasher::new() };
         if reader.bytes::<{ CHECKPOINT_MAGIC.len() }>()? != CHECKPOINT_MAGIC {
             return Err("the file is damaged: its first line has been altered".into());

@@ -14,7 +14,11 @@ pub struct Header {
     /// The length and CRC-32 of each file that the model names, by its field.
     files: BTreeMap<String, (u64, u32)>,
     lps: usize,
-    layout: u64,
+    #[serde(default)]
+    data_words: Option<u64>,
+    /// Whether the scenario's `end_time` is one that was filled in, and that nobody gave.
+    #[serde(default)]
+    pub is_end_time_chosen: bool,
 }
 
 /// Each field that has no fields of its own, by its path.
@@ -67,11 +71,13 @@ fn stamp(path: &str, value: &Value) -> Option<(u64, u32)> {
 impl Header {
     pub fn of(scenario: &Scenario) -> model::Result<Self> {
         let (filled, built) = scenario.resolved_and_built()?;
+        let is_end_time_chosen = scenario.fields.settings(&built).is_end_time_chosen;
         let scenario = json!(filled);
         let stamped =
             |(path, value): (String, &Value)| stamp(&path, value).map(|stamp| (path, stamp));
         let files = deciding(&scenario).into_iter().filter_map(stamped).collect();
-        Ok(Self { scenario, files, lps: built.model.lps(), layout: built.layout })
+        let (lps, data_words) = (built.model.lps(), built.data_words);
+        Ok(Self { scenario, files, lps, data_words, is_end_time_chosen })
     }
 
     /// Why the run that `now` describes is not this one, if it is not. `stored` is this one's
@@ -104,8 +110,10 @@ impl Header {
                  that one with --set {path}=FILE"
             ));
         }
-        ((self.lps, self.layout) != (now.lps, now.layout)).then(|| {
-            "it is for another model: this program builds a different one from its scenario".into()
-        })
+        (self.lps != now.lps || self.data_words.is_some() && self.data_words != now.data_words)
+            .then(|| {
+                "it is for another model: this program builds a different one from its scenario"
+                    .into()
+            })
     }
 }

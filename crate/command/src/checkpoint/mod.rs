@@ -3,10 +3,12 @@
 mod file;
 mod header;
 
+use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use engine::internal::Checkpoint;
 use engine::{Options, Run};
 use model::Error;
 use scenario::Scenario;
@@ -21,32 +23,58 @@ use crate::output;
 /// However short the interval, writing takes no more than this share of a long run.
 const MOST_SHARE: f64 = 0.5;
 
-/// Gives the scenario with the changes that `target` asks for, its run, and its checkpoints' header.
-pub fn resume(target: &Target, options: &Options) -> Result<(Scenario, Run, Header), Failure> {
-    let refusal =
-        |reason: String| Error::input(format!("cannot resume from {}: {reason}", target.name));
-    if options.critical_path {
-        return Err(refusal("a critical path needs the whole run".into()).into());
-    }
-    let mut frames = FrameReader::open(Path::new(&target.name)).map_err(refusal)?;
+/// A checkpoint that has been found to fit its scenario.
+pub struct Stored {
+    name: String,
+    /// That of the checkpoints to come.
+    pub header: Header,
+    pieces: Checkpoint,
+}
+
+fn refusal(name: &str, reason: impl std::fmt::Display) -> Error {
+    Error::input(format!("cannot resume from {name}: {reason}"))
+}
+
+/// The file stays open, so it can be read again after another has taken its name.
+fn pieces_of(file: File) -> Checkpoint {
+    Checkpoint::new(move || {
+        let (frames, error) =
+            FrameReader::new(&file).map_or_else(|it| (None, Some(it)), |it| (Some(it), None));
+        let pieces = frames.into_iter().flatten().skip(1);
+        error.map(Err).into_iter().chain(pieces).map(|piece| piece.map_err(Error::input))
+    })
+}
+
+/// Gives its scenario too, with the changes that `target` asks for.
+pub fn open(target: &Target) -> Result<(Scenario, Stored), Failure> {
+    let refusal = |reason: String| refusal(&target.name, reason);
+    let file = File::open(&target.name).map_err(|error| refusal(error.to_string()))?;
+    let mut frames = FrameReader::new(&file).map_err(refusal)?;
     let first = frames.next().unwrap_or(Ok(Vec::new())).map_err(refusal)?;
     let header: Header = serde_json::from_slice(&first)
         .map_err(|error| refusal(format!("its header is unreadable: {error}")))?;
     let stored = Scenario::from_value(header.scenario.clone())
         .map_err(|error| refusal(format!("it is for a model that this program lacks: {error}")))?;
     let mut scenario = stored.clone();
+    scenario.fields.end_time.take_if(|_| header.is_end_time_chosen);
     target.apply(&mut scenario)?;
     let now = Header::of(&scenario).map_err(|error| refusal(error.to_string()))?;
     if let Some(reason) = header.mismatch(&stored, &now) {
         return Err(refusal(reason).into());
     }
-    let run = scenario.resume(options, frames.map(|frame| frame.map_err(Error::input)));
-    // Errors in the settings name their field.
-    let run =
-        run.map_err(
-            |error| if error.field().is_some() { error } else { refusal(error.to_string()) },
-        )?;
-    Ok((scenario, run, now))
+    Ok((scenario, Stored { name: target.name.clone(), header: now, pieces: pieces_of(file) }))
+}
+
+impl Stored {
+    pub fn resume(&self, scenario: &Scenario, options: &Options) -> Result<Run, Error> {
+        if options.critical_path {
+            return Err(refusal(&self.name, "a critical path needs the whole run"));
+        }
+        // Errors in the settings name their field.
+        let named =
+            |error: Error| if error.field().is_some() { error } else { refusal(&self.name, error) };
+        scenario.resume(options, self.pieces.clone()).map_err(named)
+    }
 }
 
 /// Keeps a run's checkpoint up to date.
@@ -58,19 +86,7 @@ pub struct Checkpointer {
 }
 
 impl Checkpointer {
-    /// Any other file is refused, so that it is not written over.
-    pub fn check_path(path: &Path) -> Result<(), Failure> {
-        let is_other = path.metadata().is_ok_and(|found| !found.is_file() || found.len() > 0);
-        match is_other && !is_checkpoint(path) {
-            true => Err(Failure::Input(format!(
-                "{} is there already and is no checkpoint; name another file",
-                path.display()
-            ))),
-            false => Ok(()),
-        }
-    }
-
-    /// The first is written at once, unless that would replace one that has got further.
+    /// The first is written at once, unless the run has just come from that file.
     pub fn new(
         path: &Path,
         every: Duration,
@@ -101,7 +117,7 @@ impl Checkpointer {
     /// Leaves the file as it was if the run proves to be over.
     pub fn write(&mut self, run: &mut Run) -> Result<(), Failure> {
         let (began, mut cut) = (Instant::now(), None);
-        let written = output::write_again(&self.path, |file| {
+        let written = output::write_with(&self.path, |file| {
             let mut frames = FrameWriter::new(file)?;
             let (mut outcome, mut pieces) = (frames.write(&self.header), 0);
             let made = run.checkpoint(&mut |piece| {
@@ -118,6 +134,9 @@ impl Checkpointer {
         });
         let rest = self.every.max(began.elapsed().mul_f64(1.0 / MOST_SHARE - 1.0));
         self.due = Instant::now().checked_add(rest);
+        if let Some(file) = written.as_ref().ok().and_then(|()| File::open(&self.path).ok()) {
+            run.restart_from(pieces_of(file));
+        }
         cut.map_or(written, |made| Ok(made?))
     }
 

@@ -104,7 +104,7 @@ pub(super) fn follow(ranks: Ranks) {
 
 fn take_part(ranks: Ranks, scenario: &str, options: &Options, resumes: bool) -> Result<()> {
     let mut run = match Scenario::from_json(scenario) {
-        Ok(scenario) if resumes => scenario.resume(options, std::iter::empty())?,
+        Ok(scenario) if resumes => scenario.resume(options, Vec::new().into())?,
         Ok(scenario) => scenario.start(options)?,
         Err(error) => return ranks.decline(error),
     };

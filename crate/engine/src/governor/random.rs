@@ -38,11 +38,12 @@ impl Governor for RandomCuts {
 
     fn review(&mut self, situation: Situation) -> Option<Order> {
         let committed = situation.driver.sample().committed_events;
+        let most = situation.placement.members.len().max(8) as u32;
         if self.cuts >= MOST_CUTS || committed < self.due {
             return None;
         }
         let random = &mut self.random;
-        let processors = self.fixed.unwrap_or_else(|| 1 + random.below(8));
+        let processors = self.fixed.unwrap_or_else(|| 1 + random.below(most));
         Some(Order {
             processors: processors as usize,
             assignment: situation

@@ -243,7 +243,9 @@ impl Sizing {
             [rung.wrapping_sub(1), rung + 1].into_iter().filter_map(against).collect();
         let reason = match self.ladder.get(1) {
             _ if !measured.is_empty() => measured.join(", and "),
-            None if self.is_refused => "the protocol cannot run this model on more".to_owned(),
+            None if self.is_refused => {
+                "this model cannot run on more under this protocol".to_owned()
+            }
             None => "there is no work or core for a second".to_owned(),
             Some(&next) if self.most_pending < next as u64 && self.rates[0].is_some() => {
                 "too few events were pending at a time to occupy more".to_owned()

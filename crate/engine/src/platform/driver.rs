@@ -25,8 +25,8 @@ pub(crate) trait Driver: Send {
     fn set_scale(&mut self, scale: Scale);
     /// Pauses the processors until the next advance.
     fn take_profiles(&mut self) -> Vec<Profile>;
-    /// Whether it is over only because the model has not kept to its lookahead.
-    fn was_misled(&self) -> bool {
+    /// Once it is over, whether any processor has this reason. Ranks have none for which they go on.
+    fn has_stopped_for(&self, _reason: fn(&Processor) -> bool) -> bool {
         false
     }
     /// Stops the run if it is not over. An error is the message of a panic outside the model's events.

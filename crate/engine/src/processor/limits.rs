@@ -51,6 +51,12 @@ impl Limits {
         reduction.bytes > self.rules.memory_budget - self.rules.memory_budget / 4
     }
 
+    /// Whether one processor that keeps no history should take over.
+    pub fn lacks_room(&self, status: &Status, reduction: &Reduction) -> bool {
+        let most = self.rules.memory_budget - self.rules.memory_budget / HISTORY_SHARE;
+        self.rules.may_go_on_in_order && (status.lacks_room_for_copies || reduction.bytes > most)
+    }
+
     /// Commits up to `bound`, if that is due.
     pub fn collect_fossils(&mut self, bound: Key, now: &Reduction, kernel: &mut dyn AnyKernel) {
         // What lets it go on must also free its history, even if the protocol's own bound lags.
@@ -102,9 +108,8 @@ impl Limits {
     pub fn memory_failure(&self, reduction: &Reduction) -> Option<String> {
         (reduction.bytes > self.rules.memory_budget).then(|| {
             format!(
-                "the run passed its memory budget of {} bytes at time {}, although it had stopped \
-                 running ahead: the model's events or states keep growing. Bound them, or raise \
-                 memory_budget",
+                "the run passed its memory budget of {} bytes at time {}: the model's events, states \
+                 or statistics keep growing. Bound them, or raise memory_budget",
                 self.rules.memory_budget,
                 rounded_time(reduction.gvt.time())
             )

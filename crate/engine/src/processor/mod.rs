@@ -60,6 +60,8 @@ pub(crate) struct Processor {
     pub failure: Option<String>,
     /// Whether it failed because the model did not keep to the lookahead that the run trusted.
     pub was_misled: bool,
+    /// Whether it stopped the run so that one processor can go on in order.
+    pub lacks_room: bool,
 }
 
 impl Processor {
@@ -85,6 +87,7 @@ impl Processor {
             path_finder: None,
             failure: None,
             was_misled: false,
+            lacks_room: false,
         }
     }
 
@@ -148,12 +151,15 @@ impl Processor {
         if gvt == Key::NEVER || self.kernel.fault().is_some_and(|fault| fault.key < gvt) {
             return Step::Over;
         }
-        self.failure = self.limits.memory_failure(&self.reduction);
-        if self.failure.is_some() {
+        let mut status = self.kernel.status();
+        self.lacks_room = self.limits.lacks_room(&status, &self.reduction);
+        if !self.lacks_room {
+            self.failure = self.limits.memory_failure(&self.reduction);
+        }
+        if self.lacks_room || self.failure.is_some() || self.kernel.failure().is_some() {
             return Step::Over;
         }
 
-        let mut status = self.kernel.status();
         let decision = self.consult(link, |policy, turn| policy.decide(&status, turn));
         if self.rules.gvt == GvtSource::Protocol {
             // Deciding may have moved GVT on, and a run that stops now must report that one.

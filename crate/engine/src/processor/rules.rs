@@ -20,6 +20,8 @@ pub(crate) struct Rules {
     pub batch: Seconds,
     /// Present if events that lookahead makes safe go unsaved.
     pub trust: Option<Trust>,
+    /// Whether one processor can take over when memory is short.
+    pub may_go_on_in_order: bool,
 }
 
 impl Rules {

@@ -83,7 +83,7 @@ impl Processor {
             gvt: self.gvt(),
             commit_bound: self.policy.commit_bound(),
             fault: self.kernel.fault().cloned(),
-            failure: self.failure.take(),
+            failure: self.kernel.failure().or(self.failure.take()),
             wants_to_go_on,
         }
     }

@@ -1,11 +1,34 @@
 //! A run as pieces of bytes, from which it can go on in another process.
 
+use std::sync::Arc;
+
 use kernel::{AnyCut, Wire};
 use model::{Clock, Counters, Error, Portable, Result, Sample};
 use serde::{Deserialize, Serialize};
 
 use super::course::Course;
 use super::spread;
+
+type Pieces = Box<dyn Iterator<Item = Result<Vec<u8>>>>;
+
+/// A stored checkpoint, whose pieces can be read any number of times.
+#[derive(Clone)]
+pub struct Checkpoint(Arc<dyn Fn() -> Pieces + Send + Sync>);
+
+impl Checkpoint {
+    pub fn new<P>(read: impl Fn() -> P + Send + Sync + 'static) -> Self
+    where
+        P: Iterator<Item = Result<Vec<u8>>> + 'static,
+    {
+        Self(Arc::new(move || Box::new(read())))
+    }
+}
+
+impl From<Vec<Vec<u8>>> for Checkpoint {
+    fn from(pieces: Vec<Vec<u8>>) -> Self {
+        Self::new(move || pieces.clone().into_iter().map(Ok))
+    }
+}
 
 /// The first piece: how far the run had got. Its fields are a format.
 #[derive(Default, Serialize, Deserialize)]
@@ -58,7 +81,7 @@ impl Course {
         self.wire.as_deref().ok_or_else(|| {
             let reason = format!(
                 "it cannot {purpose}, since its states and events cannot be read back; derive \
-                 Deserialize for them, and build it with Built::portable"
+                 Deserialize and PartialEq for them, and build it with Built::portable"
             );
             Error::at("model", reason)
         })
@@ -90,12 +113,12 @@ impl Course {
     /// On ranks, only the first has the pieces, but all must take part.
     pub fn read_checkpoint(
         &self,
-        mut pieces: impl Iterator<Item = Result<Vec<u8>>>,
+        checkpoint: &Checkpoint,
         assignment: &[u16],
     ) -> Result<(Box<dyn AnyCut>, Bookmark)> {
         let (wire, ranks) = (self.wire_to("have checkpoints")?, self.machinery.ranks());
         let mut cut = wire.empty_cut(self.settings.end_time.unwrap_or(f64::INFINITY));
-        let mut bookmark = None;
+        let (mut pieces, mut bookmark) = (checkpoint.0(), None);
         spread::with_share(ranks, assignment, |share| {
             let mut take = |piece: Vec<u8>| {
                 match bookmark {

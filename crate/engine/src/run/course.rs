@@ -37,7 +37,7 @@ pub(super) struct Stage {
     placement: Arc<Placement>,
     channels: Channels,
     pub deployment: Deployment,
-    setup: Setup,
+    pub setup: Setup,
 }
 
 /// The part of a run from one cut to the next.
@@ -57,12 +57,6 @@ impl Course {
             Some(ranks) => ranks.agree(own),
             None => own,
         }
-    }
-
-    /// Whether it could ever have a use for an [`Origin`].
-    pub fn may_restart(&self) -> bool {
-        let Machinery { runs_protocols, prices, .. } = self.machinery;
-        runs_protocols && prices.is_none() && self.machinery.ranks().is_none()
     }
 
     /// Whether this process only does what the first rank says.
@@ -111,7 +105,8 @@ impl Course {
             memory_budget: settings.memory_budget(),
             logs_actions: options.trace.is_some() || options.critical_path,
             profiles: self.profiles,
-            rehearses: options.check_rollback,
+            checks_rollback: options.check_rollback,
+            trusts_hashes: options.trusts_hashes,
         };
         setup.pace.warm_up();
         Ok(Stage { order, placement, channels, deployment, setup })
@@ -122,7 +117,7 @@ impl Course {
         // A simulated machine saves all the same, so it never has to start again.
         let suits = (self.origin.is_some() || self.machinery.prices.is_some())
             && self.machinery.ranks().is_none()
-            && !(setup.logs_actions || setup.rehearses)
+            && !(setup.logs_actions || setup.checks_rollback)
             && deployment.optimism == Some(Optimism::default())
             && deployment.gvt == GvtSource::Reduction
             && matches!(deployment.holding, Holding::Nothing);
@@ -155,6 +150,8 @@ impl Course {
             step_cost: self.machinery.step_cost,
             batch: self.machinery.batch,
             trust,
+            may_go_on_in_order: !(order.in_order || setup.logs_actions)
+                && self.machinery.ranks().is_none(),
         };
         let room = options.trace.filter(|_| !options.critical_path);
         let room = room

@@ -68,10 +68,11 @@ impl Run {
         (change.processors, change.moved_lps) = (order.processors as u32, moved as u32);
         change.reason = order.reason.to_owned();
 
+        let is_safe = !before.in_order || order.in_order || self.may_run_ahead();
         let stage = |order| self.course.stage(order, &self.course.links, change.time);
         let (staged, is_refused) = match stage(order) {
-            Ok(staged) => (staged, false),
-            Err(_) => (stage(before).expect("the protocol has run on that partition"), true),
+            Ok(staged) if is_safe => (staged, false),
+            _ => (stage(before).expect("the protocol has run on that partition"), true),
         };
         // Even with the same partition, events that were held back are still with their senders.
         if let Some((ranks, wire)) = self.course.machinery.ranks().zip(self.course.wire.as_deref())

@@ -5,7 +5,7 @@
 mod books;
 mod checkpoint;
 mod course;
-mod growth;
+mod in_order;
 mod interlude;
 mod progress;
 mod restart;
@@ -14,7 +14,9 @@ mod simulation;
 mod spread;
 mod start;
 mod walk;
+mod warnings;
 
+pub use self::checkpoint::Checkpoint;
 pub use self::progress::Run;
 pub use self::restart::RESTART_NOTE;
 pub use self::settings::Settings;

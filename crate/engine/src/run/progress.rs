@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::books::Books;
 use super::course::{Course, Leg};
-use super::{growth, spread};
+use super::{spread, warnings};
 use crate::governor::{Governor, Situation};
 use crate::platform::driver::{SLICE, Stint, Timeline};
 use crate::seam::scale::Scale;
@@ -27,6 +27,8 @@ pub struct Run {
     pub(super) end: End,
     pub(super) over: bool,
     pub(super) is_cancelled: bool,
+    /// On the real clock.
+    pub(super) began: Seconds,
 }
 
 /// How the last leg ended.
@@ -85,8 +87,12 @@ impl Run {
             // The first rank has the error too, and reports it.
             return drop(self.interlude(None, None, Seconds::now()));
         }
-        if self.over && driver.was_misled() {
+        if self.over && driver.has_stopped_for(|processor| processor.was_misled) {
             return drop(self.close_leg(false));
+        }
+        if self.over && driver.has_stopped_for(|processor| processor.lacks_room) {
+            let lps = order.assignment.len();
+            return self.go_on_in_order(lps);
         }
         let Some(governor) = self.governor.as_mut().filter(|_| !self.over) else { return };
         let (looked, backend) = (Seconds::now(), self.course.settings.platform.backend());
@@ -113,7 +119,8 @@ impl Run {
         progress.fraction =
             self.course.settings.end_time.map(|end| (progress.sample.gvt / end).min(1.0));
         let (settings, samples) = (&self.course.settings, self.timeline.series.samples());
-        progress.warning = growth::warning(samples, settings.end_time, settings.memory_budget());
+        progress.warning = warnings::thrashing(samples, self.began.elapsed(), &settings.protocol)
+            .or_else(|| warnings::growth(samples, settings.end_time, settings.memory_budget()));
         progress
     }
 
@@ -171,15 +178,18 @@ impl Run {
         }
         let Self { mut course, cut, governor, timeline, books, mut report, end, .. } = self;
         let is_whole = end.gvt == Key::NEVER && end.failure.is_none();
+        let fills_end_time = !course.settings.is_end_time_chosen;
         let results = end.breakdown.map_or(Ok(()), Err);
-        let results =
-            match (results.and_then(|()| guarded(|| cut.into_results(is_whole))), &end.failure) {
-                (Ok(results), _) => results,
-                (Err(_), Some(failure)) => return Err(Error::run(failure)),
-                (Err(reason), None) => {
-                    return Err(Error::run(format!("the run broke down: {reason}")));
-                }
-            };
+        let results = match (
+            results.and_then(|()| guarded(|| cut.into_results(is_whole, fills_end_time))),
+            &end.failure,
+        ) {
+            (Ok(results), _) => results,
+            (Err(_), Some(failure)) => return Err(Error::run(failure)),
+            (Err(reason), None) => {
+                return Err(Error::run(format!("the run broke down: {reason}")));
+            }
+        };
         if let Some((processors, note)) = governor.and_then(|governor| governor.conclusion()) {
             course.settings.platform.backend_mut().found_processors(processors);
             report.scenario["platform"] = json!(course.settings.platform);
@@ -190,6 +200,7 @@ impl Run {
         report.digest = format!("{:016x}", results.digest);
         let unfinished = results.model.as_ref().err().filter(|_| is_whole);
         let unfinished = unfinished.map(|reason| format!("the model's results failed: {reason}"));
+        let failure = end.failure.or(results.collector.excess()).or(unfinished);
         (report.lps, report.model) = (results.lps, results.model.unwrap_or_default());
         report.notes.extend(results.notes);
         report.ended = match (is_whole, results.overran) {
@@ -198,7 +209,11 @@ impl Run {
             (true, false) => Ended::Drained,
         };
         let end_time = course.settings.end_time.filter(|_| report.ended == Ended::EndTime);
-        results.collector.report(end_time.unwrap_or(results.clock), &mut report);
+        results.collector.report(results.time, &mut report);
+        if report.ended == Ended::Drained && !fills_end_time {
+            // Run again, the scenario would take it for one that was given.
+            report.scenario["end_time"] = Value::Null;
+        }
         let mut last: Sample = timeline.base;
         if end.gvt == Key::NEVER {
             last.gvt = end_time.unwrap_or(last.clocks.iter().copied().fold(last.gvt, f64::max));
@@ -211,7 +226,7 @@ impl Run {
                 report.notes.push(note.into());
             }
         }
-        match end.failure.or(unfinished) {
+        match failure {
             Some(failure) => Err(Error::run(failure).with_partial(report)),
             None => Ok((report, results.typed)),
         }

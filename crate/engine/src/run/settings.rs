@@ -25,6 +25,9 @@ pub fn set_granted_memory(bytes: u32) {
 pub struct Settings {
     pub seed: u64,
     pub end_time: Option<f64>,
+    /// Whether nobody gave the end time, so that means over time stop when the events run out.
+    #[serde(skip)]
+    pub is_end_time_chosen: bool,
     pub protocol: Protocol,
     pub platform: Platform,
     pub partition: Partition,

@@ -1,5 +1,8 @@
 //! Running a model of one's own.
 
+use std::sync::Arc;
+
+use kernel::AnyModel;
 use model::{Model, Record, Report, Result};
 
 use super::progress::Run;
@@ -15,6 +18,7 @@ use crate::seam::options::Options;
 #[must_use]
 pub struct Simulation<M> {
     model: M,
+    erase: fn(M) -> Arc<dyn AnyModel>,
     settings: Settings,
     options: Options,
 }
@@ -33,7 +37,21 @@ pub struct Outcome<M: Model> {
 impl<M: Model> Simulation<M> {
     /// A simulation of `model` with the default settings.
     pub fn new(model: M) -> Self {
-        Self { model, settings: Settings::default(), options: Options::default() }
+        Self {
+            model,
+            erase: kernel::erase,
+            settings: Settings::default(),
+            options: Options::default(),
+        }
+    }
+
+    /// Lets the run compare states and events by `==`. Lazy cancellation and lazy rollback otherwise
+    /// take any two to differ, and so save nothing.
+    pub fn comparable(self) -> Self
+    where
+        M: Model<State: PartialEq, Event: PartialEq>,
+    {
+        Self { erase: kernel::erase_comparable, ..self }
     }
 
     /// Sets the seed of all random streams.
@@ -42,7 +60,7 @@ impl<M: Model> Simulation<M> {
         self
     }
 
-    /// Executes only the events before this logical time.
+    /// Executes only the events before this logical time. Means over time run to it.
     pub fn end_time(mut self, end_time: f64) -> Self {
         self.settings.end_time = Some(end_time).filter(|&end| end != f64::INFINITY);
         self
@@ -80,7 +98,7 @@ impl<M: Model> Simulation<M> {
 
     /// Sets the run up, for a caller that wants to watch or cancel it.
     pub fn start(self) -> Result<Run> {
-        start(kernel::erase(self.model), &self.settings, &self.options)
+        start((self.erase)(self.model), &self.settings, &self.options)
     }
 
     /// Runs to the end.

@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use kernel::{AnyCut, AnyModel};
 use model::limits::MAX_LPS;
-use model::{Clock, Digest, Error, FORMAT_VERSION, Links, Report, Result, Sample, Seconds};
+use model::{Clock, Digest, Error, FORMAT_VERSION, Links, Report, Result, Seconds};
 use serde_json::{Value, json};
 
 use super::books::Books;
-use super::checkpoint::Bookmark;
+use super::checkpoint::{Bookmark, Checkpoint};
 use super::course::{Course, Stage};
+use super::in_order::refuse_sharing;
 use super::progress::Run;
-use super::restart::Origin;
 use super::settings::Settings;
 use super::spread::with_share;
 use crate::governor::{Governor, Measured, Order, RandomCuts, Remit};
@@ -23,9 +23,6 @@ use crate::seam::options::Options;
 use crate::seam::ranks::Ranks;
 use crate::seam::tuning::Timing;
 
-/// A resumed run keeps its checkpoint if that takes under one in so many of its memory budget.
-const KEPT_SHARE: u64 = 16;
-
 /// The processor of each LP at the start, on as many processors as the run may use.
 pub fn assignment(model: &dyn AnyModel, settings: &Settings) -> Result<Vec<u16>> {
     let (mut settings, links) = (settings.clone(), model.links());
@@ -35,17 +32,18 @@ pub fn assignment(model: &dyn AnyModel, settings: &Settings) -> Result<Vec<u16>>
 
 pub fn start(model: Arc<dyn AnyModel>, settings: &Settings, options: &Options) -> Result<Run> {
     let mut prepared = agree(prepare(&*model, settings, options), settings, options)?;
-    let first_cut = move |course: &Course, stage: &Stage| {
+    let first_cut = move |course: &Course, assignment: &[u16]| {
         let Settings { seed, end_time, .. } = course.settings;
         let (end_time, budget) =
             (end_time.unwrap_or(f64::INFINITY), course.settings.memory_budget());
-        with_share(course.machinery.ranks(), &stage.order.assignment, |share| {
-            course.agree(model.clone().start(seed, end_time, budget, share))
-        })
+        let cut = with_share(course.machinery.ranks(), assignment, |share| {
+            course.agree(model.start(seed, end_time, budget, share))
+        });
+        Ok((cut?, Bookmark::default()))
     };
-    let cut = first_cut(&prepared.course, &prepared.stage)?;
-    prepared.course.origin = Some(Origin { sample: Sample::default(), cut: Box::new(first_cut) });
-    Ok(prepared.launch(cut, Bookmark::default()))
+    let (cut, bookmark) = first_cut(&prepared.course, &prepared.stage.order.assignment)?;
+    prepared.course.origin = Some(Box::new(first_cut));
+    prepared.launch(cut, bookmark)
 }
 
 /// Goes on from the pieces that [`Run::checkpoint`] gave for the same model, seed and end time.
@@ -53,29 +51,15 @@ pub fn resume(
     model: Arc<dyn AnyModel>,
     settings: &Settings,
     options: &Options,
-    pieces: impl Iterator<Item = Result<Vec<u8>>>,
+    checkpoint: Checkpoint,
 ) -> Result<Run> {
     let mut prepared = agree(prepare(&*model, settings, options), settings, options)?;
     let Prepared { course, stage, notes, .. } = &mut prepared;
-    // A small checkpoint is kept, in case the run has to start from it again.
-    let mut kept = course.may_restart().then(Vec::new);
-    let mut room = course.settings.memory_budget() / KEPT_SHARE;
-    let pieces = pieces.inspect(|piece| {
-        let Ok(piece) = piece else { return };
-        room = room.saturating_sub(piece.len() as u64);
-        kept = kept.take().filter(|_| room > 0);
-        kept.iter_mut().for_each(|kept| kept.push(piece.clone()));
-    });
-    let (cut, bookmark) = course.read_checkpoint(pieces, &stage.order.assignment)?;
-    course.origin = kept.map(|kept| {
-        let read = move |course: &Course, stage: &Stage| {
-            Ok(course.read_checkpoint(kept.into_iter().map(Ok), &stage.order.assignment)?.0)
-        };
-        Origin { sample: bookmark.sample(), cut: Box::new(read) }
-    });
+    let (cut, bookmark) = course.read_checkpoint(&checkpoint, &stage.order.assignment)?;
+    course.origin = Some(checkpoint.into_origin());
     *stage = course.stage(stage.order.clone(), &course.links, bookmark.time)?;
     let bookmark = bookmark.on(course.settings.platform.clock(), notes);
-    Ok(prepared.launch(cut, bookmark))
+    prepared.launch(cut, bookmark)
 }
 
 /// The ranks that must all start a run with these settings, if it is one on ranks.
@@ -190,8 +174,9 @@ fn prepare(model: &dyn AnyModel, settings: &Settings, options: &Options) -> Resu
 }
 
 impl Prepared {
-    fn launch(self, mut cut: Box<dyn AnyCut>, bookmark: Bookmark) -> Run {
+    fn launch(self, mut cut: Box<dyn AnyCut>, bookmark: Bookmark) -> Result<Run> {
         let Self { course, stage, scaling, mut books, remit, mut notes } = self;
+        course.agree(refuse_sharing(&stage, &*cut))?;
         let fixed = course.machinery.ranks().map(|ranks| ranks.count as u32);
         let governor: Option<Box<dyn Governor>> = match (course.options.random_cuts, remit) {
             _ if course.follows() => None,
@@ -210,7 +195,7 @@ impl Prepared {
         let timeline = Timeline { base: bookmark.sample(), ..Timeline::default() };
         books.brought_forward = (bookmark.totals, bookmark.seconds);
         let (leg, end) = (Some(leg), Default::default());
-        Run {
+        Ok(Run {
             course,
             cut,
             leg,
@@ -221,7 +206,8 @@ impl Prepared {
             end,
             over: false,
             is_cancelled: false,
-        }
+            began: Seconds::now(),
+        })
     }
 }
 

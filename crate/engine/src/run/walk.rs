@@ -31,7 +31,8 @@ pub fn walk(
         memory_budget,
         logs_actions: true,
         profiles: false,
-        rehearses: false,
+        checks_rollback: false,
+        trusts_hashes: false,
     };
     let mut cut = model.start(settings.seed, end_time, memory_budget, Share::ALL)?;
     let placement = Arc::new(Placement::new(&vec![0; lps], 1));
@@ -41,6 +42,8 @@ pub fn walk(
         let status = kernel.status();
         if let Some(fault) = kernel.fault() {
             return Err(Error::run(&fault.message));
+        } else if let Some(failure) = kernel.failure() {
+            return Err(Error::run(failure));
         } else if status.next == Key::NEVER {
             return Ok((finder.finish(), true));
         } else if status.bytes > memory_budget {

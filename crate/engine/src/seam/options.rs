@@ -31,4 +31,7 @@ pub struct Options {
     /// For the soak test's own test: let GVT overlook messages in transit.
     #[doc(hidden)]
     pub eager_gvt: bool,
+    /// For the soak test's own test: let the lazy options take equal hashes for equal values.
+    #[doc(hidden)]
+    pub trusts_hashes: bool,
 }

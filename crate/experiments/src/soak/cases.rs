@@ -91,7 +91,8 @@ pub(super) fn protocol(
 
 pub(super) fn platform(random: &mut Random, processors: u32, simulated: bool) -> Value {
     if !simulated {
-        let threads = if random.chance(0.5) { processors } else { 1 + random.below(processors) };
+        let is_one_each = random.chance(if processors > 8 { 0.1 } else { 0.5 });
+        let threads = if is_one_each { processors } else { 1 + random.below(processors.min(8)) };
         return json!({ "kind": "threads", "processors": processors, "threads": threads });
     }
     let machine =

@@ -1,14 +1,18 @@
 //! The soak test: random models under random protocols and platforms, against the sequential run.
 
 mod cases;
+mod look_alikes;
+mod subjects;
 
-use engine::internal::{RESTART_NOTE, Settings, start};
-use engine::{Options, Platform};
-use model::{Counters, Ended, Model, Random, Report, Seconds};
+use engine::internal::{RESTART_NOTE, Settings, resume, start};
+use engine::{Options, Platform, Run};
+use model::limits::MAX_THREADS;
+use model::{Counters, Ended, Random, Report, Result, Seconds};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
-use models::Tangle;
+use self::subjects::Subject;
+use crate::verify::difference;
 
 /// A case takes milliseconds, or longer if it thrashes. One that commits nothing for so long has hung.
 const PATIENCE: Seconds = Seconds(30.0);
@@ -16,9 +20,13 @@ const PATIENCE: Seconds = Seconds(30.0);
 /// One random scenario of the soak test. It serves the project's own checks, and may change.
 #[doc(hidden)]
 pub struct SoakCase {
-    model: Tangle,
+    subject: Subject,
     settings: Settings,
     options: Options,
+    /// The memory budget, as a multiple of what the sequential run takes.
+    room: Option<u64>,
+    /// A virtual platform on which it begins, and its steps there before a checkpoint.
+    checkpoint: Option<(Platform, f64)>,
 }
 
 fn parse<T: DeserializeOwned>(value: Value) -> T {
@@ -36,21 +44,34 @@ impl SoakCase {
     pub fn on_ranks(ranks: usize, seed: u64, eager_gvt: bool) -> Self {
         let mut case = Self::on(Some(ranks as u32), seed, true, eager_gvt);
         (case.settings.platform, case.options.trace) = (Platform::mpi(), None);
-        case
+        Self { checkpoint: None, ..case }
     }
 
-    fn on(processors: Option<u32>, seed: u64, threads: bool, eager_gvt: bool) -> Self {
+    /// With another fault that the test must catch: equal hashes pass for equal values.
+    pub fn trusting_hashes(mut self) -> Self {
+        self.options.trusts_hashes = true;
+        self
+    }
+
+    fn on(ranks: Option<u32>, seed: u64, threads: bool, eager_gvt: bool) -> Self {
         let random = &mut Random::new(seed, 1 << 33);
-        let model = Tangle::random(random);
-        let processors = processors.unwrap_or_else(|| 1 + random.below(8));
+        let most = if random.chance(0.05) { MAX_THREADS as u32 } else { 8 };
+        let processors = ranks.unwrap_or_else(|| 1 + random.below(most));
+        let subject = Subject::random(random, processors, ranks.is_some());
+        let model = &subject.built.model;
         let mut settings = Settings {
             seed,
-            end_time: Some([10.0, 30.0, 60.0][random.below(3) as usize]),
-            protocol: parse(cases::protocol(random, processors, model.incremental, !threads)),
+            end_time: Some(subject.end_time),
+            is_end_time_chosen: random.chance(0.5),
+            protocol: parse(cases::protocol(
+                random,
+                processors,
+                model.saves_incrementally(),
+                !threads,
+            )),
             platform: parse(cases::platform(random, processors, !threads)),
             partition: parse(cases::partition(random, model.lps(), processors)),
-            // Small enough that histories fill their share, and large enough for the model.
-            memory_budget: random.chance(0.3).then_some(600_000),
+            memory_budget: None,
         };
         // Only with all options as they come do events go unsaved, which chance would seldom give.
         if threads && random.chance(0.25) {
@@ -58,40 +79,55 @@ impl SoakCase {
             settings.protocol = parse(json!({ "kind": kind }));
         }
         let mut options = Options::default();
+        options.skip_work = true;
         options.trace = random.chance(0.1).then_some(500);
         options.check_rollback = random.chance(0.05);
         options.random_cuts = (options.trace.is_none() && random.chance(0.6)).then_some(seed);
         (options.stalls, options.eager_gvt) = (threads.then_some(seed), eager_gvt);
         options.forces_safety = threads && random.chance(0.75);
         options.cuts_unevenly = threads && random.chance(0.3);
-        Self { model, settings, options }
+        // One processor cannot take over from ranks, or in a trace, so those need more.
+        let is_fixed = ranks.is_some() || options.trace.is_some();
+        let room = random.chance(0.3).then(|| [2, 8, 40][random.below(3) as usize]);
+        let room = room.map(|room| if is_fixed { 40 * u64::from(processors) } else { room });
+        let checkpoint = (model.wire().is_some() && options.trace.is_none() && random.chance(0.25))
+            .then(|| (parse(cases::platform(random, processors, true)), random.exponential(300.0)));
+        Self { subject, settings, options, room, checkpoint }
     }
 
-    /// Its settings as JSON.
+    /// Its model's name and its settings, as JSON.
     pub fn describe(&self) -> Value {
-        json!(self.settings)
+        let mut description = json!(self.settings);
+        description["model"] = self.subject.name.as_str().into();
+        description["room"] = json!(self.room);
+        description["checkpoint"] = json!(self.checkpoint);
+        description
     }
 
     /// Gives the result if it agrees with the sequential run, and otherwise what went wrong.
     pub fn check(mut self) -> Result<Report, String> {
         let sequential = Settings { platform: Platform::sequential(), ..self.settings.clone() };
-        let expected = self.run(&sequential, &Options::default())?;
-        let mut found = self.run(&self.settings, &self.options);
+        let mut plain = Options::default();
+        plain.skip_work = true;
+        let expected = finish(start(self.subject.built.model.clone(), &sequential, &plain))?;
+        // Ranks must come to one budget, which a figure from a real clock might not give them.
+        let peak = match self.settings.platform {
+            Platform::Mpi(_) => 8192 * self.subject.built.model.lps() as u64,
+            _ => expected.totals.peak_bytes,
+        };
+        self.settings.memory_budget = self.room.map(|room| room * (peak + 8192));
+        let mut found = finish(self.begin());
         // Null messages alone are rightly refused for a cycle without lookahead.
         if let (Err(reason), engine::Protocol::ChandyMisra(protocol)) =
             (&found, &mut self.settings.protocol)
             && reason.contains("zero lookahead")
         {
             protocol.reduction = true;
-            found = self.run(&self.settings, &self.options);
+            found = finish(self.begin());
         }
         let found = found?;
-        let facts =
-            |report: &Report| json!([report.digest, report.totals.committed_events, report.ended]);
-        if facts(&found) != facts(&expected) {
-            return Err(format!("it gave {} in place of {}", facts(&found), facts(&expected)));
-        } else if found.model != expected.model {
-            return Err("its records differ from those of the sequential run".into());
+        if let Some(part) = difference(&found, &expected) {
+            return Err(format!("it differs from the sequential run in its {part}"));
         } else if found.notes.iter().any(|note| note == RESTART_NOTE) {
             return Err("an event came that lookahead had ruled out".into());
         } else if found
@@ -105,27 +141,45 @@ impl SoakCase {
         Ok(found)
     }
 
-    fn run(&self, settings: &Settings, options: &Options) -> Result<Report, String> {
-        let mut run = start(self.model.built().model, settings, options)
-            .map_err(|error| error.to_string())?;
-        let (mut committed, mut since) = (0, Seconds::now());
-        while !run.advance() {
-            let now = run.progress().sample.committed_events;
-            if now > committed {
-                (committed, since) = (now, Seconds::now());
-            } else if since.elapsed() > PATIENCE {
-                run.cancel();
+    fn begin(&self) -> Result<Run> {
+        let model = || self.subject.built.model.clone();
+        let mut pieces = Vec::new();
+        if let Some((platform, steps)) = self.checkpoint.clone() {
+            let mut options = self.options.clone();
+            options.work_limit = Some((steps, 0.0));
+            let mut run =
+                start(model(), &Settings { platform, ..self.settings.clone() }, &options)?;
+            while !run.advance() {}
+            run.checkpoint(&mut |piece| pieces.push(piece))?;
+            if pieces.is_empty() {
+                run.finish()?;
             }
         }
-        match run.finish() {
-            Ok(report) if report.ended == Ended::Cancelled => {
-                let Counters { committed_events, executed_events, max_undelivered, .. } =
-                    report.totals;
-                Err(format!(
-                    "it hung, with {committed_events} of {executed_events} events committed and up to {max_undelivered} sends undelivered"
-                ))
-            }
-            outcome => outcome.map_err(|error| error.to_string()),
+        match pieces.is_empty() {
+            true => start(model(), &self.settings, &self.options),
+            false => resume(model(), &self.settings, &self.options, pieces.into()),
         }
+    }
+}
+
+fn finish(run: Result<Run>) -> Result<Report, String> {
+    let mut run = run.map_err(|error| error.to_string())?;
+    let (mut committed, mut since) = (0, Seconds::now());
+    while !run.advance() {
+        let now = run.progress().sample.committed_events;
+        if now > committed {
+            (committed, since) = (now, Seconds::now());
+        } else if since.elapsed() > PATIENCE {
+            run.cancel();
+        }
+    }
+    match run.finish() {
+        Ok(report) if report.ended == Ended::Cancelled => {
+            let Counters { committed_events, executed_events, max_undelivered, .. } = report.totals;
+            Err(format!(
+                "it hung, with {committed_events} of {executed_events} events committed and up to {max_undelivered} sends undelivered"
+            ))
+        }
+        outcome => outcome.map_err(|error| error.to_string()),
     }
 }

@@ -208,7 +208,8 @@ impl Method for Study {
     fn cases(&self) -> Result<Vec<Case>> {
         Student::new(self.confidence)?;
         measurement::check_responses(&self.responses, &[])?;
-        let (points, names, mut cases) = (axis::grid(&self.vary)?, self.factor_names(), Vec::new());
+        let (points, names, mut cases) =
+            (axis::grid(&self.scenario, &self.vary)?, self.factor_names(), Vec::new());
         for design in self.complete_designs() {
             self.check(&design.factors).map_err(|problem| Error::at("factors", problem))?;
             if cases.len() + (points.len() << design.factors.len()) > MAX_RUNS {
@@ -264,7 +265,7 @@ impl Analysis for Study {
         mut measured: &[Vec<&Measurement>],
         notes: &mut Vec<String>,
     ) -> Result<StudySummary> {
-        let (points, mut groups) = (axis::grid(&self.vary)?, Vec::new());
+        let (points, mut groups) = (axis::grid(&self.scenario, &self.vary)?, Vec::new());
         for design in self.complete_designs() {
             for point in &points {
                 let cells = measured.split_off(..1 << design.factors.len()).unwrap_or_default();

@@ -109,7 +109,7 @@ impl Method for Sweep {
         Student::new(self.confidence)?;
         measurement::check_responses(&self.responses, &SPEEDUPS)?;
         let mut cases = Vec::new();
-        for point in axis::grid(&self.vary)? {
+        for point in axis::grid(&self.scenario, &self.vary)? {
             let case = Case::new(axis::wholes_first(
                 axis::paths(&self.vary).into_iter().zip(point.iter().cloned()),
             ));

@@ -58,19 +58,20 @@ impl Fit {
         due
     }
 
-    /// Starts afresh with a shape for `events`, which had `buckets_per_time` so far.
-    pub fn reshape<E>(&mut self, events: &[Event<E>], buckets_per_time: f64) -> Option<Shape> {
+    /// Starts afresh with a shape for the events in `parts`, which had `buckets_per_time` so far.
+    pub fn reshape<E>(&mut self, parts: &[Vec<Event<E>>], buckets_per_time: f64) -> Option<Shape> {
+        let events = parts.iter().map(Vec::len).sum::<usize>();
         let (passed, opened) = std::mem::take(&mut self.passed);
-        self.target = (events.len() / 32).clamp(8, 512);
-        (events.len() > SMALL).then(|| {
-            let (origin, pending) = first_time_and_density(events);
+        self.target = (events / 32).clamp(8, 512);
+        (events > SMALL).then(|| {
+            let (origin, pending) = first_time_and_density(parts, events);
             // Where most events wait long and the rest come and go quickly, as in a network with a
             // bottleneck, far more pass in a unit of time than are ever pending for it.
             let passing = buckets_per_time * passed as f64 / (opened + 1) as f64;
             Shape {
                 origin,
                 buckets_per_time: pending.max(passing).min(f64::MAX) / self.target as f64,
-                buckets: (16 * events.len() / self.target).next_power_of_two(),
+                buckets: (16 * events / self.target).next_power_of_two(),
                 chunk_size: (self.target / 8).clamp(8, 32),
             }
         })
@@ -82,15 +83,15 @@ impl Fit {
 }
 
 /// The earliest time, and the events per unit of time near the front.
-fn first_time_and_density<E>(events: &[Event<E>]) -> (f64, f64) {
-    let times = events.iter().map(|event| event.key().time());
+fn first_time_and_density<E>(parts: &[Vec<Event<E>>], events: usize) -> (f64, f64) {
+    let times = parts.iter().flatten().map(|event| event.key().time());
     let (first, last) =
         times.clone().fold((f64::MAX, 0.0), |(low, high), time| (time.min(low), time.max(high)));
-    let mut sample: Vec<f64> = times.step_by(events.len().div_ceil(256)).collect();
+    let mut sample: Vec<f64> = times.step_by(events.div_ceil(256)).collect();
     sample.sort_unstable_by(f64::total_cmp);
     let quantile = |share: f64| sample[(share * sample.len() as f64) as usize];
     let spans =
         [(0.3, quantile(0.4) - quantile(0.1)), (0.9, quantile(0.9) - first), (1.0, last - first)];
     let (share, span) = spans.into_iter().find(|&(_, span)| span > 0.0).unwrap_or((1.0, 1.0));
-    (first, share * events.len() as f64 / span)
+    (first, share * events as f64 / span)
 }

@@ -19,6 +19,9 @@ use self::fit::{Fit, HEAP_WASTE, SMALL};
 use self::sorting::Sorter;
 use super::event::{Envelope, Event};
 
+/// While events are filed again, their old memory is given back after so many.
+const REFILED_AT_ONCE: usize = 1 << 16;
+
 /// Buckets are made of pooled chunks, so that memory follows the events and stays in cache.
 struct Bucket<E> {
     filling: Vec<Event<E>>,
@@ -78,7 +81,7 @@ impl<E: Clone> Queue<E> {
             sorter: Sorter::default(),
             fit: Fit::default(),
         };
-        queue.refill(events);
+        queue.refill(vec![events]);
         queue
     }
 
@@ -106,6 +109,11 @@ impl<E: Clone> Queue<E> {
             return self.push_to_new_chunk(Event { envelope, payload }, slot);
         }
         filling.push(Event { envelope, payload });
+    }
+
+    #[inline(never)]
+    fn file(&mut self, event: Event<E>) {
+        self.push(event);
     }
 
     #[inline(never)]
@@ -193,22 +201,22 @@ impl<E: Clone> Queue<E> {
         &self.open[self.taken]
     }
 
-    pub fn pop(&mut self) -> Option<Event<E>> {
-        self.take_carefully(&Key::NEVER).then(|| self.taken().clone())
-    }
-
-    /// Removes every tombstone that lies with its event, and gives how many are left.
-    pub fn annihilate_all(&mut self) -> usize {
-        let mut events = self.drain();
-        let antis = events.iter().map(|event| event.envelope).filter(Envelope::is_anti);
+    /// Removes every tombstone that lies with its event, which it shows to `cancel`. Gives how many
+    /// are left.
+    pub fn annihilate_all(&mut self, mut cancel: impl FnMut(&Event<E>)) -> usize {
+        let mut parts = self.drain();
+        let antis = parts.iter().flatten().map(|event| event.envelope).filter(Envelope::is_anti);
         let mut matched: foldhash::HashMap<Envelope, bool> =
             antis.map(|anti| (anti, false)).collect();
-        for event in events.iter().filter(|event| !event.envelope.is_anti()) {
+        for event in parts.iter().flatten().filter(|event| !event.envelope.is_anti()) {
             matched.entry(event.envelope.anti()).and_modify(|is_matched| *is_matched = true);
         }
-        events.retain(|event| matched.get(&event.envelope.anti()) != Some(&true));
+        let is_matched = |event: &mut Event<E>| matched.get(&event.envelope.anti()) == Some(&true);
+        for part in &mut parts {
+            part.extract_if(.., is_matched).for_each(|event| cancel(&event));
+        }
         let left = matched.values().filter(|is_matched| !**is_matched).count();
-        self.refill(events);
+        self.refill(parts);
         left
     }
 
@@ -216,8 +224,8 @@ impl<E: Clone> Queue<E> {
     #[inline(never)]
     fn prepare(&mut self) {
         if self.fit.wants_resizing(self.len) {
-            let events = self.drain();
-            self.refill(events);
+            let parts = self.drain();
+            self.refill(parts);
         }
         if let Some(Reverse(first)) = self.late.peek().filter(|_| !self.ring.is_empty()) {
             let number = self.bucket_of(first.key());
@@ -288,23 +296,26 @@ impl<E: Clone> Queue<E> {
         late.chain(open).chain(self.sequel.drain(..)).collect()
     }
 
-    pub fn into_events(mut self) -> Vec<Event<E>> {
-        self.drain()
+    pub fn empty_into(mut self, events: &mut Vec<Event<E>>) {
+        events.reserve_exact(self.len);
+        self.drain().into_iter().for_each(|mut part| events.append(&mut part));
     }
 
-    fn drain(&mut self) -> Vec<Event<E>> {
-        let mut events = self.drain_front();
-        events.reserve_exact(self.len - events.len());
-        events.extend(mem::take(&mut self.far).into_iter().map(|event| event.0));
-        self.ring.drain(..).for_each(|mut bucket| events.extend(bucket.drain()));
-        events
+    /// Gives the events in the pieces of memory where they lie, since a copy would double that.
+    fn drain(&mut self) -> Vec<Vec<Event<E>>> {
+        let far = mem::take(&mut self.far).into_iter().map(|event| event.0).collect();
+        let mut parts = vec![self.drain_front(), far];
+        for Bucket { filling, full } in self.ring.drain(..).filter(|it| !it.filling.is_empty()) {
+            parts.extend(full.into_iter().chain([filling]));
+        }
+        parts
     }
 
-    /// Chooses a bucket width that suits `events`, and files them.
-    fn refill(&mut self, events: Vec<Event<E>>) {
+    /// Chooses a bucket width that suits the events, and files them.
+    fn refill(&mut self, parts: Vec<Vec<Event<E>>>) {
         self.spare_chunks.clear();
         self.len = 0;
-        if let Some(shape) = self.fit.reshape(&events, self.buckets_per_time) {
+        if let Some(shape) = self.fit.reshape(&parts, self.buckets_per_time) {
             (self.origin, self.next_bucket) = (shape.origin, 0);
             (self.buckets_per_time, self.chunk_size) = (shape.buckets_per_time, shape.chunk_size);
             self.ring
@@ -313,8 +324,12 @@ impl<E: Clone> Queue<E> {
             // Every time falls in bucket 0, which counts as open.
             (self.buckets_per_time, self.next_bucket) = (0.0, 1);
         }
-        for event in events {
-            self.push(event);
+        for mut part in parts {
+            while part.len() > REFILED_AT_ONCE {
+                part.drain(part.len() - REFILED_AT_ONCE..).for_each(|event| self.file(event));
+                part.shrink_to_fit();
+            }
+            part.into_iter().for_each(|event| self.file(event));
         }
         self.fit.forgive();
     }

@@ -3,6 +3,12 @@ use model::Random;
 use super::*;
 use crate::event::Place;
 
+impl Queue<()> {
+    fn pop(&mut self) -> Option<Event<()>> {
+        self.take(&Key::NEVER).then(|| self.taken().clone())
+    }
+}
+
 fn event(time: f64, sent: f64) -> Event<()> {
     let key = Key::new(time, sent, 0, 0, 0);
     Event { envelope: Envelope { key, serial: 1, to: Place::new(0, 0) }, payload: () }
@@ -14,6 +20,7 @@ fn share_from_the_heap(queue: &mut Queue<()>, events: u32) -> f64 {
     for _ in 0..events {
         queue.peek();
         let late = queue.late.len();
+
         let now = queue.pop().unwrap().key().time();
         from_the_heap += u32::from(queue.late.len() < late);
         queue.push(event(now + random.exponential(1.0), now));

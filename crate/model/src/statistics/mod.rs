@@ -11,10 +11,11 @@ use serde::{Deserialize, Serialize};
 use self::histogram::Bins;
 use self::log::Lines;
 use self::moments::{Held, Moments};
-use crate::{Key, Level, Lp, Note, Observed, Report, Statistic};
+use crate::limits::MAX_STATISTICS;
+use crate::{Key, Level, Lp, LpObserved, Note, Observed, Report, Statistic};
 
-const MAX_NAMES_PER_LP: usize = 64;
-const MAX_NAMES: usize = 1024;
+/// An LP with no more names than these is searched by them, which is faster than by the map.
+const FEW_NAMES: usize = 8;
 
 /// Gathers the notes of committed events. Sums are kept for each LP, whose events commit in one
 /// order everywhere, and only counts are shared. So the figures have the same bits on every
@@ -27,9 +28,10 @@ pub struct Collector {
     text: Vec<u8>,
     series: Vec<Series>,
     series_by_name: BTreeMap<(Vec<u8>, bool), usize>,
-    /// By the LP's number.
+    /// By the LP's number, and each in the order of `series`.
     lps: Vec<Vec<Entry>>,
     entries: usize,
+    /// Only in a checkpoint of release 0.1, which kept 64 names for each LP.
     has_dropped_names: bool,
     lines: Lines,
 }
@@ -70,14 +72,25 @@ impl Collector {
         self.text.clear();
     }
 
+    fn find(&mut self, lp: usize, is_level: bool) -> Option<usize> {
+        let own = self.lps.get(lp)?;
+        if own.len() <= FEW_NAMES {
+            return own.iter().position(|entry| {
+                let series = &self.series[entry.series];
+                series.is_level == is_level && series.name.iter().eq(&self.text)
+            });
+        }
+        let key = (std::mem::take(&mut self.text), is_level);
+        let series = self.series_by_name.get(&key).copied();
+        self.text = key.0;
+        own.binary_search_by_key(&series?, |entry| entry.series).ok()
+    }
+
     fn measure(&mut self, lp: usize, is_level: bool, time: f64, value: f64) {
-        let is_named = |entry: &&mut Entry| {
-            let series = &self.series[entry.series];
-            series.is_level == is_level && series.name.iter().eq(&self.text)
-        };
-        let Some(entry) = self.lps.get_mut(lp).and_then(|own| own.iter_mut().find(is_named)) else {
+        let Some(position) = self.find(lp, is_level) else {
             return self.measure_first(lp, is_level, time, value);
         };
+        let entry = &mut self.lps[lp][position];
         match &mut entry.sums {
             Sums::Level(held) => held.set(time, value),
             Sums::Observed(moments) => {
@@ -89,10 +102,6 @@ impl Collector {
 
     #[cold]
     fn measure_first(&mut self, lp: usize, is_level: bool, time: f64, value: f64) {
-        if self.lps.get(lp).is_some_and(|own| own.len() == MAX_NAMES_PER_LP) {
-            self.has_dropped_names = true;
-            return;
-        }
         let sums = if is_level { Sums::Level(Held::NEW) } else { Sums::Observed(Moments::NONE) };
         self.insert(lp, &self.text.clone(), sums);
         self.measure(lp, is_level, time, value);
@@ -108,19 +117,34 @@ impl Collector {
     fn insert(&mut self, lp: usize, name: &[u8], sums: Sums) {
         let series = self.series_named(name, matches!(sums, Sums::Level(_)));
         self.lps.resize_with(self.lps.len().max(lp + 1), Vec::new);
-        self.lps[lp].reserve_exact(1);
-        self.lps[lp].push(Entry { series, sums });
+        let own = &mut self.lps[lp];
+        if own.len() == own.capacity() {
+            own.reserve_exact(1 + own.len() / 8);
+        }
+        own.insert(own.partition_point(|entry| entry.series < series), Entry { series, sums });
         self.entries += 1;
     }
 
+    /// With what its report will take.
     pub fn bytes(&self) -> usize {
-        self.entries * size_of::<Entry>() + self.series.len() * Bins::BYTES
+        self.entries * (size_of::<Entry>() + size_of::<LpObserved>())
+            + self.lps.len() * size_of::<Vec<Entry>>()
+            + self.series.len() * Bins::BYTES
+    }
+
+    /// The error of a model that has too many statistics.
+    pub fn excess(&self) -> Option<String> {
+        (self.series.len() > MAX_STATISTICS).then(|| {
+            "the model's statistics have more names than the limit of 10,000; LPs can share a name, \
+             since each has its own figures, and what differs from event to event belongs in the value"
+                .to_owned()
+        })
     }
 
     /// Moves each LP's sums to the collector that `part_of` names, and all that is shared to the
     /// first.
     pub fn deal(self, parts: &mut [&mut Self], part_of: impl Fn(Lp) -> usize) {
-        for (lp, entries) in self.lps.iter().enumerate() {
+        for (lp, entries) in self.lps.into_iter().enumerate() {
             for entry in entries {
                 parts[part_of(lp as Lp)].insert(lp, &self.series[entry.series].name, entry.sums);
             }
@@ -138,32 +162,37 @@ impl Collector {
 
     /// Writes the statistics and the log of a run that ended at the logical time `end`.
     pub fn report(self, end: f64, report: &mut Report) {
-        let mut observed = vec![Vec::new(); self.series.len()];
+        let mut observed = vec![(Moments::NONE, Vec::new()); self.series.len()];
         let mut levels = vec![Vec::new(); self.series.len()];
-        for (lp, entries) in (0..).zip(&self.lps) {
+        for (lp, entries) in (0..).zip(self.lps) {
             for entry in entries {
                 match entry.sums {
-                    Sums::Observed(moments) => observed[entry.series].push((lp, moments)),
+                    Sums::Observed(moments) => {
+                        observed[entry.series].0.join(moments);
+                        observed[entry.series].1.push(moments.at(lp));
+                    }
                     Sums::Level(held) => levels[entry.series].push(held.until(lp, end)),
                 }
             }
         }
-        for ((name, is_level), &index) in self.series_by_name.iter().take(MAX_NAMES) {
+        for ((name, is_level), &index) in &self.series_by_name {
             let mut name = String::from_utf8_lossy(name).into_owned();
             if report.statistics.contains_key(&name) {
                 name += if *is_level { " (level)" } else { " (observed)" };
             }
             let statistic = match &self.series[index].bins {
-                Some(bins) => Statistic::Observed(Observed::of(&observed[index], bins.histogram())),
+                Some(bins) => {
+                    let (all, lps) = &mut observed[index];
+                    Statistic::Observed(Observed::of(*all, std::mem::take(lps), bins.histogram()))
+                }
                 None => Statistic::Level(Level::of(std::mem::take(&mut levels[index]))),
             };
             report.statistics.insert(name, statistic);
         }
-        if self.has_dropped_names || self.series.len() > MAX_NAMES {
-            report.notes.push(format!(
-                "Some statistics were left out: an LP may have {MAX_NAMES_PER_LP} names, and a run \
-                 {MAX_NAMES}. LPs can share a name, since each has its own figures."
-            ));
+        if self.has_dropped_names {
+            let note = "The checkpoint lacks the statistics beyond an LP's first 64 names. A run \
+                        from the start keeps them all.";
+            report.notes.push(note.into());
         }
         self.lines.report(report);
     }

@@ -24,7 +24,7 @@ impl Moments {
     }
 
     #[inline]
-    fn join(&mut self, other: Self) {
+    pub fn join(&mut self, other: Self) {
         if self.count > 0 {
             let (own, others) = (self.count as f64, other.count as f64);
             let gap = other.sum * own - self.sum * others;
@@ -35,7 +35,7 @@ impl Moments {
         (self.min, self.max) = (self.min.min(other.min), self.max.max(other.max));
     }
 
-    fn at(self, lp: Lp) -> LpObserved {
+    pub fn at(self, lp: Lp) -> LpObserved {
         let Self { count, sum, squares, min, max } = self;
         let deviation = libm::sqrt(squares / (count.max(2) - 1) as f64);
         LpObserved { lp, count, mean: sum / count as f64, deviation, min, max }
@@ -43,11 +43,8 @@ impl Moments {
 }
 
 impl Observed {
-    pub(super) fn of(lps: &[(Lp, Moments)], histogram: Histogram) -> Self {
-        let mut all = Moments::NONE;
-        lps.iter().for_each(|&(_, own)| all.join(own));
+    pub(super) fn of(all: Moments, lps: Vec<LpObserved>, histogram: Histogram) -> Self {
         let LpObserved { count, mean, deviation, min, max, .. } = all.at(0);
-        let lps = lps.iter().map(|&(lp, own)| own.at(lp)).collect();
         Self { count, mean, deviation, min, max, histogram, lps }
     }
 }

@@ -61,7 +61,7 @@ fn moving_lps_between_collectors_changes_no_bit() {
 }
 
 #[test]
-fn names_and_lines_are_bounded() {
+fn all_names_are_kept_and_lines_are_bounded() {
     let mut collector = Collector::default();
     for index in (0..5000u32).rev() {
         let [a, b, c, d] = format!("{index:04}").into_bytes()[..] else { unreachable!() };
@@ -70,7 +70,7 @@ fn names_and_lines_are_bounded() {
         collector.note(index, key, Note::Log);
     }
     let report = report(collector, 1.0);
-    assert_eq!(report.statistics.len(), MAX_NAMES_PER_LP);
+    assert_eq!(report.statistics.len(), 5000);
     assert!(report.log.iter().map(|line| line.lp).eq(0..1000));
-    assert_eq!(report.notes[1], "The log has the first 1000 of 5000 lines.");
+    assert_eq!(report.notes[0], "The log has the first 1000 of 5000 lines.");
 }

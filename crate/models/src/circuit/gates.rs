@@ -30,7 +30,7 @@ pub(crate) struct Gates {
     period: f64,
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Event {
     Rise,
@@ -44,7 +44,7 @@ pub(crate) enum Event {
     Toggle(u8),
 }
 
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Gate {
     /// How many inputs are high or, for a table, which.
     high_inputs: u32,
@@ -200,6 +200,8 @@ impl Gates {
 impl Model for Gates {
     type State = Gate;
     type Event = Event;
+
+    const ORDERS_TIES_BY_SOURCE: bool = true;
 
     fn lps(&self) -> usize {
         self.functions.len()

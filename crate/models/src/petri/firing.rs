@@ -15,7 +15,7 @@ use crate::distribution::Distribution;
 
 pub(super) const MAX_TIMERS: u64 = 1_000_000;
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Event {
     Tokens { place: u32, count: u64 },
@@ -173,6 +173,8 @@ impl Step<'_, '_> {
 impl Model for Regions {
     type State = State;
     type Event = Event;
+
+    const ORDERS_TIES_BY_SOURCE: bool = true;
 
     fn lps(&self) -> usize {
         self.transitions.len()

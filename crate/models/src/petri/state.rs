@@ -16,6 +16,7 @@ pub(super) const WORDS_PER_TRANSITION: u32 = 5;
 ///
 /// A tally is the sum of the times at which tokens left, less that of the times at which they came.
 /// With the tokens still there, it gives their mean. It is a statistic, so the digest leaves it out.
+#[derive(PartialEq)]
 pub(crate) struct State {
     pub(super) words: Vec<u64>,
     pub(super) first_tally: u32,

@@ -63,7 +63,7 @@ impl Behaviour {
     }
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Event {
     Job,
@@ -88,6 +88,8 @@ impl Model for Generator {
     /// The number of events executed.
     type State = u64;
     type Event = Event;
+
+    const ORDERS_TIES_BY_SOURCE: bool = true;
 
     fn lps(&self) -> usize {
         self.names.len()

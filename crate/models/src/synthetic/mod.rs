@@ -151,7 +151,10 @@ impl ModelKind for Synthetic {
         let unused = "The topology's `service_mean` and `latency` are ignored: only a queueing network uses them.";
         let notes = graph.notes.into_iter().chain(is_timed.then(|| unused.to_owned()));
         let generator = Generator { names: graph.names, routes, behaviours, behaviour_of };
-        Ok(Built::portable(generator).until(end_time).drawn_at(graph.positions).noting(notes))
+        Ok(Built::portable(generator)
+            .until_at_most(end_time)
+            .drawn_at(graph.positions)
+            .noting(notes))
     }
 
     fn topology(&self) -> Option<&Topology> {

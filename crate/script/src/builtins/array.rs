@@ -6,6 +6,11 @@ use crate::machine::{Arguments, Machine, Yield};
 use crate::value::{Value, tag};
 
 pub const ALL: &[Native] = &[
+    ("prelude.nothingToReduce", |_, _| {
+        fail!("an empty array can only be reduced from a first value")
+    }),
+    ("prelude.noOrder", |_, _| fail!("a comparison for `sort` gives a number, such as `a - b`")),
+    ("prelude.noItem", |_, arguments| fail!("the array has no item {}", arguments.get(0).shown())),
     ("Array", construct),
     ("%new.Array", construct),
     ("Array.of", |machine, arguments| machine.heap.array_of(arguments.from(0))),
@@ -72,7 +77,7 @@ pub const ALL: &[Native] = &[
         Ok(index_or_none(items[..end].iter().rposition(is_sought)))
     }),
     ("array.join", join),
-    ("array.toString", |machine, arguments| machine.heap.concatenate([arguments.get(0)])),
+    ("array.toString", |machine, arguments| machine.concatenate(arguments.first(1))),
     ("array.keys", |machine, arguments| machine.iterator(arguments.get(0), Yield::Keys)),
     ("array.values", |machine, arguments| machine.iterator(arguments.get(0), Yield::Values)),
     ("array.entries", |machine, arguments| machine.iterator(arguments.get(0), Yield::Entries)),
@@ -175,7 +180,7 @@ fn join(machine: &mut Machine, arguments: Arguments) -> Outcome {
         Value::UNDEFINED => vec![b','.into()],
         given => machine.heap.to_units(given)?,
     };
-    let mut units = Vec::new();
-    machine.heap.join(arguments.get(0), &separator, &mut units, 0)?;
+    let (texts, mut units) = (machine.with_own_texts(arguments.get(0), 0)?, Vec::new());
+    machine.heap.join(texts, &separator, &mut units, 0)?;
     machine.heap.string(&units)
 }

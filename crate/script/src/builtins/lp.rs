@@ -1,6 +1,6 @@
 //! What a script can do through `lp`.
 
-use model::Ticket;
+use model::{Random, Ticket};
 
 use super::Native;
 use crate::fault::{Fault, Outcome, fail, suggestion};
@@ -37,7 +37,14 @@ pub const ALL: &[Native] = &[
         _ => fail!("`below` takes a whole number from 1, and has {}", arguments.get(0).shown()),
     }),
     ("lp.chance", |machine, arguments| {
-        let probability = within(arguments, 0, "the probability", f64::NEG_INFINITY)?;
+        let probability = arguments.number(0, "the probability")?;
+        if !Random::is_probability(probability) {
+            fail!(
+                "a probability is from 0 to 1, and this is {}; for 30 % write 0.3, and to cap it \
+                 `Math.min(1, p)`",
+                arguments.get(0).shown()
+            );
+        }
         Ok(machine.context()?.random().chance(probability).into())
     }),
     ("lp.exponential", |machine, arguments| {
@@ -134,7 +141,7 @@ pub fn draw(machine: &mut Machine, draw: Draw, argument: Value) -> Option<Value>
             let count = argument.index().filter(|&count| count > 0)?;
             Some(f64::from(random.below(count as u32)).into())
         }
-        Draw::Chance => (!number.is_nan()).then(|| random.chance(number).into()),
+        Draw::Chance => Random::is_probability(number).then(|| random.chance(number).into()),
         Draw::Exponential => (number >= 0.0).then(|| random.exponential(number).into()),
     }
 }

@@ -1,4 +1,5 @@
-//! Built-in functions. Those that call back are in `prelude.js`, so the machine never re-enters.
+//! Built-in functions. Those that call back are in `prelude.js`, so the machine re-enters
+//! only for an object's own `toString`.
 //!
 //! A name such as `array.push` is a method, whose receiver is its first argument. One that begins
 //! with `%` stands for syntax.

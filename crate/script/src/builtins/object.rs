@@ -48,6 +48,7 @@ pub const ALL: &[Native] = &[
         if !matches!(machine.phase, crate::machine::Phase::Loading(_)) {
             fail!("`Object.freeze` is only for the top level, whose data is frozen anyway");
         }
+        machine.heap.seal(arguments.get(0));
         Ok(arguments.get(0))
     }),
     ("structuredClone", |machine, arguments| {
@@ -56,7 +57,10 @@ pub const ALL: &[Native] = &[
     }),
     ("Boolean", |_, arguments| Ok(arguments.get(0).is_truthy().into())),
     ("%delete", |machine, arguments| delete(machine, arguments.get(0), arguments.get(1))),
-    ("%concatenate", |machine, arguments| machine.heap.concatenate(arguments.from(0))),
+    ("%concatenate", |machine, arguments| machine.concatenate(arguments)),
+    ("%new state", |machine, arguments| {
+        machine.heap.refuse_new_state(arguments.get(0), arguments.get(1)).map(|()| Value::UNDEFINED)
+    }),
     ("%throw", |machine, arguments| fail!("{}", machine.heap.show(arguments.from(0)))),
     ("%parameters", |machine, arguments| {
         machine.set_parameters(arguments.get(0)).map(|()| Value::UNDEFINED)

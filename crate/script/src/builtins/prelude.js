@@ -1,5 +1,6 @@
 // The built-ins that call back into a script. A `$` in a name stands for a dot.
 // None may make a closure: a method is called without a place for its own.
+// None may have a string, or name a member, that is not among `SHARED_NAMES` in heap/string.rs.
 
 export function array$forEach(array, visit) {
   for (let i = 0, length = array.length; i < length; i++) {
@@ -76,7 +77,7 @@ function prelude$fold(array, combine, given, first, step) {
     total = started ? combine(total, item, i, array) : item;
     started = true;
   }
-  if (!started) throw new Error("an empty array can only be reduced from a first value");
+  if (!started) prelude$nothingToReduce();
   return total;
 }
 
@@ -143,8 +144,7 @@ export function array$sort(array, compare = prelude$byText) {
 }
 
 function prelude$follows(order) {
-  if (order === true || order === false)
-    throw new Error("a comparison for `sort` gives a number, such as `a - b`");
+  if (order === true || order === false) prelude$noOrder();
   return order > 0;
 }
 
@@ -165,7 +165,7 @@ export function array$toSpliced(array, ...change) {
 export function array$with(array, index, item) {
   const whole = Math.trunc(index) || 0;
   const at = whole < 0 ? whole + array.length : whole;
-  if (at < 0 || at >= array.length) throw new Error(`the array has no item ${index}`);
+  if (at < 0 || at >= array.length) prelude$noItem(index);
   const copy = [...array];
   copy[at] = item;
   return copy;

@@ -9,13 +9,13 @@ use crate::number::{is_space, to_int32};
 use crate::value::Value;
 
 pub const ALL: &[Native] = &[
-    ("String", |machine, arguments| machine.heap.concatenate(arguments.from(0).take(1))),
+    ("String", |machine, arguments| machine.concatenate(arguments.first(1))),
     ("String.fromCharCode", |machine, arguments| {
         let unit = |index| Ok(to_int32(arguments.number(index, "a character's code")?) as u16);
         machine.heap.string(&(0..arguments.len()).map(unit).collect::<Outcome<Vec<_>>>()?)
     }),
     ("string.toString", |_, arguments| Ok(arguments.get(0))),
-    ("string.concat", |machine, arguments| machine.heap.concatenate(arguments.from(0))),
+    ("string.concat", |machine, arguments| machine.concatenate(arguments)),
     ("string.charAt", |machine, arguments| match unit_at(machine, arguments)? {
         Some(unit) => machine.heap.string(&[unit]),
         None => Ok(Frozen::EMPTY),

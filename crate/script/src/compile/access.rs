@@ -167,13 +167,17 @@ impl<'a> Compiler<'a, '_> {
             return self.assign_to(&it.left, from);
         };
         let reference = self.target(target, span.end)?;
+        let is_state = matches!(target, SimpleAssignmentTarget::AssignmentTargetIdentifier(id)
+            if self.variable(&id.name).is_some_and(|(_, variable)| variable.is_state));
         // A variable's own register takes the result if nothing is read after it is written.
         let writes_last = it.operator.to_binary_operator().is_some()
             || matches!(it.right, Expression::BinaryExpression(_) | Expression::CallExpression(_))
                 && it.operator.is_assign();
         let from = match reference {
             Reference::Variable(Place::Register(own))
-                if writes_last && !self.assigns_between(target.span().end, span.end) =>
+                if writes_last
+                    && !is_state
+                    && !self.assigns_between(target.span().end, span.end) =>
             {
                 own
             }
@@ -190,6 +194,11 @@ impl<'a> Compiler<'a, '_> {
                 decided = Some(self.short_circuit(operator, from, span));
             }
             self.value(&it.right, from)?;
+        }
+        if is_state {
+            let old = self.register()?;
+            self.load(reference, old, span);
+            self.intrinsic("%new state", None, &[old, from], span)?;
         }
         self.store(reference, from, span)?;
         self.land(decided);

@@ -1,6 +1,6 @@
 //! Calls of functions, methods and constructors.
 
-use oxc_ast::ast::{Argument, CallExpression, Expression, NewExpression};
+use oxc_ast::ast::{Argument, CallExpression, Expression, NewExpression, StaticMemberExpression};
 use oxc_span::Span;
 
 use super::literal::Item;
@@ -22,20 +22,8 @@ impl<'a> Compiler<'a, '_> {
                 return self.call_built_in(callee, base, &call.arguments, to, span);
             }
             if !call.optional {
-                // A variable stays in its own register, and anything else goes to `base`.
                 self.current.top = base;
-                let receiver = self.operand(&member.object, span.end)?;
-                self.current.top = base + 1;
-                if member.optional {
-                    self.skip_if_nullish(receiver, span);
-                }
-                let count = self.arguments(&call.arguments, span)?;
-                let name = member.property.name.as_str();
-                let (draw, method) = (Draw::called(name, count), self.method(name));
-                // A chain of calls may run over many lines, and an error belongs to this one.
-                let span = Span::new(member.property.span.start, span.end);
-                self.emit(Op::CallMethod { to, receiver, base, count, draw, method }, span);
-                return Ok(());
+                return self.call_method(call, member, to);
             }
         }
         self.value(&call.callee, base)?;
@@ -44,6 +32,43 @@ impl<'a> Compiler<'a, '_> {
         }
         let count = self.arguments(&call.arguments, span)?;
         self.emit(Op::Call { to, base, count }, span);
+        Ok(())
+    }
+
+    fn call_method(
+        &mut self,
+        call: &CallExpression<'a>,
+        member: &StaticMemberExpression<'a>,
+        to: Register,
+    ) -> Outcome<()> {
+        let (span, name, position) =
+            (call.span, member.property.name.as_str(), member.property.span.start);
+        let is_fetched = self.facts.replaceable.contains(&position);
+        let own = is_fetched.then(|| self.register()).transpose()?;
+        let base = self.register()?;
+        // A variable stays in its own register, and anything else goes to `base`.
+        self.current.top = base;
+        let receiver = self.operand(&member.object, span.end)?;
+        self.current.top = base + 1;
+        if member.optional {
+            self.skip_if_nullish(receiver, span);
+        }
+        let fetch = own.map(|to| (self.emit(Op::OwnMethod { to, receiver, method: 0 }, span), to));
+        let first = self.here() as usize;
+        let count = self.arguments(&call.arguments, span)?;
+        let is_lp = matches!(&member.object, Expression::Identifier(id)
+            if self.variable(&id.name).is_some_and(|(_, variable)| variable.is_lp));
+        if !is_lp && self.current.function.code[first..].iter().any(Op::may_change_an_object) {
+            self.facts.replaceable.insert(position);
+        }
+        // Only now, since checkpoints rely on the order in which strings are met.
+        let (draw, method) = (Draw::called(name, count), self.method(name));
+        if let Some((at, to)) = fetch {
+            self.current.function.code[at] = Op::OwnMethod { to, receiver, method };
+        }
+        // A chain of calls may run over many lines, and an error belongs to this one.
+        let span = Span::new(position, span.end);
+        self.emit(Op::CallMethod { to, receiver, base, count, is_fetched, draw, method }, span);
         Ok(())
     }
 

@@ -88,7 +88,6 @@ impl<'a> Compiler<'a, '_> {
         span: Span,
     ) -> Outcome<Function> {
         self.outer.push(std::mem::take(&mut self.current));
-        self.current.is_handle = lp == Some(LP_OF_HANDLE);
         self.parameters(parameters, lp)?;
         match &body.statements[..] {
             [Statement::ExpressionStatement(only)] if is_expression => {
@@ -125,7 +124,7 @@ impl<'a> Compiler<'a, '_> {
             }
             if let Some(variable) = self.current.variables.last_mut().filter(|_| is_plain) {
                 variable.is_lp = lp == Some(index);
-                variable.is_state = self.current.is_handle && index == 0;
+                variable.is_state = lp == Some(LP_OF_HANDLE) && index == 0;
             }
         }
         for (index, (pattern, default)) in all.into_iter().enumerate() {
@@ -136,11 +135,6 @@ impl<'a> Compiler<'a, '_> {
     }
 
     pub(super) fn return_value(&mut self, value: &Expression<'a>, span: Span) -> Outcome<()> {
-        if self.current.is_handle
-            && matches!(value, Expression::ObjectExpression(_) | Expression::ArrayExpression(_))
-        {
-            self.program.new_state.get_or_insert(span);
-        }
         let from = self.operand(value, 0)?;
         self.emit(Op::Return { from }, span);
         Ok(())

@@ -1,7 +1,7 @@
 //! From source to a [`Program`].
 //!
-//! The syntax tree is compiled twice. The first pass only learns which variables closures capture
-//! and where assignments stand, so that the second can keep all other variables in registers.
+//! The syntax tree is compiled twice. The first pass only learns facts, such as which variables
+//! closures capture, so that the second can keep all other variables in registers.
 
 mod access;
 mod call;
@@ -40,6 +40,8 @@ const MAX_DEPTH: usize = 300;
 struct Facts {
     captured: BTreeSet<u32>,
     assignments: BTreeSet<u32>,
+    /// The names of called methods whose arguments might replace them.
+    replaceable: BTreeSet<u32>,
 }
 
 struct Compiler<'a, 'b> {

@@ -37,8 +37,6 @@ pub struct Builder<'a> {
     pub exits: Vec<Exit<'a>>,
     /// The branches of the `?.` in the chain being compiled.
     pub short_circuits: Jumps,
-    /// Whether it is the module's `handle`.
-    pub is_handle: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -246,9 +244,6 @@ impl<'a> Compiler<'a, '_> {
         let (place, is_constant) = self.resolve(id)?;
         if is_constant {
             fail!("`{}` is a constant; to change it, declare it with `let`", id.name);
-        }
-        if self.variable(&id.name).is_some_and(|(_, variable)| variable.is_state) {
-            self.program.new_state.get_or_insert(id.span);
         }
         self.facts.assignments.insert(id.span.start);
         Ok(place)

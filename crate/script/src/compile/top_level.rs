@@ -9,7 +9,7 @@ use oxc_span::Span;
 use super::scope::Declaration;
 use super::{Compiler, refusal};
 use crate::fault::{Fault, Outcome, fail};
-use crate::program::{Export, Function};
+use crate::program::{Export, Function, Op};
 use crate::value::{Value, tag};
 
 /// What a statement declares, whether it exports it or not.
@@ -37,6 +37,7 @@ impl<'a> Compiler<'a, '_> {
         for (index, (_, function)) in functions.iter().enumerate() {
             self.program.functions[index] = self.plain_function(function, None)?;
         }
+        debug_assert!(self.frozen.is_new(), "the prelude has a string that is not a shared name");
         Ok(())
     }
 
@@ -59,9 +60,22 @@ impl<'a> Compiler<'a, '_> {
             }
         }
         self.return_nothing(Span::default())?;
+        let mut is_read = vec![false; self.globals.len()];
+        for op in
+            self.program.functions.iter().chain([&self.current.function]).flat_map(|it| &it.code)
+        {
+            if let Op::Global { slot, .. } | Op::GlobalField { slot, .. } = *op {
+                is_read[slot as usize] = true;
+            }
+        }
         let mut unexported: Vec<_> = (self.globals.iter())
             .filter(|(_, global)| self.program.exports.iter().all(|it| it.slot != global.slot))
-            .map(|(name, it)| Export { name: (*name).to_owned(), slot: it.slot, span: it.span })
+            .map(|(name, it)| Export {
+                name: (*name).to_owned(),
+                slot: it.slot,
+                span: it.span,
+                is_read: is_read[it.slot as usize],
+            })
             .collect();
         unexported.sort_by_key(|declared| declared.slot);
         self.program.unexported = unexported;
@@ -93,7 +107,12 @@ impl<'a> Compiler<'a, '_> {
             if self.program.export(name).is_some() || self.program.exports.len() > 1000 {
                 fail!("`{name}` is exported twice, or is one export too many");
             }
-            self.program.exports.push(Export { name: name.to_owned(), slot: global.slot, span });
+            self.program.exports.push(Export {
+                name: name.to_owned(),
+                slot: global.slot,
+                span,
+                is_read: true,
+            });
         }
         Ok(())
     }

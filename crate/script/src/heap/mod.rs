@@ -15,12 +15,13 @@ mod table;
 
 use std::cell::Cell;
 
-pub use copy::{Copier, Purpose, walk};
+pub use copy::{Copier, Purpose, reaches, walk};
+use foldhash::HashSet;
 pub use string::Frozen;
 
 use crate::fault::{Outcome, fail};
 use crate::limits::FUEL;
-use crate::value::Value;
+use crate::value::{Value, tag};
 
 /// The memory that running code sees.
 pub struct Heap<'a> {
@@ -33,6 +34,8 @@ pub struct Heap<'a> {
     pub escaped: bool,
     /// Whether a function or the like has been stored in any object.
     pub holds_transient: bool,
+    /// Where the objects lie that `Object.freeze` holds while the module loads.
+    pub sealed: Option<Box<HashSet<usize>>>,
     pub fuel: Cell<i64>,
 }
 
@@ -51,7 +54,16 @@ impl<'a> Heap<'a> {
     #[inline]
     pub fn new(words: Vec<u64>, frozen: &'a Frozen, limit: usize) -> Self {
         let (floor, fuel) = (words.len(), Cell::new(FUEL));
-        Self { words, frozen, floor, limit, escaped: false, holds_transient: false, fuel }
+        Self {
+            words,
+            frozen,
+            floor,
+            limit,
+            escaped: false,
+            holds_transient: false,
+            sealed: None,
+            fuel,
+        }
     }
 
     /// The arena that `reference` points into.
@@ -115,7 +127,26 @@ impl<'a> Heap<'a> {
                  keep a copy of it in the LP's state, and change that"
             );
         }
+        if self.sealed.is_some() {
+            self.refuse_sealed(reference)?;
+        }
         Ok(reference.offset())
+    }
+
+    /// `Object.freeze`, which leaves the entries of a map or a set free.
+    pub fn seal(&mut self, value: Value) {
+        if matches!(value.tag(), tag::OBJECT | tag::ARRAY) && value.points_to_local() {
+            self.sealed.get_or_insert_default().insert(value.offset());
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn refuse_sealed(&self, reference: Value) -> Outcome<()> {
+        if self.sealed.as_ref().is_some_and(|sealed| sealed.contains(&reference.offset())) {
+            fail!("this changes {} that `Object.freeze` has frozen", reference.noun());
+        }
+        Ok(())
     }
 
     /// The write barrier: notes that `value` is being put into what lies at `container`.

@@ -7,6 +7,19 @@ use crate::fault::{Outcome, fail};
 use crate::limits::MAX_STRING_UNITS;
 use crate::value::{HASH_MASK, Value};
 
+/// The strings that the prelude shares with every script, each at its offset. Checkpoints point to
+/// these and to all that follows them, and a digest depends on which strings a module has. So the
+/// list is a format, gaps and all.
+const SHARED_NAMES: [(&str, usize); 7] = [
+    ("", 0),
+    ("length", 1),
+    ("push", 4),
+    ("sort", 36),
+    ("reverse", 38),
+    ("splice", 41),
+    ("object", 51),
+];
+
 /// The module's data, which no event can change.
 pub struct Frozen {
     pub words: Vec<u64>,
@@ -19,9 +32,16 @@ impl Frozen {
 
     pub fn new() -> Self {
         let mut frozen = Self { words: Vec::new(), strings: HashMap::default() };
-        let empty = frozen.intern(&[]);
-        debug_assert_eq!(empty, Self::EMPTY);
+        for (name, offset) in SHARED_NAMES {
+            frozen.words.resize(offset, 0);
+            frozen.intern_str(name);
+        }
         frozen
+    }
+
+    /// Whether it has no strings of its own yet.
+    pub fn is_new(&self) -> bool {
+        self.strings.len() == SHARED_NAMES.len()
     }
 
     pub fn intern(&mut self, units: &[u16]) -> Value {

@@ -101,11 +101,21 @@ impl Machine<'_, '_> {
     }
 
     #[inline(always)]
-    pub(super) fn call_method(&mut self, method: &Method, site: Site) -> Outcome<Callee> {
+    pub(super) fn own_method(&self, receiver: Value, method: &Method) -> Value {
+        let own = (receiver.tag() == tag::OBJECT).then(|| self.heap.get(receiver, method.key));
+        own.flatten().unwrap_or(Value::HOLE)
+    }
+
+    #[inline(always)]
+    pub(super) fn call_method(
+        &mut self,
+        method: &Method,
+        own: Value,
+        site: Site,
+    ) -> Outcome<Callee> {
         let (receiver, count) = (self.stack.values[site.base].get(), self.count(site)?);
         let built_in = receiver_of(receiver).map_or(Value::UNDEFINED, |kind| method.built_in[kind]);
-        let own = (receiver.tag() == tag::OBJECT).then(|| self.heap.get(receiver, method.key));
-        let (callee, skipped) = match own.flatten() {
+        let (callee, skipped) = match Some(own).filter(|&own| own != Value::HOLE) {
             Some(own) => {
                 self.stack.values[site.base].set(own);
                 (own, 1)

@@ -5,9 +5,10 @@ mod iterate;
 mod operators;
 mod property;
 mod run;
+mod text;
 mod variables;
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 
 use model::Context;
 use serde_json::Map;
@@ -15,7 +16,7 @@ use serde_json::Map;
 pub use self::iterate::Yield;
 use crate::fault::{Outcome, fail};
 use crate::heap::Heap;
-use crate::limits::{MAX_CALL_DEPTH, STACK_WORDS};
+use crate::limits::{MAX_CALL_DEPTH, MAX_TO_STRING_DEPTH, STACK_WORDS};
 use crate::message::Message;
 use crate::network::Network;
 use crate::program::Program;
@@ -39,18 +40,34 @@ struct Frame {
 pub struct Stack {
     values: Box<[Cell<Value>]>,
     frames: Box<[Cell<Frame>]>,
+    /// For the calls that natives make, and how many stacks this one is within.
+    inner: OnceCell<Box<Stack>>,
+    depth: usize,
 }
 
 impl Stack {
+    fn new(depth: usize) -> Self {
+        Self {
+            values: vec![Cell::new(Value::ZERO); STACK_WORDS].into(),
+            frames: vec![Cell::default(); MAX_CALL_DEPTH].into(),
+            inner: OnceCell::new(),
+            depth,
+        }
+    }
+
     #[inline]
     pub fn with<T>(action: impl FnOnce(&Self) -> T) -> T {
-        thread_local! {
-            static STACK: Stack = Stack {
-                values: vec![Cell::new(Value::ZERO); STACK_WORDS].into(),
-                frames: vec![Cell::default(); MAX_CALL_DEPTH].into(),
-            };
-        }
+        thread_local!(static STACK: Stack = Stack::new(0));
         STACK.with(action)
+    }
+
+    fn inner(&self) -> Outcome<&Self> {
+        if self.depth == MAX_TO_STRING_DEPTH {
+            fail!(
+                "`toString` is nested more than {MAX_TO_STRING_DEPTH} deep; does it show itself?"
+            );
+        }
+        Ok(self.inner.get_or_init(|| Box::new(Self::new(self.depth + 1))))
     }
 }
 
@@ -104,6 +121,10 @@ impl Arguments<'_> {
     #[inline]
     pub fn get(self, index: usize) -> Value {
         self.0.get(index).map_or(Value::UNDEFINED, Cell::get)
+    }
+
+    pub fn first(self, count: usize) -> Self {
+        Self(&self.0[..count.min(self.0.len())])
     }
 
     pub fn len(self) -> usize {

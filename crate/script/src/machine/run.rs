@@ -217,7 +217,10 @@ impl Machine<'_, '_> {
                         next += 1;
                     }
                 }
-                Op::CallMethod { to, receiver, base: at, count, draw, method } => {
+                Op::OwnMethod { to, receiver, method } => {
+                    set!(to, self.own_method(get!(receiver), &program.methods[method as usize]));
+                }
+                Op::CallMethod { to, receiver, base: at, count, is_fetched, draw, method } => {
                     if let Some(draw) = draw
                         && get!(receiver) == Value::LP
                         && let Some(drawn) = lp::draw(self, draw, get!(at.wrapping_add(1)))
@@ -235,9 +238,13 @@ impl Machine<'_, '_> {
                         let arguments = Arguments(&window[usize::from(at) + 1..][..count.into()]);
                         set!(to, attempt!(body(self, arguments)));
                     } else {
+                        let own = match is_fetched {
+                            true => get!(at - 1),
+                            false => self.own_method(get!(receiver), method),
+                        };
                         set!(at, get!(receiver));
                         let site = Site { base: base + usize::from(at), count };
-                        proceed!(self.call_method(method, site), to);
+                        proceed!(self.call_method(method, own, site), to);
                     }
                 }
                 Op::Native { to, first, count, index } => {

@@ -59,11 +59,11 @@ fn the_outline_has_the_end_time() {
 #[test]
 fn a_script_without_lps_runs_on_the_topology() {
     let script = "export const start = (lp) => [lp.lps, lp.neighbours];
-        export const handle = () => {}, results = (states) => states[0], endtime = 5;";
+        export const handle = () => {}, results = (states) => states[0], colour = 5;";
     let ring = json!({ "model": { "topology": { "kind": "ring", "size": 5 } } });
     let report = run_with(script, ring).unwrap();
     assert_eq!(report.model, json!([5, [1]]));
-    assert!(report.notes[0].ends_with("did you mean `endTime`?"), "{:?}", report.notes);
+    assert!(report.notes[0].contains("`colour`, which means nothing"), "{:?}", report.notes);
 }
 
 #[test]

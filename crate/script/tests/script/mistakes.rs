@@ -103,13 +103,62 @@ fn mistakes_that_would_pass_in_silence_are_errors() {
 }
 
 #[test]
-fn a_new_state_from_handle_gets_a_note() {
-    for body in ["return { ...state, seen: true };", "state = { list: [1] };"] {
-        let notes = run(&handling(body)).unwrap().notes;
-        assert!(notes[0].starts_with("Line 3 of the script makes a new state"), "{notes:?}");
+fn a_new_state_from_handle_is_an_error() {
+    for body in [
+        "return { ...state, seen: true };",
+        "state = { list: [1] };",
+        "const next = (old) => ({ list: [...old.list, 1] }); return next(state);",
+        "state = structuredClone(state); state.list.push(1);",
+    ] {
+        let error = run(&handling(body)).unwrap_err().to_string();
+        assert!(error.contains("`handle` makes a new state"), "{body}: {error}");
     }
-    let harmless = "const f = (state) => { state = {}; return {}; }; return state.list.push(f());";
-    assert!(run(&handling(harmless)).unwrap().notes.is_empty());
+    for harmless in [
+        "const f = (state) => { state = {}; return {}; }; return state.list.push(f());",
+        "return { job: 1 };",
+        "return state;",
+        "return (state.next = { list: [] });",
+        "state = state.list;",
+    ] {
+        assert!(run(&handling(harmless)).unwrap().notes.is_empty(), "{harmless}");
+    }
+}
+
+#[test]
+fn a_chance_beyond_one_and_a_change_of_what_is_frozen_are_errors() {
+    assert_fails(&[
+        ("lp.chance(30);", "for 30 % write 0.3"),
+        ("lp.chance(-0.1);", "from 0 to 1"),
+        ("'a'.padStart(3, { toString: () => 'b' });", "write `String(object)`"),
+        ("const o = { toString: () => `${o}` }; String(o);", "does it show itself?"),
+    ]);
+    assert!(run(&handling("lp.chance(0.1 * 3 + 0.7000000000000002); lp.chance(0);")).is_ok());
+    for change in ["o.a = 2", "o.b = 2", "delete o.a", "list.push(1)", "list[0]++", "list.sort()"] {
+        let top = "const o = Object.freeze({ a: 1 }), list = Object.freeze([2, 1]);";
+        let error = run(&format!("{} {top} {change};", handling(""))).unwrap_err().to_string();
+        assert!(error.contains("`Object.freeze` has frozen"), "{change}: {error}");
+    }
+}
+
+#[test]
+fn a_name_that_was_meant_for_an_export_is_an_error() {
+    let with =
+        |line: &str| run(&format!("{}\n{line}", handling("").replace(" lookahead = 1,", "")));
+    for (line, meant) in [
+        ("export const end_time = 50;", "endTime"),
+        ("export const ENDTIME = 50;", "endTime"),
+        ("const endTime = 50; const half = endTime / 2;", "endTime"),
+        ("const END_TIME = 50;", "endTime"),
+        ("export const result = () => 1;", "results"),
+        ("function results() {}", "results"),
+        ("export const lookAhead = 1;", "lookahead"),
+    ] {
+        let error = with(line).unwrap_err().to_string();
+        assert!(error.contains(&format!("export `{meant}`")), "{line}: {error}");
+    }
+    for line in ["export const helper = 1;", "const lookahead = 1, twice = 2 * lookahead;"] {
+        assert_eq!(with(line).unwrap().notes.len(), 1, "{line}");
+    }
 }
 
 #[test]

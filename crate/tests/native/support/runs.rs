@@ -12,6 +12,14 @@ pub fn run(mut scenario: Value) -> Report {
     Scenario::from_value(scenario).unwrap().run().unwrap()
 }
 
+/// A file in `cases/scripts/`, on the sequential platform.
+pub fn script(name: &str) -> Scenario {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/native/cases/scripts");
+    let mut scenario = Scenario::from_file(format!("{folder}/{name}.js")).unwrap();
+    scenario.set("platform", "sequential".into()).unwrap();
+    scenario
+}
+
 pub fn refusal(mut scenario: Value) -> String {
     scenario["platform"] = "sequential".into();
     Scenario::from_value(scenario).and_then(|scenario| scenario.run()).unwrap_err().to_string()
@@ -32,11 +40,12 @@ pub fn assert_notes(notes: &[String], expected: &[&str]) {
     );
 }
 
-/// Every protocol and platform, and a forced rollback of each event, give the sequential digest and
+/// Every protocol with its defaults on each platform, and a forced rollback of each event, give the sequential digest and
 /// results. Gives the number of events that were rolled back.
 pub fn assert_all_agree(scenario: Value) -> u64 {
     let parsed = Scenario::from_value(scenario.clone()).unwrap();
-    let checks = [false, true].map(|rollback| verify(&parsed, rollback).unwrap().skip(1));
+    let checks =
+        [false, true].map(|rollback| verify(&parsed, rollback).unwrap().skip(1).take(2 * 9));
     let checks: Vec<_> = checks.into_iter().flatten().collect();
     for check in &checks {
         assert_eq!(check.verdict, Verdict::Agrees, "{scenario}: {check:?}");

@@ -133,6 +133,10 @@ impl Driver for Scheduler {
         self.scaling.set(scale);
     }
 
+    fn has_stopped_for(&self, reason: fn(&Processor) -> bool) -> bool {
+        self.processors.iter().any(reason)
+    }
+
     fn stop(self: Box<Self>) -> Result<Ending, String> {
         self.outcome.unwrap_or(Ok(()))?;
         let Self { processors, world, scaling, .. } = *self;

@@ -15,6 +15,7 @@ use super::pool::{self, cores};
 use super::shared::{Shared, View};
 use crate::platform::backend::Launch;
 use crate::platform::driver::{Driver, Ending, Stint, Timeline};
+use crate::processor::Processor;
 use crate::reduction::StateVector;
 use crate::seam::link::Gauges;
 use crate::seam::scale::Scale;
@@ -154,9 +155,9 @@ impl Driver for RealTime {
         carried.map(|(processor, _)| processor.kernel.take_profile()).collect()
     }
 
-    fn was_misled(&self) -> bool {
+    fn has_stopped_for(&self, reason: fn(&Processor) -> bool) -> bool {
         let roster = self.crew.halt();
-        roster.carriers.iter().flatten().flat_map(|it| &it.processors).any(|it| it.0.was_misled)
+        roster.carriers.iter().flatten().flat_map(|it| &it.processors).any(|it| reason(&it.0))
     }
 
     fn stop(self: Box<Self>) -> Result<Ending, String> {

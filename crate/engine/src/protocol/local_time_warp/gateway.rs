@@ -208,7 +208,6 @@ impl Policy for Gateway {
             let cluster = self.graph.cluster_of[parcel.to];
             if cluster != self.cluster && self.lives[cluster] == Life::Terminated {
                 self.discarded_messages += parcel.events.len() as u64;
-                turn.kernel.discard(parcel);
                 continue;
             }
             if cluster != self.cluster {
