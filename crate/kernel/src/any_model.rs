@@ -36,8 +36,8 @@ pub trait AnyCut: Any + Send {
     /// The time of the earliest pending event.
     fn next_time(&self) -> f64;
 
-    /// What the clones of its states may share, by a look at some. A model that can compare its
-    /// states answers for the fields that serde does not show.
+    /// What the clones of its states and events may share, by a look at some. A model that can
+    /// compare them answers for the fields that serde does not show.
     fn sharing(&self) -> Option<Sharing>;
 
     /// Hands everything out, to one kernel for each processor, or `only` to the one whose share

@@ -25,8 +25,8 @@ use super::saving::Saver;
 use super::suspended::Suspended;
 use super::work::Pace;
 
-/// So many states stand for all in the search for what their clones share.
-const SEARCHED_STATES: usize = 64;
+/// So many states, and as many events, stand for all in the search for what their clones share.
+const SEARCHED: usize = 64;
 
 /// While it is dealt out, it keeps only the counters.
 pub(crate) struct Cut<M: Model> {
@@ -176,8 +176,11 @@ impl<M: Model> AnyCut for Cut<M> {
         if M::IS_SANDBOXED {
             return None;
         }
-        let searched = self.lps.iter().step_by(self.lps.len().div_ceil(SEARCHED_STATES).max(1));
-        let found = searched.filter_map(|lp| Sharing::of(&lp.state));
+        let stride = |count: usize| count.div_ceil(SEARCHED).max(1);
+        let states =
+            self.lps.iter().step_by(stride(self.lps.len())).map(|it| Sharing::of(&it.state));
+        let events = self.events.iter().step_by(stride(self.events.len()));
+        let found = states.chain(events.map(|it| Sharing::of(&it.payload))).flatten();
         let is_certain = |sharing: &Sharing| matches!(sharing, Sharing::Certain(_));
         found.filter(|it| is_certain(it) || !self.equality.is_offered).max_by_key(is_certain)
     }

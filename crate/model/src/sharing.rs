@@ -1,4 +1,4 @@
-//! Looks at the types within a state for what its clones would share, which no rollback restores.
+//! Looks at the types within a value for what its clones would share, which no rollback restores.
 
 use std::any::type_name;
 use std::mem::needs_drop;

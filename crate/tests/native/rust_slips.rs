@@ -149,6 +149,8 @@ fn an_arc_of_an_atomic_or_a_lock_keeps_a_run_to_one_processor_and_is_refused_on_
     }
     let first = || (Chain { office: Some(Shown::default()) }, ());
     assert_fails(run(On::Several, first, |_, _, _| {}), "through an Arc in `takings`");
+    let in_event = || ((), Shown(Arc::new(Mutex::new(0))));
+    assert_fails(run(On::Several, in_event, |_, _, _| {}), "through an Arc");
     assert!(
         run(On::Several, || (Shop::<Shown<Arc<Vec<u64>>>>::default(), ()), |_, _, _| {}).is_ok()
     );

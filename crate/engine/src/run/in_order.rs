@@ -15,7 +15,7 @@ pub(super) fn refuse_sharing(stage: &Stage, cut: &dyn AnyCut) -> Result<()> {
     let rolls_back = stage.setup.saving != Saving::Never && stage.order.processors > 1;
     match rolls_back.then(|| cut.sharing()).flatten() {
         Some(Sharing::Certain(how)) => Err(Error::run(format!(
-            "the model's state {how}, so no rollback can restore it; {KEEP_IT_APART}"
+            "a state or an event {how}, so no rollback can restore it; {KEEP_IT_APART}"
         ))),
         _ => Ok(()),
     }
@@ -27,10 +27,10 @@ impl Run {
         let Some(sharing) = self.cut.sharing() else { return true };
         self.note(match sharing {
             Sharing::Certain(how) => format!(
-                "The model's state {how}, so the run kept to one processor. To use more, {KEEP_IT_APART}."
+                "A state or an event {how}, so the run kept to one processor. To use more, {KEEP_IT_APART}."
             ),
             Sharing::Possible(how) => format!(
-                "The model's state {how}, which its clones might share, so the run kept to one \
+                "A state or an event {how}, which its clones might share, so the run kept to one \
                  processor. If they do not, derive PartialEq and use `Simulation::comparable` or \
                  `Built::comparable`."
             ),
