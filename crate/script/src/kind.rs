@@ -53,8 +53,14 @@ impl ModelKind for ScriptKind {
             let topology = self.topology.get_or_insert_default();
             graph = topology.build().map_err(|error| error.within("topology"))?;
             notes.append(&mut graph.notes);
-        } else if self.topology.take().is_some() {
-            notes.push("The script exports `lps`, so the scenario's topology is not used.".into());
+        } else if self.topology.is_some() {
+            let doubt = "the script exports `lps`, so it would not run on this topology; take that \
+                         export out, or leave the topology out";
+            return Err(Error::question(
+                "topology",
+                doubt,
+                [("Leave the topology out", Json::Null)],
+            ));
         }
         let arcs = graph.arcs.iter().map(|arc| (arc.from, arc.to)).collect();
         let field = if self.source.file.is_some() { "file" } else { "text" };

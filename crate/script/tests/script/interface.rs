@@ -61,6 +61,8 @@ fn a_script_without_lps_runs_on_the_topology() {
     let script = "export const start = (lp) => [lp.lps, lp.neighbours];
         export const handle = () => {}, results = (states) => states[0], colour = 5;";
     let ring = json!({ "model": { "topology": { "kind": "ring", "size": 5 } } });
+    let error = run_with(&format!("export const lps = 2; {script}"), ring.clone()).unwrap_err();
+    assert_eq!(error.field(), Some("model.topology"));
     let report = run_with(script, ring).unwrap();
     assert_eq!(report.model, json!([5, [1]]));
     assert!(report.notes[0].contains("`colour`, which means nothing"), "{:?}", report.notes);
