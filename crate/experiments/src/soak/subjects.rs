@@ -15,6 +15,8 @@ use super::look_alikes;
 /// A preset runs for at least so many events, unless it has fewer.
 const PRESET_EVENTS: u64 = 200;
 
+const SERVERS: &str = "digraph { a [servers=3]; b [servers=2]; a -> b -> c -> a -> d -> b }";
+
 pub(super) struct Subject {
     pub name: String,
     pub built: Built,
@@ -35,6 +37,7 @@ static PRESETS: LazyLock<Vec<(Value, f64)>> = LazyLock::new(|| {
         json!({ "kind": "phold", "lps": 40, "population": 2 }),
         json!({ "kind": "phold", "lps": 9, "population": 3, "lookahead": 1, "mean": 1 }),
         json!({ "kind": "phold", "lps": 12, "population": 1, "lookahead": 0, "state_bytes": 400 }),
+        json!({ "kind": "queueing", "topology": { "file": "servers.gv", "text": SERVERS } }),
         json!({ "kind": "trace" }),
     ];
     of_presets.chain(others).map(|model| (model.clone(), short_end_time(&built(&model)))).collect()

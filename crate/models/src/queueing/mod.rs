@@ -86,7 +86,7 @@ impl ModelKind for Queueing {
         let built = built.drawn_at(graph.positions).noting(notes);
         Ok(match self.visits {
             Some(_) => built,
-            None => built.until(usual_end_time(2.0 * rate)),
+            None => built.until_at_most(usual_end_time(2.0 * rate)),
         })
     }
 

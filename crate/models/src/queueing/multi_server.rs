@@ -15,7 +15,7 @@ pub(super) struct MultiServer {
     pub servers: Vec<u32>,
 }
 
-#[derive(Clone, Default, Serialize)]
+#[derive(Clone, Default, PartialEq, Serialize)]
 pub(super) struct Servers {
     station: Station,
     /// A binary heap of the times at which the servers are free. One joins it when first needed.

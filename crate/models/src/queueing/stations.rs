@@ -22,7 +22,7 @@ pub(super) struct Stations {
     pub visits: u32,
 }
 
-#[derive(Clone, Copy, Default, Serialize)]
+#[derive(Clone, Copy, Default, PartialEq, Serialize)]
 pub(super) struct Station {
     pub busy_until: f64,
     departures: u64,
@@ -48,7 +48,7 @@ impl Portable for Station {
     }
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Event {
     Arrival { visits_left: u32 },
@@ -116,6 +116,8 @@ impl Stations {
 impl Model for Stations {
     type State = Station;
     type Event = Event;
+
+    const ORDERS_TIES_BY_SOURCE: bool = true;
 
     fn lps(&self) -> usize {
         self.names.len()
