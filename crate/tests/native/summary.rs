@@ -103,13 +103,13 @@ fn one_event_is_singular_and_an_empty_csv_is_explained() {
 #[test]
 fn notes_reach_inspect_run_and_advise() {
     for line in [
-        "inspect g.txt",
-        "run g.txt --set end_time=50",
-        "advise g.txt --set end_time=50 --processors 2",
+        "inspect g.gv",
+        "run g.gv --set end_time=50",
+        "advise g.gv --set end_time=50 --processors 2",
     ] {
-        let output = with_file("g.txt", "a b\nb c\n", &format!("{line} --json"));
+        let output = with_file("g.gv", "digraph { a -> b -> c }", &format!("{line} --json"));
         assert!(text(&output.stderr).contains("note: Jobs are trapped at \"c\""), "{line}");
-        assert!(json(output)["notes"][0].as_str().unwrap().contains("undirected"), "{line}");
+        assert!(json(output)["notes"][0].as_str().unwrap().contains("trapped"), "{line}");
     }
 }
 

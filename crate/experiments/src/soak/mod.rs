@@ -88,7 +88,7 @@ impl SoakCase {
         options.cuts_unevenly = threads && random.chance(0.3);
         // One processor cannot take over from ranks, or in a trace, so those need more.
         let is_fixed = ranks.is_some() || options.trace.is_some();
-        let room = random.chance(0.3).then(|| [2, 8, 40][random.below(3) as usize]);
+        let room = random.chance(0.3).then(|| [1, 2, 8, 40][random.below(4) as usize]);
         let room = room.map(|room| if is_fixed { 40 * u64::from(processors) } else { room });
         let checkpoint = (model.wire().is_some() && options.trace.is_none() && random.chance(0.25))
             .then(|| (parse(cases::platform(random, processors, true)), random.exponential(300.0)));
@@ -115,7 +115,7 @@ impl SoakCase {
             Platform::Mpi(_) => 8192 * self.subject.built.model.lps() as u64,
             _ => expected.totals.peak_bytes,
         };
-        self.settings.memory_budget = self.room.map(|room| room * (peak + 8192));
+        self.settings.memory_budget = self.room.map(|room| room * peak + (room - 1) * 16_384);
         let mut found = finish(self.begin());
         // Null messages alone are rightly refused for a cycle without lookahead.
         if let (Err(reason), engine::Protocol::ChandyMisra(protocol)) =
@@ -124,6 +124,10 @@ impl SoakCase {
         {
             protocol.reduction = true;
             found = finish(self.begin());
+        }
+        // With no room at all, a peak that the sequential run passed between two looks may show.
+        if self.room == Some(1) && found.as_ref().is_err_and(|it| it.contains("memory budget")) {
+            return Self { room: Some(2), ..self }.check();
         }
         let found = found?;
         if let Some(part) = difference(&found, &expected) {
