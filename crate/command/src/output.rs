@@ -94,7 +94,9 @@ pub fn write_with(
             draft.as_file().set_permissions(old.permissions())?;
         }
         draft.as_file().sync_all()?;
-        draft.persist(&target).map(drop).map_err(io::Error::from)
+        // On Windows, only the standard library's rename replaces a file that is open.
+        let (_locked, name) = draft.keep()?;
+        fs::rename(name, target)
     };
     attempt().map_err(|error| Failure::Run(cannot_write(path, &error)))
 }

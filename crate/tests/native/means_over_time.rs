@@ -45,6 +45,10 @@ fn an_end_time_of_our_choosing_does_not_either_in_a_stored_result_or_a_checkpoin
     assert_eq!((report.ended, mean(&report, "busy")), (Ended::Drained, 1.0));
     assert_eq!(mean(&Scenario::from_value(json!(report)).unwrap().run().unwrap(), "busy"), 1.0);
 
+    let stored = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/native/checkpoints");
+    let of_release = json(call(stored.as_ref(), "run drains.ck --json"));
+    assert_eq!(of_release["statistics"]["busy"]["mean"], 1.0);
+
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("m.js"), text).unwrap();
     for (flags, name, expected) in [("", "a.ck", 1.0), (" --set end_time=1000", "b.ck", 0.004)] {

@@ -14,11 +14,10 @@ pub struct Header {
     /// The length and CRC-32 of each file that the model names, by its field.
     files: BTreeMap<String, (u64, u32)>,
     lps: usize,
-    #[serde(default)]
     data_words: Option<u64>,
-    /// Whether the scenario's `end_time` is one that was filled in, and that nobody gave.
-    #[serde(default)]
-    pub is_end_time_chosen: bool,
+    /// Whether the scenario's `end_time` is one that was filled in, and that nobody gave. Release
+    /// 0.1 did not say.
+    pub is_end_time_chosen: Option<bool>,
 }
 
 /// Each field that has no fields of its own, by its path.
@@ -71,7 +70,7 @@ fn stamp(path: &str, value: &Value) -> Option<(u64, u32)> {
 impl Header {
     pub fn of(scenario: &Scenario) -> model::Result<Self> {
         let (filled, built) = scenario.resolved_and_built()?;
-        let is_end_time_chosen = scenario.fields.settings(&built).is_end_time_chosen;
+        let is_end_time_chosen = Some(scenario.fields.settings(&built).is_end_time_chosen);
         let scenario = json!(filled);
         let stamped =
             |(path, value): (String, &Value)| stamp(&path, value).map(|stamp| (path, stamp));

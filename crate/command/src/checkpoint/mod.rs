@@ -56,7 +56,9 @@ pub fn open(target: &Target) -> Result<(Scenario, Stored), Failure> {
     let stored = Scenario::from_value(header.scenario.clone())
         .map_err(|error| refusal(format!("it is for a model that this program lacks: {error}")))?;
     let mut scenario = stored.clone();
-    scenario.fields.end_time.take_if(|_| header.is_end_time_chosen);
+    let is_usual = |time: f64| stored.build().is_ok_and(|built| built.0.end_time == Some(time));
+    let is_chosen = |time: &mut f64| header.is_end_time_chosen.unwrap_or_else(|| is_usual(*time));
+    scenario.fields.end_time.take_if(is_chosen);
     target.apply(&mut scenario)?;
     let now = Header::of(&scenario).map_err(|error| refusal(error.to_string()))?;
     if let Some(reason) = header.mismatch(&stored, &now) {
