@@ -106,6 +106,7 @@ impl SoakCase {
 
     /// Gives the result if it agrees with the sequential run, and otherwise what went wrong.
     pub fn check(mut self) -> Result<Report, String> {
+        self.settings.memory_budget = None;
         let sequential = Settings { platform: Platform::sequential(), ..self.settings.clone() };
         let mut plain = Options::default();
         plain.skip_work = true;
