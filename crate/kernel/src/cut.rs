@@ -20,7 +20,7 @@ use super::output::Output;
 use super::pending::Pending;
 use super::placement::{Placement, Router};
 use super::profile::Sampler;
-use super::rollback_check::{Specimen, SpotChecks, checked_results};
+use super::rollback_check::{Specimen, SpotChecks, checked_results, may_slip};
 use super::saving::Saver;
 use super::suspended::Suspended;
 use super::work::Pace;
@@ -173,7 +173,7 @@ impl<M: Model> AnyCut for Cut<M> {
     }
 
     fn sharing(&self) -> Option<Sharing> {
-        if M::IS_SANDBOXED {
+        if !may_slip::<M>() {
             return None;
         }
         let stride = |count: usize| count.div_ceil(SEARCHED).max(1);
@@ -278,7 +278,7 @@ impl<M: Model> AnyCut for Cut<M> {
             kernel.output.last_event = kernel.output.last_event.max(last_event);
             self.output.absorb(kernel.output);
             self.faults.extend(kernel.faults);
-            if kernel.spot_checks.specimens.len() > self.specimens.len() {
+            if may_slip::<M>() && kernel.spot_checks.specimens.len() > self.specimens.len() {
                 self.specimens = kernel.spot_checks.specimens;
             }
             lps.push(kernel.lps);

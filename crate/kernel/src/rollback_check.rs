@@ -30,6 +30,11 @@ const LEAKING: &str = "they changed when an event was executed on a copy of its 
                        that were undone have counted too; keep what events change in the state, and \
                        not in a static, an atomic or a lock";
 
+/// Whether a model is checked unasked. A browser has only our own, and would only download more.
+pub(crate) const fn may_slip<M: Model>() -> bool {
+    !M::IS_SANDBOXED && !cfg!(target_family = "wasm")
+}
+
 /// An event with all that it takes to execute it again.
 pub(crate) struct Specimen<M: Model> {
     lp: Lp,
@@ -65,7 +70,7 @@ impl<M: Model> Kernel<M> {
     /// commits, since the harm is done.
     #[inline]
     pub(super) fn spot_check(&mut self, horizon: Key) {
-        if !M::IS_SANDBOXED && self.accounts.tally.executed >= self.spot_checks.due {
+        if may_slip::<M>() && self.accounts.tally.executed >= self.spot_checks.due {
             self.check_next(horizon);
         }
     }
@@ -147,7 +152,7 @@ pub(crate) fn checked_results<M: Model>(
 ) -> Result<Value, String> {
     let results = || model.try_results(states, records, time);
     let first = results()?;
-    if first.is_null() || specimens.is_empty() {
+    if !may_slip::<M>() || first.is_null() || specimens.is_empty() {
         return Ok(first);
     }
     let mut effects = Effects::new::<M>(model.lps() as u32, f64::INFINITY, false);

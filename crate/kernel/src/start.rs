@@ -14,6 +14,7 @@ use super::footprint::{event_bytes, state_bytes};
 use super::history::NO_ENTRY;
 use super::kernel::LogicalProcess;
 use super::output::Output;
+use super::rollback_check::may_slip;
 use super::wire::Share;
 
 impl<M: Model> Cut<M> {
@@ -98,7 +99,7 @@ impl<M: Model> Cut<M> {
             }
         };
         // The first few stand for the rest, until the end of the run shows them all.
-        if !M::IS_SANDBOXED && id < 8 && Digest::of(&state).is_unordered {
+        if may_slip::<M>() && id < 8 && Digest::of(&state).is_unordered {
             return Err(Error::run(unordered(&self.model.name(id))));
         }
         if effects.unusual {

@@ -22,7 +22,8 @@ pub struct Answers {
 
 /// Reads a circuit in either format. One that cannot be run as it is has an `obstacle`.
 pub fn read(name: &str, text: &str, answers: Answers) -> Result<Netlist> {
-    match detect(name, text)? {
+    // Without readers, only the built-in circuit comes here.
+    match if cfg!(feature = "without-readers") { Format::Bench } else { detect(name, text)? } {
         Format::Bench | Format::EdgeList => bench::read(name, text, answers.mux_order),
         Format::Blif => blif::read(name, text, answers.undriven),
         other => Err(other.instead_of("a .bench circuit or a BLIF circuit", name)),
