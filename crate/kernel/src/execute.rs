@@ -47,7 +47,7 @@ impl<M: Model> Kernel<M> {
     }
 
     pub(super) fn execute_batch(&mut self, permit: Permit) {
-        let start = self.saver.timed.map(|_| Seconds::now());
+        let start = self.saver.timed.filter(|_| needs_drop::<M::State>()).map(|_| Seconds::now());
         self.execute_sampled(permit);
         if let Some((timed, start)) = self.saver.timed.as_mut().zip(start) {
             timed.batches += start.elapsed();

@@ -121,7 +121,7 @@ impl Footprint {
         last: usize,
         executed: u64,
     ) {
-        if !self.weights.is_empty() {
+        if needs_drop::<M::State>() && !self.weights.is_empty() {
             let is_exact = M::state_bytes(&lps[last].state).is_some();
             if !is_exact && executed >= self.sample_due {
                 self.set(last, state_bytes::<M>(&lps[last].state));

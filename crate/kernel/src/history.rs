@@ -159,7 +159,7 @@ impl<E: Clone, S> History<E, S> {
     }
 
     fn owned_before(&self, position: usize) -> u64 {
-        self.owned_before.get(position).copied().unwrap_or(self.owned)
+        self.owned_before.get(position).filter(|_| Self::OWNS).copied().unwrap_or(self.owned)
     }
 
     /// The heap memory that an entry owns.
@@ -315,7 +315,9 @@ impl<E: Clone, S> History<E, S> {
     fn drop_before(&mut self, number: u32) {
         self.controls.drop_before(self.starts(self.entries.position(number)).copy);
         self.payloads.items.drain(..self.entries.position(number));
-        self.owned_before.drain(..self.entries.position(number).min(self.owned_before.len()));
+        if Self::OWNS {
+            self.owned_before.drain(..self.entries.position(number));
+        }
         self.entries.drop_before(number);
         self.states.items.drain(..self.states.len().saturating_sub(self.controls.len()));
     }
@@ -377,13 +379,19 @@ impl<E: Clone, S> History<E, S> {
         self.drop_before(self.entries.first + self.retained as u32);
         let (mut copies, ends, mut number) = (copies.into_iter().peekable(), self.ends(), first);
         let old_numbers = self.entries.first..self.end();
-        let owned: Vec<u64> = old_numbers.clone().map(|old| self.owned_by(old)).collect();
-        self.owned_before.clear();
-        for (old_number, mut owned) in old_numbers.clone().zip(owned) {
+        let owned_before_all = self.owned;
+        for old_number in old_numbers.clone() {
             let Some(mut entry) = self.entries.items.pop_front() else { break };
             let from = entry.starts;
             let to = if old_number + 1 < old_numbers.end { self.starts(0) } else { ends };
             let (sends, notes) = (to.send.wrapping_sub(from.send), to.note.wrapping_sub(from.note));
+            let mut owned = 0;
+            if Self::OWNS
+                && let Some(before) = self.owned_before.pop_front()
+            {
+                let is_last = old_number + 1 == old_numbers.end;
+                owned = if is_last { owned_before_all } else { self.owned_before(0) } - before;
+            }
             let keep = !entry.is_garbage(self.sealed);
             if !keep && entry.stands_from(self.committed_in_place) {
                 self.uncommitted -= usize::from(entry.was_handled());
@@ -410,7 +418,9 @@ impl<E: Clone, S> History<E, S> {
                 entry.link = relink(entry.envelope.to, number) << 1 | entry.link & 1;
                 number += 1;
                 self.entries.push(entry);
-                self.owned_before.extend(Self::OWNS.then_some(self.owned));
+                if Self::OWNS {
+                    self.owned_before.push_back(self.owned);
+                }
                 self.own(owned);
             }
         }

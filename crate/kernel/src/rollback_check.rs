@@ -1,6 +1,6 @@
 //! The rollback check, which finds models that keep something where no rollback restores it.
 //!
-//! It can be asked for at every event. An optimistic run of a model in Rust makes it unasked, at a
+//! Natively, it can be asked for at every event. An optimistic run of a model in Rust makes it unasked, at a
 //! small share of its events.
 
 use model::{ControlBlock, Digest, Effects, Key, Lp, Model, Note, Record, rounded_time};
@@ -30,7 +30,7 @@ const LEAKING: &str = "they changed when an event was executed on a copy of its 
                        that were undone have counted too; keep what events change in the state, and \
                        not in a static, an atomic or a lock";
 
-/// Whether a model is checked unasked. A browser has only our own, and would only download more.
+/// Whether a model is worth checking. A browser has only our own, and would only download more.
 pub(crate) const fn may_slip<M: Model>() -> bool {
     !M::IS_SANDBOXED && !cfg!(target_family = "wasm")
 }
@@ -60,7 +60,9 @@ impl<M: Model> SpotChecks<M> {
 impl<M: Model> Kernel<M> {
     /// What it finds becomes the event's fault.
     pub(super) fn check_rollback(&mut self, event: &Event<M::Event>) {
-        if let Err(reason) = self.execute_twice(event, self.model.saves_incrementally()) {
+        if !cfg!(target_family = "wasm")
+            && let Err(reason) = self.execute_twice(event, self.model.saves_incrementally())
+        {
             (self.running.effects.unusual, self.running.effects.fault) =
                 (true, Some(reason.to_owned()));
         }

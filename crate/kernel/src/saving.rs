@@ -329,7 +329,9 @@ impl<M: Model> Kernel<M> {
             .min(CACHED_BYTES.max(2 * states) / entry_bytes);
         let wanted = 1.5 * saver.longest_interval * self.lps.len() as f64;
         saver.reach = (wanted as u64).min(affordable).min(1 << 24) as u32;
-        let is_short = room < 2 * states && !matches!(self.setup.pace, Pace::Simulated(_));
+        let is_short = mem::needs_drop::<M::State>()
+            && room < 2 * states
+            && !matches!(self.setup.pace, Pace::Simulated(_));
         saver.timed = is_short.then(|| saver.timed.unwrap_or_default());
         if let Some(timed) = saver.timed.take_if(|timed| timed.batches > JUDGED_SECONDS) {
             saver.lacks_room =

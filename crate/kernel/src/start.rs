@@ -17,6 +17,22 @@ use super::output::Output;
 use super::rollback_check::may_slip;
 use super::wire::Share;
 
+fn too_many_events(lp: Lp, count: usize) -> Error {
+    let reason = format!(
+        "its events at the start are over the limit of 33,554,432, at LP {lp} of {count}; let each \
+         event schedule the next"
+    );
+    Error::at("model", reason)
+}
+
+fn over_budget(budget: u64, lp: Lp, count: usize) -> Error {
+    let reason = format!(
+        "the model's first states and events alone pass the memory budget of {budget} bytes, at LP \
+         {lp} of {count}; make the model smaller or raise the budget"
+    );
+    Error::at("memory_budget", reason)
+}
+
 impl<M: Model> Cut<M> {
     /// With no LPs, and no room for their counters.
     pub(super) fn uncounted(model: Arc<M>, equality: Equality<M>, end_time: f64) -> Self {
@@ -57,11 +73,7 @@ impl<M: Model> Cut<M> {
             }
             events += effects.sent.len() as u64;
             if events > MAX_FIRST_EVENTS {
-                let reason = format!(
-                    "its events at the start are over the limit of 33,554,432, at LP {lp} of \
-                     {count}; let each event schedule the next"
-                );
-                return Err(Error::at("model", reason));
+                return Err(too_many_events(lp, count));
             }
             for sent in effects.sent.drain(..).filter(|sent| (share.has)(sent.to)) {
                 let to = Place::new(0, sent.to as usize);
@@ -71,11 +83,7 @@ impl<M: Model> Cut<M> {
                 self.events.push(event);
             }
             if bytes + self.output.bytes() > budget {
-                let reason = format!(
-                    "the model's first states and events alone pass the memory budget of {budget} \
-                     bytes, at LP {lp} of {count}; make the model smaller or raise the budget"
-                );
-                return Err(Error::at("memory_budget", reason));
+                return Err(over_budget(budget, lp, count));
             }
         }
         Ok(self)

@@ -85,7 +85,9 @@ impl<V: Visitor> Walk<'_, V> {
     ) -> Outcome {
         // A type's name leaves out the default hasher, which is the one that is seeded anew.
         let name = type_name::<C>();
-        if (name.starts_with("&std::collections::hash::") || name.starts_with("&hashbrown::"))
+        // A browser has only our own models, and would only download the names.
+        if !cfg!(target_family = "wasm")
+            && (name.starts_with("&std::collections::hash::") || name.starts_with("&hashbrown::"))
             && !name.contains("BuildHasher")
         {
             self.0.unordered();

@@ -10,10 +10,15 @@ use crate::governor::Order;
 
 const KEEP_IT_APART: &str = "keep plain values in each LP's state, and add them up in `results`";
 
+/// In a browser it is plain to the compiler that there is none.
+fn sharing(cut: &dyn AnyCut) -> Option<Sharing> {
+    if cfg!(target_family = "wasm") { None } else { cut.sharing() }
+}
+
 /// Refuses processors that were asked for, if their rollbacks would give a wrong result.
 pub(super) fn refuse_sharing(stage: &Stage, cut: &dyn AnyCut) -> Result<()> {
     let rolls_back = stage.setup.saving != Saving::Never && stage.order.processors > 1;
-    match rolls_back.then(|| cut.sharing()).flatten() {
+    match rolls_back.then(|| sharing(cut)).flatten() {
         Some(Sharing::Certain(how)) => Err(Error::run(format!(
             "a state or an event {how}, so no rollback can restore it; {KEEP_IT_APART}"
         ))),
@@ -24,7 +29,7 @@ pub(super) fn refuse_sharing(stage: &Stage, cut: &dyn AnyCut) -> Result<()> {
 impl Run {
     /// Whether a run that is finding its number of processors may try more than one. A note says why not.
     pub(super) fn may_run_ahead(&mut self) -> bool {
-        let Some(sharing) = self.cut.sharing() else { return true };
+        let Some(sharing) = sharing(&*self.cut) else { return true };
         self.note(match sharing {
             Sharing::Certain(how) => format!(
                 "A state or an event {how}, so the run kept to one processor. To use more, {KEEP_IT_APART}."

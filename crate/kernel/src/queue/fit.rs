@@ -1,12 +1,13 @@
 //! How well a queue's buckets fit its events, and the shape that would fit them better.
 
-use crate::event::Event;
-
 /// Below this many events a heap alone is faster.
 pub(super) const SMALL: usize = 24;
 /// What a heap operation wastes, in units of what an event in a good bucket saves.
 pub(super) const HEAP_WASTE: usize = 4;
 const MOST_PATIENCE: usize = 64;
+
+/// Those of all events.
+type Times<'a> = &'a mut dyn Iterator<Item = f64>;
 
 /// The dimensions of a calendar.
 pub(super) struct Shape {
@@ -58,13 +59,12 @@ impl Fit {
         due
     }
 
-    /// Starts afresh with a shape for the events in `parts`, which had `buckets_per_time` so far.
-    pub fn reshape<E>(&mut self, parts: &[Vec<Event<E>>], buckets_per_time: f64) -> Option<Shape> {
-        let events = parts.iter().map(Vec::len).sum::<usize>();
+    /// Starts afresh with a shape for so many `events`, which had `buckets_per_time` so far.
+    pub fn reshape(&mut self, events: usize, times: Times, buckets_per_time: f64) -> Option<Shape> {
         let (passed, opened) = std::mem::take(&mut self.passed);
         self.target = (events / 32).clamp(8, 512);
         (events > SMALL).then(|| {
-            let (origin, pending) = first_time_and_density(parts, events);
+            let (origin, pending) = first_time_and_density(times, events);
             // Where most events wait long and the rest come and go quickly, as in a network with a
             // bottleneck, far more pass in a unit of time than are ever pending for it.
             let passing = buckets_per_time * passed as f64 / (opened + 1) as f64;
@@ -83,10 +83,9 @@ impl Fit {
 }
 
 /// The earliest time, and the events per unit of time near the front.
-fn first_time_and_density<E>(parts: &[Vec<Event<E>>], events: usize) -> (f64, f64) {
-    let times = parts.iter().flatten().map(|event| event.key().time());
-    let (first, last) =
-        times.clone().fold((f64::MAX, 0.0), |(low, high), time| (time.min(low), time.max(high)));
+fn first_time_and_density(times: Times, events: usize) -> (f64, f64) {
+    let (mut first, mut last) = (f64::MAX, 0.0);
+    let times = times.inspect(|time| (first, last) = (time.min(first), time.max(last)));
     let mut sample: Vec<f64> = times.step_by(events.div_ceil(256)).collect();
     sample.sort_unstable_by(f64::total_cmp);
     let quantile = |share: f64| sample[(share * sample.len() as f64) as usize];

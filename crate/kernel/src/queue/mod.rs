@@ -211,9 +211,10 @@ impl<E: Clone> Queue<E> {
         for event in parts.iter().flatten().filter(|event| !event.envelope.is_anti()) {
             matched.entry(event.envelope.anti()).and_modify(|is_matched| *is_matched = true);
         }
-        let is_matched = |event: &mut Event<E>| matched.get(&event.envelope.anti()) == Some(&true);
+        let stands = |event: &Event<E>| matched.get(&event.envelope.anti()) != Some(&true);
         for part in &mut parts {
-            part.extract_if(.., is_matched).for_each(|event| cancel(&event));
+            part.iter().filter(|event| !stands(event)).for_each(&mut cancel);
+            part.retain(stands);
         }
         let left = matched.values().filter(|is_matched| !**is_matched).count();
         self.refill(parts);
@@ -298,16 +299,18 @@ impl<E: Clone> Queue<E> {
 
     pub fn empty_into(mut self, events: &mut Vec<Event<E>>) {
         events.reserve_exact(self.len);
-        self.drain().into_iter().for_each(|mut part| events.append(&mut part));
+        self.drain().iter_mut().for_each(|part| events.append(&mut mem::take(part)));
     }
 
     /// Gives the events in the pieces of memory where they lie, since a copy would double that.
     fn drain(&mut self) -> Vec<Vec<Event<E>>> {
         let far = mem::take(&mut self.far).into_iter().map(|event| event.0).collect();
         let mut parts = vec![self.drain_front(), far];
-        for Bucket { filling, full } in self.ring.drain(..).filter(|it| !it.filling.is_empty()) {
-            parts.extend(full.into_iter().chain([filling]));
+        for bucket in self.ring.iter_mut().filter(|it| !it.filling.is_empty()) {
+            parts.append(&mut bucket.full);
+            parts.push(mem::take(&mut bucket.filling));
         }
+        self.ring.clear();
         parts
     }
 
@@ -315,7 +318,9 @@ impl<E: Clone> Queue<E> {
     fn refill(&mut self, parts: Vec<Vec<Event<E>>>) {
         self.spare_chunks.clear();
         self.len = 0;
-        if let Some(shape) = self.fit.reshape(&parts, self.buckets_per_time) {
+        let events = parts.iter().map(Vec::len).sum();
+        let times = &mut parts.iter().flatten().map(|event| event.key().time());
+        if let Some(shape) = self.fit.reshape(events, times, self.buckets_per_time) {
             (self.origin, self.next_bucket) = (shape.origin, 0);
             (self.buckets_per_time, self.chunk_size) = (shape.buckets_per_time, shape.chunk_size);
             self.ring
@@ -325,11 +330,12 @@ impl<E: Clone> Queue<E> {
             (self.buckets_per_time, self.next_bucket) = (0.0, 1);
         }
         for mut part in parts {
-            while part.len() > REFILED_AT_ONCE {
-                part.drain(part.len() - REFILED_AT_ONCE..).for_each(|event| self.file(event));
-                part.shrink_to_fit();
+            while let Some(event) = part.pop() {
+                self.file(event);
+                if part.capacity() - part.len() > REFILED_AT_ONCE {
+                    part.shrink_to_fit();
+                }
             }
-            part.into_iter().for_each(|event| self.file(event));
         }
         self.fit.forgive();
     }
