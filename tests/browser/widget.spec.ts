@@ -57,6 +57,24 @@ test("its download is under 700 kB gzipped @published", async ({ page, host }) =
   expect(bytes).toBeLessThan(700_000);
 });
 
+test("it runs stations with several servers, which the compact engine lacks", async ({
+  page,
+  host,
+}) => {
+  const nodes = [{ servers: 3 }, {}];
+  const topology = {
+    kind: "arcs",
+    nodes,
+    arcs: [
+      [0, 1],
+      [1, 0],
+    ],
+  };
+  const scenario = { model: { kind: "queueing", topology }, end_time: 50 };
+  await page.goto(await host(site(widget("autorun", scenario))));
+  expect(await agreedDigest(page)).toBe(runNatively(scenario).digest);
+});
+
 test("attributes choose the protocols, the controls and the theme", async ({ page, host }) => {
   await page.goto(
     await host(

@@ -13,9 +13,11 @@ export function engine(): Engine {
   return current;
 }
 
-/** An engine that can take this JSON. The compact one has no readers of files, and no scripts or traces. */
+/** An engine that can take this JSON. The compact one has no readers of files, no scripts or
+ * traces, and no stations with several servers. */
 export function engineFor(json: string): Engine {
-  return /"(file|text)"\s*:|"(script|trace)\b/i.test(json) ? fullEngine() : current;
+  const needsFull = /"(file|text)"\s*:|"(script|trace)\b/i.test(json);
+  return needsFull || (/"nodes"/i.test(json) && /"servers"/i.test(json)) ? fullEngine() : current;
 }
 
 /** The full build, which the page uses from now on. */

@@ -81,6 +81,12 @@ impl ModelKind for Queueing {
         let stations = Stations { names: graph.names, routes, jobs, mean, means, minimum, visits };
         let built = match graph.servers {
             servers if servers.is_empty() => Built::portable(stations),
+            _ if cfg!(feature = "compact") => {
+                return Err(Error::at(
+                    "topology",
+                    "this engine has no stations with several servers",
+                ));
+            }
             servers => Built::portable(MultiServer { stations, servers }),
         };
         let built = built.drawn_at(graph.positions).noting(notes);
