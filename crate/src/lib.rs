@@ -57,9 +57,6 @@ pub use experiments::schema;
 pub use formats::{Graph, Inspection, Source, Topology, decode, inspect, read_file};
 pub use model::Answer;
 pub use registry::{Built, ModelKind};
-// Not part of the API.
-#[doc(hidden)]
-pub use scenario::{Layout, document::parse as parse_json};
 pub use scenario::{Preset, Scenario, presets, register};
 
 pub mod experiment {
@@ -68,14 +65,8 @@ pub mod experiment {
     //! A [`Plan`] carries out an [`Experiment`], [`anova`] analyses a table of your own, and
     //! [`verify`] sets every protocol against the sequential run.
 
-    // Not part of the API.
-    #[cfg(not(target_arch = "wasm32"))]
-    #[doc(hidden)]
-    pub use experiments::reproduce;
     pub use experiments::{
         Anova, Check, Effect, Experiment, Levels, Measurement, Plan, PlannedRun, Summary, Verdict,
         anova, verify,
     };
-    #[doc(hidden)]
-    pub use experiments::{ExperimentPreset, SoakCase, columns, presets};
 }

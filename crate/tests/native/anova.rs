@@ -176,7 +176,7 @@ fn factors_can_be_chosen_and_counters_are_not_factors() {
         assert_eq!(effects(&analyse(&table).unwrap()), [2.0], "{counter}");
     }
     assert_eq!(
-        experiment::columns("t.csv", &format!("A title\n{TABLE}")).unwrap(),
+        experiments::columns("t.csv", &format!("A title\n{TABLE}")).unwrap(),
         ["memory", "cache", "rate"]
     );
 }

@@ -161,7 +161,7 @@ fn a_study_finds_the_factor_that_matters_and_its_csv_gives_the_same_analysis() {
 
 #[test]
 fn every_cell_of_every_preset_runs() {
-    for preset in experiment::presets() {
+    for preset in experiments::presets() {
         let mut study = Experiment::preset(preset.name).unwrap();
         study.set_replications(1);
         study.scenario_mut().unwrap().set("end_time", 200.into()).unwrap();

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use elastic_time::experiment::SoakCase;
+use experiments::SoakCase;
 
 /// Gives how much each protocol, and each of its counters, was put to work.
 fn soak(seeds: u64, threads: bool) -> BTreeMap<String, f64> {
