@@ -1,0 +1,83 @@
+//! A model's named statistics.
+
+use std::collections::BTreeMap;
+
+use model::{Lp, Statistic};
+
+use crate::cell::Cell;
+use crate::column::Column;
+use crate::table::Table;
+use crate::text::{count, counted};
+
+type Statistics = BTreeMap<String, Statistic>;
+
+const FIGURES: [&str; 5] = ["count", "mean", "deviation", "min", "max"];
+
+/// A row for each statistic. `lps` is the number of LPs, or 0 if the result lists none.
+pub fn overview(statistics: &Statistics, lps: usize) -> Table {
+    let has_levels = statistics.values().any(|it| matches!(it, Statistic::Level(_)));
+    let levels = " A level, which has no count, is weighted by the time for which it held.";
+    let mut table = Table::new("statistics", "Statistics")
+        .explained(&format!("Over all LPs that have it.{}", if has_levels { levels } else { "" }))
+        .with(Column::new("statistic", statistics.keys().cloned()));
+    for key in FIGURES {
+        let figure = |it: &Statistic| Some(it.figures().iter().find(|found| found.0 == key)?.1);
+        table.columns.push(Column::new(key, statistics.values().map(figure)));
+    }
+    let over: Vec<_> = statistics.values().map(|statistic| share_of_lps(statistic, lps)).collect();
+    table.columns.extend(over.iter().any(Option::is_some).then(|| Column::new("over", over)));
+    table
+}
+
+/// A level's mean is that of the LPs that set it, which need not be all.
+fn share_of_lps(statistic: &Statistic, lps: usize) -> Option<String> {
+    let Statistic::Level(level) = statistic else { return None };
+    let (some, all) = (level.lps.len() as u64, lps as u64);
+    match all {
+        0 => Some(counted(some, "LP")),
+        _ => (some < all).then(|| format!("{} of {}", count(some), counted(all, "LP"))),
+    }
+}
+
+/// A row for each bin of each histogram.
+pub fn bins(statistics: &Statistics) -> Table {
+    let mut rows = Vec::new();
+    for (name, statistic) in statistics {
+        let Statistic::Observed(observed) = statistic else { continue };
+        let histogram = &observed.histogram;
+        let edge = |bin: usize| histogram.start + bin as f64 * histogram.width;
+        let bins = histogram.counts.iter().enumerate();
+        rows.extend(bins.map(|(bin, &values)| (name.as_str(), edge(bin), edge(bin + 1), values)));
+    }
+    Table::new("bins", "Histograms")
+        .with(Column::new("statistic", rows.iter().map(|row| row.0)))
+        .with(Column::new("from", rows.iter().map(|row| row.1)))
+        .with(Column::new("below", rows.iter().map(|row| row.2)))
+        .with(Column::new("values", rows.iter().map(|row| row.3)))
+}
+
+/// A row for each statistic of each LP, which is shown by its name if it has one.
+pub fn by_lp(statistics: &Statistics, names: &[String]) -> Table {
+    let mut rows: Vec<(&str, Lp, [f64; FIGURES.len()])> = Vec::new();
+    for (name, statistic) in statistics {
+        match statistic {
+            Statistic::Observed(observed) => rows.extend(observed.lps.iter().map(|it| {
+                (name.as_str(), it.lp, [it.count as f64, it.mean, it.deviation, it.min, it.max])
+            })),
+            Statistic::Level(level) => {
+                rows.extend((level.lps.iter()).map(|it| {
+                    (name.as_str(), it.lp, [f64::NAN, it.mean, f64::NAN, it.min, it.max])
+                }))
+            }
+            _ => {}
+        }
+    }
+    let named = |lp: Lp| names.get(lp as usize).map_or(lp.into(), |name| Cell::worded(lp, name));
+    let mut table = Table::new("statistics-by-lp", "Statistics by LP")
+        .with(Column::new("statistic", rows.iter().map(|row| row.0)))
+        .with(Column::new("lp", rows.iter().map(|row| named(row.1))).labelled("LP"));
+    for (figure, key) in FIGURES.into_iter().enumerate() {
+        table.columns.push(Column::new(key, rows.iter().map(|row| row.2[figure])));
+    }
+    table
+}
