@@ -1,6 +1,5 @@
 import type { Page } from "@playwright/test";
-import type { Estimate, Scenario } from "../../www/src/engine";
-import { formatEstimate } from "../../www/src/experiments/responses";
+import type { Scenario } from "../../www/src/engine";
 import { expect, test } from "./support/fixtures";
 import { agreedDigest, button, downloaded, drop, enter, field, linkTo } from "./support/lab";
 import { expectAccessibleEverywhere } from "./support/looks";
@@ -23,7 +22,7 @@ async function rowsOf(page: Page, figure: string): Promise<string[][]> {
   return csv
     .toString()
     .trim()
-    .split("\r\n")
+    .split("\n")
     .slice(1)
     .map((line) => line.split(","));
 }
@@ -88,9 +87,78 @@ test("a sweep has intervals, a bound on its speed-up, and each processor's time"
   await expect(view.locator(".stale elastic-bars .label").first()).toBeVisible();
 });
 
-test("a margin that the mean's digits cannot show is left out", () => {
-  const within = (margin: number) => formatEstimate({ mean: 1, high: 1 + margin } as Estimate, 1);
-  expect([within(0.02), within(2e-5)]).toEqual(["1 ± 0.02", "1"]);
+const DRIFT = `export const parameters = { shift: -4, kind: "a", version: 1, limit: Infinity, lps: 2 };
+  export const lps = parameters.lps, endTime = 20;
+  export function start(lp) { lp.schedule(1, 0); return { noise: lp.normal(0, 1) }; }
+  export function handle(state, event, lp) { lp.schedule(1, 0); }
+  export const results = ([{ noise }]) => ({
+    drift: parameters.shift + noise,
+    exact: parameters.shift * parameters.kind.length,
+  });`;
+
+async function openDrift(page: Page) {
+  const platform = { kind: "virtual", processors: 2 } as const;
+  const link = linkTo(
+    { model: { kind: "script", text: DRIFT }, platform },
+    undefined,
+    "experiments",
+  );
+  await page.goto(`/${link}&topic=sweep`);
+  const view = page.locator("elastic-experiments");
+  const run = async () => {
+    await button(view, "Run").click();
+    await expect(view.getByRole("status").first()).toHaveText(/ runs finished/);
+  };
+  return { view, run };
+}
+
+test("negative means keep their intervals, and their bars lie left of zero", async ({ page }) => {
+  const { view, run } = await openDrift(page);
+  await field(view, "Field").selectOption("model.parameters.shift");
+  await expect(field(view, "Values")).toHaveValue("-16, -8, -4, -2, -1");
+  await field(view, "One line for").selectOption("one");
+  await run();
+  await field(view, "Show").selectOption("model.drift");
+  const rows = await rowsOf(page, "Model: drift against shift");
+  expect(rows).toHaveLength(5);
+  for (const [, , mean = 0, low = 0, high = 0] of rows.map((row) => row.map(Number))) {
+    expect(high).toBeGreaterThan(mean);
+    expect(mean - low).toBeCloseTo(high - mean, 9);
+  }
+
+  for (const name of ["version", "limit", "kind"])
+    await field(view, "Field").selectOption(`model.parameters.${name}`);
+  await field(view, "Values").fill("a, bbbb");
+  await run();
+  await field(view, "Show").selectOption("model.exact");
+  const bars = view.locator("elastic-bars").first();
+  await expect(bars.locator(".figure")).toHaveText(["-4", "-16"]);
+  const [short, long] = await bars
+    .locator(".part")
+    .evaluateAll((parts) => parts.map((part) => part.getBoundingClientRect().toJSON()));
+  expect(long.width / short.width).toBeCloseTo(4, 1);
+  expect(short.right).toBeCloseTo(long.right, 0);
+});
+
+test("repeated and refused values move no figure, and each line has its bound", async ({
+  page,
+}) => {
+  const { view, run } = await openDrift(page);
+  await field(view, "Field").selectOption("model.parameters.shift");
+  await field(view, "Values").fill("3, 1, 3, soon, 2");
+  await field(view, "One line for").selectOption("field");
+  await field(view, "Second field").selectOption("model.parameters.lps");
+  await field(view, "Its values").fill("2, 2, 4");
+  await run();
+  await expect(view.locator(".error")).toHaveText(/Shift = soon: .*must be a number/);
+  const lines = await rowsOf(page, "Speed-up against shift");
+  // LPs that never meet can all run at once.
+  const bounds = lines.filter(([name]) => name?.includes("bound")).map((row) => Number(row[3]));
+  expect(bounds.map(Math.round)).toEqual([2, 2, 2, 4, 4, 4]);
+  await field(view, "Show").selectOption("model.exact");
+  await expect(view.locator("tbody tr > *")).toHaveText(
+    ["3", "1", "soon", "2"].flatMap((at) => (at === "soon" ? [at, "–", "–"] : [at, at, at])),
+  );
 });
 
 test("a stopped sweep keeps its runs through a visit to another view, and resumes", async ({
@@ -150,7 +218,7 @@ test("a study of the user's own factors finds the one that matters", async ({ pa
   await run();
   await field(view, "Response").selectOption("Completion time");
   await expect(view.locator("elastic-bars li").first()).toContainText("End time");
-  await expect(view.getByRole("row", { name: /^End time \+/ })).toContainText("yes");
+  await expect(view.getByRole("row", { name: /^End time \d/ })).toContainText("yes");
   await expectAccessibleEverywhere(page);
 });
 
@@ -185,14 +253,19 @@ test("a dropped table is analysed, and its text stays text", async ({ page }) =>
     "A<i> × =B",
     "Error",
   ]);
-  await expect(view.locator("elastic-bars .figure")).toHaveText(["88 %", "9.8 %", "0 %", "2.4 %"]);
+  await expect(view.locator("elastic-bars .figure")).toHaveText([
+    "87.8 %",
+    "9.8 %",
+    "0.0 %",
+    "2.4 %",
+  ]);
   expect((await rowsOf(page, "Variation explained"))[1]?.slice(0, 2)).toEqual(["'=B", "1"]);
   expect(
     (await downloaded(button(view, "Save Variation explained as SVG"))).toString(),
   ).not.toContain("<i>");
   await expectAccessibleEverywhere(page);
   await field(view, "=B").uncheck();
-  await expect(view.locator("elastic-bars .figure")).toHaveText(["88 %", "12 %"]);
+  await expect(view.locator("elastic-bars .figure")).toHaveText(["87.8 %", "12.2 %"]);
 
   await drop(
     page,

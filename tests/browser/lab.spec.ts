@@ -141,7 +141,7 @@ test("during a run the charts fill, s can be dragged, and Stop keeps the figures
     String(await downloaded(button(page, `Save ${chart} as CSV`)));
   await expect.poll(async () => (await table("Progress")).split("\n").length).toBeGreaterThan(5);
   await field(page, "Drag s, which sets how long Elastic Time waits").fill("-5");
-  await expect.poll(() => table("Scaling factor s")).toMatch(/,0\.0000(1|09999)\d*\r\n$/);
+  await expect.poll(() => table("Scaling factor s")).toMatch(/,0\.0000(1|09999)\d*\n$/);
   await button(page, "Stop").click();
   await expect(page.getByRole("row", { name: /Elastic Time stopped at .* [1-9]/ })).toBeVisible();
 });
@@ -156,7 +156,7 @@ test("a chart exports as SVG, PNG and CSV, with titled axes", async ({ page }) =
   expect((await save("PNG")).toString("latin1", 1, 4)).toBe("PNG");
   const rows = String(await save("CSV"))
     .trim()
-    .split("\r\n");
+    .split("\n");
   expect(rows.findLast((row) => row.startsWith("Elastic"))).toMatch(
     new RegExp(`^Elastic Time,.*,${runNatively(SMALL).committed_events}$`),
   );

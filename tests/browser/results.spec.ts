@@ -1,5 +1,7 @@
+import { readFileSync } from "node:fs";
 import type { Locator, Page } from "@playwright/test";
 import type { Scenario } from "../../www/src/engine";
+import { formatBytes, formatNumber, formatSeconds, formatShare } from "../../www/src/ui/format";
 import { expect, test } from "./support/fixtures";
 import { agreedDigest, button, downloaded, drop, field, linkTo, runInLab } from "./support/lab";
 import { expectAccessibleEverywhere, paintedPixels } from "./support/looks";
@@ -22,7 +24,47 @@ const rows = (table: Locator) => table.locator("tbody tr");
 const saved = async (figure: Locator) =>
   String(await downloaded(figure.getByRole("button", { name: /as CSV$/ })))
     .trim()
-    .split("\r\n");
+    .split("\n");
+
+test("figures are worded as the command words them", () => {
+  const cases = JSON.parse(readFileSync("crate/table/tests/figures.json", "utf8"));
+  const formats = {
+    number: formatNumber,
+    seconds: formatSeconds,
+    bytes: formatBytes,
+    percent: formatShare,
+  };
+  for (const [name, format] of Object.entries(formats))
+    for (const [value, text] of cases[name]) expect(format(value)).toBe(text);
+});
+
+test("infinity is shown and sorted as a number", async ({ page }) => {
+  const text = `export const lps = 1, start = () => ({}), handle = () => {};
+    export const results = () => ({ some: 5, least: Infinity, most: -Infinity, none: NaN });`;
+  await show(page, { kind: "script", text }, 1);
+  await button(sheet(page, "Results"), "Value").click();
+  await expect(sheet(page, "Results").locator("td")).toHaveText([
+    "Infinity",
+    "5",
+    "-Infinity",
+    "–",
+  ]);
+});
+
+test("the comparison is saved with the figures of its runs", async ({ page }) => {
+  const scenario = { ...SMALL, protocol: { kind: "time-warp" } } as const;
+  await runInLab(page, SMALL);
+  await agreedDigest(page);
+  await expect(button(page, "Run")).toBeVisible();
+  const csv = String(await downloaded(button(page, "Save Comparison as CSV"))).trim();
+  const [keys = [], ...lines] = csv.split("\n").map((line) => line.split(","));
+  const [first, , sequential] = lines.map((line) =>
+    Object.fromEntries(keys.map((key, at) => [key, Number(line[at]) || line[at]])),
+  );
+  const { completion_seconds, rollbacks, rolled_back_events } = runNatively(scenario);
+  const speedup = Number(sequential?.seconds) / completion_seconds;
+  expect(first).toMatchObject({ protocol: "Time Warp", rollbacks, rolled_back_events, speedup });
+});
 
 test("stations are named, sorted, drawn and saved, with the bottleneck marked", async ({
   page,
@@ -39,7 +81,7 @@ test("stations are named, sorted, drawn and saved, with the bottleneck marked", 
   const cpu = ["utilisation", "mean_jobs", "throughput", "departures"].map(
     (figure) => (model as Record<string, number[]>)[figure]?.[0],
   );
-  expect((await saved(stations))[2]).toBe(["'=cpu", ...cpu].join());
+  expect((await saved(stations))[2]).toBe(["'=cpu", ...cpu, ""].join());
   await expectAccessibleEverywhere(page);
 });
 
@@ -47,7 +89,7 @@ test("a circuit shows its vectors by pin", async ({ page }) => {
   const text = ".model m\n.inputs a b\n.outputs z\n.names a b z\n10 1\n.end\n";
   await show(page, { kind: "circuit", text, vectors: ["10", "11"] });
   expect(await saved(sheet(page, "Vectors"))).toEqual([
-    "Vector,In a,In b,Out z",
+    "vector,in a,in b,out z",
     "1,1,0,1",
     "2,1,1,0",
   ]);
@@ -63,8 +105,18 @@ test("a net shows its rates and tokens by name", async ({ page }) => {
     { kind: "petri", text, timing: { fill: { delay: { kind: "constant", value: 2 } } } },
     5,
   );
-  await expect(rows(sheet(page, "Transitions")).locator("th, td")).toHaveText(["fill", "0.4", "2"]);
-  await expect(rows(sheet(page, "Places")).locator("th, td")).toHaveText(["tray", "0.8", "2"]);
+  await expect(rows(sheet(page, "Transitions")).locator("th, td")).toHaveText([
+    "fill",
+    "0.4",
+    "2",
+    "n2",
+  ]);
+  await expect(rows(sheet(page, "Places")).locator("th, td")).toHaveText([
+    "tray",
+    "0.8",
+    "2",
+    "n1",
+  ]);
 });
 
 test("statistics have tables and a histogram", async ({ page }) => {
@@ -78,7 +130,7 @@ test("statistics have tables and a histogram", async ({ page }) => {
   await show(page, { kind: "script", text }, 1);
   expect((await saved(sheet(page, "Statistics")))[2]).toBe("size,4,1.5,1,1,3");
   expect(await saved(page.locator("elastic-histogram"))).toEqual([
-    "From,Below,Values",
+    "from,below,values",
     "1,2,3",
     "2,3,0",
     "3,4,1",
@@ -142,7 +194,7 @@ test("a synthetic model's events are listed by LP", async ({ page }) => {
   const { model } = await show(page, { kind: "synthetic", topology: { kind: "ring", size: 2 } }, 5);
   const { events } = model as { events: number[] };
   expect(await saved(sheet(page, "By LP"))).toEqual([
-    "LP,Events",
+    "lp,events",
     `0,${events[0]}`,
     `1,${events[1]}`,
   ]);

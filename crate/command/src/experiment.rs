@@ -6,6 +6,7 @@ use experiments::Experiment;
 use scenario::Scenario;
 use scenario::names::looks_like_a_path;
 use serde_json::{Value, json};
+use table::{Column, Table};
 
 use crate::failure::Failure;
 use crate::input::Target;
@@ -165,9 +166,10 @@ pub fn advise(args: AdviseArgs) -> Result<(), Failure> {
     let Some(path) = args.partition else { return Ok(()) };
     let summary = json!(summary);
     let places = summary["partition"].as_object().into_iter().flatten();
-    let rows = places.map(|(name, processor)| vec![json!(name), processor.clone()]);
-    let header = vec![json!("entity"), json!("processor")];
-    output::write_file(&path, experiments::csv_rows([header].into_iter().chain(rows)))
+    let table = Table::new("partition", "Partition")
+        .with(Column::new("entity", places.clone().map(|(name, _)| name.as_str())))
+        .with(Column::new("processor", places.map(|(_, processor)| processor)));
+    output::write_file(&path, table.to_csv())
 }
 
 /// A machine's name, or the platform in a file: a saved calibration, a scenario, or just that.

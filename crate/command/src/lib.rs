@@ -21,7 +21,6 @@ mod run;
 mod session;
 mod soak;
 mod summary;
-mod text;
 mod verify;
 
 use std::process::ExitCode;

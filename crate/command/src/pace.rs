@@ -3,8 +3,7 @@
 use std::time::Duration;
 
 use engine::Run;
-
-use crate::text::number;
+use table::text::number;
 
 const DAY: f64 = 86_400.0;
 const SECONDS_BETWEEN_LOOKS: f64 = 1.0;

@@ -5,14 +5,14 @@ use std::ops::ControlFlow;
 use std::path::Path;
 
 use engine::internal::{Executed, walk};
-use experiments::csv_rows;
 use scenario::Scenario;
+use table::csv;
 
 use crate::failure::Failure;
 use crate::{interrupt, output};
 
 fn cell(text: &str) -> String {
-    csv_rows([vec![text.into()]].into_iter()).trim_end_matches('\n').to_owned()
+    csv::field(&text.into())
 }
 
 /// Every run commits the same events, so these come from one of its own, in order.

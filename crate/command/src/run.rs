@@ -6,13 +6,13 @@ use std::time::{Duration, Instant};
 use engine::internal::ranks_of;
 use engine::{Options, Run};
 use model::{Ended, Report};
+use table::text::count;
 
 use crate::checkpoint::{self, Checkpointer, Header, is_checkpoint};
 use crate::failure::Failure;
 use crate::input::Target;
 use crate::pace::Pace;
 use crate::record::record;
-use crate::text::count;
 use crate::{destinations, interrupt, output, ranks, results, summary};
 
 #[derive(clap::Args)]

@@ -3,10 +3,10 @@
 use clap::builder::ArgPredicate::IsPresent;
 use engine::internal::Ranks;
 use experiments::SoakCase;
+use table::text::count;
 
 use crate::failure::Failure;
 use crate::ranks::{Order, order_all};
-use crate::text::count;
 use crate::{interrupt, output};
 
 /// More than this many say nothing new.

@@ -1,9 +1,7 @@
 //! A result in a few lines for people.
 
-use indicatif::HumanBytes;
 use model::{Clock, Ended, Report};
-
-use crate::text::{count, counted, label, number, seconds};
+use table::text::{bytes, count, counted, number, percent, seconds, words};
 
 type Row = (String, String);
 
@@ -41,15 +39,15 @@ pub fn figures(report: &Report) -> String {
         _ => String::new(),
     };
     let mut rows: Vec<Row> = Vec::new();
-    let mut row = |name: &str, text| rows.push((label(name), text));
+    let mut row = |name: &str, text| rows.push((words(name), text));
     row("completion", format!("{} ({clock})", seconds(report.completion_seconds)));
     row("committed", counted(totals.committed_events, "event") + &rate);
     if report.scenario["platform"]["kind"] != "sequential" && report.critical_path.is_none() {
         let undone =
-            100.0 * totals.rolled_back_events as f64 / totals.executed_events.max(1) as f64;
+            percent(totals.rolled_back_events as f64 / totals.executed_events.max(1) as f64);
         let (events, rollbacks) =
             (counted(totals.rolled_back_events, "event"), counted(totals.rollbacks, "rollback"));
-        row("rolled back", format!("{events} ({undone:.1} % of those executed) in {rollbacks}"));
+        row("rolled back", format!("{events} ({undone} of those executed) in {rollbacks}"));
         let messages = [
             (totals.messages, "event"),
             (totals.antimessages, "antimessage"),
@@ -75,7 +73,7 @@ pub fn figures(report: &Report) -> String {
         let (length, bound) = (seconds(path.path_seconds), number(path.speedup_bound));
         row("critical path", format!("{length}, which bounds the speed-up at {bound}"));
     }
-    row("peak memory", HumanBytes(totals.peak_bytes).to_string());
+    row("peak memory", bytes(totals.peak_bytes));
     totals.protocol.iter().for_each(|(name, &value)| row(name, number(value)));
     table(rows)
 }

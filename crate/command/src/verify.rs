@@ -1,11 +1,11 @@
 //! `elastic verify`.
 
 use experiments::{Check, Verdict};
+use table::text::{count, counted};
 
 use crate::failure::Failure;
 use crate::input::Target;
 use crate::output;
-use crate::text::{count, counted};
 
 #[derive(clap::Args)]
 pub struct Args {

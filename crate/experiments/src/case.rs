@@ -81,13 +81,18 @@ impl Case {
         self.changes.iter().map(|(path, _)| path.as_str())
     }
 
-    /// Checks the changes, and fills in what follows from them.
+    /// Checks the changes, and fills in what follows from them. A case that is refused gets a
+    /// fingerprint too, and each of its runs gives the refusal.
     pub(super) fn identify(
         &mut self,
         base: &Scenario,
         fingerprints: &mut Fingerprints,
     ) -> Result<()> {
-        let (scenario, options) = self.scenario(base)?;
+        let (scenario, options) = self.scenario(base).inspect_err(|error| {
+            self.seed = base.fields.seed;
+            self.fingerprint =
+                fingerprints.of(&json!([error.to_string(), self.seed, self.changes]));
+        })?;
         self.seed = scenario.fields.seed;
         self.timed = scenario.fields.platform.clock() == Clock::Real;
         let manner = (options.critical_path, self.with_processors, self.work_limit);

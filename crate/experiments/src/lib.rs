@@ -6,7 +6,6 @@ mod axis;
 mod calibration;
 mod case;
 mod cores;
-mod csv;
 mod definition;
 mod measurement;
 mod method;
@@ -18,6 +17,7 @@ mod protocol_options;
 #[doc(hidden)]
 pub mod reproduce;
 mod responses;
+mod runs_table;
 mod schema;
 mod soak;
 mod statistics;
@@ -38,7 +38,6 @@ pub use verify::{Check, Verdict, verify, verify_checkpoints};
 #[doc(hidden)]
 pub use {
     anova::columns,
-    csv::csv_rows,
     presets::{ExperimentPreset, presets},
     soak::SoakCase,
 };

@@ -1,5 +1,7 @@
 //! What each kind of experiment supplies, and what the kinds share.
 
+use std::borrow::Cow;
+
 use model::{Error, Result};
 use scenario::Scenario;
 use schemars::JsonSchema;
@@ -12,6 +14,9 @@ pub(super) const MAX_RUNS: usize = 100_000;
 pub(super) fn too_many_runs() -> Error {
     Error::input(format!("the experiment needs more runs than the limit of {MAX_RUNS}"))
 }
+
+/// The runs of one case, by replication. One that is not finished is absent.
+pub(super) type Replications<'m> = Vec<Option<Cow<'m, Measurement>>>;
 
 /// The runs that a kind of experiment needs.
 pub(super) trait Method {
@@ -31,6 +36,9 @@ pub(super) trait Method {
     fn responses(&self) -> &[String] {
         &[]
     }
+
+    /// Gives the runs of each case the responses that come from comparing them with others.
+    fn derive_responses(&self, _runs: &mut [Replications]) {}
 
     /// The names of the cases' labels.
     fn label_names(&self) -> Vec<String>;

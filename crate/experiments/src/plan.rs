@@ -1,18 +1,19 @@
 //! The runs that an experiment needs, in a form that can be shared out, stopped and resumed.
 
+use std::borrow::Cow;
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use engine::internal::ranks_of;
 use model::{Error, FORMAT_VERSION, Result};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
 
 use super::case::{Case, Fingerprints};
 use super::definition::{Experiment, Question};
 use super::measurement::Measurement;
-use super::method::{Analysis, MAX_RUNS, Method, too_many_runs};
+use super::method::{Analysis, MAX_RUNS, Method, Replications, too_many_runs};
 use super::responses::Expected;
+use super::runs_table::{Row, runs_table};
 use super::summary::{Findings, Summary};
 
 /// An experiment, broken into runs that do not depend on each other.
@@ -94,10 +95,7 @@ impl Plan {
         } else if cases.len().saturating_mul(replications as usize) > MAX_RUNS {
             return Err(too_many_runs());
         }
-        let mut fingerprints = Fingerprints::default();
-        for case in &mut cases {
-            case.identify(plan.method().base(), &mut fingerprints)?;
-        }
+        plan.identify(&mut cases)?;
         let method = plan.method();
         let expected = Expected::of(method.base(), &cases, method.responses());
         let each = if method.has_common_seeds() { 1 } else { cases.len() as u64 };
@@ -121,6 +119,20 @@ impl Plan {
             }
         }
         Ok(plan)
+    }
+
+    /// A sweep goes on without the settings that are refused, unless all are.
+    fn identify(&self, cases: &mut [Case]) -> Result<()> {
+        let (base, mut fingerprints) = (self.method().base(), Fingerprints::default());
+        let (mut refusal, mut has_setting) = (None, false);
+        for case in cases {
+            match case.identify(base, &mut fingerprints) {
+                Ok(()) => has_setting = true,
+                Err(error) => _ = refusal.get_or_insert(error),
+            }
+        }
+        let goes_on = has_setting && matches!(self.experiment.0, Question::Sweep(_));
+        refusal.filter(|_| !goes_on).map_or(Ok(()), Err)
     }
 
     /// The runs, with the first replication of every setting first.
@@ -161,9 +173,9 @@ impl Plan {
     pub fn summarise(&self, measurements: &[Measurement]) -> Result<Summary> {
         self.expected.check(measurements)?;
         let measurements = &*self.expected.with_zeros(measurements);
-        let mut measured = vec![Vec::new(); self.cases.len()];
-        self.observations(measurements)
-            .for_each(|(case, _, measurement)| measured[case].push(measurement));
+        let observed = self.observations(measurements);
+        let measured: Vec<Vec<&Measurement>> =
+            observed.iter().map(|runs| runs.iter().flatten().map(Cow::as_ref).collect()).collect();
         let distinct: HashMap<_, _> =
             measured.iter().flatten().map(|found| (&found.key, found.error.is_some())).collect();
         let (finished, planned) = (distinct.len(), self.runs.len());
@@ -193,28 +205,30 @@ impl Plan {
     /// One row for each finished run, with its settings and responses. No cell is a formula.
     pub fn to_csv(&self, measurements: &[Measurement]) -> String {
         let measurements = &*self.expected.with_zeros(measurements);
-        let rows = self.observations(measurements).filter(|&(case, ..)| self.cases[case].is_listed);
-        let rows: Vec<(&[Value], u32, &Measurement)> = rows
-            .map(|(case, replication, measurement)| {
-                (&self.cases[case].labels[..], replication, measurement)
-            })
-            .collect();
-        super::csv::write(&self.method().label_names(), &rows)
+        let (observed, mut rows) = (self.observations(measurements), Vec::new());
+        for (case, runs) in self.cases.iter().zip(&observed).filter(|(case, _)| case.is_listed) {
+            for (replication, run) in (0..).zip(runs) {
+                rows.extend(run.as_deref().map(|run| Row {
+                    labels: &case.labels,
+                    replication,
+                    run,
+                }));
+            }
+        }
+        runs_table(&self.method().label_names(), &rows).to_csv()
     }
 
-    /// Each measurement with its case and replication. Equal cases share theirs.
-    fn observations<'m>(
-        &self,
-        measurements: &'m [Measurement],
-    ) -> impl Iterator<Item = (usize, u32, &'m Measurement)> {
+    /// The runs of each case. Equal cases share theirs.
+    fn observations<'m>(&self, measurements: &'m [Measurement]) -> Vec<Replications<'m>> {
         let by_key: HashMap<&str, &Measurement> =
             measurements.iter().map(|found| (found.key.as_str(), found)).collect();
-        let replications = self.method().replications();
-        let all = (0..self.cases.len())
-            .flat_map(move |case| (0..replications).map(move |replication| (case, replication)));
-        all.filter_map(move |(case, replication)| {
-            Some((case, replication, *by_key.get(self.key(case, replication).as_str())?))
-        })
+        let of_case = |case| {
+            let run = |replication| by_key.get(self.key(case, replication).as_str()).copied();
+            (0..self.method().replications()).map(|it| run(it).map(Cow::Borrowed)).collect()
+        };
+        let mut observed: Vec<_> = (0..self.cases.len()).map(of_case).collect();
+        self.method().derive_responses(&mut observed);
+        observed
     }
 
     fn key(&self, case: usize, replication: u32) -> String {

@@ -20,5 +20,6 @@ pub fn schema() -> Value {
         generator.subschema_for::<Measurement>();
         generator.subschema_for::<Summary>();
         generator.subschema_for::<Anova>();
+        generator.subschema_for::<table::Table>();
     })
 }

@@ -4,6 +4,7 @@ use std::fmt;
 
 use schemars::JsonSchema;
 use serde::Serialize;
+use table::Table;
 
 use super::advice::AdviceSummary;
 use super::calibration::{CalibrationSummary, ValidationSummary};
@@ -43,6 +44,18 @@ pub(crate) enum Findings {
     Calibration(CalibrationSummary),
     /// Of the check of a calibration.
     Validation(ValidationSummary),
+}
+
+impl Summary {
+    /// The findings as tables, for the lab.
+    #[doc(hidden)]
+    pub fn tables(&self) -> Vec<Table> {
+        match &self.findings {
+            Findings::Sweep(sweep) => vec![sweep.table()],
+            Findings::Study(study) => study.tables(),
+            _ => Vec::new(),
+        }
+    }
 }
 
 /// The findings without the notes, which belong on another channel.

@@ -11,7 +11,7 @@ use crate::value::{Value, tag};
 pub const MAX_SAFE_INTEGER: f64 = 9_007_199_254_740_991.0;
 
 impl Heap<'_> {
-    /// As `JSON.stringify` has it, but a map gives an object, and a set a list.
+    /// As `JSON.stringify` has it, but a map gives an object, a set a list, and infinity its name.
     pub fn to_json(&self, value: Value, depth: usize) -> Outcome<Json> {
         if depth > MAX_DATA_DEPTH {
             fail!("the results hold themselves, or are nested more than {MAX_DATA_DEPTH} deep");
@@ -30,6 +30,7 @@ impl Heap<'_> {
             (_, Some(whole)) if whole.fract() == 0.0 && whole.abs() <= MAX_SAFE_INTEGER => {
                 (whole as i64).into()
             }
+            (_, Some(number)) if number.is_infinite() => self.to_text(value)?.into(),
             (_, Some(number)) => number.into(),
             _ if value.is_string() => self.text(value).into(),
             _ if value.is_boolean() => value.is_truthy().into(),

@@ -28,6 +28,12 @@ impl Parameter {
             | (Json::Null, Json::Null) => Ok(given.clone()),
             // On a command line, the text `5` cannot be told from the number.
             (Json::String(_), Json::Number(_) | Json::Bool(_)) => Ok(given.to_string().into()),
+            // JSON has no other way to hold it.
+            (Json::Number(_) | Json::Null, Json::String(text))
+                if text == "Infinity" || text == "-Infinity" =>
+            {
+                Ok(given.clone())
+            }
             (Json::Number(_) | Json::Null, Json::String(text)) => {
                 let number = formats::quantity::read(text, None, false);
                 number.map(Json::from).map_err(|_| "a number, such as 1500, 1.5 or 5 %")
@@ -59,12 +65,15 @@ impl Machine<'_, '_> {
             }
             let help = program.help.iter().find(|(other, _)| *other == name);
             let help = help.map(|(_, help)| help.clone()).unwrap_or_default();
-            let parameter = Parameter { name, default: heap.to_json(value, 0)?, help };
+            let is_infinite = value.number().is_some_and(f64::is_infinite);
+            let default = if is_infinite { Json::Null } else { heap.to_json(value, 0)? };
+            let parameter = Parameter { name, default, help };
             let given = loading.given.get(&parameter.name);
             let value = match given.and_then(|given| parameter.accept(given).ok()) {
                 Some(Json::Number(number)) => number.as_f64().map_or(value, Value::from),
                 Some(Json::Bool(truth)) => truth.into(),
-                Some(Json::String(text)) => heap.string_from(&text)?,
+                Some(Json::String(text)) if value.is_string() => heap.string_from(&text)?,
+                Some(Json::String(infinity)) => infinity.parse::<f64>().map_or(value, Value::from),
                 _ => value,
             };
             // They are in place before `Object.freeze` could hold them.

@@ -74,6 +74,50 @@ fn speed_up_is_measured_against_one_shared_sequential_run_and_stays_below_the_bo
     }
 }
 
+/// The cells of one column of CSV that has no quotes.
+fn column<'a>(csv: &'a str, key: &str) -> Vec<&'a str> {
+    let at = csv.lines().next().unwrap().split(',').position(|name| name == key).unwrap();
+    csv.lines().skip(1).map(|line| line.split(',').nth(at).unwrap()).collect()
+}
+
+#[test]
+fn each_row_of_the_csv_has_its_sequential_run_and_its_speed_up() {
+    let mut experiment = sweep("model.lps", "4,8");
+    experiment["speedup"] = true.into();
+    let plan = plan(experiment);
+    let csv = plan.to_csv(&run(&plan));
+    let figures =
+        |key| column(&csv, key).iter().map(|it| it.parse().unwrap()).collect::<Vec<f64>>();
+    let [parallel, sequential, speedups, bounds, events] = [
+        "completion_seconds",
+        "sequential_seconds",
+        "speedup",
+        "speedup_bound",
+        "committed_events",
+    ]
+    .map(figures);
+    assert_eq!(parallel.len(), 6);
+    for row in 0..6 {
+        // An event of the machine `multicore` takes 25 ns.
+        assert!((sequential[row] / (25e-9 * events[row]) - 1.0).abs() < 0.01, "{csv}");
+        assert_eq!(speedups[row], sequential[row] / parallel[row]);
+        assert!(bounds[row] > 1.0);
+    }
+    let mean = summary(&plan)["points"][1]["responses"]["speedup"]["mean"].as_f64().unwrap();
+    assert!((mean - speedups[3..].iter().sum::<f64>() / 3.0).abs() < 1e-12);
+}
+
+#[test]
+fn a_value_that_the_scenario_refuses_leaves_the_others() {
+    let mut experiment = sweep("model.lps", "0,4,many");
+    experiment["speedup"] = true.into();
+    let found = summary(&plan(experiment));
+    let [none, four, many] = [0, 1, 2].map(|point| &found["points"][point]);
+    assert!(none["error"].as_str().unwrap().starts_with("model.lps: must be at least 1"));
+    assert!(many["error"].as_str().unwrap().contains("many"), "{many}");
+    assert_eq!((&four["responses"]["speedup"]["runs"], &four["error"]), (&json!(3), &Value::Null));
+}
+
 #[test]
 fn workers_can_share_a_plan_and_a_stopped_one_resumes() {
     let plan = plan(sweep("model.lps", "4,8"));
@@ -149,13 +193,11 @@ fn a_study_finds_the_factor_that_matters_and_its_csv_gives_the_same_analysis() {
     // Four more events on each of 8 LPs, for 20 hops, and the effect is half of that.
     assert!((population["effect"].as_f64().unwrap() - 320.0).abs() < 25.0, "{anova}");
     assert!(population["significant"] == true && lazy["significant"] == false, "{anova}");
-    let again = experiment::anova(
-        "runs",
-        &plan.to_csv(&measurements),
-        "committed_events",
-        &["P".into(), "LC".into()],
-        0.999,
-    );
+    let csv = plan.to_csv(&measurements);
+    let cells: Vec<_> = column(&csv, "P").into_iter().zip(column(&csv, "LC")).step_by(5).collect();
+    assert_eq!(cells, [("2", "aggressive"), ("6", "aggressive"), ("2", "lazy"), ("6", "lazy")]);
+    let again =
+        experiment::anova("runs", &csv, "committed_events", &["P".into(), "LC".into()], 0.999);
     assert_eq!(json!(again.unwrap().effects), anova["effects"]);
 }
 
@@ -186,7 +228,7 @@ fn a_bad_experiment_names_its_field() {
     let factor = |low| json!({ "scenario": scenario(), "factors": [{ "path": "model.lps", "low": low, "high": 4 }] });
     for (experiment, start) in [
         (sweep("model.lpz", "1"), "model.lpz: there is no such field"),
-        (sweep("model.lps", "0..2"), "model.lps: must be at least 1"),
+        (sweep("model.lps", "0..-1"), "model.lps: must be at least 1"),
         (sweep("model.lps", "1..2:3:cubic"), "vary.0: model.lps: the range"),
         (sweep("model.lps", "1..50000"), "the experiment needs more runs than the limit"),
         (factor(4), "factors: the factor model.lps has the same value"),

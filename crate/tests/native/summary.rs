@@ -34,9 +34,9 @@ fn stations_are_named_sorted_and_saved_with_the_bottleneck_marked() {
     let [header, first, second] = &summary[summary.len() - 3..] else { unreachable!() };
     assert_eq!(header, "Station Utilisation Mean jobs Throughput Departures Remark");
     assert!(
-        first.starts_with("disk 1 ")
+        first.starts_with("disk 100.0 % ")
             && first.ends_with(" bottleneck")
-            && second.starts_with("=cpu 0.1"),
+            && second.starts_with("=cpu 1"),
         "{summary:#?}"
     );
     let csv = lines("g.gv", graph, "--set end_time=1000 --csv");
@@ -63,7 +63,8 @@ fn pins_and_nets_are_shown_by_name() {
     assert_has(&lines("c.bench", nand, vectors), &["Vector In a In b Out z", "1 1 0 1", "2 1 1 0"]);
     let wide =
         (0..12).map(|pin| format!("OUTPUT(y{pin})\ny{pin} = NOT(b)\n")).collect::<String>() + nand;
-    let expected = ["Input Vector 1 2", "a 1 1", "b 0 1", "", "Output Vector 1 2", "y0 1 0"];
+    let expected =
+        ["Input 1 2", "a 1 1", "b 0 1", "", "Outputs of 2 of 2 vectors", "Output 1 2", "y0 1 0"];
     assert_has(&lines("c.bench", &wide, vectors), &expected);
     let net = "<pnml><net id='n'><place id='n1'><name><text>tray</text></name></place>
         <transition id='n2'><name><text>fill</text></name>
@@ -71,10 +72,11 @@ fn pins_and_nets_are_shown_by_name() {
         <arc source='n2' target='n1'/></net></pnml>";
     let expected = [
         "Transition Rate Firings Id",
-        "fill 0.400 2 n2",
+        "fill 0.4 2 n2",
         "",
+        "Places",
         "Place Mean tokens At the end Id",
-        "tray 0.800 2 n1",
+        "tray 0.8 2 n1",
     ];
     assert_has(&lines("n.pnml", net, "--set end_time=5"), &expected);
 }
@@ -84,11 +86,28 @@ fn statistics_have_a_table_and_a_histogram() {
     let script = "export const lps = 1;
         export function start(lp) { for (const size of [1, 1, 3, 1]) lp.observe('size', size); return {}; }
         export function handle() {}";
-    let expected = ["Statistic Count Mean Deviation Min Max Histogram", "size 4 1.50 1 1 3 █ ▃"];
+    let expected = ["Statistic Count Mean Deviation Min Max Histogram", "size 4 1.5 1 1 3 █ ▃"];
     assert_has(&lines("m.js", script, "--set end_time=1"), &expected);
     let bins = ["statistic,from,below,values", "size,1,2,3", "size,2,3,0", "size,3,4,1", ""];
     let by_lp = ["statistic,lp,count,mean,deviation,min,max", "size,0,4,1.5,1,1,3"];
     assert_has(&lines("m.js", script, "--set end_time=1 --csv"), &[&bins[..], &by_lp].concat());
+}
+
+#[test]
+fn infinity_is_shown_and_parameters_of_any_name_and_value_can_be_swept() {
+    let script = "export const parameters = { kind: 'a', version: -2, limit: Infinity };
+        export const lps = 1, start = () => ({}), handle = () => {};
+        const { kind, version, limit } = parameters;
+        export const results = () => ({ limit, sum: kind.length + version + Math.min(limit, 100) });";
+    assert_has(&lines("m.js", script, ""), &["Name Value", "Limit Infinity", "Sum 99"]);
+    let vary = ["kind=a,bbb", "version=-4", "limit=10,Infinity"].join(" model.parameters.");
+    let line =
+        format!("sweep m.js --set platform=virtual -r 1 --json --vary model.parameters.{vary}");
+    let found = json(with_file("m.js", script, &line));
+    let points = found["points"].as_array().unwrap().iter();
+    let sums: Vec<_> =
+        points.map(|point| point["responses"]["model.sum"]["mean"].as_f64()).collect();
+    assert_eq!(sums, [7.0, 97.0, 9.0, 99.0].map(Some), "{found}");
 }
 
 #[test]

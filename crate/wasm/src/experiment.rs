@@ -36,13 +36,13 @@ pub fn measure(index: usize) -> Answer {
     with_plan(|plan| to_json(&plan.measure(index, &mut || true)))
 }
 
-/// The conclusions from these measurements, and the measurements as CSV.
+/// The conclusions from these measurements, their tables, and the measurements as CSV.
 #[wasm_bindgen]
 pub fn summarise(measurements: &str) -> Answer {
     let measurements: Vec<Measurement> = from_json(measurements)?;
     with_plan(|plan| {
         let (summary, csv) = (plan.summarise(&measurements)?, plan.to_csv(&measurements));
-        to_json(&json!({ "summary": summary, "csv": csv }))
+        to_json(&json!({ "summary": summary, "tables": summary.tables(), "csv": csv }))
     })
 }
 
@@ -68,9 +68,10 @@ pub fn columns(name: &str, text: &str) -> Answer {
     to_json(&experiments::columns(name, text)?)
 }
 
-/// The analysis of variance of a table.
+/// The analysis of variance of a table, and its effects as one.
 #[wasm_bindgen]
 pub fn anova(name: &str, text: &str, response: &str, factors: &str, confidence: f64) -> Answer {
     let factors: Vec<String> = from_json(factors)?;
-    to_json(&experiments::anova(name, text, response, &factors, confidence)?)
+    let anova = experiments::anova(name, text, response, &factors, confidence)?;
+    to_json(&json!({ "anova": anova, "table": anova.table() }))
 }

@@ -10,6 +10,7 @@ mod files;
 mod graphs;
 mod load;
 mod run;
+mod tables;
 #[cfg(feature = "trace")]
 mod traces;
 

@@ -1,16 +1,16 @@
-import { html, LitElement } from "lit";
+import { html, LitElement, nothing } from "lit";
 import { customElement, property } from "lit/decorators.js";
 import { swatch } from "../ui/controls";
 import { styled } from "../ui/styles";
 import { Palette } from "../ui/theme";
 import styles from "./bars.css?inline";
-import type { Cell } from "./csv";
+import type { Rows } from "./csv";
 import { figureHeading, figureStyles } from "./figure";
 import { svgFile, svgText } from "./svg-file";
 
 export interface Bar {
   label: string;
-  /** The length of each part. */
+  /** The length of each part. A negative sum is drawn to the left of zero. */
   values: number[];
   /** What is written after the bar. */
   text: string;
@@ -27,12 +27,23 @@ export interface BarData {
   /** The length of a full track. By default, that of the longest bar. */
   full?: number;
   /** The figures, for the CSV. */
-  table: Cell[][];
+  table: Rows;
 }
 
 const sum = (values: number[]) => values.reduce((total, value) => total + value, 0);
-const longestOf = ({ bars, full }: BarData) =>
-  full ?? (Math.max(...bars.map(({ values }) => sum(values))) || 1);
+
+/** Where the bars lie on a track of length 1. */
+function scaleOf({ bars, full }: BarData) {
+  const sums = bars.map(({ values }) => sum(values));
+  const least = Math.min(0, ...sums);
+  const span = (full ?? Math.max(0, ...sums)) - least || 1;
+  return {
+    startOf: (values: number[]) => (Math.min(0, sum(values)) - least) / span,
+    lengthOf: (value: number) => Math.abs(value) / span,
+    zero: least < 0 ? -least / span : undefined,
+  };
+}
+
 const usedParts = ({ parts, bars }: BarData) =>
   parts.length > 1 ? parts.filter((_, part) => bars.some(({ values }) => values[part])) : [];
 
@@ -46,10 +57,14 @@ export class Bars extends LitElement {
 
   override render() {
     const { data } = this;
-    const longest = longestOf(data);
+    const { startOf, lengthOf, zero } = scaleOf(data);
     const bar = ({ label, values, text, detail }: Bar) => html`<li title=${detail ?? ""}>
       <span class="label">${label}</span>
-      <span class="track">${values.map((value, part) => html`<span style="width: ${(100 * value) / longest}%; background: ${data.parts[part]?.color}"></span>`)}</span>
+      <span class="track">
+        <span style="width: ${100 * startOf(values)}%"></span>
+        ${values.map((value, part) => html`<span class="part" style="width: ${100 * lengthOf(value)}%; background: ${data.parts[part]?.color}"></span>`)}
+        ${zero === undefined ? nothing : html`<span class="zero" style="left: ${100 * zero}%"></span>`}
+      </span>
       <span class="figure">${text}<span class="unseen">${detail}</span></span>
     </li>`;
     return html`
@@ -71,15 +86,17 @@ function barsSvg(data: BarData, palette: Palette): string {
     svgText(content, x, y + 11, attributes);
   const box = (color: string, x: number, y: number, width: number) =>
     `<rect x="${x}" y="${y}" width="${width}" height="14" fill="${palette.get(color)}"/>`;
-  const scale = track / longestOf(data);
+  const { startOf, lengthOf } = scaleOf(data);
   const bars = data.bars.flatMap(({ label, values, text: figure }, index) => {
     const y = top + index * row;
+    const after = (parts: number) =>
+      left + track * (startOf(values) + lengthOf(sum(values.slice(0, parts))));
     return [
       text(label, left - 8, y, 'text-anchor="end"'),
       ...data.parts.map(({ color }, part) =>
-        box(color, left + scale * sum(values.slice(0, part)), y, scale * (values[part] ?? 0)),
+        box(color, after(part), y, track * lengthOf(values[part] ?? 0)),
       ),
-      text(figure, left + scale * sum(values) + 6, y),
+      text(figure, after(values.length) + 6, y),
     ];
   });
   const keyTop = top + data.bars.length * row + 10;

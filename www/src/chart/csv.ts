@@ -1,12 +1,11 @@
-export type Cell = string | number | boolean | null | undefined;
+import { toCsv } from "../engine";
+import { download } from "../ui/download";
 
-/** CSV in which text stays text: a spreadsheet would take `=1+1` for a formula. */
-export function toCsv(rows: Cell[][]): string {
-  const field = (cell: Cell) => {
-    if (typeof cell !== "string") return String(cell ?? "");
-    const text = /^[=+\-@\t\r]/.test(cell) ? `'${cell}` : cell;
-    return /[",;\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-  };
+export type Rows = (string | number | boolean | null | undefined)[][];
+
+/** Hands the user a file of these rows, or of CSV that the engine has made already. */
+export async function saveCsv(name: string, content: Rows | string): Promise<void> {
+  const csv = typeof content === "string" ? content : await toCsv(content);
   // Without the byte order mark, Excel misreads units such as µs.
-  return `\uFEFF${rows.map((row) => row.map(field).join(",")).join("\r\n")}\r\n`;
+  download(`${name}.csv`, `\uFEFF${csv}`, "text/csv");
 }

@@ -1,4 +1,4 @@
-import type { Cell } from "./csv";
+import type { Rows } from "./csv";
 
 export interface Axis {
   title: string;
@@ -16,8 +16,8 @@ export interface Line {
   x: number[];
   y: (number | null)[];
   /** The ends of an interval around each `y`, drawn as a band. */
-  low?: number[];
-  high?: number[];
+  low?: (number | null)[];
+  high?: (number | null)[];
   dash?: number[];
   /** Whether to mark each point. */
   points?: boolean;
@@ -46,7 +46,7 @@ export function axisTitle({ title, unit }: Axis): string {
 }
 
 /** One row per point. */
-export function toRows({ x, y, lines }: ChartData): Cell[][] {
+export function toRows({ x, y, lines }: ChartData): Rows {
   const intervals = lines.some((line) => line.low);
   const rows = lines.flatMap((line) =>
     line.x.map((at, i) => [

@@ -1,5 +1,5 @@
 import { html, type TemplateResult } from "lit";
-import type { Cell } from "./csv";
+import type { Rows } from "./csv";
 import "./export-buttons";
 
 export { default as figureStyles } from "./figure.css?inline";
@@ -8,7 +8,7 @@ export { default as figureStyles } from "./figure.css?inline";
 export function figureHeading(
   { title, help }: { title: string; help?: string },
   svg: () => string,
-  rows: () => Cell[][],
+  rows: () => Rows,
 ): TemplateResult {
   return html`<header>
       <h3>${title}</h3>

@@ -29,10 +29,8 @@ export function marksOf(data: ChartData, plot: uPlot): Mark[] {
     const { color, dash, low, high } = line;
     const points = pointsOf(line, line.y);
     if (points.length === 0) continue;
-    if (low && high) {
-      const outline = [...pointsOf(line, low), ...pointsOf(line, high).reverse()];
-      marks.push({ path: `M${outline.join("L")}z`, color, fill: 0.16 });
-    }
+    const band = [...pointsOf(line, low ?? []), ...pointsOf(line, high ?? []).reverse()];
+    if (band.length > 0) marks.push({ path: `M${band.join("L")}z`, color, fill: 0.16 });
     marks.push({ path: `M${points.join("L")}`, color, dash });
     if (line.points || points.length === 1) {
       const dots = points.map((point) => `M${point}m-3 0a3 3 0 106 0a3 3 0 10-6 0`);

@@ -14,6 +14,10 @@ interface Measure {
   of(sample: Sample): number | null | undefined;
 }
 
+/** Older results have only the bytes at the moment of each sample. */
+export const bytesOf = ({ bytes, peak_bytes = 0 }: Sample & { peak_bytes?: number }): number =>
+  Math.max(bytes, peak_bytes);
+
 export const MEASURES: Measure[] = [
   {
     id: "progress",
@@ -25,7 +29,7 @@ export const MEASURES: Measure[] = [
   },
   {
     id: "rollbacks",
-    title: "Rollbacks",
+    title: "Rolled-back events",
     help: "Work that ran too early and was undone.",
     axis: { title: "Rolled back", unit: "events" },
     of: (sample) => sample.rolled_back_events,
@@ -33,9 +37,9 @@ export const MEASURES: Measure[] = [
   {
     id: "memory",
     title: "Memory",
-    help: "States, events and rollback history.",
+    help: "States, events and rollback history: the most in use since the point before.",
     axis: { title: "In use", unit: "B" },
-    of: (sample) => sample.bytes,
+    of: bytesOf,
   },
   {
     id: "depth",

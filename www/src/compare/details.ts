@@ -2,7 +2,7 @@
 
 import { html, LitElement, nothing } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
-import type { Cell } from "../chart/csv";
+import type { Rows } from "../chart/csv";
 import { TIME_USES } from "../chart/time-uses";
 import type { Counters } from "../engine";
 import { swatch } from "../ui/controls";
@@ -50,11 +50,12 @@ export class Details extends LitElement {
 
   /** Those that have a result. */
   @property({ attribute: false }) entries: Entry[] = [];
-  @state() private selected = -1;
+  /** The label of the one whose processors are shown. */
+  @state() private selected?: string;
 
   private renderProcessors(entry: Entry) {
     const processors = entry.result?.processors ?? [];
-    const rows = (): Cell[][] => {
+    const rows = (): Rows => {
       const all = processors.map((counters) => countersOf(counters, counters));
       const names = [...new Set(all.flatMap(Object.keys))];
       return [
@@ -80,8 +81,8 @@ export class Details extends LitElement {
       <header class="row">
         <h3>Per processor</h3>
         ${this.entries.map(
-          (other, index) => html`<button class="quiet small" aria-pressed=${other === entry}
-            @click=${() => (this.selected = index)}>${nameOf(other)}</button>`,
+          (other) => html`<button class="quiet small" aria-pressed=${other === entry}
+            @click=${() => (this.selected = other.label)}>${nameOf(other)}</button>`,
         )}
         <elastic-export name="Processors under ${entry.label}" .rows=${rows}></elastic-export>
       </header>
@@ -122,7 +123,7 @@ export class Details extends LitElement {
   }
 
   override render() {
-    const entry = this.entries.at(this.selected) ?? this.entries[0];
+    const entry = this.entries.find(({ label }) => label === this.selected) ?? this.entries.at(-1);
     if (!entry) return nothing;
     return html`<div class="stack">
       ${this.renderProcessors(entry)} ${this.renderCounters()}

@@ -1,9 +1,11 @@
 // The protocols' completion times side by side, and what follows from them.
 
 import { html, nothing, type TemplateResult } from "lit";
+import "../chart/export-buttons";
 import { swatch } from "../ui/controls";
 import { formatBytes, formatNumber, formatPercent, formatSeconds, secondsUnit } from "../ui/format";
 import { icon } from "../ui/icons";
+import { bytesOf } from "./charts";
 import type { Comparison, Entry } from "./comparison";
 import { rangeOf, secondsOf, speedupOf, verdictOf } from "./timing";
 
@@ -33,20 +35,52 @@ function besideTime(entry: Entry): string {
   return entry.times.length > 1 ? `${from}–${formatSeconds(most)}` : "";
 }
 
+/** A row's figures under their names in the CSV. A run that has not started has none. */
+function figuresOf(entry: Entry, baseline?: Entry) {
+  const counts = entry.result ?? entry.samples.at(-1);
+  const [least, most] = entry.times.length > 1 ? rangeOf(entry) : [];
+  return (
+    counts && {
+      seconds: secondsOf(entry),
+      least_seconds: least,
+      most_seconds: most,
+      speedup: speedupOf(entry, baseline),
+      undone: counts.rolled_back_events / (counts.executed_events || 1),
+      committed_events: counts.committed_events,
+      rolled_back_events: counts.rolled_back_events,
+      rollbacks: counts.rollbacks,
+      peak_bytes: entry.result?.peak_bytes ?? Math.max(...entry.samples.map(bytesOf)),
+    }
+  );
+}
+
+function csvButton(entries: Entry[], baseline: Entry | undefined, clock: string) {
+  const records = entries.map((entry) => ({
+    protocol: entry.label,
+    status: entry.status,
+    clock: clock.toLowerCase(),
+    ...figuresOf(entry, baseline),
+  }));
+  const keys = [...new Set(records.flatMap(Object.keys))];
+  const rows = () => [keys, ...records.map((one) => keys.map((key) => Reflect.get(one, key)))];
+  return records.some(({ seconds }) => seconds !== undefined)
+    ? html`<elastic-export name="Comparison" .rows=${rows}></elastic-export>`
+    : nothing;
+}
+
 export function summaryTable({ entries, baseline, all }: Comparison, clock: string) {
   const longest = Math.max(...all.map((entry) => rangeOf(entry)[1])) || 1;
   const share = (seconds: number) => `${(100 * seconds) / longest}%`;
   const row = (entry: Entry) => {
-    const figures = entry.result ?? entry.samples.at(-1);
-    const peak = entry.result?.peak_bytes ?? Math.max(...entry.samples.map(({ bytes }) => bytes));
+    const figures = figuresOf(entry, baseline);
     const cells = figures && [
-      formatPercent(figures.rolled_back_events / (figures.executed_events || 1)),
+      formatPercent(figures.undone),
       formatNumber(figures.committed_events),
       formatNumber(figures.rollbacks),
-      formatBytes(peak),
+      formatBytes(figures.peak_bytes),
     ];
     const [least, most] = rangeOf(entry);
-    const speedup = speedupOf(entry, baseline);
+    const speedup = figures?.speedup;
     return html`<tr data-status=${entry === baseline ? nothing : entry.status}>
       <th scope="row">${nameOf(entry)}</th>
       <td class="time"><div>
@@ -74,7 +108,10 @@ export function summaryTable({ entries, baseline, all }: Comparison, clock: stri
     <tbody>${entries.map(row)}</tbody>
     <tfoot>${baseline ? row(baseline) : nothing}</tfoot>
   </table></div>
-  ${runs > 1 ? html`<p class="hint">A time with a range is the median of ${runs} runs${runs > 3 ? "; the range leaves out the slowest" : ""}.</p>` : nothing}`;
+  <div class="row below-summary">
+    <p class="hint">${runs > 1 ? `A time with a range is the median of ${runs} runs${runs > 3 ? "; the range leaves out the slowest" : ""}.` : ""}</p>
+    ${csvButton(baseline ? [...entries, baseline] : entries, baseline, clock)}
+  </div>`;
 }
 
 /** What the times come to, and the way on to advice if `advise` is given. */

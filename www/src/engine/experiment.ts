@@ -1,4 +1,11 @@
-import type { Anova, Experiment, ExperimentPreset, Measurement, Summary } from "../../pkg/schema";
+import type {
+  Anova,
+  Experiment,
+  ExperimentPreset,
+  Measurement,
+  Summary,
+  Table,
+} from "../../pkg/schema";
 import { FULL } from "./build";
 import { Engine } from "./engine";
 import { ElasticError } from "./error";
@@ -13,7 +20,10 @@ const PROGRESS_INTERVAL_MS = 300;
 type Kind = Experiment["kind"];
 /** An experiment of one kind, without its `kind`. */
 export type Question<K extends Kind> = Omit<Extract<Experiment, { kind: K }>, "kind">;
-export type SummaryOf<K extends Kind> = Extract<Summary, { kind: K }>;
+export type SummaryOf<K extends Kind> = Extract<Summary, { kind: K }> & {
+  /** The findings as the lab shows them. */
+  tables: Table[];
+};
 
 /** What an experiment resolves with. `finished` is below `planned` if it was stopped. */
 export type Findings<K extends Kind> = SummaryOf<K> & {
@@ -125,8 +135,11 @@ class RunningExperiment<K extends Kind> {
     }
   }
 
-  private summarise(): Promise<{ summary: SummaryOf<K>; csv: string }> {
-    return this.planner.query("summarise", JSON.stringify(this.measurements));
+  private async summarise(): Promise<{ summary: SummaryOf<K>; csv: string }> {
+    type Answer = { summary: SummaryOf<K>; tables: Table[]; csv: string };
+    const measurements = JSON.stringify(this.measurements);
+    const { summary, tables, csv } = await this.planner.query<Answer>("summarise", measurements);
+    return { summary: { ...summary, tables }, csv };
   }
 }
 
@@ -183,6 +196,16 @@ export interface AnovaOptions {
 
 /** The analysis of variance of a table in CSV, with one observation in each row. */
 export async function anova(csv: string, options: AnovaOptions): Promise<Anova> {
+  return (await analysis(csv, options)).anova;
+}
+
+export interface Analysis {
+  anova: Anova;
+  /** Its effects. */
+  table: Table;
+}
+
+export async function analysis(csv: string, options: AnovaOptions): Promise<Analysis> {
   const { name = "the table", response = "", factors = [], confidence = 0.95 } = options;
   // The bindings would fail on anything but text, and take the engine's other work with them.
   for (const [field, text] of Object.entries({ csv, name, response })) {

@@ -10,6 +10,7 @@ export * from "./experiment";
 export { type Fields, isFields } from "./json";
 export * from "./reproduce";
 export { isMachineBusy, run, runBaseline } from "./run";
+export * from "./tables";
 export { hasThreads } from "./threads";
 export type * from "./types";
 

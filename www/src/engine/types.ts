@@ -2,6 +2,8 @@ import type { Progress, Report, Scenario } from "../../pkg/schema";
 
 export type {
   Anova,
+  Cell,
+  Column,
   Counters,
   Effect,
   Estimate,
@@ -15,6 +17,7 @@ export type {
   Scenario,
   StudyGroup,
   SweepPoint,
+  Table,
   TimeUse,
   Topology,
 } from "../../pkg/schema";

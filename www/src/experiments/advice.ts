@@ -1,14 +1,13 @@
 // "Will my model parallelise?": the verdict, its reasons, the speed-ups and the ranking.
 
 import { html, nothing } from "lit";
-import { toCsv } from "../chart/csv";
+import { saveCsv } from "../chart/csv";
 import type { ChartData } from "../chart/data";
 import { advise, type Question as QuestionOf, type SummaryOf } from "../engine";
 import { valueIn } from "../forms/inputs";
 import { choicesOf } from "../forms/schema";
 import { mainScenario } from "../setup/setup";
 import { swatch } from "../ui/controls";
-import { download } from "../ui/download";
 import { counted, formatNumber, formatSeconds, words } from "../ui/format";
 import { icon } from "../ui/icons";
 import { protocolColor, protocolName } from "../ui/protocols";
@@ -147,9 +146,9 @@ export class Advice extends Experiment<Question, Findings> {
 
 function partitionExport({ partition, cut }: Findings) {
   if (!cut) return nothing;
-  const csv = () => toCsv([["entity", "processor"], ...Object.entries(partition)]);
+  const save = () => saveCsv("partition", [["entity", "processor"], ...Object.entries(partition)]);
   return html`<div class="row">
-    <button class="small" @click=${() => download("partition.csv", csv(), "text/csv")}>
+    <button class="small" @click=${save}>
       ${icon("save")} The partition for ${counted(cut.processors, "processor")}, as CSV
     </button>
   </div>`;

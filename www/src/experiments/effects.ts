@@ -2,8 +2,10 @@
 
 import { html, type TemplateResult } from "lit";
 import type { BarData } from "../chart/bars";
-import type { Anova, Effect } from "../engine";
-import { counted, formatNumber, formatPercent } from "../ui/format";
+import type { Analysis, Anova, Table } from "../engine";
+import "../results/sheet";
+import { csvRows, rowsOf, sortedRows, textAt } from "../results/table";
+import { counted, formatNumber, formatShare } from "../ui/format";
 
 /** Terms beyond these are one bar, and are left to the CSV. */
 const MAX_TERMS = 10;
@@ -15,12 +17,12 @@ function spelled(term: string, { factors }: Anova): string {
   return factors.some(({ name }) => name.includes(":")) ? term : term.replaceAll(":", " × ");
 }
 
-function barsOf(anova: Anova, response: string): BarData {
+function barsOf({ anova, table }: Analysis, response: string): BarData {
   const terms = ranked(anova);
   const bar = (label: string, share: number, part: number) => ({
     label,
     values: [0, 0, 0, 0].with(part, share),
-    text: formatPercent(share),
+    text: formatShare(share),
   });
   const rest = terms.slice(MAX_TERMS);
   const replicated = terms.some(({ p_value }) => p_value != null);
@@ -30,7 +32,9 @@ function barsOf(anova: Anova, response: string): BarData {
     help: `The share of the variation in ${response} that each factor, or interaction A × B, accounts for.`,
     parts: [
       {
-        label: replicated ? `Significant at ${formatPercent(anova.confidence)}` : "Effect",
+        label: replicated
+          ? `Significant at ${Number((100 * anova.confidence).toPrecision(6))} %`
+          : "Effect",
         color: "var(--series-0)",
       },
       { label: "Not significant", color: "var(--series-4)" },
@@ -54,34 +58,18 @@ function barsOf(anova: Anova, response: string): BarData {
         : []),
       ...(replicated ? [bar("Error", anova.error_variation, 3)] : []),
     ],
-    table: [
-      ["Term", "Effect", "Low", "High", "Variation", "Significant", "p", "F"],
-      ...terms.map((one) => [
-        one.term,
-        one.effect,
-        one.low,
-        one.high,
-        one.variation,
-        one.significant,
-        one.p_value,
-        one.f_value,
-      ]),
-      ["(error)", null, null, null, anova.error_variation],
-    ],
+    table: csvRows(table, sortedRows(table, "variation", -1)),
   };
 }
 
-function row(
-  { term, effect, low, high, significant, p_value, freedom }: Effect,
-  anova: Anova,
-): TemplateResult {
-  const tested = low != null && high != null;
-  return html`<tr>
-    <th scope="row" class="term">${spelled(term, anova)}</th>
-    <td>${freedom > 1 ? "±" : effect > 0 ? "+" : ""}${formatNumber(effect)}</td>
-    <td>${tested ? `${formatNumber(low)} to ${formatNumber(high)}` : "–"}</td>
-    <td>${p_value != null ? (significant ? "yes" : "no") : "–"}</td>
-  </tr>`;
+function withSpelledTerms({ anova, table }: Analysis): Table {
+  const columns = table.columns.map((column) => {
+    if (column.key !== "term") return column;
+    const terms = rowsOf(table).map((row) => textAt(column, row));
+    return { ...column, cells: terms.map((value) => ({ value, text: spelled(value, anova) })) };
+  });
+  const mean = `The mean of ${counted(anova.observations, "observation")} is ${formatNumber(anova.intercept)}.`;
+  return { ...table, help: `${table.help} ${mean}`, columns };
 }
 
 function levelsOf({ low, high, levels, means }: Anova["factors"][number]): string {
@@ -91,27 +79,18 @@ function levelsOf({ low, high, levels, means }: Anova["factors"][number]): strin
 
 /** `response` is what to call the response in a sentence, and `meanings` spells out short names. */
 export function effects(
-  anova: Anova,
+  analysis: Analysis,
   response: string,
   meanings?: Map<string, string>,
 ): TemplateResult {
+  const { anova } = analysis;
   return html`
     ${anova.notes.map((note) => html`<p class="note">${note}</p>`)}
     <div class="figures">
       <section class="card stack">
-        <elastic-bars .data=${barsOf(anova, response)}></elastic-bars>
+        <elastic-bars .data=${barsOf(analysis, response)}></elastic-bars>
         <ul class="levels hint">${anova.factors.map((factor) => html`<li><b>${factor.name}</b>: ${meanings?.get(factor.name)} ${levelsOf(factor)}</li>`)}</ul>
       </section>
-      <section class="card">
-        <h3>Effects</h3>
-        <p class="hint">An effect is half the change from a factor's first level to its second${anova.effects.some(({ freedom }) => freedom > 1) ? " or, with more levels, half the range of their means" : ""}. The mean of
-          ${counted(anova.observations, "observation")} is ${formatNumber(anova.intercept)}.</p>
-        <div class="scroll" tabindex="0" role="group" aria-label="Effects"><table>
-          <thead><tr>${["Term", "Effect", `${formatPercent(anova.confidence)} interval`, "Significant"].map((name) => html`<th scope="col">${name}</th>`)}</tr></thead>
-          <tbody>${ranked(anova)
-            .slice(0, MAX_TERMS)
-            .map((effect) => row(effect, anova))}</tbody>
-        </table></div>
-      </section>
+      <elastic-sheet class="card" .table=${withSpelledTerms(analysis)}></elastic-sheet>
     </div>`;
 }

@@ -1,8 +1,8 @@
 // What all experiments share: a form, a button that runs, stops and resumes, and the findings.
 import { html, nothing, type TemplateResult } from "lit";
+import { saveCsv } from "../chart/csv";
 import type { Platform, Schema } from "../engine";
 import type { Setup } from "../setup/setup";
-import { download } from "../ui/download";
 import { counted, formatNumber } from "../ui/format";
 import { icon } from "../ui/icons";
 import { markedIfStale } from "../view/stale";
@@ -93,7 +93,7 @@ export abstract class Experiment<Q, S extends Tally> implements Topic {
             max=${job.planned || 1} .value=${job.finished}></progress>
           <p class="muted" role="status" aria-live=${job.running ? "off" : "polite"}>${this.status(stale)}</p>
           <button type="button" class="small" ?hidden=${!job.csv || job.running}
-            @click=${() => download(`${this.id}.csv`, job.csv, "text/csv")}>${icon("save")} Every run as CSV</button>
+            @click=${() => saveCsv(this.id, job.csv)}>${icon("save")} Every run as CSV</button>
         </div>
         ${job.error ? html`<p class="error" role="alert">${job.error}</p>` : nothing}
         ${job.finished < job.planned || stale ? nothing : job.summary?.notes.map((note) => html`<p class="note">${note}</p>`)}

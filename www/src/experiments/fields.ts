@@ -20,6 +20,9 @@ export interface Variable {
 const OTHER = "…";
 const NOT_VARIED = ["version", "kind", "file", "text"];
 
+/** A script's parameters may have any name and any value, and the script says no more of them. */
+const isInScript = (path: string[]) => path[0] === "model" && path[1] === "parameters";
+
 export function variablesOf({ schema, setup }: Context): Variable[] {
   return schema ? walk(schema, mainScenario(setup), []) : [];
 }
@@ -30,7 +33,7 @@ function walk(schema: Schema, given: unknown, path: string[], names: string[] = 
   const { properties } = chosen(choices, value)?.schema ?? schema;
   if (properties) {
     return Object.entries(properties).flatMap(([name, field]) => {
-      if (NOT_VARIED.includes(name)) return [];
+      if (NOT_VARIED.includes(name) && !isInScript(path)) return [];
       const label = field.title ?? words(name);
       return walk(
         field,
@@ -42,7 +45,7 @@ function walk(schema: Schema, given: unknown, path: string[], names: string[] = 
   }
   const suggested = suggest(schema, value, path);
   const label = (names.length > 1 ? names.slice(1) : names).join(" › ");
-  return suggested.length > 1
+  return suggested.length > (isInScript(path) ? 0 : 1)
     ? [{ path: path.join("."), label, unit: schema["x-unit"], suggested }]
     : [];
 }
@@ -53,20 +56,25 @@ function suggest(schema: Schema, value: unknown, path: string[]): Variable["sugg
     ({ type }) => type === "number" || type === "integer",
   );
   if (schema.type === "boolean") return [false, true];
+  if (schema.type === "string" && isInScript(path)) return [String(value ?? "")];
   if (!numeric)
     return choices.flatMap(({ initial }) => (typeof initial === "string" ? initial : []));
-  if (path.at(-1) === "processors") return [1, 2, 4, 8];
+  if (path.at(-1) === "processors" && !isInScript(path)) return [1, 2, 4, 8];
   if (numeric.maximum === 1) return [0, 0.25, 0.5, 0.75, 1];
   // A script does not say which of its numbers count things.
-  const seemsWhole = path.includes("parameters") && Number.isInteger(value) && Number(value) > 1;
+  const seemsWhole = isInScript(path) && Number.isInteger(value) && Math.abs(Number(value)) > 1;
   const whole = numeric.type === "integer" || seemsWhole;
   const usual =
     (typeof value === "number" && value) || (schema["x-unit"] === "s" ? 1e-5 : whole ? 4 : 1);
   const values = [0.25, 0.5, 1, 2, 4].map((factor) =>
-    whole ? Math.ceil(usual * factor) : Number((usual * factor).toPrecision(3)),
+    whole
+      ? Math.sign(usual) * Math.ceil(Math.abs(usual) * factor)
+      : Number((usual * factor).toPrecision(3)),
   );
-  const { minimum = 0, maximum = Infinity } = numeric;
-  return [...new Set(values)].filter((one) => one >= minimum && one <= maximum);
+  const { minimum = -Infinity, maximum = Infinity } = numeric;
+  return [...new Set(values)]
+    .filter((one) => one >= minimum && one <= maximum)
+    .sort((a, b) => a - b);
 }
 
 /** A menu of the fields. Its last entry lets the user type the path of any other. */

@@ -7,7 +7,6 @@ import type { Estimate, SweepPoint, TimeUse } from "../engine";
 import {
   bytesUnit,
   clockName,
-  formatNumber,
   formatPercent,
   formatSeconds,
   secondsUnit,
@@ -17,16 +16,19 @@ import {
 
 const NAMES: Record<string, string> = {
   speedup: "Speed-up",
+  sequential_seconds: "Sequential time",
   speedup_bound: "Critical-path bound",
   max_saved_states: "Most saved states",
   peak_bytes: "Peak memory",
 };
 
+/** A model's own figures may be in any unit, whatever their names. */
+const isModels = (response: string) => /^(model|statistics)\./.test(response);
+
 export const responseName = (response: string): string =>
   NAMES[response] ??
   words(
-    response
-      .replace(/_seconds$/, " time")
+    (isModels(response) ? response : response.replace(/_seconds$/, " time"))
       .replace(/^statistics\.(.*)\.(\w+)$/, "$1.$2")
       .replace(".", ": "),
   );
@@ -45,6 +47,7 @@ export function measureOf(response: string, points: SweepPoint[]): Measure {
   const clock = clockName(points.find((point) => point.clock)?.clock);
   const title = responseName(response);
   const inUnit = ({ name, size }: Unit, prefix = "") => ({ title, unit: prefix + name, size });
+  if (isModels(response)) return { title, size: 1 };
   if (response.endsWith("_seconds")) return inUnit(secondsUnit(most), `${clock} `);
   if (response.endsWith("_bytes")) return inUnit(bytesUnit(most));
   return { title, size: 1, unit: response === "event_rate" ? `per ${clock} s` : undefined };
@@ -61,27 +64,10 @@ export function lineOf(
   return {
     x: known.map(({ x }) => x),
     y: known.map(({ mean }) => mean / size),
-    // No response is ever negative, though a wide interval may be.
-    low: known.map(({ low, mean }) => Math.max(Math.min(0, mean), low ?? mean) / size),
-    high: known.map(({ high, mean }) => (high ?? mean) / size),
+    low: known.map(({ low }) => (low == null ? null : low / size)),
+    high: known.map(({ high }) => (high == null ? null : high / size)),
     points: true,
   };
-}
-
-/**
- * "12.3 ± 0.4". A margin far below the mean's last digit is left out. A mean that comes from fewer
- * than all `runs` says so.
- */
-export function formatEstimate(estimate: Estimate | undefined, size: number, runs = 0): string {
-  if (!estimate) return "–";
-  const margin = (estimate.high ?? estimate.mean) - estimate.mean;
-  return (
-    formatNumber(estimate.mean / size) +
-    (margin > 1e-4 * Math.abs(estimate.mean)
-      ? ` ± ${formatNumber(Number((margin / size).toPrecision(2)))}`
-      : "") +
-    (estimate.runs < runs ? ` (${estimate.runs} of ${runs} runs)` : "")
-  );
 }
 
 export function timeUse(processors: TimeUse[], run: string): BarData {

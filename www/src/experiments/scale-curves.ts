@@ -35,6 +35,11 @@ interface Question {
 }
 
 const scaleOf = ({ values }: SweepPoint) => (values[0] as { scale?: unknown }).scale;
+const partsOf = (points: SweepPoint[]) => ({
+  timeWarp: points.find((point) => scaleOf(point) === undefined),
+  auto: points.find((point) => scaleOf(point) === "auto"),
+  fixed: points.filter((point) => typeof scaleOf(point) === "number"),
+});
 const secondsOf = (point?: SweepPoint) => point?.responses.completion_seconds?.mean;
 
 export class ScaleCurves extends Experiment<Question, SweepFindings> {
@@ -103,7 +108,7 @@ export class ScaleCurves extends Experiment<Question, SweepFindings> {
   }
 
   private chart({ points }: SweepFindings, response: string, help: string): ChartData {
-    const [timeWarp, auto, ...fixed] = points;
+    const { timeWarp, auto, fixed } = partsOf(points);
     const { size, ...y } = measureOf(response, points);
     const level = (label: string, color: string, point?: SweepPoint): Rule[] => {
       const mean = point?.responses[response]?.mean;
@@ -149,7 +154,8 @@ async function boundIn(typed: string, label: string): Promise<number | undefined
   throw new Error(`${label}: "${typed}" is not a number above 0, such as 1e-4 or 100 us`);
 }
 
-function verdict([timeWarp, auto, ...fixed]: SweepPoint[]): string {
+function verdict(points: SweepPoint[]): string {
+  const { timeWarp, auto, fixed } = partsOf(points);
   const best = fixed.toSorted((a, b) => (secondsOf(a) ?? Infinity) - (secondsOf(b) ?? Infinity))[0];
   const [plain, tuned, least] = [timeWarp, auto, best].map(secondsOf);
   if (!best || plain === undefined || tuned === undefined || least === undefined) {

@@ -11,6 +11,7 @@ import {
   study,
 } from "../engine";
 import { valueIn } from "../forms/inputs";
+import { tableIn } from "../results/table";
 import { platformTraits } from "../setup/platforms";
 import { mainScenario } from "../setup/setup";
 import { counted, words } from "../ui/format";
@@ -182,7 +183,7 @@ export class Study extends Experiment<Question, Findings> {
       ${preset ? html`<p class="hint">${preset.description}. It brings its own scenario, and in full it has ${full} replications.</p>` : this.ownFactors(context)}`;
   }
 
-  protected findings({ groups, parameters }: Findings, context: Context) {
+  protected findings({ groups, parameters, tables }: Findings, context: Context) {
     const set = setters(this.shown, context.changed);
     const pick = (all: string[], wanted: string) =>
       all.includes(wanted) ? wanted : (all[0] ?? "");
@@ -190,16 +191,18 @@ export class Study extends Experiment<Question, Findings> {
     const designs = [...new Set(analysed.map(({ design }) => design))];
     const design = pick(designs, this.shown.design);
     const members = analysed.filter((group) => group.design === design);
-    const settingOf = ({ values }: StudyGroup) => values.join(", ");
-    const group = members.find((one) => settingOf(one) === this.shown.setting) ?? members[0];
+    const group = members.find((one) => one.setting === this.shown.setting) ?? members[0];
     const responses = Object.keys(group?.anova ?? {});
     const response = pick(responses, this.shown.response);
     const anova = group?.anova[response];
-    if (!group || !anova)
+    const table = tableIn(tables, `${design}/${group?.setting}/${response}`);
+    if (!group || !anova || !table)
       return html`<p class="muted">The analysis needs a finished run of every combination.</p>`;
     const parameter = parameters.map((path) => words(lastPart(path))).join(", ");
     const trend =
-      members.length > 1 && parameters.length === 1 && typeof group.values[0] === "number";
+      members.length > 1 &&
+      parameters.length === 1 &&
+      members.every(({ values }) => typeof values[0] === "number");
     return html`
       <div class="fields">
         ${menu(
@@ -222,20 +225,21 @@ export class Study extends Experiment<Question, Findings> {
           members.length > 1
             ? menu(
                 parameter,
-                members.map((one) => [settingOf(one), settingOf(one)]),
-                settingOf(group),
+                [...new Set(members.map(({ setting }) => setting))].map((one) => [one, one]),
+                group.setting,
                 set("setting"),
               )
             : nothing
         }
       </div>
-      ${effects(anova, inSentence(responseName(response)), this.meanings)}
+      ${effects({ anova, table }, inSentence(responseName(response)), this.meanings)}
       ${trend ? html`<elastic-chart class="card" .data=${trendOf(members, parameter, response)}></elastic-chart>` : nothing}`;
   }
 }
 
 /** How each factor's own share changes from one setting to the next. */
-function trendOf(groups: StudyGroup[], parameter: string, response: string): ChartData {
+function trendOf(all: StudyGroup[], parameter: string, response: string): ChartData {
+  const groups = all.toSorted((a, b) => Number(a.values[0]) - Number(b.values[0]));
   const x = groups.map(({ values }) => values[0] as number);
   const share = ({ anova }: StudyGroup, name: string) => {
     const effect = anova[response]?.effects.find(({ term }) => term === name);

@@ -1,33 +1,49 @@
-// A sweep's findings as a chart, bars and a table.
+// A sweep's findings as a chart, bars and a table. A point is found by its values.
 import { html } from "lit";
 import type { BarData } from "../chart/bars";
 import { axisTitle, type ChartData, type Line } from "../chart/data";
 import type { Protocol, SummaryOf, SweepPoint } from "../engine";
-import { formatNumber } from "../ui/format";
+import { columnIn, tableIn, textAt } from "../results/table";
+import { clockName, exactly } from "../ui/format";
 import { protocolColor, protocolLabels } from "../ui/protocols";
 import { seriesColor } from "../ui/theme";
-import { formatEstimate, inSentence, lineOf, measureOf, responseName } from "./responses";
+import { inSentence, lineOf, measureOf, responseName } from "./responses";
 
 export type SweepFindings = SummaryOf<"sweep">;
 
-export const valueText = (value: unknown) =>
+/** With all its digits, since two settings may differ only in the last. */
+export const valueText = (value: unknown): string =>
   typeof value === "number"
-    ? formatNumber(value)
+    ? exactly(value)
     : typeof value === "string"
       ? value
       : JSON.stringify(value);
 
+export interface Point extends SweepPoint {
+  /** A response's mean and margin, as the command words them. */
+  textOf(response: string): string;
+}
+
 interface Series {
   label: string;
   color: string;
-  points: SweepPoint[];
+  /** By the JSON of the first field's value. */
+  points: Map<string, Point>;
 }
 
-export function seriesOf({ points, parameters }: SweepFindings, field = ""): Series[] {
-  const groups = [...Map.groupBy(points, ({ values }) => JSON.stringify(values[1])).values()];
+const pointsOf = (series: Series[]) => series.flatMap(({ points }) => [...points.values()]);
+
+/** One for each value of the second field. A value that was given twice is there once. */
+export function seriesOf({ points, parameters, tables }: SweepFindings, field = ""): Series[] {
+  const table = tableIn(tables, "sweep");
+  const all = points.map((point, row) => ({
+    ...point,
+    textOf: (response: string) => textAt(columnIn(table, response), row),
+  }));
+  const groups = [...Map.groupBy(all, ({ values }) => JSON.stringify(values[1])).values()];
   const values = groups.map((group) => group[0]?.values[1]);
   const byProtocol =
-    parameters[1] === "protocol" && values.every((value) => typeof value === "object");
+    parameters[1] === "protocol" && values.every((value) => value && typeof value === "object");
   const labels = byProtocol
     ? protocolLabels(values as Protocol[])
     : values.map((value) => (field ? `${field} = ${valueText(value)}` : ""));
@@ -35,84 +51,98 @@ export function seriesOf({ points, parameters }: SweepFindings, field = ""): Ser
   return groups.map((group, index) => {
     const kind = kinds[index];
     const color = kind && kinds.indexOf(kind) === index ? protocolColor(kind) : seriesColor(index);
-    return { label: labels[index] ?? "", color, points: group };
+    const points = new Map(group.map((point) => [JSON.stringify(point.values[0]), point]));
+    return { label: labels[index] ?? "", color, points };
   });
 }
 
+function lineThrough(points: Series["points"], response: string, size: number) {
+  const estimates = [...points.values()].map(
+    ({ values, responses }): Parameters<typeof lineOf>[0][number] => [
+      values[0] as number,
+      responses[response],
+    ],
+  );
+  return lineOf(estimates, size);
+}
+
+/** A bound for each series, or one for all if they agree, as protocols do. */
+function boundsOf(series: Series[]): Line[] {
+  const name = responseName("speedup_bound");
+  const line = ({ label, color, points }: Series): Line => ({
+    label: label ? `${name}, ${label}` : name,
+    color,
+    ...lineThrough(points, "speedup_bound", 1),
+    points: false,
+    dash: [5, 4],
+  });
+  const boundAt = (point?: Point) => point?.responses.speedup_bound?.mean;
+  const known = series.flatMap(({ points }) => [...points].filter(([, point]) => boundAt(point)));
+  const common = new Map(known);
+  return known.every(([key, point]) => boundAt(point) === boundAt(common.get(key)))
+    ? [line({ label: "", color: "var(--muted)", points: common })]
+    : series.map(line);
+}
+
 export function chartOf(series: Series[], x: ChartData["x"], response: string): ChartData {
-  const all = series.flatMap(({ points }) => points);
+  const all = pointsOf(series);
   const { size, ...y } = measureOf(response, all);
-  const line = (points: SweepPoint[], name: string) =>
-    lineOf(
-      points.map(({ values, responses }) => [values[0] as number, responses[name]]),
-      size,
-    );
-  const lines: Line[] = series.map(({ label, color, points }) => ({
+  const lines = series.map(({ label, color, points }) => ({
     label: label || y.title,
     color,
-    ...line(points, response),
+    ...lineThrough(points, response, size),
   }));
-  if (response === "speedup") {
-    const bound = line(series[0]?.points ?? [], "speedup_bound");
-    lines.push({
-      label: responseName("speedup_bound"),
-      color: "var(--muted)",
-      ...bound,
-      points: false,
-      dash: [5, 4],
-    });
-  }
-  const at = [...new Set(all.map(({ values }) => values[0] as number))].sort((a, b) => a - b);
+  const bounds = response === "speedup" ? boundsOf(series) : [];
+  const given = all.filter(({ runs, error }) => runs > 0 || !error).map(({ values }) => values[0]);
+  const at = [...new Set(given as number[])].sort((a, b) => a - b);
   const [least = 0, middle = 0, most = 0] = [at[0], at[(at.length - 1) >> 1], at.at(-1)];
   const log = least > 0 && most >= 8 * least && middle < most / 3.5;
   const ticks = at.length <= 8 && at.every(Number.isInteger) ? at : undefined;
-  const highest = Math.max(...(lines[0]?.y ?? []).map(Number));
-  const farBound =
-    response === "speedup" && Math.max(...(lines.at(-1)?.y ?? []).map(Number)) > 6 * highest;
+  const highest = (drawn: Line[]) => Math.max(0, ...drawn.flatMap(({ y }) => y.map(Number)));
   return {
     title: `${y.title} against ${inSentence(x.title)}`,
     x: { ...x, log, ticks },
-    y: { ...y, log: farBound },
-    lines,
+    y: { ...y, log: bounds.length > 0 && highest(bounds) > 6 * highest(lines) },
+    lines: [...lines, ...bounds],
   };
 }
 
-export function barsOf(runs: { label: string; point: SweepPoint }[], response: string): BarData {
-  const { size, ...measure } = measureOf(
-    response,
-    runs.map(({ point }) => point),
-  );
-  const rows = runs.map(({ label, point }) => ({
-    label,
-    point,
-    estimate: point.responses[response],
-  }));
+/** The response with the clock that it was measured on. Each figure has its own unit. */
+function headingOf(response: string, points: Point[]): string {
+  const { title, unit } = measureOf(response, points);
+  if (response.endsWith("_bytes") || !unit) return title;
+  const clock = clockName(points.find((point) => point.clock)?.clock);
+  return response.endsWith("_seconds") ? `${title} (${clock})` : axisTitle({ title, unit });
+}
+
+export function barsOf(runs: { label: string; point: Point }[], response: string): BarData {
+  const points = runs.map(({ point }) => point);
+  const title = headingOf(response, points);
+  const row = ({ label, point }: (typeof runs)[number]) => {
+    const { mean, low, high } = point.responses[response] ?? {};
+    return [label, mean, low, high];
+  };
   return {
-    title: axisTitle(measure),
-    parts: [{ label: measure.title, color: seriesColor(0) }],
-    bars: rows.map(({ label, point, estimate }) => ({
+    title,
+    parts: [{ label: title, color: seriesColor(0) }],
+    bars: runs.map(({ label, point }) => ({
       label,
-      values: [estimate?.mean ?? 0],
-      text: formatEstimate(estimate, size, point.runs),
+      values: [point.responses[response]?.mean ?? 0],
+      text: point.textOf(response),
     })),
-    table: [
-      ["Setting", response, "Low", "High"],
-      ...rows.map(({ label, estimate }) => [label, estimate?.mean, estimate?.low, estimate?.high]),
-    ],
+    table: [["Setting", response, "Low", "High"], ...runs.map(row)],
   };
 }
 
 export function tableOf(series: Series[], heading: string, response: string) {
-  const { size, title } = measureOf(
-    response,
-    series.flatMap(({ points }) => points),
-  );
-  const row = ({ values }: SweepPoint, index: number) => html`<tr>
+  const title = headingOf(response, pointsOf(series));
+  const row = ([key, { values }]: [string, Point]) => html`<tr>
     <th scope="row">${valueText(values[0])}</th>
-    ${series.map(({ points }) => html`<td>${formatEstimate(points[index]?.responses[response], size, points[index]?.runs)}</td>`)}
+    ${series.map(({ points }) => html`<td>${points.get(key)?.textOf(response) ?? "–"}</td>`)}
   </tr>`;
+  const rows = new Map(series.flatMap(({ points }) => [...points]));
   return html`<div class="scroll" tabindex="0" role="group" aria-label="The figures of the chart"><table>
     <thead><tr><th scope="col">${heading}</th>${series.map(({ label }) => html`<th scope="col">${label || title}</th>`)}</tr></thead>
-    <tbody>${series[0]?.points.map(row)}</tbody>
+    <tbody>${[...rows].map(row)}</tbody>
   </table></div>`;
 }

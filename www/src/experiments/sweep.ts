@@ -101,7 +101,7 @@ export class Sweep extends Experiment<Question, SweepFindings> {
     const x = { title: varied?.label.replace(/^Parameters › /, "") ?? "", unit: varied?.unit };
     const series = seriesOf(summary, second?.label);
     const runs = series.flatMap(({ label, points }) =>
-      points.map((point) => ({
+      [...points.values()].map((point) => ({
         point,
         label: `${label ? `${label}, ` : ""}${x.title} = ${valueText(point.values[0])}`,
       })),
@@ -112,7 +112,9 @@ export class Sweep extends Experiment<Question, SweepFindings> {
       runs.filter(({ point }) => point.error),
       ({ point }) => point.error,
     );
-    const numeric = points.every(({ values }) => typeof values[0] === "number");
+    const numeric = points.every(
+      ({ values, runs, error }) => typeof values[0] === "number" || (error && runs === 0),
+    );
     return html`
       ${[...errors].map(([error, failed]) => html`<p class="error">${failed.map(({ label }) => label).join("; ")}: ${error}</p>`)}
       <div class="figures" ?hidden=${names.length === 0}>

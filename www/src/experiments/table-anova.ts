@@ -1,6 +1,6 @@
 // Analysis of variance of the user's own table.
 import { html, nothing, type TemplateResult } from "lit";
-import { type Anova, anova, columns, decode } from "../engine";
+import { type Analysis, analysis, columns, decode } from "../engine";
 import { messageOf } from "../ui/format";
 import { icon } from "../ui/icons";
 import { pickFiles } from "../ui/pick-files";
@@ -21,7 +21,7 @@ export class TableAnova implements Topic {
   readonly id = "anova";
   readonly title = "ANOVA of a table";
   private table?: Table;
-  private result?: Anova;
+  private result?: Analysis;
   private error = "";
 
   async open(file: File | undefined, context: Context): Promise<void> {
@@ -42,7 +42,7 @@ export class TableAnova implements Topic {
   private async analyse(table: Table, context: Context): Promise<void> {
     this.table = table;
     const { name, text, response, factors } = table;
-    const outcome = await anova(text, { name, response, factors }).catch(messageOf);
+    const outcome = await analysis(text, { name, response, factors }).catch(messageOf);
     if (table !== this.table) return;
     [this.result, this.error] = typeof outcome === "string" ? [undefined, outcome] : [outcome, ""];
     context.changed();
@@ -52,7 +52,7 @@ export class TableAnova implements Topic {
     const used =
       table.factors.length > 0
         ? table.factors
-        : (this.result?.factors.map(({ name }) => name) ?? []);
+        : (this.result?.anova.factors.map(({ name }) => name) ?? []);
     const others = table.columns.filter((name) => name !== table.response);
     const toggle = (name: string, on: boolean) =>
       this.analyse(
@@ -94,6 +94,6 @@ export class TableAnova implements Topic {
         ${table ? this.choices(table, context) : nothing}
         ${error ? html`<p class="error" role="alert">${error}</p>` : nothing}
       </section>
-      ${result ? effects(result, result.response) : nothing}`;
+      ${result ? effects(result, result.anova.response) : nothing}`;
   }
 }

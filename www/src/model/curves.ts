@@ -8,17 +8,19 @@ const MIN_POINTS = 5;
 const MAX_POINTS = 5000;
 const MAX_MARKED_POINTS = 60;
 
-/** A null stands for NaN or a hole. */
-const isCurve = (value: unknown): value is (number | null)[] =>
+/** What stands for NaN, a hole or infinity. */
+const GAPS: unknown[] = [null, "Infinity", "-Infinity"];
+
+const isCurve = (value: unknown): value is unknown[] =>
   Array.isArray(value) &&
   value.length >= MIN_POINTS &&
-  value.some((item) => item !== null) &&
-  value.every((item) => item === null || typeof item === "number");
+  value.some((item) => typeof item === "number") &&
+  value.every((item) => typeof item === "number" || GAPS.includes(item));
 
-function curveOf(title: string, values: (number | null)[]): ChartData {
+function curveOf(title: string, values: unknown[]): ChartData {
   const step = Math.ceil(values.length / MAX_POINTS);
   const x = Array.from({ length: Math.ceil(values.length / step) }, (_, point) => point * step);
-  const y = x.map((index) => values[index] ?? null);
+  const y = x.map((index) => values[index]).map((it) => (typeof it === "number" ? it : null));
   const points = x.length <= MAX_MARKED_POINTS;
   return {
     title,

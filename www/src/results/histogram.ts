@@ -1,5 +1,6 @@
 import { html, LitElement, nothing } from "lit";
 import { customElement, property } from "lit/decorators.js";
+import type { Rows } from "../chart/csv";
 import "../chart/export-buttons";
 import { counted, formatNumber, formatTick, words } from "../ui/format";
 import { styled } from "../ui/styles";
@@ -18,6 +19,8 @@ export class Histogram extends LitElement {
 
   @property() name = "";
   @property({ attribute: false }) bins?: Bins;
+  /** The same for the CSV. */
+  @property({ attribute: false }) rows?: () => Rows;
 
   override render() {
     if (!this.bins) return nothing;
@@ -25,10 +28,6 @@ export class Histogram extends LitElement {
     const title = `${words(this.name)}, histogram`;
     const [most, total] = [Math.max(...counts), counts.reduce((sum, count) => sum + count, 0)];
     const edge = (bin: number) => start + bin * width;
-    const rows = () => [
-      ["From", "Below", "Values"],
-      ...counts.map((count, bin) => [edge(bin), edge(bin + 1), count]),
-    ];
     const bar = (count: number, bin: number) =>
       html`<span title="${formatTick(edge(bin))} to ${formatTick(edge(bin + 1))}: ${counted(count, "value")}"
         ><i ?hidden=${count === 0} style="height: ${(100 * count) / most}%"></i></span>`;
@@ -38,7 +37,7 @@ export class Histogram extends LitElement {
     );
     const summary = `${counted(total, "value")}, in bins of ${formatNumber(width)}.`;
     return html`
-      <header class="row"><h3>${title}</h3><elastic-export .name=${title} .rows=${rows}></elastic-export></header>
+      <header class="row"><h3>${title}</h3><elastic-export .name=${title} .rows=${this.rows}></elastic-export></header>
       <p class="hint">${summary}</p>
       <div class="plot hint" role="img" aria-label="${title}. ${summary}">
         <span class="up">Values</span>

@@ -1,14 +1,14 @@
 import { css, html, LitElement, nothing, type PropertyValues } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
 import { guard } from "lit/directives/guard.js";
-import type { Layout, Result } from "../engine";
+import { type Layout, type Result, type ResultTables, resultTables, type Table } from "../engine";
 import "../topology/topology";
 import { inputOf } from "../ui/controls";
+import { messageOf, words } from "../ui/format";
 import { styled } from "../ui/styles";
 import "./histogram";
 import "./sheet";
-import { bottleneckOf, type Sheet, sheetsOf } from "./sheets";
-import { byLp, overview } from "./statistics";
+import { columnIn, csvRows, rowsOf, tableIn, valueAt, where } from "./table";
 
 const MAX_SHEETS = 24;
 
@@ -33,57 +33,83 @@ export class ModelResults extends LitElement {
   /** Gives the LPs their names, and a queueing network its drawing. */
   @property({ attribute: false }) layout?: Layout;
   @state() private chosen?: string;
-  private sheets: Sheet[] = [];
+  /** The tables with the result that they are of. The last ones stay until the next have come. */
+  @state() private shown?: ResultTables & { result: Result };
+  @state() private error = "";
 
   override willUpdate(changed: PropertyValues): void {
-    if (changed.has("result")) {
-      this.sheets = sheetsOf(this.result?.scenario.model?.kind, this.result?.model);
-    }
-    this.style.display = this.sheets.length > 0 || this.result?.statistics ? "" : "none";
+    if (changed.has("result") || (changed.has("layout") && this.result?.statistics)) this.load();
+    const hasAny = this.error || this.shown?.model.length || this.shown?.statistics;
+    this.style.display = hasAny ? "" : "none";
   }
 
-  private renderLoad() {
-    const { layout, result } = this;
-    if (!layout || result?.scenario.model?.kind !== "queueing") return nothing;
-    const shares = (result.model as { utilisation?: number[] } | null)?.utilisation;
-    if (shares?.length !== layout.names.length) return nothing;
-    const load = () => ({ shares, marked: bottleneckOf(result.model) });
+  private async load(): Promise<void> {
+    const { result, layout } = this;
+    const isLatest = () =>
+      result === this.result && (layout === this.layout || !result?.statistics);
+    try {
+      const hasTables = result && (result.model != null || result.statistics);
+      const shown = hasTables
+        ? { ...(await resultTables(result, layout?.names)), result }
+        : undefined;
+      if (isLatest()) [this.shown, this.error] = [shown, ""];
+    } catch (error) {
+      if (isLatest()) [this.shown, this.error] = [undefined, messageOf(error)];
+    }
+  }
+
+  private renderLoad(stations?: Table) {
+    const [utilisation, remarks] = ["utilisation", "remark"].map((key) => columnIn(stations, key));
+    if (!stations || !utilisation || !remarks) return nothing;
+    if (utilisation.cells.length !== this.layout?.names.length) return nothing;
+    const load = () => ({
+      shares: rowsOf(stations).map((row) => Number(valueAt(utilisation, row))),
+      marked: rowsOf(stations).find((row) => valueAt(remarks, row)),
+    });
     return html`<section class="card">
       <h3>Utilisation on the topology</h3>
-      <elastic-topology .layout=${layout} .load=${guard([result], load)}></elastic-topology>
+      <elastic-topology .layout=${this.layout} .load=${guard([stations], load)}></elastic-topology>
     </section>`;
   }
 
-  private renderStatistics() {
-    const statistics = this.result?.statistics ?? {};
+  private renderStatistics({ statistics = {} }: Result, tables: ResultTables["statistics"]) {
     const names = Object.keys(statistics);
     const name =
       names.find((one) => one === this.chosen) ??
       names.find((one) => statistics[one]?.kind === "observed") ??
       names[0];
     const statistic = name === undefined ? undefined : statistics[name];
-    if (name === undefined || !statistic) return nothing;
+    if (name === undefined || !statistic || !tables) return nothing;
     const bins = statistic.kind === "observed" ? statistic.histogram : undefined;
-    const lps = () => byLp(name, statistic, this.layout?.names);
+    const rows = () => csvRows(where(tables.bins, "statistic", name));
+    const lps = () => ({
+      ...where(tables.byLp, "statistic", name),
+      title: `${words(name)}, by LP`,
+    });
     return html`
-      <elastic-sheet class="card wide" .sheet=${guard([statistics], () => overview(statistics, this.result?.lps.length ?? 0))}></elastic-sheet>
+      <elastic-sheet class="card wide" .table=${tables.overview}></elastic-sheet>
       <section class="card whole stack">
         <label ?hidden=${names.length < 2}>In detail<select @change=${(event: Event) => (this.chosen = inputOf(event).value)}>
           ${names.map((one) => html`<option value=${one} .selected=${one === name}>${one}</option>`)}
         </select></label>
         <div class="row">
-          ${bins ? html`<elastic-histogram .name=${name} .bins=${bins}></elastic-histogram>` : nothing}
-          <elastic-sheet .sheet=${guard([statistic, this.layout], lps)}></elastic-sheet>
+          ${bins ? html`<elastic-histogram .name=${name} .bins=${bins} .rows=${rows}></elastic-histogram>` : nothing}
+          <elastic-sheet .table=${guard([tables, name], lps)}></elastic-sheet>
         </div>
       </section>`;
   }
 
   override render() {
-    const { sheets } = this;
-    const card = (sheet: Sheet) =>
-      html`<elastic-sheet class="card ${sheet.columns.length > 4 ? "wide" : ""}" .sheet=${sheet}></elastic-sheet>`;
-    const more = html`<p class="hint whole">The saved results have ${sheets.length - MAX_SHEETS} more tables.</p>`;
-    return html`${sheets.slice(0, MAX_SHEETS).map(card)} ${sheets.length > MAX_SHEETS ? more : nothing}
-      ${this.renderLoad()} ${this.renderStatistics()}`;
+    if (this.error)
+      return html`<p class="error whole" role="alert">The model's results cannot be shown: ${this.error}</p>`;
+    if (!this.shown) return nothing;
+    const { result, model, statistics } = this.shown;
+    const card = (table: Table) =>
+      html`<elastic-sheet class="card ${table.columns.length > 4 ? "wide" : ""}" .table=${table}></elastic-sheet>`;
+    const more = html`<p class="hint whole">The saved results have ${model.length - MAX_SHEETS} more tables.</p>`;
+    const isQueueing = result.scenario.model?.kind === "queueing";
+    return html`${model.slice(0, MAX_SHEETS).map(card)} ${model.length > MAX_SHEETS ? more : nothing}
+      ${isQueueing ? this.renderLoad(tableIn(model, "stations")) : nothing}
+      ${this.renderStatistics(result, statistics)}`;
   }
 }

@@ -1,14 +1,16 @@
+// Figures follow the rules of crate/table/src/text.rs, and one file of cases tests both.
+const digits = { maximumSignificantDigits: 3 };
 const whole = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
-const significant = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
+const significant = new Intl.NumberFormat("en", { ...digits, useGrouping: false });
+const scientific = new Intl.NumberFormat("en", { ...digits, notation: "scientific" });
 const compact = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 4 });
 
-/** A number to about three digits, or whole from 1,000 up. */
+/** Three significant digits, or all of a larger whole part. */
 export function formatNumber(value: number): string {
   const size = Math.abs(value);
-  if (size !== 0 && (size < 1e-4 || size >= 1e15) && Number.isFinite(size)) {
-    return Number(value.toPrecision(3)).toExponential();
-  }
-  return (size >= 1000 ? whole : significant).format(value);
+  if (size === 0 || !Number.isFinite(size)) return String(value);
+  if (size < 1e-4 || size >= 1e15) return scientific.format(value).toLowerCase();
+  return (size >= 100 ? whole : significant).format(value);
 }
 
 /** A number short enough for an axis. */
@@ -32,7 +34,8 @@ const MEBIBYTE = { name: "MiB", size: 2 ** 20 };
 
 function unitFor(value: number, units: Record<string, number>): Unit {
   const all = Object.entries(units).map(([name, size]) => ({ name, size }));
-  return all.findLast(({ size }) => size <= (Math.abs(value) || 1)) ?? (all[0] as Unit);
+  const rounded = Number(significant.format(Math.abs(value))) || 1;
+  return all.findLast(({ size }) => size <= rounded) ?? (all[0] as Unit);
 }
 
 export const secondsUnit = (seconds: number): Unit => unitFor(seconds, SECONDS);
@@ -55,6 +58,12 @@ export function exactly(value: number, unit?: string): string {
   return hasManyZeros ? value.toExponential().replace("+", "") : String(value);
 }
 
+/** A fraction in a table, to a tenth of a percent. */
+export function formatShare(fraction: number): string {
+  return `${(Math.round(1000 * fraction) / 10).toFixed(1)} %`;
+}
+
+/** A fraction in a sentence. */
 export function formatPercent(fraction: number): string {
   return `${(fraction * 100).toFixed(fraction > 0 && fraction < 0.1 ? 1 : 0)} %`;
 }

@@ -4,8 +4,8 @@ use std::fmt;
 
 use schemars::JsonSchema;
 use serde::Serialize;
-
-use crate::text::{TextTable, number, percent};
+use table::text::{number, significant, wrapped};
+use table::{Cell, Column, Format, Table};
 
 /// Which factors decide one response.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -83,6 +83,39 @@ impl Anova {
     pub fn effect(&self, term: &str) -> Option<&Effect> {
         self.effects.iter().find(|effect| effect.term == term)
     }
+
+    /// A row for each term, and one for the error.
+    pub fn table(&self) -> Table {
+        let column = |key: &str, cell: fn(&Effect) -> Cell, of_error: Cell| {
+            Column::new(key, self.effects.iter().map(cell).chain([of_error]))
+        };
+        let of_terms = |key, cell| column(key, cell, Cell::Empty);
+        let verdict =
+            |it: &Effect| it.p_value.map(|_| if it.significant { "yes" } else { "no" }).into();
+        let has_many_levels = self.effects.iter().any(|effect| effect.freedom > 1);
+        let help = format!(
+            "An effect is half the change from a factor's first level to its second{}. Low and High \
+             are the ends of its {} % confidence interval.",
+            if has_many_levels {
+                " or, with more levels, half the range of their means"
+            } else {
+                ""
+            },
+            significant(100.0 * self.confidence, 6),
+        );
+        let variation = column("variation", |it| it.variation.into(), self.error_variation.into());
+        Table::new("effects", "Effects")
+            .explained(&help)
+            .ranked_by("variation")
+            .with(column("term", |it| it.term.as_str().into(), "(error)".into()))
+            .with(of_terms("effect", |it| it.effect.into()))
+            .with(of_terms("low", |it| it.low.into()))
+            .with(of_terms("high", |it| it.high.into()))
+            .with(variation.formatted(Format::Share))
+            .with(of_terms("f_value", |it| it.f_value.into()).labelled("F"))
+            .with(of_terms("p_value", |it| it.p_value.into()).labelled("p"))
+            .with(of_terms("significant", verdict))
+    }
 }
 
 /// A table of all effects.
@@ -110,27 +143,7 @@ impl fmt::Display for Anova {
                 _ => writeln!(f, "{}: mean {}", factor.name, means.collect::<Vec<_>>().join(", "))?,
             }
         }
-        let interval = format!("{} % interval", number(100.0 * self.confidence));
-        let mut table =
-            TextTable::new(1, ["term", "effect", &interval, "variation", "F", "p", "significant"]);
-        for effect in &self.effects {
-            let interval = effect
-                .low
-                .zip(effect.high)
-                .map(|(low, high)| format!("{} to {}", number(low), number(high)));
-            let significant =
-                effect.p_value.map_or("-", |_| if effect.significant { "yes" } else { "no" });
-            table.push([
-                &effect.term,
-                &number(effect.effect),
-                interval.as_deref().unwrap_or("-"),
-                &percent(effect.variation),
-                &effect.f_value.map_or("-".to_owned(), number),
-                &effect.p_value.map_or("-".to_owned(), number),
-                significant,
-            ]);
-        }
-        table.push(["(error)", "", "", &percent(self.error_variation)]);
-        write!(f, "\n{table}")
+        let table = self.table();
+        writeln!(f, "\n{table}\n{}", wrapped(table.help.as_deref().unwrap_or_default(), ""))
     }
 }

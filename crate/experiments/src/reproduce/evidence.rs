@@ -5,9 +5,9 @@ use std::fmt;
 use scenario::Scenario;
 use serde::Serialize;
 use serde_json::{Value, json};
+use table::{Column, Table};
 
 use super::curve::Curve;
-use crate::text::TextTable;
 
 /// What the runs of one topic showed.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -168,8 +168,11 @@ impl fmt::Display for Evidence {
         }
         for (header, rows) in [&self.testbed, &self.table].iter().filter_map(|it| it.split_first())
         {
-            let mut table = TextTable::new(header.len(), header);
-            rows.iter().for_each(|row| table.push(row));
+            let mut table = Table::new("figures", "Figures");
+            for (index, name) in header.iter().enumerate() {
+                let cells = rows.iter().map(|row| row.get(index).cloned());
+                table.columns.push(Column::new(name, cells).labelled(name));
+            }
             write!(f, "\n{table}")?;
         }
         Ok(())

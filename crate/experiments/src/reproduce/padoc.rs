@@ -3,10 +3,10 @@
 use model::{Counters, Result};
 use scenario::Scenario;
 use serde_json::{Value, json};
+use table::text::percent;
 
 use super::evidence::{Claim, Evidence, Verdict, figure, listed, percentages};
 use super::runs::{Replicas, Runner, changed, executions, traced, variant};
-use crate::text::percent;
 
 const SEEDS: usize = 5;
 /// The times at which T1 and then T2 fire in Table 1.

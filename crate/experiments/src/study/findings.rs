@@ -6,11 +6,12 @@ use std::fmt;
 use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::Value;
+use table::text::{number, percent, significant};
+use table::{Cell, Column, Table};
 
-use crate::anova::Anova;
+use crate::anova::{Anova, Effect};
 use crate::measurement;
 use crate::statistics::Estimate;
-use crate::text::{TextTable, number, percent, plain};
 
 /// What a study found.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -28,6 +29,8 @@ pub(crate) struct StudyGroup {
     pub design: String,
     /// The value of each parameter.
     pub values: Vec<Value>,
+    /// The same as text.
+    pub setting: String,
     /// The analysis of each response for which every cell has a value.
     pub anova: BTreeMap<String, Anova>,
     /// The cells, with the first factor changing fastest.
@@ -70,33 +73,40 @@ impl fmt::Display for StudySummary {
 }
 
 impl StudySummary {
-    fn side_by_side(&self, groups: &[StudyGroup], example: &Anova) -> String {
-        let setting =
-            |group: &StudyGroup| group.values.iter().map(plain).collect::<Vec<_>>().join(", ");
-        let mut table = TextTable::new(
-            1,
-            [self.parameters.join(", ")].into_iter().chain(groups.iter().map(setting)),
-        );
-        let mut row = |name: &str, figure: &dyn Fn(&Anova) -> String| {
-            let figures = groups
-                .iter()
-                .map(|group| group.anova.get(&example.response).map_or("-".to_owned(), figure));
-            table.push([name.to_owned()].into_iter().chain(figures));
-        };
-        row("(mean)", &|anova| format!("{} {:>7}", number(anova.intercept), ""));
-        for (index, term) in example.effects.iter().enumerate() {
-            row(&term.term, &|anova| {
-                let effect = &anova.effects[index];
-                format!(
-                    "{}{}{:>7}",
-                    number(effect.effect),
-                    if effect.significant { '*' } else { ' ' },
-                    percent(effect.variation)
-                )
-            });
+    /// The effects of each analysis, with the key `DESIGN/SETTING/RESPONSE`.
+    pub(crate) fn tables(&self) -> Vec<Table> {
+        let mut tables = Vec::new();
+        for StudyGroup { design, setting, anova, .. } in &self.groups {
+            tables.extend(anova.iter().map(|(response, anova)| Table {
+                key: format!("{design}/{setting}/{response}"),
+                ..anova.table()
+            }));
         }
-        row("(error)", &|anova| percent(anova.error_variation));
-        let confidence = number(100.0 * example.confidence);
+        tables
+    }
+
+    fn side_by_side(&self, groups: &[StudyGroup], example: &Anova) -> String {
+        let terms = || example.effects.iter().map(|effect| effect.term.as_str());
+        let (heading, rows) = (self.parameters.join(", "), ["(mean)"].into_iter().chain(terms()));
+        let mut table = Table::new("effects", "Effects")
+            .with(Column::new("term", rows.chain(["(error)"])).labelled(&heading));
+        for StudyGroup { setting, anova, .. } in groups {
+            let Some(anova) = anova.get(&example.response) else { continue };
+            let effects = terms().map(|term| {
+                let Effect { effect, significant, variation, .. } = *anova.effect(term)?;
+                let star = if significant { '*' } else { ' ' };
+                Some(Cell::worded(
+                    effect,
+                    format!("{}{star}{:>7}", number(effect), percent(variation)),
+                ))
+            });
+            let mean =
+                Cell::worded(anova.intercept, format!("{}{:8}", number(anova.intercept), ""));
+            let error = Cell::worded(anova.error_variation, percent(anova.error_variation));
+            let cells = [Some(mean)].into_iter().chain(effects).chain([Some(error)]);
+            table.columns.push(Column::new(setting, cells).labelled(setting));
+        }
+        let confidence = significant(100.0 * example.confidence, 6);
         format!(
             "{}: effects and their share of the variation; * is significant at {confidence} %\n\n{table}",
             example.response

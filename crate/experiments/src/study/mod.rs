@@ -146,6 +146,7 @@ impl Study {
         let mut group = StudyGroup {
             design: design.name.clone(),
             values: values.to_vec(),
+            setting: values.iter().map(plain).collect::<Vec<_>>().join(", "),
             anova: BTreeMap::new(),
             cells: Vec::new(),
         };
@@ -219,23 +220,25 @@ impl Method for Study {
                 .iter()
                 .flat_map(|point| (0..1 << design.factors.len()).map(move |cell| (point, cell)))
             {
-                let levels = design.factors.iter().enumerate().map(|(bit, factor)| {
-                    (
-                        factor.path.clone(),
-                        if coded(cell, bit) > 0 { &factor.high } else { &factor.low }.clone(),
-                    )
-                });
+                let level = |(bit, factor): (usize, &Factor)| {
+                    if coded(cell, bit) > 0 { &factor.high } else { &factor.low }.clone()
+                };
+                let factors = || design.factors.iter().enumerate();
+                let levels = factors().map(|it| (it.1.path.clone(), level(it)));
                 let varied = axis::paths(&self.vary).into_iter().zip(point.iter().cloned());
-                let bit =
-                    |name: &&str| design.factors.iter().position(|factor| factor.name() == *name);
-                let codes =
-                    names.iter().map(|name| Value::from(bit(name).map(|bit| coded(cell, bit))));
+                // An empty cell is for the factors of other designs.
+                let labels = names.iter().map(|name| {
+                    match factors().find(|it| it.1.name() == *name).map(level) {
+                        Some(Value::Null) => "default".into(),
+                        level => level.unwrap_or_default(),
+                    }
+                });
                 let title = (!self.designs.is_empty()).then(|| Value::from(design.name.as_str()));
                 let case = Case::new(
                     design.set.clone().into_iter().chain(axis::wholes_first(varied.chain(levels))),
                 );
                 cases.push(
-                    case.labelled(title.into_iter().chain(point.iter().cloned()).chain(codes)),
+                    case.labelled(title.into_iter().chain(point.iter().cloned()).chain(labels)),
                 );
             }
         }

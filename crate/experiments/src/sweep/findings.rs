@@ -1,16 +1,17 @@
 //! What a sweep found, and its table.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use model::Clock;
 use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::Value;
+use table::{Cell, Column, Table, text};
 
 use crate::measurement::TimeUse;
 use crate::statistics::Estimate;
-use crate::text::{TextTable, number, plain, short, unit_for};
+use crate::text::plain;
 
 /// What a sweep found.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -44,37 +45,39 @@ pub(crate) struct SweepPoint {
     pub processors: Vec<TimeUse>,
 }
 
+impl SweepSummary {
+    /// A row for each point, and a column for each response.
+    pub(crate) fn table(&self) -> Table {
+        let all = self.points.iter().flat_map(|point| point.responses.keys());
+        self.table_of(all.collect::<BTreeSet<_>>())
+    }
+
+    fn table_of<'a>(&self, responses: impl IntoIterator<Item = &'a String>) -> Table {
+        let column = |key: &str, cell: &dyn Fn(&SweepPoint) -> Cell| {
+            Column::new(key, self.points.iter().map(cell)).labelled(key)
+        };
+        let confidence = text::significant(100.0 * self.confidence, 6);
+        let mut table = Table::new("sweep", "Sweep")
+            .explained(&format!("Means, with their {confidence} % confidence intervals."));
+        for (index, path) in self.parameters.iter().enumerate() {
+            table.columns.push(column(path, &|point| plain(&point.values[index]).into()));
+        }
+        let clock = |clock| if clock == Clock::Real { "real" } else { "simulated" };
+        table.columns.push(column("clock", &|point| point.clock.map(clock).into()));
+        table.columns.push(column("runs", &|point| point.runs.into()));
+        table.columns.extend(responses.into_iter().map(|name| {
+            column(name, &|point| {
+                point.responses.get(name).map(|it| cell(name, it, point.runs)).into()
+            })
+        }));
+        table
+    }
+}
+
 impl fmt::Display for SweepSummary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let header = self.parameters.iter().map(String::as_str).chain(["clock", "runs"]);
-        let mut table = TextTable::new(
-            self.parameters.len() + 1,
-            header.chain(self.shown.iter().map(String::as_str)),
-        );
-        for point in &self.points {
-            let clock = point
-                .clock
-                .map_or("-", |clock| if clock == Clock::Real { "real" } else { "simulated" });
-            let figures = self.shown.iter().map(|name| {
-                point
-                    .responses
-                    .get(name)
-                    .map_or("-".to_owned(), |estimate| cell(name, estimate, point.runs))
-            });
-            table.push(
-                point
-                    .values
-                    .iter()
-                    .map(plain)
-                    .chain([clock.to_owned(), point.runs.to_string()])
-                    .chain(figures),
-            );
-        }
-        writeln!(
-            f,
-            "{table}\nMeans, with their {} % confidence intervals.",
-            number(100.0 * self.confidence)
-        )?;
+        let table = self.table_of(&self.shown);
+        writeln!(f, "{table}\n{}", table.help.as_deref().unwrap_or_default())?;
         for (point, error) in
             self.points.iter().filter_map(|point| Some((point, point.error.as_ref()?)))
         {
@@ -87,16 +90,18 @@ impl fmt::Display for SweepSummary {
     }
 }
 
-fn cell(response: &str, &Estimate { mean, high, runs, .. }: &Estimate, all_runs: usize) -> String {
-    // A model's own figures may be in any unit, whatever their names.
-    let is_time = response.ends_with("_seconds") && !response.contains('.');
-    let (size, unit) = if is_time { unit_for(mean) } else { (1.0, "") };
-    // Two significant digits are all that an interval's width can claim.
-    let margin = high.filter(|&high| high > mean).map(|high| short((high - mean) / size, 2));
-    let margin = margin.map_or(String::new(), |margin| format!(" ± {margin}"));
+fn cell(response: &str, &Estimate { mean, high, runs, .. }: &Estimate, all_runs: usize) -> Cell {
+    let (unit, size) = match response.rsplit('_').next() {
+        // A model's own figures may be in any unit, whatever their names.
+        _ if response.starts_with("model.") || response.starts_with("statistics.") => ("", 1.0),
+        Some("seconds") => text::unit_for(mean, &text::SECONDS),
+        Some("bytes") => text::unit_for(mean, &text::BYTES),
+        _ => ("", 1.0),
+    };
+    let figure = text::estimate(mean / size, (high.unwrap_or(mean) - mean) / size);
     let share =
         if runs < all_runs { format!(" ({runs} of {all_runs} runs)") } else { String::new() };
-    format!("{}{margin} {unit}", number(mean / size)).trim_end().to_owned() + &share
+    Cell::worded(mean, format!("{figure} {unit}").trim_end().to_owned() + &share)
 }
 
 #[cfg(test)]
@@ -104,10 +109,14 @@ mod tests {
     use super::*;
 
     #[test]
-    fn times_have_a_unit_and_small_figures_no_exponent() {
+    fn only_the_simulators_own_times_have_a_unit() {
         let estimate =
             Estimate { mean: 2.111e-4, low: Some(1.987e-4), high: Some(2.235e-4), runs: 5 };
-        assert_eq!(cell("completion_seconds", &estimate, 5), "211.1 ± 12 µs");
-        assert_eq!(cell("model.wait_seconds", &estimate, 5), "0.0002111 ± 0.000012");
+        let worded = |text| Cell::worded(estimate.mean, text);
+        assert_eq!(cell("completion_seconds", &estimate, 5), worded("211 ± 12 µs"));
+        assert_eq!(
+            cell("model.wait_seconds", &estimate, 6),
+            worded("0.000211 ± 1.2e-5 (5 of 6 runs)")
+        );
     }
 }

@@ -2,7 +2,7 @@
 
 mod findings;
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
 use model::Result;
 use scenario::{Scenario, format_version};
@@ -14,10 +14,14 @@ pub(super) use self::findings::SweepSummary;
 use super::axis::{self, Axis};
 use super::case::{Case, Role};
 use super::measurement::{self, Measurement};
-use super::method::{Analysis, MAX_RUNS, Method, ScenarioOrName, default_replications};
-use super::statistics::{Estimate, Student, default_confidence};
+use super::method::{
+    Analysis, MAX_RUNS, Method, Replications, ScenarioOrName, default_replications,
+};
+use super::statistics::{Student, default_confidence};
 
 const SPEEDUPS: [&str; 2] = ["speedup", "speedup_bound"];
+/// The responses that need the sequential runs.
+const DERIVED: [&str; 3] = [SPEEDUPS[0], SPEEDUPS[1], "sequential_seconds"];
 const SHOWN_BY_DEFAULT: [&str; 4] =
     ["completion_seconds", "event_rate", "rolled_back_events", "peak_bytes"];
 const MOST_SHOWN: usize = 6;
@@ -53,38 +57,18 @@ pub(super) struct Sweep {
 impl Sweep {
     fn roles(&self) -> &'static [Role] {
         let wanted =
-            self.speedup || self.responses.iter().any(|name| SPEEDUPS.contains(&name.as_str()));
+            self.speedup || self.responses.iter().any(|name| DERIVED.contains(&name.as_str()));
         if wanted { &[Role::Plain, Role::Sequential, Role::CriticalPath] } else { &[Role::Plain] }
     }
 
-    /// `measured` has the runs of each role.
-    fn point(
-        &self,
-        case: &Case,
-        measured: &[Vec<&Measurement>],
-        student: &mut Student,
-    ) -> SweepPoint {
-        let runs = &measured[0];
+    fn point(&self, case: &Case, runs: &[&Measurement], student: &mut Student) -> SweepPoint {
         let all: BTreeSet<&String> = runs.iter().flat_map(|run| run.responses.keys()).collect();
-        let kept = all
-            .into_iter()
-            .filter(|name| self.responses.is_empty() || self.responses.contains(name));
-        let mut responses = measurement::estimates(runs, kept, student);
-        if let [_, sequential, critical] = measured {
-            let seconds = |run: &Measurement| run.response("completion_seconds");
-            let baselines: HashMap<_, _> =
-                sequential.iter().map(|run| (run.seed, seconds(run))).collect();
-            let ratios =
-                runs.iter().filter_map(|run| Some((*baselines.get(&run.seed)?)? / seconds(run)?));
-            let speedups: Vec<f64> = ratios.filter(|ratio| ratio.is_finite()).collect();
-            for (name, values) in
-                SPEEDUPS.into_iter().zip([speedups, measurement::values(critical, "speedup_bound")])
-            {
-                responses.extend(
-                    Estimate::of(&values, student).map(|estimate| (name.to_owned(), estimate)),
-                );
-            }
-        }
+        let kept = all.into_iter().filter(|name| {
+            self.responses.is_empty()
+                || self.responses.contains(name)
+                || SPEEDUPS.contains(&name.as_str())
+        });
+        let responses = measurement::estimates(runs, kept, student);
         SweepPoint {
             values: case.labels.clone(),
             runs: runs.iter().filter(|run| run.error.is_none()).count(),
@@ -107,7 +91,7 @@ impl Method for Sweep {
 
     fn cases(&self) -> Result<Vec<Case>> {
         Student::new(self.confidence)?;
-        measurement::check_responses(&self.responses, &SPEEDUPS)?;
+        measurement::check_responses(&self.responses, &DERIVED)?;
         let mut cases = Vec::new();
         for point in axis::grid(&self.scenario, &self.vary)? {
             let case = Case::new(axis::wholes_first(
@@ -121,6 +105,22 @@ impl Method for Sweep {
 
     fn responses(&self) -> &[String] {
         &self.responses
+    }
+
+    fn derive_responses(&self, runs: &mut [Replications]) {
+        for roles in runs.chunks_mut(self.roles().len()) {
+            let [plain, sequential, critical] = roles else { continue };
+            for ((run, sequential), critical) in plain.iter_mut().zip(sequential).zip(critical) {
+                let Some(run) = run.as_mut().filter(|run| run.error.is_none()) else { continue };
+                let baseline = sequential.as_ref().and_then(|it| it.response("completion_seconds"));
+                let speedup = baseline.zip(run.response("completion_seconds")).map(|(a, b)| a / b);
+                let bound = critical.as_ref().and_then(|it| it.response("speedup_bound"));
+                for (name, value) in DERIVED.into_iter().zip([speedup, bound, baseline]) {
+                    let value = value.filter(|value| value.is_finite());
+                    run.to_mut().responses.extend(value.map(|value| (name.to_owned(), value)));
+                }
+            }
+        }
     }
 
     fn label_names(&self) -> Vec<String> {
@@ -138,7 +138,7 @@ impl Analysis for Sweep {
         notes: &mut Vec<String>,
     ) -> Result<SweepSummary> {
         let (mut student, roles) = (Student::new(self.confidence)?, self.roles().len());
-        let points = cases.iter().step_by(roles).zip(measured.chunks(roles));
+        let points = cases.iter().zip(measured).step_by(roles);
         let points: Vec<_> =
             points.map(|(case, measured)| self.point(case, measured, &mut student)).collect();
         let is_present =
