@@ -1,15 +1,13 @@
 //! One setting of an experiment, and how a run of it is made.
 
-use std::collections::HashMap;
-use std::fs;
-
 use engine::{Options, Partition, Platform, Protocol};
-use model::{Clock, Digest, ErrorKind, Report, Result};
+use model::{Clock, ErrorKind, Report, Result};
 use scenario::Scenario;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use super::fingerprint::Fingerprints;
 use super::measurement::Measurement;
 
 /// Changes to an experiment's scenario. Only the plan that holds it needs to understand it.
@@ -90,13 +88,12 @@ impl Case {
     ) -> Result<()> {
         let (scenario, options) = self.scenario(base).inspect_err(|error| {
             self.seed = base.fields.seed;
-            self.fingerprint =
-                fingerprints.of(&json!([error.to_string(), self.seed, self.changes]));
+            self.fingerprint = fingerprints.of(base, json!([error.to_string(), self.changes]));
         })?;
         self.seed = scenario.fields.seed;
         self.timed = scenario.fields.platform.clock() == Clock::Real;
         let manner = (options.critical_path, self.with_processors, self.work_limit);
-        self.fingerprint = fingerprints.of(&json!([scenario, manner, env!("CARGO_PKG_VERSION")]));
+        self.fingerprint = fingerprints.of(&scenario, json!(manner));
         Ok(())
     }
 
@@ -158,38 +155,4 @@ fn run_within(
         }
     }
     run.finish().map(Some)
-}
-
-/// Hashes of scenarios that also cover the files that they name, so that an edit is noticed.
-#[derive(Default)]
-pub(super) struct Fingerprints {
-    files: HashMap<String, u64>,
-}
-
-impl Fingerprints {
-    fn of(&mut self, document: &Value) -> String {
-        let digest = Digest::default().value(document);
-        format!("{:016x}", self.with_files(digest, document).hash)
-    }
-
-    fn with_files(&mut self, digest: Digest, value: &Value) -> Digest {
-        match (value, value["file"].as_str().filter(|_| value["text"].is_null())) {
-            (_, Some(path)) => {
-                // A trace may be binary, or too large to read for this.
-                let stamp = || fs::metadata(path).ok().map(|it| (it.len(), it.modified().ok()));
-                let content = || match formats::read_file(path) {
-                    Ok(text) => Digest::default().value(&Some(text)).hash,
-                    Err(_) => Digest::default().value(&stamp()).hash,
-                };
-                digest.word(*self.files.entry(path.to_owned()).or_insert_with(content))
-            }
-            (Value::Array(items), _) => {
-                items.iter().fold(digest, |digest, item| self.with_files(digest, item))
-            }
-            (Value::Object(fields), _) => {
-                fields.values().fold(digest, |digest, field| self.with_files(digest, field))
-            }
-            _ => digest,
-        }
-    }
 }

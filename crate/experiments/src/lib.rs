@@ -7,6 +7,7 @@ mod calibration;
 mod case;
 mod cores;
 mod definition;
+mod fingerprint;
 mod measurement;
 mod method;
 mod open;

@@ -8,8 +8,9 @@ use model::{Error, FORMAT_VERSION, Result};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::case::{Case, Fingerprints};
+use super::case::Case;
 use super::definition::{Experiment, Question};
+use super::fingerprint::Fingerprints;
 use super::measurement::Measurement;
 use super::method::{Analysis, MAX_RUNS, Method, Replications, too_many_runs};
 use super::responses::Expected;

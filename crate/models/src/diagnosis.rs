@@ -27,8 +27,7 @@ pub(crate) struct Diagnosis {
     #[schemars(title = "Pre-emption")]
     preemption: bool,
     /// Which of the two steps at each node take logical time.
-    #[serde(skip_serializing_if = "Delay::is_both")]
-    #[schemars(extend("x-advanced" = true, "default" = "both"))]
+    #[schemars(extend("x-advanced" = true))]
     delay: Delay,
     /// The lookahead to declare, if less than the shortest time that a token travels.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -47,12 +46,6 @@ enum Delay {
     Service,
     /// Only its travel. The visits are the same, but each is known a whole service ahead.
     Travel,
-}
-
-impl Delay {
-    fn is_both(&self) -> bool {
-        *self == Self::Both
-    }
 }
 
 impl ModelKind for Diagnosis {
@@ -113,7 +106,7 @@ pub(super) struct Node {
 impl Torus {
     /// The time that this step takes the token, and the token after that draw.
     fn draw(&self, step: Delay, token: Token) -> (f64, Token) {
-        if self.delay != step && !self.delay.is_both() {
+        if self.delay != step && self.delay != Delay::Both {
             return (0.0, token);
         }
         let mut random = Random::new(token.seed, 0);

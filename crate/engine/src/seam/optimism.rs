@@ -33,8 +33,7 @@ pub struct Optimism {
     #[schemars(extend("x-advanced" = true))]
     pub lazy_rollback: bool,
     /// Treat all LPs of a processor as one, so that a straggler for any of them rolls back all.
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
-    #[schemars(extend("x-advanced" = true, "default" = false))]
+    #[schemars(extend("x-advanced" = true))]
     pub roll_back_as_one: bool,
 }
 

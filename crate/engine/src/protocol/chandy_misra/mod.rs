@@ -31,12 +31,10 @@ pub struct ChandyMisra {
     /// Also advance every channel to GVT, from a global reduction. Needed where lookahead is zero.
     pub reduction: bool,
     /// Make that reduction by a message that circles the processors, in place of the platform's own.
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
-    #[schemars(extend("x-advanced" = true, "default" = false))]
+    #[schemars(extend("x-advanced" = true))]
     pub ring: bool,
     /// Promise nothing beyond the processor's next event, whatever the lookahead.
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
-    #[schemars(extend("x-advanced" = true, "default" = false))]
+    #[schemars(extend("x-advanced" = true))]
     pub up_to_next_event: bool,
 }
 

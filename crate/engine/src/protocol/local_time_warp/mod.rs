@@ -30,8 +30,7 @@ pub struct LocalTimeWarp {
     pub ceiling: Option<f64>,
     /// Hold a message until its cluster's virtual time reaches its timestamp, as the paper does, so
     /// that messages leave in order. Otherwise it leaves once its sender has committed.
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
-    #[schemars(extend("x-advanced" = true, "default" = false))]
+    #[schemars(extend("x-advanced" = true))]
     pub ordered_output: bool,
     /// The options of every optimistic protocol.
     #[serde(flatten)]

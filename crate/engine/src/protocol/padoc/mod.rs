@@ -35,8 +35,7 @@ pub struct Padoc {
     pub confidence: f64,
     /// Hold the processor's clock against the forecast, as the paper's equation does, in place of
     /// the time of its next event.
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
-    #[schemars(extend("x-advanced" = true, "default" = false))]
+    #[schemars(extend("x-advanced" = true))]
     pub by_clock: bool,
     /// The constant of the paper's equation (2), over which the chance of blocking rises. The default
     /// is ten of the channel's mean increments.
@@ -48,16 +47,11 @@ pub struct Padoc {
     #[schemars(range(min = 0, max = 10), extend("x-advanced" = true, "x-unit" = "s"))]
     pub blocking_time: Option<f64>,
     /// What a virtual processor pays to bring a forecast up to date with one arrival.
-    #[serde(skip_serializing_if = "is_free")]
-    #[schemars(range(min = 0, max = 10), extend("x-advanced" = true, "x-unit" = "s", "default" = 0))]
+    #[schemars(range(min = 0, max = 10), extend("x-advanced" = true, "x-unit" = "s"))]
     pub forecast_cost: f64,
     /// The options of every optimistic protocol.
     #[serde(flatten)]
     pub optimism: Optimism,
-}
-
-fn is_free(cost: &f64) -> bool {
-    *cost == 0.0
 }
 
 impl Default for Padoc {
