@@ -2,14 +2,13 @@
 
 use formats::number::Notation;
 use formats::quoted;
-use model::{Error, Result};
+use model::{Error, Result, rounded};
 use scenario::{Scenario, document};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::method::{MAX_RUNS, too_many_runs};
-use super::text::rounded;
 
 /// A scenario field and the values that it takes.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]

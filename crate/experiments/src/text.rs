@@ -2,13 +2,9 @@
 
 use std::fmt;
 
+pub(super) use model::rounded;
 use serde_json::Value;
 pub(super) use table::text::{number, percent, seconds as duration, significant as short, wrapped};
-
-/// The number that one gets by typing only so many significant digits of `value`.
-pub(super) fn rounded(value: f64, digits: usize) -> f64 {
-    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
-}
 
 /// A ratio, to no more digits than a prediction deserves.
 pub(super) fn factor(ratio: f64) -> String {

@@ -152,7 +152,7 @@ pub(crate) fn checked_results<M: Model>(
     (states, records, time): (&[M::State], &[Record], f64),
     specimens: Vec<Specimen<M>>,
 ) -> Result<Value, String> {
-    let results = || model.try_results(states, records, time);
+    let results = || model.results_at(states, records, time);
     let first = results()?;
     if !may_slip::<M>() || first.is_null() || specimens.is_empty() {
         return Ok(first);

@@ -159,10 +159,15 @@ fn assignment(field: &str, value: &Value) -> String {
 
 impl std::error::Error for Error {}
 
+/// The number that one gets by typing only so many significant digits of `value`.
+pub fn rounded(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
+
 /// A logical time for a message: its whole part, and decimals up to six digits in all.
 pub fn rounded_time(time: f64) -> f64 {
     match time.abs() < 1e5 {
-        true => format!("{time:.5e}").parse().unwrap_or(time),
+        true => rounded(time, 6),
         false => libm::round(time),
     }
 }

@@ -21,7 +21,7 @@ mod weight;
 pub use clock::Seconds;
 pub use context::{Context, ControlBlock, Effects, Life};
 pub use digest::{Digest, kind_name};
-pub use error::{Answer, Error, ErrorKind, Result, rounded_time};
+pub use error::{Answer, Error, ErrorKind, Result, rounded, rounded_time};
 pub use key::Key;
 pub use links::Links;
 pub use note::Note;
@@ -86,19 +86,14 @@ pub trait Model: Send + Sync + Sized + 'static {
 
     /// As [`results`](Self::results), for rates and means over time. `time` is the logical time
     /// that the run reached: the end time that it was given, or else that of its last event.
-    fn results_at(&self, states: &[Self::State], records: &[Record], _time: f64) -> Value {
-        self.results(states, records)
-    }
-
-    /// [`results_at`](Self::results_at) that can fail, which makes the run fail.
-    #[doc(hidden)]
-    fn try_results(
+    /// An error makes the run fail.
+    fn results_at(
         &self,
         states: &[Self::State],
         records: &[Record],
-        time: f64,
+        _time: f64,
     ) -> Result<Value, String> {
-        Ok(self.results_at(states, records, time))
+        Ok(self.results(states, records))
     }
 
     /// Warnings for the result's `notes`, from the final state of each LP. `drained` says whether

@@ -182,9 +182,9 @@ impl Model for Tangle {
         }
     }
 
-    fn results_at(&self, states: &[State], records: &[Record], time: f64) -> Value {
+    fn results_at(&self, states: &[State], records: &[Record], time: f64) -> Result<Value, String> {
         let records: Vec<_> = records.iter().map(|it| (it.lp, it.time, it.value)).collect();
-        json!([records, states.iter().map(|state| state.echoes).collect::<Vec<_>>(), time])
+        Ok(json!([records, states.iter().map(|state| state.echoes).collect::<Vec<_>>(), time]))
     }
 
     fn saves_incrementally(&self) -> bool {

@@ -94,7 +94,7 @@ impl Network {
 /// Shows as few digits of the delay as tell it from the lookahead.
 #[cold]
 fn too_soon(delay: f64, lookahead: f64) -> Fault {
-    let mut rounded = (3..17).filter_map(|decimals| format!("{delay:.decimals$e}").parse().ok());
+    let mut rounded = (4..=17).map(|digits| model::rounded(delay, digits));
     let delay = rounded.find(|&shown| shown < lookahead).unwrap_or(delay);
     Fault::new(format_args!("the delay, {delay}, is less than the link's lookahead, {lookahead}"))
 }

@@ -170,7 +170,7 @@ impl Model for Script {
         self.network.links()
     }
 
-    fn try_results(&self, states: &[State], _: &[Record], _: f64) -> Result<Json, String> {
+    fn results_at(&self, states: &[State], _: &[Record], _: f64) -> Result<Json, String> {
         let results = self.interface.results.map(|results| self.evaluate(results, states));
         let located = |fault| self.module.locate(fault, "results").to_string();
         results.unwrap_or(Ok(Json::Null)).map_err(located)

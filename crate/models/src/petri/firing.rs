@@ -228,8 +228,8 @@ impl Model for Regions {
         Links::arcs(arcs.filter(|(from, to, _)| from != to))
     }
 
-    fn results_at(&self, states: &[State], _: &[Record], time: f64) -> Value {
-        self.figures(states, time)
+    fn results_at(&self, states: &[State], _: &[Record], time: f64) -> Result<Value, String> {
+        Ok(self.figures(states, time))
     }
 
     fn notes(&self, states: &[State], _: bool) -> Vec<String> {

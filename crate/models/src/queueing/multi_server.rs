@@ -105,7 +105,7 @@ impl Model for MultiServer {
         self.stations.links()
     }
 
-    fn results_at(&self, states: &[Servers], _: &[Record], time: f64) -> Value {
+    fn results_at(&self, states: &[Servers], _: &[Record], time: f64) -> Result<Value, String> {
         let each =
             states.iter().zip(&self.servers).map(|(Servers { station, free_at }, &servers)| {
                 let busy = free_at.iter().map(|free| free.min(time)).sum::<f64>() - station.idle;
@@ -118,7 +118,7 @@ impl Model for MultiServer {
                     },
                 )
             });
-        self.stations.results(each, time)
+        Ok(self.stations.results(each, time))
     }
 
     fn name(&self, lp: Lp) -> String {

@@ -153,8 +153,8 @@ impl Model for Stations {
         self.routes.links(|_, latency| self.minimum + latency)
     }
 
-    fn results_at(&self, stations: &[Station], _: &[Record], time: f64) -> Value {
-        self.results(stations.iter().map(|it| (it, it.busy_until.min(time) - it.idle)), time)
+    fn results_at(&self, stations: &[Station], _: &[Record], time: f64) -> Result<Value, String> {
+        Ok(self.results(stations.iter().map(|it| (it, it.busy_until.min(time) - it.idle)), time))
     }
 
     fn name(&self, lp: Lp) -> String {
