@@ -19,6 +19,7 @@ mod results;
 mod resume;
 mod run;
 mod session;
+mod signals;
 mod soak;
 mod summary;
 mod verify;
@@ -104,5 +105,5 @@ fn carry_out() -> ExitCode {
         Command::Soak(args) => soak::run(args),
         Command::Schema => output::print_json(&experiments::schema()),
     };
-    outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
+    outcome.map_or_else(output::report, |()| ExitCode::SUCCESS)
 }

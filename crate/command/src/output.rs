@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::process::ExitCode;
 use std::sync::{Mutex, PoisonError};
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -36,6 +37,17 @@ pub fn print_json(value: &impl Serialize) -> Result<(), Failure> {
 
 pub fn warn(text: impl Display) {
     let _ = writeln!(io::stderr(), "{}", inert(text));
+}
+
+/// Says why the command has failed, and gives its status.
+pub fn report(failure: Failure) -> ExitCode {
+    let (status, message) = match failure {
+        Failure::Run(message) => (1, format!("error: {message}")),
+        Failure::Input(message) => (2, format!("error: {message}")),
+        Failure::Interrupted => (130, "stopped by Ctrl-C or SIGTERM".to_owned()),
+    };
+    warn(message);
+    ExitCode::from(status)
 }
 
 /// Names from users' files must not steer the terminal.

@@ -13,7 +13,7 @@ use crate::failure::Failure;
 use crate::input::Target;
 use crate::pace::Pace;
 use crate::record::record;
-use crate::{destinations, interrupt, output, ranks, results, summary};
+use crate::{destinations, interrupt, output, ranks, results, signals, summary};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -88,7 +88,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
         ));
     }
     // From here on, a signal lets the run report and write its checkpoint.
-    interrupt::signalled();
+    signals::signalled();
     let keep = |path| {
         let header = stored.map_or_else(|| Header::of(&scenario), |stored| Ok(stored.header))?;
         Checkpointer::new(path, args.checkpoint_every, &header, &mut run)

@@ -1,8 +1,8 @@
 //! The words in the name of an attribute or a column, and the numbers and units in its values.
 
-use super::builder::Problem;
 use super::graph::Graph;
 use super::number::Notation;
+use super::problem::Problem;
 use super::quoted;
 
 /// The words of a name in any style: `serviceMean`, `service_mean`, `Service mean (s)`.

@@ -7,10 +7,7 @@ use std::f64::consts::TAU;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::{Arc, Graph};
-
-/// The turn that spreads successive points most evenly around a centre.
-pub(super) const GOLDEN_ANGLE: f64 = 2.399_963_229_728_653;
+use super::graph::{Arc, GOLDEN_ANGLE, Graph};
 
 type Link = (usize, usize);
 

@@ -1,8 +1,9 @@
 //! Graphs of LPs.
 
 use crate::choices::Purpose;
-use crate::generate;
 
+/// The turn that spreads successive points most evenly around a centre.
+pub(super) const GOLDEN_ANGLE: f64 = 2.399_963_229_728_653;
 /// What floating-point arithmetic may leave between a sum of probabilities and 1.
 const ROUNDING: f64 = 1e-9;
 
@@ -171,7 +172,7 @@ impl Graph {
             return;
         }
         let beside = |[x, y]: [f64; 2], node: usize| {
-            let (sin, cos) = libm::sincos(node as f64 * generate::GOLDEN_ANGLE);
+            let (sin, cos) = libm::sincos(node as f64 * GOLDEN_ANGLE);
             [x + step * cos, y + step * sin]
         };
         for _ in 0..4 {

@@ -22,6 +22,7 @@ pub mod number;
 mod opened;
 mod other_tools;
 pub mod pnml;
+mod problem;
 pub mod quantity;
 mod roads;
 mod source;

@@ -5,7 +5,8 @@ use std::borrow::Cow;
 use model::Result;
 use serde_json::Value;
 
-use super::builder::{Builder, Direction, Link, Problem};
+use super::builder::{Builder, Direction, Link};
+use super::problem::Problem;
 use super::{at_line, in_file};
 
 /// The keys that tell a graph from a scenario.

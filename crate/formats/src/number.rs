@@ -7,7 +7,6 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::quoted;
-use super::table::{Row, Table};
 
 /// The decimal mark of a table's numbers. The other mark separates thousands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
@@ -74,18 +73,6 @@ impl Evidence {
 }
 
 impl Notation {
-    /// The notation of one column, or the question of [`Evidence::settle`].
-    pub fn of<'a>(table: &Table, cells: impl Iterator<Item = (Row<'a>, &'a str)>) -> Result<Self> {
-        let mut evidence = Evidence::default();
-        for (row, cell) in cells {
-            evidence.see(row.line, cell);
-            if evidence.notation.is_some() {
-                break;
-            }
-        }
-        evidence.settle(&table.name, table.separator)
-    }
-
     fn mark(self) -> char {
         if self == Self::Point { '.' } else { ',' }
     }

@@ -6,7 +6,7 @@ use model::limits::{MAX_LPS, MAX_NESTING};
 use model::{Error, Result};
 use roxmltree::{Document, Node, ParsingOptions};
 
-use super::builder::too_many;
+use super::problem::too_many;
 use super::{at_line, at_offset};
 
 /// The parser compares each attribute of an element with all the others.

@@ -9,6 +9,7 @@ mod key;
 pub mod limits;
 mod links;
 mod note;
+mod observe;
 mod portable;
 mod random;
 mod report;

@@ -7,9 +7,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use registry::{Kind, ModelKind, Parameters};
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
-use serde_json::{Map, Value, json};
+use serde_json::{Map, Value};
 
-use crate::Preset;
 use crate::names::unknown;
 
 /// In the order of registration, each with its description.
@@ -31,7 +30,7 @@ pub fn register<K: ModelKind>() {
 }
 
 /// The registered kinds, but for those that a later one has replaced.
-fn registered() -> Vec<(Kind, &'static str)> {
+pub(crate) fn registered() -> Vec<(Kind, &'static str)> {
     let mut standing: Vec<(Kind, &str)> = Vec::new();
     for &entry in lock(&REGISTERED).iter() {
         standing.retain(|earlier| earlier.0.name != entry.0.name);
@@ -51,17 +50,6 @@ fn kinds() -> Vec<Kind> {
         kinds.push(own);
     }
     kinds
-}
-
-pub(crate) fn registered_presets() -> Vec<Preset> {
-    let preset = |(Kind { name, .. }, description)| Preset {
-        name,
-        title: name,
-        group: "Your models",
-        description,
-        scenario: json!({ "model": { "kind": name } }),
-    };
-    registered().into_iter().map(preset).collect()
 }
 
 /// A schema that lists the kinds of model, and so is generated again after a registration.

@@ -15,7 +15,6 @@
 //! # Ok::<(), elastic_time_script::ScriptError>(())
 //! ```
 
-mod builtins;
 mod compile;
 mod examples;
 mod exports;

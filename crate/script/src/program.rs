@@ -353,8 +353,9 @@ pub fn receiver_of(value: Value) -> Option<usize> {
 pub struct Method {
     pub key: Value,
     pub built_in: [Value; RECEIVERS.len()],
-    /// If the receiver is `lp`. Most calls of most events are these, so they have a short way.
-    pub of_lp: Option<crate::builtins::Body>,
+    /// Its place among the methods of `lp`. Most calls of most events are these, so they have a
+    /// short way.
+    pub of_lp: Option<usize>,
     pub most_arguments: usize,
 }
 

@@ -30,7 +30,7 @@ pub fn lead_or_follow(command: impl FnOnce() -> ExitCode) -> ExitCode {
 
 fn take_part(ranks: Ranks, command: impl FnOnce() -> ExitCode) -> ExitCode {
     match (same_build(ranks), ranks.is_first()) {
-        (Err(failure), true) => failure.report(),
+        (Err(failure), true) => crate::output::report(failure),
         (Err(_), false) => ExitCode::SUCCESS,
         (Ok(()), true) => {
             scenario::start_other_ranks_with(orders::start_others);

@@ -11,7 +11,7 @@ use formats::Opened;
 use model::Portable;
 use serde::{Deserialize, Serialize};
 
-use crate::interrupt;
+use crate::signals;
 
 const STRETCH_BYTES: u64 = 4 << 20;
 
@@ -35,14 +35,14 @@ thread_local! {
 pub fn attend() {
     let Some(ranks) = super::several() else { return };
     if !ranks.is_first() {
-        if interrupt::signalled() && !HAS_INTERRUPTED.replace(true) {
+        if signals::signalled() && !HAS_INTERRUPTED.replace(true) {
             ranks.tell(0, Channel::Requests, &Request::Interrupt);
         }
         return;
     }
     while let Some((from, bytes)) = ranks.poll(None, Channel::Requests) {
         match Request::read(&bytes).expect("all ranks are of one build") {
-            Request::Interrupt => interrupt::request(),
+            Request::Interrupt => signals::request(),
             Request::Stretch { path, offset } => {
                 let mut stretch = Vec::new();
                 let length = read_stretch(&path, offset, &mut stretch);

@@ -71,7 +71,7 @@ impl<'a> Sheet<'a> {
             };
             self.notes.push(format!("Left out for having no {name}: line {}{more}.", first.line));
         }
-        let notation = Notation::of(table, self.rows.iter().map(|row| (*row, row.cell(column))));
+        let notation = table.notation(self.rows.iter().map(|row| (*row, row.cell(column))));
         let notation = notation.map_err(|question| {
             let cure = "save the numbers without separators, or with another number of decimals";
             Error::input(format!("{}; {cure}", question.message()))

@@ -21,11 +21,10 @@ pub(crate) use self::routing::ROUNDED_SUM_ERROR;
 use super::choices::{Choices, Purpose};
 use super::notes::Notes;
 use super::number::Notation;
+use super::problem::{Problem, too_many};
 use super::{in_file, quoted};
 use crate::Graph;
 
-/// What is wrong. The reader adds where.
-pub(super) type Problem = String;
 /// Numbers ids as they come. It keeps their hashes, so that growing does not read them all again.
 pub(super) type Ids<T> = IndexSet<T, foldhash::fast::RandomState>;
 
@@ -234,8 +233,4 @@ impl<'a> Builder<'a> {
         graph.notes.extend(self.notes.finish());
         Ok(graph)
     }
-}
-
-pub(super) fn too_many(parts: &str) -> Problem {
-    format!("there are more {parts} than the limit of {MAX_LPS} LPs")
 }

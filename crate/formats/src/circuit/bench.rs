@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::function::{Function, GateKind, Netlist};
 use super::wiring::{Definition, Wiring};
-use crate::builder::Problem;
+use crate::problem::Problem;
 use crate::{at_line, in_file, quoted};
 
 /// Which input `MUX(s, a, b)` passes on.

@@ -7,8 +7,9 @@ use model::Result;
 use model::limits::MAX_LPS;
 
 use super::function::{Function, Gate, GateKind, Netlist};
-use crate::builder::{Ids, too_many};
+use crate::builder::Ids;
 use crate::notes::Notes;
+use crate::problem::too_many;
 use crate::{at_line, quoted};
 
 pub(super) type Signal<'a> = Cow<'a, str>;

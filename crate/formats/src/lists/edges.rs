@@ -9,8 +9,9 @@ use unicode_normalization::UnicodeNormalization;
 use super::columns::Columns;
 use super::{comments, first_row, id, is_number, is_whole};
 use crate::attribute::{is_missing, seconds_in, split_unit};
-use crate::builder::{Builder, Direction, Link, Problem};
+use crate::builder::{Builder, Direction, Link};
 use crate::number::Notation;
+use crate::problem::Problem;
 use crate::quoted;
 use crate::table::{Row, Table};
 
@@ -119,11 +120,11 @@ impl<'c, 'a, 'b> Reader<'c, 'a, 'b> {
                 builder.is_meaningful(attribute)
                     || cells.clone().any(|(_, (_, unit))| seconds_in(unit).is_some())
             };
-            let notation =
-                match builder.choices.decimal.map_or_else(|| Notation::of(table, numbers), Ok) {
-                    Err(question) if counts() => return Err(question),
-                    notation => notation.unwrap_or(Notation::Point),
-                };
+            let notation = match builder.choices.decimal.map_or_else(|| table.notation(numbers), Ok)
+            {
+                Err(question) if counts() => return Err(question),
+                notation => notation.unwrap_or(Notation::Point),
+            };
             values.push((column, attribute, notation));
         }
         // SNAP's and KONECT's files say so in a comment at the top, and anyone can.

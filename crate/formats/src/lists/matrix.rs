@@ -5,9 +5,10 @@ use model::Result;
 use super::square::{Square, names_ends, refuse_damaged, word_value};
 use super::{column_name, id, is_number, is_whole, whole};
 use crate::attribute::{is_among, seconds_in, words};
-use crate::builder::{Builder, Direction, Link, Problem, ROUNDED_SUM_ERROR};
+use crate::builder::{Builder, Direction, Link, ROUNDED_SUM_ERROR};
 use crate::choices::Role;
 use crate::number::Notation;
+use crate::problem::Problem;
 use crate::table::{Row, Table};
 use crate::{in_file, quoted};
 
@@ -55,7 +56,7 @@ pub(super) fn read(table: &Table, builder: &mut Builder) -> Result<bool> {
             .iter()
             .flat_map(|row| row.cells().skip(square.offset).map(move |cell| (*row, cell)))
     };
-    let notation = builder.choices.decimal.map_or_else(|| Notation::of(table, cells()), Ok)?;
+    let notation = builder.choices.decimal.map_or_else(|| table.notation(cells()), Ok)?;
     let mut entries = Vec::new();
     for (name, row) in square.names.iter().zip(square.rows) {
         builder.declare(name).map_err(|problem| row.error(problem))?;

@@ -3,7 +3,8 @@
 use model::Result;
 
 use super::is_whole;
-use crate::builder::{Builder, Direction, Link, Problem};
+use crate::builder::{Builder, Direction, Link};
+use crate::problem::Problem;
 use crate::table::Table;
 
 /// False if the rows are no such graph. If the file's name `claims` that they are, and they are no

@@ -16,7 +16,7 @@ use roxmltree::Node;
 use self::labels::Counter;
 pub use self::net::{Delay, Net, Place, Policy, Server, Timing, Transition, Unread};
 use self::timing::{Found, Timings};
-use super::builder::too_many;
+use super::problem::too_many;
 use super::xml::{self, Xml, attribute, child, children};
 use super::{Format, detect, quoted};
 

@@ -12,7 +12,7 @@ pub use self::reader::{Cells, Reader, UNCLOSED_QUOTE};
 pub use self::separator::SEPARATORS;
 use self::separator::{declared_separator, likeliest_separator};
 use super::attribute::{is_among, is_missing, split_unit, words};
-use super::number::Notation;
+use super::number::{Evidence, Notation};
 use super::{Format, at_line, composed, detect, in_file, quoted};
 
 /// The rows from the first one that has the table's usual width.
@@ -91,6 +91,21 @@ pub fn may_be_row_name(separator: u8, is_quoted: bool) -> bool {
 }
 
 impl Table {
+    /// The notation of one column, or the question of [`Evidence::settle`].
+    pub fn notation<'a>(
+        &self,
+        cells: impl Iterator<Item = (Row<'a>, &'a str)>,
+    ) -> Result<Notation> {
+        let mut evidence = Evidence::default();
+        for (row, cell) in cells {
+            evidence.see(row.line, cell);
+            if evidence.notation.is_some() {
+                break;
+            }
+        }
+        evidence.settle(&self.name, self.separator)
+    }
+
     fn split(name: &str, text: &str) -> Result<Self> {
         let first_line = text.lines().next().unwrap_or_default();
         let declared = declared_separator(first_line);

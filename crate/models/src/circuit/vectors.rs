@@ -2,7 +2,6 @@
 
 use model::{Context, Lp, Record};
 
-use super::gates::Event;
 use crate::rows::Rows;
 
 /// The result lists no more random inputs than this many bits.
@@ -27,7 +26,7 @@ impl Stimulus {
     }
 
     /// Records at which vectors a random input will change, from a copy of its random stream.
-    pub fn foretell(&self, inputs: usize, context: &mut Context<Event>) {
+    pub fn foretell<E>(&self, inputs: usize, context: &mut Context<E>) {
         if let Self::Random(_) = self {
             let mut random = context.random().clone();
             for _ in 0..self.listed(inputs).div_ceil(BITS_PER_RECORD) {

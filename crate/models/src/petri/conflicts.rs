@@ -12,7 +12,7 @@ use model::{Error, Result};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::regions::divide;
+use super::regions::{Own, divide};
 use super::timing::Timer;
 use super::{Changes, has_new_delay};
 use crate::distribution::Distribution;
@@ -25,19 +25,6 @@ pub(super) enum Conflicts {
     Race,
     /// One is chosen by its weight, and fires after its delay.
     Weight,
-}
-
-/// How many of the places and transitions are the net's own. Those that were added follow them.
-#[derive(Clone, Copy)]
-pub(super) struct Own {
-    pub places: usize,
-    pub transitions: usize,
-}
-
-impl Own {
-    pub(super) fn has_transition(self, index: u32) -> bool {
-        (index as usize) < self.transitions
-    }
 }
 
 pub(super) fn resolve(

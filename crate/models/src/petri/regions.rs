@@ -8,10 +8,22 @@
 use formats::pnml::Net;
 use model::Lp;
 
-use super::conflicts::Own;
 use super::state::WORDS_PER_TRANSITION;
 use super::timing::Timer;
 use crate::rows::Rows;
+
+/// How many of the places and transitions are the net's own. Those that were added follow them.
+#[derive(Clone, Copy)]
+pub(super) struct Own {
+    pub places: usize,
+    pub transitions: usize,
+}
+
+impl Own {
+    pub(super) fn has_transition(self, index: u32) -> bool {
+        (index as usize) < self.transitions
+    }
+}
 
 pub(crate) struct Regions {
     pub(super) net: Net,

@@ -6,11 +6,12 @@ mod other_papers;
 
 use model::limits::MAX_VIRTUAL_PROCESSORS;
 use model::{Error, Result};
+use registry::Kind;
 use schemars::JsonSchema;
 use serde::Serialize;
-use serde_json::Value;
+use serde_json::{Value, json};
 
-use super::kinds::registered_presets;
+use super::kinds::registered;
 use super::names::same_name;
 
 /// A named scenario.
@@ -74,13 +75,27 @@ pub fn presets() -> Vec<Preset> {
     own.iter().cloned().chain(built_in).collect()
 }
 
+fn registered_presets() -> Vec<Preset> {
+    let preset = |(Kind { name, .. }, description)| Preset {
+        name,
+        title: name,
+        group: "Your models",
+        description,
+        scenario: json!({ "model": { "kind": name } }),
+    };
+    registered().into_iter().map(preset).collect()
+}
+
 #[cfg(feature = "script")]
 fn scripts() -> impl Iterator<Item = Preset> {
-    script::EXAMPLES.iter().map(|&script::Example { name, title, file, description, text }| Preset {
-        name, title,
-        group: "Models in JavaScript",
-        description,
-        scenario: serde_json::json!({ "model": { "kind": "script", "file": file, "text": text } }),
+    script::EXAMPLES.iter().map(|&script::Example { name, title, file, description, text }| {
+        Preset {
+            name,
+            title,
+            group: "Models in JavaScript",
+            description,
+            scenario: json!({ "model": { "kind": "script", "file": file, "text": text } }),
+        }
     })
 }
 

@@ -8,8 +8,8 @@ use oxc_span::{GetSpan, Span};
 
 use super::scope::Place;
 use super::{Compiler, refusal};
-use crate::builtins::lp;
 use crate::fault::{Fault, Outcome, fail, suggestion};
+use crate::machine::builtins::lp;
 use crate::program::{Known, Op, Register};
 use crate::value::Value;
 

@@ -5,8 +5,8 @@ use oxc_span::Span;
 
 use super::literal::Item;
 use super::{Compiler, refusal};
-use crate::builtins::lp;
 use crate::fault::Outcome;
+use crate::machine::builtins::lp;
 use crate::program::{Draw, Method, Op, RECEIVERS, Register, SPREAD};
 use crate::value::{Value, tag};
 
@@ -127,8 +127,7 @@ impl<'a> Compiler<'a, '_> {
             let built_in =
                 RECEIVERS.map(|owner| self.program.member(owner, name).unwrap_or(Value::UNDEFINED));
             let (key, most_arguments) = (self.frozen.intern_str(name), lp::most_arguments(name));
-            let of_lp = lp::ALL.iter().find(|(own, _)| own.strip_prefix("lp.") == Some(name));
-            let of_lp = of_lp.map(|&(_, body)| body);
+            let of_lp = lp::ALL.iter().position(|(own, _)| own.strip_prefix("lp.") == Some(name));
             self.program.methods.push(Method { key, built_in, of_lp, most_arguments });
             self.program.methods.len() as u32 - 1
         })

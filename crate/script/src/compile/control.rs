@@ -6,24 +6,11 @@ use oxc_ast::ast::{
 };
 use oxc_span::{GetSpan, Span};
 
+use super::exit::{Exit, ExitKind};
 use super::scope::{Declaration, Place};
 use super::{Compiler, Jumps};
 use crate::fault::{Outcome, fail};
 use crate::program::Op;
-
-/// A statement that `break` or `continue` can leave.
-pub struct Exit<'a> {
-    kind: ExitKind<'a>,
-    pub breaks: Jumps,
-    continues: Jumps,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum ExitKind<'a> {
-    Loop,
-    Switch,
-    Label { name: &'a str, is_on_loop: bool },
-}
 
 impl<'a> Compiler<'a, '_> {
     pub(super) fn leavable(

@@ -6,6 +6,7 @@
 mod access;
 mod call;
 mod control;
+mod exit;
 mod expression;
 mod function;
 mod literal;
@@ -25,14 +26,14 @@ use oxc_parser::{ParseOptions, Parser};
 use oxc_span::{SourceType, Span};
 
 use self::scope::{Builder, Global};
-use crate::builtins;
 use crate::fault::{Fault, Outcome, fail};
 use crate::heap::Frozen;
 use crate::limits::MAX_SOURCE_BYTES;
+use crate::machine::builtins;
 use crate::program::{Op, Program, Register};
 use crate::value::Value;
 
-const PRELUDE: &str = include_str!("../builtins/prelude.js");
+const PRELUDE: &str = include_str!("../machine/builtins/prelude.js");
 const MAX_DEPTH: usize = 300;
 
 /// What the first pass learns of a source, by position.

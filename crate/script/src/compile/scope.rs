@@ -3,7 +3,7 @@
 use oxc_ast::ast::{BindingIdentifier, IdentifierReference};
 use oxc_span::Span;
 
-use super::control::Exit;
+use super::exit::Exit;
 use super::{Compiler, Jumps, refusal};
 use crate::fault::{Fault, Outcome, fail, suggestion};
 use crate::program::{Capture, Function, Known, Op, RECEIVERS, Register};

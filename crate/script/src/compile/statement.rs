@@ -6,7 +6,7 @@ use oxc_ast::ast::{
 };
 use oxc_span::GetSpan;
 
-use super::control::ExitKind;
+use super::exit::ExitKind;
 use super::scope::{Declaration, Place};
 use super::top_level::declaration_of;
 use super::{Compiler, Jumps, refusal};

@@ -1,9 +1,9 @@
 //! Calls. Arguments stay where the caller put them, and become the callee's first registers.
 
 use super::{Arguments, Frame, Machine, Stack, WINDOW, Window};
-use crate::builtins::{NATIVES, lp};
 use crate::fault::{Fault, Outcome, fail, suggestion};
 use crate::limits::{MAX_CALL_DEPTH, STACK_WORDS};
+use crate::machine::builtins::{NATIVES, lp};
 use crate::program::{Method, RECEIVERS, SPREAD, receiver_of};
 use crate::value::{Value, tag};
 

@@ -1,8 +1,10 @@
 //! The machine that runs compiled code.
 
+pub mod builtins;
 mod call;
 mod iterate;
 mod operators;
+mod parameters;
 mod property;
 mod run;
 mod text;

@@ -1,8 +1,8 @@
 //! Properties, by name and by computed key.
 
 use super::{Machine, Phase};
-use crate::builtins::lp;
 use crate::fault::{Outcome, fail};
+use crate::machine::builtins::lp;
 use crate::program::{Known, RECEIVERS, receiver_of};
 use crate::value::{Value, tag};
 

@@ -5,8 +5,8 @@ use oxc_span::Span;
 use super::call::{Callee, Site};
 use super::variables::declared;
 use super::{Arguments, Frame, Machine};
-use crate::builtins::lp;
 use crate::fault::{Fault, Outcome};
+use crate::machine::builtins::lp;
 use crate::program::{Op, SPREAD};
 use crate::value::{Value, tag};
 
@@ -229,7 +229,7 @@ impl Machine<'_, '_> {
                         continue;
                     }
                     let method = &program.methods[method as usize];
-                    if let Some(body) = method.of_lp
+                    if let Some(&(_, body)) = method.of_lp.and_then(|place| lp::ALL.get(place))
                         && get!(receiver) == Value::LP
                         && count != SPREAD
                         && usize::from(count) <= method.most_arguments
