@@ -10,7 +10,7 @@ use std::time::Duration;
 ///
 /// `collect` is called many times a second, with a job's number and result if there is a new one.
 /// When it says no, `work` is told so through its second argument, and gives nothing.
-pub(super) fn on_all_cores<T: Send>(
+pub fn on_all_cores<T: Send>(
     jobs: usize,
     work: impl Fn(usize, &mut dyn FnMut() -> bool) -> Option<T> + Sync,
     mut collect: impl FnMut(Option<(usize, T)>) -> bool,

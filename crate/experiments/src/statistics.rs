@@ -11,7 +11,7 @@ pub(super) fn default_confidence() -> f64 {
 
 /// A mean over replications, with its confidence interval if there are two or more.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, JsonSchema)]
-pub(crate) struct Estimate {
+pub struct Estimate {
     /// The mean.
     pub mean: f64,
     /// The lower end of the interval.
@@ -24,7 +24,7 @@ pub(crate) struct Estimate {
 
 impl Estimate {
     /// `None` if there are no values.
-    pub(crate) fn of(values: &[f64], student: &mut Student) -> Option<Self> {
+    pub fn of(values: &[f64], student: &mut Student) -> Option<Self> {
         let (count, mean) = (values.len(), mean(values)?);
         let margin = (count > 1).then(|| {
             let variance = squares_around(mean, values) / (count - 1) as f64;
@@ -40,7 +40,7 @@ impl Estimate {
 }
 
 /// Summed as distances from the first value, so that equal values give exactly that value.
-pub(super) fn mean(values: &[f64]) -> Option<f64> {
+pub fn mean(values: &[f64]) -> Option<f64> {
     let first = values.first()?;
     Some(first + values.iter().map(|value| value - first).sum::<f64>() / values.len() as f64)
 }
@@ -51,18 +51,18 @@ pub(super) fn median(mut values: Vec<f64>) -> Option<f64> {
     Some((values[(values.len() - 1) / 2] + upper) / 2.0)
 }
 
-pub(super) fn squares_around(centre: f64, values: &[f64]) -> f64 {
+pub fn squares_around(centre: f64, values: &[f64]) -> f64 {
     values.iter().map(|value| (value - centre) * (value - centre)).sum()
 }
 
 /// Student's t at one level of confidence. It remembers its last answer, which is asked for often.
-pub(crate) struct Student {
+pub struct Student {
     confidence: f64,
     last: Option<(usize, f64)>,
 }
 
 impl Student {
-    pub(crate) fn new(confidence: f64) -> Result<Self> {
+    pub fn new(confidence: f64) -> Result<Self> {
         if !(confidence > 0.0 && confidence < 1.0) {
             return Err(Error::at(
                 "confidence",

@@ -49,7 +49,7 @@ pub fn summarise(measurements: &str) -> Answer {
 /// Judges a paper's claims on one topic. `progress` is told the runs done, and those known of.
 #[wasm_bindgen]
 pub fn reproduce(topic: &str, progress: &js_sys::Function) -> Answer {
-    let topic = experiments::reproduce::Topic::named(topic)?;
+    let topic = papers::Topic::named(topic)?;
     let tell = |done: usize, known: usize| {
         _ = progress.call2(&JsValue::NULL, &done.into(), &known.into());
     };

@@ -5,7 +5,7 @@ mod plot;
 
 use std::path::PathBuf;
 
-use experiments::reproduce::Topic;
+use papers::Topic;
 use serde_json::json;
 
 use crate::failure::Failure;

@@ -4,7 +4,7 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::Path;
 
-use experiments::reproduce::{Evidence, Finding, Topic};
+use papers::{Evidence, Finding, Topic};
 use serde_json::Value;
 
 use super::plot;

@@ -2,7 +2,7 @@
 
 use std::error::Error;
 
-use experiments::reproduce::{Curve, Measures};
+use papers::{Curve, Measures};
 use plotters::coord::Shift;
 use plotters::element::DashedPathElement;
 use plotters::prelude::*;

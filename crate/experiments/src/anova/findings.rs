@@ -72,7 +72,8 @@ pub struct Effect {
 
 impl Levels {
     /// `levels` are at least two, from the lowest.
-    pub(crate) fn new(name: String, levels: Vec<String>) -> Self {
+    #[doc(hidden)]
+    pub fn new(name: String, levels: Vec<String>) -> Self {
         let (low, high) = (levels[0].clone(), levels[levels.len() - 1].clone());
         Self { name, low, high, levels, means: Vec::new() }
     }

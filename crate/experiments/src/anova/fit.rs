@@ -10,7 +10,8 @@ pub(crate) const MAX_FACTORS: usize = 12;
 impl Anova {
     /// Fits the full model. The first factor changes fastest in the order of the cells. The error
     /// says which cells are missing.
-    pub(crate) fn fit(
+    #[doc(hidden)]
+    pub fn fit(
         response: &str,
         mut factors: Vec<Levels>,
         cells: &[Vec<f64>],

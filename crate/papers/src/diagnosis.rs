@@ -1,13 +1,13 @@
 //! The findings of §5 of Ferscha's diagnosis paper, from its factorial study of the event rate.
 
+use experiments::statistics::{Estimate, Student};
+use experiments::{Anova, Levels};
 use model::{Error, Result};
 use scenario::Scenario;
 use serde_json::{Value, json};
 
 use super::evidence::{Claim, Evidence, Verdict, listed, percentages, times};
 use super::runs::{Replicas, Runner, changed, seeded, variant};
-use crate::anova::{Anova, Levels};
-use crate::statistics::{Estimate, Student};
 
 const SEEDS: usize = 5;
 const SIZES: [usize; 5] = [2, 4, 8, 16, 32];
@@ -86,7 +86,7 @@ impl Design {
         let levels = |factor: &Factor| {
             let [low, high] = ["−", "+"].map(String::from);
             let levels = vec![low.clone(), high.clone()];
-            Levels { name: factor.0.to_owned(), low, high, levels, means: Vec::new() }
+            Levels::new(factor.0.to_owned(), levels)
         };
         let rates = Vec::from_iter(cells.iter().map(|cell| cell.values(|run| run.rate)));
         let anova =

@@ -1,5 +1,6 @@
 //! Echoing, phases and chasing: §7.5.3, §7.5.4 and §7.6.1 of Srinivasan and Reynolds (1998).
 
+use experiments::statistics::{mean, squares_around};
 use model::{Counters, Result};
 use scenario::Scenario;
 use serde_json::{Value, json};
@@ -7,7 +8,6 @@ use serde_json::{Value, json};
 use super::evidence::{Claim, Evidence, Verdict, figure, listed, times};
 use super::runs::{Replicas, Runner, changed, seeded, variant};
 use super::throttling::{BUSY_RING, busy_ring};
-use crate::statistics::{mean, squares_around};
 
 const SEEDS: usize = 5;
 const RINGS: [usize; 3] = [4, 8, 16];

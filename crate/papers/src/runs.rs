@@ -102,7 +102,7 @@ fn do_jobs<T: Send>(
         progress(results.len());
         true
     };
-    crate::cores::on_all_cores(jobs, |index, _| Some(job(index)), collect);
+    experiments::cores::on_all_cores(jobs, |index, _| Some(job(index)), collect);
     results.into_values().collect()
 }
 

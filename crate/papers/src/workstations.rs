@@ -2,7 +2,7 @@
 
 use model::Result;
 use scenario::Scenario;
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
 use super::evidence::{Claim, Evidence, Verdict, figure, times};
 use super::runs::{Replicas, Runner, changed, variant};
@@ -72,11 +72,18 @@ fn depth(runs: &Replicas) -> f64 {
 }
 
 /// Processors so many times as fast, with the latency that keeps ping-pong's time.
-fn faster_processors(factor: f64) -> Value {
-    let [event, state, message] = [100e-6, 20e-6, 150e-6].map(|seconds| seconds / factor);
-    let costs = json!({ "event": event, "save": state, "restore": state, "send": message, "receive": message });
-    let latency = 425e-6 + 373.3e-6 * (1.0 - 1.0 / factor);
-    json!({ "platform.costs": costs, "platform.network.latency": latency })
+fn faster_processors(factor: f64) -> Result<Value> {
+    /// The part of a hop of ping-pong that shrinks with the processors' costs, found by fitting.
+    const HOP_ON_PROCESSORS: f64 = 373.3e-6;
+    // A result has the machine's figures filled in.
+    let ran = variant("ping-pong", json!({ "model.visits": 1 }))?.run()?.scenario;
+    let own = |part: &str, name: &str| ran["platform"][part][name].as_f64().unwrap_or_default();
+    let costs: Map<_, _> = ["event", "save", "restore", "send", "receive"]
+        .map(|name| (name.to_owned(), json!(own("costs", name) / factor)))
+        .into_iter()
+        .collect();
+    let latency = own("network", "latency") + HOP_ON_PROCESSORS * (1.0 - 1.0 / factor);
+    Ok(json!({ "platform.costs": costs, "platform.network.latency": latency }))
 }
 
 fn free_messages() -> Value {
@@ -108,8 +115,8 @@ pub(super) fn judge(runner: &Runner) -> Result<Evidence> {
     let six = trial("baseball", " on 6", json!({ "platform.processors": 6 }))?;
     let unswitched = json!({ "platform.network.switched": false });
     let shared = trial("baseball", ", one medium", unswitched)?;
-    let fast = trial("baseball", ", fast processors", faster_processors(4.0))?;
-    let fast_torus = trial("torus", ", fast processors", faster_processors(4.0))?;
+    let fast = trial("baseball", ", fast processors", faster_processors(4.0)?)?;
+    let fast_torus = trial("torus", ", fast processors", faster_processors(4.0)?)?;
     let six_shared = json!({ "platform.processors": 6, "platform.network.switched": false });
     let six_shared = trial("baseball", " on 6, one medium", six_shared)?;
     let free = trial("ping-pong", ", free messages", free_messages())?;
@@ -124,7 +131,7 @@ pub(super) fn judge(runner: &Runner) -> Result<Evidence> {
     evidence.compare("The same under the token", "7.92", &seconds(2), None);
 
     let on_the_verge =
-        [&baseball, &torus].map(|it| changed(&it.scenarios[0], faster_processors(VERGE)));
+        [&baseball, &torus].map(|it| changed(&it.scenarios[0], faster_processors(VERGE)?));
     let on_the_verge = on_the_verge.into_iter().collect::<Result<Vec<_>>>()?;
     let on_the_verge = runner.replicate(&on_the_verge, VERGE_SEEDS)?;
     let verdict = |runs: &Replicas, expected: bool| {

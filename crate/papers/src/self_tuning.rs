@@ -1,5 +1,6 @@
 //! §8 of Srinivasan and Reynolds (1998), and our own tuner on workloads that it was not made on.
 
+use experiments::statistics::mean;
 use model::Result;
 use scenario::Scenario;
 use serde_json::{Value, json};
@@ -7,7 +8,6 @@ use serde_json::{Value, json};
 use super::curve::{self, Curve, Measures, Workload};
 use super::evidence::{Claim, Evidence, Verdict, figure, percentages};
 use super::runs::{Runner, seeded, variant};
-use crate::statistics::mean;
 
 const SEEDS: usize = 3;
 /// For runs that are short, or gain little, so that their efficiency scatters more.

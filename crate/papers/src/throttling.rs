@@ -23,10 +23,6 @@ const WORKLOADS: [&str; 14] = [
     "pgrid-ii-right",
     "pgrid-iii",
 ];
-/// Places in that list.
-const MSG_BIAS: usize = 0;
-const LGRAIN: usize = 1;
-const CHASE: usize = 7;
 const SCALED: [&str; 8] = [
     "msg-bias-16",
     "msg-bias-36",
@@ -40,11 +36,16 @@ const SCALED: [&str; 8] = [
 /// Time Warp's time over that of the best s, from Table IV.
 const GAINS: [(&str, f64); 5] = [
     ("msg-bias", 2.14),
-    ("lgrain", 1.19),
+    ("lgrain", LGRAIN_GAIN),
     ("phases-msg", 1.49),
     ("asym", 1.55),
     ("chase-lagging", 1.22),
 ];
+const LGRAIN_GAIN: f64 = 1.19;
+
+fn place(workloads: &[&str], name: &str) -> usize {
+    workloads.iter().position(|&workload| workload == name).expect("it is one of them")
+}
 
 fn workload(name: &'static str, changes: Value, decades: std::ops::Range<i32>) -> Result<Workload> {
     let (shift, sources) = match name.split('-').next() {
@@ -68,6 +69,8 @@ fn parabola(curve: &Curve) -> Verdict {
 
 pub(super) fn curves(runner: &Runner) -> Result<Evidence> {
     const SEEDS: usize = 4;
+    let [msg_bias, lgrain, chase] =
+        ["msg-bias", "lgrain", "chase-lagging"].map(|name| place(&WORKLOADS, name));
     let workloads = WORKLOADS.map(|name| workload(name, json!({}), -4..1));
     let workloads = workloads.into_iter().collect::<Result<Vec<_>>>()?;
     let curves = curve::measure(runner, &workloads, SEEDS)?;
@@ -82,11 +85,11 @@ pub(super) fn curves(runner: &Runner) -> Result<Evidence> {
     let (sparse, fitted) = (&variants[0], &variants[1]);
     let tied = with_sources_held_back(runner, &workloads, &curves, SEEDS)?;
     let mut refitted = at_each(&curves, |curve| curve.best().1);
-    refitted[LGRAIN] = (fitted.time_warp, fitted.last_near_best());
+    refitted[lgrain] = (fitted.time_warp, fitted.last_near_best());
     let larger_ring = [workload("chase-lagging-8", json!({}), -1..1)?];
     let larger_ring = &curve::measure(runner, &larger_ring, SEEDS)?[0];
     let mut with_larger_ring = at_each(&curves, |curve| curve.best().1);
-    with_larger_ring[CHASE] = (larger_ring.time_warp, larger_ring.best().1);
+    with_larger_ring[chase] = (larger_ring.time_warp, larger_ring.best().1);
     let controls = [
         at_least_scale(&curves),
         ("With sources held back too", tied),
@@ -102,16 +105,16 @@ pub(super) fn curves(runner: &Runner) -> Result<Evidence> {
     }
     let label = "The same for lgrain with 24 jobs and messages of 2 ms";
     let gain = times(1.0 + fitted.sides()[0]);
-    evidence.compare(label, &times(GAINS[1].1), &gain, Some("population, latency"));
+    evidence.compare(label, &times(LGRAIN_GAIN), &gain, Some("population, latency"));
     let left = [fitted.best().1, fitted.last_near_best()];
     let left = left.map(|it| it.rollback_seconds / fitted.time_warp.rollback_seconds);
     let label = "Its rollback time left at the best s, and at the largest within 1 % of that time";
     evidence.compare(label, "nearly none", &percentages(left), None);
 
     let claim = "LGRAIN has a parabola: Time Warp and the largest s are both over 5 % slower than the best s";
-    let claim = Claim::new(claim, "a parabola", parabola(&curves[LGRAIN]))
+    let claim = Claim::new(claim, "a parabola", parabola(&curves[lgrain]))
         .control("With 24 jobs in all, not 25 for each LP", parabola(sparse));
-    evidence.add(claim, &workloads[LGRAIN].outline(&curves[LGRAIN])?);
+    evidence.add(claim, &workloads[lgrain].outline(&curves[lgrain])?);
 
     let is_flat = |curve: &Curve| {
         Verdict::new(
@@ -120,9 +123,9 @@ pub(super) fn curves(runner: &Runner) -> Result<Evidence> {
         )
     };
     let claim = "MSG-BIAS has none: the largest s is within 5 % of the best";
-    let claim = Claim::new(claim, "flat beyond the best s", is_flat(&curves[MSG_BIAS]))
-        .control("On LGRAIN", is_flat(&curves[LGRAIN]));
-    evidence.add(claim, &workloads[MSG_BIAS].outline(&curves[MSG_BIAS])?);
+    let claim = Claim::new(claim, "flat beyond the best s", is_flat(&curves[msg_bias]))
+        .control("On LGRAIN", is_flat(&curves[lgrain]));
+    evidence.add(claim, &workloads[msg_bias].outline(&curves[msg_bias])?);
     Ok(evidence)
 }
 
@@ -135,7 +138,7 @@ pub(super) fn scaling(runner: &Runner) -> Result<Evidence> {
     let mut evidence = summary_claims(&workloads, &curves, controls)?;
 
     // The paper calls ECHO sequential, so it is not expected to have one.
-    let (tori, chase) = (&SCALED[..6], 7);
+    let (tori, chase) = (&SCALED[..place(&SCALED, "echo-16")], place(&SCALED, "chase-lagging-16"));
     let parabolas = |curves: &[Curve]| {
         Verdict::in_all(curves.iter().map(|curve| (curve.preset, has_parabola(curve))))
     };
