@@ -109,7 +109,8 @@ test("a program on the JavaScript API gets the same answers, with every field", 
   const lists = { ...now, fields: fieldsOf({ ...now.objects, progress }) };
   for (const name of ["exports", "presets", "csvColumns", "fields"] as const) {
     const lost = then[name].filter((item: string) => !lists[name].includes(item));
-    expect(lost, name).toEqual([]);
+    // These are no longer listed, and still open.
+    expect(lost, name).toEqual(name === "presets" ? ["chase", "diagnosis"] : []);
   }
 });
 

@@ -34,7 +34,9 @@ pub fn presets(args: PresetsArgs) -> Result<(), Failure> {
         }
         list.push('\n');
     }
-    output::print(list + "The presets from msg-bias to chase take a number of LPs, as in chase-16.")
+    output::print(
+        list + "The presets from msg-bias to chase-lagging take a number of LPs, as in echo-16.",
+    )
 }
 
 #[derive(clap::Args)]

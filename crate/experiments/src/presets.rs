@@ -38,6 +38,17 @@ fn factor(name: &str, path: &str, low: impl Serialize, high: impl Serialize) -> 
     json!({ "name": name, "path": path, "low": low, "high": high })
 }
 
+/// The paper's model, on any number of processors. The preset `diagnosis-blocks` is tied to eight.
+fn tokens() -> Value {
+    json!({
+        "end_time": 10_000,
+        "model": { "kind": "diagnosis", "non_uniform": true },
+        "protocol": { "kind": "time-warp" },
+        "platform": { "kind": "virtual", "processors": 8, "machine": "cm5" },
+        "partition": "blocks",
+    })
+}
+
 fn time_warp_factors() -> [Value; 3] {
     [
         factor("LC", "protocol.cancellation", "aggressive", "lazy"),
@@ -54,7 +65,7 @@ fn diagnosis() -> Value {
     ];
     json!({
         "kind": "study",
-        "scenario": "diagnosis",
+        "scenario": tokens(),
         "designs": [
             { "name": "time-warp", "set": { "protocol": { "kind": "time-warp" } }, "factors": time_warp_factors() },
             { "name": "chandy-misra", "set": { "protocol": { "kind": "chandy-misra" } }, "factors": conservative },
@@ -66,5 +77,5 @@ fn diagnosis() -> Value {
 }
 
 fn time_warp_options() -> Value {
-    json!({ "kind": "study", "scenario": "diagnosis", "factors": time_warp_factors(), "replications": 5 })
+    json!({ "kind": "study", "scenario": tokens(), "factors": time_warp_factors(), "replications": 5 })
 }

@@ -54,15 +54,9 @@ pub(super) const PRESETS: &[Entry] = &[
     ),
     (
         "chase-lagging",
-        "Antimessage chase, lagging source",
+        "Antimessage chase",
         "A source that lags behind a ring rolls it back, and antimessages chase false events",
         Scalable(chase_lagging, 4),
-    ),
-    (
-        "chase",
-        "Antimessage chase",
-        "Jobs overtake each other in a ring that a source feeds, and antimessages chase them",
-        Scalable(chase, 4),
     ),
     (
         "logic-nw",
@@ -230,12 +224,12 @@ fn self_bias(lps: usize) -> Value {
     self_initiating(lps, biased_torus(lps))
 }
 
-/// T4: five jobs circle in a ring, and LP 0 sends messages into it.
-fn chase(lps: usize) -> Value {
+/// T4: five jobs circle in a ring, and LP 0 sends messages into it. In §7.6.1 it is the source that
+/// rolls the ring back, so its step is fitted to Table II's first rate.
+pub(super) fn chase_lagging(lps: usize) -> Value {
     let ring = lps - 1;
     let arcs: Value = (0..lps).map(|from| plain(from as u32, (from % ring + 1) as u32)).collect();
-    let source =
-        json!({ "lps": [0], "self_initiating": "messages", "event_cost": exponential(10e-3) });
+    let source = json!({ "lps": [0], "self_initiating": "messages", "event_cost": exponential(10e-3), "increment": exponential(0.3) });
     let holders = (0..ring.min(5))
         .map(|index| json!({ "lps": [index + 1], "population": (5 - index).div_ceil(ring) }));
     let groups: Value = [source].into_iter().chain(holders).collect();
@@ -247,13 +241,6 @@ fn chase(lps: usize) -> Value {
         exponential(FINE),
         json!({ "population": 0, "groups": groups }),
     )
-}
-
-/// In §7.6.1 it is the source that rolls the ring back. Its step is fitted to Table II's first rate.
-fn chase_lagging(lps: usize) -> Value {
-    let mut scenario = chase(lps);
-    scenario["model"]["groups"][0]["increment"] = exponential(0.3);
-    scenario
 }
 
 fn logic_nw() -> Value {

@@ -3,6 +3,7 @@
 mod elastic_time;
 mod general;
 mod other_papers;
+mod retired;
 
 use model::limits::MAX_VIRTUAL_PROCESSORS;
 use model::{Error, Result};
@@ -35,7 +36,7 @@ type Entry = (&'static str, &'static str, &'static str, Recipe);
 
 enum Recipe {
     Fixed(fn() -> Value),
-    /// For any number of LPs, from the one given up, which is chosen as in `chase-16`.
+    /// For any number of LPs, from the one given up, which is chosen as in `echo-16`.
     Scalable(fn(usize) -> Value, usize),
 }
 
@@ -118,7 +119,11 @@ pub(super) fn find(name: &str) -> Result<Option<Value>> {
     if let Some(preset) = whole.find(|preset| same_name(preset.name, name)) {
         return Ok(Some(preset.scenario));
     }
-    let recipe = |name| entries().find(|entry| same_name(entry.0, name)).map(|entry| &entry.3);
+    let recipe = |name| {
+        let listed = entries().map(|entry| (entry.0, &entry.3));
+        let mut all = listed.chain(retired::PRESETS.iter().map(|entry| (entry.0, &entry.1)));
+        all.find(|entry| same_name(entry.0, name)).map(|entry| entry.1)
+    };
     if let Some(recipe) = recipe(name) {
         return Ok(Some(recipe.scenario()));
     }

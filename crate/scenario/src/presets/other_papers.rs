@@ -6,20 +6,12 @@ use super::Entry;
 use super::Recipe::Fixed;
 use super::elastic_time::{arc, drawn};
 
-pub(super) const DIAGNOSIS: &[Entry] = &[
-    (
-        "diagnosis",
-        "Tokens on a CM-5",
-        "Tokens circle the rows and columns of a 4 × 8 torus, on a CM-5",
-        Fixed(diagnosis),
-    ),
-    (
-        "diagnosis-blocks",
-        "Tokens, in blocks that roll back as one",
-        "The same torus as its paper ran it: blocks of nodes, and messages with no lookahead",
-        Fixed(diagnosis_blocks),
-    ),
-];
+pub(super) const DIAGNOSIS: &[Entry] = &[(
+    "diagnosis-blocks",
+    "Tokens on a CM-5",
+    "Tokens circle a 4 × 8 torus, in blocks of nodes that roll back as one",
+    Fixed(diagnosis_blocks),
+)];
 
 pub(super) const PADOC: &[Entry] = &[
     (
@@ -83,12 +75,6 @@ pub(super) const CLUSTERS: &[Entry] = &[
         Fixed(clusters),
     ),
     (
-        "distant-clusters",
-        "Four clusters far apart",
-        "Four groups of queues, joined by slow links, on a machine where a rollback is dear",
-        Fixed(distant_clusters),
-    ),
-    (
         "colonies",
         "Clusters that come and go",
         "Clusters that are created, open links and terminate during the run",
@@ -96,18 +82,12 @@ pub(super) const CLUSTERS: &[Entry] = &[
     ),
 ];
 
-fn on(machine: &str, processors: usize, protocol: Value, mut scenario: Value) -> Value {
+pub(super) fn on(machine: &str, processors: usize, protocol: Value, mut scenario: Value) -> Value {
     scenario["protocol"] = protocol;
     scenario["platform"] =
         json!({ "kind": "virtual", "processors": processors, "machine": machine });
     scenario["partition"] = "blocks".into();
     scenario
-}
-
-fn diagnosis() -> Value {
-    let scenario =
-        json!({ "end_time": 10_000, "model": { "kind": "diagnosis", "non_uniform": true } });
-    on("cm5", 8, json!({ "kind": "time-warp" }), scenario)
 }
 
 /// The costs are fitted to the paper's figures for two processors.
@@ -169,31 +149,22 @@ fn ping_pong() -> Value {
 }
 
 /// The paper has no experiment, so these workloads are ours: a tenth of the jobs leave their group.
-fn four_groups(latency_between: Option<f64>) -> Value {
+pub(super) fn four_groups() -> Value {
     let corner = |index: u32| [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]][index as usize % 4];
     let position = |lp| [0, 1].map(|axis| 3.0 * corner(lp / 4)[axis] + corner(lp)[axis]);
     let mut arcs = Vec::new();
     for from in 0..16 {
         let peers = (0..16).filter(|&to| to != from && to / 4 == from / 4);
-        let mut exit = arc(from, (from + 4) % 16, 0.1);
-        latency_between.into_iter().for_each(|latency| exit["latency"] = latency.into());
+        let exit = arc(from, (from + 4) % 16, 0.1);
         arcs.extend(peers.map(|to| arc(from, to, 0.3)).chain([exit]));
     }
     drawn((0..16).map(position), arcs)
 }
 
-fn distant_clusters() -> Value {
-    let model = json!({ "kind": "queueing", "topology": four_groups(Some(50.0)), "jobs": 128 });
-    let protocol = json!({ "kind": "local-time-warp", "clusters": 4 });
-    let mut scenario = on("cm5", 16, protocol, json!({ "end_time": 400, "model": model }));
-    scenario["platform"]["costs"] = json!({ "restore": 5e-3 });
-    scenario
-}
-
 fn clusters() -> Value {
     let model = json!({
         "kind": "synthetic",
-        "topology": four_groups(None),
+        "topology": four_groups(),
         "population": 8,
         "increment": { "kind": "exponential", "mean": 1, "minimum": 0.25 },
     });

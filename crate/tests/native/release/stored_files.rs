@@ -6,6 +6,7 @@ use elastic_time::{Options, Report, Scenario};
 use serde_json::{Value, json};
 
 use crate::support::command::{call, json, text};
+use crate::support::plans::plan;
 
 /// One result on each line, with every kind of model and of protocol among them.
 const RESULTS: &str = include_str!("stored/results.jsonl");
@@ -121,4 +122,28 @@ fn the_runs_in_a_stored_resume_file_are_not_repeated() {
         let model = &parse(line)["scenario"]["model"];
         assert!(text(&output.stdout).contains(",987654321,"), "{model} {}", text(&output.stderr));
     }
+}
+
+/// These keys were made while scenarios left some defaults unwritten.
+#[test]
+fn a_run_keeps_its_key_under_every_protocol_whose_defaults_have_grown() {
+    for (preset, path, value, key) in [
+        ("padoc-dd", "protocol", "padoc", "8248cbbcfa17f433+0"),
+        ("padoc-dd", "protocol.by_clock", "true", "a25e874fd4813c51+0"),
+        ("clusters", "protocol", "local-time-warp", "165dcf3da4c5960a+0"),
+        ("clusters", "protocol", "chandy-misra", "e18ca0eada4cc135+0"),
+        ("diagnosis", "protocol", "elastic", "c0930341eafdc01a+0"),
+    ] {
+        let mut scenario = Scenario::preset(preset).unwrap();
+        scenario.set("end_time", 5.into()).unwrap();
+        let sweep = json!({ "scenario": scenario, "vary": [{ "path": path, "values": value }] });
+        assert_eq!(plan(sweep).runs()[0].key, key, "{preset} {value}");
+    }
+}
+
+#[test]
+fn a_preset_that_is_no_longer_listed_gives_the_run_that_it_gave() {
+    let report = Scenario::preset("distant-clusters").unwrap().run().unwrap();
+    assert_eq!(report.digest, "3cf0d5ba707cc1c8");
+    assert!(elastic_time::presets().iter().all(|preset| preset.name != "distant-clusters"));
 }
