@@ -4,7 +4,7 @@ use model::limits::MAX_NESTING;
 use model::{Error, Result};
 
 use super::builder::{Builder, Direction, Link};
-use super::{at_offset, entities, in_file, quoted};
+use super::{at_offset, in_file, quoted, unescaped};
 
 pub(super) fn read(text: &str, builder: &mut Builder) -> Result<()> {
     let name = builder.name;
@@ -111,7 +111,7 @@ impl<'a> Parser<'a> {
         let node = declared.map_err(|problem| self.error(offset, problem))?;
         for (key, value) in attributes {
             builder
-                .describe(node, key, &entities::expand(value))
+                .describe(node, key, &unescaped(value))
                 .map_err(|problem| self.error(offset, problem))?;
             if key.eq_ignore_ascii_case("isGroup") && value == "1" {
                 builder.mark_group(node);
@@ -129,7 +129,7 @@ impl<'a> Parser<'a> {
                 Some(value) if pair.is("target") => target = target.or(Some(value)),
                 _ if pair.is("directed") => directed = Some(self.direction(&pair)?),
                 Some(value) => builder
-                    .describe_link(&mut link, pair.key, &entities::expand(value))
+                    .describe_link(&mut link, pair.key, &unescaped(value))
                     .map_err(|problem| self.error(pair.offset, problem))?,
                 _ => self.skip(&pair)?,
             }

@@ -7,7 +7,6 @@ pub mod circuit;
 mod decode;
 mod detect;
 mod dot;
-mod entities;
 mod export;
 pub mod generate;
 mod gml;
@@ -31,6 +30,7 @@ mod topology;
 mod traps;
 mod xml;
 
+use std::borrow::Cow;
 use std::fmt::Display;
 
 use builder::Builder;
@@ -104,6 +104,15 @@ pub fn quoted(text: &str) -> String {
         shown.push('…');
     }
     format!("\"{shown}\"")
+}
+
+/// GML and DOT write labels with character entities such as `&eacute;`. A name is easier to type
+/// with a plain space.
+fn unescaped(label: &str) -> Cow<'_, str> {
+    match html_escape::decode_html_entities(label) {
+        Cow::Owned(decoded) => decoded.replace('\u{a0}', " ").into(),
+        unchanged => unchanged,
+    }
 }
 
 fn starts_with_any_case(text: &str, prefix: &str) -> bool {

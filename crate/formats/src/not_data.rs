@@ -1,28 +1,40 @@
 //! Says what a file is, where it is no text data at all: an archive, an image, an error page.
 
+use encoding_rs::Encoding;
+use infer::MatcherType;
 use model::Result;
 
 use super::{at_offset, in_file, quoted, starts_with_any_case, xml};
 
 pub const CHECKPOINT_MAGIC: &[u8] = b"\x89elastic checkpoint\n";
 
-const BINARY_FORMATS: [(&[u8], &str); 9] = [
-    (CHECKPOINT_MAGIC, "a checkpoint, which only `elastic run` resumes"),
-    (b"\x1f\x8b", "a gzip archive; unpack it first"),
-    (b"\xfd7zXZ", "an xz archive; unpack it first"),
-    (b"\x28\xb5\x2f\xfd", "a Zstandard archive; unpack it first"),
-    (
-        b"PK\x03\x04",
-        "a zip archive or a spreadsheet's workbook; unpack it, or save the sheet as CSV",
-    ),
-    (b"\xd0\xcf\x11\xe0", "an Office document; save the sheet as CSV"),
-    (b"%PDF-", "a PDF document, not a text file"),
-    (b"\x89PNG", "a PNG image, not a text file"),
-    (b"\xff\xd8\xff", "a JPEG image, not a text file"),
-];
+/// What a binary file is, and what to do with it.
+fn binary_format(bytes: &[u8]) -> Option<String> {
+    // Text can start as a binary format does: `BMI` as a bitmap, and `ID3` as an MP3.
+    let is_control = |byte: &u8| byte.is_ascii_control() && !byte.is_ascii_whitespace();
+    let is_binary = Encoding::for_bom(bytes).is_none() && bytes.iter().take(1024).any(is_control);
+    if bytes.starts_with(CHECKPOINT_MAGIC) {
+        return Some("a checkpoint, which only `elastic run` resumes".to_owned());
+    }
+    let found = infer::get(bytes).filter(|found| is_binary || found.extension() == "pdf")?;
+    let format = found.extension();
+    Some(match (found.matcher_type(), format) {
+        (MatcherType::Text, _) => return None,
+        // Without a look inside, an older Office document is taken for an installer.
+        (MatcherType::Doc, _) | (_, "msi") => {
+            "an Office document; save the sheet as CSV".to_owned()
+        }
+        (_, "zip") => "a zip archive or a workbook; unpack it, or save the sheet as CSV".to_owned(),
+        (_, "gz") => "a gzip archive; unpack it first".to_owned(),
+        (_, "xz" | "zst" | "bz2" | "7z" | "rar" | "tar") => {
+            format!("a .{format} archive; unpack it first")
+        }
+        _ => format!("a .{format} file, not a text file"),
+    })
+}
 
 pub(super) fn refuse_binary(name: &str, bytes: &[u8]) -> Result<()> {
-    if let Some((_, what)) = BINARY_FORMATS.iter().find(|(magic, _)| bytes.starts_with(magic)) {
+    if let Some(what) = binary_format(bytes) {
         return Err(in_file(name, format!("this is {what}")));
     }
     let first_line = bytes.split(|&byte| byte == b'\n').next().unwrap_or_default();

@@ -20,6 +20,13 @@ fn what_is_not_data_is_named() {
     refused("f", " \r\n", "f: the file is empty");
     refused("f", b"\x1f\x8b\x08", "gzip");
     refused("f", b"PK\x03\x04", "save the sheet as CSV");
+    refused("f", b"\x89PNG\r\n\x1a\n", "a .png file");
+    refused("f", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "an Office document");
+    refused("f", b"\x28\xb5\x2f\xfd\x04", "a .zst archive");
+    refused("f", "%PDF-1.7\n", "a .pdf file");
+    for like_a_magic_number in ["BMI,age\n", "ID3 ID4\n", "MZ BC\n", "BZh a\n", "<?xml ?>"] {
+        assert_eq!(decode("f", like_a_magic_number.as_bytes()).unwrap(), like_a_magic_number);
+    }
     refused("f", b"ab\0\x01\xff", "binary data");
     refused(
         "f",

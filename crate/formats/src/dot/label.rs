@@ -2,7 +2,7 @@
 
 use super::lexer::Id;
 use crate::builder::Builder;
-use crate::entities;
+use crate::unescaped;
 
 /// A label may be shared by many nodes and repeat their ids, so it is cut to stay linear.
 const MAX_LABEL: usize = 256;
@@ -19,7 +19,7 @@ pub(super) fn describe(builder: &mut Builder, nodes: &[(u32, Id)], attributes: &
     for (node, id) in nodes {
         if let Some(label) = label {
             let text = markup.clone().unwrap_or_else(|| unescape(&label.text, &id.text));
-            builder.draw(*node, "label", &entities::expand(&text));
+            builder.draw(*node, "label", &unescaped(&text));
         }
         if let Some(position) = position {
             builder.place(*node, position);
