@@ -1,8 +1,9 @@
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
+import { lookup } from "mrmime";
 import { defineConfig, type Plugin } from "vite";
 import { manualFiles } from "./scripts/lib/manual.mjs";
-import { ISOLATION, typeOf } from "./scripts/lib/serve.mjs";
+import { ISOLATION } from "./scripts/lib/serve.mjs";
 
 const path = (relative: string) => fileURLToPath(new URL(relative, import.meta.url));
 
@@ -27,7 +28,10 @@ const manual: Plugin = {
   configureServer({ middlewares }) {
     middlewares.use("/manual", ({ url = "" }, response, next) => {
       const content = manualFiles().get(url.slice(1));
-      if (content) response.setHeader("Content-Type", typeOf(url)).end(content);
+      if (content)
+        response
+          .setHeader("Content-Type", `${lookup(url) ?? "text/plain"}; charset=utf-8`)
+          .end(content);
       else next();
     });
   },

@@ -1,27 +1,11 @@
-// A static server on loopback, for tests and benchmarks. It sends only the headers that it is given.
-import { readFile } from "node:fs/promises";
+// A static server on loopback, for tests and benchmarks. It isolates a page only if it is told to.
 import { createServer } from "node:http";
-import { extname, join, posix } from "node:path";
 
 /** The headers without which a page has no threads. */
 export const ISOLATION = {
   "Cross-Origin-Opener-Policy": "same-origin",
   "Cross-Origin-Embedder-Policy": "require-corp",
 };
-
-/** @type {Record<string, string>} */
-const TYPES = {
-  ".css": "text/css",
-  ".html": "text/html; charset=utf-8",
-  ".js": "text/javascript",
-  ".png": "image/png",
-  ".svg": "image/svg+xml",
-  ".txt": "text/plain; charset=utf-8",
-  ".wasm": "application/wasm",
-};
-
-/** @param {string} name */
-export const typeOf = (name) => TYPES[extname(name)] ?? "application/octet-stream";
 
 /**
  * @param {string} folder
@@ -30,13 +14,17 @@ export const typeOf = (name) => TYPES[extname(name)] ?? "application/octet-strea
  * @returns {Promise<{ url: string, close: () => void }>}
  */
 export async function serve(folder, { headers = {}, base = "/", files = {} } = {}) {
-  const server = createServer(async (request, response) => {
-    const path = posix.normalize(new URL(request.url ?? "", "http://localhost").pathname);
-    const name = path.slice(base.length) || "index.html";
-    const body = files[name] ?? (await readFile(join(folder, name)).catch(() => undefined));
-    const found = path.startsWith(base) && body !== undefined;
-    response.writeHead(found ? 200 : 404, { "Content-Type": typeOf(name), ...headers });
-    response.end(found ? body : "Not found");
+  // The scripts that use this module load before the packages are installed.
+  const [{ default: sirv }, { lookup }] = await Promise.all([import("sirv"), import("mrmime")]);
+  const fromFolder = sirv(folder, { dev: true });
+  const server = createServer((request, response) => {
+    const { pathname } = new URL(request.url ?? "", "http://localhost");
+    const name = pathname.slice(base.length) || "index.html";
+    response.setHeaders(new Map(Object.entries(headers)));
+    if (!pathname.startsWith(base)) return response.writeHead(404).end();
+    if (!(name in files)) return fromFolder(Object.assign(request, { url: `/${name}` }), response);
+    const type = name.endsWith(".html") ? "text/html; charset=utf-8" : lookup(name);
+    return response.writeHead(200, { "Content-Type": type }).end(files[name]);
   });
   await new Promise((resolve) => server.listen(0, "127.0.0.1", () => resolve(undefined)));
   const { port } = /** @type {import("node:net").AddressInfo} */ (server.address());
