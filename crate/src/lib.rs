@@ -49,9 +49,9 @@
 pub use command::command;
 pub use engine::{
     Change, Clock, Context, Counters, CriticalPath, Ended, Error, ErrorKind, Histogram, Level,
-    Links, LogLine, Lp, LpCounters, LpLevel, LpObserved, Model, Observed, Options, Outcome,
-    Parallelism, Partition, Platform, Portable, Progress, Protocol, Random, Record, Report, Result,
-    Run, Sample, Simulation, Statistic, Ticket, Trace, protocol,
+    Links, LogLine, Lp, LpCounters, LpLevel, LpObserved, Model, NoteKind, Observed, Options,
+    Outcome, Parallelism, Partition, Platform, Portable, Progress, Protocol, Random, Record,
+    Report, Result, Run, Sample, Simulation, Statistic, Ticket, Trace, protocol,
 };
 pub use experiments::schema;
 pub use formats::{Graph, Inspection, Source, Topology, decode, inspect, read_file};

@@ -1,8 +1,8 @@
 //! `elastic soak`.
 
 use clap::builder::ArgPredicate::IsPresent;
-use engine::internal::Ranks;
-use experiments::SoakCase;
+use engine::internal::{Fault, Ranks};
+use soak::SoakCase;
 use table::text::count;
 
 use crate::failure::Failure;
@@ -51,11 +51,11 @@ pub fn run(args: Args) -> Result<(), Failure> {
         output::progress_bar(args.simulated.saturating_add(args.threaded).saturating_add(on_ranks));
     let on_ranks_case = |seed| {
         order_all(&Order::Soak { seed, eager_gvt });
-        SoakCase::on_ranks(ranks.unwrap_or(1), seed, eager_gvt)
+        SoakCase::on_ranks(ranks.unwrap_or(1), seed)
     };
     let kinds: [(_, _, &dyn Fn(u64) -> SoakCase); _] = [
-        (args.simulated, "virtual", &|seed| SoakCase::new(seed, false, eager_gvt)),
-        (args.threaded, "threaded", &|seed| SoakCase::new(seed, true, eager_gvt)),
+        (args.simulated, "virtual", &|seed| SoakCase::new(seed, false)),
+        (args.threaded, "threaded", &|seed| SoakCase::new(seed, true)),
         (on_ranks, "MPI", &on_ranks_case),
     ];
     let mut failures = 0;
@@ -65,7 +65,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
             if interrupt::requested() || failures == MOST_FAILURES {
                 break;
             }
-            let case = case_of(seed);
+            let case = case_of(seed).with(eager_gvt.then_some(Fault::EagerGvt));
             let settings = case.describe();
             match case.check() {
                 Ok(report) => {

@@ -1,40 +1,44 @@
 //! The engine of Elastic Time Lab: a [`Model`] under any [`Protocol`] on any [`Platform`].
 //!
 //! It is usable alone. The crate `elastic-time` re-exports it, opens on a tutorial, and adds
-//! scenarios, files, experiments and the command.
+//! scenarios, files, experiments and the command. `run/state.rs` tells all that may happen to a run.
 
-mod governor;
-mod partition;
+mod balance;
+mod comm;
+mod config;
+mod metrics;
 mod platform;
 mod processor;
 pub mod protocol;
-mod reduction;
 mod run;
-mod seam;
+mod snapshot;
+mod sync;
 
+pub use config::{Options, Partition};
 pub use model::{
     Change, Clock, Context, Counters, CriticalPath, Ended, Error, ErrorKind, Histogram, Level,
-    Links, LogLine, Lp, LpCounters, LpLevel, LpObserved, Model, Observed, Parallelism, Portable,
-    Progress, Random, Record, Report, Result, Sample, Statistic, Ticket, Trace,
+    Links, LogLine, Lp, LpCounters, LpLevel, LpObserved, Model, NoteKind, Observed, Parallelism,
+    Portable, Progress, Random, Record, Report, Result, Sample, Statistic, Ticket, Trace,
 };
-pub use partition::Partition;
 pub use platform::Platform;
 pub use protocol::Protocol;
-pub use run::{Options, Outcome, Run, Simulation};
+pub use run::{Outcome, Run, Simulation};
 
 /// For the project's other crates, and not part of the API.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::governor::CHOICE_NOTE;
-    pub use crate::partition::divide_by_load;
+    pub use kernel::Saving;
+
+    pub use crate::balance::partition::divide_by_load;
+    pub use crate::comm::{Channel, Collective, Communicator, Ranks};
+    pub use crate::config::{Fault, FaultInjector, Mapping, TimeSlice};
+    pub use crate::metrics::Executed;
     pub use crate::platform::simulated::{Machine, Virtual};
     #[cfg(target_family = "wasm")]
     pub use crate::platform::threads::{Task, set_workers};
-    pub use crate::processor::{BATCH, Executed, STEP_SHARE};
+    pub use crate::processor::{BATCH, STEP_SHARE};
     #[cfg(target_family = "wasm")]
     pub use crate::run::set_granted_memory;
-    pub use crate::run::{
-        Checkpoint, RESTART_NOTE, Settings, assignment, ranks_of, resume, start, walk,
-    };
-    pub use crate::seam::ranks::{Channel, Ranks, Transport};
+    pub use crate::run::{Settings, assignment, ranks_of, resume, start, walk};
+    pub use crate::snapshot::Checkpoint;
 }

@@ -18,7 +18,6 @@ mod protocol_options;
 mod responses;
 mod runs_table;
 mod schema;
-mod soak;
 pub mod statistics;
 mod study;
 mod summary;
@@ -38,5 +37,5 @@ pub use verify::{Check, Verdict, verify, verify_checkpoints};
 pub use {
     anova::columns,
     presets::{ExperimentPreset, presets},
-    soak::SoakCase,
+    verify::difference,
 };

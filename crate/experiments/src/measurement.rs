@@ -169,7 +169,9 @@ impl Measurement {
             notes: report
                 .notes
                 .into_iter()
-                .filter(|note| !note.starts_with(engine::internal::CHOICE_NOTE))
+                .filter(|note| {
+                    report.note_kinds.get(note) != Some(&model::NoteKind::ProcessorCount)
+                })
                 .collect(),
             ..Self::default()
         }

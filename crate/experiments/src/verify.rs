@@ -87,20 +87,20 @@ pub fn verify_checkpoints(scenario: &Scenario) -> Result<[Check; 2]> {
 /// A simulated run can be stopped after so many steps, so even a short one is caught midway.
 fn through_checkpoints(sequential: &Scenario, mut options: Options) -> Result<Report> {
     let simulated = moved(sequential, Platform::simulated(1));
-    let mut pieces = Vec::new();
+    let mut chunks = Vec::new();
     for steps in [2.0, 8.0, 32.0, 128.0, 512.0, 2048.0] {
         options.work_limit = Some((steps, 0.0));
-        let mut run = match pieces.is_empty() {
+        let mut run = match chunks.is_empty() {
             true => simulated.start(&options)?,
-            false => simulated.resume(&options, std::mem::take(&mut pieces).into())?,
+            false => simulated.resume(&options, std::mem::take(&mut chunks).into())?,
         };
         while !run.advance() {}
-        run.checkpoint(&mut |piece| pieces.push(piece))?;
-        if pieces.is_empty() {
+        run.checkpoint(&mut |chunk| chunks.push(chunk))?;
+        if chunks.is_empty() {
             return run.finish();
         }
     }
-    sequential.resume(&options, pieces.into())?.finish()
+    sequential.resume(&options, chunks.into())?.finish()
 }
 
 fn reference(scenario: &Scenario, options: &Options) -> Result<(Scenario, Report, Check)> {
@@ -155,7 +155,7 @@ fn with_options(scenario: &Scenario) -> Vec<(String, Scenario)> {
 }
 
 /// The first part of a result that is not as in the sequential run's.
-pub(crate) fn difference(found: &Report, expected: &Report) -> Option<&'static str> {
+pub fn difference(found: &Report, expected: &Report) -> Option<&'static str> {
     let events = |report: &Report| {
         let at_lps = report.lps.iter().map(|lp| lp.executed_events - lp.rolled_back_events);
         (report.totals.committed_events, at_lps.collect::<Vec<_>>())

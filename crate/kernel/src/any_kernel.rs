@@ -6,7 +6,8 @@ use std::collections::BTreeSet;
 use model::{Key, Lp, Seconds};
 use serde::{Deserialize, Serialize};
 
-use super::event::{Batch, Envelope, Parcel};
+use super::counters::KernelCounters;
+use super::event::{AnyEvents, Envelope, MessageBatch};
 use super::profile::Profile;
 
 /// Leave to execute up to `budget` events, none beyond `horizon`.
@@ -32,31 +33,6 @@ pub struct Fault {
     pub message: String,
 }
 
-/// Running totals of one kernel.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Tally {
-    pub executed: u64,
-    pub undone: u64,
-    pub rollbacks: u64,
-    pub deepest_rollback: u64,
-    pub coasted: u64,
-    /// Sends that lazy cancellation found to stand.
-    pub sends_kept: u64,
-    /// Rollbacks that lazy rollback found needless.
-    pub rollbacks_avoided: u64,
-    /// On a real clock, only the work that the model declared.
-    pub forward: Seconds,
-    /// On a real clock, an estimate from timing a share of the rollbacks.
-    pub backward: Seconds,
-}
-
-impl Tally {
-    #[inline]
-    pub fn committed(&self, status: &Status) -> u64 {
-        self.executed - self.undone - status.uncommitted
-    }
-}
-
 /// A kernel's state at a glance.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Status {
@@ -71,6 +47,7 @@ pub struct Status {
     /// The key that GVT must pass for more to be committed.
     pub oldest: Key,
     pub pending: u64,
+    pub committed: u64,
     pub uncommitted: u64,
     pub saved_states: u64,
     /// What fossil collection would free if GVT caught up.
@@ -91,7 +68,7 @@ pub enum Action {
 
 pub trait AnyKernel: Any + Send {
     fn status(&mut self) -> Status;
-    fn tally(&self) -> &Tally;
+    fn counters(&self) -> &KernelCounters;
     /// The earliest fault. Nothing later is executed while it stands.
     fn fault(&self) -> Option<&Fault>;
     /// An error that no rollback can take back.
@@ -106,8 +83,8 @@ pub trait AnyKernel: Any + Send {
     fn settle(&mut self);
     /// Commits every event before `gvt` and frees its history.
     fn commit(&mut self, gvt: Key);
-    /// The least key that can still arrive without breaking what has been committed.
-    fn sealed(&self) -> Key;
+    /// The least key that can still arrive: all before it is committed.
+    fn commit_horizon(&self) -> Key;
 
     /// Whether states are too dear to be copied at every event.
     fn copies_seldom(&self) -> bool;
@@ -115,13 +92,13 @@ pub trait AnyKernel: Any + Send {
     fn latest_dear_to_undo(&self) -> Option<Key>;
 
     /// Gives back the memory that only makes saving cheaper.
-    fn economise(&mut self);
+    fn release_copies(&mut self);
 
-    fn accept(&mut self, batch: Box<dyn Batch>);
+    fn accept(&mut self, batch: Box<dyn AnyEvents>);
     /// Rolls back every LP to before `cause`, as if they were one. The history must be in order of
     /// key, as it is when the processor rolls back in no other way.
     fn roll_back_all(&mut self, cause: Envelope);
-    fn take_parcel(&mut self) -> Option<Parcel>;
+    fn take_batch(&mut self) -> Option<MessageBatch>;
     fn held(&mut self) -> &mut dyn HeldSends;
 
     /// The processors to which the model may have announced links, committed or not.
@@ -142,5 +119,5 @@ pub trait HeldSends {
     /// Lets go those that are due no later than `last`, in order of key.
     fn release_due(&mut self, last: Key);
     /// Hands over the first `most`, whatever their destination, with the key of each one's cause.
-    fn take(&mut self, most: usize) -> (Box<dyn Batch>, Vec<Key>);
+    fn take(&mut self, most: usize) -> (Box<dyn AnyEvents>, Vec<Key>);
 }

@@ -1,19 +1,18 @@
-//! A model and its cuts without their types, so that nothing above the kernel is compiled for each
+//! A model and its snapshots without their types, so that nothing above the kernel is compiled for each
 //! model.
 
 use std::any::Any;
 use std::sync::Arc;
 
-use model::{Collector, Key, Links, Lp, LpCounters, Model, Portable, Result, Sharing};
+use model::{Collector, Key, Links, Lp, LpCounters, Result, Sharing};
 use serde_json::Value;
 
-use super::any_kernel::{AnyKernel, Tally};
-use super::cut::Cut;
-use super::equality::Equality;
-use super::event::{Batch, Envelope};
-use super::kernel::Setup;
-use super::placement::Placement;
-use super::wire::{Codec, Share, Wire};
+use super::any_kernel::AnyKernel;
+use super::bytes::{Reader, Writer};
+use super::counters::KernelCounters;
+use super::event::{AnyEvents, Envelope};
+use super::kernel::KernelConfig;
+use super::placement::{Placement, Shard};
 
 pub trait AnyModel: Send + Sync {
     fn lps(&self) -> usize;
@@ -21,17 +20,22 @@ pub trait AnyModel: Send + Sync {
     fn name(&self, lp: Lp) -> String;
     fn saves_incrementally(&self) -> bool;
     /// Absent if its states and events cannot leave the process.
-    fn wire(&self) -> Option<Arc<dyn Wire>>;
-    /// Starts every LP, and keeps a `share` of that cut before the first event.
-    fn start(&self, seed: u64, end_time: f64, budget: u64, share: Share)
-    -> Result<Box<dyn AnyCut>>;
+    fn codec(&self) -> Option<Arc<dyn Codec>>;
+    /// Starts every LP, and keeps a `shard` of that snapshot before the first event.
+    fn start(
+        &self,
+        seed: u64,
+        end_time: f64,
+        budget: u64,
+        shard: Shard,
+    ) -> Result<Box<dyn AnySnapshot>>;
 }
 
 /// Each LP's state, random stream and digest after its committed events, and the pending events.
 ///
-/// Keys do not depend on the partition, so a run can go on from a cut with any partition, number of
+/// Keys do not depend on the partition, so a run can go on from a snapshot with any partition, number of
 /// processors, protocol or way of saving state, and commit the same history.
-pub trait AnyCut: Any + Send {
+pub trait AnySnapshot: Any + Send {
     fn pending(&self) -> usize;
     /// The time of the earliest pending event.
     fn next_time(&self) -> f64;
@@ -40,18 +44,18 @@ pub trait AnyCut: Any + Send {
     /// compare them answers for the fields that serde does not show.
     fn sharing(&self) -> Option<Sharing>;
 
-    /// Hands everything out, to one kernel for each processor, or `only` to the one whose share
-    /// this is. `holds` tells for a processor to which others its events are held back.
-    fn deal(
+    /// Gives everything to one kernel for each processor, or `only` to the one whose shard
+    /// this is. Events between processors of different `groups`, if there are any, are held back.
+    fn distribute(
         &mut self,
         placement: &Arc<Placement>,
         only: Option<usize>,
-        setup: Setup,
-        holds: &dyn Fn(usize) -> Vec<bool>,
+        config: KernelConfig,
+        groups: &[usize],
     ) -> Vec<Box<dyn AnyKernel>>;
 
-    /// Takes everything back, undoing what is not committed. Gives each kernel's last tally.
-    fn gather(&mut self, stopped: Stopped) -> Vec<Tally>;
+    /// Takes everything back, undoing what is not committed. Gives each kernel's final counters.
+    fn gather(&mut self, stopped: Stopped) -> Vec<KernelCounters>;
 
     /// `is_whole` says that the run got to its end, and `fills_end_time` that it then lasts until
     /// its end time even if the events ran out.
@@ -63,7 +67,7 @@ pub struct Stopped<'a> {
     /// Each with the key before which its events commit. If an event commits, so must its cause.
     pub kernels: Vec<(Box<dyn AnyKernel>, Key)>,
     /// The events and antimessages on their way. Absent if the run is not to go on.
-    pub in_transit: Option<Vec<Box<dyn Batch>>>,
+    pub in_transit: Option<Vec<Box<dyn AnyEvents>>>,
     /// Given the events that are known here to be cancelled, adds those known in other processes.
     pub pool_cancelled: &'a mut dyn FnMut(&mut Vec<Envelope>),
 }
@@ -82,57 +86,28 @@ pub struct Results {
     pub typed: Box<dyn Any>,
 }
 
-pub fn erase(model: impl Model) -> Arc<dyn AnyModel> {
-    Arc::new(Erased(Arc::new(model), Equality::NONE, None))
-}
+/// Turns the events and snapshots of one model into bytes, and back.
+pub trait Codec: Send + Sync {
+    fn write_events(&self, events: &dyn AnyEvents, writer: &mut Writer) -> Result<()>;
+    fn read_events(&self, reader: &mut Reader) -> Result<Box<dyn AnyEvents>>;
 
-pub fn erase_comparable(
-    model: impl Model<State: PartialEq, Event: PartialEq>,
-) -> Arc<dyn AnyModel> {
-    Arc::new(Erased(Arc::new(model), Equality::offered(), None))
-}
-
-pub fn erase_portable(
-    model: impl Model<State: Portable + PartialEq, Event: Portable + PartialEq>,
-) -> Arc<dyn AnyModel> {
-    // A browser has neither files nor ranks, and would only download more.
-    if cfg!(target_family = "wasm") {
-        return erase_comparable(model);
-    }
-    let model = Arc::new(model);
-    Arc::new(Erased(model.clone(), Equality::offered(), Some(Arc::new(Codec(model)))))
-}
-
-struct Erased<M: Model>(Arc<M>, Equality<M>, Option<Arc<dyn Wire>>);
-
-impl<M: Model> AnyModel for Erased<M> {
-    fn lps(&self) -> usize {
-        self.0.lps()
-    }
-
-    fn links(&self) -> Links {
-        self.0.links()
-    }
-
-    fn name(&self, lp: Lp) -> String {
-        self.0.name(lp)
-    }
-
-    fn saves_incrementally(&self) -> bool {
-        self.0.saves_incrementally()
-    }
-
-    fn wire(&self) -> Option<Arc<dyn Wire>> {
-        self.2.clone()
-    }
-
-    fn start(
+    fn write_snapshot(
         &self,
-        seed: u64,
-        end_time: f64,
-        budget: u64,
-        share: Share,
-    ) -> Result<Box<dyn AnyCut>> {
-        Ok(Box::new(Cut::empty(self.0.clone(), self.1, end_time).start(seed, budget, share)?))
-    }
+        snapshot: &dyn AnySnapshot,
+        put: &mut dyn FnMut(Vec<u8>),
+    ) -> Result<()>;
+    fn empty_snapshot(&self, end_time: f64) -> Box<dyn AnySnapshot>;
+    /// Adds the `shard` of a chunk. The snapshot must then be [arranged](Self::arrange).
+    fn read_chunk(&self, snapshot: &mut dyn AnySnapshot, chunk: &[u8], shard: Shard) -> Result<()>;
+    /// Takes out a snapshot for each of the `parts`, but leaves the part `own` in. The snapshot must then be
+    /// [arranged](Self::arrange).
+    fn divide(
+        &self,
+        snapshot: &mut dyn AnySnapshot,
+        parts: usize,
+        own: usize,
+        part_of: &dyn Fn(Lp) -> usize,
+    ) -> Vec<Box<dyn AnySnapshot>>;
+    /// Makes the snapshot ready to be distributed or reported, if it has just the LPs of its `shard`.
+    fn arrange(&self, snapshot: &mut dyn AnySnapshot, shard: Shard) -> Result<()>;
 }

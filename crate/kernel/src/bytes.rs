@@ -1,5 +1,6 @@
 //! Words and [`Portable`] values, one after the other in a string of bytes.
 
+use bytemuck::Pod;
 use model::{Error, Key, Portable, Result};
 
 use super::event::{Envelope, Place};
@@ -22,6 +23,12 @@ impl Writer {
     pub fn envelope(&mut self, Envelope { key, serial, to }: Envelope) {
         let address = u64::from(serial) << 32 | u64::from(to.to_bits());
         self.words([key.time_bits, key.sent_bits, key.tie, address]);
+    }
+
+    /// In this machine's own byte order, so not for checkpoints.
+    pub fn slice(&mut self, items: &[impl Pod]) {
+        self.words([size_of_val(items) as u64]);
+        self.0.extend_from_slice(bytemuck::cast_slice(items));
     }
 
     /// Gives the bytes that the value took.
@@ -65,6 +72,11 @@ impl<'a> Reader<'a> {
         let [time_bits, sent_bits, tie, address] = self.words()?;
         let (serial, to) = ((address >> 32) as u32, Place::from_bits(address as u32));
         Ok(Envelope { key: Key { time_bits, sent_bits, tie }, serial, to })
+    }
+
+    pub fn vec<T: Pod>(&mut self) -> Result<Vec<T>> {
+        let [bytes] = self.words()?;
+        self.take(bytes as usize).map(bytemuck::pod_collect_to_vec)
     }
 
     /// The bytes of the next value, which may not be worth reading.

@@ -1,22 +1,16 @@
 //! Whether two states or two events are the same, which the lazy options must know for certain.
 
+use derive_where::derive_where;
 use model::{Digest, Model};
 use serde::Serialize;
 
 /// A model's own `==`, if it has offered that.
+#[derive_where(Clone, Copy)]
 pub(crate) struct Equality<M: Model> {
     states: fn(&M::State, &M::State) -> bool,
     events: fn(&M::Event, &M::Event) -> bool,
     pub is_offered: bool,
 }
-
-impl<M: Model> Clone for Equality<M> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<M: Model> Copy for Equality<M> {}
 
 /// `==` takes −0 for 0, and one that is written by hand may leave fields out.
 fn hash_alike(a: &impl Serialize, b: &impl Serialize) -> bool {

@@ -1,8 +1,8 @@
 //! Events as the kernel stores and ships them.
 
 use std::any::Any;
-use std::cmp::Ordering;
 
+use derive_where::derive_where;
 use model::Key;
 
 /// Where an LP lives: its processor and its index there.
@@ -76,8 +76,10 @@ impl Envelope {
 /// An event with its payload inline. The payload of an antimessage or a withdrawal is never read:
 /// it borrows whichever one is at hand, which spares every event an `Option`.
 #[derive(Clone)]
+#[derive_where(PartialEq, Eq, PartialOrd, Ord)]
 pub struct Event<E> {
     pub envelope: Envelope,
+    #[derive_where(skip)]
     pub payload: E,
 }
 
@@ -88,39 +90,17 @@ impl<E> Event<E> {
     }
 }
 
-impl<E> PartialEq for Event<E> {
-    fn eq(&self, other: &Self) -> bool {
-        self.envelope == other.envelope
-    }
-}
-
-impl<E> Eq for Event<E> {}
-
-impl<E> PartialOrd for Event<E> {
-    #[inline]
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl<E> Ord for Event<E> {
-    #[inline]
-    fn cmp(&self, other: &Self) -> Ordering {
-        self.envelope.cmp(&other.envelope)
-    }
-}
-
 /// Events in transit, as protocols and platforms see them: without their type.
 #[expect(clippy::len_without_is_empty, reason = "nobody asks")]
-pub trait Batch: Any + Send + Sync {
+pub trait AnyEvents: Any + Send + Sync {
     fn len(&self) -> usize;
     fn envelope(&self, index: usize) -> Envelope;
     fn bytes(&self) -> usize;
     /// Copies of the events at these indices, or their antimessages.
-    fn select(&self, indices: &[usize], anti: bool) -> Box<dyn Batch>;
+    fn select(&self, indices: &[usize], anti: bool) -> Box<dyn AnyEvents>;
 }
 
-impl<E: Clone + Send + Sync + 'static> Batch for Vec<Event<E>> {
+impl<E: Clone + Send + Sync + 'static> AnyEvents for Vec<Event<E>> {
     fn len(&self) -> usize {
         self.len()
     }
@@ -133,7 +113,7 @@ impl<E: Clone + Send + Sync + 'static> Batch for Vec<Event<E>> {
         size_of_val(self.as_slice())
     }
 
-    fn select(&self, indices: &[usize], anti: bool) -> Box<dyn Batch> {
+    fn select(&self, indices: &[usize], anti: bool) -> Box<dyn AnyEvents> {
         let copy = |&index: &usize| {
             let Event { envelope, payload } = self[index].clone();
             Event { envelope: if anti { envelope.anti() } else { envelope }, payload }
@@ -142,17 +122,17 @@ impl<E: Clone + Send + Sync + 'static> Batch for Vec<Event<E>> {
     }
 }
 
-impl dyn Batch {
+impl dyn AnyEvents {
     pub fn envelopes(&self) -> impl Iterator<Item = Envelope> {
         (0..self.len()).map(|index| self.envelope(index))
     }
 }
 
-/// What one processor sends to another at once.
-pub struct Parcel {
+/// The events and antimessages that one processor sends to another at once.
+pub struct MessageBatch {
     pub to: usize,
     /// The least floor among the events.
     pub floor: Key,
     pub antimessages: u32,
-    pub events: Box<dyn Batch>,
+    pub events: Box<dyn AnyEvents>,
 }

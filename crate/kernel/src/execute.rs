@@ -11,8 +11,7 @@ use super::event::{Envelope, Event};
 use super::footprint::event_bytes;
 use super::history::is_handled;
 use super::kernel::Kernel;
-use super::suspended::SuspendedSend;
-use super::work::Pace;
+use super::work::{CostModel, WorkMode};
 
 /// The loop is compiled three times, so that the two common cases pay for no option.
 const NO_HISTORY: u8 = 0;
@@ -20,18 +19,18 @@ const PLAIN_HISTORY: u8 = 1;
 const ANY_OPTION: u8 = 2;
 
 /// Declared work after which a batch ends, whatever its budget.
-const LONGEST_BATCH: Seconds = Seconds(1e-4);
-/// Only a conservative protocol commits one LP beyond another, and only a cut carries that on.
+const LONGEST_BATCH_WORK: Seconds = Seconds(1e-4);
+/// Only a conservative protocol commits one LP beyond another, and only a snapshot carries that on.
 const BROKEN_LOOKAHEAD: &str = "the event came after the LP had committed a later one; the model \
                                 must keep to the links and lookahead that it declares";
 
 impl<M: Model> Kernel<M> {
     pub(super) fn execute_safe_batch(&mut self, permit: Permit) {
         // A simulated machine only waives the price, so its results never rest on lookahead.
-        if let Pace::Simulated(prices) = self.setup.pace {
-            self.setup.pace = Pace::Simulated(prices.without_saving());
+        if let WorkMode::Simulated(costs) = self.config.work_mode {
+            self.config.work_mode = WorkMode::Simulated(costs.without_saving());
             self.execute_batch(permit);
-            return self.setup.pace = Pace::Simulated(prices);
+            return self.config.work_mode = WorkMode::Simulated(costs);
         }
         let next = self.pending.queue.next_key();
         self.commit_tail(next);
@@ -42,8 +41,8 @@ impl<M: Model> Kernel<M> {
         self.saver.suspend(&mut self.history);
         self.execute_batch(permit);
         self.saver.resume();
-        let sealed = self.running.unrecorded.take().map_or(next, Key::successor);
-        self.history.sealed = self.history.sealed.max(sealed);
+        let commit_horizon = self.running.unrecorded.take().map_or(next, Key::successor);
+        self.history.commit_horizon = self.history.commit_horizon.max(commit_horizon);
     }
 
     pub(super) fn execute_batch(&mut self, permit: Permit) {
@@ -55,9 +54,10 @@ impl<M: Model> Kernel<M> {
     }
 
     fn execute_sampled(&mut self, permit: Permit) {
-        let work_limit = self.accounts.tally.forward + LONGEST_BATCH;
+        let work_limit = self.counters.forward + LONGEST_BATCH_WORK;
         self.spot_check(permit.horizon);
-        let timings = if self.setup.profiles { self.sampler.begin_batch(permit.budget) } else { 0 };
+        let timings =
+            if self.config.profiles { self.sampler.begin_batch(permit.budget) } else { 0 };
         if timings == 0 {
             self.execute_run(permit, work_limit);
             return;
@@ -71,16 +71,16 @@ impl<M: Model> Kernel<M> {
     }
 
     fn execute_timed(&mut self, permit: Permit, work_limit: Seconds) -> bool {
-        let is_simulated = matches!(self.setup.pace, Pace::Simulated(_));
+        let is_simulated = matches!(self.config.work_mode, WorkMode::Simulated(_));
         let now = |kernel: &Self| match is_simulated {
-            true => kernel.accounts.tally.forward,
+            true => kernel.counters.forward,
             false => Seconds::now(),
         };
         // Opening a bucket is no part of the event.
         self.pending.queue.peek();
-        let (executed, start) = (self.accounts.tally.executed, now(self));
+        let (executed, start) = (self.counters.executed, now(self));
         let goes_on = self.execute_run(Permit { budget: 1, ..permit }, work_limit);
-        if self.accounts.tally.executed > executed {
+        if self.counters.executed > executed {
             self.sampler.timed(self.lps[self.running.index].id, now(self) - start);
         }
         goes_on
@@ -91,11 +91,11 @@ impl<M: Model> Kernel<M> {
         if let Some(fault) = self.faults.first() {
             permit.horizon = permit.horizon.min(fault.key);
         }
-        let setup = &self.setup;
-        let has_options = matches!(setup.pace, Pace::Simulated(_))
-            || setup.logs_actions
-            || setup.checks_rollback
-            || setup.compares_sends();
+        let config = &self.config;
+        let has_options = matches!(config.work_mode, WorkMode::Simulated(_))
+            || config.logs_actions
+            || config.checks_rollback
+            || config.compares_sends();
         let mut whole = false;
         self.catching_panics(|kernel| {
             whole = match (has_options, kernel.saver.keeps_history()) {
@@ -142,8 +142,7 @@ impl<M: Model> Kernel<M> {
                 ANY_OPTION => self.execute_any(),
                 _ => self.execute_one::<MODE>(),
             };
-            if was_unusual && (!self.faults.is_empty() || self.accounts.tally.forward > work_limit)
-            {
+            if was_unusual && (!self.faults.is_empty() || self.counters.forward > work_limit) {
                 return false;
             }
             if (needs_drop::<M::State>() || needs_drop::<M::Event>()) && self.footprint.has_jumped()
@@ -169,9 +168,9 @@ impl<M: Model> Kernel<M> {
     fn execute_one<const MODE: u8>(&mut self) -> bool {
         let keeps_history = self.keeps_history::<MODE>();
         if MODE == ANY_OPTION {
-            self.running.forward_before = self.accounts.tally.forward;
+            self.running.forward_before = self.counters.forward;
             let Envelope { key, to, .. } = self.running_event().envelope;
-            if self.setup.checks_rollback && is_handled(key, &self.lps[to.index()].control) {
+            if self.config.checks_rollback && is_handled(key, &self.lps[to.index()].control) {
                 self.check_rollback(&self.running_event().clone());
             }
         }
@@ -200,11 +199,9 @@ impl<M: Model> Kernel<M> {
                 if (MODE == ANY_OPTION || declared.is_some()) && handled {
                     let bytes = self.footprint.state_bytes();
                     // LPs that roll back as one have one state, so a copy is priced as of them all.
-                    let parts = if self.setup.rolls_back_as_one { own_lps } else { 1 };
-                    self.accounts.tally.forward += self
-                        .setup
-                        .pace
-                        .pay(declared, |it| it.copy::<M::State>(bytes) * parts as f64);
+                    let parts = if self.config.rolls_back_as_one { own_lps } else { 1 };
+                    let price = |it: &CostModel| it.copy::<M::State>(bytes) * parts as f64;
+                    self.counters.forward += self.config.work_mode.charge(declared, price);
                 }
             } else if self.saver.logs_changes() {
                 self.history.controls.push_with(|| lp.control.clone());
@@ -223,7 +220,7 @@ impl<M: Model> Kernel<M> {
             let digest = chain(lp.control.digest, key, payload);
             lp.control.digest = digest.hash;
             lp.executed = lp.executed.wrapping_add(1);
-            self.accounts.tally.executed += 1;
+            self.counters.executed += 1;
             self.sampler.event(key.source(), lp.id);
             let mut context = self.running.effects.context(lp.id, key, &mut lp.control);
             if is_late {
@@ -269,7 +266,7 @@ impl<M: Model> Kernel<M> {
         if unusual || (MODE == ANY_OPTION && handled) {
             self.take_unusual_effects();
         }
-        let logs_action = MODE == ANY_OPTION && self.setup.logs_actions && handled;
+        let logs_action = MODE == ANY_OPTION && self.config.logs_actions && handled;
         let mut sent = Vec::new();
         while let Some(outgoing) = self.running.effects.sent.pop() {
             let (own, to) = (outgoing.key(key), outgoing.to);
@@ -284,8 +281,8 @@ impl<M: Model> Kernel<M> {
         if logs_action {
             let Event { envelope, payload } = self.running_event();
             let (envelope, name) = (*envelope, self.model.event_name(payload));
-            let cost = self.accounts.tally.forward - self.running.forward_before;
-            self.accounts.actions.push(Action::Executed { envelope, name, sent, cost });
+            let cost = self.counters.forward - self.running.forward_before;
+            self.actions.push(Action::Executed { envelope, name, sent, cost });
         }
         unusual
     }
@@ -299,12 +296,12 @@ impl<M: Model> Kernel<M> {
         payload: M::Event,
     ) -> Envelope {
         let to = self.router.place_of(to);
-        if MODE == ANY_OPTION && self.setup.compares_sends() {
+        if MODE == ANY_OPTION && self.config.compares_sends() {
             self.history.own(M::event_bytes(&payload) as u64);
             self.history.sent_payloads.push(payload.clone());
-            if let Some(SuspendedSend { cause: earlier, event }) = self.suspended.take(key, to) {
+            if let Some((earlier, event)) = self.suspended.take_like(key, to) {
                 if earlier == cause && self.equality.same_event(&event.payload, &payload) {
-                    self.accounts.tally.sends_kept += 1;
+                    self.counters.sends_kept += 1;
                     self.history.sends.push(event.envelope);
                     return event.envelope;
                 }
@@ -332,14 +329,12 @@ impl<M: Model> Kernel<M> {
     fn take_unusual_effects(&mut self) {
         let (key, id) = (self.running_event().key(), self.lps[self.running.index].id);
         let Effects { work, notes, logs_changes, announced, .. } = &self.running.effects;
-        if work.is_some() || matches!(self.setup.pace, Pace::Simulated(_)) {
+        if work.is_some() || matches!(self.config.work_mode, WorkMode::Simulated(_)) {
             let changes = if *logs_changes { notes.len() as f64 } else { 0.0 };
             let entries = f64::from(self.saver.keeps_history());
-            self.accounts.tally.forward += self.setup.pace.pay(*work, |prices| prices.event)
-                + self
-                    .setup
-                    .pace
-                    .pay(None, |prices| changes * prices.log + entries * prices.history);
+            let mode = &self.config.work_mode;
+            self.counters.forward += mode.charge(*work, |costs| costs.event)
+                + mode.charge(None, |costs| changes * costs.log + entries * costs.history);
         }
         for &note in notes {
             match self.saver.keeps_history() {

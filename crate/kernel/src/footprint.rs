@@ -9,16 +9,16 @@ use std::mem::needs_drop;
 use model::{Model, owned_bytes};
 
 use super::event::Event;
-use super::kernel::LogicalProcess;
+use super::lp::LogicalProcess;
 
 /// The least events between two weighings of the LP that ran last.
 const SAMPLE_EVENTS: u64 = 128;
 /// Weighing all states takes about as long as one event for each LP and for each so many bytes.
 const BYTES_PER_EVENT: u64 = 256;
 /// It is done at least once in so many times that.
-const LONGEST_CALM: u64 = 64;
+const LONGEST_WEIGHING_GAP: u64 = 64;
 /// Growth below this, or below a 32nd of the processor's budget, calls for nothing.
-const SLIGHT_BYTES: u64 = 1 << 20;
+const LEAST_GROWTH_BYTES: u64 = 1 << 20;
 
 pub(crate) fn state_bytes<M: Model>(state: &M::State) -> u64 {
     M::state_bytes(state).unwrap_or_else(|| owned_bytes(state)) as u64
@@ -33,6 +33,7 @@ pub(crate) fn event_bytes<M: Model>(event: &Event<M::Event>) -> u64 {
     }
 }
 
+#[derive(Default)]
 pub(crate) struct Footprint {
     /// What each LP's state owned when it was last weighed. Empty if states own nothing.
     weights: Vec<u64>,
@@ -52,18 +53,9 @@ pub(crate) struct Footprint {
 
 impl Footprint {
     pub fn new<S>(lps: usize, weights: Vec<u64>, budget: u64) -> Self {
-        let total = weights.iter().sum();
-        Self {
-            weights,
-            total,
-            lps: lps as u64,
-            inline_bytes: size_of::<S>() as u64,
-            budget,
-            counted: (total, 0),
-            count_due: lps as u64 / 4,
-            sample_due: 0,
-            allocated: 0,
-        }
+        let (total, lps, inline_bytes) = (weights.iter().sum(), lps as u64, size_of::<S>() as u64);
+        let (counted, count_due) = ((total, 0), lps / 4);
+        Self { weights, total, lps, inline_bytes, budget, counted, count_due, ..Self::default() }
     }
 
     pub fn into_weights(self) -> Vec<u64> {
@@ -139,7 +131,7 @@ impl Footprint {
     fn has_grown(&self) -> bool {
         let (counted, least) = (self.counted.0, self.budget / 32);
         let near = (self.budget.saturating_sub(counted) / 2).max(least);
-        self.total > counted + (counted / 2).max(SLIGHT_BYTES.min(least)).min(near)
+        self.total > counted + (counted / 2).max(LEAST_GROWTH_BYTES.min(least)).min(near)
     }
 
     fn count<M: Model>(&mut self, lps: &mut [LogicalProcess<M::State>], executed: u64) {
@@ -150,7 +142,8 @@ impl Footprint {
         let (events, growth) =
             (executed.saturating_sub(self.counted.1), self.total.saturating_sub(self.counted.0));
         let to_grow_an_eighth = events.saturating_mul(self.total) / (8 * growth).max(1);
-        let longest = LONGEST_CALM * (self.lps + self.total / BYTES_PER_EVENT).max(SAMPLE_EVENTS);
+        let longest =
+            LONGEST_WEIGHING_GAP * (self.lps + self.total / BYTES_PER_EVENT).max(SAMPLE_EVENTS);
         let wait = to_grow_an_eighth.min(4 * events + 1).min(longest).max(self.lps / 4);
         (self.counted, self.count_due) = ((self.total, executed), executed + wait);
     }

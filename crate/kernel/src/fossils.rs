@@ -3,33 +3,33 @@
 use model::{Key, Model};
 
 use super::event::Place;
-use super::history::{Entry, NO_ENTRY, Snapshot};
+use super::history::{Entry, NO_ENTRY, SavedState};
 use super::kernel::Kernel;
-use super::work::Pace;
+use super::work::WorkMode;
 
-const BEARABLE_CLOG_BYTES: u64 = 1 << 19;
+const MOST_BLOCKED_BYTES: u64 = 1 << 19;
 
 impl<M: Model> Kernel<M> {
     pub(super) fn collect_fossils(&mut self, gvt: Key) {
         self.commit_tail(gvt);
         if self.history.is_running_out() {
             self.sweep();
-        } else if self.history.is_clogged() {
-            self.unclog();
+        } else if self.history.has_blocked_tail() {
+            self.collect_behind_tail();
         }
     }
 
-    /// Most clogs pass in a moment, and a sweep moves every entry and outdates every periodic copy.
+    /// A blocked tail is mostly free again in a moment, and a sweep moves every entry and outdates every periodic copy.
     #[inline(never)]
-    fn unclog(&mut self) {
-        let (clogged, retained) = self.history.bytes();
+    fn collect_behind_tail(&mut self) {
+        let (blocked, retained) = self.history.bytes();
         let processors = self.router.placement.members.len() as u64;
-        let bearable = match self.setup.pace {
+        let bearable = match self.config.work_mode {
             // There a sweep takes no time, and memory is reported as the papers count it.
-            Pace::Simulated(_) => retained,
-            _ => BEARABLE_CLOG_BYTES.max(2 * retained),
+            WorkMode::Simulated(_) => retained,
+            _ => MOST_BLOCKED_BYTES.max(2 * retained),
         };
-        if clogged > bearable.min(self.setup.memory_budget / 32 / processors) {
+        if blocked > bearable.min(self.config.memory_budget / 32 / processors) {
             return self.sweep();
         }
         let Self { history, output, lps, .. } = self;
@@ -40,7 +40,7 @@ impl<M: Model> Kernel<M> {
 
     pub(super) fn commit_tail(&mut self, gvt: Key) {
         let Self { history, output, lps, .. } = self;
-        history.sealed = history.sealed.max(gvt);
+        history.commit_horizon = history.commit_horizon.max(gvt);
         history.collect_fossils(|entry, note| {
             output.note(lps[entry.envelope.to.index()].id, entry.envelope.key, note);
         });
@@ -61,10 +61,10 @@ impl<M: Model> Kernel<M> {
         };
         let relink = |at: Place, number| std::mem::replace(&mut lps[at.index()].last_entry, number);
         history.sweep(copies, commit, relink);
-        saver.let_go(history);
+        saver.drop_copies(history);
     }
 
-    fn copy_before(&mut self, number: u32) -> (u32, Snapshot<M::State>, u64) {
+    fn copy_before(&mut self, number: u32) -> (u32, SavedState<M::State>, u64) {
         let entry = self.history.get(number).expect("an orphan is in the history");
         let (previous, index) = (entry.previous(), entry.envelope.to.index());
         let copy = self.coast_through(previous, self.lps[index].id).0;

@@ -6,7 +6,8 @@
 use std::collections::VecDeque;
 use std::mem::needs_drop;
 
-use model::{ControlBlock, Key, Life, Note};
+use derive_where::derive_where;
+use model::{ControlBlock, Key, Life, Model, Note};
 
 use super::event::{Envelope, Event, Place};
 use super::log::Log;
@@ -14,10 +15,11 @@ use super::log::Log;
 /// A link to no entry. It lies before every ring.
 pub(crate) const NO_ENTRY: u32 = 0;
 
-pub(crate) type Snapshot<S> = (ControlBlock, S);
+pub(crate) type SavedState<S> = (ControlBlock, S);
 
 /// What an execution sent. The payload is kept only under the lazy options.
 pub(crate) type Sent<E> = (Envelope, Option<E>);
+pub(crate) type Sends<M> = Vec<Sent<<M as Model>::Event>>;
 
 /// One execution, with what it takes to undo it.
 pub(crate) struct Entry {
@@ -72,10 +74,11 @@ pub(crate) fn is_handled(key: Key, control: &ControlBlock) -> bool {
     !key.is_withdrawal() & !control.skips_next & (control.life == Life::Alive)
 }
 
+#[derive_where(Default)]
 pub(crate) struct History<E, S> {
     entries: Log<Entry>,
     /// The payload of each entry. Were it part of the entry, that would be put together on the
-    /// stack and read back in other pieces, which waits for every store before it.
+    /// stack and read back in other chunks, which waits for every store before it.
     payloads: Log<E>,
     /// The LP's control block before each entry that has a copy.
     pub controls: Log<ControlBlock>,
@@ -94,7 +97,7 @@ pub(crate) struct History<E, S> {
     /// The entries that are handled, and neither undone nor committed.
     pub uncommitted: usize,
     /// Everything before it is committed.
-    pub sealed: Key,
+    pub commit_horizon: Key,
     /// How many entries at the tail are committed.
     retained: usize,
     /// From each entry number on, the oldest entry on whose copy one may rest. Empty if none does.
@@ -108,24 +111,7 @@ impl<E: Clone, S> History<E, S> {
     const OWNS: bool = needs_drop::<E>() || needs_drop::<S>();
 
     pub fn new() -> Self {
-        Self {
-            entries: Log::new(NO_ENTRY + 1),
-            payloads: Log::new(0),
-            states: Log::new(0),
-            controls: Log::new(0),
-            sends: Log::new(0),
-            sent_payloads: Log::new(0),
-            notes: Log::new(0),
-            owned_before: VecDeque::new(),
-            owned: 0,
-            last_committed: 0,
-            uncommitted: 0,
-            sealed: Key::ZERO,
-            retained: 0,
-            bases: VecDeque::new(),
-            committed_in_place: Key::ZERO,
-            end_at_last_sweep: 0,
-        }
+        Self { entries: Log { first: NO_ENTRY + 1, ..Log::default() }, ..Self::default() }
     }
 
     /// The number of the next entry.
@@ -168,7 +154,7 @@ impl<E: Clone, S> History<E, S> {
         self.owned_before(position + 1) - self.owned_before(position)
     }
 
-    pub fn push_copy(&mut self, (control, state): Snapshot<S>) {
+    pub fn push_copy(&mut self, (control, state): SavedState<S>) {
         self.controls.push(control);
         self.states.push(state);
     }
@@ -221,7 +207,7 @@ impl<E: Clone, S> History<E, S> {
     }
 
     /// Marks an entry as undone.
-    pub fn strike(&mut self, number: u32) {
+    pub fn mark_undone(&mut self, number: u32) {
         let position = self.entries.position(number);
         let entry = &mut self.entries.items[position];
         entry.envelope.to = Place::NOWHERE;
@@ -238,7 +224,7 @@ impl<E: Clone, S> History<E, S> {
         self.controls.items.get(position).zip(self.states.items.get(position))
     }
 
-    /// Gives an LP the copy that an entry has, if it has one. The entry is to be struck.
+    /// Gives an LP the copy that an entry has, if it has one. The entry is to be marked as undone.
     pub fn restore(&mut self, number: u32, control: &mut ControlBlock, state: &mut S) -> bool {
         let Some(position) = self.copy_position(number) else { return false };
         control.clone_from(&self.controls.items[position]);
@@ -279,9 +265,9 @@ impl<E: Clone, S> History<E, S> {
         self.payloads.items.truncate(self.entries.len());
     }
 
-    /// Commits what is sealed at the tail, passes on its notes, and drops what nothing rests on.
+    /// Commits what lies before the commit horizon at the tail, passes on its notes, and drops what nothing rests on.
     pub fn collect_fossils(&mut self, mut commit: impl FnMut(&Entry, Note)) {
-        let (gvt, from, done) = (self.sealed, self.retained, self.committed_in_place);
+        let (gvt, from, done) = (self.commit_horizon, self.retained, self.committed_in_place);
         let (mut to, mut committed, mut last) = (from, 0, self.last_committed);
         for entry in self.entries.items.range(from..).take_while(|entry| entry.is_garbage(gvt)) {
             to += 1;
@@ -324,18 +310,18 @@ impl<E: Clone, S> History<E, S> {
 
     /// The ring is in order of execution, so an entry far in the future can hold the tail back
     /// while garbage piles up behind it. This probes for that, rarely enough to pay for a sweep.
-    pub fn is_clogged(&self) -> bool {
+    pub fn has_blocked_tail(&self) -> bool {
         let len = self.entries.len() - self.retained;
         let probes =
             || (1..4).map(|quarter| &self.entries.items[self.retained + len * quarter / 4]);
         len >= 8
             && self.end().abs_diff(self.end_at_last_sweep) as usize >= len / 4
-            && probes().filter(|entry| entry.is_garbage(self.sealed)).count() >= 2
+            && probes().filter(|entry| entry.is_garbage(self.commit_horizon)).count() >= 2
     }
 
-    /// Commits the garbage behind a clog, and leaves it there.
+    /// Commits the garbage behind a blocked tail, and leaves it there.
     pub fn commit_in_place(&mut self, mut commit: impl FnMut(&Entry, Note)) {
-        let (gvt, done) = (self.sealed, self.committed_in_place);
+        let (gvt, done) = (self.commit_horizon, self.committed_in_place);
         let numbers = self.entries.first + self.retained as u32..;
         let entries = numbers.zip(self.entries.items.range(self.retained..));
         let mut committed = 0;
@@ -358,7 +344,8 @@ impl<E: Clone, S> History<E, S> {
 
     /// The entries that would survive a sweep, but not the copy that they rest on.
     pub fn orphans(&self) -> Vec<u32> {
-        let survives = |number| self.get(number).filter(|entry| !entry.is_garbage(self.sealed));
+        let survives =
+            |number| self.get(number).filter(|entry| !entry.is_garbage(self.commit_horizon));
         let is_orphan = |&number: &u32| {
             survives(number).is_some_and(|entry| survives(entry.previous()).is_none())
                 && self.copy_position(number).is_none()
@@ -371,7 +358,7 @@ impl<E: Clone, S> History<E, S> {
     /// the number of that LP's entry before it.
     pub fn sweep(
         &mut self,
-        copies: Vec<(u32, Snapshot<S>, u64)>,
+        copies: Vec<(u32, SavedState<S>, u64)>,
         mut commit: impl FnMut(&Entry, Note),
         mut relink: impl FnMut(Place, u32) -> u32,
     ) {
@@ -392,7 +379,7 @@ impl<E: Clone, S> History<E, S> {
                 let is_last = old_number + 1 == old_numbers.end;
                 owned = if is_last { owned_before_all } else { self.owned_before(0) } - before;
             }
-            let keep = !entry.is_garbage(self.sealed);
+            let keep = !entry.is_garbage(self.commit_horizon);
             if !keep && entry.stands_from(self.committed_in_place) {
                 self.uncommitted -= usize::from(entry.was_handled());
                 self.last_committed = self.last_committed.max(entry.handled_at());

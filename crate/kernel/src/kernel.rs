@@ -3,59 +3,49 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use model::{ControlBlock, Effects, Key, Lp, Model, Seconds};
+use model::{Effects, Key, Lp, Model, Seconds};
 
-use super::any_kernel::{Action, AnyKernel, Fault, HeldSends, Permit, Status, Tally};
+use super::any_kernel::{Action, AnyKernel, Fault, HeldSends, Permit, Status};
+use super::counters::KernelCounters;
 use super::equality::Equality;
-use super::event::{Batch, Envelope, Parcel};
+use super::event::{AnyEvents, Envelope, Event, MessageBatch};
 use super::footprint::Footprint;
-use super::history::History;
+use super::history::{History, SavedState, Sends};
+use super::lp::LogicalProcess;
 use super::outbox::{self, Outbox};
 use super::output::Output;
 use super::pending::Pending;
 use super::placement::Router;
 use super::profile::{Profile, Sampler};
-use super::rollback::Sends;
-use super::rollback_check::SpotChecks;
 use super::saving::{Saver, Saving};
-use super::suspended::Suspended;
-use super::work::Pace;
+use super::withheld::Withheld;
+use super::work::WorkMode;
 
 /// How the kernels of a run behave.
 #[derive(Clone, Copy, Debug)]
-pub struct Setup {
+pub struct KernelConfig {
     pub saving: Saving,
     pub lazy_cancellation: bool,
     pub lazy_rollback: bool,
     /// Whether a straggler rolls back every LP, as if they were one.
     pub rolls_back_as_one: bool,
-    pub pace: Pace,
+    pub work_mode: WorkMode,
     pub memory_budget: u64,
     pub logs_actions: bool,
     /// Whether to keep a [`Profile`].
     pub profiles: bool,
     /// Whether to roll back and repeat every event, as a check of the model.
     pub checks_rollback: bool,
-    /// For the soak test's own test: whether to take equal hashes for equal values.
+    /// An injected fault: whether to take equal hashes for equal values.
     pub trusts_hashes: bool,
 }
 
-impl Setup {
+impl KernelConfig {
     /// Whether the history keeps each payload sent, to tell if it is sent again.
     #[inline]
     pub(crate) fn compares_sends(&self) -> bool {
         self.lazy_cancellation || self.lazy_rollback
     }
-}
-
-pub(crate) struct LogicalProcess<S> {
-    pub control: ControlBlock,
-    pub id: Lp,
-    /// The number of its newest history entry.
-    pub last_entry: u32,
-    /// Its executions that [`Accounts`] has not taken over yet.
-    pub executed: u32,
-    pub state: S,
 }
 
 /// The event that is being executed, or was last.
@@ -74,56 +64,20 @@ pub(crate) struct Running<M: Model> {
     pub undone_sends: Sends<M>,
 }
 
-/// What the kernel has done.
-#[derive(Default)]
-pub(crate) struct Accounts {
-    pub tally: Tally,
-    /// The executions, undone executions and rollbacks of each LP. Empty if there are too many.
-    pub lps: Vec<[u64; 3]>,
-    /// The executions when those of each LP were last taken over.
-    taken_at: u64,
-    pub actions: Vec<Action>,
+/// An event with all that it takes to execute it again.
+pub(crate) struct CheckedEvent<M: Model> {
+    pub lp: Lp,
+    pub before: SavedState<M::State>,
+    pub event: Event<M::Event>,
 }
 
-impl Accounts {
-    pub fn new(counted_lps: usize) -> Self {
-        Self { lps: vec![[0; 3]; counted_lps], ..Self::default() }
-    }
-
-    /// An LP's part in a rollback.
-    pub fn count_undone(&mut self, index: usize, undone: u64) {
-        if let Some([_, rolled_back, rollbacks]) = self.lps.get_mut(index) {
-            *rolled_back += undone;
-            *rollbacks += u64::from(undone > 0);
-        }
-        self.tally.undone += undone;
-    }
-
-    pub fn count_rollback(&mut self, index: usize, undone: u64) {
-        self.count_undone(index, undone);
-        self.count_depth(undone);
-    }
-
-    /// A whole rollback, of however many LPs.
-    pub fn count_depth(&mut self, undone: u64) {
-        self.tally.rollbacks += u64::from(undone > 0);
-        self.tally.deepest_rollback = self.tally.deepest_rollback.max(undone);
-    }
-
-    /// Executions that the end of the run undoes count as never made.
-    pub fn discount(&mut self, index: usize, executions: u64) {
-        self.tally.executed -= executions;
-        if let Some([executed, ..]) = self.lps.get_mut(index) {
-            *executed -= executions;
-        }
-    }
-
-    pub fn take_executions<S>(&mut self, lps: &mut [LogicalProcess<S>]) {
-        self.taken_at = self.tally.executed;
-        for (counts, lp) in self.lps.iter_mut().zip(lps) {
-            counts[0] += u64::from(std::mem::take(&mut lp.executed));
-        }
-    }
+/// The rollback checks that a run makes unasked.
+pub(crate) struct SpotChecks<M: Model> {
+    /// The executions at which the next is due.
+    pub due: u64,
+    /// One of each kind of event that was checked.
+    pub checked_events: Vec<CheckedEvent<M>>,
+    pub failure: Option<String>,
 }
 
 /// Aligned so that no two kernels share a cache line.
@@ -131,19 +85,21 @@ impl Accounts {
 pub(crate) struct Kernel<M: Model> {
     pub model: Arc<M>,
     pub equality: Equality<M>,
-    pub setup: Setup,
+    pub config: KernelConfig,
     pub lps: Vec<LogicalProcess<M::State>>,
     pub running: Running<M>,
     pub pending: Pending<M>,
     pub history: History<M::Event, M::State>,
     pub saver: Saver,
-    pub suspended: Suspended<M>,
+    /// Under lazy cancellation, the sends of undone events.
+    pub suspended: Withheld<M>,
     pub router: Router,
     pub outbox: Outbox<M>,
     pub output: Output,
     /// In order of key.
     pub faults: Vec<Fault>,
-    pub accounts: Accounts,
+    pub counters: KernelCounters,
+    pub actions: Vec<Action>,
     pub footprint: Footprint,
     pub sampler: Sampler,
     pub spot_checks: SpotChecks<M>,
@@ -152,9 +108,9 @@ pub(crate) struct Kernel<M: Model> {
 impl<M: Model> Kernel<M> {
     #[inline(never)]
     fn review(&mut self) {
-        let executed = self.accounts.tally.executed;
-        if executed - self.accounts.taken_at > u64::from(u32::MAX / 2) {
-            self.accounts.take_executions(&mut self.lps);
+        let executed = self.counters.executed;
+        if executed - self.counters.taken_at > u64::from(u32::MAX / 2) {
+            self.counters.take_executions(&mut self.lps);
         }
         self.footprint.review::<M>(&mut self.lps, self.running.index, executed);
         self.review_saving();
@@ -178,7 +134,7 @@ impl<M: Model> AnyKernel for Kernel<M> {
             true => self.history.uncommitted,
             false => self.history.states.len(),
         };
-        let work = next.min(self.suspended.floor());
+        let work = self.suspended.envelopes().next().map_or(next, |it| next.min(it.anti().floor()));
         Status {
             clock: self.running.clock,
             next,
@@ -186,6 +142,9 @@ impl<M: Model> AnyKernel for Kernel<M> {
             floor: work.min(self.outbox.floor()),
             oldest: self.history.live().next_back().map_or(Key::NEVER, |entry| entry.envelope.key),
             pending: pending as u64,
+            committed: self.counters.executed
+                - self.counters.undone
+                - self.history.uncommitted as u64,
             uncommitted: self.history.uncommitted as u64,
             saved_states: saved_states as u64,
             history_bytes,
@@ -195,8 +154,8 @@ impl<M: Model> AnyKernel for Kernel<M> {
         }
     }
 
-    fn tally(&self) -> &Tally {
-        &self.accounts.tally
+    fn counters(&self) -> &KernelCounters {
+        &self.counters
     }
 
     fn fault(&self) -> Option<&Fault> {
@@ -236,16 +195,16 @@ impl<M: Model> AnyKernel for Kernel<M> {
         self.saver.has_coasted_entries().then(|| keys.max())?
     }
 
-    fn economise(&mut self) {
-        self.saver.let_go(&mut self.history);
+    fn release_copies(&mut self) {
+        self.saver.drop_copies(&mut self.history);
         self.commit(Key::ZERO);
     }
 
-    fn sealed(&self) -> Key {
-        self.running.unrecorded.map_or(self.history.sealed, Key::successor)
+    fn commit_horizon(&self) -> Key {
+        self.running.unrecorded.map_or(self.history.commit_horizon, Key::successor)
     }
 
-    fn accept(&mut self, batch: Box<dyn Batch>) {
+    fn accept(&mut self, batch: Box<dyn AnyEvents>) {
         let mut events = outbox::unpack(batch);
         events.drain(..).for_each(|event| self.pending.push(event));
         self.outbox.reuse(events);
@@ -255,8 +214,8 @@ impl<M: Model> AnyKernel for Kernel<M> {
         self.roll_back_as_one(cause);
     }
 
-    fn take_parcel(&mut self) -> Option<Parcel> {
-        self.outbox.take_parcel()
+    fn take_batch(&mut self) -> Option<MessageBatch> {
+        self.outbox.take_batch()
     }
 
     fn held(&mut self) -> &mut dyn HeldSends {
@@ -268,7 +227,7 @@ impl<M: Model> AnyKernel for Kernel<M> {
     }
 
     fn take_actions(&mut self) -> Vec<Action> {
-        std::mem::take(&mut self.accounts.actions)
+        std::mem::take(&mut self.actions)
     }
 
     fn take_profile(&mut self) -> Profile {

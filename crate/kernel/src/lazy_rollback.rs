@@ -7,16 +7,15 @@ use model::{ControlBlock, Life, Model, Note, Random};
 use super::any_kernel::Action;
 use super::event::{Envelope, Event};
 use super::execute::{chain, handle};
-use super::history::{Snapshot, is_handled};
+use super::history::{SavedState, Sends, is_handled};
 use super::kernel::Kernel;
-use super::rollback::Sends;
-use super::work::Pace;
+use super::work::WorkMode;
 
 /// An execution lifted out of the history while the straggler is tried.
 struct Lifted<M: Model> {
     event: Event<M::Event>,
     was_handled: bool,
-    after: Snapshot<M::State>,
+    after: SavedState<M::State>,
     sends: Sends<M>,
     notes: Vec<Note>,
     /// The heap memory of its entry.
@@ -27,7 +26,7 @@ impl<M: Model> Kernel<M> {
     /// Events of one instant number their sends together, so the straggler must be strictly earlier
     /// than the events that it hopes to leave standing.
     pub(super) fn may_splice(&self, straggler: &Envelope) -> bool {
-        if !self.setup.lazy_rollback || !self.saver.copies_always() || !self.faults.is_empty() {
+        if !self.config.lazy_rollback || !self.saver.copies_always() || !self.faults.is_empty() {
             return false;
         }
         let (mut number, mut first_later) = (self.lps[straggler.to.index()].last_entry, None);
@@ -63,16 +62,16 @@ impl<M: Model> Kernel<M> {
             self.carry_over(index, &mut later, &random);
         }
         if may_stand && (is_unchanged || self.replay(index, &mut later)) {
-            self.accounts.tally.rollbacks_avoided += 1;
+            self.counters.rollbacks_avoided += 1;
             self.running.clock = clock;
             return self.put_back(index, later);
         }
-        self.accounts.tally.backward += self.setup.pace.pay(None, |prices| prices.restore);
+        self.counters.backward += self.config.work_mode.charge(None, |costs| costs.restore);
         let handled = later.iter().rev().filter(|later| later.was_handled);
         let undone: Vec<Envelope> = handled.map(|later| later.event.envelope).collect();
-        self.accounts.count_rollback(index, undone.len() as u64);
-        if self.setup.logs_actions && !undone.is_empty() {
-            self.accounts.actions.push(Action::RolledBack { cause, undone });
+        self.counters.count_rollback(index, undone.len() as u64);
+        if self.config.logs_actions && !undone.is_empty() {
+            self.actions.push(Action::RolledBack { cause, undone });
         }
         for mut lifted in later.into_iter().rev() {
             self.retract(lifted.event, &mut lifted.sends);
@@ -94,7 +93,7 @@ impl<M: Model> Kernel<M> {
                 owned: self.history.owned_by(number),
             });
             self.history.restore(number, &mut lp.control, &mut lp.state);
-            self.history.strike(number);
+            self.history.mark_undone(number);
         }
         self.history.trim();
         later.reverse();
@@ -129,9 +128,12 @@ impl<M: Model> Kernel<M> {
     fn replay(&mut self, index: usize, later: &mut [Lifted<M>]) -> bool {
         let lp = &self.lps[index];
         let (mut control, mut state) = (lp.control.clone(), lp.state.clone());
-        let (effects, tally) = (&mut self.running.effects, &mut self.accounts.tally);
-        let share =
-            if let Pace::Simulated(prices) = self.setup.pace { prices.recheck } else { 1.0 };
+        let (effects, tally) = (&mut self.running.effects, &mut self.counters);
+        let share = if let WorkMode::Simulated(costs) = self.config.work_mode {
+            costs.recheck
+        } else {
+            1.0
+        };
         later.iter_mut().all(|lifted| {
             let (key, payload) = (lifted.event.key(), &lifted.event.payload);
             if !lifted.was_handled || !is_handled(key, &control) {
@@ -140,7 +142,8 @@ impl<M: Model> Kernel<M> {
             control.digest = chain(control.digest, key, payload).hash;
             handle(&*self.model, lp.id, &mut control, &mut state, key, payload, effects);
             tally.coasted += 1;
-            tally.backward += self.setup.pace.pay(effects.work, |prices| prices.event) * share;
+            tally.backward +=
+                self.config.work_mode.charge(effects.work, |costs| costs.event) * share;
             let mut pairs = effects.sent.iter().rev().zip(&lifted.sends);
             let is_repeated = effects.sent.len() == lifted.sends.len()
                 && pairs.all(|(new, (old, payload))| {

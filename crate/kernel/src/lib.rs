@@ -4,13 +4,15 @@
 //! a [`Permit`] allows. Arriving events and antimessages alike just join the queue, and a
 //! straggler is recognised when it comes to the front.
 //!
-//! Kernels are dealt from a cut, and gathered into one again: see [`AnyCut`].
+//! Kernels are made from a GVT snapshot, and gathered into one again: see [`AnySnapshot`].
 
 mod any_kernel;
 mod any_model;
 mod bytes;
-mod cut;
+mod codec;
+mod counters;
 mod equality;
+mod erase;
 mod event;
 mod execute;
 mod footprint;
@@ -19,6 +21,7 @@ mod history;
 mod kernel;
 mod lazy_rollback;
 mod log;
+mod lp;
 mod outbox;
 mod output;
 mod pending;
@@ -28,19 +31,21 @@ mod queue;
 mod rollback;
 mod rollback_check;
 mod saving;
+mod saving_interval;
+mod snapshot;
 mod start;
-mod suspended;
-mod wire;
+mod withheld;
 mod work;
 
-pub use any_kernel::{Action, AnyKernel, Fault, HeldSends, Permit, Status, Tally};
-pub use any_model::{AnyCut, AnyModel, Results, Stopped, erase, erase_comparable, erase_portable};
+pub use any_kernel::{Action, AnyKernel, Fault, HeldSends, Permit, Status};
+pub use any_model::{AnyModel, AnySnapshot, Codec, Results, Stopped};
 pub use bytes::{Reader, Writer};
-pub use event::{Batch, Envelope, Parcel, Place};
+pub use counters::KernelCounters;
+pub use erase::{erase, erase_comparable, erase_portable};
+pub use event::{AnyEvents, Envelope, MessageBatch, Place};
 pub use execute::guarded;
-pub use kernel::Setup;
-pub use placement::Placement;
+pub use kernel::KernelConfig;
+pub use placement::{Placement, Shard};
 pub use profile::Profile;
 pub use saving::Saving;
-pub use wire::{Share, Wire};
-pub use work::{Pace, Prices};
+pub use work::{CostModel, WorkMode};

@@ -3,6 +3,9 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use derive_where::derive_where;
+
+#[derive_where(Default)]
 pub(crate) struct Log<T> {
     pub items: VecDeque<T>,
     /// The number of the first item.
@@ -10,10 +13,6 @@ pub(crate) struct Log<T> {
 }
 
 impl<T> Log<T> {
-    pub fn new(first: u32) -> Self {
-        Self { items: VecDeque::new(), first }
-    }
-
     #[inline]
     pub fn len(&self) -> usize {
         self.items.len()

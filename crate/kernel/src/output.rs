@@ -2,7 +2,7 @@
 
 use model::{Collector, Key, Lp, Note, Record};
 
-use super::wire::Share;
+use super::placement::Shard;
 
 #[derive(Default)]
 pub(crate) struct Output {
@@ -62,8 +62,8 @@ impl Output {
         parts
     }
 
-    pub(crate) fn only(self, share: Share) -> Self {
-        let own = usize::from(!share.is_first);
-        self.split(2, &|lp| if (share.has)(lp) { own } else { 1 - own }).swap_remove(own)
+    pub(crate) fn only(self, shard: Shard) -> Self {
+        let own = usize::from(!shard.is_root);
+        self.split(2, &|lp| if (shard.has)(lp) { own } else { 1 - own }).swap_remove(own)
     }
 }

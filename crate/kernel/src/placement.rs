@@ -42,6 +42,18 @@ impl Placement {
     }
 }
 
+/// What one process keeps of a snapshot.
+#[derive(Clone, Copy)]
+pub struct Shard<'a> {
+    pub has: &'a dyn Fn(Lp) -> bool,
+    /// Whether it also keeps what belongs to no one LP.
+    pub is_root: bool,
+}
+
+impl Shard<'_> {
+    pub const ALL: Self = Self { has: &|_| true, is_root: true };
+}
+
 /// Addresses one processor's sends.
 pub(crate) struct Router {
     pub placement: Arc<Placement>,

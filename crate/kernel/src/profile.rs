@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 const MOST_SAMPLES: usize = 16_384;
 const GENERATION_BATCHES: u32 = 128;
 /// The first batches are all sampled, so that a first partition need not wait.
-const YOUNG_BATCHES: u32 = 48;
+const FIRST_SAMPLED_BATCHES: u32 = 48;
 /// A browser's clock costs as much as ten events.
 const TIMINGS_PER_BATCH: u32 = if cfg!(target_family = "wasm") { 1 } else { 4 };
 
@@ -21,6 +21,7 @@ pub struct Profile {
     pub timings: Vec<(Lp, f32)>,
 }
 
+#[derive(Default)]
 pub(crate) struct Sampler {
     /// Whether the events of this batch are sampled.
     pub is_on: bool,
@@ -33,20 +34,13 @@ pub(crate) struct Sampler {
 
 impl Sampler {
     pub fn new(lps: usize) -> Self {
-        Self {
-            is_on: false,
-            enough: (8 * lps).clamp(256, 2048),
-            current: Profile::default(),
-            previous: Profile::default(),
-            batches: 0,
-            batches_in_current: 0,
-        }
+        Self { enough: (8 * lps).clamp(256, 2048), ..Self::default() }
     }
 
     /// Decides whether to sample a batch, and gives how many of its events to time.
     pub fn begin_batch(&mut self, budget: u32) -> u32 {
         self.batches = self.batches.wrapping_add(1);
-        let is_young = self.batches < YOUNG_BATCHES;
+        let is_young = self.batches < FIRST_SAMPLED_BATCHES;
         // One in four, in no rhythm. Events that come singly are coarse or simulated.
         self.is_on = is_young || budget == 1 || self.batches.wrapping_mul(0x9e37_79b9) >> 30 == 0;
         if !self.is_on {

@@ -7,17 +7,15 @@ use model::{Key, Lp, Model, Note, Seconds};
 use super::any_kernel::Action;
 use super::event::{Envelope, Event};
 use super::execute::{chain, handle};
-use super::history::{NO_ENTRY, Sent, Snapshot};
+use super::history::{NO_ENTRY, SavedState, Sends};
 use super::kernel::Kernel;
-use super::suspended::SuspendedSend;
-use super::work::Pace;
+use super::work::WorkMode;
 
 /// On a real clock, the first so many rollbacks are timed, and after that one in so many.
 const TIMING_STRIDE: u64 = 32;
 
 /// Deals with an undone event and what it sent.
 type Retract<'a, M> = dyn FnMut(&mut Kernel<M>, Event<<M as Model>::Event>, &mut Sends<M>) + 'a;
-pub(crate) type Sends<M> = Vec<Sent<<M as Model>::Event>>;
 
 impl<M: Model> Kernel<M> {
     #[inline(always)]
@@ -35,7 +33,7 @@ impl<M: Model> Kernel<M> {
             return;
         }
         // Such a processor executes in order, so a straggler is the first of its pending events.
-        if self.setup.rolls_back_as_one
+        if self.config.rolls_back_as_one
             && let Some(next) = self.pending.queue.peek().map(|next| next.envelope)
         {
             self.roll_back_as_one(next);
@@ -73,7 +71,7 @@ impl<M: Model> Kernel<M> {
     /// Undoes the events of `cause`'s LP that come after it.
     pub(super) fn roll_back(&mut self, cause: Envelope) {
         let undone = self.undo(cause);
-        self.accounts.count_depth(undone);
+        self.counters.count_depth(undone);
     }
 
     /// Undoes the events of every LP that come after `cause`, which counts as one rollback.
@@ -84,32 +82,32 @@ impl<M: Model> Kernel<M> {
             let Some(newest) = newest.filter(|newest| *newest > cause) else { break };
             undone += self.undo(Envelope { to: newest.to, ..cause });
         }
-        self.accounts.count_depth(undone);
+        self.counters.count_depth(undone);
     }
 
     fn undo(&mut self, cause: Envelope) -> u64 {
         let start = self.is_timing().then(Seconds::now);
-        let rollbacks = self.accounts.tally.rollbacks;
+        let rollbacks = self.counters.rollbacks;
         let undone = self.unwind(cause, &mut Self::retract);
-        self.accounts.count_undone(cause.to.index(), undone);
+        self.counters.count_undone(cause.to.index(), undone);
         self.running.clock = cause.key.time();
         if let Some(start) = start {
             let weight = if rollbacks < TIMING_STRIDE { 1 } else { TIMING_STRIDE };
-            self.accounts.tally.backward += start.elapsed() * weight as f64;
+            self.counters.backward += start.elapsed() * weight as f64;
         }
         undone
     }
 
     fn is_timing(&self) -> bool {
-        let rollbacks = self.accounts.tally.rollbacks;
-        !matches!(self.setup.pace, Pace::Simulated(_))
+        let rollbacks = self.counters.rollbacks;
+        !matches!(self.config.work_mode, WorkMode::Simulated(_))
             && (rollbacks < TIMING_STRIDE || rollbacks.is_multiple_of(TIMING_STRIDE))
     }
 
     /// Restores the LP to before its first event beyond `cause`, and gives how many events the
     /// model had handled since.
     pub(super) fn unwind(&mut self, cause: Envelope, retract: &mut Retract<M>) -> u64 {
-        let (index, pace) = (cause.to.index(), self.setup.pace);
+        let (index, work_mode) = (cause.to.index(), self.config.work_mode);
         let (mut undone, mut envelopes) = (0, Vec::new());
         // Whether the earliest undone entry had a copy, if any was undone.
         let mut had_copy = None;
@@ -120,26 +118,26 @@ impl<M: Model> Kernel<M> {
             lp.last_entry = entry.previous();
             if entry.was_handled() {
                 undone += 1;
-                envelopes.extend(self.setup.logs_actions.then_some(event.envelope));
+                envelopes.extend(self.config.logs_actions.then_some(event.envelope));
             }
             for note in self.history.notes_of(number).rev() {
                 if let Note::Change { slot, old } = note {
                     self.model.undo(&mut lp.state, slot, old);
-                    self.accounts.tally.backward += pace.pay(None, |prices| prices.log);
+                    self.counters.backward += work_mode.charge(None, |costs| costs.log);
                 }
             }
             had_copy = Some(self.history.restore(number, &mut lp.control, &mut lp.state));
             let id = lp.id;
             self.faults.retain(|fault| (fault.key, fault.lp) != (event.key(), id));
             sends.extend(self.history.sends_of(number));
-            self.history.strike(number);
+            self.history.mark_undone(number);
             retract(self, event, &mut sends);
             sends.clear();
         }
         self.running.undone_sends = sends;
         self.history.trim();
         if undone > 0 {
-            self.accounts.tally.backward += pace.pay(None, |prices| prices.restore);
+            self.counters.backward += work_mode.charge(None, |costs| costs.restore);
         }
         match had_copy.filter(|_| self.saver.has_coasted_entries()) {
             Some(true) => self.saver.rolled_back(&mut self.history, index, (NO_ENTRY, 0)),
@@ -154,16 +152,16 @@ impl<M: Model> Kernel<M> {
         }
         self.footprint.changed::<M>(index, &self.lps[index].state);
         if !envelopes.is_empty() {
-            self.accounts.actions.push(Action::RolledBack { cause, undone: envelopes });
+            self.actions.push(Action::RolledBack { cause, undone: envelopes });
         }
         undone
     }
 
     /// Rebuilds the LP after the entry `last`: from the LP's last copy, by handling the events
     /// since with their sends dropped. Also gives the entry of that copy and the number of events.
-    pub(super) fn coast_through(&mut self, last: u32, lp: Lp) -> (Snapshot<M::State>, u32, u64) {
+    pub(super) fn coast_through(&mut self, last: u32, lp: Lp) -> (SavedState<M::State>, u32, u64) {
         const RETAINED: &str = "the history retains the entries back to a copy";
-        let (pace, is_timing) = (self.setup.pace, self.is_timing());
+        let (work_mode, is_timing) = (self.config.work_mode, self.is_timing());
         let mut path = mem::take(&mut self.saver.path);
         let (mut base, began) = (last, is_timing.then(Seconds::now));
         let (control, state) = loop {
@@ -188,14 +186,14 @@ impl<M: Model> Kernel<M> {
             }
             control.digest = chain(control.digest, key, payload).hash;
             handle(&*self.model, lp, &mut control, &mut state, key, payload, effects);
-            charged += pace.pay(effects.work, |prices| prices.event);
+            charged += work_mode.charge(effects.work, |costs| costs.event);
             effects.clear();
             coasted += 1;
         }
         self.saver.path = path;
-        self.accounts.tally.coasted += coasted;
-        if matches!(pace, Pace::Simulated(_)) {
-            self.accounts.tally.backward += charged;
+        self.counters.coasted += coasted;
+        if matches!(work_mode, WorkMode::Simulated(_)) {
+            self.counters.backward += charged;
             self.saver.coasted(charged, coasted);
         } else if let Some((start, search)) = start.zip(search) {
             self.saver.coasted(start.elapsed() + search, coasted);
@@ -208,12 +206,9 @@ impl<M: Model> Kernel<M> {
         let cause = event.key();
         for (envelope, payload) in sends.drain(..) {
             // Several withdrawals can share a key, so they could not be told apart when suspended.
-            match payload.filter(|_| self.setup.lazy_cancellation && !envelope.key.is_withdrawal())
+            match payload.filter(|_| self.config.lazy_cancellation && !envelope.key.is_withdrawal())
             {
-                Some(payload) => {
-                    self.suspended
-                        .insert(SuspendedSend { cause, event: Event { envelope, payload } });
-                }
+                Some(payload) => self.suspended.insert(cause, Event { envelope, payload }),
                 None => self.cancel(cause, envelope, event.payload.clone()),
             }
         }
@@ -231,9 +226,11 @@ impl<M: Model> Kernel<M> {
 
     /// Cancels the suspended sends whose causes the processor has passed.
     pub(super) fn cancel_expired(&mut self) {
-        if self.setup.lazy_cancellation {
-            while let Some(send) = self.suspended.take_expired(self.pending.queue.next_key()) {
-                self.cancel(send.cause, send.event.envelope, send.event.payload);
+        if self.config.lazy_cancellation {
+            while let Some((cause, sent)) =
+                self.suspended.take_caused(self.pending.queue.next_key())
+            {
+                self.cancel(cause, sent.envelope, sent.payload);
             }
         }
     }

@@ -3,21 +3,21 @@
 //! Natively, it can be asked for at every event. An optimistic run of a model in Rust makes it unasked, at a
 //! small share of its events.
 
-use model::{ControlBlock, Digest, Effects, Key, Lp, Model, Note, Record, rounded_time};
+use model::{Digest, Effects, Key, Model, Note, Record, rounded_time};
 use serde_json::Value;
 
 use super::event::Event;
 use super::execute::handle;
 use super::history::is_handled;
-use super::kernel::Kernel;
+use super::kernel::{CheckedEvent, Kernel};
 
 /// The least events between two unasked checks. A check takes about as long as six.
-const LEAST_GAP: u64 = 256;
+const LEAST_EVENTS_BETWEEN_CHECKS: u64 = 256;
 /// The gap grows to this share of the events so far, and to one event for so many bytes of state.
 const GAP_DIVISOR: u64 = 16;
-const MOST_SPECIMENS: usize = 16;
-/// Beyond the first, no specimen is kept of a larger state.
-const LARGEST_SPECIMEN_BYTES: u64 = 1 << 16;
+const MOST_CHECKED_EVENTS: usize = 16;
+/// Beyond the first, no checked event is kept of a larger state.
+const LARGEST_KEPT_STATE_BYTES: u64 = 1 << 16;
 
 const SHARED: &str = "its state did not restore: a clone of the state changed with the original, so \
                       the two share something, as through an Arc";
@@ -31,30 +31,8 @@ const LEAKING: &str = "they changed when an event was executed on a copy of its 
                        not in a static, an atomic or a lock";
 
 /// Whether a model is worth checking. A browser has only our own, and would only download more.
-pub(crate) const fn may_slip<M: Model>() -> bool {
+pub(crate) const fn needs_checks<M: Model>() -> bool {
     !M::IS_SANDBOXED && !cfg!(target_family = "wasm")
-}
-
-/// An event with all that it takes to execute it again.
-pub(crate) struct Specimen<M: Model> {
-    lp: Lp,
-    control: ControlBlock,
-    state: M::State,
-    event: Event<M::Event>,
-}
-
-pub(crate) struct SpotChecks<M: Model> {
-    /// The executions at which the next is due.
-    due: u64,
-    /// One of each kind of event that was checked.
-    pub specimens: Vec<Specimen<M>>,
-    pub failure: Option<String>,
-}
-
-impl<M: Model> SpotChecks<M> {
-    pub fn new(are_needed: bool) -> Self {
-        Self { due: if are_needed { 0 } else { u64::MAX }, specimens: Vec::new(), failure: None }
-    }
 }
 
 impl<M: Model> Kernel<M> {
@@ -72,7 +50,7 @@ impl<M: Model> Kernel<M> {
     /// commits, since the harm is done.
     #[inline]
     pub(super) fn spot_check(&mut self, horizon: Key) {
-        if may_slip::<M>() && self.accounts.tally.executed >= self.spot_checks.due {
+        if needs_checks::<M>() && self.counters.executed >= self.spot_checks.due {
             self.check_next(horizon);
         }
     }
@@ -89,16 +67,17 @@ impl<M: Model> Kernel<M> {
         {
             return;
         }
-        let (executed, bytes) = (self.accounts.tally.executed, self.footprint.state_bytes());
-        self.spot_checks.due = executed + LEAST_GAP.max(executed.max(bytes) / GAP_DIVISOR);
+        let (executed, bytes) = (self.counters.executed, self.footprint.state_bytes());
+        self.spot_checks.due =
+            executed + LEAST_EVENTS_BETWEEN_CHECKS.max(executed.max(bytes) / GAP_DIVISOR);
         let (id, kind) = (lp.id, self.model.event_name(&event.payload));
-        let specimens = &mut self.spot_checks.specimens;
-        if (specimens.is_empty() || bytes < LARGEST_SPECIMEN_BYTES)
-            && specimens.len() < MOST_SPECIMENS
-            && specimens.iter().all(|it| self.model.event_name(&it.event.payload) != kind)
+        let checked_events = &mut self.spot_checks.checked_events;
+        if (checked_events.is_empty() || bytes < LARGEST_KEPT_STATE_BYTES)
+            && checked_events.len() < MOST_CHECKED_EVENTS
+            && checked_events.iter().all(|it| self.model.event_name(&it.event.payload) != kind)
         {
-            let (control, state) = (lp.control.clone(), lp.state.clone());
-            specimens.push(Specimen { lp: id, control, state, event: event.clone() });
+            let before = (lp.control.clone(), lp.state.clone());
+            checked_events.push(CheckedEvent { lp: id, before, event: event.clone() });
         }
         if let Err(reason) = self.execute_twice(&event, self.saver.logs_changes()) {
             let (name, time) = (self.model.name(id), rounded_time(key.time()));
@@ -145,20 +124,20 @@ impl<M: Model> Kernel<M> {
     }
 }
 
-/// The model's results, unless executing the `specimens` changes them. That finds a total that is
+/// The model's results, unless executing the `checked_events` changes them. That finds a total that is
 /// kept outside the states and that no event reads, which nothing else would show.
 pub(crate) fn checked_results<M: Model>(
     model: &M,
     (states, records, time): (&[M::State], &[Record], f64),
-    specimens: Vec<Specimen<M>>,
+    checked_events: Vec<CheckedEvent<M>>,
 ) -> Result<Value, String> {
     let results = || model.results_at(states, records, time);
     let first = results()?;
-    if !may_slip::<M>() || first.is_null() || specimens.is_empty() {
+    if !needs_checks::<M>() || first.is_null() || checked_events.is_empty() {
         return Ok(first);
     }
     let mut effects = Effects::new::<M>(model.lps() as u32, f64::INFINITY, false);
-    for Specimen { lp, mut control, mut state, event } in specimens {
+    for CheckedEvent { lp, before: (mut control, mut state), event } in checked_events {
         handle(model, lp, &mut control, &mut state, event.key(), &event.payload, &mut effects);
         effects.clear();
     }

@@ -6,16 +6,16 @@ use std::sync::Arc;
 use model::limits::{MAX_COUNTED_LPS, MAX_FIRST_EVENTS};
 use model::{ControlBlock, Digest, Effects, Error, Key, Lp, LpCounters, Model, Result};
 
-use super::cut::{Cut, unordered};
 use super::equality::Equality;
 use super::event::{Envelope, Event, Place};
 use super::execute::guarded;
 use super::footprint::{event_bytes, state_bytes};
 use super::history::NO_ENTRY;
-use super::kernel::LogicalProcess;
+use super::lp::LogicalProcess;
 use super::output::Output;
-use super::rollback_check::may_slip;
-use super::wire::Share;
+use super::placement::Shard;
+use super::rollback_check::needs_checks;
+use super::snapshot::{Snapshot, unordered};
 
 fn too_many_events(lp: Lp, count: usize) -> Error {
     let reason = format!(
@@ -33,7 +33,7 @@ fn over_budget(budget: u64, lp: Lp, count: usize) -> Error {
     Error::at("memory_budget", reason)
 }
 
-impl<M: Model> Cut<M> {
+impl<M: Model> Snapshot<M> {
     /// With no LPs, and no room for their counters.
     pub(super) fn uncounted(model: Arc<M>, equality: Equality<M>, end_time: f64) -> Self {
         Self {
@@ -46,7 +46,7 @@ impl<M: Model> Cut<M> {
             faults: Vec::new(),
             announced: None,
             weights: Vec::new(),
-            specimens: Vec::new(),
+            checked_events: Vec::new(),
             counters: Vec::new(),
         }
     }
@@ -59,15 +59,15 @@ impl<M: Model> Cut<M> {
         }
     }
 
-    /// LPs outside the share start too, since their first events may be for LPs within it.
-    pub(super) fn start(mut self, seed: u64, budget: u64, share: Share) -> Result<Self> {
+    /// LPs outside the shard start too, since their first events may be for LPs within it.
+    pub(super) fn start(mut self, seed: u64, budget: u64, shard: Shard) -> Result<Self> {
         let count = self.model.lps();
         self.announced = Some(Vec::new());
-        self.lps.reserve_exact((0..count as Lp).filter(|&lp| (share.has)(lp)).count());
+        self.lps.reserve_exact((0..count as Lp).filter(|&lp| (shard.has)(lp)).count());
         let mut effects = Effects::new::<M>(count as u32, self.end_time, false);
         let (mut bytes, mut events) = (0, 0);
         for lp in 0..count as Lp {
-            if let Some(weight) = self.start_lp(seed, lp, (share.has)(lp), &mut effects)? {
+            if let Some(weight) = self.start_lp(seed, lp, (shard.has)(lp), &mut effects)? {
                 self.weights.extend(needs_drop::<M::State>().then_some(weight));
                 bytes += weight + size_of::<LogicalProcess<M::State>>() as u64;
             }
@@ -75,7 +75,7 @@ impl<M: Model> Cut<M> {
             if events > MAX_FIRST_EVENTS {
                 return Err(too_many_events(lp, count));
             }
-            for sent in effects.sent.drain(..).filter(|sent| (share.has)(sent.to)) {
+            for sent in effects.sent.drain(..).filter(|sent| (shard.has)(sent.to)) {
                 let to = Place::new(0, sent.to as usize);
                 let envelope = Envelope { key: sent.key(Key::ZERO), serial: 1, to };
                 let event = Event { envelope, payload: sent.payload };
@@ -107,7 +107,7 @@ impl<M: Model> Cut<M> {
             }
         };
         // The first few stand for the rest, until the end of the run shows them all.
-        if may_slip::<M>() && id < 8 && Digest::of(&state).is_unordered {
+        if needs_checks::<M>() && id < 8 && Digest::of(&state).is_unordered {
             return Err(Error::run(unordered(&self.model.name(id))));
         }
         if effects.unusual {

@@ -7,7 +7,7 @@ use model::Seconds;
 
 /// The seconds that the kernel's actions take on a simulated machine.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Prices {
+pub struct CostModel {
     pub event: f64,
     pub history: f64,
     pub save: f64,
@@ -19,7 +19,7 @@ pub struct Prices {
     pub recheck: f64,
 }
 
-impl Prices {
+impl CostModel {
     pub(super) fn without_saving(self) -> Self {
         Self { history: 0.0, save: 0.0, save_byte: 0.0, allocation: 0.0, log: 0.0, ..self }
     }
@@ -31,16 +31,16 @@ impl Prices {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub enum Pace {
+pub enum WorkMode {
     /// Everything is priced, and nothing takes real time.
-    Simulated(Prices),
+    Simulated(CostModel),
     /// The work that a model declares keeps the processor busy.
     Real,
     /// Declared work is left out, when only the history matters.
     Skipping,
 }
 
-impl Pace {
+impl WorkMode {
     /// Gets ready, so that calibration does not fall inside the timed run.
     pub fn warm_up(self) {
         if matches!(self, Self::Real) {
@@ -49,9 +49,13 @@ impl Pace {
     }
 
     /// Does `declared` work for real, or gives what is to be charged: that, or else the price.
-    pub(super) fn pay(&self, declared: Option<f64>, price: impl Fn(&Prices) -> f64) -> Seconds {
+    pub(super) fn charge(
+        &self,
+        declared: Option<f64>,
+        price: impl Fn(&CostModel) -> f64,
+    ) -> Seconds {
         match (self, declared) {
-            (Self::Simulated(prices), _) => Seconds(declared.unwrap_or_else(|| price(prices))),
+            (Self::Simulated(costs), _) => Seconds(declared.unwrap_or_else(|| price(costs))),
             (Self::Real, Some(seconds)) => {
                 compute((seconds * *ROUNDS_PER_SECOND) as u64);
                 Seconds(seconds)

@@ -12,11 +12,9 @@ mod queueing;
 mod routes;
 mod rows;
 mod synthetic;
-mod tangle;
 
 use model::{Error, Result};
 use registry::Kind;
-pub use tangle::Tangle;
 
 /// The built-in kinds, in the order in which they are offered.
 pub fn kinds() -> Vec<Kind> {

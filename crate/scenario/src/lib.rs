@@ -25,8 +25,6 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 pub use self::kinds::{CachedSchema, ModelField, register};
-#[doc(hidden)]
-pub use self::launch::start_other_ranks_with;
 pub use self::layout::Layout;
 pub use self::presets::{Preset, presets};
 

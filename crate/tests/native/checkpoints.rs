@@ -17,7 +17,7 @@ fn through_checkpoints(mut scenario: Scenario, seed: u64) -> Result<(Report, usi
     let (random, mut options) = (&mut Random::new(seed, 0), Options::default());
     // A simulated run stops after so many steps, so the checkpoints do not depend on the machine.
     (options.skip_work, options.work_limit) = (true, Some((600.0, 0.0)));
-    let (mut pieces, mut committed) = (Vec::new(), Vec::new());
+    let (mut chunks, mut committed) = (Vec::new(), Vec::new());
     loop {
         let is_last = committed.len() == 6;
         let processors = 2 + random.below(3);
@@ -32,15 +32,15 @@ fn through_checkpoints(mut scenario: Scenario, seed: u64) -> Result<(Report, usi
         scenario.set("platform", platform)?;
         scenario.set("partition", ["auto", "round-robin"][random.below(2) as usize].into())?;
         scenario = scenario.with_protocol(Protocol::all().swap_remove(random.below(9) as usize));
-        let mut run = match pieces.is_empty() {
+        let mut run = match chunks.is_empty() {
             true => scenario.start(&options)?,
-            false => scenario.resume(&options, std::mem::take(&mut pieces).into())?,
+            false => scenario.resume(&options, std::mem::take(&mut chunks).into())?,
         };
         if !is_last {
             while !run.advance() {}
-            run.checkpoint(&mut |piece| pieces.push(piece))?;
+            run.checkpoint(&mut |chunk| chunks.push(chunk))?;
         }
-        if pieces.is_empty() {
+        if chunks.is_empty() {
             committed.dedup();
             return Ok((run.finish()?, committed.into_iter().filter(|&count| count > 0).count()));
         }
@@ -111,9 +111,9 @@ impl<T: Clone + Serialize + Send + Sync + 'static> Model for Rally<T> {
 /// The digest of `reader`, resumed from the first checkpoint of `writer`.
 fn handed_over(writer: Built, reader: Built) -> Result<String> {
     let settings = Settings { end_time: Some(50.0), ..Settings::default() };
-    let (mut pieces, options) = (Vec::new(), Options::default());
-    start(writer.model, &settings, &options)?.checkpoint(&mut |piece| pieces.push(piece))?;
-    Ok(resume(reader.model, &settings, &options, pieces.into())?.finish()?.digest)
+    let (mut chunks, options) = (Vec::new(), Options::default());
+    start(writer.model, &settings, &options)?.checkpoint(&mut |chunk| chunks.push(chunk))?;
+    Ok(resume(reader.model, &settings, &options, Some(chunks.into()))?.finish()?.digest)
 }
 
 #[test]
@@ -209,14 +209,14 @@ fn a_message_that_a_gateway_discarded_before_a_checkpoint_changes_no_mean() {
         platform: serde_json::from_value(platform).unwrap(),
         ..Settings::default()
     };
-    let (mut pieces, mut brief) = (Vec::new(), Options::default());
+    let (mut chunks, mut brief) = (Vec::new(), Options::default());
     brief.work_limit = Some((600.0, 0.0));
     let mut run = start(model(), &settings, &brief).unwrap();
     while !run.advance() {}
-    run.checkpoint(&mut |piece| pieces.push(piece)).unwrap();
+    run.checkpoint(&mut |chunk| chunks.push(chunk)).unwrap();
     assert_eq!(run.finish().unwrap().totals.protocol["discarded_messages"], 1.0);
 
-    let mut run = resume(model(), &settings, &Options::default(), pieces.into()).unwrap();
+    let mut run = resume(model(), &settings, &Options::default(), Some(chunks.into())).unwrap();
     while !run.advance() {}
     let whole = elastic_time::Simulation::new(Unanswered).run().unwrap().report;
     assert_eq!(json!(run.finish().unwrap().statistics), json!(whole.statistics));

@@ -68,9 +68,8 @@ where
         On::One => simulation.platform(Platform::sequential()).run(),
         On::Several => simulation.platform(Platform::simulated(4)).run(),
         On::OneThenSeveral => {
-            let mut options = Options::default();
-            options.random_cuts = Some(1);
-            simulation.options(options).run()
+            let faults = soak::Faults::new(1, [engine::internal::Fault::Remapping]);
+            simulation.options(faults.added_to(Options::default())).run()
         }
     }
 }

@@ -4,11 +4,13 @@ use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
 use elastic_time::{
-    Built, Context, Links, Model, Options, Partition, Platform, Protocol, Simulation,
+    Built, Context, Links, Model, NoteKind, Options, Partition, Platform, Protocol, Report,
+    Simulation,
 };
-use engine::internal::{Settings, resume, start};
+use engine::internal::{Fault, Settings, resume, start};
 use serde::Serialize;
 use serde_json::json;
+use soak::Faults;
 
 use crate::scripted::{Scripted, Step, hopping};
 
@@ -18,15 +20,14 @@ fn taking_turns() -> serde_json::Value {
 }
 
 /// However few events a window holds.
-fn forced(random_cuts: Option<u64>) -> Options {
-    let mut options = Options::default();
-    (options.stalls, options.random_cuts) = (Some(1), random_cuts);
-    options.forces_safety = true;
-    options
+fn forced(remapping_seed: Option<u64>, more: Option<Fault>) -> Options {
+    let list = [Some(Fault::ForcedSafeEvents), remapping_seed.map(|_| Fault::Remapping), more];
+    let faults = Faults::new(remapping_seed.unwrap_or(1), list.into_iter().flatten());
+    Faults { stalls: true, ..faults }.added_to(Options::default())
 }
 
-fn has_restarted(notes: &[String]) -> bool {
-    notes.iter().any(|note| note.contains("sooner than its links allow"))
+fn has_restarted(report: &Report) -> bool {
+    report.has_note(NoteKind::LookaheadViolation)
 }
 
 static COPIES: AtomicU64 = AtomicU64::new(0);
@@ -74,9 +75,9 @@ fn safe_events_copy_no_state_unless_a_way_of_saving_is_asked_for() {
         let protocol: Protocol = serde_json::from_value(protocol).unwrap();
         let platform: Platform = serde_json::from_value(taking_turns()).unwrap();
         let run = Simulation::new(Ring).protocol(protocol).platform(platform);
-        let run = run.partition(Partition::Blocks).options(forced(None)).end_time(30.0);
+        let run = run.partition(Partition::Blocks).options(forced(None, None)).end_time(30.0);
         let report = run.run().unwrap().report;
-        assert!(!has_restarted(&report.notes));
+        assert!(!has_restarted(&report));
         COPIES.swap(0, Relaxed) as f64 / report.totals.committed_events as f64
     };
     let (asked, left) = (copies_per_event("copy"), copies_per_event("auto"));
@@ -98,18 +99,20 @@ fn liar(honest_until: f64) -> Scripted {
 
 #[test]
 fn a_false_lookahead_costs_a_restart_and_not_the_history() {
-    for (honest_until, cuts) in [(0.0, None), (150.0, None), (150.0, Some(3)), (150.0, Some(4))] {
+    for (honest_until, remapping) in
+        [(0.0, None), (150.0, None), (150.0, Some(3)), (150.0, Some(4))]
+    {
         let model = liar(honest_until);
         let on = |platform| model.on(json!({ "kind": "elastic" }), platform).end_time(200.0);
         let expected = on(json!({ "kind": "sequential" })).run().unwrap();
         for platform in [taking_turns(), json!({ "kind": "threads", "processors": 3 })] {
-            let is_repeatable = platform == taking_turns() && cuts.is_none();
-            let found = on(platform).options(forced(cuts)).run().unwrap();
+            let is_repeatable = platform == taking_turns() && remapping.is_none();
+            let found = on(platform).options(forced(remapping, None)).run().unwrap();
             assert_eq!(found.report.digest, expected.report.digest);
             assert_eq!(found.records, expected.records);
-            let committed = |report: &elastic_time::Report| report.totals.committed_events;
+            let committed = |report: &Report| report.totals.committed_events;
             assert_eq!(committed(&found.report), committed(&expected.report));
-            assert!(has_restarted(&found.report.notes) || !is_repeatable);
+            assert!(has_restarted(&found.report) || !is_repeatable);
         }
     }
 }
@@ -124,16 +127,16 @@ fn a_resumed_run_that_meets_a_false_lookahead_starts_again_from_its_checkpoint()
     };
     let begin = |settings, options| start(model.clone(), &settings, &options).unwrap();
     let expected = begin(on(json!({ "kind": "sequential" })), Options::default()).finish().unwrap();
-    let (mut options, mut pieces) = (Options::default(), Vec::new());
+    let (mut options, mut chunks) = (Options::default(), Vec::new());
     options.work_limit = Some((600.0, 0.0));
     let mut run = begin(on(json!({ "kind": "virtual", "processors": 2 })), options);
     while !run.advance() {}
-    run.checkpoint(&mut |piece| pieces.push(piece)).unwrap();
+    run.checkpoint(&mut |chunk| chunks.push(chunk)).unwrap();
     assert!(run.progress().sample.committed_events > 0);
 
-    let resumed = resume(model, &on(taking_turns()), &forced(None), pieces.into());
+    let resumed = resume(model, &on(taking_turns()), &forced(None, None), Some(chunks.into()));
     let found = resumed.unwrap().finish().unwrap();
-    assert!(found.digest == expected.digest && has_restarted(&found.notes));
+    assert!(found.digest == expected.digest && has_restarted(&found));
     assert_eq!(found.totals.committed_events, expected.totals.committed_events);
 }
 
@@ -152,16 +155,16 @@ fn a_restart_keeps_the_progress_of_the_last_checkpoint() {
     let model = Built::portable(model.linked(Links::all(1.0))).model;
     let platform = serde_json::from_value(taking_turns()).unwrap();
     let settings = Settings { end_time: Some(200.0), platform, ..Settings::default() };
-    let (mut run, mut pieces) =
-        (start(model.clone(), &settings, &forced(None)).unwrap(), Vec::new());
+    let (mut run, mut chunks) =
+        (start(model.clone(), &settings, &forced(None, None)).unwrap(), Vec::new());
     while run.progress().sample.gvt < 1.0 {
         run.advance();
     }
-    run.checkpoint(&mut |piece| pieces.push(piece)).unwrap();
-    run.restart_from(pieces.into());
+    run.checkpoint(&mut |chunk| chunks.push(chunk)).unwrap();
+    run.restart_from(chunks.into());
     let early = EARLY_EVENTS.load(Relaxed);
     let found = run.finish().unwrap();
-    assert!(has_restarted(&found.notes) && EARLY_EVENTS.load(Relaxed) == early);
+    assert!(has_restarted(&found) && EARLY_EVENTS.load(Relaxed) == early);
 
     let sequential = Settings { platform: Platform::sequential(), ..settings };
     let expected = start(model, &sequential, &Options::default()).unwrap().finish().unwrap();
@@ -170,15 +173,14 @@ fn a_restart_keeps_the_progress_of_the_last_checkpoint() {
 }
 
 #[test]
-fn a_cut_between_processors_that_have_committed_unevenly_keeps_the_history() {
+fn a_snapshot_of_processors_that_have_committed_unevenly_keeps_the_history() {
     let model = hopping(12, 1.0);
     let on = |platform| model.on(json!({ "kind": "elastic" }), platform).end_time(400.0);
     let expected = on(json!({ "kind": "sequential" })).run().unwrap().report;
     for seed in 0..10 {
-        let mut options = forced(Some(seed));
-        options.cuts_unevenly = true;
+        let options = forced(Some(seed), Some(Fault::UnevenSnapshots));
         let found = on(taking_turns()).options(options).run().unwrap().report;
-        assert!(found.digest == expected.digest && !has_restarted(&found.notes), "{seed}");
+        assert!(found.digest == expected.digest && !has_restarted(&found), "{seed}");
     }
 }
 

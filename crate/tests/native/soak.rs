@@ -2,29 +2,31 @@
 
 use std::collections::BTreeMap;
 
-use experiments::SoakCase;
+use elastic_time::NoteKind;
+use engine::internal::Fault;
+use soak::SoakCase;
 
 /// Gives how much each protocol, and each of its counters, was put to work.
 fn soak(seeds: u64, threads: bool) -> BTreeMap<String, f64> {
     let mut seen = BTreeMap::new();
     for seed in 0..seeds {
-        let case = SoakCase::new(seed, threads, false);
+        let case = SoakCase::new(seed, threads);
         let settings = case.describe();
         let report =
             case.check().unwrap_or_else(|reason| panic!("seed {seed}: {reason}\n{settings}"));
         let kind = settings["protocol"]["kind"].as_str().unwrap().to_owned();
-        let totals = report.totals;
+        let totals = report.totals.clone();
         let processors = settings["platform"]["processors"].as_u64().unwrap();
-        let has_note = |words| report.notes.iter().any(|note| note.contains(words)).into();
+        let has_note = |kind| report.has_note(kind).into();
         let general = [
             (settings["model"].as_str().unwrap().to_owned(), totals.rolled_back_events as f64),
             ("statistics".into(), report.statistics.len().min(report.log.len()) as f64),
-            ("resumed".into(), has_note("Resumed from a checkpoint")),
-            ("short of memory".into(), has_note("no room to run ahead")),
+            ("resumed".into(), has_note(NoteKind::Resumed)),
+            ("short of memory".into(), has_note(NoteKind::ShortOfMemory)),
             ("over 48 processors".into(), (processors > 48).into()),
             (kind.clone(), totals.rolled_back_events as f64),
             ("coasted".into(), totals.coasted_events as f64),
-            (format!("cuts under {kind}"), report.changes.len() as f64),
+            (format!("remappings under {kind}"), report.changes.len() as f64),
         ];
         for (name, value) in totals.protocol.into_iter().chain(general) {
             *seen.entry(name).or_default() += value;
@@ -37,7 +39,7 @@ fn assert_all_rolled_back_but_the_conservative(seen: &BTreeMap<String, f64>) {
     for protocol in elastic_time::Protocol::all() {
         let kind = protocol.kind();
         assert_eq!(seen[kind] > 0.0, kind != "chandy-misra", "{kind} undid {}", seen[kind]);
-        assert!(seen[&format!("cuts under {kind}")] > 0.0, "{kind} was never cut");
+        assert!(seen[&format!("remappings under {kind}")] > 0.0, "{kind} was never remapped");
     }
 }
 
@@ -65,7 +67,9 @@ fn random_scenarios_agree_on_threads() {
 
 #[test]
 fn a_gvt_that_overlooks_one_message_is_caught() {
-    let caught = (0..40).filter(|&seed| SoakCase::new(seed, false, true).check().is_err()).count();
+    let caught = (0..40)
+        .filter(|&seed| SoakCase::new(seed, false).with(Some(Fault::EagerGvt)).check().is_err())
+        .count();
     assert!(caught >= 10, "only {caught} of 40 were caught");
 }
 
@@ -79,7 +83,7 @@ fn each_blind_spot_of_the_hash_is_caught_once_it_is_trusted() {
         "tangle with a skipped field",
     ];
     for seed in 0..1500 {
-        let case = SoakCase::new(seed, false, false).trusting_hashes();
+        let case = SoakCase::new(seed, false).with(Some(Fault::TrustedHashes));
         let (settings, protocol) = (case.describe(), &case.describe()["protocol"]);
         let is_lazy = protocol["cancellation"] == "lazy" || protocol["lazy_rollback"] == true;
         if is_lazy && unfound.iter().any(|&name| settings["model"] == name) && case.check().is_err()

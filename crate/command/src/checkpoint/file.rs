@@ -1,7 +1,7 @@
 //! A checkpoint on disk: a magic line, a version, and frames.
 //!
 //! A frame is its length, its bytes, and the CRC-32 of all frames' bytes so far. The first is the
-//! header, as JSON. The run's own pieces follow, and an empty frame ends the file. Numbers are
+//! header, as JSON. The run's own chunks follow, and an empty frame ends the file. Numbers are
 //! little-endian.
 
 use std::fs::File;

@@ -28,7 +28,7 @@ pub struct Stored {
     name: String,
     /// That of the checkpoints to come.
     pub header: Header,
-    pieces: Checkpoint,
+    chunks: Checkpoint,
 }
 
 fn refusal(name: &str, reason: impl std::fmt::Display) -> Error {
@@ -36,12 +36,12 @@ fn refusal(name: &str, reason: impl std::fmt::Display) -> Error {
 }
 
 /// The file stays open, so it can be read again after another has taken its name.
-fn pieces_of(file: File) -> Checkpoint {
+fn chunks_of(file: File) -> Checkpoint {
     Checkpoint::new(move || {
         let (frames, error) =
             FrameReader::new(&file).map_or_else(|it| (None, Some(it)), |it| (Some(it), None));
-        let pieces = frames.into_iter().flatten().skip(1);
-        error.map(Err).into_iter().chain(pieces).map(|piece| piece.map_err(Error::input))
+        let chunks = frames.into_iter().flatten().skip(1);
+        error.map(Err).into_iter().chain(chunks).map(|chunk| chunk.map_err(Error::input))
     })
 }
 
@@ -64,7 +64,7 @@ pub fn open(target: &Target) -> Result<(Scenario, Stored), Failure> {
     if let Some(reason) = header.mismatch(&stored, &now) {
         return Err(refusal(reason).into());
     }
-    Ok((scenario, Stored { name: target.name.clone(), header: now, pieces: pieces_of(file) }))
+    Ok((scenario, Stored { name: target.name.clone(), header: now, chunks: chunks_of(file) }))
 }
 
 impl Stored {
@@ -75,7 +75,7 @@ impl Stored {
         // Errors in the settings name their field.
         let named =
             |error: Error| if error.field().is_some() { error } else { refusal(&self.name, error) };
-        scenario.resume(options, self.pieces.clone()).map_err(named)
+        scenario.resume(options, self.chunks.clone()).map_err(named)
     }
 }
 
@@ -118,18 +118,18 @@ impl Checkpointer {
 
     /// Leaves the file as it was if the run proves to be over.
     pub fn write(&mut self, run: &mut Run) -> Result<(), Failure> {
-        let (began, mut cut) = (Instant::now(), None);
+        let (began, mut unmade) = (Instant::now(), None);
         let written = output::write_with(&self.path, |file| {
             let mut frames = FrameWriter::new(file)?;
-            let (mut outcome, mut pieces) = (frames.write(&self.header), 0);
-            let made = run.checkpoint(&mut |piece| {
-                pieces += 1;
+            let (mut outcome, mut chunks) = (frames.write(&self.header), 0);
+            let made = run.checkpoint(&mut |chunk| {
+                chunks += 1;
                 if outcome.is_ok() {
-                    outcome = frames.write(&piece);
+                    outcome = frames.write(&chunk);
                 }
             });
-            if made.is_err() || pieces == 0 {
-                cut = Some(made);
+            if made.is_err() || chunks == 0 {
+                unmade = Some(made);
                 return Err(io::ErrorKind::Interrupted.into());
             }
             outcome.and_then(|()| frames.finish())
@@ -137,9 +137,9 @@ impl Checkpointer {
         let rest = self.every.max(began.elapsed().mul_f64(1.0 / MOST_SHARE - 1.0));
         self.due = Instant::now().checked_add(rest);
         if let Some(file) = written.as_ref().ok().and_then(|()| File::open(&self.path).ok()) {
-            run.restart_from(pieces_of(file));
+            run.restart_from(chunks_of(file));
         }
-        cut.map_or(written, |made| Ok(made?))
+        unmade.map_or(written, |made| Ok(made?))
     }
 
     pub fn how_to_go_on(&self) -> String {

@@ -1,19 +1,19 @@
-//! The transport on MPI itself.
+//! The communicator on MPI itself.
 
 use std::io::Write;
 
-use engine::internal::{Channel, Ranks, Transport};
+use engine::internal::{Channel, Communicator, Ranks};
 use mpi::Threading;
 use mpi::environment::Universe;
 use mpi::request::{Request, StaticScope};
 use mpi::topology::SimpleCommunicator;
-use mpi::traits::{Communicator, Destination, Equivalence, Source};
+use mpi::traits::{Communicator as _, Destination, Equivalence, Source};
 
 /// One of these is set by `mpirun`, `mpiexec` and `srun`.
 const LAUNCHER_VARIABLES: [&str; 3] = ["OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"];
 
 /// A process that no launcher has started is the only rank, and need not wait for MPI to start.
-pub fn transport() -> Box<dyn Transport> {
+pub fn communicator() -> Box<dyn Communicator> {
     let is_launched = LAUNCHER_VARIABLES.iter().any(|name| std::env::var_os(name).is_some());
     match is_launched.then(|| mpi::initialize_with_threading(Threading::Funneled)).flatten() {
         Some((universe, _)) => Box::new(Mpi {
@@ -36,7 +36,7 @@ struct Mpi {
     _universe: Universe,
 }
 
-impl Transport for Mpi {
+impl Communicator for Mpi {
     fn ranks(&self) -> Ranks {
         Ranks { own: self.world.rank() as usize, count: self.world.size() as usize }
     }
@@ -97,7 +97,7 @@ impl Drop for Mpi {
 
 struct Alone;
 
-impl Transport for Alone {
+impl Communicator for Alone {
     fn ranks(&self) -> Ranks {
         Ranks { own: 0, count: 1 }
     }

@@ -9,7 +9,7 @@ mod requests;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::ExitCode;
 
-use engine::internal::Ranks;
+use engine::internal::{Collective, Ranks};
 
 pub use self::orders::{Order, order_all};
 pub use self::plans::run_plan;
@@ -19,7 +19,7 @@ use crate::failure::Failure;
 /// Runs `command` if this is the first rank, or no rank at all, and otherwise serves the first.
 pub fn lead_or_follow(command: impl FnOnce() -> ExitCode) -> ExitCode {
     #[cfg(feature = "mpi")]
-    Ranks::join(binding::transport(), attend);
+    Ranks::join(binding::communicator(), attend);
     let Some(ranks) = Ranks::here() else { return command() };
     // After a panic the others might wait for this rank for ever, and leaving would wait for them.
     let status = catch_unwind(AssertUnwindSafe(|| take_part(ranks, command)));
@@ -29,11 +29,10 @@ pub fn lead_or_follow(command: impl FnOnce() -> ExitCode) -> ExitCode {
 }
 
 fn take_part(ranks: Ranks, command: impl FnOnce() -> ExitCode) -> ExitCode {
-    match (same_build(ranks), ranks.is_first()) {
+    match (same_build(ranks), ranks.is_root()) {
         (Err(failure), true) => crate::output::report(failure),
         (Err(_), false) => ExitCode::SUCCESS,
         (Ok(()), true) => {
-            scenario::start_other_ranks_with(orders::start_others);
             let status = command();
             order_all(&Order::Quit);
             status
@@ -57,12 +56,12 @@ fn same_build(ranks: Ranks) -> Result<(), Failure> {
     }
     let program = std::env::current_exe().and_then(std::fs::read).unwrap_or_default();
     let own = format!("{} ({:08x})", env!("CARGO_PKG_VERSION"), crc32fast::hash(&program));
-    let builds = ranks.gather(own);
+    let builds = Collective::Mpi(ranks).gather(own);
     let odd = builds.iter().position(|build| *build != builds[0]).map(|rank| {
         format!(
             "rank {rank} runs the build {}, and rank 0 the build {}; give every host the same program",
             builds[rank], builds[0]
         )
     });
-    ranks.broadcast(odd).map_or(Ok(()), |reason| Err(Failure::Input(reason)))
+    Collective::Mpi(ranks).broadcast(odd).map_or(Ok(()), |reason| Err(Failure::Input(reason)))
 }

@@ -2,24 +2,17 @@
 
 use std::collections::VecDeque;
 
-use engine::Options;
-use engine::internal::{Channel, Ranks};
-use experiments::{Plan, SoakCase};
-use model::{Error, Portable, Result};
+use engine::internal::{Channel, Fault, Ranks};
+use experiments::Plan;
+use model::Portable;
 use scenario::Scenario;
 use serde::{Deserialize, Serialize};
+use soak::SoakCase;
 
 use super::requests;
 
 #[derive(PartialEq, Serialize, Deserialize)]
 pub enum Order {
-    /// Take part in the run of a scenario, given as JSON.
-    Run {
-        scenario: String,
-        resumes: bool,
-        skip_work: bool,
-        check_rollback: bool,
-    },
     Soak {
         seed: u64,
         eager_gvt: bool,
@@ -39,14 +32,6 @@ pub fn order_all(order: &Order) {
     }
 }
 
-pub(super) fn start_others(scenario: &Scenario, options: &Options, resumes: bool) -> Result<()> {
-    let scenario = serde_json::to_string(scenario)
-        .map_err(|error| Error::input(format!("the scenario cannot go to other ranks: {error}")))?;
-    let Options { skip_work, check_rollback, .. } = *options;
-    order_all(&Order::Run { scenario, resumes, skip_work, check_rollback });
-    Ok(())
-}
-
 struct Orders {
     ranks: Ranks,
     queue: VecDeque<Order>,
@@ -61,7 +46,11 @@ impl Orders {
 
     fn next(&mut self) -> Order {
         self.ranks.wait(|| {
+            // What was ordered before a run is done before it, since the root may be waiting for that.
             self.refill();
+            if self.queue.is_empty() {
+                _ = Scenario::join_root(self.ranks);
+            }
             self.queue.pop_front()
         })
     }
@@ -79,13 +68,10 @@ pub(super) fn follow(ranks: Ranks) {
     let (mut orders, mut plan) = (Orders { ranks, queue: VecDeque::new() }, None::<Plan>);
     loop {
         match orders.next() {
-            Order::Run { scenario, resumes, skip_work, check_rollback } => {
-                let mut options = Options::default();
-                (options.skip_work, options.check_rollback) = (skip_work, check_rollback);
-                _ = take_part(ranks, &scenario, &options, resumes);
-            }
             Order::Soak { seed, eager_gvt } => {
-                _ = SoakCase::on_ranks(ranks.count, seed, eager_gvt).check()
+                _ = SoakCase::on_ranks(ranks.count, seed)
+                    .with(eager_gvt.then_some(Fault::EagerGvt))
+                    .check()
             }
             Order::Plan(json) => {
                 plan = Some(serde_json::from_str(&json).expect("all ranks are of one build"));
@@ -100,16 +86,4 @@ pub(super) fn follow(ranks: Ranks) {
             Order::Quit => return,
         }
     }
-}
-
-fn take_part(ranks: Ranks, scenario: &str, options: &Options, resumes: bool) -> Result<()> {
-    let mut run = match Scenario::from_json(scenario) {
-        Ok(scenario) if resumes => scenario.resume(options, Vec::new().into())?,
-        Ok(scenario) => scenario.start(options)?,
-        Err(error) => return ranks.decline(error),
-    };
-    while !run.advance() {
-        requests::attend();
-    }
-    run.finish().map(drop)
 }

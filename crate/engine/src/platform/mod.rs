@@ -1,54 +1,39 @@
 //! Where processors run, how messages travel, and what the wall clock is.
-//!
-//! A platform is a folder that implements [`Backend`], and its line in [`Platform`].
 
-pub(crate) mod backend;
 pub(crate) mod driver;
+mod mpi;
+pub(crate) mod simulated;
+pub(crate) mod threads;
+mod worker;
 
-use model::{Clock, Result};
+use model::{Clock, NoteKind, Report, Result, Seconds};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use self::backend::{Backend, Machinery};
+use self::driver::{Driver, Epoch, real_hardware};
+use crate::config::Hardware;
 
-macro_rules! platforms {
-    ($($(#[$doc:meta])* $name:ident in $folder:ident,)*) => {
-        /// Where processors run, how messages travel, and what the wall clock is.
-        #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-        #[serde(tag = "kind", rename_all = "kebab-case")]
-        #[non_exhaustive]
-        #[allow(clippy::large_enum_variant, reason = "a run has one")]
-        pub enum Platform {
-            $($(#[$doc])* $name($folder::$name),)*
-        }
-
-        impl Platform {
-            pub(crate) fn backend(&self) -> &dyn Backend {
-                match self { $(Self::$name(it) => it,)* }
-            }
-
-            pub(crate) fn backend_mut(&mut self) -> &mut dyn Backend {
-                match self { $(Self::$name(it) => it,)* }
-            }
-        }
-    };
-}
-
-pub(crate) mod mpi;
-pub(crate) mod sequential;
-pub(crate) mod simulated;
-pub(crate) mod threads;
-
-platforms! {
+/// Where processors run, how messages travel, and what the wall clock is.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(tag = "kind", rename_all = "kebab-case")]
+#[non_exhaustive]
+#[allow(clippy::large_enum_variant, reason = "a run has one")]
+pub enum Platform {
     /// One processor that executes in order. It needs no protocol, and is the oracle for the rest.
-    Sequential in sequential,
+    Sequential(Sequential),
     /// Real threads: native ones, or Web Workers.
-    Threads in threads,
+    Threads(threads::Threads),
     /// Simulated processors on a simulated clock. Exactly repeatable, timings included.
-    Virtual in simulated,
+    Virtual(simulated::Virtual),
     /// One processor for each MPI rank, on one machine or many. It needs the command, not a browser.
-    Mpi in mpi,
+    Mpi(mpi::Mpi),
 }
+
+/// The sequential platform has no parameters.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Sequential {}
 
 impl Default for Platform {
     fn default() -> Self {
@@ -59,7 +44,7 @@ impl Default for Platform {
 impl Platform {
     /// The sequential platform.
     pub fn sequential() -> Self {
-        Self::Sequential(sequential::Sequential {})
+        Self::Sequential(Sequential {})
     }
 
     /// This many processors on real threads. The [default](Self::default) finds the best number.
@@ -82,13 +67,13 @@ impl Platform {
     /// The kind of wall clock that its runs have.
     #[doc(hidden)]
     pub fn clock(&self) -> Clock {
-        self.backend().clock()
+        if matches!(self, Self::Virtual(_)) { Clock::Virtual } else { Clock::Real }
     }
 
     /// Whether it leaves the number of processors to the run.
     #[doc(hidden)]
     pub fn finds_its_processors(&self) -> bool {
-        self.backend().asked_processors().is_none()
+        matches!(self, Self::Threads(threads) if threads.processors.is_none())
     }
 
     /// One virtual processor, with this platform's costs if it has any.
@@ -102,16 +87,33 @@ impl Platform {
         }
     }
 
-    /// Checks it and fills in its defaults. One that this machine lacks is simulated.
-    pub(crate) fn fit(&mut self, notes: &mut Vec<String>) -> Result<Machinery> {
-        let machinery = self.backend_mut().complete()?;
-        let Some(lack) = self.backend().lack() else { return Ok(machinery) };
-        let usual = simulated::Virtual::default().processors;
-        *self = Self::simulated(self.backend().asked_processors().unwrap_or(usual));
-        notes.push(format!(
-            "{lack}, so this ran on the virtual platform: the history is the same, but its seconds \
-             are simulated."
-        ));
-        self.backend_mut().complete()
+    /// Checks it and fills in its defaults. Where there are no threads it is simulated, with a note.
+    pub(crate) fn fit(&mut self, report: &mut Report) -> Result<Hardware> {
+        match self {
+            Self::Sequential(_) => Ok(real_hardware(1, Seconds::ZERO)),
+            Self::Threads(asked) if threads::cores() == 0 => {
+                asked.hardware()?;
+                let usual = simulated::Virtual::default().processors;
+                *self = Self::simulated(asked.processors.unwrap_or(usual));
+                let note = "Threads are not available here, so this ran on the virtual platform: the \
+                            history is the same, but its seconds are simulated.";
+                report.note(NoteKind::Platform, note.into());
+                self.fit(report)
+            }
+            Self::Threads(threads) => threads.hardware(),
+            Self::Virtual(simulated) => simulated.hardware(),
+            Self::Mpi(_) => mpi::hardware(),
+        }
+    }
+
+    pub(crate) fn launch(&self, epoch: Epoch, report: &mut Report) -> Box<dyn Driver> {
+        match (self, epoch.plan.config.hardware.collective.ranks()) {
+            (_, Some(ranks)) => Box::new(mpi::RankDriver::new(ranks, epoch)),
+            (Self::Virtual(own), _) => own.launch(epoch),
+            (Self::Threads(own), _) if epoch.processors.len() > 1 => {
+                Box::new(threads::ThreadDriver::new(Some(own.count_for(epoch.plan, report)), epoch))
+            }
+            _ => Box::new(threads::ThreadDriver::new(None, epoch)),
+        }
     }
 }

@@ -1,36 +1,37 @@
-//! How many events a processor executes between two looks at the world.
+//! How many events a processor executes between two looks at the transport.
 
 use model::Seconds;
 
-use super::rules::Rules;
+use crate::config::EpochPlan;
 
 /// How long a batch should take on real cores.
 pub const BATCH: Seconds = Seconds(20e-6);
 /// One processor has no messages to keep fresh, so its batches are this much longer.
-const LONE_FACTOR: f64 = 5.0;
+const ONE_PROCESSOR_FACTOR: f64 = 5.0;
 /// A wait takes a step and two looks at the clock, so none is shorter than this share of a batch.
-const SHORTEST_WAIT: f64 = 0.1;
+const SHORTEST_WAIT_SHARE: f64 = 0.1;
 /// Where cores are far apart, batches grow until what lies between them takes this share of them,
 pub const STEP_SHARE: f64 = 0.06;
 /// but by no more than this factor.
-const MOST_STRETCH: f64 = 3.0;
+const MOST_BATCH_GROWTH: f64 = 3.0;
 /// A generous guess at the memory that one execution adds.
 const BYTES_PER_EVENT: u64 = 256;
 const LARGEST_BUDGET: f64 = 8192.0;
 /// One batch in so many is timed, since a browser's clock costs as much as ten events.
 const TIMING_STRIDE: u32 = 8;
 
-/// A step sends a parcel to every processor that it has events for, so among many a batch must be
+/// A step sends to every processor that it has events for, so among many a batch must be
 /// longer to pay for that.
-pub(crate) fn grain(batch: Seconds, processors: usize) -> Seconds {
+pub(crate) fn batch_duration(batch: Seconds, processors: usize) -> Seconds {
     match processors {
-        1 => batch * LONE_FACTOR,
+        1 => batch * ONE_PROCESSOR_FACTOR,
         _ => batch * libm::sqrt(processors as f64 / 4.0).max(1.0),
     }
 }
 
 /// Aims at batches of a fixed duration: long enough to hide the cost of the mailboxes and the
 /// reduction, and short enough to keep messages fresh. Coarse events so run one at a time.
+#[derive(Default)]
 pub(super) struct Batching {
     least_target: Seconds,
     target: Seconds,
@@ -49,32 +50,25 @@ pub(super) struct Batching {
 }
 
 impl Batching {
-    pub fn new(rules: &Rules, one_at_a_time: bool) -> Self {
-        let affordable = rules.memory_budget / rules.processors as u64 / (16 * BYTES_PER_EVENT);
-        Self {
-            least_target: grain(rules.batch, rules.processors),
-            target: grain(rules.batch, rules.processors),
-            ended: None,
-            shortest_wait: if one_at_a_time { Seconds::ZERO } else { rules.batch * SHORTEST_WAIT },
-            largest_budget: if one_at_a_time {
-                1.0
-            } else {
-                (affordable as f64).clamp(1.0, LARGEST_BUDGET)
-            },
-            budget: 1,
-            batches: 0,
-            seconds: 0.0,
-            events: 0.0,
-            timed: 0.0,
-            estimate: (0, Seconds::ZERO),
+    pub fn new(plan: &EpochPlan) -> Self {
+        let (config, batch) = (&plan.config, plan.config.hardware.batch);
+        let (target, largest_budget) = (batch_duration(batch, plan.processors()), 1.0);
+        let singly =
+            Self { least_target: target, target, budget: 1, largest_budget, ..Self::default() };
+        if batch == Seconds::ZERO || config.options.trace.is_some() && !config.options.critical_path
+        {
+            return singly;
         }
+        let affordable = config.memory_budget / plan.processors() as u64 / (16 * BYTES_PER_EVENT);
+        let largest_budget = (affordable as f64).clamp(1.0, LARGEST_BUDGET);
+        Self { shortest_wait: batch * SHORTEST_WAIT_SHARE, largest_budget, ..singly }
     }
 
     pub fn budget(&self) -> u32 {
         self.budget
     }
 
-    pub fn grain(&self) -> Seconds {
+    pub fn shortest_delay(&self) -> Seconds {
         if self.budget > 1 { self.target } else { self.shortest_wait }
     }
 
@@ -104,7 +98,7 @@ impl Batching {
     pub fn begins(&mut self, now: Seconds) {
         if let Some(ended) = self.ended.take() {
             let factor = if now - ended > self.target * STEP_SHARE { 1.03 } else { 1.0 / 1.03 };
-            let most = self.least_target * MOST_STRETCH;
+            let most = self.least_target * MOST_BATCH_GROWTH;
             self.target = (self.target * factor).max(self.least_target).min(most);
         }
     }

@@ -6,10 +6,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::npsi::{Npsi, Potential, Restraint, Scope};
-use crate::seam::deployment::Deployment;
-use crate::seam::optimism::Optimism;
-use crate::seam::policy::Site;
-use crate::seam::scale::Scale;
+use super::optimism::Optimism;
+use super::scale::Scale;
 
 /// The parameters of the Elastic Time Algorithm.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -27,7 +25,7 @@ pub struct Elastic {
 
 impl Elastic {
     /// EP = max(η − α′, 0), and δ = s · EP.
-    pub(super) fn deploy(&self, site: &Site) -> Result<Deployment> {
+    pub(super) fn to_npsi(&self) -> Result<Npsi> {
         let npsi = Npsi {
             error_potential: Potential::FutureLead,
             scope: Scope::TargetSpecific,
@@ -35,8 +33,7 @@ impl Elastic {
             optimism: self.optimism,
             ..Npsi::default()
         };
-        npsi.aggressiveness.validate()?;
-        npsi.deploy(site)
+        npsi.aggressiveness.validate().map(|()| npsi)
     }
 }
 
@@ -56,7 +53,7 @@ pub struct Zeta {
 
 impl Zeta {
     /// EP = σ − GVT, and δ = EP ÷ MaxEP, computed once after each event.
-    pub(super) fn deploy(&self, site: &Site) -> Result<Deployment> {
+    pub(super) fn to_npsi(&self) -> Result<Npsi> {
         let npsi = Npsi {
             error_potential: Potential::ClockLead,
             scope: Scope::Global,
@@ -65,7 +62,6 @@ impl Zeta {
             optimism: self.optimism,
             ..Npsi::default()
         };
-        npsi.aggressiveness.validate()?;
-        npsi.deploy(site)
+        npsi.aggressiveness.validate().map(|()| npsi)
     }
 }

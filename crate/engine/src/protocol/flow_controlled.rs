@@ -6,10 +6,13 @@ use model::{Error, Key, Result};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::seam::deployment::Deployment;
-use crate::seam::link::Wait;
-use crate::seam::optimism::Optimism;
-use crate::seam::policy::{Decision, Figure, Policy, Site, Turn};
+use super::instance::{ProtocolInstance, ProtocolKind};
+use super::optimism::Optimism;
+use super::policy::{Decision, Policy, StepContext};
+use crate::config::EpochPlan;
+use crate::metrics::ProtocolCounter::Sum;
+use crate::metrics::ProtocolCounters;
+use crate::sync::Wait;
 
 /// The parameters of flow-controlled Time Warp.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -30,16 +33,27 @@ impl Default for FlowControlled {
     }
 }
 
-impl FlowControlled {
-    pub(super) fn deploy(&self, site: &Site) -> Result<Deployment> {
+impl ProtocolKind for FlowControlled {
+    fn optimism(&self) -> Option<Optimism> {
+        Some(self.optimism)
+    }
+
+    fn check(&self, _: usize) -> Result<()> {
         if self.bound == 0 {
             return Err(Error::at("bound", "must be at least 1, or nothing could ever run"));
         }
-        let policy = |_| SendList { bound: self.bound.into(), stalled: false, stalls: 0 };
-        Ok(Deployment::new(site.channels.processors, Some(self.optimism), policy))
+        Ok(())
+    }
+
+    fn instantiate(&self, plan: &EpochPlan) -> Result<ProtocolInstance> {
+        Ok(ProtocolInstance::new(plan, |_| SendList {
+            bound: self.bound.into(),
+            ..SendList::default()
+        }))
     }
 }
 
+#[derive(Default)]
 struct SendList {
     bound: u64,
     stalled: bool,
@@ -47,8 +61,8 @@ struct SendList {
 }
 
 impl Policy for SendList {
-    fn decide(&mut self, status: &Status, turn: &mut Turn) -> Decision {
-        let full = status.next != Key::NEVER && turn.link.undelivered().sends >= self.bound;
+    fn decide(&mut self, status: &Status, step: &mut StepContext) -> Decision {
+        let full = status.next != Key::NEVER && step.transport.undelivered().sends >= self.bound;
         self.stalls += u64::from(full && !self.stalled);
         self.stalled = full;
         match full {
@@ -57,7 +71,7 @@ impl Policy for SendList {
         }
     }
 
-    fn figures(&self) -> Vec<(&'static str, Figure)> {
-        vec![("stalls", Figure::Sum(self.stalls as f64))]
+    fn counters(&self) -> ProtocolCounters {
+        vec![("stalls", Sum(self.stalls as f64))]
     }
 }

@@ -3,112 +3,97 @@
 mod chandy_misra;
 mod elastic;
 mod flow_controlled;
+pub(crate) mod instance;
 mod local_time_warp;
 mod npsi;
+mod optimism;
 mod padoc;
+pub(crate) mod policy;
+mod scale;
 mod time_warp;
+pub(crate) mod tuner;
 mod warp_token;
 
-pub use chandy_misra::{ChandyMisra, NullMessages};
-pub use elastic::{Elastic, Zeta};
-pub use flow_controlled::FlowControlled;
-pub use local_time_warp::{Clusters, LocalTimeWarp};
 use model::Result;
-pub use npsi::{Control, ErrorPotential, Npsi, Outlook, Potential, Restraint, Scope, Tension};
-pub use padoc::{Forecast, Padoc};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-pub use time_warp::TimeWarp;
-pub use warp_token::WarpToken;
 
-pub use crate::reduction::Signal;
-use crate::seam::deployment::Deployment;
-pub use crate::seam::optimism::{Cancellation, Optimism, StateSaving};
-use crate::seam::policy::Site;
-pub use crate::seam::scale::Scale;
+pub use self::chandy_misra::{ChandyMisra, NullMessages};
+pub use self::elastic::{Elastic, Zeta};
+pub use self::flow_controlled::FlowControlled;
+use self::instance::ProtocolKind;
+pub use self::local_time_warp::{Clusters, LocalTimeWarp};
+pub use self::npsi::{
+    Control, ErrorPotential, Npsi, Outlook, Potential, Restraint, Scope, Tension,
+};
+pub use self::optimism::{Cancellation, Optimism, StateSaving};
+pub use self::padoc::{Forecast, Padoc};
+pub use self::scale::Scale;
+pub use self::time_warp::TimeWarp;
+pub use self::warp_token::WarpToken;
+pub use crate::sync::Signal;
 
-/// When a processor may execute, send and commit.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-#[serde(tag = "kind", rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Protocol {
+/// Makes `Protocol` of a list of types of parameters. Each is a [`ProtocolKind`], or gives one `via` a method.
+macro_rules! protocols {
+    ($($(#[$meta:meta])* $name:ident = $kind:literal $(via $method:ident)?,)*) => {
+        /// When a processor may execute, send and commit.
+        #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+        #[serde(tag = "kind")]
+        #[non_exhaustive]
+        pub enum Protocol {
+            $($(#[$meta])* #[serde(rename = $kind)] $name($name),)*
+        }
+
+        impl Protocol {
+            /// Every protocol, with its defaults.
+            pub fn all() -> Vec<Self> {
+                vec![$(Self::$name($name::default()),)*]
+            }
+
+            /// Its `kind` in a scenario.
+            pub fn kind(&self) -> &'static str {
+                match self { $(Self::$name(_) => $kind,)* }
+            }
+
+            pub(crate) fn implementation(&self) -> Result<Box<dyn ProtocolKind>> {
+                Ok(match self.clone() { $(Self::$name(it) => Box::new(it$(.$method()?)?),)* })
+            }
+        }
+    };
+}
+
+protocols! {
     /// Execute whatever is next, and roll back when that was wrong (Jefferson, 1985).
     #[schemars(title = "Time Warp")]
-    TimeWarp(TimeWarp),
+    TimeWarp = "time-warp",
     /// Wait in proportion to the lead over the predecessors (Srinivasan and Reynolds, 1998).
     #[schemars(title = "Elastic Time")]
-    Elastic(Elastic),
+    Elastic = "elastic" via to_npsi,
     /// Wait by the lead over GVT, as a share of the largest so far: Elastic Time's forerunner.
     #[schemars(title = "ZETA")]
-    Zeta(Zeta),
+    Zeta = "zeta" via to_npsi,
     /// Any error potential with any control over aggressiveness and risk.
     #[schemars(title = "NPSI")]
-    Npsi(Npsi),
+    Npsi = "npsi",
     /// Execute only what is safe, and exchange null messages to find out what is.
     #[schemars(title = "Chandy–Misra")]
-    ChandyMisra(ChandyMisra),
+    ChandyMisra = "chandy-misra",
     /// Time Warp inside clusters, conservative between them (Rajaei, Ayani and Thorelli, 1993).
     #[schemars(title = "Local Time Warp")]
-    LocalTimeWarp(LocalTimeWarp),
+    LocalTimeWarp = "local-time-warp",
     /// Block by chance when the next event lies beyond the forecast next message (Ferscha, 1995).
     #[schemars(title = "PADOC")]
-    Padoc(Padoc),
+    Padoc = "padoc",
     /// Time Warp with a bound on undelivered sends (Pasquini and Rego).
     #[schemars(title = "Flow-controlled")]
-    FlowControlled(FlowControlled),
+    FlowControlled = "flow-controlled",
     /// Take turns to broadcast, and cancel without antimessages (Pasquini and Rego).
     #[schemars(title = "Warp-token")]
-    WarpToken(WarpToken),
+    WarpToken = "warp-token",
 }
 
 impl Default for Protocol {
     fn default() -> Self {
         Self::Elastic(Elastic::default())
-    }
-}
-
-impl Protocol {
-    /// Every protocol, with its defaults.
-    pub fn all() -> Vec<Self> {
-        vec![
-            Self::TimeWarp(TimeWarp::default()),
-            Self::Elastic(Elastic::default()),
-            Self::Zeta(Zeta::default()),
-            Self::Npsi(Npsi::default()),
-            Self::ChandyMisra(ChandyMisra::default()),
-            Self::LocalTimeWarp(LocalTimeWarp::default()),
-            Self::Padoc(Padoc::default()),
-            Self::FlowControlled(FlowControlled::default()),
-            Self::WarpToken(WarpToken::default()),
-        ]
-    }
-
-    /// Its `kind` in a scenario.
-    pub fn kind(&self) -> &'static str {
-        match self {
-            Self::TimeWarp(_) => "time-warp",
-            Self::Elastic(_) => "elastic",
-            Self::Zeta(_) => "zeta",
-            Self::Npsi(_) => "npsi",
-            Self::ChandyMisra(_) => "chandy-misra",
-            Self::LocalTimeWarp(_) => "local-time-warp",
-            Self::Padoc(_) => "padoc",
-            Self::FlowControlled(_) => "flow-controlled",
-            Self::WarpToken(_) => "warp-token",
-        }
-    }
-
-    pub(crate) fn deploy(&self, site: &Site) -> Result<Deployment> {
-        match self {
-            Self::TimeWarp(protocol) => Ok(protocol.deploy(site)),
-            Self::Elastic(protocol) => protocol.deploy(site),
-            Self::Zeta(protocol) => protocol.deploy(site),
-            Self::Npsi(protocol) => protocol.deploy(site),
-            Self::ChandyMisra(protocol) => protocol.deploy(site),
-            Self::LocalTimeWarp(protocol) => protocol.deploy(site),
-            Self::Padoc(protocol) => protocol.deploy(site),
-            Self::FlowControlled(protocol) => protocol.deploy(site),
-            Self::WarpToken(protocol) => protocol.deploy(site),
-        }
     }
 }

@@ -1,11 +1,13 @@
 //! Time Warp (Jefferson, 1985): execute whatever is next, and roll back when that was wrong.
 
+use model::Result;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::seam::deployment::Deployment;
-use crate::seam::optimism::Optimism;
-use crate::seam::policy::{Site, Unrestrained};
+use super::instance::{ProtocolInstance, ProtocolKind};
+use super::optimism::Optimism;
+use super::policy::Unrestrained;
+use crate::config::EpochPlan;
 
 /// The parameters of Time Warp.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -17,8 +19,12 @@ pub struct TimeWarp {
     pub optimism: Optimism,
 }
 
-impl TimeWarp {
-    pub(super) fn deploy(&self, site: &Site) -> Deployment {
-        Deployment::new(site.channels.processors, Some(self.optimism), |_| Unrestrained)
+impl ProtocolKind for TimeWarp {
+    fn optimism(&self) -> Option<Optimism> {
+        Some(self.optimism)
+    }
+
+    fn instantiate(&self, plan: &EpochPlan) -> Result<ProtocolInstance> {
+        Ok(ProtocolInstance::new(plan, |_| Unrestrained))
     }
 }

@@ -10,16 +10,20 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
-use kernel::{Batch, Permit, Reader, Status, Wire, Writer};
+use kernel::{AnyEvents, AnyKernel, Codec, Permit, Reader, Status, Writer};
 use model::{Error, Key, Result, Seconds};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::seam::deployment::{Deployment, GvtSource, Holding};
-use crate::seam::link::{Message, Notice, Packet, Wait};
-use crate::seam::notices::Wired;
-use crate::seam::optimism::{Cancellation, Optimism};
-use crate::seam::policy::{Decision, Figure, Policy, Site, Turn, Unrestrained};
+use super::instance::{GvtSource, ProtocolInstance, ProtocolKind};
+use super::optimism::{Cancellation, Optimism};
+use super::policy::{Decision, Policy, StepContext, Unrestrained};
+use crate::comm::Encodable;
+use crate::comm::{ControlMessage, Packet, SharedMessage};
+use crate::config::EpochPlan;
+use crate::metrics::ProtocolCounter::{Most, Sum};
+use crate::metrics::ProtocolCounters;
+use crate::sync::Wait;
 
 /// The parameters of the warp-token protocol.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -40,8 +44,12 @@ impl Default for WarpToken {
     }
 }
 
-impl WarpToken {
-    pub(super) fn deploy(&self, site: &Site) -> Result<Deployment> {
+impl ProtocolKind for WarpToken {
+    fn optimism(&self) -> Option<Optimism> {
+        Some(self.optimism)
+    }
+
+    fn check(&self, _: usize) -> Result<()> {
         const INFERRED: &str = "warp-token has no use for it: the other processors infer each \
                                 rollback from the straggler, and cancel at once all that followed it";
         if self.token_size == 0 {
@@ -51,27 +59,36 @@ impl WarpToken {
         } else if self.optimism.lazy_rollback {
             return Err(Error::at("lazy_rollback", INFERRED));
         }
-        let processors = site.channels.processors;
+        Ok(())
+    }
+
+    fn unused_counters(&self, _: &EpochPlan) -> ProtocolCounters {
+        Station::default().counters()
+    }
+
+    fn instantiate(&self, plan: &EpochPlan) -> Result<ProtocolInstance> {
+        let processors = plan.processors();
         if processors == 1 {
-            return Ok(Deployment::new(1, Some(self.optimism), |_| Unrestrained));
+            return Ok(ProtocolInstance::new(plan, |_| Unrestrained));
         }
         let policy = |_| Station {
             processors,
             token_size: self.token_size as usize,
-            timeout: site.loss_timeout,
+            timeout: plan.config.hardware.simulated.and_then(|costs| costs.loss_timeout),
             floors: vec![Key::ZERO; processors].into(),
             ..Station::default()
         };
-        let deployment = Deployment::new(processors, Some(self.optimism), policy);
-        let deployment = deployment.telling::<Token>().telling::<Nack>();
-        Ok(Deployment { holding: Holding::Everything, gvt: GvtSource::Protocol, ..deployment })
+        let instance =
+            ProtocolInstance::new(plan, policy).with_message::<Token>().with_message::<Nack>();
+        let groups = (0..processors).collect();
+        Ok(ProtocolInstance { groups, gvt: GvtSource::Protocol, ..instance })
     }
 }
 
 struct Token {
     number: u64,
     sender: usize,
-    events: Box<dyn Batch>,
+    events: Box<dyn AnyEvents>,
     messages: Vec<Stamp>,
     /// For each processor that gets a message, the earliest one.
     stragglers: BTreeMap<usize, Key>,
@@ -93,10 +110,10 @@ struct Stamp {
 #[derive(Serialize, Deserialize)]
 struct Nack(u64);
 
-impl Message for Nack {}
+impl ControlMessage for Nack {}
 
-impl Message for Token {
-    fn events(&self) -> Option<&dyn Batch> {
+impl ControlMessage for Token {
+    fn events(&self) -> Option<&dyn AnyEvents> {
         Some(&*self.events)
     }
 
@@ -107,11 +124,11 @@ impl Message for Token {
     }
 }
 
-impl Wired for Token {
-    fn write(&self, writer: &mut Writer, wire: &dyn Wire) -> Result<()> {
+impl Encodable for Token {
+    fn write(&self, writer: &mut Writer, codec: &dyn Codec) -> Result<()> {
         writer.words([self.number, self.sender as u64, self.messages.len() as u64]);
         writer.key(self.floor);
-        wire.write_events(&*self.events, writer)?;
+        codec.write_events(&*self.events, writer)?;
         let mut last = None;
         for Stamp { index, cause, clock } in &self.messages {
             // No entries stand for the clock of the message before.
@@ -122,9 +139,9 @@ impl Wired for Token {
         Ok(())
     }
 
-    fn read(reader: &mut Reader, wire: &dyn Wire) -> Result<Self> {
+    fn read(reader: &mut Reader, codec: &dyn Codec) -> Result<Self> {
         let ([number, sender, count], floor) = (reader.words()?, reader.key()?);
-        let events = wire.read_events(reader)?;
+        let events = codec.read_events(reader)?;
         let (mut messages, mut stragglers, mut clock) =
             (Vec::new(), BTreeMap::new(), Arc::default());
         for _ in 0..count {
@@ -148,11 +165,11 @@ impl Stamp {
 }
 
 /// The clocks are those of processors, so a processor rolls back as a whole.
-fn deliver(events: Box<dyn Batch>, turn: &mut Turn) {
+fn deliver(events: Box<dyn AnyEvents>, kernel: &mut dyn AnyKernel) {
     if let Some(earliest) = events.envelopes().min() {
-        turn.kernel.roll_back_all(earliest);
+        kernel.roll_back_all(earliest);
     }
-    turn.kernel.accept(events);
+    kernel.accept(events);
 }
 
 #[derive(Default)]
@@ -186,28 +203,28 @@ impl Station {
     }
 
     /// Cancels what the token's messages undo, then takes those that are for this processor.
-    fn apply(&mut self, token: &Arc<Token>, turn: &mut Turn) {
+    fn apply(&mut self, token: &Arc<Token>, processor: usize, kernel: &mut dyn AnyKernel) {
         let earliest = token.stragglers.values().min().copied().unwrap_or(Key::NEVER);
         let undone = |_: &Key, (earlier, place): &mut (Arc<Token>, usize)| {
             earlier.messages[*place].is_undone_by(earlier.sender, &token.stragglers)
         };
         for (_, (earlier, place)) in self.received.extract_if(earliest.., undone) {
-            deliver(earlier.events.select(&[earlier.messages[place].index], true), turn);
+            deliver(earlier.events.select(&[earlier.messages[place].index], true), kernel);
             self.cancelled += 1;
         }
         let mut own = Vec::new();
         for (place, message) in token.messages.iter().enumerate() {
             let envelope = token.events.envelope(message.index);
-            if envelope.to.processor() == turn.processor {
+            if envelope.to.processor() == processor {
                 own.push(message.index);
                 self.received.insert(envelope.key, (token.clone(), place));
             }
         }
         if !own.is_empty() {
-            deliver(token.events.select(&own, false), turn);
+            deliver(token.events.select(&own, false), kernel);
         }
         // The antimessages of those rollbacks are not needed: their receivers do the same.
-        while turn.kernel.take_parcel().is_some() {}
+        while kernel.take_batch().is_some() {}
 
         // Every processor has spoken in the last round, after applying all tokens before its own.
         self.floors.pop_front();
@@ -215,9 +232,20 @@ impl Station {
         self.gvt = self.gvt.max(self.floors.iter().copied().fold(Key::NEVER, Key::min));
         self.received.extract_if(..self.gvt, |_, _| true).for_each(drop);
         self.expected += 1;
-        if self.timeout.is_some() {
-            self.heard = (turn.link.now(), 0);
+    }
+
+    /// Applies a token if it is the next, and those that have overtaken it. Gives whether it was.
+    fn take(&mut self, token: Arc<Token>, processor: usize, kernel: &mut dyn AnyKernel) -> bool {
+        let is_next = token.number == self.expected;
+        self.early.insert(token.number, token);
+        while let Some(token) = self.early.remove(&self.expected) {
+            self.apply(&token, processor, kernel);
         }
+        is_next
+    }
+
+    fn restart_timer(&mut self, step: &StepContext) {
+        self.heard = self.timeout.map_or(self.heard, |_| (step.transport.now(), 0));
     }
 
     /// Gives each message its clock. A processor executes in order, so an event depends on every
@@ -228,10 +256,8 @@ impl Station {
         let stamp = |(index, cause): (usize, Key)| {
             while let Some((_, (token, place))) = received.next_if(|(key, _)| **key <= cause) {
                 let (clock, message) = (Arc::make_mut(&mut clock), &token.messages[*place]);
-                clock
-                    .iter_mut()
-                    .zip(message.clock.iter())
-                    .for_each(|(own, other)| *own = *other.max(own));
+                let entries = clock.iter_mut().zip(message.clock.iter());
+                entries.for_each(|(own, other)| *own = *other.max(own));
                 clock[token.sender] = clock[token.sender].max(message.cause);
             }
             Stamp { index, cause, clock: clock.clone() }
@@ -239,14 +265,14 @@ impl Station {
         causes.into_iter().enumerate().map(stamp).collect()
     }
 
-    fn broadcast(&mut self, status: &Status, turn: &mut Turn) {
-        let (events, causes) = turn.kernel.held().take(self.token_size);
+    fn broadcast(&mut self, status: &Status, step: &mut StepContext) {
+        let (events, causes) = step.kernel.held().take(self.token_size);
         let mut messages = self.stamp(causes);
-        // A message that an earlier one of the same bundle undoes is never sent (the paper's Figure 2).
+        // A message that an earlier one of the same bundle undoes is never sent (the paper's ProtocolCounter 2).
         messages.sort_by_key(|message| events.envelope(message.index).key);
         let mut stragglers = BTreeMap::new();
         messages.retain(|message| {
-            let sound = !message.is_undone_by(turn.processor, &stragglers);
+            let sound = !message.is_undone_by(step.processor, &stragglers);
             if sound {
                 let envelope = events.envelope(message.index);
                 stragglers.entry(envelope.to.processor()).or_insert(envelope.key);
@@ -256,19 +282,20 @@ impl Station {
         self.tokens += 1;
         self.largest = self.largest.max(messages.len());
         self.discarded += (events.len() - messages.len()) as u64;
-        turn.counters.messages += messages.len() as u64;
+        step.counters.messages += messages.len() as u64;
 
-        let (number, sender, floor) = (self.expected, turn.processor, status.floor);
+        let (number, sender, floor) = (self.expected, step.processor, status.floor);
         let token = Arc::new(Token { number, sender, events, messages, stragglers, floor });
-        turn.link.broadcast(token.clone());
-        self.apply(&token, turn);
+        step.broadcast(token.clone());
+        self.apply(&token, step.processor, step.kernel);
+        self.restart_timer(step);
         self.last_sent = Some(token);
     }
 
-    fn ask_again(&mut self, turn: &mut Turn) {
+    fn ask_again(&mut self, step: &mut StepContext) {
         self.nacks += 1;
-        self.heard = (turn.link.now(), self.heard.1 + 1);
-        turn.notify(self.holder(), Arc::new(Nack(self.expected)));
+        self.heard = (step.transport.now(), self.heard.1 + 1);
+        step.send_control(self.holder(), Arc::new(Nack(self.expected)));
     }
 
     /// The timer doubles each time, since the holder may just be busy.
@@ -279,27 +306,26 @@ impl Station {
 }
 
 impl Policy for Station {
-    fn receive(&mut self, packet: &mut Packet, turn: &mut Turn) {
+    fn receive(&mut self, packet: &mut Packet, step: &mut StepContext) {
         if let Some(token) = packet.share::<Token>().filter(|token| token.number >= self.expected) {
-            self.early.insert(token.number, token);
-            while let Some(token) = self.early.remove(&self.expected) {
-                self.apply(&token, turn);
+            if self.take(token, step.processor, step.kernel) {
+                self.restart_timer(step);
             }
             if !self.early.is_empty() && self.timeout.is_some() && self.heard.1 == 0 {
-                self.ask_again(turn);
+                self.ask_again(step);
             }
         } else if let Some(&Nack(number)) = packet.read()
             && let Some(token) = self.last_sent.clone().filter(|token| token.number == number)
         {
-            turn.notify(packet.from, token);
+            step.send_control(packet.from, token);
         }
     }
 
-    fn decide(&mut self, status: &Status, turn: &mut Turn) -> Decision {
-        if self.holder() == turn.processor {
-            self.broadcast(status, turn);
-        } else if self.timeout.is_some() && turn.link.now() >= self.deadline() {
-            self.ask_again(turn);
+    fn decide(&mut self, status: &Status, step: &mut StepContext) -> Decision {
+        if self.holder() == step.processor {
+            self.broadcast(status, step);
+        } else if self.timeout.is_some() && step.transport.now() >= self.deadline() {
+            self.ask_again(step);
         }
         Decision::Execute(Permit::UNLIMITED)
     }
@@ -312,17 +338,24 @@ impl Policy for Station {
         Some(self.gvt)
     }
 
-    fn last_word(&self) -> Option<Notice> {
-        self.last_sent.clone().map(|token| token as Notice)
+    fn final_message(&self) -> Option<SharedMessage> {
+        self.last_sent.clone().map(|token| token as SharedMessage)
     }
 
-    fn figures(&self) -> Vec<(&'static str, Figure)> {
+    fn receive_final(&mut self, message: Packet, processor: usize, kernel: &mut dyn AnyKernel) {
+        if let Some(token) = message.share::<Token>().filter(|token| token.number >= self.expected)
+        {
+            self.take(token, processor, kernel);
+        }
+    }
+
+    fn counters(&self) -> ProtocolCounters {
         vec![
-            ("tokens", Figure::Sum(self.tokens as f64)),
-            ("largest_token", Figure::Most(self.largest as f64)),
-            ("cancelled_by_clocks", Figure::Sum(self.cancelled as f64)),
-            ("discarded_unsent", Figure::Sum(self.discarded as f64)),
-            ("nacks", Figure::Sum(self.nacks as f64)),
+            ("tokens", Sum(self.tokens as f64)),
+            ("largest_token", Most(self.largest as f64)),
+            ("cancelled_by_clocks", Sum(self.cancelled as f64)),
+            ("discarded_unsent", Sum(self.discarded as f64)),
+            ("nacks", Sum(self.nacks as f64)),
         ]
     }
 }

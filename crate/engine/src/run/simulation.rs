@@ -5,13 +5,12 @@ use std::sync::Arc;
 use kernel::AnyModel;
 use model::{Model, Record, Report, Result};
 
-use super::progress::Run;
 use super::settings::Settings;
 use super::start::start;
-use crate::partition::Partition;
+use super::state::Run;
+use crate::config::{Options, Partition};
 use crate::platform::Platform;
 use crate::protocol::Protocol;
-use crate::seam::options::Options;
 
 /// A model with the settings to run it under. By default it runs until it has no events left,
 /// with seed 0, under the Elastic Time Algorithm, on as many threads as prove to be fastest.
@@ -26,7 +25,7 @@ pub struct Simulation<M> {
 /// What a run of a [`Simulation`] gives.
 #[non_exhaustive]
 pub struct Outcome<M: Model> {
-    /// The figures of the run.
+    /// The counters of the run.
     pub report: Report,
     /// The final state of each LP.
     pub states: Vec<M::State>,
@@ -37,12 +36,8 @@ pub struct Outcome<M: Model> {
 impl<M: Model> Simulation<M> {
     /// A simulation of `model` with the default settings.
     pub fn new(model: M) -> Self {
-        Self {
-            model,
-            erase: kernel::erase,
-            settings: Settings::default(),
-            options: Options::default(),
-        }
+        let (settings, options) = Default::default();
+        Self { model, erase: kernel::erase, settings, options }
     }
 
     /// Lets the run compare states and events by `==`. Lazy cancellation and lazy rollback otherwise

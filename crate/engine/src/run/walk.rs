@@ -3,12 +3,14 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use kernel::{AnyModel, Pace, Permit, Placement, Prices, Saving, Setup, Share, guarded};
+use kernel::{
+    AnyModel, CostModel, KernelConfig, Permit, Placement, Saving, Shard, WorkMode, guarded,
+};
 use model::{CriticalPath, Error, Key, Links, Result, rounded_time};
 
-use super::settings::Settings;
-use super::start::check;
-use crate::processor::{Executed, PathFinder};
+use super::settings::{Settings, check_model};
+use super::state::broke_down;
+use crate::metrics::{CriticalPathFinder, Executed};
 
 const BATCH_EVENTS: u32 = 1024;
 
@@ -20,24 +22,25 @@ pub fn walk(
     event_seconds: f64,
     visit: &mut dyn FnMut(Executed) -> ControlFlow<()>,
 ) -> Result<(CriticalPath, bool)> {
-    let (lps, memory_budget) = (check(model.lps(), &Links::default())?, settings.memory_budget());
+    let (lps, memory_budget) =
+        (check_model(model.lps(), &Links::default())?, settings.memory_budget());
     let end_time = settings.end_time.unwrap_or(f64::INFINITY);
-    let setup = Setup {
+    let config = KernelConfig {
         saving: Saving::Never,
         lazy_cancellation: false,
         lazy_rollback: false,
         rolls_back_as_one: false,
-        pace: Pace::Simulated(Prices { event: event_seconds, ..Prices::default() }),
+        work_mode: WorkMode::Simulated(CostModel { event: event_seconds, ..CostModel::default() }),
         memory_budget,
         logs_actions: true,
         profiles: false,
         checks_rollback: false,
         trusts_hashes: false,
     };
-    let mut cut = model.start(settings.seed, end_time, memory_budget, Share::ALL)?;
+    let mut snapshot = model.start(settings.seed, end_time, memory_budget, Shard::ALL)?;
     let placement = Arc::new(Placement::new(&vec![0; lps], 1));
-    let mut kernel = cut.deal(&placement, None, setup, &|_| Vec::new()).remove(0);
-    let mut finder = PathFinder::new(lps);
+    let mut kernel = snapshot.distribute(&placement, None, config, &[]).remove(0);
+    let mut finder = CriticalPathFinder::new(lps);
     loop {
         let status = kernel.status();
         if let Some(fault) = kernel.fault() {
@@ -53,7 +56,7 @@ pub fn walk(
             )));
         }
         guarded(|| kernel.execute(Permit { budget: BATCH_EVENTS, ..Permit::UNLIMITED }))
-            .map_err(|reason| Error::run(format!("the run broke down: {reason}")))?;
+            .map_err(broke_down)?;
         let events = kernel.take_actions().into_iter().filter_map(|action| finder.follow(action));
         if events.map(&mut *visit).any(|flow| flow.is_break()) {
             return Ok((finder.finish(), false));

@@ -2,8 +2,6 @@
 
 use model::{Sample, Seconds};
 
-use crate::protocol::Protocol;
-
 /// Less is the warming up of queues and histories.
 const LEAST_BYTES: f64 = 4e6;
 const LEAST_SAMPLES: usize = 16;
@@ -13,20 +11,14 @@ const THRASHING_SHARE: f64 = 0.8;
 const THRASHING_SECONDS: Seconds = Seconds(1.5);
 
 /// It goes by the later half of the samples. `elapsed` is real time.
-pub(super) fn thrashing(
-    samples: &[Sample],
-    elapsed: Seconds,
-    protocol: &Protocol,
-) -> Option<String> {
+pub(super) fn thrashing(samples: &[Sample], elapsed: Seconds, is_elastic: bool) -> Option<String> {
     let (first, last) = (samples.get(samples.len() / 2)?, samples.last()?);
     let executed = last.executed_events.saturating_sub(first.executed_events) as f64;
     let share = last.rolled_back_events.saturating_sub(first.rolled_back_events) as f64 / executed;
     (elapsed > THRASHING_SECONDS && executed >= 100.0 && share > THRASHING_SHARE).then(|| {
-        let remedy = match protocol {
-            Protocol::Elastic(_) => {
-                "chandy-misra never runs ahead, and the platform sequential needs none"
-            }
-            _ => "elastic holds back the processors that run too far ahead",
+        let remedy = match is_elastic {
+            true => "chandy-misra never runs ahead, and the platform sequential needs none",
+            false => "elastic holds back the processors that run too far ahead",
         };
         let percent = (100.0 * share).min(99.0);
         format!(
@@ -72,21 +64,22 @@ mod tests {
 
     #[test]
     fn a_run_that_has_lately_undone_most_of_its_work_is_told_of_another_protocol() {
-        let warning = |seconds: f64, protocol: usize, undone: fn(u64) -> u64| {
+        let warning = |seconds: f64, is_elastic: bool, undone: fn(u64) -> u64| {
             let sample = |step: u64| {
                 let mut sample = Sample::default();
                 (sample.executed_events, sample.rolled_back_events) = (100 * step, undone(step));
                 sample
             };
             let samples: Vec<_> = (0..100).map(sample).collect();
-            thrashing(&samples, Seconds(seconds), &Protocol::all()[protocol]).unwrap_or_default()
+            thrashing(&samples, Seconds(seconds), is_elastic).unwrap_or_default()
         };
         assert!(
-            warning(2.0, 0, |step| 99 * step).contains("99 % of its events. The protocol elastic")
+            warning(2.0, false, |step| 99 * step)
+                .contains("99 % of its events. The protocol elastic")
         );
-        assert!(warning(2.0, 1, |step| 90 * step.saturating_sub(50)).contains("chandy-misra"));
-        assert_eq!(warning(0.1, 0, |step| 99 * step), "");
-        assert_eq!(warning(2.0, 0, |step| 99 * step.min(50)), "");
+        assert!(warning(2.0, true, |step| 90 * step.saturating_sub(50)).contains("chandy-misra"));
+        assert_eq!(warning(0.1, false, |step| 99 * step), "");
+        assert_eq!(warning(2.0, false, |step| 99 * step.min(50)), "");
     }
 
     #[test]

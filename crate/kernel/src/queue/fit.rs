@@ -1,7 +1,7 @@
 //! How well a queue's buckets fit its events, and the shape that would fit them better.
 
 /// Below this many events a heap alone is faster.
-pub(super) const SMALL: usize = 24;
+pub(super) const FEWEST_CALENDAR_EVENTS: usize = 24;
 /// What a heap operation wastes, in units of what an event in a good bucket saves.
 pub(super) const HEAP_WASTE: usize = 4;
 const MOST_PATIENCE: usize = 64;
@@ -52,7 +52,7 @@ impl Fit {
 
     /// Whether enough has been wasted to pay for filing `len` events again.
     pub fn wants_resizing(&mut self, len: usize) -> bool {
-        let due = self.waste > 2 * (self.patience + 1) * (len + SMALL);
+        let due = self.waste > 2 * (self.patience + 1) * (len + FEWEST_CALENDAR_EVENTS);
         if due {
             self.patience = (2 * self.patience + 1).min(MOST_PATIENCE);
         }
@@ -63,7 +63,7 @@ impl Fit {
     pub fn reshape(&mut self, events: usize, times: Times, buckets_per_time: f64) -> Option<Shape> {
         let (passed, opened) = std::mem::take(&mut self.passed);
         self.target = (events / 32).clamp(8, 512);
-        (events > SMALL).then(|| {
+        (events > FEWEST_CALENDAR_EVENTS).then(|| {
             let (origin, pending) = first_time_and_density(times, events);
             // Where most events wait long and the rest come and go quickly, as in a network with a
             // bottleneck, far more pass in a unit of time than are ever pending for it.

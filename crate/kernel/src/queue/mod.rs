@@ -13,9 +13,10 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::mem;
 
+use derive_where::derive_where;
 use model::Key;
 
-use self::fit::{Fit, HEAP_WASTE, SMALL};
+use self::fit::{FEWEST_CALENDAR_EVENTS, Fit, HEAP_WASTE};
 use self::sorting::Sorter;
 use super::event::{Envelope, Event};
 
@@ -23,6 +24,7 @@ use super::event::{Envelope, Event};
 const REFILED_AT_ONCE: usize = 1 << 16;
 
 /// Buckets are made of pooled chunks, so that memory follows the events and stays in cache.
+#[derive_where(Default)]
 struct Bucket<E> {
     filling: Vec<Event<E>>,
     full: Vec<Vec<Event<E>>>,
@@ -34,6 +36,7 @@ impl<E> Bucket<E> {
     }
 }
 
+#[derive_where(Default)]
 pub struct Queue<E> {
     len: usize,
     /// The open bucket, and the indices of its remaining events, the next one last.
@@ -62,25 +65,7 @@ pub struct Queue<E> {
 
 impl<E: Clone> Queue<E> {
     pub fn new(events: Vec<Event<E>>) -> Self {
-        let mut queue = Self {
-            len: 0,
-            open: Vec::new(),
-            order: Vec::new(),
-            opened: 0,
-            taken: 0,
-            sequel: Vec::new(),
-            late: BinaryHeap::new(),
-            latecomers: 0,
-            ring: Vec::new(),
-            far: BinaryHeap::new(),
-            origin: 0.0,
-            buckets_per_time: 0.0,
-            next_bucket: 0,
-            chunk_size: 0,
-            spare_chunks: Vec::new(),
-            sorter: Sorter::default(),
-            fit: Fit::default(),
-        };
+        let mut queue = Self::default();
         queue.refill(vec![events]);
         queue
     }
@@ -134,7 +119,7 @@ impl<E: Clone> Queue<E> {
         if is_late && self.order.first().is_some_and(|&last| event > self.open[last as usize]) {
             return self.sequel.push(event);
         }
-        if self.len > SMALL {
+        if self.len > FEWEST_CALENDAR_EVENTS {
             let Key { time_bits, sent_bits, .. } = event.key();
             self.fit.missed_ring(number == self.next_bucket - 1 && time_bits > sent_bits);
         }
@@ -231,7 +216,7 @@ impl<E: Clone> Queue<E> {
         if let Some(Reverse(first)) = self.late.peek().filter(|_| !self.ring.is_empty()) {
             let number = self.bucket_of(first.key());
             let buckets = self.next_bucket.abs_diff(number).min(self.ring.len() as u64) as usize;
-            let price = self.order.len() + self.sequel.len() + buckets + SMALL;
+            let price = self.order.len() + self.sequel.len() + buckets + FEWEST_CALENDAR_EVENTS;
             // Those that only keep coming for the open bucket call for narrower buckets instead.
             if buckets > 1 && HEAP_WASTE * self.latecomers > price {
                 self.turn_back(number, buckets);
@@ -302,7 +287,7 @@ impl<E: Clone> Queue<E> {
         self.drain().iter_mut().for_each(|part| events.append(&mut mem::take(part)));
     }
 
-    /// Gives the events in the pieces of memory where they lie, since a copy would double that.
+    /// Gives the events in the chunks of memory where they lie, since a copy would double that.
     fn drain(&mut self) -> Vec<Vec<Event<E>>> {
         let far = mem::take(&mut self.far).into_iter().map(|event| event.0).collect();
         let mut parts = vec![self.drain_front(), far];
@@ -323,8 +308,7 @@ impl<E: Clone> Queue<E> {
         if let Some(shape) = self.fit.reshape(events, times, self.buckets_per_time) {
             (self.origin, self.next_bucket) = (shape.origin, 0);
             (self.buckets_per_time, self.chunk_size) = (shape.buckets_per_time, shape.chunk_size);
-            self.ring
-                .resize_with(shape.buckets, || Bucket { filling: Vec::new(), full: Vec::new() });
+            self.ring.resize_with(shape.buckets, Bucket::default);
         } else {
             // Every time falls in bucket 0, which counts as open.
             (self.buckets_per_time, self.next_bucket) = (0.0, 1);

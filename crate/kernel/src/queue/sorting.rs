@@ -8,7 +8,7 @@ use std::ops::Range;
 use crate::event::Event;
 
 /// A slot with more events than this is dealt again.
-const CROWDED: u32 = 12;
+const MOST_EVENTS_PER_SLOT: u32 = 12;
 
 #[derive(Default)]
 pub(super) struct Sorter {
@@ -78,10 +78,10 @@ impl Sorter {
             order[*end as usize] = index;
             *end += 1;
         }
-        if fullest > CROWDED {
+        if fullest > MOST_EVENTS_PER_SLOT {
             let mut first = 0;
             for &end in &self.ends {
-                if end - first > CROWDED {
+                if end - first > MOST_EVENTS_PER_SLOT {
                     self.crowded.push(start + first as usize..start + end as usize);
                 }
                 first = end;

@@ -54,12 +54,56 @@ pub struct Report {
     pub log: Vec<LogLine>,
     /// Warnings in plain words.
     pub notes: Vec<String>,
+    /// The kind of each of those, by its text.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub note_kinds: BTreeMap<String, NoteKind>,
     /// The model's inherent parallelism, if the run was asked for it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub critical_path: Option<CriticalPath>,
     /// What each processor did and when, if the run was asked to keep that.
     #[serde(skip)]
     pub trace: Option<Trace>,
+}
+
+impl Report {
+    /// Adds a note, unless it is there already.
+    #[doc(hidden)]
+    pub fn note(&mut self, kind: NoteKind, text: String) {
+        if !self.notes.contains(&text) {
+            self.note_kinds.insert(text.clone(), kind);
+            self.notes.push(text);
+        }
+    }
+
+    /// Whether any note is of this kind.
+    pub fn has_note(&self, kind: NoteKind) -> bool {
+        self.note_kinds.values().any(|&other| other == kind)
+    }
+}
+
+/// What a note is about. Its wording may change, but not its kind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum NoteKind {
+    /// The model, or a file that it read.
+    Model,
+    /// A log, a trace or the statistics show only a part of the run.
+    Truncated,
+    /// The platform is not quite the one that was asked for.
+    Platform,
+    /// The number of processors that the run chose, and why.
+    ProcessorCount,
+    /// The run went on from a checkpoint.
+    Resumed,
+    /// The model sent an event sooner than its links allow, so the run started again.
+    LookaheadViolation,
+    /// Memory was short, so the run went on on one processor.
+    ShortOfMemory,
+    /// Copies of a state may share something, so the run kept to one processor.
+    SharedState,
+    /// The scaling factor was changed by hand.
+    ScaleChanged,
 }
 
 /// Why a run ended.

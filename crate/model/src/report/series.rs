@@ -35,6 +35,9 @@ pub struct Sample {
     pub saved_states: u64,
     /// Bytes in use now.
     pub bytes: u64,
+    /// The same or, if the run's peak has risen since the sample before, that peak.
+    #[serde(default)]
+    pub peak_bytes: u64,
 }
 
 /// How far a run has got.
@@ -85,14 +88,21 @@ impl Series {
         self.samples.push(sample);
     }
 
-    pub fn finish(mut self, last: Sample) -> Vec<Sample> {
+    /// Until now a sample's `peak_bytes` is the peak so far. Raises the run's `peak` to the largest.
+    pub fn finish(mut self, mut last: Sample, peak: &mut u64) -> Vec<Sample> {
+        *peak = self.samples.iter().chain([&last]).map(|it| it.peak_bytes).fold(*peak, u64::max);
+        last.peak_bytes = *peak;
         self.samples.retain(|sample| sample.seconds < last.seconds);
         self.samples.push(last);
-        let mut before = (0, 0);
+        let (mut before, mut peak_before) = ((0, 0), 0);
         for sample in &mut self.samples {
             let undone = sample.rolled_back_events.saturating_sub(before.0);
             let rollbacks = sample.rollbacks.saturating_sub(before.1);
             sample.rollback_depth = undone as f64 / rollbacks.max(1) as f64;
+            match sample.peak_bytes > peak_before {
+                true => peak_before = sample.peak_bytes,
+                false => sample.peak_bytes = sample.bytes,
+            }
             before = (sample.rolled_back_events, sample.rollbacks);
         }
         self.samples

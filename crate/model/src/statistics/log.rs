@@ -42,9 +42,8 @@ impl Lines {
     pub fn report(mut self, report: &mut Report) {
         self.trim();
         if self.count > MAX_LINES as u64 {
-            report
-                .notes
-                .push(format!("The log has the first {MAX_LINES} of {} lines.", self.count));
+            let note = format!("The log has the first {MAX_LINES} of {} lines.", self.count);
+            report.note(crate::NoteKind::Truncated, note);
         }
         report.log = self.kept.into_iter().map(|(_, line)| line).collect();
     }

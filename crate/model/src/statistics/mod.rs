@@ -192,7 +192,7 @@ impl Collector {
         if self.has_dropped_names {
             let note = "The checkpoint lacks the statistics beyond an LP's first 64 names. A run \
                         from the start keeps them all.";
-            report.notes.push(note.into());
+            report.note(crate::NoteKind::Truncated, note.into());
         }
         self.lines.report(report);
     }

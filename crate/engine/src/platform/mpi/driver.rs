@@ -1,156 +1,115 @@
 //! Driving one rank's processor, and stopping all of them together.
 
 use std::mem;
-use std::time::Duration;
 
 use kernel::{Profile, guarded};
-use model::Seconds;
+use model::{Error, Result, Seconds};
 
 use super::items::Item;
-use super::link::RankLink;
-use crate::platform::backend::Launch;
-use crate::platform::driver::{Driver, Ending, Stint, Timeline};
-use crate::processor::{Processor, Step};
-use crate::reduction::StateVector;
-use crate::seam::link::{Gauges, Link};
-use crate::seam::ranks::Ranks;
-use crate::seam::scale::Scale;
+use super::transport::RankTransport;
+use crate::comm::{Ranks, Transport};
+use crate::config::TimeSlice;
+use crate::metrics::RunMetrics;
+use crate::platform::driver::{Driver, Epoch, Quiescent};
+use crate::platform::worker::Worker;
+use crate::processor::Processor;
+use crate::sync::Reading;
 
-/// Steps of waiting after which a rank yields between them, since ranks may share a core, and
-/// after which it sleeps.
+/// The steps for which a waiting rank spins. They are few, since ranks may share a core.
 const SPINS: u32 = 8;
-const YIELDS: u32 = 4000;
-const NAP: Duration = Duration::from_micros(50);
 
-pub(super) struct OnRank {
+pub(crate) struct RankDriver {
     ranks: Ranks,
-    /// Absent once it has stopped.
-    processor: Option<Processor>,
-    link: RankLink,
-    waits: u32,
-    /// When its processor found the run to be over.
-    ended: Option<Seconds>,
+    /// It has one processor, and none once that has halted.
+    worker: Worker<RankTransport>,
 }
 
-impl OnRank {
-    pub fn new(ranks: Ranks, mut launch: Launch) -> Self {
-        let processor = launch.processors.pop();
-        Self { ranks, processor, link: RankLink::new(ranks, launch), waits: 0, ended: None }
+impl RankDriver {
+    pub fn new(ranks: Ranks, mut epoch: Epoch) -> Self {
+        let own = (epoch.processors.remove(0), RankTransport::new(ranks, epoch));
+        // Each round of GVT passes through every rank, so one that sleeps holds all back.
+        Self { ranks, worker: Worker::new(vec![own], SPINS, false) }
     }
 
     fn must_stop(&self) -> bool {
-        self.ended.is_some() || self.link.breakdown.is_some() || !self.link.inbox.halted.is_empty()
-    }
-
-    fn step(&mut self) {
-        let (Some(processor), link) = (&mut self.processor, &mut self.link) else { return };
-        let gvt = processor.gvt();
-        self.waits = match processor.act(link) {
-            Step::Acted => 0,
-            // Each round passes through every rank, so one that sleeps holds all back.
-            Step::Wait(_) if processor.gvt() > gvt => self.waits.min(SPINS),
-            Step::Wait(_) => YIELDS.min(self.waits + 1),
-            Step::Over => return self.ended = Some(link.now()),
-        };
-        if mem::take(&mut link.inbox.is_profile_wanted) {
-            link.say(0, &Item::Profile(processor.kernel.take_profile()));
-        }
-        processor.flush(link);
-        match self.waits {
-            0..SPINS => {}
-            SPINS..YIELDS => std::thread::yield_now(),
-            _ => std::thread::sleep(NAP),
-        }
+        let transport = &self.worker.processors[0].1;
+        self.worker.ended.is_some()
+            || transport.breakdown.is_some()
+            || !transport.inbox.halted.is_empty()
     }
 
     /// Tells all others, and waits until all have told it. Nothing is then in flight to this rank.
-    fn halt(&mut self, processor: &Processor) {
-        let (ranks, link) = (self.ranks, &mut self.link);
-        let last_word = processor.last_word().filter(|_| link.breakdown.is_none());
-        let halt = Item::Halt(last_word, link.breakdown.clone());
-        ranks.others().for_each(|to| _ = link.say(to, &halt));
-        link.flush(true);
-        ranks.wait(|| {
-            link.pump();
-            (link.inbox.halted.len() == ranks.count - 1).then_some(())
+    fn halt(&mut self, breakdown: Option<&str>) -> Option<(Processor, RankTransport)> {
+        let (processor, mut transport) = self.worker.processors.pop()?;
+        transport.breakdown = transport.breakdown.take().or(breakdown.map(String::from));
+        let final_message = processor.final_message().filter(|_| transport.breakdown.is_none());
+        let halt = Item::Halt(final_message, transport.breakdown.clone());
+        self.ranks.others().for_each(|to| _ = transport.post(to, &halt));
+        transport.frames.flush(true);
+        self.ranks.wait(|| {
+            transport.poll();
+            (transport.inbox.halted.len() == self.ranks.count - 1).then_some(())
         });
+        Some((processor, transport))
     }
 }
 
-impl Driver for OnRank {
-    fn advance(&mut self, timeline: &mut Timeline, stint: Stint) -> bool {
-        if self.ranks.is_first() && timeline.is_due(self.now()) {
-            timeline.push(self.sample());
-        }
-        let until = self.now() + stint.seconds;
+impl Driver for RankDriver {
+    fn advance(&mut self, _: &mut RunMetrics, slice: TimeSlice) -> bool {
+        let until = self.now() + slice.seconds;
         let work = guarded(|| {
-            while !self.must_stop() {
-                self.step();
-                if self.now() >= until {
+            while !self.must_stop() && self.worker.step() {
+                let (processor, transport) = &mut self.worker.processors[0];
+                if mem::take(&mut transport.inbox.is_profile_wanted) {
+                    transport.post(0, &Item::Profile(processor.kernel.take_profile()));
+                }
+                if transport.now() >= until {
                     break;
                 }
             }
         });
-        self.link.breakdown = self.link.breakdown.take().or(work.err());
+        let breakdown = &mut self.worker.processors[0].1.breakdown;
+        *breakdown = breakdown.take().or(work.err());
         self.must_stop()
     }
 
     fn now(&self) -> Seconds {
-        self.link.now()
+        self.worker.processors[0].1.now()
     }
 
-    fn read(&mut self) -> Vec<(StateVector, Gauges, f64)> {
-        self.link.observatory.readings.clone()
-    }
-
-    fn scale(&self) -> Option<f64> {
-        self.link.observatory.scaling.current()
-    }
-
-    fn set_scale(&mut self, scale: Scale) {
-        self.link.observatory.scaling.set(scale);
+    fn read(&mut self) -> Vec<Reading> {
+        self.worker.processors[0].1.root.readings.clone()
     }
 
     /// The other ranks go on meanwhile. One that has halted gives an empty profile.
     fn take_profiles(&mut self) -> Vec<Profile> {
-        let (ranks, link) = (self.ranks, &mut self.link);
-        ranks.others().for_each(|to| _ = link.say(to, &Item::ProfileWanted));
+        let (ranks, (processor, transport)) = (self.ranks, &mut self.worker.processors[0]);
+        ranks.others().for_each(|to| _ = transport.post(to, &Item::ProfileWanted));
         ranks.wait(|| {
-            link.flush(false);
-            link.pump();
-            let inbox = &link.inbox;
+            transport.frames.flush(false);
+            transport.poll();
+            let inbox = &transport.inbox;
             (inbox.profiles.len() == ranks.count - 1 || !inbox.halted.is_empty()).then_some(())
         });
-        let own = self.processor.iter_mut().map(|processor| processor.kernel.take_profile());
-        let others = ranks.others().map(|at| link.inbox.profiles.remove(&at).unwrap_or_default());
-        own.chain(others).collect()
+        let others =
+            ranks.others().map(|at| transport.inbox.profiles.remove(&at).unwrap_or_default());
+        [processor.kernel.take_profile()].into_iter().chain(others).collect()
     }
 
-    fn stop(mut self: Box<Self>) -> Result<Ending, String> {
-        let mut processor = self.processor.take().expect("a leg stops once");
-        self.halt(&processor);
-        let seconds = self.ended.unwrap_or(self.now());
-        let RankLink { inbox, observatory, breakdown, .. } = &mut self.link;
-        if let Some(breakdown) = breakdown.take() {
-            return Err(breakdown);
+    fn quiesce(mut self: Box<Self>) -> Result<Quiescent> {
+        let (mut processor, transport) = self.halt(None).expect("an epoch stops once");
+        let seconds = self.worker.ended.unwrap_or(transport.now());
+        transport.breakdown.map(Error::run).map_or(Ok(()), Err)?;
+        for (from, message) in transport.inbox.halted {
+            message.into_iter().for_each(|message| processor.receive_final(from, message));
         }
-        for (from, last_word) in mem::take(&mut inbox.halted) {
-            last_word.into_iter().for_each(|notice| processor.hear(from, notice));
-        }
-        Ok(Ending {
-            processors: vec![processor],
-            in_transit: mem::take(&mut inbox.packets).into(),
-            scaling: mem::take(&mut observatory.scaling),
-            seconds,
-        })
+        let in_transit = transport.inbox.packets.into();
+        Ok(Quiescent { processors: vec![processor], in_transit, seconds })
     }
 }
 
-impl Drop for OnRank {
+impl Drop for RankDriver {
     fn drop(&mut self) {
-        if let Some(processor) = self.processor.take() {
-            self.link.breakdown.get_or_insert_with(|| "it was given up".into());
-            self.halt(&processor);
-        }
+        self.halt(Some("it was given up"));
     }
 }

@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
-use kernel::{Parcel, Profile, Reader, Wire, Writer};
+use kernel::{Codec, MessageBatch, Profile, Reader, Writer};
 use model::{Error, Result};
 
-use super::observatory::RoundResult;
-use super::rounds::{Reading, Report};
-use crate::seam::link::{Notice, Packet};
-use crate::seam::notices::Vocabulary;
+use super::reduction_root::RoundResult;
+use crate::comm::{MessageCodec, Packet, SharedMessage};
+use crate::sync::message_passing_gvt::Report;
 
 pub(super) enum Item {
     Packet(Packet),
@@ -16,50 +15,51 @@ pub(super) enum Item {
     RoundResult(Arc<RoundResult>),
     ProfileWanted,
     Profile(Profile),
-    /// The last item of a leg, with its sender's last word and why that broke down, if it did.
-    Halt(Option<Notice>, Option<String>),
+    /// The last item of an epoch, with its sender's final message and why that rank broke down, if it did.
+    Halt(Option<SharedMessage>, Option<String>),
 }
 
-pub(super) struct Coder {
-    pub wire: Arc<dyn Wire>,
-    pub vocabulary: Vocabulary,
+pub(super) struct ItemCodec {
+    pub events: Arc<dyn Codec>,
+    pub messages: MessageCodec,
 }
 
-impl Coder {
+impl ItemCodec {
     pub fn write(&self, item: &Item, writer: &mut Writer) -> Result<()> {
         match item {
-            Item::Packet(Packet { parcel, notice, .. }) => {
-                writer.words([0, parcel.is_some().into()]);
-                if let Some(parcel) = parcel {
-                    writer.key(parcel.floor);
-                    writer.words([parcel.to as u64, parcel.antimessages.into()]);
-                    self.wire.write_events(&*parcel.events, writer)?;
+            Item::Packet(Packet { batch, control, .. }) => {
+                writer.words([0, batch.is_some().into()]);
+                if let Some(batch) = batch {
+                    writer.key(batch.floor);
+                    writer.words([batch.to as u64, batch.antimessages.into()]);
+                    self.events.write_events(&*batch.events, writer)?;
                 }
-                self.write_notice(notice, writer)?;
+                self.write_control(control, writer)?;
             }
             Item::Report(Report { floor, readings }) => {
-                writer.words([1, readings.len() as u64]);
+                writer.words([1]);
                 writer.key(*floor);
-                for Reading { rank, vector, gauges } in readings {
-                    writer.words([*rank as u64]);
-                    writer.words(vector.into());
-                    writer.words((*gauges).into());
-                }
+                writer.slice(readings);
             }
             Item::RoundResult(it) => {
-                let (count, scale) = (it.signals.len() as u64, it.scale.to_bits());
-                writer.words([2, count, it.saved_states, it.bytes, scale, it.is_tuned.into()]);
+                writer.words([
+                    2,
+                    it.saved_states,
+                    it.bytes,
+                    it.scale.to_bits(),
+                    it.is_tuned.into(),
+                ]);
                 writer.key(it.gvt);
-                it.signals.iter().for_each(|signal| writer.words([signal.to_bits()]));
+                writer.slice(&it.signals);
             }
             Item::ProfileWanted => writer.words([3]),
             Item::Profile(profile) => {
                 writer.words([4]);
                 writer.value(profile)?;
             }
-            Item::Halt(last_word, breakdown) => {
+            Item::Halt(final_message, breakdown) => {
                 writer.words([5]);
-                self.write_notice(last_word, writer)?;
+                self.write_control(final_message, writer)?;
                 writer.value(breakdown)?;
             }
         }
@@ -69,60 +69,38 @@ impl Coder {
     pub fn read(&self, from: usize, reader: &mut Reader) -> Result<Item> {
         Ok(match reader.words()? {
             [0] => {
-                let parcel = (reader.words()? == [1]).then(|| self.read_parcel(reader));
-                let parcel = parcel.transpose()?;
-                Item::Packet(Packet { from, parcel, notice: self.read_notice(reader)? })
+                let batch = (reader.words()? == [1]).then(|| self.read_batch(reader));
+                let batch = batch.transpose()?;
+                Item::Packet(Packet { from, batch, control: self.read_control(reader)? })
             }
-            [1] => {
-                let ([count], floor) = (reader.words()?, reader.key()?);
-                let reading = |_| {
-                    let ([rank], vector, gauges) =
-                        (reader.words()?, reader.words()?, reader.words()?);
-                    Ok(Reading {
-                        rank: rank as usize,
-                        vector: vector.into(),
-                        gauges: gauges.into(),
-                    })
-                };
-                Item::Report(Report {
-                    floor,
-                    readings: (0..count).map(reading).collect::<Result<_>>()?,
-                })
-            }
+            [1] => Item::Report(Report { floor: reader.key()?, readings: reader.vec()? }),
             [2] => {
-                let ([count, saved_states, bytes, scale, tuned], gvt) =
-                    (reader.words()?, reader.key()?);
-                let signal = |_| reader.words().map(|[bits]| f64::from_bits(bits));
-                let signals = (0..count).map(signal).collect::<Result<_>>()?;
+                let [saved_states, bytes, scale, tuned] = reader.words()?;
                 let (scale, is_tuned) = (f64::from_bits(scale), tuned == 1);
-                Item::RoundResult(Arc::new(RoundResult {
-                    gvt,
-                    saved_states,
-                    bytes,
-                    scale,
-                    is_tuned,
-                    signals,
-                }))
+                let (gvt, signals) = (reader.key()?, reader.vec()?);
+                Item::RoundResult(
+                    RoundResult { gvt, saved_states, bytes, scale, is_tuned, signals }.into(),
+                )
             }
             [3] => Item::ProfileWanted,
             [4] => Item::Profile(reader.value()?),
-            [5] => Item::Halt(self.read_notice(reader)?, reader.value()?),
+            [5] => Item::Halt(self.read_control(reader)?, reader.value()?),
             [other] => return Err(Error::run(format!("no item has the number {other}"))),
         })
     }
 
-    fn read_parcel(&self, reader: &mut Reader) -> Result<Parcel> {
+    fn read_batch(&self, reader: &mut Reader) -> Result<MessageBatch> {
         let (floor, [to, antimessages]) = (reader.key()?, reader.words()?);
         let (to, antimessages) = (to as usize, antimessages as u32);
-        Ok(Parcel { to, floor, antimessages, events: self.wire.read_events(reader)? })
+        Ok(MessageBatch { to, floor, antimessages, events: self.events.read_events(reader)? })
     }
 
-    fn write_notice(&self, notice: &Option<Notice>, writer: &mut Writer) -> Result<()> {
-        writer.words([notice.is_some().into()]);
-        notice.iter().try_for_each(|notice| self.vocabulary.write(&**notice, writer, &*self.wire))
+    fn write_control(&self, control: &Option<SharedMessage>, writer: &mut Writer) -> Result<()> {
+        writer.words([control.is_some().into()]);
+        control.iter().try_for_each(|it| self.messages.write(&**it, writer, &*self.events))
     }
 
-    fn read_notice(&self, reader: &mut Reader) -> Result<Option<Notice>> {
-        (reader.words()? == [1]).then(|| self.vocabulary.read(reader, &*self.wire)).transpose()
+    fn read_control(&self, reader: &mut Reader) -> Result<Option<SharedMessage>> {
+        (reader.words()? == [1]).then(|| self.messages.read(reader, &*self.events)).transpose()
     }
 }

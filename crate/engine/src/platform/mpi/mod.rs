@@ -3,21 +3,20 @@
 //! It speaks through [`Ranks`]. The binding to MPI itself is the command's, behind its feature.
 
 mod driver;
+mod frames;
 mod items;
-mod link;
-mod observatory;
-mod post;
-mod rounds;
+mod reduction_root;
+mod transport;
 
 use model::limits::MAX_RANKS;
-use model::{Clock, Error, Result, Seconds};
+use model::{Error, Result, Seconds};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use self::driver::OnRank;
-use super::backend::{Backend, CutWork, Launch, Machinery, within_limit};
-use super::driver::Driver;
-use crate::seam::ranks::Ranks;
+pub(super) use self::driver::RankDriver;
+use super::driver::{real_hardware, within_limit};
+use crate::comm::{Collective, Ranks};
+use crate::config::Hardware;
 
 /// Writing and reading it, a share of a frame, and the risk of a rollback.
 const MESSAGE_COST: Seconds = Seconds(200e-9);
@@ -33,36 +32,8 @@ const HOW_TO_GET_IT: &str = "mpi needs the `elastic` command, built with `--feat
 #[non_exhaustive]
 pub struct Mpi {}
 
-fn ranks() -> Option<Ranks> {
-    if cfg!(target_family = "wasm") { None } else { Ranks::here() }
-}
-
-impl Backend for Mpi {
-    fn clock(&self) -> Clock {
-        Clock::Real
-    }
-
-    fn asked_processors(&self) -> Option<usize> {
-        Some(ranks().map_or(1, |ranks| ranks.count))
-    }
-
-    fn found_processors(&mut self, _: usize) {}
-
-    fn lack(&self) -> Option<&'static str> {
-        None
-    }
-
-    fn complete(&mut self) -> Result<Machinery> {
-        let ranks = ranks().ok_or_else(|| Error::at("kind", HOW_TO_GET_IT))?;
-        let processors = within_limit(ranks.count, MAX_RANKS, "mpi")?;
-        Ok(Machinery { ranks: Some(ranks), ..Machinery::real(processors, MESSAGE_COST) })
-    }
-
-    fn cut_seconds(&self, _: &CutWork) -> Option<Seconds> {
-        None
-    }
-
-    fn launch(&self, launch: Launch, _: &mut Vec<String>) -> Box<dyn Driver> {
-        Box::new(OnRank::new(ranks().expect("the platform has been completed"), launch))
-    }
+pub(super) fn hardware() -> Result<Hardware> {
+    let ranks = Ranks::here().ok_or_else(|| Error::at("kind", HOW_TO_GET_IT))?;
+    let processors = within_limit(ranks.count, MAX_RANKS, "mpi")?;
+    Ok(Hardware { collective: Collective::Mpi(ranks), ..real_hardware(processors, MESSAGE_COST) })
 }

@@ -1,6 +1,6 @@
 //! The cost and network model of the virtual platform.
 
-use kernel::Prices;
+use kernel::CostModel;
 use model::{Error, Result};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -139,12 +139,12 @@ overridable! {
 }
 
 impl CostTable {
-    pub(super) fn prices(&self, processors: usize) -> Prices {
+    pub(super) fn of_kernel(&self, processors: usize) -> CostModel {
         let Self { event, history, save, save_byte, allocation, log, restore, recheck, .. } = *self;
         let slowdown = if processors > 1 { 1.0 + self.contention } else { 1.0 };
         let [event, history, save, save_byte, allocation, log] =
             [event, history, save, save_byte, allocation, log].map(|seconds| seconds * slowdown);
-        Prices { event, history, save, save_byte, allocation, log, restore, recheck }
+        CostModel { event, history, save, save_byte, allocation, log, restore, recheck }
     }
 }
 

@@ -1,24 +1,25 @@
 //! The virtual platform. It drives the same processors as threads do, charges each action to a
 //! cost model, and always steps the one that is earliest in wall-clock time.
 
-mod agenda;
+mod action_queue;
+mod driver;
 mod machine;
-mod scheduler;
-mod wire;
-mod world;
+mod network;
+mod transport;
 
 use model::limits::MAX_VIRTUAL_PROCESSORS;
-use model::{Clock, Error, Result, Seconds};
+use model::{Error, Result, Seconds};
 use schemars::JsonSchema;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use self::driver::VirtualDriver;
 pub use self::machine::Machine;
 use self::machine::{CostTable, Costs, Network, NetworkTable};
-use self::scheduler::Scheduler;
-use self::wire::loss_timeout;
-use super::backend::{Backend, CutWork, Launch, Machinery, within_limit};
-use super::driver::Driver;
+use self::network::loss_timeout;
+use super::driver::{Driver, Epoch, within_limit};
+use crate::comm::Collective;
+use crate::config::{Hardware, SimulatedCosts};
 
 /// What it takes to stop threads, weigh their samples and start them again, in steps.
 const RESTART_STEPS: f64 = 400.0;
@@ -46,12 +47,8 @@ pub struct Virtual {
 
 impl Default for Virtual {
     fn default() -> Self {
-        Self {
-            processors: 4,
-            machine: Machine::default(),
-            costs: Costs::default(),
-            network: Network::default(),
-        }
+        let (machine, costs, network) = Default::default();
+        Self { processors: 4, machine, costs, network }
     }
 }
 
@@ -75,7 +72,7 @@ impl Virtual {
         Ok(scaled)
     }
 
-    /// Fills in the machine's figures, and gives them all.
+    /// Fills in the machine's counters, and gives them all.
     fn tables(&mut self) -> Result<(CostTable, NetworkTable)> {
         self.costs.antimessage = self.costs.antimessage.or(self.costs.send);
         let costs = self
@@ -85,10 +82,8 @@ impl Virtual {
         let network = self.network.complete(self.machine.network());
         let network = network.map_err(|error| error.within("network"))?;
         if network.switched && !network.shared {
-            return Err(Error::at(
-                "network.switched",
-                "divides a shared medium, so it needs `shared`",
-            ));
+            let reason = "divides a shared medium, so it needs `shared`";
+            return Err(Error::at("network.switched", reason));
         }
         match network.loss <= 0.9 {
             true => Ok((costs, network)),
@@ -108,53 +103,39 @@ fn divided<T: Serialize + DeserializeOwned>(table: &T, divisor: f64) -> Result<T
     serde_json::from_value(fields).map_err(|error| Error::run(error.to_string()))
 }
 
-impl Backend for Virtual {
-    fn clock(&self) -> Clock {
-        Clock::Virtual
-    }
+/// All stop and start again by a tree of messages, one of them partitions, and what moves is copied and
+/// sent, by all at once unless they share a medium.
+fn remapping_costs(costs: &CostTable, network: &NetworkTable, processors: f64) -> [f64; 3] {
+    let hop = network.latency + network.jitter / 2.0;
+    let barriers = 4.0 * libm::log2(processors).ceil() * (costs.send + hop + costs.receive);
+    let each_moved = (costs.save + costs.send + costs.receive) / processors
+        + if network.shared && !network.switched { hop } else { 0.0 };
+    let restart = if costs.batch > 0.0 { RESTART_STEPS * costs.step } else { 0.0 };
+    [restart + barriers, costs.event, each_moved]
+}
 
-    fn asked_processors(&self) -> Option<usize> {
-        Some(self.processors)
-    }
-
-    fn found_processors(&mut self, _: usize) {}
-
-    fn lack(&self) -> Option<&'static str> {
-        None
-    }
-
-    fn complete(&mut self) -> Result<Machinery> {
+impl Virtual {
+    pub(super) fn hardware(&mut self) -> Result<Hardware> {
         let processors = within_limit(self.processors, MAX_VIRTUAL_PROCESSORS, "virtual")?;
         let (costs, network) = self.tables()?;
-        Ok(Machinery {
+        let blocked = if network.blocking { network.latency } else { 0.0 };
+        Ok(Hardware {
             processors,
-            ranks: None,
-            runs_protocols: true,
-            prices: Some(costs.prices(processors)),
-            reduction_cost: Seconds(costs.reduction),
+            collective: Collective::Local,
             batch: Seconds(costs.batch),
-            step_cost: Seconds(if costs.batch > 0.0 { costs.step } else { 0.0 }),
-            message_cost: Seconds(
-                costs.send + costs.receive + if network.blocking { network.latency } else { 0.0 },
-            ),
-            loss_timeout: (network.loss > 0.0).then(|| loss_timeout(&costs, &network)),
+            message_cost: Seconds(costs.send + costs.receive + blocked),
+            simulated: Some(SimulatedCosts {
+                kernel: costs.of_kernel(processors),
+                reduction: Seconds(costs.reduction),
+                step: Seconds(if costs.batch > 0.0 { costs.step } else { 0.0 }),
+                remapping: remapping_costs(&costs, &network, processors as f64),
+                loss_timeout: (network.loss > 0.0).then(|| loss_timeout(&costs, &network)),
+            }),
         })
     }
 
-    /// All stop and start again by a tree of messages, one of them partitions, and what moves is
-    /// copied and sent, by all at once unless they share a medium.
-    fn cut_seconds(&self, &CutWork { examined, moved }: &CutWork) -> Option<Seconds> {
-        let (costs, network) = self.clone().tables().ok()?;
-        let (hop, processors) = (network.latency + network.jitter / 2.0, self.processors as f64);
-        let barriers = 4.0 * libm::log2(processors).ceil() * (costs.send + hop + costs.receive);
-        let each = (costs.save + costs.send + costs.receive) / processors
-            + if network.shared && !network.switched { hop } else { 0.0 };
-        let restart = if costs.batch > 0.0 { RESTART_STEPS * costs.step } else { 0.0 };
-        Some(Seconds(restart + barriers + examined as f64 * costs.event + moved as f64 * each))
-    }
-
-    fn launch(&self, launch: Launch, _: &mut Vec<String>) -> Box<dyn Driver> {
-        let tables = self.clone().tables().expect("a platform is completed before its launch");
-        Box::new(Scheduler::new(launch, tables))
+    pub(super) fn launch(&self, epoch: Epoch) -> Box<dyn Driver> {
+        let tables = self.clone().tables().expect("it has been checked");
+        Box::new(VirtualDriver::new(epoch, tables))
     }
 }

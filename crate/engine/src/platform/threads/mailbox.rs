@@ -2,9 +2,9 @@
 
 use std::sync::PoisonError;
 
-use crate::reduction::sync::Mutex;
-use crate::reduction::sync::atomic::AtomicU64;
-use crate::reduction::sync::atomic::Ordering::{Acquire, Release};
+use crate::sync::primitives::Mutex;
+use crate::sync::primitives::atomic::AtomicU64;
+use crate::sync::primitives::atomic::Ordering::{Acquire, Release};
 
 /// The lock is held for one push or one swap, once a batch. An empty mailbox is seen without it.
 #[repr(align(128))]
@@ -54,7 +54,8 @@ mod loom_tests {
     use model::Key;
 
     use super::*;
-    use crate::reduction::{Participant, Rounds, Slot};
+    use crate::sync::Slot;
+    use crate::sync::shared_memory_gvt::{Participant, Rounds};
 
     #[test]
     fn packets_arrive_once_and_in_order_and_tickets_tell_when() {
@@ -74,9 +75,9 @@ mod loom_tests {
         });
     }
 
-    /// A guarantee is published after the sends that it covers. The receiver may trust it only for
+    /// A lower bound is published after the sends that it covers. The receiver may trust it only for
     /// a mailbox that it has emptied since.
-    fn race_a_message_with_a_guarantee(looks_first: bool) {
+    fn race_a_message_with_a_lower_bound(looks_first: bool) {
         loom::model(move || {
             let shared = Arc::new((Slot::<1>::default(), Mailbox::default()));
             let theirs = shared.clone();
@@ -85,8 +86,8 @@ mod loom_tests {
                 let ((slot, mailbox), mut taken) = (&*theirs, Vec::new());
                 let early = looks_first.then(|| slot.read());
                 mailbox.take(&mut taken);
-                let is_guaranteed = early.unwrap_or_else(|| slot.read()) == Some([1]);
-                assert!(!is_guaranteed || taken.len() == 1, "a guarantee overtook a message");
+                let is_published = early.unwrap_or_else(|| slot.read()) == Some([1]);
+                assert!(!is_published || taken.len() == 1, "a lower bound overtook a message");
             });
             shared.1.post(());
             shared.0.write([1]);
@@ -95,14 +96,14 @@ mod loom_tests {
     }
 
     #[test]
-    fn a_guarantee_never_overtakes_a_message() {
-        race_a_message_with_a_guarantee(true);
+    fn a_lower_bound_never_overtakes_a_message() {
+        race_a_message_with_a_lower_bound(true);
     }
 
     #[test]
-    #[should_panic(expected = "a guarantee overtook a message")]
+    #[should_panic(expected = "a lower bound overtook a message")]
     fn it_would_if_it_were_read_after_the_mailbox() {
-        race_a_message_with_a_guarantee(false);
+        race_a_message_with_a_lower_bound(false);
     }
 
     /// Processor 0 has an event at time 1 that sends one for time 2 to processor 1, which never
@@ -116,21 +117,21 @@ mod loom_tests {
             let sender = thread::spawn(move || {
                 let (rounds, mailbox) = &*theirs;
                 let mut participant = Participant::new(0);
-                participant.notice(rounds);
+                participant.join_round(rounds);
                 mailbox.post(message);
                 if counts_sends {
                     participant.sent(message);
                 }
                 for _ in 0..2 {
                     participant.report(rounds, Key::NEVER);
-                    participant.notice(rounds);
+                    participant.join_round(rounds);
                     assert!(participant.gvt() <= message, "GVT passed a message");
                 }
             });
             let (rounds, mailbox) = &*shared;
             let (mut participant, mut pending) = (Participant::new(1), Vec::new());
             for _ in 0..3 {
-                participant.notice(rounds);
+                participant.join_round(rounds);
                 assert!(participant.gvt() <= message, "GVT passed a message");
                 if pending.is_empty() {
                     mailbox.take(&mut pending);

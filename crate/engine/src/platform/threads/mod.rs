@@ -1,26 +1,26 @@
 //! The threads platform: processors on native threads or Web Workers, in shared memory.
 
-mod carrier;
-mod crew;
-mod link;
+mod catch_up;
+mod driver;
 mod mailbox;
 mod pool;
-mod real_time;
 mod shared;
+mod spawn;
+mod transport;
 
 use model::limits::MAX_THREADS;
-use model::{Clock, Error, Result, Seconds};
+use model::{Error, NoteKind, Report, Result, Seconds};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+pub(super) use self::driver::ThreadDriver;
+pub(super) use self::spawn::cores;
 #[cfg(target_family = "wasm")]
-pub use self::pool::{Task, set_workers};
-use self::pool::{cores, most_threads};
-pub(super) use self::real_time::RealTime;
-use super::backend::{Backend, CutWork, Launch, Machinery, within_limit};
-use super::driver::Driver;
+pub use self::spawn::{Task, set_workers};
+use super::driver::{real_hardware, within_limit};
+use crate::config::{EpochPlan, Hardware};
 
-/// A cache miss on each side, a share of a parcel, and the risk of a rollback.
+/// A cache miss on each side, a share of a batch, and the risk of a rollback.
 const MESSAGE_COST: Seconds = Seconds(100e-9);
 
 /// The parameters of the threads platform.
@@ -38,46 +38,24 @@ pub struct Threads {
     pub(crate) threads: Option<usize>,
 }
 
-impl Backend for Threads {
-    fn clock(&self) -> Clock {
-        Clock::Real
-    }
-
-    fn asked_processors(&self) -> Option<usize> {
-        self.processors
-    }
-
-    fn found_processors(&mut self, processors: usize) {
-        self.processors = Some(processors);
-    }
-
-    fn lack(&self) -> Option<&'static str> {
-        (cores() == 0).then_some("Threads are not available here")
-    }
-
-    fn complete(&mut self) -> Result<Machinery> {
+impl Threads {
+    pub(super) fn hardware(&self) -> Result<Hardware> {
         if self.threads.is_some_and(|count| !(1..=MAX_THREADS).contains(&count)) {
             return Err(Error::at("threads", format!("the limit is 1 to {MAX_THREADS} threads")));
         }
         let processors = self.processors.unwrap_or(cores().clamp(1, MAX_THREADS));
-        Ok(Machinery::real(within_limit(processors, MAX_THREADS, "threads")?, MESSAGE_COST))
+        Ok(real_hardware(within_limit(processors, MAX_THREADS, "threads")?, MESSAGE_COST))
     }
 
-    fn cut_seconds(&self, _: &CutWork) -> Option<Seconds> {
-        None
-    }
-
-    fn launch(&self, launch: Launch, notes: &mut Vec<String>) -> Box<dyn Driver> {
-        if launch.processors.len() == 1 {
-            return Box::new(RealTime::new(launch, None));
-        }
-        let members = &launch.placement.members;
-        let occupied = members.iter().filter(|lps| !lps.is_empty()).count().max(1);
-        let threads = self.threads.unwrap_or(cores()).min(most_threads()).min(occupied);
+    /// How many threads an epoch gets.
+    pub(super) fn count_for(&self, plan: &EpochPlan, report: &mut Report) -> usize {
+        let occupied = plan.placement.members.iter().filter(|lps| !lps.is_empty()).count().max(1);
+        let threads = self.threads.unwrap_or(cores()).min(spawn::most_threads()).min(occupied);
         if threads < occupied {
-            notes
-                .push(format!("The {} processors took turns on {threads} threads.", members.len()));
+            let note =
+                format!("The {} processors took turns on {threads} threads.", plan.processors());
+            report.note(NoteKind::Platform, note);
         }
-        Box::new(RealTime::new(launch, Some(threads)))
+        threads
     }
 }

@@ -1,64 +1,91 @@
-//! Where threads come from: the operating system, or in a browser the pool of Web Workers.
+//! What the threads of a run hand to each other outside the simulation.
 
-#[cfg(not(target_family = "wasm"))]
-mod native {
-    use std::io;
-    use std::sync::{Arc, LazyLock};
-    use std::thread::{Builder, available_parallelism};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
-    pub(crate) fn cores() -> usize {
-        static CORES: LazyLock<usize> =
-            LazyLock::new(|| available_parallelism().map_or(1, usize::from));
-        *CORES
-    }
+use crossbeam_utils::CachePadded;
+use kernel::guarded;
+use model::Seconds;
 
-    pub(crate) fn most_threads() -> usize {
-        usize::MAX
-    }
+use super::shared::{Shared, View};
+use super::transport::ThreadTransport;
+use crate::platform::worker::Worker;
+use crate::protocol::tuner::{Scaling, Totals};
+use crate::sync::lock;
 
-    /// Runs `task` once for each index below `count`, all at the same time.
-    pub(crate) fn spawn(count: usize, task: Arc<dyn Fn(usize) + Send + Sync>) -> io::Result<()> {
-        (0..count).try_for_each(|index| {
-            let task = task.clone();
-            Builder::new().name(format!("elastic-{index}")).spawn(move || task(index)).map(drop)
-        })
+/// The first thread consults the tuner once in so many steps.
+const TUNING_STRIDE: u32 = 16;
+
+pub(super) struct Pool {
+    /// It carries no data, so it is relaxed; workers are handed over under the lock.
+    pub stop: CachePadded<AtomicBool>,
+    pub scaling: Scaling,
+    pub state: Mutex<PoolState>,
+    pub changed: Condvar,
+}
+
+#[derive(Default)]
+pub(super) struct PoolState {
+    /// Each is absent while its thread has it.
+    pub workers: Vec<Option<Worker<ThreadTransport>>>,
+    /// How many threads have been asked for, have come and have gone since the last pause.
+    pub spawned: usize,
+    pub started: usize,
+    pub finished: usize,
+    /// The real time at which the clock read 0.
+    pub origin: Option<Seconds>,
+    pub panic: Option<String>,
+}
+
+impl PoolState {
+    /// When a processor found the epoch to be over, if one has.
+    pub fn ended(&self) -> Option<Seconds> {
+        self.workers.iter().flatten().filter_map(|worker| worker.ended).reduce(Seconds::min)
     }
 }
 
-#[cfg(target_family = "wasm")]
-mod web {
-    use std::io;
-    use std::sync::{Arc, Mutex, PoisonError};
-
-    /// To be called on every worker at once, with that worker's index.
-    pub type Task = Arc<dyn Fn(usize) + Send + Sync>;
-
-    static WORKERS: Mutex<(usize, fn(Task))> = Mutex::new((0, drop));
-
-    /// Says how many workers there are, and how to give them a task. Until then there are none.
-    pub fn set_workers(count: usize, broadcast: fn(Task)) {
-        *WORKERS.lock().unwrap_or_else(PoisonError::into_inner) = (count, broadcast);
-    }
-
-    pub(crate) fn cores() -> usize {
-        WORKERS.lock().unwrap_or_else(PoisonError::into_inner).0
-    }
-
-    pub(crate) use cores as most_threads;
-
-    /// Runs `task` once for each index below `count`, all at the same time.
-    pub(crate) fn spawn(count: usize, task: Task) -> io::Result<()> {
-        let broadcast = WORKERS.lock().unwrap_or_else(PoisonError::into_inner).1;
-        broadcast(Arc::new(move |worker| {
-            if worker < count {
-                task(worker);
+impl Pool {
+    pub fn work(&self, index: usize, shared: &Arc<Shared>) {
+        let mut state = lock(&self.state);
+        let Some(mut worker) = state.workers[index].take() else { return };
+        state.started += 1;
+        drop(state);
+        // Spinning, since a thread woken from sleep would start late and be run away from.
+        let origin = loop {
+            let mut state = lock(&self.state);
+            if state.started == state.workers.len() || self.stop.load(Relaxed) {
+                break *state.origin.get_or_insert_with(Seconds::now);
             }
-        }));
-        Ok(())
+            drop(state);
+            std::thread::yield_now();
+        };
+        worker.processors.iter_mut().for_each(|(_, transport)| transport.origin = origin);
+        let (mut view, mut steps) = (View::new(shared), 0u32);
+        let outcome = guarded(|| {
+            while !self.stop.load(Relaxed) && worker.step() {
+                steps = steps.wrapping_add(1);
+                if index == 0 && steps.is_multiple_of(TUNING_STRIDE) {
+                    let totals = || Some((Seconds::now() - origin, Totals::of(view.refresh())));
+                    shared.set_scale(self.scaling.tune(totals));
+                }
+            }
+        });
+        self.stop.store(true, Relaxed);
+        let mut state = lock(&self.state);
+        state.panic = state.panic.take().or(outcome.err());
+        state.workers[index] = Some(worker);
+        state.finished += 1;
+        self.changed.notify_all();
+    }
+
+    /// Stops the threads, and waits until they have handed their workers back.
+    pub fn halt(&self) -> MutexGuard<'_, PoolState> {
+        self.stop.store(true, Relaxed);
+        let is_out = |state: &mut PoolState| state.finished < state.spawned.max(state.started);
+        let returned = self.changed.wait_while(lock(&self.state), is_out);
+        let mut state = returned.unwrap_or_else(PoisonError::into_inner);
+        (state.spawned, state.started, state.finished) = (0, 0, 0);
+        state
     }
 }
-
-#[cfg(not(target_family = "wasm"))]
-pub(crate) use native::*;
-#[cfg(target_family = "wasm")]
-pub use web::*;

@@ -4,23 +4,23 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 
+use bytemuck::cast;
 use crossbeam_utils::CachePadded;
-use model::{Key, Seconds};
+use model::Key;
 
 use super::mailbox::Mailbox;
-use crate::platform::driver::Scaling;
-use crate::reduction::{Channels, FEW_PROCESSORS, Reduction, Rounds, Signal, Slot, StateVector};
-use crate::seam::link::{Gauges, Packet};
-use crate::seam::tuning::Totals;
+use crate::comm::Packet;
+use crate::sync::shared_memory_gvt::Rounds;
+use crate::sync::{Channels, FEW_PROCESSORS, Reading, Reduction, Signal, Slot, StateVector};
 
 /// A step reads so many slots in turn, and as many again of those that seem to be furthest behind.
-const READS: usize = 4;
+const SLOTS_PER_STEP: usize = 4;
 
 pub(super) struct Shared {
     /// The reduction cell.
     pub vectors: Vec<Slot<7>>,
     /// Apart from the cell, because they are seldom read.
-    gauges: Vec<Slot<8>>,
+    pub gauges: Vec<Slot<9>>,
     pub rounds: Rounds,
     pub mailboxes: Vec<Mailbox<Packet>>,
     /// s, and whether it is tuned. They only throttle and order nothing, so they are relaxed.
@@ -47,16 +47,12 @@ impl Shared {
         }
     }
 
-    pub fn set_scale(&self, scaling: &Scaling) {
-        let (bits, is_tuned) = (scaling.current().unwrap_or(0.0).to_bits(), scaling.is_tuned());
+    pub fn set_scale(&self, (scale, is_tuned): (f64, bool)) {
+        let bits = scale.to_bits();
         if (self.scale.0.load(Relaxed), self.scale.1.load(Relaxed)) != (bits, is_tuned) {
             self.scale.0.store(bits, Relaxed);
             self.scale.1.store(is_tuned, Relaxed);
         }
-    }
-
-    pub fn set_gauges(&self, processor: usize, gauges: Gauges) {
-        self.gauges[processor].write(gauges.into());
     }
 
     /// Empties every mailbox.
@@ -73,8 +69,8 @@ impl Shared {
 /// A reader's copy of the cell. A slot that is being written keeps its last value.
 pub(super) struct View {
     pub shared: Arc<Shared>,
-    vectors: Vec<StateVector>,
-    gauges: Vec<Gauges>,
+    /// Their signals are filled in only when all are read.
+    readings: Vec<Reading>,
     /// What each vector adds to a signal.
     inputs: Vec<f64>,
     /// Saved states and bytes, summed over the vectors.
@@ -87,8 +83,7 @@ impl View {
         let count = shared.vectors.len();
         Self {
             shared: shared.clone(),
-            vectors: vec![StateVector::default(); count],
-            gauges: vec![Gauges::default(); count],
+            readings: vec![Reading::default(); count],
             inputs: vec![0.0; count],
             sums: (0, 0),
             next_in_turn: 0,
@@ -96,8 +91,8 @@ impl View {
     }
 
     fn read(&mut self, at: usize) {
-        if let Some(new) = self.shared.vectors[at].read().map(StateVector::from) {
-            let old = std::mem::replace(&mut self.vectors[at], new);
+        if let Some(new) = self.shared.vectors[at].read().map(cast::<_, StateVector>) {
+            let old = std::mem::replace(&mut self.readings[at].vector, new);
             self.sums.0 = self.sums.0 - old.saved_states + new.saved_states;
             self.sums.1 = self.sums.1 - old.bytes + new.bytes;
             self.inputs[at] = self.shared.signal.input(&new, self.shared.lookaheads[at]);
@@ -115,16 +110,16 @@ impl View {
     /// However many processors there are, it reads few of their cache lines: times mostly rise, so
     /// a stale copy soon seems furthest behind, and is read for that.
     pub fn look(&mut self, processor: usize) {
-        let count = self.vectors.len();
+        let count = self.readings.len();
         if count <= FEW_PROCESSORS {
             return (0..count).for_each(|at| self.read(at));
         }
-        for _ in 0..READS {
+        for _ in 0..SLOTS_PER_STEP {
             self.next_in_turn = (self.next_in_turn + 1) % count;
             self.read(self.next_in_turn);
         }
         self.read(processor);
-        for _ in 0..READS {
+        for _ in 0..SLOTS_PER_STEP {
             let (at, seeming) = self.laggard(processor);
             self.read(at);
             if self.inputs[at] <= seeming {
@@ -135,15 +130,15 @@ impl View {
 
     /// As of the last look.
     pub fn reduce(&self, processor: usize, gvt: Key) -> Reduction {
-        let others = self.vectors.iter().enumerate().filter(|other| other.0 != processor);
-        let guarantee = match self.vectors.len() {
-            ..=FEW_PROCESSORS => others.map(|other| other.1.guarantee).fold(f64::MAX, f64::min),
-            _ => 0.0,
-        };
+        let few =
+            self.readings.iter().enumerate().take_while(|_| self.readings.len() <= FEW_PROCESSORS);
+        let bounds =
+            few.map(|(at, it)| if at == processor { f64::MAX } else { it.vector.lower_bound });
+        let lower_bound = bounds.reduce(f64::min).unwrap_or(0.0);
         Reduction {
             signal: self.laggard(processor).1,
             gvt,
-            guarantee: guarantee.max(gvt.time()),
+            lower_bound: lower_bound.max(gvt.time()),
             saved_states: self.sums.0,
             bytes: self.sums.1,
             scale: f64::from_bits(self.shared.scale.0.load(Relaxed)),
@@ -151,22 +146,19 @@ impl View {
         }
     }
 
-    fn refresh(&mut self) {
-        for at in 0..self.vectors.len() {
+    pub fn refresh(&mut self) -> &[Reading] {
+        for at in 0..self.readings.len() {
             self.read(at);
-            self.gauges[at] = self.shared.gauges[at].read().map_or(self.gauges[at], Gauges::from);
+            let gauges = &mut self.readings[at].gauges;
+            *gauges = self.shared.gauges[at].read().map_or(*gauges, cast);
         }
+        &self.readings
     }
 
-    /// Each processor's vector, gauges and signal.
-    pub fn read_all(&mut self) -> Vec<(StateVector, Gauges, f64)> {
+    pub fn read_all(&mut self) -> Vec<Reading> {
         self.refresh();
-        let read = |at| (self.vectors[at], self.gauges[at], self.laggard(at).1);
-        (0..self.vectors.len()).map(read).collect()
-    }
-
-    pub fn totals(&mut self, now: Seconds) -> Totals {
-        self.refresh();
-        Totals::of(now, self.vectors.iter().zip(&self.gauges))
+        let with_signal =
+            |(at, it): (usize, &Reading)| Reading { signal: self.laggard(at).1, ..*it };
+        self.readings.iter().enumerate().map(with_signal).collect()
     }
 }

@@ -13,9 +13,14 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use self::ring::{Lap, Ring};
-use crate::seam::deployment::{Deployment, GvtSource};
-use crate::seam::link::{Message, Notice, Packet, Wait};
-use crate::seam::policy::{Decision, Figure, Policy, Site, Turn};
+use crate::comm::{ControlMessage, Packet, SharedMessage};
+use crate::config::EpochPlan;
+use crate::metrics::ProtocolCounter::Sum;
+use crate::metrics::ProtocolCounters;
+use crate::protocol::instance::{GvtSource, ProtocolInstance, ProtocolKind};
+use crate::protocol::optimism::Optimism;
+use crate::protocol::policy::{Decision, Policy, StepContext};
+use crate::sync::Wait;
 
 /// After this many null messages in which GVT stands still, they are creeping over a gap far
 /// wider than the lookahead. The processor then stops sending them and jumps it by GVT.
@@ -62,13 +67,21 @@ pub enum NullMessages {
     Poll,
 }
 
-impl ChandyMisra {
-    pub(super) fn deploy(&self, site: &Site) -> Result<Deployment> {
+impl ProtocolKind for ChandyMisra {
+    fn optimism(&self) -> Option<Optimism> {
+        None
+    }
+
+    fn check(&self, _: usize) -> Result<()> {
         if self.ring && !self.reduction {
             return Err(Error::at("ring", "it is a way to make the reduction, so turn that on"));
         }
+        Ok(())
+    }
+
+    fn instantiate(&self, plan: &EpochPlan) -> Result<ProtocolInstance> {
         if !self.reduction
-            && let Some(cycle) = site.channels.zero_lookahead_cycle()
+            && let Some(cycle) = plan.channels.zero_lookahead_cycle()
         {
             let names: Vec<String> =
                 cycle.iter().chain(&cycle[..1]).map(usize::to_string).collect();
@@ -79,41 +92,26 @@ impl ChandyMisra {
             );
             return Err(Error::at("reduction", reason));
         }
-        let policy = |at| {
-            let input = |(from, lookahead)| {
-                (from, Input { clock: Key::first_at(site.start_time + lookahead), asked: false })
-            };
-            let output = |(to, lookahead)| {
-                (
-                    to,
-                    Output {
-                        lookahead,
-                        promised: Key::first_at(site.start_time + lookahead),
-                        asked: false,
-                        repeated_at: None,
-                    },
-                )
-            };
-            Conservative {
-                options: self.clone(),
-                end_time: site.end_time,
-                inputs: site.channels.inputs(at).map(input).collect(),
-                outputs: site.channels.outputs(at).map(output).collect(),
-                ring: self.ring.then(|| Ring::new(at, site.channels.processors)),
-                safe: Key::first_at(site.start_time),
-                gvt: Key::ZERO,
-                fruitless: 0,
-                requests: 0,
-                recoveries: 0,
-            }
+        let first_promise = |lookahead: f64| Key::first_at(plan.start_time + lookahead);
+        let input =
+            |(from, lookahead)| (from, Input { clock: first_promise(lookahead), asked: false });
+        let output = |(to, lookahead)| {
+            (to, Output { lookahead, promised: first_promise(lookahead), ..Output::default() })
         };
+        let instance = ProtocolInstance::new(plan, |at| Conservative {
+            options: self.clone(),
+            end_time: plan.config.end_time.unwrap_or(f64::INFINITY),
+            inputs: plan.channels.inputs(at).map(input).collect(),
+            outputs: plan.channels.outputs(at).map(output).collect(),
+            ring: self.ring.then(|| Ring::new(at, plan.processors())),
+            safe: Key::first_at(plan.start_time),
+            ..Conservative::default()
+        });
+        let instance =
+            instance.with_message::<Promise>().with_message::<Request>().with_message::<Lap>();
         let gvt =
             if self.reduction && !self.ring { GvtSource::Reduction } else { GvtSource::Supervisor };
-        let deployment = Deployment::new(site.channels.processors, None, policy);
-        Ok(Deployment {
-            gvt,
-            ..deployment.telling::<Promise>().telling::<Request>().telling::<Lap>()
-        })
+        Ok(ProtocolInstance { gvt, ..instance })
     }
 }
 
@@ -125,13 +123,13 @@ struct Promise(Key);
 #[derive(Serialize, Deserialize)]
 struct Request;
 
-impl Message for Promise {
+impl ControlMessage for Promise {
     fn promise(&self) -> Option<Key> {
         Some(self.0)
     }
 }
 
-impl Message for Request {}
+impl ControlMessage for Request {}
 
 struct Input {
     /// The channel's last promise.
@@ -139,6 +137,7 @@ struct Input {
     asked: bool,
 }
 
+#[derive(Default)]
 struct Output {
     lookahead: f64,
     promised: Key,
@@ -147,6 +146,7 @@ struct Output {
     repeated_at: Option<Seconds>,
 }
 
+#[derive(Default)]
 struct Conservative {
     options: ChandyMisra,
     end_time: f64,
@@ -163,21 +163,21 @@ struct Conservative {
 
 impl Output {
     /// Gives a better promise than the last, if there is one. `base` bounds the sender's events.
-    fn improve(&mut self, base: Key, most: Key, end_time: f64) -> Option<Notice> {
+    fn improve(&mut self, base: Key, most: Key, end_time: f64) -> Option<SharedMessage> {
         let promise = base.after(self.lookahead).min(most);
         let promise = if promise.time() < end_time { promise } else { Key::NEVER };
         (promise > self.promised).then(|| {
             (self.promised, self.asked) = (promise, false);
-            Arc::new(Promise(promise)) as Notice
+            Arc::new(Promise(promise)) as SharedMessage
         })
     }
 
     /// Gives the last promise again. Where messages take no time, polls would otherwise stop the
     /// clock, so it does that once at any instant.
-    fn repeat(&mut self, now: Option<Seconds>) -> Option<Notice> {
+    fn repeat(&mut self, now: Option<Seconds>) -> Option<SharedMessage> {
         (now.is_none() || now != self.repeated_at).then(|| {
             (self.repeated_at, self.asked) = (now, false);
-            Arc::new(Promise(self.promised)) as Notice
+            Arc::new(Promise(self.promised)) as SharedMessage
         })
     }
 }
@@ -195,18 +195,18 @@ impl Conservative {
         self.fruitless > FRUITLESS_NULL_MESSAGES || self.outputs.values().any(absorbed)
     }
 
-    fn request_promises(&mut self, needed: Key, turn: &mut Turn) {
+    fn request_promises(&mut self, needed: Key, step: &mut StepContext) {
         for (&from, input) in &mut self.inputs {
             if input.clock < needed && !std::mem::replace(&mut input.asked, true) {
                 self.requests += 1;
-                turn.notify(from, Arc::new(Request));
+                step.send_control(from, Arc::new(Request));
             }
         }
     }
 }
 
 impl Policy for Conservative {
-    fn receive(&mut self, packet: &mut Packet, _: &mut Turn) {
+    fn receive(&mut self, packet: &mut Packet, _: &mut StepContext) {
         if let Some(&Promise(clock)) = packet.read() {
             self.inputs.insert(packet.from, Input { clock, asked: false });
         } else if let Some(Request) = packet.read() {
@@ -216,12 +216,12 @@ impl Policy for Conservative {
         }
     }
 
-    fn decide(&mut self, status: &Status, turn: &mut Turn) -> Decision {
+    fn decide(&mut self, status: &Status, step: &mut StepContext) -> Decision {
         let channels = self.inputs.values().map(|input| input.clock).fold(Key::NEVER, Key::min);
         self.safe = self.safe.max(channels);
-        let gvt = turn.reduction.gvt;
+        let gvt = step.reduction.gvt;
         if let Some(ring) = &mut self.ring {
-            ring.pass_on(status, turn);
+            ring.pass_on(status, step);
             self.safe = self.safe.max(ring.gvt());
         }
         let reads_gvt = self.reads_the_platforms_reduction() || self.is_stuck();
@@ -242,16 +242,16 @@ impl Policy for Conservative {
         })
     }
 
-    fn flush(&mut self, turn: &mut Turn) {
-        let next = turn.kernel.status().next;
+    fn flush(&mut self, step: &mut StepContext) {
+        let next = step.kernel.status().next;
         let base = next.min(self.safe);
         let most = if self.options.up_to_next_event { next } else { Key::NEVER };
         let polls = self.options.null_messages == NullMessages::Poll;
-        while let Some(parcel) = turn.kernel.take_parcel() {
-            self.ring.iter_mut().for_each(|ring| ring.sent(parcel.floor));
-            let output = self.outputs.get_mut(&parcel.to).filter(|_| !polls);
+        while let Some(batch) = step.kernel.take_batch() {
+            self.ring.iter_mut().for_each(|ring| ring.sent(batch.floor));
+            let output = self.outputs.get_mut(&batch.to).filter(|_| !polls);
             let promise = output.and_then(|output| output.improve(base, most, self.end_time));
-            turn.send_parcel(parcel, promise);
+            step.send_batch(batch, promise);
         }
         if self.fruitless > FRUITLESS_NULL_MESSAGES {
             return;
@@ -262,27 +262,27 @@ impl Policy for Conservative {
         {
             let mut promise = output.improve(base, most, self.end_time);
             if polls && promise.is_none() {
-                promise = output.repeat(turn.simulated.then(|| turn.link.now()));
+                promise = output.repeat(step.is_simulated.then(|| step.transport.now()));
             }
             if let Some(promise) = promise {
-                turn.counters.null_messages += 1;
+                step.counters.null_messages += 1;
                 self.fruitless += 1;
-                turn.notify(to, promise);
+                step.send_control(to, promise);
             }
         }
         // Unless it polls, an idle processor asks only on behalf of one that is waiting for it.
         let wants_more =
             polls || next != Key::NEVER || self.outputs.values().any(|output| output.asked);
         if on_request && next > self.safe && wants_more {
-            self.request_promises(next, turn);
+            self.request_promises(next, step);
         }
     }
 
-    fn figures(&self) -> Vec<(&'static str, Figure)> {
+    fn counters(&self) -> ProtocolCounters {
         vec![
-            ("requests", Figure::Sum(self.requests as f64)),
-            ("recoveries", Figure::Sum(self.recoveries as f64)),
-            ("ring_messages", Figure::Sum(self.ring.as_ref().map_or(0, Ring::messages) as f64)),
+            ("requests", Sum(self.requests as f64)),
+            ("recoveries", Sum(self.recoveries as f64)),
+            ("ring_messages", Sum(self.ring.as_ref().map_or(0, Ring::messages) as f64)),
         ]
     }
 }

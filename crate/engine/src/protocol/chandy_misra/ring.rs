@@ -10,14 +10,14 @@ use kernel::Status;
 use model::Key;
 use serde::{Deserialize, Serialize};
 
-use crate::seam::link::{Message, Packet};
-use crate::seam::policy::Turn;
+use crate::comm::{ControlMessage, Packet};
+use crate::protocol::policy::StepContext;
 
 /// Each processor's latest entry.
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Lap(Vec<Key>);
 
-impl Message for Lap {
+impl ControlMessage for Lap {
     fn bytes(&self) -> usize {
         size_of_val(self.0.as_slice())
     }
@@ -54,12 +54,12 @@ impl Ring {
         }
     }
 
-    pub fn pass_on(&mut self, status: &Status, turn: &mut Turn) {
+    pub fn pass_on(&mut self, status: &Status, step: &mut StepContext) {
         let Some(Lap(mut entries)) = self.held.take() else { return };
-        entries[turn.processor] = status.floor.min(self.in_transit);
-        self.in_transit = turn.link.undelivered().floor();
+        entries[step.processor] = status.floor.min(self.in_transit);
+        self.in_transit = step.transport.undelivered().floor();
         self.gvt = entries.iter().copied().fold(Key::NEVER, Key::min);
         self.messages += 1;
-        turn.notify((turn.processor + 1) % entries.len(), Arc::new(Lap(entries)));
+        step.send_control((step.processor + 1) % entries.len(), Arc::new(Lap(entries)));
     }
 }

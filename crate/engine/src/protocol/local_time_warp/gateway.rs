@@ -12,11 +12,14 @@ use std::sync::Arc;
 use kernel::{Permit, Status};
 use model::{Key, Seconds};
 
-use super::LocalTimeWarp;
 use super::windows::{ClusterGraph, Life, Nomination, Window, Windows};
-use crate::seam::link::{Packet, Wait};
-use crate::seam::policy::{Decision, Figure, Policy, Turn};
+use crate::comm::Packet;
+use crate::metrics::ProtocolCounter::{Least, Mean, Most, Sum};
+use crate::metrics::ProtocolCounters;
+use crate::protocol::policy::{Decision, Policy, StepContext};
+use crate::sync::Wait;
 
+#[derive(Default)]
 pub(super) struct Gateway {
     graph: Arc<ClusterGraph>,
     cluster: usize,
@@ -50,29 +53,17 @@ pub(super) struct Gateway {
 }
 
 impl Gateway {
-    pub fn new(processor: usize, graph: Arc<ClusterGraph>, options: &LocalTimeWarp) -> Self {
+    pub fn new(at: usize, graph: Arc<ClusterGraph>, ceiling: Option<f64>, ordered: bool) -> Self {
         Self {
-            cluster: graph.cluster_of[processor],
-            speaks_for_cluster: graph.members[graph.cluster_of[processor]][0] == processor,
-            leads_rounds: processor == 0,
+            cluster: graph.cluster_of[at],
+            speaks_for_cluster: graph.members[graph.cluster_of[at]][0] == at,
+            leads_rounds: at == 0,
             lives: vec![Life::Active; graph.members.len()],
             graph,
-            ceiling: options.ceiling,
-            ordered_output: options.ordered_output,
-            exists: false,
-            window: Window::default(),
-            output_time: Key::ZERO,
+            ceiling,
+            ordered_output: ordered,
             owes_nomination: true,
-            in_transit: BTreeMap::new(),
-            gathered: Nomination::default(),
-            rounds: 0,
-            nominations: 0,
-            was_created: false,
-            output_windows: (0.0, 0.0),
-            external_messages: 0,
-            external_antimessages: 0,
-            discarded_messages: 0,
-            last_times: [0.0; 3],
+            ..Self::default()
         }
     }
 
@@ -81,28 +72,28 @@ impl Gateway {
         *least = key.min(*least);
     }
 
-    fn nominate(&mut self, turn: &mut Turn) {
+    fn nominate(&mut self, step: &mut StepContext) {
         let mut nomination = Nomination { processors: 1, ..Nomination::default() };
-        let status = turn.kernel.status();
+        let status = step.kernel.status();
         let own = nomination.clusters.entry(self.cluster).or_default();
         own.work = status.work.min(self.in_transit.remove(&self.cluster).unwrap_or(Key::NEVER));
-        own.output = turn.kernel.held().first().unwrap_or(Key::NEVER);
+        own.output = step.kernel.held().first().unwrap_or(Key::NEVER);
         self.exists |=
-            own.work.min(status.oldest) != Key::NEVER || turn.kernel.tally().executed > 0;
-        (own.exists, own.sending) = (self.exists, turn.link.undelivered().sends > 0);
+            own.work.min(status.oldest) != Key::NEVER || step.kernel.counters().executed > 0;
+        (own.exists, own.sending) = (self.exists, step.transport.undelivered().sends > 0);
         own.alive = !status.terminated;
         for (cluster, key) in mem::take(&mut self.in_transit) {
             nomination.clusters.entry(cluster).or_default().input = key;
         }
-        let announced = turn.kernel.announced_links().iter();
+        let announced = step.kernel.announced_links().iter();
         nomination.announced =
             announced.map(|&to| (self.cluster, self.graph.cluster_of[to])).collect();
-        for (to, key) in turn.link.undelivered().floors() {
+        for (to, key) in step.transport.undelivered().floors() {
             self.note_in_transit(to, key);
         }
         self.owes_nomination = false;
         self.nominations += 1;
-        self.gather(nomination, turn);
+        self.gather(nomination, step);
     }
 
     /// How many processors take part in the round, as processor 0 knows it.
@@ -115,10 +106,10 @@ impl Gateway {
         self.leads_rounds && self.participants() == 1
     }
 
-    fn gather(&mut self, nomination: Nomination, turn: &mut Turn) {
+    fn gather(&mut self, nomination: Nomination, step: &mut StepContext) {
         self.gathered.merge(nomination);
         let members = &self.graph.members[self.cluster];
-        let (needed, superior) = match turn.processor {
+        let (needed, superior) = match step.processor {
             0 => (self.participants(), None),
             _ if self.speaks_for_cluster => (members.len(), Some(0)),
             _ => (1, Some(members[0])),
@@ -126,22 +117,22 @@ impl Gateway {
         if self.gathered.processors == needed {
             let nomination = mem::take(&mut self.gathered);
             match superior {
-                Some(superior) => turn.notify(superior, Arc::new(nomination)),
+                Some(superior) => step.send_control(superior, Arc::new(nomination)),
                 None => {
-                    self.distribute(&Arc::new(self.graph.adjust(&nomination, &self.lives)), turn)
+                    self.distribute(&Arc::new(self.graph.adjust(&nomination, &self.lives)), step)
                 }
             }
         }
     }
 
-    fn distribute(&mut self, windows: &Arc<Windows>, turn: &mut Turn) {
-        let (at, window) = (turn.processor, windows.0[self.cluster]);
+    fn distribute(&mut self, windows: &Arc<Windows>, step: &mut StepContext) {
+        let (at, window) = (step.processor, windows.0[self.cluster]);
         let takes_part =
             |before: Life, after: Life| before == Life::Active || after == Life::Active;
         for (cluster, life) in self.lives.iter_mut().enumerate() {
             let next = windows.0[cluster].life;
             if takes_part(mem::replace(life, next), next) && at == 0 && cluster != self.cluster {
-                turn.notify(self.graph.members[cluster][0], windows.clone());
+                step.send_control(self.graph.members[cluster][0], windows.clone());
             }
         }
         self.rounds += 1;
@@ -150,7 +141,7 @@ impl Gateway {
         }
         if self.speaks_for_cluster {
             for &to in self.graph.members[self.cluster].iter().filter(|&&to| to != at) {
-                turn.notify(to, windows.clone());
+                step.send_control(to, windows.clone());
             }
         }
         self.was_created |= self.window.life == Life::Uncreated;
@@ -163,9 +154,9 @@ impl Gateway {
     }
 
     /// Lets go the messages of the output window, and so brings OVT up to CVT.
-    fn open_output(&mut self, turn: &mut Turn) {
+    fn open_output(&mut self, step: &mut StepContext) {
         let Window { input_time, cluster_time, .. } = self.window;
-        let held = turn.kernel.held();
+        let held = step.kernel.held();
         debug_assert!(held.first().is_none_or(|first| first >= self.output_time), "Lemma 1");
         match self.ordered_output {
             true => held.release_due(cluster_time),
@@ -181,21 +172,21 @@ impl Gateway {
 }
 
 impl Policy for Gateway {
-    fn receive(&mut self, packet: &mut Packet, turn: &mut Turn) {
+    fn receive(&mut self, packet: &mut Packet, step: &mut StepContext) {
         if let Some(nomination) = packet.read::<Nomination>() {
-            self.gather(nomination.clone(), turn);
+            self.gather(nomination.clone(), step);
         } else if let Some(windows) = packet.share() {
-            self.distribute(&windows, turn);
+            self.distribute(&windows, step);
         }
     }
 
-    fn decide(&mut self, status: &Status, turn: &mut Turn) -> Decision {
+    fn decide(&mut self, status: &Status, step: &mut StepContext) -> Decision {
         if self.window.life == Life::Terminated {
             // What still reaches it changes nothing, and only has to be freed.
-            self.window.cluster_time = self.window.cluster_time.max(turn.reduction.gvt);
+            self.window.cluster_time = self.window.cluster_time.max(step.reduction.gvt);
             return Decision::Execute(Permit::UNLIMITED);
         }
-        self.open_output(turn);
+        self.open_output(step);
         let horizon = self.ceiling.map_or(Key::NEVER, |ceiling| self.output_time.after(ceiling));
         match status.next <= horizon {
             true => Decision::Execute(Permit::through(horizon)),
@@ -203,22 +194,22 @@ impl Policy for Gateway {
         }
     }
 
-    fn flush(&mut self, turn: &mut Turn) {
-        while let Some(parcel) = turn.kernel.take_parcel() {
-            let cluster = self.graph.cluster_of[parcel.to];
+    fn flush(&mut self, step: &mut StepContext) {
+        while let Some(batch) = step.kernel.take_batch() {
+            let cluster = self.graph.cluster_of[batch.to];
             if cluster != self.cluster && self.lives[cluster] == Life::Terminated {
-                self.discarded_messages += parcel.events.len() as u64;
+                self.discarded_messages += batch.events.len() as u64;
                 continue;
             }
             if cluster != self.cluster {
-                self.external_messages += parcel.events.len() as u64;
-                self.external_antimessages += u64::from(parcel.antimessages);
+                self.external_messages += batch.events.len() as u64;
+                self.external_antimessages += u64::from(batch.antimessages);
             }
-            self.note_in_transit(parcel.to, parcel.floor);
-            turn.send_parcel(parcel, None);
+            self.note_in_transit(batch.to, batch.floor);
+            step.send_batch(batch, None);
         }
         if self.owes_nomination && self.output_time == self.window.cluster_time {
-            self.nominate(turn);
+            self.nominate(step);
         }
     }
 
@@ -233,21 +224,21 @@ impl Policy for Gateway {
         Some(self.window.cluster_time)
     }
 
-    fn figures(&self) -> Vec<(&'static str, Figure)> {
+    fn counters(&self) -> ProtocolCounters {
         let [input, cluster, output] = self.last_times;
-        let clusters = |counts: bool| Figure::Sum(f64::from(counts && self.speaks_for_cluster));
+        let clusters = |counts: bool| Sum(f64::from(counts && self.speaks_for_cluster));
         vec![
-            ("rounds", Figure::Most(self.rounds as f64)),
-            ("messages_between_clusters", Figure::Sum(self.external_messages as f64)),
-            ("antimessages_between_clusters", Figure::Sum(self.external_antimessages as f64)),
-            ("discarded_messages", Figure::Sum(self.discarded_messages as f64)),
-            ("nominations", Figure::Sum(self.nominations as f64)),
+            ("rounds", Most(self.rounds as f64)),
+            ("messages_between_clusters", Sum(self.external_messages as f64)),
+            ("antimessages_between_clusters", Sum(self.external_antimessages as f64)),
+            ("discarded_messages", Sum(self.discarded_messages as f64)),
+            ("nominations", Sum(self.nominations as f64)),
             ("created_clusters", clusters(self.was_created)),
             ("terminated_clusters", clusters(self.window.life == Life::Terminated)),
-            ("output_window", Figure::Mean(self.output_windows.0, self.output_windows.1)),
-            ("ivt", Figure::Least(input)),
-            ("cvt", Figure::Least(cluster)),
-            ("ovt", Figure::Least(output)),
+            ("output_window", Mean(self.output_windows.0, self.output_windows.1)),
+            ("ivt", Least(input)),
+            ("cvt", Least(cluster)),
+            ("ovt", Least(output)),
         ]
     }
 }

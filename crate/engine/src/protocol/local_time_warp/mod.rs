@@ -13,9 +13,11 @@ use serde::{Deserialize, Serialize};
 
 use self::gateway::Gateway;
 use self::windows::{ClusterGraph, Nomination, Windows};
-use crate::seam::deployment::{Deployment, GvtSource, Holding};
-use crate::seam::optimism::Optimism;
-use crate::seam::policy::{Site, Unrestrained};
+use crate::config::EpochPlan;
+use crate::metrics::ProtocolCounters;
+use crate::protocol::instance::{GvtSource, ProtocolInstance, ProtocolKind};
+use crate::protocol::optimism::Optimism;
+use crate::protocol::policy::{Policy, Unrestrained};
 
 /// The parameters of Local Time Warp.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -48,26 +50,44 @@ pub enum Clusters {
     Members(Vec<Vec<usize>>),
 }
 
-impl LocalTimeWarp {
-    pub(super) fn deploy(&self, site: &Site) -> Result<Deployment> {
+impl ProtocolKind for LocalTimeWarp {
+    fn optimism(&self) -> Option<Optimism> {
+        Some(self.optimism)
+    }
+
+    fn check(&self, processors: usize) -> Result<()> {
         if self.ceiling.is_some_and(|ceiling| ceiling.is_nan() || ceiling < 0.0) {
             return Err(Error::at("ceiling", "must be 0 or more"));
         }
-        let processors = site.channels.processors;
+        self.cluster_of_each(processors).map(drop)
+    }
+
+    fn unused_counters(&self, _: &EpochPlan) -> ProtocolCounters {
+        Gateway::default().counters()
+    }
+
+    fn instantiate(&self, plan: &EpochPlan) -> Result<ProtocolInstance> {
+        if plan.processors() == 1 {
+            return Ok(ProtocolInstance::new(plan, |_| Unrestrained));
+        }
+        let clusters = self.cluster_of_each(plan.processors())?;
+        let graph = Arc::new(ClusterGraph::new(clusters.clone(), &plan.channels));
+        let policy = |at| Gateway::new(at, graph.clone(), self.ceiling, self.ordered_output);
+        Ok(ProtocolInstance {
+            groups: clusters,
+            gvt: GvtSource::Supervisor,
+            ..ProtocolInstance::new(plan, policy)
+                .with_message::<Nomination>()
+                .with_message::<Windows>()
+        })
+    }
+}
+
+impl LocalTimeWarp {
+    fn cluster_of_each(&self, processors: usize) -> Result<Vec<usize>> {
         let default = Clusters::Count(processors.isqrt().max(2).min(processors));
         let clusters = self.clusters.as_ref().unwrap_or(&default).of_each(processors);
-        let clusters = clusters.map_err(|reason| Error::at("clusters", reason))?;
-        if processors == 1 {
-            return Ok(Deployment::new(1, Some(self.optimism), |_| Unrestrained));
-        }
-        let graph = Arc::new(ClusterGraph::new(clusters.clone(), site.channels));
-        let policy = |at| Gateway::new(at, graph.clone(), self);
-        let deployment = Deployment::new(processors, Some(self.optimism), policy);
-        Ok(Deployment {
-            holding: Holding::BetweenGroups(clusters),
-            gvt: GvtSource::Supervisor,
-            ..deployment.telling::<Nomination>().telling::<Windows>()
-        })
+        clusters.map_err(|reason| Error::at("clusters", reason))
     }
 }
 
@@ -89,21 +109,19 @@ impl Clusters {
                 return Err(format!("cluster {cluster} has no processor"));
             }
             for &member in members {
-                match clusters.get_mut(member).map(|seat| seat.replace(cluster)) {
+                match clusters.get_mut(member).map(|cluster_of| cluster_of.replace(cluster)) {
                     Some(None) => {}
                     Some(Some(_)) => return Err(format!("processor {member} is listed twice")),
                     None => {
-                        return Err(format!(
-                            "there is no processor {member} among 0 to {}",
-                            processors - 1
-                        ));
+                        let last = processors - 1;
+                        return Err(format!("there is no processor {member} among 0 to {last}"));
                     }
                 }
             }
         }
-        let seated = |(at, seat): (usize, Option<usize>)| {
-            seat.ok_or(format!("processor {at} is in no cluster"))
+        let listed = |(at, cluster_of): (usize, Option<usize>)| {
+            cluster_of.ok_or(format!("processor {at} is in no cluster"))
         };
-        clusters.into_iter().enumerate().map(seated).collect()
+        clusters.into_iter().enumerate().map(listed).collect()
     }
 }

@@ -5,10 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use model::Key;
 use serde::{Deserialize, Serialize};
 
-use crate::reduction::Channels;
-use crate::seam::link::Message;
+use crate::comm::ControlMessage;
+use crate::sync::Channels;
 
 /// The clusters and the least time distance δ from each to each.
+#[derive(Default)]
 pub(super) struct ClusterGraph {
     /// The cluster of each processor.
     pub cluster_of: Vec<usize>,
@@ -53,9 +54,9 @@ impl Default for Bounds {
     }
 }
 
-impl Message for Nomination {}
+impl ControlMessage for Nomination {}
 
-impl Message for Windows {}
+impl ControlMessage for Windows {}
 
 impl Nomination {
     pub fn merge(&mut self, other: Self) {
@@ -118,11 +119,8 @@ impl ClusterGraph {
         // A link that is not announced yet cannot be used until its notice has run. The margin
         // allows for the model's adding the two one at a time, which rounds differently.
         let (announced_distance, notice) = channels.announced.unwrap_or((f64::INFINITY, 0.0));
-        let unannounced = if notice > 0.0 {
-            (announced_distance + notice) * (1.0 - 1e-9)
-        } else {
-            announced_distance
-        };
+        let margin = if notice > 0.0 { 1.0 - 1e-9 } else { 1.0 };
+        let unannounced = (announced_distance + notice) * margin;
         let mut distances = vec![vec![unannounced; count]; count];
         for (from, &cluster) in cluster_of.iter().enumerate() {
             members[cluster].push(from);

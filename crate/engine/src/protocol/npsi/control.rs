@@ -7,7 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::custom::Custom;
-use crate::seam::scale::Scale;
+use crate::protocol::scale::Scale;
 
 /// An error potential, with what a control may measure it against.
 #[derive(Clone, Copy, Debug)]

@@ -13,13 +13,18 @@ pub use self::control::{Control, Restraint, Tension};
 pub use self::parameters::Npsi;
 pub use self::potential::{ErrorPotential, Outlook, Potential, Scope};
 use self::waiting::Waiting;
-use crate::reduction::Signal;
-use crate::seam::deployment::{Deployment, Holding};
-use crate::seam::policy::Site;
-use crate::seam::tuning::Tuning;
+use crate::config::EpochPlan;
+use crate::protocol::instance::{ProtocolInstance, ProtocolKind};
+use crate::protocol::optimism::Optimism;
+use crate::protocol::tuner::Tuning;
+use crate::sync::Signal;
 
-impl Npsi {
-    pub(super) fn deploy(&self, site: &Site) -> Result<Deployment> {
+impl ProtocolKind for Npsi {
+    fn optimism(&self) -> Option<Optimism> {
+        Some(self.optimism)
+    }
+
+    fn check(&self, _: usize) -> Result<()> {
         self.aggressiveness.validate().map_err(|error| error.within("aggressiveness"))?;
         self.risk.validate().map_err(|error| error.within("risk"))?;
         let counts_events = matches!(self.error_potential, Potential::UncommittedEvents);
@@ -31,6 +36,15 @@ impl Npsi {
                 "it is in logical time, but uncommitted-events counts events; leave it out";
             return Err(Error::at(field, reason));
         }
+        Ok(())
+    }
+
+    fn tuning(&self) -> Option<Tuning> {
+        let per_event = matches!(self.error_potential, Potential::UncommittedEvents);
+        self.shared_scale().map(|scale| Tuning { scale, per_event })
+    }
+
+    fn instantiate(&self, plan: &EpochPlan) -> Result<ProtocolInstance> {
         let signal = match &self.error_potential {
             Potential::Custom(custom) => custom.0.signal(),
             potential => Signal {
@@ -39,14 +53,9 @@ impl Npsi {
                 lookahead: self.lookahead,
             },
         };
-        let holding = match self.risk {
-            Restraint::Free {} => Holding::Nothing,
-            _ => Holding::Everything,
-        };
-        let tuning = self.shared_scale().map(|scale| Tuning { scale, per_event: counts_events });
-        let deployment = Deployment::new(site.channels.processors, Some(self.optimism), |_| {
-            Waiting::new(self.clone())
-        });
-        Ok(Deployment { signal, holding, tuning, ..deployment })
+        let holds_messages = !matches!(self.risk, Restraint::Free {});
+        let groups = (0..plan.processors()).filter(|_| holds_messages).collect();
+        let instance = ProtocolInstance::new(plan, |_| Waiting::new(self.clone()));
+        Ok(ProtocolInstance { signal, groups, ..instance })
     }
 }

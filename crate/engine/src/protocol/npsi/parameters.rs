@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use super::control::Restraint;
 use super::potential::{Potential, Scope};
-use crate::seam::optimism::Optimism;
-use crate::seam::scale::Scale;
+use crate::protocol::optimism::Optimism;
+use crate::protocol::scale::Scale;
 
 /// The parameters of an NPSI protocol. The defaults give the Elastic Time Algorithm.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]

@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::custom::Custom;
-use crate::reduction::Signal;
+use crate::sync::Signal;
 
 /// What a processor knows when it judges its next step.
 #[derive(Clone, Copy, Debug)]

@@ -9,10 +9,13 @@ use model::{Key, Seconds};
 use super::control::{Restraint, Tension};
 use super::parameters::Npsi;
 use super::potential::{Outlook, Potential};
-use crate::seam::link::{Band, Wait, Watch};
-use crate::seam::policy::{Decision, Figure, Policy, Turn};
-use crate::seam::scale::Scale;
+use crate::metrics::ProtocolCounter::Sum;
+use crate::metrics::ProtocolCounters;
+use crate::protocol::policy::{Decision, Policy, StepContext};
+use crate::protocol::scale::Scale;
+use crate::sync::{Band, SignalWatch, Wait};
 
+#[derive(Default)]
 pub(super) struct Waiting {
     rules: Npsi,
     shared_scale: Option<Scale>,
@@ -34,24 +37,12 @@ pub(super) struct Waiting {
 
 impl Waiting {
     pub fn new(rules: Npsi) -> Self {
-        Self {
-            shared_scale: rules.shared_scale(),
-            rules,
-            since: None,
-            fixed_delay: None,
-            excused: true,
-            held_since: None,
-            held_wait: None,
-            largest: 0.0,
-            waited: false,
-            delayed_events: 0,
-            aborted_waits: 0,
-        }
+        Self { shared_scale: rules.shared_scale(), rules, excused: true, ..Self::default() }
     }
 
     /// M1, before it is cut off at 0.
-    fn error_potential(&self, clock: f64, next: f64, status: &Status, turn: &Turn) -> f64 {
-        let (signal, gvt) = (turn.reduction.signal, turn.reduction.gvt.time());
+    fn error_potential(&self, clock: f64, next: f64, status: &Status, step: &StepContext) -> f64 {
+        let (signal, gvt) = (step.reduction.signal, step.reduction.gvt.time());
         let uncommitted = status.uncommitted;
         let potential =
             self.rules.error_potential.of(&Outlook { clock, next, signal, gvt, uncommitted });
@@ -61,33 +52,33 @@ impl Waiting {
         }
     }
 
-    fn scale(&self, restraint: &Restraint, turn: &Turn) -> f64 {
+    fn scale(&self, restraint: &Restraint, step: &StepContext) -> f64 {
         match *restraint {
             Restraint::Linear { scale: own @ Scale::Fixed(scale) }
                 if Some(own) != self.shared_scale =>
             {
                 scale
             }
-            _ => turn.reduction.scale,
+            _ => step.reduction.scale,
         }
     }
 
     /// M2
-    fn delay(&self, restraint: &Restraint, potential: f64, turn: &Turn) -> f64 {
+    fn delay(&self, restraint: &Restraint, potential: f64, step: &StepContext) -> f64 {
         restraint.delay(&Tension {
             potential: potential.max(0.0),
             largest: self.largest.max(potential),
-            scale: self.scale(restraint, turn),
-            event_seconds: turn.batch_seconds.0,
+            scale: self.scale(restraint, step),
+            event_seconds: step.batch_seconds.0,
         })
     }
 
     /// A wait that ends at `deadline`, or when anything that the potential rests on has changed.
-    fn watchful_wait(&self, deadline: Seconds, turn: &Turn) -> Wait {
-        let wait = Wait { signal: Watch::Change, ..Wait::FOR_MESSAGE }.or_until(deadline);
+    fn watchful_wait(&self, deadline: Seconds, step: &StepContext) -> Wait {
+        let wait = Wait { signal: SignalWatch::Change, ..Wait::FOR_MESSAGE }.or_until(deadline);
         let is_custom = matches!(self.rules.error_potential, Potential::Custom(_));
         match is_custom || self.rules.memory_limit.is_some() {
-            true => wait.or_gvt(turn.reduction.gvt.successor()),
+            true => wait.or_gvt(step.reduction.gvt.successor()),
             false => wait,
         }
     }
@@ -112,63 +103,62 @@ impl Waiting {
         permit
     }
 
-    fn restrain_aggressiveness(&mut self, status: &Status, turn: &mut Turn) -> Decision {
+    fn restrain_aggressiveness(&mut self, status: &Status, step: &mut StepContext) -> Decision {
         if status.next == Key::NEVER {
-            self.since.get_or_insert_with(|| turn.link.now());
+            self.since.get_or_insert_with(|| step.transport.now());
             return Decision::Wait(Wait::FOR_MESSAGE);
         }
         let next = status.next.time();
-        let potential = self.error_potential(status.clock, next, status, turn);
+        let potential = self.error_potential(status.clock, next, status, step);
         let restraint = &self.rules.aggressiveness;
-        let scale = self.scale(restraint, turn);
-        let tolerance = restraint.tolerance(turn.grain.0, scale);
+        let scale = self.scale(restraint, step);
+        let tolerance = restraint.tolerance(step.shortest_delay.0, scale);
         // The common case in a fine-grained run is settled without a look at the clock.
         if self.excused || tolerance.is_some_and(|tolerance| potential <= tolerance) {
             return Decision::Execute(self.permit(potential, tolerance, status));
         }
 
-        let delay = self.fixed_delay.unwrap_or_else(|| self.delay(restraint, potential, turn));
+        let delay = self.fixed_delay.unwrap_or_else(|| self.delay(restraint, potential, step));
         self.fixed_delay = (!self.rules.recompute && delay.is_finite()).then_some(delay);
         self.largest = self.largest.max(potential);
-        let now = turn.link.now();
+        let now = step.transport.now();
         let since = *self.since.get_or_insert(now);
         let deadline = since + Seconds(delay);
-        if now >= deadline || (delay.is_infinite() && status.next <= turn.reduction.gvt) {
-            let tolerance = restraint.tolerance((now - since + turn.grain).0, scale);
+        if now >= deadline || (delay.is_infinite() && status.next <= step.reduction.gvt) {
+            let tolerance = restraint.tolerance((now - since + step.shortest_delay).0, scale);
             return Decision::Execute(self.permit(potential, tolerance, status));
         }
 
         self.waited = true;
-        let is_band = matches!(
-            self.rules.error_potential,
-            Potential::NextLead | Potential::FutureLead
-        ) && matches!(*restraint, Restraint::Linear { scale } if Some(scale) == self.shared_scale)
+        let kind = &self.rules.error_potential;
+        let is_band = matches!(kind, Potential::NextLead | Potential::FutureLead)
+            && matches!(*restraint, Restraint::Linear { scale } if Some(scale) == self.shared_scale)
             && self.rules.memory_limit.is_none()
             && self.held_wait.is_none();
         Decision::Wait(if self.fixed_delay.is_some() {
             Wait::FOR_MESSAGE.or_until(deadline)
         } else if delay.is_infinite() {
-            self.watchful_wait(deadline, turn).or_gvt(status.next)
+            self.watchful_wait(deadline, step).or_gvt(status.next)
         } else if is_band {
-            Wait { signal: Watch::Band(Band { since, next }), ..Wait::FOR_MESSAGE }
+            Wait { signal: SignalWatch::Band(Band { since, next }), ..Wait::FOR_MESSAGE }
         } else {
-            self.watchful_wait(deadline, turn)
+            self.watchful_wait(deadline, step)
         })
     }
 
     /// Lets held messages go, the oldest first. Gives what the rest wait for.
-    fn restrain_risk(&mut self, status: &Status, turn: &mut Turn) -> Option<Wait> {
-        turn.kernel.held().release(turn.reduction.gvt);
-        while let Some(cause) = turn.kernel.held().first_cause() {
-            let potential = self.error_potential(cause.time(), cause.time(), status, turn);
-            let now = turn.link.now();
+    fn restrain_risk(&mut self, status: &Status, step: &mut StepContext) -> Option<Wait> {
+        step.kernel.held().release(step.reduction.gvt);
+        while let Some(cause) = step.kernel.held().first_cause() {
+            let potential = self.error_potential(cause.time(), cause.time(), status, step);
+            let now = step.transport.now();
             let deadline = *self.held_since.get_or_insert(now)
-                + Seconds(self.delay(&self.rules.risk, potential, turn));
+                + Seconds(self.delay(&self.rules.risk, potential, step));
             self.largest = self.largest.max(potential);
             if now < deadline {
-                return Some(self.watchful_wait(deadline, turn).or_gvt(cause.successor()));
+                return Some(self.watchful_wait(deadline, step).or_gvt(cause.successor()));
             }
-            turn.kernel.held().release(cause.successor());
+            step.kernel.held().release(cause.successor());
             self.held_since = None;
         }
         self.held_since = None;
@@ -177,11 +167,11 @@ impl Waiting {
 }
 
 impl Policy for Waiting {
-    fn decide(&mut self, status: &Status, turn: &mut Turn) -> Decision {
+    fn decide(&mut self, status: &Status, step: &mut StepContext) -> Decision {
         if !matches!(self.rules.risk, Restraint::Free {}) {
-            self.held_wait = self.restrain_risk(status, turn);
+            self.held_wait = self.restrain_risk(status, step);
         }
-        self.restrain_aggressiveness(status, turn)
+        self.restrain_aggressiveness(status, step)
     }
 
     fn executed(&mut self) {
@@ -196,10 +186,10 @@ impl Policy for Waiting {
         self.excused = true;
     }
 
-    fn flush(&mut self, turn: &mut Turn) {
-        turn.send_parcels();
-        if turn.simulated {
-            self.since.get_or_insert(turn.link.now());
+    fn flush(&mut self, step: &mut StepContext) {
+        step.send_batches();
+        if step.is_simulated {
+            self.since.get_or_insert(step.transport.now());
         }
     }
 
@@ -208,10 +198,10 @@ impl Policy for Waiting {
         Wait { gvt: held.gvt.into_iter().chain(wait.gvt).min(), ..held.or_until(wait.until) }
     }
 
-    fn figures(&self) -> Vec<(&'static str, Figure)> {
+    fn counters(&self) -> ProtocolCounters {
         vec![
-            ("delayed_events", Figure::Sum(self.delayed_events as f64)),
-            ("aborted_waits", Figure::Sum(self.aborted_waits as f64)),
+            ("delayed_events", Sum(self.delayed_events as f64)),
+            ("aborted_waits", Sum(self.aborted_waits as f64)),
         ]
     }
 }

@@ -7,18 +7,19 @@ use serde::{Deserialize, Serialize};
 
 use super::arima::Arima;
 
-const WINDOW: usize = 256;
+const REMEMBERED_ARRIVALS: usize = 256;
 /// After so many increments an ARIMA model has all but forgotten what came before them.
-const ARIMA_MEMORY: usize = 16;
+const ARIMA_REMEMBERED_VALUES: usize = 16;
 /// The median's ratio and the ARIMA model are refitted at doubling intervals, up to this one.
 const LONGEST_REFIT: u64 = 4096;
 
 /// How the next increment between timestamps is forecast.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Forecast {
     /// The mean of all increments.
+    #[default]
     Mean,
     /// Exponential smoothing, with the factor from 0.1 to 0.9 that has erred least.
     Smoothing,
@@ -67,6 +68,7 @@ impl Statistics {
     }
 }
 
+#[derive(Default)]
 pub(super) struct Channel {
     method: Forecast,
     now: Statistics,
@@ -83,16 +85,7 @@ pub(super) struct Channel {
 
 impl Channel {
     pub fn new(method: Forecast) -> Self {
-        Self {
-            method,
-            now: Statistics::default(),
-            recent: VecDeque::new(),
-            arrivals: 0,
-            median_ratio: 1.0,
-            arima: None,
-            expected_increment: 0.0,
-            errors: Errors::default(),
-        }
+        Self { method, median_ratio: 1.0, ..Self::default() }
     }
 
     /// The timestamp expected next.
@@ -116,7 +109,7 @@ impl Channel {
             self.errors.signed += forecast - time;
             self.errors.absolute += (forecast - time).abs();
         }
-        if self.recent.len() == WINDOW {
+        if self.recent.len() == REMEMBERED_ARRIVALS {
             self.recent.pop_front();
         }
         let increment = time - self.now.last;
@@ -141,7 +134,8 @@ impl Channel {
             self.now.add(*time, self.method == Forecast::Smoothing);
         }
         if let Some(model) = &mut self.arima {
-            let latest = self.recent.range(self.recent.len().saturating_sub(ARIMA_MEMORY)..);
+            let latest =
+                self.recent.range(self.recent.len().saturating_sub(ARIMA_REMEMBERED_VALUES)..);
             latest.for_each(|(time, before)| _ = model.observe(time - before.last));
         }
         self.expect();

@@ -15,10 +15,14 @@ use serde::{Deserialize, Serialize};
 
 use self::forecast::Channel;
 pub use self::forecast::Forecast;
-use crate::seam::deployment::Deployment;
-use crate::seam::link::{Packet, Wait};
-use crate::seam::optimism::Optimism;
-use crate::seam::policy::{Decision, Figure, Policy, Site, Turn};
+use crate::comm::Packet;
+use crate::config::EpochPlan;
+use crate::metrics::ProtocolCounter::{Mean, Sum};
+use crate::metrics::ProtocolCounters;
+use crate::protocol::instance::{ProtocolInstance, ProtocolKind};
+use crate::protocol::optimism::Optimism;
+use crate::protocol::policy::{Decision, Policy, StepContext};
+use crate::sync::Wait;
 
 /// The constant of the paper's equation (2), in mean increments where the paper has units of time.
 const WIDTH_IN_INCREMENTS: f64 = 10.0;
@@ -68,38 +72,41 @@ impl Default for Padoc {
     }
 }
 
-impl Padoc {
-    pub(super) fn deploy(&self, site: &Site) -> Result<Deployment> {
+impl ProtocolKind for Padoc {
+    fn optimism(&self) -> Option<Optimism> {
+        Some(self.optimism)
+    }
+
+    fn check(&self, _: usize) -> Result<()> {
         if !(0.0..=1.0).contains(&self.confidence) {
-            return Err(Error::at(
-                "confidence",
-                format!("must be from 0 to 1, not {}", self.confidence),
-            ));
+            let reason = format!("must be from 0 to 1, not {}", self.confidence);
+            return Err(Error::at("confidence", reason));
         }
         let times =
             [("forecast_cost", Some(self.forecast_cost)), ("blocking_time", self.blocking_time)];
         for (field, seconds) in times {
             if let Some(seconds) = seconds.filter(|seconds| !(0.0..=10.0).contains(seconds)) {
-                return Err(Error::at(
-                    field,
-                    format!("must be from 0 to 10 seconds, not {seconds}"),
-                ));
+                let reason = format!("must be from 0 to 10 seconds, not {seconds}");
+                return Err(Error::at(field, reason));
             }
         }
         if let Some(width) = self.width.filter(|width| !(0.0..f64::INFINITY).contains(width)) {
             return Err(Error::at("width", format!("must be 0 or more, not {width}")));
         }
-        let policy = |at: usize| Blocking {
+        Ok(())
+    }
+
+    fn instantiate(&self, plan: &EpochPlan) -> Result<ProtocolInstance> {
+        Ok(ProtocolInstance::new(plan, |at| Blocking {
             options: self.clone(),
-            placement: site.placement.clone(),
+            placement: plan.placement.clone(),
             // Streams from the top, where no LP has one.
-            random: Random::new(site.seed, !(at as u64)),
+            random: Random::new(plan.config.seed, !(at as u64)),
             channels: BTreeMap::new(),
             blocked: None,
             blockings: 0,
             forecasting: Seconds::ZERO,
-        };
-        Ok(Deployment::new(site.channels.processors, Some(self.optimism), policy))
+        }))
     }
 }
 
@@ -143,25 +150,25 @@ struct Blocking {
 }
 
 impl Policy for Blocking {
-    fn receive(&mut self, packet: &mut Packet, turn: &mut Turn) {
-        let Some(parcel) = &packet.parcel else { return };
+    fn receive(&mut self, packet: &mut Packet, step: &mut StepContext) {
+        let Some(batch) = &packet.batch else { return };
         let channel =
             self.channels.entry(packet.from).or_insert_with(|| Channel::new(self.options.forecast));
-        for envelope in parcel.events.envelopes() {
+        for envelope in batch.events.envelopes() {
             match envelope.is_anti() {
                 true => channel.retract(envelope.key.time()),
                 false => channel.observe(envelope.key.time()),
             }
         }
-        if turn.simulated {
-            let cost = Seconds(self.options.forecast_cost * parcel.events.len() as f64);
+        if step.is_simulated {
+            let cost = Seconds(self.options.forecast_cost * batch.events.len() as f64);
             self.forecasting += cost;
-            turn.link.charge(cost);
+            step.transport.charge(cost);
         }
         self.blocked = None;
     }
 
-    fn decide(&mut self, status: &Status, turn: &mut Turn) -> Decision {
+    fn decide(&mut self, status: &Status, step: &mut StepContext) -> Decision {
         let next = status.next;
         let hazards =
             self.channels.values().filter_map(|channel| Hazard::of(channel, &self.options));
@@ -173,8 +180,8 @@ impl Policy for Blocking {
         let permit = Permit::through(Key::last_at(hazard.horizon(draw)).max(next));
         // Arrivals are taken at once, as in the paper. So is the earliest event of all, or two
         // processors could wait for each other's forecasts for ever.
-        if self.placement.processor_of(next.source()) != turn.processor
-            || next <= turn.reduction.gvt
+        if self.placement.processor_of(next.source()) != step.processor
+            || next <= step.reduction.gvt
         {
             return Decision::Execute(permit);
         }
@@ -190,12 +197,12 @@ impl Policy for Blocking {
                 }
                 let in_a_row = (libm::log(draw) / libm::log(chance)).abs().floor().min(f64::MAX);
                 self.blockings += 1;
-                let each = self.options.blocking_time.map_or(turn.batch_seconds, Seconds);
-                let until = turn.link.now() + each * in_a_row;
+                let each = self.options.blocking_time.map_or(step.batch_seconds, Seconds);
+                let until = step.transport.now() + each * in_a_row;
                 self.blocked.insert((next, until)).1
             }
         };
-        match turn.link.now() >= until {
+        match step.transport.now() >= until {
             true => Decision::Execute(permit),
             false => Decision::Wait(Wait::FOR_MESSAGE.or_until(until).or_gvt(next)),
         }
@@ -205,18 +212,18 @@ impl Policy for Blocking {
         self.blocked = None;
     }
 
-    fn figures(&self) -> Vec<(&'static str, Figure)> {
+    fn counters(&self) -> ProtocolCounters {
         let total = |of: fn(&Channel) -> f64| self.channels.values().map(of).sum();
         let forecasts = total(|channel| channel.errors.count as f64);
         vec![
-            ("blockings", Figure::Sum(self.blockings as f64)),
-            ("forecast_seconds", Figure::Sum(self.forecasting.0)),
-            ("forecasts", Figure::Sum(forecasts)),
+            ("blockings", Sum(self.blockings as f64)),
+            ("forecast_seconds", Sum(self.forecasting.0)),
+            ("forecasts", Sum(forecasts)),
             (
                 "mean_absolute_forecast_error",
-                Figure::Mean(total(|channel| channel.errors.absolute), forecasts),
+                Mean(total(|channel| channel.errors.absolute), forecasts),
             ),
-            ("forecast_bias", Figure::Mean(total(|channel| channel.errors.signed), forecasts)),
+            ("forecast_bias", Mean(total(|channel| channel.errors.signed), forecasts)),
         ]
     }
 }

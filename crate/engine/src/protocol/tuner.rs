@@ -1,0 +1,288 @@
+//! Self-tuning of the scaling factor s (Srinivasan and Reynolds, 1998, §8, gives the principle).
+//!
+//! The tuner keeps s = m × τ. τ is the work that a processor does per unit of logical time, in
+//! seconds. It is measured, so it carries the unit of logical time and follows phase changes.
+//!
+//! The pure number m is steered towards the balance of the paper's Figure 1, where the share of
+//! time spent waiting equals the share of work undone. That is a steady signal but only a guess,
+//! since a wait may cost nothing. The total commit rate has the last word: s is tried in turn a
+//! little higher and a little lower, and when one side commits significantly faster, the balance
+//! is tilted towards it.
+
+use std::sync::{Arc, Mutex};
+
+use libm::{exp, exp2, log, sqrt};
+use model::Seconds;
+
+use super::scale::Scale;
+use crate::sync::{Reading, lock};
+
+/// Commits for each processor in one trial.
+const TRIAL_EVENTS: f64 = 16.0;
+/// The first trials are shorter, since until they end there is no s at all.
+const SHORT_TRIALS: u32 = 4;
+/// How much of τ's past is kept from one trial to the next.
+const TAU_MEMORY: f64 = 0.9;
+/// The share of all time that may go to waiting with no rollback to show for it. It saves memory.
+const FREE_WAITING_SHARE: f64 = 0.01;
+/// How far to either side s is tried, as a logarithm.
+const WIDEST_TRY: f64 = 0.8;
+/// How much of an imbalance one trial corrects, once the tuner has settled.
+const LEAST_GAIN: f64 = 0.03;
+/// Where events run in batches, s stays high enough that a processor gets no more than about this
+/// many events ahead without waiting. Peak memory would otherwise follow the lowest s ever tried.
+const MOST_LEAD_EVENTS: f64 = 8192.0;
+const LOG_MULTIPLIERS: std::ops::RangeInclusive<f64> = -9.0..=4.0;
+
+/// Where the search starts, how it narrows and how it decides. Distances are logarithms.
+#[derive(Clone, Copy, Default)]
+struct Search {
+    multiplier: f64,
+    /// The tilt that holds until the commit rate says otherwise.
+    tilt: f64,
+    narrowest_try: f64,
+    /// After so many pairs of trials that found nothing, a try is half way to the narrowest.
+    pairs_to_halve: f64,
+    /// The standard errors by which one side must lead.
+    significant: f64,
+    /// How far a decision moves s and the balance.
+    step: f64,
+}
+
+impl Search {
+    const IN_BATCHES: Self = Self {
+        multiplier: 0.0,
+        tilt: 0.0,
+        narrowest_try: 0.25,
+        pairs_to_halve: 16.0,
+        significant: 3.0,
+        step: 1.5,
+    };
+    /// Single events mean dear messages, so undone work costs more than its own time. Such runs have
+    /// few trials, so it pays to decide early and by little, and to be wrong at times.
+    const SINGLY: Self = Self {
+        multiplier: -1.0,
+        tilt: 0.5,
+        narrowest_try: 0.25,
+        pairs_to_halve: 6.0,
+        significant: 2.0,
+        step: 0.6,
+    };
+}
+
+/// What a protocol wants of the shared scaling factor.
+#[derive(Clone, Copy)]
+pub(crate) struct Tuning {
+    pub scale: Scale,
+    /// Whether the error potential counts events, not logical time.
+    pub per_event: bool,
+}
+
+/// The whole run at one moment, from the reduction.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Totals {
+    pub gvt: f64,
+    pub committed: u64,
+    pub executed: u64,
+    pub undone: u64,
+    pub busy: f64,
+    pub waiting: f64,
+}
+
+impl Totals {
+    pub fn of(readings: &[Reading]) -> Self {
+        readings.iter().fold(Self::default(), |totals, Reading { vector, gauges, .. }| Self {
+            gvt: totals.gvt.max(gauges.gvt),
+            committed: totals.committed + vector.committed,
+            executed: totals.executed + gauges.executed,
+            undone: totals.undone + gauges.undone,
+            busy: totals.busy + gauges.busy,
+            waiting: totals.waiting + gauges.waiting,
+        })
+    }
+}
+
+/// By how much the higher s has committed faster, over the pairs of trials since the last decision.
+#[derive(Default)]
+struct Evidence {
+    pairs: f64,
+    sum: f64,
+    squares: f64,
+}
+
+impl Evidence {
+    /// Gives the faster side, +1 or −1, once it is clear.
+    fn weigh(&mut self, advantage: f64, noise: f64, significant: f64) -> Option<f64> {
+        const FADE: f64 = 0.998;
+        self.pairs = FADE * self.pairs + 1.0;
+        self.sum = FADE * self.sum + advantage;
+        self.squares = FADE * self.squares + advantage * advantage;
+        // The expected noise stands in for two pairs, so that one clear pair can already decide.
+        let scatter = self.squares - self.sum * self.sum / self.pairs;
+        let variance = (2.0 * noise * noise + scatter) / (self.pairs + 1.0);
+        let is_clear = self.sum.abs() > significant * sqrt(self.pairs * variance);
+        is_clear.then(|| std::mem::take(self).sum.signum())
+    }
+}
+
+#[derive(Default)]
+struct Tuner {
+    setting: Scale,
+    per_event: bool,
+    processors: f64,
+    /// The shortest trial that can be measured, and the time of a batch. Both are zero where events run singly.
+    shortest_trial: Seconds,
+    batch: Seconds,
+    search: Search,
+    trial_start: (Seconds, Totals),
+    trials: u32,
+    /// Recent work and the logical time that it covered, both fading. Their ratio is τ.
+    work: f64,
+    covered: f64,
+    /// The recent share of executions that were undone, and of all time that went to waiting.
+    wasted: f64,
+    waited: f64,
+    log_multiplier: f64,
+    /// The logarithm of how many seconds of waiting are worth one of undone work.
+    tilt: f64,
+    evidence: Evidence,
+    /// The logarithm of the commit rate in the first trial of a pair.
+    first_rate: f64,
+    scale: f64,
+}
+
+/// The scaling factor s of a run, if its protocol has one: fixed, or in the hands of the tuner.
+#[derive(Clone)]
+pub(crate) struct Scaling(Option<Arc<Mutex<Tuner>>>);
+
+impl Scaling {
+    /// A batch of events takes `shortest_batch` among a few processors, and `batch` among the run's.
+    pub fn new(tuning: Option<Tuning>, shortest_batch: Seconds, batch: Seconds) -> Self {
+        let search = if batch > Seconds::ZERO { Search::IN_BATCHES } else { Search::SINGLY };
+        let tuner = |Tuning { scale, per_event }| Tuner {
+            setting: scale,
+            per_event,
+            // On real cores, shorter trials would measure the operating system.
+            shortest_trial: shortest_batch * 100.0,
+            batch,
+            search,
+            log_multiplier: search.multiplier,
+            tilt: search.tilt,
+            ..Tuner::default()
+        };
+        Self(tuning.map(|tuning| Arc::new(Mutex::new(tuner(tuning)))))
+    }
+
+    fn with<T>(&self, action: impl FnOnce(&mut Tuner) -> T) -> Option<T> {
+        Some(action(&mut lock(self.0.as_ref()?)))
+    }
+
+    /// Goes on with what it has learnt, on processors whose totals start from nothing.
+    pub fn begin_epoch(&self, processors: usize) {
+        self.with(|it| (it.processors, it.trial_start) = (processors as f64, Default::default()));
+    }
+
+    pub fn set(&self, scale: Scale) {
+        self.with(|tuner| tuner.setting = scale);
+    }
+
+    pub fn current(&self) -> Option<f64> {
+        self.0.as_ref().map(|_| self.tune(|| None).0)
+    }
+
+    /// Shows the tuner the time and the totals, if there are any. Gives s, and whether it is the tuner's.
+    pub fn tune(&self, totals: impl FnOnce() -> Option<(Seconds, Totals)>) -> (f64, bool) {
+        let scale = self.with(|tuner| match tuner.setting {
+            Scale::Fixed(scale) => (scale, false),
+            Scale::Auto => (totals().map_or(tuner.scale, |totals| tuner.observe(totals)), true),
+        });
+        scale.unwrap_or_default()
+    }
+}
+
+impl Tuner {
+    /// Gives the scaling factor to use from now on.
+    fn observe(&mut self, (now, totals): (Seconds, Totals)) -> f64 {
+        let start = self.trial_start.1;
+        let committed = totals.committed.saturating_sub(start.committed) as f64;
+        let executed = totals.executed.saturating_sub(start.executed) as f64;
+        let seconds = (now - self.trial_start.0).0;
+        let length = exp2(-f64::from(SHORT_TRIALS.saturating_sub(self.trials)));
+        let events = TRIAL_EVENTS * self.processors * length;
+        // A run that thrashes commits little, and must not have to wait for that.
+        let enough = committed >= events || executed >= 8.0 * events;
+        if !enough || seconds <= self.shortest_trial.0 * length || !totals.gvt.is_finite() {
+            return self.scale;
+        }
+        self.trial_start = (now, totals);
+
+        let busy = (totals.busy - start.busy).max(0.0) / self.processors;
+        let covered =
+            if self.per_event { committed / self.processors } else { totals.gvt - start.gvt };
+        self.work = TAU_MEMORY * self.work + busy;
+        self.covered = TAU_MEMORY * self.covered + covered;
+        if self.covered <= 0.0 {
+            return self.scale;
+        }
+        if self.trials > 0 {
+            let undone = totals.undone.saturating_sub(start.undone) as f64 / executed.max(1.0);
+            let waiting = (totals.waiting - start.waiting).max(0.0) / self.processors;
+            self.balance(undone, waiting / seconds);
+            self.compare(committed + 1.0, seconds);
+        }
+        self.trials += 1;
+        let batch = self.batch.0 * executed / (busy * self.processors);
+        let least = (batch / MOST_LEAD_EVENTS).min(1.0);
+        let least = if self.batch > Seconds::ZERO { least } else { 0.0 };
+        self.log_multiplier = self.log_multiplier.max(log(least));
+        let multiplier = exp(self.log_multiplier + self.side() * self.dither()).max(least);
+        self.scale = (multiplier * self.work / self.covered).min(f64::MAX);
+        self.scale
+    }
+
+    /// High, low, low, high: a steady drift then favours neither side.
+    fn side(&self) -> f64 {
+        if self.trials.div_ceil(2).is_multiple_of(2) { 1.0 } else { -1.0 }
+    }
+
+    /// Trying costs time too, so it narrows for as long as it finds nothing.
+    fn dither(&self) -> f64 {
+        let Search { narrowest_try, pairs_to_halve, .. } = self.search;
+        narrowest_try + (WIDEST_TRY - narrowest_try) / (1.0 + self.evidence.pairs / pairs_to_halve)
+    }
+
+    fn balance(&mut self, wasted: f64, waited: f64) {
+        let weight = (2.0 / f64::from(self.trials + 1)).max(0.1);
+        self.wasted += weight * (wasted - self.wasted);
+        self.waited += weight * (waited - self.waited);
+        let imbalance =
+            log((self.wasted + FREE_WAITING_SHARE) / (self.waited + FREE_WAITING_SHARE / 8.0))
+                + self.tilt;
+        let gain = (1.0 / sqrt(self.trials.into())).clamp(LEAST_GAIN, 0.5);
+        self.shift(gain * imbalance.clamp(-2.0, 2.0));
+    }
+
+    fn compare(&mut self, committed: f64, seconds: f64) {
+        let rate = log(committed / seconds);
+        // Counts scatter as their root, and a real clock adds its own jitter.
+        let jitter = if self.shortest_trial > Seconds::ZERO { 0.2 } else { 0.0 };
+        let noise = 2.5 / sqrt(committed) + jitter;
+        if self.trials.is_multiple_of(2) {
+            self.first_rate = rate;
+        } else if self.trials > SHORT_TRIALS {
+            // A decision fades, so that one from an earlier phase does not stand for ever.
+            let Search { tilt, significant, step, .. } = self.search;
+            self.tilt = tilt + 0.999 * (self.tilt - tilt);
+            let advantage = self.side() * (rate - self.first_rate);
+            if let Some(side) = self.evidence.weigh(advantage, noise, significant) {
+                self.tilt = (self.tilt + side * step).clamp(-4.0, 4.0);
+                self.shift(side * step);
+            }
+        }
+    }
+
+    fn shift(&mut self, step: f64) {
+        self.log_multiplier =
+            (self.log_multiplier + step).clamp(*LOG_MULTIPLIERS.start(), *LOG_MULTIPLIERS.end());
+    }
+}

@@ -1,0 +1,72 @@
+//! From the last snapshot to the result.
+
+use std::any::Any;
+
+use kernel::guarded;
+use model::{Ended, Error, Key, NoteKind, Report, Result};
+use serde_json::Value;
+
+use super::state::{Purpose, Run, State, broke_down};
+
+impl Run {
+    /// Runs to the end, unless the run was cancelled, and gives the result.
+    pub fn finish(self) -> Result<Report> {
+        self.finish_typed().map(|finished| finished.0)
+    }
+
+    /// Also gives the final states and the records. A rank other than the root gives nothing of use.
+    pub(super) fn finish_typed(mut self) -> Result<(Report, Box<dyn Any>)> {
+        while !self.advance() {}
+        self.drive(Some(Purpose::Finish), &mut drop);
+        let (gvt, failure) = match &mut self.state {
+            State::Finished(agreement) => (agreement.gvt, agreement.failure.take()),
+            State::BrokenDown(error) => return Err(error.clone()),
+            _ => unreachable!("only a run that is not cancelled restarts, and that had stopped"),
+        };
+        let gathered = self.guard(|run| run.snapshot.gather_at_root());
+        let Self { config, snapshot, balancer, mut metrics, mut report, plan, .. } = self;
+        drop(plan);
+        if !config.hardware.collective.is_root() {
+            return Ok((report, Box::new(())));
+        }
+        let is_whole = gvt == Key::NEVER && failure.is_none();
+        let results = || guarded(|| snapshot.own.into_results(is_whole, config.fills_end_time));
+        let results = gathered.and_then(|()| results().map_err(broke_down));
+        let results = results.map_err(|error| failure.as_ref().map_or(error, Error::run))?;
+        if let Some((processors, note)) = balancer.and_then(|balancer| balancer.conclusion()) {
+            report.scenario["platform"]["processors"] = processors.into();
+            report.note(NoteKind::ProcessorCount, note);
+        }
+        report.digest = format!("{:016x}", results.digest);
+        let unfinished = results.model.as_ref().err().filter(|_| is_whole);
+        let unfinished = unfinished.map(|reason| format!("the model's results failed: {reason}"));
+        let failure = failure.or(results.collector.excess()).or(unfinished);
+        (report.lps, report.model) = (results.lps, results.model.unwrap_or_default());
+        results.notes.into_iter().for_each(|note| report.note(NoteKind::Model, note));
+        report.ended = match (is_whole, results.overran) {
+            (false, _) => Ended::Cancelled,
+            (true, true) => Ended::EndTime,
+            (true, false) => Ended::Drained,
+        };
+        results.collector.report(results.time, &mut report);
+        if report.ended == Ended::Drained && !config.fills_end_time {
+            // Run again, the scenario would take it for one that was given.
+            report.scenario["end_time"] = Value::Null;
+        }
+        if gvt == Key::NEVER {
+            let (last, end_time) =
+                (&mut metrics.last, config.end_time.filter(|_| report.ended == Ended::EndTime));
+            last.gvt = end_time.unwrap_or(last.clocks.iter().copied().fold(last.gvt, f64::max));
+        }
+        metrics.finish(&mut report);
+        report.trace.iter_mut().for_each(|trace| trace.samples = report.series.clone());
+        if report.trace.as_ref().is_some_and(|trace| trace.truncated) {
+            let note = "The trace was full before the end, so it shows only the start.";
+            report.note(NoteKind::Truncated, note.into());
+        }
+        match failure {
+            Some(failure) => Err(Error::run(failure).with_partial(report)),
+            None => Ok((report, results.typed)),
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! All that may happen to a run.
+//!
+//! A run is a series of *epochs*, each with its own mapping of LPs to processors. Between two, all
+//! of it is in a snapshot at GVT. Every rank goes through the same states, and the root chooses.
+//!
+//! ```text
+//!    ┌─────────────────── remap ───────────────────────┐
+//!    ├────────────── WriteCheckpoint ◀─────────────────┤
+//!    ▼                                                 │
+//!  Plan ──▶ Running ──▶ Quiesce ──▶ (Stopped) ──▶ Snapshot ──▶ Finished
+//!    ▲                     │
+//!    └────── Restart ◀─────┘                any state ──▶ BrokenDown
+//! ```
+
+use std::mem;
+use std::sync::Arc;
+
+use kernel::guarded;
+use model::{Error, Report, Result, Seconds};
+use serde::{Deserialize, Serialize};
+
+use self::State::*;
+use crate::balance::LoadBalancer;
+use crate::config::{EpochPlan, Mapping, RunConfig};
+use crate::metrics::RunMetrics;
+use crate::platform::Platform;
+use crate::platform::driver::{Driver, Quiescent};
+use crate::processor::Agreement;
+use crate::processor::Interruption::{LookaheadViolation, ShortOfMemory};
+use crate::protocol::instance::ProtocolKind;
+use crate::protocol::tuner::Scaling;
+use crate::snapshot::{Checkpoint, ShardedSnapshot};
+
+/// A run that has been set up. [`advance`](Self::advance) makes it go, and dropping it stops it.
+pub struct Run {
+    pub(super) config: Arc<RunConfig>,
+    pub(super) protocol: Box<dyn ProtocolKind>,
+    pub(super) platform: Platform,
+    pub(super) state: State,
+    /// That of the present epoch, or of the last.
+    pub(super) plan: EpochPlan,
+    /// While an epoch runs, its processors have all but the counters.
+    pub(super) snapshot: ShardedSnapshot,
+    /// Where it would restart, if not at the beginning. It does so once at most.
+    pub(super) checkpoint: Option<Checkpoint>,
+    pub(super) has_restarted: bool,
+    /// Why the last checkpoint could not be made. The run goes on all the same.
+    pub(super) checkpoint_error: Option<Error>,
+    pub(super) balancer: Option<LoadBalancer>,
+    pub(super) scaling: Scaling,
+    pub(super) metrics: RunMetrics,
+    /// The fields that are known so far.
+    pub(super) report: Report,
+    pub(super) is_cancelled: bool,
+    /// On the real clock: when it began, and when the processors last got on.
+    pub(super) began: Seconds,
+    pub(super) paused_since: Seconds,
+}
+
+pub(super) enum State {
+    /// An epoch is to begin, under this mapping if the protocol takes it, and else under the last.
+    Plan(Option<Mapping>),
+    Running(Box<dyn Driver>),
+    /// The processors are to stop. The purpose is absent if they have begun that by themselves.
+    Quiesce(Box<dyn Driver>, Option<Purpose>),
+    /// They have reached the end, an error or the limit on work. The caller is to say what follows.
+    Stopped(Quiescent),
+    /// What is beyond GVT is to be undone.
+    Snapshot(Quiescent, Purpose),
+    WriteCheckpoint,
+    /// Safe events were not safe. To an optimistic protocol links are only hints, so that must cost
+    /// time and no more. It keeps the purpose that the snapshot would have had.
+    Restart(Option<Purpose>),
+    Finished(Agreement),
+    /// A panic outside the model's events, or a snapshot that could not be moved.
+    BrokenDown(Error),
+}
+
+/// What a snapshot is for.
+#[derive(Serialize, Deserialize)]
+pub(super) enum Purpose {
+    Remap(Mapping),
+    Checkpoint,
+    Finish,
+}
+
+impl Run {
+    /// `put` takes the chunks of a checkpoint.
+    fn transition(&mut self, state: State, put: &mut dyn FnMut(Vec<u8>)) -> Result<State> {
+        let is_root = self.config.hardware.collective.is_root();
+        Ok(match state {
+            Plan(wanted) => Running(self.begin_next_epoch(wanted)?),
+            Running(mut driver) => match self.run_time_slice(&mut *driver) {
+                (true, _) => Quiesce(driver, None),
+                (_, Some(mapping)) => Quiesce(driver, Some(Purpose::Remap(mapping))),
+                _ => Running(driver),
+            },
+            Quiesce(driver, purpose) => {
+                let stopped = self.quiesce(driver)?;
+                match (stopped.processors.iter().filter_map(|it| it.interruption).max(), purpose) {
+                    (Some(LookaheadViolation), purpose) if !self.is_cancelled => Restart(purpose),
+                    (_, Some(purpose)) => Snapshot(stopped, purpose),
+                    (Some(ShortOfMemory), _) => Snapshot(stopped, self.give_up_parallelism()),
+                    _ if is_root => Stopped(stopped),
+                    _ => Snapshot(stopped, Purpose::Finish),
+                }
+            }
+            Snapshot(stopped, purpose) => match self.take_snapshot(stopped, purpose) {
+                (Purpose::Remap(mapping), _) => Plan(Some(mapping)),
+                (Purpose::Checkpoint, _) => WriteCheckpoint,
+                (Purpose::Finish, agreement) => Finished(agreement),
+            },
+            WriteCheckpoint => {
+                self.write_checkpoint(put);
+                Plan(None)
+            }
+            Restart(Some(Purpose::Remap(mapping))) => {
+                self.reload().map(|()| Plan(Some(mapping)))?
+            }
+            Restart(_) => self.reload().map(|()| Plan(None))?,
+            Stopped(_) | Finished(_) | BrokenDown(_) => state,
+        })
+    }
+
+    /// Runs for a time slice or, for a `purpose`, takes a snapshot. Comes back when the processors
+    /// run or the run is over.
+    pub(super) fn drive(&mut self, purpose: Option<Purpose>, put: &mut dyn FnMut(Vec<u8>)) {
+        self.paused_since = Seconds::now();
+        let mut state = match (mem::replace(&mut self.state, Plan(None)), purpose) {
+            (Running(driver), Some(purpose)) => Quiesce(driver, Some(purpose)),
+            (Stopped(stopped), Some(purpose)) => Snapshot(stopped, purpose),
+            (state, _) => state,
+        };
+        self.state = loop {
+            state = self.guard(|run| run.transition(state, put)).unwrap_or_else(BrokenDown);
+            if matches!(state, Running(_) | Stopped(_) | Finished(_) | BrokenDown(_)) {
+                break state;
+            }
+        }
+    }
+
+    /// Turns a panic into an error. Other ranks might wait for this one for ever, so it ends them too.
+    pub(super) fn guard<T>(&mut self, action: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let ranks = self.config.hardware.collective.ranks();
+        match (guarded(|| action(self)), ranks) {
+            (Ok(outcome), _) => outcome.map_err(broke_down),
+            (Err(panic), None) => Err(broke_down(panic)),
+            (Err(panic), Some(ranks)) => ranks.abort(&broke_down(panic).to_string()),
+        }
+    }
+}
+
+pub(super) fn broke_down(reason: impl std::fmt::Display) -> Error {
+    Error::run(format!("the run broke down: {reason}"))
+}

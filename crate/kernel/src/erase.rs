@@ -1,0 +1,66 @@
+//! Hides a model's types behind [`AnyModel`].
+
+use std::sync::Arc;
+
+use model::{Links, Lp, Model, Portable, Result};
+
+use super::any_model::{AnyModel, AnySnapshot, Codec};
+use super::codec::ModelCodec;
+use super::equality::Equality;
+use super::placement::Shard;
+use super::snapshot::Snapshot;
+
+pub fn erase(model: impl Model) -> Arc<dyn AnyModel> {
+    Arc::new(Erased(Arc::new(model), Equality::NONE, None))
+}
+
+pub fn erase_comparable(
+    model: impl Model<State: PartialEq, Event: PartialEq>,
+) -> Arc<dyn AnyModel> {
+    Arc::new(Erased(Arc::new(model), Equality::offered(), None))
+}
+
+pub fn erase_portable(
+    model: impl Model<State: Portable + PartialEq, Event: Portable + PartialEq>,
+) -> Arc<dyn AnyModel> {
+    // A browser has neither files nor ranks, and would only download more.
+    if cfg!(target_family = "wasm") {
+        return erase_comparable(model);
+    }
+    let model = Arc::new(model);
+    Arc::new(Erased(model.clone(), Equality::offered(), Some(Arc::new(ModelCodec(model)))))
+}
+
+struct Erased<M: Model>(Arc<M>, Equality<M>, Option<Arc<dyn Codec>>);
+
+impl<M: Model> AnyModel for Erased<M> {
+    fn lps(&self) -> usize {
+        self.0.lps()
+    }
+
+    fn links(&self) -> Links {
+        self.0.links()
+    }
+
+    fn name(&self, lp: Lp) -> String {
+        self.0.name(lp)
+    }
+
+    fn saves_incrementally(&self) -> bool {
+        self.0.saves_incrementally()
+    }
+
+    fn codec(&self) -> Option<Arc<dyn Codec>> {
+        self.2.clone()
+    }
+
+    fn start(
+        &self,
+        seed: u64,
+        end_time: f64,
+        budget: u64,
+        shard: Shard,
+    ) -> Result<Box<dyn AnySnapshot>> {
+        Ok(Box::new(Snapshot::empty(self.0.clone(), self.1, end_time).start(seed, budget, shard)?))
+    }
+}
