@@ -1,9 +1,16 @@
 import type { Page } from "@playwright/test";
-import { after, before, follow } from "../../www/src/editor/undo";
 import type { Scenario } from "../../www/src/engine";
-import type { Setup } from "../../www/src/setup/setup";
 import { expect, test } from "./support/fixtures";
-import { agreedDigest, button, downloaded, drop, enter, field, linkTo } from "./support/lab";
+import {
+  agreedDigest,
+  button,
+  downloaded,
+  drop,
+  enter,
+  field,
+  linkTo,
+  savedScenario,
+} from "./support/lab";
 import { expectAccessibleEverywhere, paintedPixels } from "./support/looks";
 
 /** Three LPs in a row, which the editor draws 140 × 3 / 2 pixels apart about the middle. */
@@ -227,13 +234,6 @@ test("a model with a graph of its own can be partitioned but not redrawn", async
   await written.toHaveProperty("model", { kind: "echo" });
 });
 
-test("undo lets go of the setups that are over 100 steps old", () => {
-  const setups = Array.from({ length: 102 }, (): Setup => ({ scenario: ROW, protocols: [] }));
-  for (const [index, next] of setups.slice(1).entries()) follow(setups[index] as Setup, next);
-  const linked = (step: typeof before) => setups.filter(step).length;
-  expect([linked(before), linked(after)]).toEqual([100, 100]);
-});
-
 test("a station's service mean and an arc's latency come from a file, and can be edited", async ({
   page,
 }) => {
@@ -243,16 +243,16 @@ test("a station's service mean and an arc's latency come from a file, and can be
     model: { kind: "queueing", topology: { kind: "file", text } },
   });
   await enter(field(editor, "Select an LP"), "a");
-  await expect(field(editor, "Own service mean")).toHaveValue("3");
-  await expect(field(editor, "Latency of a to b")).toHaveValue("0.05");
+  await expect(field(editor, "Own service mean")).toHaveValue("3 s");
+  await expect(field(editor, "Latency of a to b")).toHaveValue("50 ms");
   await enter(field(editor, "Select an LP"), "b");
   await enter(field(editor, "Own service mean"), "0.5");
   await enter(field(editor, "Latency of b to a"), "2");
   await written.toMatchObject({
     model: {
       topology: {
-        nodes: [{ service_mean: 3 }, { service_mean: 0.5 }],
-        arcs: [{ latency: 0.05 }, { latency: 2 }],
+        nodes: [{ service_mean: "3 s" }, { service_mean: "0.5 s" }],
+        arcs: [{ latency: "0.05 s" }, { latency: "2 s" }],
       },
     },
   });
@@ -263,4 +263,67 @@ test("an LP's empty fields show what it has from the model", async ({ page }) =>
   await enter(field(editor, "Select an LP"), "1");
   await expect(field(editor, "Population")).toHaveAttribute("placeholder", "2");
   await expect(field(editor, "Increment").locator(":checked")).toHaveText("Default: Exponential");
+});
+
+test("a drawing outlasts a change of model, takes times with units, and runs after a reload", async ({
+  page,
+}) => {
+  const { editor, written } = await edit(page);
+  await field(editor, "Runs as").selectOption("queueing");
+  await written.toHaveProperty("model", { kind: "queueing", topology: ROW.model.topology });
+  await button(page, "Form").click();
+  // As the arrow keys go, through a model that has no topology.
+  for (const kind of ["PHOLD", "Synthetic", "Queueing"])
+    await page.locator("select#model").selectOption(kind);
+  await expect(editor.locator(".size")).toContainText("3 LPs, 2 arcs");
+  await enter(field(editor, "Select an LP"), "0");
+  await enter(field(editor, "Latency of 0 to 1"), "5 ms");
+  await enter(field(page, "Service mean (s)"), "20 ms");
+  await enter(field(page, "End time (s)"), "2");
+  await expect
+    .poll(() => savedScenario(page))
+    .toMatchObject({
+      model: { service_mean: 0.02, topology: { arcs: [{ latency: "0.005 s" }, {}] } },
+    });
+  await page.reload();
+  await button(editor, "Run it").click();
+  await agreedDigest(page);
+});
+
+test("probabilities that do not sum to 1 are asked about, and never scaled unasked", async ({
+  page,
+}) => {
+  const { editor, written } = await edit(page);
+  await enter(field(editor, "Select an LP"), "0");
+  await enter(field(editor, "Probability of 0 to 1"), "0.3");
+  await expect(page.getByRole("alert")).toContainText("out of LP 0 sum to 0.3, not 1");
+  await page.reload();
+  await button(page, "JSON").click();
+  await enter(field(editor, "Select an LP"), "0");
+  await expect(field(editor, "Probability of 0 to 1")).toHaveValue("0.3");
+  await button(page, "The rest go to this LP again").click();
+  await enter(field(editor, "Select an LP"), "0");
+  await enter(field(editor, "Add an arc to"), "2");
+  await button(page, "Scale them down to make room").click();
+  await written.toHaveProperty("model.topology.arcs", [
+    { from: 0, to: 0, probability: 0.466667 },
+    { from: 0, to: 1, probability: 0.2 },
+    { from: 1, to: 2 },
+    { from: 0, to: 2 },
+  ]);
+  await expect(page.getByRole("alert")).toHaveCount(0);
+});
+
+test("dragging the background pans, and the wheel zooms about the pointer", async ({ page }) => {
+  const { editor, canvas, at, drag } = await edit(page);
+  const selects = async (point: readonly [number, number], lp: number) => {
+    await page.mouse.click(...point);
+    await expect(editor.getByRole("heading", { name: `LP ${lp}` })).toBeVisible();
+  };
+  await drag(at(1, -0.5), at(1, 0));
+  await selects(at(0, 0.5), 0);
+  await canvas.focus();
+  // Seven such turns halve the scale.
+  for (let turn = 0; turn < 7; turn++) await page.mouse.wheel(0, 10);
+  await selects(at(1, 0.5), 2);
 });

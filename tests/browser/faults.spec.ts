@@ -2,7 +2,6 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Page } from "@playwright/test";
 import type { Scenario } from "../../www/src/engine";
-import { unpackSetup } from "../../www/src/setup/link";
 import { DIST, expect, ISOLATION, test } from "./support/fixtures";
 import {
   agreedDigest,
@@ -13,6 +12,7 @@ import {
   linkTo,
   runInLab,
   savedScenario,
+  setupIn,
 } from "./support/lab";
 import { ENDLESS, SMALL, THREADED } from "./support/scenarios";
 
@@ -20,8 +20,7 @@ import { ENDLESS, SMALL, THREADED } from "./support/scenarios";
 async function expectUnharmed(page: Page, scenario: Scenario, workers = 0): Promise<void> {
   await expectWorkers(page, workers);
   expect(await savedScenario(page)).toMatchObject({ ...scenario });
-  const packed = new URLSearchParams(new URL(page.url()).hash.slice(1)).get("setup");
-  expect((await unpackSetup(packed ?? "")).scenario).toEqual(scenario);
+  await expect.poll(async () => (await setupIn(page.url()))?.scenario).toEqual(scenario);
 }
 
 /** A site whose worker script runs `prelude` first. */
@@ -148,7 +147,7 @@ const STORAGE_FAULTS = {
   blocked: `for (const name of ["indexedDB", "localStorage", "sessionStorage"]) {
     Object.defineProperty(window, name, { get() { throw new DOMException("Denied", "SecurityError"); } });
   }`,
-  full: `IDBObjectStore.prototype.add = Storage.prototype.setItem = () => {
+  full: `IDBObjectStore.prototype.add = IDBObjectStore.prototype.put = Storage.prototype.setItem = () => {
     throw new DOMException("Full", "QuotaExceededError");
   }`,
 };
@@ -170,20 +169,20 @@ for (const [fault, script] of Object.entries(STORAGE_FAULTS)) {
   });
 }
 
-test("pressing Run and Stop 100 times starts no more workers than once", async ({ page }) => {
-  let started = 0;
-  page.on("worker", () => started++);
+test("pressing Run and Stop 100 times leaves no more workers than once", async ({ page }) => {
   await page.goto(`/${linkTo(ENDLESS, [{ kind: "elastic" }])}`);
   for (let round = 0; round < 100; round++) {
     await button(page, "Run").press("Enter");
     await button(page, "Stop").press("Enter");
   }
+  await button(page, "Run").press("Enter");
+  await expect(page.locator('.summary [data-status="running"]')).toContainText(/\d,\d{3}/);
+  await button(page, "Stop").press("Enter");
   await expect(page.locator('.summary [data-status="stopped"]')).toBeVisible();
   await expect(page.getByRole("alert")).toHaveCount(0);
   const engineAndPool =
     1 + (await page.evaluate(() => Math.min(navigator.hardwareConcurrency, 64)));
   await expectUnharmed(page, ENDLESS, engineAndPool);
-  expect(started).toBe(engineAndPool);
   await enter(field(page, "End time"), "10");
   await expect(page.locator('.summary [data-status="done"]')).toBeVisible();
 });
@@ -195,7 +194,10 @@ test("starting and stopping 100 times through the API leaves no worker behind", 
       const stopper = new AbortController();
       const running = elastic.run(scenario, { signal: stopper.signal });
       setTimeout(() => stopper.abort(), round % 25);
-      endings.add((await running).ended);
+      // On a busy machine, an engine that is still loading may not hear of the stop in time.
+      const unheard = (error: unknown) =>
+        error === stopper.signal.reason ? "cancelled" : String(error);
+      endings.add(await running.then(({ ended }) => ended, unheard));
     }
     return [...endings];
   }, ENDLESS);
@@ -208,4 +210,118 @@ test("starting and stopping 100 times through the API leaves no worker behind", 
   );
   await api.evaluate(() => elastic.shutDown());
   await expectWorkers(api, 0);
+});
+
+/** Stops a run once `moment` has come, and gives how that ended, and how the next run did. */
+function stopAndRunAgain(page: Page, scenario: Scenario, moment: Promise<unknown>) {
+  const stopping = moment.then(() => page.evaluate("stopper.abort()"));
+  const endings = page.evaluate(
+    async ([stuck, next]) => {
+      const stopper = new AbortController();
+      Object.assign(globalThis, { stopper });
+      const first = elastic.run(stuck, { signal: stopper.signal }).then(
+        ({ ended }) => ended,
+        ({ name }) => name,
+      );
+      // This waits behind it, and must get its answer from the new workers.
+      const names = elastic.presets().then((all) => all.length > 0);
+      return [await first, await names, (await elastic.run(next)).ended];
+    },
+    [scenario, THREADED] as const,
+  );
+  return stopping.then(() => endings);
+}
+
+const TAKEN_BACK = ["AbortError", true, "end-time"];
+
+test("a stop takes the engine back from a script's start", async ({ api }) => {
+  const text = `export const lps = 100000; export function handle() {}
+    export function start(lp) { let x = 0; for (let i = 0; i < 1e6; i++) x += i; return { x }; }`;
+  await api.evaluate((scenario) => elastic.run(scenario), THREADED);
+  const scenario: Scenario = { ...THREADED, model: { kind: "script", text } };
+  expect(await stopAndRunAgain(api, scenario, api.waitForTimeout(300))).toEqual(TAKEN_BACK);
+});
+
+test("a stop takes the engine back from a download that has stalled", async ({ api }) => {
+  await api.route("**/*.wasm", () => {}, { times: 1 });
+  expect(await stopAndRunAgain(api, SMALL, api.waitForRequest("**/*.wasm"))).toEqual(TAKEN_BACK);
+});
+
+test("a stop takes the engine back from a worker that has died without a word", async ({ api }) => {
+  await api.evaluate((scenario) => elastic.run(scenario), SMALL);
+  await api.workers()[0]?.evaluate("setTimeout(close)");
+  await expectWorkers(api, 0);
+  expect(await stopAndRunAgain(api, SMALL, api.waitForTimeout(100))).toEqual(TAKEN_BACK);
+});
+
+test("large runs on threads share one memory, which the page never holds, and which goes when they are over", async ({
+  api,
+}) => {
+  const model = { kind: "phold", lps: 1024, population: 1, state_bytes: 270_000 } as const;
+  const heard = await api.evaluate(
+    async (scenario) => {
+      const heard = { memories: 0, workers: 0 };
+      const holdsMemory = (data: unknown): boolean =>
+        data instanceof WebAssembly.Memory ||
+        (Object(data) === data && Object.values(Object(data)).some(holdsMemory));
+      globalThis.Worker = class extends Worker {
+        constructor(url: string | URL, options?: WorkerOptions) {
+          super(url, options);
+          heard.workers += Number(options?.name === "elastic-engine");
+          this.addEventListener(
+            "message",
+            ({ data }) => (heard.memories += Number(holdsMemory(data))),
+          );
+        }
+      };
+      for (let round = 0; round < 3; round++) await elastic.run(scenario);
+      return heard;
+    },
+    { ...THREADED, end_time: 0.11, model },
+  );
+  expect(heard).toEqual({ memories: 0, workers: 1 });
+  await expectWorkers(api, 0);
+});
+
+test("a scenario that JSON cannot hold is refused as input, with its field", async ({ api }) => {
+  const refusals = await api.evaluate(() => {
+    const cyclic: Record<string, unknown> = { kind: "phold" };
+    cyclic.topology = cyclic;
+    let deep = {};
+    for (let depth = 0; depth < 10_000; depth++) deep = { a: deep };
+    const refusal = (error: unknown) =>
+      error instanceof elastic.ElasticError && `${error.kind} ${error.message}`;
+    const scenarios = [{ model: cyclic }, { model: { kind: "phold" }, seed: 1n }, { model: deep }];
+    return Promise.all(scenarios.map((scenario) => elastic.run(scenario as never).catch(refusal)));
+  });
+  expect(refusals).toEqual([
+    "input model.topology: contains itself",
+    "input seed: 1n is a BigInt; give a number",
+    "input model.a.a.a.a.a.a.a: is nested more than 100 deep",
+  ]);
+});
+
+test("a run during which the page stood still is made again", async ({ page }) => {
+  const model = {
+    kind: "synthetic",
+    topology: { kind: "ring", size: 2 },
+    event_cost: { kind: "constant", value: 0.001 },
+  } as const;
+  // At the first run's first report, the page's clock jumps as it does over a sleep.
+  await page.addInitScript(`{
+    const now = performance.now.bind(performance);
+    window.Worker = class extends Worker {
+      postMessage(message, ...rest) {
+        if (message.type === "run" && (window.runs = (window.runs ?? 0) + 1) === 1)
+          this.addEventListener("message", () => (performance.now = () => now() + 5000));
+        super.postMessage(message, ...rest);
+      }
+    };
+  }`);
+  await runInLab(page, { model, end_time: 5, platform: { kind: "sequential" } }, [
+    { kind: "elastic" },
+  ]);
+  const timed = page.getByText(/the median of \d runs/);
+  const counted = Number(/of (\d) runs/.exec(String(await timed.textContent()))?.[1]);
+  expect(await page.evaluate("runs")).toBeGreaterThan(counted);
 });

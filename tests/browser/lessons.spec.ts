@@ -123,9 +123,11 @@ test("the lessons are read in turn by keyboard, with their terms, and open in th
   await expect(page.getByRole("heading", { name: "Echoing" })).toBeFocused();
   await expect(page).toHaveURL(/topic=echoing/);
   await page.getByRole("radio").first().press("ArrowDown");
+  await expect(page.locator(".task tbody tr").nth(1)).not.toContainText("?");
   await button(page, "Open in the lab").click();
   await expect(field(page, "End time")).toHaveValue("16");
   await expect(page.getByRole("application", { name: "ZETA" })).toBeVisible();
   await button(page, "Lessons").click();
   await expect(page.getByRole("heading", { name: "Echoing" })).toBeVisible();
+  await expect(page.locator(".task tbody tr").nth(1)).not.toContainText("?");
 });

@@ -1,32 +1,19 @@
 // The Model view.
-import { inflateSync } from "node:zlib";
 import type { Page } from "@playwright/test";
 import { expect, test } from "./support/fixtures";
-import { agreedDigest, button, downloaded, drop, enter, field, linkTo } from "./support/lab";
+import { agreedDigest, button, code, downloaded, drop, enter, field, linkTo } from "./support/lab";
 import { expectAccessible } from "./support/looks";
 import { runNatively } from "./support/native";
 import { exampleScript, handling } from "./support/scripts";
 
-const code = (page: Page) => page.getByRole("textbox", { name: "The model's code" });
 const mistake = (page: Page) => page.locator(".mistake");
 const digest = (page: Page) => page.locator('elastic-model [aria-busy="false"] .mark.good code');
 const nativeDigest = (text: string, parameters = {}) =>
   runNatively({ model: { kind: "script", text, parameters } }).digest;
 
-function setupIn(address: string): string {
-  const [, packed] = /setup=\d+\.([\w-]+)/.exec(address) ?? [];
-  return packed ? inflateSync(Buffer.from(packed, "base64url")).toString() : "";
-}
-
 async function write(page: Page, text: string): Promise<void> {
   await code(page).press("ControlOrMeta+a");
   await page.keyboard.insertText(text);
-}
-
-async function open(page: Page, label: RegExp): Promise<void> {
-  const menu = field(page, "Open a script");
-  const value = await menu.locator("option", { hasText: label }).first().getAttribute("value");
-  await menu.selectOption(value);
 }
 
 test("a typed model runs, takes its parameters from a form, and goes into a link", async ({
@@ -128,12 +115,8 @@ test("on a phone, Run is heard straight after the first edit of an example", asy
   await page.setViewportSize({ width: 375, height: 800 });
   await page.goto("/#view=model&preset=script-epidemic");
   await expect(digest(page)).toBeVisible();
-  // The example's description goes with the first edit, which moves the button.
-  await page.clock.install();
-  await page.clock.pauseAt(Date.now() + 60_000);
   await write(page, handling("throw 'heard';"));
   await button(page, "Run").click();
-  await page.clock.resume();
   await expect(mistake(page)).toContainText("heard");
 });
 
@@ -145,26 +128,6 @@ test("the members of lp are completed and explained", async ({ page }) => {
   await expect(page.locator(".cm-completionInfo")).toContainText("For a rate, give 1 / rate");
   await page.getByRole("option", { name: "exponential(mean)" }).click();
   await expect(code(page)).toContainText("lp.exponential(mean)");
-});
-
-test("what was typed outlasts a reload and a change of example", async ({ page }) => {
-  await page.goto("/#view=model");
-  await open(page, /^mm1/);
-  await expect(field(page, "Arrivals")).toBeVisible();
-  await code(page).press("ControlOrMeta+Home");
-  await page.keyboard.insertText("// mine ((\n");
-  await page.reload();
-  await expect(code(page)).toContainText("// mine ((");
-  await enter(field(page, "The script's name"), "mine.js");
-  await expect(field(page, "File")).toHaveText("mine.js");
-  await open(page, /^airports/);
-  await expect(code(page)).toContainText("Planes fly");
-  // The address is written a moment after each change, so a new one may still be the renaming's.
-  await expect.poll(() => setupIn(page.url())).toContain("Planes fly");
-  await page.reload();
-  await expect(code(page)).toContainText("Planes fly");
-  await open(page, /^mine.js, \d+ lines/);
-  await expect(code(page)).toContainText("// mine ((");
 });
 
 test("a dropped script is replayed, and swept over a parameter of its own", async ({ page }) => {

@@ -44,6 +44,17 @@ test("the browser judges a topic as the command did, and a long one can be stopp
   await expect(long.getByRole("status")).toContainText("As recorded");
   await button(short, "Judge again").click();
   await expect(short.getByRole("status")).toContainText("the same as recorded");
+
+  // The first claim, whose formulas give 20 × 21 / 2 and 2 × 20 − 1.
+  await page.getByRole("button", { name: /^Try it: Time Warp takes/ }).click();
+  const tried = page.locator("elastic-tried");
+  await expect(tried.locator(".claim")).toHaveText([/^Time Warp takes n\(n \+ 1\)\/2/]);
+  await expect(tried).toContainText(
+    "hand-off 20 ends at 210 s under Time Warp and 39 s under ZETA",
+  );
+  await expectAccessibleEverywhere(page);
+  await page.goBack();
+  await expect(short.getByRole("status")).toContainText("the same as recorded");
 });
 
 test("a claim opens as a comparison, and Back returns to its paper", async ({ page }) => {
@@ -51,6 +62,7 @@ test("a claim opens as a comparison, and Back returns to its paper", async ({ pa
   await page.getByRole("button", { name: /^Try it: From 8 processors on/ }).click();
   await agreedDigest(page);
   await expect(page.locator("elastic-compare").getByText(/lazy/).first()).toBeVisible();
+  await expect(page.locator("elastic-tried .claim")).toHaveText([/^From 8 processors on/]);
   await page.goBack();
   await expect(card(page, "Which factors")).toBeVisible();
 });

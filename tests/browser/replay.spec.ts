@@ -1,6 +1,7 @@
 import type { Page } from "@playwright/test";
 import type { Protocol, Scenario } from "../../www/src/engine";
 import { cascadeOf } from "../../www/src/replay/causes";
+import { whatArrived } from "../../www/src/replay/inspector";
 import { readRecording } from "../../www/src/replay/read";
 import { expect, test } from "./support/fixtures";
 import { button, enter, field, linkTo } from "./support/lab";
@@ -128,7 +129,7 @@ test("a recording agrees with the run's own counters, and links every rollback t
       { ...SMALL, protocol },
     );
     const result = JSON.parse(json);
-    const { lanes, rollbacks, messages } = readRecording(result.trace, 4, true);
+    const { lanes, rollbacks, messages } = await readRecording(result.trace, 4, true);
     const executions = lanes.flatMap((lane) => lane.executions);
     const count = (kind: string) => messages.filter((message) => message.kind === kind).length;
     expect(executions.filter(({ undoneBy }) => undoneBy)).toHaveLength(result.rolled_back_events);
@@ -137,6 +138,8 @@ test("a recording agrees with the run's own counters, and links every rollback t
     );
     expect(rollbacks).toHaveLength(result.rollbacks);
     expect(count("null message") > 0).toBe(protocol.kind === "chandy-misra");
+    for (const said of rollbacks.map(whatArrived))
+      expect(said).not.toMatch(/time (\S+) when .* time \1 arrived/);
     const roots = rollbacks.filter(({ parent }) => !parent);
     expect(roots.filter(({ byAntimessage, sender }) => byAntimessage || !sender)).toHaveLength(0);
     expect(roots.flatMap(cascadeOf)).toHaveLength(result.rollbacks);

@@ -83,6 +83,8 @@ test("the history survives a reload", async ({ page }) => {
   await button(page, "History").click();
   await button(page, "Clear history").click();
   await expect(items).toHaveCount(0);
+  await button(page, "Undo the clearing").click();
+  await expect(items).toHaveCount(2);
 });
 
 test("the embed code and the iframe code work in a page of another origin", async ({

@@ -1,6 +1,6 @@
 import { gzipSync } from "node:zlib";
 import { expect, test } from "./support/fixtures";
-import { agreedDigest, downloaded, drop, linkTo, savedScenario } from "./support/lab";
+import { agreedDigest, downloaded, drop, field, linkTo, savedScenario } from "./support/lab";
 import { runNatively } from "./support/native";
 import { SMALL } from "./support/scenarios";
 
@@ -34,4 +34,16 @@ test("a damaged trace is refused with its line, and the model stays", async ({ p
   await drop(page, { "run.csv": table(10).replace(",3,1e-5", ",soon,1e-5") });
   await expect(page.getByRole("alert").filter({ hasText: "run.csv, line 7" })).toBeVisible();
   expect((await savedScenario(page)).model.kind).toBe(SMALL.model.kind);
+});
+
+test("a trace is not judged on the machine of the last example", async ({ page }) => {
+  await page.goto("/#view=experiments&preset=echo-system");
+  await field(page, "Seed").fill("5");
+  await field(page, "Seed").press("Enter");
+  await page.reload();
+  await expect(field(page, "Seed")).toHaveValue("5");
+  await drop(page, { "run.csv": table(10) });
+  await expect(page).toHaveTitle(/run\.csv/);
+  const { platform, protocol } = await savedScenario(page);
+  expect([platform, protocol?.kind]).toEqual([undefined, "elastic"]);
 });

@@ -75,6 +75,11 @@ pub(crate) fn probability(
     }
 }
 
+/// Whether a time names its unit, or is written as on a clock.
+pub(crate) fn has_unit(time: &str) -> bool {
+    !split_unit(time).1.is_empty() || time.contains(':')
+}
+
 /// A bare number is logical time, times `scale`. With a unit, or as `1:30:00`, it is given in seconds.
 pub(crate) fn time(
     what: &str,

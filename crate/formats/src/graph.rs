@@ -22,6 +22,8 @@ pub struct Graph {
     pub service_means: Vec<Option<f64>>,
     /// Each node's number of servers. The list is empty if all have one.
     pub servers: Vec<u32>,
+    /// Whether its times came with units, which makes logical time seconds.
+    pub is_in_seconds: bool,
     /// What was ignored or assumed in reading it, in words for the user.
     pub notes: Vec<String>,
 }

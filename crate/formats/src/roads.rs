@@ -48,7 +48,7 @@ pub(super) fn read_sumo(text: &str, builder: &mut Builder) -> Result<()> {
             return Err(here("this road has no <lane>".to_owned()));
         }
         let mut link = Link::default();
-        builder.describe_link(&mut link, "latency", &quickest.to_string()).map_err(here)?;
+        builder.describe_link(&mut link, "latency", &format!("{quickest} s")).map_err(here)?;
         builder.link(from, to, Direction::Forward, &link).map_err(here)?;
     }
     Ok(())

@@ -18,11 +18,12 @@ fn graph_of(topology: &str) -> Answer<Graph> {
 /// A topology's nodes and arcs.
 #[wasm_bindgen]
 pub fn graph(topology: &str) -> Answer {
-    let Graph { names, arcs, positions, service_means, servers, notes, .. } = graph_of(topology)?;
+    let Graph { names, arcs, positions, service_means, servers, is_in_seconds, notes, .. } =
+        graph_of(topology)?;
     let describe = |arc: &Arc| json!({ "from": arc.from, "to": arc.to, "probability": arc.probability, "latency": arc.latency });
     let arcs: Vec<_> = arcs.iter().map(describe).collect();
     to_json(
-        &json!({ "names": names, "arcs": arcs, "positions": positions, "service_means": service_means, "servers": servers, "notes": notes }),
+        &json!({ "names": names, "arcs": arcs, "positions": positions, "service_means": service_means, "servers": servers, "is_in_seconds": is_in_seconds, "notes": notes }),
     )
 }
 

@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import type { Locator, Page } from "@playwright/test";
 import { setupParameter } from "../../../scripts/lib/link.mjs";
 import type { Scenario } from "../../../www/src/engine";
+import { unpackSetup } from "../../../www/src/setup/link";
 import type { Setup } from "../../../www/src/setup/setup";
 import { expect } from "./fixtures";
 
@@ -70,4 +71,36 @@ export async function savedScenario(page: Page): Promise<Scenario> {
 
 export function expectWorkers(page: Page, count: number): Promise<void> {
   return expect.poll(() => page.workers().length).toBe(count);
+}
+
+export const code = (page: Page) => page.getByRole("textbox", { name: "The model's code" });
+export const showView = (page: Page, title: string) =>
+  button(page.getByRole("navigation", { name: "Views" }), title).click();
+
+/** Types a line at the top of the script, key by key. */
+export async function typeLine(page: Page, line: string): Promise<void> {
+  await code(page).press("ControlOrMeta+Home");
+  await page.keyboard.type(`${line}\n`, { delay: 20 });
+}
+
+/** The setup in a link or an address, if it holds one. */
+export async function setupIn(link: string): Promise<Setup | undefined> {
+  const packed = new URLSearchParams(new URL(link).hash.slice(1)).get("setup");
+  return packed ? unpackSetup(packed) : undefined;
+}
+
+/** The link that Share gives now. */
+export async function sharedLink(page: Page): Promise<string> {
+  await button(page, "Share").click();
+  await expect(page.getByRole("dialog")).toBeVisible();
+  const link = await field(page, "The link").inputValue();
+  await page.keyboard.press("Escape");
+  return link;
+}
+
+/** Opens the list of drafts, and gives the button of each. */
+export async function draftsOf(page: Page): Promise<Locator> {
+  await button(page, "Your drafts").click();
+  await expect(page.getByRole("dialog")).toBeVisible();
+  return page.locator(".draft > :first-child");
 }

@@ -5,9 +5,9 @@ import type { Outcome } from "../setup/events";
 import "../chart/chart";
 import { hasThreads, isQuestion, type Layout, layout, type Scenario } from "../engine";
 import { isUsersOwn, mainScenario, titleOf, usesThreads } from "../setup/setup";
-import { icon } from "../ui/icons";
 import { noteClass } from "../ui/notes";
 import { styled } from "../ui/styles";
+import { runButton } from "../view/run-button";
 import { markedIfStale } from "../view/stale";
 import { chartOf, MEASURES } from "./charts";
 import styles from "./compare.css?inline";
@@ -16,6 +16,7 @@ import { Comparison, type Ending, type Entry } from "./comparison";
 import { machineOf } from "./machine";
 import { partitionCard } from "./partition";
 import { scaleSlider } from "./scale-slider";
+import { stoppedNote } from "./stopped";
 import { activityOf, conclusion, digestMark, summaryTable } from "./summary";
 
 const REDRAW_MS = 150;
@@ -94,9 +95,7 @@ export class CompareView extends ComparingView {
     const { busy } = comparison;
     const hasNext = comparison.all.some(({ status }) => status === "waiting");
     return html`
-      <button class="primary run" @click=${() => (busy ? comparison.stop() : this.start())}>
-        ${icon(busy ? "stop" : "play")} ${busy ? "Stop" : "Run"}
-      </button>
+      ${runButton(busy, { start: () => this.start(), stop: () => comparison.stop() })}
       <button ?hidden=${!hasNext} title="Stop this run and go on with the next" @click=${() => comparison.skip()}>Skip</button>
     `;
   }
@@ -114,7 +113,8 @@ export class CompareView extends ComparingView {
   }
 
   private renderMessages() {
-    const { entries, warning } = this.comparison;
+    const { entries, all, warning } = this.comparison;
+    const stopped = stoppedNote(all);
     const notes = new Set(entries.flatMap(({ result }) => result?.notes ?? []));
     const errors = Map.groupBy(
       // The lab puts a question above the view.
@@ -122,7 +122,7 @@ export class CompareView extends ComparingView {
       ({ error }) => error?.message,
     );
     return html`
-      ${warning ? html`<p class="note">${warning}</p>` : nothing}
+      ${[warning, stopped].map((text) => (text ? html`<p class="note">${text}</p>` : nothing))}
       ${[...notes].map((note) => html`<p class=${noteClass(note)}>${note}</p>`)}
       ${[...errors].map(([message, failed]) => {
         const named =

@@ -1,4 +1,4 @@
-import { View } from "../view/view";
+import { resultsSaver, type Saver, View } from "../view/view";
 import type { Comparison } from "./comparison";
 
 /** A view that runs comparisons. */
@@ -11,13 +11,22 @@ export abstract class ComparingView extends View {
     this.comparison?.stop();
   }
 
+  /** Save gives what is on screen, finished or not. */
+  override savers(): Saver[] {
+    const { comparison } = this;
+    return [resultsSaver((comparison?.standIn ?? comparison)?.outcome)];
+  }
+
   /** Runs it, and hands on its outcome. Gives whether it had one, and is still the one on show. */
   protected async complete(comparison: Comparison): Promise<boolean> {
     await comparison.start();
     this.requestUpdate();
     const { outcome } = comparison;
     if (comparison !== this.comparison || !outcome) return false;
-    this.reportError(undefined);
+    // Leaving the view stops its runs, which nobody asked for; they are made again on coming back.
+    if (!this.isConnected && comparison.entries.some(({ status }) => status !== "done"))
+      return false;
+    if (!outcome.errors) this.reportError(undefined);
     this.emit("comparison-end", outcome);
     return true;
   }
@@ -32,6 +41,8 @@ export abstract class ComparingView extends View {
 
   /** The way on to advice, which a widget does not have. */
   protected get advise(): (() => void) | undefined {
-    return this.embedded ? undefined : () => this.changeSetup(this.setup, "experiments", "advice");
+    return this.embedded
+      ? undefined
+      : () => this.changeSetup(this.setup, { view: "experiments", topic: "advice" });
   }
 }

@@ -15,6 +15,7 @@ import { platformTraits } from "../setup/platforms";
 import type { Setup } from "../setup/setup";
 import { protocolColor, protocolLabels } from "../ui/protocols";
 import { paceWarning } from "./pace";
+import { Pauses } from "./pauses";
 
 const MAX_LIVE_SAMPLES = 400;
 /** On a real clock, a run that is shorter than this is made again. */
@@ -22,6 +23,8 @@ const SHORT_RUN_SECONDS = 2;
 const RUNS = { least: 3, most: 5 };
 /** After this long, the least number of runs will do. */
 const PATIENCE_MS = 6000;
+/** A real run is made again if the page stood still for this share of it, at most so often. */
+const PAUSED = { share: 0.05, retries: 2 };
 const VARIANT_DASHES = [undefined, [7, 4], [2, 3], [9, 3, 2, 3]];
 
 /** The part of one protocol, or of the sequential run, in a comparison. */
@@ -40,7 +43,7 @@ export interface Entry {
   /** The completion time of each finished run. */
   times: number[];
   error?: Error;
-  /** Whether s was set by hand during the run. */
+  /** Whether the run used an s that was set by hand. */
   steered?: boolean;
 }
 
@@ -69,7 +72,9 @@ export class Comparison {
   private earlier?: Comparison;
   /** The value at which the user holds s. */
   private held: number | null = null;
-  private stopped = false;
+  /** Every value at which the user has held it. */
+  private readonly heldValues = new Set<number>();
+  private readonly stopper = new AbortController();
   private current?: { entry: Entry; running: Running; stopper: AbortController };
 
   constructor(
@@ -95,7 +100,10 @@ export class Comparison {
     if (!known) return;
     const results = [...known.results, known.baseline];
     for (const [index, entry] of this.all.entries()) {
-      if (results[index]) record(entry, results[index]);
+      const [result, error] = [results[index], known.errors?.[index]];
+      if (result) record(entry, result);
+      if (error) Object.assign(entry, { status: "failed", error: new Error(error) });
+      entry.steered = known.steered?.[index];
       entry.times = known.times?.[index] ?? [];
     }
     this.crowded = known.crowded ?? false;
@@ -111,14 +119,24 @@ export class Comparison {
     return this.current?.entry;
   }
 
-  /** What to keep, once every protocol has given a result. */
+  /** What to keep, once any protocol has given a result. */
   get outcome(): Outcome | undefined {
-    const good = ({ result, error }: Entry) => (result && !error ? [result] : []);
-    const results = this.entries.flatMap(good);
-    if (results.length < this.entries.length) return undefined;
-    const { setup, crowded, baseline, all } = this;
-    const times = all.map((entry) => entry.times);
-    return { setup, results, baseline: baseline && good(baseline)[0], times, crowded };
+    const { setup, crowded, baseline, entries, all } = this;
+    if (!entries.some(({ result }) => result)) return undefined;
+    const ifAny = <T>(list: T[]) => (list.some(Boolean) ? list : undefined);
+    return {
+      setup,
+      results: entries.map(({ result }) => result ?? null),
+      errors: ifAny(entries.map(({ error }) => error?.message ?? null)),
+      steered: ifAny(entries.map(({ steered }) => steered ?? false)),
+      baseline: baseline?.error ? undefined : baseline?.result,
+      times: all.map((entry) => entry.times),
+      crowded,
+    };
+  }
+
+  private get stopped(): boolean {
+    return this.stopper.signal.aborted;
   }
 
   private get hasFigures(): boolean {
@@ -152,7 +170,8 @@ export class Comparison {
     await this.repeat(inOrder.filter(isWorthRepeating));
     const timed = this.entries.filter(({ status }) => status === "done");
     const threads = Math.max(0, ...timed.map(({ result }) => realThreadsOf(result)));
-    if (threads > 0 && !this.stopped) this.crowded = await isMachineBusy(threads);
+    if (threads > 0 && !this.stopped)
+      this.crowded = await isMachineBusy(threads, this.stopper.signal);
     this.busy = false;
   }
 
@@ -187,31 +206,49 @@ export class Comparison {
   }
 
   stop(): void {
-    this.stopped = true;
+    this.stopper.abort();
     for (const entry of this.all) if (entry.status === "waiting") entry.status = "idle";
     this.skip();
   }
 
   hold(scale: number | null): void {
     this.held = scale;
-    const { entry, running } = this.current ?? {};
-    if (entry?.status !== "running" || entry.samples.at(-1)?.scale == null) return;
-    running?.setScale(scale);
-    entry.steered ||= scale !== null;
+    if (scale !== null) this.heldValues.add(scale);
+    if (this.current?.entry.status === "running") this.current.running.setScale(scale);
   }
 
-  private launch(entry: Entry, onProgress?: (progress: Progress) => void): Promise<Result> {
-    const stopper = new AbortController();
+  /** A run may be over before it hears of a new s, so only its samples can say that it used one. */
+  private usesHeld({ scale }: Sample): boolean {
+    return [...this.heldValues].some((held) => Math.abs(Number(scale) - held) <= 1e-6 * held);
+  }
+
+  /** Real seconds in which the page was frozen or the machine slept are not the run's. */
+  private async launch(entry: Entry, onProgress?: (progress: Progress) => void): Promise<Result> {
     const { protocol } = entry;
-    // A fresh seed is drawn once, or the runs would not be of the same model.
-    const { seed } = this.all.find(({ result }) => result)?.result?.scenario ?? this.setup.scenario;
-    const scenario = { ...this.setup.scenario, seed, protocol };
-    const running = (protocol ? run : runBaseline)(scenario, {
-      signal: stopper.signal,
-      onProgress,
-    });
-    this.current = { entry, running, stopper };
-    return running.finally(() => (this.current = undefined));
+    const stopper = new AbortController();
+    for (let retries = 0; ; retries++) {
+      const pauses = new Pauses();
+      const running = (protocol ? run : runBaseline)(
+        { ...this.setup.scenario, protocol },
+        {
+          signal: stopper.signal,
+          onProgress(progress) {
+            pauses.note();
+            onProgress?.(progress);
+          },
+        },
+      );
+      if (this.held !== null) running.setScale(this.held);
+      this.current = { entry, running, stopper };
+      const result = await running.finally(() => {
+        pauses.end();
+        this.current = undefined;
+      });
+      const isSpoilt =
+        result.clock === "real" && pauses.seconds > PAUSED.share * result.completion_seconds;
+      if (!isSpoilt || stopper.signal.aborted || retries === PAUSED.retries) return result;
+      if (onProgress) entry.samples = [];
+    }
   }
 
   private async runEntry(entry: Entry): Promise<void> {
@@ -222,7 +259,7 @@ export class Comparison {
       this.warning = paceWarning(progress, (performance.now() - started) / 1000);
       entry.fraction = fraction ?? undefined;
       addSample(entry, sample);
-      if (this.held !== null && !entry.steered) this.hold(this.held);
+      entry.steered ||= this.usesHeld(sample);
       this.listener.changed();
     });
     const signal = this.current?.stopper.signal;
@@ -230,8 +267,9 @@ export class Comparison {
     this.listener.changed();
     try {
       record(entry, await running);
+      entry.steered ||= entry.samples.some((sample) => this.usesHeld(sample));
     } catch (error) {
-      if (error === signal?.reason) entry.status = "idle";
+      if (error === signal?.reason) entry.status = entry.samples.length > 0 ? "stopped" : "idle";
       else this.fail(entry, error as Error);
     }
     this.warning = "";

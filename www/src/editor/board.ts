@@ -1,12 +1,13 @@
 import { css, html, LitElement, type PropertyValues } from "lit";
 import { customElement, property, query, state } from "lit/decorators.js";
-import { followGestures, freshContext, type Point, wheelZoom } from "../ui/canvas";
+import { freshContext, type Point } from "../ui/canvas";
+import { followGestures } from "../ui/gestures";
 import { Resizes } from "../ui/resizes";
 import { styled } from "../ui/styles";
 import { Palette } from "../ui/theme";
 import { Camera } from "./camera";
-import type { Draft, Node } from "./draft";
 import { drawFrame, type Frame } from "./draw";
+import type { Drawing, Node } from "./drawing";
 import {
   addArc,
   addNode,
@@ -22,7 +23,7 @@ export type Tool = "move" | "lp" | "arc";
 
 /** The detail of `edit`. Either part may be left as it is. */
 export interface Edit {
-  draft?: Draft;
+  drawing?: Drawing;
   selection?: Selection;
 }
 
@@ -41,7 +42,7 @@ export class Board extends LitElement {
     `,
   ];
 
-  @property({ attribute: false }) draft!: Draft;
+  @property({ attribute: false }) drawing!: Drawing;
   @property({ attribute: false }) selection = NOTHING;
   @property({ attribute: false }) clusters?: number[];
   @property({ attribute: false }) tool: Tool = "move";
@@ -49,8 +50,8 @@ export class Board extends LitElement {
   @property({ attribute: false }) locked = false;
   /** Counts the graphs shown. When it changes, the camera takes in the whole new one. */
   @property({ attribute: false }) graphNumber = 0;
-  /** The draft while LPs are being dragged, which becomes one step of undo at the end. */
-  @state() private dragged?: Draft;
+  /** The drawing while LPs are being dragged, which becomes one step of undo at the end. */
+  @state() private dragged?: Drawing;
   @state() private sketch?: Frame["sketch"];
   @query("canvas") private canvas!: HTMLCanvasElement;
 
@@ -72,7 +73,7 @@ export class Board extends LitElement {
 
   /** Pans to an LP that is out of view. */
   reveal(lp: number): void {
-    const [x, y] = this.camera.pixel(this.draft.nodes[lp] ?? { x: 0, y: 0 });
+    const [x, y] = this.camera.pixel(this.drawing.nodes[lp] ?? { x: 0, y: 0 });
     const { clientWidth: width, clientHeight: height } = this;
     if (x < 0 || x > width || y < 0 || y > height) this.pan(width / 2 - x, height / 2 - y);
   }
@@ -85,6 +86,7 @@ export class Board extends LitElement {
           at: [event.offsetX, event.offsetY],
           boxing: event.shiftKey,
         };
+        return event.shiftKey || (this.pressed.lp !== undefined && !this.locked);
       },
       hover: (event) => {
         const cursors = { move: "grab", lp: "copy", arc: "crosshair" };
@@ -92,7 +94,8 @@ export class Board extends LitElement {
           this.lpUnder(event) === undefined ? cursors[this.tool] : "pointer";
       },
       drag: (dx, dy, event) => this.drag(dx, dy, event),
-      pinch: (factor, x, y) => this.zoom(factor, x, y),
+      pan: (dx, dy) => this.pan(dx, dy),
+      zoom: (factor, x, y) => this.zoom(factor, x, y),
       click: (event) => this.tap(event),
       drop: (event) => this.drop(event),
     });
@@ -104,16 +107,16 @@ export class Board extends LitElement {
     if (!context) return;
     const { clientWidth: width, clientHeight: height } = this.canvas;
     if (Math.abs(width - this.fittedWidth) > 40) {
-      this.camera.fit(this.draft, width, height);
+      this.camera.fit(this.drawing, width, height);
       this.fittedWidth = width;
     }
     const { camera, palette, selection, clusters, sketch } = this;
-    const draft = this.dragged ?? this.draft;
-    drawFrame(context, { draft, camera, palette, selection, clusters, sketch, width, height });
+    const drawing = this.dragged ?? this.drawing;
+    drawFrame(context, { drawing, camera, palette, selection, clusters, sketch, width, height });
   }
 
   private edit(detail: Edit): void {
-    if (!(this.locked && detail.draft)) this.dispatchEvent(new CustomEvent("edit", { detail }));
+    if (!(this.locked && detail.drawing)) this.dispatchEvent(new CustomEvent("edit", { detail }));
   }
 
   private pan(dx: number, dy: number): void {
@@ -124,21 +127,21 @@ export class Board extends LitElement {
   private lpUnder({ offsetX, offsetY }: MouseEvent): number | undefined {
     const { camera } = this;
     return nearestNode(
-      this.draft,
+      this.drawing,
       ...camera.place(offsetX, offsetY),
       (camera.radius + 4) / camera.scale,
     );
   }
 
   private add(x: number, y: number): void {
-    const draft = addNode(this.draft, ...this.camera.place(x, y));
-    this.edit({ draft, selection: { lps: [this.draft.nodes.length] } });
+    const drawing = addNode(this.drawing, ...this.camera.place(x, y));
+    this.edit({ drawing, selection: { lps: [this.drawing.nodes.length] } });
   }
 
   /** Beside the selected LP or in the middle, at the first spot that is free. */
   private addNearby(): void {
-    const { camera, draft } = this;
-    const selected = draft.nodes[this.selection.lps[0] ?? -1];
+    const { camera, drawing } = this;
+    const selected = drawing.nodes[this.selection.lps[0] ?? -1];
     const [x, y] = selected
       ? camera.pixel(selected)
       : [this.clientWidth / 2, this.clientHeight / 2];
@@ -148,12 +151,12 @@ export class Board extends LitElement {
       return [x + distance * Math.cos(turn * 2.4), y + distance * Math.sin(turn * 2.4)];
     });
     const free = (spot: Point) =>
-      nearestNode(draft, ...camera.place(...spot), room / camera.scale) === undefined;
+      nearestNode(drawing, ...camera.place(...spot), room / camera.scale) === undefined;
     this.add(...(spots.find(free) ?? [x, y]));
   }
 
   private connect(from: number, to: number): void {
-    this.edit({ draft: addArc(this.draft, from, to), selection: { lps: [to] } });
+    this.edit({ drawing: addArc(this.drawing, from, to), selection: { lps: [to] } });
   }
 
   private tap(event: PointerEvent): void {
@@ -162,7 +165,7 @@ export class Board extends LitElement {
     const [lp, first] = [this.lpUnder(event), lps[0]];
     if (lp === undefined && this.tool === "lp") this.add(x, y);
     else if (lp === undefined) {
-      const arc = this.locked ? undefined : this.camera.arcAt(this.draft, x, y, 7);
+      const arc = this.locked ? undefined : this.camera.arcAt(this.drawing, x, y, 7);
       this.edit({ selection: { lps: [], arc } });
     } else if (this.tool === "arc" && first !== undefined && first !== lp) this.connect(first, lp);
     else {
@@ -176,14 +179,14 @@ export class Board extends LitElement {
     const { lp, at, boxing } = this.pressed;
     const to: Point = [offsetX, offsetY];
     if (boxing) this.sketch = { kind: "box", from: at, to };
-    else if (lp === undefined || this.locked) this.pan(dx, dy);
+    else if (lp === undefined) return;
     else if (this.tool === "arc") {
-      this.sketch = { kind: "arc", from: this.camera.pixel(this.draft.nodes[lp] as Node), to };
+      this.sketch = { kind: "arc", from: this.camera.pixel(this.drawing.nodes[lp] as Node), to };
     } else {
       const lps = this.selection.lps.includes(lp) ? this.selection.lps : [lp];
       if (lps !== this.selection.lps) this.edit({ selection: { lps } });
       this.dragged = move(
-        this.dragged ?? this.draft,
+        this.dragged ?? this.drawing,
         lps,
         dx / this.camera.scale,
         dy / this.camera.scale,
@@ -196,13 +199,13 @@ export class Board extends LitElement {
     this.pressed = this.dragged = this.sketch = undefined;
     if (!event) return;
     const target = this.lpUnder(event);
-    if (dragged) this.edit({ draft: dragged });
+    if (dragged) this.edit({ drawing: dragged });
     else if (sketch?.kind === "box") {
       const inside = (pixel: Point) =>
         ([0, 1] as const).every(
           (axis) => (pixel[axis] - sketch.from[axis]) * (pixel[axis] - sketch.to[axis]) <= 0,
         );
-      const lps = this.draft.nodes.flatMap((node, lp) =>
+      const lps = this.drawing.nodes.flatMap((node, lp) =>
         inside(this.camera.pixel(node)) ? lp : [],
       );
       this.edit({ selection: { lps } });
@@ -221,31 +224,26 @@ export class Board extends LitElement {
       this.add(event.offsetX, event.offsetY);
   }
 
-  private wheel(event: WheelEvent): void {
-    const factor = wheelZoom(event);
-    if (!factor) return;
-    event.preventDefault();
-    this.zoom(factor, event.offsetX, event.offsetY);
-  }
-
   private press(event: KeyboardEvent): void {
-    const { draft, selection, camera } = this;
-    const count = draft.nodes.length;
+    const { drawing, selection, camera } = this;
+    const count = drawing.nodes.length;
     const nudge = (dx: number, dy: number) => () =>
       selection.lps.length === 0 || this.locked
         ? this.pan(-4 * dx, -4 * dy)
-        : this.edit({ draft: move(draft, selection.lps, dx / camera.scale, dy / camera.scale) });
+        : this.edit({
+            drawing: move(drawing, selection.lps, dx / camera.scale, dy / camera.scale),
+          });
     const turn = (by: number) => () => {
       const lp = ((selection.lps[0] ?? (by > 0 ? -1 : 0)) + by + count) % count;
       this.edit({ selection: { lps: [lp] } });
       this.reveal(lp);
     };
     const discard = () =>
-      canRemove(draft, selection) &&
-      this.edit({ draft: remove(draft, selection), selection: NOTHING });
+      canRemove(drawing, selection) &&
+      this.edit({ drawing: remove(drawing, selection), selection: NOTHING });
     const actions: Record<string, () => void> =
       event.ctrlKey || event.metaKey
-        ? { a: () => this.edit({ selection: { lps: [...draft.nodes.keys()] } }) }
+        ? { a: () => this.edit({ selection: { lps: [...drawing.nodes.keys()] } }) }
         : {
             ArrowLeft: nudge(-NUDGE, 0),
             ArrowRight: nudge(NUDGE, 0),
@@ -274,7 +272,7 @@ export class Board extends LitElement {
 
   override render() {
     return html`<canvas tabindex="0" role="application" aria-label="The topology" aria-description=${KEYS}
-      @dblclick=${this.doubleClick} @wheel=${this.wheel} @keydown=${this.press}
+      @dblclick=${this.doubleClick} @keydown=${this.press}
       @focus=${this.noteFocus} @blur=${this.noteFocus}></canvas>`;
   }
 }

@@ -1,5 +1,5 @@
 import type { Point } from "../ui/canvas";
-import type { Arc, Draft, Node } from "./draft";
+import type { Arc, Drawing, Node } from "./drawing";
 
 const LARGEST_RADIUS = 15;
 const MARGIN = 40;
@@ -18,7 +18,7 @@ export class Camera {
     return Math.max(1, Math.min(LARGEST_RADIUS, 0.24 * this.spacing * this.scale));
   }
 
-  fit({ nodes }: Draft, width: number, height: number): void {
+  fit({ nodes }: Drawing, width: number, height: number): void {
     const range = (axis: "x" | "y") =>
       nodes.reduce<Point>(
         ([least, most], node) => [Math.min(least, node[axis]), Math.max(most, node[axis])],
@@ -62,7 +62,7 @@ export class Camera {
    * An arc as a quadratic curve from rim to rim: its start, control point and end. It bends to its
    * left, so that the two directions of a link lie apart, and a long arc clears the LPs under it.
    */
-  curve({ nodes }: Draft, { from, to }: Arc): [Point, Point, Point] {
+  curve({ nodes }: Drawing, { from, to }: Arc): [Point, Point, Point] {
     const [[x1, y1], [x2, y2]] = [this.pixel(nodes[from] as Node), this.pixel(nodes[to] as Node)];
     const { radius } = this;
     if (from === to) {
@@ -81,16 +81,16 @@ export class Camera {
     return [rim(x1, y1), control, rim(x2, y2)];
   }
 
-  isLong({ nodes }: Draft, { from, to }: Arc): boolean {
+  isLong({ nodes }: Drawing, { from, to }: Arc): boolean {
     const [start, end] = [nodes[from] as Node, nodes[to] as Node];
     return Math.hypot(end.x - start.x, end.y - start.y) > 4 * this.spacing;
   }
 
   /** The index of the arc nearest to a pixel, within `reach`. */
-  arcAt(draft: Draft, x: number, y: number, reach: number): number | undefined {
+  arcAt(drawing: Drawing, x: number, y: number, reach: number): number | undefined {
     let [nearest, least] = [undefined as number | undefined, reach];
-    draft.arcs.forEach((arc, index) => {
-      const curve = this.curve(draft, arc);
+    drawing.arcs.forEach((arc, index) => {
+      const curve = this.curve(drawing, arc);
       const [[x1, y1], , [x2, y2]] = curve;
       const [dx, dy] = [x2 - x1, y2 - y1];
       const share = ((x - x1) * dx + (y - y1) * dy) / (dx * dx + dy * dy);

@@ -3,7 +3,7 @@ import { fillArrowhead, type Point } from "../ui/canvas";
 import { formatNumber } from "../ui/format";
 import { type Palette, seriesColor } from "../ui/theme";
 import { along, type Camera } from "./camera";
-import { type Arc, type Draft, type Node, nameOf } from "./draft";
+import { type Arc, type Drawing, type Node, nameOf } from "./drawing";
 import type { Selection } from "./edits";
 
 type Context = CanvasRenderingContext2D;
@@ -15,7 +15,7 @@ const MAX_NAMED_BELOW = 128;
 const MIN_LABELLED_RADIUS = 8;
 
 export interface Frame {
-  draft: Draft;
+  drawing: Drawing;
   camera: Camera;
   palette: Palette;
   selection: Selection;
@@ -28,15 +28,17 @@ export interface Frame {
 }
 
 export function drawFrame(context: Context, frame: Frame): void {
-  const { draft, camera, width, height } = frame;
-  const pixels = draft.nodes.map((node) => camera.pixel(node));
+  const { drawing, camera, width, height } = frame;
+  const pixels = drawing.nodes.map((node) => camera.pixel(node));
   // One bit for each edge of the canvas that an LP lies beyond.
   const beyond = pixels.map(
     ([x, y]) =>
       +(x < -40) | (+(x > width + 40) << 1) | (+(y < -40) << 2) | (+(y > height + 40) << 3),
   );
   const lps = [...pixels.keys()].filter((lp) => beyond[lp] === 0);
-  const arcs = draft.arcs.filter(({ from, to }) => ((beyond[from] ?? 0) & (beyond[to] ?? 0)) === 0);
+  const arcs = drawing.arcs.filter(
+    ({ from, to }) => ((beyond[from] ?? 0) & (beyond[to] ?? 0)) === 0,
+  );
   context.textAlign = "center";
   context.textBaseline = "middle";
   drawClusters(context, frame, lps, pixels);
@@ -59,11 +61,11 @@ export const clusterColor = (cluster: number): string =>
   `color-mix(in srgb, ${seriesColor(7 - (cluster % 8))} 22%, var(--surface))`;
 
 function drawClusters(context: Context, frame: Frame, lps: number[], pixels: Point[]): void {
-  const { clusters, draft, camera, palette } = frame;
+  const { clusters, drawing, camera, palette } = frame;
   if (!clusters) return;
   for (const [cluster, members] of Map.groupBy(
     lps,
-    (lp) => clusters[draft.nodes[lp]?.processor ?? 0],
+    (lp) => clusters[drawing.nodes[lp]?.processor ?? 0],
   )) {
     context.fillStyle = palette.get(clusterColor(cluster ?? 0));
     for (const lp of members) disc(context, pixels[lp] as Point, camera.radius * 2.3);
@@ -71,10 +73,10 @@ function drawClusters(context: Context, frame: Frame, lps: number[], pixels: Poi
 }
 
 function drawArcs(context: Context, frame: Frame, arcs: Arc[]): void {
-  const { draft, camera, palette, selection } = frame;
+  const { drawing, camera, palette, selection } = frame;
   const detailed = arcs.length <= MAX_DETAILED_ARCS && camera.radius > 3;
   const crosses = ({ from, to }: Arc) =>
-    draft.nodes[from]?.processor !== draft.nodes[to]?.processor;
+    drawing.nodes[from]?.processor !== drawing.nodes[to]?.processor;
   const stroke = (some: Arc[], color: string, width: number) => {
     context.strokeStyle = context.fillStyle = palette.get(color);
     context.lineWidth = width;
@@ -83,7 +85,7 @@ function drawArcs(context: Context, frame: Frame, arcs: Arc[]): void {
       drawArc(context, frame, some[index] as Arc, detailed);
   };
   // In a crowd, the long arcs step back, so that those round a torus do not hide its grid.
-  const isFaint = (arc: Arc) => arcs.length > 100 && camera.isLong(draft, arc);
+  const isFaint = (arc: Arc) => arcs.length > 100 && camera.isLong(drawing, arc);
   for (const [faint, some] of Map.groupBy(arcs, isFaint)) {
     context.globalAlpha =
       Math.max(0.3, Math.min(1, 25 / Math.sqrt(arcs.length))) * (faint ? 0.3 : 1);
@@ -97,7 +99,9 @@ function drawArcs(context: Context, frame: Frame, arcs: Arc[]): void {
   context.globalAlpha = 1;
 
   const only = selection.lps.length === 1 ? selection.lps[0] : undefined;
-  const chosen = arcs.filter((arc) => arc.from === only || arc === draft.arcs[selection.arc ?? -1]);
+  const chosen = arcs.filter(
+    (arc) => arc.from === only || arc === drawing.arcs[selection.arc ?? -1],
+  );
   stroke(chosen, "var(--accent)", detailed ? 2 : 1);
   if (camera.radius < MIN_LABELLED_RADIUS) return;
   for (const arc of arcs.length <= 40 ? arcs : chosen.slice(0, 40)) {
@@ -106,21 +110,21 @@ function drawArcs(context: Context, frame: Frame, arcs: Arc[]): void {
       context,
       frame,
       formatNumber(arc.probability),
-      along(camera.curve(draft, arc), 0.4),
+      along(camera.curve(drawing, arc), 0.4),
       "var(--muted)",
     );
   }
 }
 
-function drawArc(context: Context, { camera, draft }: Frame, arc: Arc, detailed: boolean): void {
+function drawArc(context: Context, { camera, drawing }: Frame, arc: Arc, detailed: boolean): void {
   context.beginPath();
   if (!detailed) {
-    context.moveTo(...camera.pixel(draft.nodes[arc.from] as Node));
-    context.lineTo(...camera.pixel(draft.nodes[arc.to] as Node));
+    context.moveTo(...camera.pixel(drawing.nodes[arc.from] as Node));
+    context.lineTo(...camera.pixel(drawing.nodes[arc.to] as Node));
     context.stroke();
     return;
   }
-  const [start, control, end] = camera.curve(draft, arc);
+  const [start, control, end] = camera.curve(drawing, arc);
   context.moveTo(...start);
   context.quadraticCurveTo(...control, ...end);
   context.stroke();
@@ -128,7 +132,7 @@ function drawArc(context: Context, { camera, draft }: Frame, arc: Arc, detailed:
 }
 
 function drawNodes(context: Context, frame: Frame, lps: number[], pixels: Point[]): void {
-  const { draft, palette, selection } = frame;
+  const { drawing, palette, selection } = frame;
   const { radius } = frame.camera;
   const selected = new Set(selection.lps);
   const paint = (some: number[], color: string, size: number) => {
@@ -139,23 +143,26 @@ function drawNodes(context: Context, frame: Frame, lps: number[], pixels: Point[
   paint(ringed, "var(--accent)", radius + (radius < 2.5 ? 1.5 : 4.5));
   if (radius >= 2.5) paint(ringed, "var(--surface)", radius + 2);
   const labelled = radius >= MIN_LABELLED_RADIUS;
-  for (const [index, members] of Map.groupBy(lps, (lp) => (draft.nodes[lp]?.processor ?? 0) % 8)) {
+  for (const [index, members] of Map.groupBy(
+    lps,
+    (lp) => (drawing.nodes[lp]?.processor ?? 0) % 8,
+  )) {
     paint(members, seriesColor(index), radius);
     if (labelled)
       paint(members, `color-mix(in srgb, ${seriesColor(index)} 35%, var(--surface))`, radius - 2);
   }
   if (!labelled) return;
   // All names go inside or all below, so that like LPs look alike.
-  const fits = lps.every((lp) => nameOf(draft, lp).length * 7 < 2 * radius);
+  const fits = lps.every((lp) => nameOf(drawing, lp).length * 7 < 2 * radius);
   for (const lp of lps) {
     const [x, y] = pixels[lp] as Point;
-    const name = nameOf(draft, lp);
+    const name = nameOf(drawing, lp);
     const text = name.length > 16 ? `${name.slice(0, 15)}…` : name;
     context.fillStyle = palette.get("var(--text)");
     if (fits) context.fillText(text, x, y + 0.5);
     else if (lps.length <= MAX_NAMED_BELOW || selected.has(lp))
       label(context, frame, text, [x, y + radius + 10], "var(--text)");
-    if (Object.keys(draft.nodes[lp]?.own ?? {}).length === 0) continue;
+    if (Object.keys(drawing.nodes[lp]?.own ?? {}).length === 0) continue;
     context.fillStyle = palette.get("var(--text)");
     disc(context, [x + 0.75 * radius, y - 0.75 * radius], 3);
   }

@@ -1,5 +1,6 @@
 import { html, nothing, type PropertyValues } from "lit";
 import { customElement, query, state } from "lit/decorators.js";
+import { live } from "lit/directives/live.js";
 import {
   check,
   decode,
@@ -16,32 +17,26 @@ import formStyles from "../forms/forms.css?inline";
 import { choicesOf, inlined } from "../forms/schema";
 import { Defaults } from "../setup/defaults";
 import type { Setup } from "../setup/setup";
-import { iconButton } from "../ui/controls";
+import { routingQuestion, takesTopology, withModelKind } from "../setup/topology";
+import { iconButton, inputOf } from "../ui/controls";
 import { download } from "../ui/download";
 import { counted, formatNumber, words } from "../ui/format";
 import { icon } from "../ui/icons";
 import { pickFiles } from "../ui/pick-files";
+import { reveal } from "../ui/reveal";
 import { styled } from "../ui/styles";
+import { answered, questionBox } from "../view/question";
+import { undoButtons } from "../view/undo";
 import { View } from "../view/view";
 import "./board";
 import { type Board, type Edit, KEYS, type Tool } from "./board";
-import {
-  applied,
-  type Draft,
-  draftOf,
-  modelOf,
-  onTopology,
-  takesTopology,
-  topologyOf,
-  withModel,
-} from "./draft";
+import { applied, type Drawing, drawingOf, modelOf, onTopology, topologyOf } from "./drawing";
 import styles from "./editor.css?inline";
 import { canRemove, NOTHING, remove } from "./edits";
 import { generators } from "./generators";
 import { clustersOf, processorCount, withProcessors } from "./processors";
 import { processorsForm } from "./processors-form";
 import { describe, lpInput, selectionForm } from "./selection-form";
-import { after, before, follow } from "./undo";
 
 const TOOLS = [
   [
@@ -54,15 +49,15 @@ const TOOLS = [
   ["arc", "arrow", "Add arc", "Drag from one LP to another, or click them in turn."],
 ] as const;
 
-/** The drafts of the models that the editor has seen, so that an edit or undo shows at once. */
-const drafts = new WeakMap<object, Draft>();
+/** The drawings of the models that the editor has seen, so that an edit or undo shows at once. */
+const drawings = new WeakMap<object, Drawing>();
 
 /** Draws the model's graph, and lets the user change it and divide it among processors. */
 @customElement("elastic-editor")
 export class EditorView extends View {
   static override styles = styled(formStyles, styles);
 
-  @state() private draft?: Draft;
+  @state() private drawing?: Drawing;
   @state() private selection = NOTHING;
   @state() private tool: Tool = "move";
   @state() private graphNumber = 0;
@@ -73,37 +68,35 @@ export class EditorView extends View {
 
   override willUpdate(changed: PropertyValues): void {
     if (!changed.has("setup")) return;
-    const old = changed.get("setup") as Setup | undefined;
-    if (old) follow(old, this.setup);
-    this.load(this.setup, old);
+    this.load(this.setup, changed.get("setup") as Setup | undefined);
   }
 
   private async load(setup: Setup, old?: Setup): Promise<void> {
     const { scenario } = setup;
-    const show = (draft: Draft, refit: boolean) => {
-      const sizes = (one?: Draft) => `${one?.nodes.length} ${one?.arcs.length}`;
-      if (sizes(draft) !== sizes(this.draft)) this.selection = NOTHING;
+    const show = (drawing: Drawing, refit: boolean) => {
+      const sizes = (one?: Drawing) => `${one?.nodes.length} ${one?.arcs.length}`;
+      if (sizes(drawing) !== sizes(this.drawing)) this.selection = NOTHING;
       if (refit) this.graphNumber++;
       if (!takesTopology(scenario)) this.tool = "move";
-      this.draft = { ...draft, assigned: Array.isArray(scenario.partition) };
-      drafts.set(scenario.model, draft);
+      this.drawing = { ...drawing, assigned: Array.isArray(scenario.partition) };
+      drawings.set(scenario.model, drawing);
     };
     try {
-      let draft = drafts.get(scenario.model);
-      if (draft) show(draft, !isEditOf(draft, old && drafts.get(old.scenario.model)));
+      let drawing = drawings.get(scenario.model);
+      if (drawing) show(drawing, !isEditOf(drawing, old && drawings.get(old.scenario.model)));
       this.schemas ??= await loadSchemas();
-      if (!draft) {
+      if (!drawing) {
         // A partition that no longer fits is reported below, and must not keep the graph from showing.
-        draft = await draftOf(await resolve({ ...scenario, partition: undefined }));
+        drawing = await drawingOf(await resolve({ ...scenario, partition: undefined }));
         if (setup !== this.setup) return;
-        show(draft, true);
+        show(drawing, !isEditOf(drawing, this.drawing));
       }
       const { processors } = await layout(scenario);
       if (setup !== this.setup) return;
       show(
         {
-          ...draft,
-          nodes: draft.nodes.map((node, lp) => ({ ...node, processor: processors[lp] ?? 0 })),
+          ...drawing,
+          nodes: drawing.nodes.map((node, lp) => ({ ...node, processor: processors[lp] ?? 0 })),
         },
         false,
       );
@@ -112,7 +105,7 @@ export class EditorView extends View {
       if (setup !== this.setup) return;
       this.problem = error as Error;
       // Another model's graph must not be edited into this one.
-      if (!drafts.has(scenario.model)) this.draft = undefined;
+      if (!drawings.has(scenario.model)) this.drawing = undefined;
       this.reportError(error);
     }
   }
@@ -121,30 +114,24 @@ export class EditorView extends View {
     this.changeSetup({ ...this.setup, scenario });
   }
 
-  private readonly edit = ({ draft, selection }: Edit): void => {
+  private readonly edit = ({ drawing, selection }: Edit): void => {
     if (selection) this.selection = selection;
-    if (!draft || !this.draft || draft === this.draft) return;
-    let setup = { ...this.setup, scenario: applied(this.setup.scenario, this.draft, draft) };
+    if (!drawing || !this.drawing || drawing === this.drawing) return;
+    let setup = { ...this.setup, scenario: applied(this.setup.scenario, this.drawing, drawing) };
     // A list of processors must not depend on the machine that opens it.
-    if (draft.assigned && !this.draft.assigned)
-      setup = withProcessors(setup, processorCount(setup, this.draft));
-    drafts.set(setup.scenario.model, draft);
-    this.draft = draft;
+    if (drawing.assigned && !this.drawing.assigned)
+      setup = withProcessors(setup, processorCount(setup, this.drawing));
+    drawings.set(setup.scenario.model, drawing);
+    this.drawing = drawing;
     this.changeSetup(setup);
   };
 
-  private travel(step: typeof before): void {
-    const setup = step(this.setup);
-    if (setup) this.changeSetup(setup);
-  }
+  private readonly step = (by: number) => this.emit("undo-step", by);
 
-  private press(event: KeyboardEvent): void {
-    const key = event.key.toLowerCase();
-    const typing = event.target instanceof HTMLInputElement;
-    if (typing || !(event.ctrlKey || event.metaKey) || !["z", "y"].includes(key)) return;
-    event.preventDefault();
-    this.travel(key === "y" || event.shiftKey ? after : before);
-  }
+  private readonly changeModel = (kind: string): void => {
+    const { scenario } = this.setup;
+    this.changeScenario(withModelKind(scenario, kind));
+  };
 
   private async attempt(action: () => Promise<void>): Promise<void> {
     await action().catch((error: Error) => (this.problem = error));
@@ -166,25 +153,27 @@ export class EditorView extends View {
   /** A model needs an LP, so even this has one. */
   private startBlank(): void {
     const topology: Topology = { kind: "arcs", nodes: [{ position: [0, 0] }], arcs: [] };
-    this.changeScenario(onTopology(this.setup.scenario, topology));
+    this.changeSetup(
+      { ...this.setup, scenario: onTopology(this.setup.scenario, topology) },
+      { opens: {} },
+    );
     this.tool = "lp";
   }
 
-  private async exportAs(draft: Draft, format: "graphml" | "dot"): Promise<void> {
-    download(`topology.${format}`, await exportGraph(topologyOf(draft), format), "text/plain");
+  private async exportAs(drawing: Drawing, format: "graphml" | "dot"): Promise<void> {
+    download(`topology.${format}`, await exportGraph(topologyOf(drawing), format), "text/plain");
   }
 
-  private renderToolbar(draft: Draft, locked: boolean) {
-    const { selection, setup } = this;
-    const discard = () => this.edit({ draft: remove(draft, selection), selection: NOTHING });
+  private renderToolbar(drawing: Drawing, locked: boolean) {
+    const { selection } = this;
+    const discard = () => this.edit({ drawing: remove(drawing, selection), selection: NOTHING });
     return html`<div class="toolbar" role="group" aria-label="Tools">
       <div ?hidden=${locked}>
         ${TOOLS.map(([tool, symbol, label]) => html`<button class="quiet" aria-pressed=${this.tool === tool} @click=${() => (this.tool = tool)}>${icon(symbol)} ${label}</button>`)}
-        ${iconButton("trash", "Delete the selection", discard, canRemove(draft, selection))}
+        ${iconButton("trash", "Delete the selection", discard, canRemove(drawing, selection))}
       </div>
       <div>
-        ${iconButton("undo", "Undo", () => this.travel(before), !!before(setup))}
-        ${iconButton("redo", "Redo", () => this.travel(after), !!after(setup))}
+        ${undoButtons(this, this.step)}
         ${iconButton("minus", "Zoom out", () => this.board?.zoom(1 / 1.5))}
         ${iconButton("plus", "Zoom in", () => this.board?.zoom(1.5))}
         ${iconButton("fit", "Show the whole graph", () => this.board?.fit())}
@@ -192,8 +181,8 @@ export class EditorView extends View {
     </div>`;
   }
 
-  private renderDrawing(draft: Draft, locked: boolean) {
-    const { nodes, arcs } = draft;
+  private renderDrawing(drawing: Drawing, locked: boolean) {
+    const { nodes, arcs } = drawing;
     const cut = arcs.filter(
       ({ from, to }) => nodes[from]?.processor !== nodes[to]?.processor,
     ).length;
@@ -205,50 +194,67 @@ export class EditorView extends View {
     const help = locked
       ? `The ${words(this.setup.scenario.model.kind)} model brings its own graph. Assign its LPs to processors here, or start from a blank canvas or a generator to draw your own.`
       : TOOLS.find(([tool]) => tool === this.tool)?.[3];
-    return html`${this.renderToolbar(draft, locked)}
-      <elastic-board .draft=${draft} .selection=${this.selection} .tool=${this.tool} .locked=${locked} .graphNumber=${this.graphNumber}
-        .clusters=${clustersOf(this.setup, processorCount(this.setup, draft))}
+    return html`${this.renderToolbar(drawing, locked)}
+      <elastic-board .drawing=${drawing} .selection=${this.selection} .tool=${this.tool} .locked=${locked} .graphNumber=${this.graphNumber}
+        .clusters=${clustersOf(this.setup, processorCount(this.setup, drawing))}
         @edit=${(event: CustomEvent<Edit>) => this.edit(event.detail)}></elastic-board>
       <footer>
         <div>
           <p role="status" class="size">${counted(nodes.length, "LP")}${links}</p>
           <p class="hint"><span class="by-pointer">${help}</span><span class="by-keys">${KEYS}</span></p>
         </div>
-        <button class="primary" ?hidden=${this.embedded} @click=${() => this.changeSetup(this.setup, "compare")}>${icon("play")} Run it</button>
+        <button class="primary" ?hidden=${this.embedded} @click=${() => this.changeSetup(this.setup, { view: "compare" })}>${icon("play")} Run it</button>
       </footer>`;
   }
 
-  private renderSelection(draft: Draft, locked: boolean) {
-    const { selection, setup, edit } = this;
+  private renderSelection(drawing: Drawing, locked: boolean) {
+    const { selection, setup, edit, changeModel } = this;
     const model = modelOf(setup.scenario);
     const find = (lp: number) => {
       this.selection = { lps: [lp] };
       this.board?.reveal(lp);
     };
-    const allowCosts = () => {
-      const synthetic = { kind: "synthetic", topology: model.topology };
-      drafts.set(synthetic, draft);
-      this.changeScenario(withModel(setup.scenario, synthetic));
-    };
     const ownSchema = model.kind === "synthetic" ? this.schemas?.own : undefined;
-    const processors = processorCount(setup, draft);
+    const processors = processorCount(setup, drawing);
     const filled = ownSchema && this.defaults.of(setup.scenario);
     return html`<section>
-      <h3 aria-live="polite">${describe(draft, selection)}</h3>
-      ${lpInput(draft, "find", "Select an LP", find)}
-      ${selectionForm({ draft, selection, processors, locked, ownSchema, model: filled && modelOf(filled), edit, allowCosts })}
+      <h3 aria-live="polite">${describe(drawing, selection)}</h3>
+      ${lpInput(drawing, "find", "Select an LP", find)}
+      ${selectionForm({ drawing, selection, processors, locked, ownSchema, model: filled && modelOf(filled), edit, changeModel })}
     </section>`;
   }
 
+  private renderModelMenu() {
+    const { kind } = this.setup.scenario.model;
+    const kinds = new Set(["queueing", "synthetic", kind]);
+    return html`<div class="field">
+      <label for="runs">Runs as</label>
+      <select id="runs" @change=${(event: Event) => this.changeModel(inputOf(event).value)}>
+        ${[...kinds].map((one) => html`<option value=${one} .selected=${live(one === kind)}>${words(one)}</option>`)}
+      </select>
+    </div>`;
+  }
+
+  /** The lab asks above the view, and a widget has no such place. */
+  private renderQuestion() {
+    const { scenario } = this.setup;
+    const question = this.embedded ? routingQuestion(scenario) : undefined;
+    if (!isQuestion(question)) return nothing;
+    return questionBox(question, (value) =>
+      this.changeScenario(answered(scenario, question.field, value)),
+    );
+  }
+
   private renderShape(locked: boolean) {
-    const { draft, schemas, setup } = this;
+    const { drawing, schemas, setup } = this;
     const set = (topology: Topology) => this.changeScenario(onTopology(setup.scenario, topology));
     const save = (format: "graphml" | "dot", label: string) =>
-      html`<button class="small" ?disabled=${!draft} aria-label="Export as ${label}"
-        @click=${() => draft && this.attempt(() => this.exportAs(draft, format))}>${icon("save")} ${label}</button>`;
+      html`<button class="small" ?disabled=${!drawing} aria-label="Export as ${label}"
+        @click=${() => drawing && this.attempt(() => this.exportAs(drawing, format))}>${icon("save")} ${label}</button>`;
     const topology = locked ? undefined : modelOf(setup.scenario).topology;
     return html`<section>
       <h3>Topology</h3>
+      ${locked ? nothing : this.renderModelMenu()}
       ${schemas ? generators(schemas.topology, topology, set) : nothing}
       <div class="row">
         <button class="small" @click=${this.startBlank}>${icon("plus")} Blank canvas</button>
@@ -259,33 +265,35 @@ export class EditorView extends View {
   }
 
   override render() {
-    const { draft, problem, setup } = this;
+    const { drawing, problem, setup } = this;
     const locked = !takesTopology(setup.scenario);
     const actions = {
       change: (next: Setup) => this.changeSetup(next),
       select: (lps: number[]) => (this.selection = { lps }),
-      partitionAutomatically: () => this.edit({ draft: draft && { ...draft, assigned: false } }),
+      partitionAutomatically: () =>
+        this.edit({ drawing: drawing && { ...drawing, assigned: false } }),
     };
-    const undo = html`<button class="small" ?hidden=${!before(setup)} @click=${() => this.travel(before)}>Undo the last change</button>`;
-    return html`<div class="editor ${this.embedded ? "embedded" : ""}" @keydown=${this.press}>
+    const undo = html`<button class="small" ?hidden=${!this.canUndo} @click=${() => this.step(-1)}>Undo the last change</button>`;
+    return html`<div class="editor ${this.embedded ? "embedded" : ""}">
       <div class="card drawing">
-        ${draft ? this.renderDrawing(draft, locked) : html`<p class="muted empty">${problem ? undo : "Loading…"}</p>`}
-        ${problem && (this.embedded || !isQuestion(problem)) ? html`<p class="error" role="alert">${problem.message}</p>` : nothing}
+        ${drawing ? this.renderDrawing(drawing, locked) : html`<p class="muted empty">${problem ? undo : "Loading…"}</p>`}
+        ${problem && (this.embedded || !isQuestion(problem)) ? html`<p class="error" role="alert" ${reveal(!this.embedded && problem.message)}>${problem.message}</p>` : nothing}
+        ${this.renderQuestion()}
       </div>
       <div class="card side">
         ${this.renderShape(locked)}
-        ${draft ? [this.renderSelection(draft, locked), processorsForm(setup, draft, actions)] : nothing}
+        ${drawing ? [this.renderSelection(drawing, locked), processorsForm(setup, drawing, actions)] : nothing}
       </div>
     </div>`;
   }
 }
 
-/** Whether two drafts are one drawing before and after a change, so that the camera should stay. */
-function isEditOf(draft: Draft, other?: Draft): boolean {
-  if (!other || draft.arcs === other.arcs) return !!other;
+/** Whether two drawings are one drawing before and after a change, so that the camera should stay. */
+function isEditOf(drawing: Drawing, other?: Drawing): boolean {
+  if (!other || drawing.arcs === other.arcs) return !!other;
   const places = new Set(other.nodes.map(({ x, y }) => `${x} ${y}`));
-  const kept = draft.nodes.filter(({ x, y }) => places.has(`${x} ${y}`)).length;
-  return kept >= Math.max(draft.nodes.length, other.nodes.length) / 2;
+  const kept = drawing.nodes.filter(({ x, y }) => places.has(`${x} ${y}`)).length;
+  return kept >= Math.max(drawing.nodes.length, other.nodes.length) / 2;
 }
 
 async function loadSchemas(): Promise<{ topology: Schema; own?: Schema }> {

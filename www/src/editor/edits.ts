@@ -1,5 +1,5 @@
-// The changes that a user can make to a draft. Each gives a new one.
-import type { Arc, Draft, Node } from "./draft";
+// The changes that a user can make to a drawing. Each gives a new one.
+import type { Arc, Drawing, Node } from "./drawing";
 
 /** What is selected: some LPs, or one arc by its index. */
 export interface Selection {
@@ -10,51 +10,43 @@ export interface Selection {
 export const NOTHING: Selection = { lps: [] };
 
 export function changeNodes(
-  draft: Draft,
+  drawing: Drawing,
   lps: number[],
   change: (node: Node) => Partial<Node>,
-): Draft {
+): Drawing {
   const chosen = new Set(lps);
-  const nodes = draft.nodes.map((node, lp) =>
+  const nodes = drawing.nodes.map((node, lp) =>
     chosen.has(lp) ? { ...node, ...change(node) } : node,
   );
-  return { ...draft, nodes };
+  return { ...drawing, nodes };
 }
 
-export function move(draft: Draft, lps: number[], dx: number, dy: number): Draft {
-  return changeNodes(draft, lps, ({ x, y }) => ({ x: x + dx, y: y + dy }));
+export function move(drawing: Drawing, lps: number[], dx: number, dy: number): Drawing {
+  return changeNodes(drawing, lps, ({ x, y }) => ({ x: x + dx, y: y + dy }));
 }
 
-export function assign(draft: Draft, lps: number[], processor: number): Draft {
-  return { ...changeNodes(draft, lps, () => ({ processor })), assigned: true };
+export function assign(drawing: Drawing, lps: number[], processor: number): Drawing {
+  return { ...changeNodes(drawing, lps, () => ({ processor })), assigned: true };
 }
 
 /** The new LP joins the processor of the nearest one. */
-export function addNode(draft: Draft, x: number, y: number): Draft {
-  const processor = draft.nodes[nearestNode(draft, x, y, Infinity) ?? 0]?.processor ?? 0;
-  return { ...draft, nodes: [...draft.nodes, { x, y, processor }] };
+export function addNode(drawing: Drawing, x: number, y: number): Drawing {
+  const processor = drawing.nodes[nearestNode(drawing, x, y, Infinity) ?? 0]?.processor ?? 0;
+  return { ...drawing, nodes: [...drawing.nodes, { x, y, processor }] };
 }
 
-export function addArc(draft: Draft, from: number, to: number): Draft {
-  if (draft.arcs.some((arc) => arc.from === from && arc.to === to)) return draft;
-  // Where the other arcs have taken all the traffic, they give up an equal share to the new one.
-  const others = draft.arcs.filter((arc) => arc.from === from);
-  const taken = others.reduce((sum, { probability = 0 }) => sum + probability, 0);
-  const kept = taken > 1 - 1e-6 ? others.length / (others.length + 1) / taken : 1;
-  const shrink = (arc: Arc) =>
-    arc.from === from && arc.probability && kept !== 1
-      ? { ...arc, probability: Number((arc.probability * kept).toPrecision(6)) }
-      : arc;
-  return { ...draft, arcs: [...draft.arcs.map(shrink), { from, to }] };
+export function addArc(drawing: Drawing, from: number, to: number): Drawing {
+  if (drawing.arcs.some((arc) => arc.from === from && arc.to === to)) return drawing;
+  return { ...drawing, arcs: [...drawing.arcs, { from, to }] };
 }
 
-export function changeArc(draft: Draft, index: number, change: Partial<Arc>): Draft {
-  const arcs = draft.arcs.map((arc, at) => (at === index ? { ...arc, ...change } : arc));
-  return { ...draft, arcs };
+export function changeArc(drawing: Drawing, index: number, change: Partial<Arc>): Drawing {
+  const arcs = drawing.arcs.map((arc, at) => (at === index ? { ...arc, ...change } : arc));
+  return { ...drawing, arcs };
 }
 
 /** The share of its sender's traffic that an arc takes. */
-export function shareOf({ arcs }: Draft, { from, probability }: Arc): number {
+export function shareOf({ arcs }: Drawing, { from, probability }: Arc): number {
   const exits = arcs.filter((arc) => arc.from === from);
   const open = exits.filter((arc) => arc.probability === undefined).length;
   const taken = exits.reduce((sum, arc) => sum + (arc.probability ?? 0), 0);
@@ -63,26 +55,26 @@ export function shareOf({ arcs }: Draft, { from, probability }: Arc): number {
 }
 
 /** A model needs an LP, so the last one stays. */
-export function canRemove({ nodes }: Draft, { lps, arc }: Selection): boolean {
+export function canRemove({ nodes }: Drawing, { lps, arc }: Selection): boolean {
   return arc !== undefined || (lps.length > 0 && lps.length < nodes.length);
 }
 
 /** The LPs after a removed one move up. */
-export function remove(draft: Draft, { lps, arc }: Selection): Draft {
+export function remove(drawing: Drawing, { lps, arc }: Selection): Drawing {
   const gone = new Set(lps);
   let count = 0;
-  const numbers = draft.nodes.map((_, lp) => (gone.has(lp) ? -1 : count++));
-  const arcs = draft.arcs
+  const numbers = drawing.nodes.map((_, lp) => (gone.has(lp) ? -1 : count++));
+  const arcs = drawing.arcs
     .filter(({ from, to }, index) => index !== arc && !gone.has(from) && !gone.has(to))
     .map((kept) => ({
       ...kept,
       from: numbers[kept.from] as number,
       to: numbers[kept.to] as number,
     }));
-  return { ...draft, nodes: draft.nodes.filter((_, lp) => !gone.has(lp)), arcs };
+  return { ...drawing, nodes: drawing.nodes.filter((_, lp) => !gone.has(lp)), arcs };
 }
 
-export function nearestNode({ nodes }: Draft, x: number, y: number, reach: number) {
+export function nearestNode({ nodes }: Drawing, x: number, y: number, reach: number) {
   let [nearest, least] = [undefined as number | undefined, reach * reach];
   nodes.forEach((node, lp) => {
     const squared = (node.x - x) ** 2 + (node.y - y) ** 2;

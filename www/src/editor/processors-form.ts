@@ -6,8 +6,8 @@ import type { Setup } from "../setup/setup";
 import { inputOf, swatch } from "../ui/controls";
 import { counted } from "../ui/format";
 import { seriesColor } from "../ui/theme";
-import type { Draft } from "./draft";
 import { clusterColor } from "./draw";
+import type { Drawing } from "./drawing";
 import { clustersOf, processorCount, withClusters, withProcessors } from "./processors";
 
 const MAX_LISTED = 64;
@@ -20,12 +20,12 @@ export interface ProcessorActions {
 
 export function processorsForm(
   setup: Setup,
-  draft: Draft,
+  drawing: Drawing,
   actions: ProcessorActions,
 ): TemplateResult {
-  const count = processorCount(setup, draft);
+  const count = processorCount(setup, drawing);
   const clusters = clustersOf(setup, count);
-  const members = Map.groupBy(draft.nodes.keys(), (lp) => draft.nodes[lp]?.processor);
+  const members = Map.groupBy(drawing.nodes.keys(), (lp) => drawing.nodes[lp]?.processor);
   const resize = (event: Event) => {
     const input = inputOf(event);
     if (input.reportValidity()) actions.change(withProcessors(setup, input.valueAsNumber));
@@ -59,7 +59,7 @@ export function processorsForm(
     <p class="hint" ?hidden=${count <= MAX_LISTED}>These are the first ${MAX_LISTED}.</p>
     <p class="hint" ?hidden=${!clusters}>Local Time Warp lets no rollback leave a cluster.</p>
     <div class="row">
-      <button class="small" ?hidden=${!draft.assigned} @click=${actions.partitionAutomatically}>Assign automatically</button>
+      <button class="small" ?hidden=${!drawing.assigned} @click=${actions.partitionAutomatically}>Assign automatically</button>
       <button class="small" ?hidden=${!!clusters || count < 2} title="Adds Local Time Warp to the protocols"
         @click=${() => actions.change(withClusters(setup, halves))}>Form clusters</button>
     </div>

@@ -2,10 +2,10 @@
 import type { Platform, Protocol } from "../engine";
 import { platformTraits } from "../setup/platforms";
 import { processorsOf, type Setup } from "../setup/setup";
-import type { Draft } from "./draft";
+import type { Drawing } from "./drawing";
 
 /** As the scenario says or, where it leaves that to the machine, as many as are in use. */
-export function processorCount({ scenario }: Setup, { nodes }: Draft): number {
+export function processorCount({ scenario }: Setup, { nodes }: Drawing): number {
   const used = nodes.reduce((most, { processor }) => Math.max(most, processor + 1), 1);
   return processorsOf(scenario) ?? used;
 }

@@ -4,9 +4,13 @@ import fullWasm from "../../pkg/full/elastic_time_bg.wasm?url";
 import compactWorker from "./worker-compact?worker&url";
 import fullWorker from "./worker-full?worker&url";
 
+/** A download has stalled if nothing has come for this long. */
+const STALLED_MS = 900;
+
 export class Build {
   private compiled?: Promise<WebAssembly.Module>;
   private script?: string;
+  private download?: { stopper: AbortController; heardAt: number };
 
   constructor(
     private readonly wasmUrl: string,
@@ -22,12 +26,38 @@ export class Build {
     return this.compiled;
   }
 
+  /** Begins the download again if it has stalled. Those who wait for it get the new one. */
+  retryIfStalled(): void {
+    const { download } = this;
+    if (download && performance.now() - download.heardAt > STALLED_MS) download.stopper.abort();
+  }
+
   private async compile(): Promise<WebAssembly.Module> {
-    const response = await fetch(this.wasmUrl);
-    if (!response.ok) throw new Error(`the server answered ${response.status}`);
-    return response.headers.get("Content-Type") === "application/wasm"
-      ? WebAssembly.compileStreaming(response)
-      : WebAssembly.compile(await response.arrayBuffer());
+    const download = { stopper: new AbortController(), heardAt: performance.now() };
+    const { signal } = download.stopper;
+    this.download = download;
+    try {
+      const response = await fetch(this.wasmUrl, { signal });
+      if (!response.ok) throw new Error(`the server answered ${response.status}`);
+      const hear = (until: number) => {
+        download.heardAt = until;
+      };
+      const listener = new WritableStream({
+        write: () => hear(performance.now()),
+        close: () => hear(Infinity),
+      });
+      // Only the response itself lets the browser cache the compiled code. It fails if the copy does.
+      response
+        .clone()
+        .body?.pipeTo(listener)
+        .catch(() => {});
+      return await (response.headers.get("Content-Type") === "application/wasm"
+        ? WebAssembly.compileStreaming(response)
+        : WebAssembly.compile(await response.arrayBuffer()));
+    } catch (error) {
+      if (signal.aborted) return this.compile();
+      throw error;
+    }
   }
 
   startWorker(name: string): Worker {

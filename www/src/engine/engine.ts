@@ -1,15 +1,32 @@
 import type { Build } from "./build";
 import { ElasticError } from "./error";
-import type { Arguments, FromWorker, PoolSeat, Query, Request, ToWorker } from "./messages";
+import type { Arguments, FromWorker, Query, Request, ToWorker } from "./messages";
+import type { TraceEvent } from "./types";
 
-interface Pending extends PromiseWithResolvers<unknown> {
+/** A stop that the worker has not heard after this long ends the workers. */
+const STOP_MS = 1000;
+/** The time for a run that has heard it to gather its figures, and more for each entry of its trace. */
+const FINISH_MS = 5000;
+const FINISH_MS_PER_ENTRY = 0.1;
+/** An engine that has grown large waits this long for another run, which can use the same memory. */
+const IDLE_MS = 1000;
+
+export interface RequestOptions {
   onProgress?: (progress: never) => void;
+  /** Asks a run to stop. Whatever does not stop in time is rejected with the signal's reason. */
+  signal?: AbortSignal;
+}
+
+interface Pending extends PromiseWithResolvers<unknown>, RequestOptions {
+  request: Request;
+  /** The entries of its trace that have come so far. */
+  trace: TraceEvent[];
+  deadline?: ReturnType<typeof setTimeout>;
 }
 
 /** A request under way. */
 export interface Job<T> {
   answer: Promise<T>;
-  cancel(): void;
   setScale(scale: number | null): void;
 }
 
@@ -19,6 +36,7 @@ export class Engine {
   private readonly pending = new Map<number, Pending>();
   private nextId = 0;
   private closeWhenIdle = false;
+  private idleTimer?: ReturnType<typeof setTimeout>;
 
   /** Wasm memory never shrinks, so an engine that has grown past `maxKeptBytes` is closed when idle. */
   constructor(
@@ -34,14 +52,23 @@ export class Engine {
     return this.request<T>({ type: "query", name, args }).answer;
   }
 
-  request<T>(request: Request, onProgress?: (progress: never) => void): Job<T> {
+  request<T>(request: Request, options: RequestOptions = {}): Job<T> {
     const id = this.nextId++;
-    const pending = { ...Promise.withResolvers<unknown>(), onProgress };
+    const pending: Pending = { ...Promise.withResolvers(), ...options, request, trace: [] };
+    const stop = () => {
+      this.send({ type: "cancel", id });
+      this.allow(id, STOP_MS);
+    };
+    options.signal?.addEventListener("abort", stop);
+    const answer = pending.promise.finally(() => {
+      clearTimeout(pending.deadline);
+      options.signal?.removeEventListener("abort", stop);
+    });
+    clearTimeout(this.idleTimer);
     this.pending.set(id, pending);
     this.send({ ...request, id });
     return {
-      answer: pending.promise as Promise<T>,
-      cancel: () => this.pending.has(id) && this.send({ type: "cancel", id }),
+      answer: answer as Promise<T>,
       setScale: (scale) => this.pending.has(id) && this.send({ type: "scale", id, scale }),
     };
   }
@@ -49,8 +76,7 @@ export class Engine {
   /** Ends the workers as soon as they have nothing to do. */
   close(): void {
     this.closeWhenIdle = this.pending.size > 0;
-    if (this.closeWhenIdle) return;
-    for (const worker of this.workers.splice(0)) worker.terminate();
+    if (!this.closeWhenIdle) this.endWorkers();
   }
 
   /** Ends the workers now, and rejects whatever they were doing. */
@@ -58,6 +84,26 @@ export class Engine {
     for (const { reject } of this.pending.values()) reject(reason);
     this.pending.clear();
     this.close();
+  }
+
+  private endWorkers(): void {
+    clearTimeout(this.idleTimer);
+    for (const worker of this.workers.splice(0)) worker.terminate();
+    this.build.retryIfStalled();
+  }
+
+  /** Unless a stopped request ends in this time, new workers take over the other requests. */
+  private allow(id: number, milliseconds: number): void {
+    const stopped = this.pending.get(id);
+    if (!stopped) return;
+    clearTimeout(stopped.deadline);
+    stopped.deadline = setTimeout(() => {
+      this.pending.delete(id);
+      stopped.reject(stopped.signal?.reason);
+      this.endWorkers();
+      this.closeWhenIdle &&= this.pending.size > 0;
+      for (const [id, { request }] of this.pending) this.send({ ...request, id });
+    }, milliseconds);
   }
 
   private send(message: ToWorker): void {
@@ -94,21 +140,35 @@ export class Engine {
 
   private hear(message: FromWorker): void {
     if (message.type === "crash") this.crash(message.message);
-    if (message.type === "start-pool") this.startPool(message.size, message.seat);
-    if (message.type === "progress")
-      this.pending.get(message.id)?.onProgress?.(message.progress as never);
-    if (message.type !== "answer") return;
-    const { id, json, failure, memoryBytes } = message;
-    const pending = this.pending.get(id);
+    if (message.type === "start-pool") this.startPool(message.ports);
+    if (!("id" in message)) return;
+    const pending = this.pending.get(message.id);
+    if (!pending) return;
+    if (message.type === "progress") pending.onProgress?.(message.progress as never);
+    if (message.type === "trace-part") pending.trace.push(...JSON.parse(message.json));
+    if (message.type === "answer") this.settle(pending, message);
+    if (message.type === "stopping" && pending.signal?.aborted) {
+      const entries = (pending.request.type === "run" && pending.request.trace) || 0;
+      this.allow(message.id, FINISH_MS + Math.min(entries, 1e6) * FINISH_MS_PER_ENTRY);
+    }
+  }
+
+  private settle(pending: Pending, message: FromWorker & { type: "answer" }): void {
+    const { id, json = "null", failure, memoryBytes } = message;
+    const answer = JSON.parse(json);
+    if (pending.trace.length > 0) answer.trace.traceEvents = pending.trace;
+    if (failure) pending.reject(new ElasticError(failure));
+    else pending.resolve(answer);
     this.pending.delete(id);
-    if (failure) pending?.reject(new ElasticError(failure));
-    else pending?.resolve(JSON.parse(json ?? "null"));
-    if (this.closeWhenIdle || memoryBytes > this.maxKeptBytes()) this.close();
+    clearTimeout(this.idleTimer);
+    if (this.closeWhenIdle || this.maxKeptBytes() === 0) this.close();
+    else if (memoryBytes > this.maxKeptBytes() && this.pending.size === 0)
+      this.idleTimer = setTimeout(() => this.close(), IDLE_MS);
   }
 
   /** A worker that fails before all have joined costs the threads, and one that fails later the run. */
-  private startPool(size: number, seat: PoolSeat): void {
-    let absent = size;
+  private startPool(ports: MessagePort[]): void {
+    let absent = ports.length;
     let failed = false;
     // Those that did start are left waiting: ended now, one might hold the allocator's lock.
     const fail = () => {
@@ -122,9 +182,9 @@ export class Engine {
       else this.hear(message);
     };
     try {
-      for (let index = 0; index < size; index++) {
+      for (const [index, port] of ports.entries()) {
         const worker = this.spawn(`elastic-thread-${index}`, hear);
-        worker.postMessage({ type: "join", ...seat } satisfies ToWorker);
+        worker.postMessage({ type: "join", port } satisfies ToWorker, [port]);
       }
     } catch {
       fail();

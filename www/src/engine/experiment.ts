@@ -16,6 +16,7 @@ import { inTurn } from "./turns";
 /** Each has a wasm memory of its own. */
 const MAX_RUNNERS = 8;
 const PROGRESS_INTERVAL_MS = 300;
+const LAST_SUMMARY_MS = 20_000;
 
 type Kind = Experiment["kind"];
 /** An experiment of one kind, without its `kind`. */
@@ -63,6 +64,8 @@ class RunningExperiment<K extends Kind> {
     const { signal } = this.options;
     const stop = () => {
       for (const each of this.plan ? this.runners : [this.planner]) each.abandon(signal?.reason);
+      // A planner that has died without a word would keep all later runs waiting.
+      setTimeout(() => this.planner.abandon(signal?.reason), LAST_SUMMARY_MS);
     };
     signal?.addEventListener("abort", stop);
     try {

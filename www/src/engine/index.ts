@@ -7,9 +7,9 @@ import type { Graph, Layout, Outline, Preset, Scenario, Schema, Topology } from 
 
 export { ElasticError, isQuestion } from "./error";
 export * from "./experiment";
-export { type Fields, isFields } from "./json";
+export { type Fields, isFields, isSame } from "./json";
 export * from "./reproduce";
-export { isMachineBusy, run, runBaseline } from "./run";
+export { isMachineBusy, run, runBaseline, runRecorded } from "./run";
 export * from "./tables";
 export { hasThreads } from "./threads";
 export type * from "./types";
@@ -104,7 +104,7 @@ export function readTrace(
   onProgress?: (share: number) => void,
   decimal?: unknown,
 ): Promise<Scenario> {
-  return fullEngine().request<Scenario>({ type: "trace", file, decimal }, onProgress).answer;
+  return fullEngine().request<Scenario>({ type: "trace", file, decimal }, { onProgress }).answer;
 }
 
 /**

@@ -14,9 +14,19 @@ export type Request =
   | { type: "query"; name: Query; args: readonly unknown[]; threads?: boolean }
   | { type: "trace"; file: File; decimal?: unknown }
   | { type: "reproduce"; topic: string }
-  | { type: "run"; scenario: string; trace?: number; baseline: boolean };
+  | ({ type: "run"; scenario: string; trace?: number } & RunMode);
 
-/** What a worker of the thread pool needs to join the engine. */
+export interface RunMode {
+  /** Whether it is the sequential run that the scenario is measured against. */
+  baseline?: boolean;
+  /** Whether it ends once its trace is full. */
+  endsWithTrace?: boolean;
+}
+
+/**
+ * What a worker of the thread pool needs to join the engine. It goes through a port, past the page,
+ * which would hold on to the memory until it next collected garbage.
+ */
 export interface PoolSeat {
   module: WebAssembly.Module;
   memory: WebAssembly.Memory;
@@ -25,20 +35,22 @@ export interface PoolSeat {
 
 export type ToWorker =
   | { type: "load"; module: WebAssembly.Module }
-  | ({ type: "join" } & PoolSeat)
+  | { type: "join"; port: MessagePort }
   | { type: "pool-ready" | "pool-failed" }
   | (Request & { id: number })
   | { type: "cancel"; id: number }
   | { type: "scale"; id: number; scale: number | null };
 
 export type FromWorker =
-  | { type: "start-pool"; size: number; seat: PoolSeat }
+  | { type: "start-pool"; ports: MessagePort[] }
   | { type: "joined" }
   | { type: "progress"; id: number; progress: unknown }
+  | { type: "stopping"; id: number }
+  | { type: "trace-part"; id: number; json: string }
   | { type: "answer"; id: number; json?: string; failure?: Failure; memoryBytes: number }
   | { type: "crash"; message: string };
 
 /** Sends from a worker to the page. */
-export function tell(message: FromWorker): void {
-  postMessage(message);
+export function tell(message: FromWorker, transfer: Transferable[] = []): void {
+  postMessage(message, { transfer });
 }

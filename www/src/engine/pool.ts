@@ -1,7 +1,7 @@
 // Takes the place of wasm-bindgen-rayon's starter (see vite.config.ts). The page starts the pool's
 // workers, so that it hears of a failure in any of them even while the others are blocked.
 import type { wbg_rayon_PoolBuilder } from "../../pkg/full/elastic_time";
-import { tell } from "./messages";
+import { type PoolSeat, tell } from "./messages";
 
 const ready = Promise.withResolvers<void>();
 
@@ -13,8 +13,13 @@ export async function startWorkers(
   memory: WebAssembly.Memory,
   builder: wbg_rayon_PoolBuilder,
 ): Promise<void> {
-  const seat = { module, memory, receiver: builder.receiver() };
-  tell({ type: "start-pool", size: builder.numThreads(), seat });
+  const seat: PoolSeat = { module, memory, receiver: builder.receiver() };
+  const ports = Array.from({ length: builder.numThreads() }, () => {
+    const { port1, port2 } = new MessageChannel();
+    port1.onmessage = () => port1.postMessage(seat);
+    return port2;
+  });
+  tell({ type: "start-pool", ports }, ports);
   await ready.promise;
   builder.build();
 }

@@ -35,7 +35,7 @@ export async function reproduce(
   const engine = new Engine(FULL);
   signal.addEventListener("abort", () => engine.abandon(signal.reason));
   try {
-    return await engine.request<Evidence>({ type: "reproduce", topic }, onProgress).answer;
+    return await engine.request<Evidence>({ type: "reproduce", topic }, { onProgress }).answer;
   } finally {
     engine.close();
   }

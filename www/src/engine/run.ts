@@ -1,5 +1,6 @@
 import type { Job } from "./engine";
 import { toJson } from "./json";
+import type { RunMode } from "./messages";
 import { engine, engineFor } from "./shared";
 import { inTurn } from "./turns";
 import type { Result, Running, RunOptions, Scenario } from "./types";
@@ -11,25 +12,32 @@ const PROBES = 3;
 
 /** Runs a scenario or a preset on whichever build the page uses. */
 export function run(scenario: Scenario | string, options: RunOptions = {}): Running {
-  return launch(scenario, options, false);
+  return launch(scenario, options, {});
 }
 
 /** Runs it sequentially, on the kind of clock that it would have had. */
 export function runBaseline(scenario: Scenario, options: RunOptions): Running {
-  return launch(scenario, options, true);
+  return launch(scenario, options, { baseline: true });
+}
+
+/** Runs it until its trace is full, if it does not end before. */
+export function runRecorded(scenario: Scenario, options: RunOptions): Running {
+  return launch(scenario, options, { endsWithTrace: true });
 }
 
 /** Whether other work keeps so many threads from running. The page's own drawing is soon over. */
-export function isMachineBusy(threads: number): Promise<boolean> {
+export function isMachineBusy(threads: number, signal: AbortSignal): Promise<boolean> {
   const probe = { type: "query", name: "lostShare", args: [threads], threads: true } as const;
-  return inTurn(undefined, async () => {
-    for (let tries = 0; tries < PROBES; tries++)
-      if ((await engine().request<number>(probe).answer) < BUSY_SHARE) return false;
+  return inTurn(signal, async () => {
+    for (let tries = 0; tries < PROBES; tries++) {
+      const share = await engine().request<number>(probe, { signal }).answer;
+      if (share < BUSY_SHARE || signal.aborted) return false;
+    }
     return true;
   }).catch(() => false);
 }
 
-function launch(scenario: Scenario | string, options: RunOptions, baseline: boolean): Running {
+function launch(scenario: Scenario | string, options: RunOptions, mode: RunMode): Running {
   const { onProgress, signal } = options;
   const trace = options.trace === true ? DEFAULT_TRACE_ENTRIES : options.trace || undefined;
   let job: Job<Result> | undefined;
@@ -39,12 +47,10 @@ function launch(scenario: Scenario | string, options: RunOptions, baseline: bool
     // Taken now, so that the caller may go on changing its object while this run waits.
     const json = toJson(scenario);
     return inTurn(signal, () => {
-      const request = { type: "run", scenario: json, trace, baseline } as const;
-      job = engineFor(json).request<Result>(request, onProgress);
-      const { answer, cancel, setScale } = job;
-      if (earlyScale !== null) setScale(earlyScale);
-      signal?.addEventListener("abort", cancel);
-      return answer.finally(() => signal?.removeEventListener("abort", cancel));
+      const request = { type: "run", scenario: json, trace, ...mode } as const;
+      job = engineFor(json).request<Result>(request, { onProgress, signal });
+      if (earlyScale !== null) job.setScale(earlyScale);
+      return job.answer;
     });
   };
   return Object.assign(start(), {

@@ -50,7 +50,8 @@ export interface Result extends Omit<Report, "scenario"> {
 export interface RunOptions {
   /** Called about twenty times a second. */
   onProgress?: (progress: Progress) => void;
-  /** Stops the run, which then resolves with what it has committed and `ended: "cancelled"`. */
+  /** Stops the run, which then resolves with what it has committed and `ended: "cancelled"`.
+   * One that has not had its turn, or does not answer within a second, rejects with the signal's reason. */
   signal?: AbortSignal;
   /** Records what each processor did. A number is the most entries to keep. */
   trace?: boolean | number;
@@ -102,6 +103,8 @@ export interface Graph {
   service_means: (number | null)[];
   /** Empty if all nodes have one server. */
   servers: number[];
+  /** Whether its times came with units, which makes logical time seconds. */
+  is_in_seconds: boolean;
   notes: string[];
   positions: [x: number, y: number][] | null;
 }

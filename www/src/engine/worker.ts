@@ -4,10 +4,13 @@ import type { Failure } from "./error";
 import { type PoolSeat, type Request, type ToWorker, tell } from "./messages";
 import { poolFailed, poolReady } from "./pool";
 import { hasThreads } from "./threads";
+import type { Progress, Result } from "./types";
 
 const PROGRESS_INTERVAL_MS = 50;
 const MAX_THREADS = 64;
 const TRACE_CHUNK_BYTES = 2 << 20;
+/** The page reads a run's trace in parts of so many entries, each in a task of its own. */
+const TRACE_PART_ENTRIES = 5000;
 const MIB = 1 << 20;
 const PAGE_BYTES = 1 << 16;
 /** Phones refuse to reserve the gigabyte that the engine asks for. */
@@ -35,7 +38,7 @@ async function hear(message: ToWorker): Promise<void> {
     case "load":
       return loaded.resolve(await load(message.module));
     case "join":
-      return join(message);
+      return join(message.port);
     case "pool-ready":
       return poolReady();
     case "pool-failed":
@@ -76,7 +79,13 @@ function poolSize(): number {
   return Math.min(navigator.hardwareConcurrency || 2, MAX_THREADS);
 }
 
-async function join({ module, memory, receiver }: PoolSeat): Promise<void> {
+async function join(port: MessagePort): Promise<void> {
+  // The seat is sent only now, since shared memory cannot wait in a port that is on its way.
+  const { module, memory, receiver } = await new Promise<PoolSeat>((resolve) => {
+    port.onmessage = ({ data }) => resolve(data);
+    port.postMessage(null);
+  });
+  port.close();
   await wasm.default({ module_or_path: module, memory });
   tell({ type: "joined" });
   wasm.wbg_rayon_start_worker(receiver);
@@ -142,23 +151,40 @@ async function query({ name, args, threads }: Request & { type: "query" }): Prom
 }
 
 async function run(id: number, request: Request & { type: "run" }): Promise<string> {
-  const { scenario, trace, baseline } = request;
+  const { scenario, trace, baseline, endsWithTrace } = request;
   const prepared = new wasm.Prepared(scenario);
   if (prepared.wantsThreads()) await startPool();
   const running = baseline ? prepared.startBaseline() : prepared.start(trace);
-  let due = 0;
+  let [due, hasScale] = [0, false];
   do {
     if (performance.now() >= due) {
-      tell({ type: "progress", id, progress: running.progress() });
+      const progress: Progress = running.progress();
+      tell({ type: "progress", id, progress });
+      hasScale = progress.scale != null;
+      if (endsWithTrace && progress.executed_events > Number(trace)) running.cancel();
       due = performance.now() + PROGRESS_INTERVAL_MS;
     }
     await nextTask();
     const { cancel, scale } = instructions.get(id) ?? {};
     instructions.set(id, {});
-    if (cancel) running.cancel();
-    if (scale !== undefined) running.setScale(scale);
+    if (cancel) {
+      tell({ type: "stopping", id });
+      running.cancel();
+    }
+    if (scale !== undefined && hasScale) running.setScale(scale);
   } while (!running.advance());
-  return running.finish();
+  return trace ? sendTraceAhead(id, running.finish()) : running.finish();
+}
+
+/** Gives the result without the entries of its trace. */
+function sendTraceAhead(id: number, json: string): string {
+  const result: Result = JSON.parse(json);
+  const entries = result.trace?.traceEvents.splice(0) ?? [];
+  for (let from = 0; from < entries.length; from += TRACE_PART_ENTRIES) {
+    const part = entries.slice(from, from + TRACE_PART_ENTRIES);
+    tell({ type: "trace-part", id, json: JSON.stringify(part) });
+  }
+  return JSON.stringify(result);
 }
 
 /** Lets waiting messages in. A timer would be slowed down in a hidden tab. */

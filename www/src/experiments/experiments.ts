@@ -143,7 +143,7 @@ export class ExperimentsView extends View {
         this.isDamaged = false;
         tabs.view?.requestUpdate();
       },
-      changeSetup: (setup, view) => this.changeSetup(setup, view),
+      changeSetup: (setup, view) => this.changeSetup(setup, { view }),
     };
   }
 

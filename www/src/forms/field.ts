@@ -1,6 +1,7 @@
 import { html, nothing, type TemplateResult } from "lit";
 import type { Schema } from "../engine";
 import { formatNumber } from "../ui/format";
+import { reveal } from "../ui/reveal";
 import { helpOf } from "./schema";
 
 /** One value of the scenario, and how to change it. */
@@ -29,7 +30,9 @@ export function holdsError({ path, error }: Pick<Field, "path" | "error">): bool
 
 export function errorLine(field: Field, shown: boolean) {
   const text = field.error?.message.replace(`${field.path}: `, "");
-  return shown ? html`<p class="error" id="${idOf(field)}-error">${text}</p>` : nothing;
+  return shown
+    ? html`<p class="error" id="${idOf(field)}-error" ${reveal(text)}>${text}</p>`
+    : nothing;
 }
 
 /** A control with its label, its error, and the help that the forms show while it has the focus. */

@@ -1,9 +1,11 @@
 import { html, LitElement, nothing, type PropertyValues } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
-import type { Protocol, Scenario, Schema } from "../engine";
+import { cache } from "lit/directives/cache.js";
+import type { Protocol, Scenario, Schema, Topology } from "../engine";
 import { Defaults } from "../setup/defaults";
 import type { SetupChange, SetupError } from "../setup/events";
 import { mainScenario, type Setup } from "../setup/setup";
+import { topologyIn, withModelKind } from "../setup/topology";
 import { styled } from "../ui/styles";
 import type { Field } from "./field";
 import styles from "./forms.css?inline";
@@ -13,6 +15,7 @@ import { protocolList } from "./protocol-list";
 import { childOf, renderField, renderFields } from "./render";
 import { scenarioSchema } from "./schema";
 import { FittedSchema } from "./script-schema";
+import { TimeUnits } from "./time-units";
 
 /** The setup as forms, built from the engine's schema, or as JSON. Dispatches `setup-change`. */
 @customElement("elastic-forms")
@@ -26,6 +29,8 @@ export class Forms extends LitElement {
   @state() private help = "";
   private readonly fitted = new FittedSchema(this);
   private readonly defaults = new Defaults(this);
+  private readonly units = new TimeUnits(this);
+  private setAside?: { topology?: Topology; by: Scenario };
   private loading = false;
 
   override willUpdate(changed: PropertyValues): void {
@@ -54,11 +59,16 @@ export class Forms extends LitElement {
   }
 
   private setScenario(scenario: Scenario): void {
-    // Another kind of model has another scale of time and other LPs.
-    const { end_time: _, partition: __, ...general } = scenario;
-    this.change({
-      scenario: scenario.model?.kind === this.setup.scenario.model?.kind ? scenario : general,
-    });
+    const before = this.setup.scenario;
+    const kind = scenario.model?.kind;
+    if (!kind || kind === before.model?.kind) this.change({ scenario });
+    else {
+      // The arrow keys pass through models that take no topology on the way to one that does.
+      const topology =
+        topologyIn(before) ?? (before === this.setAside?.by ? this.setAside.topology : undefined);
+      this.setAside = { topology, by: withModelKind(before, kind, topology) };
+      this.change({ scenario: this.setAside.by });
+    }
   }
 
   private explain({ target }: FocusEvent): void {
@@ -69,7 +79,7 @@ export class Forms extends LitElement {
 
   private renderForms(schema: Schema) {
     const root: Field = {
-      schema: this.fitted.of(schema, this.setup.scenario),
+      schema: this.units.of(this.fitted.of(schema, this.setup.scenario), this.setup.scenario),
       label: "",
       path: "",
       scope: "",
@@ -113,7 +123,7 @@ export class Forms extends LitElement {
         <h2>Scenario</h2>
         <div class="row">${mode("Form", false)}${mode("JSON", true)}</div>
       </header>
-      ${this.asJson ? this.renderJson() : this.schema ? this.renderForms(this.schema) : nothing}
+      ${cache(this.asJson ? this.renderJson() : this.schema ? this.renderForms(this.schema) : nothing)}
     `;
   }
 }

@@ -5,7 +5,7 @@ import { live } from "lit/directives/live.js";
 import { inputOf } from "../ui/controls";
 import { counted, exactly } from "../ui/format";
 import { describedBy, type Field, holdsError, idOf, labelled } from "./field";
-import { type NumberEvent, readNumber } from "./typed-number";
+import { type NumberEvent, readNumber, SECONDS_FIELD } from "./typed-number";
 
 const MAX_INLINE_JSON = 4000;
 
@@ -60,7 +60,8 @@ function textInput(
 export function numberInput(field: Field, keywords?: string[]): TemplateResult {
   const show = (value: unknown) =>
     typeof value === "number" ? exactly(value, field.schema["x-unit"]) : JSON.stringify(value);
-  return textInput(field, show, readNumber(field.path), keywords);
+  const path = field.schema["x-unit"] === "s" ? SECONDS_FIELD : field.path;
+  return textInput(field, show, readNumber(path), keywords);
 }
 
 const readText = (field: Field, read: (text: string) => unknown) => (event: Event) => {

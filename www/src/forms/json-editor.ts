@@ -51,6 +51,12 @@ export class JsonEditor extends LitElement {
     this.timer = window.setTimeout(() => this.apply(this.text), TYPING_PAUSE_MS);
   }
 
+  /** Whatever the user goes on to, such as Save, needs the text now. */
+  private leave(): void {
+    clearTimeout(this.timer);
+    this.apply(this.text);
+  }
+
   private async apply(text: string): Promise<void> {
     let whole = text;
     for (const [standIn, content] of this.elided) whole = whole.replaceAll(standIn, () => content);
@@ -65,7 +71,7 @@ export class JsonEditor extends LitElement {
   override render() {
     return html`
       <textarea aria-label="The scenario as JSON" aria-describedby="problem" spellcheck="false"
-        aria-invalid=${this.problem !== ""} .value=${live(this.text)} @input=${this.type}></textarea>
+        aria-invalid=${this.problem !== ""} .value=${live(this.text)} @input=${this.type} @change=${this.leave}></textarea>
       <p id="problem" class="error" role="alert" ?hidden=${!this.problem}>${this.problem}</p>
     `;
   }

@@ -85,9 +85,11 @@ function fieldsOf({ value, fallback }: Field): Fields {
 /** The controls for an object's fields, with the advanced ones folded away. */
 export function renderFields(parent: Field, omitted: string[] = []): TemplateResult {
   const properties = parent.schema.properties ?? {};
-  const hasFile = "file" in properties && "text" in properties;
+  const hasFile =
+    "file" in properties && "text" in properties && parent.path !== "model.parameters";
   const all = Object.keys(properties)
-    .filter((name) => name !== "kind")
+    // A choice's own kind has its menu. A script may have a parameter of that name.
+    .filter((name) => name !== "kind" || properties.kind?.const === undefined)
     .map((name) => ({ ...childOf(parent, name), name }));
   const children = all.filter(
     ({ name }) => !omitted.includes(name) && !(hasFile && /^(file|text)$/.test(name)),

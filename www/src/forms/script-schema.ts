@@ -1,13 +1,13 @@
 // A script's own parameters, as a part of the schema that forms and sweeps are made from.
 import type { ReactiveControllerHost } from "lit";
 import { outline, resolve, type Scenario, type Schema } from "../engine";
-import { scriptOf } from "../setup/script";
+import { afterTyping, FIRST_SCRIPT, scriptOf } from "../setup/script";
 
 /** The schema with the parameters of the scenario's script, or undefined if that does not load. */
 async function withScript(schema: Schema, scenario: Scenario): Promise<Schema | undefined> {
   const model = scriptOf(scenario);
   if (!model) return schema;
-  const text = model.text ?? scriptOf(await resolve("script-stations"))?.text ?? "";
+  const text = model.text ?? scriptOf(await resolve(FIRST_SCRIPT))?.text ?? "";
   const { parameters, needs_topology, end_time } = await outline(text, model.parameters);
   if (!parameters) return undefined;
   const fields = parameters.map(({ name, help, default: value }): [string, Schema] => [
@@ -15,7 +15,7 @@ async function withScript(schema: Schema, scenario: Scenario): Promise<Schema | 
     {
       type: value === null ? "number" : typeof value,
       description: help,
-      default: value ?? undefined,
+      default: value ?? "not finite",
     },
   ]);
   // A value for a parameter that the script lacks needs a field too, in which to clear it.
@@ -43,25 +43,26 @@ async function withScript(schema: Schema, scenario: Scenario): Promise<Schema | 
 /** Follows a scenario's script with the schema. While the script has a mistake, the last one stays. */
 export class FittedSchema {
   private fitted?: Schema;
-  private model?: Scenario["model"];
+  private scenario?: Scenario;
 
   constructor(private readonly host: ReactiveControllerHost) {}
 
   of(schema: Schema, scenario: Scenario): Schema {
     const { model } = scenario;
     if (model?.kind !== "script") return schema;
-    if (model !== this.model) {
-      this.model = model;
-      withScript(schema, scenario).then(
-        (fitted) => {
-          if (model !== this.model || !fitted) return;
-          this.fitted = fitted;
-          this.host.requestUpdate();
-        },
-        // The view says that the engine has failed.
-        () => {},
-      );
-    }
+    if (model !== this.scenario?.model) this.follow(schema, scenario);
     return this.fitted ?? schema;
+  }
+
+  private async follow(schema: Schema, scenario: Scenario): Promise<void> {
+    const pause = afterTyping(this.scenario, scenario);
+    this.scenario = scenario;
+    await pause;
+    if (scenario !== this.scenario) return;
+    // The view says that the engine has failed.
+    const fitted = await withScript(schema, scenario).catch(() => undefined);
+    if (scenario !== this.scenario || !fitted) return;
+    this.fitted = fitted;
+    this.host.requestUpdate();
   }
 }

@@ -1,6 +1,9 @@
 import { numberAt } from "../engine";
 import { inputOf } from "../ui/controls";
 
+/** A field that reads a time with its unit, such as "5 ms", as seconds. */
+export const SECONDS_FIELD = "platform.network.latency";
+
 /**
  * Handles an input's `change`: reads its text as the scenario's field at `path` would, and dispatches
  * `number` with that number, or else the text, or null if it is empty. The engine may take a moment

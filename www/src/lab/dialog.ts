@@ -15,6 +15,10 @@ export abstract class Dialog extends LitElement {
     this.renderRoot.querySelector("dialog")?.showModal();
   }
 
+  protected get isOpen(): boolean {
+    return this.renderRoot.querySelector("dialog")?.open ?? false;
+  }
+
   protected close(): void {
     this.renderRoot.querySelector("dialog")?.close();
   }

@@ -8,7 +8,8 @@ const MAX_NAMED = 3;
 const MAX_VALUE = 24;
 
 /** The size and the machine of a comparison. */
-export function factsOf({ results: [result] }: Outcome): string {
+export function factsOf({ results }: Outcome): string {
+  const result = results.find(Boolean);
   if (!result) return "";
   const { lps, committed_events, processors, clock, scenario } = result;
   const machine = counted(processors.length, `${clockName(clock)} processor`);

@@ -9,21 +9,25 @@ import {
   readTrace,
   type Scenario,
 } from "../engine";
+import { type Revision, withoutBorrowed } from "../setup/document";
 import type { Outcome, ViewState } from "../setup/events";
-import type { LabPart } from "../setup/file";
+import { type LabPart, RESULTS_VERSION } from "../setup/file";
+import { scriptOf } from "../setup/script";
 import { isSetup, type Setup, setupOf, textOf } from "../setup/setup";
-import { download } from "../ui/download";
-
-const VERSION = 1;
 
 interface Opened {
   setup: Setup;
   outcome?: Outcome;
   experiment?: ViewState;
+  /** The names of the files that had no part in it. */
+  unused?: string[];
 }
 
-export function saveResults({ setup: _, ...figures }: Outcome): void {
-  download("results.json", `${JSON.stringify({ version: VERSION, ...figures })}\n`);
+interface Read {
+  name: string;
+  text: string;
+  isScenario?: boolean;
+  trace?: Scenario;
 }
 
 /**
@@ -32,27 +36,39 @@ export function saveResults({ setup: _, ...figures }: Outcome): void {
  */
 export async function openFiles(
   files: File[],
-  current: Setup,
+  current: Pick<Revision, "setup" | "borrowed">,
   onProgress: (name: string, share: number) => void,
   decimal?: unknown,
 ): Promise<Opened> {
-  const texts = await Promise.all(
-    files.map(async (file) => {
-      if (await isTrace(file)) {
-        const trace = await readTrace(file, (share) => onProgress(file.name, share), decimal);
-        return { name: file.name, text: textOf(trace), trace };
-      }
-      const text = await decode(file);
-      return { name: file.name, text, isScenario: await isScenarioText(file.name, text) };
-    }),
-  );
-  const {
-    name = "",
-    text = "",
-    isScenario,
-    trace,
-  } = texts.find((file) => file.isScenario) ?? texts[0] ?? {};
-  if (trace) return { setup: withModelOf(trace, current) };
+  const read = async (file: File): Promise<Read> => {
+    const { name } = file;
+    if (await isTrace(file)) {
+      const trace = await readTrace(file, (share) => onProgress(name, share), decimal);
+      return { name, text: textOf(trace), trace };
+    }
+    const text = await decode(file);
+    return { name, text, isScenario: await isScenarioText(name, text) };
+  };
+  const all = await Promise.all(files.map(read));
+  const main = all.find((file) => file.isScenario) ?? (all[0] as Read);
+  const used = new Set([main]);
+  const take = (name?: string) => {
+    const found = all.find((file) => file.name === name);
+    if (found) used.add(found);
+    return found;
+  };
+  const opened = await openMain(main, current, take);
+  return { ...opened, unused: all.filter((file) => !used.has(file)).map(({ name }) => name) };
+}
+
+async function openMain(
+  { name, text, isScenario, trace }: Read,
+  { setup: current, borrowed }: Pick<Revision, "setup" | "borrowed">,
+  take: (name?: string) => Read | undefined,
+): Promise<Opened> {
+  // A trace asks what this machine could do, and not the machine of the last example.
+  if (trace)
+    return { setup: withModelOf(trace, withoutBorrowed(current, borrowed, setupOf(trace))) };
   if (isScenario) {
     const json = jsonIn(text);
     const outcome = readResults(name, json);
@@ -63,7 +79,7 @@ export async function openFiles(
     // An experiment holds its scenario, unless it is a study that brings its own.
     if (experiment && kind && typeof inner !== "object") return { setup: current, experiment };
     const own = await parse(name, experiment && kind ? JSON.stringify(inner) : text);
-    const usual = setupOf(withContents(own, texts));
+    const usual = setupOf(withContents(own, take));
     if (compared_with === undefined) return { setup: usual, experiment };
     const setup = { ...usual, protocols: [compared_with, own.protocol].flat() };
     if (isSetup(setup)) return { setup, experiment };
@@ -71,7 +87,8 @@ export async function openFiles(
   }
   const scenario = await parse(name, text);
   // Reads the file now, so that a damaged one does not take the place of a good model.
-  await check(scenario);
+  // A script's mistakes are for its editor to show.
+  if (!scriptOf(scenario)) await check(scenario);
   return { setup: withModelOf(scenario, current) };
 }
 
@@ -95,10 +112,10 @@ function withModelOf({ model, end_time }: Scenario, current: Setup): Setup {
   return { ...current, scenario: { ...kept, end_time, model } };
 }
 
-function withContents<T>(value: T, texts: { name: string; text: string }[]): T {
+function withContents<T>(value: T, take: (name?: string) => Read | undefined): T {
   return JSON.parse(JSON.stringify(value), (_key, item) => {
     if (typeof item?.file !== "string" || item.text) return item;
-    const match = texts.find(({ name }) => name === item.file.split(/[\\/]/).pop());
+    const match = take(item.file.split(/[\\/]/).pop());
     return match ? { ...item, file: match.name, text: match.text } : item;
   });
 }
@@ -110,18 +127,24 @@ function readResults(
 ): Outcome | undefined {
   const results = saved.digest === undefined ? saved.results : [saved as Result];
   if (results === undefined) return undefined;
-  if (Number(saved.version) > VERSION)
+  if (Number(saved.version) > RESULTS_VERSION)
     throw new Error(`${name} was saved by a newer version of the lab.`);
-  if (Array.isArray(results) && results[0] && results.every(isResult)) {
-    const protocols = results.map(({ scenario }) => scenario.protocol);
-    const setup = { scenario: setupOf(results[0].scenario).scenario, protocols };
-    const { baseline, times, crowded } = saved;
-    const areTimes = (list: unknown) => Array.isArray(list) && list.every(Number.isFinite);
-    const isWhole =
-      (!baseline || isResult(baseline)) &&
-      (!times || (Array.isArray(times) && times.every(areTimes)));
-    if (isSetup(setup) && isWhole) return { setup, results, baseline, times, crowded };
-  }
+  const isListOf = (list: unknown, isItem: (item: never) => boolean) =>
+    Array.isArray(list) && list.every(isItem as (item: unknown) => boolean);
+  const { baseline, times, crowded, errors, steered } = saved;
+  const isWhole =
+    isListOf(results, (result) => result === null || isResult(result)) &&
+    (!baseline || isResult(baseline)) &&
+    (!times || isListOf(times, (list) => isListOf(list, Number.isFinite))) &&
+    (!errors || isListOf(errors, (error) => error === null || typeof error === "string"));
+  // The command and earlier versions of the lab give the scenario only as it ran.
+  const ran = () => ({
+    scenario: results[0] && setupOf(results[0].scenario).scenario,
+    protocols: results.map((result) => result?.scenario.protocol),
+  });
+  const setup = isWhole && (saved.setup ?? ran());
+  if (isSetup(setup) && setup.protocols.length === results.length)
+    return { setup, results, baseline, times, crowded, errors, steered };
   throw new Error(`${name} looks like saved results, but parts of them are missing.`);
 }
 

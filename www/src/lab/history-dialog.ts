@@ -1,31 +1,47 @@
 import { html } from "lit";
 import { customElement, state } from "lit/decorators.js";
+import type { Result } from "../engine";
 import { titleOf } from "../setup/setup";
 import { swatch } from "../ui/controls";
 import { clockName, formatSeconds } from "../ui/format";
 import { protocolColor, protocolLabels } from "../ui/protocols";
 import { Dialog } from "./dialog";
 import { differenceOf, factsOf } from "./difference";
-import { forgetAll, type Remembered, recall } from "./history";
+import { forget, type Remembered, recall } from "./history";
 
 /** Past comparisons. Dispatches `recalled` with the one that the user picks. */
 @customElement("elastic-history")
 export class HistoryDialog extends Dialog {
   protected readonly heading = "History";
   /** Undefined where storage cannot be read. */
-  @state() private items?: Remembered[] = [];
+  @state() private items? = new Map<number, Remembered>();
+  /** Brings back what was last cleared. */
+  @state() private restore?: () => Promise<unknown>;
 
   async show(): Promise<void> {
-    this.items = await recall().catch(() => undefined);
+    await this.load();
     await this.reveal();
   }
 
+  private async load(): Promise<void> {
+    this.items = await recall().catch(() => undefined);
+  }
+
   private async clear(): Promise<void> {
-    this.items = await forgetAll().then(recall, () => undefined);
+    this.restore = await forget(this.items ?? new Map()).catch(() => undefined);
+    await this.load();
+  }
+
+  private async undoClear(): Promise<void> {
+    await this.restore?.().then(
+      () => (this.restore = undefined),
+      () => {},
+    );
+    await this.load();
   }
 
   private item(item: Remembered, earlier?: Remembered) {
-    const { setup, results, baseline, example, at } = item;
+    const { setup, results, errors, baseline, example, at } = item;
     const labels = protocolLabels(setup.protocols);
     const pick = () => {
       this.close();
@@ -35,17 +51,16 @@ export class HistoryDialog extends Dialog {
       dateStyle: "medium",
       timeStyle: "medium",
     });
-    const times = results.map(({ completion_seconds, clock, ended }, index) => {
-      const time = `${formatSeconds(completion_seconds)} ${clockName(clock)}`;
-      return html`<span>
+    const times = results.map(
+      (result, index) => html`<span>
         ${swatch(protocolColor(setup.protocols[index]?.kind ?? ""))}
-        ${labels[index]} ${ended === "cancelled" ? "stopped" : time}
-      </span>`;
-    });
+        ${labels[index]} ${errors?.[index] ? "failed" : timeOf(result)}
+      </span>`,
+    );
     const difference = example ? "" : differenceOf(setup, earlier?.setup);
     const sequential =
       baseline && baseline.ended !== "cancelled"
-        ? html`<span>${swatch("var(--muted)")} Sequential ${formatSeconds(baseline.completion_seconds)} ${clockName(baseline.clock)}</span>`
+        ? html`<span>${swatch("var(--muted)")} Sequential ${timeOf(baseline)}</span>`
         : "";
     return html`<li><button @click=${pick}>
       <span class="row apart"><b>${example ?? titleOf(setup)}</b><span class="hint">${when}</span></span>
@@ -58,14 +73,21 @@ export class HistoryDialog extends Dialog {
   protected content() {
     if (!this.items)
       return html`<p class="note">This browser's storage is blocked, so there is no history.</p>`;
-    if (this.items.length === 0)
-      return html`<p class="muted">Finished comparisons will appear here.</p>`;
+    const items = [...this.items.values()];
     return html`
-      <ol>${this.items.map((item, index, all) => this.item(item, all[index + 1]))}</ol>
+      <p class="muted" ?hidden=${items.length > 0}>Finished comparisons will appear here.</p>
+      <ol ?hidden=${items.length === 0}>${items.map((item, index) => this.item(item, items[index + 1]))}</ol>
       <div class="row apart">
         <p class="hint">Kept in this browser only.</p>
-        <button @click=${this.clear}>Clear history</button>
+        <button ?hidden=${!this.restore} @click=${this.undoClear}>Undo the clearing</button>
+        <button ?hidden=${items.length === 0} @click=${this.clear}>Clear history</button>
       </div>
     `;
   }
+}
+
+function timeOf(result: Result | null): string {
+  if (!result) return "not run";
+  if (result.ended === "cancelled") return "stopped";
+  return `${formatSeconds(result.completion_seconds)} ${clockName(result.clock)}`;
 }

@@ -1,6 +1,8 @@
 // The last comparisons, in IndexedDB. Every function rejects where storage is blocked or full.
+import { type DBSchema, type IDBPDatabase, openDB } from "idb";
+import { isSame } from "../engine";
 import type { Outcome } from "../setup/events";
-import { isSetup } from "../setup/setup";
+import { isSetup, type Setup } from "../setup/setup";
 
 const STORE = "comparisons";
 const VERSION = 1;
@@ -14,44 +16,65 @@ export interface Remembered extends Outcome {
   example?: string;
 }
 
-async function inStore<T>(
-  mode: IDBTransactionMode,
-  act: (store: IDBObjectStore) => IDBRequest<T>,
-): Promise<T> {
-  const database = await new Promise<IDBDatabase>((resolve, reject) => {
-    const opening = indexedDB.open("elastic-time-lab", VERSION);
-    opening.onupgradeneeded = () =>
-      opening.result.createObjectStore(STORE, { autoIncrement: true });
-    opening.onsuccess = () => resolve(opening.result);
-    opening.onerror = () => reject(opening.error);
-  });
-  return new Promise<T>((resolve, reject) => {
-    const transaction = database.transaction(STORE, mode);
-    const request = act(transaction.objectStore(STORE));
-    transaction.oncomplete = () => resolve(request.result);
-    transaction.onabort = () => reject(transaction.error);
-  }).finally(() => database.close());
+interface Stores extends DBSchema {
+  [STORE]: { key: number; value: Remembered };
 }
 
-export async function remember(outcome: Outcome, example?: string): Promise<void> {
-  await inStore("readwrite", (store) => {
-    const adding = store.add({
+async function withDatabase<T>(act: (database: IDBPDatabase<Stores>) => Promise<T>): Promise<T> {
+  const database = await openDB<Stores>("elastic-time-lab", VERSION, {
+    upgrade: (created) => void created.createObjectStore(STORE, { autoIncrement: true }),
+  });
+  return act(database).finally(() => database.close());
+}
+
+export function remember(outcome: Outcome, example?: string): Promise<void> {
+  return withDatabase(async (database) => {
+    const key = await database.add(STORE, {
       ...outcome,
       example,
       version: VERSION,
       at: Date.now(),
-    } satisfies Remembered);
-    adding.onsuccess = () => store.delete(IDBKeyRange.upperBound(Number(adding.result) - MAX_KEPT));
-    return adding;
+    });
+    await database.delete(STORE, IDBKeyRange.upperBound(key - MAX_KEPT));
   });
 }
 
-/** Newest first. */
-export async function recall(): Promise<Remembered[]> {
-  const all: Remembered[] = await inStore("readonly", (store) => store.getAll());
-  return all.filter(({ version, setup }) => version === VERSION && isSetup(setup)).reverse();
+/** By their keys, newest first. Each is read in a task of its own, since they can be large. */
+export function recall(isLast?: (item: Remembered) => boolean): Promise<Map<number, Remembered>> {
+  return withDatabase(async (database) => {
+    const found = new Map<number, Remembered>();
+    for await (const { key, value } of database.transaction(STORE).store.iterate(null, "prev")) {
+      if (value.version !== VERSION || !isSetup(value.setup)) continue;
+      found.set(key, withItsSeed(value));
+      if (isLast?.(value)) break;
+    }
+    return found;
+  });
 }
 
-export function forgetAll(): Promise<undefined> {
-  return inStore("readwrite", (store) => store.clear());
+/** The last comparison of this setup. */
+export async function recallOutcome(setup: Setup): Promise<Outcome | undefined> {
+  const matches = (item: Remembered) => isSame(item.setup, setup);
+  const found = [...(await recall(matches)).values()].find(matches);
+  return found && { ...found, setup };
+}
+
+/** Earlier versions stored the word "fresh" in place of the seed that was drawn. */
+function withItsSeed(item: Remembered): Remembered {
+  const { setup, results } = item;
+  if (setup.scenario.seed !== "fresh") return item;
+  const scenario = { ...setup.scenario, seed: results[0]?.scenario.seed };
+  return { ...item, setup: { ...setup, scenario } };
+}
+
+/** Removes these and no others, since another tab may have added one. Gives the way to undo that. */
+export async function forget(items: Map<number, Remembered>): Promise<() => Promise<unknown>> {
+  const entries = [...items];
+  await withDatabase((database) =>
+    Promise.all(entries.map(([key]) => database.delete(STORE, key))),
+  );
+  return () =>
+    withDatabase((database) =>
+      Promise.all(entries.map(([key, item]) => database.put(STORE, item, key))),
+    );
 }

@@ -1,53 +1,46 @@
 import { html, LitElement, nothing, type PropertyValues } from "lit";
 import { customElement, property, query, state } from "lit/decorators.js";
-import { hasThreads, isQuestion, type Preset, presets } from "../engine";
+import { hasThreads, isQuestion, outline, type Preset, presets } from "../engine";
 import "../forms/forms";
 import "../mount/mount";
 import type { Mount } from "../mount/mount";
 import { viewNamed } from "../mount/views";
-import { type Place, parameters, readAddress } from "../setup/address";
 import { Defaults } from "../setup/defaults";
+import type { Revision } from "../setup/document";
+import { openDraft } from "../setup/drafts";
 import type { Outcome, SetupChange, SetupError, ViewState } from "../setup/events";
 import { saveScenario } from "../setup/file";
 import { OPENING, OPENING_CAPTION } from "../setup/opening";
-import { type Setup, setupOf, titleOf } from "../setup/setup";
+import { scriptOf } from "../setup/script";
+import { borrowedFrom, type Setup, setupOf, titleOf } from "../setup/setup";
+import { routingQuestion } from "../setup/topology";
 import { formatNumber, messageOf, words } from "../ui/format";
 import { icon } from "../ui/icons";
 import { manualLink } from "../ui/manual";
 import { pickFiles } from "../ui/pick-files";
+import { reveal } from "../ui/reveal";
 import { styled, tokens } from "../ui/styles";
 import { announceTheme } from "../ui/theme";
-import type { Saver } from "../view/view";
+import { answered, questionBox } from "../view/question";
+import { undoByKey } from "../view/undo";
+import { resultsSaver, type Saver } from "../view/view";
+import "./drafts-dialog";
+import type { DraftsDialog } from "./drafts-dialog";
 import { FileDrop } from "./file-drop";
-import { openFiles, saveResults } from "./files";
+import { openFiles } from "./files";
 import "./gallery-dialog";
 import type { GalleryDialog } from "./gallery-dialog";
 import { header } from "./header";
-import { recall, remember } from "./history";
+import type { Remembered } from "./history";
 import "./history-dialog";
 import type { HistoryDialog } from "./history-dialog";
 import styles from "./lab.css?inline";
-import { answered, questionBox } from "./question";
 import "./share-dialog";
 import type { ShareDialog } from "./share-dialog";
 import { papersLast, startPanel } from "./start-panel";
 import { storedTheme, switchTheme } from "./theme-choice";
-import { Visits } from "./visits";
 import { welcome } from "./welcome";
-
-interface Shown {
-  setup: Setup;
-  preset?: string;
-  outcome?: Outcome;
-  autorun: boolean;
-  /** Whether an experiment is to start at once, too. */
-  startsExperiment?: boolean;
-  /** Whether it stands in for a link that could not be read, which the address must keep. */
-  standIn?: boolean;
-}
-
-/** A view, and where in it. */
-type Page = Pick<Place, "view" | "topic" | "settings">;
+import { Work } from "./work";
 
 /** The whole lab: the forms on one side, a view on the other. */
 @customElement("elastic-app")
@@ -55,11 +48,9 @@ export class Lab extends LitElement {
   static override styles = [tokens, styled(styles)];
 
   @property({ reflect: true }) theme = storedTheme();
-  @state() private shown?: Shown;
-  @state() private page = pageInAddress();
   @state() private presets: Preset[] = [];
   @state() private problem?: SetupError;
-  @state() private message: unknown = "";
+  @state() private message?: { text: unknown; look: "error" | "note" };
   /** The question of a trace, which must be answered before it can be opened. */
   @state() private unopened?: unknown;
   @state() private reading?: { name: string; share: number };
@@ -68,200 +59,167 @@ export class Lab extends LitElement {
   @query("elastic-share") private shareDialog!: ShareDialog;
   @query("elastic-history") private historyDialog!: HistoryDialog;
   @query("elastic-gallery") private galleryDialog!: GalleryDialog;
+  @query("elastic-drafts") private draftsDialog!: DraftsDialog;
 
   private readonly drop = new FileDrop(this, (files) => this.open(files));
   private readonly defaults = new Defaults(this);
-  private readonly visits = new Visits<Shown & Page>((visit) =>
-    visit ? this.revisit(visit) : this.followAddress(),
-  );
-  private toldOfStorage = false;
-  /** Counts what the user has asked to see, so that a slow link or file gives way to a later one. */
-  private requests = 0;
+  private readonly work = new Work(this, {
+    changed: () => {
+      this.problem = this.message = this.unopened = undefined;
+      this.loadPresets();
+    },
+    failed: (text) => (this.message = { text, look: "error" }),
+  });
 
   constructor() {
     super();
-    this.followAddress();
+    addEventListener("keydown", (event) => this.view.standalone || undoByKey(event, this.step));
   }
 
   override updated(changed: PropertyValues): void {
     if (changed.has("theme")) announceTheme();
-    const { shown } = this;
-    if (shown && !shown.standIn && ["shown", "page"].some((name) => changed.has(name)))
-      this.visits.write({ ...shown, ...this.page }, this.pageTitle);
-    if (changed.has("presets")) document.title = this.pageTitle;
-    // Not only at first, in case the engine failed to load then.
-    if (changed.has("shown") && this.presets.length === 0) {
-      presets().then(
-        (all) => (this.presets = papersLast(all)),
-        () => {},
-      );
-    }
+    document.title = this.pageTitle;
+  }
+
+  /** Not only at first, in case the engine failed to load then. */
+  private async loadPresets(): Promise<void> {
+    if (this.presets.length === 0) this.presets = papersLast(await presets().catch(() => []));
   }
 
   private get view() {
-    return viewNamed(this.page.view);
+    return viewNamed(this.work.page.view);
   }
 
-  private get place(): Place {
-    return { setup: OPENING, ...this.shown, ...this.page };
+  /** The page on which other work is shown. */
+  private get pageForWork() {
+    return this.view.standalone || this.view.id === "compare" ? {} : this.work.page;
   }
 
   private get example(): Pick<Preset, "title" | "description"> | undefined {
-    if (this.shown?.setup === OPENING) return OPENING_CAPTION;
-    return this.presets.find(({ name }) => name === this.shown?.preset);
+    const { setup, preset } = this.work.place;
+    return setup === OPENING ? OPENING_CAPTION : this.presets.find(({ name }) => name === preset);
   }
 
   private get isOpening(): boolean {
-    return this.place.setup === OPENING && this.view.id === "compare";
+    return this.work.place.setup === OPENING && this.view.id === "compare";
   }
 
   private get pageTitle(): string {
-    const { view, page, place } = this;
-    const subject = view.standalone ? "" : (this.example?.title ?? titleOf(place.setup));
-    const parts = this.isOpening ? [] : [subject, words(page.topic ?? ""), view.title];
+    const { setup, topic = "" } = this.work.place;
+    const subject = this.view.standalone ? "" : (this.example?.title ?? titleOf(setup));
+    const parts = this.isOpening ? [] : [subject, words(topic), this.view.title];
     return [...parts.filter(Boolean), "Elastic Time Lab"].join(" · ");
   }
 
-  private show(shown: Shown): void {
-    this.requests++;
-    [this.shown, this.problem, this.message] = [shown, undefined, ""];
-    this.unopened = undefined;
+  private get undoing() {
+    const { document } = this.work;
+    return { canUndo: document.canStep(-1), canRedo: document.canStep(1) };
   }
 
-  private showFailure(message: unknown): void {
-    this.shown ??= { setup: OPENING, autorun: false, standIn: true };
-    this.message = message;
-  }
-
-  /** Moves to a place that Back will leave again. */
-  private go(page: Page, shown?: Shown): void {
-    this.visits.begin();
-    this.page = page;
-    if (shown) this.show(shown);
-    else if (this.shown) this.shown = { ...this.shown, startsExperiment: false, standIn: false };
-  }
-
-  private revisit({ view, topic, settings, ...shown }: Shown & Page): void {
-    // The results may have come after that visit.
-    const outcome = shown.setup === this.shown?.setup ? this.shown.outcome : shown.outcome;
-    this.show({ ...shown, outcome, startsExperiment: false });
-    this.page = { view, topic, settings };
-  }
-
-  private async followAddress(): Promise<void> {
-    const page = pageInAddress();
-    const request = ++this.requests;
-    try {
-      const { setup, preset, trusted } = await readAddress();
-      const history = trusted ? [] : await recall().catch(() => []);
-      const json = JSON.stringify(setup);
-      const outcome = history.find((item) => JSON.stringify(item.setup) === json);
-      if (request !== this.requests) return;
-      this.show({ setup, preset, outcome, autorun: trusted });
-      this.page = page;
-    } catch (error) {
-      if (request === this.requests) this.showFailure(messageOf(error));
-    }
-  }
+  private readonly step = (by: number) => this.work.step(by);
 
   private async open(files: File[], decimal?: unknown): Promise<void> {
     if (files.length === 0) return;
+    const { work } = this;
     this.unopened = undefined;
-    const request = ++this.requests;
+    const isWanted = work.request();
+    const current = work.document.current ?? { setup: OPENING, borrowed: undefined };
+    const onProgress = (name: string, share: number) => {
+      this.reading = { name, share };
+    };
     try {
-      const { setup, outcome, experiment } = await openFiles(
+      const { setup, outcome, experiment, unused } = await openFiles(
         files,
-        this.place.setup,
-        (name, share) => {
-          this.reading = { name, share };
-        },
+        current,
+        onProgress,
         decimal,
       );
-      if (request !== this.requests) return;
+      const needsEditor = await hasMistake(setup);
+      if (!isWanted()) return;
       // Whoever brings a trace wants advice, which runs with real costs would only hold up.
       const startsExperiment = !outcome && !experiment && setup.scenario.model.kind === "trace";
       const state = startsExperiment ? { topic: "advice" } : experiment;
-      const page = outcome || this.view.standalone ? {} : this.page;
-      this.go(state ? { view: "experiments", ...state } : page, {
-        setup,
+      const page = outcome ? {} : needsEditor ? { view: "model" } : this.pageForWork;
+      const borrowed = setup.protocols === current.setup.protocols ? current.borrowed : undefined;
+      work.go(
+        state ? { view: "experiments", ...state } : page,
+        { setup, borrowed, autorun: true },
         outcome,
-        autorun: true,
-        startsExperiment,
-      });
+      );
+      work.startsExperiment = startsExperiment;
+      if (unused?.length) {
+        const text = `Not opened: ${unused.join(", ")}. The lab shows one model at a time, with the files that its scenario names.`;
+        this.message = { text, look: "note" };
+      }
     } catch (error) {
+      const text = html`${messageOf(error)} ${manualLink("files", "What the lab reads")}`;
       if (isQuestion(error)) this.unopened = questionBox(error, (value) => this.open(files, value));
-      else this.showFailure(html`${messageOf(error)} ${manualLink("files", "What the lab reads")}`);
+      else this.message = { text, look: "error" };
     } finally {
       this.reading = undefined;
     }
   }
 
-  private changeSetup({ detail: { setup, view, experiment } }: CustomEvent<SetupChange>): void {
-    const { shown } = this;
-    // A run with no end in sight waits for Run, beneath its warning.
-    const isNewEnd = setup.scenario.end_time !== shown?.setup.scenario.end_time;
-    const autorun = !(isNewEnd && this.defaults.overreach(setup.scenario));
-    const next = {
-      ...(setup === shown?.setup ? shown : { setup, autorun }),
-      startsExperiment: Boolean(experiment),
-    };
-    if (view) this.go({ view, topic: experiment }, next);
-    // The first change to an example leaves it in the history.
-    else if (shown?.preset || shown?.setup === OPENING) this.go(this.page, next);
-    else this.show(next);
+  private change(change: SetupChange): void {
+    const { scenario } = change.setup;
+    // A run with no end in sight waits for Run, beneath its warning. So does one with an open question.
+    const isNewEnd = scenario.end_time !== this.work.place.setup.scenario.end_time;
+    const waits = (isNewEnd && this.defaults.overreach(scenario)) || routingQuestion(scenario);
+    this.work.change(change, !waits);
   }
 
   private choosePreset(chosen: string): void {
     const preset = this.presets.find(({ name }) => name === chosen);
     if (!preset) return;
-    const shown = { setup: setupOf(preset.scenario), preset: preset.name, autorun: true };
-    this.go(this.view.standalone ? {} : this.page, shown);
+    const setup = setupOf(preset.scenario);
+    const example = { setup, preset: preset.name, borrowed: borrowedFrom(setup), autorun: true };
+    this.work.go(this.pageForWork, example);
   }
 
-  private async keep({ detail: outcome }: CustomEvent<Outcome>): Promise<void> {
-    const isCurrent = outcome.setup === this.shown?.setup;
-    if (this.shown && isCurrent) this.shown = { ...this.shown, outcome };
-    try {
-      await remember(outcome, isCurrent ? this.example?.title : undefined);
-    } catch {
-      if (this.toldOfStorage) return;
-      this.toldOfStorage = true;
-      this.message =
-        "This browser's storage is full or blocked, so runs are not kept in the history. Save them as files instead.";
-    }
+  private async chooseDraft({ detail: id }: CustomEvent<string>): Promise<void> {
+    const isWanted = this.work.request();
+    const change = await openDraft(id);
+    if (change && isWanted()) this.change(change);
+  }
+
+  private restore({ detail: item }: CustomEvent<Remembered>): void {
+    const { setup, example } = item;
+    const borrowed = example ? borrowedFrom(setup) : undefined;
+    this.work.go({}, { setup, borrowed, autorun: false }, item);
+  }
+
+  private keep({ detail: outcome }: CustomEvent<Outcome>): void {
+    const isCurrent = outcome.setup === this.work.place.setup;
+    this.work.keepOutcome(outcome, isCurrent ? this.example?.title : undefined);
   }
 
   private readonly pick = async () => this.open(await pickFiles({ multiple: true }));
 
   private get savers(): Saver[] {
-    const outcome = this.shown?.outcome;
     const help = "With its protocols, for the lab or the command line";
-    const scenario = { label: "Scenario", help, save: () => saveScenario(this.place.setup) };
-    const results = {
-      label: "Results",
-      help: "Every figure of the last comparison",
-      save: outcome && (() => saveResults(outcome)),
-    };
-    return [...(this.mount?.view?.savers?.() ?? [results]), scenario];
+    const scenario = { label: "Scenario", help, save: () => saveScenario(this.work.place.setup) };
+    return [...(this.mount?.view?.savers?.() ?? [resultsSaver(this.work.outcome)]), scenario];
   }
 
   private renderHeader() {
     return header(this.view, this.savers, {
-      showView: (view) => view !== this.view.id && this.go({ view }),
+      showView: (view) => view !== this.view.id && this.work.go({ view }),
       open: this.pick,
       refresh: () => this.requestUpdate(),
-      share: () => this.shareDialog.show(this.place),
+      share: () => this.shareDialog.show(),
       history: () => this.historyDialog.show(),
       switchTheme: () => (this.theme = switchTheme(this.theme)),
     });
   }
 
-  private renderSidebar({ setup, preset }: Shown) {
+  private renderSidebar({ setup, preset }: Revision) {
     const choices = { presets: this.presets, preset, description: this.example?.description };
-    const start = startPanel(choices, this.folded, {
+    const start = startPanel(choices, this.undoing, this.folded, {
       choose: (name) => this.choosePreset(name),
       browse: () => this.galleryDialog.show(),
       open: this.pick,
+      showDrafts: () => this.draftsDialog.show(),
+      step: this.step,
       fold: (folded) => (this.folded = folded),
     });
     return html`<aside aria-label="Setup" class=${this.folded ? "folded" : ""} ?hidden=${this.view.standalone}>
@@ -272,15 +230,29 @@ export class Lab extends LitElement {
 
   private renderQuestion(setup: Setup) {
     if (this.unopened || this.view.standalone) return this.unopened;
-    const error = [this.defaults.question(setup.scenario), this.problem?.error].find(isQuestion);
+    const { scenario } = setup;
+    const errors = [
+      routingQuestion(scenario),
+      this.defaults.question(scenario),
+      this.problem?.error,
+    ];
+    const error = errors.find(isQuestion);
     if (!error) return nothing;
-    return questionBox(error, (value) => {
-      const scenario = answered(setup.scenario, error.field, value);
-      this.show({ setup: { ...setup, scenario }, autorun: true });
-    });
+    return questionBox(error, (value) =>
+      this.change({ setup: { ...setup, scenario: answered(scenario, error.field, value) } }),
+    );
   }
 
-  private renderNotices({ setup }: Shown) {
+  /** The claim of a paper, while its comparison is on show. */
+  private renderClaim(setup: Setup) {
+    const { topic } = this.work.page;
+    if (this.view.id !== "compare" || !topic) return nothing;
+    import("../papers/tried");
+    return html`<elastic-tried .name=${topic} .setup=${setup}></elastic-tried>`;
+  }
+
+  private renderNotices({ setup }: Revision) {
+    const { message } = this;
     const overreach = this.view.standalone ? undefined : this.defaults.overreach(setup.scenario);
     return html`
       <p class="note" ?hidden=${hasThreads()}>
@@ -292,58 +264,57 @@ export class Lab extends LitElement {
         Reading ${this.reading?.name} <progress .value=${this.reading?.share ?? 0}></progress>
       </label>
       ${this.renderQuestion(setup)}
-      <div class="error banner" role="alert" ?hidden=${!this.message}>
-        <span>${this.message}</span>
-        <button class="quiet small" aria-label="Dismiss" @click=${() => (this.message = "")}>${icon("close")}</button>
-      </div>`;
+      <div class="${message?.look} banner" role="alert" ?hidden=${!message} ${reveal(message)}>
+        <span>${message?.text}</span>
+        <button class="quiet small" aria-label="Dismiss" @click=${() => (this.message = undefined)}>${icon("close")}</button>
+      </div>
+      ${this.renderClaim(setup)}`;
   }
 
-  private renderView(shown: Shown) {
-    const { setup, outcome, autorun, startsExperiment = false } = shown;
-    const { view, topic, settings } = this.page;
-    const inputs = {
-      setup,
-      outcome,
-      autorun,
-      startsExperiment,
-      topic,
-      settings,
-      example: this.example?.title,
-    };
+  private renderView(revision: Revision) {
+    const { work } = this;
+    const { setup, autorun, typed = false } = revision;
+    const { outcome, startsExperiment } = work;
+    const { view, topic, settings } = work.page;
+    const example = this.example?.title;
+    const inputs = { setup, outcome, autorun, typed, startsExperiment, topic, settings, example };
     return html`<main class="stack">
-      ${this.renderNotices(shown)}
-      <elastic-mount .entry=${this.view} .inputs=${inputs} @comparison-end=${this.keep}
-        @topic-change=${({ detail }: CustomEvent<string>) => detail !== topic && this.go({ view, topic: detail })}
-        @state-change=${({ detail }: CustomEvent<ViewState>) => (this.page = { view, ...detail })}></elastic-mount>
+      ${this.renderNotices(revision)}
+      <elastic-mount .entry=${this.view} .inputs=${{ ...inputs, ...this.undoing }} @comparison-end=${this.keep}
+        @undo-step=${({ detail }: CustomEvent<number>) => this.step(detail)}
+        @topic-change=${({ detail }: CustomEvent<string>) => detail !== topic && work.go({ view, topic: detail })}
+        @state-change=${({ detail }: CustomEvent<ViewState>) => work.amend({ view, ...detail })}></elastic-mount>
     </main>`;
   }
 
   override render() {
-    const { shown } = this;
+    const { work } = this;
+    const { current } = work.document;
     const ways = {
-      learn: () => this.go({ view: "lessons" }),
-      write: () => this.go({ view: "model" }),
+      learn: () => work.go({ view: "lessons" }),
+      write: () => work.go({ view: "model" }),
       bring: this.pick,
     };
-    const restore = ({ detail: outcome }: CustomEvent<Outcome>) =>
-      this.go({}, { setup: outcome.setup, outcome, autorun: false });
     return html`
       ${this.renderHeader()}
-      <div class="body ${this.view.standalone ? "standalone" : ""}" @setup-change=${this.changeSetup}
+      <div class="body ${this.view.standalone ? "standalone" : ""}"
+        @setup-change=${(event: CustomEvent<SetupChange>) => this.change(event.detail)}
         @setup-error=${(event: CustomEvent<SetupError>) => (this.problem = event.detail ?? undefined)}>
-        ${shown && this.isOpening ? welcome(ways) : nothing}
-        ${shown ? [this.renderSidebar(shown), this.renderView(shown)] : nothing}
+        ${current && this.isOpening ? welcome(ways) : nothing}
+        ${current ? [this.renderSidebar(current), this.renderView(current)] : nothing}
       </div>
       <div class="dropping" ?hidden=${!this.drop.hovering}>Drop it to run it</div>
-      <elastic-share style="display: contents"></elastic-share>
-      <elastic-history style="display: contents" @recalled=${restore}></elastic-history>
+      <elastic-share style="display: contents" .place=${work.place}></elastic-share>
+      <elastic-history style="display: contents" @recalled=${this.restore}></elastic-history>
+      <elastic-drafts style="display: contents" @chosen=${this.chooseDraft}></elastic-drafts>
       <elastic-gallery style="display: contents" .presets=${this.presets}
         @chosen=${(event: CustomEvent<string>) => this.choosePreset(event.detail)}></elastic-gallery>
     `;
   }
 }
 
-function pageInAddress(): Page {
-  const { view, topic, settings } = Object.fromEntries(parameters());
-  return { view, topic, settings };
+/** Whether the setup has a script that does not load. */
+async function hasMistake({ scenario }: Setup): Promise<boolean> {
+  const { text, parameters } = scriptOf(scenario) ?? {};
+  return text != null && (await outline(text, parameters)).error !== null;
 }

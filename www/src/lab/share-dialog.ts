@@ -1,34 +1,48 @@
-import { html } from "lit";
-import { customElement, state } from "lit/decorators.js";
-import { viewNamed } from "../mount/views";
+import { html, nothing, type PropertyValues } from "lit";
+import { customElement, property, state } from "lit/decorators.js";
 import { fragmentOf, type Place } from "../setup/address";
-import { escapeXml } from "../ui/format";
+import { saveScenario } from "../setup/file";
+import { formatBytes } from "../ui/format";
 import { manualLink } from "../ui/manual";
 import { Dialog } from "./dialog";
+import { iframeCode, widgetCode } from "./embed-code";
 
 /** Beyond this, mail and chat programs start to cut links. */
 const LONG_LINK = 8000;
+/** Laying out a longer text would hold up the page. */
+const MAX_SHOWN = 50_000;
 
 /** The link, the widget's HTML and the iframe for what the lab shows. */
 @customElement("elastic-share")
 export class ShareDialog extends Dialog {
   protected readonly heading = "Share and embed";
-  @state() private texts = { link: "", widget: "", iframe: "" };
+  @property({ attribute: false }) place!: Place;
+  /** A scenario that is too large has only the widget's. */
+  @state() private texts: { link?: string; widget: string; iframe?: string } = {
+    link: "",
+    widget: "",
+  };
   @state() private status = "";
 
-  async show(place: Place): Promise<void> {
-    const fragment = await fragmentOf(place);
-    const beside = (file: string) => new URL(file, location.href).href;
-    const framed = `${beside("embed.html")}${fragment}&autorun`
-      .replace("#&", "#")
-      .replaceAll("&", "&amp;");
-    this.texts = {
-      link: new URL(fragment, location.href).href,
-      widget: `<script type="module" src="${beside("elastic-time.js")}"></script>\n${widgetTag(place)}`,
-      iframe: `<iframe src="${framed}" title="Elastic Time Lab" width="100%" height="600" allow="cross-origin-isolated" style="border: 0"></iframe>`,
-    };
+  async show(): Promise<void> {
     this.status = "";
+    await this.write();
     await this.reveal();
+  }
+
+  override willUpdate(changed: PropertyValues): void {
+    if (this.hasUpdated && changed.has("place") && this.isOpen) this.write();
+  }
+
+  private async write(): Promise<void> {
+    const { place } = this;
+    const fragment = await fragmentOf(place);
+    if (place !== this.place) return this.write();
+    this.texts = {
+      link: fragment && new URL(fragment, location.href).href,
+      widget: widgetCode(place, !fragment),
+      iframe: fragment && iframeCode(place, fragment),
+    };
   }
 
   private snippet(title: string, help: string, text: string, rows: number) {
@@ -37,40 +51,37 @@ export class ShareDialog extends Dialog {
         await navigator.clipboard.writeText(text);
         this.status = `Copied the ${title}.`;
       } catch {
-        this.status = "The browser would not copy it. Select the text and copy it yourself.";
+        this.status =
+          "The browser would not copy it. Select the text and copy it yourself, or save the scenario as a file.";
       }
     };
     return html`<section>
       <div class="row apart"><p class="muted">${help}</p><button @click=${copy}>Copy ${title}</button></div>
-      <textarea readonly rows=${rows} aria-label="The ${title}" .value=${text}></textarea>
+      ${
+        text.length > MAX_SHOWN
+          ? html`<p class="hint">At ${formatBytes(text.length)}, it is too long to show.</p>`
+          : html`<textarea readonly rows=${rows} aria-label="The ${title}" .value=${text}></textarea>`
+      }
     </section>`;
   }
 
   protected content() {
     const { link, widget, iframe } = this.texts;
-    return html`
-      ${this.snippet("link", "A link that holds the whole scenario.", link, 2)}
-      <p class="note" ?hidden=${link.length <= LONG_LINK}>
+    const linked = (text: string) => html`
+      ${this.snippet("link", "A link that holds the whole scenario.", text, 2)}
+      <p class="note" ?hidden=${text.length <= LONG_LINK}>
         This link is long, and some programs will cut it. Saving the scenario as a file is safer.
-      </p>
+      </p>`;
+    const filed = html`<div class="note row apart">
+      This scenario is too large for a link. Send it as a file, or put that beside the page that embeds it.
+      <button @click=${() => saveScenario(this.place.setup)}>Save the scenario</button>
+    </div>`;
+    return html`
+      ${link === undefined ? filed : linked(link)}
       ${this.snippet("embed code", "Two lines for your own page.", widget, 4)}
-      ${this.snippet("iframe code", "For pages that allow no scripts.", iframe, 3)}
-      <p class="hint" role="status">${this.status || "Nothing is uploaded: all three hold the scenario themselves."}</p>
+      ${iframe ? this.snippet("iframe code", "For pages that allow no scripts.", iframe, 3) : nothing}
+      <p class="hint" role="status">${this.status || "Nothing is uploaded."}</p>
       <p class="hint">${manualLink("embedding", "More on widgets and hosting")}</p>
     `;
   }
-}
-
-function widgetTag({ setup, preset, view, topic, settings }: Place): string {
-  const json = (value: unknown) =>
-    `'${JSON.stringify(value).replace(/[&'<]/g, (c) => `&#${c.charCodeAt(0)};`)}'`;
-  const source = preset
-    ? `preset="${escapeXml(preset)}"`
-    : `scenario=${json(setup.scenario)} protocols=${json(setup.protocols)}`;
-  const shown = Object.entries({ view: view === "compare" ? undefined : view, topic, settings });
-  const attributes = shown.flatMap(([name, value]) =>
-    value ? `${name}="${escapeXml(value)}"` : [],
-  );
-  if (!viewNamed(view).standalone) attributes.unshift(source);
-  return `<elastic-lab ${attributes.join(" ")} autorun></elastic-lab>`;
 }

@@ -4,6 +4,7 @@ import { live } from "lit/directives/live.js";
 import type { Preset } from "../engine";
 import { inputOf } from "../ui/controls";
 import { icon } from "../ui/icons";
+import { type Undoing, undoButtons } from "../view/undo";
 
 export interface Examples {
   presets: Preset[];
@@ -16,12 +17,15 @@ export interface StartActions {
   choose(preset: string): void;
   browse(): void;
   open(): void;
+  showDrafts(): void;
+  step(by: number): void;
   fold(folded: boolean): void;
 }
 
 /** `folded` hides the forms, on a narrow screen only. */
 export function startPanel(
   { presets, preset, description }: Examples,
+  undoing: Undoing,
   folded: boolean,
   actions: StartActions,
 ): TemplateResult {
@@ -36,9 +40,13 @@ export function startPanel(
     <button class="browse" @click=${actions.browse}>Gallery</button>
     <p class="hint" ?hidden=${!description}>${description}</p>
     <button class="drop" @click=${actions.open}>${icon("open")} Or drop your own file or trace</button>
-    <button class="unfold" aria-expanded=${!folded} @click=${() => actions.fold(!folded)}>
-      ${folded ? "Edit the scenario" : "Hide the scenario"}
-    </button>
+    <div class="work">
+      <button class="unfold" aria-expanded=${!folded} @click=${() => actions.fold(!folded)}>
+        ${folded ? "Edit the scenario" : "Hide the scenario"}
+      </button>
+      <button class="drafts" @click=${actions.showDrafts}>Your drafts</button>
+      ${undoButtons(undoing, actions.step)}
+    </div>
   </div>`;
 }
 

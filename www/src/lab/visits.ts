@@ -1,23 +1,29 @@
-// The lab's entries in the browser's history.
-import { fragmentOf, type Place } from "../setup/address";
-import { textOf } from "../setup/setup";
+// The lab's entries in the browser's history. Each names a page, and the work on it by its id.
+import { fragmentOf, type Place, shortFragmentOf } from "../setup/address";
 
-/** Browsers refuse addresses not much longer than this. */
-const MAX_FRAGMENT = 1_000_000;
-const MAX_KEPT = 30;
+/** The address waits for a pause in a run of edits, since browsers limit how often it may change. */
+const PAUSE_MS = 150;
 
-/** Keeps the address up to date, and the recent places in memory, so that Back brings their results too. */
-export class Visits<T extends Place> {
-  private readonly kept = new Map<number, T>();
+export class Visits {
   private writes = 0;
   private isNew = false;
+  /** The id and the page that the current entry has. */
+  private written = "";
 
-  /** `arrive` gets the place if it is still known; otherwise the address has to be read. */
-  constructor(arrive: (place?: T) => void) {
+  /** `arrive` is called after Back and Forward. `overflow` is told of a setup that no address can hold. */
+  constructor(
+    arrive: () => void,
+    private readonly overflow: () => void,
+  ) {
     addEventListener("popstate", () => {
-      [this.writes, this.isNew] = [this.writes + 1, false];
-      arrive(this.kept.get(history.state));
+      [this.writes, this.isNew, this.written] = [this.writes + 1, false, ""];
+      arrive();
     });
+  }
+
+  /** The id of the work at the current entry. A link that was just followed has none. */
+  get id(): string | undefined {
+    return typeof history.state === "string" ? history.state : undefined;
   }
 
   /** The next place to be written gets an entry of its own. */
@@ -25,19 +31,22 @@ export class Visits<T extends Place> {
     this.isNew = true;
   }
 
-  async write(place: T, title: string): Promise<void> {
+  async write(id: string, place: Place): Promise<void> {
     const write = ++this.writes;
-    const text = textOf(place.setup.scenario);
-    // No text shrinks that much, and packing a large file would take seconds.
-    const fragment = text.length > 10 * MAX_FRAGMENT ? "" : await fragmentOf(place);
+    const short = shortFragmentOf(place);
+    const isEdit = !this.isNew && this.written === id + short;
+    // A reload finds the draft by the id, so that cannot wait for the packing.
+    if (this.isNew) history.pushState(id, "", addressOf(short));
+    else if (id !== this.id) history.replaceState(id, "", this.written ? addressOf(short) : null);
+    [this.isNew, this.written] = [false, id + short];
+    if (isEdit) await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
+    const fragment = write === this.writes ? await fragmentOf(place) : undefined;
     if (write !== this.writes) return;
-    const short = fragment.length > 1 && fragment.length < MAX_FRAGMENT ? fragment : "";
-    const id = (!this.isNew && history.state) || Math.random();
-    const address = `${location.pathname}${location.search}${short}`;
-    history[this.isNew ? "pushState" : "replaceState"](id, "", address);
-    [this.isNew, document.title] = [false, title];
-    this.kept.delete(id);
-    this.kept.set(id, place);
-    for (const old of [...this.kept.keys()].slice(0, -MAX_KEPT)) this.kept.delete(old);
+    history.replaceState(id, "", addressOf(fragment ?? short));
+    if (!fragment) this.overflow();
   }
+}
+
+function addressOf(fragment: string): string {
+  return `${location.pathname}${location.search}${fragment === "#" ? "" : fragment}`;
 }

@@ -1,10 +1,11 @@
 // What a lesson is made of, and the pieces that several share.
 import type { TemplateResult } from "lit";
 import type { Protocol, Result, Scenario } from "../engine";
+import type { Take } from "../replay/take";
 import { formatNumber, formatSeconds } from "../ui/format";
 
 /** A column of the table in which a lesson collects what its runs measured. */
-export type Figure = [heading: string, read: (results: Result[]) => string];
+export type Figure = [heading: string, read: (takes: Take[]) => string];
 
 export interface Lesson {
   /** Its name in links and in the widget's `topic` attribute. */
@@ -41,10 +42,10 @@ export function onePerProcessor(processors: number, machine: Partial<Virtual>) {
 
 export const timeOf =
   (run: number) =>
-  (results: Result[]): string =>
-    formatSeconds(results[run]?.completion_seconds ?? 0);
+  (takes: Take[]): string =>
+    formatSeconds(takes[run]?.result.completion_seconds ?? 0);
 
 export const countOf =
   (run: number, counter: keyof Result) =>
-  (results: Result[]): string =>
-    formatNumber(Number(results[run]?.[counter]));
+  (takes: Take[]): string =>
+    formatNumber(Number(takes[run]?.result[counter]));

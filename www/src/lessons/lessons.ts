@@ -4,10 +4,11 @@ import { keyed } from "lit/directives/keyed.js";
 import { live } from "lit/directives/live.js";
 import type { Result } from "../engine";
 import type { ViewState } from "../setup/events";
-import type { Setup } from "../setup/setup";
+import { borrowedFrom, type Setup } from "../setup/setup";
 import { unknownTopic } from "../view/topic";
 import { View } from "../view/view";
 import "../replay/replay";
+import type { Take } from "../replay/take";
 import { icon } from "../ui/icons";
 import { styled } from "../ui/styles";
 import type { Lesson } from "./lesson";
@@ -21,6 +22,9 @@ const LESSONS = [WHY, ...OPTIMISM, ...REMEDIES];
 /** Where the lab's reader left off, for when they come back from another view. */
 let bookmark = LESSONS[0] as Lesson;
 
+/** The figures of each choice that has been run, which outlast a visit to another lesson or view. */
+const measured = new Map<Lesson, string[][]>();
+
 /** Short lessons, each a replay with one thing to try. */
 @customElement("elastic-lessons")
 export class LessonsView extends View {
@@ -29,10 +33,7 @@ export class LessonsView extends View {
   @state() private lesson = LESSONS[0] as Lesson;
   @state() private choice = 0;
   @state() private running!: Setup;
-  /** The figures of each choice that has been run. */
-  @state() private measured: string[][] = [];
   @query("h2") private heading?: HTMLElement;
-  private arrived: Result[] = [];
 
   override willUpdate(changed: PropertyValues): void {
     if (this.hasUpdated && !changed.has("topic")) return;
@@ -46,7 +47,7 @@ export class LessonsView extends View {
   }
 
   private begin(lesson: Lesson): void {
-    [this.lesson, this.measured] = [lesson, []];
+    this.lesson = lesson;
     if (!this.embedded) bookmark = lesson;
     this.choose(0);
   }
@@ -62,18 +63,20 @@ export class LessonsView extends View {
   private choose(choice: number): void {
     const { choices, scenario, protocols } = this.lesson;
     const value = choices[choice]?.[1] ?? 0;
-    [this.choice, this.arrived] = [choice, []];
+    this.choice = choice;
     this.running = { scenario: scenario(value), protocols: protocols(value) };
   }
 
-  private collect({ detail: result }: CustomEvent<Result>): void {
-    this.emit("result", result);
-    const { protocols } = this.running;
-    // A recording that was stopped starts again from the first protocol.
-    if (result.scenario.protocol?.kind === protocols[0]?.kind) this.arrived = [];
-    if (this.arrived.push(result) < protocols.length) return;
-    const figures = this.lesson.figures.map(([, read]) => read(this.arrived));
-    this.measured = Object.assign([...this.measured], { [this.choice]: figures });
+  private collect({ detail: takes }: CustomEvent<Take[]>): void {
+    const { lesson, choice } = this;
+    const figures = lesson.figures.map(([, read]) => read(takes));
+    measured.set(lesson, Object.assign(measured.get(lesson) ?? [], { [choice]: figures }));
+    this.requestUpdate();
+  }
+
+  private openInLab(): void {
+    const { running } = this;
+    this.changeSetup(running, { view: "replay", opens: { borrowed: borrowedFrom(running) } });
   }
 
   private renderContents() {
@@ -96,7 +99,7 @@ export class LessonsView extends View {
     const row = ([label]: Lesson["choices"][number], index: number) => html`
       <tr class=${index === this.choice ? "chosen" : ""} @click=${() => index !== this.choice && this.choose(index)}>
         <th scope="row"><label><input type="radio" name="choice" .checked=${live(index === this.choice)}> ${label}</label></th>
-        ${figures.map((_, column) => html`<td>${this.measured[index]?.[column] ?? html`<span class="muted">?</span>`}</td>`)}
+        ${figures.map((_, column) => html`<td>${measured.get(this.lesson)?.[index]?.[column] ?? html`<span class="muted">?</span>`}</td>`)}
       </tr>`;
     return html`<section class="card task">
       <h3>Try it</h3>
@@ -113,7 +116,7 @@ export class LessonsView extends View {
     const next = this.shows("topics") ? LESSONS[LESSONS.indexOf(this.lesson) + 1] : undefined;
     return html`<footer class="row">
       <p class="hint">${source ? `After ${source}. ` : ""}Every figure comes from this lesson's runs, in simulated time.</p>
-      <button ?hidden=${this.embedded} @click=${() => this.changeSetup(this.running, "replay")}>Open in the lab</button>
+      <button ?hidden=${this.embedded} @click=${this.openInLab}>Open in the lab</button>
       ${next ? html`<button class="primary" @click=${() => this.turnTo(next, true)}>Next: ${next.title} ${icon("right")}</button>` : nothing}
     </footer>`;
   }
@@ -128,7 +131,8 @@ export class LessonsView extends View {
         ${this.renderTask(lesson)}
       </div>
       <elastic-replay .setup=${this.running} .autorun=${true} .controls=${lesson.controls} embedded
-        .eventsInView=${lesson.eventsInView} @result=${this.collect}></elastic-replay>
+        .eventsInView=${lesson.eventsInView} @recorded=${this.collect}
+        @result=${(event: CustomEvent<Result>) => this.emit("result", event.detail)}></elastic-replay>
       ${this.renderFooter(lesson)}
     </article>`;
     return html`<div class="book ${this.shows("topics") ? "with-contents" : ""}">

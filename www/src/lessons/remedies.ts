@@ -1,8 +1,7 @@
 // Lessons on the other ways to keep rollback in check.
 import { html } from "lit";
-import type { Result } from "../engine";
 import { cascadeOf } from "../replay/causes";
-import { readRecording } from "../replay/read";
+import type { Take } from "../replay/take";
 import { formatPercent } from "../ui/format";
 import { constant, countOf, type Lesson, onePerProcessor, TIME_WARP, timeOf } from "./lesson";
 import { term } from "./terms";
@@ -45,9 +44,8 @@ const lookahead: Lesson = {
 };
 
 /** The most processors that one cascade reached. */
-function reachOf({ trace, processors }: Result): number {
-  const rollbacks = trace ? readRecording(trace, processors.length, true).rollbacks : [];
-  const roots = rollbacks.filter(({ parent }) => !parent);
+function reachOf({ recording }: Take): number {
+  const roots = recording.rollbacks.filter(({ parent }) => !parent);
   return Math.max(
     0,
     ...roots.map((root) => new Set(cascadeOf(root).map(({ processor }) => processor)).size),
@@ -118,7 +116,10 @@ const forecasting: Lesson = {
   }),
   protocols: (confidence) => [{ kind: "padoc", confidence }],
   figures: [
-    ["Useful work", ([run]) => formatPercent(run ? run.committed_events / run.executed_events : 0)],
+    [
+      "Useful work",
+      ([run]) => formatPercent(run ? run.result.committed_events / run.result.executed_events : 0),
+    ],
     ["Time", timeOf(0)],
   ],
   answer: html`Short pauses take the place of many ${term("rollback", "rollbacks")}, so more of what is executed is

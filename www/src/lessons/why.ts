@@ -40,7 +40,7 @@ export const WHY: Lesson = {
       "Speed-up",
       // Only events take time on this machine, so one processor needs their sum.
       ([run]) =>
-        `${formatNumber((Number(run?.committed_events) * EVENT_SECONDS) / Number(run?.completion_seconds))}×`,
+        `${formatNumber((Number(run?.result.committed_events) * EVENT_SECONDS) / Number(run?.result.completion_seconds))}×`,
     ],
   ],
   answer: html`Faster, but not four times. A processor cannot know what the others are about to send it, so it must

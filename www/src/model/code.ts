@@ -5,7 +5,7 @@ import {
   closeBrackets,
   closeBracketsKeymap,
 } from "@codemirror/autocomplete";
-import { defaultKeymap, history, historyKeymap, indentWithTab } from "@codemirror/commands";
+import { defaultKeymap, indentWithTab } from "@codemirror/commands";
 import { javascriptLanguage, localCompletionSource } from "@codemirror/lang-javascript";
 import {
   bracketMatching,
@@ -14,7 +14,7 @@ import {
   syntaxHighlighting,
 } from "@codemirror/language";
 import { type Diagnostic, lintGutter, setDiagnostics } from "@codemirror/lint";
-import { EditorState } from "@codemirror/state";
+import { EditorState, Transaction } from "@codemirror/state";
 import { EditorView, highlightActiveLine, keymap, lineNumbers } from "@codemirror/view";
 import { tags } from "@lezer/highlight";
 import { html, LitElement, type PropertyValues } from "lit";
@@ -23,6 +23,9 @@ import type { ScriptMistake, ScriptParameter } from "../engine";
 import { styled } from "../ui/styles";
 import styles from "./code.css?inline";
 import { completions, hoverHelp } from "./help";
+
+/** Texts that share fewer characters at either end are different scripts. */
+const LEAST_COMMON = 20;
 
 const HIGHLIGHTS = HighlightStyle.define([
   { tag: tags.keyword, class: "keyword" },
@@ -37,7 +40,7 @@ const HIGHLIGHTS = HighlightStyle.define([
 export class Code extends LitElement {
   static override styles = styled(styles);
 
-  /** A text other than the editor's own opens as a new document. */
+  /** The editor keeps no undo list: that is the document's, and a step of it arrives here. */
   @property({ attribute: false }) text = "";
   @property({ attribute: false }) mistake?: ScriptMistake;
   @property({ attribute: false }) parameters: ScriptParameter[] = [];
@@ -54,8 +57,23 @@ export class Code extends LitElement {
     const root = this.renderRoot as ShadowRoot;
     this.editor ??= new EditorView({ state: this.newState(), parent: root, root });
     const { editor } = this;
-    const isNew = !editor.state.doc.eq(editor.state.toText(this.text));
-    if (isNew) editor.setState(this.newState());
+    const [shown, wanted] = [
+      editor.state.doc.toString(),
+      editor.state.toText(this.text).toString(),
+    ];
+    const isNew = shown !== wanted;
+    if (isNew) {
+      const changes = difference(shown, wanted);
+      const isWhole = changes.from < LEAST_COMMON && shown.length - changes.to < LEAST_COMMON;
+      const selection = { anchor: isWhole ? 0 : changes.from + changes.insert.length };
+      editor.dispatch({
+        changes,
+        selection,
+        scrollIntoView: editor.hasFocus,
+        annotations: Transaction.remote.of(true),
+      });
+      if (isWhole) editor.scrollDOM.scrollTop = 0;
+    }
     if (isNew || changed.has("mistake"))
       editor.dispatch(setDiagnostics(editor.state, this.diagnostics(editor.state)));
   }
@@ -84,7 +102,6 @@ export class Code extends LitElement {
       lineNumbers(),
       lintGutter(),
       EditorView.lineWrapping,
-      history(),
       highlightActiveLine(),
       indentOnInput(),
       bracketMatching(),
@@ -101,12 +118,11 @@ export class Code extends LitElement {
         { key: "Tab", run: acceptCompletion },
         ...closeBracketsKeymap,
         ...defaultKeymap,
-        ...historyKeymap,
         indentWithTab,
       ]),
       EditorView.contentAttributes.of({ "aria-label": "The model's code", tabindex: "0" }),
-      EditorView.updateListener.of(({ docChanged, state }) => {
-        if (!docChanged) return;
+      EditorView.updateListener.of(({ docChanged, state, transactions }) => {
+        if (!docChanged || transactions.some((it) => it.annotation(Transaction.remote))) return;
         this.text = state.doc.toString();
         emit("code-input", this.text);
       }),
@@ -121,4 +137,13 @@ export class Code extends LitElement {
   override render() {
     return html``;
   }
+}
+
+/** The one change that turns a text into another, and leaves their common ends alone. */
+function difference(before: string, after: string): { from: number; to: number; insert: string } {
+  const shorter = Math.min(before.length, after.length);
+  let [from, tail] = [0, 0];
+  while (from < shorter && before[from] === after[from]) from++;
+  while (tail < shorter - from && before.at(-1 - tail) === after.at(-1 - tail)) tail++;
+  return { from, to: before.length - tail, insert: after.slice(from, after.length - tail) };
 }

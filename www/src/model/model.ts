@@ -18,24 +18,30 @@ import {
   type ScriptMistake,
   useFullEngine,
 } from "../engine";
-import { type ScriptModel, scriptOf } from "../setup/script";
-import { mainScenario, type Setup } from "../setup/setup";
+import { type Draft, listDrafts, openDraft } from "../setup/drafts";
+import { OPENING } from "../setup/opening";
+import {
+  FIRST_SCRIPT,
+  type ScriptModel,
+  scriptOf,
+  TYPING_PAUSE_MS,
+  withScript,
+} from "../setup/script";
+import { mainScenario, type Setup, titleOf } from "../setup/setup";
 import { inputOf } from "../ui/controls";
 import { download } from "../ui/download";
 import { icon } from "../ui/icons";
 import { noteClass } from "../ui/notes";
 import { styled } from "../ui/styles";
+import { runButton } from "../view/run-button";
 import { markedIfStale } from "../view/stale";
 import "./code";
 import type { Code } from "./code";
-import { ScriptDocument, withoutOutdated } from "./document";
-import { drafts } from "./drafts";
 import styles from "./model.css?inline";
 import { answerPanels, endingOf, resultOf } from "./outcome";
-import { referencePanel, scriptMenu, withCode } from "./panels";
+import { noScriptPanel, referencePanel, scriptMenu, withCode } from "./panels";
+import { EMPTY, savedAs, UNNAMED, withoutOutdated } from "./script";
 
-/** The pause in typing after which the script is checked. */
-const PAUSE_MS = 500;
 const REDRAW_MS = 500;
 /** Where the error of a run says that it happened. */
 const PLACE = /\bline (\d+), column (\d+): /;
@@ -45,7 +51,7 @@ const PLACE = /\bline (\d+), column (\d+): /;
 export class ModelView extends ComparingView {
   static override styles = styled(compareStyles, styles);
 
-  @state() private script?: ScriptDocument;
+  @state() private drafts: Draft[] = [];
   @state() private examples: Preset[] = [];
   /** What the script's own check, or else its last run, found wrong. */
   @state() private mistake?: ScriptMistake;
@@ -65,6 +71,7 @@ export class ModelView extends ComparingView {
   override connectedCallback(): void {
     super.connectedCallback();
     useFullEngine();
+    this.loadDrafts();
     presets().then(
       (all) => (this.examples = all.filter(({ scenario }) => scriptOf(scenario))),
       // The engine's failure is reported when something is run.
@@ -77,80 +84,82 @@ export class ModelView extends ComparingView {
     window.clearTimeout(this.pause);
   }
 
-  override willUpdate(changed: PropertyValues): void {
-    const isForeign = changed.has("setup") && this.setup !== this.made;
-    if (isForeign || !this.script) this.follow();
+  /** The script that the setup runs. The view shows no other. */
+  private get script(): { file: string; text: string } | undefined {
+    const model = scriptOf(this.setup.scenario);
+    const usual = this.examples.find(({ name }) => name === FIRST_SCRIPT)?.scenario;
+    const text = model?.text ?? (model?.file ? "" : usual && scriptOf(usual)?.text);
+    return model && text != null ? { file: model.file ?? UNNAMED, text } : undefined;
   }
 
-  /** Shows the setup's script or, for a setup that has none, one to start from. */
-  private follow(): void {
+  override willUpdate(changed: PropertyValues): void {
+    if (!changed.has("setup")) return;
+    const before = changed.get("setup") as Setup | undefined;
     const model = scriptOf(this.setup.scenario);
-    const first = this.examples[0] && scriptOf(this.examples[0].scenario);
-    const [draft] = this.embedded || model ? [] : drafts();
-    const shown =
-      model?.text === undefined ? (draft ? { kind: "script" as const, ...draft } : first) : model;
-    if (!shown) return;
-    if (!model || model.text === undefined || model.text !== this.script?.applied) {
-      const recovers = !this.script && !this.autorun;
-      this.script = new ScriptDocument(shown, { isApplied: Boolean(model), recovers });
-      this.outline = undefined;
+    const isTyping = this.setup === this.made || (before && this.typed && !this.outcome);
+    if (!isTyping) this.follow(model);
+    else if (model?.text !== (before && scriptOf(before.scenario)?.text)) {
+      window.clearTimeout(this.pause);
+      this.pause = window.setTimeout(() => this.check(), TYPING_PAUSE_MS);
     }
+  }
+
+  /** Shows the results of a setup that came from elsewhere, or runs it. */
+  private follow(model?: ScriptModel): void {
+    this.made = undefined;
+    this.loadDrafts();
     this.comparison?.stop();
     if (!model || !this.autorun) [this.comparison, this.layout] = [undefined, undefined];
-    if (model && this.outcome) {
+    if (!model) return;
+    if (this.outcome) {
       this.comparison = new Comparison(this.setup, { changed() {}, ended() {} }, this.outcome);
       this.nameLps(this.comparison, this.setup);
     }
-    if (model && this.autorun && !this.outcome) queueMicrotask(() => this.run());
+    if (this.autorun && !this.outcome) queueMicrotask(() => this.run());
     else this.check();
   }
 
-  private open(model: ScriptModel): void {
-    [this.script, this.outline] = [new ScriptDocument(model), undefined];
-    this.run();
+  private readonly loadDrafts = async (): Promise<void> => {
+    this.drafts = (await listDrafts()).filter(({ kind }) => kind === "script");
+  };
+
+  private openScript(model: ScriptModel): void {
+    this.changeSetup(withScript(this.setup, model), { opens: {} });
   }
 
-  private edit({ detail: text }: CustomEvent<string>): void {
-    this.script?.edit(text);
-    window.clearTimeout(this.pause);
-    this.pause = window.setTimeout(() => this.apply(), PAUSE_MS);
-    this.requestUpdate();
+  private async openDraft(id: string): Promise<void> {
+    const { setup, opens } = (await openDraft(id)) ?? {};
+    if (setup) this.changeSetup(setup, { opens });
   }
 
-  /** The rest of the lab needs the text now. Our buttons do not, and might move under the click. */
-  private leave({ relatedTarget }: FocusEvent): void {
-    const staysHere = relatedTarget instanceof Node && this.renderRoot.contains(relatedTarget);
-    if (this.pause !== undefined && !staysHere) this.apply();
+  private edit(part: { file?: string; text?: string }): void {
+    const { scenario } = this.setup;
+    const model = { ...(scenario.model as ScriptModel), ...this.script, ...part };
+    this.type({ ...this.setup, scenario: { ...scenario, model } });
   }
 
-  private rename(event: Event): void {
-    this.script?.rename(inputOf(event).value);
-  }
-
-  private change(setup: Setup): void {
+  private type(setup: Setup): void {
     if (setup === this.setup) return;
     [this.made, this.setup] = [setup, setup];
-    this.changeSetup(setup);
+    this.changeSetup(setup, { typed: true });
   }
 
-  /** Puts what was typed into the setup. Gives whether it is fit to run. */
-  private async apply(): Promise<boolean> {
-    window.clearTimeout(this.pause);
-    this.pause = undefined;
-    if (this.script) this.change(this.script.applyTo(this.setup));
-    return this.check();
-  }
-
+  /** Gives whether the script is fit to run. */
   private async check(): Promise<boolean> {
-    const { script } = this;
-    const text = script?.text ?? "";
-    const given = script?.applied === undefined ? {} : scriptOf(this.setup.scenario)?.parameters;
-    const found = await outline(text, given).catch(() => undefined);
-    if (script !== this.script || text !== script?.text || !this.isConnected) return false;
+    window.clearTimeout(this.pause);
+    const model = scriptOf(this.setup.scenario);
+    const text = model?.text ?? undefined;
+    // The engine knows which script runs in that case, or says which file is missing.
+    const found =
+      text === undefined
+        ? undefined
+        : await outline(text, model?.parameters).catch(() => undefined);
+    if (text !== (scriptOf(this.setup.scenario)?.text ?? undefined) || !this.isConnected)
+      return false;
     this.mistake = found?.error ?? undefined;
     if (found?.parameters && !found.error) {
-      if (this.outline && text !== this.outlined)
-        this.change(withoutOutdated(this.setup, this.outline, found));
+      if (this.outline && text !== this.outlined && this.setup === this.made)
+        this.type(withoutOutdated(this.setup, this.outline, found));
       [this.outline, this.outlined] = [found, text];
     }
     return !this.mistake;
@@ -159,7 +168,7 @@ export class ModelView extends ComparingView {
   private async run(): Promise<void> {
     this.comparison?.stop();
     this.starting = true;
-    const isFit = await this.apply();
+    const isFit = await this.check();
     this.starting = false;
     if (!isFit) return;
     const { setup } = this;
@@ -192,45 +201,40 @@ export class ModelView extends ComparingView {
 
   /** Whether the last run was of what the editor shows. */
   private get isCurrent(): boolean {
-    return this.comparison?.setup === this.setup && this.script?.text === this.script?.applied;
+    return this.comparison?.setup === this.setup;
   }
 
-  private renderToolbar(script: ScriptDocument) {
-    const busy = this.comparison?.busy;
-    const save = () => download(script.savedAs, script.text, "text/javascript");
+  private renderMenu() {
+    return scriptMenu(this.examples, this.drafts, {
+      openScript: (model) => this.openScript(model),
+      openDraft: (id) => this.openDraft(id),
+      refresh: this.loadDrafts,
+    });
+  }
+
+  private renderToolbar(file: string, text: string) {
+    const actions = { start: () => this.run(), stop: () => this.comparison?.stop() };
+    const save = () => download(savedAs(file), text, "text/javascript");
     return html`<header class="row">
-      <button class="primary run" title="Ctrl+Enter" @click=${() => (busy ? this.comparison?.stop() : this.run())}>
-        ${icon(busy ? "stop" : "play")} ${busy ? "Stop" : "Run"}
-      </button>
+      ${runButton(this.comparison?.busy ?? false, actions, { title: "Ctrl+Enter" })}
       <input class="name" aria-label="The script's name" title="The script's name" spellcheck="false"
-        .value=${live(script.file)} @input=${this.rename} @change=${() => this.apply()}>
-      ${this.shows("examples") ? scriptMenu(this.examples, drafts(), (model) => this.open(model)) : nothing}
+        .value=${live(file)} @input=${(event: Event) => this.edit({ file: inputOf(event).value })}>
+      ${this.shows("examples") ? this.renderMenu() : nothing}
       <button title="For elastic run, or your own editor" @click=${save}>${icon("save")} Download</button>
     </header>`;
   }
 
-  private renderMessages(script: ScriptDocument) {
+  private renderMessages(text: string) {
     const { mistake } = this;
     const line = mistake?.place?.[0];
     // While the text has a mistake, its outline is that of an earlier one.
-    const isOutlineOld = mistake && this.outlined !== script.text;
-    const notes = [
-      ...(isOutlineOld ? [] : (this.outline?.notes ?? [])),
-      ...(script.isStored
-        ? []
-        : [
-            "This browser's storage is full or blocked, so drafts will not outlast the page. Download the script to keep it.",
-          ]),
-    ];
+    const notes = mistake && this.outlined !== text ? [] : (this.outline?.notes ?? []);
     return html`
       <div class="error mistake" role="alert" ?hidden=${!mistake}>
         <button class="small" ?hidden=${!line} @click=${() => this.code?.reveal()}>Line ${line}</button>
         <span>${withCode(mistake?.message.replace(PLACE, "") ?? "")}</span>
       </div>
-      ${notes.map((note) => html`<p class="note">${withCode(note)}</p>`)}
-      <p class="hint" ?hidden=${script.applied !== undefined}>
-        The scenario has another model. Run or edit this script to put it in that model's place.
-      </p>`;
+      ${notes.map((note) => html`<p class="note">${withCode(note)}</p>`)}`;
   }
 
   private renderOutcome(comparison: Comparison) {
@@ -268,14 +272,19 @@ export class ModelView extends ComparingView {
 
   override render() {
     const { script, comparison } = this;
-    if (!script) return html`<p class="muted">Loading…</p>`;
+    // The lab puts a script in the opening's place.
+    if (!script && (this.setup === OPENING || scriptOf(this.setup.scenario)))
+      return html`<p class="muted">Loading…</p>`;
+    if (!script) {
+      const title = this.example ?? titleOf(this.setup);
+      return noScriptPanel(title, this.renderMenu(), () => this.openScript(EMPTY));
+    }
     return html`<div class="columns ${this.embedded ? "embedded" : ""}" aria-busy=${this.starting || (comparison?.busy ?? false)}>
       <section class="card stack source">
-        ${this.renderToolbar(script)}
-        <elastic-code .text=${script.text} .mistake=${this.mistake} .parameters=${this.outline?.parameters ?? []}
-          @code-input=${this.edit} @code-run=${this.run}
-          @focusout=${this.leave}></elastic-code>
-        ${this.renderMessages(script)}
+        ${this.renderToolbar(script.file, script.text)}
+        <elastic-code .text=${live(script.text)} .mistake=${this.mistake} .parameters=${this.outline?.parameters ?? []}
+          @code-input=${({ detail: text }: CustomEvent<string>) => this.edit({ text })} @code-run=${this.run}></elastic-code>
+        ${this.renderMessages(script.text)}
       </section>
       <div class="stack">
         ${comparison ? this.renderOutcome(comparison) : nothing}

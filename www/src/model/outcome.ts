@@ -2,6 +2,7 @@
 import { html, nothing } from "lit";
 import "../chart/chart";
 import type { Entry } from "../compare/comparison";
+import { reachOf } from "../compare/stopped";
 import type { Layout, Result } from "../engine";
 import "../results/results";
 import { counted } from "../ui/format";
@@ -17,7 +18,10 @@ export function endingOf(entries: Entry[]): string {
   if (entries.some(({ error }) => error)) return "The run failed.";
   const result = resultOf(entries);
   if (result?.ended === "end-time") return `Ran to logical time ${result.scenario.end_time}.`;
-  if (result?.ended !== "drained") return "Stopped.";
+  if (result?.ended !== "drained") {
+    const stopped = entries.find(({ status }) => status === "stopped");
+    return stopped ? `Stopped ${reachOf(stopped)}. The results cover only that part.` : "Stopped.";
+  }
   return result.committed_events === 0
     ? "Nothing happened. The function start has to schedule the first events."
     : `Ran until no event was left, after ${counted(result.committed_events, "event")}.`;

@@ -1,45 +1,53 @@
 // The parts of the Model view that hold no state.
 import { html } from "lit";
 import type { Preset } from "../engine";
+import { type Draft, timeOfDraft } from "../setup/drafts";
 import type { ScriptModel } from "../setup/script";
 import { inputOf } from "../ui/controls";
 import { download } from "../ui/download";
-import { counted } from "../ui/format";
 import { manualLink } from "../ui/manual";
-import { EMPTY } from "./document";
-import type { Draft } from "./drafts";
 import { declarations, EXPORTS, MEMBERS, type Member } from "./help";
+import { EMPTY } from "./script";
 
-const WHEN = new Intl.DateTimeFormat("en", { dateStyle: "medium", timeStyle: "short" });
+export interface MenuActions {
+  openScript(model: ScriptModel): void;
+  openDraft(id: string): void;
+  /** The menu is about to open, and another tab may have added a draft. */
+  refresh(): void;
+}
 
-export function scriptMenu(
-  examples: Preset[],
-  drafts: Draft[],
-  open: (model: ScriptModel) => void,
-) {
-  const groups: Record<string, [label: string, model: ScriptModel][]> = {
-    New: [["An empty model", EMPTY]],
-    Examples: examples.map(({ scenario, description }) => {
-      const model = scenario.model as ScriptModel;
-      return [`${model.file}: ${description}`, model];
-    }),
-    "Your drafts": drafts.map(({ file, text, time }) => [
-      `${file}, ${counted(text.split("\n").length, "line")}, ${WHEN.format(time)}`,
-      { kind: "script", file, text },
+export function scriptMenu(examples: Preset[], drafts: Draft[], actions: MenuActions) {
+  const models = new Map([["new", EMPTY]]);
+  for (const { name, scenario } of examples) models.set(name, scenario.model as ScriptModel);
+  const groups: Record<string, [key: string, label: string][]> = {
+    New: [["new", "An empty model"]],
+    Examples: examples.map(({ name, description }) => [
+      name,
+      `${models.get(name)?.file}: ${description}`,
     ]),
+    "Your drafts": drafts.map((draft) => [draft.id, `${draft.title}, ${timeOfDraft(draft)}`]),
   };
   const choose = (event: Event) => {
     const select = inputOf(event);
-    const [group = "", index] = select.value.split("/");
-    const model = groups[group]?.[Number(index)]?.[1];
+    const [key, model] = [select.value, models.get(select.value)];
     select.value = "";
-    if (model) open(model);
+    if (model) actions.openScript(model);
+    else actions.openDraft(key);
   };
   const filled = Object.entries(groups).filter(([, members]) => members.length > 0);
-  return html`<select aria-label="Open a script" @change=${choose}>
+  return html`<select aria-label="Open a script" @change=${choose} @pointerenter=${actions.refresh} @focus=${actions.refresh}>
     <option value="" hidden>Examples and drafts</option>
-    ${filled.map(([group, members]) => html`<optgroup label=${group}>${members.map(([label], index) => html`<option value="${group}/${index}">${label}</option>`)}</optgroup>`)}
+    ${filled.map(([group, members]) => html`<optgroup label=${group}>${members.map(([key, label]) => html`<option value=${key}>${label}</option>`)}</optgroup>`)}
   </select>`;
+}
+
+/** What the view shows while the scenario's model is no script. */
+export function noScriptPanel(title: string, menu: unknown, write: () => void) {
+  return html`<section class="card stack source">
+    <h2>${title}</h2>
+    <p class="muted">This model is built in, and has no code to edit. A script takes its place, and Undo brings it back.</p>
+    <div class="row"><button class="primary" @click=${write}>Write a model</button>${menu}</div>
+  </section>`;
 }
 
 /** A message, with what it has between backticks set as code. */

@@ -5,11 +5,17 @@ import { styled } from "../ui/styles";
 import type { View } from "../view/view";
 import type { ViewEntry } from "./views";
 
-export type ViewInputs = Pick<View, "setup" | "autorun" | "topic" | "settings"> &
-  Partial<Pick<View, "controls" | "embedded" | "startsExperiment" | "outcome" | "example">>;
+export type ViewInputs = Pick<
+  View,
+  "setup" | "autorun" | "topic" | "settings" | "canUndo" | "canRedo"
+> &
+  Partial<
+    Pick<View, "controls" | "embedded" | "startsExperiment" | "outcome" | "example" | "typed">
+  >;
 
 const FORWARDED = [
   "setup-change",
+  "undo-step",
   "setup-error",
   "topic-change",
   "state-change",

@@ -10,6 +10,8 @@ export interface ViewEntry {
   load: () => Promise<new () => View>;
   /** Whether it brings its own scenarios, so that the forms are hidden. */
   standalone?: boolean;
+  /** The pixels that it needs in an iframe, if more than usual. */
+  frameHeight?: number;
 }
 
 /** The views, in the order of their tabs. */
@@ -48,6 +50,7 @@ export const VIEWS: ViewEntry[] = [
     title: "Lessons",
     manual: "teaching#lessons",
     load: async () => (await import("../lessons/lessons")).LessonsView,
+    frameHeight: 1400,
     standalone: true,
   },
   {

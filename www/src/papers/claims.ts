@@ -5,9 +5,12 @@ import { messageOf } from "../ui/format";
 import { icon } from "../ui/icons";
 import { styled } from "../ui/styles";
 import styles from "./claims.css?inline";
-import { tally } from "./record";
+import { claimName, tally } from "./record";
 
-/** One topic's claims, as recorded or as judged again in this browser. It dispatches `open` with a claim. */
+/** What was judged in this browser, by topic. It outlasts a visit to another view. */
+const judged = new Map<string, Evidence>();
+
+/** One topic's claims, as recorded or as judged again in this browser. It dispatches `open` with a claim's name. */
 @customElement("elastic-claims")
 export class Claims extends LitElement {
   static override styles = styled(styles);
@@ -15,7 +18,8 @@ export class Claims extends LitElement {
   @property({ attribute: false }) recorded!: Evidence;
   /** Whether there is a lab in which to open a claim. */
   @property({ attribute: false }) opens = true;
-  @state() private fresh?: Evidence;
+  /** The index of the one claim to show. What the element holds comes after it. */
+  @property({ attribute: false }) only?: number;
   @state() private stopper?: AbortController;
   @state() private runs = { done: 0, known: 0 };
   @state() private problem = "";
@@ -25,14 +29,17 @@ export class Claims extends LitElement {
     this.stopper?.abort();
   }
 
+  private get fresh(): Evidence | undefined {
+    return judged.get(this.recorded.name);
+  }
+
   private async judgeOrStop(): Promise<void> {
     if (this.stopper) return this.stopper.abort();
     const stopper = new AbortController();
     [this.stopper, this.runs, this.problem] = [stopper, { done: 0, known: 0 }, ""];
     try {
-      this.fresh = await reproduce(this.recorded.name, stopper.signal, (runs) => {
-        this.runs = runs;
-      });
+      const { name } = this.recorded;
+      judged.set(name, await reproduce(name, stopper.signal, (runs) => (this.runs = runs)));
     } catch (error) {
       if (!stopper.signal.aborted) this.problem = messageOf(error);
     }
@@ -50,9 +57,11 @@ export class Claims extends LitElement {
     return `Judged in this browser: ${same ? "the same as" : "not as"} recorded`;
   }
 
-  private renderClaim(finding: Finding) {
+  private renderClaim(finding: Finding, index: number) {
+    if (index !== (this.only ?? index)) return nothing;
     const { claim, paper, ours, holds, turns_on_one_seed, control } = finding;
-    const open = () => this.dispatchEvent(new CustomEvent("open", { detail: finding }));
+    const open = () =>
+      this.dispatchEvent(new CustomEvent("open", { detail: claimName(this.recorded, index) }));
     return html`<li>
       <span class="verdict ${holds ? "yes" : "no"}">${icon(holds ? "check" : "close")}${holds ? "Holds" : "Does not"}</span>
       <p class="claim">${claim}</p>
@@ -72,13 +81,14 @@ export class Claims extends LitElement {
       <header class="row">
         <div>
           <h3>${evidence.title}</h3>
-          <p class="hint">${tally([evidence])} · <span role="status">${this.status()}</span></p>
+          <p class="hint">${this.only === undefined ? tally([evidence]) : evidence.paper} · <span role="status">${this.status()}</span></p>
         </div>
         ${this.stopper && known ? html`<span class="hint">${done} of ${known} runs</span><progress aria-label="Runs" max=${known} value=${done}></progress>` : nothing}
         <button @click=${this.judgeOrStop}>${this.stopper ? "Stop" : "Judge again"}</button>
       </header>
       ${this.problem ? html`<p class="error" role="alert">${this.problem}</p>` : nothing}
-      <ul>${evidence.findings.map((finding) => this.renderClaim(finding))}</ul>
+      <ul>${evidence.findings.map((finding, index) => this.renderClaim(finding, index))}</ul>
+      <slot></slot>
       ${folded("How near the testbed comes", evidence.testbed, "wordy")}
       ${folded("The figures", evidence.table)}
     </section>`;

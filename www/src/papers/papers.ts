@@ -2,12 +2,13 @@ import { html, type PropertyValues } from "lit";
 import { customElement, state } from "lit/decorators.js";
 import { repeat } from "lit/directives/repeat.js";
 import type { Finding } from "../engine";
+import { borrowedFrom } from "../setup/setup";
 import { styled } from "../ui/styles";
 import { unknownTopic } from "../view/topic";
 import { View } from "../view/view";
 import "./claims";
 import styles from "./papers.css?inline";
-import { PAPERS, type Paper, TOPICS, tally } from "./record";
+import { claimNamed, PAPERS, type Paper, TOPICS, tally } from "./record";
 
 /** The papers' claims, each with its verdict and a way to run it. */
 @customElement("elastic-papers")
@@ -27,8 +28,14 @@ export class PapersView extends View {
     this.emit("topic-change", paper.topics[0]?.name);
   }
 
-  private open({ detail: { scenario, protocols } }: CustomEvent<Finding>): void {
-    this.changeSetup({ scenario, protocols }, "compare");
+  private open({ detail: name }: CustomEvent<string>): void {
+    const finding = claimNamed(name)?.finding as Finding;
+    const setup = { scenario: finding.scenario, protocols: finding.protocols };
+    this.changeSetup(setup, {
+      view: "compare",
+      topic: name,
+      opens: { borrowed: borrowedFrom(setup) },
+    });
   }
 
   override render() {

@@ -1,6 +1,7 @@
 import { css, html, LitElement } from "lit";
 import { customElement, property, query } from "lit/decorators.js";
-import { followGestures, freshContext, wheelZoom } from "../ui/canvas";
+import { freshContext } from "../ui/canvas";
+import { followGestures } from "../ui/gestures";
 import { Resizes } from "../ui/resizes";
 import { styled } from "../ui/styles";
 import { Palette } from "../ui/theme";
@@ -56,8 +57,9 @@ export class Diagram extends LitElement {
             ? "pointer"
             : "";
       },
-      drag: (dx, _, event) => (scrubbing ? scrub(event) : this.pan(-dx)),
-      pinch: (factor, x) => this.playhead.zoom(factor, this.scene?.secondsAt(x)),
+      drag: (_dx, _dy, event) => scrub(event),
+      pan: (dx) => this.pan(-dx),
+      zoom: (factor, x) => this.playhead.zoom(factor, this.scene?.secondsAt(x)),
       click: (event) => {
         const item = scrubbing ? undefined : this.itemUnder(event);
         if (item || (this.selection && !scrubbing)) this.select(item);
@@ -87,12 +89,12 @@ export class Diagram extends LitElement {
     if (scene) playhead.view(playhead.from + pixels / scene.pixelsPerSecond, playhead.span);
   }
 
+  /** A sideways swipe pans, and is kept from zooming. */
   private wheel(event: WheelEvent): void {
-    const factor = wheelZoom(event);
-    if (Math.abs(event.deltaX) > Math.abs(event.deltaY)) this.pan(event.deltaX);
-    else if (factor) this.playhead.zoom(factor, this.scene?.secondsAt(event.offsetX));
-    else return;
+    if (Math.abs(event.deltaX) <= Math.abs(event.deltaY)) return;
+    this.pan(event.deltaX);
     event.preventDefault();
+    event.stopImmediatePropagation();
   }
 
   /** Selects what the next processor up or down executed last. */

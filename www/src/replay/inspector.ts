@@ -4,7 +4,7 @@ import { counted, formatSeconds, words } from "../ui/format";
 import { icon } from "../ui/icons";
 import { cascadeOf, rootOf } from "./causes";
 import type { Execution, Item, Message, Rollback } from "./recording";
-import { formatTime } from "./scene";
+import { formatApart, formatTime } from "./scene";
 
 const MAX_LISTED = 12;
 
@@ -67,13 +67,12 @@ export class Inspector {
   }
 
   private rollback(rollback: Rollback) {
-    const { lp, time, undone, byAntimessage } = rollback;
+    const { lp, undone } = rollback;
     const root = rootOf(rollback);
     const cascade = cascadeOf(root);
     const sum = (count: (member: Rollback) => number) =>
       cascade.reduce((total, member) => total + count(member), 0);
     const antimessages = sum((member) => member.antimessages.length);
-    const reached = formatTime(undone.at(-1)?.time ?? time);
     const straggler = root.byAntimessage
       ? "The cause is not in the recording."
       : html`The straggler${root === rollback ? "" : html` that began it, for time ${formatTime(root.time)},`}
@@ -83,8 +82,7 @@ export class Inspector {
         P${one.processor} undoes ${one.undone.length}</button></li>`;
     const processors = new Set(cascade.map(({ processor }) => processor)).size;
     return html`
-      <p>${this.lp(lp)} had reached logical time ${reached} when ${byAntimessage ? "an antimessage" : "a straggler"}
-        for time ${formatTime(time)} arrived, so it undid ${counted(undone.length, "event")}. ${straggler}</p>
+      <p>${this.lp(lp)} ${whatArrived(rollback)}, so it undid ${counted(undone.length, "event")}. ${straggler}</p>
       <p>${
         cascade.length > 1
           ? `The cascade: ${counted(cascade.length, "rollback")} on ${counted(processors, "processor")}, ${counted(antimessages, "antimessage")} and ${counted(
@@ -100,4 +98,17 @@ export class Inspector {
         ${cascade.length > MAX_LISTED ? html`<li class="hint">and ${cascade.length - MAX_LISTED} more</li>` : nothing}
       </ol>`;
   }
+}
+
+/** How far a rollback's LP had got, and what came too late for that. */
+export function whatArrived({ time, undone, byAntimessage }: Rollback): string {
+  const latest = undone.at(-1)?.time ?? time;
+  const [reached, due] = formatApart(latest, time);
+  if (latest !== time) {
+    const cause = byAntimessage ? "an antimessage" : "a straggler";
+    return `had reached logical time ${reached} when ${cause} for time ${due} arrived`;
+  }
+  return byAntimessage
+    ? `had executed an event at logical time ${due} when the antimessage that cancels it arrived`
+    : `had executed an event at logical time ${due} when a straggler arrived that has the same time and goes first`;
 }

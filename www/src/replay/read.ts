@@ -1,5 +1,6 @@
 // Reads a trace into a recording.
 import type { Trace, TraceEvent } from "../engine";
+import { inSlices } from "../ui/slices";
 import type { Execution, Lane, Message, Reading, Recording, Rollback, Span } from "./recording";
 import { countUpTo } from "./search";
 
@@ -25,10 +26,24 @@ interface Arguments {
 const MICROSECOND = 1e-6;
 const byStart = (a: { start: number }, b: { start: number }) => a.start - b.start;
 
-export function readRecording(trace: Trace, processors: number, finished: boolean): Recording {
-  const reader = new Reader(processors);
-  for (const entry of trace.traceEvents) reader.take(entry);
-  return reader.finish(trace.otherData.truncated || !finished);
+/** The work between two chances to pause. */
+const BATCH = 1000;
+
+export function readRecording(
+  trace: Trace,
+  processors: number,
+  finished: boolean,
+  signal?: AbortSignal,
+): Promise<Recording> {
+  return inSlices(new Reader(processors).read(trace, finished), signal);
+}
+
+function* each<T>(items: Iterable<T>, act: (item: T) => void): Generator<void> {
+  let count = 0;
+  for (const item of items) {
+    act(item);
+    if (++count % BATCH === 0) yield;
+  }
 }
 
 class Reader {
@@ -59,7 +74,7 @@ class Reader {
     }));
   }
 
-  take({ name, cat, ph, tid: processor = 0, ts = 0, dur, args }: TraceEvent): void {
+  private take({ name, cat, ph, tid: processor = 0, ts = 0, dur, args }: TraceEvent): void {
     const values = args as unknown as Arguments;
     const start = ts * MICROSECOND;
     if (values.gvt != null) this.gvt.push({ start, time: values.gvt });
@@ -168,17 +183,20 @@ class Reader {
     if (message?.to === processor) message.end = Math.max(message.start, start);
   }
 
-  finish(truncated: boolean): Recording {
-    for (const link of [...this.links, ...this.lateLinks]) link();
+  *read(trace: Trace, finished: boolean): Generator<void, Recording> {
+    const truncated = trace.otherData.truncated || !finished;
+    yield* each(trace.traceEvents, (entry) => this.take(entry));
+    for (const links of [this.links, this.lateLinks]) yield* each(links, (link) => link());
     const { lanes, end } = this;
     const gvt = rising(this.gvt.sort(byStart)).filter(({ start }) => !truncated || start <= end);
-    for (const execution of this.executions.values()) {
-      if (execution.undoneBy) continue;
+    yield* each(this.executions.values(), (execution) => {
+      if (execution.undoneBy) return;
       const passed = gvt[countUpTo(gvt, execution.time, ({ time }) => time)]?.start;
       const committedAt = Math.min(passed ?? Infinity, truncated ? Infinity : end);
       execution.committedAt = Math.max(execution.end, committedAt);
-    }
+    });
     const messages = this.messages.filter((message) => message.end < Infinity).sort(byStart);
+    yield;
     return {
       lanes,
       messages,

@@ -6,9 +6,9 @@ import type { Protocol } from "../engine";
 import { usesThreads } from "../setup/setup";
 import { inputOf, swatch } from "../ui/controls";
 import { clockName, counted, formatSeconds, messageOf, words } from "../ui/format";
-import { icon } from "../ui/icons";
 import { protocolColor, protocolLabels } from "../ui/protocols";
 import { styled } from "../ui/styles";
+import { runButton } from "../view/run-button";
 import { markedIfStale } from "../view/stale";
 import { View } from "../view/view";
 import { BANDS_HELP, bands } from "./bands";
@@ -90,11 +90,9 @@ export class ReplayView extends View {
     for (const index of this.chosen) {
       const [protocol, label] = [protocols[index] as Protocol, labels[index] as string];
       this.status = `Recording ${label}…`;
-      // A fresh seed is drawn once, or the protocols would not run the same model.
-      const { seed } = takes[0]?.result.scenario ?? scenario;
       try {
         const [take, result] = await record(
-          { ...scenario, seed, protocol },
+          { ...scenario, protocol },
           this.entries,
           signal,
           (progress) => {
@@ -115,6 +113,7 @@ export class ReplayView extends View {
     this.isStale = takes.length === 0 && this.takes.length > 0;
     if (this.isStale) this.stop();
     else this.show(takes);
+    if (!this.problem) this.emit("recorded", takes);
   }
 
   private show(takes: Shown[]): void {
@@ -235,9 +234,7 @@ export class ReplayView extends View {
       ${this.renderSides()}
       ${this.problem ? html`<p class="error" role="alert">${this.problem}</p>` : nothing}
       <div class="card row ${empty ? "" : "floating"}" ?hidden=${!busy && !empty}>
-        <button class="primary" @click=${() => (busy ? this.clear() : this.start())}>
-          ${icon(busy ? "stop" : "play")} ${busy ? "Stop" : "Record"}
-        </button>
+        ${runButton(busy, { start: () => this.start(), stop: () => this.clear() }, { label: "Record" })}
         <p class="muted" role="status">${this.status || "Record the run to replay it event by event."}</p>
       </div>
       ${empty ? nothing : markedIfStale(this.isStale, this.renderReplay())}

@@ -1,6 +1,5 @@
 // Where things are in one frame of the space-time diagram, and what they look like.
 import type { Palette } from "../ui/theme";
-import type { Playhead } from "./playhead";
 import type { Execution, Message, Recording } from "./recording";
 import { countUpTo } from "./search";
 
@@ -57,7 +56,7 @@ export class Scene {
 
   constructor(
     readonly recording: Recording,
-    playhead: Playhead,
+    playhead: { from: number; span: number; now: number },
     readonly palette: Palette,
     readonly width: number,
     private readonly firstLane: number,
@@ -139,4 +138,12 @@ export function ticksBetween(least: number, most: number, count: number): number
 export function formatTime(time: number): string {
   if (!Number.isFinite(time)) return "∞";
   return String(Number(Math.abs(time) >= 100 ? time.toFixed(1) : time.toPrecision(3)));
+}
+
+/** Two logical times, with as many digits as it takes to tell them apart. */
+export function formatApart(a: number, b: number): [string, string] {
+  let texts: [string, string] = [formatTime(a), formatTime(b)];
+  for (let digits = 4; a !== b && texts[0] === texts[1] && digits <= 17; digits++)
+    texts = [String(Number(a.toPrecision(digits))), String(Number(b.toPrecision(digits)))];
+  return texts;
 }

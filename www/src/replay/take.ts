@@ -1,7 +1,8 @@
 // Runs a scenario with its trace on.
 
-import { layout, type Progress, type Result, run, type Scenario } from "../engine";
+import { layout, type Progress, type Result, runRecorded, type Scenario } from "../engine";
 import { processorsOf, usesThreads } from "../setup/setup";
+import { nextTask } from "../ui/slices";
 import { readRecording } from "./read";
 import type { Recording } from "./recording";
 import { countUpTo } from "./search";
@@ -31,19 +32,17 @@ export async function record(
   signal: AbortSignal,
   onProgress: (progress: Progress) => void,
 ): Promise<[take: Take, withTrace: Result]> {
-  const full = new AbortController();
-  const whole = await run(scenario, {
-    trace: entries,
-    signal: AbortSignal.any([signal, full.signal]),
-    onProgress(progress) {
-      if (progress.executed_events > entries) full.abort();
-      onProgress(progress);
-    },
-  });
+  const whole = await runRecorded(scenario, { trace: entries, signal, onProgress });
   signal.throwIfAborted();
   const { trace, ...result } = whole;
   if (!trace) throw new Error("The run gave no trace.");
-  const recording = readRecording(trace, result.processors.length, result.ended !== "cancelled");
+  const recording = await readRecording(
+    trace,
+    result.processors.length,
+    result.ended !== "cancelled",
+    signal,
+  );
+  await nextTask();
   const executions = recording.lanes.flatMap((lane) => lane.executions);
   const commits = Float64Array.from(executions, ({ committedAt }) => committedAt).sort();
   const undoings = Float64Array.from(executions, ({ undoneAt }) => undoneAt).sort();

@@ -4,15 +4,19 @@ import { packSetup, unpackSetup } from "./link";
 import { OPENING } from "./opening";
 import { type Setup, setupOf } from "./setup";
 
-/** What the lab shows. */
-export interface Place {
-  setup: Setup;
-  /** The name of the preset, while the setup is still that. */
-  preset?: string;
+/** A view, and where in it. */
+export interface Page {
   view?: string;
   topic?: string;
   /** The form of an experiment. */
   settings?: string;
+}
+
+/** What the lab shows. */
+export interface Place extends Page {
+  setup: Setup;
+  /** The name of the preset, while the setup is still that. */
+  preset?: string;
 }
 
 export function parameters(): URLSearchParams {
@@ -30,12 +34,22 @@ export async function readAddress(): Promise<Place & { trusted: boolean }> {
   return { setup, preset, trusted: true };
 }
 
-export async function fragmentOf({ setup, preset, view, topic, settings }: Place): Promise<string> {
-  const fragment = new URLSearchParams();
-  if (view && view !== "compare") fragment.set("view", view);
-  if (topic) fragment.set("topic", topic);
-  if (settings) fragment.set("settings", settings);
-  if (preset) fragment.set("preset", preset);
-  else if (setup !== OPENING) fragment.set("setup", await packSetup(setup));
-  return `#${fragment}`;
+export function pageInAddress(): Page {
+  const { view, topic, settings } = Object.fromEntries(parameters());
+  return { view, topic, settings };
+}
+
+/** The fragment with all but a setup of the user's own. */
+export function shortFragmentOf({ preset, view, topic, settings }: Place): string {
+  const named = { view: view === "compare" ? undefined : view, topic, settings, preset };
+  const given = Object.entries(named).filter((entry): entry is [string, string] => !!entry[1]);
+  return `#${new URLSearchParams(given)}`;
+}
+
+/** Undefined if the setup is too large for a link. */
+export async function fragmentOf(place: Place): Promise<string | undefined> {
+  const short = shortFragmentOf(place);
+  if (place.preset || place.setup === OPENING) return short;
+  const packed = await packSetup(place.setup);
+  return packed && `${short}${short === "#" ? "" : "&"}setup=${packed}`;
 }

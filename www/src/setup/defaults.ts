@@ -1,6 +1,7 @@
 // What a scenario's empty fields come to, which only the engine can say.
 import type { ReactiveControllerHost } from "lit";
 import { defaults, type ElasticError, isQuestion, type Scenario } from "../engine";
+import { afterTyping } from "./script";
 import { textOf } from "./setup";
 
 /** Reading a larger model once more would hold up its run. */
@@ -32,14 +33,19 @@ export class Defaults {
   of(scenario: Scenario): Scenario | undefined {
     if (scenario !== this.scenario) {
       if (scenario.model?.kind !== this.filled?.model.kind) this.filled = undefined;
-      this.scenario = scenario;
-      ask(scenario).then((filled) => {
-        if (scenario !== this.scenario || !(filled || questions.has(scenario))) return;
-        this.filled = filled ?? this.filled;
-        this.host.requestUpdate();
-      });
+      this.follow(scenario);
     }
     return this.filled;
+  }
+
+  private async follow(scenario: Scenario): Promise<void> {
+    const pause = afterTyping(this.scenario, scenario);
+    this.scenario = scenario;
+    await pause;
+    const filled = scenario === this.scenario ? await ask(scenario) : undefined;
+    if (scenario !== this.scenario || !(filled || questions.has(scenario))) return;
+    this.filled = filled ?? this.filled;
+    this.host.requestUpdate();
   }
 
   /** What the scenario's file leaves open, once the engine has read it. */

@@ -1,13 +1,17 @@
 // The details of the events by which forms and views tell the lab or the widget about a setup.
 import type { Protocol, Result } from "../engine";
-import type { Setup } from "./setup";
+import type { Borrowed, Setup } from "./setup";
 
 /** `setup-change` */
 export interface SetupChange {
   setup: Setup;
+  /** Set if it is other work, and no edit. `id` names a draft that this tab may go on writing. */
+  opens?: { id?: string; borrowed?: Borrowed };
+  /** Whether it comes from typing in the script. */
+  typed?: boolean;
+  /** A view to go on to, and a topic in that. An experiment starts. */
   view?: string;
-  /** An experiment to open in that view, and to start. */
-  experiment?: string;
+  topic?: string;
 }
 
 /** `state-change`: what a view shows by now, for the address. Unlike `topic-change`, it is no new place. */
@@ -23,11 +27,15 @@ export interface SetupError {
   protocol?: Protocol;
 }
 
-/** `comparison-end`, which follows a comparison in which every protocol gave a result. */
+/** `comparison-end`: how a comparison ended, with the setup that gave it. */
 export interface Outcome {
   setup: Setup;
-  /** One for each protocol. */
-  results: Result[];
+  /** One for each protocol, or null if it gave none. Each says whether it finished. */
+  results: (Result | null)[];
+  /** Why each protocol failed, if any did. */
+  errors?: (string | null)[];
+  /** Whether each protocol ran with s set by hand, if any did. */
+  steered?: boolean[];
   /** The sequential run. */
   baseline?: Result;
   /** The completion times of repeated runs: each protocol's, then the sequential run's. */

@@ -1,8 +1,10 @@
 // A setup as a file that the command runs. What only the lab needs is under `$lab`, which it ignores.
 import type { Protocol } from "../engine";
 import { download } from "../ui/download";
-import type { ViewState } from "./events";
+import type { Outcome, ViewState } from "./events";
 import { mainScenario, type Setup } from "./setup";
+
+export const RESULTS_VERSION = 1;
 
 export interface LabPart extends Partial<ViewState> {
   /** The protocols that come before the scenario's own. */
@@ -21,4 +23,10 @@ export function saveScenario(setup: Setup): void {
 /** An experiment that the command lacks has no `definition`, and is saved as its scenario. */
 export function saveExperiment(setup: Setup, state: ViewState, definition?: object): void {
   save(`${state.topic}.json`, definition ?? mainScenario(setup), setup, state);
+}
+
+export function saveResults(outcome: Outcome): void {
+  const { setup, results, errors, steered, baseline, times, crowded } = outcome;
+  const figures = { results, errors, steered, baseline, times, crowded, setup };
+  download("results.json", `${JSON.stringify({ version: RESULTS_VERSION, ...figures })}\n`);
 }

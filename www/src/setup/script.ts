@@ -1,6 +1,10 @@
 import type { Scenario } from "../engine";
+import type { Setup } from "./setup";
 
 export type ScriptModel = Extract<Scenario["model"], { kind: "script" }>;
+
+/** The preset whose script runs where a scenario names none. The Model view starts from it. */
+export const FIRST_SCRIPT = "script-stations";
 
 /** The scenario's model, if it is written in JavaScript. */
 export function scriptOf({ model }: Scenario): ScriptModel | undefined {
@@ -12,4 +16,20 @@ export function isScriptOnTopology(scenario: Scenario): boolean {
   const exportsLps = /^\s*export\b([^=(]*\blps\b|.*,\s*lps\s*=[^=>])/m;
   const model = scriptOf(scenario);
   return model !== undefined && !exportsLps.test(model.text ?? "");
+}
+
+/** The setup with another script as its model, which has another scale of time and other LPs. */
+export function withScript(setup: Setup, { file, text }: ScriptModel): Setup {
+  const { end_time: _, partition: __, ...general } = setup.scenario;
+  return { ...setup, scenario: { ...general, model: { kind: "script", file, text } } };
+}
+
+/** The pause in typing after which the engine is asked about a script. */
+export const TYPING_PAUSE_MS = 400;
+
+/** Resolves at once, or after a pause if the script has changed, since more keys may follow. */
+export async function afterTyping(before: Scenario | undefined, after: Scenario): Promise<void> {
+  const [old, next] = [before && scriptOf(before), scriptOf(after)];
+  if (old && next && old.text !== next.text)
+    await new Promise((resolve) => setTimeout(resolve, TYPING_PAUSE_MS));
 }

@@ -9,6 +9,13 @@ export interface Setup {
   protocols: Protocol[];
 }
 
+/** The parts of a setup that an example brought, and the user did not choose. */
+export type Borrowed = Pick<Setup, "protocols"> & Pick<Scenario, "platform">;
+
+export function borrowedFrom({ scenario: { platform }, protocols }: Setup): Borrowed {
+  return { platform, protocols };
+}
+
 /** Compares the scenario's own protocol with Time Warp, or Time Warp with Elastic Time. */
 export function setupOf({ protocol = { kind: "elastic" }, ...scenario }: Scenario): Setup {
   const protocols: Protocol[] =
@@ -57,6 +64,13 @@ export function textOf({ model }: Scenario): string {
 export function isUsersOwn({ scenario: { model } }: Setup): boolean {
   const { text, topology } = model as { text?: unknown; topology?: { kind?: unknown } };
   return text !== undefined || topology?.kind === "file" || topology?.kind === "arcs";
+}
+
+/** What tells one piece of the user's work from another, and stays the same while it is edited. */
+export function sourceOf({ scenario: { model } }: Setup): unknown[] {
+  const { text, topology } = model as { text?: unknown; topology?: Record<string, unknown> };
+  const file = model.kind === "script" ? undefined : text;
+  return [model.kind, file, topology?.kind === "arcs", topology?.text];
 }
 
 /** How many processors a scenario asks for, unless it leaves that to the machine. */

@@ -2,6 +2,7 @@ import { LitElement } from "lit";
 import { property } from "lit/decorators.js";
 import type { Protocol } from "../engine";
 import type { Outcome, SetupChange } from "../setup/events";
+import { saveResults } from "../setup/file";
 import type { Setup } from "../setup/setup";
 
 /** An entry of the lab's Save menu. */
@@ -12,12 +13,22 @@ export interface Saver {
   save?: () => void;
 }
 
+export function resultsSaver(outcome?: Outcome): Saver {
+  const save = outcome && (() => saveResults(outcome));
+  return { label: "Results", help: "Every figure of the last comparison", save };
+}
+
 /** A view of the lab. The lab and the widget mount it, and remove it when another is chosen. */
 export abstract class View extends LitElement {
   /** Given before the first update, and anew on every change. */
   @property({ attribute: false }) setup!: Setup;
   /** Whether this setup may be run without being asked. One that came from a link may not. */
   @property({ attribute: false }) autorun = false;
+  /** Whether this setup was made by typing in its script. */
+  @property({ attribute: false }) typed = false;
+  /** The view takes a step by dispatching `undo-step` with -1 or 1. */
+  @property({ attribute: false }) canUndo = false;
+  @property({ attribute: false }) canRedo = false;
   /** Whether an experiment starts at once, which in the lab it otherwise does not. */
   @property({ attribute: false }) startsExperiment = false;
   /** The names in a widget's `controls` attribute. Undefined shows everything. */
@@ -45,9 +56,9 @@ export abstract class View extends LitElement {
     return this.controls?.includes(control) ?? true;
   }
 
-  /** Replaces the setup, and switches the lab to another view if one is named. */
-  protected changeSetup(setup: Setup, view?: string, experiment?: string): void {
-    this.emit("setup-change", { setup, view, experiment } satisfies SetupChange);
+  /** Changes the setup, as one step of the undo list. */
+  protected changeSetup(setup: Setup, how: Omit<SetupChange, "setup"> = {}): void {
+    this.emit("setup-change", { setup, ...how } satisfies SetupChange);
   }
 
   /** Has the forms show an error beside the field that it names, or clears it. */

@@ -3,11 +3,12 @@ import { customElement, property, state } from "lit/decorators.js";
 import type { Result } from "../engine";
 import "../mount/mount";
 import { VIEWS, viewNamed } from "../mount/views";
+import { Document } from "../setup/document";
 import type { SetupChange, SetupError } from "../setup/events";
-import type { Setup } from "../setup/setup";
 import { messageOf } from "../ui/format";
 import { styled, tokens } from "../ui/styles";
 import { announceTheme } from "../ui/theme";
+import { undoByKey } from "../view/undo";
 import styles from "./body.css?inline";
 import { type Source, setupFrom, splitWords } from "./source";
 
@@ -28,8 +29,7 @@ export class WidgetBody extends LitElement implements Source {
   @property({ reflect: true }) theme?: string;
   onResult?: (result: Result) => void;
 
-  @state() private setup?: Setup;
-  @state() private edited = false;
+  @state() private document?: Document;
   @state() private problem?: SetupError;
   @state() private message = "";
   private controlList?: string[];
@@ -51,29 +51,40 @@ export class WidgetBody extends LitElement implements Source {
     const load = ++this.loads;
     const outcome = await setupFrom(this).catch(messageOf);
     if (load !== this.loads) return;
-    [this.setup, this.message] = typeof outcome === "string" ? [undefined, outcome] : [outcome, ""];
-    [this.edited, this.problem] = [false, undefined];
+    [this.document, this.message] = [undefined, typeof outcome === "string" ? outcome : ""];
+    if (typeof outcome === "string") return;
+    const changed = () => {
+      this.problem = undefined;
+      this.requestUpdate();
+    };
+    this.document = new Document(changed, async (revision) => {
+      // Only the Model view has a list of drafts, and other widgets are spared the download.
+      if (this.view === "model") (await import("../setup/drafts")).keepDraft(revision.id, revision);
+    });
+    this.document.open({ setup: outcome, autorun: false });
   }
 
-  private change(event: CustomEvent<SetupChange>): void {
-    [this.setup, this.edited, this.problem] = [event.detail.setup, true, undefined];
-  }
+  private readonly step = (by: number) => this.document?.step(by);
 
   private renderContent() {
-    const { setup, view, topic, settings, controlList: controls } = this;
+    const { document, view, topic, settings, controlList: controls } = this;
     const names = VIEWS.map(({ id }) => id);
     const message =
       view && !names.includes(view)
         ? `view: "${view}" is not one of ${names.join(", ")}`
         : this.message;
     if (message) return html`<p class="error" role="alert">${message}</p>`;
-    if (!setup) return html`<p class="muted">Loading…</p>`;
+    if (!document?.current) return html`<p class="muted">Loading…</p>`;
+    const { setup, autorun, typed = false } = document.current;
     const inputs = {
       setup,
       topic,
       settings,
       controls,
-      autorun: this.autorun || this.edited,
+      typed,
+      autorun: this.autorun || autorun,
+      canUndo: document.canStep(-1),
+      canRedo: document.canStep(1),
       embedded: true,
     };
     return html`
@@ -83,7 +94,10 @@ export class WidgetBody extends LitElement implements Source {
   }
 
   override render() {
-    return html`<div class="frame stack" @setup-change=${this.change} @transitionend=${announceTheme}
+    return html`<div class="frame stack" @transitionend=${announceTheme}
+      @setup-change=${(event: CustomEvent<SetupChange>) => this.document?.change(event.detail)}
+      @undo-step=${(event: CustomEvent<number>) => this.step(event.detail)}
+      @keydown=${(event: KeyboardEvent) => undoByKey(event, this.step)}
       @topic-change=${(event: CustomEvent<string>) => ([this.topic, this.settings] = [event.detail, undefined])}
       @setup-error=${(event: CustomEvent<SetupError>) => (this.problem = event.detail ?? undefined)}
       @result=${(event: CustomEvent<Result>) => this.onResult?.(event.detail)}>${this.renderContent()}</div>`;

@@ -1,12 +1,15 @@
 // embed.html: a widget that takes its attributes from the address, for use in an iframe.
 import { parameters, readAddress } from "../setup/address";
+import { OPENING } from "../setup/opening";
 import { messageOf } from "../ui/format";
 import { ElasticLab } from "./widget";
 
 async function widget(): Promise<ElasticLab> {
   const { setup, trusted } = await readAddress();
-  const element = Object.assign(new ElasticLab(), setup);
   const given = parameters();
+  // The Model view has a script of its own to start from.
+  const isOpen = setup === OPENING && given.get("view") === "model";
+  const element = Object.assign(new ElasticLab(), isOpen ? {} : setup);
   // A page that frames it has chosen the scenario. A bare link could be from anyone.
   const mayRun = trusted || window.top !== window;
   for (const name of [

@@ -9,6 +9,7 @@ import {
   type Scenario,
   useFullEngine,
 } from "../engine";
+import { FIRST_SCRIPT } from "../setup/script";
 import { isSetup, type Setup, setupOf } from "../setup/setup";
 
 export interface Source {
@@ -41,9 +42,9 @@ export async function setupFrom(source: Source): Promise<Setup> {
   throw new Error("protocols: give at least one, each a kind or an object with a kind");
 }
 
-async function scenarioOf({ preset = "phold", scenario, script }: Source): Promise<Scenario> {
+async function scenarioOf({ preset, scenario, script, view }: Source): Promise<Scenario> {
   const given = typeof scenario === "string" ? await scenarioIn(scenario) : scenario;
-  if (!script) return resolve(given ?? preset);
+  if (!script) return resolve(given ?? preset ?? (view === "model" ? FIRST_SCRIPT : "phold"));
   const model = given?.model?.kind === "script" ? given.model : undefined;
   return resolve({ ...given, model: { ...model, kind: "script", text: unindented(script) } });
 }

@@ -77,6 +77,12 @@ impl Attribute {
         self.meaning.sense == sense && self.numbers().next().is_some()
     }
 
+    pub fn is_a_time_with_a_unit(&self) -> bool {
+        let is_time =
+            [Sense::Latency, Sense::ServiceMean, Sense::ServiceRate].map(|it| self.is(it));
+        is_time.contains(&true) && (self.meaning.unit.is_some() || self.has_units)
+    }
+
     /// Makes its times the numbers that the file has, whatever the unit in its name.
     pub fn drop_unit(&mut self) {
         let unit = self.meaning.unit.take().unwrap_or(1.0);
@@ -126,7 +132,7 @@ impl Attribute {
             }
             _ => return Ok(None),
         };
-        let has_unit = !split_unit(value).1.is_empty() || value.contains(':');
+        let has_unit = attribute::has_unit(value);
         *if has_unit { &mut self.has_units } else { &mut self.has_bare_values } = true;
         Ok(Some(number))
     }

@@ -228,6 +228,8 @@ impl<'a> Builder<'a> {
         );
         self.route(&mut graph, is_guess)?;
         graph.place(positions);
+        let mut attributes = self.of_nodes.all.values().chain(self.of_links.all.values());
+        graph.is_in_seconds = attributes.any(|it| it.is_used && it.is_a_time_with_a_unit());
         self.of_nodes.note_unused(&mut self.notes);
         self.of_links.note_unused(&mut self.notes);
         graph.notes.extend(self.notes.finish());

@@ -53,6 +53,10 @@ enum Time {
 }
 
 impl Time {
+    fn has_unit(&self) -> bool {
+        matches!(self, Self::WithUnit(text) if attribute::has_unit(text))
+    }
+
     /// `item` is the path of the node or arc that has it in its `field`.
     fn read(time: Option<&Self>, item: impl Fn() -> String, field: &str) -> Result<Option<f64>> {
         let written = match time {
@@ -147,6 +151,9 @@ impl Arcs {
         let servers = self.nodes.iter().map(|node| node.servers).collect();
         graph.set_stations(means.collect::<Result<_>>()?, servers);
         graph.settle_probabilities().map_err(|problem| Error::at("arcs", problem))?;
+        let latencies = self.arcs.iter().map(|arc| &arc.latency);
+        let mut times = self.nodes.iter().map(|node| &node.service_mean).chain(latencies).flatten();
+        graph.is_in_seconds = times.any(Time::has_unit);
         graph.place(self.nodes.iter().map(|node| node.position).collect());
         Ok(graph)
     }

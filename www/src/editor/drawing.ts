@@ -1,6 +1,7 @@
 // The graph as the editor holds it, and its way out of and into a scenario.
 import { type Fields, graph, layout, type Scenario, type Topology } from "../engine";
 import { isScriptOnTopology } from "../setup/script";
+import { takesTopology } from "../setup/topology";
 import { place } from "../topology/placement";
 
 export interface Node {
@@ -24,11 +25,13 @@ export interface Arc {
 }
 
 /** Never changed in place. */
-export interface Draft {
+export interface Drawing {
   nodes: Node[];
   arcs: Arc[];
   /** Whether the user has placed the LPs on processors, as opposed to the partitioner. */
   assigned: boolean;
+  /** Whether its times were given with units, which makes logical time seconds. */
+  isInSeconds: boolean;
 }
 
 /** The parts of a model that the editor touches. */
@@ -41,35 +44,31 @@ export interface EditedModel extends Fields {
 const MAX_NODES = 100_000;
 
 export const modelOf = (scenario: Scenario) => scenario.model as EditedModel;
-export const nameOf = ({ nodes }: Draft, lp: number): string => nodes[lp]?.name ?? String(lp);
-
-/** Whether the model runs on any graph. The others bring their own, which can only be partitioned. */
-export const takesTopology = (scenario: Scenario): boolean =>
-  ["queueing", "synthetic"].includes(scenario.model.kind) || isScriptOnTopology(scenario);
+export const nameOf = ({ nodes }: Drawing, lp: number): string => nodes[lp]?.name ?? String(lp);
 
 export function withModel(scenario: Scenario, model: EditedModel): Scenario {
   return { ...scenario, model: model as Scenario["model"] };
 }
 
 /** `resolved` has its defaults filled in. Each LP is on processor 0 until the layout is known. */
-export async function draftOf(resolved: Scenario): Promise<Draft> {
+export async function drawingOf(resolved: Scenario): Promise<Drawing> {
   const torus = isScriptOnTopology(resolved) ? ({ kind: "torus" } as const) : undefined;
   const { topology = torus, groups = [] } = modelOf(resolved);
   const found =
     topology && takesTopology(resolved) ? await graph(topology) : await ownGraph(resolved);
-  const { names, positions, service_means, servers } = found;
+  const { names, positions, service_means, servers, is_in_seconds: isInSeconds } = found;
   if (names.length > MAX_NODES) {
     throw new Error(
       `The editor draws up to ${MAX_NODES.toLocaleString("en")} LPs, and this model has more.`,
     );
   }
-  // The engine fills in the probabilities that a list leaves open; they should stay open.
+  // The engine fills in and scales the probabilities of a list; they should stay as they were given.
   const listed = topology?.kind === "arcs" ? listedArcs(topology.arcs) : undefined;
   const arcs = found.arcs.map(({ from, to, probability, latency }) => ({
     from,
     to,
     latency: latency ?? undefined,
-    probability: (listed && !listed.has(`${from} ${to}`) ? undefined : probability) ?? undefined,
+    probability: (listed ? listed.get(`${from} ${to}`) : probability) ?? undefined,
   }));
   const points =
     positions ?? place({ names, arcs: arcs.map(({ from, to }) => [from, to]), positions });
@@ -81,7 +80,7 @@ export async function draftOf(resolved: Scenario): Promise<Draft> {
   for (const { lps = [], ...own } of groups) {
     for (const lp of lps) if (nodes[lp]) nodes[lp].own = own;
   }
-  return { nodes, arcs, assigned: Array.isArray(resolved.partition) };
+  return { nodes, arcs, assigned: Array.isArray(resolved.partition), isInSeconds };
 }
 
 async function ownGraph(scenario: Scenario) {
@@ -91,34 +90,38 @@ async function ownGraph(scenario: Scenario) {
     positions,
     service_means: [],
     servers: [],
+    is_in_seconds: false,
     arcs: arcs.map(([from, to]) => ({ from, to, probability: undefined, latency: undefined })),
   };
 }
 
-/** The arcs that state a probability. */
-function listedArcs(arcs: unknown): Set<string> {
-  const all = (Array.isArray(arcs) ? arcs : []) as Arc[];
-  return new Set(
-    all.filter((arc) => arc.probability != null).map(({ from, to }) => `${from} ${to}`),
-  );
+/** The probabilities that a list states, by the ends of their arcs. Parallel arcs are drawn as one. */
+function listedArcs(arcs: unknown): Map<string, number> {
+  const stated = new Map<string, number>();
+  for (const { from, to, probability } of (Array.isArray(arcs) ? arcs : []) as Arc[]) {
+    const ends = `${from} ${to}`;
+    if (probability != null) stated.set(ends, (stated.get(ends) ?? 0) + probability);
+  }
+  return stated;
 }
 
-export function topologyOf({ nodes, arcs }: Draft): Topology {
+export function topologyOf({ nodes, arcs, isInSeconds }: Drawing): Topology {
   const short = (value: number) => Number(value.toPrecision(6));
+  const time = (value?: number) => (isInSeconds && value !== undefined ? `${value} s` : value);
   return {
     kind: "arcs",
     nodes: nodes.map(({ name, x, y, service_mean, servers }) => ({
       name,
       position: [short(x), short(y)],
-      service_mean,
+      service_mean: time(service_mean),
       servers,
     })),
-    arcs,
+    arcs: isInSeconds ? arcs.map((arc) => ({ ...arc, latency: time(arc.latency) })) : arcs,
   };
 }
 
 /** The scenario after an edit. A generated or imported topology stays one until its graph changes. */
-export function applied(scenario: Scenario, before: Draft, after: Draft): Scenario {
+export function applied(scenario: Scenario, before: Drawing, after: Drawing): Scenario {
   const differ = (...fields: (keyof Node)[]) =>
     before.nodes.length !== after.nodes.length ||
     after.nodes.some((node, lp) =>
@@ -134,7 +137,7 @@ export function applied(scenario: Scenario, before: Draft, after: Draft): Scenar
   return edited;
 }
 
-function groupsOf({ nodes }: Draft): EditedModel["groups"] {
+function groupsOf({ nodes }: Drawing): EditedModel["groups"] {
   const groups = Map.groupBy(nodes.keys(), (lp) => JSON.stringify(nodes[lp]?.own ?? {}));
   groups.delete("{}");
   return [...groups].map(([own, lps]) => ({ lps, ...JSON.parse(own) }));

@@ -1,0 +1,51 @@
+// The script of a setup, as the editor changes it.
+import type { Outline } from "../engine";
+import { type ScriptModel, scriptOf } from "../setup/script";
+import type { Setup } from "../setup/setup";
+
+export const UNNAMED = "model.js";
+
+export const EMPTY: ScriptModel = {
+  kind: "script",
+  file: UNNAMED,
+  text: `export const lps = 2;
+export const endTime = 100;
+
+// Runs once for each LP: schedule its first events, and return its state.
+export function start(lp) {
+  lp.schedule(lp.exponential(1), { kind: "tick" });
+  return { ticks: 0 };
+}
+
+// Runs for each event: change the state, and send or schedule further events.
+export function handle(state, event, lp) {
+  state.ticks++;
+  lp.schedule(lp.exponential(1), { kind: "tick" });
+}
+
+// Makes the results from the last state of each LP.
+export const results = (states) => ({ ticks: states.map((state) => state.ticks) });
+`,
+};
+
+/** A name by which the command knows it for a script. */
+export function savedAs(file: string): string {
+  const name = file.replace(/.*[\\/]/, "").trim() || "model";
+  return /\.m?js$/i.test(name) ? name : `${name}.js`;
+}
+
+/** Drops the form's values where an edit has removed a parameter or changed a default. */
+export function withoutOutdated(setup: Setup, before: Outline, after: Outline): Setup {
+  const model = scriptOf(setup.scenario);
+  if (!model) return setup;
+  const defaultIn = ({ parameters }: Outline, name: string) =>
+    parameters?.find((parameter) => parameter.name === name)?.default;
+  const given = Object.entries(model.parameters ?? {});
+  const kept = given.filter(([name]) => defaultIn(before, name) === defaultIn(after, name));
+  let { scenario } = setup;
+  if (kept.length < given.length)
+    scenario = { ...scenario, model: { ...model, parameters: Object.fromEntries(kept) } };
+  if (scenario.end_time != null && before.end_time !== after.end_time)
+    scenario = { ...scenario, end_time: undefined };
+  return scenario === setup.scenario ? setup : { ...setup, scenario };
+}
