@@ -51,7 +51,8 @@ export default defineConfig({
   base: "./",
   appType: "mpa",
   server,
-  preview: server,
+  // The built files are public, and the embed code must work in a page that is opened from disk.
+  preview: { ...server, cors: true },
   resolve: {
     // wasm-bindgen-rayon's own starter can neither stop its workers nor hear them fail.
     alias: [

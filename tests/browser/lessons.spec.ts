@@ -68,6 +68,24 @@ test("the best s lies between none and much", async ({ page }) => {
 test("antimessages chase round the ring, and Elastic Time undoes less", async ({ page }) => {
   const [timeWarp, elastic] = await tryAll(page, "chasing");
   for (const [index, undone] of timeWarp.entries()) expect(elastic[index]).toBeLessThan(undone);
+  const panels = await page.locator("elastic-replay-panel").all();
+  const said = async (finder: string, pattern: RegExp) => {
+    const found = [];
+    for (const panel of panels) {
+      await panel.getByRole("application").press("Home");
+      await button(panel, finder).click();
+      await expect(panel.locator(".inspector")).toContainText(pattern);
+      found.push(
+        Number(pattern.exec(String(await panel.locator(".inspector").textContent()))?.[1]),
+      );
+      await panel.getByRole("application").press("Escape");
+    }
+    return found;
+  };
+  // The first straggler finds both rings as far ahead, and only then are Elastic Time's chases shorter.
+  const [ahead, same] = await said("Next rollback", /had reached logical time ([\d.]+)/);
+  expect(same).toBe(ahead);
+  expectFalling(await said("Largest cascade", /(\d+) events undone/));
   await button(page, "Largest cascade").first().click();
   await expect(page.locator(".inspector")).toContainText(
     /The cascade: \d\d+ rollbacks on 7 processors/,
@@ -84,6 +102,9 @@ test("less lookahead takes more null messages and more time, and no rollback", a
   const [time, nullMessages, undone] = await tryAll(page, "lookahead");
   expectRising(time);
   expectRising(nullMessages, 2);
+  // Each takes logical time one lookahead nearer to its end, at 12.
+  for (const [index, lookahead] of [0.5, 0.1, 0.02].entries())
+    expect(Math.abs((Number(nullMessages[index]) * lookahead) / 12 - 1)).toBeLessThan(0.25);
   expect(undone).toEqual([0, 0, 0]);
 });
 

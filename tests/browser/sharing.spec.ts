@@ -1,3 +1,5 @@
+import { writeFileSync } from "node:fs";
+import { pathToFileURL } from "node:url";
 import type { Route } from "@playwright/test";
 import { expect, test } from "./support/fixtures";
 import { agreedDigest, button, enter, field, linkTo, runInLab } from "./support/lab";
@@ -87,12 +89,17 @@ test("the history survives a reload", async ({ page }) => {
   await expect(items).toHaveCount(2);
 });
 
-test("the embed code and the iframe code work in a page of another origin", async ({
+test("the embed code and the iframe code work in a page of another origin, or on disk", async ({
   page,
   host,
-}) => {
+}, info) => {
   const lab = await host({ headers: { "Access-Control-Allow-Origin": "*" } });
-  await page.goto(`${lab}${linkTo(SMALL)}`);
+  const topology = {
+    kind: "file",
+    file: "Zürich's 🚋 <&>.gv",
+    text: "digraph { é -> 東 -> é }",
+  } as const;
+  await page.goto(`${lab}${linkTo({ ...SMALL, model: { kind: "queueing", topology } })}`);
   await button(page, "Run").click();
   const digest = await agreedDigest(page);
   await button(page, "Share").click();
@@ -109,6 +116,12 @@ test("the embed code and the iframe code work in a page of another origin", asyn
   await page.goto(`${course}frame.html`);
   const frame = page.frameLocator("iframe").locator("body");
   expect(await agreedDigest(frame)).toBe(digest);
+
+  const onDisk = info.outputPath("widget.html");
+  writeFileSync(onDisk, `<meta charset="windows-1252">${files["widget.html"]}`);
+  await page.goto(pathToFileURL(onDisk).href);
+  expect(await agreedDigest(page)).toBe(digest);
+  await expect(page.getByRole("heading", { name: topology.file })).toBeVisible();
 });
 
 test("the history says which of several means has changed, with all its digits", async ({

@@ -12,7 +12,7 @@ import {
 } from "../engine";
 import type { Outcome } from "../setup/events";
 import { platformTraits } from "../setup/platforms";
-import type { Setup } from "../setup/setup";
+import { type Setup, titleOf } from "../setup/setup";
 import { protocolColor, protocolLabels } from "../ui/protocols";
 import { paceWarning } from "./pace";
 import { Pauses } from "./pauses";
@@ -153,7 +153,10 @@ export class Comparison {
   succeed(other?: Comparison): this {
     if (!other) return this;
     other.stop();
-    [this.earlier, other.earlier] = [other.hasFigures ? other : other.earlier, undefined];
+    const earlier = other.hasFigures ? other : other.earlier;
+    // Another model's figures would only mislead under this one's name.
+    this.earlier = earlier && titleOf(earlier.setup) === titleOf(this.setup) ? earlier : undefined;
+    other.earlier = undefined;
     return this;
   }
 

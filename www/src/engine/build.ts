@@ -62,12 +62,23 @@ export class Build {
 
   startWorker(name: string): Worker {
     const url = new URL(this.workerUrl, location.href);
+    if (url.origin === location.origin) return new Worker(url, { type: "module", name });
     // A worker must come from the page's origin, but it may import from another.
-    const importer = () =>
-      new Blob([`import ${JSON.stringify(url)};`], { type: "text/javascript" });
-    this.script ??= url.origin === location.origin ? url.href : URL.createObjectURL(importer());
-    return new Worker(this.script, { type: "module", name });
+    const isFromDisk = location.protocol === "file:";
+    const text = isFromDisk ? importLater(url) : `import ${JSON.stringify(url)};`;
+    this.script ??= URL.createObjectURL(new Blob([text], { type: "text/javascript" }));
+    return new Worker(this.script, { type: isFromDisk ? "classic" : "module", name });
   }
+}
+
+/** A page on disk cannot start a module as a worker. This script keeps the messages until the module is there. */
+function importLater(url: URL): string {
+  return `const early = [];
+onmessage = ({ data }) => early.push(data);
+import(${JSON.stringify(url)}).then(() => {
+  onmessage = null;
+  for (const data of early) dispatchEvent(new MessageEvent("message", { data }));
+}, reportError);`;
 }
 
 /** Compiled for speed. */

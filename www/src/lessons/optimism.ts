@@ -140,7 +140,7 @@ const chasing: Lesson = {
   title: "Chasing",
   text: html`<p>A job circles quickly in a ring of processors. P0 stands outside, and is a hundred times slower. Under
       ${term("Time Warp")} the ring runs ahead, so P0's messages are ${term("straggler", "stragglers")}.</p>
-    <p>Each one sends ${term("antimessage", "antimessages")} round the ring after a job that is just as fast as they are. That is ${term("chasing")}. ${term("Elastic Time")} holds the ring back, near to P0.</p>`,
+    <p>Each one sends ${term("antimessage", "antimessages")} round the ring after a job that is just as fast as they are. That is ${term("chasing")}. ${term("Elastic Time")} learns to hold the ring back.</p>`,
   task: "Press “Largest cascade” in each run, and follow the dashed arrows. Then make the ring longer.",
   setting: "Ring of",
   choices: [
@@ -176,7 +176,7 @@ const chasing: Lesson = {
     ["Time Warp undoes", countOf(0, "rolled_back_events")],
     ["Elastic Time undoes", countOf(1, "rolled_back_events")],
   ],
-  answer: html`One ${term("straggler")} starts a ${term("cascade")} that can go round the ring again and again. ${term("Elastic Time")} undoes less at every size, because its ring never gets far enough ahead for a long chase.`,
+  answer: html`One ${term("straggler")} starts a ${term("cascade")} that can go round the ring again and again. ${term("Elastic Time")} begins without waiting, so its first straggler finds the ring just as far ahead. Once it has learnt to wait, its chases are shorter, and it undoes less at every size.`,
   controls: ["clocks"],
   source: ELASTIC_TIME_PAPER,
 };

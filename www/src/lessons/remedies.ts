@@ -159,7 +159,7 @@ const flowControl: Lesson = {
     ["Time", timeOf(0)],
   ],
   answer: html`The backlog stops near the bound; one step can send a few messages at once. Messages then arrive while they
-    are still fresh, far less is undone, and the run ends sooner although the processors stand still more.`,
+    are still fresh, far less is undone, and the run ends sooner although the bound makes the processors wait.`,
   controls: ["clocks"],
   eventsInView: 150,
   source: "Pasquini and Rego",
