@@ -80,8 +80,11 @@ test("a file that cannot be read gives a message and leaves the scenario alone",
   await page.goto(`/${linkTo(SMALL)}`);
   await drop(page, { "net.graphml": "<!DOCTYPE html><html><title>404 Not Found</title></html>" });
   await expect(page.getByRole("alert")).toContainText(/net\.graphml.*(HTML|web page)/);
+  await page.setViewportSize({ width: 1400, height: 400 });
+  await page.getByRole("main").evaluate((main) => main.scrollTo(0, main.scrollHeight));
   await drop(page, { "cut.bench": "INPUT(a)\nOUTPUT(y)\ny = NAND(a," });
   await expect(page.getByRole("alert")).toContainText(/cut\.bench.*3/);
+  await expect(page.getByRole("alert")).toBeInViewport();
   await expect(field(page, "LPs")).toHaveValue("16");
 });
 

@@ -22,6 +22,8 @@ test("it opens on Time Warp against Elastic Time, running on two workers", async
   await expect(page.locator("elastic-chart canvas")).toHaveCount(5);
   await expect(page.getByRole("img", { name: /The topology\. \d+ LPs/ })).toBeVisible();
   await expect(page.locator(".processors tbody th")).toHaveText(["P0", "P1"]);
+  await page.setViewportSize({ width: 375, height: 667 });
+  await expect(page.locator(".conclusion p")).toBeInViewport({ ratio: 1 });
 });
 
 test("every protocol runs on one scenario and is charted with the rest", async ({ page }) => {

@@ -44,6 +44,19 @@ test("on a phone, the animation is on the first screen", async ({ page }) => {
   await expect(page.getByRole("application")).toBeInViewport({ ratio: 0.6 });
 });
 
+test("the iframe from Share holds the whole of the longest lesson", async ({ page, host }) => {
+  await page.goto("/#view=lessons&topic=chasing");
+  await button(page, "Share").click();
+  await expect(field(page, "The iframe code")).toHaveValue(/chasing/);
+  const files = { "course.html": await field(page, "The iframe code").inputValue() };
+  await page.goto(`${await host({ files })}course.html`);
+  const frame = page.frameLocator("iframe");
+  await expect(frame.getByRole("application")).toHaveCount(2);
+  expect(
+    await frame.locator("html").evaluate((it) => it.scrollHeight - innerHeight),
+  ).toBeLessThanOrEqual(0);
+});
+
 test("a slower sender undoes more, and commits the same", async ({ page }) => {
   const [committed, undone] = await tryAll(page, "straggler");
   expect(new Set(committed).size).toBe(1);
