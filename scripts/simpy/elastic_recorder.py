@@ -20,6 +20,7 @@ import csv
 import functools
 import gc
 import gzip
+import heapq
 import inspect
 import io
 import math
@@ -36,7 +37,7 @@ from types import FrameType, ModuleType
 from typing import Any, BinaryIO, ClassVar, TypeVar
 
 import simpy
-from simpy.events import NORMAL, Condition, Event, Initialize, Interruption, Process
+from simpy.events import Condition, Event, Initialize, Interruption, Process
 from simpy.resources.base import BaseResource, Get, Put
 from simpy.resources.resource import Request
 
@@ -45,7 +46,10 @@ T = TypeVar("T")
 ELSEWHERE = "environment"
 # The system takes the processor away for longer than this, when it does.
 STALL_SECONDS = 100e-6
-ROWS_PER_WRITE = 2048
+PROBE_EVERY_SECONDS = 1e-3
+MOST_SLOWDOWN = 1.8
+# By then the core's full speed has most likely been seen.
+ROWS_PER_WRITE = 50_000
 # How far a resource's name is looked for: attributes of attributes, and so on.
 NAME_DEPTH, NAME_OBJECTS = 3, 2000
 
@@ -61,6 +65,7 @@ class _Row:
     time: float
     since: float = 0.0
     seconds: float = 0.0
+    probe: float = 1.0
 
 
 class _Entities:
@@ -230,19 +235,16 @@ def _variable_name(resource: object) -> str:
 class _Stopwatch:
     """Times stretches of a microsecond, for which the processor's clock is too slow.
 
-    That clock only tells how much of a long stretch the system took away.
+    That clock only tells how much of a long stretch the system took away. A core also
+    runs at about half its speed while its twin is busy, so a probe follows that.
     """
 
-    def __init__(self) -> None:
-        self.overhead, self.carried, self.tick = 0.0, 0.0, _tick_seconds()
+    def __init__(self, overhead: float = 0.0) -> None:
+        # What recording adds to a stretch, in probes.
+        self.overhead, self.carried, self.tick = overhead, 0.0, _tick_seconds()
+        self.probes = deque((_probe_seconds() for _ in range(5)), maxlen=5)
+        self.probe = self.fastest = statistics.median(self.probes)
         self.wall, self.processor = perf_counter(), thread_time()
-        self.overheads: deque[float] = deque(maxlen=8)
-
-    def calibrate(self) -> None:
-        """A processor's speed changes with what else runs, so this is done again and again."""
-        for _ in range(1 if self.overheads else 8):
-            self.overheads.append(_overhead_seconds())
-        self.overhead = max(0.0, statistics.fmean(self.overheads))
 
     def lost(self) -> float:
         """The time for which this thread has not run since the last call."""
@@ -250,17 +252,41 @@ class _Stopwatch:
         self.processor, self.wall = thread_time(), perf_counter()
         return max(0.0, self.wall - wall - (self.processor - processor) - self.tick)
 
+    def start(self, row: _Row) -> None:
+        if perf_counter() - self.wall > PROBE_EVERY_SECONDS:
+            self.lost()
+            self.probes.append(_probe_seconds())
+            self.probe = statistics.median(self.probes)
+            self.fastest = min(self.fastest, self.probe)
+        row.probe = self.probe
+        row.since = perf_counter()
+
     def charge(self, row: _Row, now: float) -> None:
-        seconds = max(0.0, now - row.since)
+        seconds, overhead = max(0.0, now - row.since), self.overhead * self.probe
         if seconds > STALL_SECONDS:
             # Asking is itself a good moment for the system to take the processor.
             lost = self.lost()
-            seconds = max(self.wall - row.since - lost, self.overhead)
+            seconds = max(self.wall - row.since - lost, overhead)
         # The overhead is a mean. What a short stretch cannot bear goes to the next.
-        due = self.overhead + self.carried
+        due = overhead + self.carried
         taken = min(due, seconds * 7 / 8)
-        self.carried = min(due - taken, 4 * self.overhead)
+        self.carried = min(due - taken, 4 * overhead)
         row.seconds += seconds - taken
+
+    def cost(self, row: _Row) -> float:
+        """At the core's full speed. No probe tells how a long stretch went."""
+        if row.seconds > PROBE_EVERY_SECONDS:
+            return row.seconds
+        return row.seconds / min(row.probe / self.fastest, MOST_SLOWDOWN)
+
+
+def _probe_seconds() -> float:
+    """The time of a fixed piece of work, of the kind that a model does."""
+    start, queue = perf_counter(), [(0.0, 0)]
+    for number in range(100):
+        heapq.heappush(queue, (number * 0.37 % 1, number))
+        heapq.heappop(queue)
+    return perf_counter() - start
 
 
 @functools.cache
@@ -276,11 +302,11 @@ def _tick_seconds() -> float:
     return -next_tick() + next_tick()
 
 
-def _overhead_seconds() -> float:
-    """What recording adds to each stretch, from a small model with and without it."""
-    rounds, stretches_per_round = 100, 9
+def _overhead() -> float:
+    """What recording adds to a stretch, in probes, from a model with and without it."""
+    rounds, stretches_per_round = 50, 9
 
-    def seconds(env: simpy.Environment) -> float:
+    def probes(env: simpy.Environment) -> float:
         def job(desk: simpy.Resource) -> Any:
             for _ in range(rounds):
                 with desk.request() as turn:
@@ -288,18 +314,19 @@ def _overhead_seconds() -> float:
                     yield env.timeout(1)
 
         env.process(job(simpy.Resource(env)))
-        if isinstance(env, Recorder):
-            env._watch = _Stopwatch()
-            env.run()
-            return sum(row.seconds for row in env._done)
         watch = _Stopwatch()
-        row = _Row(0, None, "", "", 0, since=watch.wall)
+        if isinstance(env, Recorder):
+            env._watch, env._is_claimed = watch, True
+            env.run()
+            return sum(row.seconds / row.probe for row in env._done)
+        row = _Row(0, None, "", "", 0)
+        watch.start(row)
         env.run()
         watch.charge(row, perf_counter())
-        return row.seconds
+        return row.seconds / row.probe
 
-    added = seconds(Recorder("")) - seconds(simpy.Environment())
-    return added / (rounds * stretches_per_round)
+    added = (probes(Recorder("")) - probes(simpy.Environment()) for _ in range(15))
+    return max(0.0, statistics.median(added)) / (rounds * stretches_per_round)
 
 
 class _File:
@@ -336,20 +363,20 @@ class _File:
         self._append([["id", "cause", "entity", "time", "cost", "kind"]])
         return True
 
-    def close(self, rows: list[_Row]) -> None:
+    def close(self, rows: list[_Row], watch: _Stopwatch) -> None:
         """Writes the last rows for now. A later write opens the file again."""
         if self.stream or self.state:
-            self.write(rows)
+            self.write(rows, watch)
         if self.stream:
             self.state = _state(os.fstat(self.stream.fileno()))
             self.stream.close()
             self.stream = None
 
-    def write(self, rows: list[_Row]) -> None:
+    def write(self, rows: list[_Row], watch: _Stopwatch) -> None:
         def cells(row: _Row) -> list[object]:
             # A spreadsheet would run such a name as a formula.
             entity = "'" * row.entity.startswith(("=", "+", "-", "@")) + row.entity
-            cost = f"{row.seconds:.3g}"
+            cost = f"{watch.cost(row):.3g}"
             return [row.number, row.cause, entity, float(row.time), cost, row.kind]
 
         # A timeout that never ends does end once nothing else is left.
@@ -398,15 +425,17 @@ class Recorder(simpy.Environment):
         super().__init__(initial_time)
         self._file, self._start = _File(Path(path)), initial_time
         self._entities = _Entities()
-        self._causes: dict[Event, _Row] = {}
+        # By the serial numbers that SimPy gives events as they are scheduled.
+        self._causes: dict[int, _Row] = {}
+        self._serial = 0
         # The events under way, from the outermost, and those that are not yet written.
         self._rows: list[_Row] = []
         self._done: list[_Row] = []
         self._count = 0
-        self._watch: _Stopwatch
-        self._is_recording = True
-        weakref.finalize(self, self._file.close, self._done)
-        _watch_resources()
+        self._watch = _Stopwatch()
+        self._is_claimed, self._is_recording = False, True
+        weakref.finalize(self, self._file.close, self._done, self._watch)
+        _watch_simpy()
 
     def name(self, thing: T, name: str) -> T:
         """Makes a resource, a process or the owner of some processes the entity `name`.
@@ -430,34 +459,22 @@ class Recorder(simpy.Environment):
             before = self._end(perf_counter())
             self._begin(name, before.kind, before)
 
-    def schedule(self, event: Event, priority: Any = NORMAL, delay: float = 0) -> None:
-        if self._rows:
-            self._causes[event] = self._rows[-1]
-        if type(event) is Initialize and self._is_recording:
-            self._add_process(event)
-        super().schedule(event, priority, delay)
-
-    def _add_process(self, start: Event) -> None:
+    def _add_process(self, process: Process) -> None:
         since, row = perf_counter(), self._rows[-1] if self._rows else None
-        process = getattr(start.callbacks[0], "__self__", None)
-        if isinstance(process, Process):
-            parent = row.entity if row else None
-            self._entities.add_process(process, parent, self.now == self._start)
+        parent = row.entity if row else None
+        self._entities.add_process(process, parent, self.now == self._start)
         if row:
             row.since += perf_counter() - since
 
     def step(self) -> None:
-        if self._is_recording and not hasattr(self, "_watch"):
-            self._is_recording = self._file.claim()
-            self._watch = _Stopwatch()
-            if self._is_recording:
-                self._watch.calibrate()
+        if not self._is_claimed:
+            self._is_claimed, self._is_recording = True, self._file.claim()
+            self._watch.overhead = _overhead() if self._is_recording else 0.0
         if self._is_recording and self._queue:
             if len(self._done) >= ROWS_PER_WRITE:
-                self._file.write(self._done)
-                self._watch.calibrate()
-            event = self._queue[0][-1]
-            cause = self._causes.pop(event, None)
+                self._file.write(self._done, self._watch)
+            _, _, serial, event = self._queue[0]
+            cause = self._causes.pop(serial, None)
             event.callbacks[:] = [
                 _Timed(self, callback, cause) if _is_work(callback) else callback
                 for callback in event.callbacks
@@ -470,24 +487,31 @@ class Recorder(simpy.Environment):
             return super().run(until)
         finally:
             gc.callbacks.remove(self._leave_out_collection)
-            self._file.close(self._done)
+            self._file.close(self._done, self._watch)
 
     def _leave_out_collection(self, phase: str, _: object) -> None:
         """Most garbage is the recorder's, and any event may be the one to collect it."""
         if self._rows:
             self._rows[-1].since += perf_counter() * (1 if phase == "stop" else -1)
 
+    def _note_effects(self) -> None:
+        """Done afterwards, so that scheduling takes the model no longer than usual."""
+        before, self._serial = self._serial, next(self._eid)
+        if self._rows:
+            for serial in range(before + 1, self._serial):
+                self._causes[serial] = self._rows[-1]
+
     def _begin(self, entity: str, kind: str, cause: _Row | None) -> None:
+        self._note_effects()
         self._count += 1
         row = _Row(
             self._count, cause.number if cause else None, entity, kind, self._now
         )
         self._rows.append(row)
-        if perf_counter() - self._watch.wall > STALL_SECONDS:
-            self._watch.lost()
-        row.since = perf_counter()
+        self._watch.start(row)
 
     def _end(self, now: float) -> _Row:
+        self._note_effects()
         row = self._rows.pop()
         self._watch.charge(row, now)
         self._done.append(row)
@@ -515,8 +539,8 @@ def _is_work(callback: object) -> bool:
 
 
 @functools.cache
-def _watch_resources() -> None:
-    """Has SimPy tell a recorder of each resource that is made, and of each request."""
+def _watch_simpy() -> None:
+    """Has SimPy tell a recorder of each new resource, process and request."""
 
     def watched(make: Callable[..., None]) -> Callable[..., None]:
         @functools.wraps(make)
@@ -534,8 +558,15 @@ def _watch_resources() -> None:
         if isinstance(env, Recorder):
             env._entities.add_resource(self)
 
+    def started(self: Event, env: simpy.Environment, process: Process) -> None:
+        make_start(self, env, process)
+        if isinstance(env, Recorder) and env._is_recording:
+            env._add_process(process)
+
     patched: Any
     for patched in (Put, Get):
         patched.__init__ = watched(patched.__init__)
     patched = BaseResource
     make_resource, patched.__init__ = patched.__init__, made
+    patched = Initialize
+    make_start, patched.__init__ = patched.__init__, started

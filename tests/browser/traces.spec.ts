@@ -1,13 +1,13 @@
 import { gzipSync } from "node:zlib";
 import { expect, test } from "./support/fixtures";
 import { agreedDigest, downloaded, drop, field, linkTo, savedScenario } from "./support/lab";
-import { runNatively } from "./support/native";
+import { commandOn, runNatively } from "./support/native";
 import { SMALL } from "./support/scenarios";
 
-/** Two chains of events that never meet. */
+/** Two chains of events, of which the first starts the second. */
 function table(events: number): string {
   const row = (id: number) =>
-    `${id},${id > 2 ? id - 2 : ""},${["<b>left</b>", "=right"][id % 2]},${id >> 1},1e-5\n`;
+    `${id},${id > 2 ? id - 2 : id - 1},${["<b>left</b>", "=right"][id % 2]},${id >> 1},1e-5\n`;
   const rows = Array.from({ length: events }, (_, index) => row(index + 1));
   return `id,cause,entity,time,cost\n${rows.join("")}`;
 }
@@ -46,4 +46,26 @@ test("a trace is not judged on the machine of the last example", async ({ page }
   await expect(page).toHaveTitle(/run\.csv/);
   const { platform, protocol } = await savedScenario(page);
   expect([platform, protocol?.kind]).toEqual([undefined, "elastic"]);
+});
+
+test("the lab and the command give one answer for a trace, whatever example came before", async ({
+  page,
+}) => {
+  const text = table(2000);
+  await page.goto("/");
+  await drop(page, { "run.csv": text });
+  const cores = await page.evaluate(() => navigator.hardwareConcurrency);
+  const { headline } = commandOn("advise", { model: { kind: "trace", text } }, [`--cores=${cores}`]);
+  expect(headline).toMatch(/^Use elastic on 2 processors/);
+  await expect(page.locator(".verdict")).toHaveText(headline.replace("elastic", "Elastic Time"), {
+    timeout: 60_000,
+  });
+});
+
+test("a trace with missing causes asks, and is judged as the answer says", async ({ page }) => {
+  await page.goto(`/${linkTo(SMALL)}`);
+  await drop(page, { "run.csv": table(200).replace(/^(\d+),(\d+),/gm, "$1,9$2000,") });
+  await page.getByRole("button", { name: "The event just before" }).click();
+  await expect(page.locator(".verdict")).toContainText("Sequential is best", { timeout: 60_000 });
+  expect((await savedScenario(page)).model).toMatchObject({ missing_causes: "previous" });
 });

@@ -136,12 +136,16 @@ pub struct AdviseArgs {
     /// A named machine, or a file from `elastic calibrate` [default: the scenario's, or multicore]
     #[arg(long, value_name = "NAME|FILE")]
     machine: Option<String>,
-    /// Time the model's events here, in place of the machine's cost [default: true for a file]
+    /// Time the model's events here, in place of the machine's cost [default: true for a file,
+    /// and for a Rust model that does not say what they cost]
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     time_events: Option<bool>,
     /// The cores of the machine that the verdict leads with [default: this one's]
     #[arg(long, value_name = "N")]
     cores: Option<u32>,
+    /// For about how long to follow the sequential run [default: 10]
+    #[arg(long, value_name = "SECONDS")]
+    pilot_seconds: Option<f64>,
     /// Write the advised processor of each LP or entity to this file, as CSV
     #[arg(long, value_name = "FILE.csv")]
     partition: Option<PathBuf>,
@@ -160,7 +164,7 @@ pub fn advise(args: AdviseArgs) -> Result<(), Failure> {
     let experiment = Experiment::from_value(json!({
         "kind": "advice", "scenario": scenario,
         "processors": args.processors, "protocols": args.protocols, "machine": machine,
-        "time_events": args.time_events, "cores": args.cores,
+        "time_events": args.time_events, "cores": args.cores, "pilot_seconds": args.pilot_seconds,
     }))?;
     let summary = args.session.conduct(experiment, None)?;
     let Some(path) = args.partition else { return Ok(()) };

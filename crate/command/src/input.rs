@@ -31,6 +31,7 @@ impl Target {
 
     /// Makes the changes that `--set` asks for.
     pub fn apply(&self, scenario: &mut Scenario) -> Result<(), Failure> {
+        let mut dropped = None;
         for assignment in &self.set {
             let Some((path, text)) = assignment.split_once('=') else {
                 let example = "PATH=VALUE, such as model.lps=64";
@@ -38,7 +39,23 @@ impl Target {
             };
             let mut value = value(scenario, path, text)?;
             prefer_working_directory(path.rsplit('.').next().unwrap_or(path), &mut value);
+            let files = scenario.files();
             scenario.set(path, value)?;
+            if path.trim() == "model.kind" {
+                dropped = files.into_iter().find(|file| !scenario.files().contains(file));
+            }
+        }
+        // A built-in model would run in place of the very file that was asked for.
+        let is_target = |file: &PathBuf| path::absolute(&self.name).is_ok_and(|it| it == *file);
+        let is_lost = |file: &PathBuf| is_target(file) && !scenario.files().contains(file);
+        if dropped.as_ref().is_some_and(is_lost) {
+            let (name, kind) = (&self.name, scenario.fields.model.kind());
+            let field =
+                if kind == "trace" { "model.file" } else { "model.file or model.topology.file" };
+            return Err(Failure::Input(format!(
+                "model.kind: {name} is read as another kind of model, and `{kind}` would run \
+                 without it; to insist, name it in {field} as well"
+            )));
         }
         Ok(())
     }

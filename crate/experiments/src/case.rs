@@ -1,6 +1,6 @@
 //! One setting of an experiment, and how a run of it is made.
 
-use engine::{Options, Partition, Platform, Protocol};
+use engine::{Options, Partition, Platform, Protocol, Run};
 use model::{Clock, ErrorKind, Report, Result};
 use scenario::Scenario;
 use schemars::JsonSchema;
@@ -25,6 +25,9 @@ pub(super) struct Case {
     with_processors: bool,
     /// The simulated work after which a run is stopped, and judged by what it has committed.
     work_limit: Option<(f64, f64)>,
+    /// Which of its method's samples it runs on, and a hash of how the method made them.
+    #[serde(default)]
+    sample: Option<(usize, String)>,
     /// Whether one run is enough, however many replications the others have.
     pub once: bool,
     pub timed: bool,
@@ -70,6 +73,14 @@ impl Case {
         Self { work_limit: Some((steps, and_for_each_event)), ..self }
     }
 
+    pub(super) fn on_sample(self, sample: usize, origin: u64) -> Self {
+        Self { sample: Some((sample, format!("{origin:x}"))), ..self }
+    }
+
+    pub(super) fn sample(&self) -> usize {
+        self.sample.as_ref().map_or(0, |sample| sample.0)
+    }
+
     pub(super) fn once(self) -> Self {
         Self { once: true, ..self }
     }
@@ -93,7 +104,8 @@ impl Case {
         self.seed = scenario.fields.seed;
         self.timed = scenario.fields.platform.clock() == Clock::Real;
         let manner = (options.critical_path, self.with_processors, self.work_limit);
-        self.fingerprint = fingerprints.of(&scenario, json!(manner));
+        let manner = self.sample.as_ref().map_or(json!(manner), |sample| json!([manner, sample]));
+        self.fingerprint = fingerprints.of(&scenario, manner);
         Ok(())
     }
 
@@ -102,13 +114,14 @@ impl Case {
         &self,
         base: &Scenario,
         seed_offset: u64,
+        start: &dyn Fn(&Scenario, &Options) -> Result<Run>,
         keep_going: &mut dyn FnMut() -> bool,
     ) -> Option<Measurement> {
         let mut seed = base.fields.seed;
         let outcome = self.scenario(base).and_then(|(mut scenario, options)| {
             seed = scenario.fields.seed.wrapping_add(seed_offset);
             scenario.fields.seed = seed;
-            run_within(&scenario, &options, keep_going)
+            run_within(start(&scenario, &options)?, keep_going)
         });
         let measurement = match outcome {
             Ok(report) => Measurement::of(report?, self.with_processors),
@@ -143,12 +156,7 @@ impl Case {
 }
 
 /// Gives nothing if `keep_going` stopped the run.
-fn run_within(
-    scenario: &Scenario,
-    options: &Options,
-    keep_going: &mut dyn FnMut() -> bool,
-) -> Result<Option<Report>> {
-    let mut run = scenario.start(options)?;
+fn run_within(mut run: Run, keep_going: &mut dyn FnMut() -> bool) -> Result<Option<Report>> {
     while !run.advance() {
         if !keep_going() {
             return Ok(None);

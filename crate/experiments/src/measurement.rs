@@ -66,6 +66,16 @@ impl TimeUse {
         Self { event, rollback, communication, wait, idle }
     }
 
+    pub(super) fn plus(self, other: Self) -> Self {
+        Self {
+            event: self.event + other.event,
+            rollback: self.rollback + other.rollback,
+            communication: self.communication + other.communication,
+            wait: self.wait + other.wait,
+            idle: self.idle + other.idle,
+        }
+    }
+
     fn of(counters: &Counters) -> Self {
         Self {
             event: counters.event_seconds,

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use engine::{Options, Run};
 use model::{Error, Result};
 use scenario::Scenario;
 use schemars::JsonSchema;
@@ -31,6 +32,11 @@ pub(super) trait Method {
     }
 
     fn cases(&self) -> Result<Vec<Case>>;
+
+    /// Starts a run of a case, whose `scenario` and `options` these are.
+    fn start(&self, _case: &Case, scenario: &Scenario, options: &Options) -> Result<Run> {
+        scenario.start(options)
+    }
 
     /// The responses that the user has asked for.
     fn responses(&self) -> &[String] {

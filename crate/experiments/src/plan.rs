@@ -69,7 +69,7 @@ pub struct PlannedRun {
 }
 
 impl Plan {
-    /// Checks every setting against the scenario's fields. For advice it makes a short pilot run.
+    /// Checks every setting against the scenario's fields. For advice it follows the sequential run.
     pub fn new(mut experiment: Experiment) -> Result<Self> {
         // A missing or damaged file should stop the experiment, not each of its runs.
         let question = match experiment.scenario_mut().map(|scenario| scenario.resolved()) {
@@ -163,8 +163,9 @@ impl Plan {
     ) -> Option<Measurement> {
         let run = self.runs.get(index)?;
         let seed_offset = self.seed_offset(run.case, run.replication);
-        let mut measurement =
-            self.cases.get(run.case)?.measure(self.method().base(), seed_offset, keep_going)?;
+        let (case, method) = (self.cases.get(run.case)?, self.method());
+        let start = |scenario: &_, options: &_| method.start(case, scenario, options);
+        let mut measurement = case.measure(method.base(), seed_offset, &start, keep_going)?;
         measurement.key.clone_from(&run.key);
         Some(measurement)
     }

@@ -53,7 +53,9 @@ impl Summary {
         match &self.findings {
             Findings::Sweep(sweep) => vec![sweep.table()],
             Findings::Study(study) => study.tables(),
-            _ => Vec::new(),
+            Findings::Advice(advice) => advice.tables(),
+            Findings::Calibration(calibration) => Vec::from_iter(calibration.table()),
+            Findings::Validation(validation) => vec![validation.table()],
         }
     }
 }

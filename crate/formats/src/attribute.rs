@@ -26,10 +26,11 @@ pub(crate) fn is_among(word: &str, list: &str) -> bool {
     list.split(' ').any(|known| known == word)
 }
 
-pub(super) fn seconds_in(unit: &str) -> Option<f64> {
+/// The seconds in a unit of time.
+pub fn seconds_in(unit: &str) -> Option<f64> {
     Some(match unit {
-        "ns" | "nsec" | "nanosecond" | "nanoseconds" => 1e-9,
-        "us" | "µs" | "μs" | "usec" | "microsecond" | "microseconds" => 1e-6,
+        "ns" | "nsec" | "nanos" | "nanosecond" | "nanoseconds" => 1e-9,
+        "us" | "µs" | "μs" | "usec" | "micros" | "microsecond" | "microseconds" => 1e-6,
         "ms" | "msec" | "msecs" | "millis" | "millisecond" | "milliseconds" => 1e-3,
         "s" | "sec" | "secs" | "second" | "seconds" => 1.0,
         "min" | "mins" | "minute" | "minutes" => 60.0,
@@ -140,6 +141,6 @@ pub(crate) fn is_unlimited(value: &str) -> bool {
 }
 
 /// Dividing by 1,000 gives the double that a user would type, which multiplying by 0.001 may miss.
-pub(crate) fn scaled(number: f64, scale: f64) -> f64 {
+pub fn scaled(number: f64, scale: f64) -> f64 {
     if scale < 1.0 { number / libm::round(1.0 / scale) } else { number * scale }
 }

@@ -48,6 +48,10 @@ pub use opened::{Opened, open_file, open_files_with};
 pub use source::Source;
 pub use topology::Topology;
 
+/// For messages about a table that is no graph, and no trace either.
+pub const TRACE_COLUMNS: &str =
+    "id, cause, entity and time, or source, destination, send_time and receive_time";
+
 /// Reads a graph in any format, and names that. A circuit or a net gives the graph of its parts.
 fn read_graph(
     name: &str,

@@ -78,7 +78,7 @@ impl ModelKind for Colonies {
             let message = format!("must exceed {NOTICE}, the notice that a new link needs");
             return Err(Error::at("eviction", message));
         }
-        Ok(Built::portable(self.clone()))
+        Ok(Built::portable(self.clone()).costing(crate::EVENT_SECONDS))
     }
 }
 

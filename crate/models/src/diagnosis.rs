@@ -70,7 +70,10 @@ impl ModelKind for Diagnosis {
         };
         let place = |node| [f64::from(node / ROWS), f64::from(node % ROWS)];
         let positions = (0..ROWS * COLUMNS).map(place).collect();
-        Ok(Built::portable(torus).until(10_000.0).drawn_at(Some(positions)))
+        Ok(Built::portable(torus)
+            .costing(crate::EVENT_SECONDS)
+            .until(10_000.0)
+            .drawn_at(Some(positions)))
     }
 }
 

@@ -45,7 +45,7 @@ impl ModelKind for Echo {
     const NAME: &'static str = "echo";
 
     fn build(&mut self) -> Result<Built> {
-        Ok(Built::portable(self.clone()).until(200.0))
+        Ok(Built::portable(self.clone()).costing(crate::EVENT_SECONDS).until(200.0))
     }
 }
 

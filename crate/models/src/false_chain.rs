@@ -46,7 +46,7 @@ impl ModelKind for FalseChain {
     const NAME: &'static str = "false-chain";
 
     fn build(&mut self) -> Result<Built> {
-        Ok(Built::portable(self.clone()))
+        Ok(Built::portable(self.clone()).costing(crate::EVENT_SECONDS))
     }
 }
 

@@ -16,6 +16,9 @@ mod synthetic;
 use model::{Error, Result};
 use registry::Kind;
 
+/// What advice takes their events to cost. The other costs of the virtual multicore suit that.
+const EVENT_SECONDS: f64 = 25e-9;
+
 /// The built-in kinds, in the order in which they are offered.
 pub fn kinds() -> Vec<Kind> {
     vec![

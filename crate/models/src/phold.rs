@@ -78,7 +78,7 @@ impl ModelKind for Phold {
             0 => Built::portable(Plain(self.clone())),
             words => Built::portable(WithState { plain: Plain(self.clone()), words }),
         };
-        Ok(built.until(round_down(hops * mean)))
+        Ok(built.costing(crate::EVENT_SECONDS).until(round_down(hops * mean)))
     }
 }
 

@@ -6,6 +6,8 @@ use std::sync::Arc;
 use kernel::AnyModel;
 use model::{Lp, Model, Portable};
 
+use crate::meter::StepMeter;
+
 /// A model, with what a scenario needs to know of it besides its behaviour.
 #[non_exhaustive]
 pub struct Built {
@@ -24,6 +26,14 @@ pub struct Built {
     pub entities: Option<Vec<(String, Lp)>>,
     #[doc(hidden)]
     pub event_seconds: Option<f64>,
+    #[doc(hidden)]
+    pub meter: Option<Arc<StepMeter>>,
+    /// Whether it replays a recorded run, so that the time which it takes says nothing.
+    #[doc(hidden)]
+    pub is_replay: bool,
+    /// Whether what it stands for may share state that it does not show.
+    #[doc(hidden)]
+    pub may_hide_sharing: bool,
     /// The size of what its states point into, if they mean nothing without that.
     #[doc(hidden)]
     pub data_words: Option<u64>,
@@ -61,6 +71,9 @@ impl Built {
             notes: Vec::new(),
             entities: None,
             event_seconds: None,
+            meter: None,
+            is_replay: false,
+            may_hide_sharing: false,
             data_words: None,
             counts_seconds: false,
         }
@@ -83,8 +96,8 @@ impl Built {
         Self { positions, ..self }
     }
 
-    /// Says about how long an event takes on a modern core. Advice assumes that in place of 25 ns,
-    /// unless it times the events.
+    /// Says about how long an event takes on a modern core. Advice then takes that, and gives
+    /// the same answer every time, where otherwise it times the events.
     pub fn costing(self, event_seconds: f64) -> Self {
         Self { event_seconds: Some(event_seconds), ..self }
     }

@@ -6,6 +6,8 @@ mod built;
 mod event_names;
 #[doc(hidden)]
 mod kind;
+#[doc(hidden)]
+mod meter;
 
 pub use built::Built;
 #[doc(hidden)]
@@ -13,6 +15,8 @@ pub use event_names::static_event_name;
 use formats::Topology;
 #[doc(hidden)]
 pub use kind::{Kind, Parameters};
+#[doc(hidden)]
+pub use meter::{StepMeter, StepPrices};
 use model::Result;
 use schemars::JsonSchema;
 use serde::Serialize;

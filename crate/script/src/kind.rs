@@ -12,8 +12,6 @@ use crate::{EXAMPLES, Module, Nodes, Script, ScriptError};
 
 /// For a script with no `endTime`, in a scenario with no `end_time`.
 const DEFAULT_END_TIME: f64 = 1000.0;
-/// What an event of a few lines takes in the machine.
-const EVENT_SECONDS: f64 = 250e-9;
 
 /// What a script's `endTime` means for a scenario that has no `end_time`.
 pub fn end_time_of(exported: Option<f64>) -> Option<f64> {
@@ -67,9 +65,9 @@ impl ModelKind for ScriptKind {
         let script = Script::new(module, Nodes { names: graph.names, arcs })
             .map_err(|error| self.refusal(&error).within(field))?;
         let (exported, data_words) = (script.end_time(), script.data_words());
-        let mut built =
-            Built::portable(script).costing(EVENT_SECONDS).drawn_at(graph.positions).noting(notes);
-        built.data_words = Some(data_words);
+        let meter = script.meter.clone();
+        let mut built = Built::portable(script).drawn_at(graph.positions).noting(notes);
+        (built.data_words, built.meter) = (Some(data_words), Some(meter));
         Ok(match end_time_of(exported) {
             Some(time) if exported.is_some() => built.until(time),
             Some(time) => built.until_at_most(time),

@@ -1,19 +1,24 @@
 //! A module as a [`Model`].
 
+use std::sync::Arc;
+
 use model::{Context, Links, Lp, Model, Record};
-use registry::static_event_name;
+use registry::{StepMeter, StepPrices, static_event_name};
 use serde_json::Value as Json;
 
 use crate::fault::{Fault, Outcome, ScriptError, fail};
 use crate::heap::Heap;
 use crate::interface::Interface;
-use crate::limits::MAX_EVENT_WORDS;
+use crate::limits::{FUEL, MAX_EVENT_WORDS};
 use crate::machine::{Machine, Phase, Stack};
 use crate::message::Message;
 use crate::module::Module;
 use crate::network::Network;
 use crate::state::State;
 use crate::value::{MAX_WORDS, Value};
+
+/// On a modern core. The example scripts take from 0.6 to 2 times what these give.
+const STEP_PRICES: StepPrices = StepPrices { event: 150e-9, step: 2e-9 };
 
 /// The graph on which a script runs if it does not export `lps`.
 #[derive(Clone, Debug, Default)]
@@ -30,6 +35,7 @@ pub struct Script {
     interface: Interface,
     network: Network,
     names: Vec<String>,
+    pub(crate) meter: Arc<StepMeter>,
 }
 
 impl Script {
@@ -47,7 +53,7 @@ impl Script {
         let network = Network::new(lps, links, lookahead, &mut module.frozen);
         let network = network.map_err(|fault| module.locate(fault, "links"))?;
         let names = if interface.lps.is_none() { nodes.names } else { Vec::new() };
-        Ok(Self { module, interface, network, names })
+        Ok(Self { module, interface, network, names, meter: Arc::new(StepMeter::new(STEP_PRICES)) })
     }
 
     /// The export `endTime`.
@@ -108,7 +114,7 @@ impl Script {
                 machine.heap.push(all, copy)?;
             }
             let results = machine.call(results, [all])?;
-            machine.heap.fuel.set(crate::limits::FUEL);
+            machine.heap.fuel.set(FUEL);
             machine.heap.to_json(results, 0)
         })
     }
@@ -149,15 +155,21 @@ impl Model for Script {
     // Kept out of the kernel's loops, which are compiled several times and in other crates.
     #[inline(never)]
     fn handle(&self, state: &mut State, event: &Message, context: &mut Context<Message>) {
+        let mut steps = 0;
         let handled = self.within(state, context, |machine, root| {
             let event = machine.heap.unpack(event)?;
-            match machine.call(self.interface.handle, [*root, event, Value::LP])? {
+            let result = machine.call(self.interface.handle, [*root, event, Value::LP])?;
+            steps = machine.heap.steps();
+            match result {
                 result if result.is_data() && result != event => {
                     machine.heap.refuse_new_state(*root, result)
                 }
                 _ => Ok(()),
             }
         });
+        if let Some(seconds) = self.meter.count(steps) {
+            context.work(seconds);
+        }
         if let Err(mut fault) = handled {
             if state.root.is_nullish() {
                 fault = fault.adding("This LP has no state, since `start` returned nothing");

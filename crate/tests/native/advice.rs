@@ -3,12 +3,43 @@
 use serde_json::{Value, json};
 
 use crate::support::plans::{plan, run, summary};
+use crate::support::runs::{self, assert_near};
 
 fn advise(model: Value, machine: Value) -> Value {
     let scenario = json!({ "model": model, "end_time": 40, "platform": machine });
     summary(&plan(
         json!({ "kind": "advice", "scenario": scenario, "processors": [2, 4], "protocols": ["elastic", "chandy-misra"] }),
     ))
+}
+
+/// On a typical multicore of two cores, under one protocol.
+fn advise_on_two(scenario: &Value, more: Value) -> Value {
+    let mut asked = json!({ "kind": "advice", "scenario": scenario, "processors": [2], "protocols": ["elastic"], "cores": 2 });
+    asked.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
+    summary(&plan(asked))
+}
+
+fn script(lps: u32, end_time: u32, handle: &str) -> Value {
+    let text = format!(
+        "export const lps = {lps}, lookahead = 1, endTime = {end_time};
+         export function start(lp) {{ lp.schedule(1, 0); return {{ x: 1 }}; }}
+         export function handle(state, event, lp) {{ {handle} }}"
+    );
+    json!({ "model": { "kind": "script", "text": text } })
+}
+
+fn figure(advice: &Value, path: &str) -> f64 {
+    advice.pointer(path).and_then(Value::as_f64).unwrap_or_else(|| panic!("{path} in {advice}"))
+}
+
+/// The simulated seconds of the whole run, in the setting that is advised.
+fn taken_as_advised(scenario: &Value, advice: &Value) -> f64 {
+    let mut scenario = scenario.clone();
+    scenario["platform"] = advice["platform"].clone();
+    scenario["platform"]["processors"] = advice["advised"]["processors"].clone();
+    scenario["protocol"] = advice["advised"]["protocol"].clone();
+    scenario["partition"] = advice["partition"].as_object().unwrap().values().cloned().collect();
+    runs::run(scenario).completion_seconds
 }
 
 fn names(advice: &Value, limit: &str) -> bool {
@@ -97,14 +128,13 @@ fn a_busy_corner_is_named_as_imbalance_though_the_others_roll_back() {
 }
 
 #[test]
-fn a_long_run_is_predicted_from_its_start() {
+fn a_steady_run_is_predicted_from_its_start() {
     let scenario = json!({ "model": phold(0.0, 1.0), "end_time": 6000, "platform": on(json!({ "event": 1 }), 0.0) });
     let advice = summary(&plan(
         json!({ "kind": "advice", "scenario": scenario, "processors": [2], "protocols": ["chandy-misra"] }),
     ));
-    let figure = |value: &Value| value.as_f64().unwrap();
-    assert!((0.25..0.4).contains(&figure(&advice["sampled"])), "{}", advice["sampled"]);
-    let ratio = figure(&advice["sequential_seconds"]) / figure(&advice["ranking"][0]["seconds"]);
+    assert!((0.25..0.4).contains(&figure(&advice, "/sampled")), "{}", advice["sampled"]);
+    let ratio = figure(&advice, "/sequential_seconds") / figure(&advice, "/ranking/0/seconds");
     assert!((1.8..=2.001).contains(&ratio), "{ratio}");
 }
 
@@ -211,4 +241,119 @@ fn a_run_without_events_gets_a_verdict_and_no_remarks() {
     let advice = advise(json!({ "kind": "phold", "lps": 4, "population": 0 }), json!("virtual"));
     assert!(advice["verdict"].as_str().unwrap().contains("the run has no events"));
     assert_eq!(advice["remarks"], json!([]));
+}
+
+#[test]
+fn a_scripts_events_cost_what_their_steps_do_and_always_the_same() {
+    let with_loop = |rounds: &str| {
+        let handle = format!(
+            "for (let i = 0; i < {rounds}; i++) state.x += 1; lp.send((lp.id + 1) % 8, 1, 0);"
+        );
+        advise_on_two(&script(8, 50, &handle), json!({}))
+    };
+    let [cheap, dear, dearer] = ["0", "10000", "20000"].map(with_loop);
+    assert_eq!(dear, with_loop("10000"));
+    let seconds = |advice| figure(advice, "/sequential_seconds");
+    assert!(seconds(&dear) > 100.0 * seconds(&cheap));
+    assert_near(seconds(&dearer) / seconds(&dear), 2.0, 0.01);
+    assert!(figure(&dear, "/advised/speedup") > 1.8, "{}", dear["verdict"]);
+    assert!(dear["headline"].as_str().unwrap().starts_with("Use elastic on 2 processors"));
+    assert!(cheap["headline"].as_str().unwrap().contains("run replications side by side"));
+
+    // One LP has half of all the work.
+    let uneven = with_loop("(lp.id === 3 ? 7000 : 1000)");
+    assert_near(figure(&uneven, "/bound"), 2.0, 0.05);
+    assert_eq!(uneven["critical_entities"][0]["name"], "LP 3");
+}
+
+#[test]
+fn a_late_phase_is_judged_by_trials_of_its_own() {
+    // After a quarter of the run, one LP takes all events, or else every event goes to another LP.
+    let to_one = "lp.work(1e-5); lp.send(lp.now < 7000 ? lp.id : 0, 1, 0);";
+    let to_any = "lp.work(1e-6); lp.send(lp.now < 7000 ? lp.id : lp.below(16), 1, 0);";
+    let slow_sends = json!({ "kind": "virtual", "machine": "ideal", "costs": { "send": 2e-6 } });
+    for (handle, platform, most) in [(to_one, on(json!({}), 0.0), 1.24), (to_any, slow_sends, 2.1)]
+    {
+        let mut scenario = script(16, 28_000, handle);
+        scenario["platform"] = platform;
+        let advice = advise_on_two(&scenario, json!({ "processors": [4] }));
+        assert!(figure(&advice, "/advised/speedup") < most, "{}", advice["verdict"]);
+        assert_near(
+            figure(&advice, "/advised/seconds") / taken_as_advised(&scenario, &advice),
+            1.0,
+            0.07,
+        );
+        assert!(advice["notes"].to_string().contains("phases") && advice["followed"] == 1.0);
+    }
+}
+
+#[test]
+fn a_run_too_long_to_follow_says_how_much_was_seen() {
+    let scenario = json!({ "model": phold(0.0, 1.0), "end_time": 1e6 });
+    let advice = advise_on_two(&scenario, json!({ "pilot_seconds": 0.02 }));
+    assert!(figure(&advice, "/followed") < 0.01);
+    assert!(advice["verdict"].as_str().unwrap().contains("so only its first 0."));
+    let each = figure(&advice, "/platform/costs/event");
+    assert_near(figure(&advice, "/sequential_seconds") / (32e6 * each), 1.0, 0.01);
+}
+
+#[test]
+fn the_prediction_is_that_of_the_advised_partition() {
+    let star = json!({ "kind": "queueing", "topology": { "kind": "star", "size": 9 }, "jobs": 40 });
+    let scenario =
+        json!({ "model": star, "end_time": 500, "platform": on(json!({ "event": 1 }), 0.5) });
+    let advice = advise_on_two(&scenario, json!({ "processors": [3] }));
+    assert_near(
+        figure(&advice, "/advised/seconds") / taken_as_advised(&scenario, &advice),
+        1.0,
+        1e-6,
+    );
+}
+
+#[test]
+fn the_sentences_have_the_figures_of_the_data() {
+    let five = json!({ "kind": "phold", "lps": 5, "population": 4, "remote": 0, "lookahead": 1 });
+    let uneven = advise(five, on(json!({ "event": 1 }), 0.0));
+    let imbalance = format!("has {:.1} times the mean work", figure(&uneven, "/cut/imbalance"));
+    let all = format!("{}{}", uneven["reasons"], uneven["remarks"]);
+    assert_eq!([all.matches(&imbalance).count(), all.matches("the mean work").count()], [2, 2]);
+
+    let late = "lp.work(1e-5); lp.send(lp.now < 900 ? lp.id : 0, 1, 0);";
+    let varying = advise_on_two(&script(16, 1000, late), json!({}));
+    let stretches = varying["critical_path"]["parallelism"].as_array().unwrap();
+    let most = stretches.iter().map(|it| figure(it, "/parallelism")).fold(0.0, f64::max);
+    assert!(most <= 16.0 && varying["reasons"].to_string().contains(&format!(" to {most:.0}.")));
+
+    let clocks = advise(phold(0.0, 1.0), on(json!({ "event": 1, "reduction": 1 }), 0.0));
+    assert!(!names(&clocks, "cut-arcs") && clocks["cut"]["links"] == 0, "{}", clocks["reasons"]);
+}
+
+#[test]
+fn the_break_even_cost_is_on_the_side_of_the_models_own_that_the_verdict_says() {
+    let with = |remote: f64, work: f64| {
+        let model =
+            json!({ "kind": "phold", "lps": 64, "remote": remote, "lookahead": 1, "work": work });
+        let more = json!({ "machine": "cluster", "protocols": ["elastic", "chandy-misra"] });
+        advise_on_two(&json!({ "model": model, "end_time": 100 }), more)
+    };
+    let cost = figure(&with(1.0, 1e-3), "/break_even_seconds");
+    for (factor, pays) in [(0.7, false), (1.4, true)] {
+        let advice = with(1.0, factor * cost);
+        assert_eq!(figure(&advice, "/advised/speedup") >= 1.1, pays, "{}", advice["verdict"]);
+        assert_eq!(figure(&advice, "/break_even_seconds") < factor * cost, pays);
+    }
+    let free = advise(phold(0.0, 1.0), on(json!({ "event": 1 }), 0.0));
+    assert_eq!(free["break_even_seconds"], 0.0);
+}
+
+#[test]
+fn a_run_too_short_to_repay_threads_is_advised_to_stay_sequential() {
+    let headline = |end_time: u32| {
+        let model =
+            json!({ "kind": "phold", "lps": 32, "population": 1, "remote": 0.1, "work": 2e-5 });
+        let advice = advise_on_two(&json!({ "model": model, "end_time": end_time }), json!({}));
+        assert!(figure(&advice, "/advised/speedup") > 1.1);
+        advice["headline"].as_str().unwrap().to_owned()
+    };
+    assert!(headline(5).starts_with("Sequential is best") && headline(100).starts_with("Use"));
 }

@@ -36,6 +36,7 @@ fn it_gets_advice() {
     let advice = json(own_lab("advise airports --set end_time=600 --processors 2 --json"));
     assert!(advice["critical_path"]["speedup_bound"].as_f64().unwrap() > 2.0);
     assert_eq!(advice["failed"], 0);
+    assert!(advice["verdict"].as_str().unwrap().contains("events were timed"));
 }
 
 #[test]

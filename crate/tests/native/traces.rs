@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::command::{call, json};
+use crate::support::command::{call, json, text};
 use crate::support::plans::{plan, summary};
 use crate::support::runs::{assert_all_agree, assert_near, run};
 
@@ -108,4 +108,55 @@ fn events_just_dearer_than_the_break_even_cost_pay_and_far_cheaper_ones_do_not()
     let cost = unknown["break_even_seconds"].as_f64().unwrap();
     let [cheap, dear] = [0.3, 2.0].map(|factor| with(Some(factor * cost))["verdict"].to_string());
     assert!(cheap.contains("Sequential is best") && dear.contains("Use elastic"), "{cheap} {dear}");
+}
+
+#[test]
+fn a_change_of_kind_never_drops_the_file_that_was_asked_for() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("g.csv"), "source,target\na,b\nb,a\n").unwrap();
+    std::fs::write(folder.path().join("t.csv"), "from,to,sent,received\na,b,0,1\n").unwrap();
+    for line in ["advise g.csv --set model.kind=trace", "run t.csv --set model.kind=queueing"] {
+        assert!(text(&call(folder.path(), line).stderr).contains("would run without it"), "{line}");
+    }
+    let kept = json(call(folder.path(), "run t.csv --set model.kind=trace --json"));
+    assert_eq!(kept["model"]["events"], 1);
+}
+
+#[test]
+fn entities_with_no_event_between_them_are_promised_nothing() {
+    let with_costs = |costs: [f64; 3]| {
+        let row = |id: usize| {
+            let cause = if id < 3 { String::new() } else { (id - 3).to_string() };
+            format!("{id},{cause},shop{},{},{}\n", id % 3, id / 3, costs[id % 3])
+        };
+        let text = format!("id,cause,entity,time,cost\n{}", (0..900).map(row).collect::<String>());
+        advice(&json!({ "model": { "kind": "trace", "text": text } }), json!({ "cores": 2 }))
+    };
+    for cost in [1e-4, 1e-9] {
+        let advice = with_costs([cost; 3]);
+        let verdict = advice["verdict"].as_str().unwrap();
+        assert!(verdict.contains("3 groups with no event between them"), "{verdict}");
+        assert!(!verdict.contains("Use ") && !verdict.contains("would reach"), "{verdict}");
+        assert!(advice["advised"]["speedup"].as_f64() < Some(1.1));
+    }
+    let one_counts = with_costs([1e-3, 1e-6, 1e-6]);
+    assert!(!one_counts["verdict"].as_str().unwrap().contains("groups"));
+}
+
+#[test]
+fn close_partners_stay_together_though_parting_them_would_be_more_even() {
+    // `a` and `b` pass a ball, with 53 % of the work. `c` and `d` only hear from `a` at the start.
+    let mut rows = vec!["id,cause,entity,time,cost".to_owned()];
+    for (first, names, cost) in
+        [(1, ["a", "b"], 2.65e-6), (5001, ["c"; 2], 1.325e-6), (10_001, ["d"; 2], 1.025e-6)]
+    {
+        for hop in 0..4000 {
+            let cause = if hop == 0 { first.min(2) - 1 } else { first + hop - 1 };
+            rows.push(format!("{},{cause},{},{hop},{cost}", first + hop, names[hop % 2]));
+        }
+    }
+    let scenario = json!({ "model": { "kind": "trace", "text": rows.join("\n") } });
+    let advice = advice(&scenario, json!({ "processors": [2], "cores": 2 }));
+    assert_eq!(advice["partition"]["a"], advice["partition"]["b"]);
+    assert_ne!(advice["partition"]["a"], advice["partition"]["c"]);
 }

@@ -4,10 +4,11 @@ use std::borrow::Cow;
 use std::cmp::Ordering;
 
 use foldhash::HashMap;
+use formats::attribute::is_missing;
 use formats::quoted;
 use model::limits::MAX_LPS;
 
-use crate::events::{Events, Legend, NONE, Trace};
+use crate::events::{Events, Legend, NONE, Trace, cycles};
 
 /// With all that replaying takes, an event needs about 50 bytes.
 pub(crate) const MAX_EVENTS: usize =
@@ -67,7 +68,10 @@ pub(crate) struct Draft {
     pub entities: Names,
     /// Entities that must share an LP.
     pub ties: Vec<[u32; 2]>,
-    pub notes: Vec<String>,
+    /// Whether an entity may send at times at which it has no event, as in a log of messages.
+    pub sends_between_events: bool,
+    /// Its format and names are filled in at the end.
+    pub legend: Legend,
     kinds: Names,
     events: Events,
     ids: Vec<u64>,
@@ -116,6 +120,16 @@ impl Draft {
         Ok(())
     }
 
+    pub fn mark_cut_off(&mut self) {
+        self.legend.doubts.is_cut_off = true;
+    }
+
+    /// Each event's entity, the time at which it was sent, and its own.
+    pub fn sends(&self) -> impl Iterator<Item = (u32, f64, f64)> + Clone {
+        let Events { entity, time, .. } = &self.events;
+        (0..self.send_times.len()).map(|at| (entity[at], self.send_times[at], time[at]))
+    }
+
     /// A file gives these for every event or for none.
     pub fn push_cost(&mut self, seconds: Option<f32>) {
         self.events.cost.push(seconds.unwrap_or(f32::NAN));
@@ -132,23 +146,18 @@ impl Draft {
         }
         self.entities.decode();
         self.kinds.decode();
-        let missing = if self.ids.is_empty() { self.find_senders() } else { self.find_ids()? };
-        if missing > 0 {
-            self.notes.push(format!(
-                "The causes of {missing} of the {} events are not in the trace. Those count as first \
-                 events, so it shows more parallelism than the run had.",
-                self.len()
-            ));
-        }
+        self.legend.doubts.orphans =
+            if self.ids.is_empty() { self.find_senders() } else { self.find_ids()? };
         let earliest = self.events.time.iter().copied().fold(0.0, f64::min);
         if earliest < 0.0 {
             self.events.time.iter_mut().for_each(|time| *time -= earliest);
-            self.notes.push(format!("The trace starts at time {earliest}, which counts as 0."));
+            self.legend
+                .notes
+                .push(format!("The trace starts at time {earliest}, which counts as 0."));
         }
-        let (entities, lps) = self.number_entities()?;
-        let Self { kinds, notes, events, .. } = self;
-        let legend = Legend { format: format.to_owned(), entities, lps, kinds: kinds.list, notes };
-        Ok(Trace { legend, events })
+        (self.legend.entities, self.legend.lps) = self.number_entities()?;
+        (self.legend.format, self.legend.kinds) = (format.to_owned(), self.kinds.list);
+        Ok(Trace { legend: self.legend, events: self.events })
     }
 
     fn describe(&self, event: usize) -> String {
@@ -158,8 +167,8 @@ impl Draft {
         format!("{which} at {entity} and time {}", self.events.time[event])
     }
 
-    /// Gives how many causes are missing.
-    fn find_ids(&mut self) -> Result<usize, Problem> {
+    /// Gives the events whose cause is missing.
+    fn find_ids(&mut self) -> Result<Vec<u32>, Problem> {
         let mut order: Vec<u32> = (0..self.len() as u32).collect();
         let id = |&event: &u32| self.ids[event as usize];
         order.sort_by_key(id);
@@ -167,8 +176,8 @@ impl Draft {
             let [first, second] = [pair[0], pair[1]].map(|event| self.describe(event as usize));
             return Err(format!("{first} and {second} have the same id"));
         }
-        let (least, mut missing) = (id(&order[0]), 0);
-        let mut find = |&wanted: &u64| {
+        let (least, mut missing) = (id(&order[0]), Vec::new());
+        let mut find = |(event, &wanted): (u32, &u64)| {
             // Ids mostly count up, so the place can be guessed.
             let guess =
                 usize::try_from(wanted.wrapping_sub(least)).ok().and_then(|at| order.get(at));
@@ -177,17 +186,17 @@ impl Draft {
                 Ok(at) => order[at],
                 Err(_) => {
                     // Where no event has the id 0, it stands for the set-up.
-                    missing += usize::from(wanted != NO_ID && wanted != 0);
+                    missing.extend((wanted != NO_ID && wanted != 0).then_some(event));
                     NONE
                 }
             })
         };
-        self.events.cause = self.cause_ids.iter().map(&mut find).collect();
+        self.events.cause = (0..).zip(&self.cause_ids).map(&mut find).collect();
         if let Some(event) = self.events.first_premature() {
             let cause = self.describe(self.events.cause[event] as usize);
             return Err(format!("{} has a cause in its future: {cause}", self.describe(event)));
         }
-        match self.events.cycles().first() {
+        match cycles(&self.events.cause).first() {
             Some(&event) => {
                 Err(format!("{} is among its own causes", self.describe(event as usize)))
             }
@@ -195,9 +204,9 @@ impl Draft {
         }
     }
 
-    /// The cause is what the sender executed at the time of sending. Of several, it is the last
-    /// that the file has before the effect. Gives how many are missing.
-    fn find_senders(&mut self) -> usize {
+    /// The cause is the sender's last event at or before the time of sending. Of several at that
+    /// time, it is the last that the file has before the effect. Gives the events that lack theirs.
+    fn find_senders(&mut self) -> Vec<u32> {
         let Events { entity, time, .. } = &self.events;
         let mut order: Vec<(u32, u32)> = entity.iter().copied().zip(0..).collect();
         let time_of = |event: u32| time[event as usize];
@@ -206,24 +215,37 @@ impl Draft {
         entity.iter().for_each(|&entity| starts[entity as usize + 1] += 1);
         (1..starts.len()).for_each(|next| starts[next] += starts[next - 1]);
 
-        let (start, mut missing) = (self.send_times.iter().copied().fold(0.0, f64::min), 0);
-        let mut find = |(event, (&sender, &sent)): (u32, (&u32, &f64))| {
+        let start = self.send_times.iter().copied().fold(0.0, f64::min);
+        let find = |event: u32, may_cycle: bool| {
+            let (sender, sent) = (self.senders[event as usize], self.send_times[event as usize]);
             let own = &order[starts[sender as usize]..starts[sender as usize + 1]];
             let after = own.partition_point(|it| (time_of(it.1), it.1) < (sent, event));
             let at = |position: usize| own.get(position).map(|it| it.1);
             let earlier = after.checked_sub(1).and_then(at);
             // A file that is not in order of execution may have the cause further on.
-            let later = [after, after + 1].map(at).into_iter().flatten().filter(|_| sent > start);
+            let looks_on = sent > start && (may_cycle || sent < time_of(event));
+            let later = [after, after + 1].map(at).into_iter().flatten().filter(|_| looks_on);
             let mut candidates = earlier.into_iter().chain(later);
-            let found = candidates.find(|&cause| cause != event && time_of(cause) == sent);
-            missing += usize::from(found.is_none() && sent > start);
-            found.unwrap_or(NONE)
+            let exact = candidates.find(|&cause| cause != event && time_of(cause) == sent);
+            exact.or(earlier.filter(|_| self.sends_between_events)).unwrap_or(NONE)
         };
-        self.events.cause =
-            (0..).zip(self.senders.iter().zip(&self.send_times)).map(&mut find).collect();
-        let cycles = self.events.cycles();
-        cycles.iter().for_each(|&event| self.events.cause[event as usize] = NONE);
-        missing + cycles.len()
+        let all = 0..self.events.len() as u32;
+        let mut causes: Vec<u32> = all.clone().map(|event| find(event, true)).collect();
+        if !cycles(&causes).is_empty() {
+            causes = all.clone().map(|event| find(event, false)).collect();
+        }
+        self.events.cause = causes;
+        // A sender in a log may act of its own accord, but one without a name could be anyone.
+        let needs_cause = |sender: u32| {
+            !self.sends_between_events || is_missing(&self.entities.list[sender as usize])
+        };
+        let is_orphan = |&event: &u32| {
+            let at = event as usize;
+            self.events.cause[at] == NONE
+                && self.send_times[at] > start
+                && needs_cause(self.senders[at])
+        };
+        all.filter(is_orphan).collect()
     }
 
     /// Keeps the entities that have events, in the order of their names. Gives those and their LPs.
@@ -250,7 +272,7 @@ impl Draft {
             lps.push(*lp_of_group.entry(root(&mut groups, old)).or_insert(next));
         }
         if lp_of_group.len() < kept.len() {
-            self.notes.push(format!(
+            self.legend.notes.push(format!(
                 "Modules that call each other's methods cannot be parted, so the {} entities run as \
                  {} LPs.",
                 kept.len(),

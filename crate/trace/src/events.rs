@@ -2,8 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::doubts::Doubts;
+
 /// The cause of a first event, or the number of a name that is not there.
 pub(crate) const NONE: u32 = u32::MAX;
+/// In seconds.
+pub(crate) const MAX_COST: f64 = 1e6;
 
 /// Which event caused which, at which entity and time.
 #[derive(Default)]
@@ -12,7 +16,7 @@ pub struct Trace {
     pub(crate) events: Events,
 }
 
-/// All that does not grow with the number of events.
+/// All but the events. It is a part of the packed form.
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Legend {
     pub format: String,
@@ -22,6 +26,17 @@ pub(crate) struct Legend {
     pub lps: Vec<u32>,
     pub kinds: Vec<String>,
     pub notes: Vec<String>,
+    /// Whether its times are known to be seconds.
+    #[serde(default)]
+    pub counts_seconds: bool,
+    /// The seconds in a cost of 1, if the file says.
+    #[serde(default)]
+    pub cost_unit: Option<f64>,
+    /// When the run stopped, if the file says and lists events beyond that.
+    #[serde(default)]
+    pub stop_time: Option<f64>,
+    #[serde(default)]
+    pub doubts: Doubts,
 }
 
 /// A column for each property, in the order of the file.
@@ -31,7 +46,8 @@ pub(crate) struct Events {
     pub time: Vec<f64>,
     /// Positions in these columns.
     pub cause: Vec<u32>,
-    /// In seconds, and NaN where the file has none. Empty if it has no such column.
+    /// In seconds once the doubts are settled, and NaN where the file has none.
+    /// Empty if it has no such column.
     pub cost: Vec<f32>,
     /// Empty likewise.
     pub kind: Vec<u8>,
@@ -42,19 +58,40 @@ impl Events {
         self.time.len()
     }
 
-    /// One event of each cycle of causes.
-    pub fn cycles(&self) -> Vec<u32> {
-        // The event from which each was first reached.
-        let (mut reached_from, mut found) = (vec![NONE; self.len()], Vec::new());
-        for start in 0..self.len() as u32 {
-            let mut at = start;
-            while at != NONE && reached_from[at as usize] == NONE {
-                reached_from[at as usize] = start;
-                at = self.cause[at as usize];
-            }
-            found.extend((at != NONE && reached_from[at as usize] == start).then_some(at));
+    /// Makes the event just before each of the `orphans` its cause.
+    pub fn follow_previous(&mut self, orphans: &[u32]) {
+        let mut order: Vec<u32> = (0..self.len() as u32).collect();
+        order.sort_by(|&a, &b| self.time[a as usize].total_cmp(&self.time[b as usize]));
+        let is_orphan = |event: u32| orphans.binary_search(&event).is_ok();
+        for pair in order.windows(2).filter(|pair| is_orphan(pair[1])) {
+            self.cause[pair[1] as usize] = pair[0];
         }
-        found
+        // Among events at one time, the one before may be the orphan's own effect.
+        for mut event in cycles(&self.cause) {
+            while !is_orphan(event) {
+                event = self.cause[event as usize];
+            }
+            self.cause[event as usize] = NONE;
+        }
+    }
+
+    /// Drops the events after `end`.
+    pub fn keep_until(&mut self, end: f64) {
+        fn keep<T>(column: &mut Vec<T>, places: &[u32]) {
+            let mut places = places.iter();
+            column.retain(|_| places.next() != Some(&NONE));
+        }
+        let mut next = 0..;
+        let place = |&time: &f64| if time <= end { next.next().unwrap_or(NONE) } else { NONE };
+        let places: Vec<u32> = self.time.iter().map(place).collect();
+        for cause in self.cause.iter_mut().filter(|cause| **cause != NONE) {
+            *cause = places[*cause as usize];
+        }
+        keep(&mut self.entity, &places);
+        keep(&mut self.time, &places);
+        keep(&mut self.cause, &places);
+        keep(&mut self.cost, &places);
+        keep(&mut self.kind, &places);
     }
 
     /// The first event that comes before its cause.
@@ -63,4 +100,19 @@ impl Events {
             |(&cause, &time): (&u32, &f64)| cause != NONE && self.time[cause as usize] > time;
         self.cause.iter().zip(&self.time).position(is_premature)
     }
+}
+
+/// One event of each cycle of causes.
+pub(crate) fn cycles(causes: &[u32]) -> Vec<u32> {
+    // The event from which each was first reached.
+    let (mut reached_from, mut found) = (vec![NONE; causes.len()], Vec::new());
+    for start in 0..causes.len() as u32 {
+        let mut at = start;
+        while at != NONE && reached_from[at as usize] == NONE {
+            reached_from[at as usize] = start;
+            at = causes[at as usize];
+        }
+        found.extend((at != NONE && reached_from[at as usize] == start).then_some(at));
+    }
+    found
 }

@@ -4,16 +4,17 @@ use std::hash::BuildHasher;
 use std::io::{self, Read};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use formats::number::Notation;
 use formats::{Graph, Inspection, Opened, Source};
 use model::{Lp, Result};
 use registry::{Built, ModelKind};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use serde_json::json;
 
-use crate::omnet;
+use crate::doubts::Answers;
 use crate::open::read;
 use crate::replay::{Indexed, Replay};
+use crate::ross;
 
 /// A smaller trace is read again for each run.
 const WORTH_KEEPING_BYTES: u64 = 1 << 20;
@@ -30,10 +31,8 @@ pub struct TraceKind {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 0, max = 1_000_000), extend("x-unit" = "s"))]
     cost: Option<f64>,
-    /// The decimal mark of a table's numbers.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    #[schemars(extend("x-advanced" = true))]
-    decimal: Option<Notation>,
+    #[serde(flatten)]
+    answers: Answers,
 }
 
 /// A source that feeds two workers in turn, for a scenario that names no trace.
@@ -95,22 +94,23 @@ fn kept(bytes: u64, key: u64, read: impl FnOnce() -> Result<Indexed>) -> Result<
     Ok(indexed)
 }
 
-fn load(source: &Source, decimal: Option<Notation>) -> Result<Arc<Indexed>> {
-    let hasher = foldhash::quality::FixedState::default();
+fn load(source: &Source, answers: &Answers) -> Result<Arc<Indexed>> {
+    let (hasher, answered) = (foldhash::quality::FixedState::default(), json!(answers).to_string());
     let name = source.file.as_deref().unwrap_or("the text");
+    let index = |content: &mut dyn Read| {
+        read(name, content, answers.decimal)?.settled(name, answers).map(Indexed::new)
+    };
     if let Some(text) = &source.text {
-        let indexed = || read(name, text.as_bytes(), decimal).map(Indexed::new);
-        return kept(text.len() as u64, hasher.hash_one((text, decimal)), indexed);
+        let key = hasher.hash_one((text, answered));
+        return kept(text.len() as u64, key, || index(&mut text.as_bytes()));
     }
     let Ok(Opened { content: file, bytes: total, modified }) = formats::open_file(name.as_ref())
     else {
         // It has the words for each reason.
-        return read(name, formats::read_file(name)?.as_bytes(), decimal)
-            .map(Indexed::new)
-            .map(Arc::new);
+        return index(&mut formats::read_file(name)?.as_bytes()).map(Arc::new);
     };
-    let indexed = || read(name, Watched { file, read: 0, total }, decimal).map(Indexed::new);
-    kept(total, hasher.hash_one((name, total, modified, decimal)), indexed)
+    let key = hasher.hash_one((name, total, modified, answered));
+    kept(total, key, || index(&mut Watched { file, read: 0, total }))
 }
 
 impl ModelKind for TraceKind {
@@ -122,7 +122,7 @@ impl ModelKind for TraceKind {
         }
         let field = if self.source.file.is_some() { "file" } else { "text" };
         let indexed =
-            load(&self.source, self.decimal).map_err(|error| error.in_content_of(field))?;
+            load(&self.source, &self.answers).map_err(|error| error.in_content_of(field))?;
         let (events, mut notes) = (&indexed.trace.events, indexed.trace.legend.notes.clone());
         let known = events.cost.iter().filter(|cost| !cost.is_nan()).count();
         if self.cost.is_none() && (1..events.len()).contains(&known) {
@@ -132,9 +132,12 @@ impl ModelKind for TraceKind {
             ));
         }
         let entities = indexed.trace.entities().map(|(name, lp)| (name.to_owned(), lp)).collect();
-        let counts_seconds = indexed.trace.legend.format == omnet::FORMAT;
+        let counts_seconds = indexed.trace.legend.counts_seconds;
+        // The LPs of a parallel simulator share nothing.
+        let may_hide_sharing = indexed.trace.legend.format != ross::FORMAT;
         let mut built = Built::portable(Replay { indexed, cost: self.cost });
-        built.counts_seconds = counts_seconds;
+        (built.counts_seconds, built.is_replay) = (counts_seconds, true);
+        built.may_hide_sharing = may_hide_sharing;
         Ok(built.with_entities(entities).noting(notes))
     }
 }
@@ -143,11 +146,14 @@ impl ModelKind for TraceKind {
 pub fn inspect(file: &str) -> Result<Inspection> {
     let mut source = Source::default();
     source.file = Some(file.to_owned());
-    let (indexed, questions) = match load(&source, None) {
-        Err(error) if error.is_question() => {
-            (load(&source, Some(Notation::Point))?, vec![error.within("model").to_string()])
+    let (mut answers, mut questions) = (Answers::default(), Vec::new());
+    let indexed = loop {
+        match load(&source, &answers) {
+            Err(error) if answers.take_first(&error) => {
+                questions.push(error.within("model").to_string());
+            }
+            outcome => break outcome?,
         }
-        outcome => (outcome?, Vec::new()),
     };
     let legend = &indexed.trace.legend;
     let mut entity_of = vec![0; legend.lps.len()];

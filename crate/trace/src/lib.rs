@@ -1,7 +1,9 @@
 //! The model kind `trace`: the events of a run of some other simulator, replayed.
 
+mod doubts;
 mod draft;
 mod events;
+mod excerpt;
 mod kind;
 mod ns3;
 mod omnet;
@@ -13,6 +15,7 @@ mod stream;
 mod table;
 
 pub use events::Trace;
+pub use excerpt::{Recorded, pack_excerpt, replay_excerpt};
 pub use kind::{TraceKind, inspect, watch_reading};
 pub use open::{is_trace, is_trace_file, read};
 pub use packed::pack;

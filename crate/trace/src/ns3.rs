@@ -5,9 +5,12 @@
 use std::io::Read;
 
 use crate::draft::{Cause, Draft, Problem};
-use crate::stream::{Stream, at_line, note_cut, number, unreadable};
+use crate::stream::{Stream, at_line, number, unreadable};
 
 const OPENING: &[u8] = b"\"events\":[";
+const NO_NODE: &[u8] = b"-1";
+/// A run that drains ends with about so many events that send nothing, or one in fifty.
+const LAST_EVENTS_PER_NODE: usize = 2;
 
 pub(crate) fn fits(head: &str) -> bool {
     let packed: String = head.split_whitespace().collect();
@@ -43,7 +46,7 @@ pub(crate) fn read(stream: &mut Stream, draft: &mut Draft) -> Result<(), Problem
     let (mut is_in_event, mut is_in_string, mut is_escaped) = (false, false, false);
     let note =
         "DES Metrics list every event that was scheduled, so cancelled ones are replayed too.";
-    draft.notes.push(note.to_owned());
+    draft.legend.notes.push(note.to_owned());
     for byte in stream.bytes() {
         let byte = byte.map_err(unreadable)?;
         line += u64::from(byte == b'\n');
@@ -67,7 +70,10 @@ pub(crate) fn read(stream: &mut Stream, draft: &mut Draft) -> Result<(), Problem
             _ if is_in_event => fields.bytes.push(byte),
             b'[' => is_in_event = true,
             b',' => {}
-            b']' => return Ok(()),
+            b']' => {
+                find_stop(draft);
+                return Ok(());
+            }
             other => {
                 let problem =
                     format!("expected an event in brackets, but found {:?}", other as char);
@@ -75,6 +81,20 @@ pub(crate) fn read(stream: &mut Stream, draft: &mut Draft) -> Result<(), Problem
             }
         }
     }
-    note_cut(draft);
+    draft.mark_cut_off();
+    find_stop(draft);
     Ok(())
+}
+
+/// Events that were scheduled beyond the simulator's stop are listed too. That stop is an event at
+/// no node, after which nothing is sent.
+fn find_stop(draft: &mut Draft) {
+    let no_node = draft.entities.number(NO_NODE);
+    let last_send = draft.sends().map(|(_, sent, _)| sent).fold(0.0, f64::max);
+    let stops = draft.sends().filter(|&(entity, _, time)| entity == no_node && time >= last_send);
+    let stop = stops.map(|(.., time)| time).reduce(f64::min);
+    let later = draft.sends().filter(|&(.., time)| time > last_send).count();
+    let usual = (LAST_EVENTS_PER_NODE * draft.entities.list.len()).max(draft.len() / 50);
+    draft.legend.stop_time = stop;
+    draft.legend.doubts.last_send = (stop.is_none() && later > usual).then_some(last_send);
 }

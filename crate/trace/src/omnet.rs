@@ -5,9 +5,7 @@ use std::io::BufRead;
 use foldhash::{HashMap, HashSet};
 
 use crate::draft::{Cause, Draft, Problem};
-use crate::stream::{Stream, at_line, note_cut, number, unreadable};
-
-pub(crate) const FORMAT: &str = "omnet-eventlog";
+use crate::stream::{Stream, at_line, number, unreadable};
 
 pub(crate) fn fits(head: &str) -> bool {
     let is_header = |line: &str| line.starts_with("SB ") && line.contains(" rid ");
@@ -51,6 +49,7 @@ struct Log {
     calls: HashSet<[u32; 2]>,
     /// Whether the lines belong to an event of the model, and not to its set-up.
     is_running: bool,
+    first_number: Option<u64>,
     last_number: u64,
     skipped: u64,
 }
@@ -81,7 +80,10 @@ impl Log {
                 (self.is_running, self.last_number) = (true, id);
                 let cause: i64 = if cause.is_empty() { -1 } else { number("the cause", cause)? };
                 let (entity, time) = (self.entity(module, draft)?, number("the time", time)?);
-                draft.push(entity, time, Cause::Id(id, cause.try_into().ok()))?;
+                // What was pending when the recording began has waited for all that it must.
+                let first = *self.first_number.get_or_insert(id);
+                let cause = u64::try_from(cause).ok().filter(|&cause| cause >= first);
+                draft.push(entity, time, Cause::Id(id, cause))?;
             }
             // A snapshot describes a module that the recording did not see created.
             b"MC" | b"MF" => {
@@ -118,12 +120,13 @@ pub(crate) fn read(stream: &mut Stream, draft: &mut Draft) -> Result<(), Problem
         } else if line.ends_with(b"\n") || !values(text, [b"msg"])[0].is_empty() {
             log.read(text, draft).map_err(|problem| at_line(count, problem))?;
         } else if !has_ended {
-            note_cut(draft);
+            draft.mark_cut_off();
         }
     }
     if log.skipped > 0 {
-        draft.notes.push(format!("The log leaves out {} of the run's events.", log.skipped));
+        draft.legend.notes.push(format!("The log leaves out {} of the run's events.", log.skipped));
     }
+    draft.legend.counts_seconds = true;
     draft.ties.extend(log.calls);
     Ok(())
 }

@@ -11,7 +11,7 @@ use model::Result;
 
 use crate::draft::{Draft, Problem};
 use crate::events::Trace;
-use crate::stream::{TraceBytes, in_file, note_cut};
+use crate::stream::{TraceBytes, in_file};
 use crate::{ns3, omnet, packed, ross, table};
 
 /// So much of a file tells whether it is a trace.
@@ -86,22 +86,23 @@ pub fn read(name: &str, source: impl Read, decimal: Option<Notation>) -> Result<
         return Err(named(format!(
             "this is no OMNeT++ event log, ROSS event trace or ns-3 DES Metrics file, and no table \
              with the columns {}",
-            table::COLUMNS
+            formats::TRACE_COLUMNS
         )));
     };
     let (mut stream, mut draft) = (BufReader::with_capacity(1 << 18, source), Draft::default());
     let (id, outcome) = match format {
         Format::Packed => return packed::unpack(stream).map_err(named),
         Format::Table(header) => {
+            draft.sends_between_events = true;
             table::read(name, &mut stream, &header, decimal, &mut draft)?;
             ("trace-table", Ok(()))
         }
-        Format::Omnet => (omnet::FORMAT, omnet::read(&mut stream, &mut draft)),
-        Format::Ross => ("ross-evtrace", ross::read(&mut stream, &mut draft)),
+        Format::Omnet => ("omnet-eventlog", omnet::read(&mut stream, &mut draft)),
+        Format::Ross => (ross::FORMAT, ross::read(&mut stream, &mut draft)),
         Format::Ns3 => ("des-metrics", ns3::read(&mut stream, &mut draft)),
     };
     if stream.get_ref().is_cut_off {
-        note_cut(&mut draft);
+        draft.mark_cut_off();
     }
     outcome.and_then(|()| draft.finish(id)).map_err(named)
 }

@@ -7,7 +7,7 @@ use std::io::Read;
 use base64::prelude::{BASE64_STANDARD, Engine};
 
 use crate::draft::Problem;
-use crate::events::{Events, Legend, NONE, Trace};
+use crate::events::{Events, Legend, NONE, Trace, cycles};
 use crate::stream::unreadable;
 
 pub(crate) const MAGIC: &str = "elastic-time packed trace ";
@@ -93,6 +93,8 @@ fn is_sound(legend: &Legend, events: &Events) -> bool {
         && events.kind.iter().all(|&kind| usize::from(kind) < legend.kinds.len())
         && events.time.iter().all(|time| time.is_finite() && time.is_sign_positive())
         && events.cause.iter().all(|&cause| cause == NONE || (cause as usize) < events.len())
+        && legend.doubts.orphans.is_sorted()
+        && legend.doubts.orphans.iter().all(|&it| events.cause.get(it as usize) == Some(&NONE))
         && events.first_premature().is_none()
-        && events.cycles().is_empty()
+        && cycles(&events.cause).is_empty()
 }

@@ -91,6 +91,11 @@ impl Trace {
 
 impl Indexed {
     pub fn new(trace: Trace) -> Self {
+        let links = trace.links();
+        Self::with_links(trace, links)
+    }
+
+    pub fn with_links(trace: Trace, links: Links) -> Self {
         let lp_names = trace.lp_names();
         let senders = trace.senders(lp_names.len());
         let mut starts = vec![0u32; senders.len() + lp_names.len() + 1];
@@ -103,7 +108,7 @@ impl Indexed {
         }
         let names = trace.legend.kinds.iter();
         let kinds = names.map(|kind| static_event_name(kind).unwrap_or_default()).collect();
-        Self { links: trace.links(), trace, starts, sent, lp_names, kinds }
+        Self { links, trace, starts, sent, lp_names, kinds }
     }
 
     /// Distinct ordered pairs of LPs between which an event passes.

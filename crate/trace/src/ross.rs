@@ -3,11 +3,14 @@
 use std::io::{self, Read};
 
 use crate::draft::{Cause, Draft, Problem};
-use crate::stream::{Stream, note_cut, unreadable};
+use crate::stream::{Stream, unreadable};
 
+pub(crate) const FORMAT: &str = "ross-evtrace";
 const RECORD_BYTES: usize = 24;
 /// ROSS builds a record on its stack.
 const MOST_PAYLOAD_BYTES: u32 = 1 << 20;
+/// Times are too coarse if one delay in so many is 0, and as many are a step or two of the time.
+const COARSE_ONE_IN: usize = 100;
 
 struct Record {
     source: u32,
@@ -43,13 +46,13 @@ pub(crate) fn fits(mut head: &[u8]) -> bool {
 }
 
 pub(crate) fn read(stream: &mut Stream, draft: &mut Draft) -> Result<(), Problem> {
-    let (mut bytes, mut clocks, mut steps_back) = (Vec::new(), Vec::new(), 0u64);
+    let (mut bytes, mut clocks) = (Vec::new(), Vec::new());
     let mut numbers = foldhash::HashMap::default();
     loop {
         bytes.clear();
         stream.take(RECORD_BYTES as u64).read_to_end(&mut bytes).map_err(unreadable)?;
         if bytes.len() < RECORD_BYTES {
-            bytes.first().iter().for_each(|_| note_cut(draft));
+            bytes.first().iter().for_each(|_| draft.mark_cut_off());
             break;
         }
         let count = draft.len() + 1;
@@ -65,19 +68,33 @@ pub(crate) fn read(stream: &mut Stream, draft: &mut Draft) -> Result<(), Problem
         )?;
         clocks.resize(numbers.len(), 0.0);
         let clock = std::mem::replace(&mut clocks[destination as usize], record.received);
-        steps_back += u64::from(record.received < clock);
+        if record.received < clock {
+            return Err(format!(
+                "the time of LP {} goes back at record {count}, so the trace includes events that \
+                 ROSS rolled back; record it with --synch=1, or with --event-trace=3",
+                record.destination
+            ));
+        }
         let mut payload = stream.take(record.payload_bytes.into());
         if io::copy(&mut payload, &mut io::sink()).map_err(unreadable)?
             < record.payload_bytes.into()
         {
-            note_cut(draft);
+            draft.mark_cut_off();
         }
     }
-    if steps_back > 0 {
-        draft.notes.push(format!(
-            "An LP's time goes back {steps_back} times, so the trace includes events that ROSS rolled \
-             back. Record with --synch=1, or with --event-trace=3."
-        ));
-    }
+    draft.legend.doubts.lost_delays = lost_delays(draft);
     Ok(())
+}
+
+/// A model's true delays of 0 do not come with others that are just large enough to show.
+fn lost_delays(draft: &Draft) -> usize {
+    let delays = || draft.sends().map(|(_, sent, received)| (sent as f32, received as f32));
+    let zero = delays().filter(|&(sent, received)| sent == received && sent > 0.0).count();
+    let is_tiny =
+        |&(sent, received): &(f32, f32)| sent < received && received <= sent.next_up().next_up();
+    let tiny = delays().filter(is_tiny).count();
+    // Delays far below a step of the time would next to never show.
+    let is_coarse =
+        zero.min(tiny) * COARSE_ONE_IN >= draft.len() || 2 * zero > draft.len() && tiny > 0;
+    if is_coarse { zero } else { 0 }
 }

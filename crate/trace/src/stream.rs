@@ -4,7 +4,7 @@ use std::io::{self, BufReader, Cursor, ErrorKind, Read};
 
 use model::Error;
 
-use crate::draft::{Draft, Problem};
+use crate::draft::Problem;
 
 /// Takes the end of a cut-off gzip archive for the end of its content.
 pub(crate) struct TraceBytes<'a> {
@@ -44,11 +44,6 @@ impl<'a> TraceBytes<'a> {
 
 pub(crate) fn unreadable(error: io::Error) -> Problem {
     format!("it cannot be read: {error}")
-}
-
-pub(crate) fn note_cut(draft: &mut Draft) {
-    let note = "The trace is cut off. It is replayed up to its last whole event.";
-    draft.notes.extend((!draft.notes.iter().any(|it| it == note)).then(|| note.to_owned()));
 }
 
 pub(crate) fn in_file(name: &str, problem: Problem) -> Error {

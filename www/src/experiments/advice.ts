@@ -28,11 +28,15 @@ const nameOf = ({ protocol, processors }: Candidate) =>
     ? "Sequential"
     : `${protocolName(protocol)} on ${counted(processors, "processor")}`;
 
-/** The engine's sentences call protocols by their kinds, as the command line does. */
+/** The engine's sentences call protocols and fields as the command line does. */
 function withNames(sentence: string, { ranking }: Findings): string {
   const name = (word: string) =>
     ranking.some(({ protocol }) => protocol === word) ? protocolName(word) : word;
-  return sentence.replace(/[a-z-]+(?= on \d)/g, name).replace(/`([^`]*)`/g, "“$1”");
+  return sentence
+    .replace(/[a-z-]+(?= on \d)/g, name)
+    .replace("`pilot_seconds`", "more time in `Follow the run for`")
+    .replace("set model.cost", "set `Cost`")
+    .replace(/`([^`]*)`/g, "“$1”");
 }
 
 export class Advice extends Experiment<Question, Findings> {
@@ -41,11 +45,11 @@ export class Advice extends Experiment<Question, Findings> {
   protected readonly heading = "Will this model parallelise?";
   protected readonly introduction =
     "Predicts the completion time under each protocol and number of processors, and says what limits the model.";
-  readonly settings = { machine: "", processors: "", protocols: "all" };
+  readonly settings = { machine: "", processors: "", protocols: "all", pilot: "" };
   private readonly shown = { candidate: "", everyRank: false };
 
   protected question({ setup, calibrated }: Context): Question {
-    const { machine, processors, protocols } = this.settings;
+    const { machine, processors, protocols, pilot } = this.settings;
     return {
       scenario: mainScenario(setup),
       processors: processors
@@ -55,6 +59,7 @@ export class Advice extends Experiment<Question, Findings> {
       machine: machine === CALIBRATED ? calibrated : machine || undefined,
       protocols:
         protocols === "all" ? undefined : [...new Set(setup.protocols.map(({ kind }) => kind))],
+      pilot_seconds: pilot.trim() ? valueIn(pilot) : undefined,
     } as Question;
   }
 
@@ -67,14 +72,14 @@ export class Advice extends Experiment<Question, Findings> {
     return (options) => advise(question, options);
   }
 
-  protected form({ schema, calibrated, changed }: Context) {
+  protected form({ setup, schema, calibrated, changed }: Context) {
     const set = setters(this.settings, changed);
     const simulated = choicesOf(schema?.properties?.platform ?? {}).find(
       ({ name }) => name === "virtual",
     );
     const named = choicesOf(simulated?.schema.properties?.machine ?? {});
     const machines: Option[] = [
-      ["", "The scenario's"],
+      ["", setup.scenario.platform?.kind === "virtual" ? "The scenario's" : "This machine"],
       ...(calibrated ? [[CALIBRATED, "This browser, as calibrated"] as Option] : []),
       ...named.flatMap(({ name, label }): Option[] => (name ? [[name, label]] : [])),
     ];
@@ -86,14 +91,17 @@ export class Advice extends Experiment<Question, Findings> {
       ${menu("Machine", machines, this.settings.machine, set("machine"))}
       ${text("Processor counts", this.settings.processors, set("processors"), "2, 4, 8, 16, 32, 64")}
       ${menu("Protocols to rank", protocols, this.settings.protocols, set("protocols"))}
+      ${text("Follow the run for", this.settings.pilot, set("pilot"), "10 s")}
     </div>`;
   }
 
-  private ranking({ ranking }: Findings, chosen: Candidate | undefined, context: Context) {
+  private ranking({ ranking, advised }: Findings, chosen: Candidate | undefined, context: Context) {
     const set = setters(this.shown, context.changed);
     const { everyRank } = this.shown;
+    const isNamed = (candidate: Candidate) =>
+      candidate.protocol === "sequential" || (advised && nameOf(candidate) === nameOf(advised));
     const row = (candidate: Candidate, index: number) =>
-      everyRank || index < FIRST_RANKS || candidate.protocol === "sequential"
+      everyRank || index < FIRST_RANKS || isNamed(candidate)
         ? html`<tr>
             <th scope="row"><button class="quiet small" aria-pressed=${candidate === chosen} @click=${() => set("candidate")(nameOf(candidate))}>
               <span class="rank">${index + 1}</span>${swatch(protocolColor(candidate.protocol))}
@@ -118,8 +126,7 @@ export class Advice extends Experiment<Question, Findings> {
   }
 
   protected findings(summary: Findings, context: Context) {
-    const { verdict, reasons, remarks, ranking, advised } = summary;
-    const [lead = "", ...rest] = verdict.split(/(?<=\.) (?=[A-Z])/);
+    const { verdict, headline, reasons, remarks, ranking, advised } = summary;
     const parallel = ranking.filter(({ protocol }) => protocol !== "sequential");
     const wanted = this.shown.candidate || (advised && nameOf(advised));
     const chosen = ranking.find((one) => nameOf(one) === wanted) ?? parallel[0];
@@ -127,8 +134,8 @@ export class Advice extends Experiment<Question, Findings> {
       html`<dt>${words(title)}</dt><dd>${withNames(text, summary)}</dd>`;
     return html`
       <section class="card stack advice" ?hidden=${this.job.running}>
-        <p class="verdict">${withNames(lead, summary)}</p>
-        <p>${withNames(rest.join(" "), summary)}</p>
+        <p class="verdict">${withNames(headline, summary)}</p>
+        <p>${withNames(verdict.slice(headline.length), summary)}</p>
         <dl>
           ${reasons.map(({ limit, text }) => point(limit, text))}
           ${remarks.map(({ topic, text }) => point(topic, text))}

@@ -2,27 +2,15 @@
 
 import { html } from "lit";
 import { calibrate, hasThreads, type Platform, type SummaryOf } from "../engine";
+import "../results/sheet";
+import { tableIn } from "../results/table";
 import { processorsOf } from "../setup/setup";
 import { download } from "../ui/download";
-import { formatPercent, formatSeconds } from "../ui/format";
 import { icon } from "../ui/icons";
 import { type Context, Experiment } from "./experiment";
 import type { Launch } from "./job";
 
 type Findings = SummaryOf<"calibration">;
-
-/** What a calibration measures in seconds. */
-const COSTS = {
-  event: "Executing an event",
-  history: "Keeping its history",
-  save: "Saving a state",
-  allocation: "More for one on the heap",
-  save_byte: "More for each byte of it",
-  restore: "A rollback",
-  send: "Sending or receiving a message",
-  step: "A look for messages, after a batch of events",
-  latency: "Latency between threads",
-};
 
 export class Calibration extends Experiment<null, Findings> {
   readonly id = "calibration";
@@ -51,17 +39,9 @@ export class Calibration extends Experiment<null, Findings> {
       : html`<p class="note">Calibration needs real threads, and this page has none.</p>`;
   }
 
-  protected findings(_: Findings, { setup, changeSetup }: Context) {
+  protected findings({ tables }: Findings, { setup, changeSetup }: Context) {
     const { platform } = this;
     if (platform?.kind !== "virtual") return "";
-    const figures: Record<string, unknown> = { ...platform.costs, ...platform.network };
-    const rows = [
-      ...Object.entries(COSTS).map(([name, label]) => [
-        label,
-        formatSeconds(Number(figures[name])),
-      ]),
-      ["Slowing beside another thread", formatPercent(Number(figures.contention))],
-    ];
     const use = () => {
       const processors = processorsOf(setup.scenario) ?? platform.processors;
       changeSetup(
@@ -70,8 +50,7 @@ export class Calibration extends Experiment<null, Findings> {
       );
     };
     return html`<div class="figures"><section class="card stack">
-      <h3>Costs in real time</h3>
-      <table><tbody>${rows.map(([label, cost]) => html`<tr><th scope="row" class="term">${label}</th><td>${cost}</td></tr>`)}</tbody></table>
+      <elastic-sheet .table=${tableIn(tables, "calibration")}></elastic-sheet>
       <p class="hint">“Speed-up and advice” now offers this machine.</p>
       <div class="row">
         <button @click=${use}>${icon("play")} Run the scenario on it</button>

@@ -1,28 +1,32 @@
 //! Advice as data and as text.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use model::CriticalPath;
 use schemars::JsonSchema;
-use serde::{Serialize, Serializer};
+use serde::{Deserialize, Serialize, Serializer};
 use serde_json::Value;
+use table::text::{number, wrapped};
+use table::{Cell, Column, Format, Table};
 
 use crate::measurement::TimeUse;
-use crate::text::{TextTable, duration, factor, percent, wrapped};
 
 /// What to run a model on, and what limits it. All seconds are simulated.
 #[derive(Clone, Debug, Default, Serialize, JsonSchema)]
 pub(crate) struct AdviceSummary {
-    /// The answer, in a sentence or two.
+    /// The answer, in a few sentences.
     pub verdict: String,
+    /// The first of those, which says what to do.
+    pub headline: String,
     /// What limits the parallel run that the verdict names.
     pub reasons: Vec<Reason>,
     /// What else is worth knowing: the partition, its lookahead, and how to gain more.
     pub remarks: Vec<Remark>,
     /// The machine that the predictions are for, in words.
     pub machine: String,
-    /// The best parallel setting that the verdict names, whether it pays or not.
+    /// The best parallel setting that the verdict names, whether it pays or not. A trace whose
+    /// entities have no events between them has none.
     pub advised: Option<Candidate>,
     /// The processor of each LP or entity in that setting, by name. Empty until all runs are finished.
     #[serde(serialize_with = "as_map")]
@@ -32,7 +36,8 @@ pub(crate) struct AdviceSummary {
     pub cut: Option<Cut>,
     /// The LPs that have most of the critical path.
     pub critical_entities: Vec<CriticalEntity>,
-    /// The mean cost of an event from which a parallel run gains 10 %, if there is one.
+    /// The mean cost of an event from which a parallel run gains 10 %: 0 if any does, and
+    /// null if none does.
     pub break_even_seconds: Option<f64>,
     /// The predicted time of the sequential run.
     pub sequential_seconds: f64,
@@ -42,6 +47,8 @@ pub(crate) struct AdviceSummary {
     pub critical_path: CriticalPath,
     /// Every setting that ran, and the sequential run, the fastest first.
     pub ranking: Vec<Candidate>,
+    /// The fraction of the run that was followed, or null if its end was not in sight.
+    pub followed: Option<f64>,
     /// The fraction of the run's events on which the protocols were tried.
     pub sampled: f64,
     /// The virtual platform of the predictions, whose number of processors was varied.
@@ -70,7 +77,7 @@ pub(crate) struct Candidate {
 /// One thing that limits the speed-up.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub(crate) struct Reason {
-    /// `parallelism`, `rollback`, `cut-arcs`, `imbalance`, `latency`, `state-saving`, `waiting` or `lookahead`.
+    /// `parallelism`, `rollback`, `cut-arcs`, `synchronisation`, `imbalance`, `latency`, `state-saving`, `waiting` or `lookahead`.
     pub limit: &'static str,
     /// The evidence, in plain sentences.
     pub text: String,
@@ -79,14 +86,14 @@ pub(crate) struct Reason {
 /// One thing that is worth knowing beside the verdict.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub(crate) struct Remark {
-    /// `partition`, `cut-lookahead`, `critical-path`, `event-cost` or `replications`.
+    /// `replications`, `partition`, `cut-lookahead`, `critical-path` or `event-cost`.
     pub topic: &'static str,
     /// In plain sentences.
     pub text: String,
 }
 
 /// What crosses between the parts of a partition, in the sequential run.
-#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Cut {
     /// The number of parts.
     pub processors: usize,
@@ -103,7 +110,7 @@ pub(crate) struct Cut {
 }
 
 /// A link between two parts.
-#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct CutLink {
     /// The sender's name.
     pub from: String,
@@ -116,7 +123,7 @@ pub(crate) struct CutLink {
 }
 
 /// An LP on the critical path.
-#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct CriticalEntity {
     /// Its name.
     pub name: String,
@@ -130,31 +137,26 @@ fn as_map<S: Serializer>(pairs: &[(String, u16)], serializer: S) -> Result<S::Ok
 
 impl fmt::Display for AdviceSummary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "{}", wrapped(&self.verdict, ""))?;
+        let explanation = self.verdict[self.headline.len()..].trim_start();
+        writeln!(f, "{}\n\n{}", wrapped(&self.headline, ""), wrapped(explanation, ""))?;
         let reasons = self.reasons.iter().map(|reason| &reason.text);
         for text in reasons.chain(self.remarks.iter().map(|remark| &remark.text)) {
             write!(f, "\n- {}", wrapped(text, "  "))?;
         }
-        writeln!(f, "\n\n{}", self.best_of_each())?;
-        if self.ranking.len() > 1 {
-            write!(
-                f,
-                "Predicted speed-up; the critical path allows {}\n\n{}",
-                factor(self.bound),
-                self.speedups()
-            )?;
-        }
-        if self.ranking.iter().any(|candidate| candidate.cut_short) {
-            writeln!(
-                f,
-                "\n~ This trial took too much work. It is judged by its start, and is never advised."
-            )?;
+        writeln!(f)?;
+        for table in self.tables() {
+            write!(f, "\n{}\n\n{table}", table.title)?;
+            table.help.iter().try_for_each(|help| writeln!(f, "\n{}", wrapped(help, "")))?;
         }
         Ok(())
     }
 }
 
 impl AdviceSummary {
+    pub(crate) fn tables(&self) -> Vec<Table> {
+        [self.best_of_each()].into_iter().chain(self.speedups()).collect()
+    }
+
     /// The first entry of each protocol in the ranking.
     fn leaders(&self) -> impl Iterator<Item = &Candidate> {
         let leads = |&(place, candidate): &(usize, &Candidate)| {
@@ -163,50 +165,39 @@ impl AdviceSummary {
         self.ranking.iter().enumerate().filter(leads).map(|(_, candidate)| candidate)
     }
 
-    fn best_of_each(&self) -> TextTable {
-        let mut table = TextTable::new(
-            1,
-            ["protocol at its best", "processors", "simulated time", "speed-up", "rolled back"],
-        );
-        for best in self.leaders() {
-            table.push([
-                best.protocol.clone(),
-                best.processors.to_string(),
-                duration(best.seconds),
-                speedup(best),
-                percent(best.rolled_back),
-            ]);
-        }
-        table
+    fn best_of_each(&self) -> Table {
+        let column = |key, cell: fn(&Candidate) -> Cell| Column::new(key, self.leaders().map(cell));
+        let seconds = column("seconds", |it| it.seconds.into()).labelled("Predicted time");
+        Table::new("best", "Each protocol at its best")
+            .with(column("protocol", |it| it.protocol.as_str().into()))
+            .with(column("processors", |it| it.processors.into()))
+            .with(seconds.formatted(Format::Seconds))
+            .with(column("speedup", speedup).labelled("Speed-up"))
+            .with(column("rolled_back", |it| it.rolled_back.into()).formatted(Format::Share))
     }
 
-    fn speedups(&self) -> TextTable {
-        let mut counts: Vec<usize> = self
-            .ranking
-            .iter()
-            .map(|candidate| candidate.processors)
-            .filter(|&count| count > 1)
-            .collect();
-        counts.sort_unstable();
-        counts.dedup();
-        let mut table = TextTable::new(
-            1,
-            ["processors".to_owned()].into_iter().chain(counts.iter().map(usize::to_string)),
-        );
-        for Candidate { protocol, .. } in self.leaders().filter(|best| best.processors > 1) {
-            let on = |&count: &usize| {
-                self.ranking.iter().find(|it| it.protocol == *protocol && it.processors == count)
-            };
-            table.push(
-                [protocol.clone()]
-                    .into_iter()
-                    .chain(counts.iter().map(|count| on(count).map_or("-".to_owned(), speedup))),
+    fn speedups(&self) -> Option<Table> {
+        let counts: BTreeSet<usize> = self.ranking.iter().map(|it| it.processors).collect();
+        let kinds = || self.leaders().filter(|it| it.processors > 1).map(|it| it.protocol.as_str());
+        let mut table = Table::new("speedups", "Predicted speed-up, by processors")
+            .with(Column::new("protocol", kinds()));
+        for &count in counts.range(2..) {
+            let on =
+                |kind| self.ranking.iter().find(|it| it.protocol == kind && it.processors == count);
+            table
+                .columns
+                .push(Column::new(&count.to_string(), kinds().map(|it| on(it).map(speedup))));
+        }
+        if self.ranking.iter().any(|candidate| candidate.cut_short) {
+            table = table.explained(
+                "~ marks a trial that took too much work. It is judged by its start, and is never advised.",
             );
         }
-        table
+        (table.rows() > 0).then_some(table)
     }
 }
 
-fn speedup(candidate: &Candidate) -> String {
-    format!("{}{}", if candidate.cut_short { "~" } else { "" }, factor(candidate.speedup))
+fn speedup(&Candidate { speedup, cut_short, .. }: &Candidate) -> Cell {
+    let mark = if cut_short { "~" } else { "" };
+    Cell::worded(speedup, format!("{mark}{}", number(speedup)))
 }

@@ -2,21 +2,24 @@
 
 use std::ptr;
 
+use table::text::{number, percent};
+
 use super::findings::{Candidate, Reason};
-use super::pilot::Pilot;
-use super::verdict::{WORTHWHILE, setting};
-use crate::measurement::Measurement;
-use crate::text::{factor, number, percent};
+use super::prediction::Prediction;
+use super::survey::{Survey, WORTHWHILE};
+use super::verdict::setting;
 
 /// A loss is mentioned if it takes this share of the processors' time.
 const NOTABLE: f64 = 0.08;
+/// If a smaller share of the events crosses between processors, a better cut would change nothing.
+const FEW_CROSSING: f64 = 0.01;
 
 pub(super) struct Evidence<'a> {
-    pub pilot: &'a Pilot,
-    /// The fastest first, each with its run.
-    pub tried: Vec<(Candidate, &'a Measurement)>,
+    pub survey: &'a Survey,
+    /// The fastest first.
+    pub tried: Vec<&'a Prediction>,
     /// One protocol on each number of processors, with messages that arrive at once.
-    pub instant: Vec<Candidate>,
+    pub instant: Vec<&'a Prediction>,
 }
 
 /// A reason, and the share of the processors' time that it costs.
@@ -24,17 +27,19 @@ type Loss = (f64, Reason);
 
 impl Evidence<'_> {
     pub(super) fn candidates(&self) -> impl Iterator<Item = &Candidate> {
-        self.tried.iter().map(|(candidate, _)| candidate)
+        self.tried.iter().map(|prediction| &prediction.candidate)
     }
 
     /// The critical path, then the losses of the chosen run by their size, then lookahead.
     pub(super) fn reasons(&self, choice: Option<&Candidate>) -> Vec<Reason> {
-        if self.pilot.sequential_seconds == 0.0 {
+        if self.survey.pilot.sequential_seconds() == 0.0 {
             return Vec::new();
         }
-        let chosen =
-            self.tried.iter().find(|it| choice.is_some_and(|choice| ptr::eq(choice, &it.0)));
-        let mut losses = chosen.map(|(choice, run)| self.losses(choice, run)).unwrap_or_default();
+        let chosen = self
+            .tried
+            .iter()
+            .find(|it| choice.is_some_and(|choice| ptr::eq(choice, &it.candidate)));
+        let mut losses = chosen.map(|chosen| self.losses(chosen)).unwrap_or_default();
         losses.retain(|(share, _)| *share >= NOTABLE);
         losses.sort_by(|a, b| b.0.total_cmp(&a.0));
         [self.parallelism()]
@@ -45,85 +50,70 @@ impl Evidence<'_> {
     }
 
     fn parallelism(&self) -> Reason {
-        let bound = self.pilot.critical_path.speedup_bound;
+        let path = &self.survey.pilot.critical_path;
+        let bound = path.speedup_bound;
         let remark = match self.candidates().find(|candidate| !candidate.cut_short) {
             _ if bound < 2.0 => {
                 " Most events depend on the one before, so no protocol or machine can gain much."
             }
             Some(best) if best.speedup > bound / 2.0 => {
-                " The best run comes within half of that, so the model is the main limit."
+                " The best run comes within half of the bound, so the model is the main limit."
             }
             _ => "",
         };
         let mut text = format!(
-            "The critical path allows a speed-up of {}, with a processor for each LP and free messages.{remark}",
-            factor(bound)
+            "The critical path allows a speed-up of {}, with a processor for each LP and free messages.",
+            number(bound)
         );
-        let over_time =
-            || self.pilot.critical_path.parallelism.iter().map(|stretch| stretch.parallelism);
-        let (least, most) = (over_time().fold(bound, f64::min), over_time().fold(bound, f64::max));
-        // A stretch that barely lengthens the path shows more than the LPs could ever do at once.
-        let most = most.min(self.pilot.lps as f64);
-        if bound >= 2.0 && most > 4.0 * least {
+        let over_time = || path.parallelism.iter().map(|stretch| stretch.parallelism);
+        let (least, most) = (over_time().fold(f64::MAX, f64::min), over_time().fold(0.0, f64::max));
+        if most >= 2.0 && most > 4.0 * least {
             text += &format!(
                 " In the course of the run that varies from {} to {}.",
-                factor(least),
-                factor(most)
+                number(least),
+                number(most)
             );
         }
-        Reason { limit: "parallelism", text }
+        Reason { limit: "parallelism", text: text + remark }
     }
 
-    fn losses(&self, best: &Candidate, run: &Measurement) -> Vec<Loss> {
-        let figure = |name: &str| run.response(name).unwrap_or(0.0);
-        let share =
-            |name: &str| figure(name) / (figure("completion_seconds") * best.processors as f64);
+    fn losses(&self, Prediction { candidate: best, shares, .. }: &Prediction) -> Vec<Loss> {
         let loss = |limit, share: f64, text| (share, Reason { limit, text });
-        let setting = setting(best);
+        let cut = &self.survey.division(best.processors).cut;
 
-        let undoing = share("rollback_seconds") + share("event_seconds") * best.rolled_back;
+        let undoing = shares.rollback + shares.event * best.rolled_back;
         let rollback = format!(
-            "With {setting}, {} of the executions are rolled back, which takes {} of the processors' time.",
+            "With {}, {} of the executions are rolled back, which takes {} of the processors' time.",
+            setting(best),
             percent(best.rolled_back),
             percent(undoing)
         );
-        let communication = share("communication_seconds");
-        let messages = format!(
-            "Arcs cut by the partition carry {} messages for each 100 events. They and the exchange of clocks \
-             take {} of the processors' time. Fewer arcs between the parts, or more work in each event, would help.",
-            number((100.0 * figure("messages") / figure("executed_events").max(1.0)).round()),
-            percent(communication)
-        );
-        let saving = share("event_seconds") * (1.0 - best.rolled_back)
-            - best.speedup / best.processors as f64;
+        let saving =
+            shares.event * (1.0 - best.rolled_back) - best.speedup / best.processors as f64;
         let states = format!("Saving states takes {} of the processors' time.", percent(saving));
 
-        let busy = || best.time_use.iter().map(|time| time.event);
-        let by_time = busy().fold(0.0, f64::max) * busy().len() as f64 / busy().sum::<f64>();
-        // A processor with little to do may fill its time with events that are rolled back.
-        let imbalance = by_time.max(figure("imbalance"));
-        let resting = share("wait_seconds") + share("idle_seconds");
+        let resting = shares.wait + shares.idle;
         // With fewer events ready than processors, an even partition would not keep them busy either.
-        let could_be_even = self.pilot.critical_path.speedup_bound >= best.processors as f64;
-        let spare = (resting + undoing).min((1.0 - resting - undoing) * (imbalance - 1.0));
+        let could_be_even = self.survey.pilot.critical_path.speedup_bound >= best.processors as f64;
+        // A processor with little to do may fill its time with events that are rolled back.
+        let spare = (resting + undoing).min((1.0 - resting - undoing) * (cut.imbalance - 1.0));
         let uneven = if could_be_even { spare } else { 0.0 };
         let load = format!(
-            "In the predicted run the busiest of the {} processors has {} times the mean work, undone events included, \
-             and the others wait for it or run ahead in vain. The partition `auto` follows the work, as far as the LPs allow.",
-            best.processors,
-            factor(imbalance)
+            "The busiest processor has {} times the mean work, and the others wait for it or run \
+             ahead in vain.",
+            number(cut.imbalance)
         );
         let latency = self.latency(best.processors);
         let waiting = format!(
-            "The processors spend {} of their time waiting for each other or without an event: at any moment, too few \
-             of them have work that is ready.",
+            "The processors spend {} of their time waiting for each other or without an event: at \
+             any moment, too few of them have work that is ready.",
             percent(resting)
         );
         let unexplained =
             resting - uneven - latency.as_ref().map_or(0.0, |(share, _)| share.max(0.0));
         let mut losses = vec![
             loss("rollback", undoing - (uneven - resting).max(0.0), rollback),
-            loss("cut-arcs", communication, messages),
+            communication(cut.crossing, shares.communication),
             loss("state-saving", saving, states),
             loss("imbalance", uneven, load),
             loss("waiting", unexplained, waiting),
@@ -133,12 +123,13 @@ impl Evidence<'_> {
     }
 
     fn latency(&self, processors: usize) -> Option<Loss> {
-        let instant = self.instant.iter().find(|it| it.processors == processors)?;
+        let instant =
+            self.instant.iter().map(|it| &it.candidate).find(|it| it.processors == processors)?;
         let real = self
             .candidates()
             .find(|it| it.processors == processors && it.protocol == instant.protocol)?;
         let (setting, with, without) =
-            (setting(real), factor(real.speedup), factor(instant.speedup));
+            (setting(real), number(real.speedup), number(instant.speedup));
         let text = format!(
             "Latency matters: if messages arrived at once, {setting} would reach {without} in place of {with}."
         );
@@ -147,31 +138,51 @@ impl Evidence<'_> {
 
     fn lookahead(&self, best: &Candidate) -> Option<Reason> {
         let lookahead = self
+            .survey
             .pilot
             .lookahead
             .filter(|_| best.protocol != "chandy-misra" || best.speedup < WORTHWHILE)?;
-        let conservative = self.tried.iter().find(|(candidate, _)| {
+        let conservative = self.tried.iter().find(|Prediction { candidate, .. }| {
             candidate.protocol == "chandy-misra" && candidate.processors <= best.processors
         });
-        let outcome = conservative.map(|(candidate, run)| {
-            let nulls = run.response("null_messages").unwrap_or(0.0)
-                / run.response("committed_events").unwrap_or(1.0);
-            let speedup = factor(candidate.speedup);
-            format!(
-                " At best, {} reaches {speedup}, with {} null messages for each event.",
-                setting(candidate),
-                factor(nulls)
-            )
-        });
+        let outcome =
+            conservative.map(|&&Prediction { ref candidate, nulls_per_event, .. }| {
+                let speedup = number(candidate.speedup);
+                format!(
+                    " At best, {} reaches {speedup}, with {} null messages for each event.",
+                    setting(candidate),
+                    number(nulls_per_event)
+                )
+            });
         let keeps_up = |it: &Candidate| it.speedup >= WORTHWHILE.max(best.speedup / WORTHWHILE);
-        let text = match conservative {
-            Some((candidate, _)) if keeps_up(candidate) => return None,
+        let text = match conservative.map(|it| &it.candidate) {
+            Some(candidate) if keeps_up(candidate) => return None,
             _ if lookahead == 0.0 => "Some links have no lookahead, which leaves a conservative protocol little that is safe to run.".to_owned(),
-            Some((candidate, _)) if candidate.speedup * WORTHWHILE < best.speedup => {
-                format!("With a least lookahead of {}, a conservative protocol does not keep up.", self.pilot.delay(lookahead))
+            Some(candidate) if candidate.speedup * WORTHWHILE < best.speedup => {
+                format!("With a least lookahead of {}, a conservative protocol does not keep up.", self.survey.pilot.delay(lookahead))
             }
             _ => return None,
         };
         Some(Reason { limit: "lookahead", text: text + &outcome.unwrap_or_default() })
     }
+}
+
+fn communication(crossing: f64, share: f64) -> Loss {
+    let time = percent(share);
+    let (limit, text) = if crossing < FEW_CROSSING {
+        let text = format!(
+            "The exchange of clocks takes {time} of the processors' time, though next to no event \
+             crosses between them. More work in each event would help."
+        );
+        ("synchronisation", text)
+    } else {
+        let text = format!(
+            "{} of the events cross between processors. They and the exchange of clocks take {time} \
+             of the processors' time. Fewer arcs between the parts, or more work in each event, \
+             would help.",
+            percent(crossing)
+        );
+        ("cut-arcs", text)
+    };
+    (share, Reason { limit, text })
 }

@@ -1,95 +1,83 @@
 //! What to do about the verdict, in plain sentences.
 
-use super::findings::{AdviceSummary, Candidate, Cut, CutLink, Remark};
+use formats::quoted;
+use model::{Lp, Result};
+use scenario::Scenario;
+use table::text::{number, percent};
+
+use super::break_even::BreakEven;
+use super::findings::{Candidate, CriticalEntity, Cut, CutLink, Remark};
 use super::pilot::Pilot;
 use super::survey::Survey;
-use super::verdict::WORTHWHILE;
-use crate::text::{duration, factor, percent, rounded};
+use super::verdict::is_inefficient;
 
-/// Below this share of the ideal speed-up, whole runs side by side gain clearly more.
-const EFFICIENT: f64 = 0.8;
 /// An entity with less of the critical path is not worth naming.
 const NOTABLE_SHARE: f64 = 0.05;
 
-pub(super) const TRACE_LIMITS: &str = "A trace shows neither state that entities share outside of \
-    events, so the bound is hopeful, nor what a false event would have done, so cascades of \
-    rollbacks are approximate and lazy cancellation looks too good. A lookahead that was observed \
-    is no guarantee.";
-
-/// Trials with events of several costs.
-pub(super) struct CostTrials {
-    pub processors: usize,
-    pub protocol: String,
-    /// The mean seconds of an event, rising, each with its speed-up.
-    pub speedups: Vec<(f64, f64)>,
+/// What a model calls its parts.
+pub(super) struct Names {
+    lps: Vec<String>,
+    entities: Option<Vec<(String, Lp)>>,
 }
 
-impl CostTrials {
-    /// The cost of an event from which the speed-up is worthwhile, if there is one.
-    pub fn break_even(&self) -> Option<f64> {
-        let Some(below) = self.speedups.iter().rposition(|trial| trial.1 < WORTHWHILE) else {
-            return self.speedups.first().map(|trial| trial.0);
-        };
-        let (low, high) = (self.speedups[below], self.speedups.get(below + 1)?);
-        let share = (WORTHWHILE - low.1) / (high.1 - low.1);
-        Some(rounded(low.0 * libm::pow(high.0 / low.0, share), 1))
+impl Names {
+    pub fn of(scenario: &Scenario) -> Result<Self> {
+        let built = scenario.build()?.0;
+        Ok(Self { lps: built.distinct_names(), entities: built.entities })
     }
 
-    fn sentence(&self, mean_seconds: Option<f64>) -> Option<String> {
-        let (first, last) = (self.speedups.first()?, self.speedups.last()?);
-        let setting = format!("With {} on {} processors", self.protocol, self.processors);
-        let finding = match self.break_even() {
-            None => {
-                format!("{setting}, even events of {} would gain under 10 %.", duration(last.0))
+    /// The processor of each entity, or else of each LP.
+    pub fn partition(&self, places: &[u16]) -> Vec<(String, u16)> {
+        match &self.entities {
+            Some(all) => {
+                all.iter().map(|(name, lp)| (name.clone(), places[*lp as usize])).collect()
             }
-            Some(cost) if cost <= first.0 => {
-                format!("{setting}, even events of {} gain 10 % or more.", duration(cost))
-            }
-            Some(cost) => format!(
-                "{setting}, parallelising pays once an event takes about {}.",
-                duration(cost)
-            ),
-        };
-        let own = mean_seconds.map(|mean| format!(" Yours take {} on average.", duration(mean)));
-        Some(finding + &own.unwrap_or_default())
+            None => self.lps.iter().cloned().zip(places.iter().copied()).collect(),
+        }
+    }
+
+    /// An LP in a sentence: by its name in quotes, unless that is only its number.
+    fn mention(&self, name: &str) -> String {
+        match name.strip_prefix("LP ").unwrap_or(name).parse::<usize>() {
+            Ok(lp) if self.lps.get(lp).is_some_and(|own| own == name) => format!("LP {lp}"),
+            _ => quoted(name),
+        }
     }
 }
 
-/// `mean_seconds` is that of an event, if the model's own costs are known.
 pub(super) fn remarks(
-    summary: &AdviceSummary,
-    pilot: &Pilot,
     survey: &Survey,
+    names: &Names,
     choice: &Candidate,
-    cost_trials: &CostTrials,
-    mean_seconds: Option<f64>,
+    break_even: &BreakEven,
 ) -> Vec<Remark> {
-    if pilot.sequential_seconds == 0.0 {
-        return Vec::new();
-    }
+    let (pilot, cut) = (&survey.pilot, &survey.division(choice.processors).cut);
+    let knows_costs = !pilot.lacks_costs || survey.costs.are_known;
     let remarks = [
-        ("partition", summary.cut.as_ref().map(partition)),
-        ("cut-lookahead", summary.cut.as_ref().and_then(|cut| lookahead(cut, pilot, survey))),
-        ("critical-path", critical_path(summary, survey)),
-        ("event-cost", cost_trials.sentence(mean_seconds)),
         ("replications", replications(choice)),
+        ("partition", Some(partition(cut))),
+        ("cut-lookahead", lookahead(cut, pilot, names)),
+        ("critical-path", critical_path(&pilot.critical_entities, names)),
+        ("event-cost", Some(break_even.sentence(knows_costs.then(|| pilot.mean_seconds())))),
     ];
     remarks.into_iter().filter_map(|(topic, text)| Some(Remark { topic, text: text? })).collect()
 }
 
 fn partition(cut: &Cut) -> String {
+    let load = match number(cut.imbalance).as_str() {
+        "1" => "the work is even".to_owned(),
+        ratio => format!("the busiest has {ratio} times the mean work"),
+    };
     format!(
-        "In the advised partition for {} processors, the busiest has {} times the mean work, and {} of the events \
-         cross between processors.",
+        "In the partition for {} processors, {load}, and {} of the events cross between processors.",
         cut.processors,
-        factor(cut.imbalance),
         percent(cut.crossing)
     )
 }
 
-fn lookahead(cut: &Cut, pilot: &Pilot, survey: &Survey) -> Option<String> {
+fn lookahead(cut: &Cut, pilot: &Pilot, names: &Names) -> Option<String> {
     let describe = |CutLink { from, to, lookahead, .. }: &CutLink| {
-        format!("{} to {} ({})", survey.mention(from), survey.mention(to), pilot.delay(*lookahead))
+        format!("{} to {} ({})", names.mention(from), names.mention(to), pilot.delay(*lookahead))
     };
     let links: Vec<_> = cut.limiting_links.iter().take(3).map(describe).collect();
     let among = if cut.links > links.len() {
@@ -105,11 +93,11 @@ fn lookahead(cut: &Cut, pilot: &Pilot, survey: &Survey) -> Option<String> {
     ))
 }
 
-fn critical_path(summary: &AdviceSummary, survey: &Survey) -> Option<String> {
-    let (first, entities) = (summary.critical_entities.first()?, summary.critical_entities.iter());
-    let notable = entities.filter(|entity| entity.share >= NOTABLE_SHARE);
+fn critical_path(entities: &[CriticalEntity], names: &Names) -> Option<String> {
+    let first = entities.first()?;
+    let notable = entities.iter().filter(|entity| entity.share >= NOTABLE_SHARE);
     let named: Vec<_> =
-        notable.map(|it| format!("{} ({})", survey.mention(&it.name), percent(it.share))).collect();
+        notable.map(|it| format!("{} ({})", names.mention(&it.name), percent(it.share))).collect();
     Some(match named.is_empty() {
         true => format!(
             "The critical path is spread widely: no entity has more than {} of it.",
@@ -121,11 +109,11 @@ fn critical_path(summary: &AdviceSummary, survey: &Survey) -> Option<String> {
 
 fn replications(choice: &Candidate) -> Option<String> {
     let count = choice.processors;
-    (choice.speedup < EFFICIENT * count as f64).then(|| {
+    is_inefficient(choice).then(|| {
         format!(
-            "If you need several runs anyway, for seeds or parameters, run those replications side by side: {count} \
-             at once get nearly {count} times as much done, where one parallel run gets {}.",
-            factor(choice.speedup)
+            "Runs with other seeds or parameters need nothing from each other: {count} side by side \
+             get nearly {count} times as much done, where one parallel run gets {}.",
+            number(choice.speedup)
         )
     })
 }

@@ -1,123 +1,138 @@
-//! What the sequential run says of the model's parts: how to divide them, what limits that
-//! division, and which of them the critical path runs through.
+//! All that is known before the trials: the pilot's findings, the partition for each number of
+//! processors, and the samples on which the protocols are tried.
 
-use engine::internal::{divide_by_load, walk};
-use foldhash::HashMap;
-use formats::quoted;
-use model::{Lp, Result};
+use model::Result;
 use scenario::Scenario;
+use serde::{Deserialize, Serialize};
 
-use super::findings::{CriticalEntity, Cut, CutLink};
-use super::pilot::{Pilot, within_bounds};
+use super::costs::EventCosts;
+use super::findings::Cut;
+use super::host::Host;
+use super::partitions::partitions;
+use super::pilot::{EVENTS_PER_LP, Pilot, Recording, Window, borders};
+use super::timeline::Timeline;
+use super::traffic::Traffic;
 
-/// So many links and entities are named.
-const MOST_NAMED: usize = 5;
-/// A link without delay stalls a conservative simulator, so it counts this many times.
-const INSTANT_COST: u32 = 16;
-/// Traffic on further links is not counted.
-const MOST_LINKS: usize = 1 << 21;
+/// A smaller gain is within the error of a prediction.
+pub(super) const WORTHWHILE: f64 = 1.1;
+/// A trial of the model itself has so many events, as far as so many real seconds allow.
+const SAMPLE_EVENTS: (f64, f64) = (60_000.0, 300_000.0);
+const SAMPLE_REAL_SECONDS: f64 = 0.25;
+/// Batches need a longer one, in which the tuner can settle: so many simulated seconds, up to so
+/// many events.
+const LONG_SAMPLE_SECONDS: f64 = 0.3;
+const LONG_SAMPLE_EVENTS: f64 = 600_000.0;
+/// Events that really take longer are replayed, and not executed again in every trial.
+const DEAR_EVENT_SECONDS: f64 = 20e-6;
 
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Survey {
-    names: Vec<String>,
-    entities: Option<Vec<(String, Lp)>>,
-    /// The seconds of each LP, in all and on the critical path.
-    work: Vec<f64>,
-    on_path: Vec<f64>,
-    events: u64,
-    /// The ends, the events and the least delay of each link.
-    links: Vec<((Lp, Lp), (u32, f64))>,
+    pub host: Host,
+    pub costs: EventCosts,
+    pub pilot: Pilot,
+    /// For rising numbers of processors.
+    divisions: Vec<Division>,
+    /// The sample of each phase. The first has none if it is the model itself that is tried.
+    pub excerpts: Vec<Option<Excerpt>>,
+    /// From how many events on the run is in which phase.
+    phases: Vec<(f64, usize)>,
+    /// How many groups of a trace's entities have no event between them, if that alone would give
+    /// a speed-up.
+    pub unlinked_groups: Option<usize>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Division {
+    /// The processor of each LP.
+    pub places: Vec<u16>,
+    pub cut: Cut,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Excerpt {
+    pub packed: String,
+    pub timeline: Timeline,
+}
+
+/// The part of a run on which a trial is made.
+#[derive(Clone, Copy)]
+pub(super) struct Sample {
+    pub end_time: Option<f64>,
+    pub events: f64,
 }
 
 impl Survey {
-    pub fn of(scenario: &Scenario, pilot: &Pilot) -> Result<Self> {
-        let built = scenario.build()?.0;
-        let mut settings = scenario.fields.settings(&built);
-        settings.end_time = pilot.end_time;
-        let (mut work, mut links) = (vec![0.0; pilot.lps], HashMap::<_, (u32, f64)>::default());
-        let (mut trail, mut last) = (vec![(0, 0, 0.0)], (0.0, 0));
-        walk(&*built.model, &settings, pilot.event_seconds, &mut |event| {
-            work[event.lp as usize] += event.seconds;
-            trail.push((event.waited_for as u32, event.lp, event.seconds as f32));
-            last = if event.finish >= last.0 { (event.finish, event.number as u32) } else { last };
-            let ends = (event.key.source(), event.lp);
-            if ends.0 != ends.1 && (links.len() < MOST_LINKS || links.contains_key(&ends)) {
-                let delay = event.key.time() - f64::from_bits(event.key.sent_bits);
-                let link = links.entry(ends).or_insert((0, delay));
-                *link = (link.0 + 1, link.1.min(delay));
-            }
-            within_bounds(&event, &settings)
-        })?;
-        let (mut on_path, mut at) = (vec![0.0; pilot.lps], last.1);
-        while at > 0 {
-            let (before, lp, seconds) = trail[at as usize];
-            on_path[lp as usize] += f64::from(seconds);
-            at = before;
+    pub fn new(
+        scenario: &Scenario,
+        (host, costs, pilot): (Host, EventCosts, Pilot),
+        recording: Recording,
+        counts: &[usize],
+    ) -> Result<Self> {
+        let (partitions, phases) = partitions(scenario, &pilot, &recording, counts)?;
+        let Recording { traffic, windows, names, may_hide_sharing } = recording;
+        let division = |(places, &count): (Vec<u16>, _)| Division {
+            cut: traffic.cut(&places, count, &names),
+            places,
+        };
+        let excerpt = |&sample: &usize| {
+            let is_replayed = sample > 0 || pilot.real_seconds > DEAR_EVENT_SECONDS;
+            windows.get(sample).filter(|_| is_replayed).map(|it| Excerpt::of(it, pilot.lps))
+        };
+        Ok(Self {
+            divisions: partitions.into_iter().zip(counts).map(division).collect(),
+            excerpts: phases.samples.iter().map(excerpt).collect(),
+            phases: borders(&windows).zip(phases.of_window).collect(),
+            unlinked_groups: may_hide_sharing.then(|| unlinked_groups(&traffic)).flatten(),
+            host,
+            costs,
+            pilot,
+        })
+    }
+
+    /// `processors` is one of the numbers that were surveyed.
+    pub fn division(&self, processors: usize) -> &Division {
+        &self.divisions[self.divisions.partition_point(|it| it.cut.processors < processors)]
+    }
+
+    /// The phase that the run is in after so many events.
+    pub fn phase_at(&self, events: f64) -> usize {
+        self.phases.iter().rfind(|(from, _)| *from <= events).map_or(0, |&(_, phase)| phase)
+    }
+
+    /// That of the sample of a phase.
+    pub fn timeline(&self, phase: usize) -> &Timeline {
+        self.excerpts[phase].as_ref().map_or(&self.pilot.timeline, |excerpt| &excerpt.timeline)
+    }
+
+    /// `batched_seconds` is the mean cost of an event, if they run in long batches.
+    pub fn sample(&self, phase: usize, batched_seconds: Option<f64>) -> Sample {
+        let (pilot, last) = (&self.pilot, self.timeline(phase).last());
+        if self.excerpts[phase].is_some() {
+            return Sample { end_time: None, events: last.events };
         }
-        let mut links: Vec<_> = links.into_iter().collect();
-        links.sort_unstable_by_key(|link| link.0);
-        let (names, events) = (built.distinct_names(), trail.len() as u64 - 1);
-        Ok(Self { names, entities: built.entities, work, on_path, events, links })
-    }
-
-    /// An LP in a sentence: by its name in quotes, unless that is only its number.
-    pub fn mention(&self, name: &str) -> String {
-        let number = name.strip_prefix("LP ").unwrap_or(name);
-        match number.parse::<usize>() {
-            Ok(lp) if self.names.get(lp).is_some_and(|own| own == name) => format!("LP {lp}"),
-            _ => quoted(name),
+        let least = (EVENTS_PER_LP * pilot.lps as f64).min(SAMPLE_EVENTS.1);
+        let first_change = self.phases.iter().find(|it| it.1 > 0).map_or(f64::INFINITY, |it| it.0);
+        let long = batched_seconds.map_or(0.0, |mean| LONG_SAMPLE_SECONDS / mean);
+        let wanted = long.min(LONG_SAMPLE_EVENTS).min(first_change).max(SAMPLE_EVENTS.0);
+        let wanted = wanted.min(SAMPLE_REAL_SECONDS / pilot.real_seconds).max(least);
+        let cut = pilot.timeline.marks().iter().find(|it| it.events >= wanted && it.time > 0.0);
+        match cut.or(Some(&last)).filter(|_| !pilot.is_whole() || last.events >= 1.5 * wanted) {
+            Some(cut) => Sample { end_time: Some(cut.time.next_up()), events: cut.events },
+            None => Sample { end_time: pilot.end_time, events: last.events },
         }
     }
+}
 
-    pub fn critical_entities(&self) -> Vec<CriticalEntity> {
-        let total: f64 = self.on_path.iter().sum();
-        let mut lps: Vec<usize> =
-            (0..self.names.len()).filter(|&lp| self.on_path[lp] > 0.0).collect();
-        lps.sort_by(|&a, &b| self.on_path[b].total_cmp(&self.on_path[a]));
-        let entity = |lp: usize| CriticalEntity {
-            name: self.names[lp].clone(),
-            share: self.on_path[lp] / total,
-        };
-        lps.into_iter().take(MOST_NAMED).map(entity).collect()
+impl Excerpt {
+    fn of(window: &Window, lps: usize) -> Self {
+        let mut timeline = Timeline::new();
+        window.events.iter().for_each(|event| timeline.add(event.time, event.seconds.into(), 0.0));
+        Self { packed: trace::pack_excerpt(&window.events, lps), timeline }
     }
+}
 
-    /// The processor of each entity, and what crosses between processors.
-    pub fn divided(&self, processors: usize) -> (Vec<(String, u16)>, Cut) {
-        let cost = |&((from, to), (events, delay)): &(_, (u32, f64))| {
-            (from, to, events * if delay > 0.0 { 1 } else { INSTANT_COST })
-        };
-        let places = divide_by_load(
-            &self.work,
-            &self.links.iter().map(cost).collect::<Vec<_>>(),
-            processors,
-        );
-        let place = |lp: Lp| places[lp as usize];
-        let mut loads = vec![0.0; processors];
-        places.iter().zip(&self.work).for_each(|(&at, work)| loads[usize::from(at)] += work);
-        let mut crossing: Vec<_> =
-            self.links.iter().filter(|((from, to), _)| place(*from) != place(*to)).collect();
-        crossing.sort_by(|a, b| a.1.1.total_cmp(&b.1.1).then(b.1.0.cmp(&a.1.0)));
-        let link = |&&((from, to), (events, lookahead)): &&((Lp, Lp), (u32, f64))| CutLink {
-            from: self.names[from as usize].clone(),
-            to: self.names[to as usize].clone(),
-            lookahead,
-            events: events.into(),
-        };
-        let messages: u64 = crossing.iter().map(|link| u64::from(link.1.0)).sum();
-        let mean = loads.iter().sum::<f64>() / processors as f64;
-        let cut = Cut {
-            processors,
-            imbalance: if mean > 0.0 { loads.into_iter().fold(0.0, f64::max) / mean } else { 1.0 },
-            crossing: messages as f64 / self.events.max(1) as f64,
-            links: crossing.len(),
-            lookahead: crossing.first().map(|link| link.1.1),
-            limiting_links: crossing.iter().take(MOST_NAMED).map(link).collect(),
-        };
-        let partition = match &self.entities {
-            Some(entities) => {
-                entities.iter().map(|(name, lp)| (name.clone(), place(*lp))).collect()
-            }
-            None => self.names.iter().cloned().zip(places.iter().copied()).collect(),
-        };
-        (partition, cut)
-    }
+fn unlinked_groups(traffic: &Traffic) -> Option<usize> {
+    let groups = traffic.components();
+    let largest = groups.iter().copied().fold(0.0, f64::max);
+    (groups.iter().sum::<f64>() > WORTHWHILE * largest).then_some(groups.len())
 }

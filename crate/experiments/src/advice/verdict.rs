@@ -1,49 +1,23 @@
 //! Which setting to use, on which machine.
 
 use engine::Protocol;
-use engine::internal::Machine;
-use serde::{Deserialize, Serialize};
-use serde_json::json;
+use table::text::{counted, number, percent, seconds};
 
 use super::findings::Candidate;
-use super::pilot::Pilot;
-use crate::text::{duration, factor, plain};
+use super::survey::{Survey, WORTHWHILE};
 
-/// A smaller gain is within the error of a prediction.
-pub(super) const WORTHWHILE: f64 = 1.1;
 /// Speed-ups within this factor are a tie, which fewer processors or a commoner protocol decide.
 const NEARLY: f64 = 1.05;
+/// Below this share of the ideal speed-up, whole runs side by side gain clearly more.
+const EFFICIENT: f64 = 0.8;
+/// A run of fewer seconds would not repay starting threads.
+const SHORT_RUN: f64 = 0.01;
+const IF_UNLINKED: &str = "If the groups are independent models, run them side by side as separate \
+    programs, which needs no protocol. If they share variables, which a trace cannot show, make them \
+    one entity and record again. The figures below hold only if they are independent.";
 
-/// The machine that the predictions are for.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Host {
-    pub machine: Machine,
-    /// The user's cores, if the machine is like theirs.
-    pub cores: Option<usize>,
-    /// Whether it has costs other than those of its name.
-    pub is_adjusted: bool,
-    pub is_calibrated: bool,
-    pub has_timed_events: bool,
-    pub runs_a_trace: bool,
-}
-
-impl Host {
-    pub fn name(&self) -> String {
-        let name = plain(&json!(self.machine));
-        match self.cores {
-            Some(_) if self.is_calibrated => "this machine, as calibrated".to_owned(),
-            Some(_) => "this machine, at the costs of a typical multicore".to_owned(),
-            None if self.is_adjusted => {
-                format!("the virtual machine `{name}`, with the costs given")
-            }
-            None => format!("the virtual machine `{name}`"),
-        }
-    }
-
-    /// The user's cores, if any of these counts fits them.
-    pub fn fitting(&self, mut counts: impl Iterator<Item = usize>) -> Option<usize> {
-        self.cores.filter(|&cores| counts.any(|count| count <= cores))
-    }
+pub(super) fn is_inefficient(candidate: &Candidate) -> bool {
+    candidate.speedup < EFFICIENT * candidate.processors as f64
 }
 
 pub(super) fn setting(candidate: &Candidate) -> String {
@@ -62,14 +36,15 @@ fn preferred() -> [(&'static str, &'static str); 3] {
 
 /// The settings that ran, the fastest first.
 pub(super) struct Contenders<'a> {
-    pub host: &'a Host,
-    pub pilot: &'a Pilot,
+    pub survey: &'a Survey,
     pub candidates: Vec<&'a Candidate>,
 }
 
 impl<'a> Contenders<'a> {
+    /// The user's cores, if any setting fits them.
     fn cores(&self) -> Option<usize> {
-        self.host.fitting(self.candidates.iter().map(|it| it.processors))
+        let fits = |&cores: &usize| self.candidates.iter().any(|it| it.processors <= cores);
+        self.survey.host.cores.filter(fits)
     }
 
     fn up_to(&self, processors: Option<usize>) -> impl Iterator<Item = &'a Candidate> + Clone {
@@ -110,37 +85,97 @@ impl<'a> Contenders<'a> {
         self.choice_up_to(self.cores())
     }
 
-    pub fn verdict(&self) -> String {
-        if self.pilot.sequential_seconds == 0.0 {
-            return "Sequential is best: the run has no events, or they cost nothing on this machine.".to_owned();
+    /// What to do, and the sentences that follow it.
+    pub fn verdict(&self) -> (String, String) {
+        let only = |headline: &str| (headline.to_owned(), String::new());
+        if self.survey.pilot.sequential_seconds() == 0.0 {
+            return only(
+                "Sequential is best: the run has no events, or they cost nothing on this machine.",
+            );
         }
         let Some(choice) = self.choice() else {
-            return "No parallel run has finished, so there is no advice yet.".to_owned();
+            return only("No parallel run has finished, so there is no advice yet.");
         };
-        let (chosen, speedup) = (setting(choice), factor(choice.speedup));
-        let [parallel, sequential] = [choice.seconds, self.pilot.sequential_seconds].map(duration);
-        let here = self
-            .cores()
-            .map_or(String::new(), |cores| format!(" with this machine's {cores} cores"));
-        let lead = if choice.speedup >= WORTHWHILE {
+        let (headline, sentences) = match self.survey.unlinked_groups {
+            Some(groups) if choice.speedup >= WORTHWHILE => (
+                format!("Check what the entities share: they {}.", unlinked(groups)),
+                vec![Some(IF_UNLINKED.to_owned())],
+            ),
+            Some(groups) => {
+                let (headline, grounds) = self.lead(choice);
+                let finding = format!("The entities {} on more cores either.", unlinked(groups));
+                (headline, vec![grounds, Some(finding), Some(IF_UNLINKED.to_owned())])
+            }
+            None => {
+                let (headline, grounds) = self.lead(choice);
+                (
+                    headline,
+                    vec![
+                        grounds,
+                        self.tie(choice),
+                        self.with_more(choice),
+                        self.unconfirmed(choice),
+                    ],
+                )
+            }
+        };
+        let sentences = sentences.into_iter().flatten();
+        let sentences = sentences.chain(self.unseen()).chain([self.assumptions()]);
+        (headline, sentences.collect::<Vec<_>>().join(" "))
+    }
+
+    fn lead(&self, choice: &Candidate) -> (String, Option<String>) {
+        let Survey { host, pilot, .. } = self.survey;
+        let (chosen, speedup) = (setting(choice), number(choice.speedup));
+        let [parallel, sequential] = [choice.seconds, pilot.sequential_seconds()].map(seconds);
+        let here = self.cores().map(|cores| format!("this machine's {cores} cores"));
+        // A trace is often of a shortened run.
+        let is_short =
+            here.is_some() && !host.runs_a_trace && pilot.sequential_seconds() < SHORT_RUN;
+        if choice.speedup >= WORTHWHILE && !is_short {
+            let here = here.map_or(String::new(), |here| format!(" with {here}"));
+            let instead = "If you need several runs, replications side by side gain more.";
+            return (
+                format!(
+                    "Use {chosen}{here}: a predicted {parallel} in place of {sequential}, a speed-up of {speedup}."
+                ),
+                is_inefficient(choice).then(|| instead.to_owned()),
+            );
+        }
+        let each = here.map_or("each processor".to_owned(), |here| format!("each of {here}"));
+        let grounds = if choice.speedup >= WORTHWHILE {
             format!(
-                "Use {chosen}{here}: a predicted {parallel} in place of {sequential}, a speed-up of {speedup}."
+                "One run takes only {sequential}, too little to repay starting threads. A longer one \
+                 would be {speedup} times as fast with {chosen}."
             )
         } else {
             let gain =
                 if choice.speedup > 1.0 { ", which is too small a gain to count on" } else { "" };
             format!(
-                "Sequential is best{here}, at {sequential}. The best parallel run, {chosen}, would take {parallel}{gain}."
+                "One run takes {sequential}. The best parallel one, {chosen}, would take {parallel}{gain}."
             )
         };
-        let sentences = [
-            Some(lead),
-            self.tie(choice),
-            self.with_more(choice),
-            self.unconfirmed(choice),
-            Some(self.assumptions()),
-        ];
-        sentences.into_iter().flatten().collect::<Vec<_>>().join(" ")
+        (
+            format!("Sequential is best: run replications side by side, one on {each}."),
+            Some(grounds),
+        )
+    }
+
+    fn unseen(&self) -> Option<String> {
+        let pilot = &self.survey.pilot;
+        let seen = match pilot.followed {
+            _ if pilot.is_whole() => return None,
+            Some(share) => {
+                format!("{} was followed, and the rest is taken to be like it", percent(share))
+            }
+            None => format!(
+                "{} events were followed, and all times are for those",
+                number(pilot.events())
+            ),
+        };
+        Some(format!(
+            "The run is long, so only its first {seen}; `pilot_seconds` lets it see more."
+        ))
     }
 
     fn tie(&self, choice: &Candidate) -> Option<String> {
@@ -163,13 +198,13 @@ impl<'a> Contenders<'a> {
             Some(format!(
                 "With more cores, {} would reach {}.",
                 setting(beyond),
-                factor(beyond.speedup)
+                number(beyond.speedup)
             ))
         } else if choice.speedup >= WORTHWHILE && best.processors > choice.processors {
             Some(format!(
                 "More processors gain little: {} reaches {}.",
                 setting(best),
-                factor(best.speedup)
+                number(best.speedup)
             ))
         } else {
             let has_more =
@@ -189,24 +224,30 @@ impl<'a> Contenders<'a> {
     }
 
     fn assumptions(&self) -> String {
-        let Host { cores, has_timed_events, runs_a_trace, .. } = *self.host;
-        let machine = match cores.filter(|_| self.cores().is_none()) {
-            Some(cores) => format!(
-                "a larger multicore; this machine has {cores} core{}",
-                if cores == 1 { "" } else { "s" }
-            ),
-            None => self.host.name(),
+        let Survey { host, pilot, costs, .. } = self.survey;
+        let machine = match host.cores.filter(|_| self.cores().is_none()) {
+            Some(cores) => {
+                format!("a larger multicore; this machine has {}", counted(cores as u64, "core"))
+            }
+            None => host.name(),
         };
-        let event = duration(self.pilot.event_seconds);
-        let costs = match (self.pilot.lacks_costs, runs_a_trace) {
+        let event = seconds(pilot.event_seconds);
+        let costs = match (pilot.lacks_costs, host.runs_a_trace) {
             (true, true) => format!(
                 " The trace has no costs, so they assume {event} an event: set model.cost to your own."
             ),
-            (true, false) if !has_timed_events && cores.is_some() => {
+            (true, false) if !costs.are_known && host.cores.is_some() => {
                 format!(" They assume {event} an event, since the model's events were not timed.")
+            }
+            _ if costs.are_timed => {
+                " The model's events were timed, so they vary a little.".to_owned()
             }
             _ => String::new(),
         };
         format!("The figures are for {machine}.{costs}")
     }
+}
+
+fn unlinked(groups: usize) -> String {
+    format!("fall into {groups} groups with no event between them, so no speed-up can be promised")
 }

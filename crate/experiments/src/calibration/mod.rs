@@ -7,11 +7,13 @@ mod validation;
 use std::fmt;
 
 use engine::internal::{BATCH, STEP_SHARE};
-use model::Result;
+use model::{Result, rounded};
 use scenario::{Scenario, format_version};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
+use table::text::percent;
+use table::{Cell, Column, Format, Table};
 
 use self::timed::{BLANK, ran_on_threads, trouble};
 pub(super) use self::validation::{Validation, ValidationSummary};
@@ -19,7 +21,6 @@ use super::case::Case;
 use super::measurement::Measurement;
 use super::method::{Analysis, MAX_RUNS, Method, default_replications};
 use super::statistics::median;
-use super::text::{TextTable, duration, percent, rounded};
 
 /// A small state on the heap, and a large one.
 const STATE_BYTES: [f64; 2] = [16.0, 1040.0];
@@ -202,26 +203,38 @@ pub(crate) struct CalibrationSummary {
     pub platform: Option<Value>,
 }
 
+impl CalibrationSummary {
+    pub(crate) fn table(&self) -> Option<Table> {
+        let platform = self.platform.as_ref()?;
+        let cost = |name: &str| platform["costs"][name].as_f64().unwrap_or_default();
+        let rows = [
+            ("Executing an event of PHOLD", cost("event").into()),
+            ("Keeping its history", cost("history").into()),
+            ("Saving a state", cost("save").into()),
+            ("More for one on the heap", cost("allocation").into()),
+            ("More for each kB of it", (1000.0 * cost("save_byte")).into()),
+            ("A rollback", cost("restore").into()),
+            ("Sending or receiving a message", cost("send").into()),
+            ("A look for messages, after a batch", cost("step").into()),
+            ("Latency between threads", (&platform["network"]["latency"]).into()),
+            (
+                "Slowing beside another thread",
+                Cell::worded(cost("contention"), percent(cost("contention"))),
+            ),
+        ];
+        let (actions, costs): (Vec<&str>, Vec<Cell>) = rows.into_iter().unzip();
+        let table = Table::new("calibration", "Costs in real time")
+            .with(Column::new("action", actions).labelled("Measured on two threads"))
+            .with(Column::new("cost", costs).labelled("Real time").formatted(Format::Seconds));
+        Some(table)
+    }
+}
+
 impl fmt::Display for CalibrationSummary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Some(platform) = &self.platform else { return writeln!(f, "There is no profile.") };
-        let mut table = TextTable::new(1, ["measured on two threads", "real time"]);
-        let costs = &platform["costs"];
-        for (action, cost, times) in [
-            ("an event of PHOLD", &costs["event"], 1.0),
-            ("keeping its history", &costs["history"], 1.0),
-            ("saving a state", &costs["save"], 1.0),
-            ("more for one on the heap", &costs["allocation"], 1.0),
-            ("and for each kB of it", &costs["save_byte"], 1000.0),
-            ("a rollback", &costs["restore"], 1.0),
-            ("sending or receiving", &costs["send"], 1.0),
-            ("a step between batches", &costs["step"], 1.0),
-            ("latency", &platform["network"]["latency"], 1.0),
-        ] {
-            table.push([action.to_owned(), duration(times * cost.as_f64().unwrap_or_default())]);
+        match self.table() {
+            Some(table) => table.fmt(f),
+            None => writeln!(f, "There is no profile."),
         }
-        let contention = percent(costs["contention"].as_f64().unwrap_or_default());
-        table.push(["slower beside another thread".to_owned(), contention]);
-        table.fmt(f)
     }
 }

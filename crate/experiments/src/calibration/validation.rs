@@ -9,6 +9,7 @@ use scenario::{Scenario, format_version};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
+use table::{Column, Format, Table};
 
 use super::timed::{BLANK, ran_on_threads, trouble};
 use crate::advice::{Profile, time_events};
@@ -16,7 +17,6 @@ use crate::case::Case;
 use crate::measurement::{self, Measurement};
 use crate::method::{Analysis, MAX_RUNS, Method, default_replications};
 use crate::statistics::median;
-use crate::text::{TextTable, duration, percent};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -180,26 +180,26 @@ impl Comparison {
     }
 }
 
+impl ValidationSummary {
+    pub(crate) fn table(&self) -> Table {
+        let column = |key: &str, format, of: fn(&Comparison) -> f64, last: Option<f64>| {
+            let cells = self.comparisons.iter().map(|it| Some(of(it))).chain([last]);
+            Column::new(key, cells).formatted(format)
+        };
+        let names = self.comparisons.iter().map(|it| it.scenario.as_str());
+        let names = Column::new("scenario", names.chain(["Median size of the error"]));
+        let alone = self.profile_alone_median_error;
+        Table::new("validation", "Predictions against real runs")
+            .with(names.labelled("Two threads"))
+            .with(column("real", Format::Seconds, |it| it.real_seconds, None))
+            .with(column("predicted", Format::Seconds, |it| it.predicted_seconds, None))
+            .with(column("error", Format::Share, |it| it.errors()[0], self.median_error))
+            .with(column("from_the_profile_alone", Format::Share, |it| it.errors()[1], alone))
+    }
+}
+
 impl fmt::Display for ValidationSummary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut table = TextTable::new(
-            1,
-            ["two threads", "real", "predicted", "error", "from the profile alone"],
-        );
-        for comparison in &self.comparisons {
-            let [real, predicted] =
-                [comparison.real_seconds, comparison.predicted_seconds].map(duration);
-            table.push(
-                [comparison.scenario.clone(), real, predicted]
-                    .into_iter()
-                    .chain(comparison.errors().map(percent)),
-            );
-        }
-        let medians = [self.median_error, self.profile_alone_median_error]
-            .map(|error| error.map_or("-".to_owned(), percent));
-        table.push(
-            ["median size of the error", "", ""].map(str::to_owned).into_iter().chain(medians),
-        );
-        table.fmt(f)
+        self.table().fmt(f)
     }
 }

@@ -7,7 +7,7 @@ use model::{Error, Result};
 use unicode_normalization::UnicodeNormalization;
 
 use super::columns::Columns;
-use super::{comments, first_row, id, is_number, is_whole};
+use super::{columns_of_both, comments, first_row, id, is_number, is_whole};
 use crate::attribute::{is_missing, seconds_in, split_unit};
 use crate::builder::{Builder, Direction, Link};
 use crate::number::Notation;
@@ -212,9 +212,9 @@ impl<'c, 'a, 'b> Reader<'c, 'a, 'b> {
             [&from, &to].into_iter().find(is_share).filter(|_| is_bare || self.columns.is_guess)
         {
             return Err(format!(
-                "{} is hardly a node; a matrix must be square and hold only numbers, and other tables need a header \
-                 that names `source` and `target`",
-                quoted(share)
+                "{} is hardly a node; a matrix must be square and hold only numbers; {}",
+                quoted(share),
+                columns_of_both()
             ));
         }
         let (mut link, named) = (Link::default(), self.columns.names.len());
@@ -266,9 +266,9 @@ impl<'c, 'a, 'b> Reader<'c, 'a, 'b> {
         if !self.allows_words && (row.width > first + 2 || !row.cells().skip(first).all(is_figure))
         {
             return Err(format!(
-                "{} is not an edge, and the file is in no other format that is read; a table with more columns \
-                 needs a header that names `source` and `target`",
-                row.quoted()
+                "{} is not an edge, and the file is in no other format that is read; {}",
+                row.quoted(),
+                columns_of_both()
             ));
         }
         Ok(())

@@ -7,7 +7,7 @@ use model::{Error, Result};
 
 use super::columns::Columns;
 use super::headings::{self, Ends};
-use super::{id, is_number};
+use super::{columns_of_both, id, is_number};
 use crate::builder::Builder;
 use crate::choices::Role;
 use crate::table::Table;
@@ -63,6 +63,12 @@ impl<'a> Columns<'a> {
             [] if is_usual => {}
             [] => self.try_neighbours(table, width, builder)?,
             _ => return Err(self.ask(&joining, builder)),
+        }
+        let is_timed = self.names.iter().any(|name| headings::is_moment(name, width));
+        if self.is_guess && (is_timed || self.overlap(table, self.ends) == 0.0) {
+            let doubt =
+                format!("the header is that of no graph and no trace; {}", columns_of_both());
+            return Err(self.ask_for_ends(&doubt, &[self.ends], builder));
         }
         self.note_guess(builder);
         Ok(())
@@ -122,12 +128,21 @@ impl<'a> Columns<'a> {
     }
 
     fn ask(&self, candidates: &[Ends], builder: &Builder) -> Error {
+        let doubt = "more than one pair of columns could be the ends of the links";
+        match self.is_guess {
+            true => {
+                self.ask_for_ends(&format!("{doubt}; {}", columns_of_both()), candidates, builder)
+            }
+            false => self.ask_for_ends(doubt, candidates, builder),
+        }
+    }
+
+    fn ask_for_ends(&self, doubt: &str, candidates: &[Ends], builder: &Builder) -> Error {
         let answer = |ends: &Ends| {
             let [source, target] = ends.map(|column| self.name(column));
             let label = format!("From {} to {}", quoted(&source), quoted(&target));
             (label, vec![(source, Role::Source), (target, Role::Target)])
         };
-        let doubt = "more than one pair of columns could be the ends of the links";
         builder.choices.ask_for_roles(builder.name, doubt, candidates.iter().map(answer))
     }
 }

@@ -35,6 +35,12 @@ pub(super) fn is_counter(heading: &str) -> bool {
     is_among(&key(heading), COUNTERS)
 }
 
+/// Whether a column says when something happened. Beside just two ends, `time` is a latency.
+pub(super) fn is_moment(heading: &str, columns: usize) -> bool {
+    let key = key(heading);
+    is_among(&key, "when timestamp ts clock datetime") || columns > 3 && is_among(&key, "time t")
+}
+
 /// The pairs of columns with the usual names, the surest first. Names that belong together, as `from`
 /// and `to` do, leave no room for a mixed pair.
 pub(super) fn usual(header: &[&str]) -> Vec<Ends> {

@@ -17,7 +17,7 @@ use super::builder::{Builder, Direction, Link};
 use super::choices::Role;
 use super::number::Notation;
 use super::table::{self, Table};
-use super::{detect, in_file, starts_with_any_case};
+use super::{TRACE_COLUMNS, detect, in_file, starts_with_any_case};
 
 /// Gives the name of the format.
 pub(super) fn read(text: &str, builder: &mut Builder) -> Result<&'static str> {
@@ -48,6 +48,11 @@ pub(super) fn read(text: &str, builder: &mut Builder) -> Result<&'static str> {
         edges::read(text, &table, builder)?;
         "edge-list"
     })
+}
+
+/// What a table that is neither would need.
+fn columns_of_both() -> String {
+    format!("a graph has the columns `source` and `target`, and a trace has {TRACE_COLUMNS}")
 }
 
 /// What a column without a heading is called.

@@ -69,7 +69,9 @@ impl ModelKind for Circuit {
             return Err(Error::at(field, message));
         }
         let notes = std::mem::take(&mut netlist.notes);
-        Ok(Built::portable(Gates::new(netlist, stimulus)).noting(notes))
+        Ok(Built::portable(Gates::new(netlist, stimulus))
+            .costing(crate::EVENT_SECONDS)
+            .noting(notes))
     }
 }
 

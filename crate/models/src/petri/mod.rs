@@ -94,7 +94,11 @@ impl ModelKind for Petri {
         let regions = Regions::new(net, own, timers, self.work);
         let end_time = usual_end_time(if rate > 0.0 { 2.0 * rate } else { 1.0 });
         let positions = regions.positions();
-        Ok(Built::portable(regions).until_at_most(end_time).drawn_at(positions).noting(notes))
+        Ok(Built::portable(regions)
+            .costing(crate::EVENT_SECONDS)
+            .until_at_most(end_time)
+            .drawn_at(positions)
+            .noting(notes))
     }
 }
 

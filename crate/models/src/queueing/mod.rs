@@ -89,7 +89,7 @@ impl ModelKind for Queueing {
             }
             servers => Built::portable(MultiServer { stations, servers }),
         };
-        let built = built.drawn_at(graph.positions).noting(notes);
+        let built = built.costing(crate::EVENT_SECONDS).drawn_at(graph.positions).noting(notes);
         Ok(match self.visits {
             Some(_) => built,
             None => built.until_at_most(usual_end_time(2.0 * rate)),

@@ -152,6 +152,7 @@ impl ModelKind for Synthetic {
         let notes = graph.notes.into_iter().chain(is_timed.then(|| unused.to_owned()));
         let generator = Generator { names: graph.names, routes, behaviours, behaviour_of };
         Ok(Built::portable(generator)
+            .costing(crate::EVENT_SECONDS)
             .until_at_most(end_time)
             .drawn_at(graph.positions)
             .noting(notes))

@@ -37,6 +37,8 @@ pub struct Heap<'a> {
     /// Where the objects lie that `Object.freeze` holds while the module loads.
     pub sealed: Option<Box<HashSet<usize>>>,
     pub fuel: Cell<i64>,
+    /// The part of the spent fuel that stands for memory, and not for time.
+    reserved: i64,
 }
 
 #[inline]
@@ -63,6 +65,7 @@ impl<'a> Heap<'a> {
             holds_transient: false,
             sealed: None,
             fuel,
+            reserved: 0,
         }
     }
 
@@ -87,6 +90,19 @@ impl<'a> Heap<'a> {
     #[inline]
     pub fn spend(&self, steps: usize) {
         self.fuel.set(self.fuel.get() - steps as i64);
+    }
+
+    /// Spends fuel on something that the kernel has to keep, which takes only a few steps.
+    #[inline]
+    pub fn reserve(&mut self, fuel: usize) {
+        const STEPS: i64 = 20;
+        self.spend(fuel);
+        self.reserved += fuel as i64 - STEPS;
+    }
+
+    /// The work so far.
+    pub fn steps(&self) -> u64 {
+        (FUEL - self.fuel.get() - self.reserved) as u64
     }
 
     #[inline]

@@ -158,7 +158,7 @@ fn send(machine: &mut Machine, arguments: Arguments) -> Outcome {
         );
     };
     let delay = within(arguments, 1, "the delay of `send(to, delay, event)`", 0.0)?;
-    machine.heap.spend(KEPT);
+    machine.heap.reserve(KEPT);
     if let Phase::Event { context, network, .. } = &machine.phase {
         network.check(context.lp(), to as u32, delay)?;
     }
@@ -176,7 +176,7 @@ fn send(machine: &mut Machine, arguments: Arguments) -> Outcome {
 fn schedule(machine: &mut Machine, arguments: Arguments) -> Outcome {
     let delay = within(arguments, 0, "the delay of `schedule(delay, event)`", 0.0)?;
     let event = machine.heap.pack(arguments.get(1))?;
-    machine.heap.spend(KEPT);
+    machine.heap.reserve(KEPT);
     let ticket = machine.context()?.schedule(delay, event);
     let ticket = machine.heap.allocate(tag::TICKET, ticket.to_bits())?;
     checked(machine, ticket)
@@ -189,7 +189,7 @@ fn withdraw(machine: &mut Machine, arguments: Arguments) -> Outcome {
     }
     let ticket = Ticket::from_bits([0, 1, 2].map(|index| machine.heap.word(ticket, index)));
     // The kernel looks through the event's earlier withdrawals.
-    machine.heap.spend(20 * KEPT);
+    machine.heap.reserve(20 * KEPT);
     machine.context()?.withdraw(ticket);
     checked(machine, Value::UNDEFINED)
 }
@@ -199,7 +199,7 @@ fn measure(machine: &mut Machine, arguments: Arguments, is_level: bool) -> Outco
     if !name.is_string() {
         fail!("a statistic's name must be a string, and is {}", name.noun());
     }
-    machine.heap.spend(KEPT);
+    machine.heap.reserve(KEPT);
     let mut buffer = [0; 32];
     let name = match machine.heap.short_ascii(name, &mut buffer) {
         Some(name) => name,
@@ -216,7 +216,7 @@ fn measure(machine: &mut Machine, arguments: Arguments, is_level: bool) -> Outco
 
 fn log(machine: &mut Machine, arguments: Arguments) -> Outcome {
     let line = machine.heap.show(arguments.from(0));
-    machine.heap.spend(KEPT);
+    machine.heap.reserve(KEPT);
     match &mut machine.phase {
         Phase::Event { context, .. } => context.log(line),
         Phase::Loading(loading) if loading.log.len() < MAX_LINES_WHILE_LOADING => {
