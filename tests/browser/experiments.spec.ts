@@ -292,10 +292,10 @@ test("calibration makes a machine that advice offers and the scenario runs on", 
   // One run of each probe, not five: they need both cores, and the page has no field for that.
   await page.addInitScript(() => {
     const { postMessage } = Worker.prototype;
-    Worker.prototype.postMessage = function (message) {
+    Worker.prototype.postMessage = function (message, ...transfer: []) {
       if (message.name === "plan")
         message.args = [JSON.stringify({ ...JSON.parse(message.args[0]), replications: 1 })];
-      postMessage.call(this, message);
+      postMessage.call(this, message, ...transfer);
     };
   });
   const { view, run } = await open(page, "calibration");

@@ -5,7 +5,7 @@ import { formatBytes, formatNumber, formatSeconds, formatShare } from "../../www
 import { expect, test } from "./support/fixtures";
 import { agreedDigest, button, downloaded, drop, field, linkTo, runInLab } from "./support/lab";
 import { expectAccessibleEverywhere, paintedPixels } from "./support/looks";
-import { runNatively } from "./support/native";
+import { commandOn, runNatively } from "./support/native";
 import { SMALL } from "./support/scenarios";
 
 const platform = { kind: "virtual", processors: 2 } as const;
@@ -61,7 +61,7 @@ test("the comparison is saved with the figures of its runs", async ({ page }) =>
   const [first, , sequential] = lines.map((line) =>
     Object.fromEntries(keys.map((key, at) => [key, Number(line[at]) || line[at]])),
   );
-  const { completion_seconds, rollbacks, rolled_back_events } = runNatively(scenario);
+  const { completion_seconds, rollbacks, rolled_back_events } = commandOn("run", scenario);
   const speedup = Number(sequential?.seconds) / completion_seconds;
   expect(first).toMatchObject({ protocol: "Time Warp", rollbacks, rolled_back_events, speedup });
 });

@@ -55,7 +55,9 @@ test("the lab and the command give one answer for a trace, whatever example came
   await page.goto("/");
   await drop(page, { "run.csv": text });
   const cores = await page.evaluate(() => navigator.hardwareConcurrency);
-  const { headline } = commandOn("advise", { model: { kind: "trace", text } }, [`--cores=${cores}`]);
+  const { headline } = commandOn("advise", { model: { kind: "trace", text } }, [
+    `--cores=${cores}`,
+  ]);
   expect(headline).toMatch(/^Use elastic on 2 processors/);
   await expect(page.locator(".verdict")).toHaveText(headline.replace("elastic", "Elastic Time"), {
     timeout: 60_000,

@@ -55,7 +55,9 @@ impl Format {
 }
 
 pub fn detect(name: &str, text: &str) -> Result<Format> {
-    if is_script(name, text) {
+    if cfg!(feature = "without-readers") {
+        return Ok(Format::Scenario);
+    } else if is_script(name, text) {
         return Ok(Format::Script);
     }
     let start = skip_comments(text);

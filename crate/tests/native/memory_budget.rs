@@ -46,7 +46,10 @@ fn a_fast_source_that_feeds_a_slow_consumer_stays_within_the_budget() {
     {
         let outcome = outcome.unwrap_or_else(|error| panic!("{way}: {error}"));
         assert_eq!(outcome.states[1].count, 9998, "{way}");
-        assert!(outcome.report.totals.peak_bytes <= 100_000, "{way}");
+        let (peak, series) = (outcome.report.totals.peak_bytes, &outcome.report.series);
+        assert!(peak <= 100_000, "{way}");
+        // So that the chart tops out where the table does.
+        assert_eq!(series.iter().map(|sample| sample.peak_bytes).max(), Some(peak), "{way}");
     }
 }
 

@@ -10,20 +10,6 @@ use serde_json::json;
 
 use crate::events::{MAX_COST, Trace};
 
-#[derive(Default, Serialize, Deserialize)]
-#[serde(default)]
-pub(crate) struct Doubts {
-    pub is_cut_off: bool,
-    /// How many delays the file's times are too coarse to show.
-    pub lost_delays: usize,
-    /// The events whose cause is not in the file, in rising order.
-    pub orphans: Vec<u32>,
-    /// The time of the last send, if the run may have stopped before the many events after it.
-    pub last_send: Option<f64>,
-    /// The heading of a column that may hold the costs, or does so in an unknown unit.
-    pub cost_column: Option<String>,
-}
-
 /// Each field is the answer to a question.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]

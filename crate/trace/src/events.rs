@@ -2,8 +2,6 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::doubts::Doubts;
-
 /// The cause of a first event, or the number of a name that is not there.
 pub(crate) const NONE: u32 = u32::MAX;
 /// In seconds.
@@ -37,6 +35,21 @@ pub(crate) struct Legend {
     pub stop_time: Option<f64>,
     #[serde(default)]
     pub doubts: Doubts,
+}
+
+/// What the file leaves open.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Doubts {
+    pub is_cut_off: bool,
+    /// How many delays the file's times are too coarse to show.
+    pub lost_delays: usize,
+    /// The events whose cause is not in the file, in rising order.
+    pub orphans: Vec<u32>,
+    /// The time of the last send, if the run may have stopped before the many events after it.
+    pub last_send: Option<f64>,
+    /// The heading of a column that may hold the costs, or does so in an unknown unit.
+    pub cost_column: Option<String>,
 }
 
 /// A column for each property, in the order of the file.

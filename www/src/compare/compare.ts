@@ -5,8 +5,8 @@ import type { Outcome } from "../setup/events";
 import "../chart/chart";
 import { hasThreads, isQuestion, type Layout, layout, type Scenario } from "../engine";
 import { isUsersOwn, mainScenario, titleOf, usesThreads } from "../setup/setup";
-import { noteClass } from "../ui/notes";
 import { styled } from "../ui/styles";
+import { classedNotes } from "../view/notes";
 import { runButton } from "../view/run-button";
 import { markedIfStale } from "../view/stale";
 import { chartOf, MEASURES } from "./charts";
@@ -115,7 +115,7 @@ export class CompareView extends ComparingView {
   private renderMessages() {
     const { entries, all, warning } = this.comparison;
     const stopped = stoppedNote(all);
-    const notes = new Set(entries.flatMap(({ result }) => result?.notes ?? []));
+    const notes = classedNotes(entries.map(({ result }) => result));
     const errors = Map.groupBy(
       // The lab puts a question above the view.
       entries.filter(({ error }) => error && (this.embedded || !isQuestion(error))),
@@ -123,7 +123,7 @@ export class CompareView extends ComparingView {
     );
     return html`
       ${[warning, stopped].map((text) => (text ? html`<p class="note">${text}</p>` : nothing))}
-      ${[...notes].map((note) => html`<p class=${noteClass(note)}>${note}</p>`)}
+      ${[...notes].map(([note, look]) => html`<p class=${look}>${note}</p>`)}
       ${[...errors].map(([message, failed]) => {
         const named =
           failed.length < entries.length && entries.every(({ status }) => status !== "idle");

@@ -84,9 +84,17 @@ export async function decode(file: File): Promise<string> {
 
 /** The scenario in a text, or a default one around a bare graph, circuit or net. */
 export function parse(name: string, text: string): Promise<Scenario> {
-  // An ns-3 trace is JSON too.
-  const build = /"events"\s*:/.test(text) ? fullEngine() : engineFor(text);
-  return build.query("parse", name, text);
+  return (isPlainScenario(text) ? engineFor(text) : fullEngine()).query("parse", name, text);
+}
+
+/** Only the full engine tells formats apart, and a graph or an ns-3 trace may be JSON too. */
+function isPlainScenario(text: string): boolean {
+  try {
+    const keys = Object.keys(JSON.parse(text));
+    return keys.includes("model") && !keys.includes("nodes") && !keys.includes("events");
+  } catch {
+    return false;
+  }
 }
 
 /** Whether a file holds the events of another simulator. */
@@ -128,7 +136,7 @@ export async function check(scenario: Scenario): Promise<void> {
 
 /** Whether a text is JSON, as opposed to a bare graph, circuit or net. */
 export function isScenarioText(name: string, text: string): Promise<boolean> {
-  return engine().query("isScenarioText", name, text);
+  return fullEngine().query("isScenarioText", name, text);
 }
 
 /** A topology's nodes and arcs. */

@@ -238,9 +238,12 @@ export class Lab extends LitElement {
     ];
     const error = errors.find(isQuestion);
     if (!error) return nothing;
-    return questionBox(error, (value) =>
-      this.change({ setup: { ...setup, scenario: answered(scenario, error.field, value) } }),
-    );
+    return questionBox(error, (value) => {
+      // An experiment that the question held up goes ahead.
+      const { startsExperiment } = this.work;
+      this.change({ setup: { ...setup, scenario: answered(scenario, error.field, value) } });
+      this.work.startsExperiment = startsExperiment;
+    });
   }
 
   /** The claim of a paper, while its comparison is on show. */

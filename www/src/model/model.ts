@@ -31,8 +31,8 @@ import { mainScenario, type Setup, titleOf } from "../setup/setup";
 import { inputOf } from "../ui/controls";
 import { download } from "../ui/download";
 import { icon } from "../ui/icons";
-import { noteClass } from "../ui/notes";
 import { styled } from "../ui/styles";
+import { classedNotes } from "../view/notes";
 import { runButton } from "../view/run-button";
 import { markedIfStale } from "../view/stale";
 import "./code";
@@ -245,7 +245,9 @@ export class ModelView extends ComparingView {
     const result = resultOf(shown.entries);
     const messages = new Set(entries.flatMap(({ error }) => error?.message ?? []));
     messages.delete(this.mistake?.message ?? "");
-    const notes = (result?.notes ?? []).filter((note) => !this.outline?.notes.includes(note));
+    const notes = [...classedNotes([result])].filter(
+      ([note]) => !this.outline?.notes.includes(note),
+    );
     const { clock, description } = machineOf(shown);
     const status = this.isCurrent ? endingOf(entries) : "The model has changed since this run.";
     // The log and the statistics are no part of the digest, and are the same under each protocol.
@@ -257,7 +259,7 @@ export class ModelView extends ComparingView {
           ${isStale ? nothing : digestMark(shown.all)}
         </header>
         ${warning ? html`<p class="note">${warning}</p>` : nothing}
-        ${notes.map((note) => html`<p class=${noteClass(note)}>${withCode(note)}</p>`)}
+        ${notes.map(([note, look]) => html`<p class=${look}>${withCode(note)}</p>`)}
         ${isStale ? nothing : conclusion(shown, this.advise)}
       </section>
       ${guard(answer, () => answerPanels(result, this.layout))}

@@ -85,10 +85,12 @@ impl Collective {
     /// Gives all what the root makes of the values of all.
     pub fn reduce<T: Portable, R>(self, own: T, combine: impl FnOnce(Vec<T>) -> R) -> R
     where
-        Option<R>: Portable,
+        Vec<R>: Portable,
     {
         let all = self.gather(own);
-        self.broadcast(self.is_root().then(|| combine(all))).expect("the root has a value")
+        // A list, since an option of an option does not survive its encoding.
+        let combined = Vec::from_iter(self.is_root().then(|| combine(all)));
+        self.broadcast(combined).pop().expect("the root has a value")
     }
 
     /// Gives all the first error, if any has one.

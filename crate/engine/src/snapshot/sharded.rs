@@ -11,6 +11,9 @@ use super::checkpoint::{Checkpoint, CheckpointHeader};
 use crate::comm::{Collective, Packet};
 use crate::config::RunConfig;
 
+/// A browser has none, and their codec would be a thirtieth of a widget's download.
+const HAS_CHECKPOINTS: bool = !cfg!(target_family = "wasm");
+
 pub(crate) struct ShardedSnapshot {
     config: Arc<RunConfig>,
     pub own: Box<dyn AnySnapshot>,
@@ -59,7 +62,7 @@ impl ShardedSnapshot {
             |error| Error::input(format!("the checkpoint does not fit this model: {error}"));
         let mut header = None;
         let own = with_own_shard(collective, assignment, |shard| {
-            let Some(checkpoint) = checkpoint else {
+            let Some(checkpoint) = checkpoint.filter(|_| HAS_CHECKPOINTS) else {
                 let started = config.model.start(config.seed, end, config.memory_budget, shard);
                 return collective.agree(started);
             };
@@ -106,7 +109,7 @@ impl ShardedSnapshot {
             (self.config.codec_to("have checkpoints")?, self.config.hardware.collective);
         let mut write_own = |put: &mut dyn FnMut(Vec<u8>)| codec.write_snapshot(&*self.own, put);
         let mut written = Ok(());
-        if collective.is_root() {
+        if HAS_CHECKPOINTS && collective.is_root() {
             let mut first = Vec::new();
             written = header.write(&mut first).map(|()| put(first)).and_then(|()| write_own(put));
         }
