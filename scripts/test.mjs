@@ -19,7 +19,7 @@ const USUAL = {
   scripts: ["Tests of the set-up and benchmark scripts", scriptTests],
   native: ["Native tests", nativeTests],
   mpi: ["The command on real MPI ranks", mpiTests],
-  python: ["The SimPy recorder and its linters", pythonTests],
+  python: ["The SimPy recorder, processes against SimPy, and Python's linters", pythonTests],
   loom: ["The lock-free parts under loom", loomTests],
   types: ["The browser's engine, and the type check against it", typeCheck],
   wasm: ["wasm-pack tests on real workers in Chromium", wasmPackTests],

@@ -29,7 +29,7 @@ export const phold = (model, platform, events = 1e7) => ({
 /** @type {Measure} */
 export const RATE = ["M events/s", (run) => run.committed_events / run.completion_seconds / 1e6];
 /** @type {Measure} */
-const COST = ["ns/event", (run) => (1e9 * run.completion_seconds) / run.committed_events];
+export const COST = ["ns/event", (run) => (1e9 * run.completion_seconds) / run.committed_events];
 /** @type {Measure} */
 const MEMORY = ["MB", (run) => run.peak_bytes / 1e6];
 /** The virtual platform's own seconds are simulated, so its speed is taken from outside.

@@ -3,7 +3,8 @@ import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { root, say } from "../lib/shell.mjs";
-import { compare, RATE } from "./cases.mjs";
+import { COST, compare, RATE } from "./cases.mjs";
+import { crowd, MM1 } from "./process-models.mjs";
 import { SEQUENTIAL, TWO, torus } from "./settings.mjs";
 
 /** @typedef {() => Promise<import("./runners.mjs").Measured>} Run */
@@ -41,7 +42,26 @@ export function scriptCases(runners) {
   const parallel = { ...stations, platform: TWO };
   const native = (/** @type {object} */ scenario) => () => runners.native(scenario);
   const chromium = (/** @type {object} */ scenario) => () => runners.browser("Chromium", scenario);
+  const clinics = {
+    model: Object.assign(example("clinics.js"), { topology: torus(8) }),
+    platform: SEQUENTIAL,
+    end_time: 60_000,
+  };
+  const clinicsOnTwo = { ...clinics, platform: TWO };
+  const alone = (/** @type {string} */ text) =>
+    native({ model: { kind: "script", text }, platform: SEQUENTIAL, end_time: 3e6 });
   const own = [
+    rates("Script: 64 clinics, 2 threads / sequential", native(clinicsOnTwo), native(clinics), 1.4),
+    rates(
+      "Script: 64 clinics, 2 Chromium workers / sequential",
+      chromium(clinicsOnTwo),
+      chromium(clinics),
+      1.4,
+    ),
+    .../** @type {const} */ (["resource", "timeout"]).map((what) => {
+      const name = `Script: 100,000 processes that wait for a ${what} / 100`;
+      return compare(name, COST, alone(crowd(1e5, what)), alone(crowd(100, what)), { atMost: 1 });
+    }),
     rates("Script: PHOLD, sequential / built in", native(phold), native(builtIn), 0.333),
     rates("Script: PHOLD, in Chromium / built in", chromium(phold), chromium(builtIn), 0.333),
     rates("Script: stations, 2 threads / sequential", native(parallel), native(stations), 1.4),
@@ -58,6 +78,7 @@ export function scriptCases(runners) {
   }
   return [
     ...own,
+    rates("Script: M/M/1 of two processes / SimPy", alone(MM1), simpy("mm1", 1e5), 8),
     rates("Script: PHOLD, sequential / SimPy", native(phold), simpy("phold", 10)),
     rates("Script: stations, sequential / SimPy", native(stations), simpy("stations", 120)),
   ];

@@ -1,8 +1,8 @@
-"""PHOLD and the stations of the example scripts in SimPy, with the same events.
+"""The benchmark's scripts in SimPy, with the same events.
 
-Usage: python3 simpy_models.py phold|stations END_TIME
+Usage: python3 simpy_models.py phold|stations|mm1 END_TIME
 
-Each event is one time-out with a callback, which is SimPy's cheapest way.
+In the first two, each event is one time-out with a callback, SimPy's cheapest way.
 """
 
 import json
@@ -10,7 +10,7 @@ import random
 import sys
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from typing import Any
 
 import simpy
@@ -73,8 +73,31 @@ class Stations(Model):
             self.schedule(random.expovariate(1), self.leave, event.value)
 
 
+class Mm1(Model):
+    """Only its time-outs count as events, as in the script. It keeps no level."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.queue, self.stays = simpy.Store(self.environment), 0.0
+        self.environment.process(self.source(self.environment))
+        self.environment.process(self.server(self.environment))
+
+    def source(self, env: simpy.Environment) -> Generator[Any, Any, None]:
+        while True:
+            yield env.timeout(random.expovariate(0.9))
+            yield self.queue.put(env.now)
+            self.events += 1
+
+    def server(self, env: simpy.Environment) -> Generator[Any, Any, None]:
+        while True:
+            came = yield self.queue.get()
+            yield env.timeout(random.expovariate(1))
+            self.stays += env.now - came
+            self.events += 1
+
+
 def main(name: str, end_time: str) -> None:
-    model = Phold() if name == "phold" else Stations()
+    model = {"phold": Phold, "stations": Stations, "mm1": Mm1}[name]()
     start = time.perf_counter()
     model.environment.run(until=float(end_time))
     seconds = time.perf_counter() - start

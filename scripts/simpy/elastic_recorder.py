@@ -37,6 +37,7 @@ from types import FrameType, ModuleType
 from typing import Any, BinaryIO, ClassVar, TypeVar
 
 import simpy
+from simpy.core import Environment
 from simpy.events import Condition, Event, Initialize, Interruption, Process
 from simpy.resources.base import BaseResource, Get, Put
 from simpy.resources.resource import Request
@@ -216,7 +217,7 @@ def _variable_name(resource: object) -> str:
     frames = list(_frames())
     scopes = [it.f_locals for it in frames] + [it.f_globals for it in frames[:1]]
     holders = [value for scope in scopes for value in scope.values()]
-    opaque = (ModuleType, Event, BaseResource, simpy.Environment)
+    opaque = (ModuleType, Event, BaseResource, Environment)
     for _ in range(NAME_DEPTH):
         distinct = {id(it): it for it in holders if not isinstance(it, opaque)}
         holders = []
@@ -306,7 +307,7 @@ def _overhead() -> float:
     """What recording adds to a stretch, in probes, from a model with and without it."""
     rounds, stretches_per_round = 50, 9
 
-    def probes(env: simpy.Environment) -> float:
+    def probes(env: Environment) -> float:
         def job(desk: simpy.Resource) -> Any:
             for _ in range(rounds):
                 with desk.request() as turn:
@@ -325,7 +326,7 @@ def _overhead() -> float:
         watch.charge(row, perf_counter())
         return row.seconds / row.probe
 
-    added = (probes(Recorder("")) - probes(simpy.Environment()) for _ in range(15))
+    added = (probes(Recorder("")) - probes(Environment()) for _ in range(15))
     return max(0.0, statistics.median(added)) / (rounds * stretches_per_round)
 
 
@@ -418,7 +419,7 @@ class _Timed:
             env._end(perf_counter())
 
 
-class Recorder(simpy.Environment):
+class Recorder(Environment):
     """An environment that writes its events to `path`, gzipped if that ends in .gz."""
 
     def __init__(self, path: str | os.PathLike[str], initial_time: float = 0) -> None:
@@ -553,12 +554,12 @@ def _watch_simpy() -> None:
 
         return init
 
-    def made(self: Any, env: simpy.Environment, capacity: float) -> None:
+    def made(self: Any, env: Environment, capacity: float) -> None:
         make_resource(self, env, capacity)
         if isinstance(env, Recorder):
             env._entities.add_resource(self)
 
-    def started(self: Event, env: simpy.Environment, process: Process) -> None:
+    def started(self: Event, env: Environment, process: Process) -> None:
         make_start(self, env, process)
         if isinstance(env, Recorder) and env._is_recording:
             env._add_process(process)

@@ -94,8 +94,11 @@ test("a widget runs the script that is its content, and shows it", async ({ page
 for (const [name, sign] of [
   ["README.md", "depot.arrivals"],
   ["docs/scripts.md", "startsService"],
-  ["docs/tutorial.md", "station.riders"],
-  ["docs/tutorial.md", "station.bikes"],
+  ["docs/tutorial.md", "plugs in"],
+  ["docs/tutorial.md", "stayed"],
+  ["docs/tutorial.md", "stranded"],
+  ["docs/processes.md", "printer"],
+  ["docs/simpy.md", "Garage"],
 ] as const) {
   const model = { kind: "script", text: example(name, sign) } as const;
   test(`the model with ${sign} in ${name} runs without a note`, async ({ api }) => {

@@ -128,6 +128,36 @@ test("the members of lp are completed and explained", async ({ page }) => {
   await expect(page.locator(".cm-completionInfo")).toContainText("For a rate, give 1 / rate");
   await page.getByRole("option", { name: "exponential(mean)" }).click();
   await expect(code(page)).toContainText("lp.exponential(mean)");
+  await write(page, "");
+  await page.keyboard.type("desk.req");
+  await expect(page.getByRole("option", { name: "request(options)" })).toBeVisible();
+  await write(page, "");
+  await page.keyboard.type("lp.any");
+  await expect(page.getByRole("option", { name: "anyOf(...waits)" })).toBeVisible();
+});
+
+test("a resource has a row of its figures, and a trace names processes by line", async ({
+  page,
+}) => {
+  const text = exampleScript("clinic").replace("100_000", "2000");
+  await page.goto("/#view=model");
+  await write(page, text);
+  await page.keyboard.press("ControlOrMeta+Enter");
+  await expect(digest(page)).toHaveText(nativeDigest(text));
+  const { statistics = {} } = runNatively({ model: { kind: "script", text } });
+  const busy = (50 * Number(statistics.doctors_busy?.mean)).toFixed(1);
+  const row = page.locator("elastic-results").getByRole("row", { name: /^doctors/ });
+  await expect(row).toHaveCount(1);
+  await expect(row).toContainText(busy);
+  const traced = await page.evaluate(async (text) => {
+    const { run }: typeof elastic = await import(`${location.origin}/elastic-time.js`);
+    const scenario = { model: { kind: "script", text }, platform: { kind: "virtual" } } as const;
+    const { trace } = await run(scenario, { trace: true });
+    return trace?.traceEvents.filter(({ ph }) => ph === "X").map(({ name }) => name);
+  }, text);
+  expect(new Set(traced)).toEqual(
+    new Set(["arrivals, line 27", "patient, line 17", "patient, line 19"]),
+  );
 });
 
 test("a dropped script is replayed, and swept over a parameter of its own", async ({ page }) => {

@@ -10,6 +10,8 @@ import { exampleScript, handling } from "./support/scripts";
 
 const END_TIMES = {
   stations: 60,
+  clinics: 200,
+  torus: 30,
   mm1: 3000,
   airports: 6000,
   epidemic: 50,
@@ -18,7 +20,10 @@ const END_TIMES = {
   phold: 60,
 };
 /** With many LPs to a processor, a straggler seldom finds its own LP ahead. */
-const PARAMETERS: Record<string, Record<string, number>> = { phold: { lps: 8, population: 4 } };
+const PARAMETERS: Record<string, Record<string, number>> = {
+  phold: { lps: 8, population: 4 },
+  clinics: { travel: 0.5 },
+};
 
 const outcomeOf = ({ digest, model, statistics, log }: Result) => ({
   digest,
@@ -82,6 +87,11 @@ test("a bad script gets its error, and the next run works", async ({ api }) => {
     ["const f = () => [1].map(f); f();", /^run: .*recursion/],
     ["state.list.push(new Array(999).fill(0)); lp.schedule(0.01, 0);", /^run: .*state has grown/],
     ["state.text = (state.text ?? '') + 'more text'; lp.schedule(0.01, 0);", /^run: .*join them/],
+    ["function* f() { yield* f(); } [...f()];", /^run: .*nested more than 200/],
+    [
+      "class A { get x() { return [this.x]; } } JSON.stringify({ toJSON: () => new A().x });",
+      /^run: .*nested/,
+    ],
     ["lp.work(1e9);", /^run: .*seconds of work/],
     ["new Array(1e9);", /^run: .*MB of memory/],
     ["let s = 'a'; for (;;) s += s;", /^run: .*longer than/],

@@ -57,7 +57,7 @@ test("its download is under 700 kB gzipped @published", async ({ page, host }) =
   expect(bytes).toBeLessThan(700_000);
 });
 
-test("it runs stations with several servers, which the compact engine lacks", async ({
+test("it runs stations with several servers, and colonies, which the compact engine lacks", async ({
   page,
   host,
 }) => {
@@ -73,6 +73,8 @@ test("it runs stations with several servers, which the compact engine lacks", as
   const scenario = { model: { kind: "queueing", topology }, end_time: 50 };
   await page.goto(await host(site(widget("autorun", scenario))));
   expect(await agreedDigest(page)).toBe(runNatively(scenario).digest);
+  await page.goto(await host(site(`<elastic-lab preset="colonies" autorun></elastic-lab>`)));
+  expect(await agreedDigest(page)).toBe(runNatively("colonies").digest);
 });
 
 test("attributes choose the protocols, the controls and the theme", async ({ page, host }) => {

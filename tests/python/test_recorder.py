@@ -13,6 +13,7 @@ import time
 import types
 import unittest
 from pathlib import Path
+from unittest import mock
 
 import simpy
 from elastic_recorder import Recorder
@@ -198,6 +199,13 @@ class RecorderTest(unittest.TestCase):
         path.unlink()
         ticks(3)(Recorder(path), [])
         self.assertEqual(gzip.decompress(path.read_bytes()).count(b"\n"), 5)
+
+    def test_it_can_stand_in_for_the_environment_of_a_package(self):
+        def model(env, log):
+            with mock.patch("simpy.Environment", lambda: env):
+                tandem(simpy.Environment(), log)
+
+        self.assertEqual(self.entities(model), self.entities(tandem))
 
     def test_time_in_which_the_model_does_not_run_is_no_cost(self):
         def model(env, _):

@@ -30,7 +30,18 @@ export {
   study,
   sweep,
 } from "./engine/index";
-export type { Lp, Ticket } from "./model/lp";
+export type {
+  Container,
+  Lp,
+  Process,
+  Request,
+  Resource,
+  Signal,
+  Store,
+  Ticket,
+  Transfer,
+  Wait,
+} from "./model/lp";
 export type { ElasticLab } from "./widget/widget";
 
 /**

@@ -17,8 +17,9 @@ const PINS_IN_A_LINE: usize = 12;
 /// `sort` is the name of a column.
 pub fn text(report: &Report, sort: Option<&str>) -> String {
     let mut tables: Vec<Table> = model_tables(report).into_iter().flat_map(narrowed).collect();
-    let overview = statistics::overview(&report.statistics, report.lps.len());
-    tables.push(overview.with(Column::new("histogram", report.statistics.values().map(bars))));
+    let (resources, others) = statistics::resources_and_others(&report.statistics);
+    let overview = statistics::overview(&others, report.lps.len());
+    tables.extend([resources, overview.with(Column::new("histogram", others.values().map(bars)))]);
     let tables = with_sort_keys(tables, sort);
     let mut text = String::new();
     for (table, key) in tables.iter().take(SHOWN_TABLES) {

@@ -218,6 +218,24 @@ impl<E> Context<'_, E> {
         Ticket(self.post(self.lp, self.now() + delay, delay, event))
     }
 
+    /// Schedules an event for this LP, at `time`.
+    #[inline]
+    pub fn schedule_at(&mut self, time: f64, event: E) -> Ticket {
+        Ticket(self.post(self.lp, time + 0.0, time - self.now(), event))
+    }
+
+    /// The time after `delay`, for a model that keeps timers of its own. Delays that are too small
+    /// to move the clock count as those of sends do.
+    #[doc(hidden)]
+    #[inline]
+    pub fn time_after(&mut self, delay: f64) -> f64 {
+        let time = self.now() + delay;
+        if time == self.now() && delay > 0.0 {
+            self.lose(delay);
+        }
+        time
+    }
+
     /// Pre-empts an event that this LP scheduled. If it has happened already, nothing changes.
     pub fn withdraw(&mut self, Ticket(key): Ticket) {
         if key.source() != self.lp {

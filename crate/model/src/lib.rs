@@ -26,6 +26,7 @@ pub use error::{Answer, Error, ErrorKind, Result, rounded, rounded_time};
 pub use key::Key;
 pub use links::Links;
 pub use note::Note;
+pub use observe::Measure;
 pub use portable::Portable;
 pub use random::Random;
 pub use report::*;

@@ -32,6 +32,10 @@ pub enum Note {
         name: [u8; NAME_BYTES],
         value: f64,
     },
+    Utilisation {
+        name: [u8; NAME_BYTES],
+        value: f64,
+    },
 }
 
 const _: () = assert!(size_of::<Note>() == 16);

@@ -1,6 +1,7 @@
 //! The built-in models. They use only what a user's own model could.
 
 mod circuit;
+#[cfg(not(feature = "compact"))]
 mod colonies;
 mod diagnosis;
 mod distribution;
@@ -30,6 +31,7 @@ pub fn kinds() -> Vec<Kind> {
         Kind::of::<petri::Petri>(),
         Kind::of::<diagnosis::Diagnosis>(),
         Kind::of::<false_chain::FalseChain>(),
+        #[cfg(not(feature = "compact"))]
         Kind::of::<colonies::Colonies>(),
     ]
 }

@@ -21,8 +21,14 @@ macro_rules! example {
     };
 }
 
-pub const EXAMPLES: [Example; 7] = [
+pub const EXAMPLES: [Example; 13] = [
     example!("stations", "Stations", "A closed network of queues on any topology"),
+    example!("clinic", "Clinic", "Patients who wait for doctors, or give up"),
+    example!("call-centre", "Call centre", "Shifts, priorities and callers who hang up"),
+    example!("factory", "Factory", "A line of machines with buffers and breakdowns"),
+    example!("port", "Port", "Tankers that need a berth, a tug, the tide and room in a tank"),
+    example!("clinics", "Network of clinics", "Patients who move between clinics on any topology"),
+    example!("torus", "Torus of servers", "Pasquini and Rego's customers, as processes that move"),
     example!("mm1", "M/M/1 queue", "An M/M/1 queue beside its formula"),
     example!("airports", "Airports", "Planes between airports with one runway each"),
     example!("epidemic", "Epidemic", "An epidemic among towns on any topology"),

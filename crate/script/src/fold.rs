@@ -2,7 +2,8 @@
 
 use oxc_span::Span;
 
-use crate::program::{Function, Op, Register};
+use crate::op::{Op, Register};
+use crate::program::Function;
 
 /// The code so far. Nothing jumps into its end, from `block` on, except to the first of those.
 struct Folded {
@@ -56,9 +57,17 @@ impl Folded {
     }
 }
 
+/// All that names an instruction by its place.
+fn targets(function: &mut Function) -> impl Iterator<Item = &mut u32> {
+    let handlers = function.handlers.iter_mut();
+    (function.code.iter_mut().filter_map(Op::target_mut))
+        .chain(handlers.flat_map(|it| [&mut it.start, &mut it.end, &mut it.target]))
+        .chain(function.resume_points.iter_mut().map(|point| &mut point.next))
+}
+
 pub fn fold_constants(function: &mut Function) {
     let mut is_target = vec![false; function.code.len()];
-    for target in function.code.iter_mut().filter_map(Op::target_mut) {
+    for target in targets(function) {
         is_target[*target as usize] = true;
     }
     let (mut folded, mut places) = (Folded { code: Vec::new(), block: 0 }, Vec::new());
@@ -72,7 +81,7 @@ pub fn fold_constants(function: &mut Function) {
         folded.code.extend(op.map(|op| (op, span)));
     }
     (function.code, function.spans) = folded.code.into_iter().unzip();
-    for target in function.code.iter_mut().filter_map(Op::target_mut) {
+    for target in targets(function) {
         *target = places[*target as usize];
     }
 }

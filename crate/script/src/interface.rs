@@ -9,7 +9,7 @@ use crate::value::{Value, tag};
 
 pub struct Interface {
     pub start: Value,
-    pub handle: Value,
+    pub handle: Option<Value>,
     pub results: Option<Value>,
     pub lps: Option<u32>,
     pub lookahead: f64,
@@ -23,11 +23,10 @@ impl Module {
         let least =
             self.number("lookahead", "a number from 0", |it| it >= 0.0 && it.is_finite())?;
         let start = self.required("start", "start(lp)")?;
-        let handle = self.required("handle", "handle(state, event, lp)")?;
         self.check_names()?;
         Ok(Interface {
             start,
-            handle,
+            handle: self.function("handle")?,
             results: self.function("results")?,
             lps: lps.map(|lps| lps as u32),
             lookahead: least.unwrap_or(0.0),

@@ -19,6 +19,7 @@ impl Heap<'_> {
         if self.burn(32).is_err() {
             fail!("the results are too large");
         }
+        self.check_here(value)?;
         let inner = |value| self.to_json(value, depth + 1);
         let object = |pairs: Vec<(Value, Value)>| {
             let given = pairs.into_iter().filter(|(_, value)| *value != Value::UNDEFINED);
@@ -34,7 +35,7 @@ impl Heap<'_> {
             (_, Some(number)) => number.into(),
             _ if value.is_string() => self.text(value).into(),
             _ if value.is_boolean() => value.is_truthy().into(),
-            _ if value.is_transient() => {
+            _ if value.is_opaque() => {
                 fail!("the results hold {}, which is no data", value.noun())
             }
             (tag::ARRAY, _) => {

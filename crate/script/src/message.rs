@@ -50,6 +50,7 @@ impl Heap<'_> {
         if event.tag() != tag::OBJECT || self.entries(event).len() > 2 * FLAT_FIELDS {
             return self.pack_any(event);
         }
+        self.check_here(event)?;
         let (mut keys, mut values) = ([0; FLAT_FIELDS], [Value::ZERO; FLAT_FIELDS]);
         let mut keys_hash = 0u8;
         for (index, pair) in self.entries(event).chunks_exact(2).enumerate().take(FLAT_FIELDS) {
@@ -73,8 +74,11 @@ impl Heap<'_> {
                 return Ok(Message(Form::Wide(entries.into())));
             }
         }
-        let (mut words, mut roots) = (Vec::with_capacity(32), [event]);
-        let purpose = Purpose::Event(&self.frozen.words);
+        self.pack_for(Purpose::Event(&self.frozen.words), event)
+    }
+
+    pub(crate) fn pack_for<'a>(&'a self, purpose: Purpose<'a>, root: Value) -> Outcome<Message> {
+        let (mut words, mut roots) = (Vec::with_capacity(64), [root]);
         Copier { from: &self.words, to: &mut words, purpose }.copy(&mut roots)?;
         self.burn(8 * words.len())?;
         Ok(Message(Form::Packed { root: roots[0], words: words.into() }))
@@ -105,7 +109,7 @@ impl Heap<'_> {
     /// Copies data in from another arena.
     pub(crate) fn adopt(&mut self, from: &[u64], root: Value) -> Outcome {
         let mut roots = [root];
-        Copier { from, to: &mut self.words, purpose: Purpose::State }.copy(&mut roots)?;
+        Copier { from, to: &mut self.words, purpose: Purpose::Arrival }.copy(&mut roots)?;
         self.room(0).map(|_| roots[0])
     }
 }
@@ -114,6 +118,22 @@ impl Message {
     #[inline(always)]
     pub(crate) fn plain(event: Value) -> Option<Self> {
         stands_alone(event).then_some(Self(Form::Plain(event)))
+    }
+
+    /// Has the LP look at its timers. A process waits for one at `place`.
+    pub(crate) fn wake(place: Value) -> Self {
+        Self(Form::Plain(Value::frozen(tag::WAKE, place.offset())))
+    }
+
+    /// The place of the `yield` that it ends, if it is no event for `handle`.
+    pub(crate) fn awaited_at(&self) -> Option<Value> {
+        match &self.0 {
+            Form::Plain(wake) if wake.tag() == tag::WAKE => Some(*wake),
+            Form::Packed { root, words } if root.tag() == tag::PROCESS => {
+                Some(Value(words[root.offset() + 1 + crate::process::PLACE]))
+            }
+            _ => None,
+        }
     }
 
     #[inline]

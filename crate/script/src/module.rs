@@ -7,8 +7,9 @@ use crate::fault::{Fault, Outcome, ScriptError, suggestion};
 use crate::fold::{fold_constants, take_short_cuts};
 use crate::heap::{Copier, Frozen, Heap, Purpose};
 use crate::machine::{Loading, Machine, Phase, Stack};
+use crate::op::Op;
 use crate::parameters::Parameter;
-use crate::program::{Op, Program};
+use crate::program::Program;
 use crate::value::{MAX_WORDS, Value, tag};
 
 /// A loaded script, whose data no longer changes.
@@ -36,16 +37,11 @@ impl Module {
         let words = Stack::with(|stack| {
             let (heap, phase) =
                 (Heap::new(Vec::new(), &frozen, MAX_WORDS), Phase::Loading(&mut loading));
-            let mut machine = Machine {
-                program: &program,
-                stack,
-                heap,
-                globals: &[],
-                phase,
-                source,
-                worked: 0.0,
-            };
-            machine.call(Value::frozen(tag::FUNCTION, program.main), []).map(|_| machine.heap.words)
+            let mut machine = Machine::new((&program, &[], source), stack, heap, phase);
+            match machine.call(Value::frozen(tag::FUNCTION, program.main), Value::UNDEFINED, &[]) {
+                Ok(_) => Ok(machine.heap.words),
+                Err(fault) => Err(machine.uncaught(fault)),
+            }
         })?;
         let Loading { mut globals, parameters, log, .. } = loading;
         let purpose = Purpose::Freeze(&mut frozen.strings);
@@ -118,7 +114,6 @@ impl Module {
         heap: Heap<'a>,
         phase: Phase<'a, 'c>,
     ) -> Machine<'a, 'c> {
-        let Self { program, globals, source, .. } = self;
-        Machine { program, stack, heap, globals, phase, source, worked: 0.0 }
+        Machine::new((&self.program, &self.globals, &self.source), stack, heap, phase)
     }
 }

@@ -1,324 +1,52 @@
 //! Compiled code, for a register machine.
 
-use oxc_ast::ast::{BinaryOperator, UnaryOperator};
 use oxc_span::Span;
 
+use crate::op::{Op, Register};
 use crate::value::{Value, tag};
-
-/// One of a function's 256 registers.
-pub type Register = u8;
-/// In place of a count of arguments: they are the items of an array.
-pub const SPREAD: u8 = u8::MAX;
-
-/// An instruction. A branch is taken if its test comes out as `when`.
-#[derive(Clone, Copy, Debug)]
-pub enum Op {
-    Constant {
-        to: Register,
-        value: Value,
-    },
-    Move {
-        to: Register,
-        from: Register,
-    },
-    /// Both reads of a module-level variable become constants once the module has loaded.
-    Global {
-        to: Register,
-        slot: u32,
-    },
-    GlobalField {
-        to: Register,
-        known: Known,
-        slot: u32,
-        key: Value,
-    },
-    SetGlobal {
-        from: Register,
-        declares: bool,
-        slot: u32,
-    },
-    NewCell {
-        to: Register,
-    },
-    /// Gives a loop's variable a new cell for the next round.
-    RenewCell {
-        cell: Register,
-    },
-    Cell {
-        to: Register,
-        cell: Register,
-    },
-    SetCell {
-        cell: Register,
-        from: Register,
-        declares: bool,
-    },
-    /// Fetches one of the running closure's cells.
-    Captured {
-        to: Register,
-        index: u32,
-    },
-    Closure {
-        to: Register,
-        function: u32,
-    },
-
-    Add {
-        to: Register,
-        a: Register,
-        b: Register,
-    },
-    Subtract {
-        to: Register,
-        a: Register,
-        b: Register,
-    },
-    Multiply {
-        to: Register,
-        a: Register,
-        b: Register,
-    },
-    Divide {
-        to: Register,
-        a: Register,
-        b: Register,
-    },
-    /// `++` and `--`.
-    Step {
-        to: Register,
-        from: Register,
-        by: f64,
-    },
-    Binary {
-        operator: BinaryOperator,
-        to: Register,
-        a: Register,
-        b: Register,
-    },
-    Unary {
-        operator: UnaryOperator,
-        to: Register,
-        from: Register,
-    },
-
-    Jump {
-        target: u32,
-    },
-    /// The only jump backwards. It burns fuel for the instructions that it passes.
-    Loop {
-        target: u32,
-    },
-    Branch {
-        test: Register,
-        when: bool,
-        target: u32,
-    },
-    BranchNullish {
-        test: Register,
-        when: bool,
-        target: u32,
-    },
-    BranchLess {
-        a: Register,
-        b: Register,
-        when: bool,
-        target: u32,
-    },
-    BranchAtMost {
-        a: Register,
-        b: Register,
-        when: bool,
-        target: u32,
-    },
-    BranchSame {
-        a: Register,
-        b: Register,
-        when: bool,
-        target: u32,
-    },
-    /// Compares with a constant that equals only its own bits.
-    BranchIs {
-        test: Register,
-        when: bool,
-        target: u32,
-        value: Value,
-    },
-    /// Takes an item of `source`, whose next register holds the position, or jumps at its end.
-    Next {
-        to: Register,
-        source: Register,
-        target: u32,
-    },
-
-    Field {
-        to: Register,
-        object: Register,
-        known: Known,
-        key: Value,
-    },
-    SetField {
-        object: Register,
-        from: Register,
-        key: Value,
-    },
-    Index {
-        to: Register,
-        object: Register,
-        key: Register,
-    },
-    SetIndex {
-        object: Register,
-        key: Register,
-        from: Register,
-    },
-    /// An object of the values from `first` on, whose keys begin at `shape` in the program's.
-    Object {
-        to: Register,
-        first: Register,
-        count: u8,
-        shape: u32,
-    },
-    Array {
-        to: Register,
-        first: Register,
-        count: u8,
-    },
-
-    /// The function or receiver is in `base`, and the arguments follow it.
-    Call {
-        to: Register,
-        base: Register,
-        count: u8,
-    },
-    /// Fetches an object's own method, or a hole, ahead of arguments that might replace it.
-    OwnMethod {
-        to: Register,
-        receiver: Register,
-        method: u32,
-    },
-    /// The receiver is put in `base` only if the method needs it there. An own method that
-    /// `is_fetched` is in the register before that.
-    CallMethod {
-        to: Register,
-        receiver: Register,
-        base: Register,
-        count: u8,
-        is_fetched: bool,
-        draw: Option<Draw>,
-        method: u32,
-    },
-    /// A constant, and a short cut past the next instruction, which is a draw by it.
-    ConstantDraw {
-        argument: Register,
-        to: Register,
-        receiver: Register,
-        draw: Draw,
-        value: Value,
-    },
-    /// The arguments begin at `first`.
-    Native {
-        to: Register,
-        first: Register,
-        count: u8,
-        index: u32,
-    },
-    Return {
-        from: Register,
-    },
-    ReturnConstant {
-        value: Value,
-    },
-}
-
-const _: () = assert!(size_of::<Op>() == 16);
-
-/// The methods of `lp` that do so little that calling them would take longer.
-#[derive(Clone, Copy, Debug)]
-pub enum Draw {
-    Uniform,
-    Below,
-    Chance,
-    Exponential,
-}
-
-impl Draw {
-    pub fn called(method: &str, arguments: u8) -> Option<Self> {
-        Some(match (method, arguments) {
-            ("uniform", 0) => Self::Uniform,
-            ("below", 1) => Self::Below,
-            ("chance", 1) => Self::Chance,
-            ("exponential", 1) => Self::Exponential,
-            _ => return None,
-        })
-    }
-}
-
-impl Op {
-    pub fn may_change_an_object(&self) -> bool {
-        use Op::*;
-        matches!(
-            self,
-            SetField { .. } | SetIndex { .. } | Call { .. } | CallMethod { .. } | Native { .. }
-        )
-    }
-
-    pub fn target_mut(&mut self) -> Option<&mut u32> {
-        match self {
-            Self::Jump { target }
-            | Self::Loop { target }
-            | Self::Branch { target, .. }
-            | Self::BranchNullish { target, .. }
-            | Self::BranchLess { target, .. }
-            | Self::BranchAtMost { target, .. }
-            | Self::BranchSame { target, .. }
-            | Self::BranchIs { target, .. }
-            | Self::Next { target, .. } => Some(target),
-            _ => None,
-        }
-    }
-}
-
-/// The properties that things other than objects have.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Known {
-    No,
-    Length,
-    Size,
-    Id,
-    Lps,
-    Now,
-    Source,
-    Neighbours,
-}
-
-impl Known {
-    pub const OF_LP: [&str; 5] = ["id", "lps", "now", "source", "neighbours"];
-
-    pub fn named(name: &str) -> Self {
-        match name {
-            "length" => Self::Length,
-            "size" => Self::Size,
-            "id" => Self::Id,
-            "lps" => Self::Lps,
-            "now" => Self::Now,
-            "source" => Self::Source,
-            "neighbours" => Self::Neighbours,
-            _ => Self::No,
-        }
-    }
-}
 
 #[derive(Debug, Default)]
 pub struct Function {
+    /// For messages and traces. It may be empty.
+    pub name: String,
     pub code: Vec<Op>,
     /// Where each instruction comes from.
     pub spans: Vec<Span>,
     pub span: Span,
     pub parameters: usize,
     pub has_rest: bool,
-    pub captures: Vec<Capture>,
+    /// Each with the name of its variable.
+    pub captures: Vec<(Capture, String)>,
+    /// An inner one comes before those about it.
+    pub handlers: Vec<Handler>,
+    /// Of a generator: its start, and then each `yield` in the order of the source.
+    pub resume_points: Vec<ResumePoint>,
     /// Whether it is from the prelude, whose lines mean nothing to the author.
     pub is_built_in: bool,
+}
+
+/// Where an exception goes that is raised from the instruction `start` up to `end`.
+#[derive(Clone, Copy, Debug)]
+pub struct Handler {
+    pub start: u32,
+    pub end: u32,
+    pub target: u32,
+    /// It takes the value, and the next one where that was thrown, or null if a generator is closed.
+    pub register: Register,
+    pub is_finally: bool,
+}
+
+/// Where a suspended generator goes on, and what it keeps until then.
+#[derive(Debug, Default)]
+pub struct ResumePoint {
+    /// The instruction after the `yield`.
+    pub next: u32,
+    /// Where the `yield` is in the source.
+    pub position: u32,
+    /// The registers that it may still read, each with the name of its variable, if it has one.
+    pub live: Vec<(Register, String)>,
+    /// The captured cells that it will not read again.
+    pub dead_captures: Vec<usize>,
 }
 
 /// Where a new closure finds a cell.
@@ -329,8 +57,24 @@ pub enum Capture {
 }
 
 /// The kinds of value that have methods, as the names of built-ins begin.
-pub const RECEIVERS: [&str; 8] =
-    ["lp", "array", "map", "set", "string", "number", "iterator", "object"];
+pub const RECEIVERS: [&str; 16] = [
+    "lp",
+    "array",
+    "map",
+    "set",
+    "string",
+    "number",
+    "iterator",
+    "object",
+    "generator",
+    "resource",
+    "store",
+    "container",
+    "signal",
+    "process",
+    "request",
+    "transfer",
+];
 
 /// An index into [`RECEIVERS`].
 #[inline]
@@ -342,6 +86,14 @@ pub fn receiver_of(value: Value) -> Option<usize> {
         tag::SET => 3,
         tag::ITERATOR => 6,
         tag::OBJECT => 7,
+        tag::GENERATOR => 8,
+        tag::RESOURCE => 9,
+        tag::STORE => 10,
+        tag::CONTAINER => 11,
+        tag::SIGNAL => 12,
+        tag::PROCESS => 13,
+        tag::REQUEST => 14,
+        tag::PUT | tag::GET => 15,
         _ if value.is_string() => 4,
         _ if value.is_number() => 5,
         _ => return None,
@@ -353,9 +105,7 @@ pub fn receiver_of(value: Value) -> Option<usize> {
 pub struct Method {
     pub key: Value,
     pub built_in: [Value; RECEIVERS.len()],
-    /// Its place among the methods of `lp`. Most calls of most events are these, so they have a
-    /// short way.
-    pub of_lp: Option<usize>,
+    /// Of the method of `lp`.
     pub most_arguments: usize,
 }
 
@@ -388,6 +138,11 @@ pub struct Export {
 impl Program {
     pub fn export(&self, name: &str) -> Option<&Export> {
         self.exports.iter().find(|export| export.name == name)
+    }
+
+    /// Of a function, as messages have it.
+    pub fn name_of(&self, function: usize) -> &str {
+        Some(&*self.functions[function].name).filter(|name| !name.is_empty()).unwrap_or("function*")
     }
 
     /// The names of the built-ins of `owner`, such as `Math` or `array`.

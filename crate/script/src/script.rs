@@ -14,8 +14,9 @@ use crate::machine::{Machine, Phase, Stack};
 use crate::message::Message;
 use crate::module::Module;
 use crate::network::Network;
+use crate::process::Diagnosis;
 use crate::state::State;
-use crate::value::{MAX_WORDS, Value};
+use crate::value::{MAX_WORDS, Value, tag};
 
 /// On a modern core. The example scripts take from 0.6 to 2 times what these give.
 const STEP_PRICES: StepPrices = StepPrices { event: 150e-9, step: 2e-9 };
@@ -35,6 +36,7 @@ pub struct Script {
     interface: Interface,
     network: Network,
     names: Vec<String>,
+    diagnosis: Diagnosis,
     pub(crate) meter: Arc<StepMeter>,
 }
 
@@ -53,7 +55,8 @@ impl Script {
         let network = Network::new(lps, links, lookahead, &mut module.frozen);
         let network = network.map_err(|fault| module.locate(fault, "links"))?;
         let names = if interface.lps.is_none() { nodes.names } else { Vec::new() };
-        Ok(Self { module, interface, network, names, meter: Arc::new(StepMeter::new(STEP_PRICES)) })
+        let (diagnosis, meter) = (Diagnosis::new(&module), Arc::new(StepMeter::new(STEP_PRICES)));
+        Ok(Self { module, interface, network, names, diagnosis, meter })
     }
 
     /// The export `endTime`.
@@ -66,30 +69,48 @@ impl Script {
         self.module.frozen.words.len() as u64
     }
 
-    /// Runs `action` in the state's arena, and tidies that afterwards.
+    /// Runs `action` in the state's arena, then the processes that it sets going, and tidies up.
     #[inline(always)]
     fn within(
         &self,
         state: &mut State,
+        own: Value,
         context: &mut Context<Message>,
-        action: impl FnOnce(&mut Machine, &mut Value) -> Outcome<()>,
-    ) -> Outcome<()> {
+        action: impl FnOnce(&mut Machine) -> Outcome<()>,
+    ) -> Outcome<u64> {
         Stack::with(|stack| {
             let limit = MAX_WORDS.min(state.words.len() + MAX_EVENT_WORDS);
             let heap = Heap::new(std::mem::take(&mut state.words), &self.module.frozen, limit);
             let phase = Phase::Event { context, network: &self.network };
             let mut machine = self.module.machine(stack, heap, phase);
-            let outcome = action(&mut machine, &mut state.root);
-            // Only a collection tells whether a function has found its way into the state.
-            let is_suspect = machine.heap.escaped && machine.heap.holds_transient;
+            machine.state = own;
+            if state.has_processes() {
+                machine.begin_instant(state.root);
+            }
+            let outcome = action(&mut machine).and_then(|()| machine.finish_instant());
+            state.root = outcome.map_err(|fault| machine.uncaught(fault))?;
+            let steps = machine.heap.steps();
             state.words = machine.heap.finish();
-            outcome?;
-            if is_suspect || state.needs_collection() {
+            if state.needs_collection() {
                 state.collect()?;
             }
             state.trim();
-            Ok(())
+            Ok(steps)
         })
+    }
+
+    #[inline(always)]
+    fn call_handle(&self, machine: &mut Machine, event: Value) -> Outcome<()> {
+        let Some(handle) = self.interface.handle else {
+            fail!("an event needs `export function handle(state, event, lp)`");
+        };
+        match machine.call(handle, Value::UNDEFINED, &[machine.state, event, Value::LP])? {
+            result if result.is_data() && result != event => {
+                machine.heap.refuse_new_state(machine.state, result)
+            }
+            result if result.tag() == tag::GENERATOR => Err(unstarted("handle")),
+            _ => Ok(()),
+        }
     }
 
     #[cold]
@@ -110,14 +131,22 @@ impl Script {
             let mut machine = self.module.machine(stack, self.module.heap(), Phase::Results);
             let all = machine.heap.array(states.len())?;
             for state in states {
-                let copy = machine.heap.adopt(&state.words, state.root)?;
+                let copy = machine.heap.adopt(&state.words, state.own())?;
                 machine.heap.push(all, copy)?;
             }
-            let results = machine.call(results, [all])?;
+            let results = machine.call(results, Value::UNDEFINED, &[all]);
+            let results = results.map_err(|fault| machine.uncaught(fault))?;
             machine.heap.fuel.set(FUEL);
             machine.heap.to_json(results, 0)
         })
     }
+}
+
+fn unstarted(export: &str) -> Fault {
+    Fault::new(format_args!(
+        "`{export}` gives a generator, which nothing starts; let it be a plain function that calls \
+         `lp.process(…)`"
+    ))
 }
 
 impl Model for Script {
@@ -135,15 +164,18 @@ impl Model for Script {
             self.module.log.iter().for_each(|line| context.log(line));
         }
         let mut state = State::empty();
-        let started = self.within(&mut state, context, |machine, root| {
-            let given = machine.call(self.interface.start, [Value::LP])?;
+        let started = self.within(&mut state, Value::HOLE, context, |machine| {
+            let given = machine.call(self.interface.start, Value::UNDEFINED, &[Value::LP])?;
+            if given.tag() == tag::GENERATOR {
+                return Err(unstarted("start"));
+            }
             if given.is_primitive() && !given.is_nullish() {
-                fail!("`start` must return an object or an array, which `handle` can change");
+                fail!("`start` must return an object or an array, which events can change");
             }
             if given.is_data() && !given.points_to_local() {
                 fail!("`start` returns data that all LPs share; return `structuredClone` of it");
             }
-            (*root, machine.heap.escaped, machine.heap.holds_transient) = (given, true, true);
+            (machine.state, machine.heap.escaped) = (given, true);
             Ok(())
         });
         if let Err(fault) = started {
@@ -155,23 +187,21 @@ impl Model for Script {
     // Kept out of the kernel's loops, which are compiled several times and in other crates.
     #[inline(never)]
     fn handle(&self, state: &mut State, event: &Message, context: &mut Context<Message>) {
-        let mut steps = 0;
-        let handled = self.within(state, context, |machine, root| {
+        let own = state.own();
+        let handled = self.within(state, own, context, |machine| {
             let event = machine.heap.unpack(event)?;
-            let result = machine.call(self.interface.handle, [*root, event, Value::LP])?;
-            steps = machine.heap.steps();
-            match result {
-                result if result.is_data() && result != event => {
-                    machine.heap.refuse_new_state(*root, result)
-                }
-                _ => Ok(()),
+            match event.tag() {
+                tag::WAKE => machine.wake(),
+                tag::PROCESS => machine.arrive(event)?,
+                _ => self.call_handle(machine, event)?,
             }
+            Ok(())
         });
-        if let Some(seconds) = self.meter.count(steps) {
+        if let Some(seconds) = self.meter.count(*handled.as_ref().unwrap_or(&0)) {
             context.work(seconds);
         }
         if let Err(mut fault) = handled {
-            if state.root.is_nullish() {
+            if own.is_nullish() && fault.message().contains("undefined") {
                 fault = fault.adding("This LP has no state, since `start` returned nothing");
             }
             self.fail(fault, "handle", state, context);
@@ -188,6 +218,10 @@ impl Model for Script {
         results.unwrap_or(Ok(Json::Null)).map_err(located)
     }
 
+    fn notes(&self, states: &[State], drained: bool) -> Vec<String> {
+        self.diagnosis.notes(&self.module, states, drained)
+    }
+
     fn name(&self, lp: Lp) -> String {
         match self.names.get(lp as usize) {
             Some(name) if *name != lp.to_string() => format!("LP {lp} ({name})"),
@@ -196,7 +230,11 @@ impl Model for Script {
     }
 
     fn event_name(&self, event: &Message) -> &'static str {
-        event.name(&self.module.frozen).as_deref().and_then(static_event_name).unwrap_or("event")
+        let name = match event.awaited_at() {
+            Some(place) => self.diagnosis.name_of_wait(place),
+            None => event.name(&self.module.frozen),
+        };
+        name.as_deref().and_then(static_event_name).unwrap_or("event")
     }
 
     #[inline]

@@ -11,6 +11,8 @@ use crate::value::{Value, tag};
 
 /// The garbage that even the smallest state may gather, so that collecting it is worth the start.
 const SLACK_WORDS: usize = 48;
+/// Each wait is garbage soon, so processes make much more of it.
+const PROCESS_SLACK_WORDS: usize = 400;
 /// A page of memory, which is not in use until it is touched. A smaller arena is not worth compacting.
 const PAGE_WORDS: usize = 512;
 
@@ -19,6 +21,7 @@ const PAGE_WORDS: usize = 512;
 #[derive(Debug, PartialEq)]
 pub struct State {
     pub(crate) words: Vec<u64>,
+    /// What `start` returned, or the scheduler, which holds that.
     pub(crate) root: Value,
     /// The length at which to collect. It is saved with the rest, so an event that is executed
     /// again collects again, and meets the same limits.
@@ -31,6 +34,20 @@ impl State {
     }
 
     #[inline]
+    pub(crate) fn has_processes(&self) -> bool {
+        self.root.tag() == tag::SCHEDULER
+    }
+
+    /// What `start` returned.
+    #[inline]
+    pub(crate) fn own(&self) -> Value {
+        match self.has_processes() {
+            true => Value(self.words[self.root.offset() + 1 + crate::process::STATE]),
+            false => self.root,
+        }
+    }
+
+    #[inline]
     pub(crate) fn needs_collection(&self) -> bool {
         self.words.len() > self.collect_at
     }
@@ -38,8 +55,10 @@ impl State {
     /// A copy with only what the root reaches.
     fn collected(&self) -> Outcome<Self> {
         let (mut words, mut roots) = (Vec::with_capacity(self.words.len()), [self.root]);
-        Copier { from: &self.words, to: &mut words, purpose: Purpose::State }.copy(&mut roots)?;
-        let collect_at = 2 * words.len() + SLACK_WORDS;
+        Copier { from: &self.words, to: &mut words, purpose: Purpose::Collection }
+            .copy(&mut roots)?;
+        let slack = if self.has_processes() { PROCESS_SLACK_WORDS } else { SLACK_WORDS };
+        let collect_at = 2 * words.len() + slack;
         shrink(&mut words, collect_at);
         Ok(Self { words, root: roots[0], collect_at })
     }

@@ -35,10 +35,12 @@ impl Heap<'_> {
         self.string(&units)
     }
 
-    pub fn own_to_string(&self, value: Value) -> Option<Value> {
-        let is_it = |key: Value| key.is_string() && self.units(key).eq("toString".encode_utf16());
-        let mut fields = (value.tag() == tag::OBJECT).then(|| self.pairs(value))?;
-        fields.find(|&(key, _)| is_it(key)).map(|(_, method)| method)
+    /// The object's method of this name, its own or its class's.
+    pub fn method_named(&self, value: Value, name: &str) -> Option<Value> {
+        let object = Some(value).filter(|value| value.tag() == tag::OBJECT)?;
+        let members = self.class_of(object).and_then(|class| self.members_of(class));
+        let mut fields = [object].into_iter().chain(members).flat_map(|table| self.pairs(table));
+        fields.find(|&(key, _)| self.is_text(key, name)).map(|(_, method)| method)
     }
 
     pub fn to_units(&self, value: Value) -> Outcome<Vec<u16>> {
@@ -52,6 +54,7 @@ impl Heap<'_> {
 
     fn write(&self, value: Value, to: &mut Vec<u16>, depth: usize) -> Outcome<()> {
         self.burn(16)?;
+        self.check_here(value)?;
         let text = match value {
             _ if value.is_string() => {
                 self.append_units(value, to);
@@ -65,7 +68,7 @@ impl Heap<'_> {
             Value::FALSE => "false",
             _ if value.is_nullish() => value.noun(),
             _ => match value.tag() {
-                _ if self.own_to_string(value).is_some() => {
+                _ if self.method_named(value, "toString").is_some() || self.is_error(value) => {
                     fail!("an object's own `toString` is not called here; write `String(object)`")
                 }
                 tag::OBJECT => "[object Object]",
@@ -104,6 +107,18 @@ impl Heap<'_> {
         text
     }
 
+    /// Its class, with its message or else its cause.
+    fn show_error(&self, error: Value, to: &mut String, depth: usize) {
+        let name = self.class_of(error).and_then(|class| self.class_name(class));
+        to.push_str(name.as_deref().unwrap_or("Error"));
+        let parts = [Value::MESSAGE_KEY, Value::CAUSE_KEY].map(|key| self.get(error, key));
+        let is_said = |part: &Value| *part != Frozen::EMPTY && *part != Value::UNDEFINED;
+        if let Some(part) = parts.into_iter().flatten().find(is_said).filter(|_| depth < 5) {
+            to.push_str(": ");
+            self.show_one(part, to, if part.is_string() { 0 } else { depth + 1 });
+        }
+    }
+
     fn show_one(&self, value: Value, to: &mut String, depth: usize) {
         let (open, close) = match value.tag() {
             _ if value.is_string() => {
@@ -114,6 +129,11 @@ impl Heap<'_> {
             _ if value.is_primitive() => {
                 return to.push_str(&self.to_text(value.or_undefined()).unwrap_or_default());
             }
+            _ if self.destination(value).is_some() => {
+                let _ = write!(to, "(moved to LP {})", self.destination(value).unwrap_or(0));
+                return;
+            }
+            _ if self.is_error(value) => return self.show_error(value, to, depth),
             tag::ARRAY => ("[", "]"),
             tag::OBJECT => ("{", "}"),
             tag::MAP => ("Map {", "}"),
@@ -128,6 +148,9 @@ impl Heap<'_> {
             tag::OBJECT => self.fields(value),
             _ => self.pairs(value).take(SHOWN_BYTES).collect(),
         };
+        if let Some(name) = self.class_of(value).and_then(|class| self.class_name(class)) {
+            to.extend([&name, " "]);
+        }
         to.push_str(open);
         for (index, (key, part)) in parts.into_iter().enumerate() {
             to.push_str(if index > 0 { ", " } else { "" });

@@ -2,8 +2,9 @@
 
 const STRING: u64 = 0xfff9 << 48;
 const DATA: u64 = 0xfffa << 48;
-const TRANSIENT: u64 = 0xfffb << 48;
+const OPAQUE: u64 = 0xfffb << 48;
 const CONSTANT: u64 = 0xfffc << 48;
+const GONE: u64 = 0xfffd << 48;
 
 /// Set in a reference to the running LP's arena, and clear in one to the module's.
 const LOCAL: u64 = 1 << 24;
@@ -15,24 +16,56 @@ pub const MAX_WORDS: usize = 1 << 24;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Value(pub u64);
 
-/// The upper half of a value that is neither a number nor a string.
+/// The upper half of a value that is neither a number nor a string. Checkpoints hold these.
 pub mod tag {
-    const fn of(class: u64, index: u32) -> u32 {
-        (class >> 32) as u32 + index
+    const fn data(index: u32) -> u32 {
+        (super::DATA >> 32) as u32 + index
     }
-    pub const OBJECT: u32 = of(super::DATA, 0);
-    pub const MAP: u32 = of(super::DATA, 1);
-    pub const SET: u32 = of(super::DATA, 2);
-    pub const ARRAY: u32 = of(super::DATA, 3);
-    pub const TICKET: u32 = of(super::DATA, 4);
+    const fn opaque(index: u32) -> u32 {
+        (super::OPAQUE >> 32) as u32 + index
+    }
+    pub const OBJECT: u32 = data(0);
+    pub const MAP: u32 = data(1);
+    pub const SET: u32 = data(2);
+    pub const ARRAY: u32 = data(3);
+    pub const TICKET: u32 = data(4);
+
     /// A function that captures nothing, by its index.
-    pub const FUNCTION: u32 = of(super::TRANSIENT, 0);
-    pub const CLOSURE: u32 = of(super::TRANSIENT, 1);
-    pub const NATIVE: u32 = of(super::TRANSIENT, 2);
+    pub const FUNCTION: u32 = opaque(0);
+    pub const CLOSURE: u32 = opaque(1);
+    pub const NATIVE: u32 = opaque(2);
     /// A variable that a closure captures.
-    pub const CELL: u32 = of(super::TRANSIENT, 3);
-    pub const ITERATOR: u32 = of(super::TRANSIENT, 4);
-    pub const LP: u32 = of(super::TRANSIENT, 5);
+    pub const CELL: u32 = opaque(3);
+    pub const ITERATOR: u32 = opaque(4);
+    pub const LP: u32 = opaque(5);
+    /// The cell of a variable that is never assigned to again.
+    pub const FIXED_CELL: u32 = opaque(6);
+    pub const GENERATOR: u32 = opaque(7);
+    pub const CLASS: u32 = opaque(8);
+    /// `Error` and the like, by index.
+    pub const ERROR_CLASS: u32 = opaque(9);
+    pub const ACCESSOR: u32 = opaque(10);
+    /// An offset in the source, which the digest leaves out.
+    pub const PLACE: u32 = opaque(11);
+
+    /// The event by which an LP's timers become due, with the place of a `yield` that waits for one.
+    pub const WAKE: u32 = opaque(16);
+    pub const SCHEDULER: u32 = opaque(17);
+    pub const QUEUE: u32 = opaque(18);
+    pub const RESOURCE: u32 = opaque(19);
+    pub const STORE: u32 = opaque(20);
+    pub const CONTAINER: u32 = opaque(21);
+
+    // The waits come last.
+    pub const TIMEOUT: u32 = opaque(32);
+    pub const SIGNAL: u32 = opaque(33);
+    pub const PROCESS: u32 = opaque(34);
+    pub const ANY_OF: u32 = opaque(35);
+    pub const ALL_OF: u32 = opaque(36);
+    pub const REQUEST: u32 = opaque(37);
+    pub const PUT: u32 = opaque(38);
+    pub const GET: u32 = opaque(39);
+    pub const MOVE: u32 = opaque(40);
 }
 
 impl Value {
@@ -44,6 +77,25 @@ impl Value {
     pub const HOLE: Self = Self(CONSTANT | 4);
     pub const LP: Self = Self::frozen(tag::LP, 0);
     pub const ZERO: Self = Self(0);
+
+    // Keys that no script can name or list.
+    pub const CLASS_KEY: Self = Self(CONSTANT | 5);
+    pub const MESSAGE_KEY: Self = Self(CONSTANT | 6);
+    pub const CAUSE_KEY: Self = Self(CONSTANT | 7);
+
+    /// The key of the script's private name with this number.
+    pub fn private_key(number: usize) -> Self {
+        Self(CONSTANT | (16 + number as u64))
+    }
+
+    /// What is left in the place of something that a process took along to `lp`.
+    pub fn gone_to(lp: u32) -> Self {
+        Self(GONE | u64::from(lp))
+    }
+
+    pub fn destination(self) -> Option<u32> {
+        (self.0 >= GONE).then_some(self.0 as u32)
+    }
 
     #[inline]
     pub const fn frozen(tag: u32, offset: usize) -> Self {
@@ -116,15 +168,35 @@ impl Value {
         self.0 >> 48 == DATA >> 48
     }
 
-    /// Something that must not outlive its event.
+    /// Something that is no data, such as a function or a wait. No event or result can hold it.
     #[inline]
-    pub fn is_transient(self) -> bool {
-        self.0 >> 48 == TRANSIENT >> 48
+    pub fn is_opaque(self) -> bool {
+        self.0 >> 48 == OPAQUE >> 48
+    }
+
+    /// A hole, a hidden key, or the mark of something that has gone.
+    #[inline]
+    pub fn is_hidden(self) -> bool {
+        self.0 >= Self::HOLE.0
+    }
+
+    #[inline]
+    pub fn is_wait(self) -> bool {
+        (tag::TIMEOUT..=tag::MOVE).contains(&self.tag())
+    }
+
+    /// A resource, a store or a container.
+    pub fn is_facility(self) -> bool {
+        (tag::RESOURCE..=tag::CONTAINER).contains(&self.tag())
+    }
+
+    pub fn is_class(self) -> bool {
+        matches!(self.tag(), tag::CLASS | tag::ERROR_CLASS)
     }
 
     #[inline]
     pub fn is_primitive(self) -> bool {
-        !self.is_data() && !self.is_transient()
+        !self.is_data() && !self.is_opaque()
     }
 
     #[inline]
@@ -180,6 +252,7 @@ impl Value {
             _ if self.is_string() => "a string",
             _ if self.is_boolean() => "a boolean",
             _ if self.is_function() => "a function",
+            _ if self.is_class() => "a class",
             _ if self == Self::NULL => "null",
             tag::OBJECT => "an object",
             tag::MAP => "a Map",
@@ -188,6 +261,19 @@ impl Value {
             tag::TICKET => "a ticket",
             tag::ITERATOR => "an iterator",
             tag::LP => "`lp`",
+            tag::GENERATOR => "a generator",
+            tag::RESOURCE => "a resource",
+            tag::STORE => "a store",
+            tag::CONTAINER => "a container",
+            tag::TIMEOUT => "a timeout",
+            tag::SIGNAL => "a signal",
+            tag::PROCESS => "a process",
+            tag::ANY_OF => "an `anyOf`",
+            tag::ALL_OF => "an `allOf`",
+            tag::REQUEST => "a request",
+            tag::PUT => "a `put`",
+            tag::GET => "a `get`",
+            tag::MOVE => "a move",
             _ => "undefined",
         }
     }

@@ -6,6 +6,7 @@ mod faults;
 mod look_alikes;
 mod subjects;
 mod tangle;
+mod travellers;
 
 use engine::internal::{Fault, Settings, resume, start};
 use engine::{Options, Platform, Run};

@@ -9,8 +9,8 @@ use registry::Built;
 use scenario::Scenario;
 use serde_json::{Value, json};
 
-use super::look_alikes;
 use super::tangle::Tangle;
+use super::{look_alikes, travellers};
 
 /// A preset runs for at least so many events, unless it has fewer.
 const PRESET_EVENTS: u64 = 200;
@@ -62,7 +62,7 @@ impl Subject {
         let most_lps = 14.max(3 * processors / 2);
         let longest = if most_lps > 14 { 1 } else { 3 };
         let end_time = [10.0, 30.0, 60.0][random.below(longest) as usize];
-        match random.below(10) {
+        match random.below(12) {
             0..5 => {
                 let mut tangle = Tangle::random(random, most_lps);
                 tangle.hides &= !must_travel;
@@ -73,6 +73,12 @@ impl Subject {
                 let (name, text) = look_alikes::script(random, most_lps);
                 let built = built(&json!({ "kind": "script", "text": text }));
                 Self { name: format!("look-alike {name}"), built, end_time: end_time / 2.0 }
+            }
+            10.. => {
+                let built = built(
+                    &json!({ "kind": "script", "text": travellers::script(random, most_lps) }),
+                );
+                Self { name: "processes".into(), built, end_time: end_time / 3.0 }
             }
             _ => {
                 let (model, end_time) = &PRESETS[random.below(PRESETS.len() as u32) as usize];

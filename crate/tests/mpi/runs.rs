@@ -60,6 +60,8 @@ fn every_kind_of_model_runs() {
         "philosophers --set end_time=200",
         "script-timeouts",
         "script-cellular",
+        "script-clinics --set end_time=300",
+        "script-torus",
         "trace.json",
     ] {
         assert_agrees(&bench, 2, run);

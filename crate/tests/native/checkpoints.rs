@@ -62,6 +62,8 @@ fn every_kind_of_model_ends_as_if_it_had_not_been_interrupted() {
         ("script-airports", None),
         ("script-timeouts", Some(100.0)),
         ("script-cellular", Some(50.0)),
+        ("script-clinics", Some(300.0)),
+        ("script-torus", None),
     ];
     let scenarios = presets.into_iter().map(|(name, end_time)| {
         let mut scenario = Scenario::preset(name).unwrap();

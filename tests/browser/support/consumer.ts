@@ -29,6 +29,16 @@ const FILES = {
       lp.withdraw(lp.schedule(lp.exponential(1), "tick"));
       // @ts-expect-error The types know the members of lp.
       lp.shedule(1);
+      const desk = lp.resource("desk", { capacity: 2 });
+      lp.process(clerk(desk)).interrupt("lunch");
+    }
+    /** @param {import("elastic-time").Resource} desk */
+    function* clerk(desk) {
+      try {
+        yield desk.request({ priority: 1 });
+      } catch (error) {
+        if (error instanceof Interrupt) desk.capacity = 0;
+      }
     }`,
 };
 

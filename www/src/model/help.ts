@@ -18,17 +18,23 @@ export interface Member {
   help: string;
 }
 
-export const MEMBERS: Member[] = Array.from(
-  declarations.matchAll(/^ {2}\/\*\* (.*) \*\/\s+(?:readonly )?(\w+)(\(.*\))?/gm),
-  ([, help = "", name = "", signature = ""]) => ({
-    name,
-    signature: signature.replace(/\??: [\w[\]]+/g, ""),
-    help: help.replaceAll("`", ""),
-  }),
-);
+const membersIn = (text = ""): Member[] =>
+  Array.from(
+    text.matchAll(/^ {2}\/\*\* (.*) \*\/\s+(?:readonly )?(\w+)(?:<\w+>)?(\(.*\))?/gm),
+    ([, help = "", name = "", signature = ""]) => ({
+      name,
+      signature: signature.replace(/\??: \w+(<.*>|\[\])?/g, ""),
+      help: help.replaceAll("`", ""),
+    }),
+  );
+
+const [ofOthers, ofLp] = declarations.split("interface Lp<");
+export const MEMBERS = membersIn(ofLp);
+/** Of waits, resources, stores and containers. */
+export const PROCESS_MEMBERS = membersIn(ofOthers);
 
 export const EXPORTS: Member[] = [
-  ["start", "(lp)", "Schedules an LP's first events and returns its state, an object or an array."],
+  ["start", "(lp)", "Starts an LP's first processes or events. What it returns is lp.state."],
   ["handle", "(state, event, lp)", "Executes one event, changing the state in place."],
   [
     "parameters",
@@ -65,6 +71,7 @@ function exportOf({ name, signature, help }: Member): Completion {
 export function completions(parameters: () => ScriptParameter[]) {
   const members: Record<string, () => Completion[]> = {
     "lp.": () => MEMBERS.map(completionOf),
+    ".": () => PROCESS_MEMBERS.map(completionOf),
     "export ": () => EXPORTS.map(exportOf),
     "parameters.": () =>
       parameters().map(({ name, help }) => completionOf({ name, help, signature: "" })),
@@ -74,7 +81,9 @@ export function completions(parameters: () => ScriptParameter[]) {
       ),
   };
   return (context: CompletionContext) => {
-    const typed = context.matchBefore(/\b(lp\.|parameters\.|Math\.|export )\w*/)?.text;
+    const typed = context.matchBefore(
+      /\b(lp\.|parameters\.|Math\.|export )\w*|(?<=[a-z)\]])\.\w{2,}/,
+    )?.text;
     const owner = typed?.replace(/\w*$/, "");
     const isProse = /Comment|String/.test(
       syntaxTree(context.state).resolveInner(context.pos, -1).name,

@@ -6,8 +6,114 @@ export interface Ticket {
   readonly ticket: unique symbol;
 }
 
-/** The logical process at which an event happens. */
-export interface Lp<Event = unknown> {
+declare global {
+  /** What `interrupt(cause)` throws into a process. */
+  class Interrupt extends Error {
+    constructor(cause?: unknown);
+  }
+}
+
+/** What a process can `yield`, which then gives its value. */
+export interface Wait<Value = unknown> {
+  /** Whether the wait is over. */
+  readonly triggered: boolean;
+  /** What a yield of the wait gives, once it is over. */
+  readonly value: Value | undefined;
+}
+
+export interface Process<Value = unknown> extends Wait<Value> {
+  /** Whether the process has neither ended nor moved away. */
+  readonly alive: boolean;
+  /** Throws an `Interrupt` with this cause into the process, where it waits. */
+  interrupt(cause?: unknown): void;
+}
+
+export interface Signal<Value = unknown> extends Wait<Value> {
+  /** Ends the wait for the signal, with this value. */
+  succeed(value?: Value): this;
+  /** Throws the error into all that wait for the signal. */
+  fail(error: unknown): this;
+}
+
+export interface Request extends Wait<undefined> {
+  /** Frees the resource, or leaves its queue. It may be called twice. */
+  release(): void;
+  /** A request with a lower one goes first. */
+  readonly priority: number;
+  /** The process that made the request, while it has not released it. */
+  readonly process: Process | undefined;
+  /** When the request was granted. */
+  readonly since: number | undefined;
+}
+
+export interface Transfer<Value = undefined> extends Wait<Value> {
+  /** Takes a put or a get back, unless it has happened. */
+  cancel(): void;
+}
+
+export interface Resource {
+  /** A wait for a place in the resource. A lower `priority` goes first. */
+  request(options?: RequestOptions): Request;
+  /** How many can hold the resource at once. It may be set during the run; holders finish first. */
+  capacity: number;
+  /** How many hold the resource. */
+  readonly count: number;
+  /** How many requests are in the resource's queue. */
+  readonly waiting: number;
+  /** The requests that were granted. */
+  readonly holders: Request[];
+  readonly name: string;
+}
+
+export interface Store<Item = unknown> {
+  /** A wait for room for an item in a store, or for an amount in a container. */
+  put(item: Item): Transfer;
+  /** A wait for a store's first item that the filter accepts, or for an amount from a container. */
+  get(filter?: Filter<Item>): Transfer<Item>;
+  /** What is in the store. */
+  items: Item[];
+  readonly capacity: number;
+  readonly name: string;
+}
+
+export interface Container {
+  put(amount: number): Transfer;
+  get(amount: number): Transfer;
+  /** The amount in the container. */
+  readonly level: number;
+  readonly capacity: number;
+  readonly name: string;
+}
+
+type Filter<Item> = (item: Item) => unknown;
+type RequestOptions = { priority?: number };
+type ResourceOptions = { capacity?: number; preemptive?: boolean };
+type StoreOptions = { capacity?: number };
+type ContainerOptions = { capacity?: number; level?: number };
+
+/** The logical process at which the code runs. */
+// biome-ignore lint/suspicious/noExplicitAny: a script's state is whatever its `start` returns
+export interface Lp<Event = unknown, State = any> {
+  /** Starts a generator as a process, once the running code has yielded or returned. It is a wait for what that returns. */
+  process<Value>(generator: Generator<Wait, Value>): Process<Value>;
+  /** A wait for so much logical time. */
+  timeout(delay: number, value?: unknown): Wait;
+  /** A wait that ends with a call of its `succeed(value)` or `fail(error)`. */
+  signal(): Signal;
+  /** A wait for the first of these, which is its value. It does not cancel the others. */
+  anyOf(...waits: Wait[]): Wait<Wait>;
+  /** A wait for all of these. Its value is the list of theirs. */
+  allOf(...waits: Wait[]): Wait<unknown[]>;
+  /** Makes a resource with a queue and statistics of its own. The options are `capacity` and `preemptive`. */
+  resource(name: string, options?: ResourceOptions): Resource;
+  /** Makes a store of items, with `put(item)` and `get(filter)`. The option is `capacity`. */
+  store<Item>(name: string, options?: StoreOptions): Store<Item>;
+  /** Makes a container, with `put(amount)` and `get(amount)`. The options are `capacity` and `level`. */
+  container(name: string, options?: ContainerOptions): Container;
+  /** A wait after which the process runs at another LP, with all that it will still use. */
+  move(to: number, delay: number): Wait<undefined>;
+  /** What `start` returned at this LP. */
+  readonly state: State;
   /** This LP's number, from 0. */
   readonly id: number;
   /** How many LPs there are. */

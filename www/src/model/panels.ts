@@ -6,7 +6,7 @@ import type { ScriptModel } from "../setup/script";
 import { inputOf } from "../ui/controls";
 import { download } from "../ui/download";
 import { manualLink } from "../ui/manual";
-import { declarations, EXPORTS, MEMBERS, type Member } from "./help";
+import { declarations, EXPORTS, MEMBERS, type Member, PROCESS_MEMBERS } from "./help";
 import { EMPTY } from "./script";
 
 export interface MenuActions {
@@ -64,11 +64,13 @@ export function referencePanel(isOpen: boolean, embedded: boolean) {
   return html`<details class="card reference" ?open=${isOpen}>
     <summary>What a script can export and call</summary>
     <div class="stack">
-      <p class="muted">A model is a set of logical processes (LPs) that share nothing. Each has a state, and they affect each other only by sending events.</p>
+      <p class="muted">A model is a set of logical processes (LPs) that share nothing. Each has a state, and may run processes: generators that yield waits. LPs affect each other only by events, and by processes that move.</p>
       <h3>Exports</h3>
       ${list(EXPORTS, "")}
-      <h3>In start and handle</h3>
+      <h3>In start, handle and processes</h3>
       ${list(MEMBERS, "lp.")}
+      <h3>On waits, resources, stores and containers</h3>
+      ${list(PROCESS_MEMBERS, ".")}
       <p class="hint">Ctrl+Enter runs the model, and Ctrl+Space completes a name. To leave the editor by keyboard, press Escape and then Tab.</p>
       <p ?hidden=${embedded}>${manualLink("tutorial", "Your first model")} goes step by step, and ${manualLink("scripts", "the reference")} has the rest.</p>
       <div><button class="small" @click=${() => download("lp.d.ts", declarations, "text/plain")}>Type declarations for your own editor</button></div>

@@ -87,7 +87,7 @@ export class ModelResults extends LitElement {
       title: `${words(name)}, by LP`,
     });
     return html`
-      <elastic-sheet class="card wide" .table=${tables.overview}></elastic-sheet>
+      ${[tables.resources, tables.overview].map((table) => (rowsOf(table).length ? html`<elastic-sheet class="card wide" .table=${table}></elastic-sheet>` : nothing))}
       <section class="card whole stack">
         <label ?hidden=${names.length < 2}>In detail<select @change=${(event: Event) => (this.chosen = inputOf(event).value)}>
           ${names.map((one) => html`<option value=${one} .selected=${one === name}>${one}</option>`)}

@@ -54,6 +54,8 @@ struct Entry {
 enum Sums {
     Observed(Moments),
     Level(Held),
+    /// A level whose mean is the ratio of two others.
+    Utilisation(Held),
 }
 
 impl Collector {
@@ -63,9 +65,12 @@ impl Collector {
         match note {
             Note::Text { length, bytes } => return self.text.extend(&bytes[..length.into()]),
             Note::Log => self.lines.add(lp, key, &self.text),
-            Note::Observe { name, value } | Note::Level { name, value } => {
-                self.text.extend(name.into_iter().take_while(|&byte| byte != 0));
-                self.measure(lp as usize, matches!(note, Note::Level { .. }), key.time(), value);
+            Note::Observe { name, value }
+            | Note::Level { name, value }
+            | Note::Utilisation { name, value } => {
+                self.text.extend_from_slice(&name);
+                while self.text.pop_if(|byte| *byte == 0).is_some() {}
+                self.measure(lp as usize, note, key.time(), value);
             }
             Note::Record(_) | Note::Change { .. } | Note::Terminated => {}
         }
@@ -77,7 +82,7 @@ impl Collector {
         if own.len() <= FEW_NAMES {
             return own.iter().position(|entry| {
                 let series = &self.series[entry.series];
-                series.is_level == is_level && series.name.iter().eq(&self.text)
+                series.is_level == is_level && series.name == self.text
             });
         }
         let key = (std::mem::take(&mut self.text), is_level);
@@ -86,13 +91,13 @@ impl Collector {
         own.binary_search_by_key(&series?, |entry| entry.series).ok()
     }
 
-    fn measure(&mut self, lp: usize, is_level: bool, time: f64, value: f64) {
-        let Some(position) = self.find(lp, is_level) else {
-            return self.measure_first(lp, is_level, time, value);
+    fn measure(&mut self, lp: usize, note: Note, time: f64, value: f64) {
+        let Some(position) = self.find(lp, !matches!(note, Note::Observe { .. })) else {
+            return self.measure_first(lp, note, time, value);
         };
         let entry = &mut self.lps[lp][position];
         match &mut entry.sums {
-            Sums::Level(held) => held.set(time, value),
+            Sums::Level(held) | Sums::Utilisation(held) => held.set(time, value),
             Sums::Observed(moments) => {
                 moments.add(value);
                 self.series[entry.series].bins.get_or_insert_default().add(value);
@@ -101,10 +106,14 @@ impl Collector {
     }
 
     #[cold]
-    fn measure_first(&mut self, lp: usize, is_level: bool, time: f64, value: f64) {
-        let sums = if is_level { Sums::Level(Held::NEW) } else { Sums::Observed(Moments::NONE) };
+    fn measure_first(&mut self, lp: usize, note: Note, time: f64, value: f64) {
+        let sums = match note {
+            Note::Level { .. } => Sums::Level(Held::NEW),
+            Note::Utilisation { .. } => Sums::Utilisation(Held::NEW),
+            _ => Sums::Observed(Moments::NONE),
+        };
         self.insert(lp, &self.text.clone(), sums);
-        self.measure(lp, is_level, time, value);
+        self.measure(lp, note, time, value);
     }
 
     fn series_named(&mut self, name: &[u8], is_level: bool) -> usize {
@@ -115,7 +124,7 @@ impl Collector {
     }
 
     fn insert(&mut self, lp: usize, name: &[u8], sums: Sums) {
-        let series = self.series_named(name, matches!(sums, Sums::Level(_)));
+        let series = self.series_named(name, !matches!(sums, Sums::Observed(_)));
         self.lps.resize_with(self.lps.len().max(lp + 1), Vec::new);
         let own = &mut self.lps[lp];
         if own.len() == own.capacity() {
@@ -164,6 +173,7 @@ impl Collector {
     pub fn report(self, end: f64, report: &mut Report) {
         let mut observed = vec![(Moments::NONE, Vec::new()); self.series.len()];
         let mut levels = vec![Vec::new(); self.series.len()];
+        let mut is_utilisation = vec![false; self.series.len()];
         for (lp, entries) in (0..).zip(self.lps) {
             for entry in entries {
                 match entry.sums {
@@ -171,21 +181,39 @@ impl Collector {
                         observed[entry.series].0.join(moments);
                         observed[entry.series].1.push(moments.at(lp));
                     }
-                    Sums::Level(held) => levels[entry.series].push(held.until(lp, end)),
+                    Sums::Level(held) | Sums::Utilisation(held) => {
+                        levels[entry.series].push(held.until(lp, end));
+                    }
                 }
+                is_utilisation[entry.series] |= matches!(entry.sums, Sums::Utilisation(_));
             }
+        }
+        let mut levels: Vec<_> = levels.into_iter().map(|lps| Some(Level::of(lps))).collect();
+        for index in (0..levels.len()).filter(|&index| is_utilisation[index]) {
+            let mut own = levels[index].take();
+            let stem = self.series[index].name.strip_suffix(b"utilisation").unwrap_or_default();
+            let sibling = |suffix: &[u8]| {
+                levels[*self.series_by_name.get(&([stem, suffix].concat(), true))?].as_ref()
+            };
+            if let (Some(own), Some(busy), Some(capacity)) =
+                (&mut own, sibling(b"busy"), sibling(b"capacity"))
+            {
+                own.take_means_from(busy, capacity);
+            }
+            levels[index] = own;
         }
         for ((name, is_level), &index) in &self.series_by_name {
             let mut name = String::from_utf8_lossy(name).into_owned();
             if report.statistics.contains_key(&name) {
                 name += if *is_level { " (level)" } else { " (observed)" };
             }
-            let statistic = match &self.series[index].bins {
-                Some(bins) => {
+            let statistic = match (&self.series[index].bins, levels[index].take()) {
+                (Some(bins), _) => {
                     let (all, lps) = &mut observed[index];
                     Statistic::Observed(Observed::of(*all, std::mem::take(lps), bins.histogram()))
                 }
-                None => Statistic::Level(Level::of(std::mem::take(&mut levels[index]))),
+                (None, Some(level)) => Statistic::Level(level),
+                (None, None) => continue,
             };
             report.statistics.insert(name, statistic);
         }

@@ -89,4 +89,19 @@ impl Level {
             lps,
         }
     }
+
+    /// Makes each mean that of `busy` over that of `capacity`, or 0 where there was no capacity.
+    pub(super) fn take_means_from(&mut self, busy: &Self, capacity: &Self) {
+        let ratio = |[busy, capacity]: [f64; 2]| if capacity > 0.0 { busy / capacity } else { 0.0 };
+        let mut totals = [0.0; 2];
+        for own in &mut self.lps {
+            let means = [busy, capacity].map(|level| {
+                let found = level.lps.binary_search_by_key(&own.lp, |it| it.lp);
+                found.map_or(0.0, |index| level.lps[index].mean)
+            });
+            own.mean = ratio(means);
+            totals = [totals[0] + means[0], totals[1] + means[1]];
+        }
+        self.mean = ratio(totals);
+    }
 }

@@ -6,11 +6,12 @@ use oxc_ast::ast::{
 };
 use oxc_span::{GetSpan, Span};
 
+use super::Compiler;
 use super::scope::Place;
-use super::{Compiler, refusal};
 use crate::fault::{Fault, Outcome, fail, suggestion};
+use crate::known::Known;
 use crate::machine::builtins::lp;
-use crate::program::{Known, Op, Register};
+use crate::op::{Op, Register};
 use crate::value::Value;
 
 /// Something that can be read and written, whose parts have been evaluated.
@@ -24,7 +25,8 @@ pub enum Reference {
 impl<'a> Compiler<'a, '_> {
     /// Whether it names a built-in that is only a set of members.
     pub(super) fn is_namespace(&self, id: &IdentifierReference) -> bool {
-        matches!(id.name.as_str(), "Math" | "Object" | "console") && !self.is_declared(&id.name)
+        matches!(id.name.as_str(), "Math" | "Object" | "console" | "JSON")
+            && !self.is_declared(&id.name)
     }
 
     /// Makes an object of a namespace, as `const { min, max } = Math` needs.
@@ -57,7 +59,7 @@ impl<'a> Compiler<'a, '_> {
             return Err(lp::no_member(name, self.program).at(it.property.span));
         }
         let has_members =
-            matches!(owner, "Math" | "Object" | "Array" | "Number" | "String" | "console");
+            matches!(owner, "Math" | "Object" | "Array" | "Number" | "String" | "console" | "JSON");
         if !has_members || self.is_declared(owner) {
             return Ok(None);
         }
@@ -72,7 +74,7 @@ impl<'a> Compiler<'a, '_> {
                 return Ok(());
             }
             if let Expression::Identifier(id) = &it.object
-                && let (Place::Global(slot), _) = self.resolve(id)?
+                && let (Place::Global(slot), _) = self.resolve(&**id)?
                 && !it.optional
             {
                 let name = it.property.name.as_str();
@@ -81,9 +83,32 @@ impl<'a> Compiler<'a, '_> {
                 return Ok(());
             }
         }
-        let reference = self.property(member, span.end)?;
-        self.load(reference, to, span);
-        Ok(())
+        self.member_of(member, to, span.end).map(drop)
+    }
+
+    /// Puts the member in `to`, and gives a register with its object. That lasts until `until`.
+    pub(super) fn member_of(
+        &mut self,
+        member: &MemberExpression<'a>,
+        to: Register,
+        until: u32,
+    ) -> Outcome<Register> {
+        let span = member.span();
+        let key = match member {
+            MemberExpression::StaticMemberExpression(it) if it.object.is_super() => {
+                let name = self.frozen.intern_str(&it.property.name);
+                self.new_constant(name, span)?
+            }
+            MemberExpression::ComputedMemberExpression(it) if it.object.is_super() => {
+                self.operand(&it.expression, 0)?
+            }
+            _ => {
+                let (object, reference) = self.property(member, until)?;
+                self.load(reference, to, span);
+                return Ok(object);
+            }
+        };
+        self.super_member(key, to, span)
     }
 
     /// Ends the chain being compiled if `test` is null or undefined.
@@ -92,20 +117,26 @@ impl<'a> Compiler<'a, '_> {
         self.current.short_circuits.push(branch);
     }
 
-    fn property(&mut self, member: &MemberExpression<'a>, until: u32) -> Outcome<Reference> {
+    /// With the register of its object.
+    fn property(
+        &mut self,
+        member: &MemberExpression<'a>,
+        until: u32,
+    ) -> Outcome<(Register, Reference)> {
         let object = self.operand(member.object(), until)?;
         if member.optional() {
             self.skip_if_nullish(object, member.span());
         }
-        match member {
-            MemberExpression::StaticMemberExpression(it) => {
-                Ok(self.field(object, &it.property.name))
-            }
+        let reference = match member {
+            MemberExpression::StaticMemberExpression(it) => self.field(object, &it.property.name),
             MemberExpression::ComputedMemberExpression(it) => {
-                Ok(Reference::Index { object, key: self.operand(&it.expression, until)? })
+                Reference::Index { object, key: self.operand(&it.expression, until)? }
             }
-            MemberExpression::PrivateFieldExpression(_) => Err(refusal::class()),
-        }
+            MemberExpression::PrivateFieldExpression(it) => {
+                Reference::Field { object, known: Known::No, key: self.private_key(&it.field)? }
+            }
+        };
+        Ok((object, reference))
     }
 
     pub(super) fn field(&mut self, object: Register, name: &str) -> Reference {
@@ -119,13 +150,13 @@ impl<'a> Compiler<'a, '_> {
     ) -> Outcome<Reference> {
         match (it, it.as_member_expression()) {
             (SimpleAssignmentTarget::AssignmentTargetIdentifier(id), _) => {
-                self.assignable(id).map(Reference::Variable)
+                self.assignable(&**id).map(Reference::Variable)
             }
             (_, Some(member)) => match member.object() {
                 Expression::Identifier(id) if self.is_namespace(id) => {
                     fail!("a built-in cannot be changed")
                 }
-                _ => self.property(member, until),
+                _ => self.property(member, until).map(|(_, reference)| reference),
             },
             _ => fail!("this cannot be assigned to"),
         }
@@ -229,13 +260,12 @@ impl<'a> Compiler<'a, '_> {
         let Some(member) = argument.as_member_expression() else {
             fail!("`delete` takes a property, as in `delete object.name`");
         };
-        let (object, key) = match self.property(member, span.end)? {
-            Reference::Index { object, key } => (object, key),
-            Reference::Field { object, key: name, .. } => {
-                let key = self.register()?;
-                self.constant(key, name, span);
-                (object, key)
+        let (object, key) = match self.property(member, span.end)?.1 {
+            Reference::Field { key, .. } if key.is_hidden() => {
+                fail!("a private field cannot be deleted")
             }
+            Reference::Index { object, key } => (object, key),
+            Reference::Field { object, key, .. } => (object, self.new_constant(key, span)?),
             Reference::Variable(_) => unreachable!("a property is no variable"),
         };
         self.intrinsic("%delete", Some(to), &[object, key], span)

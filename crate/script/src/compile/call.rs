@@ -1,13 +1,14 @@
 //! Calls of functions, methods and constructors.
 
 use oxc_ast::ast::{Argument, CallExpression, Expression, NewExpression, StaticMemberExpression};
-use oxc_span::Span;
+use oxc_span::{GetSpan, Span};
 
+use super::Compiler;
 use super::literal::Item;
-use super::{Compiler, refusal};
 use crate::fault::Outcome;
 use crate::machine::builtins::lp;
-use crate::program::{Draw, Method, Op, RECEIVERS, Register, SPREAD};
+use crate::op::{Draw, Op, Register, SPREAD};
+use crate::program::{Method, RECEIVERS};
 use crate::value::{Value, tag};
 
 /// More arguments than these are passed in an array.
@@ -15,23 +16,32 @@ const MAX_LISTED: usize = 32;
 
 impl<'a> Compiler<'a, '_> {
     pub(super) fn call(&mut self, call: &CallExpression<'a>, to: Register) -> Outcome<()> {
-        let span = call.span;
-        let base = self.register()?;
+        let (span, member) = (call.span, call.callee.as_member_expression());
+        // A method's receiver is kept below the call's own registers.
+        let (top, this) = (self.current.top, member.map(|_| self.register()).transpose()?);
         if let Expression::StaticMemberExpression(member) = &call.callee {
             if let Some(callee) = self.built_in(member)? {
-                return self.call_built_in(callee, base, &call.arguments, to, span);
+                return self.call_built_in(callee, top, &call.arguments, to, span);
             }
-            if !call.optional {
-                self.current.top = base;
+            if !call.optional && !member.object.is_super() {
+                self.current.top = top;
                 return self.call_method(call, member, to);
             }
         }
-        self.value(&call.callee, base)?;
+        let base = self.register()?;
+        match member.zip(this) {
+            Some((member, this)) => self.nested(member.span(), |compiler| {
+                let object = compiler.member_of(member, base, span.end)?;
+                compiler.copy(this, object, span);
+                Ok(())
+            })?,
+            None => self.value(&call.callee, base)?,
+        }
         if call.optional {
             self.skip_if_nullish(base, span);
         }
         let count = self.arguments(&call.arguments, span)?;
-        self.emit(Op::Call { to, base, count }, span);
+        self.emit(Op::Call { to, base, count, this }, span);
         Ok(())
     }
 
@@ -73,15 +83,20 @@ impl<'a> Compiler<'a, '_> {
     }
 
     pub(super) fn construct(&mut self, new: &NewExpression<'a>, to: Register) -> Outcome<()> {
-        let Expression::Identifier(id) = &new.callee else { return Err(refusal::class()) };
-        let constructor = self.program.member("%new", &id.name);
-        match constructor.filter(|_| !self.is_declared(&id.name)) {
-            Some(callee) => {
-                let base = self.register()?;
-                self.call_built_in(callee, base, &new.arguments, to, new.span)
-            }
-            None => self.resolve(id).and_then(|_| Err(refusal::class())),
+        let base = self.register()?;
+        if let Some(callee) = self.built_in_for("%new", &new.callee) {
+            return self.call_built_in(callee, base, &new.arguments, to, new.span);
         }
+        self.value(&new.callee, base)?;
+        let count = self.arguments(&new.arguments, new.span)?;
+        self.emit(Op::Construct { to, base, count, instance: None }, new.span);
+        Ok(())
+    }
+
+    /// The native for `new` or `instanceof` with a name such as `Map`, which is no value.
+    pub(super) fn built_in_for(&self, operator: &str, class: &Expression<'a>) -> Option<Value> {
+        let Expression::Identifier(id) = class else { return None };
+        self.program.member(operator, &id.name).filter(|_| !self.is_declared(&id.name))
     }
 
     fn call_built_in(
@@ -100,13 +115,13 @@ impl<'a> Compiler<'a, '_> {
             );
         } else {
             self.constant(base, callee, span);
-            self.emit(Op::Call { to, base, count }, span);
+            self.emit(Op::Call { to, base, count, this: None }, span);
         }
         Ok(())
     }
 
     /// Puts them in the next free registers, and gives their count.
-    fn arguments(&mut self, arguments: &[Argument<'a>], span: Span) -> Outcome<u8> {
+    pub(super) fn arguments(&mut self, arguments: &[Argument<'a>], span: Span) -> Outcome<u8> {
         let items: Vec<_> = (arguments.iter())
             .map(|argument| match argument {
                 Argument::SpreadElement(spread) => Item::Spread(&spread.argument),
@@ -127,8 +142,7 @@ impl<'a> Compiler<'a, '_> {
             let built_in =
                 RECEIVERS.map(|owner| self.program.member(owner, name).unwrap_or(Value::UNDEFINED));
             let (key, most_arguments) = (self.frozen.intern_str(name), lp::most_arguments(name));
-            let of_lp = lp::ALL.iter().position(|(own, _)| own.strip_prefix("lp.") == Some(name));
-            self.program.methods.push(Method { key, built_in, of_lp, most_arguments });
+            self.program.methods.push(Method { key, built_in, most_arguments });
             self.program.methods.len() as u32 - 1
         })
     }

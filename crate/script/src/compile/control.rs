@@ -1,52 +1,17 @@
-//! Loops, `switch`, and the ways out of them.
+//! Loops and `switch`.
 
 use oxc_ast::ast::{
-    Expression, ForStatement, ForStatementInit, ForStatementLeft, LabelIdentifier, Statement,
-    SwitchStatement,
+    Expression, ForStatement, ForStatementInit, ForStatementLeft, Statement, SwitchStatement,
 };
 use oxc_span::{GetSpan, Span};
 
-use super::exit::{Exit, ExitKind};
+use super::exit::ExitKind;
 use super::scope::{Declaration, Place};
 use super::{Compiler, Jumps};
 use crate::fault::{Outcome, fail};
-use crate::program::Op;
+use crate::op::Op;
 
 impl<'a> Compiler<'a, '_> {
-    pub(super) fn leavable(
-        &mut self,
-        kind: ExitKind<'a>,
-        body: impl FnOnce(&mut Self) -> Outcome<()>,
-    ) -> Outcome<Exit<'a>> {
-        self.current.exits.push(Exit { kind, breaks: Jumps::new(), continues: Jumps::new() });
-        body(self)?;
-        Ok(self.current.exits.pop().expect("it was pushed above"))
-    }
-
-    pub(super) fn leave(
-        &mut self,
-        label: Option<&LabelIdentifier>,
-        continues: bool,
-        span: Span,
-    ) -> Outcome<()> {
-        let jump = self.jump(span);
-        let exits = &mut self.current.exits;
-        let named = exits.iter().rposition(|exit| match (exit.kind, label) {
-            (ExitKind::Label { name, is_on_loop }, Some(label)) => {
-                label.name == name && (is_on_loop || !continues)
-            }
-            (ExitKind::Switch, None) => !continues,
-            (kind, label) => kind == ExitKind::Loop && label.is_none(),
-        });
-        let mut inner = exits.iter_mut().skip(named.unwrap_or(usize::MAX));
-        match inner.find(|exit| !continues || exit.kind == ExitKind::Loop) {
-            Some(exit) if continues => exit.continues.push(jump),
-            Some(exit) => exit.breaks.push(jump),
-            None => fail!("there is no such loop about this statement"),
-        }
-        Ok(())
-    }
-
     /// A loop. The code before and after its body gives the branches that end it.
     pub(super) fn repeat(
         &mut self,
@@ -133,7 +98,13 @@ impl<'a> Compiler<'a, '_> {
             }
             Ok(vec![end])
         };
-        self.scoped(|inner| inner.repeat(span, take, body, |_| Ok(Jumps::new())))
+        let repeat = |this: &mut Self| {
+            this.scoped(|inner| inner.repeat(span, take, body, |_| Ok(Jumps::new())))
+        };
+        if over_keys || !self.facts.has_generators {
+            return repeat(self);
+        }
+        self.with_finally(span, repeat, |this, route| this.close(source, Some(route), span))
     }
 
     pub(super) fn switch(&mut self, it: &SwitchStatement<'a>) -> Outcome<()> {

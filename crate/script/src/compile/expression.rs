@@ -5,10 +5,10 @@ use oxc_ast::ast::{
 };
 use oxc_span::{GetSpan, Span};
 
-use super::scope::Place;
+use super::scope::{Name, Place};
 use super::{Compiler, Jumps, refusal};
 use crate::fault::Outcome;
-use crate::program::{Op, Register};
+use crate::op::{Op, Register};
 use crate::value::Value;
 
 impl<'a> Compiler<'a, '_> {
@@ -17,10 +17,29 @@ impl<'a> Compiler<'a, '_> {
         self.nested(expression.span(), |compiler| compiler.any_value(expression, to))
     }
 
+    /// The same for the value of a variable or a property, whose name a function or a class takes.
+    pub(super) fn named_value(
+        &mut self,
+        value: &Expression<'a>,
+        name: &str,
+        to: Register,
+    ) -> Outcome<()> {
+        self.nested(value.span(), |compiler| match value {
+            Expression::FunctionExpression(it) => compiler.function_expression(it, name, to),
+            Expression::ClassExpression(it) => compiler.class(it, name, to),
+            _ => compiler.any_value(value, to),
+        })
+    }
+
     /// Gives a register with the value, which stays as it is while the source up to `until` runs.
     pub(super) fn operand(&mut self, expression: &Expression<'a>, until: u32) -> Outcome<Register> {
-        if let Expression::Identifier(id) = expression
-            && self.variable(&id.name).is_some()
+        let name = match expression {
+            Expression::Identifier(id) => Some(Name::from(&**id)),
+            Expression::ThisExpression(it) => Some(Name { text: "this", span: it.span }),
+            _ => None,
+        };
+        if let Some(id) = name
+            && self.variable(id.text).is_some()
             && let (Place::Register(register), is_constant) = self.resolve(id)?
             && (is_constant || !self.assigns_between(id.span.end, until))
         {
@@ -39,6 +58,7 @@ impl<'a> Compiler<'a, '_> {
         self.nested(expression.span(), |compiler| match expression {
             Expression::AssignmentExpression(it) => compiler.assignment(it, None),
             Expression::UpdateExpression(it) => compiler.update(it, None),
+            Expression::CallExpression(it) => compiler.call_for_effect(it),
             _ => compiler.operand(expression, 0).map(drop),
         })
     }
@@ -52,13 +72,24 @@ impl<'a> Compiler<'a, '_> {
         match expression {
             Expression::Identifier(id) if self.is_namespace(id) => self.namespace(id, to)?,
             Expression::Identifier(id) => {
-                let (place, _) = self.resolve(id)?;
+                let (place, _) = self.resolve(&**id)?;
                 self.read(place, to, span);
+            }
+            Expression::ThisExpression(_) => {
+                let (place, _) = self.resolve(Name { text: "this", span })?;
+                self.read(place, to, span);
+            }
+            Expression::ClassExpression(it) => self.class(it, "", to)?,
+            Expression::YieldExpression(it) => self.yield_expression(it, to)?,
+            Expression::PrivateInExpression(it) => {
+                let (key, b) = (self.private_key(&it.left)?, self.operand(&it.right, 0)?);
+                let a = self.new_constant(key, span)?;
+                self.binary(BinaryOperator::In, to, a, b, span);
             }
             Expression::TemplateLiteral(it) => self.template(it, to)?,
             Expression::ArrayExpression(it) => self.array(it, to)?,
             Expression::ObjectExpression(it) => self.object(it, to)?,
-            Expression::FunctionExpression(it) => self.function_expression(it, to)?,
+            Expression::FunctionExpression(it) => self.function_expression(it, "", to)?,
             Expression::ArrowFunctionExpression(it) => self.arrow(it, None, to)?,
             Expression::AssignmentExpression(it) => self.assignment(it, Some(to))?,
             Expression::UpdateExpression(it) => self.update(it, Some(to))?,
@@ -66,10 +97,20 @@ impl<'a> Compiler<'a, '_> {
             Expression::CallExpression(it) => self.call(it, to)?,
             Expression::NewExpression(it) => self.construct(it, to)?,
             Expression::BinaryExpression(it) if it.operator == BinaryOperator::Instanceof => {
-                return Err(refusal::unsupported(
-                    "`instanceof`",
-                    "use `Array.isArray`, or a `kind`",
-                ));
+                let value = self.operand(&it.left, span.end)?;
+                if let (Some(_), Some(id)) = (
+                    self.built_in_for("%instanceof", &it.right),
+                    it.right.get_identifier_reference(),
+                ) {
+                    return self.intrinsic(
+                        &format!("%instanceof.{}", id.name),
+                        Some(to),
+                        &[value],
+                        span,
+                    );
+                }
+                let class = self.operand(&it.right, 0)?;
+                self.intrinsic("%instanceof", Some(to), &[value, class], span)?;
             }
             Expression::BinaryExpression(it) => {
                 let a = self.operand(&it.left, span.end)?;

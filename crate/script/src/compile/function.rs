@@ -2,17 +2,32 @@
 
 use oxc_ast::ast::{
     self, ArrowFunctionExpression, BindingIdentifier, BindingPattern, Expression, FormalParameters,
-    FunctionBody, Statement,
+    Statement,
 };
 use oxc_span::Span;
 
-use super::scope::Declaration;
-use super::{Compiler, refusal};
+use super::exit::Route;
+use super::scope::{Builder, Declaration, Name};
+use super::{Compiler, liveness, refusal};
 use crate::fault::{Outcome, fail};
-use crate::program::{Function, Op, Register};
+use crate::op::{Op, Register};
+use crate::program::Function;
 use crate::value::{Value, tag};
 
 const LP_OF_HANDLE: usize = 2;
+
+/// What `this`, `super` and `return` mean in a function.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Role {
+    #[default]
+    Plain,
+    Arrow,
+    Method,
+    Constructor {
+        is_derived: bool,
+        has_fields: bool,
+    },
+}
 
 impl<'a> Compiler<'a, '_> {
     /// Which argument is `lp`, if this is the declaration of the module's `start` or `handle`.
@@ -23,22 +38,34 @@ impl<'a> Compiler<'a, '_> {
         position.map(|(_, position)| position)
     }
 
-    pub(super) fn plain_function(
+    /// Any function but an arrow.
+    pub(super) fn function(
         &mut self,
-        function: &ast::Function<'a>,
+        it: &ast::Function<'a>,
+        role: Role,
         lp: Option<usize>,
     ) -> Outcome<Function> {
-        if function.r#async || function.generator {
-            let what = if function.generator { "generators" } else { "`async`" };
-            return Err(refusal::waiting(what).at(function.span));
+        if it.r#async {
+            return Err(refusal::waiting("`async`").at(it.span));
         }
-        let Some(body) = &function.body else { fail!("the function has no body") };
-        self.function(&function.params, body, false, lp, function.span)
+        let Some(body) = &it.body else { fail!("the function has no body") };
+        let compiled = self.build(role, it.span, |this| {
+            this.parameters(&it.params, lp)?;
+            this.hoist_vars(&body.statements)?;
+            if it.generator {
+                this.begin_generator(it.params.span);
+            }
+            this.statements(&body.statements)?;
+            this.return_nothing(it.span)
+        })?;
+        let name = it.id.as_ref().map_or(String::new(), |id| id.name.to_string());
+        Ok(Function { name, ..compiled })
     }
 
     pub(super) fn function_expression(
         &mut self,
         function: &ast::Function<'a>,
+        name: &str,
         to: Register,
     ) -> Outcome<()> {
         self.scoped(|compiler| {
@@ -46,7 +73,10 @@ impl<'a> Compiler<'a, '_> {
                 compiler
                     .declare(id, Declaration { is_constant: true, ..Declaration::default() })?;
             }
-            let compiled = compiler.plain_function(function, None)?;
+            let mut compiled = compiler.function(function, Role::Plain, None)?;
+            if function.id.is_none() {
+                compiled.name = name.to_owned();
+            }
             compiler.close_over(compiled, to);
             function.id.as_ref().map_or(Ok(()), |id| compiler.initialise(id, to))
         })
@@ -54,15 +84,26 @@ impl<'a> Compiler<'a, '_> {
 
     pub(super) fn arrow(
         &mut self,
-        arrow: &ArrowFunctionExpression<'a>,
+        it: &ArrowFunctionExpression<'a>,
         lp: Option<usize>,
         to: Register,
     ) -> Outcome<()> {
-        if arrow.r#async {
-            return Err(refusal::waiting("`async`").at(arrow.span));
+        if it.r#async {
+            return Err(refusal::waiting("`async`").at(it.span));
         }
-        let compiled =
-            self.function(&arrow.params, &arrow.body, arrow.expression, lp, arrow.span)?;
+        let compiled = self.build(Role::Arrow, it.span, |this| {
+            this.parameters(&it.params, lp)?;
+            match &it.body.statements[..] {
+                [Statement::ExpressionStatement(only)] if it.expression => {
+                    this.return_value(&only.expression, only.span)
+                }
+                statements => {
+                    this.hoist_vars(statements)?;
+                    this.statements(statements)?;
+                    this.return_nothing(it.span)
+                }
+            }
+        })?;
         self.close_over(compiled, to);
         Ok(())
     }
@@ -79,33 +120,45 @@ impl<'a> Compiler<'a, '_> {
         self.program.functions.push(compiled);
     }
 
-    fn function(
+    /// Compiles `body` as a function of its own.
+    pub(super) fn build(
         &mut self,
-        parameters: &FormalParameters<'a>,
-        body: &FunctionBody<'a>,
-        is_expression: bool,
-        lp: Option<usize>,
+        role: Role,
         span: Span,
+        body: impl FnOnce(&mut Self) -> Outcome<()>,
     ) -> Outcome<Function> {
-        self.outer.push(std::mem::take(&mut self.current));
-        self.parameters(parameters, lp)?;
-        match &body.statements[..] {
-            [Statement::ExpressionStatement(only)] if is_expression => {
-                self.return_value(&only.expression, only.span)?;
-            }
-            statements => {
-                self.statements(statements)?;
-                self.return_nothing(span)?;
-            }
-        }
+        let is_in_class =
+            if role == Role::Arrow { self.current.is_in_class } else { role != Role::Plain };
+        let function = Function { span, is_built_in: self.is_prelude, ..Function::default() };
+        let inner = Builder { function, role, is_in_class, ..Builder::default() };
+        self.outer.push(std::mem::replace(&mut self.current, inner));
+        body(self)?;
         let outer = self.outer.pop().unwrap_or_default();
-        Ok(Function {
-            span,
-            parameters: parameters.items.len(),
-            has_rest: parameters.rest.is_some(),
-            is_built_in: self.is_prelude,
-            ..std::mem::replace(&mut self.current, outer).function
-        })
+        let Builder { mut function, is_generator, .. } =
+            std::mem::replace(&mut self.current, outer);
+        if is_generator && self.facts.are_known {
+            liveness::keep_live(&mut function, &self.program.functions)?;
+        }
+        Ok(function)
+    }
+
+    /// Declares `this` if the function uses it. Nothing else may be declared at `position`.
+    pub(super) fn declare_this(&mut self, position: u32) -> Outcome<()> {
+        let (role, span) = (self.current.role, Span::empty(position));
+        let is_unused = self.facts.are_known && !self.facts.used_this.contains(&position);
+        if role == Role::Arrow || is_unused {
+            return Ok(());
+        }
+        let (to, how) =
+            (self.register()?, Declaration { is_constant: true, ..Declaration::default() });
+        self.emit(Op::This { to }, span);
+        self.declare(Name { text: "this", span }, Declaration { argument: Some(to), ..how })?;
+        if let Role::Constructor { is_derived: true, .. } = role {
+            self.current.unconstructed = Some((to, span));
+            return Ok(());
+        }
+        self.initialise(Name { text: "this", span }, to)?;
+        self.nested(span, |this| this.add_fields(span))
     }
 
     fn parameters(&mut self, parameters: &FormalParameters<'a>, lp: Option<usize>) -> Outcome<()> {
@@ -113,14 +166,17 @@ impl<'a> Compiler<'a, '_> {
             parameters.items.iter().map(|item| (&item.pattern, item.initializer.as_deref()));
         let rest = parameters.rest.iter().map(|rest| (&rest.rest.argument, None));
         let all: Vec<_> = listed.chain(rest).collect();
+        self.current.function.parameters = parameters.items.len();
+        self.current.function.has_rest = parameters.rest.is_some();
         for _ in &all {
             self.register()?;
         }
+        self.declare_this(parameters.span.start)?;
         for (index, &(pattern, _)) in all.iter().enumerate() {
             let is_plain = matches!(pattern, BindingPattern::BindingIdentifier(_));
             let argument = is_plain.then_some(index as Register);
             for id in pattern.get_binding_identifiers() {
-                self.declare(id, Declaration { argument, ..Declaration::default() })?;
+                self.declare(id, Declaration { argument, is_var: true, ..Declaration::default() })?;
             }
             if let Some(variable) = self.current.variables.last_mut().filter(|_| is_plain) {
                 variable.is_lp = lp == Some(index);
@@ -135,15 +191,23 @@ impl<'a> Compiler<'a, '_> {
     }
 
     pub(super) fn return_value(&mut self, value: &Expression<'a>, span: Span) -> Outcome<()> {
+        if matches!(self.current.role, Role::Constructor { .. }) {
+            return Err(refusal::unsupported("a constructor's result", "write a static method"));
+        }
         let from = self.operand(value, 0)?;
-        self.emit(Op::Return { from }, span);
+        self.take(Route::Return, from, span);
         Ok(())
     }
 
     pub(super) fn return_nothing(&mut self, span: Span) -> Outcome<()> {
-        let from = self.register()?;
-        self.constant(from, Value::UNDEFINED, span);
-        self.emit(Op::Return { from }, span);
+        let from = match self.current.role {
+            Role::Constructor { .. } if self.current.unconstructed.is_some() => {
+                fail!("the constructor of a class that extends another must call `super(…)`")
+            }
+            Role::Constructor { .. } => self.load_variable("this", span)?,
+            _ => self.new_constant(Value::UNDEFINED, span)?,
+        };
+        self.take(Route::Return, from, span);
         Ok(())
     }
 }

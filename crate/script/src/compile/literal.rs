@@ -9,7 +9,7 @@ use oxc_span::{GetSpan, Span};
 use super::{Compiler, refusal};
 use crate::fault::{Outcome, fail};
 use crate::heap::Heap;
-use crate::program::{Op, Register};
+use crate::op::{Op, Register};
 use crate::value::Value;
 
 /// An item of an array or of a list of arguments.
@@ -137,16 +137,12 @@ impl<'a> Compiler<'a, '_> {
 
     /// Puts any key in the next free register.
     pub(super) fn key(&mut self, key: &PropertyKey<'a>) -> Outcome<Register> {
-        let to = self.register()?;
-        match (Self::plain_key(key), key.as_expression()) {
-            (Some(name), _) => {
-                let name = self.frozen.intern_str(name);
-                self.constant(to, name, key.span());
-            }
-            (None, Some(expression)) => self.value(expression, to)?,
-            (None, None) => return Err(refusal::class()),
-        }
-        Ok(to)
+        let constant = match (key, Self::plain_key(key)) {
+            (PropertyKey::PrivateIdentifier(id), _) => self.private_key(id)?,
+            (_, Some(name)) => self.frozen.intern_str(name),
+            _ => return self.item(Item::One(key.to_expression()), key.span()),
+        };
+        self.new_constant(constant, key.span())
     }
 
     pub(super) fn object(&mut self, it: &ObjectExpression<'a>, to: Register) -> Outcome<()> {
@@ -154,7 +150,8 @@ impl<'a> Compiler<'a, '_> {
         for property in &it.properties {
             let ObjectPropertyKind::ObjectProperty(property) = property else { continue };
             if property.kind != PropertyKind::Init {
-                let refusal = refusal::unsupported("getters and setters", "write a function");
+                let refusal =
+                    refusal::unsupported("`get` and `set` outside a class", "write a method");
                 return Err(refusal.at(property.span));
             }
             if Self::plain_key(&property.key) == Some("__proto__") {
@@ -167,7 +164,12 @@ impl<'a> Compiler<'a, '_> {
             let key = Self::plain_key(&property.key).map(|name| self.frozen.intern_str(name));
             let Some(key) = key.filter(|key| !keys.contains(key)) else { break };
             keys.push(key);
-            self.item(Item::One(&property.value), it.span)?;
+            let register = self.register()?;
+            self.named_value(
+                &property.value,
+                Self::plain_key(&property.key).unwrap_or(""),
+                register,
+            )?;
         }
         let (count, shape) = (keys.len() as u8, self.program.shapes.len() as u32);
         self.program.shapes.extend(keys);

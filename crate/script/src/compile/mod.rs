@@ -5,17 +5,22 @@
 
 mod access;
 mod call;
+mod class;
 mod control;
+mod exception;
 mod exit;
 mod expression;
 mod function;
+mod generator;
 mod literal;
+mod liveness;
 mod nesting;
 mod pattern;
 mod refusal;
 mod scope;
 mod statement;
 mod top_level;
+mod var;
 
 use std::collections::BTreeSet;
 
@@ -30,7 +35,8 @@ use crate::fault::{Fault, Outcome, fail};
 use crate::heap::Frozen;
 use crate::limits::MAX_SOURCE_BYTES;
 use crate::machine::builtins;
-use crate::program::{Op, Program, Register};
+use crate::op::{Op, Register};
+use crate::program::Program;
 use crate::value::Value;
 
 const PRELUDE: &str = include_str!("../machine/builtins/prelude.js");
@@ -39,7 +45,13 @@ const MAX_DEPTH: usize = 300;
 /// What the first pass learns of a source, by position.
 #[derive(Default)]
 struct Facts {
+    /// Whether that pass is over.
+    are_known: bool,
+    has_generators: bool,
     captured: BTreeSet<u32>,
+    /// The variables that are assigned to, and each `this` that is read.
+    reassigned: BTreeSet<u32>,
+    used_this: BTreeSet<u32>,
     assignments: BTreeSet<u32>,
     /// The names of called methods whose arguments might replace them.
     replaceable: BTreeSet<u32>,
@@ -56,6 +68,9 @@ struct Compiler<'a, 'b> {
     current: Builder<'a>,
     outer: Vec<Builder<'a>>,
     depth: usize,
+    /// Those of the classes about the code, with their keys, and how many the script has had.
+    private_names: Vec<(&'a str, Value)>,
+    private_count: usize,
 }
 
 /// Branches whose target is not known yet.
@@ -74,6 +89,7 @@ pub fn compile(source: &str) -> Outcome<(Program, Frozen)> {
         let mut frozen = Frozen::new();
         Compiler::new(&mut program, &mut frozen, &mut facts[0], true).prelude(&prelude)?;
         Compiler::new(&mut program, &mut frozen, &mut facts[1], false).module(&script)?;
+        facts.iter_mut().for_each(|facts| facts.are_known = true);
         Ok((program, frozen))
     };
     pass()?;
@@ -115,6 +131,8 @@ impl<'a, 'b> Compiler<'a, 'b> {
             current: Builder::default(),
             outer: Vec::new(),
             depth: 0,
+            private_names: Vec::new(),
+            private_count: 0,
         }
     }
 
@@ -150,6 +168,13 @@ impl<'a, 'b> Compiler<'a, 'b> {
 
     fn constant(&mut self, to: Register, value: Value, span: Span) {
         self.emit(Op::Constant { to, value }, span);
+    }
+
+    /// Puts it in the next free register.
+    fn new_constant(&mut self, value: Value, span: Span) -> Outcome<Register> {
+        let to = self.register()?;
+        self.constant(to, value, span);
+        Ok(to)
     }
 
     fn copy(&mut self, to: Register, from: Register, span: Span) {

@@ -9,7 +9,7 @@ use oxc_span::{GetSpan, Span};
 use super::Compiler;
 use super::access::Reference;
 use crate::fault::Outcome;
-use crate::program::{Op, Register};
+use crate::op::{Op, Register};
 use crate::value::Value;
 
 impl<'a> Compiler<'a, '_> {
@@ -17,7 +17,7 @@ impl<'a> Compiler<'a, '_> {
     pub(super) fn bind(&mut self, pattern: &BindingPattern<'a>, from: Register) -> Outcome<()> {
         let span = pattern.span();
         self.nested(span, |this| match pattern {
-            BindingPattern::BindingIdentifier(id) => this.initialise(id, from),
+            BindingPattern::BindingIdentifier(id) => this.initialise(&**id, from),
             BindingPattern::AssignmentPattern(it) => {
                 this.default_value(from, Some(&it.right))?;
                 this.bind(&it.left, from)
@@ -31,7 +31,8 @@ impl<'a> Compiler<'a, '_> {
                 it.rest.iter().try_for_each(|rest| {
                     this.intrinsic("%remaining", Some(part), &[source, source + 1], span)?;
                     this.bind(&rest.argument, part)
-                })
+                })?;
+                this.close(source, None, span)
             }
             BindingPattern::ObjectPattern(it) => {
                 let (part, mut taken) = (this.register()?, it.rest.as_ref().map(|_| vec![from]));
@@ -64,7 +65,8 @@ impl<'a> Compiler<'a, '_> {
                 it.rest.iter().try_for_each(|rest| {
                     this.intrinsic("%remaining", Some(part), &[source, source + 1], span)?;
                     this.assign_to(&rest.target, part)
-                })
+                })?;
+                this.close(source, None, span)
             }
             AssignmentTarget::ObjectAssignmentTarget(it) => {
                 let (part, mut taken) = (this.register()?, it.rest.as_ref().map(|_| vec![from]));
@@ -98,9 +100,7 @@ impl<'a> Compiler<'a, '_> {
             AssignmentTargetProperty::AssignmentTargetPropertyIdentifier(it) => {
                 let field = self.field(object, &it.binding.name);
                 if let (Some(taken), Reference::Field { key, .. }) = (taken, field) {
-                    let register = self.register()?;
-                    self.constant(register, key, it.span);
-                    taken.push(register);
+                    taken.push(self.new_constant(key, it.span)?);
                 }
                 self.load(field, part, it.span);
                 self.default_value(part, it.init.as_ref())?;
@@ -138,7 +138,10 @@ impl<'a> Compiler<'a, '_> {
     /// Sets up the two registers that [`Op::Next`] works on, and gives the first.
     pub(super) fn iteration(&mut self, over: Register, span: Span) -> Outcome<Register> {
         let (source, position) = (self.register()?, self.register()?);
-        self.copy(source, over, span);
+        match self.current.is_generator {
+            true => self.intrinsic("%iterator", Some(source), &[over], span)?,
+            false => self.copy(source, over, span),
+        }
         self.constant(position, Value::ZERO, span);
         Ok(source)
     }

@@ -12,8 +12,11 @@ pub fn regular_expression() -> Fault {
     unsupported("regular expressions", "use `includes`, `startsWith` or `split` with a string")
 }
 
-pub fn class() -> Fault {
-    unsupported("classes", "use plain objects, and functions that take them")
+pub fn misplaced_super() -> Fault {
+    Fault::new(format_args!(
+        "`super` can be called once, as a statement of a derived class's constructor that is in no \
+         inner block, and its members can be read"
+    ))
 }
 
 pub fn import() -> Fault {
@@ -21,18 +24,17 @@ pub fn import() -> Fault {
 }
 
 pub fn waiting(what: &str) -> Fault {
-    unsupported(what, "to wait, schedule an event with `lp.schedule(delay, event)`")
+    unsupported(
+        what,
+        "to wait, write a generator, `function*`, with `yield lp.timeout(delay)` in it",
+    )
 }
 
 pub fn statement(statement: &Statement) -> Fault {
     match statement {
-        Statement::ClassDeclaration(_) => class(),
         Statement::ImportDeclaration(_) | Statement::ExportAllDeclaration(_) => import(),
         Statement::ExportDefaultDeclaration(_) => {
             unsupported("`export default`", "export by name, as in `export function start(lp)`")
-        }
-        Statement::TryStatement(_) => {
-            unsupported("`try`", "test with `if` first, since a `throw` always ends the run")
         }
         Statement::DebuggerStatement(_) => unsupported("`debugger`", "use `lp.log(…)`"),
         Statement::WithStatement(_) => unsupported("`with`", "name the object each time"),
@@ -46,11 +48,12 @@ pub fn statement(statement: &Statement) -> Fault {
 pub fn expression(expression: &Expression) -> Fault {
     match expression {
         Expression::RegExpLiteral(_) => regular_expression(),
-        Expression::ClassExpression(_) | Expression::Super(_) => class(),
+        Expression::Super(_) => misplaced_super(),
+        Expression::MetaProperty(it) if it.meta.name == "new" => {
+            unsupported("`new.target`", "write `this.constructor`")
+        }
         Expression::ImportExpression(_) | Expression::MetaProperty(_) => import(),
         Expression::AwaitExpression(_) => waiting("`await`"),
-        Expression::YieldExpression(_) => waiting("generators"),
-        Expression::ThisExpression(_) => unsupported("`this`", "pass the object as an argument"),
         Expression::BigIntLiteral(_) => unsupported("BigInt", "numbers are exact up to 2 ** 53"),
         Expression::TaggedTemplateExpression(_) => {
             unsupported("tagged templates", "call the function with a string")
@@ -69,14 +72,13 @@ pub fn global(name: &str) -> Option<Fault> {
         "require" => return Some(import()),
         "setTimeout" | "setInterval" | "Promise" | "queueMicrotask" => return Some(waiting(&what)),
         "module" | "exports" => "write `export function start(lp)`",
-        "JSON" => "`lp.log(value)` shows any data, and `structuredClone(value)` copies it",
         "arguments" => "take a rest parameter, as in `(...values)`",
         "WeakMap" | "WeakSet" => "use `Map` or `Set`",
         "Symbol" => "use a string",
         "BigInt" => "numbers are exact up to 2 ** 53",
         "crypto" => "draw from `lp.uniform()`",
         "alert" | "print" => "use `lp.log(…)`",
-        "Error" | "RangeError" | "TypeError" => "it can only be thrown, as in `throw new Error(…)`",
+        "this" => return Some(unsupported("`this` outside a function", "name the object")),
         "window" | "document" | "globalThis" | "self" | "process" | "fetch" | "localStorage" => {
             "a model reaches nothing outside the simulation"
         }

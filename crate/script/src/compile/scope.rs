@@ -4,9 +4,12 @@ use oxc_ast::ast::{BindingIdentifier, IdentifierReference};
 use oxc_span::Span;
 
 use super::exit::Exit;
+use super::function::Role;
 use super::{Compiler, Jumps, refusal};
 use crate::fault::{Fault, Outcome, fail, suggestion};
-use crate::program::{Capture, Function, Known, Op, RECEIVERS, Register};
+use crate::known::Known;
+use crate::op::{Op, Register};
+use crate::program::{Capture, Function, RECEIVERS};
 use crate::value::Value;
 
 /// In a module. The parser leaves these to a later check.
@@ -29,6 +32,12 @@ const RESERVED: [&str; 12] = [
 #[derive(Default)]
 pub struct Builder<'a> {
     pub function: Function,
+    pub role: Role,
+    /// Whether `super.name` means anything here.
+    pub is_in_class: bool,
+    pub is_generator: bool,
+    /// Until `super(…)`: the register of the new instance, and where `this` is declared.
+    pub unconstructed: Option<(Register, Span)>,
     pub variables: Vec<Variable<'a>>,
     /// Where the innermost block's variables begin.
     pub block: usize,
@@ -51,12 +60,40 @@ pub struct Variable<'a> {
     pub is_lp: bool,
     /// Whether it is the state that `handle` is given.
     pub is_state: bool,
+    /// Whether it is a parameter or a `var`, which a `var` may declare again.
+    pub is_var: bool,
+}
+
+/// A variable's name, where it is declared or used. One that begins with `%` is the compiler's own.
+#[derive(Clone, Copy)]
+pub struct Name<'a> {
+    pub text: &'a str,
+    pub span: Span,
+}
+
+impl<'a> From<&BindingIdentifier<'a>> for Name<'a> {
+    fn from(id: &BindingIdentifier<'a>) -> Self {
+        Self { text: id.name.as_str(), span: id.span }
+    }
+}
+
+impl<'a> From<&IdentifierReference<'a>> for Name<'a> {
+    fn from(id: &IdentifierReference<'a>) -> Self {
+        Self { text: id.name.as_str(), span: id.span }
+    }
+}
+
+impl Name<'_> {
+    pub fn declared_twice(self) -> Fault {
+        Fault::new(format_args!("`{}` is declared twice", self.text)).at(self.span)
+    }
 }
 
 #[derive(Clone, Copy)]
 pub struct Global {
     pub slot: u32,
     pub is_constant: bool,
+    pub is_var: bool,
     pub span: Span,
 }
 
@@ -75,6 +112,7 @@ pub enum Place {
 pub struct Declaration {
     pub is_constant: bool,
     pub is_global: bool,
+    pub is_var: bool,
     /// Whether code may jump over the declaration, so that each use must check for it.
     pub may_be_skipped: bool,
     /// The register that has its value already.
@@ -92,14 +130,15 @@ impl<'a> Compiler<'a, '_> {
         Ok(())
     }
 
-    pub(super) fn declare(&mut self, id: &BindingIdentifier<'a>, how: Declaration) -> Outcome<()> {
-        let (name, span, is_constant) = (id.name.as_str(), id.span, how.is_constant);
-        let twice = || Fault::new(format_args!("`{name}` is declared twice")).at(span);
+    pub(super) fn declare(&mut self, id: impl Into<Name<'a>>, how: Declaration) -> Outcome<()> {
+        let id @ Name { text: name, span } = id.into();
+        let Declaration { is_constant, is_var, .. } = how;
+        let twice = || id.declared_twice();
         if RESERVED.contains(&name) {
             return Err(Fault::new(format_args!("`{name}` is a reserved word")).at(span));
         }
         if how.is_global {
-            let global = Global { slot: self.globals.len() as u32, is_constant, span };
+            let global = Global { slot: self.globals.len() as u32, is_constant, is_var, span };
             return self.globals.insert(name, global).map_or(Ok(()), |_| Err(twice()));
         }
         if self.current.variables[self.current.block..].iter().any(|other| other.name == name) {
@@ -111,7 +150,8 @@ impl<'a> Compiler<'a, '_> {
             _ => self.register().map_err(|fault| fault.at(span))?,
         };
         if in_cell {
-            self.emit(Op::NewCell { to: register }, span);
+            let is_fixed = !self.facts.reassigned.contains(&span.start);
+            self.emit(Op::NewCell { to: register, is_fixed }, span);
         }
         let place = if in_cell { Place::Cell(register) } else { Place::Register(register) };
         let (position, is_ready, is_lp, is_state) = (span.start, false, false, false);
@@ -123,6 +163,7 @@ impl<'a> Compiler<'a, '_> {
             is_ready,
             is_lp,
             is_state,
+            is_var,
         });
         Ok(())
     }
@@ -141,8 +182,8 @@ impl<'a> Compiler<'a, '_> {
     }
 
     /// Gives the place, and whether it is constant.
-    pub(super) fn resolve(&mut self, id: &IdentifierReference<'a>) -> Outcome<(Place, bool)> {
-        let name = id.name.as_str();
+    pub(super) fn resolve(&mut self, id: impl Into<Name<'a>>) -> Outcome<(Place, bool)> {
+        let id @ Name { text: name, .. } = id.into();
         let Some((level, variable)) = self.variable(name) else {
             if let Some(global) = self.globals.get(name) {
                 return Ok((Place::Global(global.slot), global.is_constant));
@@ -156,11 +197,13 @@ impl<'a> Compiler<'a, '_> {
         let (Place::Register(register) | Place::Cell(register)) = variable.place else {
             unreachable!("a function's own variables are in its registers");
         };
+        if name == "this" {
+            self.facts.used_this.insert(variable.position);
+        }
         if level == self.outer.len() {
             if !variable.is_ready {
-                return Err(
-                    Fault::new(format_args!("`{name}` is used before its declaration")).at(id.span)
-                );
+                let first = if name == "this" { "`super(…)`" } else { "its declaration" };
+                return Err(Fault::new(format_args!("`{name}` is used before {first}")).at(id.span));
             }
             return Ok((variable.place, variable.is_constant));
         }
@@ -168,8 +211,8 @@ impl<'a> Compiler<'a, '_> {
         let (mut capture, mut index) = (Capture::Register(register), 0);
         for builder in self.outer[level + 1..].iter_mut().chain([&mut self.current]) {
             let captures = &mut builder.function.captures;
-            index = captures.iter().position(|&other| other == capture).unwrap_or_else(|| {
-                captures.push(capture);
+            index = captures.iter().position(|(other, _)| *other == capture).unwrap_or_else(|| {
+                captures.push((capture, name.to_owned()));
                 captures.len() - 1
             }) as u32;
             capture = Capture::Captured(index);
@@ -192,7 +235,8 @@ impl<'a> Compiler<'a, '_> {
             hint = suggestion(name, self.globals.keys().copied().chain(built_ins));
         }
         if name == "lp" {
-            hint = "; it is an argument of `start(lp)` and `handle(state, event, lp)`".to_owned();
+            hint = "; `start(lp)` and `handle(state, event, lp)` are given it, and pass it on"
+                .to_owned();
         } else if name == "Map" || name == "Set" {
             return Fault::new(format_args!("`{name}` can only be used in `new {name}(…)`"));
         } else if hint.is_empty() && Known::OF_LP.contains(&name) {
@@ -240,37 +284,54 @@ impl<'a> Compiler<'a, '_> {
     }
 
     /// The place of a variable that is assigned to.
-    pub(super) fn assignable(&mut self, id: &IdentifierReference<'a>) -> Outcome<Place> {
+    pub(super) fn assignable(&mut self, id: impl Into<Name<'a>>) -> Outcome<Place> {
+        let id = id.into();
         let (place, is_constant) = self.resolve(id)?;
         if is_constant {
-            fail!("`{}` is a constant; to change it, declare it with `let`", id.name);
+            fail!("`{}` is a constant; to change it, declare it with `let`", id.text);
         }
         self.facts.assignments.insert(id.span.start);
+        self.facts.reassigned.extend(self.variable(id.text).map(|(_, variable)| variable.position));
         Ok(place)
     }
 
-    /// The place of a variable that has been declared in this block or at the top level.
-    pub(super) fn declared(&self, id: &BindingIdentifier<'a>) -> Outcome<Place> {
-        let own = self.current.variables.iter().rfind(|own| own.position == id.span.start);
-        match (own, self.globals.get(id.name.as_str())) {
-            (Some(variable), _) => Ok(variable.place),
-            (None, Some(global)) if self.outer.is_empty() => Ok(Place::Global(global.slot)),
-            _ => fail!("a declaration needs a block about it"),
+    /// The register of a variable that this declaration makes, if it has one to itself.
+    pub(super) fn own_register(&self, id: &BindingIdentifier<'a>) -> Option<Register> {
+        match self.current.variables.iter().rfind(|own| own.position == id.span.start)? {
+            Variable { place: Place::Register(register), is_ready: false, .. } => Some(*register),
+            _ => None,
         }
     }
 
-    /// Gives a variable its first value.
-    pub(super) fn initialise(&mut self, id: &BindingIdentifier<'a>, from: Register) -> Outcome<()> {
-        let place = self.declared(id)?;
-        let mut own = self.current.variables.iter_mut();
-        if let Some(variable) = own.rfind(|own| own.position == id.span.start) {
-            variable.is_ready = true;
-        }
+    /// Gives a variable its first value, or a `var` another.
+    pub(super) fn initialise(&mut self, id: impl Into<Name<'a>>, from: Register) -> Outcome<()> {
+        let id = id.into();
+        let own = self.current.variables.iter_mut().rfind(|own| own.name == id.text);
+        let global = self.globals.get(id.text).filter(|_| self.outer.is_empty());
+        let place = match (own, global) {
+            (Some(own), _) if own.position == id.span.start && !own.is_ready => {
+                own.is_ready = true;
+                own.place
+            }
+            (Some(own), _) if own.is_var => self.assignable(id)?,
+            (None, Some(global)) if global.is_var || global.span == id.span => {
+                Place::Global(global.slot)
+            }
+            (None, None) => fail!("a declaration needs a block about it"),
+            _ => return Err(id.declared_twice()),
+        };
         if let (Place::Global(slot), Some(export)) = (place, self.program.export("parameters"))
             && export.slot == slot
         {
             self.intrinsic("%parameters", None, &[from], id.span)?;
         }
         self.write(place, from, true, id.span)
+    }
+
+    /// Puts a variable's value in the next free register.
+    pub(super) fn load_variable(&mut self, text: &'a str, span: Span) -> Outcome<Register> {
+        let ((place, _), to) = (self.resolve(Name { text, span })?, self.register()?);
+        self.read(place, to, span);
+        Ok(to)
     }
 }

@@ -7,10 +7,12 @@ use oxc_ast::ast::{
 use oxc_span::GetSpan;
 
 use super::exit::ExitKind;
-use super::scope::{Declaration, Place};
+use super::function::Role;
+use super::scope::Declaration;
 use super::top_level::declaration_of;
 use super::{Compiler, Jumps, refusal};
 use crate::fault::Outcome;
+use crate::op::Op;
 use crate::value::Value;
 
 impl<'a> Compiler<'a, '_> {
@@ -22,9 +24,16 @@ impl<'a> Compiler<'a, '_> {
     }
 
     pub(super) fn run_through(&mut self, statements: &[Statement<'a>]) -> Outcome<()> {
-        (statements.iter())
-            .filter(|statement| !matches!(statement, Statement::FunctionDeclaration(_)))
-            .try_for_each(|statement| self.statement(statement))
+        // In an inner block, `this` could not be known to have its value afterwards.
+        let is_outermost = self.current.block == 0;
+        statements.iter().try_for_each(|statement| match statement {
+            Statement::FunctionDeclaration(_) => Ok(()),
+            Statement::ExpressionStatement(it) if is_outermost => match &it.expression {
+                Expression::CallExpression(call) if call.callee.is_super() => self.super_call(call),
+                _ => self.statement(statement),
+            },
+            _ => self.statement(statement),
+        })
     }
 
     pub(super) fn declare_all(&mut self, all: &[Statement<'a>], how: Declaration) -> Outcome<()> {
@@ -33,7 +42,11 @@ impl<'a> Compiler<'a, '_> {
             Declared::FunctionDeclaration(function) => {
                 function.id.iter().try_for_each(|id| self.declare(id, how))
             }
-            _ => Err(refusal::class().at(declared.span())),
+            Declared::ClassDeclaration(class) => {
+                let constant = Declaration { is_constant: true, ..how };
+                class.id.iter().try_for_each(|id| self.declare(id, constant))
+            }
+            _ => Err(refusal::unsupported("TypeScript", "leave the types out").at(declared.span())),
         })
     }
 
@@ -45,6 +58,7 @@ impl<'a> Compiler<'a, '_> {
         let is_constant = match all.kind {
             VariableDeclarationKind::Const => true,
             VariableDeclarationKind::Let => false,
+            VariableDeclarationKind::Var => return Ok(()),
             other => {
                 let what = format!("`{}`", other.as_str());
                 return Err(refusal::unsupported(&what, "use `let` or `const`").at(all.span));
@@ -62,7 +76,8 @@ impl<'a> Compiler<'a, '_> {
             {
                 self.nested(function.span, |compiler| {
                     let to = compiler.register()?;
-                    let compiled = compiler.plain_function(function, compiler.lp_argument(id))?;
+                    let compiled =
+                        compiler.function(function, Role::Plain, compiler.lp_argument(id))?;
                     compiler.close_over(compiled, to);
                     compiler.initialise(id, to)
                 })?;
@@ -75,18 +90,17 @@ impl<'a> Compiler<'a, '_> {
         variables.declarations.iter().try_for_each(|declarator| {
             self.nested(declarator.span, |compiler| {
                 let id = match &declarator.id {
-                    BindingPattern::BindingIdentifier(id) => Some(id),
+                    BindingPattern::BindingIdentifier(id) => Some(&**id),
                     _ => None,
                 };
-                let to = match id.map(|id| compiler.declared(id)).transpose()? {
-                    Some(Place::Register(own)) => own,
-                    _ => compiler.register()?,
-                };
+                let own = id.and_then(|id| compiler.own_register(id));
+                let to = own.map_or_else(|| compiler.register(), Ok)?;
                 match &declarator.init {
                     Some(Expression::ArrowFunctionExpression(arrow)) => {
                         compiler.arrow(arrow, id.and_then(|id| compiler.lp_argument(id)), to)?;
                     }
-                    Some(value) => compiler.value(value, to)?,
+                    Some(value) => compiler.named_value(value, id.map_or("", |id| &id.name), to)?,
+                    None if variables.kind.is_var() => return Ok(()),
                     None => compiler.constant(to, Value::UNDEFINED, declarator.span),
                 }
                 compiler.bind(&declarator.id, to)
@@ -104,7 +118,9 @@ impl<'a> Compiler<'a, '_> {
             Statement::EmptyStatement(_) => {}
             Statement::ExpressionStatement(it) => self.effect(&it.expression)?,
             Statement::VariableDeclaration(it) => self.variables(it)?,
-            Statement::BlockStatement(it) => self.scoped(|inner| inner.statements(&it.body))?,
+            Statement::BlockStatement(it) => self.block(it)?,
+            Statement::TryStatement(it) => self.try_statement(it)?,
+            Statement::ClassDeclaration(it) => self.class_declaration(it)?,
             Statement::IfStatement(it) => {
                 let mut skips = self.branch(&it.test, false)?;
                 self.statement(&it.consequent)?;
@@ -145,28 +161,11 @@ impl<'a> Compiler<'a, '_> {
                 None => self.return_nothing(span)?,
             },
             Statement::ThrowStatement(it) => {
-                let thrown = self.operand(self.error_message(&it.argument), 0)?;
-                self.intrinsic("%throw", None, &[thrown], span)?;
+                let from = self.operand(&it.argument, 0)?;
+                self.emit(Op::Throw { from }, span);
             }
             _ => return Err(refusal::statement(statement)),
         }
         Ok(())
-    }
-
-    /// The message in `new Error(message)`, or else all that is thrown.
-    fn error_message<'e>(&self, thrown: &'e Expression<'a>) -> &'e Expression<'a> {
-        let (callee, arguments) = match thrown {
-            Expression::NewExpression(it) => (&it.callee, &it.arguments),
-            Expression::CallExpression(it) => (&it.callee, &it.arguments),
-            _ => return thrown,
-        };
-        match (callee, arguments.first().and_then(|first| first.as_expression())) {
-            (Expression::Identifier(id), Some(message))
-                if id.name.ends_with("Error") && !self.is_declared(&id.name) =>
-            {
-                message
-            }
-            _ => thrown,
-        }
     }
 }

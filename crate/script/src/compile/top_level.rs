@@ -6,11 +6,17 @@ use oxc_ast::ast::{
 };
 use oxc_span::Span;
 
+use super::function::Role;
 use super::scope::Declaration;
 use super::{Compiler, refusal};
 use crate::fault::{Fault, Outcome, fail};
-use crate::program::{Export, Function, Op};
+use crate::op::Op;
+use crate::program::{Export, Function};
 use crate::value::{Value, tag};
+
+/// Checkpoints hold functions by their indices, so the script's own begin here whatever the prelude
+/// has, and that only grows at its end.
+const PRELUDE_FUNCTIONS: usize = 64;
 
 /// What a statement declares, whether it exports it or not.
 pub fn declaration_of<'s, 'a>(statement: &'s Statement<'a>) -> Option<&'s Declared<'a>> {
@@ -32,16 +38,17 @@ impl<'a> Compiler<'a, '_> {
         for (index, (id, _)) in functions.iter().enumerate() {
             let name = id.name.replace('$', ".");
             self.program.built_ins.insert(name, Value::frozen(tag::FUNCTION, index));
-            self.program.functions.push(Function::default());
         }
+        self.program.functions.resize_with(PRELUDE_FUNCTIONS, Function::default);
         for (index, (_, function)) in functions.iter().enumerate() {
-            self.program.functions[index] = self.plain_function(function, None)?;
+            self.program.functions[index] = self.function(function, Role::Plain, None)?;
         }
         debug_assert!(self.frozen.is_new(), "the prelude has a string that is not a shared name");
         Ok(())
     }
 
     pub(super) fn module(&mut self, module: &ast::Program<'a>) -> Outcome<()> {
+        self.hoist_vars(&module.body)?;
         self.declare_all(&module.body, Declaration { is_global: true, ..Declaration::default() })?;
         for statement in &module.body {
             if let Statement::ExportNamedDeclaration(export) = statement {
@@ -55,6 +62,7 @@ impl<'a> Compiler<'a, '_> {
                     self.nested(variables.span, |compiler| compiler.variables(variables))?;
                     self.read_help(variables, module);
                 }
+                (_, Some(Declared::ClassDeclaration(class))) => self.class_declaration(class)?,
                 (Statement::ExportNamedDeclaration(_) | Statement::FunctionDeclaration(_), _) => {}
                 _ => self.statement(statement)?,
             }
@@ -94,8 +102,8 @@ impl<'a> Compiler<'a, '_> {
                 .flat_map(|declarator| declarator.id.get_binding_identifiers())
                 .collect(),
             Some(Declared::FunctionDeclaration(function)) => function.id.iter().collect(),
-            Some(_) => return Err(refusal::class()),
-            None => Vec::new(),
+            Some(Declared::ClassDeclaration(class)) => class.id.iter().collect(),
+            _ => Vec::new(),
         };
         let declared = ids.iter().map(|id| (id.name.as_str(), id.name.as_str(), id.span));
         let listed = (export.specifiers.iter())

@@ -37,6 +37,7 @@ impl Heap<'_> {
     }
 
     /// For moving items about. New ones must pass the write barrier.
+    #[inline]
     pub fn items_mut(&mut self, array: Value) -> Outcome<&mut [u64]> {
         let at = self.writable(array)?;
         let (length, data) = (halves(self.words[at]).0, halves(self.words[at + 1]).0);
@@ -81,6 +82,35 @@ impl Heap<'_> {
         Ok(())
     }
 
+    /// For an array of the LP's own that the script cannot reach, as are the next two.
+    #[inline]
+    pub fn push_words<const N: usize>(&mut self, array: Value, words: [u64; N]) -> Outcome<()> {
+        let (at, (length, capacity)) = (array.offset(), halves(self.words[array.offset()]));
+        if length + N > capacity {
+            self.make_room(at, length + N)?;
+        }
+        self.keep(at, array);
+        self.words[at] += N as u64;
+        let end = halves(self.words[at + 1]).0 + length;
+        self.words[end..end + N].copy_from_slice(&words);
+        Ok(())
+    }
+
+    #[inline]
+    pub fn drop_first_words(&mut self, array: Value, count: usize) {
+        let header = &mut self.words[array.offset()..][..2];
+        let ((length, capacity), (data, block)) = (halves(header[0]), halves(header[1]));
+        let start = if length == count { block } else { data + count };
+        header
+            .copy_from_slice(&[pair(length - count, capacity + data - start), pair(start, block)]);
+    }
+
+    #[inline]
+    pub fn drop_last_words(&mut self, array: Value, count: usize) {
+        self.words[array.offset()] -= count as u64;
+    }
+
+    #[inline]
     pub fn shift(&mut self, array: Value) -> Outcome {
         let at = self.writable(array)?;
         let (length, capacity) = halves(self.words[at]);
@@ -97,6 +127,7 @@ impl Heap<'_> {
     pub fn resize(&mut self, array: Value, wanted: usize) -> Outcome<()> {
         let at = self.writable(array)?;
         let (length, capacity) = halves(self.words[at]);
+        self.check_here(array)?;
         if wanted > capacity {
             self.make_room(at, wanted)?;
         }
@@ -110,6 +141,7 @@ impl Heap<'_> {
 
     #[cold]
     fn make_room(&mut self, at: usize, wanted: usize) -> Outcome<()> {
+        self.check_here(Value::local(tag::ARRAY, at))?;
         let ((length, capacity), (data, block)) =
             (halves(self.words[at]), halves(self.words[at + 1]));
         let (mut start, mut size) = (block, data - block + capacity);

@@ -1,63 +1,80 @@
-//! Going over all that a value reaches, breadth first: to copy it, or to hash it.
+//! Copying all that a value reaches, breadth first.
 //!
-//! One copier collects garbage, packs and unpacks events, and freezes the module.
+//! One copier collects garbage, packs and unpacks events and processes, and freezes the module.
 
 use std::cell::RefCell;
 
 use foldhash::HashMap;
-use model::Key;
 
 use super::array::items;
+use super::gone::{destination, gone};
+use super::slots::slots;
 use super::string::{string_words, units_of};
-use super::table::{block_for, entries, index_entry};
+use super::table::{block_for, entries, index_entry, live_pairs};
 use super::{halves, pair};
 use crate::fault::{Outcome, fail};
 use crate::value::{MAX_WORDS, Value, tag};
 
 /// References in the order in which they were met, each with what became of it.
 #[derive(Default)]
-struct Seen {
-    list: Vec<(Value, Value)>,
+pub struct Seen {
+    pub list: Vec<(Value, Value)>,
     /// Those after the first few.
     later: HashMap<Value, Value>,
+    /// In place of that, if a whole arena is copied: for each word, its place in the list, from 1.
+    places: Vec<u32>,
 }
 
 impl Seen {
     const FEW: usize = 12;
 
-    fn get(&self, reference: Value) -> Option<Value> {
+    #[inline]
+    pub fn get(&self, reference: Value) -> Option<Value> {
+        if let Some(place) = self.places.get(reference.offset()) {
+            return place.checked_sub(1).map(|place| self.list[place as usize].1);
+        }
         let early = self.list.iter().take(Self::FEW).find(|(old, _)| *old == reference);
         early.map(|&(_, new)| new).or_else(|| self.later.get(&reference).copied())
     }
 
-    fn insert(&mut self, old: Value, new: Value) {
-        if self.list.len() >= Self::FEW {
+    #[inline]
+    pub fn insert(&mut self, old: Value, new: Value) {
+        self.list.push((old, new));
+        if let Some(place) = self.places.get_mut(old.offset()) {
+            *place = self.list.len() as u32;
+        } else if self.list.len() > Self::FEW {
             self.later.insert(old, new);
         }
-        self.list.push((old, new));
     }
 
     /// Lends this thread's, so that small copies allocate nothing.
-    fn with<T>(action: impl FnOnce(&mut Self) -> T) -> T {
+    pub fn with<T>(action: impl FnOnce(&mut Self) -> T) -> T {
         thread_local!(static SEEN: RefCell<Seen> = RefCell::default());
         SEEN.with_borrow_mut(|seen| {
             let result = action(seen);
-            if seen.list.len() > 1024 {
+            if seen.list.len() > 4096 || seen.places.len() > 1 << 16 {
                 *seen = Self::default();
             }
             seen.list.clear();
             seen.later.clear();
+            seen.places.clear();
             result
         })
     }
 }
 
 pub enum Purpose<'a> {
-    /// Containers keep some room to grow, and frozen data is referred to.
-    State,
-    /// Frozen containers, which are in this arena, are copied too.
+    /// Of a whole state. Containers keep some room to grow.
+    Collection,
+    /// Into an LP's arena, from one that holds nothing else.
+    Arrival,
+    /// Of a process that moves, with a list for the originals.
+    Departure(&'a mut Vec<Value>),
+    /// Of data alone. Frozen containers, which are in this arena, are copied too.
     Event(&'a [u64]),
-    /// Into the frozen arena, whose strings these are. Functions may come along.
+    /// The same for `structuredClone`, which makes a plain object of an instance.
+    Clone(&'a [u64]),
+    /// Into the frozen arena, whose strings these are.
     Freeze(&'a mut HashMap<Box<[u16]>, Value>),
 }
 
@@ -71,6 +88,9 @@ impl<'a> Copier<'a> {
     /// Copies what the roots reach, and points them to the copies.
     pub fn copy(mut self, roots: &mut [Value]) -> Outcome<()> {
         Seen::with(|seen| {
+            if matches!(self.purpose, Purpose::Collection | Purpose::Arrival) {
+                seen.places.resize(self.from.len(), 0);
+            }
             for root in roots {
                 *root = self.forward(*root, seen)?;
             }
@@ -79,45 +99,76 @@ impl<'a> Copier<'a> {
                 self.fill(old, new.offset(), seen)?;
                 next += 1;
             }
+            if let Purpose::Departure(originals) = &mut self.purpose {
+                originals.extend(seen.list.iter().map(|&(old, _)| old));
+            }
             Ok(())
         })
     }
 
+    fn takes_only_data(&self) -> bool {
+        matches!(self.purpose, Purpose::Event(_) | Purpose::Clone(_))
+    }
+
     fn source(&self, reference: Value) -> &'a [u64] {
         match self.purpose {
-            Purpose::Event(frozen) if !reference.points_to_local() => frozen,
+            Purpose::Event(frozen) | Purpose::Clone(frozen) if !reference.is_local() => frozen,
             _ => self.from,
         }
     }
 
+    fn pairs(&self, table: Value) -> impl Iterator<Item = &'a [u64]> + use<'a> {
+        let is_clone = matches!(self.purpose, Purpose::Clone(_));
+        live_pairs(self.source(table), table)
+            .filter(move |it| !(is_clone && Value(it[0]).is_hidden()))
+    }
+
     #[inline]
     fn forward(&mut self, value: Value, seen: &mut Seen) -> Outcome {
-        if value.is_number() { Ok(value) } else { self.reserve(value, seen) }
+        if !(value.is_local() || !value.is_primitive() && self.takes_only_data()) {
+            return Ok(value);
+        }
+        match seen.get(value) {
+            Some(new) => Ok(new),
+            None => self.reserve(value, seen),
+        }
+    }
+
+    fn check_is_data(&self, value: Value) -> Outcome<()> {
+        if let Some(lp) = destination(self.source(value), value) {
+            return Err(gone(value.noun(), lp));
+        }
+        let is_clone = matches!(self.purpose, Purpose::Clone(_));
+        let is_message = |pair: &[u64]| pair[0] == Value::MESSAGE_KEY.0;
+        let advice = match value.tag() {
+            tag::OBJECT if is_clone && live_pairs(self.source(value), value).any(is_message) => {
+                fail!("`structuredClone` cannot copy an error; copy its `message`")
+            }
+            _ if !value.is_opaque() => return Ok(()),
+            tag::CLASS => "declare the class at the top level",
+            tag::ITERATOR => "spread it into an array, as in `[...map.keys()]`",
+            tag::LP => "send `lp.id` instead",
+            tag::GENERATOR | tag::PROCESS => "a process gets there by `yield lp.move(to, delay)`",
+            _ => "send a name instead, and look it up by that",
+        };
+        let holder = if is_clone { "a clone" } else { "an event" };
+        fail!("{holder} can hold only data, and this one holds {}; {advice}", value.noun())
     }
 
     /// Makes the copy's header and the room for its items.
     fn reserve(&mut self, old: Value, seen: &mut Seen) -> Outcome {
-        let freezes = matches!(self.purpose, Purpose::Freeze(_));
-        if old.is_transient() && !freezes {
-            let holder =
-                if matches!(self.purpose, Purpose::State) { "a state" } else { "an event" };
-            let advice = match old.tag() {
-                tag::ITERATOR => "spread it into an array, as in `[...map.keys()]`",
-                tag::LP => "keep `lp.id` instead",
-                _ => "keep a name instead, and look the function up by it",
-            };
-            fail!("{holder} can hold only data, and this one holds {}; {advice}", old.noun());
-        }
-        if !(old.points_to_local() || old.is_data() && matches!(self.purpose, Purpose::Event(_))) {
-            return Ok(old);
-        }
-        if let Some(new) = seen.get(old) {
-            return Ok(new);
+        if self.takes_only_data() {
+            // The module's classes are everywhere, so an event keeps its methods.
+            if old.is_class() && !old.is_local() && matches!(self.purpose, Purpose::Event(_)) {
+                return Ok(old);
+            }
+            self.check_is_data(old)?;
         }
         let (space, at) = (self.source(old), self.to.len());
+        let freezes = matches!(self.purpose, Purpose::Freeze(_));
         let (header, mut new) = (old.offset(), old.moved(at, !freezes));
         let roomy = |live: usize, had: usize| match self.purpose {
-            Purpose::State => (live + live / 2 + 4).min(had),
+            Purpose::Collection => (live + live / 2 + 4).min(had),
             _ => live,
         };
         match old.tag() {
@@ -129,6 +180,9 @@ impl<'a> Copier<'a> {
                     self.to.extend_from_slice(string_words(space, old));
                 }
             }
+            _ if destination(space, old).is_some() => {
+                self.to.extend_from_slice(&space[header..header + 2]);
+            }
             tag::ARRAY => {
                 let ((length, capacity), (data, block)) =
                     (halves(space[header]), halves(space[header + 1]));
@@ -137,16 +191,20 @@ impl<'a> Copier<'a> {
                 self.to.resize(at + 2 + capacity, 0);
             }
             tag::OBJECT | tag::MAP | tag::SET => {
-                let live = halves(space[header + 1]).1;
+                let live = match self.purpose {
+                    Purpose::Clone(_) => self.pairs(old).count(),
+                    _ => halves(space[header + 1]).1,
+                };
                 let (capacity, size) = block_for(roomy(live, halves(space[header]).1));
                 self.to.extend_from_slice(&[pair(live, capacity), pair(at + 2, live)]);
                 self.to.resize(at + 2 + size, 0);
             }
-            tag::CELL => self.to.push(space[header]),
-            tag::CLOSURE => {
-                self.to.extend_from_slice(&space[header..=header + halves(space[header]).1]);
+            tag::CELL | tag::FIXED_CELL => self.to.push(space[header]),
+            tag::TICKET => self.to.extend_from_slice(&space[header..header + 3]),
+            tag::ITERATOR => {
+                self.to.extend([space[header], position_in_copy(space, old), space[header + 2]]);
             }
-            _ => self.to.extend_from_slice(&space[header..header + 3]),
+            _ => self.to.extend_from_slice(&space[header..=header + slots(space, old).len()]),
         }
         if self.to.len() >= MAX_WORDS {
             fail!("it needs more than 128 MB of memory at once");
@@ -156,25 +214,24 @@ impl<'a> Copier<'a> {
     }
 
     fn fill(&mut self, old: Value, at: usize, seen: &mut Seen) -> Outcome<()> {
-        let space = self.source(old);
         let references = match old.tag() {
             tag::ARRAY => {
-                for (index, &item) in items(space, old).iter().enumerate() {
+                for (index, &item) in items(self.source(old), old).iter().enumerate() {
                     self.to[at + 2 + index] = self.forward(Value(item), seen)?.0;
                 }
                 0..0
             }
             tag::OBJECT | tag::MAP | tag::SET => {
                 let capacity = halves(self.to[at]).1;
-                for (entry, pair) in live_pairs(space, old).enumerate() {
+                for (entry, pair) in self.pairs(old).enumerate() {
                     self.to[at + 2 + 2 * entry] = self.forward(Value(pair[0]), seen)?.0;
                     self.to[at + 3 + 2 * entry] = self.forward(Value(pair[1]), seen)?.0;
                     index_entry(self.to, at + 2, capacity, entry);
                 }
                 0..0
             }
-            tag::CELL | tag::ITERATOR => at..at + 1,
-            tag::CLOSURE => at + 1..at + 1 + halves(self.to[at]).1,
+            tag::CELL | tag::FIXED_CELL | tag::ITERATOR => at..at + 1,
+            _ if old.is_opaque() => at + 1..at + 1 + halves(self.to[at]).1,
             _ => 0..0,
         };
         for place in references {
@@ -184,58 +241,13 @@ impl<'a> Copier<'a> {
     }
 }
 
-fn live_pairs(space: &[u64], table: Value) -> impl Iterator<Item = &[u64]> {
-    entries(space, table).chunks_exact(2).filter(|pair| pair[0] != Value::HOLE.0)
-}
-
-/// Gives the data that `root` reaches in `space` as words that do not depend on where it lies, or
-/// on the garbage about it. Of frozen data it gives only the kind and, for a string, the hash.
-pub fn walk(space: &[u64], root: Value, emit: impl FnMut(u64)) {
-    Seen::with(|seen| walk_noting(space, root, seen, emit));
-}
-
-pub fn reaches(space: &[u64], root: Value, target: Value) -> bool {
-    Seen::with(|seen| {
-        walk_noting(space, root, seen, drop);
-        seen.get(target).is_some()
-    })
-}
-
-fn walk_noting(space: &[u64], root: Value, seen: &mut Seen, mut emit: impl FnMut(u64)) {
-    let mut visit = |word: u64, is_value: bool, seen: &mut Seen| {
-        let value = Value(word);
-        if !is_value || !value.is_local() {
-            return emit(if is_value { value.portable() } else { word });
-        }
-        let numbered = seen.get(value).unwrap_or_else(|| {
-            let numbered = value.moved(seen.list.len(), true);
-            seen.insert(value, numbered);
-            numbered
-        });
-        emit(numbered.0);
-    };
-    visit(root.0, true, seen);
-    let mut next = 0;
-    while let Some(&(container, _)) = seen.list.get(next) {
-        let at = container.offset();
-        match container.tag() {
-            tag::ARRAY => {
-                visit(halves(space[at]).0 as u64, false, seen);
-                items(space, container).iter().for_each(|&item| visit(item, true, seen));
-            }
-            tag::OBJECT | tag::MAP | tag::SET => {
-                visit(halves(space[at + 1]).1 as u64, false, seen);
-                live_pairs(space, container).flatten().for_each(|&word| visit(word, true, seen));
-            }
-            tag::TICKET => {
-                let key = Key::from([space[at], space[at + 1], space[at + 2]]).hashed();
-                <[u64; 3]>::from(key).into_iter().for_each(|word| visit(word, false, seen));
-            }
-            _ if container.is_string() => {
-                string_words(space, container).iter().for_each(|&word| visit(word, false, seen));
-            }
-            _ => {}
-        }
-        next += 1;
+/// The position of an iterator once its table has lost the deleted entries.
+pub fn position_in_copy(space: &[u64], iterator: Value) -> u64 {
+    let (over, position) = (Value(space[iterator.offset()]), space[iterator.offset() + 1]);
+    if over.tag() == tag::ARRAY || !over.is_local() {
+        return position;
     }
+    // One that has ended is beyond all entries.
+    let Some(passed) = entries(space, over).get(..2 * position as usize) else { return position };
+    passed.iter().step_by(2).filter(|&&key| key != Value::HOLE.0).count() as u64
 }

@@ -5,19 +5,25 @@
 //! | Array | length and capacity; where the items begin, and where their block does |
 //! | Object, map, set | entries used and capacity; where they begin, and how many are live |
 //! | String | length and hash; UTF-16 units, four to a word |
-//! | Closure | function and number of cells; the cells |
 //! | Cell, ticket, iterator | one, three and three words |
+//! | All else, such as closures, generators and waits | a label and the number of slots; the slots |
 
 mod array;
 mod copy;
+mod gone;
+mod slots;
 mod string;
 mod table;
+mod walk;
 
 use std::cell::Cell;
 
-pub use copy::{Copier, Purpose, reaches, walk};
+pub use array::items;
+pub use copy::{Copier, Purpose};
 use foldhash::HashSet;
+pub use gone::gone;
 pub use string::Frozen;
+pub use walk::{reaches, walk};
 
 use crate::fault::{Outcome, fail};
 use crate::limits::FUEL;
@@ -32,8 +38,6 @@ pub struct Heap<'a> {
     limit: usize,
     /// Whether anything below the floor may refer to something above it.
     pub escaped: bool,
-    /// Whether a function or the like has been stored in any object.
-    pub holds_transient: bool,
     /// Where the objects lie that `Object.freeze` holds while the module loads.
     pub sealed: Option<Box<HashSet<usize>>>,
     pub fuel: Cell<i64>,
@@ -56,17 +60,7 @@ impl<'a> Heap<'a> {
     #[inline]
     pub fn new(words: Vec<u64>, frozen: &'a Frozen, limit: usize) -> Self {
         let (floor, fuel) = (words.len(), Cell::new(FUEL));
-        Self {
-            words,
-            frozen,
-            floor,
-            limit,
-            escaped: false,
-            holds_transient: false,
-            sealed: None,
-            fuel,
-            reserved: 0,
-        }
+        Self { words, frozen, floor, limit, escaped: false, sealed: None, fuel, reserved: 0 }
     }
 
     /// The arena that `reference` points into.
@@ -117,6 +111,11 @@ impl<'a> Heap<'a> {
         Ok(())
     }
 
+    /// Whether the event has used up its steps or its memory.
+    pub fn is_exhausted(&self) -> bool {
+        self.fuel.get() < 0 || self.words.len() + 1024 > self.limit
+    }
+
     /// Gives the offset of the next word, if `count` more will fit.
     #[inline]
     pub fn room(&self, count: usize) -> Outcome<usize> {
@@ -140,7 +139,7 @@ impl<'a> Heap<'a> {
         if !reference.points_to_local() {
             fail!(
                 "this changes data that all LPs share, which is fixed once the script has loaded; \
-                 keep a copy of it in the LP's state, and change that"
+                 keep what changes in `lp.state`, which is what `start` returns"
             );
         }
         if self.sealed.is_some() {
@@ -167,12 +166,8 @@ impl<'a> Heap<'a> {
 
     /// The write barrier: notes that `value` is being put into what lies at `container`.
     #[inline]
-    fn keep(&mut self, container: usize, value: Value) {
-        if !value.is_number() {
-            self.holds_transient |= value.is_transient();
-            self.escaped |=
-                container < self.floor && (value.points_to_local() || value.is_transient());
-        }
+    pub fn keep(&mut self, container: usize, value: Value) {
+        self.escaped |= container < self.floor && value.is_local();
     }
 
     /// Notes that what lies at `container` has moved its items to the end of the arena.

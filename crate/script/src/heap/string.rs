@@ -144,6 +144,13 @@ impl Heap<'_> {
         std::str::from_utf8(buffer).ok()
     }
 
+    /// Whether `value` is this ASCII string.
+    pub fn is_text(&self, value: Value, text: &str) -> bool {
+        value.is_string()
+            && self.length(value) == text.len()
+            && self.units(value).eq(text.bytes().map(u16::from))
+    }
+
     /// Whether two values with different bits are equal strings.
     #[inline]
     pub fn same_text(&self, a: Value, b: Value) -> bool {

@@ -52,6 +52,11 @@ pub fn index_entry(words: &mut [u64], data: usize, capacity: usize, entry: usize
     passed
 }
 
+/// Its live entries, as a key and a value.
+pub fn live_pairs(space: &[u64], table: Value) -> impl Iterator<Item = &[u64]> {
+    entries(space, table).chunks_exact(2).filter(|pair| pair[0] != Value::HOLE.0)
+}
+
 impl Heap<'_> {
     /// A table of a few distinct keys.
     #[inline]
@@ -65,7 +70,6 @@ impl Heap<'_> {
         let at = self.room(2 + 2 * count)?;
         self.words.extend_from_slice(&[pair(count, count), pair(at + 2, count)]);
         for (key, value) in fields {
-            self.holds_transient |= value.is_transient();
             self.words.extend_from_slice(&[key.0, value.0]);
         }
         Ok(Value::local(tag, at))
@@ -133,17 +137,29 @@ impl Heap<'_> {
         let at = self.writable(table)?;
         let place = match self.find(table, key) {
             Some(place) => place,
-            None => self.append(at, key)?,
+            None => self.append(table, key)?,
         };
         self.keep(at, value);
         self.words[place + 1] = value.0;
         Ok(())
     }
 
-    fn append(&mut self, at: usize, key: Value) -> Outcome<usize> {
+    /// Sets the key only if it is there, and gives whether it was.
+    #[inline]
+    pub fn replace(&mut self, table: Value, key: Value, value: Value) -> Outcome<bool> {
+        let Some(place) = self.find(table, key) else { return Ok(false) };
+        let at = self.writable(table)?;
+        self.keep(at, value);
+        self.words[place + 1] = value.0;
+        Ok(true)
+    }
+
+    fn append(&mut self, table: Value, key: Value) -> Outcome<usize> {
+        let at = table.offset();
         let ((used, mut capacity), (mut data, live)) =
             (halves(self.words[at]), halves(self.words[at + 1]));
         if used == capacity {
+            self.check_here(table)?;
             let (larger, size) = block_for((2 * used).max(4));
             let start = self.room(size)?;
             self.words.extend_from_within(data..data + 2 * used);
@@ -191,10 +207,10 @@ impl Heap<'_> {
         fields
     }
 
-    /// The live entries in the order of their insertion.
+    /// The live entries in the order of their insertion, without those whose keys are hidden.
     pub fn pairs(&self, table: Value) -> impl Iterator<Item = (Value, Value)> {
         self.spend(self.entries(table).len());
         let pairs = self.entries(table).chunks_exact(2);
-        pairs.filter(|pair| pair[0] != Value::HOLE.0).map(|pair| (Value(pair[0]), Value(pair[1])))
+        pairs.map(|pair| (Value(pair[0]), Value(pair[1]))).filter(|(key, _)| !key.is_hidden())
     }
 }

@@ -1,10 +1,11 @@
 //! Calls. Arguments stay where the caller put them, and become the callee's first registers.
 
 use super::{Arguments, Frame, Machine, Stack, WINDOW, Window};
-use crate::fault::{Fault, Outcome, fail, suggestion};
-use crate::limits::{MAX_CALL_DEPTH, STACK_WORDS};
+use crate::fault::{ErrorClass, Fault, Outcome, fail, suggestion, throw};
+use crate::limits::{MAX_CALL_DEPTH, MAX_NESTED_RUNS, STACK_WORDS};
 use crate::machine::builtins::{NATIVES, lp};
-use crate::program::{Method, RECEIVERS, SPREAD, receiver_of};
+use crate::op::SPREAD;
+use crate::program::{Method, RECEIVERS, receiver_of};
 use crate::value::{Value, tag};
 
 /// What a call comes to.
@@ -41,27 +42,80 @@ impl Stack {
 }
 
 impl Machine<'_, '_> {
+    /// Calls a function of the script, from outside it or from a native.
+    #[inline]
+    pub fn call(&mut self, callee: Value, this: Value, arguments: &[Value]) -> Outcome {
+        self.above_the_registers(|machine, base| {
+            let window = machine.stack.window(base)?;
+            machine.stack.values[base - 1].set(callee);
+            window.iter().zip(arguments).for_each(|(register, &argument)| register.set(argument));
+            match machine.enter(callee, this, base, arguments.len())? {
+                Callee::Done(result) => Ok(result),
+                Callee::Script { function, base } => machine.run(function, base, 0),
+            }
+        })
+    }
+
+    /// Gives `action` the first of some free registers, with two more before it.
+    #[inline(always)]
+    pub(super) fn above_the_registers(
+        &mut self,
+        action: impl FnOnce(&mut Self, usize) -> Outcome,
+    ) -> Outcome {
+        let outer = self.extent;
+        if outer.runs as usize == MAX_NESTED_RUNS {
+            fail!(
+                "generators, accessors or `toString` are nested more than {MAX_NESTED_RUNS} deep; \
+                 does one call itself?"
+            );
+        }
+        let base = (outer.base + WINDOW as u32).max(outer.spread) + 2;
+        (self.extent.base, self.extent.runs) = (base, outer.runs + 1);
+        let result = action(self, base as usize);
+        self.extent = outer;
+        result
+    }
+
     #[inline]
     pub(super) fn native(&mut self, index: usize, first: usize, count: usize) -> Outcome {
         self.heap.burn(8)?;
-        (NATIVES[index].1)(self, Arguments(&self.stack.values[first..first + count]))
+        NATIVES[index](self, Arguments(&self.stack.values[first..first + count]))
     }
 
     /// Calls with the `count` arguments from `first` on.
     #[inline(always)]
-    pub(super) fn enter(&mut self, callee: Value, first: usize, count: usize) -> Outcome<Callee> {
+    pub(super) fn enter(
+        &mut self,
+        callee: Value,
+        this: Value,
+        first: usize,
+        count: usize,
+    ) -> Outcome<Callee> {
         let index = match callee.tag() {
             tag::NATIVE => return self.native(callee.offset(), first, count).map(Callee::Done),
             tag::FUNCTION => callee.offset(),
             tag::CLOSURE => self.heap.word(callee, 0) as u32 as usize,
-            _ => fail!("{} cannot be called", callee.noun()),
+            _ => return self.call_other(callee, first, count).map(Callee::Done),
         };
         let function = &self.program.functions[index];
         self.heap.burn(function.code.len() + 8)?;
         if count < function.parameters || function.has_rest {
             self.fit_arguments(index, first, count)?;
         }
+        self.this = this;
         Ok(Callee::Script { function: index, base: first })
+    }
+
+    #[cold]
+    fn call_other(&mut self, callee: Value, first: usize, count: usize) -> Outcome {
+        match callee.tag() {
+            tag::ERROR_CLASS => {
+                let error = self.heap.instance(callee)?;
+                self.fill_error(error, callee, Arguments(&self.stack.values[first..first + count]))
+            }
+            tag::CLASS => throw!(TypeError, "a class is called with `new`"),
+            _ => throw!(TypeError, "{} cannot be called", callee.noun()),
+        }
     }
 
     #[inline(never)]
@@ -77,7 +131,7 @@ impl Machine<'_, '_> {
     }
 
     #[inline]
-    fn count(&mut self, site: Site) -> Outcome<usize> {
+    pub(super) fn count(&mut self, site: Site) -> Outcome<usize> {
         if site.count == SPREAD { self.spread(site.base + 1) } else { Ok(site.count.into()) }
     }
 
@@ -91,19 +145,28 @@ impl Machine<'_, '_> {
         for (register, &item) in self.stack.values[first..].iter().zip(items) {
             register.set(Value(item));
         }
+        self.extent.spread = self.extent.spread.max((first + items.len()) as u32);
         Ok(items.len())
     }
 
     #[inline(always)]
-    pub(super) fn call_value(&mut self, site: Site) -> Outcome<Callee> {
+    pub(super) fn call_value(&mut self, site: Site, this: Value) -> Outcome<Callee> {
         let count = self.count(site)?;
-        self.enter(self.stack.values[site.base].get(), site.base + 1, count)
+        self.enter(self.stack.values[site.base].get(), this, site.base + 1, count)
     }
 
+    /// The method that the script gave the receiver, or a hole.
     #[inline(always)]
-    pub(super) fn own_method(&self, receiver: Value, method: &Method) -> Value {
-        let own = (receiver.tag() == tag::OBJECT).then(|| self.heap.get(receiver, method.key));
-        own.flatten().unwrap_or(Value::HOLE)
+    pub(super) fn own_method(&mut self, receiver: Value, method: &Method) -> Outcome {
+        let found = match receiver.tag() {
+            tag::OBJECT => match self.heap.get(receiver, method.key) {
+                None => self.inherited(receiver, method.key)?,
+                own => own,
+            },
+            tag::CLASS => self.static_member(receiver, method.key, receiver)?,
+            _ => None,
+        };
+        Ok(found.unwrap_or(Value::HOLE))
     }
 
     #[inline(always)]
@@ -114,6 +177,7 @@ impl Machine<'_, '_> {
         site: Site,
     ) -> Outcome<Callee> {
         let (receiver, count) = (self.stack.values[site.base].get(), self.count(site)?);
+        self.heap.check_here(receiver)?;
         let built_in = receiver_of(receiver).map_or(Value::UNDEFINED, |kind| method.built_in[kind]);
         let (callee, skipped) = match Some(own).filter(|&own| own != Value::HOLE) {
             Some(own) => {
@@ -126,7 +190,7 @@ impl Machine<'_, '_> {
             None if count <= method.most_arguments => (built_in, 1),
             None => return Err(lp::too_many_arguments(&self.heap.text(method.key))),
         };
-        self.enter(callee, site.base + skipped, count + 1 - skipped)
+        self.enter(callee, receiver, site.base + skipped, count + 1 - skipped)
     }
 
     #[cold]
@@ -140,7 +204,13 @@ impl Machine<'_, '_> {
             Some(advice) => format!("; {advice}"),
             None => suggestion(&name, self.program.members(owner)),
         };
-        Fault::new(format_args!("{} has no method `{name}`{hint}", receiver.noun()))
+        let fault = Fault::new(format_args!("{} has no method `{name}`{hint}", receiver.noun()));
+        // Elsewhere, JavaScript may have a method that scripts do not.
+        let is_inherited = matches!(&*name, "valueOf" | "toLocaleString" | "isPrototypeOf");
+        match receiver.is_nullish() || receiver.tag() == tag::OBJECT && !is_inherited {
+            true => fault.catchable(ErrorClass::TypeError),
+            false => fault,
+        }
     }
 }
 
@@ -149,11 +219,17 @@ fn instead_of(receiver: Value, name: &str) -> Option<&'static str> {
     Some(match name {
         "localeCompare" => "it differs between browsers, so write `a < b ? -1 : a > b ? 1 : 0`",
         "toLocaleString" => "it differs between browsers, so use `toFixed`",
+        "release" if receiver.is_nullish() || receiver.tag() == tag::RESOURCE => {
+            "write `const request = resource.request()`, `yield request` and `request.release()`"
+        }
+        "cancel" if receiver.tag() == tag::REQUEST => "`release()` also leaves the queue",
+        "interrupt" if receiver.tag() == tag::GENERATOR => "keep what `lp.process(…)` returns",
+        _ if receiver.tag() == tag::GET && name != "cancel" => "is a `yield` missing before it?",
         "substr" => "use `slice(start, end)`",
         "apply" | "call" | "bind" if receiver.is_function() => {
             "call it directly, as in `f(...values)`, or wrap it in an arrow function"
         }
-        _ if receiver.tag() == tag::ITERATOR => {
+        _ if matches!(receiver.tag(), tag::ITERATOR | tag::GENERATOR) => {
             "spread it into an array first, as in `[...map.values()]`"
         }
         "map" | "filter" | "reduce" | "find" | "some" | "every" | "sort" | "union"

@@ -1,7 +1,7 @@
-//! Going over arrays, strings, maps, sets and their iterators.
+//! Going over arrays, strings, maps, sets, their iterators, and generators.
 
-use super::Machine;
-use crate::fault::{Outcome, fail};
+use super::{Machine, Step};
+use crate::fault::{Outcome, throw};
 use crate::value::{Value, tag};
 
 /// What an iterator gives.
@@ -25,7 +25,7 @@ impl Machine<'_, '_> {
         }
         let item = self.heap.items(source).get(*position).map(|&item| Value(item).or_undefined());
         *position += 1;
-        Ok(item)
+        item.map_or_else(|| self.heap.check_here(source).map(|()| None), |item| Ok(Some(item)))
     }
 
     #[inline(never)]
@@ -44,7 +44,13 @@ impl Machine<'_, '_> {
                 self.heap.words[at + 1] = if item.is_some() { own as u64 } else { 1 << 30 };
                 Ok(item)
             }
-            tag::OBJECT => fail!("an object is not a list; go over `Object.entries(object)`"),
+            tag::GENERATOR => Ok(match self.step(source, Ok(Value::UNDEFINED))? {
+                Step::Yielded(item) => Some(item),
+                Step::Returned(_) => None,
+            }),
+            tag::OBJECT => {
+                throw!(TypeError, "an object is not a list; go over `Object.entries(object)`")
+            }
             _ if source.is_string() => {
                 let [Some(first), second] = [0, 1].map(|by| self.heap.unit(source, *position + by))
                 else {
@@ -55,7 +61,9 @@ impl Machine<'_, '_> {
                 *position += count;
                 self.heap.string(&units[..count]).map(Some)
             }
-            _ => fail!("{} is not a list, so it has no items to go over", source.noun()),
+            _ => {
+                throw!(TypeError, "{} is not a list, so it has no items to go over", source.noun())
+            }
         }
     }
 
@@ -70,6 +78,7 @@ impl Machine<'_, '_> {
             let Some(value) = self.next(over, position)? else { return Ok(None) };
             (key, value)
         } else {
+            self.heap.check_here(over)?;
             let mut entries = self.heap.entries(over).chunks_exact(2).enumerate().skip(*position);
             let found = entries.find(|(_, pair)| pair[0] != Value::HOLE.0);
             let end = found.map_or(self.heap.entries(over).len() / 2, |(entry, _)| entry + 1);

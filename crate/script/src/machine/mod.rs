@@ -2,27 +2,34 @@
 
 pub mod builtins;
 mod call;
+mod class;
+mod errors;
+mod generator;
 mod iterate;
 mod operators;
 mod parameters;
 mod property;
 mod run;
+mod stringify;
 mod text;
+mod unwind;
 mod variables;
 
-use std::cell::{Cell, OnceCell};
+use std::cell::{Cell, RefCell};
 
 use model::Context;
 use serde_json::Map;
 
+pub use self::generator::Step;
 pub use self::iterate::Yield;
 use crate::fault::{Outcome, fail};
 use crate::heap::Heap;
-use crate::limits::{MAX_CALL_DEPTH, MAX_TO_STRING_DEPTH, STACK_WORDS};
+use crate::limits::{MAX_CALL_DEPTH, STACK_WORDS};
 use crate::message::Message;
 use crate::network::Network;
+use crate::process::Agenda;
 use crate::program::Program;
-use crate::value::Value;
+use crate::value::{Value, tag};
 
 const WINDOW: usize = 256;
 
@@ -42,35 +49,41 @@ struct Frame {
 pub struct Stack {
     values: Box<[Cell<Value>]>,
     frames: Box<[Cell<Frame>]>,
-    /// For the calls that natives make, and how many stacks this one is within.
-    inner: OnceCell<Box<Stack>>,
-    depth: usize,
+    pub agenda: RefCell<Agenda>,
 }
 
 impl Stack {
-    fn new(depth: usize) -> Self {
-        Self {
-            values: vec![Cell::new(Value::ZERO); STACK_WORDS].into(),
-            frames: vec![Cell::default(); MAX_CALL_DEPTH].into(),
-            inner: OnceCell::new(),
-            depth,
-        }
-    }
-
     #[inline]
     pub fn with<T>(action: impl FnOnce(&Self) -> T) -> T {
-        thread_local!(static STACK: Stack = Stack::new(0));
+        thread_local!(static STACK: Stack = Stack {
+            values: vec![Cell::new(Value::ZERO); STACK_WORDS].into(),
+            frames: vec![Cell::default(); MAX_CALL_DEPTH].into(),
+            agenda: RefCell::default(),
+        });
         STACK.with(action)
     }
+}
 
-    fn inner(&self) -> Outcome<&Self> {
-        if self.depth == MAX_TO_STRING_DEPTH {
-            fail!(
-                "`toString` is nested more than {MAX_TO_STRING_DEPTH} deep; does it show itself?"
-            );
-        }
-        Ok(self.inner.get_or_init(|| Box::new(Self::new(self.depth + 1))))
-    }
+/// Where the machine is: in which function, after which instruction, with which registers, and
+/// under how many calls.
+#[derive(Clone, Copy)]
+struct Position {
+    function: usize,
+    next: usize,
+    base: usize,
+    depth: usize,
+}
+
+/// How much of the stack is in use, so that a native can run code above that.
+#[derive(Clone, Copy, Default)]
+struct Extent {
+    /// The first register of the running function.
+    base: u32,
+    depth: u32,
+    /// The end of the arguments that were spread beyond its registers.
+    spread: u32,
+    /// The runs of the instruction loop that are under way.
+    runs: u32,
 }
 
 /// What the script is being run for.
@@ -101,18 +114,77 @@ pub struct Machine<'a, 'c> {
     pub source: &'a str,
     /// The seconds of work that it has declared.
     pub worked: f64,
+    /// What `start` returned, or a hole until then.
+    pub state: Value,
+    /// Undefined until the LP has a process, a wait or a resource.
+    pub scheduler: Value,
+    /// The process that is running, if any.
+    pub active: Value,
+    /// Whether a `yield` would go to the scheduler, and that on to its agenda.
+    pub yields_to_agenda: bool,
+    /// The function of the last `yield` or call of a method, and the instruction after that.
+    site: (u32, u32),
+    /// Of the call that is being made.
+    this: Value,
+    extent: Extent,
 }
 
-impl<'c> Machine<'_, 'c> {
+impl<'a, 'c> Machine<'a, 'c> {
+    #[inline]
+    pub fn new(
+        (program, globals, source): (&'a Program, &'a [Value], &'a str),
+        stack: &'a Stack,
+        heap: Heap<'a>,
+        phase: Phase<'a, 'c>,
+    ) -> Self {
+        Self {
+            program,
+            stack,
+            heap,
+            globals,
+            phase,
+            source,
+            worked: 0.0,
+            state: Value::HOLE,
+            scheduler: Value::UNDEFINED,
+            active: Value::UNDEFINED,
+            yields_to_agenda: false,
+            site: (0, 0),
+            this: Value::UNDEFINED,
+            extent: Extent::default(),
+        }
+    }
+
     #[inline]
     pub fn context(&mut self) -> Outcome<&mut Context<'c, Message>> {
         match &mut self.phase {
             Phase::Event { context, .. } => Ok(context),
             _ => fail!(
-                "only `start` and `handle` can draw random numbers, since each LP has its own"
+                "only `start`, `handle` and processes can use `lp` or draw random numbers, since \
+                 each LP has its own"
             ),
         }
     }
+
+    /// Makes what the kernel has just refused an error of this line.
+    #[inline]
+    pub fn check_context(&mut self) -> Outcome<()> {
+        match self.context()?.take_failure() {
+            Some(reason) => fail!("{reason}"),
+            None => Ok(()),
+        }
+    }
+
+    /// The place of the last `yield`, or of the last call of a method that is not of `lp`.
+    #[inline]
+    pub fn place(&self) -> Value {
+        let (function, next) = self.site;
+        place(self.program.functions[function as usize].spans[next as usize - 1])
+    }
+}
+
+fn place(span: oxc_span::Span) -> Value {
+    Value::frozen(tag::PLACE, span.start as usize)
 }
 
 /// The arguments of a native.
@@ -144,6 +216,17 @@ impl Arguments<'_> {
             Some(number) => Ok(number),
             None => fail!("{what} must be a number, and is {}", self.get(index).noun()),
         }
+    }
+
+    /// A number from `least` on.
+    #[inline]
+    pub fn at_least(self, index: usize, what: &str, least: f64) -> Outcome<f64> {
+        let given = self.get(index);
+        if given.float() >= least {
+            return Ok(given.float());
+        }
+        let bound = if least == 0.0 { " from 0" } else { "" };
+        fail!("{what} must be a number{bound}, and is {}", given.shown())
     }
 
     /// Cut to a whole number, with `default` for one that is left out.

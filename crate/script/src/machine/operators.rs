@@ -32,6 +32,7 @@ fn advice(value: Value) -> &'static str {
     match value {
         Value::UNDEFINED => "; is a name misspelt, or a field not yet set?",
         _ if value.is_primitive() => "; convert it with `Number(…)`",
+        _ if value.is_wait() => "; is a `yield` missing before it?",
         _ => "",
     }
 }
@@ -156,7 +157,7 @@ impl Machine<'_, '_> {
                 _ if value.is_number() => "number",
                 _ if value.is_string() => "string",
                 _ if value.is_boolean() => "boolean",
-                _ if value.is_function() => "function",
+                _ if value.is_function() || value.is_class() => "function",
                 _ => "object",
             })?,
             UnaryOperator::Void | UnaryOperator::Delete => Value::UNDEFINED,

@@ -1,23 +1,40 @@
 //! Properties, by name and by computed key.
 
 use super::{Machine, Phase};
-use crate::fault::{Outcome, fail};
+use crate::fault::{Outcome, fail, throw};
+use crate::known::Known;
 use crate::machine::builtins::lp;
-use crate::program::{Known, RECEIVERS, receiver_of};
+use crate::program::{RECEIVERS, receiver_of};
 use crate::value::{Value, tag};
 
 impl Machine<'_, '_> {
+    /// A plain object with a few fields.
+    pub fn object<const N: usize>(&mut self, fields: [(&str, Value); N]) -> Outcome {
+        let mut pairs = fields.map(|(_, value)| (Value::HOLE, value));
+        for (pair, (name, _)) in pairs.iter_mut().zip(fields) {
+            pair.0 = self.heap.string_from(name)?;
+        }
+        self.heap.record(tag::OBJECT, pairs.into_iter())
+    }
+
     #[inline(always)]
     pub fn field(&mut self, object: Value, known: Known, key: Value) -> Outcome {
         Ok(match (object.tag(), known, &self.phase) {
-            (tag::OBJECT, ..) => self.heap.get(object, key).unwrap_or(Value::UNDEFINED),
-            (tag::ARRAY, Known::Length, _) => self.heap.length(object).into(),
+            (tag::OBJECT, ..) => match self.heap.get(object, key) {
+                Some(own) => own,
+                None => return self.other_field(object, known, key),
+            },
+            (tag::ARRAY, Known::Length, _) => {
+                self.heap.check_here(object)?;
+                self.heap.length(object).into()
+            }
             (tag::LP, _, Phase::Event { context, network }) => match known {
                 Known::Id => f64::from(context.lp()).into(),
                 Known::Lps => f64::from(network.lps).into(),
                 Known::Now => context.now().into(),
                 Known::Source => f64::from(context.source()).into(),
                 Known::Neighbours => network.neighbours(context.lp()),
+                Known::State if self.state != Value::HOLE => self.state,
                 _ => return self.other_field(object, known, key),
             },
             _ => return self.other_field(object, known, key),
@@ -26,41 +43,88 @@ impl Machine<'_, '_> {
 
     #[inline(never)]
     fn other_field(&mut self, object: Value, known: Known, key: Value) -> Outcome {
-        match (object.tag(), known) {
-            (tag::MAP | tag::SET, Known::Size) => return Ok(self.heap.size(object).into()),
-            (_, Known::Length) if object.is_string() => return Ok(self.heap.length(object).into()),
-            _ => {}
+        self.heap.check_here(object)?;
+        let found = match (object.tag(), known) {
+            (tag::OBJECT, _) => self.inherited(object, key)?,
+            (tag::CLASS, _) => self.static_member(object, key, object)?,
+            (tag::MAP | tag::SET, Known::Size) => Some(self.heap.size(object).into()),
+            (_, Known::Length) if object.is_string() => Some(self.heap.length(object).into()),
+            _ if object.is_wait() || object.is_facility() => self.process_field(object, known)?,
+            _ => None,
+        };
+        match found {
+            Some(value) => Ok(value),
+            None if key.is_hidden() => {
+                throw!(TypeError, "{} has no such private member", object.noun())
+            }
+            None if object.tag() == tag::OBJECT => Ok(Value::UNDEFINED),
+            None => self.absent_field(object, key),
         }
+    }
+
+    fn absent_field(&mut self, object: Value, key: Value) -> Outcome {
         self.heap.burn(100)?;
         let name = self.heap.text(key);
-        if object.is_nullish() || object.is_function() {
+        if object.is_nullish() {
+            throw!(TypeError, "`{name}` cannot be read from {}", object.noun());
+        }
+        if object.is_class()
+            && name == "name"
+            && let Some(own) = self.heap.class_name(object)
+        {
+            return self.heap.string_from(&own);
+        }
+        let is_built_in = matches!(&*name, "name" | "length" | "prototype" | "constructor");
+        if object.is_function() || object.is_class() && is_built_in {
             fail!("`{name}` cannot be read from {}", object.noun());
         }
         let owner = receiver_of(object).map_or("", |kind| RECEIVERS[kind]);
         match self.program.member(owner, &name) {
             Some(method) if object == Value::LP => Ok(method),
             Some(_) => fail!("`{name}` of {} can only be called: write `{name}(…)`", object.noun()),
-            None if object == Value::LP => Err(lp::no_member(&name, self.program)),
+            None if object == Value::LP => {
+                self.context()?;
+                if name == "state" {
+                    fail!("`lp.state` is what `start` returns, so it is not there until then");
+                }
+                Err(lp::no_member(&name, self.program))
+            }
+            None if object.is_wait() || object.is_facility() => Err(Self::no_field(object, &name)),
             None => Ok(Value::UNDEFINED),
         }
     }
 
     #[inline]
     pub(super) fn set_field(&mut self, object: Value, key: Value, value: Value) -> Outcome<()> {
-        if object.tag() == tag::OBJECT {
-            return self.heap.set(object, key, value);
+        if object.tag() == tag::OBJECT && self.heap.replace(object, key, value)? {
+            return Ok(());
         }
         self.set_other(object, key, value)
     }
 
     #[inline(never)]
     fn set_other(&mut self, object: Value, key: Value, value: Value) -> Outcome<()> {
+        if matches!(object.tag(), tag::OBJECT | tag::CLASS) {
+            return self.set_inherited(object, key, value);
+        } else if key.is_hidden() {
+            throw!(TypeError, "{} has no such private field", object.noun());
+        }
         let name = self.heap.to_text(key)?;
         match (object.tag(), value.index()) {
             (tag::ARRAY, Some(length)) if name == "length" => self.heap.resize(object, length),
             (tag::ARRAY, _) if name == "length" => fail!("a length must be a whole number from 0"),
             (tag::ARRAY, _) => fail!("an array's index is a whole number from 0, and not `{name}`"),
             (tag::MAP, _) => fail!("a Map takes its entries through `map.set(key, value)`"),
+            (tag::RESOURCE, _) if name == "capacity" => self.set_capacity(object, value),
+            (tag::STORE, _) if name == "items" => self.set_items(object, value),
+            (tag::LP, _) if name == "state" => {
+                fail!(
+                    "`lp.state` is what `start` returns; set its fields, as in `lp.state.count = 0`"
+                )
+            }
+            _ if object.is_primitive() => {
+                throw!(TypeError, "`{name}` cannot be set on {}", object.noun())
+            }
             _ => fail!("`{name}` cannot be set on {}", object.noun()),
         }
     }
@@ -70,6 +134,9 @@ impl Machine<'_, '_> {
     pub fn key(&mut self, key: Value) -> Outcome {
         if let Some(index) = key.index() {
             return Ok(index.into());
+        }
+        if key.is_hidden() {
+            return Ok(key);
         }
         if !key.is_string() {
             if !key.is_primitive() {
@@ -93,9 +160,10 @@ impl Machine<'_, '_> {
     #[inline]
     pub fn index(&mut self, object: Value, key: Value) -> Outcome {
         match key.index() {
-            Some(index) if object.tag() == tag::ARRAY => {
-                Ok(self.heap.item(object, index).or_undefined())
-            }
+            Some(index) if object.tag() == tag::ARRAY => match self.heap.item(object, index) {
+                Value::HOLE => self.heap.check_here(object).map(|()| Value::UNDEFINED),
+                item => Ok(item),
+            },
             _ => self.other_index(object, key),
         }
     }
@@ -131,8 +199,13 @@ impl Machine<'_, '_> {
     /// `key in object`.
     pub fn has(&mut self, object: Value, key: Value) -> Outcome<bool> {
         let key = self.key(key)?;
+        self.heap.check_here(object)?;
         match (object.tag(), key.index()) {
-            (tag::OBJECT, _) => Ok(self.heap.get(object, key).is_some()),
+            (tag::OBJECT, _) => Ok(self.heap.get(object, key).is_some()
+                || self.heap.member_of(object, key).is_some()
+                || self.heap.is_error(object) && self.error_field(object, key)?.is_some()),
+            (tag::CLASS, _) => Ok(self.heap.find_static(object, key).is_some()),
+            _ if key.is_hidden() && !object.is_primitive() => Ok(false),
             (tag::ARRAY, Some(index)) => Ok(self.heap.item(object, index) != Value::HOLE),
             (tag::ARRAY, None) => {
                 let name = self.heap.text(key);
@@ -145,8 +218,12 @@ impl Machine<'_, '_> {
 
     /// The keys and values of an object, or the like of an array or a string.
     pub fn own_fields(&mut self, of: Value) -> Outcome<Vec<(Value, Value)>> {
+        self.heap.check_here(of)?;
         match of.tag() {
             tag::OBJECT => Ok(self.heap.fields(of)),
+            _ if of.is_class() || of.is_wait() || of.is_facility() => {
+                fail!("the fields of {} cannot be listed; name those that are needed", of.noun())
+            }
             tag::ARRAY => {
                 self.heap.burn(4 * self.heap.length(of))?;
                 let items = self.heap.items(of).iter().enumerate();

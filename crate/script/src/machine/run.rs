@@ -1,43 +1,34 @@
 //! The loop over instructions.
 
-use oxc_span::Span;
-
 use super::call::{Callee, Site};
 use super::variables::declared;
-use super::{Arguments, Frame, Machine};
-use crate::fault::{Fault, Outcome};
+use super::{Frame, Machine, Position, Step};
+use crate::fault::{Exception, Fault, Outcome};
 use crate::machine::builtins::lp;
-use crate::program::{Op, SPREAD};
+use crate::op::{Op, SPREAD};
 use crate::value::{Value, tag};
 
-/// Where the machine is: in which function, after which instruction, and under how many calls.
-#[derive(Clone, Copy)]
-struct Position {
-    function: usize,
-    next: usize,
-    depth: usize,
-}
-
 impl Machine<'_, '_> {
-    /// Calls a function of the script.
+    /// Runs a function from the instruction `next` on, until it returns or yields.
     #[inline]
-    pub fn call<const N: usize>(&mut self, callee: Value, arguments: [Value; N]) -> Outcome {
-        self.stack.values[0].set(callee);
-        for (register, argument) in self.stack.values[1..=N].iter().zip(arguments) {
-            register.set(argument);
-        }
-        match self.enter(callee, 1, N)? {
-            Callee::Done(result) => Ok(result),
-            Callee::Script { function, base } => self.run(function, base),
+    pub(super) fn run(&mut self, function: usize, base: usize, next: usize) -> Outcome {
+        let floor = self.extent.depth as usize;
+        let mut at = Position { function, next, base, depth: floor };
+        loop {
+            match self.run_until_a_fault(&mut at, floor) {
+                Err(fault) => at = self.unwind(fault, at, floor)?,
+                result => return result,
+            }
         }
     }
 
+    /// Leaves the position of a fault in `at`. The calls below `floor` are not its own.
     #[inline(never)]
-    fn run(&mut self, mut function: usize, mut base: usize) -> Outcome {
+    fn run_until_a_fault(&mut self, at: &mut Position, floor: usize) -> Outcome {
         let (program, stack) = (self.program, self.stack);
+        let Position { mut function, mut next, mut base, mut depth } = *at;
         let mut code = &program.functions[function].code[..];
         let mut window = stack.window(base)?;
-        let (mut next, mut depth) = (0, 0);
 
         macro_rules! get {
             ($register:expr) => {
@@ -54,7 +45,10 @@ impl Machine<'_, '_> {
             ($outcome:expr) => {
                 match $outcome {
                     Ok(value) => value,
-                    Err(fault) => return Err(self.place(fault, Position { function, next, depth })),
+                    Err(fault) => {
+                        *at = Position { function, next, base, depth };
+                        return Err(fault);
+                    }
                 }
             };
         }
@@ -88,6 +82,7 @@ impl Machine<'_, '_> {
                         window = attempt!(stack.window(first));
                         (function, base, next, depth) = (callee, first, 0, depth + 1);
                         code = &program.functions[function].code;
+                        (self.extent.base, self.extent.depth) = (base as u32, depth as u32);
                     }
                 }
             };
@@ -96,10 +91,13 @@ impl Machine<'_, '_> {
         macro_rules! leave {
             ($result:expr) => {{
                 let result = $result;
-                let Some(outer) = depth.checked_sub(1) else { return Ok(result) };
-                let frame = stack.frames[outer].get();
+                if depth == floor {
+                    return Ok(result);
+                }
+                let frame = stack.frames[depth - 1].get();
                 (function, base) = (frame.function as usize, frame.base as usize);
-                (next, depth) = (frame.resume as usize, outer);
+                (next, depth) = (frame.resume as usize, depth - 1);
+                (self.extent.base, self.extent.depth) = (frame.base, depth as u32);
                 code = &program.functions[function].code;
                 window = stack.window(base)?;
                 set!(frame.to, result);
@@ -120,12 +118,13 @@ impl Machine<'_, '_> {
                 Op::SetGlobal { from, declares, slot } => {
                     attempt!(self.set_global(slot, get!(from), declares));
                 }
-                Op::NewCell { to } => {
-                    set!(to, attempt!(self.heap.allocate(tag::CELL, [Value::HOLE.0])));
+                Op::NewCell { to, is_fixed } => {
+                    let kind = if is_fixed { tag::FIXED_CELL } else { tag::CELL };
+                    set!(to, attempt!(self.heap.allocate(kind, [Value::HOLE.0])));
                 }
                 Op::RenewCell { cell } => {
                     let content = self.heap.word(get!(cell), 0);
-                    set!(cell, attempt!(self.heap.allocate(tag::CELL, [content])));
+                    set!(cell, attempt!(self.heap.allocate(get!(cell).tag(), [content])));
                 }
                 Op::Cell { to, cell } => {
                     set!(to, attempt!(declared(Value(self.heap.word(get!(cell), 0)))));
@@ -205,9 +204,19 @@ impl Machine<'_, '_> {
                     set!(to, attempt!(self.heap.array_of(items.map(|item| item.get()))));
                 }
 
-                Op::Call { to, base: at, count } => {
-                    proceed!(self.call_value(Site { base: base + usize::from(at), count }), to);
+                Op::Call { to, base: first, count, this } => {
+                    let site = Site { base: base + usize::from(first), count };
+                    proceed!(
+                        self.call_value(site, this.map_or(Value::UNDEFINED, |it| get!(it))),
+                        to
+                    );
                 }
+                Op::Construct { to, base: first, count, instance } => {
+                    let site = Site { base: base + usize::from(first), count };
+                    proceed!(self.construct(site, instance.map(|it| get!(it))), to);
+                }
+                Op::This { to } => set!(to, self.this),
+                Op::Discard { from } => attempt!(self.discard(get!(from))),
                 Op::ConstantDraw { argument, to, receiver, draw, value } => {
                     set!(argument, value);
                     if get!(receiver) == Value::LP
@@ -218,34 +227,37 @@ impl Machine<'_, '_> {
                     }
                 }
                 Op::OwnMethod { to, receiver, method } => {
-                    set!(to, self.own_method(get!(receiver), &program.methods[method as usize]));
+                    let method = &program.methods[method as usize];
+                    set!(to, attempt!(self.own_method(get!(receiver), method)));
                 }
-                Op::CallMethod { to, receiver, base: at, count, is_fetched, draw, method } => {
+                Op::CallMethod { to, receiver, base: first, count, is_fetched, draw, method } => {
+                    let is_lp = get!(receiver) == Value::LP;
                     if let Some(draw) = draw
-                        && get!(receiver) == Value::LP
-                        && let Some(drawn) = lp::draw(self, draw, get!(at.wrapping_add(1)))
+                        && is_lp
+                        && let Some(drawn) = lp::draw(self, draw, get!(first.wrapping_add(1)))
                     {
                         set!(to, drawn);
                         continue;
                     }
                     let method = &program.methods[method as usize];
-                    if let Some(&(_, body)) = method.of_lp.and_then(|place| lp::ALL.get(place))
-                        && get!(receiver) == Value::LP
+                    let site = Site { base: base + usize::from(first), count };
+                    // Most calls of most events are these, so they have a short way.
+                    if is_lp
+                        && method.built_in[0].tag() == tag::NATIVE
                         && count != SPREAD
                         && usize::from(count) <= method.most_arguments
                     {
-                        attempt!(self.heap.burn(8));
-                        let arguments = Arguments(&window[usize::from(at) + 1..][..count.into()]);
-                        set!(to, attempt!(body(self, arguments)));
-                    } else {
-                        let own = match is_fetched {
-                            true => get!(at - 1),
-                            false => self.own_method(get!(receiver), method),
-                        };
-                        set!(at, get!(receiver));
-                        let site = Site { base: base + usize::from(at), count };
-                        proceed!(self.call_method(method, own, site), to);
+                        let native = method.built_in[0].offset();
+                        set!(to, attempt!(self.native(native, site.base + 1, count.into())));
+                        continue;
                     }
+                    let own = match is_fetched {
+                        true => get!(first - 1),
+                        false => attempt!(self.own_method(get!(receiver), method)),
+                    };
+                    set!(first, get!(receiver));
+                    self.site = (function as u32, next as u32);
+                    proceed!(self.call_method(method, own, site), to);
                 }
                 Op::Native { to, first, count, index } => {
                     let first = base + usize::from(first);
@@ -253,24 +265,29 @@ impl Machine<'_, '_> {
                 }
                 Op::Return { from } => leave!(get!(from)),
                 Op::ReturnConstant { value } => leave!(value),
-            }
-        }
-    }
 
-    /// Gives the fault the place of the innermost code that the author wrote, and quotes that.
-    #[cold]
-    #[inline(never)]
-    fn place(&self, fault: Fault, at: Position) -> Fault {
-        let callers = self.stack.frames[..at.depth].iter().rev().map(|frame| frame.get());
-        let callers = callers.map(|frame| (frame.function as usize, frame.resume as usize));
-        let span: Option<Span> = std::iter::once((at.function, at.next))
-            .chain(callers)
-            .map(|(function, next)| (&self.program.functions[function], next))
-            .find(|(function, _)| !function.is_built_in)
-            .map(|(function, next)| function.spans[next - 1]);
-        match span {
-            Some(span) => fault.quoting(span.source_text(self.source)).at(span),
-            None => fault,
+                Op::Throw { from } => attempt!(Err(Fault::of(Exception::Thrown(get!(from))))),
+                Op::Rethrow { from } => attempt!(Self::rethrow(get!(from), get!(from + 1))),
+                Op::Generate => leave!(attempt!(self.generate(function, base))),
+                Op::Yield { to, from, point } => {
+                    if let Some(value) = attempt!(self.deliver_at_once(get!(from))) {
+                        set!(to, value);
+                        continue;
+                    }
+                    self.site = (function as u32, next as u32);
+                    self.suspend(stack.values[base - 2].get(), point as usize, window);
+                    return Ok(get!(from));
+                }
+                Op::Delegate { to, from, point } => {
+                    match attempt!(self.resume(get!(from), Ok(Value::UNDEFINED))) {
+                        Step::Returned(result) => set!(to, result),
+                        Step::Yielded(value) => {
+                            self.suspend(stack.values[base - 2].get(), point as usize, window);
+                            return Ok(value);
+                        }
+                    }
+                }
+            }
         }
     }
 }

@@ -35,8 +35,9 @@ impl Machine<'_, '_> {
 
     /// The text of an object or an array. Anything else stays as it is.
     pub fn own_text(&mut self, value: Value, depth: usize) -> Outcome {
-        let shown = match self.heap.own_to_string(value) {
-            Some(method) => self.call_within_native(method)?,
+        let shown = match self.heap.method_named(value, "toString") {
+            Some(method) => self.call(method, value, &[])?,
+            None if self.heap.is_error(value) => self.error_text(value)?,
             None if value.tag() == tag::ARRAY => {
                 let texts = self.with_own_texts(value, depth)?;
                 return self.heap.concatenate([texts]);
@@ -47,14 +48,5 @@ impl Machine<'_, '_> {
             fail!("`toString` must give a string, and gives {}", shown.noun());
         }
         self.heap.concatenate([shown])
-    }
-
-    /// The caller's registers are in use, so the call gets a stack of its own.
-    fn call_within_native(&mut self, function: Value) -> Outcome {
-        let outer = self.stack;
-        self.stack = outer.inner()?;
-        let result = self.call(function, []);
-        self.stack = outer;
-        result
     }
 }

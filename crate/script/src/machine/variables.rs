@@ -1,7 +1,8 @@
 //! Variables that are not in registers: the module's, and those that closures capture.
 
 use super::{Machine, Phase};
-use crate::fault::{Fault, Outcome, fail};
+use crate::fault::{ErrorClass, Fault, Outcome};
+use crate::heap::gone;
 use crate::program::Capture;
 use crate::value::{Value, tag};
 
@@ -25,6 +26,7 @@ impl Machine<'_, '_> {
         if !declares {
             declared(Value(self.heap.words[at]))?;
         }
+        self.heap.keep(at, value);
         self.heap.words[at] = value.0;
         Ok(())
     }
@@ -39,7 +41,7 @@ impl Machine<'_, '_> {
         let captures = &self.program.functions[function as usize].captures;
         let at = self.heap.room(1 + captures.len())?;
         self.heap.words.push(u64::from(function) | (captures.len() as u64) << 32);
-        for &capture in captures {
+        for &(capture, _) in captures {
             let cell = match capture {
                 Capture::Register(register) => {
                     self.stack.values[base + usize::from(register)].get()
@@ -54,15 +56,21 @@ impl Machine<'_, '_> {
 
 #[inline]
 pub(super) fn declared(content: Value) -> Outcome {
-    if content == Value::HOLE {
-        fail!("the variable is used before its declaration has run");
+    if content.is_hidden() { Err(absent_variable(content)) } else { Ok(content) }
+}
+
+#[cold]
+fn absent_variable(content: Value) -> Fault {
+    match content.destination() {
+        Some(lp) => gone("a variable", lp),
+        None => Fault::new(format_args!("the variable is used before its declaration has run"))
+            .catchable(ErrorClass::ReferenceError),
     }
-    Ok(content)
 }
 
 fn shared_variable() -> Fault {
     Fault::new(format_args!(
         "all LPs share this variable, so it is fixed once the script has loaded; keep the value in \
-         the state that `start` returns"
+         `lp.state`, which is what `start` returns"
     ))
 }

@@ -24,12 +24,14 @@ fn run(name: &str, fields: Value) -> Report {
 
 #[test]
 fn every_example_commits_one_history_and_one_set_of_figures() {
-    let end_times = [30.0, 1500.0, 3000.0, 40.0, 8.0, 40.0, 0.4];
+    let end_times =
+        [30.0, 8000.0, 3000.0, 9000.0, 1500.0, 200.0, 40.0, 1500.0, 3000.0, 40.0, 8.0, 40.0, 0.4];
     for (example, end_time) in EXAMPLES.iter().zip(end_times) {
         let name = example.name;
         let expected = run(name, json!({ "end_time": end_time }));
         assert!(expected.notes.is_empty() && expected.totals.committed_events > 1000, "{name}");
-        let mut rolled_back = 0;
+        // One LP has nothing to be late for.
+        let mut rolled_back = u64::from(expected.lps.len() == 1);
         for protocol in PROTOCOLS {
             for (platform, processors) in [("virtual", 3), ("threads", 2)] {
                 let platform = json!({ "kind": platform, "processors": processors });
@@ -46,6 +48,22 @@ fn every_example_commits_one_history_and_one_set_of_figures() {
             }
         }
         assert!(rolled_back > 0, "{name} never rolled back");
+    }
+}
+
+#[test]
+fn sixty_four_clinics_commit_one_history_in_runs_that_roll_back() {
+    let model = json!({ "topology": { "kind": "torus", "rows": 8, "columns": 8 }, "parameters": { "travel": 0.5 } });
+    let expected = run("script-clinics", json!({ "model": model, "end_time": 300 }));
+    assert_eq!(expected.lps.len(), 64);
+    for protocol in PROTOCOLS {
+        let platform = json!({ "kind": "virtual", "processors": 8 });
+        let fields =
+            json!({ "model": model, "end_time": 300, "protocol": protocol, "platform": platform });
+        let report = run("script-clinics", fields);
+        assert_eq!((&report.digest, &report.statistics), (&expected.digest, &expected.statistics));
+        let is_optimistic = !matches!(protocol, "chandy-misra" | "zeta");
+        assert!(report.totals.rolled_back_events > 0 || !is_optimistic, "{protocol}");
     }
 }
 

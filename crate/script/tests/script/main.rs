@@ -4,6 +4,10 @@ mod agreement;
 mod examples;
 mod interface;
 mod mistakes;
+mod moving;
+mod process_mistakes;
+mod processes;
+mod queueing_theory;
 
 use model::{Report, Result};
 use scenario::Scenario;
@@ -16,6 +20,17 @@ fn run_with(text: &str, mut scenario: Value) -> Result<Report> {
         scenario["platform"] = json!({ "kind": "sequential" });
     }
     Scenario::from_value(scenario)?.run()
+}
+
+/// The lines that a script of one LP logs, each after its time. It must have no notes.
+fn log_of(text: &str) -> Vec<String> {
+    let report = run(&format!("export const lps = 1;\n{text}")).unwrap_or_else(|it| panic!("{it}"));
+    assert_eq!(report.notes, [""; 0]);
+    report.log.iter().map(|line| format!("{} {}", line.time, line.text)).collect()
+}
+
+fn mean(report: &Report, name: &str) -> f64 {
+    report.statistics[name].figures().into_iter().find(|(figure, _)| *figure == "mean").unwrap().1
 }
 
 fn run(text: &str) -> Result<Report> {

@@ -41,9 +41,14 @@ fn a_start_that_forgot_to_return_is_named_when_the_state_is_missed() {
 #[test]
 fn what_scripts_cannot_have_is_refused_by_name() {
     assert_fails(&[
-        ("class A {}", "cannot use classes"),
-        ("function* f() {}", "cannot use generators"),
-        ("const f = async () => 1;", "cannot use `async`"),
+        ("const f = async () => 1;", "cannot use `async`; to wait, write a generator"),
+        ("class A extends Error { constructor() { this.a = 1; super(); } }", "before `super(…)`"),
+        ("class A extends Error { constructor() {} }", "must call `super(…)`"),
+        ("class A { constructor() { return {}; } }", "a constructor's result"),
+        ("class A { m() { this.#x; } }", "`#x` is not declared"),
+        ("function F() {} new F();", "write `class`"),
+        ("let a; { var a; }", "declared twice"),
+        ("JSON.parse('1');", "`JSON` has no `parse`"),
         ("'a'.replace(/[)\"]/, '');", "cannot use regular expressions"),
         ("import('x');", "cannot use imports"),
         ("new Date();", "`lp.now`"),
@@ -51,13 +56,10 @@ fn what_scripts_cannot_have_is_refused_by_name() {
         ("fetch('x');", "reaches nothing outside"),
         ("010;", "a zero in front"),
         ("let static;", "reserved"),
-        ("var x;", "use `let` or `const`"),
-        ("try {} catch {}", "cannot use `try`"),
-        ("this.x = 1;", "cannot use `this`"),
         ("stat.list = [];", "did you mean `state`?"),
         ("lp.shedule(1, 0);", "did you mean `schedule`?"),
         ("lp.neighbors;", "did you mean `neighbours`?"),
-        ("lp.random();", "it has below, chance, exponential"),
+        ("lp.random();", "it has allOf, anyOf, below, chance"),
         ("lp.now();", "leave out the brackets"),
         ("now;", "did you mean `lp.now`?"),
         ("Math.flor(1);", "did you mean `floor`?"),
@@ -96,10 +98,17 @@ fn mistakes_that_would_pass_in_silence_are_errors() {
         ("new Map().values().reduce(() => 0);", "spread it into an array"),
         ("throw new Error(`no ${1}`);", "column 1: no 1"),
     ]);
-    for body in ["state.list.push({ f: () => 1 });", "state.lp = lp;", "state.k = TABLE.keys();"] {
-        let error = run(&handling(body)).unwrap_err().to_string();
-        assert!(error.contains("a state can hold only data"), "{error}");
-    }
+}
+
+#[test]
+fn a_limit_or_a_mistake_that_javascript_lets_pass_cannot_be_caught() {
+    assert_fails(&[
+        ("try { for (;;); } catch {}", "is a loop endless?"),
+        ("const f = () => f(); try { f(); } finally { return; }", "is a recursion endless?"),
+        ("try { state.nothing + 1; } catch {}", "arithmetic needs a number"),
+        ("try { total++; } catch {}", "all LPs share"),
+        ("try { 'a'.substr(1); } catch {}", "use `slice"),
+    ]);
 }
 
 #[test]
@@ -130,7 +139,7 @@ fn a_chance_beyond_one_and_a_change_of_what_is_frozen_are_errors() {
         ("lp.chance(30);", "for 30 % write 0.3"),
         ("lp.chance(-0.1);", "from 0 to 1"),
         ("'a'.padStart(3, { toString: () => 'b' });", "write `String(object)`"),
-        ("const o = { toString: () => `${o}` }; String(o);", "does it show itself?"),
+        ("const o = { toString: () => `${o}` }; String(o);", "does one call itself?"),
     ]);
     assert!(run(&handling("lp.chance(0.1 * 3 + 0.7000000000000002); lp.chance(0);")).is_ok());
     for change in ["o.a = 2", "o.b = 2", "delete o.a", "list.push(1)", "list[0]++", "list.sort()"] {
@@ -178,7 +187,7 @@ fn what_would_never_end_or_fit_is_stopped() {
         ("Math.max(...new Array(1e6).fill(0));", "too many for one call"),
     ]);
     let growing = handling("state.list.push(new Array(999).fill(0)); lp.schedule(0.01, 0);");
-    assert!(run(&growing).unwrap_err().to_string().contains("state has grown beyond 16 MB"));
+    assert!(run(&growing).unwrap_err().to_string().contains("state has grown beyond 48 MB"));
     let at_load = run(&format!("{} while (true);", handling(""))).unwrap_err().to_string();
     assert!(at_load.contains("line 5") && at_load.contains("endless"), "{at_load}");
     assert!(run(&handling("")).is_ok());

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use model::{Lp, Statistic};
 
 use crate::cell::Cell;
-use crate::column::Column;
+use crate::column::{Column, Format};
 use crate::table::Table;
 use crate::text::{count, counted};
 
@@ -27,6 +27,40 @@ pub fn overview(statistics: &Statistics, lps: usize) -> Table {
     let over: Vec<_> = statistics.values().map(|statistic| share_of_lps(statistic, lps)).collect();
     table.columns.extend(over.iter().any(Option::is_some).then(|| Column::new("over", over)));
     table
+}
+
+/// What a resource keeps under its name. It has no `wait` until a request is granted.
+const OF_A_RESOURCE: [&str; 5] = ["utilisation", "queue", "busy", "capacity", "wait"];
+
+/// A row for each resource, and the statistics that are of none.
+pub fn resources_and_others(statistics: &Statistics) -> (Table, Statistics) {
+    let part = |name: &str, suffix: &str| statistics.get(&format!("{name}_{suffix}"));
+    let is_resource = |name: &&str| {
+        OF_A_RESOURCE[..4].iter().all(|it| matches!(part(name, it), Some(Statistic::Level(_))))
+    };
+    let names = statistics.keys().filter_map(|name| name.strip_suffix("_utilisation"));
+    let names: Vec<_> = names.filter(is_resource).collect();
+    let column = |key, suffix, figure| {
+        let cell =
+            |name: &&str| Some(part(name, suffix)?.figures().iter().find(|it| it.0 == figure)?.1);
+        Column::new(key, names.iter().map(cell))
+    };
+    let table = Table::new("resources", "Resources")
+        .explained("Over all LPs that have it. Waits are those of the requests that were granted.")
+        .with(Column::new("resource", names.iter().copied()))
+        .with(column("utilisation", "utilisation", "mean").formatted(Format::Share))
+        .with(column("mean_capacity", "capacity", "mean"))
+        .with(column("granted", "wait", "count"))
+        .with(column("mean_wait", "wait", "mean"))
+        .with(column("max_wait", "wait", "max"))
+        .with(column("mean_queue", "queue", "mean"))
+        .with(column("max_queue", "queue", "max"))
+        .ranked_by("utilisation");
+    let mut others = statistics.clone();
+    for name in names {
+        OF_A_RESOURCE.iter().for_each(|suffix| _ = others.remove(&format!("{name}_{suffix}")));
+    }
+    (table, others)
 }
 
 /// A level's mean is that of the LPs that set it, which need not be all.

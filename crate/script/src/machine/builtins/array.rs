@@ -1,16 +1,18 @@
 //! Arrays.
 
 use super::Native;
-use crate::fault::{Outcome, fail};
+use crate::fault::{Outcome, fail, throw};
 use crate::machine::{Arguments, Machine, Yield};
 use crate::value::{Value, tag};
 
 pub const ALL: &[Native] = &[
     ("prelude.nothingToReduce", |_, _| {
-        fail!("an empty array can only be reduced from a first value")
+        throw!(TypeError, "an empty array can only be reduced from a first value")
     }),
     ("prelude.noOrder", |_, _| fail!("a comparison for `sort` gives a number, such as `a - b`")),
-    ("prelude.noItem", |_, arguments| fail!("the array has no item {}", arguments.get(0).shown())),
+    ("prelude.noItem", |_, arguments| {
+        throw!(RangeError, "the array has no item {}", arguments.get(0).shown())
+    }),
     ("Array", construct),
     ("%new.Array", construct),
     ("Array.of", |machine, arguments| machine.heap.array_of(arguments.from(0))),
@@ -92,7 +94,7 @@ fn construct(machine: &mut Machine, arguments: Arguments) -> Outcome {
         return machine.heap.array_of(arguments.from(0));
     }
     let Some(length) = arguments.get(0).index() else {
-        fail!("an array's length must be a whole number from 0, and below 2 ** 32");
+        throw!(RangeError, "an array's length must be a whole number from 0, and below 2 ** 32");
     };
     let array = machine.heap.array(length)?;
     machine.heap.resize(array, length).map(|()| array)
@@ -119,6 +121,7 @@ fn slice(machine: &mut Machine, array: Value, start: usize, end: usize) -> Outco
 /// Unlike spreading, this keeps holes.
 fn append(machine: &mut Machine, to: Value, from: Value, start: usize, end: usize) -> Outcome<()> {
     machine.heap.spend(end - start);
+    machine.heap.check_here(from)?;
     (start..end).try_for_each(|index| machine.heap.push(to, machine.heap.item(from, index)))
 }
 

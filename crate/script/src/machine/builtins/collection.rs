@@ -33,9 +33,15 @@ pub const ALL: &[Native] = &[
     ("set.entries", entries),
     ("iterator.next", |machine, arguments| {
         let item = machine.next(arguments.get(0), &mut 0)?;
-        let keys = [machine.heap.string_from("value")?, machine.heap.string_from("done")?];
-        let values = [item.unwrap_or(Value::UNDEFINED), item.is_none().into()];
-        machine.heap.record(tag::OBJECT, keys.into_iter().zip(values))
+        let value = item.unwrap_or(Value::UNDEFINED);
+        machine.object([("value", value), ("done", item.is_none().into())])
+    }),
+    // A collection moves the entries of a table, and the position of an iterator with them. So a
+    // loop that may be suspended goes by one.
+    ("%iterator", |machine, arguments| match arguments.get(0) {
+        map if map.tag() == tag::MAP => machine.iterator(map, Yield::Entries),
+        set if set.tag() == tag::SET => machine.iterator(set, Yield::Keys),
+        other => Ok(other),
     }),
 ];
 

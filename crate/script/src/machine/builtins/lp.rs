@@ -4,14 +4,14 @@ use model::{Random, Ticket};
 
 use super::Native;
 use crate::fault::{Fault, Outcome, fail, suggestion};
-use crate::limits::MAX_WORK_SECONDS;
+use crate::known::Known;
+use crate::limits::{KEPT_FUEL, MAX_WORK_SECONDS};
 use crate::machine::{Arguments, Machine, Phase};
 use crate::message::Message;
-use crate::program::{Draw, Known, Program};
+use crate::op::Draw;
+use crate::program::Program;
 use crate::value::{Value, tag};
 
-/// The fuel for something that the kernel has to keep, which bounds an event's use of its memory.
-const KEPT: usize = 150;
 const MAX_LINES_WHILE_LOADING: usize = 100;
 
 pub const ALL: &[Native] = &[
@@ -24,11 +24,11 @@ pub const ALL: &[Native] = &[
         if machine.worked > MAX_WORK_SECONDS {
             fail!(
                 "an event can declare up to {MAX_WORK_SECONDS} seconds of work, which is real \
-                 computing time; to let logical time pass, use `lp.schedule(delay, event)`"
+                 computing time; to let logical time pass, use `lp.timeout` or `lp.schedule`"
             );
         }
         machine.context()?.work(seconds);
-        checked(machine, Value::UNDEFINED)
+        machine.check_context().map(|()| Value::UNDEFINED)
     }),
     ("lp.uniform", uniform),
     ("Math.random", uniform),
@@ -48,12 +48,12 @@ pub const ALL: &[Native] = &[
         Ok(machine.context()?.random().chance(probability).into())
     }),
     ("lp.exponential", |machine, arguments| {
-        let mean = within(arguments, 0, "the mean", 0.0)?;
+        let mean = arguments.at_least(0, "the mean", 0.0)?;
         Ok(machine.context()?.random().exponential(mean).into())
     }),
     ("lp.normal", |machine, arguments| {
-        let mean = within(arguments, 0, "the mean", f64::NEG_INFINITY)?;
-        let deviation = within(arguments, 1, "the deviation", 0.0)?;
+        let mean = arguments.at_least(0, "the mean", f64::NEG_INFINITY)?;
+        let deviation = arguments.at_least(1, "the deviation", 0.0)?;
         machine.heap.spend(16);
         Ok(machine.context()?.random().normal(mean, deviation).into())
     }),
@@ -68,7 +68,7 @@ pub const ALL: &[Native] = &[
 ];
 
 /// The arguments of each method. JavaScript would drop further ones, whose author meant something.
-const SIGNATURES: [(&str, &[&str], &str); 11] = [
+const SIGNATURES: [(&str, &[&str], &str); 18] = [
     ("send", &["to", "delay", "event"], ONE_EVENT),
     ("schedule", &["delay", "event"], ONE_EVENT),
     ("withdraw", &["ticket"], ""),
@@ -80,6 +80,13 @@ const SIGNATURES: [(&str, &[&str], &str); 11] = [
     ("normal", &["mean", "deviation"], ""),
     ("observe", &["name", "value"], ""),
     ("level", &["name", "value"], ""),
+    ("process", &["generator"], "; call the function, as in `lp.process(patient(lp, 3))`"),
+    ("timeout", &["delay", "value"], ""),
+    ("signal", &[], ""),
+    ("move", &["to", "delay"], ""),
+    ("resource", &["name", "options"], ""),
+    ("store", &["name", "options"], ""),
+    ("container", &["name", "options"], ""),
 ];
 const ONE_EVENT: &str = "; put all that the event carries in one object, as in `{ kind, size }`";
 
@@ -111,25 +118,6 @@ pub fn no_member(name: &str, program: &Program) -> Fault {
     Fault::new(format_args!("`lp` has no `{name}`{hint}"))
 }
 
-#[inline]
-fn within(arguments: Arguments, index: usize, what: &str, least: f64) -> Outcome<f64> {
-    let given = arguments.get(index);
-    if given.float() >= least {
-        return Ok(given.float());
-    }
-    let bound = if least == 0.0 { " from 0" } else { "" };
-    fail!("{what} must be a number{bound}, and is {}", given.shown())
-}
-
-/// Makes what the kernel has just refused an error of this line.
-#[inline]
-fn checked(machine: &mut Machine, result: Value) -> Outcome {
-    match machine.context()?.take_failure() {
-        Some(reason) => fail!("{reason}"),
-        None => Ok(result),
-    }
-}
-
 /// Gives nothing where the method has an error to name.
 #[inline(always)]
 pub fn draw(machine: &mut Machine, draw: Draw, argument: Value) -> Option<Value> {
@@ -157,8 +145,8 @@ fn send(machine: &mut Machine, arguments: Arguments) -> Outcome {
             arguments.get(0).shown()
         );
     };
-    let delay = within(arguments, 1, "the delay of `send(to, delay, event)`", 0.0)?;
-    machine.heap.reserve(KEPT);
+    let delay = arguments.at_least(1, "the delay of `send(to, delay, event)`", 0.0)?;
+    machine.heap.reserve(KEPT_FUEL);
     if let Phase::Event { context, network, .. } = &machine.phase {
         network.check(context.lp(), to as u32, delay)?;
     }
@@ -170,16 +158,16 @@ fn send(machine: &mut Machine, arguments: Arguments) -> Outcome {
             machine.context()?.send(to as u32, delay, event);
         }
     }
-    checked(machine, Value::UNDEFINED)
+    machine.check_context().map(|()| Value::UNDEFINED)
 }
 
 fn schedule(machine: &mut Machine, arguments: Arguments) -> Outcome {
-    let delay = within(arguments, 0, "the delay of `schedule(delay, event)`", 0.0)?;
+    let delay = arguments.at_least(0, "the delay of `schedule(delay, event)`", 0.0)?;
     let event = machine.heap.pack(arguments.get(1))?;
-    machine.heap.reserve(KEPT);
+    machine.heap.reserve(KEPT_FUEL);
     let ticket = machine.context()?.schedule(delay, event);
     let ticket = machine.heap.allocate(tag::TICKET, ticket.to_bits())?;
-    checked(machine, ticket)
+    machine.check_context().map(|()| ticket)
 }
 
 fn withdraw(machine: &mut Machine, arguments: Arguments) -> Outcome {
@@ -189,9 +177,9 @@ fn withdraw(machine: &mut Machine, arguments: Arguments) -> Outcome {
     }
     let ticket = Ticket::from_bits([0, 1, 2].map(|index| machine.heap.word(ticket, index)));
     // The kernel looks through the event's earlier withdrawals.
-    machine.heap.reserve(20 * KEPT);
+    machine.heap.reserve(20 * KEPT_FUEL);
     machine.context()?.withdraw(ticket);
-    checked(machine, Value::UNDEFINED)
+    machine.check_context().map(|()| Value::UNDEFINED)
 }
 
 fn measure(machine: &mut Machine, arguments: Arguments, is_level: bool) -> Outcome {
@@ -199,7 +187,7 @@ fn measure(machine: &mut Machine, arguments: Arguments, is_level: bool) -> Outco
     if !name.is_string() {
         fail!("a statistic's name must be a string, and is {}", name.noun());
     }
-    machine.heap.reserve(KEPT);
+    machine.heap.reserve(KEPT_FUEL);
     let mut buffer = [0; 32];
     let name = match machine.heap.short_ascii(name, &mut buffer) {
         Some(name) => name,
@@ -211,12 +199,12 @@ fn measure(machine: &mut Machine, arguments: Arguments, is_level: bool) -> Outco
     } else {
         context.observe(name, value)
     }
-    checked(machine, Value::UNDEFINED)
+    machine.check_context().map(|()| Value::UNDEFINED)
 }
 
 fn log(machine: &mut Machine, arguments: Arguments) -> Outcome {
     let line = machine.heap.show(arguments.from(0));
-    machine.heap.reserve(KEPT);
+    machine.heap.reserve(KEPT_FUEL);
     match &mut machine.phase {
         Phase::Event { context, .. } => context.log(line),
         Phase::Loading(loading) if loading.log.len() < MAX_LINES_WHILE_LOADING => {

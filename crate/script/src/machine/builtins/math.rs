@@ -3,7 +3,7 @@
 use std::f64::consts;
 
 use super::Native;
-use crate::fault::{Outcome, fail};
+use crate::fault::{Outcome, fail, throw};
 use crate::json::MAX_SAFE_INTEGER;
 use crate::machine::{Arguments, Machine};
 use crate::number::{self, to_int32};
@@ -151,6 +151,6 @@ fn digits(machine: &Machine, arguments: Arguments, least: i32) -> Outcome<Option
     match arguments.whole(1, f64::NAN)? {
         count if count.is_nan() => Ok(None),
         count if (least.into()..=100.0).contains(&count) => Ok(Some(count as i32)),
-        _ => fail!("the number of digits must be from {least} to 100"),
+        _ => throw!(RangeError, "the number of digits must be from {least} to 100"),
     }
 }

@@ -1,7 +1,8 @@
 //! `Object`, and the natives that stand for syntax.
 
 use super::Native;
-use crate::fault::{Outcome, fail};
+use crate::fault::{Outcome, fail, throw};
+use crate::heap::Purpose;
 use crate::machine::{Arguments, Machine};
 use crate::value::{Value, tag};
 
@@ -52,7 +53,8 @@ pub const ALL: &[Native] = &[
         Ok(arguments.get(0))
     }),
     ("structuredClone", |machine, arguments| {
-        let copy = machine.heap.pack(arguments.get(0))?;
+        let copy =
+            machine.heap.pack_for(Purpose::Clone(&machine.heap.frozen.words), arguments.get(0))?;
         machine.heap.unpack(&copy)
     }),
     ("Boolean", |_, arguments| Ok(arguments.get(0).is_truthy().into())),
@@ -61,7 +63,8 @@ pub const ALL: &[Native] = &[
     ("%new state", |machine, arguments| {
         machine.heap.refuse_new_state(arguments.get(0), arguments.get(1)).map(|()| Value::UNDEFINED)
     }),
-    ("%throw", |machine, arguments| fail!("{}", machine.heap.show(arguments.from(0)))),
+    ("JSON.stringify", crate::machine::stringify::stringify),
+    ("object.toString", |machine, arguments| machine.concatenate(arguments.first(1))),
     ("%parameters", |machine, arguments| {
         machine.set_parameters(arguments.get(0)).map(|()| Value::UNDEFINED)
     }),
@@ -73,14 +76,14 @@ impl Machine<'_, '_> {
         if item.tag() != tag::ARRAY {
             fail!("an entry must be `[key, value]`, and is {}", item.noun());
         }
-        Ok((self.heap.item(item, 0).or_undefined(), self.heap.item(item, 1).or_undefined()))
+        Ok((self.index(item, Value::ZERO)?, self.index(item, 1.0.into())?))
     }
 }
 
 fn present(arguments: Arguments) -> Outcome {
     match arguments.get(0) {
         absent if absent.is_nullish() => {
-            fail!("an object is needed, and this is {}", absent.noun())
+            throw!(TypeError, "an object is needed, and this is {}", absent.noun())
         }
         object => Ok(object),
     }
@@ -111,11 +114,17 @@ fn assign(machine: &mut Machine, to: Value, from: Value) -> Outcome<()> {
 }
 
 fn has_own(machine: &mut Machine, arguments: Arguments) -> Outcome {
-    machine.has(arguments.get(0), arguments.get(1)).map(Value::from)
+    let (object, key) = (arguments.get(0), machine.key(arguments.get(1))?);
+    if machine.heap.class_of(object).is_none() {
+        return machine.has(object, key).map(Value::from);
+    }
+    let keys = [key].into_iter().chain(machine.heap.error_key(key));
+    Ok(keys.into_iter().any(|key| machine.heap.get(object, key).is_some()).into())
 }
 
 fn delete(machine: &mut Machine, object: Value, key: Value) -> Outcome {
     let key = machine.key(key)?;
+    machine.heap.check_here(object)?;
     match (object.tag(), key.index()) {
         (tag::OBJECT, _) => _ = machine.heap.delete(object, key)?,
         (tag::ARRAY, Some(index)) if index >= machine.heap.length(object) => {}

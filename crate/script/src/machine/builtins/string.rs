@@ -2,7 +2,7 @@
 
 use super::Native;
 use super::array::{index_or_none, range};
-use crate::fault::{Outcome, fail};
+use crate::fault::{Outcome, fail, throw};
 use crate::heap::{Frozen, Heap};
 use crate::machine::{Arguments, Machine};
 use crate::number::{is_space, to_int32};
@@ -51,7 +51,7 @@ pub const ALL: &[Native] = &[
     ("string.repeat", |machine, arguments| {
         let (text, times) = (own(machine, arguments), arguments.whole(1, 0.0)?);
         if times < 0.0 || times.is_infinite() {
-            fail!("a string can only be repeated a finite number of times, from 0");
+            throw!(RangeError, "a string can only be repeated a finite number of times, from 0");
         }
         Heap::check_string_length(text.len().saturating_mul(times as usize))?;
         machine.heap.string(&text.repeat(times as usize))

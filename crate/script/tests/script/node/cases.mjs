@@ -6,7 +6,7 @@ import { DESCRIBE, mutated, randomProgram, seeded } from "./random-program.mjs";
 
 // A mutant must not spoil the programs after it.
 const BUILT_INS =
-  "Math Object Array Number String Map Set Boolean parseInt parseFloat structuredClone";
+  "Math Object Array Number String Map Set Boolean parseInt parseFloat structuredClone JSON Error TypeError RangeError";
 for (const name of BUILT_INS.split(" ")) {
   const value = Object.freeze(globalThis[name]);
   Object.defineProperty(globalThis, name, { value, writable: false, configurable: false });

@@ -1,0 +1,147 @@
+//! The statistics that resources, stores and containers keep by themselves.
+//!
+//! Levels are set when an event is over, so a queue that lasts no time does not count. Facilities of
+//! one LP that share a name are added up.
+
+use model::Measure;
+
+use super::{CAPACITY, CHANGED, CONTENT, PUTS, SHARED_TOTALS, TOTALS, WAITING};
+use crate::fault::{Outcome, fail};
+use crate::limits::KEPT_FUEL;
+use crate::machine::Machine;
+use crate::value::{Value, tag};
+
+/// It leaves room for the longest suffix within the 100 bytes of a statistic's name.
+const MAX_NAME_BYTES: usize = 88;
+const BYTES_IN_WORD: usize = 7;
+const LEVELS: usize = Figure::Level as usize + 1;
+
+/// The first four are the items of an array of totals.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Figure {
+    Queue,
+    Busy,
+    Capacity,
+    Level,
+    Utilisation,
+    Wait,
+}
+
+const SUFFIXES: [&str; 6] = ["_queue", "_busy", "_capacity", "_level", "_utilisation", "_wait"];
+
+impl Machine<'_, '_> {
+    /// Makes a resource, a store or a container.
+    pub(super) fn facility(
+        &mut self,
+        kind: u32,
+        name: Value,
+        capacity: Value,
+        content: Value,
+    ) -> Outcome {
+        self.ensure_scheduler()?;
+        if !name.is_string() {
+            fail!("it needs a name first, for its statistics, and has {}", name.noun());
+        }
+        let text = self.heap.text(name);
+        if !(1..=MAX_NAME_BYTES).contains(&text.len()) || text.contains(|it| it < ' ') {
+            fail!("its name must be one line of 1 to {MAX_NAME_BYTES} bytes");
+        }
+        let all = self.heap.slot(self.scheduler, TOTALS);
+        let totals = self.heap.get(all, name).map_or_else(|| self.new_totals(&text), Ok)?;
+        self.heap.set(all, name, totals)?;
+        let facility = self.heap.with_slots(kind, 0, &[name, capacity, totals], CONTENT + 1)?;
+        self.heap.set_slot(facility, CONTENT, content);
+        for slot in [WAITING, PUTS].into_iter().take(if kind == tag::RESOURCE { 1 } else { 2 }) {
+            let queue = self.heap.queue()?;
+            self.heap.set_slot(facility, slot, queue);
+        }
+        self.note_change(facility);
+        Ok(facility)
+    }
+
+    #[inline]
+    pub(super) fn note_change(&mut self, facility: Value) {
+        if !self.heap.has_flag(facility, CHANGED) {
+            self.heap.raise(facility, CHANGED);
+            self.stack.agenda.borrow_mut().changed.push(facility);
+        }
+    }
+
+    pub(super) fn report_changes(&mut self) -> Outcome<()> {
+        for &facility in &self.stack.agenda.borrow().changed {
+            self.heap.lower(facility, CHANGED);
+            let content = self.heap.slot(facility, CONTENT);
+            match facility.tag() {
+                tag::RESOURCE => self.report_resource(facility, content.float())?,
+                tag::STORE => {
+                    _ = self.update(facility, Figure::Level, self.heap.length(content) as f64)?
+                }
+                _ => _ = self.update(facility, Figure::Level, content.float())?,
+            }
+        }
+        Ok(())
+    }
+
+    fn report_resource(&mut self, resource: Value, busy: f64) -> Outcome<()> {
+        let capacity = self.heap.slot(resource, CAPACITY).float();
+        self.update(
+            resource,
+            Figure::Queue,
+            self.heap.queue_length(self.heap.slot(resource, WAITING)),
+        )?;
+        let has_changed = self.update(resource, Figure::Busy, busy)?;
+        if capacity.is_finite() && self.update(resource, Figure::Capacity, capacity)? | has_changed
+        {
+            let totals = self.heap.slot(resource, SHARED_TOTALS);
+            let total = |figure: Figure| self.heap.item(totals, figure as usize).float();
+            let (busy, capacity) = (total(Figure::Busy), total(Figure::Capacity));
+            self.report(resource, Figure::Utilisation, busy / capacity.max(busy).max(1.0))?;
+        }
+        Ok(())
+    }
+
+    /// Sets a facility's share of a level, and gives whether that has changed.
+    #[inline]
+    fn update(&mut self, facility: Value, figure: Figure, share: f64) -> Outcome<bool> {
+        let slot = SHARED_TOTALS + 1 + figure as usize % Figure::Level as usize;
+        let old = self.heap.slot(facility, slot);
+        if old.float() == share {
+            return Ok(false);
+        }
+        let totals = self.heap.slot(facility, SHARED_TOTALS);
+        // In this order, the total of a single facility is its share to the last bit.
+        let total =
+            self.heap.item(totals, figure as usize).float() - old.number().unwrap_or(0.0) + share;
+        self.heap.set_slot(facility, slot, share);
+        self.heap.set_item(totals, figure as usize, total.into())?;
+        self.report(facility, figure, total).map(|()| true)
+    }
+
+    pub(super) fn report(&mut self, facility: Value, figure: Figure, value: f64) -> Outcome<()> {
+        let totals = self.heap.items(self.heap.slot(facility, SHARED_TOTALS));
+        let (length, words) = (totals[LEVELS] as usize, &totals[LEVELS + 1..]);
+        let (mut name, suffix) = ([0; 112], SUFFIXES[figure as usize].as_bytes());
+        for (index, word) in words.iter().enumerate() {
+            name[BYTES_IN_WORD * index..][..8].copy_from_slice(&word.to_le_bytes());
+        }
+        name[length..][..suffix.len()].copy_from_slice(suffix);
+        let kind = match figure {
+            Figure::Wait => Measure::Sample,
+            Figure::Utilisation => Measure::Utilisation,
+            _ => Measure::Level,
+        };
+        self.heap.reserve(KEPT_FUEL);
+        self.context()?.measure(kind, &name[..length + suffix.len()], value);
+        self.check_context()
+    }
+
+    /// The levels of a name, and then its length and its UTF-8, in words that pass for numbers.
+    fn new_totals(&mut self, name: &str) -> Outcome {
+        let word =
+            |bytes: &[u8]| bytes.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte));
+        let mut words = vec![0; LEVELS];
+        words.push(name.len() as u64);
+        words.extend(name.as_bytes().chunks(BYTES_IN_WORD).map(word));
+        self.heap.array_of(words.into_iter().map(Value))
+    }
+}

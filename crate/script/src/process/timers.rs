@@ -1,0 +1,145 @@
+//! Timeouts. The LP keeps those that something waits for, and the kernel knows only of the
+//! earliest. So one that loses its race costs no event.
+
+use model::Ticket;
+
+use super::queue::Entry;
+use super::{PLACE, QUEUED, TIMERS, TRIGGERED, WAITERS, WAKES};
+use crate::fault::Outcome;
+use crate::limits::KEPT_FUEL;
+use crate::machine::{Arguments, Machine, Phase};
+use crate::message::Message;
+use crate::value::{Value, tag};
+
+// The slots of a timeout, after those of any wait.
+pub const DUE: usize = 2;
+const NUMBER: usize = 3;
+
+pub fn timeout(machine: &mut Machine, arguments: Arguments) -> Outcome {
+    let delay = arguments.at_least(0, "the delay of `timeout(delay)`", 0.0)?;
+    machine.ensure_scheduler()?;
+    let (due, number) =
+        (machine.context()?.time_after(delay), machine.heap.next_number(machine.timers()));
+    let slots = [arguments.get(1), Value::UNDEFINED, due.into(), number.into()];
+    let timeout = machine.heap.with_slots(tag::TIMEOUT, 0, &slots, slots.len())?;
+    if due == machine.now() {
+        machine.check_context()?;
+        machine.trigger(timeout, arguments.get(1));
+    }
+    Ok(timeout)
+}
+
+impl Machine<'_, '_> {
+    /// In `results`, no time is known to have passed.
+    #[inline]
+    pub(super) fn now(&self) -> f64 {
+        if let Phase::Event { context, .. } = &self.phase { context.now() } else { 0.0 }
+    }
+
+    #[inline]
+    fn timers(&self) -> Value {
+        self.heap.slot(self.scheduler, TIMERS)
+    }
+
+    /// Whether it is a timeout that nothing waited for, and whose turn has gone by.
+    #[inline]
+    pub(super) fn has_passed(&self, timeout: Value) -> bool {
+        let Entry { key: due, number, .. } = self.entry_of(timeout);
+        due <= self.now()
+            && !self.heap.has_flag(timeout, TRIGGERED | QUEUED)
+            && (due < self.now() || number <= self.stack.agenda.borrow().fired)
+    }
+
+    #[inline]
+    fn entry_of(&self, wait: Value) -> Entry {
+        Entry {
+            key: self.heap.slot(wait, DUE).float(),
+            number: self.heap.slot(wait, NUMBER).float(),
+            wait,
+        }
+    }
+
+    #[inline]
+    pub(super) fn start_timer(&mut self, timeout: Value) -> Outcome<()> {
+        let entry = self.entry_of(timeout);
+        if entry.key.is_finite() { self.heap.enqueue(self.timers(), entry) } else { Ok(()) }
+    }
+
+    #[inline]
+    pub(super) fn stop_timer(&mut self, timeout: Value) -> Outcome<()> {
+        self.heap.dequeue(self.timers(), timeout)
+    }
+
+    /// The kernel event for the earliest timer has come.
+    #[inline]
+    pub fn wake(&mut self) {
+        self.stack.agenda.borrow_mut().fired = 0.0;
+        self.drop_earliest_wake();
+    }
+
+    #[inline]
+    pub(super) fn due_timer(&mut self) -> Option<Entry> {
+        let fired = &mut self.stack.agenda.borrow_mut().fired;
+        if *fired == f64::INFINITY {
+            return None;
+        }
+        let due = self.heap.front(self.timers()).filter(|first| first.key <= self.now());
+        if due.is_none() {
+            *fired = f64::INFINITY;
+        }
+        due
+    }
+
+    #[inline]
+    pub(super) fn fire(&mut self, timer: Entry) -> Outcome<()> {
+        self.stack.agenda.borrow_mut().fired = timer.number;
+        self.stop_timer(timer.wait)?;
+        self.deliver(timer.wait)
+    }
+
+    /// The words of its ticket, of which the first is its time.
+    fn earliest_wake(&self) -> Option<[u64; 3]> {
+        self.heap.items(self.heap.slot(self.scheduler, WAKES)).last_chunk().copied()
+    }
+
+    #[inline]
+    fn drop_earliest_wake(&mut self) {
+        self.heap.drop_last_words(self.heap.slot(self.scheduler, WAKES), 3);
+    }
+
+    /// Sees to it that the next wake is at the time of the earliest timer.
+    pub(super) fn schedule_wake(&mut self) -> Outcome<()> {
+        let first = self.heap.front(self.timers());
+        let due = first.map_or(f64::INFINITY, |first| first.key);
+        while let Some(ticket) = self.earliest_wake().filter(|it| f64::from_bits(it[0]) <= due) {
+            if ticket[0] == due.to_bits() {
+                return Ok(());
+            }
+            self.context()?.withdraw(Ticket::from_bits(ticket));
+            self.drop_earliest_wake();
+        }
+        let Some(Entry { wait, .. }) = first else { return Ok(()) };
+        let wake = Message::wake(self.place_of_a_waiter(wait));
+        self.heap.reserve(KEPT_FUEL);
+        let (ticket, wakes) =
+            (self.context()?.schedule_at(due, wake), self.heap.slot(self.scheduler, WAKES));
+        // The depth in a key is too small for its word to look like anything but a number.
+        self.heap.push_words(wakes, ticket.to_bits())
+    }
+
+    /// Where a process waits for it, by which traces name the event.
+    fn place_of_a_waiter(&self, mut wait: Value) -> Value {
+        while wait.is_wait() && wait.tag() != tag::PROCESS {
+            wait = self.heap.slot(wait, WAITERS);
+            if wait.tag() == tag::SET {
+                wait = self
+                    .heap
+                    .entries(wait)
+                    .rchunks(2)
+                    .next()
+                    .map_or(Value::HOLE, |pair| Value(pair[0]));
+            }
+        }
+        if wait.is_wait() { self.heap.slot(wait, PLACE) } else { Value::ZERO }
+    }
+}
