@@ -81,10 +81,14 @@ class Writer:
     def early_timeout(self, _):
         v, delay, (js, py), log = self.name(), self.delay(), self.wait(0), self.log()
         return (
-            f"const {v} = lp.timeout({delay}); {js} say({v}.triggered || {delay} === 0);"
-            f" yield {v}; {log[0]}",
-            f"{v} = env.timeout({delay})\n{py}\nsay({v}.processed or {delay} == 0)\n"
-            f"yield {v}\n{log[1]}",
+            (
+                f"const {v} = lp.timeout({delay}); {js} say({v}.triggered || {delay} === 0);"
+                f" yield {v}; {log[0]}"
+            ),
+            (
+                f"{v} = env.timeout({delay})\n{py}\nsay({v}.processed or {delay} == 0)\n"
+                f"yield {v}\n{log[1]}"
+            ),
         )
 
     def look(self, _):
@@ -102,18 +106,24 @@ class Writer:
         v, delay, (js, py) = self.name(), self.delay(), self.transfer()
         cancel = self.random.choice([f"{v}.cancel()", f"{v}.cancel()", "say(0)"])
         return (
-            f"const {v} = {js}; yield lp.anyOf({v}, lp.timeout({delay}));"
-            f" say({v}.triggered, {v}.value); {cancel};",
-            f"{v} = {py}\nyield {v} | env.timeout({delay})\n"
-            f"say({v}.triggered, {v}.value if {v}.triggered else None)\n{cancel}",
+            (
+                f"const {v} = {js}; yield lp.anyOf({v}, lp.timeout({delay}));"
+                f" say({v}.triggered, {v}.value); {cancel};"
+            ),
+            (
+                f"{v} = {py}\nyield {v} | env.timeout({delay})\n"
+                f"say({v}.triggered, {v}.value if {v}.triggered else None)\n{cancel}"
+            ),
         )
 
     def interrupt(self, _):
         other, cause = f"procs[{self.random.randrange(self.count)}]", self.name()
         return (
             f'try {{ {other}.interrupt("{cause}"); }} catch {{ say({other}.alive); }}',
-            f'try:\n    {other}.interrupt("{cause}")\n'
-            f"except RuntimeError:\n    say({other}.is_alive)",
+            (
+                f'try:\n    {other}.interrupt("{cause}")\n'
+                f"except RuntimeError:\n    say({other}.is_alive)"
+            ),
         )
 
     def signal(self, _):
@@ -133,9 +143,11 @@ class Writer:
             else (f"lp.anyOf({v}, lp.timeout({delay}))", f"{v} | env.timeout({delay})")
         )
         return (
-            f"const {v} = resources[{which}].request({{ priority: {priority} }});\n"
-            f'try {{ yield {waits[0]}; say("{v}", {v}.triggered); {js} }}'
-            f" finally {{ {v}.release(); }}",
+            (
+                f"const {v} = resources[{which}].request({{ priority: {priority} }});\n"
+                f'try {{ yield {waits[0]}; say("{v}", {v}.triggered); {js} }}'
+                f" finally {{ {v}.release(); }}"
+            ),
             f"with resources[{which}].request({priority if which else ''}) as {v}:\n"
             + indented(f'yield {waits[1]}\nsay("{v}", {v}.triggered)\n{py}'),
         )
@@ -144,8 +156,10 @@ class Writer:
         js, py = self.block(depth)
         return (
             f"try {{ {js} }} catch (error) {{ say(why(error)); }}",
-            f"try:\n{indented(py)}\nexcept (simpy.Interrupt, ValueError) as error:\n"
-            "    say(why(error))",
+            (
+                f"try:\n{indented(py)}\nexcept (simpy.Interrupt, ValueError) as error:\n"
+                "    say(why(error))"
+            ),
         )
 
     def child(self, depth):
@@ -235,17 +249,9 @@ def in_simpy(text):
     def say(*values):
         log.append([env.now, *values])
 
+    names = {"simpy": simpy, "env": env, "say": say, "why": why, "LastFirst": LastFirst}
     try:
-        exec(
-            text,
-            {
-                "simpy": simpy,
-                "env": env,
-                "say": say,
-                "why": why,
-                "LastFirst": LastFirst,
-            },
-        )
+        exec(text, names)  # noqa: S102
         env.run(until=END)
     except (ValueError, RuntimeError):
         return None
