@@ -21,6 +21,8 @@ pub struct Function {
     pub handlers: Vec<Handler>,
     /// Of a generator: its start, and then each `yield` in the order of the source.
     pub resume_points: Vec<ResumePoint>,
+    /// Whether it is plainly meant to be a process, or part of one.
+    pub yields_waits: bool,
     /// Whether it is from the prelude, whose lines mean nothing to the author.
     pub is_built_in: bool,
 }

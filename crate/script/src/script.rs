@@ -88,7 +88,7 @@ impl Script {
                 machine.begin_instant(state.root);
             }
             let outcome = action(&mut machine).and_then(|()| machine.finish_instant());
-            state.root = outcome.map_err(|fault| machine.uncaught(fault))?;
+            state.root = outcome.map_err(|fault| explained(&machine, fault))?;
             let steps = machine.heap.steps();
             state.words = machine.heap.finish();
             if state.needs_collection() {
@@ -142,6 +142,15 @@ impl Script {
     }
 }
 
+#[cold]
+fn explained(machine: &Machine, fault: Fault) -> Fault {
+    let fault = machine.uncaught(fault);
+    match machine.state.is_nullish() && fault.message().contains("undefined") {
+        true => fault.adding("This LP has no state, since `start` returned nothing"),
+        false => fault,
+    }
+}
+
 fn unstarted(export: &str) -> Fault {
     Fault::new(format_args!(
         "`{export}` gives a generator, which nothing starts; let it be a plain function that calls \
@@ -187,8 +196,7 @@ impl Model for Script {
     // Kept out of the kernel's loops, which are compiled several times and in other crates.
     #[inline(never)]
     fn handle(&self, state: &mut State, event: &Message, context: &mut Context<Message>) {
-        let own = state.own();
-        let handled = self.within(state, own, context, |machine| {
+        let handled = self.within(state, state.own(), context, |machine| {
             let event = machine.heap.unpack(event)?;
             match event.tag() {
                 tag::WAKE => machine.wake(),
@@ -200,10 +208,7 @@ impl Model for Script {
         if let Some(seconds) = self.meter.count(*handled.as_ref().unwrap_or(&0)) {
             context.work(seconds);
         }
-        if let Err(mut fault) = handled {
-            if own.is_nullish() && fault.message().contains("undefined") {
-                fault = fault.adding("This LP has no state, since `start` returned nothing");
-            }
+        if let Err(fault) = handled {
             self.fail(fault, "handle", state, context);
         }
     }

@@ -58,7 +58,9 @@ impl<'a> Compiler<'a, '_> {
         self.nested(expression.span(), |compiler| match expression {
             Expression::AssignmentExpression(it) => compiler.assignment(it, None),
             Expression::UpdateExpression(it) => compiler.update(it, None),
-            Expression::CallExpression(it) => compiler.call_for_effect(it),
+            Expression::CallExpression(it) => {
+                compiler.operand(expression, 0).map(|from| compiler.discard(it, from))
+            }
             _ => compiler.operand(expression, 0).map(drop),
         })
     }

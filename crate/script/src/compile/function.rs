@@ -145,7 +145,7 @@ impl<'a> Compiler<'a, '_> {
     /// Declares `this` if the function uses it. Nothing else may be declared at `position`.
     pub(super) fn declare_this(&mut self, position: u32) -> Outcome<()> {
         let (role, span) = (self.current.role, Span::empty(position));
-        let is_unused = self.facts.are_known && !self.facts.used_this.contains(&position);
+        let is_unused = self.facts.are_known && !self.facts.used.contains(&position);
         if role == Role::Arrow || is_unused {
             return Ok(());
         }

@@ -10,6 +10,16 @@ use crate::op::{Op, Register};
 use crate::program::{Handler, ResumePoint};
 use crate::value::Value;
 
+/// The methods that only make waits.
+const WAITS: [&str; 5] = ["timeout", "anyOf", "allOf", "move", "request"];
+
+fn method_of<'a>(call: &CallExpression<'a>) -> &'a str {
+    match &call.callee {
+        Expression::StaticMemberExpression(member) => member.property.name.as_str(),
+        _ => "",
+    }
+}
+
 impl<'a> Compiler<'a, '_> {
     /// Ends the call, once the parameters have their values.
     pub(super) fn begin_generator(&mut self, span: Span) {
@@ -44,6 +54,9 @@ impl<'a> Compiler<'a, '_> {
             Some(argument) => (it.span, self.operand(argument, 0)?),
             None => (it.span, self.new_constant(Value::UNDEFINED, it.span)?),
         };
+        if let Some(Expression::CallExpression(call)) = &it.argument {
+            self.current.function.yields_waits |= WAITS.contains(&method_of(call));
+        }
         if !it.delegate {
             self.suspend(|point| Op::Yield { to, from, point }, span);
             return Ok(());
@@ -75,24 +88,16 @@ impl<'a> Compiler<'a, '_> {
         Ok(())
     }
 
-    /// A call as a statement. Its result may be a wait or a generator that was meant to be used.
-    pub(super) fn call_for_effect(&mut self, call: &CallExpression<'a>) -> Outcome<()> {
-        let from = self.register()?;
-        self.call(call, from)?;
-        let method = match &call.callee {
-            Expression::StaticMemberExpression(member) => member.property.name.as_str(),
-            _ => "",
-        };
-        let is_checked = match method {
-            "timeout" | "anyOf" | "allOf" | "move" | "request" => true,
+    /// The result of a call is not used, and may be a wait or a generator that was meant to be.
+    pub(super) fn discard(&mut self, call: &CallExpression<'a>, from: Register) {
+        let is_checked = match method_of(call) {
             // These give back what something else has made.
             "pop" | "shift" => false,
-            _ => self.facts.has_generators || self.is_prelude,
+            method => self.facts.has_generators || self.is_prelude || WAITS.contains(&method),
         };
         if is_checked {
             self.emit(Op::Discard { from }, call.span);
         }
-        Ok(())
     }
 
     /// Closes `source` if it is a generator. `route` holds the place of an error, if there is one.

@@ -49,9 +49,9 @@ struct Facts {
     are_known: bool,
     has_generators: bool,
     captured: BTreeSet<u32>,
-    /// The variables that are assigned to, and each `this` that is read.
+    /// The variables that are assigned to, and those that are used at all.
     reassigned: BTreeSet<u32>,
-    used_this: BTreeSet<u32>,
+    used: BTreeSet<u32>,
     assignments: BTreeSet<u32>,
     /// The names of called methods whose arguments might replace them.
     replaceable: BTreeSet<u32>,

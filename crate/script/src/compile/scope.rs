@@ -197,9 +197,7 @@ impl<'a> Compiler<'a, '_> {
         let (Place::Register(register) | Place::Cell(register)) = variable.place else {
             unreachable!("a function's own variables are in its registers");
         };
-        if name == "this" {
-            self.facts.used_this.insert(variable.position);
-        }
+        self.facts.used.insert(variable.position);
         if level == self.outer.len() {
             if !variable.is_ready {
                 let first = if name == "this" { "`super(…)`" } else { "its declaration" };

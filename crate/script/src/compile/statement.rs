@@ -103,6 +103,11 @@ impl<'a> Compiler<'a, '_> {
                     None if variables.kind.is_var() => return Ok(()),
                     None => compiler.constant(to, Value::UNDEFINED, declarator.span),
                 }
+                if let (Some(Expression::CallExpression(call)), Some(_)) = (&declarator.init, own)
+                    && !compiler.facts.used.contains(&declarator.id.span().start)
+                {
+                    compiler.discard(call, to);
+                }
                 compiler.bind(&declarator.id, to)
             })
         })

@@ -19,6 +19,8 @@ const RUNNING: Value = Value::TRUE;
 const FINISHED: Value = Value::NULL;
 /// In the label, with the function's index: it is the code of a process.
 const OWNED: u32 = 1 << 31;
+/// It was left unstarted by the event that made it, and counts as a mistake until it starts.
+const IDLE: u32 = 1 << 30;
 
 pub enum Step {
     Yielded(Value),
@@ -65,7 +67,7 @@ pub const NATIVES: &[Native] = &[
 impl Heap<'_> {
     /// The index of a generator's function.
     pub fn function_of(&self, generator: Value) -> usize {
-        (self.label(generator) & !OWNED) as usize
+        (self.label(generator) & !(OWNED | IDLE)) as usize
     }
 
     /// Whether nothing has started it, or is going to.
@@ -107,7 +109,18 @@ impl<'a> Machine<'a, '_> {
         let first = [RUNNING, self.stack.values[base - 1].get()];
         let generator = self.heap.with_slots(tag::GENERATOR, function as u32, &first, count)?;
         self.suspend(generator, 0, self.stack.window(base)?);
+        if self.program.functions[function].yields_waits {
+            self.expect_start(generator)?;
+        }
         Ok(generator)
+    }
+
+    #[cold]
+    pub fn count_as_idle(&mut self, generator: Value, is_idle: bool) -> Outcome<()> {
+        self.heap.lower(generator, IDLE);
+        self.heap.raise(generator, if is_idle { IDLE } else { 0 });
+        let function = &self.program.functions[self.heap.function_of(generator)];
+        self.count_idle_generator(super::place(function.span), if is_idle { 1.0 } else { -1.0 })
     }
 
     #[inline]
@@ -171,6 +184,9 @@ impl<'a> Machine<'a, '_> {
         let slots = &mut self.heap.slots_mut(generator)[REGISTERS..];
         for (slot, (register, _)) in slots.iter_mut().zip(&point.live) {
             window[usize::from(*register)].set(Value(std::mem::replace(slot, Value::UNDEFINED.0)));
+        }
+        if self.heap.has_flag(generator, IDLE) {
+            self.count_as_idle(generator, false)?;
         }
         let (mut next, depth) = (point.next as usize, self.extent.depth as usize);
         match (sent, code.code[next - 1]) {

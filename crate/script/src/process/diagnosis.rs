@@ -6,7 +6,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::{FACILITY, GENERATOR, MISTAKES, NAME, PARTS, PLACE, PROCESS, TARGET, TRIGGERED};
 use crate::fault::Outcome;
-use crate::heap::Heap;
+use crate::heap::{Frozen, Heap};
 use crate::machine::Machine;
 use crate::module::Module;
 use crate::state::State;
@@ -23,31 +23,46 @@ pub(super) enum Mistake {
     Queued,
     /// A get was served, and nothing took its result.
     Abandoned,
+    /// A generator that yields waits was made, and not started.
+    Idle,
 }
 
 impl Machine<'_, '_> {
-    /// Keeps the count, the kind and the facility's name, under the place where the wait was made.
     pub(super) fn count_mistake(
         &mut self,
         mistake: Mistake,
         wait: Value,
         change: f64,
     ) -> Outcome<()> {
-        let (all, place) = (self.heap.slot(self.scheduler, MISTAKES), self.heap.slot(wait, PLACE));
         let facility = self.heap.slot(wait, FACILITY);
-        match self.heap.get(all, place) {
-            Some(known) => {
-                let count = self.heap.item(known, 0).float() + change;
-                self.heap.set_item(known, 0, count.into())
-            }
-            None if facility.is_facility() => {
-                let new =
-                    [change.into(), (mistake as usize).into(), self.heap.slot(facility, NAME)];
-                let new = self.heap.array_of(new.into_iter())?;
-                self.heap.set(all, place, new)
-            }
-            None => Ok(()),
+        let name =
+            if facility.is_facility() { self.heap.slot(facility, NAME) } else { Frozen::EMPTY };
+        self.count_at(self.heap.slot(wait, PLACE), mistake, name, change)
+    }
+
+    pub fn count_idle_generator(&mut self, function: Value, change: f64) -> Outcome<()> {
+        // In `results`, nothing counts any more.
+        if self.scheduler == Value::UNDEFINED {
+            return Ok(());
         }
+        self.count_at(function, Mistake::Idle, Frozen::EMPTY, change)
+    }
+
+    fn count_at(
+        &mut self,
+        place: Value,
+        mistake: Mistake,
+        name: Value,
+        change: f64,
+    ) -> Outcome<()> {
+        let all = self.heap.slot(self.scheduler, MISTAKES);
+        let Some(known) = self.heap.get(all, place) else {
+            let new =
+                self.heap.array_of([change.into(), (mistake as usize).into(), name].into_iter())?;
+            return self.heap.set(all, place, new);
+        };
+        let count = self.heap.item(known, 0).float() + change;
+        self.heap.set_item(known, 0, count.into())
     }
 }
 
@@ -89,7 +104,10 @@ impl Diagnosis {
             for (place, known) in heap.pairs(heap.slot(state.root, MISTAKES)) {
                 let [count, kind, name] = [0, 1, 2].map(|index| heap.item(known, index));
                 let first = (0.0, kind.float() as usize, heap.text(name));
-                mistakes.entry(self.line(place)).or_insert(first).0 += count.float();
+                let total = mistakes.entry(place.offset()).or_insert(first);
+                total.0 += count.float();
+                // An LP to which a wait has moved can take back a count that it has no name for.
+                total.2 = total.2.clone().max(heap.text(name));
             }
             if drained {
                 let ended = Ended { module, heap, scheduler: state.root };
@@ -100,7 +118,9 @@ impl Diagnosis {
             }
         }
         let mistakes = mistakes.into_iter().filter(|(_, (count, ..))| *count > 0.0);
-        let mut notes: Vec<_> = mistakes.map(|(line, it)| mistake_note(line, it)).collect();
+        let mut notes: Vec<_> = mistakes
+            .map(|(at, it)| mistake_note(self.line(Value::frozen(tag::PLACE, at)), it))
+            .collect();
         if !waiting.is_empty() {
             let each = waiting.iter().map(|(what, count)| format!("{count} × {what}"));
             notes.push(format!(
@@ -135,6 +155,12 @@ fn mistake_note(line: usize, (count, kind, name): (f64, usize, String)) -> Strin
         return format!(
             "{times}, the `get` of line {line} took from {name:?} when nothing waited for it any \
              more, so that was lost. Call `cancel()` on a `get` that loses its race."
+        );
+    }
+    if kind == Mistake::Idle as usize {
+        return format!(
+            "{times}, the generator of line {line} was called and never started. Pass it to \
+             `lp.process(…)`, or put `yield*` before it."
         );
     }
     let state = if kind == Mistake::Held as usize { "held" } else { "was still queued with" };

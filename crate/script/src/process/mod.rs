@@ -55,7 +55,7 @@ const TIMERS: usize = 1;
 const WAKES: usize = 2;
 /// A map from the name of a resource, store or container to the totals of its statistics.
 const TOTALS: usize = 3;
-/// A map from a place to the mistakes that were made there.
+/// A map from a place to the mistakes there: their count, their kind and their facility's name.
 const MISTAKES: usize = 4;
 /// The ends of a list: the scheduler's of live processes, and a resource's of its holders.
 const FIRST: usize = 7;

@@ -4,10 +4,11 @@ use std::collections::VecDeque;
 
 use super::diagnosis::Mistake;
 use super::{
-    GENERATOR, HELD, LAST, PLACE, PROCESS, REQUESTS, STATE, TARGET, TRIGGERED, VALUE, Value, tag,
+    GENERATOR, HELD, LAST, PLACE, PROCESS, REQUESTS, STATE, TARGET, TRIGGERED, VALUE, Value,
+    WAITERS, tag,
 };
 use crate::fault::{ErrorClass, Exception, Fault, Outcome, fail, throw};
-use crate::machine::{Arguments, Machine, Step};
+use crate::machine::{Arguments, Machine, Phase, Step};
 
 /// What is left to do in the running kernel event. It is empty between events.
 #[derive(Default)]
@@ -17,6 +18,8 @@ pub struct Agenda {
     tasks: VecDeque<Task>,
     /// The facilities whose statistics may have changed.
     pub(super) changed: Vec<Value>,
+    /// The new generators that are meant for processes.
+    generators: Vec<Value>,
     /// The timers up to this number that are due now have fired.
     pub(super) fired: f64,
 }
@@ -65,6 +68,7 @@ impl Machine<'_, '_> {
         agenda.urgent.clear();
         agenda.tasks.clear();
         agenda.changed.clear();
+        agenda.generators.clear();
         agenda.fired = f64::INFINITY;
     }
 
@@ -94,6 +98,14 @@ impl Machine<'_, '_> {
     #[inline]
     pub(super) fn plan(&mut self, task: Task) {
         self.stack.agenda.borrow_mut().tasks.push_back(task);
+    }
+
+    pub fn expect_start(&mut self, generator: Value) -> Outcome<()> {
+        if matches!(self.phase, Phase::Event { .. }) {
+            self.ensure_scheduler()?;
+            self.stack.agenda.borrow_mut().generators.push(generator);
+        }
+        Ok(())
     }
 
     /// Takes on a process that is new at this LP.
@@ -142,6 +154,11 @@ impl Machine<'_, '_> {
                 Some(Task::ServeOne(resource)) => _ = self.serve_request(resource)?,
                 Some(Task::ServeAll(resource)) => while self.serve_request(resource)? {},
                 None => break,
+            }
+        }
+        for &generator in &agenda.borrow().generators {
+            if self.heap.is_unstarted(generator) {
+                self.count_as_idle(generator, true)?;
             }
         }
         self.report_changes()?;
@@ -198,6 +215,11 @@ impl Machine<'_, '_> {
             let wait = match step {
                 Ok(Step::Yielded(wait)) => wait,
                 Ok(Step::Returned(value)) => {
+                    if self.heap.slot(process, WAITERS) == Value::UNDEFINED {
+                        let span = self.program.functions[self.heap.function_of(generator)].span;
+                        self.discard(value)
+                            .map_err(|fault| fault.adding("The process returns it").at(span))?;
+                    }
                     self.retire(process)?;
                     self.end(process, value);
                     return Ok(());

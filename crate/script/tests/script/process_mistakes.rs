@@ -33,6 +33,7 @@ fn a_yield_that_is_missing_or_of_the_wrong_kind() {
     assert_fails(&[
         ("lp.timeout(1);", "a timeout that nothing waits for; put `yield` before it"),
         ("const pause = (time) => lp.timeout(time); pause(1);", "put `yield` before it"),
+        ("const unused = lp.timeout(1);", "put `yield` before it"),
         ("lp.move(1, 1);", "put `yield` before it"),
         ("shelf.get();", "put `yield` before it"),
         ("desk.request();", "the request is thrown away"),
@@ -61,10 +62,19 @@ fn a_generator_that_is_never_started() {
     assert_fails(&[
         ("rest(lp);", "called but never started"),
         ("[1, 2].forEach(() => rest(lp));", "called but never started"),
+        ("lp.process((function* () { return rest(lp); })());", "The process returns it"),
         ("lp.process(rest);", "call it, as in"),
         ("lp.process((() => {})());", "declared with `function*`?"),
         ("const one = rest(lp); lp.process(one); lp.process(one);", "started already"),
     ]);
+    let kept = "lp.state.later = [1, 2].map(() => rest(lp)); yield lp.timeout(1);";
+    assert!(
+        notes(kept).starts_with("2 times, the generator of line 1 was called and never started")
+    );
+    assert_eq!(
+        notes(&format!("{kept} lp.process(lp.state.later[0]); yield* lp.state.later[1];")),
+        ""
+    );
     let error = run("export const lps = 1; export function* start(lp) {}").unwrap_err().to_string();
     assert!(error.contains("`start` gives a generator, which nothing starts"), "{error}");
 }
