@@ -57,7 +57,7 @@ pub use experiments::schema;
 pub use formats::{Graph, Inspection, Source, Topology, decode, inspect, read_file};
 pub use model::Answer;
 pub use registry::{Built, ModelKind};
-pub use scenario::{Preset, Scenario, presets, register};
+pub use scenario::{Preset, Scenario, presets, register, register_protocol};
 
 pub mod experiment {
     //! Many runs with one question: checks, sweeps, studies and advice.

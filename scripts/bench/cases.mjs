@@ -4,7 +4,7 @@ import { SEQUENTIAL, TWO } from "./settings.mjs";
 /**
  * @typedef {import("./runners.mjs").Measured} Measured
  * @typedef {{ name: string, unit: string, subject: () => Promise<number>,
- *   baseline: () => Promise<number>, atLeast?: number, atMost?: number }} Case
+ *   baseline: () => Promise<number>, safeShares?: number[], atLeast?: number, atMost?: number }} Case
  */
 
 export const PHOLD = {
@@ -41,13 +41,23 @@ const EXECUTED = ["M executed/s", (run) => run.executed_events / run.realSeconds
  * @param {() => Promise<Measured>} subject @param {() => Promise<Measured>} baseline
  * @param {{ atLeast?: number, atMost?: number }} [target] @returns {Case}
  */
-export const compare = (name, [unit, read], subject, baseline, target) => ({
-  name,
-  unit,
-  subject: async () => read(await subject()),
-  baseline: async () => read(await baseline()),
-  ...target,
-});
+export const compare = (name, [unit, read], subject, baseline, target) => {
+  /** @type {number[]} */
+  const safeShares = [];
+  const measure = async () => {
+    const run = await subject();
+    if (run.safe_events !== undefined) safeShares.push(run.safe_events / run.committed_events);
+    return read(run);
+  };
+  return {
+    name,
+    unit,
+    subject: measure,
+    baseline: async () => read(await baseline()),
+    safeShares,
+    ...target,
+  };
+};
 
 /** @param {import("./runners.mjs").Runners} runners @returns {Case[]} */
 export function cases(runners) {

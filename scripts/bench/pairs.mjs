@@ -3,7 +3,7 @@
 /** @typedef {import("./cases.mjs").Case} Case */
 
 export const HEADER =
-  "| Case | Measured | Baseline | Ratio (range) | Target |\n|---|---|---|---|---|";
+  "| Case | Measured | Baseline | Ratio (range) | Target | Safe events |\n|---|---|---|---|---|---|";
 
 /** An older commit may not know a newer case's scenario, which should not end the benchmark. */
 class NoBaseline extends Error {}
@@ -11,11 +11,12 @@ class NoBaseline extends Error {}
 /** The cases, each with its subject in another checkout for a baseline, and "no worse" for a target.
  * @param {Case[]} here @param {Case[]} there the same cases @returns {Case[]} */
 export function against(here, there) {
-  return here.map(({ name, unit, subject }, index) => ({
+  return here.map(({ name, unit, subject, safeShares }, index) => ({
     // What follows the stroke names the usual baseline.
     name: name.replace(/ \/ .*/, ""),
     unit,
     subject,
+    safeShares,
     baseline: () =>
       /** @type {Case} */ (there[index]).subject().catch((error) => {
         throw new NoBaseline(error.message);
@@ -35,7 +36,10 @@ export const short = (/** @type {number} */ number) => String(Number(number.toPr
 export const row = (/** @type {string[]} */ ...cells) => `| ${cells.join(" | ")} |`;
 
 /** @param {Case} one @param {number} rounds */
-export async function measure({ name, unit, subject, baseline, atLeast, atMost }, rounds) {
+export async function measure(
+  { name, unit, subject, baseline, safeShares, atLeast, atMost },
+  rounds,
+) {
   const pairs = [];
   try {
     for (let round = 0; round < rounds; round++) {
@@ -45,7 +49,7 @@ export async function measure({ name, unit, subject, baseline, atLeast, atMost }
     }
   } catch (error) {
     if (!(error instanceof NoBaseline)) throw error;
-    return row(name, "", `failed: ${error.message.split("\n")[0]}`, "", "");
+    return row(name, "", `failed: ${error.message.split("\n")[0]}`, "", "", "");
   }
   const ratios = pairs.map(({ base, own }) => own / base);
   const ratio = median(ratios);
@@ -57,5 +61,6 @@ export async function measure({ name, unit, subject, baseline, atLeast, atMost }
     short(median(pairs.map(({ base }) => base))),
     `**${short(ratio)}** (${short(Math.min(...ratios))} to ${short(Math.max(...ratios))})`,
     `${target}${met ? "" : ", missed"}`,
+    safeShares?.length ? `${Math.round(100 * median(safeShares))} %` : "",
   );
 }

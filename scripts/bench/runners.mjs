@@ -13,7 +13,7 @@ import { executable } from "../lib/system.mjs";
 
 /**
  * @typedef {{ committed_events: number, executed_events: number, completion_seconds: number,
- *   peak_bytes: number, realSeconds: number, wasmBytes?: number, scenario?: any, digest?: string }} Measured
+ *   safe_events?: number, peak_bytes: number, realSeconds: number, wasmBytes?: number, scenario?: any, digest?: string }} Measured
  */
 
 /** Optimistic runs get a cap on time. Their memory budget is the cap on memory. */

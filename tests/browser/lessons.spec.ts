@@ -143,6 +143,21 @@ test("a tighter bound means less backlog, less undone and less time", async ({ p
   expect(columns[0][2]).toBeLessThan(10);
 });
 
+test("two of four rules beat Elastic Time, and the chosen one opens in its editor", async ({
+  page,
+}) => {
+  const [own, elastic, undone] = await tryAll(page, "your-rule");
+  expect(own.map((time, index) => time < Number(elastic[index]))).toEqual([
+    false,
+    false,
+    true,
+    true,
+  ]);
+  expect(undone[1]).toBe(0);
+  await button(page, "Open in the lab").click();
+  await expect(page.getByRole("textbox", { name: "The rule's code" })).toContainText("hold");
+});
+
 test("the lessons are read in turn by keyboard, with their terms, and open in the lab", async ({
   page,
 }) => {

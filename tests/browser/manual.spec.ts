@@ -60,7 +60,7 @@ test("the manual has the lab's theme, and each page leads on to the next", async
   await button(page, "Switch between light and dark").click();
   await page.goto("/manual/index.html");
   await expect(page.locator("html")).toHaveCSS("color-scheme", "dark");
-  for (const title of ["Your first model", "The lab"]) {
+  for (const title of ["Your first model", "Coming from SimPy", "The lab"]) {
     await page.getByRole("link", { name: `Next: ${title}` }).click();
     await expect(page.getByRole("heading", { level: 1 })).toHaveText(title);
   }

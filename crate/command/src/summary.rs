@@ -48,6 +48,10 @@ pub fn figures(report: &Report) -> String {
         let (events, rollbacks) =
             (counted(totals.rolled_back_events, "event"), counted(totals.rollbacks, "rollback"));
         row("rolled back", format!("{events} ({undone} of those executed) in {rollbacks}"));
+        if totals.safe_events > 0 {
+            let share = percent(totals.safe_events as f64 / totals.committed_events as f64);
+            row("safe", format!("{share} of the committed events ran with no history"));
+        }
         let messages = [
             (totals.messages, "event"),
             (totals.antimessages, "antimessage"),

@@ -37,6 +37,7 @@ pub mod internal {
     #[cfg(target_family = "wasm")]
     pub use crate::platform::threads::{Task, set_workers};
     pub use crate::processor::{BATCH, STEP_SHARE};
+    pub use crate::protocol::kinds::{Kind, built_in_kinds, kind_of, schema_of};
     #[cfg(target_family = "wasm")]
     pub use crate::run::set_granted_memory;
     pub use crate::run::{Settings, assignment, ranks_of, resume, start, walk};

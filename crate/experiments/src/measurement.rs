@@ -90,7 +90,7 @@ impl TimeUse {
 type Response = (&'static str, fn(&Report) -> f64);
 
 /// A response that comes out as NaN or infinite does not apply to the run, and is left out.
-const RESPONSES: [Response; 21] = [
+const RESPONSES: [Response; 22] = [
     ("completion_seconds", |run| run.completion_seconds),
     ("event_rate", |run| run.totals.committed_events as f64 / run.completion_seconds),
     ("communication_overhead", |run| match run.clock {
@@ -109,6 +109,7 @@ const RESPONSES: [Response; 21] = [
     ("committed_events", |run| run.totals.committed_events as f64),
     ("executed_events", |run| run.totals.executed_events as f64),
     ("rolled_back_events", |run| run.totals.rolled_back_events as f64),
+    ("safe_events", |run| run.totals.safe_events as f64),
     ("rollbacks", |run| run.totals.rollbacks as f64),
     ("mean_rollback_depth", |run| run.totals.mean_rollback_depth),
     ("messages", |run| run.totals.messages as f64),

@@ -13,12 +13,13 @@ fn shared() -> Value {
         { "state_interval": 3, "fossil_interval": 7 },
         { "optimism_control": true, "least_event_limit": 16 },
         { "roll_back_as_one": true },
+        { "safe_events": false },
     ])
 }
 
 fn own(kind: &str) -> Value {
     match kind {
-        "elastic" => json!([{ "scale": 0 }]),
+        "elastic" => json!([{ "scale": 0 }, { "lookahead": false }]),
         "zeta" => json!([{ "longest": 1e-6 }]),
         "npsi" => json!([
             { "error_potential": "uncommitted-events" },
@@ -46,6 +47,7 @@ fn own(kind: &str) -> Value {
         ]),
         "flow-controlled" => json!([{ "bound": 1 }]),
         "warp-token" => json!([{ "token_size": 16 }]),
+        "window" => json!([{ "width": 0 }, { "width": 100 }]),
         _ => json!([]),
     }
 }
@@ -61,9 +63,10 @@ pub(crate) fn variations(protocol: &Protocol) -> Vec<(String, Protocol)> {
             name += &format!(" {option}={}", shown.trim_matches('"'));
             fields[option] = value.clone();
         }
-        (name, serde_json::from_value(fields).expect("these are options of the protocol"))
+        // A user's protocol may have the name of one of ours, and other options.
+        Some((name, scenario::read_protocol(fields).ok()?))
     };
-    [shared, own(kind)].iter().filter_map(Value::as_array).flatten().map(varied).collect()
+    [shared, own(kind)].iter().filter_map(Value::as_array).flatten().filter_map(varied).collect()
 }
 
 #[cfg(test)]
@@ -74,9 +77,8 @@ mod tests {
     fn every_option_in_the_schema_is_varied() {
         let schema = schemars::schema_for!(Protocol).to_value();
         for (protocol, shape) in Protocol::all().iter().zip(schema["oneOf"].as_array().unwrap()) {
-            let own = shape["$ref"].as_str().and_then(|path| schema.pointer(&path[1..]));
-            let options = own.unwrap_or(shape)["properties"].as_object().unwrap();
-            assert!(options.len() > 3, "{shape}");
+            let options = shape["properties"].as_object().unwrap();
+            assert_eq!(options["kind"]["const"], protocol.kind());
             let names: String = variations(protocol).into_iter().map(|it| it.0).collect();
             for option in options.keys().filter(|&option| option != "kind") {
                 assert!(names.contains(&format!(" {option}=")), "{} {option}", protocol.kind());

@@ -1,6 +1,6 @@
 //! Checks that every protocol and platform commits the history of the sequential run.
 
-use engine::{Options, Partition, Platform, Protocol};
+use engine::{Options, Partition, Platform};
 use model::{ErrorKind, Report, Result};
 use scenario::Scenario;
 use serde::Serialize;
@@ -131,7 +131,7 @@ fn moved(scenario: &Scenario, platform: Platform) -> Scenario {
 fn variants(scenario: &Scenario) -> Vec<(String, Scenario)> {
     let own = &scenario.fields.protocol;
     let mut protocols: Vec<_> =
-        Protocol::all().into_iter().map(|it| (it.kind().to_owned(), it)).collect();
+        scenario::protocols().into_iter().map(|it| (it.kind().to_owned(), it)).collect();
     if protocols.iter().all(|(_, protocol)| json!(protocol) != json!(own)) {
         protocols.insert(0, (format!("{} as given", own.kind()), own.clone()));
     }
@@ -150,7 +150,7 @@ fn variants(scenario: &Scenario) -> Vec<(String, Scenario)> {
 
 fn with_options(scenario: &Scenario) -> Vec<(String, Scenario)> {
     let simulated = moved(scenario, Platform::simulated(4));
-    let varied = Protocol::all().into_iter().flat_map(|protocol| variations(&protocol));
+    let varied = scenario::protocols().into_iter().flat_map(|protocol| variations(&protocol));
     varied.map(|(name, protocol)| (name, simulated.clone().with_protocol(protocol))).collect()
 }
 

@@ -13,13 +13,17 @@ use super::profile::Profile;
 /// Leave to execute up to `budget` events, none beyond `horizon`.
 #[derive(Clone, Copy, Debug)]
 pub struct Permit {
+    /// The last key that may be executed.
     pub horizon: Key,
+    /// The most events. A batch may be shorter.
     pub budget: u32,
 }
 
 impl Permit {
+    /// For a whole batch of whatever is next.
     pub const UNLIMITED: Self = Self::through(Key::NEVER);
 
+    /// For a whole batch, up to and including `horizon`.
     pub const fn through(horizon: Key) -> Self {
         Self { horizon, budget: u32::MAX }
     }
@@ -35,6 +39,7 @@ pub struct Fault {
 
 /// A kernel's state at a glance.
 #[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
 pub struct Status {
     /// σ: the time of the last event, or of the straggler after a rollback.
     pub clock: f64,
@@ -46,9 +51,13 @@ pub struct Status {
     pub floor: Key,
     /// The key that GVT must pass for more to be committed.
     pub oldest: Key,
+    /// The events that wait to be executed.
     pub pending: u64,
+    /// Those that are part of the final history.
     pub committed: u64,
+    /// Those that are executed and may yet be undone.
     pub uncommitted: u64,
+    /// The copies of states that it keeps.
     pub saved_states: u64,
     /// What fossil collection would free if GVT caught up.
     pub history_bytes: u64,

@@ -11,6 +11,8 @@ pub struct KernelCounters {
     pub rollbacks: u64,
     pub deepest_rollback: u64,
     pub coasted: u64,
+    /// Executions that an optimistic kernel made with no history.
+    pub safe: u64,
     /// Sends that lazy cancellation found to stand.
     pub sends_kept: u64,
     /// Rollbacks that lazy rollback found needless.

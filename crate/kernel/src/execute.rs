@@ -26,10 +26,12 @@ const BROKEN_LOOKAHEAD: &str = "the event came after the LP had committed a late
 
 impl<M: Model> Kernel<M> {
     pub(super) fn execute_safe_batch(&mut self, permit: Permit) {
+        let before = self.counters.executed;
         // A simulated machine only waives the price, so its results never rest on lookahead.
         if let WorkMode::Simulated(costs) = self.config.work_mode {
             self.config.work_mode = WorkMode::Simulated(costs.without_saving());
             self.execute_batch(permit);
+            self.counters.safe += self.counters.executed - before;
             return self.config.work_mode = WorkMode::Simulated(costs);
         }
         let next = self.pending.queue.next_key();
@@ -41,6 +43,7 @@ impl<M: Model> Kernel<M> {
         self.saver.suspend(&mut self.history);
         self.execute_batch(permit);
         self.saver.resume();
+        self.counters.safe += self.counters.executed - before;
         let commit_horizon = self.running.unrecorded.take().map_or(next, Key::successor);
         self.history.commit_horizon = self.history.commit_horizon.max(commit_horizon);
     }

@@ -15,7 +15,7 @@ mod rows;
 mod synthetic;
 
 use model::{Error, Result};
-use registry::Kind;
+use registry::{Kind, kind_of};
 
 /// What advice takes their events to cost. The other costs of the virtual multicore suit that.
 const EVENT_SECONDS: f64 = 25e-9;
@@ -23,16 +23,16 @@ const EVENT_SECONDS: f64 = 25e-9;
 /// The built-in kinds, in the order in which they are offered.
 pub fn kinds() -> Vec<Kind> {
     vec![
-        Kind::of::<phold::Phold>(),
-        Kind::of::<queueing::Queueing>(),
-        Kind::of::<circuit::Circuit>(),
-        Kind::of::<synthetic::Synthetic>(),
-        Kind::of::<echo::Echo>(),
-        Kind::of::<petri::Petri>(),
-        Kind::of::<diagnosis::Diagnosis>(),
-        Kind::of::<false_chain::FalseChain>(),
+        kind_of::<phold::Phold>(),
+        kind_of::<queueing::Queueing>(),
+        kind_of::<circuit::Circuit>(),
+        kind_of::<synthetic::Synthetic>(),
+        kind_of::<echo::Echo>(),
+        kind_of::<petri::Petri>(),
+        kind_of::<diagnosis::Diagnosis>(),
+        kind_of::<false_chain::FalseChain>(),
         #[cfg(not(feature = "compact"))]
-        Kind::of::<colonies::Colonies>(),
+        kind_of::<colonies::Colonies>(),
     ]
 }
 

@@ -2,44 +2,15 @@
 
 use formats::Topology;
 use model::Result;
-use schemars::{Schema, SchemaGenerator};
-use serde_json::{Map, Value, json};
+use serde_json::Value;
 
 use crate::{Built, ModelKind};
 
-/// An entry of the registry.
-#[derive(Clone, Copy)]
-pub struct Kind {
-    pub name: &'static str,
-    describe: fn(&mut SchemaGenerator) -> Schema,
-    read: fn(Value) -> serde_json::Result<Box<dyn Parameters>>,
-}
+/// An entry of the registry of models.
+pub type Kind = model::Kind<Box<dyn Parameters>>;
 
-impl Kind {
-    pub fn of<K: ModelKind>() -> Self {
-        let read = |fields| Ok(Box::new(serde_json::from_value::<K>(fields)?) as _);
-        Self { name: K::NAME, describe: K::json_schema, read }
-    }
-
-    /// The schema of its parameters, with `kind` in front of them.
-    pub fn schema(&self, generator: &mut SchemaGenerator) -> Value {
-        let mut schema = (self.describe)(generator).to_value();
-        let mut properties = Map::new();
-        properties.insert("kind".into(), json!({ "type": "string", "const": self.name }));
-        properties.extend(schema["properties"].as_object().cloned().unwrap_or_default());
-        let mut required = vec![json!("kind")];
-        required.extend(schema["required"].as_array().cloned().unwrap_or_default());
-        schema["type"] = "object".into();
-        (schema["properties"], schema["required"]) = (properties.into(), required.into());
-        schema
-    }
-
-    /// Reads the fields other than `kind`.
-    pub fn read(&self, fields: Map<String, Value>) -> serde_json::Result<Box<dyn Parameters>> {
-        // A struct with no braces is null in JSON.
-        let unit = fields.is_empty().then(|| (self.read)(Value::Null).ok()).flatten();
-        unit.map_or_else(|| (self.read)(fields.into()), Ok)
-    }
+pub fn kind_of<K: ModelKind>() -> Kind {
+    Kind::new::<K>(K::NAME, |fields| Ok(Box::new(serde_json::from_value::<K>(fields)?)))
 }
 
 /// The parameters of any [`ModelKind`].

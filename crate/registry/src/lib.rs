@@ -14,7 +14,7 @@ pub use built::Built;
 pub use event_names::static_event_name;
 use formats::Topology;
 #[doc(hidden)]
-pub use kind::{Kind, Parameters};
+pub use kind::{Kind, Parameters, kind_of};
 #[doc(hidden)]
 pub use meter::{StepMeter, StepPrices};
 use model::Result;

@@ -4,17 +4,18 @@ use std::borrow::Cow;
 use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use registry::{Kind, ModelKind, Parameters};
+use model::with_kind;
+use registry::{Kind, ModelKind, Parameters, kind_of};
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
-use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
-use serde_json::{Map, Value};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, ser};
+use serde_json::Value;
 
-use crate::names::unknown;
+use crate::protocols;
 
 /// In the order of registration, each with its description.
 static REGISTERED: Mutex<Vec<(Kind, &'static str)>> = Mutex::new(Vec::new());
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -23,36 +24,36 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 /// The name also becomes a preset, with the kind's defaults. It takes the place of any kind or
 /// preset of that name, so a model that a later release adds never displaces yours.
 pub fn register<K: ModelKind>() {
-    let kind = Kind::of::<K>();
+    let kind = kind_of::<K>();
     let schema = kind.schema(&mut SchemaGenerator::default());
     let description = schema["description"].as_str().unwrap_or_default().replace('\n', " ");
     lock(&REGISTERED).push((kind, description.leak()));
 }
 
-/// The registered kinds, but for those that a later one has replaced.
-pub(crate) fn registered() -> Vec<(Kind, &'static str)> {
-    let mut standing: Vec<(Kind, &str)> = Vec::new();
-    for &entry in lock(&REGISTERED).iter() {
-        standing.retain(|earlier| earlier.0.name != entry.0.name);
+/// The entries, but for those that a later one of the same name replaces.
+pub(crate) fn replacing<T>(entries: impl Iterator<Item = T>, name: fn(&T) -> &str) -> Vec<T> {
+    let mut standing = Vec::new();
+    for entry in entries {
+        standing.retain(|earlier| name(earlier) != name(&entry));
         standing.push(entry);
     }
     standing
 }
 
+pub(crate) fn registered() -> Vec<(Kind, &'static str)> {
+    replacing(lock(&REGISTERED).iter().copied(), |entry| entry.0.name)
+}
+
 fn kinds() -> Vec<Kind> {
     let mut kinds = models::kinds();
     #[cfg(feature = "script")]
-    kinds.push(Kind::of::<script::ScriptKind>());
+    kinds.push(kind_of::<script::ScriptKind>());
     #[cfg(feature = "trace")]
-    kinds.push(Kind::of::<trace::TraceKind>());
-    for (own, _) in registered() {
-        kinds.retain(|kind| kind.name != own.name);
-        kinds.push(own);
-    }
-    kinds
+    kinds.push(kind_of::<trace::TraceKind>());
+    replacing(kinds.into_iter().chain(registered().into_iter().map(|it| it.0)), |kind| kind.name)
 }
 
-/// A schema that lists the kinds of model, and so is generated again after a registration.
+/// A schema that lists the kinds of model and protocol, and so is generated again after a registration.
 pub struct CachedSchema {
     generate: fn() -> Schema,
     /// With the number of registrations that it knows of.
@@ -65,7 +66,7 @@ impl CachedSchema {
     }
 
     pub fn get(&self) -> Arc<Value> {
-        let registrations = lock(&REGISTERED).len();
+        let registrations = lock(&REGISTERED).len() + lock(&protocols::REGISTERED).len();
         let mut cached = lock(&self.cached);
         cached.take_if(|cached| cached.0 != registrations);
         let generate = || (registrations, Arc::new((self.generate)().to_value()));
@@ -91,23 +92,13 @@ impl fmt::Debug for ModelField {
 
 impl Serialize for ModelField {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut fields = Map::from_iter([("kind".to_owned(), self.0.kind().into())]);
-        if let Value::Object(own) = self.0.fields().map_err(ser::Error::custom)? {
-            fields.extend(own);
-        }
-        fields.serialize(serializer)
+        with_kind(self.0.kind(), self.0.fields().map_err(ser::Error::custom)?).serialize(serializer)
     }
 }
 
 impl<'de> Deserialize<'de> for ModelField {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let (mut fields, kinds) = (Map::deserialize(deserializer)?, kinds());
-        let name = fields.shift_remove("kind").unwrap_or_default();
-        let Some(kind) = kinds.iter().find(|kind| name == kind.name) else {
-            let known: Vec<_> = kinds.iter().map(|kind| kind.name).collect();
-            return Err(de::Error::custom(unknown(name.as_str().unwrap_or_default(), &known)));
-        };
-        kind.read(fields).map(|parameters| Self(parameters.into())).map_err(de::Error::custom)
+        Kind::choose(&kinds(), deserializer).map(|parameters| Self(parameters.into()))
     }
 }
 

@@ -10,6 +10,9 @@ pub mod names;
 mod open;
 mod paths;
 mod presets;
+mod protocols;
+#[cfg(feature = "script")]
+mod rule;
 mod seed;
 mod set;
 mod shape;
@@ -27,6 +30,7 @@ use serde_json::{Value, json};
 pub use self::kinds::{CachedSchema, ModelField, register};
 pub use self::layout::Layout;
 pub use self::presets::{Preset, presets};
+pub use self::protocols::{protocols, read_protocol, register_protocol};
 
 static SCHEMA: CachedSchema = CachedSchema::new(|| schemars::schema_for!(Fields));
 
@@ -73,7 +77,8 @@ pub struct Fields {
     /// What is simulated.
     pub model: ModelField,
     /// When a processor may execute, send and commit.
-    #[serde(default)]
+    #[serde(default, deserialize_with = "read_protocol")]
+    #[schemars(with = "protocols::AnyProtocol")]
     pub protocol: Protocol,
     /// Where the processors run.
     #[serde(default)]
@@ -176,7 +181,7 @@ impl Scenario {
     /// The files that it reads.
     #[doc(hidden)]
     pub fn files(&self) -> Vec<PathBuf> {
-        paths::named(&json!(self.fields.model))
+        paths::named(&json!([self.fields.model, self.fields.protocol]))
     }
 
     /// The scenario under another protocol, such as one that JSON cannot express.

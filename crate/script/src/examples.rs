@@ -1,4 +1,4 @@
-//! Short models to start from.
+//! Short models and rules to start from.
 
 pub struct Example {
     /// Its name as a preset.
@@ -11,12 +11,15 @@ pub struct Example {
 
 macro_rules! example {
     ($stem:literal, $title:literal, $description:literal) => {
+        example!("script-", "../models/", $stem, $title, $description)
+    };
+    ($prefix:literal, $folder:literal, $stem:literal, $title:literal, $description:literal) => {
         Example {
-            name: concat!("script-", $stem),
+            name: concat!($prefix, $stem),
             title: $title,
             file: concat!($stem, ".js"),
             description: $description,
-            text: include_str!(concat!("../models/", $stem, ".js")),
+            text: include_str!(concat!($folder, $stem, ".js")),
         }
     };
 }
@@ -43,4 +46,28 @@ pub const EXAMPLES: [Example; 13] = [
         "Messages over lossy links, with time-outs that are withdrawn"
     ),
     example!("phold", "PHOLD in JavaScript", "The usual benchmark, as a script"),
+];
+
+pub const RULES: [Example; 3] = [
+    example!(
+        "rule-",
+        "../rules/",
+        "eta",
+        "ETA as a rule",
+        "Elastic Time in one line, for you to change"
+    ),
+    example!(
+        "rule-",
+        "../rules/",
+        "zeta",
+        "ZETA as a rule",
+        "A rule that remembers its largest lead"
+    ),
+    example!(
+        "rule-",
+        "../rules/",
+        "window",
+        "A window as a rule",
+        "A rule that stops, or does not wait at all"
+    ),
 ];

@@ -2,7 +2,7 @@
 
 use model::limits::MAX_LPS;
 
-use crate::fault::{Outcome, ScriptError, fail};
+use crate::fault::{Fault, Outcome, ScriptError, fail};
 use crate::module::Module;
 use crate::network::Link;
 use crate::value::{Value, tag};
@@ -18,11 +18,18 @@ pub struct Interface {
 
 impl Module {
     pub(crate) fn interface(&self) -> Result<Interface, ScriptError> {
+        if self.is_rule() {
+            let message = format_args!(
+                "this is a throttling rule and no model; give it as the protocol, with \
+                 `--set protocol=script --set protocol.file=…`"
+            );
+            return Err(self.locate(Fault::new(message), "delay"));
+        }
         let count = |lps: f64| lps.fract() == 0.0 && (1.0..=MAX_LPS as f64).contains(&lps);
         let lps = self.number("lps", &format!("a whole number from 1 to {MAX_LPS}"), count)?;
         let least =
             self.number("lookahead", "a number from 0", |it| it >= 0.0 && it.is_finite())?;
-        let start = self.required("start", "start(lp)")?;
+        let start = self.required("a model", "start", "start(lp)")?;
         self.check_names()?;
         Ok(Interface {
             start,
@@ -54,19 +61,22 @@ impl Module {
         })
     }
 
-    fn function(&self, name: &str) -> Result<Option<Value>, ScriptError> {
+    pub(crate) fn function(&self, name: &str) -> Result<Option<Value>, ScriptError> {
         self.read(name, |value| match value.is_function() {
             true => Ok(value),
             false => fail!("`{name}` must be a function, and is {}", value.noun()),
         })
     }
 
-    fn required(&self, name: &str, signature: &str) -> Result<Value, ScriptError> {
+    pub(crate) fn required(
+        &self,
+        owner: &str,
+        name: &str,
+        signature: &str,
+    ) -> Result<Value, ScriptError> {
         self.function(name)?.ok_or_else(|| {
             let unexported = self.program.unexported.iter().find(|it| it.name == name);
-            let fault = crate::fault::Fault::new(format_args!(
-                "a model needs `export function {signature}`"
-            ));
+            let fault = Fault::new(format_args!("{owner} needs `export function {signature}`"));
             match unexported {
                 Some(declared) => fault.at(declared.span).locate(&self.source),
                 None => fault.locate(&self.source),

@@ -7,8 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value as Json};
 
-use crate::fault::suggestion;
-use crate::{EXAMPLES, Module, Nodes, Script, ScriptError};
+use crate::{EXAMPLES, Module, Nodes, Script};
 
 /// For a script with no `endTime`, in a scenario with no `end_time`.
 const DEFAULT_END_TIME: f64 = 1000.0;
@@ -41,10 +40,7 @@ impl ModelKind for ScriptKind {
         if self.source == Source::default() {
             self.source.text = Some(EXAMPLES[0].text.to_owned());
         }
-        let module = self.source.parse(|_, text| {
-            Module::load(text, &self.parameters).map_err(|error| self.refusal(&error))
-        })?;
-        self.fill_parameters(&module).map_err(|error| error.within("parameters"))?;
+        let module = Module::open(&self.source, &mut self.parameters)?;
         let mut notes = module.notes();
         let mut graph = Graph::default();
         if module.needs_topology() {
@@ -61,9 +57,8 @@ impl ModelKind for ScriptKind {
             ));
         }
         let arcs = graph.arcs.iter().map(|arc| (arc.from, arc.to)).collect();
-        let field = if self.source.file.is_some() { "file" } else { "text" };
         let script = Script::new(module, Nodes { names: graph.names, arcs })
-            .map_err(|error| self.refusal(&error).within(field))?;
+            .map_err(|error| error.refusing(&self.source))?;
         let (exported, data_words) = (script.end_time(), script.data_words());
         let meter = script.meter.clone();
         let mut built = Built::portable(script).drawn_at(graph.positions).noting(notes);
@@ -77,40 +72,5 @@ impl ModelKind for ScriptKind {
 
     fn topology(&self) -> Option<&Topology> {
         self.topology.as_ref()
-    }
-}
-
-impl ScriptKind {
-    fn refusal(&self, error: &ScriptError) -> Error {
-        Error::input(match (&self.source.file, error.place) {
-            (Some(file), Some(_)) => format!("{file}, {error}"),
-            (Some(file), None) => format!("{file}: {error}"),
-            (None, _) => error.to_string(),
-        })
-    }
-
-    /// Checks the given values, and adds the defaults of the rest.
-    fn fill_parameters(&mut self, module: &Module) -> Result<()> {
-        let names = || module.parameters().iter().map(|parameter| parameter.name.as_str());
-        if let Some(name) = self.parameters.keys().find(|name| !names().any(|own| own == *name)) {
-            let hint = match (suggestion(name, names()), names().count()) {
-                (hint, _) if !hint.is_empty() => hint,
-                (_, 0) => "; it exports no `parameters`".to_owned(),
-                _ => format!("; it has {}", names().take(20).collect::<Vec<_>>().join(", ")),
-            };
-            return Err(Error::at(name, format!("the script has no such parameter{hint}")));
-        }
-        let mut filled = Map::new();
-        for parameter in module.parameters() {
-            let name = &parameter.name;
-            let given = self.parameters.get(name).filter(|given| !given.is_null());
-            let value = parameter.accept(given.unwrap_or(&parameter.default));
-            let value = value.map_err(|wanted| Error::at(name, format!("must be {wanted}")))?;
-            if !value.is_null() {
-                filled.insert(name.clone(), value);
-            }
-        }
-        self.parameters = filled;
-        Ok(())
     }
 }

@@ -1,4 +1,4 @@
-//! Models written in a subset of JavaScript.
+//! Models and throttling rules written in a subset of JavaScript.
 //!
 //! No JavaScript engine can copy an LP's heap in nanoseconds, stop an event that never returns, or
 //! give the same floats everywhere. So a library parses the script, and this crate compiles it for
@@ -32,21 +32,24 @@ mod module;
 mod network;
 mod number;
 mod op;
+mod open;
 mod outline;
 mod parameters;
 mod process;
 mod program;
+mod rule;
 mod script;
 mod state;
 mod text;
 mod value;
 
-pub use examples::{EXAMPLES, Example};
+pub use examples::{EXAMPLES, Example, RULES};
 pub use fault::ScriptError;
 pub use kind::ScriptKind;
 pub use message::Message;
 pub use module::Module;
 pub use outline::Outline;
 pub use parameters::Parameter;
+pub use rule::{Now, Rule};
 pub use script::{Nodes, Script};
 pub use state::State;

@@ -4,7 +4,7 @@ use serde::Serialize;
 use serde_json::{Map, Value as Json};
 
 use crate::kind::end_time_of;
-use crate::{Module, Parameter, ScriptError};
+use crate::{Module, Parameter, Rule, ScriptError};
 
 /// A script's parameters, or its first mistake.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -23,6 +23,18 @@ pub struct Outline {
 }
 
 impl Outline {
+    /// Loads `source` as a rule.
+    pub fn of_rule(source: &str, given: &Map<String, Json>) -> Self {
+        match Module::load(source, given) {
+            Ok(module) => Self {
+                parameters: Some(module.parameters().to_vec()),
+                error: Rule::new(module).err(),
+                ..Self::default()
+            },
+            Err(error) => Self { error: Some(error), ..Self::default() },
+        }
+    }
+
     /// Loads `source` with the `given` parameters, and runs no event.
     pub fn of(source: &str, given: &Map<String, Json>) -> Self {
         let module = match Module::load(source, given) {

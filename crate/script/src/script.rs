@@ -92,7 +92,7 @@ impl Script {
             let steps = machine.heap.steps();
             state.words = machine.heap.finish();
             if state.needs_collection() {
-                state.collect()?;
+                state.collect("the LP's state")?;
             }
             state.trim();
             Ok(steps)

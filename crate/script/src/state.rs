@@ -64,13 +64,11 @@ impl State {
     }
 
     #[inline(never)]
-    pub(crate) fn collect(&mut self) -> Outcome<()> {
+    pub(crate) fn collect(&mut self, owner: &str) -> Outcome<()> {
         *self = self.collected()?;
         if self.words.len() > MAX_STATE_WORDS {
             let megabytes = (MAX_STATE_WORDS * 8) >> 20;
-            fail!(
-                "the LP's state has grown beyond {megabytes} MB; does something in it only grow?"
-            );
+            fail!("{owner} has grown beyond {megabytes} MB; does something in it only grow?");
         }
         Ok(())
     }

@@ -1,6 +1,5 @@
 //! Random protocols, platforms and partitions, written as a scenario would give them.
 
-use engine::Protocol;
 use model::Random;
 use serde_json::{Value, json};
 
@@ -18,8 +17,9 @@ pub(super) fn protocol(
     incremental: bool,
     simulated: bool,
 ) -> Value {
-    let kinds = Protocol::all();
-    let kind = kinds[random.below(kinds.len() as u32) as usize].kind();
+    let kinds = scenario::protocols();
+    let defaults = &kinds[random.below(kinds.len() as u32) as usize];
+    let kind = defaults.kind();
     // On a real clock, waits must stay short.
     let scale = |random: &mut Random| match simulated {
         true => one_of!(random; "auto", 0, 1e-7, 1e-3, 1e3),
@@ -31,7 +31,9 @@ pub(super) fn protocol(
             { "kind": "linear", "scale": scale }, { "kind": "normalised" }, { "kind": "certain" })
     };
     let mut protocol = match kind {
-        "elastic" => json!({ "scale": scale(random) }),
+        "elastic" => {
+            json!({ "scale": scale(random), "lookahead": one_of!(random; null, true, false) })
+        }
         "npsi" => {
             let potential =
                 one_of!(random; "uncommitted-events", "clock-lead", "next-lead", "future-lead");
@@ -67,10 +69,12 @@ pub(super) fn protocol(
         }),
         "flow-controlled" => json!({ "bound": one_of!(random; 1, 5) }),
         "warp-token" => json!({ "token_size": one_of!(random; 1, 3, 256) }),
+        "window" => json!({ "width": one_of!(random; 0, 0.01, 1, 1e9) }),
+        "script" => json!({ "text": crate::rules::rule(random, simulated) }),
         _ => json!({}),
     };
     protocol["kind"] = kind.into();
-    if kind != "chandy-misra" {
+    if json!(defaults).get("cancellation").is_some() {
         let may_be_lazy = kind != "warp-token";
         protocol["cancellation"] =
             if may_be_lazy && random.chance(0.4) { "lazy" } else { "aggressive" }.into();
@@ -101,6 +105,9 @@ pub(super) fn platform(random: &mut Random, processors: u32, simulated: bool) ->
     if random.chance(0.3) {
         network["jitter"] = one_of!(random; 0, 1e-6, 1e-3);
         network["latency"] = one_of!(random; 0, 1e-6, 1e-3);
+    }
+    if random.chance(0.3) {
+        network["reduction_latency"] = one_of!(random; 1e-7, 1e-5, 1e-2);
     }
     json!({ "kind": "virtual", "processors": processors, "machine": machine, "network": network })
 }

@@ -4,6 +4,7 @@
 mod cases;
 mod faults;
 mod look_alikes;
+mod rules;
 mod subjects;
 mod tangle;
 mod travellers;
@@ -63,23 +64,19 @@ impl SoakCase {
         let processors = ranks.unwrap_or_else(|| 1 + random.below(most));
         let subject = Subject::random(random, processors, ranks.is_some());
         let model = &subject.built.model;
+        let protocol = cases::protocol(random, processors, model.saves_incrementally(), !threads);
         let mut settings = Settings {
             seed,
             end_time: Some(subject.end_time),
             is_end_time_chosen: random.chance(0.5),
-            protocol: parse(cases::protocol(
-                random,
-                processors,
-                model.saves_incrementally(),
-                !threads,
-            )),
+            protocol: scenario::read_protocol(protocol).expect("it is a valid protocol"),
             platform: parse(cases::platform(random, processors, !threads)),
             partition: parse(cases::partition(random, model.lps(), processors)),
             memory_budget: None,
         };
         // Only with all options as they come do events go unsaved, which chance would seldom give.
         if threads && random.chance(0.25) {
-            let kind = if random.chance(0.5) { "time-warp" } else { "elastic" };
+            let kind = ["time-warp", "elastic", "window"][random.below(3) as usize];
             settings.protocol = parse(json!({ "kind": kind }));
         }
         let mut options = Options::default();

@@ -44,7 +44,7 @@ fn a_gvt_that_takes_a_send_for_received_is_caught() {
 #[test]
 fn every_protocol_runs_a_script_with_statistics() {
     let bench = Bench::new();
-    for kind in Protocol::all().iter().map(Protocol::kind) {
+    for kind in scenario::protocols().iter().map(Protocol::kind) {
         let found = assert_agrees(&bench, 3, &format!("script-airports --set protocol={kind}"));
         assert!(found["messages"].as_u64().unwrap() > 0, "{kind}");
     }

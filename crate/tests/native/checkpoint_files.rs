@@ -34,7 +34,7 @@ fn a_run_that_is_killed_at_fifty_moments_resumes_to_the_same_result() {
     let mut kills = 0;
     while kills < 50 {
         let from = if file.exists() { "run.ck" } else { fresh };
-        let protocol = Protocol::all()[random.below(9) as usize].kind();
+        let protocol = Protocol::all()[random.below(Protocol::all().len() as u32) as usize].kind();
         let platform = ["sequential", "threads", "virtual"][random.below(3) as usize];
         let changes = format!("--set protocol={protocol} --set platform={platform}");
         let mut run = spawn(

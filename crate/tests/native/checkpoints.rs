@@ -31,7 +31,9 @@ fn through_checkpoints(mut scenario: Scenario, seed: u64) -> Result<(Report, usi
         };
         scenario.set("platform", platform)?;
         scenario.set("partition", ["auto", "round-robin"][random.below(2) as usize].into())?;
-        scenario = scenario.with_protocol(Protocol::all().swap_remove(random.below(9) as usize));
+        scenario = scenario.with_protocol(
+            Protocol::all().swap_remove(random.below(Protocol::all().len() as u32) as usize),
+        );
         let mut run = match chunks.is_empty() {
             true => scenario.start(&options)?,
             false => scenario.resume(&options, std::mem::take(&mut chunks).into())?,

@@ -36,9 +36,14 @@ fn soak(seeds: u64, threads: bool) -> BTreeMap<String, f64> {
 }
 
 fn assert_all_rolled_back_but_the_conservative(seen: &BTreeMap<String, f64>) {
-    for protocol in elastic_time::Protocol::all() {
+    for protocol in scenario::protocols() {
         let kind = protocol.kind();
-        assert_eq!(seen[kind] > 0.0, kind != "chandy-misra", "{kind} undid {}", seen[kind]);
+        assert_eq!(
+            seen[kind] > 0.0,
+            !matches!(kind, "chandy-misra" | "yawns"),
+            "{kind} undid {}",
+            seen[kind]
+        );
         assert!(seen[&format!("remappings under {kind}")] > 0.0, "{kind} was never remapped");
     }
 }

@@ -116,8 +116,9 @@ pub fn schema() -> Answer {
 /// A script's parameters or its first mistake, with the `given` values in place.
 #[cfg(feature = "script")]
 #[wasm_bindgen]
-pub fn outline(source: &str, given: &str) -> Answer {
-    to_json(&script::Outline::of(source, &from_json(given)?))
+pub fn outline(source: &str, given: &str, is_rule: bool) -> Answer {
+    let outline = if is_rule { script::Outline::of_rule } else { script::Outline::of };
+    to_json(&outline(source, &from_json(given)?))
 }
 
 /// The named scenarios.

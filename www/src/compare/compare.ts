@@ -3,7 +3,17 @@ import { customElement, state } from "lit/decorators.js";
 import { guard } from "lit/directives/guard.js";
 import type { Outcome } from "../setup/events";
 import "../chart/chart";
-import { hasThreads, isQuestion, type Layout, layout, type Scenario } from "../engine";
+import {
+  type ElasticError,
+  hasThreads,
+  isQuestion,
+  type Layout,
+  layout,
+  type Protocol,
+  type Scenario,
+} from "../engine";
+import type { RuleChange } from "../model/rule";
+import { isRule, isRuleFailure } from "../setup/rule";
 import { isUsersOwn, mainScenario, titleOf, usesThreads } from "../setup/setup";
 import { styled } from "../ui/styles";
 import { classedNotes } from "../view/notes";
@@ -15,6 +25,7 @@ import { ComparingView } from "./comparing-view";
 import { Comparison, type Ending, type Entry } from "./comparison";
 import { machineOf } from "./machine";
 import { partitionCard } from "./partition";
+import { safeEventsSwitch } from "./safe-events";
 import { scaleSlider } from "./scale-slider";
 import { stoppedNote } from "./stopped";
 import { activityOf, conclusion, digestMark, summaryTable } from "./summary";
@@ -36,6 +47,8 @@ export class CompareView extends ComparingView {
 
   override willUpdate(changed: PropertyValues): void {
     if (!changed.has("setup")) return;
+    // While a rule is being typed, the last figures stay.
+    if (this.typed && changed.get("setup") && !this.outcome) return;
     this.heldScale = null;
     this.loadLayout();
     if (this.autorun && !this.outcome) this.start();
@@ -112,6 +125,35 @@ export class CompareView extends ComparingView {
     });
   }
 
+  private renderRules() {
+    const { setup, comparison } = this;
+    const editor = (rule: Protocol, index: number) => {
+      if (!isRule(rule) || !this.shows("rule")) return nothing;
+      import("../model/rule");
+      const change = ({ detail: { rule, typed } }: CustomEvent<RuleChange>) =>
+        this.changeSetup(
+          { ...setup, protocols: setup.protocols.with(index, rule) },
+          typed ? { typed } : { opens: {} },
+        );
+      const { error } = comparison.entries.find(({ protocol }) => protocol === rule) ?? {};
+      const isOwn =
+        error && (isRuleFailure(error) || (error as ElasticError).field?.startsWith("protocol"));
+      return html`<elastic-rule .rule=${rule} .error=${isOwn ? error : undefined}
+        @rule-change=${change} @rule-run=${this.start}></elastic-rule>`;
+    };
+    return setup.protocols.map(editor);
+  }
+
+  private renderSafeEvents() {
+    const { setup, shown } = this;
+    const set = (protocols: Protocol[]) => this.changeSetup({ ...this.setup, protocols });
+    return safeEventsSwitch(
+      setup.protocols,
+      shown.entries.map(({ result }) => result),
+      set,
+    );
+  }
+
   private renderMessages() {
     const { entries, all, warning } = this.comparison;
     const stopped = stoppedNote(all);
@@ -157,7 +199,8 @@ export class CompareView extends ComparingView {
   override render() {
     const { comparison, shown } = this;
     const { busy } = comparison;
-    const isStale = shown !== comparison;
+    const isEdited = comparison.setup !== this.setup;
+    const isStale = shown !== comparison || isEdited;
     const { clock, description } = machineOf(shown);
     const ended = shown.entries.filter(({ result }) => result);
     const results = ended.map(({ result }) => result);
@@ -173,6 +216,7 @@ export class CompareView extends ComparingView {
       return html`<elastic-details .entries=${ended}></elastic-details>`;
     };
     return html`<div class="stack" aria-busy=${busy}>
+      ${this.renderRules()}
       <section class="card stack outcome">
         <header class="row">
           ${this.shows("run") ? this.renderRunButtons() : nothing}
@@ -182,9 +226,10 @@ export class CompareView extends ComparingView {
           </div>
           ${digestMark(comparison.all)}
         </header>
-        ${this.renderMessages()}
+        ${isEdited ? nothing : this.renderMessages()}
         ${markedIfStale(isStale, table, !busy)}
-        ${conclusion(comparison, this.advise)}
+        ${isEdited ? nothing : conclusion(comparison, this.advise)}
+        ${this.shows("safe-events") ? this.renderSafeEvents() : nothing}
         ${this.shows("slider") ? this.renderSlider() : nothing}
       </section>
       <div class="stack ${isStale ? "stale" : ""}">

@@ -7,6 +7,7 @@ import { formatBytes, formatNumber, formatPercent, formatSeconds, secondsUnit } 
 import { icon } from "../ui/icons";
 import { bytesOf } from "./charts";
 import type { Comparison, Entry } from "./comparison";
+import { safeShareOf } from "./safe-events";
 import { rangeOf, secondsOf, speedupOf, verdictOf } from "./timing";
 
 export function nameOf({ color, label }: Entry): TemplateResult {
@@ -46,6 +47,7 @@ function figuresOf(entry: Entry, baseline?: Entry) {
       most_seconds: most,
       speedup: speedupOf(entry, baseline),
       undone: counts.rolled_back_events / (counts.executed_events || 1),
+      safe: entry.protocol && safeShareOf(entry.result),
       committed_events: counts.committed_events,
       rolled_back_events: counts.rolled_back_events,
       rollbacks: counts.rollbacks,
@@ -71,13 +73,15 @@ function csvButton(entries: Entry[], baseline: Entry | undefined, clock: string)
 export function summaryTable({ entries, baseline, all }: Comparison, clock: string) {
   const longest = Math.max(...all.map((entry) => rangeOf(entry)[1])) || 1;
   const share = (seconds: number) => `${(100 * seconds) / longest}%`;
+  const hasSafe = entries.some(({ result }) => safeShareOf(result));
   const row = (entry: Entry) => {
     const figures = figuresOf(entry, baseline);
-    const cells = figures && [
-      formatPercent(figures.undone),
-      formatNumber(figures.committed_events),
-      formatNumber(figures.rollbacks),
-      formatBytes(figures.peak_bytes),
+    const cells = [
+      figures && formatPercent(figures.undone),
+      ...(hasSafe ? [figures?.safe === undefined ? undefined : formatPercent(figures.safe)] : []),
+      figures && formatNumber(figures.committed_events),
+      figures && formatNumber(figures.rollbacks),
+      figures && formatBytes(figures.peak_bytes),
     ];
     const [least, most] = rangeOf(entry);
     const speedup = figures?.speedup;
@@ -91,7 +95,7 @@ export function summaryTable({ entries, baseline, all }: Comparison, clock: stri
         <span class="figure ${entry.status}">${timeText(entry)} <small>${besideTime(entry)}</small></span>
       </div></td>
       <td class="speedup" ?hidden=${!baseline}>${speedup ? `${formatNumber(speedup)}×` : "–"}</td>
-      ${(cells ?? ["–", "–", "–", "–"]).map((cell) => html`<td>${cell}</td>`)}
+      ${cells.map((cell) => html`<td>${cell ?? "–"}</td>`)}
     </tr>`;
   };
   const runs = Math.max(...all.map(({ times }) => times.length));
@@ -101,6 +105,7 @@ export function summaryTable({ entries, baseline, all }: Comparison, clock: stri
       <th scope="col" class="time">Completion, ${clock.toLowerCase()} time</th>
       <th scope="col" title="The sequential run's time divided by this one's" ?hidden=${!baseline}>Speed-up</th>
       <th scope="col" title="The share of executions that were rolled back">Undone</th>
+      ${hasSafe ? html`<th scope="col" title="The share of committed events that ran with no history, because lookahead made them safe">Safe</th>` : nothing}
       <th scope="col" title="Events that are part of the final history">Committed</th>
       <th scope="col" title="Times that an LP went back to an earlier state">Rollbacks</th>
       <th scope="col" title="The most memory in use at once">Peak memory</th>

@@ -60,10 +60,10 @@ export async function layout(scenario: Scenario | string): Promise<Layout> {
 let lastOutline: { key: string; answer: Promise<Outline> } | undefined;
 
 /** A script's parameters or its first mistake. The editor and the forms share one answer. */
-export function outline(text: string, given: object = {}): Promise<Outline> {
-  const key = toJson([text, given]);
+export function outline(text: string, given: object = {}, isRule = false): Promise<Outline> {
+  const key = toJson([text, given, isRule]);
   if (lastOutline?.key !== key) {
-    const answer = fullEngine().query<Outline>("outline", text, toJson(given));
+    const answer = fullEngine().query<Outline>("outline", text, toJson(given), isRule);
     lastOutline = { key, answer };
     answer.catch(() => (lastOutline = undefined));
   }

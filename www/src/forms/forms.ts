@@ -14,7 +14,7 @@ import "./json-editor";
 import { protocolList } from "./protocol-list";
 import { childOf, renderField, renderFields } from "./render";
 import { scenarioSchema } from "./schema";
-import { FittedSchema } from "./script-schema";
+import { FittedRules, FittedSchema } from "./script-schema";
 import { TimeUnits } from "./time-units";
 
 /** The setup as forms, built from the engine's schema, or as JSON. Dispatches `setup-change`. */
@@ -28,6 +28,7 @@ export class Forms extends LitElement {
   @state() private asJson = false;
   @state() private help = "";
   private readonly fitted = new FittedSchema(this);
+  private readonly rules = new FittedRules(this);
   private readonly defaults = new Defaults(this);
   private readonly units = new TimeUnits(this);
   private setAside?: { topology?: Topology; by: Scenario };
@@ -95,7 +96,7 @@ export class Forms extends LitElement {
       <section><h3>Model</h3>${renderField({ ...model, fallback: model.value && {} })}</section>
       <section>
         <h3>Protocols</h3>
-        ${protocolList(childOf(root, "protocol").schema, this.setup.protocols, setProtocols, this.problem)}
+        ${protocolList(childOf(root, "protocol").schema, this.setup.protocols, setProtocols, this.rules, this.problem)}
       </section>
       <section><h3>Platform</h3>${renderField(childOf(root, "platform"))}</section>
       <section><h3>Run</h3>${renderFields(root, ["version", "model", "protocol", "platform"])}</section>

@@ -2,18 +2,21 @@ import { html, type TemplateResult } from "lit";
 import { live } from "lit/directives/live.js";
 import type { Protocol, Schema } from "../engine";
 import type { SetupError } from "../setup/events";
+import { isRule } from "../setup/rule";
 import { swatch } from "../ui/controls";
 import { icon } from "../ui/icons";
 import { protocolColor, protocolLabels, protocolName } from "../ui/protocols";
 import { type Field, holdsError } from "./field";
 import { renderFields } from "./render";
 import { choicesOf, chosen, helpOf } from "./schema";
+import type { FittedRules } from "./script-schema";
 
 /** A switch for each kind of protocol, and the parameters of those that are on. */
 export function protocolList(
   schema: Schema,
   protocols: Protocol[],
   set: (protocols: Protocol[]) => void,
+  rules: FittedRules,
   problem?: SetupError,
 ): TemplateResult {
   const choices = choicesOf(schema);
@@ -30,8 +33,9 @@ export function protocolList(
   });
 
   const forms = protocols.map((protocol, index) => {
+    const own = chosen(choices, protocol)?.schema ?? {};
     const field: Field = {
-      schema: chosen(choices, protocol)?.schema ?? {},
+      schema: isRule(protocol) ? rules.of(own, protocol, index) : own,
       label: labels[index] ?? "",
       path: "protocol",
       scope: `${index}-`,

@@ -86,7 +86,7 @@ function fieldsOf({ value, fallback }: Field): Fields {
 export function renderFields(parent: Field, omitted: string[] = []): TemplateResult {
   const properties = parent.schema.properties ?? {};
   const hasFile =
-    "file" in properties && "text" in properties && parent.path !== "model.parameters";
+    "file" in properties && "text" in properties && !parent.path.endsWith(".parameters");
   const all = Object.keys(properties)
     // A choice's own kind has its menu. A script may have a parameter of that name.
     .filter((name) => name !== "kind" || properties.kind?.const === undefined)

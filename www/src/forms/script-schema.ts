@@ -1,15 +1,18 @@
 // A script's own parameters, as a part of the schema that forms and sweeps are made from.
 import type { ReactiveControllerHost } from "lit";
-import { outline, resolve, type Scenario, type Schema } from "../engine";
-import { afterTyping, FIRST_SCRIPT, scriptOf } from "../setup/script";
+import {
+  outline,
+  presets,
+  resolve,
+  type Scenario,
+  type Schema,
+  type ScriptParameter,
+} from "../engine";
+import { FIRST_RULE, type Rule } from "../setup/rule";
+import { afterTyping, FIRST_SCRIPT, scriptOf, TYPING_PAUSE_MS } from "../setup/script";
 
-/** The schema with the parameters of the scenario's script, or undefined if that does not load. */
-async function withScript(schema: Schema, scenario: Scenario): Promise<Schema | undefined> {
-  const model = scriptOf(scenario);
-  if (!model) return schema;
-  const text = model.text ?? scriptOf(await resolve(FIRST_SCRIPT))?.text ?? "";
-  const { parameters, needs_topology, end_time } = await outline(text, model.parameters);
-  if (!parameters) return undefined;
+/** The kind's fields, with one for each of a script's `parameters`. */
+function withParameters(option: Schema, parameters: ScriptParameter[], given: object = {}): Schema {
   const fields = parameters.map(({ name, help, default: value }): [string, Schema] => [
     name,
     {
@@ -19,15 +22,25 @@ async function withScript(schema: Schema, scenario: Scenario): Promise<Schema | 
     },
   ]);
   // A value for a parameter that the script lacks needs a field too, in which to clear it.
-  const strays = Object.keys(model.parameters ?? {}).filter(
-    (name) => !fields.some(([own]) => own === name),
-  );
+  const strays = Object.keys(given).filter((name) => !fields.some(([own]) => own === name));
   fields.push(...strays.map((name): [string, Schema] => [name, {}]));
+  const { parameters: _, ...properties } = option.properties ?? {};
+  if (fields.length > 0) properties.parameters = { properties: Object.fromEntries(fields) };
+  return { ...option, properties };
+}
+
+/** The schema with the parameters of the scenario's script, or undefined if that does not load. */
+async function withScript(schema: Schema, scenario: Scenario): Promise<Schema | undefined> {
+  const model = scriptOf(scenario);
+  if (!model) return schema;
+  const text = model.text ?? scriptOf(await resolve(FIRST_SCRIPT))?.text ?? "";
+  const { parameters, needs_topology, end_time } = await outline(text, model.parameters);
+  if (!parameters) return undefined;
 
   const fitted = (option: Schema): Schema => {
     if (option.properties?.kind?.const !== "script") return option;
-    const { parameters: _, topology = {}, ...properties } = option.properties;
-    if (fields.length > 0) properties.parameters = { properties: Object.fromEntries(fields) };
+    const { topology = {}, ...properties } =
+      withParameters(option, parameters, model.parameters).properties ?? {};
     if (needs_topology || model.topology)
       properties.topology = { ...topology, default: { kind: "torus" } };
     return { ...option, properties };
@@ -63,6 +76,36 @@ export class FittedSchema {
     const fitted = await withScript(schema, scenario).catch(() => undefined);
     if (scenario !== this.scenario || !fitted) return;
     this.fitted = fitted;
+    this.host.requestUpdate();
+  }
+}
+
+/** The same for the rules of a race, by their places in it. */
+export class FittedRules {
+  private readonly rules: Rule[] = [];
+  private readonly parameters: ScriptParameter[][] = [];
+
+  constructor(private readonly host: ReactiveControllerHost) {}
+
+  of(option: Schema, rule: Rule, index: number): Schema {
+    if (rule !== this.rules[index]) this.follow(rule, index).catch(() => {});
+    return withParameters(option, this.parameters[index] ?? [], rule.parameters);
+  }
+
+  private async follow(rule: Rule, index: number): Promise<void> {
+    const isTyping = this.rules[index] && this.rules[index].text !== rule.text;
+    this.rules[index] = rule;
+    if (isTyping) await new Promise((resolve) => setTimeout(resolve, TYPING_PAUSE_MS));
+    if (rule !== this.rules[index]) return;
+    const usual = async () =>
+      (await presets()).find(({ name }) => name === FIRST_RULE)?.scenario.protocol as Rule;
+    const { parameters } = await outline(
+      rule.text ?? (await usual()).text ?? "",
+      rule.parameters,
+      true,
+    );
+    if (rule !== this.rules[index] || !parameters) return;
+    this.parameters[index] = parameters;
     this.host.requestUpdate();
   }
 }

@@ -4,6 +4,7 @@ import {
   decode,
   isScenarioText,
   isTrace,
+  outline,
   parse,
   type Result,
   readTrace,
@@ -12,6 +13,7 @@ import {
 import { type Revision, withoutBorrowed } from "../setup/document";
 import type { Outcome, ViewState } from "../setup/events";
 import { type LabPart, RESULTS_VERSION } from "../setup/file";
+import { withRule } from "../setup/rule";
 import { scriptOf } from "../setup/script";
 import { isSetup, type Setup, setupOf, textOf } from "../setup/setup";
 
@@ -86,6 +88,8 @@ async function openMain(
     throw new Error(`${name}: $lab.compared_with must be a list of protocols, each with a kind`);
   }
   const scenario = await parse(name, text);
+  if (scriptOf(scenario) && !(await outline(text, {}, true)).error)
+    return { setup: withRule(current, { kind: "script", file: name, text }) };
   // Reads the file now, so that a damaged one does not take the place of a good model.
   // A script's mistakes are for its editor to show.
   if (!scriptOf(scenario)) await check(scenario);

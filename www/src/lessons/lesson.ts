@@ -25,6 +25,8 @@ export interface Lesson {
   controls: string[];
   eventsInView?: number;
   source?: string;
+  /** Where "Open in the lab" leads, if not to Replay. */
+  view?: string;
 }
 
 export const TIME_WARP: Protocol = { kind: "time-warp" };

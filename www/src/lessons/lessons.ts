@@ -15,9 +15,10 @@ import type { Lesson } from "./lesson";
 import styles from "./lessons.css?inline";
 import { OPTIMISM } from "./optimism";
 import { REMEDIES } from "./remedies";
+import { YOUR_RULE } from "./rule";
 import { WHY } from "./why";
 
-const LESSONS = [WHY, ...OPTIMISM, ...REMEDIES];
+const LESSONS = [WHY, ...OPTIMISM, ...REMEDIES, YOUR_RULE];
 
 /** Where the lab's reader left off, for when they come back from another view. */
 let bookmark = LESSONS[0] as Lesson;
@@ -75,8 +76,11 @@ export class LessonsView extends View {
   }
 
   private openInLab(): void {
-    const { running } = this;
-    this.changeSetup(running, { view: "replay", opens: { borrowed: borrowedFrom(running) } });
+    const { running, lesson } = this;
+    this.changeSetup(running, {
+      view: lesson.view ?? "replay",
+      opens: { borrowed: borrowedFrom(running) },
+    });
   }
 
   private renderContents() {

@@ -1,6 +1,6 @@
 // Lessons on what goes wrong under Time Warp, and on what waiting does about it.
 import { html } from "lit";
-import type { Protocol } from "../engine";
+import type { Protocol, Scenario } from "../engine";
 import {
   constant,
   countOf,
@@ -94,6 +94,22 @@ const echoing: Lesson = {
   source: ELASTIC_TIME_PAPER,
 };
 
+/** A small torus, on a machine where an antimessage costs as much as three events. */
+export const DEAR_ANTIMESSAGES: Scenario = {
+  end_time: 30,
+  model: {
+    kind: "synthetic",
+    topology: { kind: "torus", rows: 2, columns: 2 },
+    population: 16,
+    local_events: 1,
+    event_cost: constant(1e-3),
+  },
+  ...onePerProcessor(4, {
+    costs: { antimessage: 3e-3 },
+    network: { latency: 2e-4 },
+  }),
+};
+
 const tradeOff: Lesson = {
   id: "trade-off",
   title: "The trade-off in s",
@@ -109,20 +125,7 @@ const tradeOff: Lesson = {
     ["0.1", 0.1],
     ["1", 1],
   ],
-  scenario: () => ({
-    end_time: 30,
-    model: {
-      kind: "synthetic",
-      topology: { kind: "torus", rows: 2, columns: 2 },
-      population: 16,
-      local_events: 1,
-      event_cost: constant(1e-3),
-    },
-    ...onePerProcessor(4, {
-      costs: { antimessage: 3e-3 },
-      network: { latency: 2e-4 },
-    }),
-  }),
+  scenario: () => DEAR_ANTIMESSAGES,
   protocols: (scale) => [{ kind: "elastic", scale }],
   figures: [
     ["Time", timeOf(0)],

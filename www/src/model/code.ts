@@ -44,6 +44,8 @@ export class Code extends LitElement {
   @property({ attribute: false }) text = "";
   @property({ attribute: false }) mistake?: ScriptMistake;
   @property({ attribute: false }) parameters: ScriptParameter[] = [];
+  /** Whether it is a throttling rule, and no model. */
+  @property({ type: Boolean }) rule = false;
   private editor?: EditorView;
 
   override disconnectedCallback(): void {
@@ -110,9 +112,9 @@ export class Code extends LitElement {
       syntaxHighlighting(HIGHLIGHTS),
       autocompletion({
         icons: false,
-        override: [completions(() => this.parameters), localCompletionSource],
+        override: [completions(() => this.parameters, this.rule), localCompletionSource],
       }),
-      hoverHelp,
+      hoverHelp(this.rule),
       keymap.of([
         { key: "Mod-Enter", run: () => emit("code-run") },
         { key: "Tab", run: acceptCompletion },
@@ -120,7 +122,10 @@ export class Code extends LitElement {
         ...defaultKeymap,
         indentWithTab,
       ]),
-      EditorView.contentAttributes.of({ "aria-label": "The model's code", tabindex: "0" }),
+      EditorView.contentAttributes.of({
+        "aria-label": `The ${this.rule ? "rule" : "model"}'s code`,
+        tabindex: "0",
+      }),
       EditorView.updateListener.of(({ docChanged, state, transactions }) => {
         if (!docChanged || transactions.some((it) => it.annotation(Transaction.remote))) return;
         this.text = state.doc.toString();

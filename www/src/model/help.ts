@@ -33,14 +33,55 @@ export const MEMBERS = membersIn(ofLp);
 /** Of waits, resources, stores and containers. */
 export const PROCESS_MEMBERS = membersIn(ofOthers);
 
-export const EXPORTS: Member[] = [
+const listed = (rows: string[][]): Member[] =>
+  rows.map(([name = "", signature = "", help = ""]) => ({ name, signature, help }));
+
+const PARAMETERS = [
+  "parameters",
+  "",
+  "Numbers, booleans and strings. Each becomes a field of the form, with its comment as help.",
+];
+
+export const RULE_EXPORTS = listed([
+  [
+    "delay",
+    "(now, memory)",
+    "The seconds to wait before the next event. Infinity waits until the answer changes, or GVT reaches the event.",
+  ],
+  [
+    "hold",
+    "(now, memory)",
+    "The same for each message to another processor. Without it, they go at once.",
+  ],
+  ["start", "()", "Makes the memory of one processor."],
+  PARAMETERS,
+]);
+
+/** What a rule has in `now`. */
+export const NOW = listed([
+  [
+    "next",
+    "",
+    "The logical time of the processor's next event. In hold, that at which the message was sent.",
+  ],
+  ["clock", "", "The logical time of its last event."],
+  ["gvt", "", "The logical time before which nothing can be undone."],
+  [
+    "minimumFutureTime",
+    "",
+    "The least next event or unreceived message of the processors that can reach it. Infinity if there is none.",
+  ],
+  ["uncommitted", "", "Its events that are executed and may yet be undone."],
+  ["executed", "", "Its executions so far."],
+  ["rolledBack", "", "How many of those were undone."],
+  ["seconds", "", "The wall-clock time, real or simulated."],
+  ["processor", "", "Its number, from 0."],
+]);
+
+export const EXPORTS = listed([
   ["start", "(lp)", "Starts an LP's first processes or events. What it returns is lp.state."],
   ["handle", "(state, event, lp)", "Executes one event, changing the state in place."],
-  [
-    "parameters",
-    "",
-    "Numbers, booleans and strings. Each becomes a field of the form, with its comment as help.",
-  ],
+  PARAMETERS,
   ["lps", "", "The number of LPs. Without it, they are the nodes of the scenario's topology."],
   [
     "links",
@@ -54,7 +95,7 @@ export const EXPORTS: Member[] = [
     "The logical time at which the run ends, unless the scenario says. The default is 1000.",
   ],
   ["results", "(states)", "Makes the model's results from the last state of each LP."],
-].map(([name = "", signature = "", help = ""]) => ({ name, signature, help }));
+]);
 
 function completionOf({ name, signature, help }: Member): Completion {
   const completion = { label: name, detail: signature, info: help };
@@ -68,11 +109,12 @@ function exportOf({ name, signature, help }: Member): Completion {
   return snippetCompletion(code, { label: name, detail: signature, info: help, type: "keyword" });
 }
 
-export function completions(parameters: () => ScriptParameter[]) {
+export function completions(parameters: () => ScriptParameter[], isRule: boolean) {
   const members: Record<string, () => Completion[]> = {
-    "lp.": () => MEMBERS.map(completionOf),
-    ".": () => PROCESS_MEMBERS.map(completionOf),
-    "export ": () => EXPORTS.map(exportOf),
+    ...(isRule
+      ? { "now.": () => NOW.map(completionOf) }
+      : { "lp.": () => MEMBERS.map(completionOf), ".": () => PROCESS_MEMBERS.map(completionOf) }),
+    "export ": () => (isRule ? RULE_EXPORTS : EXPORTS).map(exportOf),
     "parameters.": () =>
       parameters().map(({ name, help }) => completionOf({ name, help, signature: "" })),
     "Math.": () =>
@@ -82,7 +124,7 @@ export function completions(parameters: () => ScriptParameter[]) {
   };
   return (context: CompletionContext) => {
     const typed = context.matchBefore(
-      /\b(lp\.|parameters\.|Math\.|export )\w*|(?<=[a-z)\]])\.\w{2,}/,
+      /\b(lp\.|now\.|parameters\.|Math\.|export )\w*|(?<=[a-z)\]])\.\w{2,}/,
     )?.text;
     const owner = typed?.replace(/\w*$/, "");
     const isProse = /Comment|String/.test(
@@ -94,17 +136,21 @@ export function completions(parameters: () => ScriptParameter[]) {
   };
 }
 
-export const hoverHelp = hoverTooltip(({ state }, position) => {
-  const word = state.wordAt(position);
-  if (!word) return null;
-  const before = state.sliceDoc(state.doc.lineAt(position).from, word.from);
-  const among = /\blp\.$/.test(before) ? MEMBERS : /^export \w+ $/.test(before) ? EXPORTS : [];
-  const member = among.find(({ name }) => name === state.sliceDoc(word.from, word.to));
-  if (!member) return null;
-  const dom = Object.assign(document.createElement("div"), { className: "hover-help" });
-  const code = Object.assign(document.createElement("code"), {
-    textContent: member.name + member.signature,
+export const hoverHelp = (isRule: boolean) =>
+  hoverTooltip(({ state }, position) => {
+    const word = state.wordAt(position);
+    if (!word) return null;
+    const before = state.sliceDoc(state.doc.lineAt(position).from, word.from);
+    const [owner, members, exports] = isRule
+      ? [/\bnow\.$/, NOW, RULE_EXPORTS]
+      : [/\blp\.$/, MEMBERS, EXPORTS];
+    const among = owner.test(before) ? members : /^export \w+ $/.test(before) ? exports : [];
+    const member = among.find(({ name }) => name === state.sliceDoc(word.from, word.to));
+    if (!member) return null;
+    const dom = Object.assign(document.createElement("div"), { className: "hover-help" });
+    const code = Object.assign(document.createElement("code"), {
+      textContent: member.name + member.signature,
+    });
+    dom.append(code, member.help);
+    return { pos: word.from, end: word.to, above: true, create: () => ({ dom }) };
   });
-  dom.append(code, member.help);
-  return { pos: word.from, end: word.to, above: true, create: () => ({ dom }) };
-});

@@ -20,6 +20,7 @@ import {
 } from "../engine";
 import { type Draft, listDrafts, openDraft } from "../setup/drafts";
 import { OPENING } from "../setup/opening";
+import { isRuleFailure } from "../setup/rule";
 import {
   FIRST_SCRIPT,
   type ScriptModel,
@@ -37,14 +38,13 @@ import { runButton } from "../view/run-button";
 import { markedIfStale } from "../view/stale";
 import "./code";
 import type { Code } from "./code";
+import { mistakeBar, mistakeIn, withCode } from "./mistake";
 import styles from "./model.css?inline";
 import { answerPanels, endingOf, resultOf } from "./outcome";
-import { noScriptPanel, referencePanel, scriptMenu, withCode } from "./panels";
+import { noScriptPanel, referencePanel, scriptMenu } from "./panels";
 import { EMPTY, savedAs, UNNAMED, withoutOutdated } from "./script";
 
 const REDRAW_MS = 500;
-/** Where the error of a run says that it happened. */
-const PLACE = /\bline (\d+), column (\d+): /;
 
 /** Writes a model in JavaScript, runs it, and shows its own results. */
 @customElement("elastic-model")
@@ -189,12 +189,11 @@ export class ModelView extends ComparingView {
 
   private ended(comparison: Comparison, { error, result, protocol }: Ending): void {
     if (comparison !== this.comparison) return;
-    const place = error && PLACE.exec(error.message);
-    if (place && (error as ElasticError).kind === "run") {
+    const mistake = error && !isRuleFailure(error) && mistakeIn(error);
+    if (mistake && (error as ElasticError).kind === "run") {
       // The script's own error is the same under every protocol.
       comparison.stop();
-      if (this.isCurrent)
-        this.mistake = { message: error.message, place: [Number(place[1]), Number(place[2])] };
+      if (this.isCurrent) this.mistake = mistake;
     } else if (error) this.reportError(error, protocol);
     else if (result) this.emit("result", result);
   }
@@ -226,14 +225,10 @@ export class ModelView extends ComparingView {
 
   private renderMessages(text: string) {
     const { mistake } = this;
-    const line = mistake?.place?.[0];
     // While the text has a mistake, its outline is that of an earlier one.
     const notes = mistake && this.outlined !== text ? [] : (this.outline?.notes ?? []);
     return html`
-      <div class="error mistake" role="alert" ?hidden=${!mistake}>
-        <button class="small" ?hidden=${!line} @click=${() => this.code?.reveal()}>Line ${line}</button>
-        <span>${withCode(mistake?.message.replace(PLACE, "") ?? "")}</span>
-      </div>
+      ${mistakeBar(mistake, () => this.code?.reveal())}
       ${notes.map((note) => html`<p class="note">${withCode(note)}</p>`)}`;
   }
 

@@ -50,14 +50,6 @@ export function noScriptPanel(title: string, menu: unknown, write: () => void) {
   </section>`;
 }
 
-/** A message, with what it has between backticks set as code. */
-export function withCode(message: string) {
-  const parts = message.split("`");
-  // Quoted code that has backticks of its own would be cut in the wrong places.
-  if (parts.length % 2 === 0 || /``|\$\{/.test(message)) return message;
-  return parts.map((part, index) => (index % 2 ? html`<code>${part}</code>` : part));
-}
-
 export function referencePanel(isOpen: boolean, embedded: boolean) {
   const list = (members: Member[], prefix: string) =>
     html`<dl>${members.map(({ name, signature, help }) => html`<dt><code>${prefix}${name}${signature}</code></dt><dd>${help}</dd>`)}</dl>`;

@@ -34,17 +34,26 @@ export function savedAs(file: string): string {
   return /\.m?js$/i.test(name) ? name : `${name}.js`;
 }
 
-/** Drops the form's values where an edit has removed a parameter or changed a default. */
+/** The form's values without those whose parameter an edit has removed, or given another default. Undefined if all stand. */
+export function valuesThatStand(
+  values: ScriptModel["parameters"],
+  before: Outline,
+  after: Outline,
+) {
+  const defaultIn = ({ parameters }: Outline, name: string) =>
+    parameters?.find((parameter) => parameter.name === name)?.default;
+  const given = Object.entries(values ?? {});
+  const kept = given.filter(([name]) => defaultIn(before, name) === defaultIn(after, name));
+  return kept.length < given.length ? Object.fromEntries(kept) : undefined;
+}
+
+/** Drops what the form holds and an edit has outdated. */
 export function withoutOutdated(setup: Setup, before: Outline, after: Outline): Setup {
   const model = scriptOf(setup.scenario);
   if (!model) return setup;
-  const defaultIn = ({ parameters }: Outline, name: string) =>
-    parameters?.find((parameter) => parameter.name === name)?.default;
-  const given = Object.entries(model.parameters ?? {});
-  const kept = given.filter(([name]) => defaultIn(before, name) === defaultIn(after, name));
+  const parameters = valuesThatStand(model.parameters, before, after);
   let { scenario } = setup;
-  if (kept.length < given.length)
-    scenario = { ...scenario, model: { ...model, parameters: Object.fromEntries(kept) } };
+  if (parameters) scenario = { ...scenario, model: { ...model, parameters } };
   if (scenario.end_time != null && before.end_time !== after.end_time)
     scenario = { ...scenario, end_time: undefined };
   return scenario === setup.scenario ? setup : { ...setup, scenario };

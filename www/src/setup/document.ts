@@ -3,6 +3,7 @@
 import { isSame } from "../engine";
 import type { SetupChange } from "./events";
 import { OPENING } from "./opening";
+import { type Rule, rulesOf } from "./rule";
 import { type Borrowed, isUsersOwn, type Setup, sourceOf } from "./setup";
 
 const MAX_STEPS = 200;
@@ -109,8 +110,12 @@ export function withoutBorrowed(setup: Setup, borrowed: Borrowed | undefined, us
   };
 }
 
-/** Whether a script, drawing or file would be gone from its draft. */
+/** Whether a script, rule, drawing or file would be gone from its draft. */
 function replacesWork(before: Setup, after: Setup): boolean {
+  const [rules, keptRules] = [rulesOf(before), rulesOf(after)];
+  const isKept = ({ file, text }: Rule) =>
+    keptRules.some((rule) => rule.file === file || rule.text === text);
+  if (keptRules.length < rules.length || !rules.every(isKept)) return true;
   const kept = sourceOf(after);
   return isUsersOwn(before) && sourceOf(before).some((part, index) => part && part !== kept[index]);
 }

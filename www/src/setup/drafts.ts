@@ -4,6 +4,7 @@ import { type DBSchema, type IDBPDatabase, openDB } from "idb";
 import { counted } from "../ui/format";
 import type { Revision } from "./document";
 import type { SetupChange } from "./events";
+import { rulesOf } from "./rule";
 import { scriptOf } from "./script";
 import { isSetup, type Setup, setupOf, titleOf } from "./setup";
 
@@ -17,7 +18,7 @@ const SCRIPTS_KEY = "elastic-drafts";
 export interface Draft {
   id: string;
   title: string;
-  kind: "script" | "drawing" | "other";
+  kind: "script" | "rule" | "drawing" | "other";
   /** When it was last changed, in milliseconds since 1970. */
   time: number;
 }
@@ -64,6 +65,8 @@ export async function claimDraft(id: string): Promise<boolean> {
 export function ownDraft(id: string): void {
   claimDraft(id);
   owned.add(id);
+  // Open by the first edit, which a reload might otherwise overtake.
+  database().catch(() => {});
 }
 
 function describe(setup: Setup): Pick<Draft, "title" | "kind"> {
@@ -73,6 +76,8 @@ function describe(setup: Setup): Pick<Draft, "title" | "kind"> {
       kind: "script",
       title: `${file ?? "model.js"}, ${counted(text.split("\n").length, "line")}`,
     };
+  const [rule] = rulesOf(setup);
+  if (rule) return { kind: "rule", title: `${rule.file ?? "A rule"} on ${titleOf(setup)}` };
   const { topology } = setup.scenario.model as { topology?: { kind?: string; nodes?: unknown } };
   if (topology?.kind !== "arcs") return { kind: "other", title: titleOf(setup) };
   const size = Array.isArray(topology.nodes) ? ` of ${counted(topology.nodes.length, "LP")}` : "";

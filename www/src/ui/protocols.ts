@@ -9,6 +9,8 @@ const NAMES: Record<string, string> = {
   "local-time-warp": "Local Time Warp",
   padoc: "PADOC",
   "flow-controlled": "Flow-controlled",
+  yawns: "YAWNS",
+  script: "Your rule",
 };
 
 export function protocolName(kind: string): string {
@@ -27,7 +29,8 @@ export function protocolLabels(protocols: { kind: string }[]): string[] {
     const twins: Record<string, unknown>[] = protocols.filter(({ kind }) => kind === protocol.kind);
     const differences = Object.entries(protocol)
       .filter(([name, value]) => twins.some((twin) => text(twin[name]) !== text(value)))
-      .map(([name, value]) => `${name.replaceAll("_", " ")} ${text(value)}`);
+      .filter(([name]) => name !== "text")
+      .map(([name, value]) => `${name.replaceAll("_", " ")} ${text(value)}`.replace(/^file /, ""));
     return [protocolName(protocol.kind), ...differences].join(", ");
   });
   return labels.map((label, index) => {

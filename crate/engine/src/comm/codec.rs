@@ -9,7 +9,7 @@ use model::{Portable, Result};
 use super::transport::{ControlMessage, SharedMessage};
 
 /// A message that can go to another process. One that carries no events need only be [`Portable`].
-pub(crate) trait Encodable: ControlMessage + Sized {
+pub trait Encodable: ControlMessage + Sized {
     fn write(&self, writer: &mut Writer, codec: &dyn Codec) -> Result<()>;
     fn read(reader: &mut Reader, codec: &dyn Codec) -> Result<Self>;
 }

@@ -10,4 +10,5 @@ pub(crate) use self::backoff::Backoff;
 pub(crate) use self::codec::{Encodable, MessageCodec};
 pub use self::collective::Collective;
 pub use self::ranks::{Channel, Communicator, Ranks};
-pub(crate) use self::transport::{ControlMessage, Packet, SharedMessage, Transport};
+pub use self::transport::{ControlMessage, Packet};
+pub(crate) use self::transport::{SharedMessage, Transport};

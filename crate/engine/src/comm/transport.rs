@@ -10,20 +10,22 @@ use model::{Key, Seconds};
 use crate::sync::{Gauges, Reduction, StateVector, Undelivered};
 
 /// What travels between processors. Packets from one to another arrive in the order sent.
-pub(crate) struct Packet {
+pub struct Packet {
+    /// The processor that sent it.
     pub from: usize,
-    pub batch: Option<MessageBatch>,
-    pub control: Option<SharedMessage>,
+    pub(crate) batch: Option<MessageBatch>,
+    pub(crate) control: Option<SharedMessage>,
 }
 
 /// What the processors of one protocol tell each other. The protocol defines it.
-pub(crate) trait ControlMessage: Any + Send + Sync {
+pub trait ControlMessage: Any + Send + Sync {
     /// Its size on a network.
     fn bytes(&self) -> usize {
         size_of::<Key>()
     }
 
     /// The events that it carries, for traces.
+    #[doc(hidden)]
     fn events(&self) -> Option<&dyn AnyEvents> {
         None
     }
@@ -37,7 +39,7 @@ pub(crate) trait ControlMessage: Any + Send + Sync {
 pub(crate) type SharedMessage = Arc<dyn ControlMessage>;
 
 impl Packet {
-    pub fn control(from: usize, control: SharedMessage) -> Self {
+    pub(crate) fn control(from: usize, control: SharedMessage) -> Self {
         Self { from, batch: None, control: Some(control) }
     }
 
@@ -47,20 +49,20 @@ impl Packet {
     }
 
     /// The same, to keep.
-    pub fn share<T: ControlMessage>(&self) -> Option<Arc<T>> {
+    pub(crate) fn share<T: ControlMessage>(&self) -> Option<Arc<T>> {
         (self.control.clone()? as Arc<dyn Any + Send + Sync>).downcast().ok()
     }
 
-    pub fn events(&self) -> Option<&dyn AnyEvents> {
+    pub(crate) fn events(&self) -> Option<&dyn AnyEvents> {
         self.batch.as_ref().map(|batch| &*batch.events).or_else(|| self.control.as_ref()?.events())
     }
 
     /// How many messages this is on a network that takes them one by one.
-    pub fn messages(&self) -> usize {
+    pub(crate) fn messages(&self) -> usize {
         self.batch.as_ref().map_or(1, |batch| batch.events.len())
     }
 
-    pub fn bytes(&self) -> usize {
+    pub(crate) fn bytes(&self) -> usize {
         let control = self.control.as_ref().map_or(0, |control| control.bytes());
         control + self.batch.as_ref().map_or(0, |batch| batch.events.bytes())
     }

@@ -8,7 +8,7 @@ mod options;
 mod partition;
 mod run;
 
-pub(crate) use self::epoch::EpochPlan;
+pub use self::epoch::EpochPlan;
 pub use self::faults::{Fault, FaultInjector};
 pub(crate) use self::hardware::{Hardware, SimulatedCosts};
 pub use self::mapping::{Mapping, TimeSlice};

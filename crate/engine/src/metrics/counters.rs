@@ -10,9 +10,12 @@ use crate::sync::{Reduction, Undelivered};
 
 /// One of a protocol's own counters, and how those of several processors combine.
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub(crate) enum ProtocolCounter {
+pub enum ProtocolCounter {
+    /// They are added.
     Sum(f64),
+    /// The largest counts.
     Most(f64),
+    /// The smallest counts.
     Least(f64),
     /// A total, and the count by which to divide it.
     Mean(f64, f64),
@@ -77,6 +80,7 @@ impl ProcessorCounters {
         common.executed_events = kernel.executed;
         common.rolled_back_events = kernel.undone;
         common.coasted_events = kernel.coasted;
+        common.safe_events = common.safe_events.min(common.committed_events);
         common.rollbacks = kernel.rollbacks;
         common.max_rollback_depth = kernel.deepest_rollback;
     }
@@ -104,8 +108,8 @@ pub(super) fn add(total: &mut Counters, more: &Counters) {
         };
     }
     fold! {
-        sum: committed_events, executed_events, rolled_back_events, coasted_events, rollbacks,
-            messages, antimessages, null_messages, event_seconds, rollback_seconds,
+        sum: committed_events, executed_events, rolled_back_events, coasted_events, safe_events,
+            rollbacks, messages, antimessages, null_messages, event_seconds, rollback_seconds,
             communication_seconds, wait_seconds, idle_seconds, mean_saved_states;
         most: max_rollback_depth, max_undelivered, max_saved_states, peak_bytes
     }

@@ -6,7 +6,8 @@ mod time_breakdown;
 mod totals;
 mod trace;
 
-pub(crate) use self::counters::{ProcessorCounters, ProtocolCounter, ProtocolCounters};
+pub use self::counters::ProtocolCounter;
+pub(crate) use self::counters::{ProcessorCounters, ProtocolCounters};
 pub(crate) use self::critical_path::CriticalPathFinder;
 pub use self::critical_path::Executed;
 pub(crate) use self::time_breakdown::{Pause, TimeBreakdown};

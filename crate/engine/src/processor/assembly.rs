@@ -46,8 +46,9 @@ fn safe_lookahead(plan: &EpochPlan, protocol: &ProtocolInstance) -> Option<f64> 
             || config.options.check_rollback)
         && protocol.gvt == GvtSource::Reduction
         && protocol.groups.is_empty();
-    let least = || plan.channels.least_lookaheads().into_iter().fold(f64::INFINITY, f64::min);
-    suits.then(least).filter(|lookahead| *lookahead > 0.0 && lookahead.is_finite())
+    suits
+        .then(|| plan.least_lookahead())
+        .filter(|lookahead| *lookahead > 0.0 && lookahead.is_finite())
 }
 
 /// Gives those of this process. They take the protocol's policies, and all that the `shard` holds.
@@ -71,6 +72,7 @@ pub(crate) fn assemble(
     let capacity = options.trace.filter(|_| !options.critical_path).map(|entries| {
         TraceCapacity::new(AtomicIsize::new(entries.try_into().unwrap_or(isize::MAX)))
     });
+    let is_conservative = optimism.is_none() && count > 1;
     let (kernel, optimism) = (kernel_config(plan, optimism), optimism.unwrap_or_default());
     kernel.work_mode.warm_up();
     let only = config.hardware.collective.ranks().map(|ranks| ranks.own);
@@ -81,6 +83,7 @@ pub(crate) fn assemble(
         kernel,
         policy,
         optimism,
+        is_conservative,
         gvt_source: protocol.gvt,
         group: protocol.groups.get(id).copied().unwrap_or(0),
         simulated,

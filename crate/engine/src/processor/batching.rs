@@ -40,6 +40,8 @@ pub(super) struct Batching {
     shortest_wait: Seconds,
     largest_budget: f64,
     budget: u32,
+    /// What the steps cost that there were only because the protocol cut batches short.
+    pub cut: Seconds,
     batches: u32,
     /// The seconds, events and number of the timed batches, fading.
     seconds: f64,
@@ -120,6 +122,15 @@ impl Batching {
         let fitting = (self.target.0 * self.events / self.seconds).round();
         self.budget =
             fitting.min(2.0 * f64::from(self.budget)).min(self.largest_budget).max(1.0) as u32;
+    }
+
+    /// Told of each batch, with a test of whether it ended at the protocol's horizon. A step is
+    /// taken to cost half of what it may.
+    pub fn note_cut(&mut self, events: u64, met_horizon: impl FnOnce() -> bool) {
+        let unused = 1.0 - events as f64 / f64::from(self.budget);
+        if self.budget > 1 && unused > 0.0 && met_horizon() {
+            self.cut += self.target * (STEP_SHARE / 2.0 * unused);
+        }
     }
 
     /// The time spent in batches, from the share that was timed.

@@ -112,6 +112,8 @@ impl Processor {
             let committed = bound.max(self.kernel.commit_horizon());
             recorder.finish(committed, report.trace.get_or_insert_default());
         }
+        self.counters.common.safe_events =
+            if self.is_conservative { kernel.executed } else { kernel.safe };
         let mut own = self.policy.counters();
         if self.optimism.cancellation == Cancellation::Lazy {
             own.push(("sends_kept", Sum(kernel.sends_kept as f64)));

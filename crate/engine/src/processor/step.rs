@@ -36,6 +36,8 @@ pub(crate) struct Processor {
     pub kernel: Box<dyn AnyKernel>,
     pub(super) policy: Box<dyn Policy>,
     pub(super) optimism: Optimism,
+    /// Whether it is one of several that never roll back.
+    pub(super) is_conservative: bool,
     pub(super) gvt_source: GvtSource,
     /// Processors that send each other uncommitted events share a group, and must commit alike.
     pub(super) group: usize,
@@ -76,6 +78,7 @@ impl Processor {
             processor: self.id,
             processors: self.limits.processors as usize,
             is_simulated: self.simulated.is_some(),
+            batch_events: self.batching.budget(),
             shortest_delay: self.batching.shortest_delay(),
             batch_seconds: self.batching.mean_seconds(),
             kernel: &mut *self.kernel,
@@ -129,6 +132,10 @@ impl Processor {
         }
         let wait = match decision {
             Decision::Wait(wait) => wait,
+            Decision::Fail(reason) => {
+                self.failure = Some(reason);
+                return Step::Over;
+            }
             Decision::Execute(permit) => {
                 let (kernel, reduction) = (&*self.kernel, &self.reduction);
                 match self.limits.restrict(permit, &status, kernel, reduction, transport) {
@@ -200,7 +207,7 @@ impl Processor {
         if self.batching.is_timing_a_step() {
             self.batching.begins(transport.now());
         }
-        let start = timed.then(|| (transport.now(), self.kernel.counters().executed));
+        let (start, before) = (timed.then(|| transport.now()), self.kernel.counters().executed);
         let permit = Permit { budget: permit.budget.min(self.batching.budget()), ..permit };
         match &mut self.safe_events {
             None => self.kernel.execute(permit),
@@ -210,11 +217,17 @@ impl Processor {
                 transport.need_gvt(!safe_events.does_without_gvt());
             }
         }
-        self.note_actions(transport, start.map(|start| start.0));
-        if let Some((start, executed)) = start {
-            let (now, total) = (transport.now(), self.kernel.counters().executed);
-            self.batching.measured(now - start, total - executed, total);
+        self.note_actions(transport, start);
+        let total = self.kernel.counters().executed;
+        if let Some(start) = start {
+            let now = transport.now();
+            self.batching.measured(now - start, total - before, total);
             self.batching.ends(now);
+        }
+        // Safe events take short steps under any protocol.
+        if !self.safe_events.as_ref().is_some_and(SafeEvents::is_on) {
+            let met_horizon = || (permit.horizon..Key::NEVER).contains(&self.kernel.status().next);
+            self.batching.note_cut(total - before, met_horizon);
         }
         if let Some(costs) = &self.simulated {
             transport.charge(costs.reduction);
@@ -302,9 +315,9 @@ impl Processor {
                 true => self.time.busy(transport.now()).0,
                 false => self.batching.estimated_seconds(kernel.executed).0,
             },
-            waiting: self.time.held.0,
+            waiting: (self.time.held + self.batching.cut).0,
         };
-        transport.publish(vector, status.floor, gauges);
+        transport.publish(vector, status.floor.min(self.policy.floor()), gauges);
     }
 
     /// Completes the wait that [`Self::act`] gave, once the step has been flushed.

@@ -14,9 +14,10 @@ use crate::metrics::ProtocolCounter::Sum;
 use crate::metrics::ProtocolCounters;
 use crate::sync::Wait;
 
-/// The parameters of flow-controlled Time Warp.
+/// Time Warp with a bound on undelivered sends (Pasquini and Rego).
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
+#[schemars(title = "Flow-controlled")]
 #[non_exhaustive]
 pub struct FlowControlled {
     /// A processor stops executing while this many of its sends are undelivered.
@@ -34,6 +35,10 @@ impl Default for FlowControlled {
 }
 
 impl ProtocolKind for FlowControlled {
+    fn name(&self) -> &'static str {
+        "flow-controlled"
+    }
+
     fn optimism(&self) -> Option<Optimism> {
         Some(self.optimism)
     }

@@ -10,8 +10,16 @@ use crate::config::EpochPlan;
 use crate::metrics::ProtocolCounters;
 use crate::sync::Signal;
 
-pub(crate) trait ProtocolKind: Send {
-    /// Absent if it never rolls back.
+/// The parameters of a protocol. `register_protocol` lets scenarios name it, and
+/// [`Protocol::new`](super::Protocol::new) lets a `Simulation` use it.
+///
+/// An optimistic protocol only decides when: the kernel repairs whatever it lets happen. A
+/// conservative one that executes too soon fails the run.
+pub trait ProtocolKind: Send + Sync + 'static {
+    /// Its `kind` in a scenario.
+    fn name(&self) -> &'static str;
+
+    /// Absent if it never rolls back. No history is then kept.
     fn optimism(&self) -> Option<Optimism>;
 
     /// Refuses parameters that are wrong, or that do not suit so many processors.
@@ -20,16 +28,19 @@ pub(crate) trait ProtocolKind: Send {
     }
 
     /// Present if it has a scaling factor.
+    #[doc(hidden)]
     fn tuning(&self) -> Option<Tuning> {
         None
     }
 
     /// Its counters if the run stays on the one processor of this `plan`.
+    #[doc(hidden)]
     fn unused_counters(&self, plan: &EpochPlan) -> ProtocolCounters {
         self.instantiate(plan).map_or(Vec::new(), |instance| instance.policies[0].counters())
     }
 
-    /// It has passed its check, so an error is about the channels between the processors.
+    /// Sets it up for one epoch: the start, and again whenever LPs have moved or a checkpoint was
+    /// taken. It has passed its check, so an error is about the channels between the processors.
     fn instantiate(&self, plan: &EpochPlan) -> Result<ProtocolInstance>;
 }
 
@@ -37,6 +48,10 @@ pub(crate) trait ProtocolKind: Send {
 pub(crate) struct NoProtocol;
 
 impl ProtocolKind for NoProtocol {
+    fn name(&self) -> &'static str {
+        "none"
+    }
+
     fn optimism(&self) -> Option<Optimism> {
         None
     }
@@ -47,14 +62,15 @@ impl ProtocolKind for NoProtocol {
     }
 }
 
-pub(crate) struct ProtocolInstance {
+/// A protocol as it is set up for one epoch.
+pub struct ProtocolInstance {
     /// One for each processor.
-    pub policies: Vec<Box<dyn Policy>>,
-    pub signal: Signal,
+    pub(crate) policies: Vec<Box<dyn Policy>>,
+    pub(crate) signal: Signal,
     /// The group of each processor, if events between groups wait until the protocol lets them go.
-    pub groups: Vec<usize>,
-    pub gvt: GvtSource,
-    pub codec: MessageCodec,
+    pub(crate) groups: Vec<usize>,
+    pub(crate) gvt: GvtSource,
+    pub(crate) codec: MessageCodec,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -68,6 +84,7 @@ pub(crate) enum GvtSource {
 }
 
 impl ProtocolInstance {
+    /// With a policy for each processor.
     pub fn new<P: Policy + 'static>(plan: &EpochPlan, policy: impl Fn(usize) -> P) -> Self {
         Self {
             policies: (0..plan.processors()).map(|at| Box::new(policy(at)) as _).collect(),
@@ -76,6 +93,11 @@ impl ProtocolInstance {
             gvt: GvtSource::Reduction,
             codec: MessageCodec::default(),
         }
+    }
+
+    /// Makes every event for another processor wait for [`StepContext::release`](super::StepContext::release).
+    pub fn holding_messages(self) -> Self {
+        Self { groups: (0..self.policies.len()).collect(), ..self }
     }
 
     /// Lists a type of control message that the policies send, so that it can go between ranks.

@@ -35,6 +35,10 @@ pub struct Optimism {
     /// Treat all LPs of a processor as one, so that a straggler for any of them rolls back all.
     #[schemars(extend("x-advanced" = true))]
     pub roll_back_as_one: bool,
+    /// Execute with no history what lookahead makes safe, where that pays and all other options
+    /// are at their defaults. Turn it off to compare the protocols alone.
+    #[schemars(extend("x-advanced" = true))]
+    pub safe_events: bool,
 }
 
 impl Default for Optimism {
@@ -48,6 +52,7 @@ impl Default for Optimism {
             least_event_limit: None,
             lazy_rollback: false,
             roll_back_as_one: false,
+            safe_events: true,
         }
     }
 }

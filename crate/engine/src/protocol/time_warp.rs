@@ -9,9 +9,10 @@ use super::optimism::Optimism;
 use super::policy::Unrestrained;
 use crate::config::EpochPlan;
 
-/// The parameters of Time Warp.
+/// Execute whatever is next, and roll back when that was wrong (Jefferson, 1985).
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
+#[schemars(title = "Time Warp")]
 #[non_exhaustive]
 pub struct TimeWarp {
     /// The options of every optimistic protocol.
@@ -20,6 +21,10 @@ pub struct TimeWarp {
 }
 
 impl ProtocolKind for TimeWarp {
+    fn name(&self) -> &'static str {
+        "time-warp"
+    }
+
     fn optimism(&self) -> Option<Optimism> {
         Some(self.optimism)
     }

@@ -4,7 +4,8 @@
 //! seconds. It is measured, so it carries the unit of logical time and follows phase changes.
 //!
 //! The pure number m is steered towards the balance of the paper's Figure 1, where the share of
-//! time spent waiting equals the share of work undone. That is a steady signal but only a guess,
+//! time spent waiting equals the share of work undone. Where events run in batches, s mostly cuts
+//! those short, and the further steps count as waiting. That is a steady signal but only a guess,
 //! since a wait may cost nothing. The total commit rate has the last word: s is tried in turn a
 //! little higher and a little lower, and when one side commits significantly faster, the balance
 //! is tilted towards it.
@@ -25,8 +26,6 @@ const SHORT_TRIALS: u32 = 4;
 const TAU_MEMORY: f64 = 0.9;
 /// The share of all time that may go to waiting with no rollback to show for it. It saves memory.
 const FREE_WAITING_SHARE: f64 = 0.01;
-/// How far to either side s is tried, as a logarithm.
-const WIDEST_TRY: f64 = 0.8;
 /// How much of an imbalance one trial corrects, once the tuner has settled.
 const LEAST_GAIN: f64 = 0.03;
 /// Where events run in batches, s stays high enough that a processor gets no more than about this
@@ -34,15 +33,19 @@ const LEAST_GAIN: f64 = 0.03;
 const MOST_LEAD_EVENTS: f64 = 8192.0;
 const LOG_MULTIPLIERS: std::ops::RangeInclusive<f64> = -9.0..=4.0;
 
-/// Where the search starts, how it narrows and how it decides. Distances are logarithms.
+/// Where the search starts, how far it tries and how it decides. Distances are logarithms.
 #[derive(Clone, Copy, Default)]
 struct Search {
     multiplier: f64,
     /// The tilt that holds until the commit rate says otherwise.
     tilt: f64,
-    narrowest_try: f64,
-    /// After so many pairs of trials that found nothing, a try is half way to the narrowest.
+    /// How far to either side s is tried: at first, and when that has long found nothing.
+    first_try: f64,
+    last_try: f64,
+    /// After so many pairs of trials that found nothing, a try is half way between those.
     pairs_to_halve: f64,
+    /// The least weight of the last trial in the recent shares of waiting and of undone work.
+    least_weight: f64,
     /// The standard errors by which one side must lead.
     significant: f64,
     /// How far a decision moves s and the balance.
@@ -50,11 +53,15 @@ struct Search {
 }
 
 impl Search {
+    /// With m = 1 a processor may lead by a whole batch, which makes a closely coupled model thrash.
+    /// A trial has so many events that the balance can be trusted at once.
     const IN_BATCHES: Self = Self {
-        multiplier: 0.0,
-        tilt: 0.0,
-        narrowest_try: 0.25,
+        multiplier: 0.4,
+        tilt: 1.0,
+        first_try: 0.1,
+        last_try: 0.25,
         pairs_to_halve: 16.0,
+        least_weight: 1.0,
         significant: 3.0,
         step: 1.5,
     };
@@ -63,8 +70,10 @@ impl Search {
     const SINGLY: Self = Self {
         multiplier: -1.0,
         tilt: 0.5,
-        narrowest_try: 0.25,
+        first_try: 0.8,
+        last_try: 0.25,
         pairs_to_halve: 6.0,
+        least_weight: 0.1,
         significant: 2.0,
         step: 0.6,
     };
@@ -72,7 +81,7 @@ impl Search {
 
 /// What a protocol wants of the shared scaling factor.
 #[derive(Clone, Copy)]
-pub(crate) struct Tuning {
+pub struct Tuning {
     pub scale: Scale,
     /// Whether the error potential counts events, not logical time.
     pub per_event: bool,
@@ -130,6 +139,8 @@ struct Tuner {
     setting: Scale,
     per_event: bool,
     processors: f64,
+    /// The lead that is free whatever s is.
+    lookahead: f64,
     /// The shortest trial that can be measured, and the time of a batch. Both are zero where events run singly.
     shortest_trial: Seconds,
     batch: Seconds,
@@ -178,8 +189,11 @@ impl Scaling {
     }
 
     /// Goes on with what it has learnt, on processors whose totals start from nothing.
-    pub fn begin_epoch(&self, processors: usize) {
-        self.with(|it| (it.processors, it.trial_start) = (processors as f64, Default::default()));
+    pub fn begin_epoch(&self, processors: usize, lookahead: f64) {
+        self.with(|it| {
+            (it.processors, it.lookahead) = (processors as f64, lookahead);
+            it.trial_start = Default::default();
+        });
     }
 
     pub fn set(&self, scale: Scale) {
@@ -211,7 +225,8 @@ impl Tuner {
         let events = TRIAL_EVENTS * self.processors * length;
         // A run that thrashes commits little, and must not have to wait for that.
         let enough = committed >= events || executed >= 8.0 * events;
-        if !enough || seconds <= self.shortest_trial.0 * length || !totals.gvt.is_finite() {
+        let shortest = self.shortest_trial.0 * if self.trials == 0 { length / 2.0 } else { length };
+        if !enough || seconds <= shortest || !totals.gvt.is_finite() {
             return self.scale;
         }
         self.trial_start = (now, totals);
@@ -227,7 +242,7 @@ impl Tuner {
         if self.trials > 0 {
             let undone = totals.undone.saturating_sub(start.undone) as f64 / executed.max(1.0);
             let waiting = (totals.waiting - start.waiting).max(0.0) / self.processors;
-            self.balance(undone, waiting / seconds);
+            self.balance(undone, waiting / seconds * self.elastic_share());
             self.compare(committed + 1.0, seconds);
         }
         self.trials += 1;
@@ -240,19 +255,24 @@ impl Tuner {
         self.scale
     }
 
+    /// A batch may go the lookahead ahead, and as much further as s allows. Only that part answers to s.
+    fn elastic_share(&self) -> f64 {
+        let batch = self.batch.0;
+        if batch > 0.0 { batch / (batch + self.scale * self.lookahead) } else { 1.0 }
+    }
+
     /// High, low, low, high: a steady drift then favours neither side.
     fn side(&self) -> f64 {
         if self.trials.div_ceil(2).is_multiple_of(2) { 1.0 } else { -1.0 }
     }
 
-    /// Trying costs time too, so it narrows for as long as it finds nothing.
     fn dither(&self) -> f64 {
-        let Search { narrowest_try, pairs_to_halve, .. } = self.search;
-        narrowest_try + (WIDEST_TRY - narrowest_try) / (1.0 + self.evidence.pairs / pairs_to_halve)
+        let Search { first_try, last_try, pairs_to_halve, .. } = self.search;
+        last_try + (first_try - last_try) / (1.0 + self.evidence.pairs / pairs_to_halve)
     }
 
     fn balance(&mut self, wasted: f64, waited: f64) {
-        let weight = (2.0 / f64::from(self.trials + 1)).max(0.1);
+        let weight = (2.0 / f64::from(self.trials + 1)).max(self.search.least_weight);
         self.wasted += weight * (wasted - self.wasted);
         self.waited += weight * (waited - self.waited);
         let imbalance =

@@ -25,9 +25,10 @@ use crate::metrics::ProtocolCounter::{Most, Sum};
 use crate::metrics::ProtocolCounters;
 use crate::sync::Wait;
 
-/// The parameters of the warp-token protocol.
+/// Take turns to broadcast, and cancel without antimessages (Pasquini and Rego).
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
+#[schemars(title = "Warp-token")]
 #[non_exhaustive]
 pub struct WarpToken {
     /// The most messages in one token. The rest wait for the next turn.
@@ -45,6 +46,10 @@ impl Default for WarpToken {
 }
 
 impl ProtocolKind for WarpToken {
+    fn name(&self) -> &'static str {
+        "warp-token"
+    }
+
     fn optimism(&self) -> Option<Optimism> {
         Some(self.optimism)
     }

@@ -14,7 +14,8 @@ const AVOID_SHARING: &str = "keep plain values in each LP's state, and add them 
 
 impl Run {
     fn protocol_of(&self, plan: &EpochPlan) -> &dyn ProtocolKind {
-        if plan.mapping.is_sequential { &NoProtocol } else { &*self.protocol }
+        let protocol = self.protocol.as_ref().filter(|_| !plan.mapping.is_sequential);
+        protocol.map_or(&NoProtocol, |it| it.implementation())
     }
 
     /// Gives the snapshot to the processors of the plan.
@@ -22,7 +23,9 @@ impl Run {
         let (plan, optimism) = (&self.plan, self.protocol_of(&self.plan).optimism());
         let processors =
             assemble(plan, &mut protocol, optimism, &mut *self.snapshot.own, !self.has_restarted);
-        self.scaling.begin_epoch(plan.processors());
+        let lookahead = protocol.signal.lookahead.then(|| plan.least_lookahead());
+        self.scaling
+            .begin_epoch(plan.processors(), lookahead.filter(|it| it.is_finite()).unwrap_or(0.0));
         let scaling = self.scaling.clone();
         self.platform.launch(Epoch { plan, protocol, processors, scaling }, &mut self.report)
     }

@@ -14,7 +14,6 @@ use crate::comm::Ranks;
 use crate::config::{Hardware, Options, Partition, RunConfig};
 use crate::platform::Platform;
 use crate::protocol::Protocol;
-use crate::protocol::instance::ProtocolKind;
 
 static DEFAULT_MEMORY_BUDGET: AtomicU32 =
     AtomicU32::new(if cfg!(target_family = "wasm") { 320 << 20 } else { 1 << 30 });
@@ -68,7 +67,7 @@ impl Settings {
         model: Arc<dyn AnyModel>,
         options: &Options,
         report: &mut Report,
-    ) -> Result<(RunConfig, Option<Box<dyn ProtocolKind>>)> {
+    ) -> Result<(RunConfig, Option<Protocol>)> {
         let links = if model.lps() <= MAX_LPS { model.links() } else { Links::default() };
         let lps = check_model(model.lps(), &links)?;
         if options.critical_path {
@@ -81,7 +80,7 @@ impl Settings {
         let needs_protocol =
             !(options.critical_path || matches!(self.platform, Platform::Sequential(_)));
         let protocol = needs_protocol.then(|| -> Result<_> {
-            let protocol = self.protocol.implementation()?;
+            let protocol = self.protocol.implementation();
             protocol.check(hardware.processors)?;
             protocol.optimism().map(|it| it.saving(model.saves_incrementally())).transpose()?;
             Ok(protocol)
@@ -129,7 +128,7 @@ impl Settings {
                           one on threads or on the virtual platform";
             return Err(Error::at("platform.kind", reason));
         }
-        Ok((config, protocol))
+        Ok((config, protocol.map(|_| self.protocol.clone())))
     }
 }
 

@@ -13,7 +13,7 @@ use crate::comm::Collective;
 use crate::config::{EpochPlan, Mapping, Options, RunConfig};
 use crate::metrics::RunMetrics;
 use crate::processor::batch_duration;
-use crate::protocol::instance::NoProtocol;
+use crate::protocol::Protocol;
 use crate::protocol::tuner::Scaling;
 use crate::snapshot::{Checkpoint, ShardedSnapshot};
 
@@ -70,13 +70,13 @@ pub fn resume(
     if checkpoint.is_some() {
         report.note(NoteKind::Resumed, header.fit_to(report.clock));
     }
-    let (protocol, hardware) = (protocol.unwrap_or_else(|| Box::new(NoProtocol)), config.hardware);
+    let (kind, hardware) = (protocol.as_ref().map(Protocol::implementation), config.hardware);
     let plan = EpochPlan::new(&config, mapping, header.time, true);
-    let unused =
-        if plan.mapping.is_sequential { protocol.unused_counters(&plan) } else { Vec::new() };
+    let unused = kind.filter(|_| plan.mapping.is_sequential).map(|it| it.unused_counters(&plan));
+    let unused = unused.unwrap_or_default();
     let batch = batch_duration(hardware.batch, hardware.processors.max(2));
     let mut run = Run {
-        scaling: Scaling::new(protocol.tuning(), hardware.batch, batch),
+        scaling: Scaling::new(kind.and_then(|it| it.tuning()), hardware.batch, batch),
         protocol,
         platform: settings.platform,
         state: State::Plan(None),

@@ -27,14 +27,14 @@ use crate::platform::Platform;
 use crate::platform::driver::{Driver, Quiescent};
 use crate::processor::Agreement;
 use crate::processor::Interruption::{LookaheadViolation, ShortOfMemory};
-use crate::protocol::instance::ProtocolKind;
+use crate::protocol::Protocol;
 use crate::protocol::tuner::Scaling;
 use crate::snapshot::{Checkpoint, ShardedSnapshot};
 
 /// A run that has been set up. [`advance`](Self::advance) makes it go, and dropping it stops it.
 pub struct Run {
     pub(super) config: Arc<RunConfig>,
-    pub(super) protocol: Box<dyn ProtocolKind>,
+    pub(super) protocol: Option<Protocol>,
     pub(super) platform: Platform,
     pub(super) state: State,
     /// That of the present epoch, or of the last.

@@ -15,7 +15,8 @@ mod wait;
 pub(crate) use self::primitives::lock;
 pub use self::reduction::Signal;
 pub(crate) use self::reduction::{FEW_PROCESSORS, Gauges, Reading, Reduction, StateVector};
-pub(crate) use self::wait::{Band, SignalWatch, Wait};
+pub use self::wait::Wait;
+pub(crate) use self::wait::{Band, SignalWatch};
 pub(crate) use self::{
     channels::Channels, min_tree::MinTree, network::ReductionNetwork, safe_events::SafeEvents,
     slot::Slot, undelivered::Undelivered,

@@ -50,7 +50,7 @@ pub(crate) struct Gauges {
     pub gvt: f64,
     /// Seconds spent on anything but waiting.
     pub busy: f64,
-    /// Seconds for which it had an event and was held back.
+    /// Seconds for which it had an event and was held back, or that went to batches being cut short.
     pub waiting: f64,
 }
 

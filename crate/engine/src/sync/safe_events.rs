@@ -64,6 +64,10 @@ impl SafeEvents {
         status.floor.time().min(self.lbts)
     }
 
+    pub fn is_on(&self) -> bool {
+        self.window.is_some()
+    }
+
     /// Whether lower bounds alone move the run along.
     pub fn does_without_gvt(&self) -> bool {
         self.window.is_some() && self.is_among_few

@@ -57,16 +57,18 @@ pub(crate) struct Advice {
 impl Advice {
     /// Fills in the defaults, and follows the sequential run.
     pub(crate) fn prepare(&mut self) -> Result<()> {
-        let kinds: Vec<&str> = Protocol::all().iter().map(Protocol::kind).collect();
+        let kinds: Vec<&str> = scenario::protocols().iter().map(Protocol::kind).collect();
         for written in &mut self.protocols {
             let known = kinds.iter().find(|kind| same_name(kind, written));
             *written =
                 (*known.ok_or_else(|| unknown(written, &kinds).within("protocols"))?).to_owned();
         }
-        let chosen = kinds
-            .into_iter()
-            .map(str::to_owned)
-            .filter(|kind| self.protocols.is_empty() || self.protocols.contains(kind));
+        // These two are nothing without a width or a rule that suits the model.
+        let own = self.scenario.fields.protocol.kind();
+        let is_usual = |kind: &str| kind == own || !matches!(kind, "window" | "script");
+        let chosen = kinds.into_iter().map(str::to_owned).filter(|kind| {
+            if self.protocols.is_empty() { is_usual(kind) } else { self.protocols.contains(kind) }
+        });
         self.protocols = chosen.collect();
 
         let (resolved, built) = self.scenario.resolved_and_built()?;

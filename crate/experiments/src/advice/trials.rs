@@ -77,6 +77,7 @@ impl Advice {
             (Change::InstantMessages, _) => changes.extend([
                 ("platform.network.latency", 0.into()),
                 ("platform.network.jitter", 0.into()),
+                ("platform.network.reduction_latency", 0.into()),
                 ("platform.network.bandwidth", 0.into()),
             ]),
             (Change::EventCost(cost), Platform::Virtual(machine)) => {

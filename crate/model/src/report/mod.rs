@@ -144,6 +144,9 @@ pub struct Counters {
     pub rolled_back_events: u64,
     /// Committed or pending events executed again to rebuild a state that was not saved.
     pub coasted_events: u64,
+    /// Committed events that ran with no history, because lookahead made them safe.
+    #[serde(default)]
+    pub safe_events: u64,
     /// Times that an LP was rolled back.
     pub rollbacks: u64,
     /// Events undone per rollback.

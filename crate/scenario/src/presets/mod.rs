@@ -89,15 +89,28 @@ fn registered_presets() -> Vec<Preset> {
 
 #[cfg(feature = "script")]
 fn scripts() -> impl Iterator<Item = Preset> {
-    script::EXAMPLES.iter().map(|&script::Example { name, title, file, description, text }| {
-        Preset {
+    let models = script::EXAMPLES.iter().map(|it| {
+        let model = json!({ "kind": "script", "file": it.file, "text": it.text });
+        (it, "Models in JavaScript", json!({ "model": model }))
+    });
+    let rules = script::RULES.iter().map(|it| {
+        let scenario = json!({
+            "end_time": 100,
+            "model": { "kind": "phold", "lps": 1024, "population": 8 },
+            "protocol": { "kind": "script", "file": it.file, "text": it.text },
+            "platform": { "kind": "virtual", "processors": 8 },
+        });
+        (it, "Protocols in JavaScript", scenario)
+    });
+    models.chain(rules).map(
+        |(&script::Example { name, title, description, .. }, group, scenario)| Preset {
             name,
             title,
-            group: "Models in JavaScript",
+            group,
             description,
-            scenario: json!({ "model": { "kind": "script", "file": file, "text": text } }),
-        }
-    })
+            scenario,
+        },
+    )
 }
 
 #[cfg(not(feature = "script"))]

@@ -91,6 +91,7 @@ pub enum Phase<'a, 'c> {
     Loading(&'a mut Loading),
     Event { context: &'a mut Context<'c, Message>, network: &'a Network },
     Results,
+    Rule,
 }
 
 #[derive(Default)]
@@ -159,6 +160,9 @@ impl<'a, 'c> Machine<'a, 'c> {
     pub fn context(&mut self) -> Outcome<&mut Context<'c, Message>> {
         match &mut self.phase {
             Phase::Event { context, .. } => Ok(context),
+            Phase::Rule => {
+                fail!("a rule has no LP, and so no random numbers; keep a counter in `memory`")
+            }
             _ => fail!(
                 "only `start`, `handle` and processes can use `lp` or draw random numbers, since \
                  each LP has its own"

@@ -1,8 +1,10 @@
 //! What sets each protocol apart from plain Time Warp, on the repeatable virtual platform.
 
+mod baselines;
 mod local_time_warp;
 mod npsi;
 mod optimism;
+mod rules;
 
 use elastic_time::{Context, Counters, Platform, Protocol, Report, Simulation};
 use serde_json::{Value, json};

@@ -1,6 +1,6 @@
 //! Who acts next on the virtual platform, and what wakes those who sleep.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
 
 use model::{Key, Seconds};
 
@@ -29,9 +29,17 @@ struct Watchers {
     any_change: Vec<usize>,
 }
 
+/// What one processor puts into the reduction.
+#[derive(Clone, Copy)]
+pub(super) struct Report {
+    pub processor: usize,
+    pub floor: Key,
+    pub input: f64,
+}
+
 pub(super) struct ActionQueue {
     pub now: Seconds,
-    /// A leaf for each processor, and then one for each predecessor set.
+    /// A leaf for each processor, one for each predecessor set, and one for `reports`.
     entries: MinTree<Entry>,
     scheduled: u64,
     /// What each sleeping processor waits for.
@@ -40,6 +48,13 @@ pub(super) struct ActionQueue {
     gvt_watches: MinTree<(Key, usize)>,
     watchers: Vec<Watchers>,
     pub network: ReductionNetwork,
+    /// The reduction sees all processors and messages as they were at one instant, so the least of
+    /// these is a true GVT.
+    floors: MinTree<Key>,
+    /// How long a report takes to have its effect.
+    pub latency: Seconds,
+    /// Those on their way, with the times at which they are due.
+    reports: VecDeque<(Seconds, Report)>,
     scale: f64,
     changed: Vec<usize>,
 }
@@ -50,12 +65,15 @@ impl ActionQueue {
     pub fn new(processors: usize, network: ReductionNetwork) -> Self {
         Self {
             now: Seconds::ZERO,
-            entries: MinTree::new(processors + network.groups(), NO_ENTRY),
+            entries: MinTree::new(processors + network.groups() + 1, NO_ENTRY),
             scheduled: 0,
             sleepers: vec![None; processors],
             gvt_watches: MinTree::new(processors, NO_GVT_WATCH),
             watchers: (0..network.groups()).map(|_| Watchers::default()).collect(),
             network,
+            floors: MinTree::new(processors, Key::ZERO),
+            latency: Seconds::ZERO,
+            reports: VecDeque::new(),
             scale: 0.0,
             changed: Vec::new(),
         }
@@ -83,7 +101,9 @@ impl ActionQueue {
                 self.end_watches(leaf);
                 return Some((leaf, if entry >> 63 & 1 == 1 { Phase::Start } else { Phase::End }));
             };
-            if let Some(&(_, first)) = self.watchers[group].bands.first() {
+            if group == self.watchers.len() {
+                self.reduce_due_reports();
+            } else if let Some(&(_, first)) = self.watchers[group].bands.first() {
                 self.wake(first);
             }
         }
@@ -159,13 +179,42 @@ impl ActionQueue {
         }
     }
 
-    pub fn gvt_reached(&mut self, gvt: Key) {
-        while self.gvt_watches.min().0 <= gvt {
+    pub fn gvt(&self) -> Key {
+        self.floors.min()
+    }
+
+    pub fn wake_for_gvt(&mut self) {
+        while self.gvt_watches.min().0 <= self.gvt() {
             self.wake(self.gvt_watches.min().1);
         }
     }
 
-    pub fn set_input(&mut self, processor: usize, input: f64) {
+    pub fn report(&mut self, report: Report) {
+        if self.latency == Seconds::ZERO {
+            return self.reduce(report);
+        }
+        self.reports.push_back((self.now + self.latency, report));
+        if self.reports.len() == 1 {
+            self.schedule_first_report();
+        }
+    }
+
+    fn schedule_first_report(&mut self) {
+        let due = self.reports.front().map_or(Seconds::FOREVER, |first| first.0);
+        self.schedule(self.sleepers.len() + self.watchers.len(), due, Phase::End);
+    }
+
+    fn reduce_due_reports(&mut self) {
+        while let Some(&(_, report)) = self.reports.front().filter(|first| first.0 <= self.now) {
+            self.reports.pop_front();
+            self.reduce(report);
+        }
+        self.wake_for_gvt();
+        self.schedule_first_report();
+    }
+
+    fn reduce(&mut self, Report { processor, floor, input }: Report) {
+        self.floors.set(processor, floor);
         self.network.set(processor, input, &mut self.changed);
         while let Some(group) = self.changed.pop() {
             for watcher in std::mem::take(&mut self.watchers[group].any_change) {

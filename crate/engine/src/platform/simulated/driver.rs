@@ -38,6 +38,8 @@ impl VirtualDriver {
             processor.publish(&mut transport);
             transport.actions.schedule(at, Seconds::ZERO, Phase::Start);
         }
+        // All know how the epoch begins.
+        transport.actions.latency = Seconds(network.reduction_latency);
         let work_limit = plan.config.options.work_limit;
         Self { processors, transport, scaling, steps: 0, work_limit, outcome: None }
     }
@@ -75,7 +77,7 @@ impl VirtualDriver {
                 }
             }
         }
-        transport.actions.gvt_reached(transport.gvt());
+        transport.actions.wake_for_gvt();
         let (scale, _) = self.scaling.tune(|| Some((now, transport.totals)));
         transport.actions.set_scale(scale);
         self.steps += 1;

@@ -122,6 +122,9 @@ overridable! {
         /// The most that is added to it at random.
         #[schemars(range(min = 0), extend("x-unit" = "s"))]
         jitter: f64,
+        /// How old the reduction is when a processor reads it: GVT, and the minimum future time.
+        #[schemars(range(min = 0), extend("x-unit" = "s"))]
+        reduction_latency: f64,
         /// The capacity of a link, or 0 for no limit.
         #[schemars(range(min = 0), extend("x-unit" = "B/s"))]
         bandwidth: f64,
@@ -191,6 +194,6 @@ impl Machine {
         };
         let blocking = self == Self::SparcEthernet;
         let shared = blocking || self == Self::Workstations;
-        NetworkTable { latency, jitter, bandwidth, shared, switched: false, blocking, loss: 0.0 }
+        NetworkTable { latency, jitter, bandwidth, shared, blocking, ..NetworkTable::default() }
     }
 }

@@ -79,7 +79,14 @@ impl Virtual {
             .costs
             .complete(self.machine.costs(self.processors))
             .map_err(|error| error.within("costs"))?;
-        let network = self.network.complete(self.machine.network());
+        let mut usual = self.machine.network();
+        if self.machine == Machine::Cluster {
+            // It has no reduction network, so it reduces by recursive doubling.
+            let hops = libm::log2(self.processors as f64).ceil();
+            usual.reduction_latency =
+                (hops * self.network.latency.unwrap_or(usual.latency)).min(1e15);
+        }
+        let network = self.network.complete(usual);
         let network = network.map_err(|error| error.within("network"))?;
         if network.switched && !network.shared {
             let reason = "divides a shared medium, so it needs `shared`";

@@ -4,15 +4,13 @@ use std::collections::BTreeMap;
 
 use model::{Key, Seconds};
 
-use super::action_queue::ActionQueue;
+use super::action_queue::{ActionQueue, Report};
 use super::machine::{CostTable, NetworkTable};
 use super::network::SimulatedNetwork;
 use crate::comm::{Packet, SharedMessage, Transport};
 use crate::config::{EpochPlan, Fault};
 use crate::protocol::tuner::Totals;
-use crate::sync::{
-    Gauges, MinTree, Reading, Reduction, ReductionNetwork, Signal, StateVector, Undelivered,
-};
+use crate::sync::{Gauges, Reading, Reduction, ReductionNetwork, Signal, StateVector, Undelivered};
 
 /// What the machine holds for one processor.
 #[derive(Default)]
@@ -35,9 +33,6 @@ pub(super) struct SimulatedTransport {
     network: SimulatedNetwork,
     costs: CostTable,
     signal: Signal,
-    /// The simulated reduction network sees all processors and messages at one instant, so their
-    /// minimum is GVT.
-    floors: MinTree<Key>,
     tickets: u64,
     pub totals: Totals,
     saved_states: u64,
@@ -59,7 +54,6 @@ impl SimulatedTransport {
             network: SimulatedNetwork::new(&costs, network, count, plan.config.seed),
             costs,
             signal,
-            floors: MinTree::new(channels.processors, Key::ZERO),
             tickets: 0,
             totals: Totals::default(),
             saved_states: 0,
@@ -75,10 +69,6 @@ impl SimulatedTransport {
 
     pub fn into_packets(self) -> Vec<Packet> {
         self.nodes.into_iter().flat_map(|node| node.inbox.into_values()).collect()
-    }
-
-    pub fn gvt(&self) -> Key {
-        self.floors.min()
     }
 
     pub fn signal_of(&self, processor: usize) -> f64 {
@@ -103,9 +93,8 @@ impl SimulatedTransport {
             let others = node.undelivered.floors().map(|it| it.1).filter(|&key| key > in_transit);
             in_transit = others.fold(Key::NEVER, Key::min);
         }
-        self.floors.set(processor, node.floor.min(in_transit));
         let input = self.signal.input(&node.vector.including(&node.undelivered), node.lookahead);
-        self.actions.set_input(processor, input);
+        self.actions.report(Report { processor, floor: node.floor.min(in_transit), input });
     }
 
     fn post(&mut self, to: usize, arrival: Seconds, packet: Packet) {
@@ -192,8 +181,8 @@ impl Transport for SimulatedTransport {
     fn reduce(&mut self) -> Reduction {
         Reduction {
             signal: self.signal_of(self.acting),
-            gvt: self.gvt(),
-            lower_bound: self.gvt().time(),
+            gvt: self.actions.gvt(),
+            lower_bound: self.actions.gvt().time(),
             saved_states: self.saved_states,
             bytes: self.bytes,
             scale: self.actions.scale(),

@@ -26,9 +26,10 @@ use crate::sync::Wait;
 /// wider than the lookahead. The processor then stops sending them and jumps it by GVT.
 const FRUITLESS_NULL_MESSAGES: u64 = 20_000;
 
-/// The parameters of the Chandy–Misra protocol.
+/// Execute only what is safe, and exchange null messages to find out what is.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
+#[schemars(title = "Chandy–Misra")]
 #[non_exhaustive]
 pub struct ChandyMisra {
     /// Who takes the initiative for a null message.
@@ -68,6 +69,10 @@ pub enum NullMessages {
 }
 
 impl ProtocolKind for ChandyMisra {
+    fn name(&self) -> &'static str {
+        "chandy-misra"
+    }
+
     fn optimism(&self) -> Option<Optimism> {
         None
     }

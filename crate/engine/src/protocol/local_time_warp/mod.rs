@@ -19,9 +19,10 @@ use crate::protocol::instance::{GvtSource, ProtocolInstance, ProtocolKind};
 use crate::protocol::optimism::Optimism;
 use crate::protocol::policy::{Policy, Unrestrained};
 
-/// The parameters of Local Time Warp.
+/// Time Warp inside clusters, conservative between them (Rajaei, Ayani and Thorelli, 1993).
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
+#[schemars(title = "Local Time Warp")]
 #[non_exhaustive]
 pub struct LocalTimeWarp {
     /// The number of clusters, or the processors of each. The default is about the square root of
@@ -51,6 +52,10 @@ pub enum Clusters {
 }
 
 impl ProtocolKind for LocalTimeWarp {
+    fn name(&self) -> &'static str {
+        "local-time-warp"
+    }
+
     fn optimism(&self) -> Option<Optimism> {
         Some(self.optimism)
     }

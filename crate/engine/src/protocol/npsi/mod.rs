@@ -20,6 +20,10 @@ use crate::protocol::tuner::Tuning;
 use crate::sync::Signal;
 
 impl ProtocolKind for Npsi {
+    fn name(&self) -> &'static str {
+        "npsi"
+    }
+
     fn optimism(&self) -> Option<Optimism> {
         Some(self.optimism)
     }
@@ -53,9 +57,12 @@ impl ProtocolKind for Npsi {
                 lookahead: self.lookahead,
             },
         };
-        let holds_messages = !matches!(self.risk, Restraint::Free {});
-        let groups = (0..plan.processors()).filter(|_| holds_messages).collect();
         let instance = ProtocolInstance::new(plan, |_| Waiting::new(self.clone()));
-        Ok(ProtocolInstance { signal, groups, ..instance })
+        let instance = ProtocolInstance { signal, ..instance };
+        Ok(if matches!(self.risk, Restraint::Free {}) {
+            instance
+        } else {
+            instance.holding_messages()
+        })
     }
 }

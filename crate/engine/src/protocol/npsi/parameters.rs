@@ -8,9 +8,10 @@ use super::potential::{Potential, Scope};
 use crate::protocol::optimism::Optimism;
 use crate::protocol::scale::Scale;
 
-/// The parameters of an NPSI protocol. The defaults give the Elastic Time Algorithm.
+/// Any error potential with any control over aggressiveness and risk.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
+#[schemars(title = "NPSI")]
 #[non_exhaustive]
 pub struct Npsi {
     /// M1: how the error potential is computed.

@@ -75,7 +75,7 @@ impl Waiting {
 
     /// A wait that ends at `deadline`, or when anything that the potential rests on has changed.
     fn watchful_wait(&self, deadline: Seconds, step: &StepContext) -> Wait {
-        let wait = Wait { signal: SignalWatch::Change, ..Wait::FOR_MESSAGE }.or_until(deadline);
+        let wait = Wait::FOR_MESSAGE.or_signal().or_until(deadline);
         let is_custom = matches!(self.rules.error_potential, Potential::Custom(_));
         match is_custom || self.rules.memory_limit.is_some() {
             true => wait.or_gvt(step.reduction.gvt.successor()),
@@ -140,7 +140,12 @@ impl Waiting {
         } else if delay.is_infinite() {
             self.watchful_wait(deadline, step).or_gvt(status.next)
         } else if is_band {
-            Wait { signal: SignalWatch::Band(Band { since, next }), ..Wait::FOR_MESSAGE }
+            let band =
+                Wait { signal: SignalWatch::Band(Band { since, next }), ..Wait::FOR_MESSAGE };
+            // Where short delays are not served, the wait also ends when the delay has become one.
+            let (gvt, excess) =
+                (step.gvt(), tolerance.filter(|&it| it > 0.0).map(|it| potential - it));
+            excess.map_or(band, |excess| band.or_gvt(gvt.successor().after(excess)))
         } else {
             self.watchful_wait(deadline, step)
         })
@@ -148,8 +153,8 @@ impl Waiting {
 
     /// Lets held messages go, the oldest first. Gives what the rest wait for.
     fn restrain_risk(&mut self, status: &Status, step: &mut StepContext) -> Option<Wait> {
-        step.kernel.held().release(step.reduction.gvt);
-        while let Some(cause) = step.kernel.held().first_cause() {
+        step.release(step.gvt());
+        while let Some(cause) = step.first_held() {
             let potential = self.error_potential(cause.time(), cause.time(), status, step);
             let now = step.transport.now();
             let deadline = *self.held_since.get_or_insert(now)
@@ -158,7 +163,7 @@ impl Waiting {
             if now < deadline {
                 return Some(self.watchful_wait(deadline, step).or_gvt(cause.successor()));
             }
-            step.kernel.held().release(cause.successor());
+            step.release(cause.successor());
             self.held_since = None;
         }
         self.held_since = None;
@@ -194,8 +199,7 @@ impl Policy for Waiting {
     }
 
     fn also_await(&self, wait: Wait) -> Wait {
-        let Some(held) = self.held_wait else { return wait };
-        Wait { gvt: held.gvt.into_iter().chain(wait.gvt).min(), ..held.or_until(wait.until) }
+        self.held_wait.map_or(wait, |held| held.or(wait))
     }
 
     fn counters(&self) -> ProtocolCounters {

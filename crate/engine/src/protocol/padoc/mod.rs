@@ -27,9 +27,10 @@ use crate::sync::Wait;
 /// The constant of the paper's equation (2), in mean increments where the paper has units of time.
 const WIDTH_IN_INCREMENTS: f64 = 10.0;
 
-/// The parameters of PADOC.
+/// Block by chance when the next event lies beyond the forecast next message (Ferscha, 1995).
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
+#[schemars(title = "PADOC")]
 #[non_exhaustive]
 pub struct Padoc {
     /// How the timestamp of the next message is forecast.
@@ -73,6 +74,10 @@ impl Default for Padoc {
 }
 
 impl ProtocolKind for Padoc {
+    fn name(&self) -> &'static str {
+        "padoc"
+    }
+
     fn optimism(&self) -> Option<Optimism> {
         Some(self.optimism)
     }
