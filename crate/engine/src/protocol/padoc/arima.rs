@@ -2,7 +2,7 @@
 //! chosen by Akaike's criterion and its residuals checked by a portmanteau test.
 
 const MOST_P: usize = 4;
-const MOST_Q: usize = 2;
+const MOST_Q: usize = 4;
 /// The order of the autoregression whose residuals stand in for the unknown shocks.
 const LONG_ORDER: usize = 8;
 const FEWEST_VALUES: usize = 32;

@@ -242,4 +242,14 @@ mod tests {
         // The mean absolute value of a unit normal shock is 0.80; the mean's error would be 1.02.
         assert!(mean_error(&fed(Forecast::Arima, increments)) < 0.87);
     }
+
+    #[test]
+    fn arima_learns_a_moving_average_of_the_papers_order_4() {
+        let mut random = Random::new(5, 0);
+        let shocks = Vec::from_iter((0..8000).map(|_| random.normal(0.0, 1.0)));
+        let increments = shocks.windows(5).map(|last| 10.0 + last[4] + 0.7 * last[0]);
+        // The shocks alone give 0.80, and the mean 0.97.
+        let error = mean_error(&fed(Forecast::Arima, increments));
+        assert!(error < 0.84, "{error}");
+    }
 }
