@@ -24,7 +24,7 @@ test("every claim is listed under its paper, with both figures and its verdict",
     const part = (selector: string) => page.locator(`elastic-claims li ${selector}`);
     await expect(part(".claim")).toHaveText(findings.map(({ claim }) => claim));
     await expect(part(".verdict")).toHaveText(
-      findings.map((it) => (it.holds ? "Holds" : "Does not")),
+      findings.map((it) => (it.undecided ? "Undecided" : it.holds ? "Holds" : "Does not")),
     );
     await expect(part("div:nth-child(1) > dd")).toHaveText(findings.map(({ paper }) => paper));
     await expect(part("div:nth-child(2) > dd")).toContainText(findings.map(({ ours }) => ours));

@@ -6,8 +6,8 @@ use scenario::Scenario;
 use serde_json::{Value, json};
 
 use super::evidence::{Claim, Evidence, Verdict, figure, listed, times};
+use super::medium::{IN_HOSTS, partly_in_hosts};
 use super::runs::{Replicas, Runner, changed, seeded, variant};
-use super::throttling::{BUSY_RING, busy_ring};
 
 const SEEDS: usize = 5;
 const RINGS: [usize; 3] = [4, 8, 16];
@@ -79,12 +79,13 @@ fn phases(runner: &Runner, evidence: &mut Evidence) -> Result<()> {
 fn chasing(runner: &Runner, evidence: &mut Evidence) -> Result<()> {
     let rings = |mut changes: Value| -> Result<Vec<Scenario>> {
         changes["protocol"] = "time-warp".into();
+        changes["end_time"] = 100.into();
         let ring = |lps| variant(&format!("chase-lagging-{lps}"), changes.clone());
         RINGS.iter().map(ring).collect()
     };
-    let scenarios = rings(json!({ "end_time": 100 }))?;
+    let scenarios = rings(json!({}))?;
     let shared = runner.replicate(&scenarios, SEEDS)?;
-    let busy = runner.replicate(&rings(busy_ring())?, SEEDS)?;
+    let in_hosts = runner.replicate(&rings(partly_in_hosts())?, SEEDS)?;
 
     type Measure = fn(&Counters) -> f64;
     let rate: Measure = |totals| totals.rollbacks as f64 / totals.committed_events as f64;
@@ -94,7 +95,7 @@ fn chasing(runner: &Runner, evidence: &mut Evidence) -> Result<()> {
     let fitted = Some("the source's increment");
     evidence.compare("CHASE on 4 LPs: rollbacks per event", "0.79", &on_four(rate), fitted);
     evidence.compare("Their mean depth", "1.8", &on_four(depth), None);
-    for (testbed, rings) in [("as reconstructed", &shared), ("the control", &busy)] {
+    for (testbed, rings) in [("as reconstructed", &shared), ("the control", &in_hosts)] {
         for (lps, runs) in RINGS.iter().zip(rings) {
             let [rate, depth] = [rate, depth].map(|measure| figure(mean_of(runs, measure)));
             evidence.table.push(vec![testbed.to_owned(), lps.to_string(), rate, depth]);
@@ -111,13 +112,12 @@ fn chasing(runner: &Runner, evidence: &mut Evidence) -> Result<()> {
         ("Their mean depth rises so", "1.8, 3.2, 11", depth, true),
     ];
     for (claim, paper, measure, rises) in claims {
-        let trend = |rings: &[Replicas], stride: usize| {
-            let means = Vec::from_iter(rings.iter().step_by(stride).map(|it| mean_of(it, measure)));
+        let trend = |rings: &[Replicas]| {
+            let means = Vec::from_iter(rings.iter().map(|it| mean_of(it, measure)));
             let holds = means.is_sorted_by(|a, b| if rises { *b > 1.1 * a } else { *b < 0.9 * a });
             Verdict::new(listed(means), holds)
         };
-        let claim = Claim::new(claim, paper, trend(&shared, 1))
-            .control(&format!("{BUSY_RING}, on 4 and 16"), trend(&busy, 2));
+        let claim = Claim::new(claim, paper, trend(&shared)).control(IN_HOSTS, trend(&in_hosts));
         evidence.add(claim, &with_elastic_time(&scenarios[2])?);
     }
     Ok(())

@@ -56,15 +56,6 @@ impl Curve {
         self.fixed.iter().fold(self.fixed[0], faster)
     }
 
-    /// The largest fixed s that is within 1 % of the best: the far side of a flat valley.
-    pub(super) fn last_near_best(&self) -> Measures {
-        let best = self.best();
-        let is_near = |fixed: &&(f64, Measures)| {
-            fixed.1.completion_seconds <= 1.01 * best.1.completion_seconds
-        };
-        self.fixed.iter().rfind(is_near).unwrap_or(&best).1
-    }
-
     /// The largest fixed s, which stands for a conservative protocol.
     pub(super) fn largest(&self) -> Measures {
         self.fixed[self.fixed.len() - 1].1

@@ -1,6 +1,5 @@
 //! The findings of §5 of Ferscha's diagnosis paper, from its factorial study of the event rate.
 
-use experiments::statistics::{Estimate, Student};
 use experiments::{Anova, Levels};
 use model::{Error, Result};
 use scenario::Scenario;
@@ -9,7 +8,12 @@ use serde_json::{Value, json};
 use super::evidence::{Claim, Evidence, Verdict, listed, percentages, times};
 use super::runs::{Replicas, Runner, changed, seeded, variant};
 
-const SEEDS: usize = 5;
+const PAPERS_SEEDS: usize = 30;
+/// For the studies that look only for large effects.
+const FEW_SEEDS: usize = 5;
+const NODES: usize = 32;
+/// The seconds of a block's copy, and those for each node in it: fitted on 2 and 8 processors.
+const COPY: [f64; 2] = [69e-6, 12.7e-6];
 const SIZES: [usize; 5] = [2, 4, 8, 16, 32];
 
 /// A name, a path, and the low and the high level.
@@ -18,6 +22,7 @@ type Factor = (&'static str, &'static str, [Value; 2]);
 struct Design {
     base: Scenario,
     factors: Vec<Factor>,
+    copy: [f64; 2],
 }
 
 fn switch(name: &'static str, path: &'static str) -> Factor {
@@ -27,16 +32,19 @@ fn switch(name: &'static str, path: &'static str) -> Factor {
 impl Design {
     fn new(changes: Value, mut factors: Vec<Factor>) -> Result<Self> {
         factors.extend([switch("NU", "model.non_uniform"), switch("HP", "model.high_parallelism")]);
-        Ok(Self { base: variant("diagnosis-blocks", changes)?, factors })
+        Ok(Self { base: variant("diagnosis-blocks", changes)?, factors, copy: COPY })
     }
 
+    /// In Figure 7 optimism control changes no rate, so its limit is one that seldom binds.
     fn time_warp(changes: Value) -> Result<Self> {
         let factors = vec![
             ("LC", "protocol.cancellation", ["aggressive".into(), "lazy".into()]),
             ("IS", "protocol.state_saving", ["copy".into(), "incremental".into()]),
             switch("OC", "protocol.optimism_control"),
         ];
-        Self::new(changes, factors)
+        let mut design = Self::new(json!({ "protocol.least_event_limit": 64 }), factors)?;
+        design.base = changed(&design.base, changes)?;
+        Ok(design)
     }
 
     /// The paper's null messages allow for one service, and so must our links.
@@ -57,9 +65,14 @@ impl Design {
             32 => (4, 8),
             _ => (2, processors / 2),
         };
-        let blocks = (0..32).map(|node| node / 4 * columns / 8 * rows + node % 4 * rows / 4);
-        let mut changes =
-            json!({ "platform.processors": processors, "partition": Value::from_iter(blocks) });
+        let blocks = (0..NODES).map(|node| node / 4 * columns / 8 * rows + node % 4 * rows / 4);
+        // The kernel charges `save` for each node of a block.
+        let [fixed, each] = self.copy;
+        let mut changes = json!({
+            "platform.processors": processors,
+            "platform.costs.save": each + fixed / (NODES / processors) as f64,
+            "partition": Value::from_iter(blocks),
+        });
         for (index, (_, path, levels)) in self.factors.iter().enumerate() {
             changes[path] = levels[cell >> index & 1].clone();
         }
@@ -72,10 +85,10 @@ impl Design {
         Ok([self.cell(processors, bit("NU"))?, self.cell(processors, bit("NU") | bit(factor))?])
     }
 
-    fn study(&self, runner: &Runner, processors: usize) -> Result<Study> {
+    fn study(&self, runner: &Runner, processors: usize, seeds: usize) -> Result<Study> {
         // The analysis takes the cells to be independent, so they share no seed.
-        let cells = runner.each(1 << self.factors.len(), SEEDS, |cell, seed| {
-            let run = seeded(&self.cell(processors, cell)?, seed + (cell * SEEDS) as u64).run()?;
+        let cells = runner.each(1 << self.factors.len(), seeds, |cell, seed| {
+            let run = seeded(&self.cell(processors, cell)?, seed + (cell * seeds) as u64).run()?;
             let all_seconds = run.completion_seconds * processors as f64;
             Ok(Responses {
                 rate: run.totals.committed_events as f64 / run.completion_seconds,
@@ -94,25 +107,8 @@ impl Design {
         Ok(Study { processors, anova: anova.map_err(Error::run)?, cells })
     }
 
-    /// The first factor's influence, free of the scatter between seeds.
-    fn paired_influence(&self, runner: &Runner, processors: usize) -> Result<f64> {
-        let pairs = runner.each(1 << (self.factors.len() - 1), SEEDS, |pair, seed| {
-            let rate = |level: usize| -> Result<f64> {
-                let scenario = self.cell(processors, 2 * pair + level)?;
-                let run = seeded(&scenario, seed + (pair * SEEDS) as u64).run()?;
-                Ok(run.totals.committed_events as f64 / run.completion_seconds)
-            };
-            let (low, high) = (rate(0)?, rate(1)?);
-            Ok((high - low) / (high + low))
-        })?;
-        let shares = Vec::from_iter(pairs.iter().flat_map(|pair| pair.values(|&share| share)));
-        let estimate = Estimate::of(&shares, &mut Student::new(0.99)?);
-        let significant = estimate.filter(|it| it.low > Some(0.0) || it.high < Some(0.0));
-        Ok(significant.map_or(0.0, |it| it.mean))
-    }
-
-    fn studies(&self, runner: &Runner, sizes: &[usize]) -> Result<Vec<Study>> {
-        sizes.iter().map(|&size| self.study(runner, size)).collect()
+    fn studies(&self, runner: &Runner, sizes: &[usize], seeds: usize) -> Result<Vec<Study>> {
+        sizes.iter().map(|&size| self.study(runner, size, seeds)).collect()
     }
 }
 
@@ -154,12 +150,7 @@ fn about(factor: &str, studies: &[Study], rule: fn(&Study, &str) -> bool) -> Ver
     Verdict::new(shares, studies.iter().all(|study| rule(study, factor)))
 }
 
-fn testbed(
-    evidence: &mut Evidence,
-    optimistic: &[Study],
-    conservative: &[Study],
-    refitted: &Study,
-) {
+fn testbed(evidence: &mut Evidence, optimistic: &[Study], conservative: &[Study]) {
     let rate = |study: &Study, factors, levels| {
         format!("{:.0}", study.mean(factors, levels, |run| run.rate))
     };
@@ -181,13 +172,14 @@ fn testbed(
             Some("event"),
         ),
         (format!("{on_two}: Time Warp, −LC −IS"), "2560", rate(&optimistic[0], 2, 0), Some("save")),
-        ("Gain of +IS under +LC on 8".to_owned(), "1.30 times", saving_gain(&optimistic[2]), None),
         (
-            "The same with a dearer copy".to_owned(),
+            "Gain of +IS under +LC on 8".to_owned(),
             "1.30 times",
-            saving_gain(refitted),
+            saving_gain(&optimistic[2]),
             Some("save"),
         ),
+        ("The same on 4".to_owned(), "1.56 times", saving_gain(&optimistic[1]), None),
+        ("The same on 32".to_owned(), "1.05 times", saving_gain(&optimistic[4]), None),
         (
             "Events per second on 2 to 32: Chandy–Misra, +SI −GVT".to_owned(),
             "1988, 1813, 3202, 6009, 12407",
@@ -230,35 +222,32 @@ fn tabulate(evidence: &mut Evidence, protocol: &str, studies: &[Study]) {
 
 pub(super) fn judge(runner: &Runner) -> Result<Evidence> {
     let (optimistic, conservative) = (Design::time_warp(json!({}))?, Design::chandy_misra(true)?);
-    let (warp, null) = (optimistic.studies(runner, &SIZES)?, conservative.studies(runner, &SIZES)?);
-    let far_sighted = json!({ "model.delay": "travel", "protocol.roll_back_as_one": false });
-    let far_sighted = Design::time_warp(far_sighted)?.studies(runner, &[8])?;
-    let singly = Design::time_warp(json!({ "protocol.roll_back_as_one": false }))?;
-    let singly = singly.studies(runner, &[4, 8])?;
-    let generous = Design::chandy_misra(false)?.studies(runner, &[4, 8])?;
-    let dear_copies = Design::time_warp(json!({ "platform.costs.save": 30e-6 }))?;
-    let dear_copies = dear_copies.studies(runner, &[4, 8])?;
-    let roomy = Design::time_warp(json!({ "protocol.least_event_limit": 64 }))?;
-    let roomy = roomy.studies(runner, &SIZES)?;
-    const SINGLY: &str = "With nodes that are saved and rolled back singly";
+    let warp = optimistic.studies(runner, &SIZES, PAPERS_SEEDS)?;
+    let null = conservative.studies(runner, &SIZES, PAPERS_SEEDS)?;
+    let few = |design: &Design, sizes: &[usize]| design.studies(runner, sizes, FEW_SEEDS);
+    let travel = Design::time_warp(json!({ "model.delay": "travel" }))?;
+    let far_sighted = few(&travel, &SIZES)?;
+    let generous = few(&Design::chandy_misra(false)?, &SIZES[1..3])?;
+    let linear = Design { copy: [0.0, 17e-6], ..Design::time_warp(json!({}))? };
+    let linear = few(&linear, &SIZES)?;
+    let strict = few(&Design::time_warp(json!({ "protocol.least_event_limit": 4 }))?, &SIZES)?;
+    const LINEAR: &str = "With a copy that costs in proportion to its block";
     const GENEROUS: &str = "With promises that reach a whole service ahead, on 4 and 8";
 
     let mut evidence =
         Evidence::with_header(&["Protocol", "Factor", "2 processors", "4", "8", "16", "32"]);
-    testbed(&mut evidence, &warp, &null, &dear_copies[1]);
+    testbed(&mut evidence, &warp, &null);
     tabulate(&mut evidence, "time-warp", &warp);
     tabulate(&mut evidence, "chandy-misra", &null);
 
     let claim = "From 8 processors on, lazy cancellation is the strongest factor, and helps";
     let claim = Claim::new(claim, "29, 42, 37 %", about("LC", &warp[2..], Study::is_led_by))
-        .control("With lookahead, on 8", about("LC", &far_sighted, Study::is_led_by));
+        .control("With lookahead, on 8", about("LC", &far_sighted[2..3], Study::is_led_by));
     evidence.add(claim, &optimistic.contrast(16, "LC")?);
 
     let claim = "On 4 processors, incremental state saving is the strongest, and helps";
-    let claim = Claim::new(claim, "19 %", about("IS", &warp[1..2], Study::is_led_by)).control(
-        "With the cost of a copy fitted on 8 processors, not on 2",
-        about("IS", &dear_copies[..1], Study::is_led_by),
-    );
+    let claim = Claim::new(claim, "19 %", about("IS", &warp[1..2], Study::is_led_by))
+        .other_reading(LINEAR, about("IS", &linear[1..2], Study::is_led_by));
     evidence.add(claim, &optimistic.contrast(4, "IS")?);
 
     let fades = |studies: &[Study]| {
@@ -267,14 +256,16 @@ pub(super) fn judge(runner: &Runner) -> Result<Evidence> {
         Verdict::new(percentages(shares), holds)
     };
     let claim = "It matters at least a quarter less with each doubling of the processors";
-    let claim = Claim::new(claim, "29, 19, 11, 5, 2 %", fades(&warp))
-        .control(&format!("{SINGLY}, on 4 and 8"), fades(&singly));
+    let claim =
+        Claim::new(claim, "29, 19, 11, 5, 2 %", fades(&warp)).other_reading(LINEAR, fades(&linear));
     evidence.add(claim, &optimistic.contrast(32, "IS")?);
 
     let is_idle = |study: &Study, factor: &str| study.influence(factor) == 0.0;
     let claim = "Optimism control is not significant, on 2 to 32 processors";
-    let claim = Claim::new(claim, "at most 0.2 %", about("OC", &warp, is_idle))
-        .control("With a limit that never falls below 64 events", about("OC", &roomy, is_idle));
+    let claim = Claim::new(claim, "at most 0.2 %", about("OC", &warp, is_idle)).other_reading(
+        "With a limit that may fall to 4 events, not 64",
+        about("OC", &strict, is_idle),
+    );
     evidence.add(claim, &optimistic.contrast(8, "OC")?);
 
     let helps = |study: &Study, factor: &str| study.influence(factor) > 0.0;
@@ -285,28 +276,41 @@ pub(super) fn judge(runner: &Runner) -> Result<Evidence> {
 
     let hurts = |study: &Study, factor: &str| study.influence(factor) < 0.0;
     let claim = "The ring of GVT messages hurts Chandy–Misra, on 2 to 32 processors";
-    let paired = SIZES[3..].iter().map(|&size| conservative.paired_influence(runner, size));
-    let paired = paired.collect::<Result<Vec<_>>>()?;
-    let holds = paired.iter().all(|&share| share < 0.0);
-    let claim = Claim::new(claim, "−18 to −2 %", about("GVT", &null, hurts)).control(
-        "With the same seeds at both levels, on 16 and 32",
-        Verdict::new(percentages(paired), holds),
-    );
+    let claim = Claim::new(claim, "−18 to −2 %", about("GVT", &null, hurts))
+        .control(GENEROUS, about("GVT", &generous, hurts));
     evidence.add(claim, &conservative.contrast(4, "GVT")?);
 
+    // Chandy–Misra cannot run the model without lookahead, so Time Warp runs the one with it.
     let outruns = |studies: &[Study]| {
         let ratio = |study: &Study| {
-            let alike = warp.iter().filter(|other| other.processors == study.processors);
+            let alike = far_sighted.iter().filter(|other| other.processors == study.processors);
             alike.map(|other| other.anova.intercept / study.anova.intercept).sum::<f64>()
         };
         let ratios = Vec::from_iter(studies.iter().map(ratio));
         let holds = ratios.iter().all(|&ratio| ratio > 1.0);
         Verdict::new(format!("{} times", listed(ratios)), holds)
     };
-    let claim = "Time Warp's mean event rate is above Chandy–Misra's, on 2 to 32 processors";
+    let claim = "On one model, Time Warp's mean event rate is above Chandy–Misra's";
     let claim = Claim::new(claim, "2.0, 4.1, 4.3, 3.6, 2.3 times", outruns(&null))
         .control(GENEROUS, outruns(&generous));
     let [_, sender] = conservative.contrast(8, "SI")?;
-    evidence.add(claim, &[changed(&sender, json!({ "protocol": "time-warp" }))?, sender]);
+    let [_, incremental] = travel.contrast(8, "IS")?;
+    evidence.add(claim, &[incremental, sender]);
+
+    let talks_more = |studies: &[Study]| {
+        let share = |study: &Study, levels| study.mean(2, levels, |run| run.communicating);
+        let ratios = Vec::from_iter(studies.iter().map(|it| share(it, 2) / share(it, 0)));
+        let holds = ratios.iter().all(|&ratio| ratio > 1.0);
+        Verdict::new(format!("{} times", listed(ratios)), holds)
+    };
+    let claim = "The sender's initiative raises the share of time for communication";
+    let claim = Claim::new(claim, "1.4 to 1.6 times", talks_more(&null))
+        .control(GENEROUS, talks_more(&generous));
+    evidence.add(claim, &conservative.contrast(8, "SI")?);
+
+    let matters = |study: &Study, factor: &str| study.influence(factor) != 0.0;
+    let claim = "Uneven increments are significant at every size, under Time Warp and Chandy–Misra";
+    let ours = about("NU", &warp, matters).and(about("NU", &null, matters));
+    evidence.add(Claim::new(claim, "in all", ours), &optimistic.contrast(8, "LC")?);
     Ok(evidence)
 }

@@ -35,9 +35,11 @@ pub struct Finding {
     pub paper: String,
     /// Ours.
     pub ours: String,
-    /// Whether ours meets the rule.
+    /// Whether ours meets the rule. An undecided claim does not.
     pub holds: bool,
-    /// Whether leaving out one of the seeds can change that.
+    /// Whether the verdict turns on something that the paper does not give.
+    pub undecided: bool,
+    /// Whether leaving out one of the seeds can change the verdict.
     pub turns_on_one_seed: bool,
     /// The same rule under another condition: to show that it can fail, or why it does.
     pub control: Option<Control>,
@@ -63,7 +65,8 @@ impl Finding {
     /// The verdict in a word or a few.
     pub fn verdict(&self) -> String {
         let doubt = if self.turns_on_one_seed { ", by one seed" } else { "" };
-        format!("{}{doubt}", yes_or_no(self.holds))
+        let verdict = if self.undecided { "cannot be decided" } else { yes_or_no(self.holds) };
+        format!("{verdict}{doubt}")
     }
 }
 
@@ -86,6 +89,11 @@ pub(super) struct Verdict {
 impl Verdict {
     pub fn new(ours: impl Into<String>, holds: bool) -> Self {
         Self { ours: ours.into(), holds }
+    }
+
+    /// For two findings that mean something only together.
+    pub fn and(self, other: Self) -> Self {
+        Self::new(format!("{}; {}", self.ours, other.ours), self.holds && other.holds)
     }
 
     /// For a rule that must hold in every one of the named `cases`.
@@ -115,6 +123,7 @@ impl Claim {
             paper: paper.to_owned(),
             ours,
             holds,
+            undecided: false,
             turns_on_one_seed: false,
             control: None,
             scenario: Value::Null,
@@ -125,6 +134,17 @@ impl Claim {
     pub fn control(self, condition: &str, Verdict { ours, holds }: Verdict) -> Self {
         let control = Control { condition: condition.to_owned(), ours, holds };
         Self(Finding { control: Some(control), ..self.0 })
+    }
+
+    /// A control that reads the paper as fairly as we do. If the two disagree, nothing is decided.
+    pub fn other_reading(self, reading: &str, verdict: Verdict) -> Self {
+        let disagree = verdict.holds != self.0.holds;
+        let claim = self.control(reading, verdict);
+        if disagree { claim.undecided() } else { claim }
+    }
+
+    pub fn undecided(self) -> Self {
+        Self(Finding { holds: false, undecided: true, ..self.0 })
     }
 }
 
@@ -159,11 +179,9 @@ impl Evidence {
 /// The verdicts, and then the tables.
 impl fmt::Display for Evidence {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for Finding { claim, paper, ours, holds, turns_on_one_seed, control, .. } in &self.findings
-        {
-            let verdict = if *holds { "holds" } else { "DOES NOT HOLD" };
-            let doubt = if *turns_on_one_seed { ", by one seed" } else { "" };
-            writeln!(f, "  {claim}: {verdict}{doubt}\n      paper: {paper}\n      ours:  {ours}")?;
+        for finding @ Finding { claim, paper, ours, control, .. } in &self.findings {
+            let verdict = finding.verdict();
+            writeln!(f, "  {claim}: {verdict}\n      paper: {paper}\n      ours:  {ours}")?;
             control.iter().try_for_each(|control| writeln!(f, "      {control}"))?;
         }
         for (header, rows) in [&self.testbed, &self.table].iter().filter_map(|it| it.split_first())

@@ -7,6 +7,7 @@ mod clusters;
 mod curve;
 mod diagnosis;
 mod evidence;
+mod medium;
 mod padoc;
 mod runs;
 mod self_tuning;
@@ -107,7 +108,8 @@ impl Topic {
             for (finding, other) in
                 evidence.findings.iter_mut().zip((self.judge)(&runner)?.findings)
             {
-                finding.turns_on_one_seed |= finding.holds != other.holds;
+                finding.turns_on_one_seed |=
+                    (finding.holds, finding.undecided) != (other.holds, other.undecided);
             }
         }
         Ok(evidence)
@@ -133,5 +135,17 @@ mod tests {
         let findings = topic("", "", "", judge).reproduce(&|_, _| ()).unwrap().findings;
         let marks = findings.iter().map(|finding| (finding.holds, finding.turns_on_one_seed));
         assert_eq!(Vec::from_iter(marks), [(true, true), (true, false)]);
+    }
+
+    #[test]
+    fn a_claim_is_undecided_only_if_two_readings_disagree() {
+        let mut evidence = Evidence::default();
+        for (ours, other) in [(true, true), (true, false), (false, true), (false, false)] {
+            let claim = Claim::new("", "", Verdict::new("", ours));
+            evidence.add(claim.other_reading("", Verdict::new("", other)), &[]);
+        }
+        let verdicts = Vec::from_iter(evidence.findings.iter().map(Finding::verdict));
+        assert_eq!(verdicts, ["yes", "cannot be decided", "cannot be decided", "no"]);
+        assert_eq!(evidence.findings.iter().filter(|finding| finding.holds).count(), 1);
     }
 }

@@ -15,6 +15,12 @@ const TIMINGS: [&str; 4] = ["dd", "sd", "ds", "ss"];
 /// Each forecast's cost is what it adds to LP 1's seconds of simulating in the rows DD, per arrival.
 const FORECASTS: [(&str, f64); 3] = [("mean", 8e-6), ("smoothing", 22e-6), ("median", 40e-6)];
 
+/// The constant of equation (2).
+const PAPERS_WIDTH: Option<f64> = Some(100.0);
+/// So wide that the chance of blocking is a half, whatever the forecast.
+const COIN_WIDTH: Option<f64> = Some(1e12);
+const SCALED: &str = "With the width scaled to the increments";
+
 /// The firings of a run that commit, and those that LP 2 undoes.
 fn firings(scenario: &Scenario) -> Result<(String, String)> {
     let (_, trace) = traced(scenario)?;
@@ -68,7 +74,7 @@ fn on_events(runs: &Replicas) -> f64 {
     share(runs, |processor| processor.event_seconds)
 }
 
-/// In Table 2 the seconds of simulating triple for the same model, so they include more than events.
+/// In Table 2 the seconds of simulating triple for the same model, so they may include these.
 fn simulating(runs: &Replicas) -> f64 {
     share(runs, |processor| {
         let forecasting = processor.protocol.get("forecast_seconds").unwrap_or(&0.0);
@@ -80,168 +86,213 @@ fn rolling_back(runs: &Replicas) -> f64 {
     share(runs, |processor| processor.rollback_seconds)
 }
 
-fn timed(timing: &str, changes: &Value, more: Value) -> Result<Scenario> {
-    changed(&variant(&format!("padoc-{timing}"), changes.clone())?, more)
+/// The processor time of one firing, which with its arrival is two events.
+fn seconds_per_firing(runs: &Replicas) -> f64 {
+    runs.mean(|report| {
+        let all = &report.totals;
+        let busy = all.event_seconds + all.rollback_seconds + all.communication_seconds;
+        2.0 * busy / all.executed_events as f64
+    })
 }
 
-/// For each timing, Time Warp and then each forecast. `blocking_time` gives that of a timing.
-fn table_2(machine: Value, blocking_time: impl Fn(usize) -> Option<f64>) -> Result<Vec<Scenario>> {
-    let of_timing = |(index, timing)| {
-        let forecasts = FORECASTS.map(|(forecast, cost)| {
-            json!({
+/// One timing and one forecast. A blocking lasts as long as a firing takes under Time Warp.
+struct Case {
+    timing: &'static str,
+    forecast: &'static str,
+    /// Time Warp, PADOC and the coin.
+    scenarios: Vec<Scenario>,
+    time_warp: Replicas,
+    padoc: Replicas,
+    /// It pays for the forecasts too, so that only their use differs.
+    coin: Replicas,
+    scaled: Replicas,
+}
+
+impl Case {
+    fn new(
+        runner: &Runner,
+        timing: &'static str,
+        (forecast, cost): (&'static str, f64),
+        changes: &Value,
+    ) -> Result<Self> {
+        let base = variant(&format!("padoc-{timing}"), changes.clone())?;
+        let run = |scenario: &Scenario| -> Result<Replicas> {
+            Ok(runner.replicate(std::slice::from_ref(scenario), SEEDS)?.remove(0))
+        };
+        let plain = changed(&base, json!({ "protocol.kind": "time-warp" }))?;
+        let time_warp = run(&plain)?;
+        let of_width = |width: Option<f64>| {
+            let protocol = json!({
                 "protocol.forecast": forecast,
                 "protocol.forecast_cost": cost,
-                "protocol.blocking_time": blocking_time(index),
-            })
-        });
-        let protocols = [json!({ "protocol.kind": "time-warp" })].into_iter().chain(forecasts);
-        Vec::from_iter(protocols.map(|protocol| timed(timing, &machine, protocol)))
+                "protocol.blocking_time": (seconds_per_firing(&time_warp) * 1e6).round() / 1e6,
+                "protocol.width": width,
+            });
+            changed(&base, protocol)
+        };
+        let scenarios = vec![plain, of_width(PAPERS_WIDTH)?, of_width(COIN_WIDTH)?];
+        let (padoc, coin) = (run(&scenarios[1])?, run(&scenarios[2])?);
+        let scaled = run(&of_width(None)?)?;
+        Ok(Self { timing, forecast, scenarios, time_warp, padoc, coin, scaled })
+    }
+
+    fn tabulate(&self, table: &mut Vec<Vec<String>>) {
+        let rows = [
+            ("Time Warp", &self.time_warp),
+            ("PADOC", &self.padoc),
+            ("a coin", &self.coin),
+            ("scaled width", &self.scaled),
+        ];
+        for (rule, run) in rows {
+            let shares = [useful(run), on_events(run), simulating(run), rolling_back(run)];
+            let head = [self.name(), rule.to_owned(), figure(run.seconds())];
+            table.push([&head[..], &shares.map(percent)].concat());
+        }
+    }
+
+    fn name(&self) -> String {
+        format!("{} {}", self.timing, self.forecast)
+    }
+}
+
+fn table_2(runner: &Runner, changes: Value) -> Result<Vec<Case>> {
+    let cases = TIMINGS.into_iter().flat_map(|timing| FORECASTS.map(|it| (timing, it)));
+    cases.map(|(timing, forecast)| Case::new(runner, timing, forecast, &changes)).collect()
+}
+
+/// The range of a ratio over the cases, all of which must meet the rule.
+fn ratios(cases: &[Case], ratio: fn(&Case) -> f64, rule: fn(f64) -> bool) -> Verdict {
+    let mut ratios = Vec::from_iter(cases.iter().map(ratio));
+    ratios.sort_by(f64::total_cmp);
+    let [least, most] = [ratios[0], ratios[ratios.len() - 1]].map(figure);
+    Verdict::new(format!("{least} to {most} times"), ratios.into_iter().all(rule))
+}
+
+fn first_forecast(cases: &[Case]) -> impl Iterator<Item = &Case> {
+    cases.iter().step_by(FORECASTS.len())
+}
+
+fn testbed(evidence: &mut Evidence, cases: &[Case], by_depth: &[Case]) {
+    let plain = |cases: &[Case], measure: fn(&Replicas) -> f64| {
+        Vec::from_iter(first_forecast(cases).map(|it| measure(&it.time_warp)))
     };
-    TIMINGS.into_iter().enumerate().flat_map(of_timing).collect()
-}
-
-/// All that an LP spends for each firing that commits. A firing and its arrival are two events.
-fn seconds_per_firing(runs: &Replicas) -> f64 {
-    runs.mean(|it| 2.0 * it.completion_seconds / it.processors[1].committed_events as f64)
-}
-
-/// A rule that compares each of the twelve cases with Time Warp.
-fn in_all_twelve(runs: &[Replicas], rule: fn(&Replicas, &Replicas) -> bool) -> Verdict {
-    Verdict::in_all(TIMINGS.iter().zip(runs.chunks(4)).flat_map(|(timing, runs)| {
-        let cases = FORECASTS.iter().zip(&runs[1..]);
-        cases.map(move |((name, _), run)| (format!("{timing} {name}"), rule(&runs[0], run)))
-    }))
+    let forecasting =
+        |case: &Case| case.padoc.mean(|it| it.processors[0].protocol["forecast_seconds"]);
+    let rows = [
+        (
+            "Time Warp's seconds: DD, SD, DS, SS",
+            "0.46, 0.66, 0.64, 0.91",
+            listed(plain(cases, Replicas::seconds)),
+            None,
+        ),
+        (
+            "LP 2's share of simulating",
+            "13.7, 13.8, 13.8, 15.0 %",
+            percentages(plain(cases, on_events)),
+            Some("event, save"),
+        ),
+        (
+            "LP 2's share of rolling back",
+            "16.1, 17.2, 17.9, 15.3 %",
+            percentages(plain(cases, rolling_back)),
+            Some("restore"),
+        ),
+        (
+            "The same with rollbacks charged by their depth",
+            "16.1, 17.2, 17.9, 15.3 %",
+            percentages(plain(by_depth, rolling_back)),
+            Some("antimessage, on DS and SS"),
+        ),
+        (
+            "The same under PADOC with the mean",
+            "5.7, 8.9, 8.7, 6.9 %",
+            percentages(first_forecast(by_depth).map(|it| rolling_back(&it.padoc))),
+            None,
+        ),
+        (
+            "The same with a coin in its place",
+            "not tried",
+            percentages(first_forecast(by_depth).map(|it| rolling_back(&it.coin))),
+            None,
+        ),
+        (
+            "DD: seconds that M, S and A add to LP 1",
+            "0.017, 0.049, 0.089",
+            listed(cases[..FORECASTS.len()].iter().map(forecasting)),
+            Some("forecast_cost"),
+        ),
+    ];
+    for (figure, paper, ours, fitted) in rows {
+        evidence.compare(figure, paper, &ours, fitted);
+    }
 }
 
 pub(super) fn forecasts(runner: &Runner) -> Result<Evidence> {
-    let scenarios = table_2(json!({}), |_| None)?;
-    let runs = runner.replicate(&scenarios, SEEDS)?;
-    let whole_firing = |timing: usize| Some(seconds_per_firing(&runs[4 * timing]));
-    let patient = runner.replicate(&table_2(json!({}), whole_firing)?, SEEDS)?;
+    let cases = table_2(runner, json!({}))?;
+    // A deeper rollback sends more antimessages.
     let by_depth = json!({ "platform.costs.restore": 20e-6, "platform.costs.antimessage": 120e-6 });
-    let by_depth = runner.replicate(&table_2(by_depth, whole_firing)?, SEEDS)?;
+    let by_depth = table_2(runner, by_depth)?;
     let mut evidence = Evidence::with_header(&[
-        "Timing",
-        "Forecast",
+        "Timing and forecast",
+        "Blocking",
         "Completion (s)",
         "Executions that commit",
         "LP 2: events",
         "with blocking and forecasting",
         "rolling back",
     ]);
-    for (timing, runs) in TIMINGS.into_iter().zip(runs.chunks(4)) {
-        for (name, run) in ["none: Time Warp"].into_iter().chain(FORECASTS.map(|it| it.0)).zip(runs)
-        {
-            let shares = [useful(run), on_events(run), simulating(run), rolling_back(run)];
-            let head = [timing.to_owned(), name.to_owned(), figure(run.seconds())];
-            evidence.table.push([&head[..], &shares.map(percent)].concat());
-        }
-    }
-    let plain = |measure: fn(&Replicas) -> f64| runs.iter().step_by(4).map(measure);
-    let rows = [
-        (
-            "Time Warp's seconds: DD, SD, DS, SS",
-            "0.46, 0.66, 0.64, 0.91",
-            listed(plain(Replicas::seconds)),
-            None,
-        ),
-        (
-            "LP 2's share of simulating",
-            "13.7, 13.8, 13.8, 15.0 %",
-            percentages(plain(on_events)),
-            Some("event, save"),
-        ),
-        (
-            "LP 2's share of rolling back",
-            "16.1, 17.2, 17.9, 15.3 %",
-            percentages(plain(rolling_back)),
-            Some("restore"),
-        ),
-        (
-            "The same in the control that charges by the antimessage",
-            "16.1, 17.2, 17.9, 15.3 %",
-            percentages(by_depth.iter().step_by(4).map(rolling_back)),
-            Some("antimessage, on DS and SS"),
-        ),
-    ];
-    for (figure, paper, ours, fitted) in rows {
-        evidence.compare(figure, paper, &ours, fitted);
-    }
-    let forecasting = |run: &Replicas| run.mean(|it| it.processors[0].protocol["forecast_seconds"]);
-    let (figure, ours) =
-        ("DD: seconds that M, S and A add to LP 1", runs[1..4].iter().map(forecasting));
-    evidence.compare(figure, "0.017, 0.049, 0.089", &listed(ours), Some("forecast_cost"));
+    cases.iter().for_each(|case| case.tabulate(&mut evidence.table));
+    testbed(&mut evidence, &cases, &by_depth);
+    let shown = &cases[cases.len() - FORECASTS.len()].scenarios;
 
-    let patient = ("With each blocking as long as a whole firing", &patient);
-    let by_depth = ("With that, and rollbacks charged by the antimessage", &by_depth);
-    type Rule = fn(&Replicas, &Replicas) -> bool;
-    let claims: [(_, _, Rule, _); 3] = [
-        (
-            "Forecasts raise the share of executions that commit, by a hundredth or more",
-            "implied",
-            |plain, run| useful(run) > 1.01 * useful(plain),
-            patient,
-        ),
-        (
-            "They double the share of LP 2's time that goes to simulating, blocking and forecasting",
-            "from 14–15 % to 33–44 %, in all 12",
-            |plain, run| simulating(run) > 2.0 * simulating(plain),
-            patient,
-        ),
-        (
-            "They cut the share that goes to rolling back by a third",
-            "from 15–18 % to 5–10 %, in all 12",
-            |plain, run| rolling_back(run) < rolling_back(plain) * 2.0 / 3.0,
-            by_depth,
-        ),
-    ];
-    for (claim, paper, rule, (condition, control)) in claims {
-        let claim = Claim::new(claim, paper, in_all_twelve(&runs, rule));
-        evidence.add(claim.control(condition, in_all_twelve(control, rule)), &scenarios[12..]);
-    }
+    let more = |ratio| ratios(&cases, ratio, |ratio| ratio > 1.01);
+    let claim = "With forecasts, a hundredth more of the executions commit than with a coin";
+    let claim = Claim::new(claim, "implied", more(|it| useful(&it.padoc) / useful(&it.coin)))
+        .control(SCALED, more(|it| useful(&it.scaled) / useful(&it.coin)));
+    evidence.add(claim, shown);
+
+    let doubles = |ratio| ratios(&cases, ratio, |ratio| ratio > 2.0);
+    let claim = "PADOC doubles LP 2's share of time for simulating, with blocking counted in";
+    let ours = doubles(|it| simulating(&it.padoc) / simulating(&it.time_warp));
+    let claim = Claim::new(claim, "2.4 to 3.2 times", ours).other_reading(
+        "Counting only events",
+        doubles(|it| on_events(&it.padoc) / on_events(&it.time_warp)),
+    );
+    evidence.add(claim, shown);
+
+    let cuts = |cases| {
+        let left = |it: &Case| rolling_back(&it.padoc) / rolling_back(&it.time_warp);
+        ratios(cases, left, |left| left < 2.0 / 3.0)
+    };
+    let claim = "It cuts the share for rolling back by a third";
+    let claim = Claim::new(claim, "0.34 to 0.63 times", cuts(&cases))
+        .other_reading("With rollbacks charged by their depth", cuts(&by_depth));
+    evidence.add(claim, shown);
     figure_8(runner, &mut evidence)?;
     Ok(evidence)
 }
 
 /// The paper's RS/6000 cluster is not described, so our workstations stand in for it.
 fn figure_8(runner: &Runner, evidence: &mut Evidence) -> Result<()> {
+    let platform = json!({ "kind": "virtual", "processors": 2, "machine": "workstations" });
+    let cluster =
+        json!({ "platform": platform, "model.marking": { "P1": 50, "P2": 50 }, "end_time": 200 });
     // It is DD that the paper calls a stress case.
-    let timings = &TIMINGS[1..];
-    let on = |costs: &Value, protocol: &dyn Fn(usize) -> Value| -> Result<Vec<Scenario>> {
-        let platform = json!({ "kind": "virtual", "processors": 2, "machine": "workstations", "costs": costs });
-        let cluster = json!({ "platform": platform, "model.marking": { "P1": 50, "P2": 50 }, "end_time": 200 });
-        timings
-            .iter()
-            .enumerate()
-            .map(|(at, timing)| timed(timing, &cluster, protocol(at)))
-            .collect()
+    let case = |&timing| Case::new(runner, timing, ("arima", FORECASTS[2].1), &cluster);
+    let cases = TIMINGS[1..].iter().map(case).collect::<Result<Vec<_>>>()?;
+    cases.iter().for_each(|case| case.tabulate(&mut evidence.table));
+    let outruns = |pair: fn(&Case) -> [&Replicas; 2]| {
+        let ratios = cases.iter().map(pair).map(|[run, other]| other.seconds() / run.seconds());
+        let holds = ratios.clone().all(|ratio| ratio > 1.05);
+        Verdict::new(format!("{} times as fast", listed(ratios)), holds)
     };
-    let time_warp = |_| json!({ "protocol.kind": "time-warp" });
-    let arima = |blocking_time: Option<f64>| {
-        json!({
-            "protocol.forecast": "arima",
-            "protocol.forecast_cost": FORECASTS[2].1,
-            "protocol.blocking_time": blocking_time,
-        })
-    };
-    let outruns = |plain: &[Replicas], scenarios: &[Scenario]| -> Result<Verdict> {
-        let pairs = plain.iter().zip(runner.replicate(scenarios, SEEDS)?);
-        let ratios = Vec::from_iter(pairs.map(|(plain, run)| plain.seconds() / run.seconds()));
-        let holds = ratios.iter().all(|&ratio| ratio > 1.05);
-        Ok(Verdict::new(format!("{} times as fast", listed(ratios)), holds))
-    };
-
-    let (plain, forecasting) = (on(&json!({}), &time_warp)?, on(&json!({}), &|_| arima(None))?);
-    let ours = outruns(&runner.replicate(&plain, SEEDS)?, &forecasting)?;
-    let fitted = json!({ "event": 10e-6, "save": 0, "restore": 100e-6 });
-    let runs = runner.replicate(&on(&fitted, &time_warp)?, SEEDS)?;
-    let patient = on(&fitted, &|at| arima(Some(seconds_per_firing(&runs[at]))))?;
-    let claim =
-        "With 100 tokens on workstations, ARIMA is 5 % faster than Time Warp on SD, DS and SS";
-    let claim = Claim::new(claim, "significantly faster", ours).control(
-        "With the costs fitted to Table 2, and each blocking as long as a whole firing",
-        outruns(&runs, &patient)?,
-    );
-    evidence.add(claim, &[plain[0].clone(), forecasting[0].clone()]);
+    let claim = "With 100 tokens, ARIMA is 5 % faster than Time Warp on SD, DS and SS";
+    let claim = Claim::new(claim, "significantly", outruns(|it| [&it.padoc, &it.time_warp]))
+        .control("With a coin", outruns(|it| [&it.coin, &it.time_warp]));
+    evidence.add(claim, &cases[0].scenarios);
+    let claim = "It is 5 % faster than a coin";
+    let claim = Claim::new(claim, "implied", outruns(|it| [&it.padoc, &it.coin]))
+        .control(SCALED, outruns(|it| [&it.scaled, &it.coin]));
+    evidence.add(claim, &cases[2].scenarios);
     Ok(())
 }

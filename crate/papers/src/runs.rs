@@ -80,10 +80,11 @@ impl<'a> Runner<'a> {
         Ok(batch.chunks(seeds).map(replicas).collect())
     }
 
-    /// Runs each scenario with the seeds from 1 to `seeds`.
+    /// Runs each scenario with so many seeds, from its own on.
     pub fn replicate(&self, scenarios: &[Scenario], seeds: usize) -> Result<Vec<Replicas>> {
         self.each(scenarios.len(), seeds, |case, seed| {
-            let mut report = seeded(&scenarios[case], seed).run()?;
+            let scenario = &scenarios[case];
+            let mut report = seeded(scenario, scenario.fields.seed + seed - 1).run()?;
             (report.series, report.scenario) = (Vec::new(), Value::Null);
             Ok(report)
         })

@@ -1,17 +1,18 @@
 //! §8 of Srinivasan and Reynolds (1998), and our own tuner on workloads that it was not made on.
 
-use experiments::statistics::mean;
 use model::Result;
 use scenario::Scenario;
 use serde_json::{Value, json};
 
 use super::curve::{self, Curve, Measures, Workload};
-use super::evidence::{Claim, Evidence, Verdict, figure, percentages};
-use super::runs::{Runner, seeded, variant};
+use super::evidence::{Claim, Evidence, Verdict, figure, listed, percentages};
+use super::runs::{Runner, variant};
 
 const SEEDS: usize = 3;
 /// For runs that are short, or gain little, so that their efficiency scatters more.
 const MORE_SEEDS: usize = 8;
+/// The tuner was developed on the first few seeds, so it is judged from this one on.
+const FIRST_SEED: u64 = 1001;
 const GOAL: f64 = 0.95;
 /// So large that the protocol is all but conservative.
 const HUGE_SCALE: f64 = 1e3;
@@ -67,7 +68,7 @@ fn at_fixed(goal: f64, curve: &Curve, (scale, run): (f64, Measures)) -> (String,
 
 pub(super) fn familiar(runner: &Runner) -> Result<Evidence> {
     let workload = |&(name, _, decade): &(&'static str, _, i32)| {
-        let scenario = longer(variant(name, json!({}))?);
+        let scenario = longer(variant(name, json!({ "seed": FIRST_SEED }))?);
         Ok(with_huge_scale(Workload::new(name, scenario, decade..decade + 2)))
     };
     let workloads = EFFICIENCIES.iter().map(workload).collect::<Result<Vec<_>>>()?;
@@ -94,65 +95,88 @@ pub(super) fn familiar(runner: &Runner) -> Result<Evidence> {
     Ok(evidence)
 }
 
-/// They were chosen by their curves over fixed s alone, for a best s well inside the range.
-fn unseen_workloads() -> [(&'static str, Value, usize, Value, f64); 5] {
-    let synthetic = |topology: Value, cost: f64| {
-        let cost = json!({ "kind": "exponential", "mean": cost });
-        json!({ "kind": "synthetic", "topology": topology, "population": 8, "event_cost": cost, "local_events": 2 })
-    };
+fn synthetic(topology: Value, population: u32, seconds: f64, local_events: u32) -> Value {
+    json!({
+        "kind": "synthetic",
+        "topology": topology,
+        "population": population,
+        "event_cost": { "kind": "exponential", "mean": seconds },
+        "local_events": local_events,
+    })
+}
+
+/// A name, a model, its processors, the cost of an event if the model has none, and the end time.
+type Unseen = (&'static str, Value, usize, Option<f64>, f64);
+
+/// On the paper's machine. They were chosen by their curves over fixed s alone.
+fn on_the_testbed() -> [Unseen; 5] {
     let (ring, complete) =
         (json!({ "kind": "ring", "size": 8 }), json!({ "kind": "complete", "size": 6 }));
     let torus = json!({ "kind": "torus", "rows": 2, "columns": 4 });
     let queues = json!({ "kind": "queueing", "topology": torus, "jobs": 32 });
     let phold = json!({ "kind": "phold", "lps": 8, "population": 8 });
     let net = json!({ "kind": "petri", "net": "philosophers" });
-    let event = |seconds: f64| json!({ "event": seconds });
     [
-        ("ring", synthetic(ring, 2e-3), 8, json!({}), 400.0),
-        ("complete graph", synthetic(complete, 2e-3), 6, json!({}), 500.0),
-        ("queues", queues, 8, event(2e-3), 2000.0),
-        ("PHOLD model", phold, 8, event(1.5e-3), 400.0),
-        ("philosophers", net, 8, event(5e-4), 400.0),
+        ("ring", synthetic(ring, 8, 2e-3, 2), 8, None, 400.0),
+        ("complete graph", synthetic(complete, 8, 2e-3, 2), 6, None, 500.0),
+        ("queues", queues, 8, Some(2e-3), 2000.0),
+        ("PHOLD", phold, 8, Some(1.5e-3), 400.0),
+        ("philosophers", net, 8, Some(5e-4), 400.0),
     ]
 }
 
-/// The run again, with s fixed at the geometric mean of the second half of its self-tuning.
-fn seconds_at_found_scale(workload: &Workload, seed: u64) -> Result<f64> {
-    let series = seeded(&workload.runs(&[])?[1], seed).run()?.series;
-    let scales = series[series.len() / 2..].iter().filter_map(|sample| sample.scale);
-    let found = mean(&Vec::from_iter(scales.map(libm::log))).map_or(0.0, libm::exp);
-    Ok(seeded(&workload.at(found)?, seed).run()?.completion_seconds)
+/// On workstations. They were written down after the tuner's constants, and before any run.
+fn on_workstations() -> [Unseen; 4] {
+    let (tree, star) = (json!({ "kind": "tree", "size": 7 }), json!({ "kind": "star", "size": 6 }));
+    let random = json!({ "kind": "random", "size": 12 });
+    let queues = json!({ "kind": "queueing", "topology": random, "jobs": 36 });
+    let phold = json!({ "kind": "phold", "lps": 10, "population": 4 });
+    [
+        ("tree", synthetic(tree, 6, 1e-3, 3), 7, None, 800.0),
+        ("star", synthetic(star, 10, 5e-4, 1), 6, None, 600.0),
+        ("random queues", queues, 6, Some(8e-4), 2000.0),
+        ("sparse PHOLD", phold, 10, Some(6e-4), 800.0),
+    ]
 }
 
 pub(super) fn unseen(runner: &Runner) -> Result<Evidence> {
-    let workload = |(name, model, processors, costs, end_time)| {
-        let platform = json!({ "kind": "virtual", "processors": processors, "machine": "sparc-ethernet", "costs": costs });
-        let scenario = json!({ "model": model, "platform": platform, "partition": "blocks", "end_time": end_time });
-        Ok(with_huge_scale(Workload::new(name, Scenario::from_value(scenario)?, -3..0)))
+    let on = |machine: &str, (name, model, processors, event, end_time): Unseen| {
+        let scenario = Scenario::from_value(json!({
+            "model": model,
+            "platform": { "kind": "virtual", "processors": processors, "machine": machine, "costs": { "event": event } },
+            "partition": "blocks",
+            "end_time": end_time,
+            "seed": FIRST_SEED,
+        }))?;
+        Ok(with_huge_scale(Workload::new(name, scenario, -4..0)))
     };
-    let workloads = unseen_workloads().into_iter().map(workload).collect::<Result<Vec<_>>>()?;
+    let familiar = on_the_testbed().map(|workload| on("sparc-ethernet", workload));
+    let strange = on_workstations().map(|workload| on("workstations", workload));
+    let first_strange = familiar.len();
+    let workloads = familiar.into_iter().chain(strange).collect::<Result<Vec<_>>>()?;
     let curves = curve::measure(runner, &workloads, MORE_SEEDS)?;
     let mut evidence = tabulated(&curves);
-    // These tell the cost of the search from that of where it ends.
-    evidence.table[0].extend(["Efficiency: 10 times as long", "at the s found"].map(String::from));
-    for (index, (curve, workload)) in curves.iter().zip(&workloads).enumerate() {
-        let scenarios = Vec::from_iter(workload.runs(&[curve.best().0])?.into_iter().map(longer));
-        let runs = runner.replicate(&scenarios, SEEDS)?;
-        let gain = |case: usize| runs[0].seconds() - runs[case].seconds();
-        let found = runner.each(1, MORE_SEEDS, |_, seed| seconds_at_found_scale(workload, seed))?;
-        let found = Measures { completion_seconds: found[0].mean(|&it| it), ..curve.self_tuning };
-        let efficiencies = [gain(1) / gain(2), curve.efficiency(found)];
-        evidence.table[index + 1].extend(efficiencies.map(|it| percentages([it])));
-
-        let claim = format!("On the {}, self-tuning is 95 % efficient", curve.preset);
-        let efficiency = curve.efficiency(curve.self_tuning);
-        let (condition, control) = match efficiency >= GOAL {
-            true => at_fixed(GOAL, curve, (HUGE_SCALE, curve.largest())),
-            false => ("Without the search for s".to_owned(), reaches(GOAL, efficiencies[1], curve)),
+    let claims = [
+        (
+            "On five other models, self-tuning is 95 % efficient and within a tenth of the best time",
+            0..first_strange,
+        ),
+        ("So it is on four models on another machine", first_strange..curves.len()),
+    ];
+    for (claim, range) in claims {
+        let (workload, curves) = (&workloads[range.start], &curves[range]);
+        let reach = |run: fn(&Curve) -> Measures| {
+            let efficiencies = curves.iter().map(|curve| curve.efficiency(run(curve)));
+            let efficient = efficiencies.clone().all(|efficiency| efficiency >= GOAL);
+            // Where Time Warp thrashes, even a poor s is efficient.
+            let ratio = |it: &Curve| run(it).completion_seconds / it.best().1.completion_seconds;
+            let near = curves.iter().all(|curve| ratio(curve) < 1.1);
+            let ratios = format!("{} times the best", listed(curves.iter().map(ratio)));
+            Verdict::new(percentages(efficiencies), efficient).and(Verdict::new(ratios, near))
         };
-        let claim = Claim::new(&claim, "none: our goal", reaches(GOAL, efficiency, curve))
-            .control(&condition, control);
-        evidence.add(claim, &workload.outline(curve)?);
+        let claim = Claim::new(claim, "none: our goal", reach(|curve| curve.self_tuning))
+            .control(&format!("With s fixed at {HUGE_SCALE}"), reach(Curve::largest));
+        evidence.add(claim, &workload.outline(&curves[0])?);
     }
     Ok(evidence)
 }

@@ -4,10 +4,11 @@ use model::Result;
 use serde_json::{Value, json};
 
 use super::curve::{self, Curve, Measures, Workload};
-use super::evidence::{Claim, Evidence, Verdict, figure, percentages, times};
-use super::runs::{Runner, changed, variant};
+use super::evidence::{Claim, Evidence, Verdict, figure, percentages};
+use super::medium::{self, IN_HOSTS, partly_in_hosts};
+use super::runs::{Runner, variant};
 
-const WORKLOADS: [&str; 14] = [
+const WORKLOADS: [&str; 13] = [
     "msg-bias",
     "lgrain",
     "echo",
@@ -16,7 +17,6 @@ const WORKLOADS: [&str; 14] = [
     "self-sym",
     "self-bias",
     "chase-lagging",
-    "logic-nw",
     "pgrid-i-0.2",
     "pgrid-i-0.4",
     "pgrid-ii-left",
@@ -33,15 +33,27 @@ const SCALED: [&str; 8] = [
     "echo-16",
     "chase-lagging-16",
 ];
-/// Time Warp's time over that of the best s, from Table IV.
-const GAINS: [(&str, f64); 5] = [
-    ("msg-bias", 2.14),
-    ("lgrain", LGRAIN_GAIN),
-    ("phases-msg", 1.49),
-    ("asym", 1.55),
-    ("chase-lagging", 1.22),
+
+type Rule = fn(Measures, Measures) -> bool;
+/// The claims of §7.8, about Time Warp and a fixed s.
+const SUMMARY: [(&str, Rule); 5] = [
+    ("At the best s, ETA finishes at least 1 % before Time Warp", |plain, run| {
+        run.completion_seconds < 0.99 * plain.completion_seconds
+    }),
+    ("It holds fewer saved states, sources aside", |plain, run| {
+        run.saved_states < plain.saved_states
+    }),
+    ("Its rollback time is near zero: under a fifth of Time Warp's", |plain, run| {
+        run.rollback_seconds < 0.2 * plain.rollback_seconds
+    }),
+    ("That time is under a twentieth of the completion time", |_, run| {
+        run.rollback_seconds < 0.05 * run.completion_seconds
+    }),
+    ("The time saved is at least the rollback time saved", |plain, run| {
+        plain.completion_seconds - run.completion_seconds
+            >= plain.rollback_seconds - run.rollback_seconds
+    }),
 ];
-const LGRAIN_GAIN: f64 = 1.19;
 
 fn place(workloads: &[&str], name: &str) -> usize {
     workloads.iter().position(|&workload| workload == name).expect("it is one of them")
@@ -69,63 +81,78 @@ fn parabola(curve: &Curve) -> Verdict {
 
 pub(super) fn curves(runner: &Runner) -> Result<Evidence> {
     const SEEDS: usize = 4;
-    let [msg_bias, lgrain, chase] =
-        ["msg-bias", "lgrain", "chase-lagging"].map(|name| place(&WORKLOADS, name));
-    let workloads = WORKLOADS.map(|name| workload(name, json!({}), -4..1));
+    const IN_ALL: &str = "With LGRAIN's 25 jobs in all, not for each LP";
+    let [msg_bias, lgrain, phases, chase, pgrid] =
+        ["msg-bias", "lgrain", "phases-msg", "chase-lagging", "pgrid-i-0.2"]
+            .map(|name| place(&WORKLOADS, name));
+    let workloads = WORKLOADS.map(|name| workload(name, json!({}), -4..2));
     let workloads = workloads.into_iter().collect::<Result<Vec<_>>>()?;
     let curves = curve::measure(runner, &workloads, SEEDS)?;
-    let with_24_jobs = |network: Value| {
-        let changes =
-            json!({ "model.population": 6, "end_time": 1000, "platform.network": network });
-        workload("lgrain", changes, -4..1)
+    let one = |workload: &Workload| -> Result<Curve> {
+        Ok(curve::measure(runner, std::slice::from_ref(workload), SEEDS)?.remove(0))
     };
-    let variants =
-        [with_24_jobs(json!({}))?, with_24_jobs(json!({ "latency": 2e-3, "jitter": 0 }))?];
-    let variants = curve::measure(runner, &variants, SEEDS)?;
-    let (sparse, fitted) = (&variants[0], &variants[1]);
-    let tied = with_sources_held_back(runner, &workloads, &curves, SEEDS)?;
-    let mut refitted = at_each(&curves, |curve| curve.best().1);
-    refitted[lgrain] = (fitted.time_warp, fitted.last_near_best());
-    let larger_ring = [workload("chase-lagging-8", json!({}), -1..1)?];
-    let larger_ring = &curve::measure(runner, &larger_ring, SEEDS)?[0];
-    let mut with_larger_ring = at_each(&curves, |curve| curve.best().1);
-    with_larger_ring[chase] = (larger_ring.time_warp, larger_ring.best().1);
+    let groups = json!([{ "lps": [0], "population": 7 }]);
+    let sparse = json!({ "model.population": 6, "model.groups": groups, "end_time": 1000 });
+    let sparse = one(&workload("lgrain", sparse, -4..2)?)?;
+    let larger_ring = one(&workload("chase-lagging-8", json!({}), -1..1)?)?;
+    let with = |place: usize, curve: &Curve| {
+        let mut pairs = at_each(&curves, |curve| curve.best().1);
+        pairs[place] = (curve.time_warp, curve.best().1);
+        pairs
+    };
     let controls = [
         at_least_scale(&curves),
-        ("With sources held back too", tied),
-        ("With LGRAIN fitted to Table IV, at the largest s within 1 % of the best time", refitted),
         at_least_scale(&curves),
-        ("With CHASE on 8 LPs, the fewest whose curves the paper reports", with_larger_ring),
+        (IN_ALL, with(lgrain, &sparse)),
+        at_least_scale(&curves),
+        (
+            "With CHASE on 8 LPs, the fewest whose curves the paper reports",
+            with(chase, &larger_ring),
+        ),
     ];
     let mut evidence = summary_claims(&workloads, &curves, controls)?;
-    for (name, paper) in GAINS {
-        let ours = curves.iter().filter(|curve| curve.preset == name).map(|it| 1.0 + it.sides()[0]);
-        let label = format!("{name}: Time Warp's time over that of the best s (Table IV)");
-        evidence.compare(&label, &times(paper), &times(ours.sum()), None);
-    }
-    let label = "The same for lgrain with 24 jobs and messages of 2 ms";
-    let gain = times(1.0 + fitted.sides()[0]);
-    evidence.compare(label, &times(LGRAIN_GAIN), &gain, Some("population, latency"));
-    let left = [fitted.best().1, fitted.last_near_best()];
-    let left = left.map(|it| it.rollback_seconds / fitted.time_warp.rollback_seconds);
-    let label = "Its rollback time left at the best s, and at the largest within 1 % of that time";
-    evidence.compare(label, "nearly none", &percentages(left), None);
+    medium::compare(runner, &mut evidence)?;
 
     let claim = "LGRAIN has a parabola: Time Warp and the largest s are both over 5 % slower than the best s";
     let claim = Claim::new(claim, "a parabola", parabola(&curves[lgrain]))
-        .control("With 24 jobs in all, not 25 for each LP", parabola(sparse));
+        .other_reading(IN_ALL, parabola(&sparse));
     evidence.add(claim, &workloads[lgrain].outline(&curves[lgrain])?);
 
-    let is_flat = |curve: &Curve| {
-        Verdict::new(
-            format!("{} slower", percentages([curve.sides()[1]])),
-            curve.sides()[1] <= 0.05,
-        )
+    let rise = |curves: &[Curve], rule: fn(f64) -> bool| {
+        let sides = curves.iter().map(|curve| curve.sides()[1]);
+        Verdict::new(format!("{} slower", percentages(sides.clone())), sides.clone().all(rule))
     };
+    let is_flat = |place: usize| rise(&curves[place..=place], |excess| excess <= 0.05);
     let claim = "MSG-BIAS has none: the largest s is within 5 % of the best";
-    let claim = Claim::new(claim, "flat beyond the best s", is_flat(&curves[msg_bias]))
-        .control("On LGRAIN", is_flat(&curves[lgrain]));
+    let claim = Claim::new(claim, "flat", is_flat(msg_bias)).control("On LGRAIN", is_flat(lgrain));
     evidence.add(claim, &workloads[msg_bias].outline(&curves[msg_bias])?);
+
+    let in_hosts = one(&workload("phases-msg", partly_in_hosts(), -2..2)?)?;
+    let is_slight = |curves: &[Curve]| rise(curves, |excess| excess > 0.02);
+    let claim = "PHASES-MSG has a slight one: the largest s is over 2 % slower than the best";
+    let claim = Claim::new(claim, "slight", is_slight(&curves[phases..=phases]))
+        .control(IN_HOSTS, is_slight(&[in_hosts]));
+    evidence.add(claim, &workloads[phases].outline(&curves[phases])?);
+
+    let rises = |curves: &[Curve]| rise(curves, |excess| excess > 0.05);
+    let claim = "On each PGRID, the largest s is over 5 % slower than the best";
+    let claim = Claim::new(claim, "it rises", rises(&curves[pgrid..]))
+        .control("On MSG-BIAS", rises(&curves[msg_bias..=msg_bias]));
+    evidence.add(claim, &workloads[pgrid].outline(&curves[pgrid])?);
+
+    // The paper gives neither its topology nor its costs, so no figure of ours can settle this.
+    let logic = workload("logic-nw", json!({}), -4..1)?;
+    let curve = one(&logic)?;
+    let (plain, best) = (curve.time_warp, curve.best().1);
+    let met = SUMMARY.iter().filter(|(_, rule)| rule(plain, best)).count();
+    let ours = format!(
+        "{met} of 5; {:.0} saved states, against {:.0}",
+        best.saved_states, plain.saved_states
+    );
+    let claim = "The first five claims hold on LOGIC-NW too";
+    let claim = Claim::new(claim, "all", Verdict::new(ours, met == SUMMARY.len()));
+    evidence.add(claim.undecided(), &logic.outline(&curve)?);
+    evidence.curves.push(curve);
     Ok(evidence)
 }
 
@@ -142,38 +169,19 @@ pub(super) fn scaling(runner: &Runner) -> Result<Evidence> {
     let parabolas = |curves: &[Curve]| {
         Verdict::in_all(curves.iter().map(|curve| (curve.preset, has_parabola(curve))))
     };
-    let framed = tori.iter().map(|name| workload(name, frames_on_the_medium(), -2..2));
-    let framed = curve::measure(runner, &framed.collect::<Result<Vec<_>>>()?, SEEDS)?;
+    let in_hosts = tori.iter().map(|name| workload(name, partly_in_hosts(), -2..2));
+    let in_hosts = curve::measure(runner, &in_hosts.collect::<Result<Vec<_>>>()?, SEEDS)?;
     let claim = "Larger tori have a parabola: both ends are over 5 % slower than the best s";
     let claim = Claim::new(claim, "in all", parabolas(&curves[..tori.len()]))
-        .control("With the medium held for one frame of each message", parabolas(&framed));
+        .control(IN_HOSTS, parabolas(&in_hosts));
     evidence.add(claim, &workloads[0].outline(&curves[0])?);
 
-    let busy = workload(SCALED[chase], busy_ring(), -3..2)?;
-    let busy = &curve::measure(runner, &[busy], SEEDS)?[0];
+    let in_hosts = workload(SCALED[chase], partly_in_hosts(), -3..2)?;
+    let in_hosts = &curve::measure(runner, &[in_hosts], SEEDS)?[0];
     let claim = Claim::new("So has CHASE with 16 LPs", "a parabola", parabola(&curves[chase]))
-        .control(BUSY_RING, parabola(busy));
+        .control(IN_HOSTS, parabola(in_hosts));
     evidence.add(claim, &workloads[chase].outline(&curves[chase])?);
     Ok(evidence)
-}
-
-/// A message still takes 1.5 ms: the shortest frame at 10 Mbit/s, and the rest in its two hosts.
-fn frames_on_the_medium() -> Value {
-    json!({
-        "platform.network": { "latency": 67e-6, "jitter": 0 },
-        "platform.costs": { "send": 700e-6, "antimessage": 700e-6, "receive": 700e-6 },
-    })
-}
-
-pub(super) const BUSY_RING: &str =
-    "With the medium held for one frame, and a source that takes steps of 4";
-
-/// CHASE with messages that overlap, and a ring that has work enough to keep pace with its source.
-pub(super) fn busy_ring() -> Value {
-    let mut changes = frames_on_the_medium();
-    changes["model.groups.0.increment"] = json!({ "kind": "exponential", "mean": 4 });
-    changes["end_time"] = 600.into();
-    changes
 }
 
 /// For each workload, what Time Warp gave and what is compared with it.
@@ -185,23 +193,6 @@ fn at_each(curves: &[Curve], pick: fn(&Curve) -> Measures) -> Pairs {
 
 fn at_least_scale(curves: &[Curve]) -> (&'static str, Pairs) {
     ("At the least s", at_each(curves, |curve| curve.fixed[0].1))
-}
-
-/// Each best s, with a global signal in place of the predecessors'.
-fn with_sources_held_back(
-    runner: &Runner,
-    workloads: &[Workload],
-    curves: &[Curve],
-    seeds: usize,
-) -> Result<Pairs> {
-    let scenarios = workloads.iter().zip(curves).map(|(workload, curve)| {
-        let wait = json!({ "kind": "linear", "scale": curve.best().0 });
-        let protocol = json!({ "kind": "npsi", "scope": "global", "aggressiveness": wait });
-        changed(&workload.scenario, json!({ "protocol": protocol }))
-    });
-    let runs = runner.replicate(&scenarios.collect::<Result<Vec<_>>>()?, seeds)?;
-    let measures = runs.iter().zip(workloads).map(|(run, workload)| Measures::of(run, workload));
-    Ok(curves.iter().map(|curve| curve.time_warp).zip(measures).collect())
 }
 
 /// The claims of §7.8, each at the best fixed s, and each with its control.
@@ -232,27 +223,8 @@ fn summary_claims(
         );
     }
 
-    type Rule = fn(Measures, Measures) -> bool;
-    let claims: [(&str, Rule); 5] = [
-        ("At the best s, ETA finishes at least 1 % before Time Warp", |plain, run| {
-            run.completion_seconds < 0.99 * plain.completion_seconds
-        }),
-        ("It holds fewer saved states, sources aside", |plain, run| {
-            run.saved_states < plain.saved_states
-        }),
-        ("Its rollback time is near zero: under a fifth of Time Warp's", |plain, run| {
-            run.rollback_seconds < 0.2 * plain.rollback_seconds
-        }),
-        ("That time is very low: under a twentieth of the completion time", |_, run| {
-            run.rollback_seconds < 0.05 * run.completion_seconds
-        }),
-        ("The time saved is at least the rollback time saved", |plain, run| {
-            plain.completion_seconds - run.completion_seconds
-                >= plain.rollback_seconds - run.rollback_seconds
-        }),
-    ];
     let best = at_each(curves, |curve| curve.best().1);
-    for ((claim, rule), (condition, control)) in claims.into_iter().zip(controls) {
+    for ((claim, rule), (condition, control)) in SUMMARY.into_iter().zip(controls) {
         let meets = |pairs: &Pairs| {
             let cases = curves.iter().zip(pairs);
             Vec::from_iter(cases.map(|(curve, &(plain, run))| (curve.preset, rule(plain, run))))

@@ -48,11 +48,11 @@ impl Trial {
     }
 }
 
-/// In how many runs of Time Warp the network floods, and whether that is most of them.
-fn floods(runs: &Replicas) -> (String, bool) {
+/// In how many runs of Time Warp the network floods, and whether most of them do as `expected`.
+fn floods(workload: &str, runs: &Replicas, expected: bool) -> Verdict {
     let backlogs = runs.values(|report| report.totals.max_undelivered as f64);
-    let count = backlogs.iter().filter(|&&most| most >= FLOOD).count();
-    (format!("in {count} of {}", backlogs.len()), 2 * count > backlogs.len())
+    let (count, all) = (backlogs.iter().filter(|&&most| most >= FLOOD).count(), backlogs.len());
+    Verdict::new(format!("{workload} in {count} of {all}"), (2 * count > all) == expected)
 }
 
 /// Under the token, messages wait for their turn, and each token takes all that do if they are few.
@@ -116,7 +116,6 @@ pub(super) fn judge(runner: &Runner) -> Result<Evidence> {
     let unswitched = json!({ "platform.network.switched": false });
     let shared = trial("baseball", ", one medium", unswitched)?;
     let fast = trial("baseball", ", fast processors", faster_processors(4.0)?)?;
-    let fast_torus = trial("torus", ", fast processors", faster_processors(4.0)?)?;
     let six_shared = json!({ "platform.processors": 6, "platform.network.switched": false });
     let six_shared = trial("baseball", " on 6, one medium", six_shared)?;
     let free = trial("ping-pong", ", free messages", free_messages())?;
@@ -134,30 +133,25 @@ pub(super) fn judge(runner: &Runner) -> Result<Evidence> {
         [&baseball, &torus].map(|it| changed(&it.scenarios[0], faster_processors(VERGE)?));
     let on_the_verge = on_the_verge.into_iter().collect::<Result<Vec<_>>>()?;
     let on_the_verge = runner.replicate(&on_the_verge, VERGE_SEEDS)?;
-    let verdict = |runs: &Replicas, expected: bool| {
-        let (ours, mostly) = floods(runs);
-        Verdict::new(format!("floods {ours}"), mostly == expected)
-    };
-    let claim = "On baseball, unregulated sends overwhelm the network: in most runs, 64 of one sender's wait at once";
-    let condition = format!(
-        "With processors {VERGE} times as fast, where the torus floods {}",
-        floods(&on_the_verge[1]).0
-    );
-    let claim = Claim::new(claim, "until memory runs out", verdict(&baseball.runs[0], true))
-        .control(&condition, verdict(&on_the_verge[0], true));
+    // The paper does not say how a hop divides between processors and network.
+    let contrast =
+        |ball, torus| floods("baseball", ball, true).and(floods("the torus", torus, false));
+    let claim = "Unregulated sends flood the network on baseball and not on the torus: 64 wait at once, in most runs";
+    let claim = Claim::new(claim, "memory runs out", contrast(&baseball.runs[0], &torus.runs[0]))
+        .other_reading(
+            &format!("With processors {VERGE} times as fast"),
+            contrast(&on_the_verge[0], &on_the_verge[1]),
+        );
     evidence.add(claim, &baseball.scenarios);
-    let claim =
-        Claim::new("On the torus they do not", "it finishes", verdict(&torus.runs[0], false))
-            .control("With processors four times as fast", verdict(&fast_torus.runs[0], false));
-    evidence.add(claim, &torus.scenarios);
 
-    let [plain, bounded, token] = [0, 1, 2].map(|protocol| backlog(&fast.runs[protocol]));
-    let verdict =
-        Verdict::new(format!("{bounded:.0} and {token:.0} waiting"), bounded.max(token) < FLOOD);
-    let claim =
-        "Where baseball does overwhelm it, with fast processors, both remedies stay below that";
-    let claim = Claim::new(claim, "both finish", verdict)
-        .control("With neither", Verdict::new(format!("{plain:.0} waiting"), plain < FLOOD));
+    let cured = |trial: &Trial| {
+        let [plain, bounded, token] = [0, 1, 2].map(|protocol| backlog(&trial.runs[protocol]));
+        let ours = format!("{plain:.0} wait; with the remedies {bounded:.0} and {token:.0}");
+        Verdict::new(ours, plain >= FLOOD && bounded.max(token) < FLOOD)
+    };
+    let claim = "Baseball floods it, but not under flow control or the warp token";
+    let claim = Claim::new(claim, "both finish", cured(&baseball))
+        .other_reading("With processors four times as fast", cured(&fast));
     evidence.add(claim, &fast.scenarios);
 
     let claim = "On ping-pong, the warp token takes a tenth longer than flow control, or more";

@@ -8,6 +8,8 @@ export interface Finding {
   paper: string;
   ours: string;
   holds: boolean;
+  /** The verdict turns on something that the paper does not give. `holds` is then false. */
+  undecided: boolean;
   turns_on_one_seed: boolean;
   /** The same rule under another condition. */
   control: { condition: string; ours: string; holds: boolean } | null;

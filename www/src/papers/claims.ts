@@ -59,11 +59,11 @@ export class Claims extends LitElement {
 
   private renderClaim(finding: Finding, index: number) {
     if (index !== (this.only ?? index)) return nothing;
-    const { claim, paper, ours, holds, turns_on_one_seed, control } = finding;
+    const { claim, paper, ours, turns_on_one_seed, control } = finding;
     const open = () =>
       this.dispatchEvent(new CustomEvent("open", { detail: claimName(this.recorded, index) }));
     return html`<li>
-      <span class="verdict ${holds ? "yes" : "no"}">${icon(holds ? "check" : "close")}${holds ? "Holds" : "Does not"}</span>
+      ${verdict(finding)}
       <p class="claim">${claim}</p>
       <dl>
         <div><dt>Paper</dt><dd>${unbroken(paper)}</dd></div>
@@ -93,6 +93,12 @@ export class Claims extends LitElement {
       ${folded("The figures", evidence.table)}
     </section>`;
   }
+}
+
+function verdict({ holds, undecided }: Finding) {
+  if (undecided) return html`<span class="verdict undecided">${icon("help")}Undecided</span>`;
+  if (holds) return html`<span class="verdict yes">${icon("check")}Holds</span>`;
+  return html`<span class="verdict no">${icon("close")}Does not</span>`;
 }
 
 function unbroken(figures: string): string {

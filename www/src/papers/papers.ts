@@ -54,7 +54,7 @@ export class PapersView extends View {
         <h2>Do the papers' claims hold here?</h2>
         <p class="muted">Each claim is judged by the rule in its words, in simulated time, on our reconstruction of its
           paper's machine. A “no” may be the reconstruction's doing. The control changes a condition, to show that the rule can
-          fail or why it does.</p>
+          fail or why it does. A claim is undecided if it turns on something that the paper does not give.</p>
       </header>
       <nav aria-label="Papers" ?hidden=${!this.shows("topics")}>${PAPERS.map(entry)}</nav>
       ${repeat(

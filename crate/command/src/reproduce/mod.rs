@@ -21,7 +21,7 @@ pub struct Args {
     /// Print JSON, with the points of every curve
     #[arg(long)]
     json: bool,
-    /// Also write the tables into this Markdown file, and the plots and verdicts into a folder of the same name
+    /// Also write the verdicts into this Markdown file, and the plots and all figures into a folder of the same name
     #[arg(long, value_name = "FILE.md")]
     write: Option<PathBuf>,
 }
@@ -38,7 +38,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
         None => Topic::ALL.to_vec(),
     };
     args.write.as_deref().map_or(Ok(()), page::check)?;
-    let (mut all, mut verdicts) = (Vec::new(), Vec::new());
+    let (mut all, mut findings) = (Vec::new(), Vec::new());
     for topic in topics {
         let bar = output::progress_bar(1).with_message(topic.title);
         let evidence = topic.reproduce(&|done, total| {
@@ -55,12 +55,16 @@ pub fn run(args: Args) -> Result<(), Failure> {
             ))?;
         }
         args.write.as_deref().map_or(Ok(()), |path| page::update(path, &topic, &evidence))?;
-        verdicts.extend(evidence.findings.iter().map(|finding| finding.holds));
         all.push(topic.to_json(&evidence));
+        findings.extend(evidence.findings);
     }
     if args.json {
         return output::print_json(&json!({ "version": 1, "topics": all }));
     }
-    let holding = verdicts.iter().filter(|&&holds| holds).count();
-    output::print(format_args!("{holding} of {} claims hold.", verdicts.len()))
+    let holding = findings.iter().filter(|finding| finding.holds).count();
+    let undecided = findings.iter().filter(|finding| finding.undecided).count();
+    let (all, failing) = (findings.len(), findings.len() - holding - undecided);
+    output::print(format_args!(
+        "{holding} of {all} claims hold, {failing} do not, and {undecided} cannot be decided."
+    ))
 }

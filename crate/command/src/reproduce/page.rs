@@ -34,14 +34,7 @@ fn read(path: &Path) -> Result<String, Failure> {
 
 /// Replaces what stands between the topic's two marks, or adds a section that has them.
 pub fn update(path: &Path, topic: &Topic, evidence: &Evidence) -> Result<(), Failure> {
-    let header = ["Claim", "Paper", "Ours", "Holds", "Control"].map(String::from).to_vec();
-    let findings = evidence.findings.iter().map(|finding| {
-        let Finding { claim, paper, ours, holds, control, .. } = finding.clone();
-        let verdict = if holds { finding.verdict() } else { format!("**{}**", finding.verdict()) };
-        vec![claim, paper, ours, verdict, control.map_or_else(String::new, |it| it.to_string())]
-    });
-    let findings = Vec::from_iter([header].into_iter().chain(findings));
-    let mut content = table(&evidence.testbed) + &table(&findings) + &table(&evidence.table);
+    let mut content = table(&evidence.findings);
     let folder = path.with_extension("");
     let failed = |error: &dyn std::fmt::Display| {
         Failure::Run(format!("cannot write into {}: {error}", folder.display()))
@@ -72,7 +65,7 @@ pub fn update(path: &Path, topic: &Topic, evidence: &Evidence) -> Result<(), Fai
     output::write_file(path, page)
 }
 
-/// Keeps the verdicts for the lab, a topic on each line and in their usual order.
+/// Keeps the evidence for the lab, a topic on each line and in their usual order.
 fn record(path: &Path, topic: &Topic, evidence: &Evidence) -> Result<(), Failure> {
     let mut topics: Vec<Value> = serde_json::from_str(&read(path)?).unwrap_or_default();
     let mut own = topic.to_json(evidence);
@@ -83,13 +76,12 @@ fn record(path: &Path, topic: &Topic, evidence: &Evidence) -> Result<(), Failure
     output::write_file(path, format!("[\n{}\n]\n", lines.join(",\n")))
 }
 
-fn table(rows: &[Vec<String>]) -> String {
-    let Some((header, body)) = rows.split_first() else { return String::new() };
-    let line = |cells: &Vec<String>| format!("| {} |\n", cells.join(" | "));
-    format!(
-        "\n{}{}|\n{}",
-        line(header),
-        "|---".repeat(header.len()),
-        body.iter().map(line).collect::<String>()
-    )
+fn table(findings: &[Finding]) -> String {
+    let row = |finding: &Finding| {
+        let Finding { claim, paper, ours, holds, .. } = finding;
+        let stress = if *holds { "" } else { "**" };
+        format!("| {claim} | {paper} | {ours} | {stress}{}{stress} |\n", finding.verdict())
+    };
+    let rows: String = findings.iter().map(row).collect();
+    format!("\n| Claim | Paper | Ours | Holds |\n|---|---|---|---|\n{rows}")
 }
