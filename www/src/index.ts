@@ -5,6 +5,18 @@ import type { Running, RunOptions, Scenario } from "./engine/types";
 import "./widget/widget";
 
 export type {
+  Container,
+  Lp,
+  Process,
+  Request,
+  Resource,
+  Signal,
+  Store,
+  Ticket,
+  Transfer,
+  Wait,
+} from "./code/lp";
+export type {
   Anova,
   AnovaOptions,
   ExperimentOptions,
@@ -30,18 +42,6 @@ export {
   study,
   sweep,
 } from "./engine/index";
-export type {
-  Container,
-  Lp,
-  Process,
-  Request,
-  Resource,
-  Signal,
-  Store,
-  Ticket,
-  Transfer,
-  Wait,
-} from "./model/lp";
 export type { ElasticLab } from "./widget/widget";
 
 /**

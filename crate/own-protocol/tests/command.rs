@@ -11,7 +11,7 @@ fn run(line: &str) -> String {
     String::from_utf8(output.stdout).unwrap()
 }
 
-const PHOLD: &str = "phold --set end_time=10 --set platform=virtual";
+const PHOLD: &str = "phold --set model.lps=16 --set end_time=10 --set platform=virtual";
 
 #[test]
 fn it_throttles_time_warp_and_commits_the_same_history() {
@@ -40,5 +40,5 @@ fn sweeps_advice_verify_and_the_schema_know_it() {
 
 #[test]
 fn the_soak_passes_with_it() {
-    assert!(run("soak --virtual 100 --threaded 20").contains("120"));
+    assert!(run("soak --virtual 100 --threaded 20").starts_with("100 virtual scenarios agree"));
 }

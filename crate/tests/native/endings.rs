@@ -37,8 +37,8 @@ fn a_cancelled_run_gives_what_was_committed() {
     let model = hopping(12, 0.1);
     for (way, protocol, platform) in ways() {
         // Only a run with one cut through all LPs can be compared with a shorter sequential one.
-        let has_one_cut =
-            !["chandy-misra", "local-time-warp"].contains(&protocol.kind()) && way != "sequential";
+        let has_one_cut = !["chandy-misra", "yawns", "local-time-warp"].contains(&protocol.kind())
+            && way != "sequential";
         let mut run = Simulation::new(model.clone())
             .protocol(protocol)
             .platform(platform)

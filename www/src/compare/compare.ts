@@ -3,6 +3,7 @@ import { customElement, state } from "lit/decorators.js";
 import { guard } from "lit/directives/guard.js";
 import type { Outcome } from "../setup/events";
 import "../chart/chart";
+import type { RuleChange } from "../code/rule";
 import {
   type ElasticError,
   hasThreads,
@@ -12,7 +13,6 @@ import {
   type Protocol,
   type Scenario,
 } from "../engine";
-import type { RuleChange } from "../model/rule";
 import { isRule, isRuleFailure } from "../setup/rule";
 import { isUsersOwn, mainScenario, titleOf, usesThreads } from "../setup/setup";
 import { styled } from "../ui/styles";
@@ -129,7 +129,7 @@ export class CompareView extends ComparingView {
     const { setup, comparison } = this;
     const editor = (rule: Protocol, index: number) => {
       if (!isRule(rule) || !this.shows("rule")) return nothing;
-      import("../model/rule");
+      import("../code/rule");
       const change = ({ detail: { rule, typed } }: CustomEvent<RuleChange>) =>
         this.changeSetup(
           { ...setup, protocols: setup.protocols.with(index, rule) },

@@ -24,6 +24,7 @@ import { isRuleFailure } from "../setup/rule";
 import {
   FIRST_SCRIPT,
   type ScriptModel,
+  savedAs,
   scriptOf,
   TYPING_PAUSE_MS,
   withScript,
@@ -36,20 +37,21 @@ import { styled } from "../ui/styles";
 import { classedNotes } from "../view/notes";
 import { runButton } from "../view/run-button";
 import { markedIfStale } from "../view/stale";
-import "./code";
-import type { Code } from "./code";
-import { mistakeBar, mistakeIn, withCode } from "./mistake";
+import "../code/code";
+import type { Code } from "../code/code";
+import { mistakeBar, mistakeIn, withCode } from "../code/mistake";
+import sourceStyles from "../code/source.css?inline";
 import styles from "./model.css?inline";
 import { answerPanels, endingOf, resultOf } from "./outcome";
 import { noScriptPanel, referencePanel, scriptMenu } from "./panels";
-import { EMPTY, savedAs, UNNAMED, withoutOutdated } from "./script";
+import { EMPTY, UNNAMED, withoutOutdated } from "./script";
 
 const REDRAW_MS = 500;
 
 /** Writes a model in JavaScript, runs it, and shows its own results. */
 @customElement("elastic-model")
 export class ModelView extends ComparingView {
-  static override styles = styled(compareStyles, styles);
+  static override styles = styled(compareStyles, sourceStyles, styles);
 
   @state() private drafts: Draft[] = [];
   @state() private examples: Preset[] = [];

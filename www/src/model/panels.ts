@@ -1,12 +1,12 @@
 // The parts of the Model view that hold no state.
 import { html } from "lit";
+import { declarations, EXPORTS, MEMBERS, type Member, PROCESS_MEMBERS } from "../code/help";
 import type { Preset } from "../engine";
 import { type Draft, timeOfDraft } from "../setup/drafts";
 import type { ScriptModel } from "../setup/script";
 import { inputOf } from "../ui/controls";
 import { download } from "../ui/download";
 import { manualLink } from "../ui/manual";
-import { declarations, EXPORTS, MEMBERS, type Member, PROCESS_MEMBERS } from "./help";
 import { EMPTY } from "./script";
 
 export interface MenuActions {

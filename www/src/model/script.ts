@@ -1,6 +1,6 @@
 // The script of a setup, as the editor changes it.
 import type { Outline } from "../engine";
-import { type ScriptModel, scriptOf } from "../setup/script";
+import { type ScriptModel, scriptOf, valuesThatStand } from "../setup/script";
 import type { Setup } from "../setup/setup";
 
 export const UNNAMED = "model.js";
@@ -27,25 +27,6 @@ export function handle(state, event, lp) {
 export const results = (states) => ({ ticks: states.map((state) => state.ticks) });
 `,
 };
-
-/** A name by which the command knows it for a script. */
-export function savedAs(file: string): string {
-  const name = file.replace(/.*[\\/]/, "").trim() || "model";
-  return /\.m?js$/i.test(name) ? name : `${name}.js`;
-}
-
-/** The form's values without those whose parameter an edit has removed, or given another default. Undefined if all stand. */
-export function valuesThatStand(
-  values: ScriptModel["parameters"],
-  before: Outline,
-  after: Outline,
-) {
-  const defaultIn = ({ parameters }: Outline, name: string) =>
-    parameters?.find((parameter) => parameter.name === name)?.default;
-  const given = Object.entries(values ?? {});
-  const kept = given.filter(([name]) => defaultIn(before, name) === defaultIn(after, name));
-  return kept.length < given.length ? Object.fromEntries(kept) : undefined;
-}
 
 /** Drops what the form holds and an edit has outdated. */
 export function withoutOutdated(setup: Setup, before: Outline, after: Outline): Setup {

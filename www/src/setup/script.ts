@@ -1,4 +1,4 @@
-import type { Scenario } from "../engine";
+import type { Outline, Scenario } from "../engine";
 import type { Setup } from "./setup";
 
 export type ScriptModel = Extract<Scenario["model"], { kind: "script" }>;
@@ -32,4 +32,23 @@ export async function afterTyping(before: Scenario | undefined, after: Scenario)
   const [old, next] = [before && scriptOf(before), scriptOf(after)];
   if (old && next && old.text !== next.text)
     await new Promise((resolve) => setTimeout(resolve, TYPING_PAUSE_MS));
+}
+
+/** A name by which the command knows it for a script. */
+export function savedAs(file: string): string {
+  const name = file.replace(/.*[\\/]/, "").trim() || "model";
+  return /\.m?js$/i.test(name) ? name : `${name}.js`;
+}
+
+/** The form's values without those whose parameter an edit has removed, or given another default. Undefined if all stand. */
+export function valuesThatStand(
+  values: ScriptModel["parameters"],
+  before: Outline,
+  after: Outline,
+) {
+  const defaultIn = ({ parameters }: Outline, name: string) =>
+    parameters?.find((parameter) => parameter.name === name)?.default;
+  const given = Object.entries(values ?? {});
+  const kept = given.filter(([name]) => defaultIn(before, name) === defaultIn(after, name));
+  return kept.length < given.length ? Object.fromEntries(kept) : undefined;
 }

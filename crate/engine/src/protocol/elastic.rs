@@ -1,7 +1,7 @@
 //! The Elastic Time Algorithm and its forerunner ZETA (Srinivasan and Reynolds, 1998, §6 and §5.4).
 //! Both are NPSI protocols.
 
-use model::Result;
+use model::{Result, Seconds};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -23,7 +23,7 @@ pub struct Elastic {
     #[schemars(extend("x-unit" = "s"))]
     pub scale: Scale,
     /// Count each predecessor as further ahead by the lookahead of its links, which the paper's own
-    /// rule does not. The default is to do so where s is tuned.
+    /// rule does not. The default is to do so where s is tuned and events run in batches.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub lookahead: Option<bool>,
     /// The options of every optimistic protocol.
@@ -37,7 +37,6 @@ impl Elastic {
         Npsi {
             error_potential: Potential::FutureLead,
             scope: Scope::TargetSpecific,
-            lookahead: self.lookahead.unwrap_or(self.scale == Scale::Auto),
             aggressiveness: Restraint::Linear { scale: self.scale },
             optimism: self.optimism,
             ..Npsi::default()
@@ -63,7 +62,8 @@ impl ProtocolKind for Elastic {
     }
 
     fn instantiate(&self, plan: &EpochPlan) -> Result<ProtocolInstance> {
-        self.to_npsi().instantiate(plan)
+        let is_usual = self.scale == Scale::Auto && plan.config.hardware.batch > Seconds::ZERO;
+        Npsi { lookahead: self.lookahead.unwrap_or(is_usual), ..self.to_npsi() }.instantiate(plan)
     }
 }
 

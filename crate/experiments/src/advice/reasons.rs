@@ -137,22 +137,22 @@ impl Evidence<'_> {
     }
 
     fn lookahead(&self, best: &Candidate) -> Option<Reason> {
+        let is_conservative = |it: &Candidate| matches!(&*it.protocol, "chandy-misra" | "yawns");
         let lookahead = self
             .survey
             .pilot
             .lookahead
-            .filter(|_| best.protocol != "chandy-misra" || best.speedup < WORTHWHILE)?;
+            .filter(|_| !is_conservative(best) || best.speedup < WORTHWHILE)?;
         let conservative = self.tried.iter().find(|Prediction { candidate, .. }| {
-            candidate.protocol == "chandy-misra" && candidate.processors <= best.processors
+            is_conservative(candidate) && candidate.processors <= best.processors
         });
         let outcome =
             conservative.map(|&&Prediction { ref candidate, nulls_per_event, .. }| {
                 let speedup = number(candidate.speedup);
-                format!(
-                    " At best, {} reaches {speedup}, with {} null messages for each event.",
-                    setting(candidate),
-                    number(nulls_per_event)
-                )
+                let nulls =
+                    format!(", with {} null messages for each event", number(nulls_per_event));
+                let nulls = if nulls_per_event > 0.0 { &nulls } else { "" };
+                format!(" At best, {} reaches {speedup}{nulls}.", setting(candidate))
             });
         let keeps_up = |it: &Candidate| it.speedup >= WORTHWHILE.max(best.speedup / WORTHWHILE);
         let text = match conservative.map(|it| &it.candidate) {

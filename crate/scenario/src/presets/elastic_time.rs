@@ -115,7 +115,6 @@ fn testbed(lps: usize, end_time: f64, model: Value) -> Value {
     json!({
         "end_time": end_time,
         "model": model,
-        "protocol": { "kind": "elastic", "lookahead": false },
         "platform": { "kind": "virtual", "processors": lps, "machine": "sparc-ethernet" },
         "partition": "blocks",
     })

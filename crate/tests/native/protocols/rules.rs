@@ -94,7 +94,7 @@ fn mistakes_are_named_at_their_line() {
         ),
         ("export function delay() { while (true); }", Run, "is a loop endless?"),
         (
-            "export const delay = (now) => now.next - now.mft;",
+            "export const delay = (now) => 0 * now.minimumFutureTime / 0;",
             Run,
             "gave NaN. `now` has next, clock",
         ),

@@ -3,7 +3,7 @@ import { customElement, property, query, state } from "lit/decorators.js";
 import { live } from "lit/directives/live.js";
 import { type Outline, outline, presets, type ScriptMistake } from "../engine";
 import { FIRST_RULE, isRule, type Rule } from "../setup/rule";
-import { TYPING_PAUSE_MS } from "../setup/script";
+import { savedAs, TYPING_PAUSE_MS, valuesThatStand } from "../setup/script";
 import { inputOf } from "../ui/controls";
 import { download } from "../ui/download";
 import { icon } from "../ui/icons";
@@ -13,9 +13,8 @@ import "./code";
 import type { Code } from "./code";
 import { NOW, RULE_EXPORTS } from "./help";
 import { mistakeBar, mistakeIn } from "./mistake";
-import modelStyles from "./model.css?inline";
 import styles from "./rule.css?inline";
-import { savedAs, valuesThatStand } from "./script";
+import sourceStyles from "./source.css?inline";
 
 export interface RuleChange {
   rule: Rule;
@@ -26,7 +25,7 @@ export interface RuleChange {
 /** Edits a throttling rule. Dispatches `rule-change`, and `rule-run` on Ctrl+Enter. */
 @customElement("elastic-rule")
 export class RuleEditor extends LitElement {
-  static override styles = styled(modelStyles, styles);
+  static override styles = styled(sourceStyles, styles);
 
   @property({ attribute: false }) rule!: Rule;
   /** What ended the last run of this very rule. */
@@ -113,7 +112,7 @@ export class RuleEditor extends LitElement {
       <elastic-code rule .text=${live(text)} .mistake=${mistake} .parameters=${this.outline?.parameters ?? []}
         @code-input=${({ detail }: CustomEvent<string>) => this.edit({ text: detail })} @code-run=${run}></elastic-code>
       ${mistakeBar(mistake, () => this.code?.reveal())}
-      <details>
+      <details class="reference">
         <summary>What a rule can use</summary>
         <dl>${members.map(({ name, signature, help }) => html`<dt><code>${name}${signature}</code></dt><dd>${help}</dd>`)}</dl>
         ${manualLink("protocols/script", "More on rules")}
