@@ -246,11 +246,6 @@ impl Tuner {
             self.compare(committed + 1.0, seconds);
         }
         self.trials += 1;
-        if self.trials == 1 {
-            // The more of a batch the lookahead lets through, the less a high s can cost.
-            self.scale = exp(self.log_multiplier) * self.work / self.covered;
-            self.shift(-log(self.elastic_share()));
-        }
         let batch = self.batch.0 * executed / (busy * self.processors);
         let least = (batch / MOST_LEAD_EVENTS).min(1.0);
         let least = if self.batch > Seconds::ZERO { least } else { 0.0 };
