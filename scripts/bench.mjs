@@ -5,6 +5,7 @@
 //   --no-build      use what is built already
 //   --against DIR   each case's baseline is the same run in DIR, a built checkout of another commit
 //   --advice        in place of the cases, how near advice comes to real runs and to traces
+//   --windows       in place of the cases, the default protocol against the best fixed window
 //   --network       in place of the cases, MPI ranks on hosts with delay and jitter; it needs root
 //   --soak N        with that, how many random scenarios each number of hosts runs first (25)
 import { cpus } from "node:os";
@@ -18,6 +19,7 @@ import { rankCases } from "./bench/ranks.mjs";
 import { Runners } from "./bench/runners.mjs";
 import { scriptCases } from "./bench/scripts.mjs";
 import { userModelCases } from "./bench/user-models.mjs";
+import { compareWindows } from "./bench/windows.mjs";
 import { fail, say } from "./lib/shell.mjs";
 
 const { values, positionals } = parseArgs({
@@ -27,6 +29,7 @@ const { values, positionals } = parseArgs({
     rounds: { type: "string", default: "5" },
     "no-build": { type: "boolean", default: false },
     advice: { type: "boolean", default: false },
+    windows: { type: "boolean", default: false },
     network: { type: "boolean", default: false },
     soak: { type: "string", default: "25" },
     against: { type: "string" },
@@ -63,6 +66,8 @@ try {
   if (values.advice) {
     await compareTraces(here);
     await comparePredictions(here, positionals.map(asTyped), rounds);
+  } else if (values.windows) {
+    await compareWindows(here);
   } else if (values.network) {
     await measureNetwork(here, rounds, Number(values.soak));
   } else {

@@ -9,13 +9,12 @@ use serde_json::{Value, json};
 
 /// Resume files have keys that were made without these fields, so their defaults stay out of every
 /// key. A field that is added to a scenario belongs here, with its default as JSON.
-const UNHASHED_DEFAULTS: [(&str, &str, &str); 8] = [
+const UNHASHED_DEFAULTS: [(&str, &str, &str); 7] = [
     ("model", "delay", "\"both\""),
     ("protocol", "roll_back_as_one", "false"),
     ("protocol", "by_clock", "false"),
     ("protocol", "forecast_cost", "0.0"),
     ("protocol", "ordered_output", "false"),
-    ("protocol", "safe_events", "true"),
     ("protocol", "ring", "false"),
     ("protocol", "up_to_next_event", "false"),
 ];

@@ -158,6 +158,10 @@ impl Rule {
             memory.words = machine.heap.finish();
             outcome
         });
-        outcome.map_err(|fault| self.module.locate(fault, name))
+        outcome.map_err(|fault| {
+            // The machine's advice on shared data is worded for models.
+            let message = fault.message().replace("all LPs share", "all processors share");
+            self.module.locate(fault.saying(message.replace("`lp.state`", "`memory`")), name)
+        })
     }
 }

@@ -30,7 +30,7 @@ function countersOf(counters: Counters, common: Counters): Record<string, number
     "protocol"
   >[];
   return {
-    ...Object.fromEntries(names.map((name) => [name, counters[name]])),
+    ...Object.fromEntries(names.map((name) => [name, counters[name] ?? 0])),
     ...counters.protocol,
   };
 }

@@ -30,7 +30,7 @@ export function safeEventsSwitch(
   set: (protocols: Protocol[]) => void,
 ) {
   const hadSome = (result?: Result) =>
-    safeShareOf(result) && "safe_events" in (result?.scenario.protocol ?? {});
+    safeShareOf(result) && "cancellation" in (result?.scenario.protocol ?? {});
   const off = protocols.some(isOff);
   if (!off && !results.some(hadSome)) return nothing;
   const change = async (event: Event) =>

@@ -37,7 +37,8 @@ pub struct Optimism {
     pub roll_back_as_one: bool,
     /// Execute with no history what lookahead makes safe, where that pays and all other options
     /// are at their defaults. Turn it off to compare the protocols alone.
-    #[schemars(extend("x-advanced" = true))]
+    #[serde(skip_serializing_if = "bool::clone")]
+    #[schemars(extend("x-advanced" = true, "default" = true))]
     pub safe_events: bool,
 }
 

@@ -101,7 +101,7 @@ fn mistakes_are_named_at_their_line() {
         ("export function delay(now) { now.next; }", Run, "gave undefined"),
         ("export const delay = () => 0, hold = () => 'soon';", Run, "`hold` must give a number"),
         ("export const delay = () => Math.random();", Run, "no random numbers"),
-        ("let calls = 0;\nexport const delay = () => calls++;", Input, "line 2"),
+        ("let calls = 0;\nexport const delay = () => calls++;", Run, "keep the value in `memory`"),
         ("export const delay = (now) => (;", Input, "line 1"),
         ("export const wait = () => 0;", Input, "a rule needs `export function delay(now)`"),
         ("export const delay = () => 0, hould = () => 1;", Input, "did you mean `hold`?"),
