@@ -101,7 +101,7 @@ export class Runners {
     return this.#command(program, [command, path, "--json", ...flags]);
   }
 
-  /** @param {string} name @returns {Promise<object>} */
+  /** @param {string} name @returns {Promise<Record<string, any>>} */
   async preset(name) {
     const { realSeconds: _, ...scenario } = await this.#command("elastic", ["presets", name]);
     return scenario;
