@@ -1,7 +1,7 @@
 // The default protocol against Time Warp and the best fixed window, on the virtual multicore.
 import { row } from "./pairs.mjs";
 
-const SEEDS = [101, 102];
+const SEEDS = [201, 202];
 const PROCESSORS = [2, 8, 16];
 const torus = { kind: "torus", rows: 24, columns: 24 };
 
@@ -15,8 +15,8 @@ async function workloads(runners) {
   });
   return [
     [
-      "PHOLD 8,192 × 1",
-      phold({ lps: 8192, population: 1, remote: 0.6, lookahead: 0.05 }, 100),
+      "PHOLD 3,000 × 3",
+      phold({ lps: 3000, population: 3, remote: 0.75, lookahead: 0.01 }, 100),
       0.5,
     ],
     ["PHOLD with states of 1 kB", phold({ lps: 600, population: 5, state_bytes: 1024 }, 200), 0.5],

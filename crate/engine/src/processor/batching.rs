@@ -70,8 +70,9 @@ impl Batching {
         self.budget
     }
 
+    /// It does not grow with the batches, whose length would then widen the band that cuts them.
     pub fn shortest_delay(&self) -> Seconds {
-        if self.budget > 1 { self.target } else { self.shortest_wait }
+        if self.budget > 1 { self.least_target } else { self.shortest_wait }
     }
 
     pub fn mean_seconds(&self) -> Seconds {
