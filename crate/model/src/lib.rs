@@ -4,6 +4,7 @@
 mod clock;
 mod context;
 mod digest;
+mod draws;
 mod error;
 mod key;
 mod kind;
@@ -23,6 +24,7 @@ mod weight;
 pub use clock::Seconds;
 pub use context::{Context, ControlBlock, Effects, Life};
 pub use digest::{Digest, kind_name};
+pub use draws::draw_needs;
 pub use error::{Answer, Error, ErrorKind, Result, rounded, rounded_time};
 pub use key::Key;
 pub use kind::{Kind, with_kind};

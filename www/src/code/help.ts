@@ -23,7 +23,7 @@ const membersIn = (text = ""): Member[] =>
     text.matchAll(/^ {2}\/\*\* (.*) \*\/\s+(?:readonly )?(\w+)(?:<\w+>)?(\(.*\))?/gm),
     ([, help = "", name = "", signature = ""]) => ({
       name,
-      signature: signature.replace(/\??: \w+(<.*>|\[\])?/g, ""),
+      signature: signature.replace(/\??: (readonly )?\w+(<.*>|\[\])?/g, ""),
       help: help.replaceAll("`", ""),
     }),
   );

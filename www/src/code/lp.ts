@@ -142,6 +142,30 @@ export interface Lp<Event = unknown, State = any> {
   exponential(mean: number): number;
   /** A random number with a normal distribution. It may be negative. */
   normal(mean: number, deviation: number): number;
+  /** A random number from low to high, all equally likely. */
+  between(low: number, high: number): number;
+  /** A random number from low to high, likeliest at the mode. */
+  triangular(low: number, mode: number, high: number): number;
+  /** A positive random number. The mean and deviation are its own, not those of its logarithm. */
+  lognormal(mean: number, deviation: number): number;
+  /** A positive random number whose mean is shape × scale. */
+  gamma(shape: number, scale: number): number;
+  /** A random lifetime. With a shape of 1 it is exponential, and above 1 things wear out. */
+  weibull(shape: number, scale: number): number;
+  /** A random share from 0 to 1, whose mean is a / (a + b). */
+  beta(a: number, b: number): number;
+  /** A random number from scale up, with a heavy tail. */
+  pareto(shape: number, scale: number): number;
+  /** A random count of events, of which so many are expected. */
+  poisson(mean: number): number;
+  /** The successes in n trials, each with the probability p. */
+  binomial(n: number, p: number): number;
+  /** The trials up to and including the first success, so at least 1. */
+  geometric(p: number): number;
+  /** One of the items, with chances in proportion to the weights, or all alike. */
+  pick<Item>(items: readonly Item[], weights?: readonly number[]): Item;
+  /** One of the measured values, each as likely as any other. */
+  empirical(values: readonly number[]): number;
   /** Adds a sample to a statistic. The result has its count, mean, deviation, range and histogram. */
   observe(name: string, value: number): void;
   /** Sets a quantity, such as the length of a queue, until it is next set. The result has its mean over time. */

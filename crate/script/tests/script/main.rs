@@ -1,6 +1,7 @@
 //! Scripts, from their text to a run's result.
 
 mod agreement;
+mod draws;
 mod examples;
 mod interface;
 mod mistakes;

@@ -68,16 +68,28 @@ pub const ALL: &[Native] = &[
 ];
 
 /// The arguments of each method. JavaScript would drop further ones, whose author meant something.
-const SIGNATURES: [(&str, &[&str], &str); 18] = [
+const SIGNATURES: [(&str, &[&str], &str); 30] = [
     ("send", &["to", "delay", "event"], ONE_EVENT),
     ("schedule", &["delay", "event"], ONE_EVENT),
     ("withdraw", &["ticket"], ""),
     ("work", &["seconds"], ""),
-    ("uniform", &[], "; for a range, write `low + (high - low) * lp.uniform()`"),
+    ("uniform", &[], "; for a range, write `lp.between(low, high)`"),
     ("below", &["count"], "; for a range, write `low + lp.below(high - low)`"),
     ("chance", &["probability"], ""),
     ("exponential", &["mean"], ""),
     ("normal", &["mean", "deviation"], ""),
+    ("between", &["low", "high"], ""),
+    ("triangular", &["low", "mode", "high"], ""),
+    ("lognormal", &["mean", "deviation"], ""),
+    ("gamma", &["shape", "scale"], ""),
+    ("weibull", &["shape", "scale"], ""),
+    ("beta", &["a", "b"], ""),
+    ("pareto", &["shape", "scale"], ""),
+    ("poisson", &["mean"], ""),
+    ("binomial", &["n", "p"], ""),
+    ("geometric", &["p"], ""),
+    ("pick", &["items", "weights"], "; put the items in an array"),
+    ("empirical", &["values"], "; put the values in an array"),
     ("observe", &["name", "value"], ""),
     ("level", &["name", "value"], ""),
     ("process", &["generator"], "; call the function, as in `lp.process(patient(lp, 3))`"),

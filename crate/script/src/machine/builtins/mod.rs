@@ -5,6 +5,7 @@
 
 mod array;
 mod collection;
+mod draws;
 pub mod lp;
 mod math;
 mod object;
@@ -21,7 +22,7 @@ pub type Native = (&'static str, Body);
 
 /// A checkpoint may hold a native by its index. So each list has its own range of those, and both
 /// the lists and this one only grow at their ends.
-const LISTS: [&[Native]; 10] = [
+const LISTS: [&[Native]; 11] = [
     lp::ALL,
     array::ALL,
     collection::ALL,
@@ -32,6 +33,7 @@ const LISTS: [&[Native]; 10] = [
     class::NATIVES,
     generator::NATIVES,
     crate::process::NATIVES,
+    draws::ALL,
 ];
 const RANGE: usize = 64;
 
