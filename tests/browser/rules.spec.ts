@@ -13,7 +13,7 @@ import {
   sharedLink,
 } from "./support/lab";
 import { expectAccessible } from "./support/looks";
-import { runNatively } from "./support/native";
+import { commandOn, runNatively } from "./support/native";
 
 const PHOLD = { model: { kind: "phold", lps: 64, population: 4 }, end_time: 20 } as const;
 const SIMULATED = {
@@ -25,10 +25,11 @@ export const delay = (now) => (now.uncommitted > parameters.most ? Infinity : 0)
 `;
 
 const editor = (page: Page) => page.getByRole("textbox", { name: "The rule's code" });
+const chip = (page: Page) => page.locator(".chip", { hasText: "Your rule" });
 const rowOf = (page: Page, name: string) => page.locator(".summary tbody tr", { hasText: name });
 const rollbacksOf = (page: Page) => rowOf(page, "Your rule").locator("td").nth(-2);
 const rollbacksNatively = (parameters = {}) =>
-  runNatively({
+  commandOn("run", {
     ...SIMULATED,
     protocol: { kind: "script", text: RULE, parameters },
   }).rollbacks.toLocaleString("en");
@@ -42,7 +43,7 @@ test("a typed rule races, takes its parameters from a form, and goes into a link
   page,
 }) => {
   await runInLab(page, SIMULATED);
-  await button(page, "Your rule").click();
+  await chip(page).click();
   await expect(editor(page)).toContainText("minimumFutureTime");
   await agreedDigest(page);
   await write(page, RULE);
@@ -93,7 +94,7 @@ test("a dropped rule joins the race, and stays in the drafts when it leaves", as
   await page.keyboard.type("// mine", { delay: 30 });
   await page.getByLabel("Example rules").selectOption({ index: 3 });
   await expect(editor(page)).toContainText("A moving window");
-  await button(page, "Your rule").click();
+  await chip(page).click();
   await expect(editor(page)).toBeHidden();
   await (await draftsOf(page)).filter({ hasText: "mine.js on" }).first().click();
   await expect(editor(page)).toContainText("// mine");
@@ -108,7 +109,7 @@ test("the share of safe events is shown, and one step switches them off", async 
   const window = { kind: "window", width: 0.1 } as const;
   await runInLab(page, scenario, [{ kind: "yawns" }, window]);
   const safe = (name: string) => rowOf(page, name).locator("td").nth(3);
-  const { safe_events = 0, committed_events } = runNatively({ ...scenario, protocol: window });
+  const { safe_events, committed_events } = commandOn("run", { ...scenario, protocol: window });
   await expect(safe("YAWNS")).toHaveText(/^100/);
   expect(Number.parseFloat(await safe("Window").innerText())).toBeCloseTo(
     (100 * safe_events) / committed_events,

@@ -1,6 +1,6 @@
 // ZETA: wait by the lead over GVT, as a share of the largest lead so far.
 export const parameters = {
-  longest: 2e-5, // Seconds of wait at the largest lead
+  longest: 3e-4, // Seconds of wait at the largest lead
 };
 
 export const start = () => ({ largest: 0 });

@@ -26,6 +26,8 @@ const SHORT_TRIALS: u32 = 4;
 const TAU_MEMORY: f64 = 0.9;
 /// The share of all time that may go to waiting with no rollback to show for it. It saves memory.
 const FREE_WAITING_SHARE: f64 = 0.01;
+/// With this share of executions undone, s only rises.
+const THRASHING_SHARE: f64 = 0.3;
 /// How much of an imbalance one trial corrects, once the tuner has settled.
 const LEAST_GAIN: f64 = 0.03;
 /// Where events run in batches, s stays high enough that a processor gets no more than about this
@@ -278,6 +280,13 @@ impl Tuner {
         let imbalance =
             log((self.wasted + FREE_WAITING_SHARE) / (self.waited + FREE_WAITING_SHARE / 8.0))
                 + self.tilt;
+        // In a run that thrashes, commits come in bursts that say nothing of s, and the waiting
+        // is for a network that antimessages have filled.
+        let is_thrashing = self.wasted > THRASHING_SHARE;
+        let imbalance = if is_thrashing { imbalance.max(1.0) } else { imbalance };
+        if is_thrashing {
+            self.tilt = self.tilt.max(self.search.tilt);
+        }
         let gain = (1.0 / sqrt(self.trials.into())).clamp(LEAST_GAIN, 0.5);
         self.shift(gain * imbalance.clamp(-2.0, 2.0));
     }

@@ -94,11 +94,13 @@ fn scripts() -> impl Iterator<Item = Preset> {
         (it, "Models in JavaScript", json!({ "model": model }))
     });
     let rules = script::RULES.iter().map(|it| {
+        // ZETA scales its waits by single events, so it gets a machine that has no batches.
+        let (lps, machine) = if it.name == "rule-zeta" { (32, "cm5") } else { (1024, "multicore") };
         let scenario = json!({
             "end_time": 100,
-            "model": { "kind": "phold", "lps": 1024, "population": 8 },
+            "model": { "kind": "phold", "lps": lps, "population": 8 },
             "protocol": { "kind": "script", "file": it.file, "text": it.text },
-            "platform": { "kind": "virtual", "processors": 8 },
+            "platform": { "kind": "virtual", "processors": 8, "machine": machine },
         });
         (it, "Protocols in JavaScript", scenario)
     });
