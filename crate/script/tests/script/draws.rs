@@ -54,7 +54,7 @@ fn arguments_that_give_no_distribution_are_named_at_their_line() {
         ("empirical(['3'])", "a string in it"),
     ] {
         let text = format!("export const lps = 1; {}", starting(&format!("lp.{call};")));
-        let error = run(&text).err().expect(call).to_string();
+        let error = run(&text).expect_err(call).to_string();
         assert!(error.contains("line 2") && error.contains(expected), "{call}: {error}");
     }
 }

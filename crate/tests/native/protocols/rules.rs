@@ -109,7 +109,7 @@ fn mistakes_are_named_at_their_line() {
         ("export const delay = () => 0, start = () => 5;", Input, "`start` must return"),
     ] {
         for platform in [cm5(2), json!({ "kind": "threads", "processors": 2 })] {
-            let error = race(rule(text), platform).err().expect(text);
+            let error = race(rule(text), platform).expect_err(text);
             assert!(error.to_string().contains(expected), "{text}: {error}");
             assert_eq!(error.kind(), kind, "{text}: {error}");
         }
