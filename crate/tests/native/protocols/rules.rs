@@ -6,10 +6,10 @@ use serde_json::{Value, json};
 use super::cm5;
 
 fn race(protocol: Value, platform: Value) -> Result<Report> {
-    let is_fine = platform["machine"].is_null();
+    let is_fine = platform["kind"] == "virtual" && platform["machine"].is_null();
     let model = json!({ "kind": "phold", "lps": if is_fine { 512 } else { 32 }, "population": 4 });
-    let scenario =
-        json!({ "model": model, "end_time": 40, "protocol": protocol, "platform": platform });
+    // A run that moves its LPs undoes what has not committed, and counts that as a rollback.
+    let scenario = json!({ "model": model, "end_time": 40, "protocol": protocol, "platform": platform, "partition": "blocks" });
     Scenario::from_value(scenario)?.run()
 }
 
