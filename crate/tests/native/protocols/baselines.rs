@@ -110,3 +110,19 @@ fn a_stale_reduction_slows_elastic_time_and_not_time_warp() {
     assert!(slowing(json!({ "kind": "elastic", "scale": 1e-3 })) > 1.3);
     assert!((slowing(json!({ "kind": "time-warp" })) - 1.0).abs() < 0.01);
 }
+
+#[test]
+fn messages_that_take_no_time_do_not_keep_a_late_reduction_from_arriving() {
+    let mut platform = ideal(3, 0.0);
+    platform["network"]["reduction_latency"] = 1.into();
+    let digest = |protocol| {
+        hopping(3, 0.0).on(protocol, platform.clone()).end_time(5.0).run().unwrap().report.digest
+    };
+    for protocol in [
+        json!({ "kind": "chandy-misra", "null_messages": "poll" }),
+        json!({ "kind": "chandy-misra", "ring": true }),
+        json!({ "kind": "local-time-warp", "ordered_output": true }),
+    ] {
+        assert_eq!(digest(protocol), digest(json!({ "kind": "time-warp" })));
+    }
+}

@@ -95,7 +95,7 @@ impl ActionQueue {
     pub fn next(&mut self) -> Option<(usize, Phase)> {
         loop {
             let entry = Some(self.entries.min()).filter(|&entry| entry != NO_ENTRY)?;
-            self.now = Seconds(f64::from_bits((entry >> 64) as u64));
+            self.now = self.now.max(Seconds(f64::from_bits((entry >> 64) as u64)));
             let leaf = entry as usize & ((1 << LEAF_BITS) - 1);
             let Some(group) = leaf.checked_sub(self.sleepers.len()) else {
                 self.end_watches(leaf);
@@ -197,6 +197,11 @@ impl ActionQueue {
         if self.reports.len() == 1 {
             self.schedule_first_report();
         }
+    }
+
+    /// Lets time pass until the next report has its effect, if one is on its way.
+    pub fn skip_to_report(&mut self) {
+        self.now = self.reports.front().map_or(self.now, |first| first.0.max(self.now));
     }
 
     fn schedule_first_report(&mut self) {

@@ -10,6 +10,7 @@ use crate::config::TimeSlice;
 use crate::metrics::RunMetrics;
 use crate::platform::driver::{Driver, Epoch, LONGEST_SLICE, Quiescent};
 use crate::processor::{Processor, Step, exchange_final_messages};
+use crate::protocol::instance::GvtSource;
 use crate::protocol::tuner::{Scaling, Totals};
 use crate::sync::{Reading, SignalWatch};
 
@@ -17,12 +18,17 @@ use crate::sync::{Reading, SignalWatch};
 const STEPS_PER_CLOCK_READING: usize = 64;
 /// So many events of a batch are about as much work as a step.
 const EVENTS_PER_STEP: u64 = 8;
+/// Messages that take no time could circle for ever, and the reduction that ends them never arrive.
+/// So time passes after this many steps for each processor with no event.
+const TIMELESS_STEPS: u64 = 200;
 
 pub(super) struct VirtualDriver {
     processors: Vec<Processor>,
     transport: SimulatedTransport,
     scaling: Scaling,
     steps: u64,
+    /// The time and the executions, and the step at which either last changed.
+    progress: ((Seconds, u64), u64),
     work_limit: Option<(f64, f64)>,
     /// Set when the epoch is over, to the reason if it broke down.
     outcome: Option<Result<(), String>>,
@@ -38,10 +44,13 @@ impl VirtualDriver {
             processor.publish(&mut transport);
             transport.actions.schedule(at, Seconds::ZERO, Phase::Start);
         }
-        // All know how the epoch begins.
-        transport.actions.latency = Seconds(network.reduction_latency);
+        // Only now, since all know how the epoch begins.
+        if protocol.gvt == GvtSource::Reduction {
+            transport.actions.latency = Seconds(network.reduction_latency);
+        }
         let work_limit = plan.config.options.work_limit;
-        Self { processors, transport, scaling, steps: 0, work_limit, outcome: None }
+        let progress = Default::default();
+        Self { processors, transport, scaling, steps: 0, progress, work_limit, outcome: None }
     }
 
     fn step(&mut self, metrics: &mut RunMetrics) {
@@ -54,6 +63,7 @@ impl VirtualDriver {
         if metrics.is_sample_due(now) {
             metrics.series.push(metrics.sample(now, self.scaling.current(), &self.read()));
         }
+        let count = self.processors.len() as u64;
         let (processor, transport) = (&mut self.processors[at], &mut self.transport);
         (transport.acting, transport.clock) = (at, now);
         if phase == Phase::End {
@@ -81,6 +91,11 @@ impl VirtualDriver {
         let (scale, _) = self.scaling.tune(|| Some((now, transport.totals)));
         transport.actions.set_scale(scale);
         self.steps += 1;
+        if self.progress.0 != (now, transport.totals.executed) {
+            self.progress = ((now, transport.totals.executed), self.steps);
+        } else if self.steps - self.progress.1 > TIMELESS_STEPS * count {
+            transport.actions.skip_to_report();
+        }
         if let Some((first, each)) = self.work_limit {
             let Totals { executed, committed, .. } = transport.totals;
             if (self.steps + executed / EVENTS_PER_STEP) as f64 > first + each * committed as f64 {
