@@ -93,8 +93,12 @@ test("a file's name and labels stay text", async ({ page }) => {
   await page.goto(`/${linkTo(SMALL, [{ kind: "elastic" }])}`);
   await drop(page, { [`${markup}.gv`]: `digraph { "${markup}" }` });
   await expect(page.getByRole("heading", { name: markup })).toBeVisible();
-  await page.getByRole("img", { name: /The topology\. 1 LP/ }).hover();
-  await expect(page.getByText(`${markup} on processor 0`)).toBeVisible();
+  // The drawing moves as results arrive above it, and leaves the pointer behind.
+  await expect(async () => {
+    await page.mouse.move(0, 0);
+    await page.getByRole("img", { name: /The topology\. 1 LP/ }).hover();
+    await expect(page.getByText(`${markup} on processor 0`)).toBeVisible({ timeout: 1000 });
+  }).toPass();
   await expect(page.locator("img")).toHaveCount(0);
 });
 

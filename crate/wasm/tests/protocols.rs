@@ -65,7 +65,8 @@ fn check_platform(kind: &str, clock: Clock) {
             rollbacks += totals.rollbacks;
         }
         let name = protocol.kind();
-        assert_eq!(rollbacks > 0, name != "chandy-misra", "{name} rolled back {rollbacks} times");
+        let is_optimistic = !matches!(name, "chandy-misra" | "yawns");
+        assert_eq!(rollbacks > 0, is_optimistic, "{name} rolled back {rollbacks} times");
     }
 }
 

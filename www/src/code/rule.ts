@@ -63,14 +63,16 @@ export class RuleEditor extends LitElement {
   }
 
   private async check(): Promise<void> {
-    const { rule, outline: before } = this;
+    const { rule } = this;
     const found =
       rule.text == null
         ? undefined
         : await outline(rule.text, rule.parameters, true).catch(() => undefined);
+    if (!found?.error) this.outline ??= found;
     if (rule !== this.rule || !this.isConnected) return;
     this.mistake = found?.error ?? undefined;
     if (!found || found.error) return;
+    const before = this.outline;
     this.outline = found;
     const parameters =
       before && rule === this.made && valuesThatStand(rule.parameters, before, found);

@@ -156,6 +156,9 @@ export class ModelView extends ComparingView {
       text === undefined
         ? undefined
         : await outline(text, model?.parameters).catch(() => undefined);
+    // An edit may overtake the first answer, which is still what later ones differ from.
+    if (!this.outline && found?.parameters && !found.error)
+      [this.outline, this.outlined] = [found, text];
     if (text !== (scriptOf(this.setup.scenario)?.text ?? undefined) || !this.isConnected)
       return false;
     this.mistake = found?.error ?? undefined;
