@@ -42,7 +42,9 @@ for (const [platform, clock] of [
         });
         rollbacks += result.rollbacks;
       }
-      expect(rollbacks > 0, `${kind} rolled back ${rollbacks} times`).toBe(kind !== "chandy-misra");
+      expect(rollbacks > 0, `${kind} rolled back ${rollbacks} times`).toBe(
+        !["chandy-misra", "yawns"].includes(kind),
+      );
     }
   });
 }
