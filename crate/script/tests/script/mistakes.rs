@@ -59,7 +59,7 @@ fn what_scripts_cannot_have_is_refused_by_name() {
         ("stat.list = [];", "did you mean `state`?"),
         ("lp.shedule(1, 0);", "did you mean `schedule`?"),
         ("lp.neighbors;", "did you mean `neighbours`?"),
-        ("lp.random();", "it has allOf, anyOf, below, chance"),
+        ("lp.random();", "it has allOf, anyOf, below, beta"),
         ("lp.now();", "leave out the brackets"),
         ("now;", "did you mean `lp.now`?"),
         ("Math.flor(1);", "did you mean `floor`?"),
