@@ -107,7 +107,8 @@ pub(super) fn platform(random: &mut Random, processors: u32, simulated: bool) ->
         network["latency"] = one_of!(random; 0, 1e-6, 1e-3);
     }
     if random.chance(0.3) {
-        network["reduction_latency"] = one_of!(random; 1e-7, 1e-5, 1e-2);
+        // Far more than a message takes, and null messages would circle for minutes meanwhile.
+        network["reduction_latency"] = one_of!(random; 1e-7, 1e-6, 1e-5);
     }
     json!({ "kind": "virtual", "processors": processors, "machine": machine, "network": network })
 }
