@@ -11,8 +11,8 @@ test("against another checkout, more is better for a rate and worse for a cost",
   const both = (/** @type {number} */ value) =>
     ["M events/s", "MB"].map((unit) => caseOf(unit, async () => value));
   assert.deepEqual(await Promise.all(against(both(6), both(4)).map((one) => measure(one, 3))), [
-    "| A | 6 M events/s | 4 | **1.5** (1.5 to 1.5) | ≥ 1 |",
-    "| A | 6 MB | 4 | **1.5** (1.5 to 1.5) | ≤ 1, missed |",
+    "| A | 6 M events/s | 4 | **1.5** (1.5 to 1.5) | ≥ 1 |  |",
+    "| A | 6 MB | 4 | **1.5** (1.5 to 1.5) | ≤ 1, missed |  |",
   ]);
 });
 
@@ -20,7 +20,7 @@ test("a case that fails there gets a row, and one that fails here ends the bench
   const [works, fails] = [[caseOf("MB", async () => 1)], [caseOf("MB", refuse)]];
   const rowsOf = (/** @type {import("../../scripts/bench/pairs.mjs").Case[]} */ cases) =>
     Promise.all(cases.map((one) => measure(one, 2)));
-  assert.deepEqual(await rowsOf(against(works, fails)), ["| A |  | failed: unknown model |  |  |"]);
+  assert.deepEqual(await rowsOf(against(works, fails)), ["| A |  | failed: unknown model |  |  |  |"]);
   await assert.rejects(rowsOf(against(fails, works)), /unknown model/);
 });
 

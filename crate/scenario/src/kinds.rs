@@ -2,22 +2,17 @@
 
 use std::borrow::Cow;
 use std::fmt;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use model::with_kind;
 use registry::{Kind, ModelKind, Parameters, kind_of};
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, ser};
-use serde_json::Value;
 
-use crate::protocols;
+use crate::registrations::{add, lock, replacing};
 
 /// In the order of registration, each with its description.
 static REGISTERED: Mutex<Vec<(Kind, &'static str)>> = Mutex::new(Vec::new());
-
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 /// Lets every scenario and experiment of this process name a kind of model.
 ///
@@ -27,17 +22,7 @@ pub fn register<K: ModelKind>() {
     let kind = kind_of::<K>();
     let schema = kind.schema(&mut SchemaGenerator::default());
     let description = schema["description"].as_str().unwrap_or_default().replace('\n', " ");
-    lock(&REGISTERED).push((kind, description.leak()));
-}
-
-/// The entries, but for those that a later one of the same name replaces.
-pub(crate) fn replacing<T>(entries: impl Iterator<Item = T>, name: fn(&T) -> &str) -> Vec<T> {
-    let mut standing = Vec::new();
-    for entry in entries {
-        standing.retain(|earlier| name(earlier) != name(&entry));
-        standing.push(entry);
-    }
-    standing
+    add(&REGISTERED, (kind, description.leak()));
 }
 
 pub(crate) fn registered() -> Vec<(Kind, &'static str)> {
@@ -51,27 +36,6 @@ fn kinds() -> Vec<Kind> {
     #[cfg(feature = "trace")]
     kinds.push(kind_of::<trace::TraceKind>());
     replacing(kinds.into_iter().chain(registered().into_iter().map(|it| it.0)), |kind| kind.name)
-}
-
-/// A schema that lists the kinds of model and protocol, and so is generated again after a registration.
-pub struct CachedSchema {
-    generate: fn() -> Schema,
-    /// With the number of registrations that it knows of.
-    cached: Mutex<Option<(usize, Arc<Value>)>>,
-}
-
-impl CachedSchema {
-    pub const fn new(generate: fn() -> Schema) -> Self {
-        Self { generate, cached: Mutex::new(None) }
-    }
-
-    pub fn get(&self) -> Arc<Value> {
-        let registrations = lock(&REGISTERED).len() + lock(&protocols::REGISTERED).len();
-        let mut cached = lock(&self.cached);
-        cached.take_if(|cached| cached.0 != registrations);
-        let generate = || (registrations, Arc::new((self.generate)().to_value()));
-        cached.get_or_insert_with(generate).1.clone()
-    }
 }
 
 /// A scenario's `model`: a kind and its parameters.

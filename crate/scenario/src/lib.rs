@@ -11,6 +11,7 @@ mod open;
 mod paths;
 mod presets;
 mod protocols;
+mod registrations;
 #[cfg(feature = "script")]
 mod rule;
 mod seed;
@@ -27,10 +28,11 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-pub use self::kinds::{CachedSchema, ModelField, register};
+pub use self::kinds::{ModelField, register};
 pub use self::layout::Layout;
 pub use self::presets::{Preset, presets};
 pub use self::protocols::{protocols, read_protocol, register_protocol};
+pub use self::registrations::CachedSchema;
 
 static SCHEMA: CachedSchema = CachedSchema::new(|| schemars::schema_for!(Fields));
 

@@ -11,9 +11,9 @@ use serde::de::DeserializeOwned;
 use serde::{Deserializer, Serialize};
 use serde_json::Map;
 
-use crate::kinds::{lock, replacing};
+use crate::registrations::{add, lock, replacing};
 
-pub(crate) static REGISTERED: Mutex<Vec<Kind>> = Mutex::new(Vec::new());
+static REGISTERED: Mutex<Vec<Kind>> = Mutex::new(Vec::new());
 
 /// Lets every scenario, experiment and check of this process name a kind of protocol.
 ///
@@ -23,7 +23,7 @@ pub fn register_protocol<K>()
 where
     K: ProtocolKind + Default + Serialize + DeserializeOwned + JsonSchema,
 {
-    lock(&REGISTERED).push(kind_of::<K>());
+    add(&REGISTERED, kind_of::<K>());
 }
 
 fn kinds() -> Vec<Kind> {

@@ -16,6 +16,7 @@
 //! ```
 
 mod compile;
+mod diagnosis;
 mod examples;
 mod exports;
 mod fault;
@@ -25,6 +26,7 @@ mod interface;
 mod json;
 mod kind;
 mod known;
+mod layout;
 mod limits;
 mod machine;
 mod message;
@@ -35,7 +37,6 @@ mod op;
 mod open;
 mod outline;
 mod parameters;
-mod process;
 mod program;
 mod rule;
 mod script;

@@ -130,7 +130,7 @@ impl Message {
         match &self.0 {
             Form::Plain(wake) if wake.tag() == tag::WAKE => Some(*wake),
             Form::Packed { root, words } if root.tag() == tag::PROCESS => {
-                Some(Value(words[root.offset() + 1 + crate::process::PLACE]))
+                Some(Value(words[root.offset() + 1 + crate::layout::PLACE]))
             }
             _ => None,
         }

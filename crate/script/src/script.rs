@@ -6,6 +6,7 @@ use model::{Context, Links, Lp, Model, Record};
 use registry::{StepMeter, StepPrices, static_event_name};
 use serde_json::Value as Json;
 
+use crate::diagnosis::Diagnosis;
 use crate::fault::{Fault, Outcome, ScriptError, fail};
 use crate::heap::Heap;
 use crate::interface::Interface;
@@ -14,7 +15,6 @@ use crate::machine::{Machine, Phase, Stack};
 use crate::message::Message;
 use crate::module::Module;
 use crate::network::Network;
-use crate::process::Diagnosis;
 use crate::state::State;
 use crate::value::{MAX_WORDS, Value, tag};
 

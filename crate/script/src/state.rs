@@ -42,7 +42,7 @@ impl State {
     #[inline]
     pub(crate) fn own(&self) -> Value {
         match self.has_processes() {
-            true => Value(self.words[self.root.offset() + 1 + crate::process::STATE]),
+            true => Value(self.words[self.root.offset() + 1 + crate::layout::STATE]),
             false => self.root,
         }
     }

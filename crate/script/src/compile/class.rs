@@ -6,8 +6,7 @@ use oxc_ast::ast::{
 };
 use oxc_span::{GetSpan, Span};
 
-use super::function::Role;
-use super::scope::{Declaration, Name};
+use super::scope::{Declaration, Name, Role};
 use super::{Compiler, refusal};
 use crate::fault::{Fault, Outcome, fail};
 use crate::op::{Op, Register, SPREAD};

@@ -7,7 +7,7 @@ use oxc_ast::ast::{
 use oxc_span::Span;
 
 use super::exit::Route;
-use super::scope::{Builder, Declaration, Name};
+use super::scope::{Builder, Declaration, Name, Role};
 use super::{Compiler, liveness, refusal};
 use crate::fault::{Outcome, fail};
 use crate::op::{Op, Register};
@@ -15,19 +15,6 @@ use crate::program::Function;
 use crate::value::{Value, tag};
 
 const LP_OF_HANDLE: usize = 2;
-
-/// What `this`, `super` and `return` mean in a function.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub enum Role {
-    #[default]
-    Plain,
-    Arrow,
-    Method,
-    Constructor {
-        is_derived: bool,
-        has_fields: bool,
-    },
-}
 
 impl<'a> Compiler<'a, '_> {
     /// Which argument is `lp`, if this is the declaration of the module's `start` or `handle`.

@@ -4,13 +4,25 @@ use oxc_ast::ast::{BindingIdentifier, IdentifierReference};
 use oxc_span::Span;
 
 use super::exit::Exit;
-use super::function::Role;
 use super::{Compiler, Jumps, refusal};
 use crate::fault::{Fault, Outcome, fail, suggestion};
 use crate::known::Known;
 use crate::op::{Op, Register};
 use crate::program::{Capture, Function, RECEIVERS};
 use crate::value::Value;
+
+/// What `this`, `super` and `return` mean in a function.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Role {
+    #[default]
+    Plain,
+    Arrow,
+    Method,
+    Constructor {
+        is_derived: bool,
+        has_fields: bool,
+    },
+}
 
 /// In a module. The parser leaves these to a later check.
 const RESERVED: [&str; 12] = [

@@ -7,8 +7,7 @@ use oxc_ast::ast::{
 use oxc_span::GetSpan;
 
 use super::exit::ExitKind;
-use super::function::Role;
-use super::scope::Declaration;
+use super::scope::{Declaration, Role};
 use super::top_level::declaration_of;
 use super::{Compiler, Jumps, refusal};
 use crate::fault::Outcome;

@@ -6,8 +6,7 @@ use oxc_ast::ast::{
 };
 use oxc_span::Span;
 
-use super::function::Role;
-use super::scope::Declaration;
+use super::scope::{Declaration, Role};
 use super::{Compiler, refusal};
 use crate::fault::{Fault, Outcome, fail};
 use crate::op::Op;

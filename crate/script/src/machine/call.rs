@@ -155,6 +155,25 @@ impl Machine<'_, '_> {
         self.enter(self.stack.values[site.base].get(), this, site.base + 1, count)
     }
 
+    /// `new`, or `super(…)` if there is an `instance` already.
+    #[inline(never)]
+    pub(super) fn construct(&mut self, site: Site, instance: Option<Value>) -> Outcome<Callee> {
+        let (class, count) = (self.stack.values[site.base].get(), self.count(site)?);
+        if class.is_function() {
+            fail!("`new` needs a class, and has a function; write `class`, with a `constructor`");
+        } else if !class.is_class() {
+            throw!(TypeError, "`new` needs a class, and has {}", class.noun());
+        }
+        let instance = instance.map_or_else(|| self.heap.instance(class), Ok)?;
+        if class.tag() == tag::ERROR_CLASS {
+            let arguments = Arguments(&self.stack.values[site.base + 1..][..count]);
+            return self.fill_error(instance, class, arguments).map(Callee::Done);
+        }
+        let constructor = self.heap.constructor_of(class);
+        self.stack.values[site.base].set(constructor);
+        self.enter(constructor, instance, site.base + 1, count)
+    }
+
     /// The method that the script gave the receiver, or a hole.
     #[inline(always)]
     pub(super) fn own_method(&mut self, receiver: Value, method: &Method) -> Outcome {

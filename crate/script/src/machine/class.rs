@@ -1,9 +1,7 @@
 //! Classes. An instance is an object whose first key, which is hidden, leads to its class. A class
 //! has one table with all its instances' methods and accessors, the inherited ones too.
 
-use super::builtins::Native;
-use super::call::{Callee, Site};
-use super::{Arguments, Machine};
+use super::{Arguments, Machine, Native};
 use crate::fault::{ERROR_CLASSES, ErrorClass, Outcome, fail, throw};
 use crate::heap::Heap;
 use crate::value::{Value, tag};
@@ -116,6 +114,10 @@ impl Heap<'_> {
         (class.tag() == tag::CLASS).then(|| self.shared_slot(class, MEMBERS))
     }
 
+    pub(super) fn constructor_of(&self, class: Value) -> Value {
+        self.shared_slot(class, CONSTRUCTOR)
+    }
+
     pub fn class_name(&self, class: Value) -> Option<String> {
         match class.tag() {
             tag::CLASS => Some(self.shared_slot(class, NAME))
@@ -149,25 +151,6 @@ impl Heap<'_> {
 }
 
 impl Machine<'_, '_> {
-    /// `new`, or `super(…)` if there is an `instance` already.
-    #[inline(never)]
-    pub(super) fn construct(&mut self, site: Site, instance: Option<Value>) -> Outcome<Callee> {
-        let (class, count) = (self.stack.values[site.base].get(), self.count(site)?);
-        if class.is_function() {
-            fail!("`new` needs a class, and has a function; write `class`, with a `constructor`");
-        } else if !class.is_class() {
-            throw!(TypeError, "`new` needs a class, and has {}", class.noun());
-        }
-        let instance = instance.map_or_else(|| self.heap.instance(class), Ok)?;
-        if class.tag() == tag::ERROR_CLASS {
-            let arguments = Arguments(&self.stack.values[site.base + 1..][..count]);
-            return self.fill_error(instance, class, arguments).map(Callee::Done);
-        }
-        let constructor = self.heap.shared_slot(class, CONSTRUCTOR);
-        self.stack.values[site.base].set(constructor);
-        self.enter(constructor, instance, site.base + 1, count)
-    }
-
     /// The value of a member, which for an accessor is what its getter gives.
     fn value_of(&mut self, member: Value, this: Value) -> Outcome {
         if member.tag() != tag::ACCESSOR {

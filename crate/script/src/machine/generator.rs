@@ -1,8 +1,7 @@
 //! Generators. A suspended one is data in the LP's arena: its function, its resume point, and the
 //! registers that are live there. So rollback, checkpoints and MPI need nothing of their own for it.
 
-use super::builtins::Native;
-use super::{Machine, Position, Window};
+use super::{Machine, Native, Position, Window};
 use crate::fault::{Exception, Fault, Outcome, fail, throw};
 use crate::heap::{Heap, gone};
 use crate::op::Op;

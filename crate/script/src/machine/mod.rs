@@ -8,6 +8,7 @@ mod generator;
 mod iterate;
 mod operators;
 mod parameters;
+mod process;
 mod property;
 mod run;
 mod stringify;
@@ -22,12 +23,12 @@ use serde_json::Map;
 
 pub use self::generator::Step;
 pub use self::iterate::Yield;
+use self::process::Agenda;
 use crate::fault::{Outcome, fail};
 use crate::heap::Heap;
 use crate::limits::{MAX_CALL_DEPTH, STACK_WORDS};
 use crate::message::Message;
 use crate::network::Network;
-use crate::process::Agenda;
 use crate::program::Program;
 use crate::value::{Value, tag};
 
@@ -49,7 +50,7 @@ struct Frame {
 pub struct Stack {
     values: Box<[Cell<Value>]>,
     frames: Box<[Cell<Frame>]>,
-    pub agenda: RefCell<Agenda>,
+    agenda: RefCell<Agenda>,
 }
 
 impl Stack {
@@ -190,6 +191,9 @@ impl<'a, 'c> Machine<'a, 'c> {
 fn place(span: oxc_span::Span) -> Value {
     Value::frozen(tag::PLACE, span.start as usize)
 }
+
+type Body = fn(&mut Machine, Arguments) -> Outcome;
+type Native = (&'static str, Body);
 
 /// The arguments of a native.
 #[derive(Clone, Copy)]

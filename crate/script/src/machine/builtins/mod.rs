@@ -13,12 +13,9 @@ mod string;
 
 use foldhash::HashMap;
 
-use super::{Arguments, Machine, class, generator};
-use crate::fault::{ERROR_CLASSES, Outcome, fail};
+use super::{Body, Native, class, generator, process};
+use crate::fault::{ERROR_CLASSES, fail};
 use crate::value::{Value, tag};
-
-pub type Body = fn(&mut Machine, Arguments) -> Outcome;
-pub type Native = (&'static str, Body);
 
 /// A checkpoint may hold a native by its index. So each list has its own range of those, and both
 /// the lists and this one only grow at their ends.
@@ -32,7 +29,7 @@ const LISTS: [&[Native]; 11] = [
     string::ALL,
     class::NATIVES,
     generator::NATIVES,
-    crate::process::NATIVES,
+    process::NATIVES,
     draws::ALL,
 ];
 const RANGE: usize = 64;

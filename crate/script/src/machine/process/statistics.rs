@@ -5,8 +5,8 @@
 
 use model::Measure;
 
-use super::{CAPACITY, CHANGED, CONTENT, PUTS, SHARED_TOTALS, TOTALS, WAITING};
 use crate::fault::{Outcome, fail};
+use crate::layout::{CAPACITY, CHANGED, CONTENT, PUTS, SHARED_TOTALS, TOTALS, WAITING};
 use crate::limits::KEPT_FUEL;
 use crate::machine::Machine;
 use crate::value::{Value, tag};

@@ -2,8 +2,8 @@
 
 use super::queue::Entry;
 use super::resource::whole_capacity;
-use super::{CAPACITY, CONTENT, FACILITY, FILTERED, PUTS, QUEUED, WAITING};
 use crate::fault::{Outcome, fail};
+use crate::layout::{CAPACITY, CONTENT, FACILITY, FILTERED, PUTS, QUEUED, WAITING};
 use crate::machine::{Arguments, Machine};
 use crate::value::{Value, tag};
 

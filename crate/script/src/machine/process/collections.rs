@@ -1,8 +1,8 @@
 //! Collections of waits, from which one can be taken in constant time.
 
-use super::{FIRST, LAST, NEXT, PREVIOUS};
 use crate::fault::Outcome;
 use crate::heap::Heap;
+use crate::layout::{FIRST, LAST, NEXT, PREVIOUS};
 use crate::value::{Value, tag};
 
 /// A *group* is a slot that holds nothing, one wait, or a set of them.
@@ -72,7 +72,7 @@ impl Heap<'_> {
         }
     }
 
-    pub(super) fn linked(&self, owner: Value) -> impl Iterator<Item = Value> {
+    pub fn linked(&self, owner: Value) -> impl Iterator<Item = Value> {
         let present = |member: Value| member.is_wait().then_some(member);
         std::iter::successors(present(self.slot(owner, FIRST)), move |&member| {
             self.spend(2);

@@ -4,67 +4,16 @@ use std::collections::BTreeMap;
 
 use foldhash::{HashMap, HashSet};
 
-use super::{FACILITY, GENERATOR, MISTAKES, NAME, PARTS, PLACE, PROCESS, TARGET, TRIGGERED};
-use crate::fault::Outcome;
-use crate::heap::{Frozen, Heap};
-use crate::machine::Machine;
+use crate::heap::Heap;
+use crate::layout::{
+    FACILITY, GENERATOR, MISTAKES, Mistake, NAME, PARTS, PLACE, PROCESS, TARGET, TRIGGERED,
+};
 use crate::module::Module;
 use crate::state::State;
 use crate::value::{MAX_WORDS, Value, tag};
 
 /// Of the kinds of waiting process in a note, and of the steps of a cycle.
 const MOST_LISTED: usize = 8;
-
-#[derive(Clone, Copy)]
-pub(super) enum Mistake {
-    /// A process ended with a request that was granted,
-    Held,
-    /// or with one that was still in the queue.
-    Queued,
-    /// A get was served, and nothing took its result.
-    Abandoned,
-    /// A generator that yields waits was made, and not started.
-    Idle,
-}
-
-impl Machine<'_, '_> {
-    pub(super) fn count_mistake(
-        &mut self,
-        mistake: Mistake,
-        wait: Value,
-        change: f64,
-    ) -> Outcome<()> {
-        let facility = self.heap.slot(wait, FACILITY);
-        let name =
-            if facility.is_facility() { self.heap.slot(facility, NAME) } else { Frozen::EMPTY };
-        self.count_at(self.heap.slot(wait, PLACE), mistake, name, change)
-    }
-
-    pub fn count_idle_generator(&mut self, function: Value, change: f64) -> Outcome<()> {
-        // In `results`, nothing counts any more.
-        if self.scheduler == Value::UNDEFINED {
-            return Ok(());
-        }
-        self.count_at(function, Mistake::Idle, Frozen::EMPTY, change)
-    }
-
-    fn count_at(
-        &mut self,
-        place: Value,
-        mistake: Mistake,
-        name: Value,
-        change: f64,
-    ) -> Outcome<()> {
-        let all = self.heap.slot(self.scheduler, MISTAKES);
-        let Some(known) = self.heap.get(all, place) else {
-            let new =
-                self.heap.array_of([change.into(), (mistake as usize).into(), name].into_iter())?;
-            return self.heap.set(all, place, new);
-        };
-        let count = self.heap.item(known, 0).float() + change;
-        self.heap.set_item(known, 0, count.into())
-    }
-}
 
 pub struct Diagnosis {
     line_starts: Vec<usize>,

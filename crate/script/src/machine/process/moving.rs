@@ -3,9 +3,9 @@
 //! A process travels as an event, with all that it will still use. What it takes along is marked as
 //! gone, since a copy that stayed behind would part from it in silence.
 
-use super::{FACILITY, GENERATOR, WAITERS};
 use crate::fault::{Fault, Outcome, fail};
 use crate::heap::{Purpose, reaches};
+use crate::layout::{FACILITY, GENERATOR, WAITERS};
 use crate::limits::KEPT_FUEL;
 use crate::machine::{Arguments, Machine, Phase};
 use crate::value::{Value, tag};

@@ -4,8 +4,8 @@
 use model::Ticket;
 
 use super::queue::Entry;
-use super::{PLACE, QUEUED, TIMERS, TRIGGERED, WAITERS, WAKES};
 use crate::fault::Outcome;
+use crate::layout::{PLACE, QUEUED, TIMERS, TRIGGERED, WAITERS, WAKES};
 use crate::limits::KEPT_FUEL;
 use crate::machine::{Arguments, Machine, Phase};
 use crate::message::Message;

@@ -1,11 +1,11 @@
 //! What a script can read of waits and facilities, and what it may not throw away.
 
 use super::resource::{PRIORITY, SINCE};
-use super::{
-    CAPACITY, CONTENT, DELIVERED, FACILITY, NAME, PROCESS, SEEN, TRIGGERED, VALUE, WAITING,
-};
 use crate::fault::{Fault, Outcome, fail};
 use crate::known::Known;
+use crate::layout::{
+    CAPACITY, CONTENT, DELIVERED, FACILITY, NAME, PROCESS, SEEN, TRIGGERED, VALUE, WAITING,
+};
 use crate::machine::Machine;
 use crate::value::{Value, tag};
 

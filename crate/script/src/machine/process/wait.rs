@@ -1,12 +1,11 @@
 //! What all waits have in common; signals; and `anyOf` and `allOf`, which are called conditions.
 
-use super::diagnosis::Mistake;
 use super::scheduler::Task;
-use super::{
-    ABANDONED, DELIVERED, FACILITY, FAILED, FILTERED, PARTS, PLACE, QUEUED, SEEN, TRIGGERED, VALUE,
-    WAITERS,
-};
 use crate::fault::{Exception, Fault, Outcome, fail, throw};
+use crate::layout::{
+    ABANDONED, DELIVERED, FACILITY, FAILED, FILTERED, Mistake, PARTS, PLACE, QUEUED, SEEN,
+    TRIGGERED, VALUE, WAITERS,
+};
 use crate::machine::{Arguments, Machine};
 use crate::value::{Value, tag};
 

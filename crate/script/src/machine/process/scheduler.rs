@@ -2,13 +2,13 @@
 
 use std::collections::VecDeque;
 
-use super::diagnosis::Mistake;
-use super::{
-    GENERATOR, HELD, LAST, PLACE, PROCESS, REQUESTS, STATE, TARGET, TRIGGERED, VALUE, Value,
-    WAITERS, tag,
-};
 use crate::fault::{ErrorClass, Exception, Fault, Outcome, fail, throw};
+use crate::layout::{
+    GENERATOR, HELD, LAST, Mistake, PLACE, PROCESS, REQUESTS, STATE, TARGET, TRIGGERED, VALUE,
+    WAITERS,
+};
 use crate::machine::{Arguments, Machine, Phase, Step};
+use crate::value::{Value, tag};
 
 /// What is left to do in the running kernel event. It is empty between events.
 #[derive(Default)]

@@ -3,9 +3,9 @@
 //! An entry that comes after all in the *run* is appended to that, so first come, first served takes
 //! constant time. The rest go in a heap. A wait that leaves is only marked, and is dropped later.
 
-use super::{QUEUED, STORED};
 use crate::fault::Outcome;
 use crate::heap::Heap;
+use crate::layout::{QUEUED, STORED};
 use crate::value::{Value, tag};
 
 // The slots.

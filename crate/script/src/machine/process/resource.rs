@@ -3,11 +3,11 @@
 use super::queue::Entry;
 use super::scheduler::Task;
 use super::statistics::Figure;
-use super::{
+use crate::fault::{Outcome, fail};
+use crate::layout::{
     CAPACITY, CONTENT, DELAYED, FACILITY, HELD, PLACE, PREEMPTIVE, PROCESS, QUEUED, REQUESTS, SEEN,
     WAITING,
 };
-use crate::fault::{Outcome, fail};
 use crate::machine::{Arguments, Machine};
 use crate::value::{Value, tag};
 
