@@ -16,6 +16,7 @@ import { measureNetwork } from "./bench/network.mjs";
 import { against, HEADER, measure } from "./bench/pairs.mjs";
 import { comparePredictions, compareTraces } from "./bench/predictions.mjs";
 import { rankCases } from "./bench/ranks.mjs";
+import { replicationCases } from "./bench/replications.mjs";
 import { Runners } from "./bench/runners.mjs";
 import { scriptCases } from "./bench/scripts.mjs";
 import { userModelCases } from "./bench/user-models.mjs";
@@ -47,6 +48,7 @@ const wantedOf = (runners) =>
     ...scriptCases(runners),
     ...userModelCases(runners, positionals.map(asTyped)),
     ...cases(runners),
+    ...replicationCases(runners),
     ...(process.platform === "linux" ? rankCases(runners) : []),
   ].filter(({ name }) => values.only.some((text) => name.includes(text)));
 

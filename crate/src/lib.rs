@@ -48,12 +48,13 @@
 #[cfg(all(feature = "cli", not(target_arch = "wasm32")))]
 pub use command::command;
 pub use engine::{
-    Change, Clock, Context, Counters, CriticalPath, Ended, Error, ErrorKind, Histogram, Level,
-    Links, LogLine, Lp, LpCounters, LpLevel, LpObserved, Model, NoteKind, Observed, Options,
+    Change, Clock, Context, Counters, Course, CriticalPath, Ended, Error, ErrorKind, Histogram,
+    Level, Links, LogLine, Lp, LpCounters, LpLevel, LpObserved, Model, NoteKind, Observed, Options,
     Outcome, Parallelism, Partition, Platform, Portable, Progress, Protocol, Random, Record,
-    Report, Result, Run, Sample, Simulation, Statistic, Ticket, Trace, protocol,
+    Report, Result, Run, Sample, Simulation, Statistic, Stream, Ticket, Trace, WarmUp, protocol,
 };
 pub use experiments::schema;
+pub use formats::table::{Columns, TableSource};
 pub use formats::{Graph, Inspection, Source, Topology, decode, inspect, read_file};
 pub use model::Answer;
 pub use registry::{Built, ModelKind};
@@ -66,7 +67,7 @@ pub mod experiment {
     //! [`verify`] sets every protocol against the sequential run.
 
     pub use experiments::{
-        Anova, Check, Effect, Experiment, Levels, Measurement, Plan, PlannedRun, Summary, Verdict,
-        anova, verify,
+        Anova, Check, Effect, Experiment, Fit, Fits, Levels, Measurement, Plan, PlannedRun,
+        Summary, Verdict, anova, fit, verify,
     };
 }

@@ -60,14 +60,15 @@ export class Runners {
     return /** @type {Promise<T>} */ (this.#made.get(name));
   }
 
-  /** @param {string} program @param {string[]} args @returns {Promise<Measured>} */
-  async #command(program, args) {
+  /** @param {string} program @param {string[]} args @param {string[]} [launcher] @returns {Promise<Measured>} */
+  async #command(program, args, launcher = []) {
     await this.once("native", async () => {
       if (this.builds) run(BUILD_NATIVE.split(" "));
     });
     const path = built(join(this.programs, executable(program)), BUILD_NATIVE);
     const start = performance.now();
-    const done = spawnSync(path, args, {
+    const [first = path, ...rest] = [...launcher, path, ...args];
+    const done = spawnSync(first, rest, {
       encoding: "utf8",
       timeout: PATIENCE_MS,
       maxBuffer: 2 ** 28,
@@ -86,6 +87,11 @@ export class Runners {
       executed_events: measured.committed_events,
       realSeconds: measured.completion_seconds,
     };
+  }
+
+  /** The command, held to so many cores. @param {number} cores @param {string[]} args */
+  onCores(cores, args) {
+    return this.#command("elastic", args, ["taskset", "--cpu-list", `0-${cores - 1}`]);
   }
 
   /** @param {string} name */
@@ -235,6 +241,17 @@ export class Runners {
     const result = /** @type {Measured} */ (await runIn(page));
     if (fresh) await page.close();
     return result;
+  }
+
+  /** How long some statements take, on a page of their own that has `elastic`.
+   * @param {string} code @returns {Promise<number>} */
+  async secondsInChromium(code) {
+    const page = await this.#open("Chromium", "bench.html");
+    await page.waitForFunction("window.elastic !== undefined");
+    const timed = `(async (start) => { ${code}; return performance.now() - start; })(performance.now())`;
+    const seconds = Number(await page.evaluate(timed)) / 1000;
+    await page.close();
+    return seconds;
   }
 
   /** Presses Run in the lab, with its charts in view.

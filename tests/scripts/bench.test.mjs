@@ -20,7 +20,9 @@ test("a case that fails there gets a row, and one that fails here ends the bench
   const [works, fails] = [[caseOf("MB", async () => 1)], [caseOf("MB", refuse)]];
   const rowsOf = (/** @type {import("../../scripts/bench/pairs.mjs").Case[]} */ cases) =>
     Promise.all(cases.map((one) => measure(one, 2)));
-  assert.deepEqual(await rowsOf(against(works, fails)), ["| A |  | failed: unknown model |  |  |  |"]);
+  assert.deepEqual(await rowsOf(against(works, fails)), [
+    "| A |  | failed: unknown model |  |  |  |",
+  ]);
   await assert.rejects(rowsOf(against(fails, works)), /unknown model/);
 });
 

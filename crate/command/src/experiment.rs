@@ -1,9 +1,8 @@
-//! `elastic sweep`, `study`, `anova`, `advise` and `calibrate`.
+//! `elastic study`, `anova`, `advise` and `calibrate`.
 
 use std::path::{Path, PathBuf};
 
 use experiments::Experiment;
-use scenario::Scenario;
 use scenario::names::looks_like_a_path;
 use serde_json::{Value, json};
 use table::{Column, Table};
@@ -12,60 +11,6 @@ use crate::failure::Failure;
 use crate::input::Target;
 use crate::session::Session;
 use crate::{destinations, output};
-
-#[derive(clap::Args)]
-pub struct SweepArgs {
-    #[command(flatten)]
-    target: Target,
-    /// A field and its values: 1,2,4 or 1..8 or 0..1:5 (five values) or 1e-6..1e-2:9:log.
-    /// Without it, the scenario is only replicated, or the file holds a whole sweep
-    #[arg(long, value_name = "PATH=VALUES", num_args = 1..)]
-    vary: Vec<String>,
-    /// Runs at each point, on seeds that all points share [default: 5]
-    #[arg(long, short, value_name = "N")]
-    replications: Option<u32>,
-    /// The figures to show, such as rollbacks or speedup
-    #[arg(long, value_name = "A,B,…", value_delimiter = ',')]
-    responses: Vec<String>,
-    /// Also run sequentially, for the speed-up and its critical-path bound
-    #[arg(long)]
-    speedup: bool,
-    /// The level of confidence of the intervals [default: 0.95]
-    #[arg(long)]
-    confidence: Option<f64>,
-    #[command(flatten)]
-    session: Session,
-}
-
-pub fn sweep(args: SweepArgs) -> Result<(), Failure> {
-    const EXAMPLE: &str = "PATH=VALUES, such as platform.processors=2,4,8";
-    let axis = |written: &String| match written.split_once('=') {
-        Some((path, values)) => Ok(json!({ "path": path.trim(), "values": values })),
-        None => Err(Failure::Input(format!("--vary takes {EXAMPLE}, not {written:?}"))),
-    };
-    let vary = args.vary.iter().map(axis).collect::<Result<Vec<_>, _>>()?;
-    let experiment = if !vary.is_empty() || is_meant_as_scenario(&args.target.name) {
-        let mut sweep = json!({
-            "kind": "sweep", "scenario": args.target.load()?, "vary": vary,
-            "responses": args.responses, "speedup": args.speedup,
-        });
-        args.confidence.into_iter().for_each(|level| sweep["confidence"] = level.into());
-        Experiment::from_value(sweep)?
-    } else if args.responses.is_empty() && !args.speedup && args.confidence.is_none() {
-        open(&args.target)?
-    } else {
-        open(&args.target)?;
-        let problem =
-            "this is a whole experiment; give its responses, speedup and confidence in it";
-        return Err(Failure::Input(format!("{}: {problem}", args.target.name)));
-    };
-    args.session.conduct(experiment, args.replications).map(drop)
-}
-
-/// A name that is neither a file nor a preset of any kind is most likely a scenario's, misspelt.
-fn is_meant_as_scenario(name: &str) -> bool {
-    Scenario::open(name).is_ok() || !Path::new(name).exists() && Experiment::preset(name).is_err()
-}
 
 #[derive(clap::Args)]
 #[command(mut_arg("name", |name| name.help("A study in JSON, or one of the presets diagnosis and time-warp-options")))]
@@ -83,18 +28,12 @@ pub struct StudyArgs {
 }
 
 pub fn study(args: StudyArgs) -> Result<(), Failure> {
-    let experiment = open(&args.target)?;
+    let experiment = args.target.load_experiment()?;
     if args.print {
         output::print_json(&experiment)
     } else {
         args.session.conduct(experiment, args.replications).map(drop)
     }
-}
-
-fn open(target: &Target) -> Result<Experiment, Failure> {
-    let mut experiment = Experiment::open(&target.name)?;
-    experiment.scenario_mut().map(|scenario| target.apply(scenario)).transpose()?;
-    Ok(experiment)
 }
 
 #[derive(clap::Args)]

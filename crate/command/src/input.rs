@@ -2,14 +2,16 @@
 
 use std::path::{self, Path, PathBuf};
 
+use experiments::Experiment;
 use scenario::Scenario;
 use serde_json::Value;
 
+use crate::checkpoint::{self, Stored, is_checkpoint};
 use crate::failure::Failure;
 
 #[derive(clap::Args)]
 pub struct Target {
-    /// A scenario, result, graph, circuit, net, script or trace, or the name of a preset
+    /// A scenario, result, graph, circuit, net, script, trace or checkpoint, or the name of a preset
     #[arg(value_name = "FILE|PRESET")]
     pub name: String,
     /// Change a field. The value is JSON, or else text, and may be a whole object
@@ -19,9 +21,29 @@ pub struct Target {
 
 impl Target {
     pub fn load(&self) -> Result<Scenario, Failure> {
+        match self.load_or_resume()? {
+            (scenario, None) => Ok(scenario),
+            _ => Err(Failure::Input(format!(
+                "{}: only `elastic run` resumes this checkpoint; for forks, write one with --checkpoint-at",
+                self.name
+            ))),
+        }
+    }
+
+    /// Also gives the checkpoint, if the target is one that can only be resumed.
+    pub fn load_or_resume(&self) -> Result<(Scenario, Option<Stored>), Failure> {
+        if is_checkpoint(Path::new(&self.name)) {
+            return checkpoint::open(&self.name, &|scenario| self.apply(scenario));
+        }
         let mut scenario = Scenario::open(&self.name)?;
         self.apply(&mut scenario)?;
-        Ok(scenario)
+        Ok((scenario, None))
+    }
+
+    pub fn load_experiment(&self) -> Result<Experiment, Failure> {
+        let mut experiment = Experiment::open(&self.name)?;
+        experiment.scenario_mut().map(|scenario| self.apply(scenario)).transpose()?;
+        Ok(experiment)
     }
 
     /// The files that a command with this target and its `scenario` reads.

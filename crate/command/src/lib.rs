@@ -8,6 +8,8 @@ mod destinations;
 mod experiment;
 mod export;
 mod failure;
+mod fit;
+mod grid;
 mod input;
 mod interrupt;
 mod output;
@@ -22,6 +24,7 @@ mod session;
 mod signals;
 mod soak;
 mod summary;
+mod svg;
 mod verify;
 
 use std::process::ExitCode;
@@ -54,7 +57,13 @@ enum Command {
     /// Print a model's topology as GraphML or DOT
     Export(export::Args),
     /// Run a scenario over lists or ranges of values
-    Sweep(experiment::SweepArgs),
+    Sweep(grid::SweepArgs),
+    /// Replicate a scenario until its figures are precise enough
+    Estimate(grid::EstimateArgs),
+    /// Find the best of some settings, among those that meet limits
+    Choose(grid::ChooseArgs),
+    /// Find distributions for measured values
+    Fit(fit::Args),
     /// Run a factorial design, and say which factors matter
     Study(experiment::StudyArgs),
     /// Say which factors matter in a table of your own
@@ -95,7 +104,10 @@ fn carry_out() -> ExitCode {
         Command::Presets(args) => describe::presets(args),
         Command::Inspect(args) => describe::inspect(args),
         Command::Export(args) => export::run(args),
-        Command::Sweep(args) => experiment::sweep(args),
+        Command::Sweep(args) => grid::sweep(args),
+        Command::Estimate(args) => grid::estimate(args),
+        Command::Choose(args) => grid::choose(args),
+        Command::Fit(args) => fit::run(args),
         Command::Study(args) => experiment::study(args),
         Command::Anova(args) => experiment::anova(args),
         Command::Advise(args) => experiment::advise(args),

@@ -3,7 +3,7 @@
 use formats::quoted;
 use model::{Histogram, Report, Statistic};
 use table::results::{of_model, statistics};
-use table::text::{count, number, words};
+use table::text::{bars, count, number, words};
 use table::{Column, Table};
 
 use crate::output;
@@ -11,6 +11,7 @@ use crate::output;
 const SHOWN_TABLES: usize = 24;
 const SHOWN_ROWS: usize = 16;
 const SHOWN_LINES: usize = 8;
+const MOST_BARS: usize = 24;
 /// More pins than this do not fit side by side on a terminal.
 const PINS_IN_A_LINE: usize = 12;
 
@@ -19,7 +20,10 @@ pub fn text(report: &Report, sort: Option<&str>) -> String {
     let mut tables: Vec<Table> = model_tables(report).into_iter().flat_map(narrowed).collect();
     let (resources, others) = statistics::resources_and_others(&report.statistics);
     let overview = statistics::overview(&others, report.lps.len());
-    tables.extend([resources, overview.with(Column::new("histogram", others.values().map(bars)))]);
+    tables.extend([
+        resources,
+        overview.with(Column::new("histogram", others.values().map(histogram))),
+    ]);
     let tables = with_sort_keys(tables, sort);
     let mut text = String::new();
     for (table, key) in tables.iter().take(SHOWN_TABLES) {
@@ -38,6 +42,7 @@ pub fn csv(report: &Report, sort: Option<&str>) -> String {
     let (mut tables, all) = (model_tables(report), &report.statistics);
     tables.push(statistics::overview(all, report.lps.len()));
     tables.extend([statistics::bins(all), statistics::by_lp(all, &[])]);
+    tables.extend([statistics::percentiles(all), statistics::series(all)]);
     let tables = with_sort_keys(tables, sort);
     if tables.is_empty() {
         output::warn("note: this model has no results of its own; --json has the run's figures");
@@ -103,13 +108,10 @@ fn narrowed(table: Table) -> Vec<Table> {
     pins.chunk_by(|a, b| a.group == b.group).map(turned).collect()
 }
 
-fn bars(statistic: &Statistic) -> Option<String> {
-    const HEIGHTS: [char; 9] = [' ', '▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
-    const MOST_BARS: usize = 24;
+fn histogram(statistic: &Statistic) -> Option<String> {
     let Statistic::Observed(observed) = statistic else { return None };
     let Histogram { counts, .. } = &observed.histogram;
     let merged = counts.chunks(counts.len().div_ceil(MOST_BARS).max(1));
-    let sums: Vec<u64> = merged.map(|bins| bins.iter().sum()).collect();
-    let most = sums.iter().copied().max().unwrap_or(0).max(1);
-    Some(sums.iter().map(|sum| HEIGHTS[(8 * sum).div_ceil(most) as usize]).collect())
+    let sums: Vec<f64> = merged.map(|bins| bins.iter().sum::<u64>() as f64).collect();
+    Some(bars(sums.iter().copied(), sums.iter().copied().fold(1.0, f64::max)))
 }

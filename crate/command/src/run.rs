@@ -6,9 +6,10 @@ use std::time::{Duration, Instant};
 use engine::internal::ranks_of;
 use engine::{Options, Run};
 use model::{Ended, Report};
+use scenario::Scenario;
 use table::text::count;
 
-use crate::checkpoint::{self, Checkpointer, Header, is_checkpoint};
+use crate::checkpoint::{self, Checkpointer, Header};
 use crate::failure::Failure;
 use crate::input::Target;
 use crate::pace::Pace;
@@ -49,6 +50,9 @@ pub struct Args {
     /// The time between checkpoints: seconds, or with a unit as in 5min
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = interval, requires = "checkpoint")]
     checkpoint_every: Duration,
+    /// Stop at exactly this logical time, with a checkpoint from which forks can go on
+    #[arg(long, value_name = "TIME", value_parser = time, requires = "checkpoint", conflicts_with_all = ["checkpoint_every", "record"])]
+    checkpoint_at: Option<f64>,
 }
 
 fn interval(text: &str) -> Result<Duration, &'static str> {
@@ -58,13 +62,39 @@ fn interval(text: &str) -> Result<Duration, &'static str> {
     interval.ok_or("give a time above 0, such as 300 or 5min")
 }
 
+fn time(text: &str) -> Result<f64, &'static str> {
+    formats::quantity::read(text, None, false)
+        .ok()
+        .filter(|&time| time >= 0.0)
+        .ok_or("give a logical time from 0")
+}
+
+/// Runs up to `time`, and writes the checkpoint for forks.
+fn pause(args: &Args, scenario: &Scenario, time: f64, path: &Path) -> Result<(), Failure> {
+    let (mut header, mut options) = (Header::of(scenario)?, Options::default());
+    if let Some(end) = header.scenario["end_time"].as_f64().filter(|&end| time > end) {
+        return Err(Failure::Input(format!(
+            "--checkpoint-at: {time} is beyond the end time, {end}; raise end_time"
+        )));
+    }
+    (header.at, options.pause_at) = (Some(time), Some(time));
+    let mut run = scenario.start(&options)?;
+    run.can_checkpoint()?;
+    signals::signalled();
+    watch(&mut run, None)?;
+    let (report, kept) = run.finish_for_forks(true)?;
+    let written = kept
+        .map_or(Err(Failure::Interrupted), |it| checkpoint::write_for_forks(path, &header, &it));
+    present(args, &report).and(written)?;
+    output::warn(format_args!("To go on, or to fork with --set: elastic run {}", path.display()));
+    Ok(())
+}
+
 pub fn run(args: Args) -> Result<(), Failure> {
-    let (scenario, stored) = match is_checkpoint(Path::new(&args.target.name)) {
-        true => {
-            checkpoint::open(&args.target).map(|(scenario, stored)| (scenario, Some(stored)))?
-        }
-        false => (args.target.load()?, None),
-    };
+    let (scenario, stored) = args.target.load_or_resume()?;
+    if args.record.is_some() && scenario.fields.fork.is_some() {
+        return Err(Failure::Input("--record needs a whole run, and this is a fork".into()));
+    }
     let outputs = [
         ("--output", args.output.as_deref()),
         ("--trace", args.trace.as_deref()),
@@ -72,6 +102,16 @@ pub fn run(args: Args) -> Result<(), Failure> {
         ("--checkpoint", args.checkpoint.as_deref()),
     ];
     destinations::check(&args.target.files(&scenario), &outputs)?;
+    match (args.checkpoint_at.zip(args.checkpoint.as_deref()), &stored) {
+        (Some((time, path)), None) => return pause(&args, &scenario, time, path),
+        (Some(_), Some(_)) => {
+            return Err(Failure::Input(
+                "--checkpoint-at needs a run from the start, or from another such checkpoint"
+                    .into(),
+            ));
+        }
+        _ => {}
+    }
     let mut options = Options::default();
     options.trace = args.trace.is_some().then_some(args.trace_limit);
     options.critical_path = args.critical_path;

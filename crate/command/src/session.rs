@@ -31,8 +31,18 @@ impl Session {
 
     pub fn conduct(
         &self,
+        experiment: Experiment,
+        replications: Option<u32>,
+    ) -> Result<Summary, Failure> {
+        self.conduct_and_save(experiment, replications, |_| Ok(()))
+    }
+
+    /// `save` gets the findings even if the experiment is stopped, or a run fails.
+    pub fn conduct_and_save(
+        &self,
         mut experiment: Experiment,
         replications: Option<u32>,
+        save: impl FnOnce(&Summary) -> Result<(), Failure>,
     ) -> Result<Summary, Failure> {
         if let Some(replications) = replications {
             experiment.set_replications(replications);
@@ -41,9 +51,15 @@ impl Session {
         let earlier = self.resume.as_deref().map(resume::load).transpose()?.unwrap_or_default();
         let plan = Plan::new(experiment)?;
         let (bar, mut saved) = (output::progress_bar(plan.runs().len() as u64), Instant::now());
+        let (mut planned, mut counted) = (plan.runs().len(), 0);
         let measurements = ranks::run_plan(&plan, earlier.clone(), &mut |finished| {
+            // An estimate or a choice learns of its runs stage by stage.
+            if finished.len() >= planned && finished.len() > counted {
+                (planned, counted) = (finished.len() + plan.due(finished).len(), finished.len());
+                bar.set_length(planned as u64);
+            }
             bar.set_position(finished.len() as u64);
-            bar.set_message(format!("{} of {} runs", finished.len(), plan.runs().len()));
+            bar.set_message(format!("{} of {planned} runs", finished.len()));
             if let Some(path) = self.resume.as_deref().filter(|_| saved.elapsed() > SAVE_EVERY) {
                 // The last attempt, below, is the one that reports a failure.
                 let _ = resume::save(path, &earlier, finished);
@@ -52,7 +68,7 @@ impl Session {
             !interrupt::requested()
         });
         bar.finish_and_clear();
-        let stopped = measurements.len() < plan.runs().len();
+        let stopped = !plan.due(&measurements).is_empty();
         let summary = plan.summarise(&measurements);
         let is_worth_keeping = stopped && can_resume && summary.is_ok();
         let path = self.resume.clone().or_else(|| is_worth_keeping.then(resume::temporary_file)?);
@@ -60,7 +76,7 @@ impl Session {
         let kept = path.map(|path| resume::save(path, &earlier, &measurements)).transpose();
         let summary = summary?;
         self.print(&plan, &summary, &measurements)?;
-        kept?;
+        save(&summary).and(kept)?;
         if let Some(path) = path.filter(|_| stopped) {
             output::warn(format_args!(
                 "To go on, run the same command with --resume {}",

@@ -1,7 +1,7 @@
 //! A result in a few lines for people.
 
 use model::{Clock, Ended, Report};
-use table::text::{bytes, count, counted, number, percent, seconds, words};
+use table::text::{bytes, count, counted, number, percent, seconds, significant, words};
 
 type Row = (String, String);
 
@@ -28,7 +28,20 @@ pub fn of(report: &Report) -> String {
     };
     let digest = ("Digest".to_owned(), report.digest.clone());
     let heading = format!("{} {setting}, seed {}: {ended}", kind("model"), scenario["seed"]);
-    format!("{heading}\n\n{}{}", figures(report), table([digest]))
+    let warm_up = (report.warm_up > 0.0).then(|| {
+        (
+            "Warm-up".to_owned(),
+            format!("statistics count from time {}", significant(report.warm_up, 6)),
+        )
+    });
+    let fork = scenario["fork"]["time"]
+        .as_f64()
+        .map(|time| ("Fork".to_owned(), format!("at time {time}")));
+    format!(
+        "{heading}\n\n{}{}",
+        figures(report),
+        table(fork.into_iter().chain(warm_up).chain([digest]))
+    )
 }
 
 pub fn figures(report: &Report) -> String {

@@ -16,9 +16,10 @@ mod sync;
 
 pub use config::{Options, Partition};
 pub use model::{
-    Change, Clock, Context, Counters, CriticalPath, Ended, Error, ErrorKind, Histogram, Level,
-    Links, LogLine, Lp, LpCounters, LpLevel, LpObserved, Model, NoteKind, Observed, Parallelism,
-    Portable, Progress, Random, Record, Report, Result, Sample, Statistic, Ticket, Trace,
+    Change, Clock, Context, Counters, Course, CriticalPath, Ended, Error, ErrorKind, Histogram,
+    Level, Links, LogLine, Lp, LpCounters, LpLevel, LpObserved, Model, NoteKind, Observed,
+    Parallelism, Portable, Progress, Random, Record, Report, Result, Sample, Statistic, Stream,
+    Ticket, Trace, WarmUp,
 };
 pub use platform::Platform;
 pub use protocol::Protocol;
@@ -40,6 +41,6 @@ pub mod internal {
     pub use crate::protocol::kinds::{Kind, built_in_kinds, kind_of, schema_of};
     #[cfg(target_family = "wasm")]
     pub use crate::run::set_granted_memory;
-    pub use crate::run::{Settings, assignment, ranks_of, resume, start, walk};
+    pub use crate::run::{Settings, assignment, first_hash, ranks_of, resume, start, walk};
     pub use crate::snapshot::Checkpoint;
 }

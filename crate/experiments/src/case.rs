@@ -47,6 +47,8 @@ pub(super) enum Role {
     Sequential,
     /// The same on the virtual clock, where it finds the critical path.
     CriticalPath,
+    /// For the model's own figures alone, which any platform gives. So it takes one core.
+    Replication,
 }
 
 impl Case {
@@ -59,6 +61,10 @@ impl Case {
 
     pub(super) fn labelled(self, labels: impl IntoIterator<Item = Value>) -> Self {
         Self { labels: labels.into_iter().collect(), is_listed: true, ..self }
+    }
+
+    pub(super) fn unlisted(self) -> Self {
+        Self { labels: Vec::new(), is_listed: false, ..self }
     }
 
     pub(super) fn in_role(self, role: Role) -> Self {
@@ -102,9 +108,14 @@ impl Case {
             self.fingerprint = fingerprints.of(base, json!([error.to_string(), self.changes]));
         })?;
         self.seed = scenario.fields.seed;
-        self.timed = scenario.fields.platform.clock() == Clock::Real;
+        let platform = &scenario.fields.platform;
+        self.timed = match self.role {
+            Role::Replication => matches!(platform, Platform::Mpi(_)),
+            _ => platform.clock() == Clock::Real,
+        };
         let manner = (options.critical_path, self.with_processors, self.work_limit);
         let manner = self.sample.as_ref().map_or(json!(manner), |sample| json!([manner, sample]));
+        let manner = if self.role == Role::Replication { json!("replication") } else { manner };
         self.fingerprint = fingerprints.of(&scenario, manner);
         Ok(())
     }
@@ -124,6 +135,7 @@ impl Case {
             run_within(start(&scenario, &options)?, keep_going)
         });
         let measurement = match outcome {
+            Ok(report) if self.role == Role::Replication => Measurement::of_model(report?),
             Ok(report) => Measurement::of(report?, self.with_processors),
             Err(error) => Measurement {
                 refused: error.kind() == ErrorKind::Input,
@@ -142,10 +154,13 @@ impl Case {
         }
         options.work_limit = self.work_limit;
         let fields = &mut scenario.fields;
-        if self.role != Role::Plain {
+        options.skip_work = self.role == Role::Replication;
+        // A model on ranks may be too large for one.
+        let stays = options.skip_work && matches!(fields.platform, Platform::Mpi(_));
+        if self.role != Role::Plain && !stays {
             (fields.protocol, fields.partition) = (Protocol::default(), Partition::Auto);
-            options.critical_path =
-                self.role == Role::CriticalPath || fields.platform.clock() == Clock::Virtual;
+            options.critical_path = self.role == Role::CriticalPath
+                || self.role == Role::Sequential && fields.platform.clock() == Clock::Virtual;
             fields.platform = match options.critical_path {
                 true => fields.platform.one_virtual_processor(),
                 false => Platform::sequential(),

@@ -12,12 +12,14 @@ use serde_json::{Value, json};
 
 use super::advice::Advice;
 use super::calibration::{Calibration, Validation};
+use super::choice::Choice;
+use super::estimation::Estimation;
 use super::study::Study;
 use super::sweep::Sweep;
 
 static SCHEMA: CachedSchema = CachedSchema::new(|| schemars::schema_for!(Question));
 
-/// A sweep, a factorial study, a request for advice or a calibration. A [`Plan`](super::Plan) runs it.
+/// A sweep, an estimate, a choice, a factorial study, a request for advice or a calibration. A [`Plan`](super::Plan) runs it.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(transparent)]
 #[schemars(inline)]
@@ -30,6 +32,10 @@ pub struct Experiment(pub(super) Question);
 pub(super) enum Question {
     /// How the results change with some fields of a scenario.
     Sweep(Sweep),
+    /// The model's figures, to a given precision.
+    Estimate(Estimation),
+    /// The best of some settings, among those that meet constraints.
+    Choice(Choice),
     /// Which of several two-level factors matter, by a full factorial design.
     Study(Study),
     /// Whether a model will parallelise, under which protocol and on how many processors.
@@ -46,14 +52,15 @@ impl Experiment {
         Self::from_document(value, None)
     }
 
-    /// Changes how often each run is repeated. Advice has no replications.
+    /// Changes how often each run is repeated. Advice and choices find that themselves.
     pub fn set_replications(&mut self, replications: u32) {
         match &mut self.0 {
             Question::Sweep(sweep) => sweep.replications = replications,
             Question::Study(study) => study.replications = replications,
             Question::Calibration(calibration) => calibration.replications = replications,
             Question::Validation(validation) => validation.replications = replications,
-            Question::Advice(_) => {}
+            Question::Estimate(estimation) => estimation.replications = Some(replications),
+            Question::Advice(_) | Question::Choice(_) => {}
         }
     }
 
@@ -61,10 +68,26 @@ impl Experiment {
     pub fn scenario_mut(&mut self) -> Option<&mut Scenario> {
         match &mut self.0 {
             Question::Sweep(sweep) => Some(&mut sweep.scenario),
+            Question::Estimate(estimation) => Some(&mut estimation.scenario),
+            Question::Choice(choice) => Some(&mut choice.scenario),
             Question::Study(study) => Some(&mut study.scenario),
             Question::Advice(advice) => Some(&mut advice.scenario),
             Question::Calibration(_) | Question::Validation(_) => None,
         }
+    }
+
+    /// Makes its `fork_at` the fork of its scenario.
+    pub(super) fn settle_fork(&mut self) {
+        let time = match &mut self.0 {
+            Question::Sweep(sweep) => sweep.fork_at.take(),
+            Question::Estimate(estimation) => estimation.fork_at.take(),
+            Question::Choice(choice) => choice.fork_at.take(),
+            _ => None,
+        };
+        self.scenario_mut()
+            .into_iter()
+            .zip(time)
+            .for_each(|(scenario, time)| scenario.fork_at(time));
     }
 
     pub(super) fn from_document(mut value: Value, folder: Option<&Path>) -> Result<Self> {
@@ -76,7 +99,14 @@ impl Experiment {
                 "an experiment is a JSON object around a scenario, such as {example}"
             )));
         };
-        let telling = [("factors", "study"), ("designs", "study"), ("vary", "sweep")];
+        let telling = [
+            ("factors", "study"),
+            ("designs", "study"),
+            ("minimise", "choice"),
+            ("maximise", "choice"),
+            ("precision", "estimate"),
+            ("vary", "sweep"),
+        ];
         if let Some((_, kind)) = telling.into_iter().find(|(field, _)| fields.contains_key(*field))
         {
             fields.entry("kind").or_insert(kind.into());

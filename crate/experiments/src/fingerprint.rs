@@ -41,24 +41,18 @@ impl Fingerprints {
         format!("{:016x}", self.with_files(digest, &document).hash)
     }
 
-    fn with_files(&mut self, digest: Digest, value: &Value) -> Digest {
-        match (value, value["file"].as_str().filter(|_| value["text"].is_null())) {
-            (_, Some(path)) => {
-                // A trace may be binary, or too large to read for this.
-                let stamp = || fs::metadata(path).ok().map(|it| (it.len(), it.modified().ok()));
-                let content = || match formats::read_file(path) {
-                    Ok(text) => Digest::default().value(&Some(text)).hash,
-                    Err(_) => Digest::default().value(&stamp()).hash,
-                };
-                digest.word(*self.files.entry(path.to_owned()).or_insert_with(content))
-            }
-            (Value::Array(items), _) => {
-                items.iter().fold(digest, |digest, item| self.with_files(digest, item))
-            }
-            (Value::Object(fields), _) => {
-                fields.values().fold(digest, |digest, field| self.with_files(digest, field))
-            }
-            _ => digest,
+    fn with_files(&mut self, mut digest: Digest, value: &Value) -> Digest {
+        if let Some(path) = value["file"].as_str().filter(|_| value["text"].is_null()) {
+            // A trace or a workbook may be binary, or too large to read for this.
+            let stamp = || fs::metadata(path).ok().map(|it| (it.len(), it.modified().ok()));
+            let content = || match formats::read_file(path) {
+                Ok(text) => Digest::default().value(&Some(text)).hash,
+                Err(_) => Digest::default().value(&stamp()).hash,
+            };
+            digest = digest.word(*self.files.entry(path.to_owned()).or_insert_with(content));
         }
+        let items = value.as_array().into_iter().flatten();
+        let fields = value.as_object().into_iter().flat_map(|fields| fields.values());
+        items.chain(fields).fold(digest, |digest, part| self.with_files(digest, part))
     }
 }

@@ -1,11 +1,13 @@
 //! What an experiment keeps of one run.
 
 use std::collections::BTreeMap;
+use std::fmt::Display;
 
-use model::{Clock, Counters, Ended, Report, Result, Sample};
+use model::{Clock, Counters, Ended, NoteKind, Report, Result, Sample};
 use scenario::names::unknown;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use super::statistics::{Estimate, Student};
 
@@ -36,6 +38,9 @@ pub struct Measurement {
     pub error: Option<String>,
     /// Whether the error is a refusal of the setting, and not the failure of a run.
     pub refused: bool,
+    /// The statistics that had not settled.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub unsettled: Vec<String>,
     /// Its warnings.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<String>,
@@ -158,6 +163,7 @@ impl Measurement {
             .critical_path
             .iter()
             .map(|path| ("speedup_bound".to_owned(), path.speedup_bound));
+        let unsettled = report.statistics.iter().filter(|(_, it)| it.course().unsettled);
         let shown = if with_processors { TimeUse::MAX_PROCESSORS } else { 0 };
         let is_warm =
             |sample: &&Sample| 3 * sample.committed_events >= report.totals.committed_events;
@@ -176,20 +182,53 @@ impl Measurement {
             processors: report.processors.iter().take(shown).map(TimeUse::of).collect(),
             clock: Some(report.clock),
             digest: (report.ended != Ended::Cancelled).then_some(report.digest),
+            unsettled: unsettled.map(|(name, _)| name.clone()).collect(),
             // Each run that finds its own number of processors has another story.
             notes: report
                 .notes
                 .into_iter()
                 .filter(|note| {
-                    report.note_kinds.get(note) != Some(&model::NoteKind::ProcessorCount)
+                    let kind = report.note_kinds.get(note);
+                    !matches!(kind, Some(NoteKind::ProcessorCount | NoteKind::Resumed))
                 })
                 .collect(),
             ..Self::default()
         }
     }
 
+    /// Without the timings, and with the numbers within the model's lists and objects too.
+    pub(super) fn of_model(report: Report) -> Self {
+        let mut nested = BTreeMap::new();
+        add_numbers("model".to_owned(), &report.model, &mut nested);
+        let mut measurement = Self::of(report, false);
+        measurement.responses.retain(|name, _| is_of_the_model(name));
+        measurement.responses.extend(nested);
+        Self { clock: None, ..measurement }
+    }
+
     pub(crate) fn response(&self, name: &str) -> Option<f64> {
         self.responses.get(name).copied()
+    }
+}
+
+/// Whether the response is the same on every platform.
+pub(super) fn is_of_the_model(response: &str) -> bool {
+    response.starts_with("model.")
+        || response.starts_with("statistics.")
+        || response == "committed_events"
+}
+
+fn add_numbers(path: String, value: &Value, found: &mut BTreeMap<String, f64>) {
+    const MOST_NESTED: usize = 100;
+    let mut add = |step: &dyn Display, inner| add_numbers(format!("{path}.{step}"), inner, found);
+    match value {
+        Value::Array(items) if items.len() <= MOST_NESTED => {
+            (0..).zip(items).for_each(|(at, it)| add(&at, it))
+        }
+        Value::Object(fields) if fields.len() <= MOST_NESTED => {
+            fields.iter().for_each(|(key, it)| add(key, it))
+        }
+        _ => found.extend(value.as_f64().map(|number| (path, number))),
     }
 }
 

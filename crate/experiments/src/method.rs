@@ -12,6 +12,11 @@ use super::measurement::Measurement;
 
 pub(super) const MAX_RUNS: usize = 100_000;
 
+/// Of one setting, where their number follows from their results.
+pub(super) const MAX_REPLICATIONS: u32 = 10_000;
+/// So many runs that all agree leave under 5 % for a rare event, at the usual confidence.
+pub(super) const TO_TRUST_A_CONSTANT: usize = 60;
+
 pub(super) fn too_many_runs() -> Error {
     Error::input(format!("the experiment needs more runs than the limit of {MAX_RUNS}"))
 }
@@ -24,7 +29,14 @@ pub(super) trait Method {
     /// The scenario that all cases start from.
     fn base(&self) -> &Scenario;
 
+    /// Of each case, to begin with.
     fn replications(&self) -> u32;
+
+    /// How many replications each case needs, given these finished ones. It is asked again until
+    /// it wants no more.
+    fn next_stage(&self, _runs: &[Vec<&Measurement>]) -> Option<Vec<u32>> {
+        None
+    }
 
     /// Whether all cases share the seed of a replication.
     fn has_common_seeds(&self) -> bool {
@@ -44,7 +56,7 @@ pub(super) trait Method {
     }
 
     /// Gives the runs of each case the responses that come from comparing them with others.
-    fn derive_responses(&self, _runs: &mut [Replications]) {}
+    fn derive_responses(&self, _cases: &[Case], _runs: &mut [Replications]) {}
 
     /// The names of the cases' labels.
     fn label_names(&self) -> Vec<String>;

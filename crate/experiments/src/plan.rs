@@ -12,7 +12,7 @@ use super::case::Case;
 use super::definition::{Experiment, Question};
 use super::fingerprint::Fingerprints;
 use super::measurement::Measurement;
-use super::method::{Analysis, MAX_RUNS, Method, Replications, too_many_runs};
+use super::method::{Analysis, MAX_REPLICATIONS, MAX_RUNS, Method, Replications, too_many_runs};
 use super::responses::Expected;
 use super::runs_table::{Row, runs_table};
 use super::summary::{Findings, Summary};
@@ -42,7 +42,7 @@ pub struct Plan {
     experiment: Experiment,
     /// The distinct settings that it measures.
     cases: Vec<Case>,
-    /// The runs, with the first replication of every case first.
+    /// The runs that are known of beforehand, with the first replication of every case first.
     pub(super) runs: Vec<PlannedRun>,
     /// The step from one replication's seed to the next.
     #[serde(default = "one")]
@@ -57,7 +57,7 @@ fn one() -> u64 {
 }
 
 /// One run of a [`Plan`].
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct PlannedRun {
     /// Names the run's scenario, files and seed. A measurement with this key serves any plan.
@@ -71,6 +71,7 @@ pub struct PlannedRun {
 impl Plan {
     /// Checks every setting against the scenario's fields. For advice it follows the sequential run.
     pub fn new(mut experiment: Experiment) -> Result<Self> {
+        experiment.settle_fork();
         // A missing or damaged file should stop the experiment, not each of its runs.
         let question = match experiment.scenario_mut().map(|scenario| scenario.resolved()) {
             Some(Err(error)) if !error.is_question() => return Err(error),
@@ -101,28 +102,80 @@ impl Plan {
         let expected = Expected::of(method.base(), &cases, method.responses());
         let each = if method.has_common_seeds() { 1 } else { cases.len() as u64 };
         let seeds = cases.iter().map(|case| case.seed).collect();
-        plan.seed_step = seed_step(&seeds, each * u64::from(replications));
+        let grows = matches!(plan.experiment.0, Question::Estimate(_) | Question::Choice(_));
+        let most = if grows { replications.max(MAX_REPLICATIONS) } else { replications };
+        plan.seed_step = seed_step(&seeds, each * u64::from(most));
         (plan.cases, plan.expected) = (cases, expected);
-        let mut keys = HashSet::new();
-        for replication in 0..replications {
-            for case in
-                (0..plan.cases.len()).filter(|&case| replication == 0 || !plan.cases[case].once)
-            {
-                let key = plan.key(case, replication);
-                if keys.insert(key.clone()) {
-                    plan.runs.push(PlannedRun {
-                        key,
-                        timed: plan.cases[case].timed,
-                        case,
-                        replication,
-                    });
-                }
-            }
-        }
+        plan.runs = plan.runs_for(&vec![replications; plan.cases.len()]);
         Ok(plan)
     }
 
-    /// A sweep goes on without the settings that are refused, unless all are.
+    /// For so many replications of each case.
+    fn runs_for(&self, counts: &[u32]) -> Vec<PlannedRun> {
+        let (mut runs, mut keys) = (Vec::new(), HashSet::new());
+        for replication in 0..counts.iter().copied().max().unwrap_or(0) {
+            for (case, &Case { once, timed, .. }) in self.cases.iter().enumerate() {
+                if replication < if once { 1 } else { counts[case] } {
+                    let key = self.key(case, replication);
+                    runs.extend(keys.insert(key.clone()).then_some(PlannedRun {
+                        key,
+                        timed,
+                        case,
+                        replication,
+                    }));
+                }
+            }
+        }
+        runs
+    }
+
+    /// The runs that are needed next, given the finished ones. An estimate or a choice goes in
+    /// stages, and is over when there are none.
+    pub fn due(&self, measurements: &[Measurement]) -> Vec<PlannedRun> {
+        let finished: HashSet<&str> = measurements.iter().map(|run| run.key.as_str()).collect();
+        let mut runs = self.runs_for(&self.stages(&self.expected.with_zeros(measurements)).0);
+        runs.retain(|run| !finished.contains(run.key.as_str()));
+        runs
+    }
+
+    /// The replications of each case in the stage that has been reached, and their runs. Stages
+    /// follow from the results alone, so cores and interruptions make no difference.
+    fn stages<'m>(&self, measurements: &'m [Measurement]) -> (Vec<u32>, Vec<Replications<'m>>) {
+        let by_key: HashMap<&str, &Measurement> =
+            measurements.iter().map(|found| (found.key.as_str(), found)).collect();
+        let (method, cases) = (self.method(), self.cases.len());
+        let (mut counts, mut observed) =
+            (vec![method.replications(); cases], vec![Vec::new(); cases]);
+        loop {
+            let run = |case, replication| {
+                by_key.get(self.key(case, replication).as_str()).copied().map(Cow::Borrowed)
+            };
+            let added = |case: usize| {
+                (observed[case].len() as u32..counts[case]).map(|it| run(case, it)).collect()
+            };
+            let mut added: Vec<Replications> = (0..cases).map(added).collect();
+            method.derive_responses(&self.cases, &mut added);
+            let is_sound = |run: &Option<Cow<Measurement>>| {
+                run.as_ref().is_some_and(|it| it.error.is_none() || it.refused)
+            };
+            let goes_on = added.iter().flatten().all(is_sound);
+            observed.iter_mut().zip(added).for_each(|(runs, added)| runs.extend(added));
+            let next = goes_on.then(|| method.next_stage(&finished(&observed))).flatten();
+            // Near the limit on runs, each gets its share of those that are left.
+            let spent: usize = observed.iter().map(Vec::len).sum();
+            let (next, room) =
+                (next.unwrap_or_default(), (MAX_RUNS.saturating_sub(spent) / cases) as u32);
+            counts
+                .iter_mut()
+                .zip(next)
+                .for_each(|(count, next)| *count = next.clamp(*count, *count + room));
+            if counts.iter().map(|&count| count as usize).sum::<usize>() == spent {
+                return (counts, observed);
+            }
+        }
+    }
+
+    /// A grid goes on without the settings that are refused, unless all are.
     fn identify(&self, cases: &mut [Case]) -> Result<()> {
         let (base, mut fingerprints) = (self.method().base(), Fingerprints::default());
         let (mut refusal, mut has_setting) = (None, false);
@@ -132,19 +185,20 @@ impl Plan {
                 Err(error) => _ = refusal.get_or_insert(error),
             }
         }
-        let goes_on = has_setting && matches!(self.experiment.0, Question::Sweep(_));
+        let goes_on =
+            has_setting && matches!(self.experiment.0, Question::Sweep(_) | Question::Choice(_));
         refusal.filter(|_| !goes_on).map_or(Ok(()), Err)
     }
 
-    /// The runs, with the first replication of every setting first.
+    /// The runs, with the first replication of every setting first. An estimate or a choice has
+    /// more, which [`due`](Self::due) gives.
     pub fn runs(&self) -> &[PlannedRun] {
         &self.runs
     }
 
-    /// Whether the run at `index` may go to a rank of its own. One on the platform `mpi` needs them
+    /// Whether the run may go to a rank of its own. One on the platform `mpi` needs them
     /// all, and only sweeps and studies can do with the timings of other machines.
-    pub(super) fn suits_any_rank(&self, index: usize) -> bool {
-        let run = &self.runs[index];
+    pub(super) fn suits_any_rank(&self, run: &PlannedRun) -> bool {
         let is_on_one_rank = || {
             let found = self.cases[run.case].scenario(self.method().base());
             !found.is_ok_and(|(it, options)| ranks_of(&it.fields.platform, &options).is_some())
@@ -161,7 +215,15 @@ impl Plan {
         index: usize,
         keep_going: &mut dyn FnMut() -> bool,
     ) -> Option<Measurement> {
-        let run = self.runs.get(index)?;
+        self.execute(self.runs.get(index)?, keep_going)
+    }
+
+    /// The same for any run of this plan.
+    pub fn execute(
+        &self,
+        run: &PlannedRun,
+        keep_going: &mut dyn FnMut() -> bool,
+    ) -> Option<Measurement> {
         let seed_offset = self.seed_offset(run.case, run.replication);
         let (case, method) = (self.cases.get(run.case)?, self.method());
         let start = |scenario: &_, options: &_| method.start(case, scenario, options);
@@ -175,12 +237,11 @@ impl Plan {
     pub fn summarise(&self, measurements: &[Measurement]) -> Result<Summary> {
         self.expected.check(measurements)?;
         let measurements = &*self.expected.with_zeros(measurements);
-        let observed = self.observations(measurements);
-        let measured: Vec<Vec<&Measurement>> =
-            observed.iter().map(|runs| runs.iter().flatten().map(Cow::as_ref).collect()).collect();
+        let (counts, observed) = self.stages(measurements);
+        let measured = finished(&observed);
         let distinct: HashMap<_, _> =
             measured.iter().flatten().map(|found| (&found.key, found.error.is_some())).collect();
-        let (finished, planned) = (distinct.len(), self.runs.len());
+        let (finished, planned) = (distinct.len(), self.runs_for(&counts).len());
         let failed = distinct.values().filter(|&&failed| failed).count();
         let mut notes = Vec::new();
         if finished < planned {
@@ -192,6 +253,10 @@ impl Plan {
         let (cases, measured) = (&self.cases, &measured);
         let findings = match &self.experiment.0 {
             Question::Sweep(it) => Findings::Sweep(it.summarise(cases, measured, &mut notes)?),
+            Question::Estimate(it) => {
+                Findings::Estimate(it.summarise(cases, measured, &mut notes)?)
+            }
+            Question::Choice(it) => Findings::Choice(it.summarise(cases, measured, &mut notes)?),
             Question::Study(it) => Findings::Study(it.summarise(cases, measured, &mut notes)?),
             Question::Advice(it) => Findings::Advice(it.summarise(cases, measured, &mut notes)?),
             Question::Calibration(it) => {
@@ -207,7 +272,7 @@ impl Plan {
     /// One row for each finished run, with its settings and responses. No cell is a formula.
     pub fn to_csv(&self, measurements: &[Measurement]) -> String {
         let measurements = &*self.expected.with_zeros(measurements);
-        let (observed, mut rows) = (self.observations(measurements), Vec::new());
+        let (observed, mut rows) = (self.stages(measurements).1, Vec::new());
         for (case, runs) in self.cases.iter().zip(&observed).filter(|(case, _)| case.is_listed) {
             for (replication, run) in (0..).zip(runs) {
                 rows.extend(run.as_deref().map(|run| Row {
@@ -218,19 +283,6 @@ impl Plan {
             }
         }
         runs_table(&self.method().label_names(), &rows).to_csv()
-    }
-
-    /// The runs of each case. Equal cases share theirs.
-    fn observations<'m>(&self, measurements: &'m [Measurement]) -> Vec<Replications<'m>> {
-        let by_key: HashMap<&str, &Measurement> =
-            measurements.iter().map(|found| (found.key.as_str(), found)).collect();
-        let of_case = |case| {
-            let run = |replication| by_key.get(self.key(case, replication).as_str()).copied();
-            (0..self.method().replications()).map(|it| run(it).map(Cow::Borrowed)).collect()
-        };
-        let mut observed: Vec<_> = (0..self.cases.len()).map(of_case).collect();
-        self.method().derive_responses(&mut observed);
-        observed
     }
 
     fn key(&self, case: usize, replication: u32) -> String {
@@ -248,12 +300,18 @@ impl Plan {
     fn method(&self) -> &dyn Method {
         match &self.experiment.0 {
             Question::Sweep(sweep) => sweep,
+            Question::Estimate(estimation) => estimation,
+            Question::Choice(choice) => choice,
             Question::Study(study) => study,
             Question::Advice(advice) => advice,
             Question::Calibration(calibration) => calibration,
             Question::Validation(validation) => validation,
         }
     }
+}
+
+fn finished<'a>(observed: &'a [Replications]) -> Vec<Vec<&'a Measurement>> {
+    observed.iter().map(|runs| runs.iter().flatten().map(Cow::as_ref).collect()).collect()
 }
 
 /// The least step by which each of the first `seeds` can grow into `count` seeds that no other has.

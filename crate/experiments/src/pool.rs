@@ -1,17 +1,17 @@
 //! A whole plan on this machine's cores. A browser shares the runs among its workers instead.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 
 use super::cores::on_all_cores;
 use super::measurement::Measurement;
-use super::plan::Plan;
+use super::plan::{Plan, PlannedRun};
 
 /// Is shown each new measurement, or none many times a second, and says whether to go on.
 type Collect<'a> = &'a mut dyn FnMut(Option<Measurement>) -> bool;
 
 impl Plan {
-    /// Executes the runs for which `earlier` has no good measurement: those on the virtual clock
-    /// on all cores, and then the timed ones one at a time. Gives all of the plan's measurements.
+    /// Executes the runs for which `earlier` has no good measurement: on all cores, but the timed
+    /// ones one at a time. Gives all of the plan's measurements.
     ///
     /// `keep_going` is shown the finished ones many times a second. When it says no, the runs
     /// under way are dropped and the finished ones returned. So they are once a response proves to
@@ -21,10 +21,10 @@ impl Plan {
         earlier: Vec<Measurement>,
         keep_going: &mut dyn FnMut(&[Measurement]) -> bool,
     ) -> Vec<Measurement> {
-        let is_shared = |index: usize| !self.runs[index].timed && !cfg!(target_arch = "wasm32");
-        let on_cores = |runs: &[usize], collect: Collect| {
+        let is_shared = |run: &PlannedRun| !run.timed && !cfg!(target_arch = "wasm32");
+        let on_cores = |runs: &[PlannedRun], collect: Collect| {
             let measure = |job: usize, keep_going: &mut dyn FnMut() -> bool| {
-                self.measure(runs[job], keep_going)
+                self.execute(&runs[job], keep_going)
             };
             on_all_cores(runs.len(), measure, |measured| collect(measured.map(|it| it.1)))
         };
@@ -38,27 +38,21 @@ impl Plan {
         &self,
         earlier: Vec<Measurement>,
         keep_going: &mut dyn FnMut(&[Measurement]) -> bool,
-        on_ranks: impl FnOnce(&[usize], Collect) -> bool,
+        on_ranks: impl FnMut(&[PlannedRun], Collect) -> bool,
     ) -> Vec<Measurement> {
-        self.share_out(earlier, keep_going, |index| self.suits_any_rank(index), on_ranks)
+        self.share_out(earlier, keep_going, |run| self.suits_any_rank(run), on_ranks)
     }
 
     fn share_out(
         &self,
-        mut earlier: Vec<Measurement>,
+        earlier: Vec<Measurement>,
         keep_going: &mut dyn FnMut(&[Measurement]) -> bool,
-        is_shared: impl Fn(usize) -> bool,
-        side_by_side: impl FnOnce(&[usize], Collect) -> bool,
+        is_shared: impl Fn(&PlannedRun) -> bool,
+        mut side_by_side: impl FnMut(&[PlannedRun], Collect) -> bool,
     ) -> Vec<Measurement> {
-        let mut missing: HashSet<&str> = self.runs.iter().map(|run| run.key.as_str()).collect();
-        earlier.retain(|measurement| {
-            measurement.error.is_none() && missing.remove(measurement.key.as_str())
-        });
-        let mut finished = earlier;
-        let to_do =
-            (0..self.runs.len()).filter(|&index| missing.contains(self.runs[index].key.as_str()));
-        let (together, alone): (Vec<_>, Vec<_>) = to_do.partition(|&index| is_shared(index));
-        let mut checked = 0;
+        let good = earlier.into_iter().filter(|run| run.error.is_none());
+        let mut earlier: HashMap<_, _> = good.map(|run| (run.key.clone(), run)).collect();
+        let (mut finished, mut checked) = (Vec::new(), 0);
         let mut keep_going = |finished: &[Measurement]| {
             // A check reads all runs, so it is made whenever their number has doubled.
             if finished.len() > 2 * checked {
@@ -69,15 +63,20 @@ impl Plan {
             }
             keep_going(finished)
         };
-        let collect = &mut |measured: Option<Measurement>| {
-            finished.extend(measured);
-            keep_going(&finished)
-        };
-        if together.is_empty() || side_by_side(&together, collect) {
-            for index in alone {
+        while let Some(mut due) = Some(self.due(&finished)).filter(|due| !due.is_empty()) {
+            due.retain(|run| earlier.remove(&run.key).map(|it| finished.push(it)).is_none());
+            let (together, alone): (Vec<_>, Vec<_>) = due.into_iter().partition(&is_shared);
+            let collect = &mut |measured: Option<Measurement>| {
+                finished.extend(measured);
+                keep_going(&finished)
+            };
+            if !together.is_empty() && !side_by_side(&together, collect) {
+                break;
+            }
+            for run in alone {
                 let measured = keep_going(&finished)
-                    .then(|| self.measure(index, &mut || keep_going(&finished)));
-                let Some(measurement) = measured.flatten() else { break };
+                    .then(|| self.execute(&run, &mut || keep_going(&finished)));
+                let Some(measurement) = measured.flatten() else { return finished };
                 finished.push(measurement);
             }
         }

@@ -3,18 +3,15 @@
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 
-use model::Result;
+use model::{Error, Report, Result, Statistic};
 use scenario::Scenario;
 use scenario::names::unknown;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::case::Case;
-use super::measurement::Measurement;
-
-const OF_SAMPLES: [&str; 5] = ["count", "mean", "deviation", "min", "max"];
-const OF_LEVELS: [&str; 3] = ["mean", "min", "max"];
+use super::case::{Case, Role};
+use super::measurement::{Measurement, is_of_the_model};
 
 /// What is known of an experiment's responses before it runs.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -24,6 +21,9 @@ pub(super) struct Expected {
     statistics: BTreeSet<String>,
     /// Responses that were asked for, and are misspelt if one run lacks them.
     doubtful: Vec<String>,
+    /// Whether the runs are forks, of which only a run shows that a change cannot take effect.
+    #[serde(default)]
+    forks: bool,
 }
 
 impl Expected {
@@ -45,11 +45,16 @@ impl Expected {
         Self {
             doubtful: asked.iter().filter(is_doubtful).cloned().collect(),
             statistics: statistics.unwrap_or_default(),
+            forks: base.fields.fork.is_some(),
         }
     }
 
-    /// Refuses a response that these runs show to be misspelt.
+    /// Refuses a response that these runs show to be misspelt, and a fork that they refuse.
     pub(super) fn check(&self, runs: &[Measurement]) -> Result<()> {
+        let refused = runs.iter().find(|run| self.forks && run.refused);
+        if let Some(reason) = refused.and_then(|run| run.error.as_ref()) {
+            return Err(Error::input(reason));
+        }
         let good = || runs.iter().filter(|run| run.error.is_none());
         for name in &self.doubtful {
             // A run on one processor may have no protocol.
@@ -92,12 +97,77 @@ impl Expected {
     }
 }
 
+/// The start of a run.
+fn pilot(scenario: &Scenario, steps: f64) -> Result<Report> {
+    let pilot = Case::new([("warm_up", json!(null)), ("fork", json!(null))]);
+    let (scenario, options) =
+        pilot.in_role(Role::CriticalPath).limited_to(steps, 0.0).scenario(scenario)?;
+    scenario.run_with(&options)
+}
+
+/// Whether the start of a run shows any.
+pub(super) fn has_statistics(scenario: &Scenario) -> bool {
+    let kind = scenario.fields.model.kind();
+    kind != "trace"
+        && !is_built_in(kind)
+        && pilot(scenario, 2e3).is_ok_and(|report| !report.statistics.is_empty())
+}
+
+/// The model's own responses, as far as its source and the start of a run show them.
+pub fn model_responses(scenario: &Scenario) -> Result<BTreeSet<String>> {
+    let mut all = source_of(scenario).as_deref().and_then(statistics_in).unwrap_or_default();
+    all.extend(Measurement::of_model(pilot(scenario, 2e4)?).responses.into_keys());
+    all.retain(|name| is_of_the_model(name));
+    Ok(all)
+}
+
+/// The model's own figures that are shown where none are asked for.
+pub(super) fn usual<'a>(names: impl Iterator<Item = &'a String>) -> Vec<String> {
+    let all: BTreeSet<&String> = names.collect();
+    // A resource's utilisation stands for these two.
+    let is_implied = |name: &str| {
+        let stem = name.strip_suffix("_busy.mean").or(name.strip_suffix("_capacity.mean"));
+        stem.is_some_and(|stem| all.contains(&format!("{stem}_utilisation.mean")))
+    };
+    let is_mean = |name: &&&String| {
+        name.starts_with("statistics.") && name.ends_with(".mean") && !is_implied(name)
+    };
+    let results = |depth| {
+        all.iter().filter(move |it| it.starts_with("model.") && it.matches('.').count() <= depth)
+    };
+    let mut usual: Vec<_> =
+        results(1).chain(all.iter().filter(is_mean)).map(|it| (*it).clone()).collect();
+    if usual.is_empty() {
+        usual.extend(results(usize::MAX).map(|it| (*it).clone()));
+    }
+    usual
+}
+
+/// Refuses a response that none of the runs has.
+pub(super) fn check_present<'a>(
+    asked: impl IntoIterator<Item = &'a String>,
+    runs: &[Vec<&Measurement>],
+    field: &str,
+) -> Result<()> {
+    let all: BTreeSet<&str> =
+        runs.iter().flatten().flat_map(|run| run.responses.keys()).map(String::as_str).collect();
+    let Some(name) = asked.into_iter().find(|name| !all.is_empty() && !all.contains(name.as_str()))
+    else {
+        return Ok(());
+    };
+    Err(unknown(name, &Vec::from_iter(all)).within(field))
+}
+
+fn is_built_in(kind: &str) -> bool {
+    models::kinds().iter().any(|known| known.name == kind)
+}
+
 /// A script's text. A built-in model has no statistics and always the same results, like an empty
 /// script. Of any other model nothing is known.
 fn source_of(scenario: &Scenario) -> Option<String> {
     let kind = scenario.fields.model.kind();
     if kind != "script" {
-        return models::kinds().iter().any(|known| known.name == kind).then(String::new);
+        return is_built_in(kind).then(String::new);
     }
     let model = json!(scenario.fields.model);
     match model["text"].as_str() {
@@ -113,7 +183,9 @@ fn is_in_a_word(character: char) -> bool {
 /// The figures of a script's statistics, unless it works out the name of any.
 fn statistics_in(script: &str) -> Option<BTreeSet<String>> {
     let mut responses = BTreeSet::new();
-    for (call, figures) in [("observe", &OF_SAMPLES[..]), ("level", &OF_LEVELS[..])] {
+    for call in ["observe", "level"] {
+        let has = |figure: &&&str| call == "observe" || !["count", "deviation"].contains(figure);
+        let figures: Vec<_> = Statistic::FIGURES.iter().filter(has).collect();
         for (at, _) in script.match_indices(call) {
             let (before, after) = (&script[..at], script[at + call.len()..].trim_start());
             let Some(arguments) = after.strip_prefix('(').map(str::trim_start) else { continue };

@@ -29,6 +29,7 @@ pub(super) fn runs_table(label_names: &[String], rows: &[Row]) -> Table {
     ]);
     let mut further: BTreeSet<&str> =
         rows.iter().flat_map(|row| row.run.responses.keys()).map(String::as_str).collect();
+    further.retain(|name| !label_names.iter().any(|label| label == name));
     let standard: Vec<&str> = standard_responses().filter(|name| further.remove(name)).collect();
     for name in standard.into_iter().chain(further) {
         table.columns.push(column(name, &|row| row.run.response(name).into()));

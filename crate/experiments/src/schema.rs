@@ -5,7 +5,7 @@ use model::{Progress, Report};
 use scenario::{Layout, Preset};
 use serde_json::Value;
 
-use crate::{Anova, ExperimentPreset, Measurement, Plan, Summary};
+use crate::{Anova, Chart, ExperimentPreset, Fits, Measurement, Plan, Summary};
 
 /// A JSON Schema of the scenario. Its `$defs` also describe results, progress, layouts and experiments.
 pub fn schema() -> Value {
@@ -20,6 +20,8 @@ pub fn schema() -> Value {
         generator.subschema_for::<Measurement>();
         generator.subschema_for::<Summary>();
         generator.subschema_for::<Anova>();
+        generator.subschema_for::<Fits>();
+        generator.subschema_for::<Chart>();
         generator.subschema_for::<table::Table>();
     })
 }

@@ -4,6 +4,7 @@ use model::{Error, Result};
 use schemars::JsonSchema;
 use serde::Serialize;
 use statrs::function::beta::beta_reg;
+use table::{Cell, text};
 
 pub(super) fn default_confidence() -> f64 {
     0.95
@@ -36,6 +37,14 @@ impl Estimate {
             low: margin.map(|margin| mean - margin),
             high: margin.map(|margin| mean + margin),
         })
+    }
+
+    /// An end of the interval, with the digits that tell it from the other.
+    pub(super) fn bound(&self, end: Option<f64>) -> Option<Cell> {
+        let margin = self.high? - self.mean;
+        let digits = libm::log10(self.mean.abs() / margin) + 2.0;
+        let digits = if digits < 10.0 { (digits as usize).max(3) } else { 3 };
+        end.map(|end| Cell::worded(end, text::significant(end, digits)))
     }
 }
 
@@ -87,7 +96,8 @@ impl Student {
                 &mut high
             } = middle;
         }
-        self.last.insert((freedom, libm::tan(low))).1
+        // The last digits would differ with the platform's own logarithm.
+        self.last.insert((freedom, model::rounded(libm::tan(low), 10))).1
     }
 }
 

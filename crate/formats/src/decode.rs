@@ -14,6 +14,10 @@ use super::{in_file, not_data, open_file};
 /// Reads a text file and [`decode`]s it.
 pub fn read_file(path: impl AsRef<Path>) -> Result<String> {
     let path = path.as_ref();
+    decode(&path.display().to_string(), &read_bytes(path)?)
+}
+
+pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let name = path.display().to_string();
     if cfg!(target_arch = "wasm32") {
         return Err(in_file(
@@ -33,7 +37,7 @@ pub fn read_file(path: impl AsRef<Path>) -> Result<String> {
     // A pipe has no length, so the read is bounded too.
     let mut bytes = Vec::new();
     file.content.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(failed)?;
-    decode(&name, &bytes)
+    Ok(bytes)
 }
 
 /// Turns a file saved as UTF-8, as UTF-16 with a byte-order mark, or in an older code page into text
@@ -68,7 +72,7 @@ pub fn clean(name: &str, text: &str) -> Result<String> {
     if text.len() > MAX_FILE_BYTES { Err(too_large(name)) } else { tidy(name, text) }
 }
 
-fn too_large(name: &str) -> Error {
+pub(crate) fn too_large(name: &str) -> Error {
     in_file(
         name,
         format!(

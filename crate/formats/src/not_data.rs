@@ -14,7 +14,7 @@ fn binary_format(bytes: &[u8]) -> Option<String> {
     let is_control = |byte: &u8| byte.is_ascii_control() && !byte.is_ascii_whitespace();
     let is_binary = Encoding::for_bom(bytes).is_none() && bytes.iter().take(1024).any(is_control);
     if bytes.starts_with(CHECKPOINT_MAGIC) {
-        return Some("a checkpoint, which only `elastic run` resumes".to_owned());
+        return Some("a checkpoint, which only the command can go on from".to_owned());
     }
     let found = infer::get(bytes).filter(|found| is_binary || found.extension() == "pdf")?;
     let format = found.extension();
@@ -24,7 +24,7 @@ fn binary_format(bytes: &[u8]) -> Option<String> {
         (MatcherType::Doc, _) | (_, "msi") => {
             "an Office document; save the sheet as CSV".to_owned()
         }
-        (_, "zip") => "a zip archive or a workbook; unpack it, or save the sheet as CSV".to_owned(),
+        (_, "zip") => "a zip archive or a workbook. A workbook serves only as a script's table or for a fit; otherwise save the sheet as CSV".to_owned(),
         (_, "gz") => "a gzip archive; unpack it first".to_owned(),
         (_, "xz" | "zst" | "bz2" | "7z" | "rar" | "tar") => {
             format!("a .{format} archive; unpack it first")

@@ -4,7 +4,8 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use model::{Collector, Key, Links, Lp, LpCounters, Result, Sharing};
+use model::warm_up::Period;
+use model::{Collector, Conditions, Key, Links, Lp, LpCounters, Result, Sharing};
 use serde_json::Value;
 
 use super::any_kernel::AnyKernel;
@@ -24,11 +25,13 @@ pub trait AnyModel: Send + Sync {
     /// Starts every LP, and keeps a `shard` of that snapshot before the first event.
     fn start(
         &self,
-        seed: u64,
-        end_time: f64,
+        conditions: Conditions,
         budget: u64,
         shard: Shard,
     ) -> Result<Box<dyn AnySnapshot>>;
+    /// A copy of the snapshot that goes on under this model, if it is of one of the same type.
+    fn adopt(&self, snapshot: &dyn AnySnapshot) -> Option<Box<dyn AnySnapshot>>;
+    fn layout(&self) -> Vec<u64>;
 }
 
 /// Each LP's state, random stream and digest after its committed events, and the pending events.
@@ -39,6 +42,12 @@ pub trait AnySnapshot: Any + Send {
     fn pending(&self) -> usize;
     /// The time of the earliest pending event.
     fn next_time(&self) -> f64;
+
+    /// A hash of its states and events.
+    fn hash(&self) -> u64;
+    /// Makes one that was kept fit the run that goes on from it. If it was kept for forks, it has
+    /// all events beyond its own end, and `forked_seed` is the seed so far.
+    fn go_on(&mut self, conditions: Conditions, forked_seed: Option<u64>) -> Result<()>;
 
     /// What the clones of its states and events may share, by a look at some. A model that can
     /// compare them answers for the fields that serde does not show.
@@ -79,8 +88,7 @@ pub struct Results {
     pub lps: Vec<LpCounters>,
     pub model: Result<Value, String>,
     pub collector: Collector,
-    /// The logical time for which the run lasted.
-    pub time: f64,
+    pub period: Period,
     pub notes: Vec<String>,
     /// The final states and the records.
     pub typed: Box<dyn Any>,
@@ -96,7 +104,7 @@ pub trait Codec: Send + Sync {
         snapshot: &dyn AnySnapshot,
         put: &mut dyn FnMut(Vec<u8>),
     ) -> Result<()>;
-    fn empty_snapshot(&self, end_time: f64) -> Box<dyn AnySnapshot>;
+    fn empty_snapshot(&self, conditions: Conditions) -> Box<dyn AnySnapshot>;
     /// Adds the `shard` of a chunk. The snapshot must then be [arranged](Self::arrange).
     fn read_chunk(&self, snapshot: &mut dyn AnySnapshot, chunk: &[u8], shard: Shard) -> Result<()>;
     /// Takes out a snapshot for each of the `parts`, but leaves the part `own` in. The snapshot must then be

@@ -7,7 +7,7 @@ use std::any::Any;
 use std::mem::{self, needs_drop};
 use std::sync::Arc;
 
-use model::{ControlBlock, Error, Lp, Model, Portable, Record, Result};
+use model::{Conditions, ControlBlock, Error, Lp, Model, Portable, Record, Result};
 use serde::Serialize;
 
 use super::any_kernel::Fault;
@@ -109,7 +109,7 @@ impl<M: Model<State: Portable + PartialEq, Event: Portable + PartialEq>> Codec f
             let name = || format!("the state of {}", self.0.name(*id));
             write_checked(writer, state).map_err(|error| unwritable(name())(error))?;
         }
-        for event in &snapshot.events {
+        for event in snapshot.events.iter().chain(&snapshot.deferred) {
             begin(writer, EVENT);
             self.write_event(writer, event)?;
         }
@@ -133,8 +133,8 @@ impl<M: Model<State: Portable + PartialEq, Event: Portable + PartialEq>> Codec f
         Ok(())
     }
 
-    fn empty_snapshot(&self, end_time: f64) -> Box<dyn AnySnapshot> {
-        Box::new(Snapshot::empty(self.0.clone(), Equality::offered(), end_time))
+    fn empty_snapshot(&self, conditions: Conditions) -> Box<dyn AnySnapshot> {
+        Box::new(Snapshot::empty(self.0.clone(), Equality::offered(), conditions))
     }
 
     fn read_chunk(&self, snapshot: &mut dyn AnySnapshot, chunk: &[u8], shard: Shard) -> Result<()> {
@@ -210,7 +210,7 @@ impl<M: Model<State: Portable + PartialEq, Event: Portable + PartialEq>> Codec f
         let outputs = mem::take(&mut snapshot.output).split(parts, part_of);
         let part = |output| Snapshot {
             output,
-            ..Snapshot::uncounted(snapshot.model.clone(), snapshot.equality, snapshot.end_time)
+            ..Snapshot::uncounted(snapshot.model.clone(), snapshot.equality, snapshot.conditions)
         };
         let mut snapshots: Vec<Snapshot<M>> = outputs.into_iter().map(part).collect();
         snapshot.output = mem::take(&mut snapshots[own].output);

@@ -1,8 +1,9 @@
 //! Hides a model's types behind [`AnyModel`].
 
+use std::any::Any;
 use std::sync::Arc;
 
-use model::{Links, Lp, Model, Portable, Result};
+use model::{Conditions, IS_COMPACT, Links, Lp, Model, Portable, Result};
 
 use super::any_model::{AnyModel, AnySnapshot, Codec};
 use super::codec::ModelCodec;
@@ -56,11 +57,20 @@ impl<M: Model> AnyModel for Erased<M> {
 
     fn start(
         &self,
-        seed: u64,
-        end_time: f64,
+        conditions: Conditions,
         budget: u64,
         shard: Shard,
     ) -> Result<Box<dyn AnySnapshot>> {
-        Ok(Box::new(Snapshot::empty(self.0.clone(), self.1, end_time).start(seed, budget, shard)?))
+        Ok(Box::new(Snapshot::empty(self.0.clone(), self.1, conditions).start(budget, shard)?))
+    }
+
+    fn adopt(&self, snapshot: &dyn AnySnapshot) -> Option<Box<dyn AnySnapshot>> {
+        let snapshot: &Snapshot<M> =
+            (snapshot as &dyn Any).downcast_ref().filter(|_| !IS_COMPACT)?;
+        Some(Box::new(snapshot.copy_for(self.0.clone())))
+    }
+
+    fn layout(&self) -> Vec<u64> {
+        self.0.layout()
     }
 }

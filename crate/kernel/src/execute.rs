@@ -4,7 +4,7 @@ use std::any::Any;
 use std::mem::needs_drop;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-use model::{ControlBlock, Digest, Effects, Key, Lp, Model, Seconds, rounded_time};
+use model::{ControlBlock, Digest, Effects, IS_COMPACT, Key, Lp, Model, Seconds, rounded_time};
 
 use super::any_kernel::{Action, Fault, Permit};
 use super::event::{Envelope, Event};
@@ -218,7 +218,6 @@ impl<M: Model> Kernel<M> {
         }
         let is_late = key.time_bits < lp.control.clock.to_bits();
         (self.running.clock, self.running.index) = (key.time(), index);
-        lp.control.advance(key.time());
         if handled {
             let digest = chain(lp.control.digest, key, payload);
             lp.control.digest = digest.hash;
@@ -237,6 +236,7 @@ impl<M: Model> Kernel<M> {
             self.running.is_handling = false;
             self.footprint.changed::<M>(index, &lp.state);
         } else {
+            lp.control.advance(key.time());
             lp.control.skips_next = key.is_withdrawal();
         }
         match MODE {
@@ -331,6 +331,9 @@ impl<M: Model> Kernel<M> {
     #[inline(never)]
     fn take_unusual_effects(&mut self) {
         let (key, id) = (self.running_event().key(), self.lps[self.running.index].id);
+        if !IS_COMPACT && self.running.effects.conditions.defers {
+            self.defer_sends(key, id);
+        }
         let Effects { work, notes, logs_changes, announced, .. } = &self.running.effects;
         if work.is_some() || matches!(self.config.work_mode, WorkMode::Simulated(_)) {
             let changes = if *logs_changes { notes.len() as f64 } else { 0.0 };
@@ -379,7 +382,6 @@ pub(super) fn handle<M: Model>(
     payload: &M::Event,
     effects: &mut Effects<M::Event>,
 ) {
-    control.advance(key.time());
     let mut context = effects.context(lp, key, control);
     if let Err(reason) = guarded(|| model.handle(state, payload, &mut context)) {
         context.fail(reason);

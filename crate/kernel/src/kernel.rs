@@ -96,6 +96,8 @@ pub(crate) struct Kernel<M: Model> {
     pub router: Router,
     pub outbox: Outbox<M>,
     pub output: Output,
+    /// The events that were sent beyond the end for forks, by executions that stand or not.
+    pub deferred: Vec<Event<M::Event>>,
     /// In order of key.
     pub faults: Vec<Fault>,
     pub counters: KernelCounters,
@@ -122,6 +124,7 @@ impl<M: Model> Kernel<M> {
             + self.footprint.total_state_bytes()
             + self.pending.bytes()
             + self.output.bytes()
+            + size_of_val(self.deferred.as_slice()) as u64
     }
 }
 

@@ -16,6 +16,7 @@ mod erase;
 mod event;
 mod execute;
 mod footprint;
+mod fork;
 mod fossils;
 mod history;
 mod kernel;

@@ -2,6 +2,7 @@
 
 use model::{ControlBlock, Lp};
 
+#[derive(Clone)]
 pub(crate) struct LogicalProcess<S> {
     pub control: ControlBlock,
     pub id: Lp,

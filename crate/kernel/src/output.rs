@@ -1,14 +1,16 @@
 //! What committed events have put out.
 
-use model::{Collector, Key, Lp, Note, Record};
+use model::{Collector, IS_COMPACT, Key, Lp, Note, Record};
 
 use super::placement::Shard;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Output {
     pub records: Vec<Record>,
     pub collector: Collector,
     pub terminated: Vec<Lp>,
+    /// The numbers of the events beyond the end that were really sent.
+    pub deferred: Vec<u32>,
     /// The time of the last event that the model handled.
     pub last_event: f64,
 }
@@ -20,6 +22,8 @@ impl Output {
             Note::Record(value) => self.records.push(Record::new(lp, key.time(), value)),
             Note::Terminated => self.terminated.push(lp),
             Note::Change { .. } => {}
+            Note::Deferred(number) => self.deferred.push(number),
+            _ if IS_COMPACT => {}
             _ => self.collector.note(lp, key, note),
         }
     }
@@ -41,7 +45,10 @@ impl Output {
         }
         self.terminated.extend(other.terminated);
         self.last_event = self.last_event.max(other.last_event);
-        other.collector.deal(&mut [&mut self.collector], |_| 0);
+        match IS_COMPACT {
+            true => self.collector = other.collector,
+            false => other.collector.deal(&mut [&mut self.collector], |_| 0),
+        }
     }
 
     /// Gives each part the output of its LPs, and the first what is shared.
@@ -58,7 +65,10 @@ impl Output {
             parts[part_of(lp)].terminated.push(lp);
         }
         let mut collectors: Vec<_> = parts.iter_mut().map(|part| &mut part.collector).collect();
-        self.collector.deal(&mut collectors, part_of);
+        match IS_COMPACT {
+            true => collectors.into_iter().for_each(|part| *part = self.collector.only_cuts()),
+            false => self.collector.deal(&mut collectors, part_of),
+        }
         parts
     }
 

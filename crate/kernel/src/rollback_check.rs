@@ -3,7 +3,8 @@
 //! Natively, it can be asked for at every event. An optimistic run of a model in Rust makes it unasked, at a
 //! small share of its events.
 
-use model::{Digest, Effects, Key, Model, Note, Record, rounded_time};
+use model::warm_up::Period;
+use model::{Conditions, Digest, Effects, Key, Model, Note, Record, rounded_time};
 use serde_json::Value;
 
 use super::event::Event;
@@ -128,15 +129,17 @@ impl<M: Model> Kernel<M> {
 /// kept outside the states and that no event reads, which nothing else would show.
 pub(crate) fn checked_results<M: Model>(
     model: &M,
-    (states, records, time): (&[M::State], &[Record], f64),
+    (states, records, period): (&[M::State], &[Record], &mut Period),
     checked_events: Vec<CheckedEvent<M>>,
 ) -> Result<Value, String> {
-    let results = || model.results_at(states, records, time);
-    let first = results()?;
+    let asked = period.clone();
+    let results = || model.results_over(states, records, &mut asked.clone());
+    let first = model.results_over(states, records, period)?;
     if !needs_checks::<M>() || first.is_null() || checked_events.is_empty() {
         return Ok(first);
     }
-    let mut effects = Effects::new::<M>(model.lps() as u32, f64::INFINITY, false);
+    let mut effects =
+        Effects::new::<M>(model.lps() as u32, Conditions::new(0, f64::INFINITY), false);
     for CheckedEvent { lp, before: (mut control, mut state), event } in checked_events {
         handle(model, lp, &mut control, &mut state, event.key(), &event.payload, &mut effects);
         effects.clear();

@@ -6,7 +6,11 @@ use std::mem;
 use std::ops::Range;
 use std::sync::Arc;
 
-use model::{Digest, Effects, Key, Lp, LpCounters, Model, Record, Seconds, Sharing};
+use model::warm_up::Period;
+use model::{
+    Conditions, Digest, Effects, IS_COMPACT, Key, Lp, LpCounters, Model, Record, Result, Seconds,
+    Sharing, WarmUp,
+};
 
 use super::any_kernel::{AnyKernel, Fault};
 use super::any_model::{AnySnapshot, Results, Stopped};
@@ -34,10 +38,12 @@ const SHARING_SAMPLES: usize = 64;
 pub(crate) struct Snapshot<M: Model> {
     pub model: Arc<M>,
     pub equality: Equality<M>,
-    pub end_time: f64,
+    pub conditions: Conditions,
     pub lps: Vec<LogicalProcess<M::State>>,
     /// Addressed as if one processor had all LPs.
     pub events: Vec<Event<M::Event>>,
+    /// Those beyond the end, if they are kept for forks. Any process may have them.
+    pub deferred: Vec<Event<M::Event>>,
     pub output: Output,
     pub faults: Vec<Fault>,
     /// The links that have been announced. After the start, any may have been.
@@ -175,6 +181,14 @@ impl<M: Model> AnySnapshot for Snapshot<M> {
         self.events.iter().map(|event| event.key().time()).fold(f64::INFINITY, f64::min)
     }
 
+    fn hash(&self) -> u64 {
+        if IS_COMPACT { 0 } else { self.contents_hash() }
+    }
+
+    fn go_on(&mut self, conditions: Conditions, forked_seed: Option<u64>) -> Result<()> {
+        if IS_COMPACT { Ok(()) } else { self.take_up(conditions, forked_seed) }
+    }
+
     fn sharing(&self) -> Option<Sharing> {
         if !needs_checks::<M>() {
             return None;
@@ -233,7 +247,7 @@ impl<M: Model> AnySnapshot for Snapshot<M> {
                     is_handling: false,
                     undone_sends: Vec::new(),
                     forward_before: Seconds::ZERO,
-                    effects: Effects::new::<M>(all_lps, self.end_time, saver.logs_changes()),
+                    effects: Effects::new::<M>(all_lps, self.conditions, saver.logs_changes()),
                 },
                 pending: Pending::new(events),
                 history: History::new(),
@@ -245,6 +259,7 @@ impl<M: Model> AnySnapshot for Snapshot<M> {
                     ..KernelCounters::default()
                 },
                 actions: Vec::new(),
+                deferred: Vec::new(),
                 sampler: Sampler::new(lps.len()),
                 spot_checks: SpotChecks {
                     due: if saver.may_roll_back() && processors > 1 { 0 } else { u64::MAX },
@@ -276,6 +291,9 @@ impl<M: Model> AnySnapshot for Snapshot<M> {
                 (kernel as Box<dyn Any>).downcast().expect("a run has one model");
             kernel.counters.take_executions(&mut kernel.lps);
             self.abandon(&mut kernel, bound, in_transit.is_some(), &mut cancelled);
+            if !IS_COMPACT {
+                self.deferred.extend(kernel.take_deferred());
+            }
             let mut kernel = *kernel;
             if in_transit.is_some() {
                 kernel.pending.queue.empty_into(&mut self.events);
@@ -319,7 +337,7 @@ impl<M: Model> AnySnapshot for Snapshot<M> {
     }
 
     fn into_results(self: Box<Self>, is_whole: bool, fills_end_time: bool) -> Results {
-        let Self { model, end_time, lps, output, counters, checked_events, .. } = *self;
+        let Self { model, conditions, lps, output, counters, checked_events, .. } = *self;
         // A sum, which no partition changes.
         let (mut sum, mut first_unordered) = (0u64, None);
         for lp in &lps {
@@ -328,8 +346,18 @@ impl<M: Model> AnySnapshot for Snapshot<M> {
             first_unordered = first_unordered.or(digest.is_unordered.then_some(lp.id));
         }
         let overran = lps.iter().any(|lp| lp.control.overran);
-        let reaches_end = is_whole && (overran || fills_end_time) && end_time.is_finite();
-        let time = if reaches_end { end_time } else { output.last_event };
+        let reaches_end =
+            is_whole && (overran || fills_end_time) && conditions.end_time.is_finite();
+        let end = if reaches_end { conditions.end_time } else { output.last_event };
+        let cuts = conditions
+            .cuts()
+            .times()
+            .filter(|it| *it <= end && output.collector.cuts().contains(it));
+        let mut period = Period { warm_up: conditions.warm_up, cuts: cuts.collect(), end };
+        // What ends by itself has no steady state.
+        if period.warm_up == WarmUp::Auto && !overran {
+            period.warm_up = WarmUp::default();
+        }
         let states: Vec<M::State> = lps.into_iter().map(|lp| lp.state).collect();
         let mut records = output.records;
         sort_records(&mut records);
@@ -339,10 +367,10 @@ impl<M: Model> AnySnapshot for Snapshot<M> {
             lps: counters,
             model: match first_unordered {
                 Some(lp) => Err(unordered(&model.name(lp))),
-                None => checked_results(&*model, (&states, &records, time), checked_events),
+                None => checked_results(&*model, (&states, &records, &mut period), checked_events),
             },
             collector: output.collector,
-            time,
+            period,
             notes: model.notes(&states, is_whole && !overran),
             typed: Box::new((states, records)),
         }

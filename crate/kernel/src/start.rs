@@ -4,7 +4,9 @@ use std::mem::needs_drop;
 use std::sync::Arc;
 
 use model::limits::{MAX_COUNTED_LPS, MAX_FIRST_EVENTS};
-use model::{ControlBlock, Digest, Effects, Error, Key, Lp, LpCounters, Model, Result};
+use model::{
+    Collector, Conditions, ControlBlock, Digest, Effects, Error, Key, Lp, LpCounters, Model, Result,
+};
 
 use super::equality::Equality;
 use super::event::{Envelope, Event, Place};
@@ -35,14 +37,15 @@ fn over_budget(budget: u64, lp: Lp, count: usize) -> Error {
 
 impl<M: Model> Snapshot<M> {
     /// With no LPs, and no room for their counters.
-    pub(super) fn uncounted(model: Arc<M>, equality: Equality<M>, end_time: f64) -> Self {
+    pub(super) fn uncounted(model: Arc<M>, equality: Equality<M>, conditions: Conditions) -> Self {
         Self {
             model,
             equality,
-            end_time,
+            conditions,
             lps: Vec::new(),
             events: Vec::new(),
-            output: Output::default(),
+            deferred: Vec::new(),
+            output: Output { collector: Collector::new(&conditions), ..Output::default() },
             faults: Vec::new(),
             announced: None,
             weights: Vec::new(),
@@ -51,23 +54,23 @@ impl<M: Model> Snapshot<M> {
         }
     }
 
-    pub(super) fn empty(model: Arc<M>, equality: Equality<M>, end_time: f64) -> Self {
+    pub(super) fn empty(model: Arc<M>, equality: Equality<M>, conditions: Conditions) -> Self {
         let counted = Some(model.lps()).filter(|&count| count <= MAX_COUNTED_LPS).unwrap_or(0);
         Self {
             counters: vec![LpCounters::default(); counted],
-            ..Self::uncounted(model, equality, end_time)
+            ..Self::uncounted(model, equality, conditions)
         }
     }
 
     /// LPs outside the shard start too, since their first events may be for LPs within it.
-    pub(super) fn start(mut self, seed: u64, budget: u64, shard: Shard) -> Result<Self> {
+    pub(super) fn start(mut self, budget: u64, shard: Shard) -> Result<Self> {
         let count = self.model.lps();
         self.announced = Some(Vec::new());
         self.lps.reserve_exact((0..count as Lp).filter(|&lp| (shard.has)(lp)).count());
-        let mut effects = Effects::new::<M>(count as u32, self.end_time, false);
+        let mut effects = Effects::new::<M>(count as u32, self.conditions, false);
         let (mut bytes, mut events) = (0, 0);
         for lp in 0..count as Lp {
-            if let Some(weight) = self.start_lp(seed, lp, (shard.has)(lp), &mut effects)? {
+            if let Some(weight) = self.start_lp(lp, (shard.has)(lp), &mut effects)? {
                 self.weights.extend(needs_drop::<M::State>().then_some(weight));
                 bytes += weight + size_of::<LogicalProcess<M::State>>() as u64;
             }
@@ -80,7 +83,10 @@ impl<M: Model> Snapshot<M> {
                 let envelope = Envelope { key: sent.key(Key::ZERO), serial: 1, to };
                 let event = Event { envelope, payload: sent.payload };
                 bytes += size_of_val(&event) as u64 + event_bytes::<M>(&event);
-                self.events.push(event);
+                match event.key().time() < self.conditions.end_time {
+                    true => self.events.push(event),
+                    false => self.deferred.push(event),
+                }
             }
             if bytes + self.output.bytes() > budget {
                 return Err(over_budget(budget, lp, count));
@@ -92,12 +98,12 @@ impl<M: Model> Snapshot<M> {
     /// Leaves the LP's first events in `effects`, and gives the bytes of its state if that `is_kept`.
     fn start_lp(
         &mut self,
-        seed: u64,
         id: Lp,
         is_kept: bool,
         effects: &mut Effects<M::Event>,
     ) -> Result<Option<u64>> {
-        let (mut control, key) = (ControlBlock::new(seed, id), Key::new(0.0, 0.0, 0, id, 0));
+        let (mut control, key) =
+            (ControlBlock::new(self.conditions.seed, id), Key::new(0.0, 0.0, 0, id, 0));
         let started = guarded(|| self.model.start(&mut effects.context(id, key, &mut control)));
         let state = match (effects.fault.take(), started) {
             (None, Ok(state)) => state,

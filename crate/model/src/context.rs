@@ -1,12 +1,37 @@
 //! What an event can see and do.
 
 use std::fmt::Display;
+use std::ops::Range;
 
-use super::{Key, Lp, Model, Note, Random, Ticket};
+use super::{Key, Lp, Model, Note, Random, Stream, Ticket};
 use crate::limits::MAX_ZERO_DELAY_DEPTH;
+use crate::warm_up::{Cuts, WarmUp};
 
 /// A tiny draw can be lost in a long run. So many more than move the clock are the usual delays.
 const MOST_LOST_DELAYS: u8 = 16;
+
+/// What all events of a run are executed under.
+#[derive(Clone, Copy, Debug)]
+pub struct Conditions {
+    pub seed: u64,
+    pub end_time: f64,
+    /// That of the forks which are to go on from `end_time`, and else `end_time` itself.
+    pub final_time: f64,
+    /// Whether events beyond `end_time` are kept, for those forks.
+    pub defers: bool,
+    pub warm_up: WarmUp,
+}
+
+impl Conditions {
+    /// With no warm-up and no forks.
+    pub fn new(seed: u64, end_time: f64) -> Self {
+        Self { seed, end_time, final_time: end_time, defers: false, warm_up: WarmUp::default() }
+    }
+
+    pub fn cuts(&self) -> Cuts {
+        Cuts::new(self.warm_up, self.final_time)
+    }
+}
 
 /// The part of an LP that the kernel keeps for it. It is saved and restored with its state.
 #[derive(Clone, Debug)]
@@ -64,12 +89,13 @@ impl ControlBlock {
         }
     }
 
+    /// Gives the time of the event before.
     #[inline]
-    pub fn advance(&mut self, time: f64) {
+    pub fn advance(&mut self, time: f64) -> f64 {
         let moves = self.clock.to_bits() != time.to_bits();
         self.sends = if moves { 0 } else { self.sends };
         self.lost_delays = self.lost_delays.saturating_sub(moves.into());
-        self.clock = time;
+        std::mem::replace(&mut self.clock, time)
     }
 }
 
@@ -104,7 +130,9 @@ fn push_to_full<T>(list: &mut Vec<T>, item: T) {
 /// What one event did, gathered for the kernel. It is reused, so that events allocate nothing.
 pub struct Effects<E> {
     pub lps: u32,
-    pub end_time: f64,
+    pub conditions: Conditions,
+    /// A stretch of time with no cut in it, which spares most events the search for one.
+    uncut: Range<f64>,
     pub logs_changes: bool,
     orders_ties_by_source: bool,
     pub sent: Vec<Outgoing<E>>,
@@ -118,10 +146,11 @@ pub struct Effects<E> {
 }
 
 impl<E> Effects<E> {
-    pub fn new<M: Model<Event = E>>(lps: u32, end_time: f64, logs_changes: bool) -> Self {
+    pub fn new<M: Model<Event = E>>(lps: u32, conditions: Conditions, logs_changes: bool) -> Self {
         Self {
             lps,
-            end_time,
+            conditions,
+            uncut: 0.0..0.0,
             logs_changes,
             orders_ties_by_source: M::ORDERS_TIES_BY_SOURCE,
             // Roomy, so that the busy start of it is far from that of another thread's.
@@ -156,13 +185,15 @@ impl<E> Effects<E> {
 pub struct Context<'a, E> {
     lp: Lp,
     key: Key,
+    /// The time of the LP's event before this one.
+    previous_time: f64,
     has_lost_a_delay: bool,
     control: &'a mut ControlBlock,
     effects: &'a mut Effects<E>,
 }
 
 impl<E> Effects<E> {
-    /// The context of the event at `key`, whose effects then gather here.
+    /// Moves the LP's clock to the event at `key`, whose effects then gather here.
     #[inline(always)]
     pub fn context<'a>(
         &'a mut self,
@@ -170,7 +201,8 @@ impl<E> Effects<E> {
         key: Key,
         control: &'a mut ControlBlock,
     ) -> Context<'a, E> {
-        Context { lp, key, has_lost_a_delay: false, control, effects: self }
+        let previous_time = control.advance(key.time());
+        Context { lp, key, previous_time, has_lost_a_delay: false, control, effects: self }
     }
 }
 
@@ -197,6 +229,35 @@ impl<E> Context<'_, E> {
     #[inline]
     pub fn random(&mut self) -> &mut Random {
         &mut self.control.random
+    }
+
+    /// Draws from a named stream, as in `stream(&mut state.arrivals, |it| it.exponential(5.0))`.
+    #[inline]
+    pub fn stream<T>(&self, stream: &mut Stream, draw: impl FnOnce(&mut Random) -> T) -> T {
+        stream.draw(self.effects.conditions.seed, self.lp, draw)
+    }
+
+    /// Calls `record` with each time since the LP's last event at which the warm-up may end.
+    #[doc(hidden)]
+    #[inline]
+    pub fn at_cuts(&mut self, mut record: impl FnMut(f64, &mut Self)) {
+        if self.previous_time < self.effects.uncut.start || self.now() >= self.effects.uncut.end {
+            self.find_cuts(&mut record);
+        }
+    }
+
+    #[cold]
+    fn find_cuts(&mut self, record: &mut dyn FnMut(f64, &mut Self)) {
+        self.effects.uncut = 0.0..f64::INFINITY;
+        for cut in self.effects.conditions.cuts().times() {
+            if cut > self.now() {
+                return self.effects.uncut.end = cut;
+            }
+            self.effects.uncut.start = cut;
+            if cut > self.previous_time {
+                record(cut, self);
+            }
+        }
     }
 
     /// Sends an event to the LP `to`, to happen `delay` from now. An infinite delay means never.
@@ -238,9 +299,10 @@ impl<E> Context<'_, E> {
 
     /// Pre-empts an event that this LP scheduled. If it has happened already, nothing changes.
     pub fn withdraw(&mut self, Ticket(key): Ticket) {
+        let Conditions { end_time, defers, .. } = self.effects.conditions;
         if key.source() != self.lp {
             self.fail(format_args!("it withdrew an event that LP {} scheduled", key.source()));
-        } else if key > self.key && key.time() < self.effects.end_time {
+        } else if key > self.key && key.time() < if defers { f64::INFINITY } else { end_time } {
             let withdrawn = &mut self.unusual().withdrawn;
             if !withdrawn.contains(&key.withdrawal()) {
                 withdrawn.push(key.withdrawal());
@@ -335,7 +397,7 @@ impl<E> Context<'_, E> {
         }
         let key = Key::new(time, now, depth, self.lp, count);
         self.control.sends += 1;
-        if time < self.effects.end_time {
+        if time < self.effects.conditions.end_time || self.overrun(time, delay) {
             let (sent, Key { time_bits, tie, .. }) = (&mut self.effects.sent, key);
             // With room made beforehand it is written straight to its place, not by way of the stack.
             if sent.len() == sent.capacity() {
@@ -343,13 +405,20 @@ impl<E> Context<'_, E> {
             } else {
                 sent.push(Outgoing { time_bits, tie, to, payload });
             }
-        } else if delay.is_finite() {
-            self.control.overran = true;
-            if self.effects.end_time.is_infinite() {
-                self.overflow(delay);
-            }
         }
         key
+    }
+
+    /// Notes an event at the end time or beyond, and gives whether to keep it.
+    #[inline]
+    fn overrun(&mut self, time: f64, delay: f64) -> bool {
+        let Conditions { end_time, defers, .. } = self.effects.conditions;
+        self.control.overran |= delay.is_finite();
+        if delay.is_finite() && end_time.is_infinite() {
+            self.overflow(delay);
+        }
+        self.effects.unusual |= defers;
+        defers && time.is_finite()
     }
 
     #[cold]

@@ -42,6 +42,21 @@ pub fn draw_needs(name: &str, arguments: &[f64]) -> Option<&'static str> {
     (!holds).then_some(needs)
 }
 
+/// What is wrong with the arguments of `interarrival`, if anything is.
+#[doc(hidden)]
+pub fn schedule_needs(times: &[f64], rates: &[f64], period: f64) -> Option<&'static str> {
+    let (Some(&first), Some(&last)) = (times.first(), times.last()) else {
+        return Some("at least one time");
+    };
+    let needs = [
+        (times.len() == rates.len(), "a rate for each time"),
+        (first >= 0.0 && times.is_sorted_by(|a, b| a < b), "times from 0, in rising order"),
+        (rates.iter().all(|rate| (0.0..f64::INFINITY).contains(rate)), "rates from 0"),
+        (period > last, "a period that is longer than the last time"),
+    ];
+    needs.into_iter().find(|(holds, _)| !holds).map(|(_, needs)| needs)
+}
+
 #[track_caller]
 fn check(name: &str, arguments: &[f64]) {
     if let Some(needs) = draw_needs(name, arguments) {
@@ -155,6 +170,35 @@ impl Random {
         values[self.index_below(values.len())].clone()
     }
 
+    /// The time from `now` to the next arrival, where each of the `rates` holds from its time to
+    /// the next, and all repeats after the `period`. If that is infinite, the last rate holds for
+    /// ever, and nobody comes before the first time. It is infinite if nobody ever will.
+    pub fn interarrival(&mut self, now: f64, times: &[f64], rates: &[f64], period: f64) -> f64 {
+        if let Some(needs) = schedule_needs(times, rates, period) {
+            panic!("`interarrival` needs {needs}");
+        }
+        // Stretch `at` ends at `times[at]`, and the last with the period.
+        let end = |at: usize| times.get(at).copied().unwrap_or(period);
+        let wrapped = if period.is_finite() { rates[rates.len() - 1] } else { 0.0 };
+        let rate = |at: usize| at.checked_sub(1).map_or(wrapped, |before| rates[before]);
+        let (mut left, mut phase, mut delay) = (self.inverse_exponential(), now % period, 0.0);
+        loop {
+            for at in times.partition_point(|&time| time <= phase)..=times.len() {
+                let length = end(at) - phase;
+                if left < rate(at) * length {
+                    return delay + left / rate(at);
+                }
+                (left, delay, phase) = (left - rate(at) * length, delay + length, end(at));
+            }
+            let length = |at: usize| end(at) - at.checked_sub(1).map_or(0.0, end);
+            let expected: f64 = (0..=times.len()).map(|at| rate(at) * length(at)).sum();
+            if !is_positive(expected) {
+                return f64::INFINITY;
+            }
+            (delay, left, phase) = (delay + floor(left / expected) * period, left % expected, 0.0);
+        }
+    }
+
     #[doc(hidden)]
     pub fn index_by(&mut self, weights: &[f64]) -> usize {
         check("pick", weights);
@@ -233,6 +277,24 @@ mod tests {
         follows("beta", |it| it.beta(3.0, 1.0), &cubic);
         follows("beta near its ends", |it| it.beta(1e-4, 3e-4), &[(0.5, 0.75), (1.0, 1.0)]);
         follows("pareto", |it| it.pareto(2.0, 3.0), &[(3.0, 0.0), (6.0, 0.75), (30.0, 0.99)]);
+    }
+
+    #[test]
+    fn arrivals_follow_their_rates_round_the_clock() {
+        let (times, rates) = ([2.0, 3.0, 7.0], [0.5, 0.0, 0.1]);
+        // Each point is a delay from time 12.5, with the arrivals expected by then.
+        let share = |points: &[(f64, f64)]| {
+            points.iter().map(|&(delay, mean)| (delay, 1.0 - exp(-mean))).collect::<Vec<_>>()
+        };
+        let daily = share(&[(0.5, 0.25), (4.5, 0.25), (9.5, 0.75), (10.0, 1.0), (35.5, 3.35)]);
+        follows("daily", |it| it.interarrival(12.5, &times, &rates, 10.0), &daily);
+        let once = share(&[(2.0, 0.0), (7.0, 0.5), (27.0, 2.5)]);
+        follows("once", |it| it.interarrival(0.0, &times, &rates, f64::INFINITY), &once);
+        let random = &mut Random::new(1, 0);
+        for period in [10.0, f64::INFINITY] {
+            assert_eq!(random.interarrival(1.0, &[0.0], &[0.0], period), f64::INFINITY);
+        }
+        assert!(random.interarrival(0.0, &[0.0], &[1e-15], 1.0) > 1e9);
     }
 
     /// The distribution function at `points`, from the logarithm of each count's chance.

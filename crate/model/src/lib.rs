@@ -17,14 +17,16 @@ mod random;
 mod report;
 mod sharing;
 mod statistics;
+mod stream;
 mod ticket;
 mod visit;
+pub mod warm_up;
 mod weight;
 
 pub use clock::Seconds;
-pub use context::{Context, ControlBlock, Effects, Life};
+pub use context::{Conditions, Context, ControlBlock, Effects, Life};
 pub use digest::{Digest, kind_name};
-pub use draws::draw_needs;
+pub use draws::{draw_needs, schedule_needs};
 pub use error::{Answer, Error, ErrorKind, Result, rounded, rounded_time};
 pub use key::Key;
 pub use kind::{Kind, with_kind};
@@ -38,8 +40,13 @@ use serde::Serialize;
 use serde_json::Value;
 pub use sharing::Sharing;
 pub use statistics::Collector;
+pub use stream::Stream;
 pub use ticket::Ticket;
+pub use warm_up::WarmUp;
 pub use weight::{BLOCK_BYTES, owned_bytes};
+
+/// Whether this is a widget's engine, whose models have no named statistics and which makes no forks.
+pub const IS_COMPACT: bool = cfg!(feature = "compact");
 
 /// A logical process, by its index from 0.
 pub type Lp = u32;
@@ -100,6 +107,23 @@ pub trait Model: Send + Sync + Sized + 'static {
         _time: f64,
     ) -> Result<Value, String> {
         Ok(self.results(states, records))
+    }
+
+    /// The same for a model whose results leave out the warm-up.
+    #[doc(hidden)]
+    fn results_over(
+        &self,
+        states: &[Self::State],
+        records: &[Record],
+        period: &mut warm_up::Period,
+    ) -> Result<Value, String> {
+        self.results_at(states, records, period.end)
+    }
+
+    /// What a fork must leave as it is, since states and events point into it.
+    #[doc(hidden)]
+    fn layout(&self) -> Vec<u64> {
+        Vec::new()
     }
 
     /// Warnings for the result's `notes`, from the final state of each LP. `drained` says whether

@@ -36,6 +36,8 @@ pub enum Note {
         name: [u8; NAME_BYTES],
         value: f64,
     },
+    /// The number of an event that was sent beyond the end, among those that its kernel keeps.
+    Deferred(u32),
 }
 
 const _: () = assert!(size_of::<Note>() == 16);

@@ -19,11 +19,13 @@ impl Random {
         Self(Xoroshiro128PlusPlus::seed_from_u64(seed.wrapping_add(stream)))
     }
 
+    #[inline]
     pub(crate) fn to_words(&self) -> [u64; 2] {
         let state = u128::from_le_bytes(self.0.state());
         [state as u64, (state >> 64) as u64]
     }
 
+    #[inline]
     pub(crate) fn from_words([low, high]: [u64; 2]) -> Self {
         let state = u128::from(high) << 64 | u128::from(low);
         Self(Xoroshiro128PlusPlus::from_seed(state.to_le_bytes()))

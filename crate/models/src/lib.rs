@@ -13,6 +13,7 @@ mod queueing;
 mod routes;
 mod rows;
 mod synthetic;
+mod totals;
 
 use model::{Error, Result};
 use registry::{Kind, kind_of};

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use kernel::AnyModel;
+use model::limits::MAX_COUNTED_LPS;
 use model::{Lp, Model, Portable};
 
 use crate::meter::StepMeter;
@@ -18,6 +19,9 @@ pub struct Built {
     /// Whether `end_time` is our choice and no part of the model.
     #[doc(hidden)]
     pub is_end_time_chosen: bool,
+    /// Whether its warm-up is to be found where nobody gives an end time.
+    #[doc(hidden)]
+    pub warms_up: bool,
     #[doc(hidden)]
     pub positions: Option<Vec<[f64; 2]>>,
     #[doc(hidden)]
@@ -67,6 +71,7 @@ impl Built {
             model,
             end_time: None,
             is_end_time_chosen: false,
+            warms_up: false,
             positions: None,
             notes: Vec::new(),
             entities: None,
@@ -89,6 +94,13 @@ impl Built {
     #[doc(hidden)]
     pub fn until_at_most(self, end_time: f64) -> Self {
         Self { is_end_time_chosen: true, ..self.until(end_time) }
+    }
+
+    /// Says that its results are meant as those of its steady state. With more LPs than are counted,
+    /// each has too few events in a usual run to find that by.
+    #[doc(hidden)]
+    pub fn warming_up(self) -> Self {
+        Self { warms_up: self.model.lps() <= MAX_COUNTED_LPS, ..self }
     }
 
     /// Says where to draw each LP, in any unit.

@@ -2,7 +2,7 @@
 
 use engine::internal::{Channel, Checkpoint, Collective, Ranks, ranks_of, resume};
 use engine::{Options, Run};
-use model::{Error, Portable, Result};
+use model::{Error, IS_COMPACT, Portable, Result};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
@@ -16,6 +16,7 @@ struct Invitation {
     resumes: bool,
     skip_work: bool,
     check_rollback: bool,
+    pause_at: Option<f64>,
 }
 
 /// What a rank does in place of starting a run that it cannot even build.
@@ -26,13 +27,21 @@ fn decline<T>(ranks: Ranks, error: Error) -> Result<T> {
 impl Scenario {
     /// Starts a run that the caller advances, watches and may cancel.
     pub fn start(&self, options: &Options) -> Result<Run> {
-        self.launch(options, None)
+        let Some(fork) = self.fields.fork.as_ref().filter(|_| !IS_COMPACT) else {
+            return self.launch(options, None);
+        };
+        let (checkpoint, shown) = self.origin(fork, options)?;
+        let mut run = self.launch(options, Some(checkpoint))?;
+        run.describe_fork(json!(shown));
+        Ok(run)
     }
 
     /// Goes on from a checkpoint of the same model, seed and end time.
     #[doc(hidden)]
     pub fn resume(&self, options: &Options, checkpoint: Checkpoint) -> Result<Run> {
-        self.launch(options, Some(checkpoint))
+        let mut run = self.launch(options, Some(checkpoint))?;
+        self.fields.fork.iter().for_each(|fork| run.describe_fork(json!(fork)));
+        Ok(run)
     }
 
     fn launch(&self, options: &Options, checkpoint: Option<Checkpoint>) -> Result<Run> {
@@ -41,12 +50,13 @@ impl Scenario {
                 let scenario = serde_json::to_string(self).map_err(|error| {
                     Error::input(format!("the scenario cannot go to other ranks: {error}"))
                 })?;
-                let Options { skip_work, check_rollback, .. } = *options;
+                let Options { skip_work, check_rollback, pause_at, .. } = *options;
                 let invitation = Invitation {
                     scenario,
                     resumes: checkpoint.is_some(),
                     skip_work,
                     check_rollback,
+                    pause_at,
                 };
                 ranks.others().for_each(|to| ranks.tell(to, Channel::Runs, &invitation));
                 built
@@ -67,6 +77,7 @@ impl Scenario {
         let (invitation, mut options) = (Invitation::read(&bytes)?, Options::default());
         (options.skip_work, options.check_rollback) =
             (invitation.skip_work, invitation.check_rollback);
+        options.pause_at = invitation.pause_at;
         let scenario =
             Self::from_json(&invitation.scenario).or_else(|error| decline(ranks, error))?;
         let mut run = scenario.launch(&options, invitation.resumes.then(|| Vec::new().into()))?;

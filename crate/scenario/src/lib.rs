@@ -3,6 +3,7 @@
 pub mod check;
 pub mod document;
 mod export;
+mod fork;
 mod kinds;
 mod launch;
 mod layout;
@@ -22,12 +23,14 @@ use std::path::PathBuf;
 
 use engine::internal::Settings;
 use engine::{Options, Partition, Platform, Protocol};
-use model::{FORMAT_VERSION, Report, Result};
+use model::{FORMAT_VERSION, Report, Result, WarmUp};
 use registry::Built;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+pub use self::fork::Fork;
+use self::fork::Origins;
 pub use self::kinds::{ModelField, register};
 pub use self::layout::Layout;
 pub use self::presets::{Preset, presets};
@@ -56,6 +59,8 @@ pub struct Scenario {
     /// The folder of the file that it came from.
     #[serde(skip)]
     folder: Option<PathBuf>,
+    #[serde(skip)]
+    origins: Origins,
 }
 
 /// What to simulate, under which protocol and on which platform.
@@ -76,6 +81,14 @@ pub struct Fields {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 0))]
     pub end_time: Option<f64>,
+    /// Statistics count nothing before this logical time. It is 0 by default, and "auto" for a
+    /// queueing network or a net that is given no end time.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub warm_up: Option<WarmUp>,
+    /// Makes it go on from a run with other values.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(extend("x-advanced" = true))]
+    pub fork: Option<Fork>,
     /// What is simulated.
     pub model: ModelField,
     /// When a processor may execute, send and commit.
@@ -204,7 +217,8 @@ impl Scenario {
     pub fn resolved_and_built(&self) -> Result<(Self, Built)> {
         let mut resolved = self.clone();
         let (built, model) = self.build()?;
-        resolved.fields.end_time = self.fields.end_time.or(built.end_time);
+        let Settings { end_time, warm_up, .. } = self.fields.settings(&built);
+        (resolved.fields.end_time, resolved.fields.warm_up) = (end_time, warm_up);
         resolved.fields.model = model;
         Ok((resolved, built))
     }
@@ -241,6 +255,9 @@ impl Fields {
             seed: self.seed,
             end_time: self.end_time.or(built.end_time),
             is_end_time_chosen: self.end_time.is_none() && built.is_end_time_chosen,
+            warm_up: self
+                .warm_up
+                .or((self.end_time.is_none() && built.warms_up).then_some(WarmUp::Auto)),
             protocol: self.protocol.clone(),
             platform: self.platform.clone(),
             partition: self.partition.clone(),

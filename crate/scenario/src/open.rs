@@ -38,7 +38,11 @@ impl Scenario {
         if let Some(folder) = folder {
             paths::resolve(&Shape::of(&schema), &mut value, folder);
         }
-        Ok(Self { fields: check::read(value)?, folder: folder.map(Path::to_owned) })
+        Ok(Self {
+            fields: check::read(value)?,
+            folder: folder.map(Path::to_owned),
+            origins: Default::default(),
+        })
     }
 
     /// Reads the content of a file called `name`: a scenario, or a bare graph, circuit, net, script

@@ -52,7 +52,7 @@ impl ScriptProtocol {
         if source == Source::default() {
             source.text = Some(RULES[0].text.to_owned());
         }
-        let module = Module::open(&source, &mut self.parameters.clone())?;
+        let module = Module::open(&source, &mut self.parameters.clone(), &Default::default())?;
         let rule = Rule::new(module).and_then(|rule| rule.start().map(|_| rule));
         let rule = rule.map_err(|error| error.refusing(&source))?;
         Ok(self.loaded.get_or_init(|| Arc::new(Loaded { rule, source })))

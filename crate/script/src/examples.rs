@@ -24,9 +24,14 @@ macro_rules! example {
     };
 }
 
-pub const EXAMPLES: [Example; 13] = [
+pub const EXAMPLES: [Example; 14] = [
     example!("stations", "Stations", "A closed network of queues on any topology"),
     example!("clinic", "Clinic", "Patients who wait for doctors, or give up"),
+    example!(
+        "staffing",
+        "Staffing",
+        "A clinic whose arrivals follow a table, for a choice of doctors"
+    ),
     example!("call-centre", "Call centre", "Shifts, priorities and callers who hang up"),
     example!("factory", "Factory", "A line of machines with buffers and breakdowns"),
     example!("port", "Port", "Tankers that need a berth, a tug, the tide and room in a tank"),

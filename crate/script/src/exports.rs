@@ -20,7 +20,9 @@ impl Module {
     }
 
     fn unknown_exports(&self) -> impl Iterator<Item = &Export> {
-        self.program.exports.iter().filter(|it| !EXPORTS.contains(&&*it.name))
+        let is_known =
+            |name: &str| EXPORTS.contains(&name) || name == "tables" && !self.tables.is_empty();
+        self.program.exports.iter().filter(move |it| !is_known(&it.name))
     }
 
     /// Refuses a name that stands where an export was meant.
@@ -56,6 +58,6 @@ impl Module {
         let hidden = self.absent_exports().filter(is_declared).map(|name| {
             format!("The script's `{name}` is not exported, so the simulator ignores it.")
         });
-        unknown.chain(hidden).collect()
+        unknown.chain(hidden).chain(self.table_notes.clone()).collect()
     }
 }

@@ -1,5 +1,8 @@
 //! The kind `script` of scenarios.
 
+use std::collections::BTreeMap;
+
+use formats::table::TableSource;
 use formats::{Graph, Source, Topology};
 use model::{Error, Result};
 use registry::{Built, ModelKind};
@@ -28,6 +31,9 @@ pub struct ScriptKind {
     /// Values for the script's `parameters`, by name.
     #[serde(skip_serializing_if = "Map::is_empty")]
     parameters: Map<String, Json>,
+    /// Files for the script's `tables`, by name.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    tables: BTreeMap<String, TableSource>,
     /// The LPs and their links, for a script that does not export `lps`. The default is a torus.
     #[serde(skip_serializing_if = "Option::is_none")]
     topology: Option<Topology>,
@@ -40,7 +46,7 @@ impl ModelKind for ScriptKind {
         if self.source == Source::default() {
             self.source.text = Some(EXAMPLES[0].text.to_owned());
         }
-        let module = Module::open(&self.source, &mut self.parameters)?;
+        let module = Module::open(&self.source, &mut self.parameters, &self.tables)?;
         let mut notes = module.notes();
         let mut graph = Graph::default();
         if module.needs_topology() {

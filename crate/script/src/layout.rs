@@ -12,6 +12,8 @@ pub const WAKES: usize = 2;
 pub const TOTALS: usize = 3;
 /// A map from a place to the mistakes there: their count, their kind and their facility's name.
 pub const MISTAKES: usize = 4;
+/// A map from a name to its random stream, once there is one.
+pub const STREAMS: usize = 5;
 /// The ends of a list: the scheduler's of live processes, and a resource's of its holders.
 pub const FIRST: usize = 7;
 pub const LAST: usize = 8;

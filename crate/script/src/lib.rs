@@ -50,7 +50,7 @@ pub use kind::ScriptKind;
 pub use message::Message;
 pub use module::Module;
 pub use outline::Outline;
-pub use parameters::Parameter;
+pub use parameters::{Parameter, Table};
 pub use rule::{Now, Rule};
 pub use script::{Nodes, Script};
 pub use state::State;

@@ -1,5 +1,8 @@
 //! A script that has been compiled and whose top level has run.
 
+use std::collections::BTreeMap;
+
+use formats::table::TableSource;
 use serde_json::{Map, Value as Json};
 
 use crate::compile::compile;
@@ -8,7 +11,7 @@ use crate::fold::{fold_constants, take_short_cuts};
 use crate::heap::{Copier, Frozen, Heap, Purpose};
 use crate::machine::{Loading, Machine, Phase, Stack};
 use crate::op::Op;
-use crate::parameters::Parameter;
+use crate::parameters::{Parameter, Table};
 use crate::program::Program;
 use crate::value::{MAX_WORDS, Value, tag};
 
@@ -19,6 +22,9 @@ pub struct Module {
     pub(crate) frozen: Frozen,
     globals: Vec<Value>,
     parameters: Vec<Parameter>,
+    pub(crate) tables: Vec<Table>,
+    /// On the files of those.
+    pub(crate) table_notes: Vec<String>,
     /// What the top level logged.
     pub(crate) log: Vec<String>,
 }
@@ -27,27 +33,47 @@ impl Module {
     /// Compiles `source` and runs its top level, with the `given` values for the parameters that
     /// [accept](Parameter::accept) them.
     pub fn load(source: &str, given: &Map<String, Json>) -> Result<Self, ScriptError> {
-        Self::try_load(source, given).map_err(|fault| fault.locate(source))
+        Self::load_with(source, given, &BTreeMap::new()).map_err(|failure| failure.0)
     }
 
-    fn try_load(source: &str, given: &Map<String, Json>) -> Outcome<Self> {
+    /// The same with the given `tables`. If one of those is at fault, it also says how.
+    pub(crate) fn load_with(
+        source: &str,
+        given: &Map<String, Json>,
+        tables: &BTreeMap<String, TableSource>,
+    ) -> Result<Self, (ScriptError, Option<Box<model::Error>>)> {
+        let mut loading =
+            Loading { given: given.clone(), given_tables: tables.clone(), ..Loading::default() };
+        Self::try_load(source, &mut loading)
+            .map_err(|fault| (fault.locate(source), loading.refusal.map(Box::new)))
+    }
+
+    fn try_load(source: &str, loading: &mut Loading) -> Outcome<Self> {
         let (program, mut frozen) = compile(source)?;
-        let globals = vec![Value::HOLE; program.globals];
-        let mut loading = Loading { given: given.clone(), globals, ..Loading::default() };
+        loading.globals = vec![Value::HOLE; program.globals];
         let words = Stack::with(|stack| {
             let (heap, phase) =
-                (Heap::new(Vec::new(), &frozen, MAX_WORDS), Phase::Loading(&mut loading));
+                (Heap::new(Vec::new(), &frozen, MAX_WORDS), Phase::Loading(loading));
             let mut machine = Machine::new((&program, &[], source), stack, heap, phase);
             match machine.call(Value::frozen(tag::FUNCTION, program.main), Value::UNDEFINED, &[]) {
                 Ok(_) => Ok(machine.heap.words),
                 Err(fault) => Err(machine.uncaught(fault)),
             }
         })?;
-        let Loading { mut globals, parameters, log, .. } = loading;
+        let Loading { mut globals, parameters, tables, notes: table_notes, log, .. } =
+            std::mem::take(loading);
         let purpose = Purpose::Freeze(&mut frozen.strings);
         Copier { from: &words, to: &mut frozen.words, purpose }.copy(&mut globals)?;
-        let mut module =
-            Self { source: source.to_owned(), program, frozen, globals, parameters, log };
+        let mut module = Self {
+            source: source.to_owned(),
+            program,
+            frozen,
+            globals,
+            parameters,
+            tables,
+            table_notes,
+            log,
+        };
         module.fold_globals()?;
         Ok(module)
     }
@@ -100,6 +126,28 @@ impl Module {
             Some(export) => fault.at(export.span).locate(&self.source),
             None => fault.locate(&self.source),
         }
+    }
+
+    /// Its source and its data, but for the numbers, truths and choices of string in that.
+    pub(crate) fn layout(&self) -> Vec<u64> {
+        // A header passes for a number too, but for none that is normal.
+        let is_free = |value: Value| {
+            value.is_boolean()
+                || value.is_string()
+                || value.is_number() && !value.float().is_subnormal()
+        };
+        let mut layout: Vec<u64> = self
+            .frozen
+            .words
+            .iter()
+            .map(|&word| if is_free(Value(word)) { 0 } else { word })
+            .collect();
+        let mut strings: Vec<_> =
+            self.frozen.strings.iter().map(|(units, at)| (at.offset(), units)).collect();
+        strings.sort_unstable();
+        layout
+            .extend(strings.iter().flat_map(|string| string.1.iter()).map(|&unit| u64::from(unit)));
+        layout.into_iter().chain(self.source.bytes().map(u64::from)).collect()
     }
 
     /// For reading the module's own data.

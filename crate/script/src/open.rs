@@ -1,6 +1,9 @@
 //! A script as a scenario gives it: a file or a text, and values for its parameters.
 
+use std::collections::BTreeMap;
+
 use formats::Source;
+use formats::table::TableSource;
 use model::{Error, Result};
 use serde_json::{Map, Value as Json};
 
@@ -25,11 +28,28 @@ impl ScriptError {
 
 impl Module {
     /// Loads it, and adds the defaults to its `parameters`.
-    pub fn open(source: &Source, parameters: &mut Map<String, Json>) -> Result<Self> {
-        let module = source.parse(|_, text| {
-            Self::load(text, parameters).map_err(|error| Error::input(error.within(source)))
+    pub fn open(
+        source: &Source,
+        parameters: &mut Map<String, Json>,
+        tables: &BTreeMap<String, TableSource>,
+    ) -> Result<Self> {
+        let loaded = source.parse(|_, text| Ok(Self::load_with(text, parameters, tables)))?;
+        let module = loaded.map_err(|(error, refusal)| {
+            refusal.map_or_else(|| error.refusing(source), |it| it.within("tables"))
         })?;
         module.fill_parameters(parameters).map_err(|error| error.within("parameters"))?;
+        let names = || module.tables.iter().map(|table| table.name.as_str());
+        if let Some(name) = tables.keys().find(|name| !names().any(|own| own == *name)) {
+            let hint = match names().count() {
+                0 => format!(
+                    "declare it, as in `export const tables = {{ {name}: [{{ hour: 0, rate: 2 }}] }}`"
+                ),
+                _ => format!("it has {}", names().take(20).collect::<Vec<_>>().join(", ")),
+            };
+            return Err(
+                Error::at(name, format!("the script has no such table; {hint}")).within("tables")
+            );
+        }
         Ok(module)
     }
 

@@ -1,10 +1,13 @@
 //! What an editor shows of a script while it is being typed.
 
+use std::collections::BTreeMap;
+
+use formats::table::TableSource;
 use serde::Serialize;
 use serde_json::{Map, Value as Json};
 
 use crate::kind::end_time_of;
-use crate::{Module, Parameter, Rule, ScriptError};
+use crate::{Module, Parameter, Rule, ScriptError, Table};
 
 /// A script's parameters, or its first mistake.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -14,6 +17,8 @@ pub struct Outline {
     pub error: Option<ScriptError>,
     /// Absent if it does not load.
     pub parameters: Option<Vec<Parameter>>,
+    /// Those that the scenario may give.
+    pub tables: Vec<Table>,
     /// Whether it runs on the scenario's topology.
     pub needs_topology: bool,
     /// The `end_time` of a scenario that has none. Absent if the run goes on until no event is left.
@@ -37,9 +42,19 @@ impl Outline {
 
     /// Loads `source` with the `given` parameters, and runs no event.
     pub fn of(source: &str, given: &Map<String, Json>) -> Self {
-        let module = match Module::load(source, given) {
+        Self::with_tables(source, given, &BTreeMap::new())
+    }
+
+    /// The same with the given `tables`. What is wrong with those is for a run to say.
+    pub fn with_tables(
+        source: &str,
+        given: &Map<String, Json>,
+        tables: &BTreeMap<String, TableSource>,
+    ) -> Self {
+        let module = match Module::load_with(source, given, tables) {
             Ok(module) => module,
-            Err(error) => return Self { error: Some(error), ..Self::default() },
+            Err((_, Some(_))) => return Self::of(source, given),
+            Err((error, _)) => return Self { error: Some(error), ..Self::default() },
         };
         let interface = module.interface();
         Self {
@@ -48,6 +63,7 @@ impl Outline {
                 .and_then(|it| module.links(it.lps.unwrap_or(u32::MAX), it.lookahead))
                 .err(),
             parameters: Some(module.parameters().to_vec()),
+            tables: module.tables.clone(),
             needs_topology: module.needs_topology(),
             notes: module.notes(),
         }

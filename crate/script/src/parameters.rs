@@ -1,4 +1,4 @@
-//! A script's `parameters`, and the values that a scenario gives them.
+//! A script's `parameters` and `tables`, and the values that a scenario gives them.
 
 use serde_json::Value as Json;
 
@@ -12,6 +12,16 @@ pub struct Parameter {
     pub default: Json,
     /// Its comment.
     pub help: String,
+}
+
+/// One of a script's `tables`.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Table {
+    /// Its key.
+    pub name: String,
+    /// Those that a file must have.
+    pub columns: Vec<String>,
 }
 
 impl Parameter {

@@ -59,7 +59,7 @@ pub enum Capture {
 }
 
 /// The kinds of value that have methods, as the names of built-ins begin.
-pub const RECEIVERS: [&str; 16] = [
+pub const RECEIVERS: [&str; 17] = [
     "lp",
     "array",
     "map",
@@ -76,6 +76,7 @@ pub const RECEIVERS: [&str; 16] = [
     "process",
     "request",
     "transfer",
+    "stream",
 ];
 
 /// An index into [`RECEIVERS`].
@@ -96,6 +97,7 @@ pub fn receiver_of(value: Value) -> Option<usize> {
         tag::PROCESS => 13,
         tag::REQUEST => 14,
         tag::PUT | tag::GET => 15,
+        tag::STREAM => 16,
         _ if value.is_string() => 4,
         _ if value.is_number() => 5,
         _ => return None,
@@ -107,7 +109,7 @@ pub fn receiver_of(value: Value) -> Option<usize> {
 pub struct Method {
     pub key: Value,
     pub built_in: [Value; RECEIVERS.len()],
-    /// Of the method of `lp`.
+    /// Of the method of `lp`, or of a stream.
     pub most_arguments: usize,
 }
 

@@ -223,6 +223,10 @@ impl Model for Script {
         results.unwrap_or(Ok(Json::Null)).map_err(located)
     }
 
+    fn layout(&self) -> Vec<u64> {
+        self.module.layout()
+    }
+
     fn notes(&self, states: &[State], drained: bool) -> Vec<String> {
         self.diagnosis.notes(&self.module, states, drained)
     }

@@ -55,6 +55,7 @@ pub mod tag {
     pub const RESOURCE: u32 = opaque(19);
     pub const STORE: u32 = opaque(20);
     pub const CONTAINER: u32 = opaque(21);
+    pub const STREAM: u32 = opaque(22);
 
     // The waits come last.
     pub const TIMEOUT: u32 = opaque(32);
@@ -265,6 +266,7 @@ impl Value {
             tag::RESOURCE => "a resource",
             tag::STORE => "a store",
             tag::CONTAINER => "a container",
+            tag::STREAM => "a stream",
             tag::TIMEOUT => "a timeout",
             tag::SIGNAL => "a signal",
             tag::PROCESS => "a process",

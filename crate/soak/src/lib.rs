@@ -13,7 +13,7 @@ use engine::internal::{Fault, Settings, resume, start};
 use engine::{Options, Platform, Run};
 use experiments::difference;
 use model::limits::MAX_THREADS;
-use model::{Counters, Ended, NoteKind, Random, Report, Result, Seconds};
+use model::{Counters, Ended, NoteKind, Random, Report, Result, Seconds, WarmUp};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
@@ -69,6 +69,8 @@ impl SoakCase {
             seed,
             end_time: Some(subject.end_time),
             is_end_time_chosen: random.chance(0.5),
+            warm_up: [None, Some(WarmUp::Auto), Some(WarmUp::Until(subject.end_time / 3.0))]
+                [(seed % 3) as usize],
             protocol: scenario::read_protocol(protocol).expect("it is a valid protocol"),
             platform: parse(cases::platform(random, processors, !threads)),
             partition: parse(cases::partition(random, model.lps(), processors)),

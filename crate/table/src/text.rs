@@ -119,3 +119,12 @@ pub fn wrapped(text: &str, indent: &str) -> String {
         .wrap_algorithm(textwrap::WrapAlgorithm::FirstFit);
     textwrap::fill(&text.replace(" %", NO_BREAK), options).replace(NO_BREAK, " %")
 }
+
+/// Amounts from 0 as a row of bars, of which a full one stands for `most`.
+pub fn bars(amounts: impl IntoIterator<Item = f64>, most: f64) -> String {
+    const HEIGHTS: [char; 9] = [' ', '▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
+    amounts
+        .into_iter()
+        .map(|amount| HEIGHTS[((8.0 * amount / most).ceil() as usize).min(8)])
+        .collect()
+}

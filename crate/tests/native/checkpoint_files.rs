@@ -105,7 +105,7 @@ fn damage_anywhere_is_refused_by_name() {
     fs::write(folder.join("bad.ck"), [&sound[..version], &[7], &sound[version + 1..]].concat())
         .unwrap();
     assert_refused(folder, "run bad.ck", "it has version 7");
-    assert_refused(folder, "advise run.ck", "this is a checkpoint");
+    assert_refused(folder, "advise run.ck", "only `elastic run` resumes this checkpoint");
 }
 
 #[test]
@@ -149,10 +149,16 @@ fn those_of_version_1_still_resume() {
         assert_eq!(resumed["digest"], digest, "{name}");
         let folder = tempfile::tempdir().unwrap();
         fs::write(folder.path().join("result.json"), resumed.to_string()).unwrap();
-        assert_eq!(
-            outcome(&resumed),
-            outcome(&json(call(folder.path(), "run result.json --json")))
-        );
+        // That version kept nothing from which percentiles or a series follow.
+        let mut unbroken = json(call(folder.path(), "run result.json --json"));
+        let statistics = unbroken.get_mut("statistics").and_then(Value::as_object_mut);
+        for (name, figures) in statistics.into_iter().flatten() {
+            figures.as_object_mut().unwrap().retain(|key, _| !key.starts_with('p'));
+            for key in ["series", "window", "unsettled"] {
+                figures[key] = resumed["statistics"][name][key].clone();
+            }
+        }
+        assert_eq!(outcome(&resumed), outcome(&unbroken));
     }
 }
 

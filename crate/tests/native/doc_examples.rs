@@ -97,6 +97,11 @@ fn the_examples_in_the_docs_run() {
         let (text, temporary) = (fs::read_to_string(&page).unwrap(), tempfile::tempdir().unwrap());
         let folder = temporary.path();
         fs::create_dir(folder.join("docs")).unwrap();
+        for file in
+            fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/data")).unwrap().flatten()
+        {
+            fs::copy(file.path(), folder.join(file.file_name())).unwrap();
+        }
         let blocks: Vec<_> = text
             .split("```")
             .skip(1)

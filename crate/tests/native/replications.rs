@@ -72,7 +72,7 @@ fn no_seed_is_used_twice() {
 }
 
 #[test]
-fn a_misspelt_response_is_named_after_the_first_run() {
+fn a_misspelt_response_is_named_after_the_first_runs() {
     let script = std::fs::read_to_string(
         Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/native/cases/statistics/rare-loss.js"),
     );
@@ -83,10 +83,12 @@ fn a_misspelt_response_is_named_after_the_first_run() {
         ("statistics.lost.count", "statistics.loss.count"),
         ("statistics.loss.maen", "statistics.loss.mean"),
     ] {
-        let plan = plan(json!({ "kind": "sweep", "scenario": scenario, "responses": [written] }));
+        let plan = plan(
+            json!({ "kind": "sweep", "scenario": scenario, "responses": [written], "replications": 5000 }),
+        );
         let runs = run(&plan);
         let error = plan.summarise(&runs).unwrap_err().to_string();
-        assert!(runs.len() == 1 && error.contains(&format!("nearest is \"{meant}\"")), "{error}");
+        assert!(runs.len() < 2500 && error.contains(&format!("nearest is \"{meant}\"")), "{error}");
     }
     let output = call("sweep draws.js -r 1000 --responses statistics.sise.mean");
     assert_eq!((output.status.code(), text(&output.stdout)), (Some(2), ""));
@@ -106,4 +108,58 @@ fn a_sweep_may_vary_the_field_that_a_file_asks_for() {
 fn a_level_says_how_many_lps_set_it() {
     let table = printed("run idle-desks.js");
     assert!(table.lines().any(|row| row.contains("busy") && row.contains("1 of 4 LPs")), "{table}");
+}
+
+#[test]
+fn a_model_with_statistics_is_asked_about_those_and_its_summary_is_saved() {
+    let folder = tempfile::tempdir().unwrap();
+    let call = |line: &str| command::call(folder.path(), line);
+    let sweep = "sweep script-staffing --set end_time=3000 --vary model.parameters.doctors=3..5";
+    let output = call(&format!("{sweep} --summary s.csv --svg s.svg"));
+    assert!(
+        text(&output.stdout).contains("doctors_wait.mean")
+            && !text(&output.stdout).contains("seconds")
+    );
+    let read = |name| std::fs::read_to_string(folder.path().join(name)).unwrap();
+    let point = command::json(call(&format!("{sweep} --json")))["points"][1]["responses"].take();
+    let (table, queue) = (read("s.csv"), &point["statistics.doctors_queue.mean"]);
+    assert!(table.starts_with("model.parameters.doctors,runs,statistics.doctors_queue.mean,statistics.doctors_queue.mean_low,"));
+    assert!(
+        table.contains(&format!("\n4,5,{},{},{},", queue["mean"], queue["low"], queue["high"])),
+        "{table}"
+    );
+    assert!(
+        roxmltree::Document::parse(&read("s.svg")).is_ok()
+            && read("s.svg").contains("doctors_wait.mean against doctors")
+    );
+
+    assert!(call("sweep msg-bias --vary protocol=time-warp,elastic -r 2 --speedup --summary s.csv --svg s.svg").status.success());
+    assert!(
+        read("s.csv").starts_with("protocol,runs,speedup,speedup_low,speedup_high,")
+            && read("s.svg").contains("time-warp")
+    );
+}
+
+#[test]
+fn an_estimate_or_a_choice_names_what_is_wrong_with_its_question() {
+    let choose = "choose draws.js --vary seed=1,2";
+    for (line, expected) in [
+        (
+            "estimate draws.js --responses statistics.size.p96",
+            "the nearest is \"statistics.size.p9",
+        ),
+        ("estimate draws.js --precision 2", "such as 2% or 0.02"),
+        ("estimate draws.js -r 1", "at least 2"),
+        (choose, "either this or `maximise`"),
+        (&format!("{choose} --minimise statistics.sise.mean"), "statistics.size.mean"),
+        (&format!("{choose} --minimise seed --subject-to statistics.size.mean=3"), "<= or >="),
+        ("choose draws.js --minimise seed", "vary: "),
+    ] {
+        let output = call(line);
+        assert!(
+            output.status.code() == Some(2) && text(&output.stderr).contains(expected),
+            "{line}: {}",
+            text(&output.stderr)
+        );
+    }
 }

@@ -86,7 +86,8 @@ fn statistics_have_a_table_and_a_histogram() {
     let script = "export const lps = 1;
         export function start(lp) { for (const size of [1, 1, 3, 1]) lp.observe('size', size); return {}; }
         export function handle() {}";
-    let expected = ["Statistic Count Mean Deviation Min Max Histogram", "size 4 1.5 1 1 3 █ ▃"];
+    let expected =
+        ["Statistic Count Mean Deviation Min Max P50 P95 Histogram", "size 4 1.5 1 1 3 1 3 █ ▃"];
     assert_has(&lines("m.js", script, "--set end_time=1"), &expected);
     let bins = ["statistic,from,below,values", "size,1,2,3", "size,2,3,0", "size,3,4,1", ""];
     let by_lp = ["statistic,lp,count,mean,deviation,min,max", "size,0,4,1.5,1,1,3"];

@@ -16,6 +16,13 @@ pub fn decode(name: &str, bytes: &[u8]) -> Answer {
     to_json(&formats::decode(name, bytes)?)
 }
 
+/// The same, where the file may be a workbook.
+#[cfg(not(feature = "compact"))]
+#[wasm_bindgen(js_name = decodeTable)]
+pub fn decode_table(name: &str, bytes: &[u8]) -> Answer {
+    to_json(&formats::table::decode_table(name, bytes)?)
+}
+
 /// Whether the text is JSON, as opposed to a bare graph, circuit or net.
 #[wasm_bindgen(js_name = isScenarioText)]
 pub fn is_scenario_text(name: &str, text: &str) -> Answer {

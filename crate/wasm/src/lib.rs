@@ -116,9 +116,14 @@ pub fn schema() -> Answer {
 /// A script's parameters or its first mistake, with the `given` values in place.
 #[cfg(feature = "script")]
 #[wasm_bindgen]
-pub fn outline(source: &str, given: &str, is_rule: bool) -> Answer {
-    let outline = if is_rule { script::Outline::of_rule } else { script::Outline::of };
-    to_json(&outline(source, &from_json(given)?))
+pub fn outline(source: &str, given: &str, tables: &str, is_rule: bool) -> Answer {
+    let given = from_json(given)?;
+    to_json(&match is_rule {
+        true => script::Outline::of_rule(source, &given),
+        false => {
+            script::Outline::with_tables(source, &given, &from_json(tables).unwrap_or_default())
+        }
+    })
 }
 
 /// The named scenarios.
@@ -142,6 +147,7 @@ pub fn defaults(scenario: &str) -> Answer {
     let fields = &mut scenario.fields;
     (fields.model, fields.platform) = (model, fitted.platform);
     (fields.end_time, fields.memory_budget) = (fitted.end_time, fitted.memory_budget);
+    fields.warm_up = Some(fitted.warm_up.unwrap_or_default());
     to_json(&scenario)
 }
 

@@ -12,14 +12,21 @@ pub fn model_tables(kind: &str, model: &str) -> Answer {
     to_json(&results::of_model(kind, &from_json(model)?))
 }
 
-/// The resources in a result's `statistics`, an overview of the others, their histograms, and their figures by LP.
+/// The resources in a result's `statistics`, an overview of the others, their histograms,
+/// their figures by LP and their percentiles.
 #[cfg(not(feature = "compact"))]
 #[wasm_bindgen(js_name = statisticTables)]
 pub fn statistic_tables(statistics: &str, lps: usize, names: &str) -> Answer {
-    use results::statistics::{bins, by_lp, overview, resources_and_others};
+    use results::statistics::{bins, by_lp, overview, percentiles, resources_and_others};
     let (all, names): (_, Vec<String>) = (from_json(statistics)?, from_json(names)?);
     let (resources, others) = resources_and_others(&all);
-    to_json(&[resources, overview(&others, lps), bins(&all), by_lp(&all, &names)])
+    to_json(&serde_json::json!({
+        "resources": resources,
+        "overview": overview(&others, lps),
+        "bins": bins(&all),
+        "byLp": by_lp(&all, &names),
+        "percentiles": percentiles(&all),
+    }))
 }
 
 /// A list of rows as CSV.

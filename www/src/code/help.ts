@@ -28,10 +28,10 @@ const membersIn = (text = ""): Member[] =>
     }),
   );
 
-const [ofOthers, ofLp] = declarations.split("interface Lp<");
-export const MEMBERS = membersIn(ofLp);
+const [ofOthers, ofStream, ofLp] = declarations.split(/interface (?:Stream|Lp)\b/).map(membersIn);
+export const MEMBERS = [...(ofLp ?? []), ...(ofStream ?? [])];
 /** Of waits, resources, stores and containers. */
-export const PROCESS_MEMBERS = membersIn(ofOthers);
+export const PROCESS_MEMBERS = ofOthers ?? [];
 
 const listed = (rows: string[][]): Member[] =>
   rows.map(([name = "", signature = "", help = ""]) => ({ name, signature, help }));
@@ -82,6 +82,11 @@ export const EXPORTS = listed([
   ["start", "(lp)", "Starts an LP's first processes or events. What it returns is lp.state."],
   ["handle", "(state, event, lp)", "Executes one event, changing the state in place."],
   PARAMETERS,
+  [
+    "tables",
+    "",
+    "Lists of rows, by name. A CSV file or a workbook with their columns can take their place.",
+  ],
   ["lps", "", "The number of LPs. Without it, they are the nodes of the scenario's topology."],
   [
     "links",
@@ -113,7 +118,10 @@ export function completions(parameters: () => ScriptParameter[], isRule: boolean
   const members: Record<string, () => Completion[]> = {
     ...(isRule
       ? { "now.": () => NOW.map(completionOf) }
-      : { "lp.": () => MEMBERS.map(completionOf), ".": () => PROCESS_MEMBERS.map(completionOf) }),
+      : {
+          "lp.": () => MEMBERS.map(completionOf),
+          ".": () => [...PROCESS_MEMBERS, ...(ofStream ?? [])].map(completionOf),
+        }),
     "export ": () => (isRule ? RULE_EXPORTS : EXPORTS).map(exportOf),
     "parameters.": () =>
       parameters().map(({ name, help }) => completionOf({ name, help, signature: "" })),

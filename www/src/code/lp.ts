@@ -91,9 +91,49 @@ type ResourceOptions = { capacity?: number; preemptive?: boolean };
 type StoreOptions = { capacity?: number };
 type ContainerOptions = { capacity?: number; level?: number };
 
+/** A sequence of random numbers. */
+export interface Stream {
+  /** A random number from 0 to below 1. `Math.random()` is the same. */
+  uniform(): number;
+  /** A random whole number from 0 to count − 1. */
+  below(count: number): number;
+  /** True with this probability. */
+  chance(probability: number): boolean;
+  /** A random time with an exponential distribution. For a rate, give 1 / rate. */
+  exponential(mean: number): number;
+  /** A random number with a normal distribution. It may be negative. */
+  normal(mean: number, deviation: number): number;
+  /** A random number from low to high, all equally likely. */
+  between(low: number, high: number): number;
+  /** A random number from low to high, likeliest at the mode. */
+  triangular(low: number, mode: number, high: number): number;
+  /** A positive random number. The mean and deviation are its own, not those of its logarithm. */
+  lognormal(mean: number, deviation: number): number;
+  /** A positive random number whose mean is shape × scale. */
+  gamma(shape: number, scale: number): number;
+  /** A random lifetime. With a shape of 1 it is exponential, and above 1 things wear out. */
+  weibull(shape: number, scale: number): number;
+  /** A random share from 0 to 1, whose mean is a / (a + b). */
+  beta(a: number, b: number): number;
+  /** A random number from scale up, with a heavy tail. */
+  pareto(shape: number, scale: number): number;
+  /** A random count of events, of which so many are expected. */
+  poisson(mean: number): number;
+  /** The successes in n trials, each with the probability p. */
+  binomial(n: number, p: number): number;
+  /** The trials up to and including the first success, so at least 1. */
+  geometric(p: number): number;
+  /** One of the items, with chances in proportion to the weights, or all alike. */
+  pick<Item>(items: readonly Item[], weights?: readonly number[]): Item;
+  /** One of the measured values, each as likely as any other. */
+  empirical(values: readonly number[]): number;
+  /** The time to the next arrival, where each rate holds from its time to the next, and all repeats after the period. */
+  interarrival(times: readonly number[], rates: readonly number[], period?: number): number;
+}
+
 /** The logical process at which the code runs. */
 // biome-ignore lint/suspicious/noExplicitAny: a script's state is whatever its `start` returns
-export interface Lp<Event = unknown, State = any> {
+export interface Lp<Event = unknown, State = any> extends Stream {
   /** Starts a generator as a process, once the running code has yielded or returned. It is a wait for what that returns. */
   process<Value>(generator: Generator<Wait, Value>): Process<Value>;
   /** A wait for so much logical time. */
@@ -132,40 +172,8 @@ export interface Lp<Event = unknown, State = any> {
   withdraw(ticket: Ticket): void;
   /** Says that this event takes so many seconds of computing, which keeps a real processor busy. */
   work(seconds: number): void;
-  /** A random number from 0 to below 1. `Math.random()` is the same. */
-  uniform(): number;
-  /** A random whole number from 0 to count − 1. */
-  below(count: number): number;
-  /** True with this probability. */
-  chance(probability: number): boolean;
-  /** A random time with an exponential distribution. For a rate, give 1 / rate. */
-  exponential(mean: number): number;
-  /** A random number with a normal distribution. It may be negative. */
-  normal(mean: number, deviation: number): number;
-  /** A random number from low to high, all equally likely. */
-  between(low: number, high: number): number;
-  /** A random number from low to high, likeliest at the mode. */
-  triangular(low: number, mode: number, high: number): number;
-  /** A positive random number. The mean and deviation are its own, not those of its logarithm. */
-  lognormal(mean: number, deviation: number): number;
-  /** A positive random number whose mean is shape × scale. */
-  gamma(shape: number, scale: number): number;
-  /** A random lifetime. With a shape of 1 it is exponential, and above 1 things wear out. */
-  weibull(shape: number, scale: number): number;
-  /** A random share from 0 to 1, whose mean is a / (a + b). */
-  beta(a: number, b: number): number;
-  /** A random number from scale up, with a heavy tail. */
-  pareto(shape: number, scale: number): number;
-  /** A random count of events, of which so many are expected. */
-  poisson(mean: number): number;
-  /** The successes in n trials, each with the probability p. */
-  binomial(n: number, p: number): number;
-  /** The trials up to and including the first success, so at least 1. */
-  geometric(p: number): number;
-  /** One of the items, with chances in proportion to the weights, or all alike. */
-  pick<Item>(items: readonly Item[], weights?: readonly number[]): Item;
-  /** One of the measured values, each as likely as any other. */
-  empirical(values: readonly number[]): number;
+  /** Random numbers for one purpose, which no other draw shifts. It has all the draws of `lp`. */
+  stream(name: string): Stream;
   /** Adds a sample to a statistic. The result has its count, mean, deviation, range and histogram. */
   observe(name: string, value: number): void;
   /** Sets a quantity, such as the length of a queue, until it is next set. The result has its mean over time. */

@@ -65,9 +65,7 @@ export class RuleEditor extends LitElement {
   private async check(): Promise<void> {
     const { rule } = this;
     const found =
-      rule.text == null
-        ? undefined
-        : await outline(rule.text, rule.parameters, true).catch(() => undefined);
+      rule.text == null ? undefined : await outline(rule.text, rule, true).catch(() => undefined);
     if (!found?.error) this.outline ??= found;
     if (rule !== this.rule || !this.isConnected) return;
     this.mistake = found?.error ?? undefined;

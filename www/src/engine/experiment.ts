@@ -1,14 +1,14 @@
 import type {
-  Anova,
+  Chart,
   Experiment,
   ExperimentPreset,
   Measurement,
+  Scenario,
   Summary,
   Table,
 } from "../../pkg/schema";
 import { FULL } from "./build";
 import { Engine } from "./engine";
-import { ElasticError } from "./error";
 import { toJson } from "./json";
 import { fullEngine } from "./shared";
 import { inTurn } from "./turns";
@@ -24,6 +24,7 @@ export type Question<K extends Kind> = Omit<Extract<Experiment, { kind: K }>, "k
 export type SummaryOf<K extends Kind> = Extract<Summary, { kind: K }> & {
   /** The findings as the lab shows them. */
   tables: Table[];
+  charts: Chart[];
 };
 
 /** What an experiment resolves with. `finished` is below `planned` if it was stopped. */
@@ -46,14 +47,16 @@ export interface ExperimentOptions<K extends Kind> {
 interface PlannedRun {
   key: string;
   timed: boolean;
-  index: number;
 }
 
 /** One experiment under way, on engines of its own, which are ended to stop it. */
 class RunningExperiment<K extends Kind> {
   /** Holds the plan, and summarises the measurements. */
   private readonly planner = new Engine(FULL);
-  private readonly runners: Engine[] = [];
+  private readonly runners = Array.from(
+    { length: Math.min(navigator.hardwareConcurrency || 2, MAX_RUNNERS) },
+    () => new Engine(FULL),
+  );
   private readonly measurements: Measurement[] = [];
   private plan = "";
   private ended = false;
@@ -69,8 +72,10 @@ class RunningExperiment<K extends Kind> {
     };
     signal?.addEventListener("abort", stop);
     try {
-      const runs = await this.makePlan(experiment);
-      const over = this.measureAll(runs);
+      const plan = JSON.stringify(await this.planner.query("plan", experiment));
+      await this.planner.query("adoptPlan", plan);
+      this.plan = plan;
+      const over = this.measureAll(await this.due());
       await Promise.all([over, this.reportProgress(over)]);
       const { summary, csv } = await this.summarise();
       return { ...summary, csv, measurements: this.measurements };
@@ -81,42 +86,45 @@ class RunningExperiment<K extends Kind> {
     }
   }
 
-  /** Gives the runs that are still to do. */
-  private async makePlan(experiment: string): Promise<PlannedRun[]> {
-    const plan = await this.planner.query<{ runs: PlannedRun[] }>("plan", experiment);
-    this.plan = JSON.stringify(plan);
-    await this.planner.query("adoptPlan", this.plan);
+  private get isStopped(): boolean {
+    return this.ended || this.options.signal?.aborted === true;
+  }
+
+  /** The next runs to do. An estimate or a choice finds that it needs more after each stage. */
+  private async due(): Promise<PlannedRun[]> {
     const earlier = new Map(this.options.earlier?.map((found) => [found.key, found]));
-    this.measurements.push(...plan.runs.flatMap(({ key }) => earlier.get(key) ?? []));
-    return plan.runs
-      .map((run, index) => ({ ...run, index }))
-      .filter(({ key }) => !earlier.has(key));
+    for (;;) {
+      const due = await this.planner.query<PlannedRun[]>("due", JSON.stringify(this.measurements));
+      const known = due.flatMap(({ key }) => earlier.get(key) ?? []);
+      if (known.length === 0) return due;
+      for (const measurement of known) this.measurements.push(measurement);
+    }
   }
 
-  private async measureAll(runs: PlannedRun[]): Promise<void> {
-    const length = Math.min(navigator.hardwareConcurrency || 2, MAX_RUNNERS);
-    const shared = runs.filter(({ timed }) => !timed).values();
-    await Promise.all(Array.from({ length }, () => this.measureEach(shared)));
-    await this.measureEach(runs.filter(({ timed }) => timed));
+  private async measureAll(first: PlannedRun[]): Promise<void> {
+    for (let runs = first; runs.length > 0 && !this.isStopped; runs = await this.due()) {
+      const shared = runs.filter(({ timed }) => !timed).values();
+      await Promise.all(this.runners.map((runner) => this.measureEach(runner, shared)));
+      const timed = runs.filter(({ timed }) => timed);
+      if (timed.length > 0) for (const runner of this.runners) runner.close();
+      await this.measureEach(this.runners[0] as Engine, timed);
+    }
   }
 
-  private async measureEach(queue: Iterable<PlannedRun>): Promise<void> {
-    const { signal } = this.options;
-    const runner = new Engine(FULL);
-    this.runners.push(runner);
-    for (const { key, timed, index } of queue) {
-      if (signal?.aborted || this.ended) break;
+  private async measureEach(runner: Engine, queue: Iterable<PlannedRun>): Promise<void> {
+    for (const run of queue) {
+      if (this.isStopped) break;
       try {
         if (!runner.started) await runner.query("adoptPlan", this.plan);
-        const request = { type: "query", name: "measure", args: [index], threads: timed } as const;
+        const args = [JSON.stringify(run)];
+        const request = { type: "query", name: "measure", args, threads: run.timed } as const;
         this.measurements.push(await runner.request<Measurement>(request).answer);
       } catch (error) {
-        if (signal?.aborted || this.ended) break;
+        if (this.isStopped) break;
         // A run that takes its engine down, as by running out of memory, fails alone.
-        this.measurements.push({ key, error: (error as Error).message });
+        this.measurements.push({ key: run.key, error: (error as Error).message });
       }
     }
-    runner.close();
   }
 
   /** Reports whatever is new, until the runs are over. */
@@ -139,10 +147,10 @@ class RunningExperiment<K extends Kind> {
   }
 
   private async summarise(): Promise<{ summary: SummaryOf<K>; csv: string }> {
-    type Answer = { summary: SummaryOf<K>; tables: Table[]; csv: string };
+    type Answer = { summary: SummaryOf<K>; csv: string } & Pick<SummaryOf<K>, "tables" | "charts">;
     const measurements = JSON.stringify(this.measurements);
-    const { summary, tables, csv } = await this.planner.query<Answer>("summarise", measurements);
-    return { summary: { ...summary, tables }, csv };
+    const { summary, csv, ...shown } = await this.planner.query<Answer>("summarise", measurements);
+    return { summary: { ...summary, ...shown }, csv };
   }
 }
 
@@ -161,6 +169,27 @@ export function sweep(
   options?: ExperimentOptions<"sweep">,
 ): Promise<Findings<"sweep">> {
   return runExperiment("sweep", question, options);
+}
+
+/** A model's figures with their intervals, from as many replications as a precision takes. */
+export function estimate(
+  question: Question<"estimate">,
+  options?: ExperimentOptions<"estimate">,
+): Promise<Findings<"estimate">> {
+  return runExperiment("estimate", question, options);
+}
+
+/** The best of some settings, among those that meet limits. */
+export function choose(
+  question: Question<"choice">,
+  options?: ExperimentOptions<"choice">,
+): Promise<Findings<"choice">> {
+  return runExperiment("choice", question, options);
+}
+
+/** The figures of a scenario's model that those can ask for. */
+export function responsesOf(scenario: Scenario): Promise<string[]> {
+  return fullEngine().query("responses", toJson(scenario));
 }
 
 /** Which two-level factors matter, by a full factorial design and its ANOVA. */
@@ -185,42 +214,6 @@ export function calibrate(
   options?: ExperimentOptions<"calibration">,
 ): Promise<Findings<"calibration">> {
   return runExperiment("calibration", {}, options);
-}
-
-export interface AnovaOptions {
-  /** The column to explain. */
-  response: string;
-  /** By default, every column that has two levels. */
-  factors?: string[];
-  confidence?: number;
-  /** What to call the table in messages. */
-  name?: string;
-}
-
-/** The analysis of variance of a table in CSV, with one observation in each row. */
-export async function anova(csv: string, options: AnovaOptions): Promise<Anova> {
-  return (await analysis(csv, options)).anova;
-}
-
-export interface Analysis {
-  anova: Anova;
-  /** Its effects. */
-  table: Table;
-}
-
-export async function analysis(csv: string, options: AnovaOptions): Promise<Analysis> {
-  const { name = "the table", response = "", factors = [], confidence = 0.95 } = options;
-  // The bindings would fail on anything but text, and take the engine's other work with them.
-  for (const [field, text] of Object.entries({ csv, name, response })) {
-    if (typeof text !== "string")
-      throw new ElasticError({ kind: "input", field, message: `${field}: must be a string` });
-  }
-  return fullEngine().query("anova", name, csv, response, toJson(factors), confidence);
-}
-
-/** The names of a table's columns. */
-export function columns(name: string, csv: string): Promise<string[]> {
-  return fullEngine().query("columns", name, csv);
 }
 
 /** The named experiments. */

@@ -1,10 +1,12 @@
 // The engine as the views see it. `../index.ts` picks the public part.
 
+import { bytesOf } from "./data";
 import { isQuestion } from "./error";
 import { toJson } from "./json";
 import { engine, engineFor, fullEngine, keepWorkers } from "./shared";
 import type { Graph, Layout, Outline, Preset, Scenario, Schema, Topology } from "./types";
 
+export * from "./data";
 export { ElasticError, isQuestion } from "./error";
 export * from "./experiment";
 export { type Fields, isFields, isSame } from "./json";
@@ -60,10 +62,15 @@ export async function layout(scenario: Scenario | string): Promise<Layout> {
 let lastOutline: { key: string; answer: Promise<Outline> } | undefined;
 
 /** A script's parameters or its first mistake. The editor and the forms share one answer. */
-export function outline(text: string, given: object = {}, isRule = false): Promise<Outline> {
-  const key = toJson([text, given, isRule]);
+export function outline(
+  text: string,
+  { parameters = {}, tables = {} }: { parameters?: object; tables?: object } = {},
+  isRule = false,
+): Promise<Outline> {
+  const given = [text, toJson(parameters), toJson(tables), isRule] as const;
+  const key = given.join("\0");
   if (lastOutline?.key !== key) {
-    const answer = fullEngine().query<Outline>("outline", text, toJson(given), isRule);
+    const answer = fullEngine().query<Outline>("outline", ...given);
     lastOutline = { key, answer };
     answer.catch(() => (lastOutline = undefined));
   }
@@ -72,14 +79,13 @@ export function outline(text: string, given: object = {}, isRule = false): Promi
 
 /** A file's text, in whichever encoding it was saved. */
 export async function decode(file: File): Promise<string> {
-  // One byte over the engine's limit is enough for it to refuse the file.
-  const bytes = await file.slice(0, (64 << 20) + 1).arrayBuffer();
+  const bytes = await bytesOf(file);
   // A widget's scenario need not fetch the full build, which anything else will need.
   if (file.name.endsWith(".json")) {
     const text = new TextDecoder().decode(bytes);
     if (!text.includes("\ufffd")) return text;
   }
-  return fullEngine().query("decode", file.name, new Uint8Array(bytes));
+  return fullEngine().query("decode", file.name, bytes);
 }
 
 /** The scenario in a text, or a default one around a bare graph, circuit or net. */

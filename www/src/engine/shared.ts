@@ -14,9 +14,9 @@ export function engine(): Engine {
 }
 
 /** An engine that can take this JSON. The compact one has no readers of files, no scripts,
- * traces or colonies, and no stations with several servers. */
+ * traces, colonies or forks, and no stations with several servers. */
 export function engineFor(json: string): Engine {
-  const needsFull = /"(file|text)"\s*:|"(script|trace|colonies)\b/i.test(json);
+  const needsFull = /"(file|text|fork)"\s*:|"(script|trace|colonies)\b/i.test(json);
   return needsFull || (/"nodes"/i.test(json) && /"servers"/i.test(json)) ? fullEngine() : current;
 }
 

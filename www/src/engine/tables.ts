@@ -8,7 +8,7 @@ const MAX_BYTES_BESIDE_A_RUN = 100_000;
 
 export interface ResultTables {
   model: Table[];
-  statistics?: { resources: Table; overview: Table; bins: Table; byLp: Table };
+  statistics?: Record<"resources" | "overview" | "bins" | "byLp" | "percentiles", Table>;
 }
 
 function ask<T>(json: string, query: () => Promise<T>): Promise<T> {
@@ -21,10 +21,10 @@ export async function resultTables(result: Result, names: string[] = []): Promis
   const model = await ask<Table[]>(own, () => engine().query("modelTables", String(kind), own));
   if (!result.statistics) return { model };
   const all = JSON.stringify(result.statistics);
-  const [resources, overview, bins, byLp] = await ask<[Table, Table, Table, Table]>(all, () =>
+  const statistics = await ask<ResultTables["statistics"]>(all, () =>
     fullEngine().query("statisticTables", all, result.lps.length, JSON.stringify(names)),
   );
-  return { model, statistics: { resources, overview, bins, byLp } };
+  return { model, statistics };
 }
 
 /** Rows of numbers and text as CSV, in which text stays text. */

@@ -3,6 +3,7 @@ import type { Progress, Report, Scenario } from "../../pkg/schema";
 export type {
   Anova,
   Cell,
+  Chart,
   Column,
   Counters,
   Effect,
@@ -18,6 +19,7 @@ export type {
   StudyGroup,
   SweepPoint,
   Table,
+  TableSource,
   TimeUse,
   Topology,
 } from "../../pkg/schema";
@@ -90,6 +92,8 @@ export interface Outline {
   error: ScriptMistake | null;
   /** Null if it does not load. */
   parameters: ScriptParameter[] | null;
+  /** Those that a scenario may give, with the columns that they need. */
+  tables: { name: string; columns: string[] }[];
   needs_topology: boolean;
   /** For a scenario that has none. Null if the run goes on until no event is left. */
   end_time: number | null;
@@ -122,6 +126,7 @@ export interface Schema {
   oneOf?: Schema[];
   anyOf?: Schema[];
   properties?: Record<string, Schema>;
+  additionalProperties?: Schema;
   required?: string[];
   items?: Schema;
   minimum?: number;

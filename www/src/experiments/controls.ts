@@ -3,6 +3,8 @@
 import { html, type TemplateResult } from "lit";
 import { live } from "lit/directives/live.js";
 import { inputOf } from "../ui/controls";
+import { icon } from "../ui/icons";
+import { pickFiles } from "../ui/pick-files";
 
 export type Option = [value: string, label: string];
 
@@ -39,6 +41,12 @@ export function tick(label: string, value: boolean, set: (value: boolean) => voi
   return html`<label class="tick">
     <input type="checkbox" .checked=${live(value)} @change=${(event: Event) => set(inputOf(event).checked)}> ${label}
   </label>`;
+}
+
+export function dropButton(what: string, name: unknown, open: (file?: File) => void) {
+  return html`<button class="drop" @click=${async () => open((await pickFiles())[0])}>
+    ${icon("open")} ${name ? `${name}; drop or choose another` : `Drop ${what} here, or choose one`}
+  </button>`;
 }
 
 /** Makes setters that store a value in `state` and then redraw. */

@@ -13,6 +13,8 @@ export interface Context {
   setup: Setup;
   /** Of a scenario, once it has loaded. */
   schema?: Schema;
+  /** The figures of the scenario's model, once they are known. */
+  responses(): string[];
   /** This browser's costs, once they have been measured. */
   calibrated?: Platform;
   shows(control: string): boolean;
@@ -29,6 +31,8 @@ export interface Topic {
   readonly job?: { csv: string; summary?: object };
   /** It as a file for the command line, if that has such an experiment. */
   definition?(context: Context): object;
+  /** Takes a file that was dropped on it. */
+  open?(file: File | undefined, context: Context): void;
   render(context: Context): TemplateResult;
   start?(context: Context): void;
   stop?(): void;

@@ -14,8 +14,12 @@ import { type Saver, View } from "../view/view";
 import { Advice } from "./advice";
 import "../chart/bars";
 import { Calibration } from "./calibration";
+import { Choose } from "./choose";
+import { Estimate } from "./estimate";
 import type { Context, Topic } from "./experiment";
 import styles from "./experiments.css?inline";
+import { Fit } from "./fit";
+import { ModelResponses } from "./model-responses";
 import { ScaleCurves } from "./scale-curves";
 import { packSettings, unpackSettings } from "./settings";
 import { Study } from "./study";
@@ -25,14 +29,16 @@ import { TableAnova } from "./table-anova";
 /** The experiments with their forms and results, and the view that shows them now. */
 class Tabs {
   readonly scale = new ScaleCurves();
-  readonly table = new TableAnova();
   readonly calibration = new Calibration();
   readonly topics: Topic[] = [
     new Advice(),
     new Sweep(),
+    new Estimate(),
+    new Choose(),
+    new Fit(),
     new Study(),
     this.scale,
-    this.table,
+    new TableAnova(),
     this.calibration,
   ];
   current = this.topics[0] as Topic;
@@ -67,13 +73,14 @@ class Tabs {
 /** The lab's own outlasts a visit to another view. Each widget has one to itself. */
 let labTabs: Tabs | undefined;
 
-/** Sweeps, studies, advice and calibration. The statistics are the engine's; this only draws. */
+/** The experiments. The statistics are the engine's; this only draws. */
 @customElement("elastic-experiments")
 export class ExperimentsView extends View {
   static override styles = styled(styles);
 
   @state() private schema?: Schema;
   private readonly fitted = new FittedSchema(this);
+  private readonly responses = new ModelResponses(this);
   private tabs!: Tabs;
   /** Whether the settings that it was given could not be read. */
   private isDamaged = false;
@@ -137,6 +144,7 @@ export class ExperimentsView extends View {
     return {
       setup: this.setup,
       schema: this.schema && this.fitted.of(this.schema, this.setup.scenario),
+      responses: () => this.responses.of(this.setup.scenario),
       calibrated: tabs.calibration.platform,
       shows: (control) => this.shows(control),
       changed: () => {
@@ -153,12 +161,12 @@ export class ExperimentsView extends View {
     this.requestUpdate();
   }
 
-  /** While the table's tab is open, a dropped file is a table and not a scenario. */
+  /** While a tab that takes a table is open, a dropped file is a table and not a scenario. */
   private drag(event: DragEvent): void {
-    const { current, table } = this.tabs;
-    if (current !== table || !event.dataTransfer?.types.includes("Files")) return;
+    const { current } = this.tabs;
+    if (!current.open || !event.dataTransfer?.types.includes("Files")) return;
     event.preventDefault();
-    if (event.type === "drop") table.open(event.dataTransfer.files[0], this.context);
+    if (event.type === "drop") current.open(event.dataTransfer.files[0], this.context);
   }
 
   override render() {

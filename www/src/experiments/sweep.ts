@@ -2,8 +2,10 @@
 import { html, nothing } from "lit";
 import { axisTitle } from "../chart/data";
 import { type Question as QuestionOf, sweep } from "../engine";
+import { tableIn } from "../results/table";
 import { mainScenario } from "../setup/setup";
 import { count, menu, type Option, setters, text, tick } from "./controls";
+import { forkInput, optionalNumber } from "./decision";
 import { type Context, Experiment } from "./experiment";
 import { fieldMenu, type Variable, variablesOf } from "./fields";
 import type { Launch } from "./job";
@@ -34,6 +36,7 @@ export class Sweep extends Experiment<Question, SweepFindings> {
     secondValues: "1, 2",
     replications: 3,
     speedup: true,
+    forkAt: "",
   };
   private readonly shown = { response: "", point: "" };
 
@@ -44,11 +47,17 @@ export class Sweep extends Experiment<Question, SweepFindings> {
   }
 
   protected question({ setup }: Context): Question {
-    const { path, values, secondPath, secondValues, replications, speedup } = this.settings;
+    const { path, values, secondPath, secondValues, replications, speedup, forkAt } = this.settings;
     const vary: Question["vary"] = [{ path, values }];
     if (this.lines === "protocol") vary.push({ path: "protocol", values: setup.protocols });
     if (this.lines === "field") vary.push({ path: secondPath, values: secondValues });
-    return { scenario: mainScenario(setup), vary, replications, speedup };
+    return {
+      scenario: mainScenario(setup),
+      vary,
+      replications,
+      speedup,
+      fork_at: optionalNumber(forkAt),
+    };
   }
 
   definition(context: Context): object {
@@ -83,6 +92,7 @@ export class Sweep extends Experiment<Question, SweepFindings> {
         ${menu("One line for", lines, this.lines, set("lines"))}
         ${this.lines === "field" ? axis("Second field", "secondPath", "secondValues") : nothing}
         ${count("Replications", settings.replications, 1, set("replications"))}
+        ${forkInput(settings.forkAt, set("forkAt"))}
         ${tick("Measure speed-up", settings.speedup, set("speedup"))}
       </div>
       <p class="hint">${VALUES_HELP}</p>`;
@@ -92,8 +102,10 @@ export class Sweep extends Experiment<Question, SweepFindings> {
     const { points, parameters } = summary;
     const set = setters(this.shown, context.changed);
     const names = [...new Set(points.flatMap(({ responses }) => Object.keys(responses)))];
+    const usual = tableIn(summary.tables, "sweep")?.columns.map(({ key }) => key) ?? [];
     const response =
-      [this.shown.response, "speedup"].find((name) => names.includes(name)) ?? "completion_seconds";
+      [this.shown.response, "speedup", ...usual, ...names].find((name) => names.includes(name)) ??
+      "";
     const variables = variablesOf(context);
     const [varied, second] = parameters.map(
       (path) => variables.find((one) => one.path === path) ?? { label: path, unit: undefined },

@@ -2,9 +2,7 @@
 import { html, nothing, type TemplateResult } from "lit";
 import { type Analysis, analysis, columns, decode } from "../engine";
 import { messageOf } from "../ui/format";
-import { icon } from "../ui/icons";
-import { pickFiles } from "../ui/pick-files";
-import { menu, tick } from "./controls";
+import { dropButton, menu, tick } from "./controls";
 import { effects } from "./effects";
 import type { Context, Topic } from "./experiment";
 
@@ -88,9 +86,7 @@ export class TableAnova implements Topic {
           <h2>Which factors matter in your own measurements?</h2>
           <p class="muted">Takes a table with a row for each measurement, a column for each factor, and a column for the response.</p>
         </div>
-        <button class="drop" @click=${async () => this.open((await pickFiles())[0], context)}>
-          ${icon("open")} ${table ? `${table.name}; drop or choose another` : "Drop a CSV file here, or choose one"}
-        </button>
+        ${dropButton("a CSV file", table?.name, (file) => this.open(file, context))}
         ${table ? this.choices(table, context) : nothing}
         ${error ? html`<p class="error" role="alert">${error}</p>` : nothing}
       </section>

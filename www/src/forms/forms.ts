@@ -99,7 +99,7 @@ export class Forms extends LitElement {
         ${protocolList(childOf(root, "protocol").schema, this.setup.protocols, setProtocols, this.rules, this.problem)}
       </section>
       <section><h3>Platform</h3>${renderField(childOf(root, "platform"))}</section>
-      <section><h3>Run</h3>${renderFields(root, ["version", "model", "protocol", "platform"])}</section>
+      <section><h3>Run</h3>${renderFields(root, ["version", "model", "protocol", "platform", ...(this.setup.scenario.fork ? [] : ["fork"])])}</section>
       <div class="help-bar" aria-hidden="true"><p ?hidden=${!this.help}>${this.help}</p></div>
     </div>`;
   }

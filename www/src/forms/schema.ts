@@ -40,6 +40,7 @@ export function inlined(schema: Schema, definitions: Record<string, Schema>): Sc
     if (types.length > 1) result.oneOf = types.map((type) => ({ type }));
     result.type = types.length > 1 ? undefined : types[0];
   }
+  if (own.additionalProperties) result.additionalProperties = inline(own.additionalProperties);
   if (properties) {
     const entries = Object.entries(properties).map(([name, field]) => [name, inline(field)]);
     result.properties = { ...base.properties, ...Object.fromEntries(entries) };

@@ -1,6 +1,7 @@
 // A script's own parameters, as a part of the schema that forms and sweeps are made from.
 import type { ReactiveControllerHost } from "lit";
 import {
+  type Outline,
   outline,
   presets,
   resolve,
@@ -29,18 +30,33 @@ function withParameters(option: Schema, parameters: ScriptParameter[], given: ob
   return { ...option, properties };
 }
 
+/** One for each of a script's `tables`, and for any other that is given, in which to clear it. */
+function tableFields(option: Schema, tables: Outline["tables"], given: object = {}) {
+  const field = (name: string): [string, Schema] => {
+    const columns = tables.find((table) => table.name === name)?.columns.join(", ");
+    const description = `CSV or xlsx${columns ? `, with the columns ${columns}` : ""}.`;
+    return [name, { ...option.properties?.tables?.additionalProperties, description }];
+  };
+  return [...new Set([...tables.map(({ name }) => name), ...Object.keys(given)])].map(field);
+}
+
 /** The schema with the parameters of the scenario's script, or undefined if that does not load. */
 async function withScript(schema: Schema, scenario: Scenario): Promise<Schema | undefined> {
   const model = scriptOf(scenario);
   if (!model) return schema;
   const text = model.text ?? scriptOf(await resolve(FIRST_SCRIPT))?.text ?? "";
-  const { parameters, needs_topology, end_time } = await outline(text, model.parameters);
+  const { parameters, tables, needs_topology, end_time } = await outline(text, model);
   if (!parameters) return undefined;
 
   const fitted = (option: Schema): Schema => {
     if (option.properties?.kind?.const !== "script") return option;
-    const { topology = {}, ...properties } =
-      withParameters(option, parameters, model.parameters).properties ?? {};
+    const {
+      topology = {},
+      tables: _,
+      ...properties
+    } = withParameters(option, parameters, model.parameters).properties ?? {};
+    const fields = tableFields(option, tables, model.tables);
+    if (fields.length > 0) properties.tables = { properties: Object.fromEntries(fields) };
     if (needs_topology || model.topology)
       properties.topology = { ...topology, default: { kind: "torus" } };
     return { ...option, properties };
@@ -99,11 +115,7 @@ export class FittedRules {
     if (rule !== this.rules[index]) return;
     const usual = async () =>
       (await presets()).find(({ name }) => name === FIRST_RULE)?.scenario.protocol as Rule;
-    const { parameters } = await outline(
-      rule.text ?? (await usual()).text ?? "",
-      rule.parameters,
-      true,
-    );
+    const { parameters } = await outline(rule.text ?? (await usual()).text ?? "", rule, true);
     if (rule !== this.rules[index] || !parameters) return;
     this.parameters[index] = parameters;
     this.host.requestUpdate();

@@ -4,6 +4,8 @@ import {
   decode,
   isScenarioText,
   isTrace,
+  isWorkbook,
+  openTable,
   outline,
   parse,
   type Result,
@@ -16,6 +18,7 @@ import { type LabPart, RESULTS_VERSION } from "../setup/file";
 import { withRule } from "../setup/rule";
 import { scriptOf } from "../setup/script";
 import { isSetup, type Setup, setupOf, textOf } from "../setup/setup";
+import { isSpreadsheet, withTables } from "./tables";
 
 interface Opened {
   setup: Setup;
@@ -32,18 +35,44 @@ interface Read {
   trace?: Scenario;
 }
 
+type Current = Pick<Revision, "setup" | "borrowed">;
+type OnProgress = (name: string, share: number) => void;
+
 /**
  * What the files make of the current setup. A scenario replaces it, taking the files that it names
- * from the others. Any other file replaces only the model. `decimal` answers a trace's question.
+ * from the others. A spreadsheet goes to a script's table, and any other file replaces the model.
+ * `decimal` answers a trace's question.
  */
 export async function openFiles(
   files: File[],
-  current: Pick<Revision, "setup" | "borrowed">,
-  onProgress: (name: string, share: number) => void,
+  current: Current,
+  onProgress: OnProgress,
+  decimal?: unknown,
+): Promise<Opened> {
+  const open = (chosen: File[]) => openModel(chosen, current, onProgress, decimal);
+  const names = (chosen: File[]) => chosen.map(({ name }) => name);
+  if (!files.every(isSpreadsheet)) {
+    const opened = await open(files.toSorted((a, b) => +isSpreadsheet(a) - +isSpreadsheet(b)));
+    const unused = files.filter(({ name }) => opened.unused?.includes(name));
+    const { setup, left } = await withTables(opened.setup, unused);
+    return { ...opened, setup, unused: names(left) };
+  }
+  const { setup, left, lack } = await withTables(current.setup, files);
+  if (left.length < files.length) return { setup, unused: names(left) };
+  if (lack) throw new Error(lack);
+  return open(files);
+}
+
+async function openModel(
+  files: File[],
+  current: Current,
+  onProgress: OnProgress,
   decimal?: unknown,
 ): Promise<Opened> {
   const read = async (file: File): Promise<Read> => {
     const { name } = file;
+    if (isWorkbook(name) && file !== files[0])
+      return { name, text: (await openTable(file)).text ?? "" };
     if (await isTrace(file)) {
       const trace = await readTrace(file, (share) => onProgress(name, share), decimal);
       return { name, text: textOf(trace), trace };
@@ -65,7 +94,7 @@ export async function openFiles(
 
 async function openMain(
   { name, text, isScenario, trace }: Read,
-  { setup: current, borrowed }: Pick<Revision, "setup" | "borrowed">,
+  { setup: current, borrowed }: Current,
   take: (name?: string) => Read | undefined,
 ): Promise<Opened> {
   // A trace asks what this machine could do, and not the machine of the last example.

@@ -319,5 +319,5 @@ export class Lab extends LitElement {
 /** Whether the setup has a script that does not load. */
 async function hasMistake({ scenario }: Setup): Promise<boolean> {
   const { text, parameters } = scriptOf(scenario) ?? {};
-  return text != null && (await outline(text, parameters)).error !== null;
+  return text != null && (await outline(text, { parameters })).error !== null;
 }

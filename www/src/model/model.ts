@@ -153,9 +153,7 @@ export class ModelView extends ComparingView {
     const text = model?.text ?? undefined;
     // The engine knows which script runs in that case, or says which file is missing.
     const found =
-      text === undefined
-        ? undefined
-        : await outline(text, model?.parameters).catch(() => undefined);
+      text === undefined ? undefined : await outline(text, model).catch(() => undefined);
     // An edit may overtake the first answer, which is still what later ones differ from.
     if (!this.outline && found?.parameters && !found.error)
       [this.outline, this.outlined] = [found, text];

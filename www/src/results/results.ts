@@ -1,14 +1,16 @@
 import { css, html, LitElement, nothing, type PropertyValues } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
 import { guard } from "lit/directives/guard.js";
+import "../chart/chart";
 import { type Layout, type Result, type ResultTables, resultTables, type Table } from "../engine";
 import "../topology/topology";
 import { inputOf } from "../ui/controls";
 import { messageOf, words } from "../ui/format";
 import { styled } from "../ui/styles";
 import "./histogram";
+import { seriesChart } from "./series";
 import "./sheet";
-import { columnIn, csvRows, rowsOf, tableIn, valueAt, where } from "./table";
+import { columnIn, csvRows, rowsOf, tableIn, textAt, valueAt, where } from "./table";
 
 const MAX_SHEETS = 24;
 
@@ -64,7 +66,7 @@ export class ModelResults extends LitElement {
     if (utilisation.cells.length !== this.layout?.names.length) return nothing;
     const load = () => ({
       shares: rowsOf(stations).map((row) => Number(valueAt(utilisation, row))),
-      marked: rowsOf(stations).find((row) => valueAt(remarks, row)),
+      marked: rowsOf(stations).find((row) => textAt(remarks, row).startsWith("bottleneck")),
     });
     return html`<section class="card">
       <h3>Utilisation on the topology</h3>
@@ -72,7 +74,10 @@ export class ModelResults extends LitElement {
     </section>`;
   }
 
-  private renderStatistics({ statistics = {} }: Result, tables: ResultTables["statistics"]) {
+  private renderStatistics(
+    { statistics = {}, warm_up }: Result,
+    tables: ResultTables["statistics"],
+  ) {
     const names = Object.keys(statistics);
     const name =
       names.find((one) => one === this.chosen) ??
@@ -86,6 +91,11 @@ export class ModelResults extends LitElement {
       ...where(tables.byLp, "statistic", name),
       title: `${words(name)}, by LP`,
     });
+    const percentiles = () => ({
+      ...where(tables.percentiles, "statistic", name),
+      title: `${words(name)}, percentiles`,
+    });
+    const series = seriesChart(name, statistic, warm_up);
     return html`
       ${[tables.resources, tables.overview].map((table) => (rowsOf(table).length ? html`<elastic-sheet class="card wide" .table=${table}></elastic-sheet>` : nothing))}
       <section class="card whole stack">
@@ -94,6 +104,8 @@ export class ModelResults extends LitElement {
         </select></label>
         <div class="row">
           ${bins ? html`<elastic-histogram .name=${name} .bins=${bins} .rows=${rows}></elastic-histogram>` : nothing}
+          ${series ? html`<elastic-chart .data=${guard([tables, name], () => series)}></elastic-chart>` : nothing}
+          ${statistic.p50 == null ? nothing : html`<elastic-sheet .table=${guard([tables, name], percentiles)}></elastic-sheet>`}
           <elastic-sheet .table=${guard([tables, name], lps)}></elastic-sheet>
         </div>
       </section>`;

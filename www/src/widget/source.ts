@@ -3,6 +3,8 @@ import {
   decode,
   type Fields,
   isFields,
+  isWorkbook,
+  openTable,
   type Protocol,
   parse,
   resolve,
@@ -78,7 +80,10 @@ const fileName = (url: URL) => url.pathname.split("/").pop() ?? "";
 
 async function fetchText(url: URL): Promise<string> {
   const response = await fetch(url).catch(() => undefined);
-  if (response?.ok) return decode(new File([await response.blob()], fileName(url)));
+  if (response?.ok) {
+    const file = new File([await response.blob()], fileName(url));
+    return isWorkbook(file.name) ? ((await openTable(file)).text ?? "") : decode(file);
+  }
   throw new Error(
     `${url} could not be fetched${response ? `: the server answered ${response.status}` : ""}`,
   );

@@ -18,6 +18,9 @@ pub struct Header {
     /// Whether the scenario's `end_time` is one that was filled in, and that nobody gave. Release
     /// 0.1 did not say.
     pub is_end_time_chosen: Option<bool>,
+    /// The logical time that it was written at, for forks.
+    #[serde(default)]
+    pub at: Option<f64>,
 }
 
 /// Each field that has no fields of its own, by its path.
@@ -76,7 +79,17 @@ impl Header {
             |(path, value): (String, &Value)| stamp(&path, value).map(|stamp| (path, stamp));
         let files = deciding(&scenario).into_iter().filter_map(stamped).collect();
         let (lps, data_words) = (built.model.lps(), built.data_words);
-        Ok(Self { scenario, files, lps, data_words, is_end_time_chosen })
+        Ok(Self { scenario, files, lps, data_words, is_end_time_chosen, at: None })
+    }
+
+    /// Lets `stored` name its files as `now` does, where they have only moved.
+    pub fn follow_moves(&self, stored: &mut Scenario, now: &Scenario) -> model::Result<()> {
+        let now = json!(now);
+        let mut moved = deciding(&now);
+        moved.retain(|path, name| {
+            self.files.get(path).is_some_and(|&own| stamp(path, name) == Some(own))
+        });
+        moved.into_iter().try_for_each(|(path, name)| stored.set(&path, name.clone()))
     }
 
     /// Why the run that `now` describes is not this one, if it is not. `stored` is this one's
@@ -97,7 +110,7 @@ impl Header {
             });
             return Some(format!(
                 "it is for another run, whose {path} was {before}, not {after}; the model, seed and \
-                 end_time cannot change"
+                 end_time cannot change, but for a fork from one that --checkpoint-at wrote"
             ));
         }
         if let Some(path) =

@@ -10,14 +10,13 @@ use std::time::{Duration, Instant};
 
 use engine::internal::Checkpoint;
 use engine::{Options, Run};
-use model::Error;
+use model::{Error, WarmUp};
 use scenario::Scenario;
 
 pub use self::file::is_checkpoint;
 use self::file::{FrameReader, FrameWriter};
 pub use self::header::Header;
 use crate::failure::Failure;
-use crate::input::Target;
 use crate::output;
 
 /// However short the interval, writing takes no more than this share of a long run.
@@ -45,10 +44,13 @@ fn chunks_of(file: File) -> Checkpoint {
     })
 }
 
-/// Gives its scenario too, with the changes that `target` asks for.
-pub fn open(target: &Target) -> Result<(Scenario, Stored), Failure> {
-    let refusal = |reason: String| refusal(&target.name, reason);
-    let file = File::open(&target.name).map_err(|error| refusal(error.to_string()))?;
+/// Gives its scenario with the changes that `apply` makes. One for forks is then a part of that.
+pub fn open(
+    name: &str,
+    apply: &dyn Fn(&mut Scenario) -> Result<(), Failure>,
+) -> Result<(Scenario, Option<Stored>), Failure> {
+    let refusal = |reason: String| refusal(name, reason);
+    let file = File::open(name).map_err(|error| refusal(error.to_string()))?;
     let mut frames = FrameReader::new(&file).map_err(refusal)?;
     let first = frames.next().unwrap_or(Ok(Vec::new())).map_err(refusal)?;
     let header: Header = serde_json::from_slice(&first)
@@ -59,12 +61,48 @@ pub fn open(target: &Target) -> Result<(Scenario, Stored), Failure> {
     let is_usual = |time: f64| stored.build().is_ok_and(|built| built.0.end_time == Some(time));
     let is_chosen = |time: &mut f64| header.is_end_time_chosen.unwrap_or_else(|| is_usual(*time));
     scenario.fields.end_time.take_if(is_chosen);
-    target.apply(&mut scenario)?;
+    // Release 0.1 had no warm-up.
+    if stored.fields.warm_up.is_none()
+        && scenario.resolved().is_ok_and(|it| it.fields.warm_up.is_some())
+    {
+        scenario.fields.warm_up = Some(WarmUp::default());
+    }
+    let mut changed = scenario.clone();
+    apply(&mut changed)?;
+    match header.at {
+        Some(_) => header.follow_moves(&mut scenario, &changed)?,
+        None => scenario = changed,
+    }
     let now = Header::of(&scenario).map_err(|error| refusal(error.to_string()))?;
     if let Some(reason) = header.mismatch(&stored, &now) {
         return Err(refusal(reason).into());
     }
-    Ok((scenario, Stored { name: target.name.clone(), header: now, chunks: chunks_of(file) }))
+    let Some(time) = header.at else {
+        return Ok((
+            scenario,
+            Some(Stored { name: name.to_owned(), header: now, chunks: chunks_of(file) }),
+        ));
+    };
+    // Damage shows now, and not as the failure of each run.
+    frames.try_for_each(|frame| frame.map(drop)).map_err(refusal)?;
+    scenario.fork_from(time, chunks_of(file));
+    apply(&mut scenario).map(|()| (scenario, None))
+}
+
+/// Writes what a run that paused at `header.at` has left.
+pub fn write_for_forks(
+    path: &Path,
+    header: &Header,
+    checkpoint: &Checkpoint,
+) -> Result<(), Failure> {
+    output::write_with(path, |file| {
+        let mut frames = FrameWriter::new(file)?;
+        frames.write(&serde_json::to_vec(header)?)?;
+        checkpoint
+            .chunks()
+            .try_for_each(|chunk| frames.write(&chunk.map_err(io::Error::other)?))?;
+        frames.finish()
+    })
 }
 
 impl Stored {

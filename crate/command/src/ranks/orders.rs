@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use engine::internal::{Channel, Fault, Ranks};
-use experiments::Plan;
+use experiments::{Plan, PlannedRun};
 use model::Portable;
 use scenario::Scenario;
 use serde::{Deserialize, Serialize};
@@ -20,7 +20,7 @@ pub enum Order {
     /// Keep this plan, given as JSON, for the orders to come.
     Plan(String),
     /// Execute one of its runs alone, and answer with its measurement, if it got one.
-    Measure(usize),
+    Measure(PlannedRun),
     /// Give up the runs ordered so far.
     Abandon,
     Quit,
@@ -76,10 +76,10 @@ pub(super) fn follow(ranks: Ranks) {
             Order::Plan(json) => {
                 plan = Some(serde_json::from_str(&json).expect("all ranks are of one build"));
             }
-            Order::Measure(index) => {
+            Order::Measure(run) => {
                 let plan = plan.as_ref().filter(|_| orders.still_stand());
                 let measured =
-                    plan.and_then(|plan| plan.measure(index, &mut || orders.still_stand()));
+                    plan.and_then(|plan| plan.execute(&run, &mut || orders.still_stand()));
                 ranks.tell(0, Channel::Orders, &measured);
             }
             Order::Abandon => {}

@@ -1,7 +1,7 @@
 //! The runs of an experiment, spread over the ranks.
 
 use engine::internal::{Channel, Ranks};
-use experiments::{Measurement, Plan};
+use experiments::{Measurement, Plan, PlannedRun};
 use model::Portable;
 
 use super::{Order, order_all, several};
@@ -18,34 +18,38 @@ pub fn run_plan(
     else {
         return plan.run(earlier, keep_going);
     };
-    plan.run_on_ranks(earlier, keep_going, |runs, collect| {
-        order_all(&Order::Plan(json));
-        let mut dealer = Dealer { ranks, runs, owed: vec![0; ranks.count], collect, goes_on: true, returned: 0 };
-        while let Some(&index) = dealer.deal().then(|| dealer.runs.split_off_first()).flatten() {
-            let measured = plan.measure(index, &mut || dealer.deal());
+    let (mut json, mut all, mut returned, mut has_timed) = (Some(json), 0, 0, false);
+    let measurements = plan.run_on_ranks(earlier, keep_going, |runs, collect| {
+        json.take().into_iter().for_each(|json| order_all(&Order::Plan(json)));
+        let owed = vec![0; ranks.count];
+        let mut dealer = Dealer { ranks, runs, owed, collect, goes_on: true, returned: 0 };
+        while let Some(run) = dealer.deal().then(|| dealer.runs.split_off_first()).flatten() {
+            let measured = plan.execute(run, &mut || dealer.deal());
             dealer.take(measured);
         }
         ranks.wait(|| {
             dealer.deal();
             dealer.owed.iter().all(|&owed| owed == 0).then_some(())
         });
-        let (returned, all) = (dealer.returned, runs.len());
-        let caution = match runs.iter().any(|&index| plan.runs()[index].timed) {
-            true => " Runs that share a host may have slowed each other.",
-            false => "",
-        };
+        (all, returned) = (all + runs.len(), returned + dealer.returned);
+        has_timed |= runs.iter().any(|run| run.timed);
+        dealer.goes_on
+    });
+    if all > 0 {
+        let caution =
+            if has_timed { " Runs that share a host may have slowed each other." } else { "" };
         output::warn(format_args!(
             "note: {all} runs were spread over {} ranks, {returned} of them beyond rank 0.{caution}",
             ranks.count
         ));
-        dealer.goes_on
-    })
+    }
+    measurements
 }
 
 struct Dealer<'a> {
     ranks: Ranks,
     /// Those that nobody has yet.
-    runs: &'a [usize],
+    runs: &'a [PlannedRun],
     /// How many answers each rank owes.
     owed: Vec<usize>,
     returned: usize,
@@ -74,9 +78,9 @@ impl Dealer<'_> {
             let most = if self.runs.len() > 4 * self.ranks.count { 2 } else { 1 };
             while self.goes_on
                 && self.owed[to] < most
-                && let Some(&index) = self.runs.split_off_first()
+                && let Some(run) = self.runs.split_off_first()
             {
-                self.ranks.tell(to, Channel::Orders, &Order::Measure(index));
+                self.ranks.tell(to, Channel::Orders, &Order::Measure(run.clone()));
                 self.owed[to] += 1;
             }
         }

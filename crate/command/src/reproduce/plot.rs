@@ -1,14 +1,11 @@
 //! Curves over s as one SVG: a row for each workload, and a column for each metric.
 
-use std::error::Error;
-
 use papers::{Curve, Measures};
-use plotters::coord::Shift;
 use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 
-type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
-type Drawn<T = ()> = Result<T, Box<dyn Error>>;
+use crate::svg::{Area, COLOURS, Drawn, FONT};
+
 type Metric = (&'static str, fn(&Measures) -> f64);
 
 const METRICS: [Metric; 3] = [
@@ -17,11 +14,9 @@ const METRICS: [Metric; 3] = [
     ("Most saved states", |measures| measures.saved_states),
 ];
 
-/// From Okabe and Ito's palette for colour-blind readers.
-const FIXED: RGBColor = RGBColor(0, 114, 178);
-const TIME_WARP: RGBColor = RGBColor(213, 94, 0);
-const SELF_TUNING: RGBColor = RGBColor(0, 158, 115);
-const FONT: &str = "sans-serif";
+const FIXED: RGBColor = COLOURS[0];
+const TIME_WARP: RGBColor = COLOURS[1];
+const SELF_TUNING: RGBColor = COLOURS[2];
 const WIDTH: u32 = 960;
 const ROW_HEIGHT: u32 = 220;
 const LEGEND_HEIGHT: u32 = 40;

@@ -162,7 +162,7 @@ impl LoadBalancer {
 
     /// Absent if there is no telling.
     fn remaining_seconds(&self) -> Option<f64> {
-        let end = self.config.end_time.filter(|_| self.gvt > self.start_time)?;
+        let end = self.config.end_time().filter(|_| self.gvt > self.start_time)?;
         Some(self.now * (end - self.gvt).max(0.0) / (self.gvt - self.start_time))
     }
 

@@ -20,6 +20,9 @@ pub struct Options {
     /// second for each committed event. Unlike a limit in seconds, that repeats exactly.
     #[doc(hidden)]
     pub work_limit: Option<(f64, f64)>,
+    /// Ends the run at this time, and keeps the later events for forks.
+    #[doc(hidden)]
+    pub pause_at: Option<f64>,
     #[doc(hidden)]
     pub faults: Option<Arc<dyn FaultInjector>>,
 }

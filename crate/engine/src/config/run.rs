@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use kernel::{AnyModel, Codec};
-use model::{Error, Links, Result, Seconds};
+use model::{Conditions, Error, Links, Result, Seconds};
 
 use super::faults::{Fault, FaultInjector};
 use super::hardware::Hardware;
@@ -14,8 +14,7 @@ pub(crate) struct RunConfig {
     pub model: Arc<dyn AnyModel>,
     pub lps: usize,
     pub links: Links,
-    pub seed: u64,
-    pub end_time: Option<f64>,
+    pub conditions: Conditions,
     /// Whether means over time run to the end time even if the events run out.
     pub fills_end_time: bool,
     pub memory_budget: u64,
@@ -27,6 +26,10 @@ pub(crate) struct RunConfig {
 }
 
 impl RunConfig {
+    pub fn end_time(&self) -> Option<f64> {
+        Some(self.conditions.end_time).filter(|time| time.is_finite())
+    }
+
     /// Whether the partition follows the measured load.
     pub fn follows_load(&self) -> bool {
         !self.options.records_events()

@@ -30,11 +30,11 @@ impl Run {
             _ => self.metrics.last.clone(),
         };
         progress.sample.peak_bytes = progress.sample.bytes;
-        progress.fraction = config.end_time.map(|end| (progress.sample.gvt / end).min(1.0));
+        progress.fraction = config.end_time().map(|end| (progress.sample.gvt / end).min(1.0));
         let (samples, is_elastic) =
             (self.metrics.series.samples(), self.report.scenario["protocol"]["kind"] == "elastic");
         progress.warning = warnings::thrashing(samples, self.began.elapsed(), is_elastic)
-            .or_else(|| warnings::growth(samples, config.end_time, config.memory_budget));
+            .or_else(|| warnings::growth(samples, config.end_time(), config.memory_budget));
         progress
     }
 
@@ -81,5 +81,11 @@ impl Run {
         notes.into_iter().for_each(|note| self.report.note(NoteKind::Model, note));
         self.report.notes.extend(later);
         self.report.scenario["model"] = model;
+    }
+
+    /// Gives the result the scenario's `fork`.
+    #[doc(hidden)]
+    pub fn describe_fork(&mut self, fork: Value) {
+        self.report.scenario["fork"] = fork;
     }
 }

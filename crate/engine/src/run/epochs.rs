@@ -165,11 +165,15 @@ impl Run {
         (purpose, agreement)
     }
 
-    pub(super) fn write_checkpoint(&mut self, put: &mut dyn FnMut(Vec<u8>)) {
-        let (began, time, clock) = (Seconds::now(), self.snapshot.time, self.report.clock);
+    pub(super) fn checkpoint_header(&self) -> CheckpointHeader {
+        let (time, clock) = (self.snapshot.time, self.report.clock);
         let (seconds, totals) = (self.metrics.paused_at, self.metrics.totals());
-        let header = CheckpointHeader { time, clock, seconds, totals };
-        self.checkpoint_error = self.snapshot.write(&header, put).err();
+        CheckpointHeader { time, clock, seconds, totals, forked_seed: None }
+    }
+
+    pub(super) fn write_checkpoint(&mut self, put: &mut dyn FnMut(Vec<u8>)) {
+        let began = Seconds::now();
+        self.checkpoint_error = self.snapshot.write(&self.checkpoint_header(), put).err();
         // The load balancer must not take that for the cost of a remapping.
         self.paused_since += began.elapsed();
     }

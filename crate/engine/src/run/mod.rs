@@ -16,4 +16,4 @@ pub use self::settings::{Settings, ranks_of};
 pub use self::simulation::{Outcome, Simulation};
 pub use self::start::{assignment, resume, start};
 pub use self::state::Run;
-pub use self::walk::walk;
+pub use self::walk::{first_hash, walk};

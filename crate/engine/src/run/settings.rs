@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use kernel::AnyModel;
 use model::limits::MAX_LPS;
-use model::{Error, FORMAT_VERSION, Links, Report, Result, Seconds};
+use model::{Conditions, Error, FORMAT_VERSION, Links, Report, Result, Seconds, WarmUp};
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -32,6 +32,8 @@ pub struct Settings {
     /// Whether nobody gave the end time, so that means over time stop when the events run out.
     #[serde(skip)]
     pub is_end_time_chosen: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub warm_up: Option<WarmUp>,
     pub protocol: Protocol,
     pub platform: Platform,
     pub partition: Partition,
@@ -61,6 +63,26 @@ impl Settings {
         Ok(hardware)
     }
 
+    fn conditions(&mut self, options: &Options) -> Result<Conditions> {
+        let (warm_up, final_time) =
+            (self.warm_up.unwrap_or_default(), self.end_time.unwrap_or(f64::INFINITY));
+        match warm_up {
+            WarmUp::Auto if final_time.is_infinite() => {
+                let reason = "\"auto\" needs an end_time, since a run that ends by itself has no steady state";
+                return Err(Error::at("warm_up", reason));
+            }
+            WarmUp::Until(time) if time != 0.0 && !(0.0..final_time).contains(&time) => {
+                let reason =
+                    format!("must be from 0 to below the end time, {final_time}, but is {time}");
+                return Err(Error::at("warm_up", reason));
+            }
+            _ => self.end_time = options.pause_at.or(self.end_time),
+        }
+        let (end_time, defers) =
+            (options.pause_at.unwrap_or(final_time), options.pause_at.is_some());
+        Ok(Conditions { seed: self.seed, end_time, final_time, defers, warm_up })
+    }
+
     /// Fills in its defaults, and begins the `report` with them. Gives no protocol if none is needed.
     pub(super) fn check(
         &mut self,
@@ -74,6 +96,7 @@ impl Settings {
             self.platform = self.platform.one_virtual_processor();
         }
         let mut hardware = self.fit(report)?;
+        let conditions = self.conditions(options)?;
         if let Some(costs) = hardware.simulated.as_mut().filter(|_| options.trace.is_some()) {
             (hardware.batch, costs.step) = (Seconds::ZERO, Seconds::ZERO);
         }
@@ -112,8 +135,7 @@ impl Settings {
             model,
             lps,
             links,
-            seed: self.seed,
-            end_time: self.end_time,
+            conditions,
             fills_end_time: !self.is_end_time_chosen,
             memory_budget: self.memory_budget(),
             partition: self.partition.clone(),

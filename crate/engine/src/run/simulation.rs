@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use kernel::AnyModel;
-use model::{Model, Record, Report, Result};
+use model::{Model, Record, Report, Result, WarmUp};
 
 use super::settings::Settings;
 use super::start::start;
@@ -61,6 +61,12 @@ impl<M: Model> Simulation<M> {
         self
     }
 
+    /// Leaves the start of the run out of its statistics.
+    pub fn warm_up(mut self, warm_up: WarmUp) -> Self {
+        self.settings.warm_up = Some(warm_up);
+        self
+    }
+
     /// Sets the protocol.
     pub fn protocol(mut self, protocol: Protocol) -> Self {
         self.settings.protocol = protocol;
@@ -98,7 +104,7 @@ impl<M: Model> Simulation<M> {
 
     /// Runs to the end.
     pub fn run(self) -> Result<Outcome<M>> {
-        let (report, typed) = self.start()?.finish_typed()?;
+        let (report, typed) = self.start()?.finish_typed(&mut |_| Ok(()))?;
         let (states, records) = *typed.downcast().expect("a run leaves its own model's states");
         Ok(Outcome { report, states, records })
     }

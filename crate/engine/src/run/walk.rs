@@ -6,7 +6,7 @@ use std::sync::Arc;
 use kernel::{
     AnyModel, CostModel, KernelConfig, Permit, Placement, Saving, Shard, WorkMode, guarded,
 };
-use model::{CriticalPath, Error, Key, Links, Result, rounded_time};
+use model::{Conditions, CriticalPath, Error, Key, Links, Result, rounded_time};
 
 use super::settings::{Settings, check_model};
 use super::state::broke_down;
@@ -24,7 +24,7 @@ pub fn walk(
 ) -> Result<(CriticalPath, bool)> {
     let (lps, memory_budget) =
         (check_model(model.lps(), &Links::default())?, settings.memory_budget());
-    let end_time = settings.end_time.unwrap_or(f64::INFINITY);
+    let conditions = Conditions::new(settings.seed, settings.end_time.unwrap_or(f64::INFINITY));
     let config = KernelConfig {
         saving: Saving::Never,
         lazy_cancellation: false,
@@ -37,7 +37,7 @@ pub fn walk(
         checks_rollback: false,
         trusts_hashes: false,
     };
-    let mut snapshot = model.start(settings.seed, end_time, memory_budget, Shard::ALL)?;
+    let mut snapshot = model.start(conditions, memory_budget, Shard::ALL)?;
     let placement = Arc::new(Placement::new(&vec![0; lps], 1));
     let mut kernel = snapshot.distribute(&placement, None, config, &[]).remove(0);
     let mut finder = CriticalPathFinder::new(lps);
@@ -62,4 +62,9 @@ pub fn walk(
             return Ok((finder.finish(), false));
         }
     }
+}
+
+/// A hash of the model's first states and events.
+pub fn first_hash(model: &dyn AnyModel, seed: u64) -> Result<u64> {
+    Ok(model.start(Conditions::new(seed, f64::INFINITY), u64::MAX, Shard::ALL)?.hash())
 }

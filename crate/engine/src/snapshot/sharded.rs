@@ -2,12 +2,12 @@
 //!
 //! All processes of a run must call these together, and all get the same error.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use kernel::{AnyKernel, AnySnapshot, Envelope, KernelCounters, Reader, Shard, Stopped, Writer};
-use model::{Error, Key, Lp, Portable, Result};
+use model::{Error, IS_COMPACT, Key, Lp, Portable, Result};
 
-use super::checkpoint::{Checkpoint, CheckpointHeader};
+use super::checkpoint::{Checkpoint, CheckpointHeader, Form};
 use crate::comm::{Collective, Packet};
 use crate::config::RunConfig;
 
@@ -49,6 +49,28 @@ fn pool_cancelled(collective: Collective, cancelled: &mut Vec<Envelope>) {
     );
 }
 
+fn unfit(error: Error) -> Error {
+    Error::input(format!("the checkpoint does not fit this model: {error}"))
+}
+
+fn read(
+    config: &RunConfig,
+    checkpoint: &Checkpoint,
+    shard: Shard,
+) -> Result<(Box<dyn AnySnapshot>, CheckpointHeader)> {
+    let (codec, collective) = (config.codec_to("have checkpoints")?, config.hardware.collective);
+    let (mut own, mut header) = (codec.empty_snapshot(config.conditions), None);
+    collective.broadcast_chunks(
+        &mut |put| checkpoint.chunks().try_for_each(|chunk| chunk.map(&mut *put)),
+        &mut |chunk| match header {
+            None => CheckpointHeader::read(&chunk).map(|it| header = Some(it)).map_err(unfit),
+            Some(_) => codec.read_chunk(&mut *own, &chunk, shard).map_err(unfit),
+        },
+    )?;
+    collective.agree(codec.arrange(&mut *own, shard).map_err(unfit))?;
+    Ok((own, header.unwrap_or_default()))
+}
+
 impl ShardedSnapshot {
     /// That of a checkpoint, which only the root need have, or else that before the first event.
     pub fn load(
@@ -56,31 +78,36 @@ impl ShardedSnapshot {
         checkpoint: Option<&Checkpoint>,
         assignment: &[u16],
     ) -> Result<(Self, CheckpointHeader)> {
-        let (collective, end) =
-            (config.hardware.collective, config.end_time.unwrap_or(f64::INFINITY));
-        let unfit =
-            |error| Error::input(format!("the checkpoint does not fit this model: {error}"));
-        let mut header = None;
-        let own = with_own_shard(collective, assignment, |shard| {
-            let Some(checkpoint) = checkpoint.filter(|_| HAS_CHECKPOINTS) else {
-                let started = config.model.start(config.seed, end, config.memory_budget, shard);
-                return collective.agree(started);
+        let (collective, conditions) = (config.hardware.collective, config.conditions);
+        let (own, header) = with_own_shard(collective, assignment, |shard| {
+            let (mut own, header) = match checkpoint.filter(|_| !IS_COMPACT).map(|it| (it, &it.0)) {
+                Some((_, Form::InMemory(kept))) => {
+                    let snapshot = kept.1.lock().unwrap_or_else(PoisonError::into_inner);
+                    let own = config.model.adopt(&**snapshot);
+                    (own.ok_or_else(|| unfit(Error::run("it is of another kind")))?, kept.0.clone())
+                }
+                Some((checkpoint, _)) if HAS_CHECKPOINTS => read(config, checkpoint, shard)?,
+                _ => {
+                    let started = config.model.start(conditions, config.memory_budget, shard);
+                    return Ok((collective.agree(started)?, CheckpointHeader::default()));
+                }
             };
-            let codec = config.codec_to("have checkpoints")?;
-            let mut own = codec.empty_snapshot(end);
-            collective.broadcast_chunks(
-                &mut |put| checkpoint.chunks().try_for_each(|chunk| chunk.map(&mut *put)),
-                &mut |chunk| match header {
-                    None => {
-                        CheckpointHeader::read(&chunk).map(|it| header = Some(it)).map_err(unfit)
-                    }
-                    Some(_) => codec.read_chunk(&mut *own, &chunk, shard).map_err(unfit),
-                },
-            )?;
-            collective.agree(codec.arrange(&mut *own, shard).map(|()| own).map_err(unfit))
+            collective.agree(own.go_on(conditions, header.forked_seed)).map(|()| (own, header))
         })?;
-        let header = header.unwrap_or_default();
         Ok((Self { config: config.clone(), own, time: header.time }, header))
+    }
+
+    /// A copy of all shards, once they are at the root.
+    pub fn keep(&self, header: CheckpointHeader, is_portable: bool) -> Result<Checkpoint> {
+        if HAS_CHECKPOINTS && (is_portable || self.config.is_distributed()) {
+            let mut chunks = vec![Vec::new()];
+            header.write(&mut chunks[0])?;
+            let codec = self.config.codec_to("have checkpoints")?;
+            codec.write_snapshot(&*self.own, &mut |chunk| chunks.push(chunk))?;
+            return Ok(chunks.into());
+        }
+        let copy = self.config.model.adopt(&*self.own).expect("it is the model's own");
+        Ok(Checkpoint(Form::InMemory(Arc::new((header, Mutex::new(copy))))))
     }
 
     /// Takes back what the kernels have committed. What is `in_transit` is needed only to go on.

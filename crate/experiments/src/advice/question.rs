@@ -73,6 +73,11 @@ impl Advice {
 
         let (resolved, built) = self.scenario.resolved_and_built()?;
         self.scenario = resolved;
+        // Its trials are of the start of the run, and have no use for statistics.
+        self.scenario.fields.warm_up = None;
+        if self.scenario.fields.fork.is_some() {
+            return Err(Error::at("scenario.fork", "advice is about a whole run; leave this out"));
+        }
         let mut machine = match (&self.machine, &self.scenario.fields.platform) {
             (Some(profile), _) => profile.machine()?,
             (None, Platform::Virtual(own)) => own.clone(),

@@ -7,9 +7,11 @@ use model::Clock;
 use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::Value;
+use table::results::statistics::remarks;
 use table::{Cell, Column, Table, text};
 
 use crate::measurement::TimeUse;
+use crate::point::{Grid, cell};
 use crate::statistics::Estimate;
 use crate::text::plain;
 
@@ -41,11 +43,19 @@ pub(crate) struct SweepPoint {
     pub error: Option<String>,
     /// The mean of each response.
     pub responses: BTreeMap<String, Estimate>,
+    /// The responses whose statistic had not settled in most runs.
+    pub unsettled: Vec<String>,
     /// Where each processor's time went in the first run, for up to 64 of them.
     pub processors: Vec<TimeUse>,
 }
 
 impl SweepSummary {
+    pub(crate) fn grid(&self) -> Grid<'_> {
+        let points =
+            self.points.iter().map(|it| (&it.values[..], it.runs, &it.responses)).collect();
+        Grid { parameters: &self.parameters, points, shown: self.shown.iter().collect() }
+    }
+
     /// A row for each point, and a column for each response.
     pub(crate) fn table(&self) -> Table {
         let all = self.points.iter().flat_map(|point| point.responses.keys());
@@ -70,6 +80,10 @@ impl SweepSummary {
                 point.responses.get(name).map(|it| cell(name, it, point.runs)).into()
             })
         }));
+        let is_unsettled =
+            |it: &SweepPoint| table.columns.iter().any(|column| it.unsettled.contains(&column.key));
+        let remarks = remarks(self.points.iter().map(is_unsettled));
+        table.columns.extend(remarks);
         table
     }
 }
@@ -87,36 +101,5 @@ impl fmt::Display for SweepSummary {
             }
         }
         Ok(())
-    }
-}
-
-fn cell(response: &str, &Estimate { mean, high, runs, .. }: &Estimate, all_runs: usize) -> Cell {
-    let (unit, size) = match response.rsplit('_').next() {
-        // A model's own figures may be in any unit, whatever their names.
-        _ if response.starts_with("model.") || response.starts_with("statistics.") => ("", 1.0),
-        Some("seconds") => text::unit_for(mean, &text::SECONDS),
-        Some("bytes") => text::unit_for(mean, &text::BYTES),
-        _ => ("", 1.0),
-    };
-    let figure = text::estimate(mean / size, (high.unwrap_or(mean) - mean) / size);
-    let share =
-        if runs < all_runs { format!(" ({runs} of {all_runs} runs)") } else { String::new() };
-    Cell::worded(mean, format!("{figure} {unit}").trim_end().to_owned() + &share)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn only_the_simulators_own_times_have_a_unit() {
-        let estimate =
-            Estimate { mean: 2.111e-4, low: Some(1.987e-4), high: Some(2.235e-4), runs: 5 };
-        let worded = |text| Cell::worded(estimate.mean, text);
-        assert_eq!(cell("completion_seconds", &estimate, 5), worded("211 ± 12 µs"));
-        assert_eq!(
-            cell("model.wait_seconds", &estimate, 6),
-            worded("0.000211 ± 1.2e-5 (5 of 6 runs)")
-        );
     }
 }

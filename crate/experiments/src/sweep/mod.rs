@@ -4,7 +4,7 @@ mod findings;
 
 use std::collections::BTreeSet;
 
-use model::Result;
+use model::{Clock, Result};
 use scenario::{Scenario, format_version};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -18,6 +18,7 @@ use super::method::{
     Analysis, MAX_RUNS, Method, Replications, ScenarioOrName, default_replications,
 };
 use super::statistics::{Student, default_confidence};
+use super::{point, responses};
 
 const SPEEDUPS: [&str; 2] = ["speedup", "speedup_bound"];
 /// The responses that need the sequential runs.
@@ -39,7 +40,8 @@ pub(super) struct Sweep {
     /// only replicated.
     #[serde(default)]
     vary: Vec<Axis>,
-    /// The figures to keep in the summary; all by default.
+    /// The figures to keep in the summary. By default all, but no timings of a model with statistics
+    /// unless the protocol or the platform is varied.
     #[serde(default)]
     responses: Vec<String>,
     /// Runs at each point. Points that start from one seed share the seeds of all their runs.
@@ -52,6 +54,11 @@ pub(super) struct Sweep {
     /// Also run sequentially, for the speed-up and its critical-path bound.
     #[serde(default)]
     speedup: bool,
+    /// Runs the scenario as it is up to this logical time, once. Every run goes on from there, with
+    /// its own values and seed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 0))]
+    pub fork_at: Option<f64>,
 }
 
 impl Sweep {
@@ -59,6 +66,14 @@ impl Sweep {
         let wanted =
             self.speedup || self.responses.iter().any(|name| DERIVED.contains(&name.as_str()));
         if wanted { &[Role::Plain, Role::Sequential, Role::CriticalPath] } else { &[Role::Plain] }
+    }
+
+    /// Whether it is about a model's own figures, and would else wait for each run to be timed.
+    fn goes_side_by_side(&self) -> bool {
+        self.roles().len() == 1
+            && self.scenario.fields.platform.clock() == Clock::Real
+            && point::role_for(&self.vary, &self.responses) == Role::Replication
+            && (!self.responses.is_empty() || responses::has_statistics(&self.scenario))
     }
 
     fn point(&self, case: &Case, runs: &[&Measurement], student: &mut Student) -> SweepPoint {
@@ -75,6 +90,7 @@ impl Sweep {
             clock: runs.iter().find_map(|run| run.clock),
             error: measurement::first_error(runs).map(str::to_owned),
             processors: runs.first().map(|run| run.processors.clone()).unwrap_or_default(),
+            unsettled: point::unsettled(runs, responses.keys()),
             responses,
         }
     }
@@ -92,13 +108,15 @@ impl Method for Sweep {
     fn cases(&self) -> Result<Vec<Case>> {
         Student::new(self.confidence)?;
         measurement::check_responses(&self.responses, &DERIVED)?;
+        if self.goes_side_by_side() {
+            return point::cases(&self.scenario, &self.vary, Role::Replication);
+        }
         let mut cases = Vec::new();
-        for point in axis::grid(&self.scenario, &self.vary)? {
-            let case = Case::new(axis::wholes_first(
-                axis::paths(&self.vary).into_iter().zip(point.iter().cloned()),
-            ));
-            cases.push(case.clone().labelled(point).with_processors());
-            cases.extend(self.roles()[1..].iter().map(|&role| case.clone().in_role(role)));
+        for case in point::cases(&self.scenario, &self.vary, Role::Plain)? {
+            cases.push(case.clone().with_processors());
+            cases.extend(
+                self.roles()[1..].iter().map(|&role| case.clone().unlisted().in_role(role)),
+            );
         }
         Ok(cases)
     }
@@ -107,7 +125,7 @@ impl Method for Sweep {
         &self.responses
     }
 
-    fn derive_responses(&self, runs: &mut [Replications]) {
+    fn derive_responses(&self, _: &[Case], runs: &mut [Replications]) {
         for roles in runs.chunks_mut(self.roles().len()) {
             let [plain, sequential, critical] = roles else { continue };
             for ((run, sequential), critical) in plain.iter_mut().zip(sequential).zip(critical) {
@@ -149,13 +167,13 @@ impl Analysis for Sweep {
             notes
                 .extend(absent.map(|name| format!("{name} is not a figure that these runs have.")));
         }
-        // With nothing to compare, replications are for the model's own figures.
-        let own = points.iter().flat_map(|point| point.responses.keys()).filter(|name| {
-            name.starts_with("model.") || name.starts_with("statistics.") && name.ends_with(".mean")
-        });
-        let own: Vec<_> = own.map(String::as_str).take(MOST_SHOWN).collect();
-        let usual =
-            if self.vary.is_empty() && !own.is_empty() { &own[..] } else { &SHOWN_BY_DEFAULT };
+        let own = responses::usual(points.iter().flat_map(|point| point.responses.keys()));
+        let has_statistics = own.iter().any(|name| name.starts_with("statistics."));
+        let own: Vec<_> = own.iter().map(String::as_str).take(MOST_SHOWN).collect();
+        // With no ways of running to compare, it is about the model's own figures.
+        let is_of_the_model = self.vary.is_empty() && !own.is_empty()
+            || has_statistics && point::role_for(&self.vary, []) == Role::Replication;
+        let usual = if is_of_the_model { &own[..] } else { &SHOWN_BY_DEFAULT };
         let usual = SPEEDUPS.iter().chain(usual).copied().filter(|_| self.responses.is_empty());
         let shown = asked.chain(usual).filter(is_present).map(str::to_owned).collect();
         Ok(SweepSummary {

@@ -1,16 +1,22 @@
 //! Tables as people and spreadsheets save them: any usual separator, titles, comments, blanks and
 //! totals. A [`Table`] is held whole; one that may be too large for that goes through a [`Reader`].
 
+mod columns;
 mod reader;
 mod separator;
+mod source;
+mod workbook;
 
 use std::collections::HashSet;
 
 use model::{Error, Result};
 
+pub use self::columns::Columns;
 pub use self::reader::{Cells, Reader, UNCLOSED_QUOTE};
 pub use self::separator::SEPARATORS;
 use self::separator::{declared_separator, likeliest_separator};
+pub use self::source::TableSource;
+pub use self::workbook::decode_table;
 use super::attribute::{is_among, is_missing, split_unit, words};
 use super::number::{Evidence, Notation};
 use super::{Format, at_line, composed, detect, in_file, quoted};
@@ -48,7 +54,7 @@ pub fn read(name: &str, text: &str) -> Result<Table> {
         Format::EdgeList => {}
         other => return Err(other.instead_of("a table", name)),
     }
-    let mut table = Table::split(name, &composed(text))?;
+    let mut table = Table::split(name, &composed(text), separator_of(text), true)?;
     if table.starts.is_empty() {
         return Err(in_file(name, "there is nothing but comments in this file"));
     }
@@ -65,6 +71,10 @@ pub fn read(name: &str, text: &str) -> Result<Table> {
         table.totals -= 1;
     }
     Ok(table)
+}
+
+fn separator_of(text: &str) -> u8 {
+    text.lines().next().and_then(declared_separator).unwrap_or_else(|| likeliest_separator(text))
 }
 
 /// Whether a heading or a cell says "Total" or the like.
@@ -106,14 +116,13 @@ impl Table {
         evidence.settle(&self.name, self.separator)
     }
 
-    fn split(name: &str, text: &str) -> Result<Self> {
-        let first_line = text.lines().next().unwrap_or_default();
-        let declared = declared_separator(first_line);
-        let separator = declared.unwrap_or_else(|| likeliest_separator(text));
+    fn split(name: &str, text: &str, separator: u8, skips_comments: bool) -> Result<Self> {
+        let declared = text.lines().next().and_then(declared_separator);
         let (name, ends, starts) = (name.to_owned(), vec![0], Vec::new());
         let mut table =
             Self { name, separator, text: String::new(), ends, starts, titles: 0, totals: 0 };
         let (mut reader, mut cells) = (Reader::new(text.as_bytes(), separator), Cells::default());
+        reader.skips_comments = skips_comments;
         while reader.read(&mut cells).map_err(|error| in_file(&table.name, error))? {
             if cells.is_unclosed {
                 return Err(at_line(&table.name, cells.line, UNCLOSED_QUOTE));

@@ -10,7 +10,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 pub use series::{Progress, Sample, Series};
-pub use statistic::{Histogram, Level, LogLine, LpLevel, LpObserved, Observed, Statistic};
+pub use statistic::{Course, Histogram, Level, LogLine, LpLevel, LpObserved, Observed, Statistic};
 pub use trace::{Activity, Mail, Span, Trace};
 
 /// The format version of scenarios and results.
@@ -46,6 +46,9 @@ pub struct Report {
     pub series: Vec<Sample>,
     /// The model's own committed results.
     pub model: Value,
+    /// The logical time before which the statistics count nothing.
+    #[serde(default)]
+    pub warm_up: f64,
     /// What the model measured with `observe` and `level`, by name.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub statistics: BTreeMap<String, Statistic>,

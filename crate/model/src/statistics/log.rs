@@ -6,7 +6,7 @@ use crate::{Key, LogLine, Lp, Report};
 
 const MAX_LINES: usize = 1000;
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Lines {
     /// Those of one event stay in order, since the sort is stable.
     kept: Vec<(Key, LogLine)>,

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Histogram, Level, Lp, LpLevel, LpObserved, Observed};
+use crate::{Course, Histogram, Level, Lp, LpLevel, LpObserved, Observed};
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Moments {
@@ -17,6 +17,10 @@ pub struct Moments {
 impl Moments {
     pub const NONE: Self =
         Self { count: 0, sum: 0.0, squares: 0.0, min: f64::INFINITY, max: f64::NEG_INFINITY };
+
+    pub fn is_empty(&self) -> bool {
+        self.count == 0
+    }
 
     #[inline]
     pub fn add(&mut self, value: f64) {
@@ -45,37 +49,48 @@ impl Moments {
 impl Observed {
     pub(super) fn of(all: Moments, lps: Vec<LpObserved>, histogram: Histogram) -> Self {
         let LpObserved { count, mean, deviation, min, max, .. } = all.at(0);
-        Self { count, mean, deviation, min, max, histogram, lps }
+        Self { count, mean, deviation, min, max, histogram, course: Course::default(), lps }
     }
 }
 
 /// A quantity that is 0 until it is first set.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Held {
-    value: f64,
-    since: f64,
+    pub value: f64,
+    pub since: f64,
     area: f64,
     min: f64,
     max: f64,
 }
 
 impl Held {
-    pub const NEW: Self =
-        Self { value: 0.0, since: 0.0, area: 0.0, min: f64::INFINITY, max: f64::NEG_INFINITY };
-
-    #[inline]
-    pub fn set(&mut self, time: f64, value: f64) {
-        if self.min > self.max && time > 0.0 {
-            (self.min, self.max) = (0.0, 0.0);
-        }
-        self.area += self.value * (time - self.since);
-        (self.value, self.since) = (value, time);
-        (self.min, self.max) = (self.min.min(value), self.max.max(value));
+    pub const fn new(since: f64, value: f64) -> Self {
+        Self { value, since, area: 0.0, min: f64::INFINITY, max: f64::NEG_INFINITY }
     }
 
-    pub fn until(mut self, lp: Lp, end: f64) -> LpLevel {
-        self.set(end.max(self.since), self.value);
-        let mean = if self.since > 0.0 { self.area / self.since } else { self.value };
+    #[inline]
+    pub fn hold_until(&mut self, time: f64) {
+        if self.min > self.max && time > self.since {
+            (self.min, self.max) = (self.value, self.value);
+        }
+        self.area += self.value * (time - self.since);
+        self.since = time;
+    }
+
+    #[inline]
+    pub fn set(&mut self, value: f64) {
+        (self.value, self.min, self.max) = (value, self.min.min(value), self.max.max(value));
+    }
+
+    pub fn join(&mut self, later: Self) {
+        let (min, max) = (self.min.min(later.min), self.max.max(later.max));
+        *self = Self { area: self.area + later.area, min, max, ..later };
+    }
+
+    /// Its figures, if it began at `from`.
+    pub fn at(mut self, lp: Lp, from: f64) -> LpLevel {
+        self.set(self.value);
+        let mean = if self.since > from { self.area / (self.since - from) } else { self.value };
         LpLevel { lp, mean: mean.clamp(self.min, self.max), min: self.min, max: self.max }
     }
 }
@@ -86,6 +101,7 @@ impl Level {
             mean: lps.iter().map(|lp| lp.mean).sum::<f64>() / lps.len() as f64,
             min: lps.iter().map(|lp| lp.min).fold(f64::INFINITY, f64::min),
             max: lps.iter().map(|lp| lp.max).fold(f64::NEG_INFINITY, f64::max),
+            course: Course::default(),
             lps,
         }
     }
@@ -103,5 +119,9 @@ impl Level {
             totals = [totals[0] + means[0], totals[1] + means[1]];
         }
         self.mean = ratio(totals);
+        let total = |level: &Self, mean: &Option<f64>| Some((*mean)? * level.lps.len() as f64);
+        let windows = busy.course.series.iter().zip(&capacity.course.series);
+        self.course.series =
+            windows.map(|(a, b)| Some(ratio([total(busy, a)?, total(capacity, b)?]))).collect();
     }
 }

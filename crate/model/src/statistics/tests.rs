@@ -1,5 +1,6 @@
 use super::*;
-use crate::Random;
+use crate::warm_up::Period;
+use crate::{Conditions, Key, Lp, Note, Random, Report, Statistic, WarmUp};
 
 fn observe(collector: &mut Collector, lp: Lp, value: f64) {
     collector.note(lp, Key::ZERO, Note::Observe { name: *b"stay\0\0\0", value });
@@ -7,13 +8,13 @@ fn observe(collector: &mut Collector, lp: Lp, value: f64) {
 
 fn report(collector: Collector, end: f64) -> Report {
     let mut report = Report::default();
-    collector.report(end, &mut report);
+    collector.report(Period { warm_up: WarmUp::default(), cuts: Vec::new(), end }, &mut report);
     report
 }
 
 #[test]
 fn figures_are_those_of_the_values() {
-    let mut collector = Collector::default();
+    let mut collector = Collector::new(&Conditions::new(0, 10.0));
     for (lp, value) in [(0, 2.0), (3, 4.0), (0, 4.0), (3, 6.0), (3, -1.0)] {
         observe(&mut collector, lp, value);
     }
@@ -39,7 +40,10 @@ fn moving_lps_between_collectors_changes_no_bit() {
     for seed in 0..200 {
         let mut random = Random::new(seed, 0);
         let (centre, spread) = (random.normal(0.0, 10.0), libm::exp(random.normal(0.0, 20.0)));
-        let (mut whole, mut parts) = (Collector::default(), <[Collector; 3]>::default());
+        let end_time = if seed % 2 == 0 { 1000.0 } else { f64::INFINITY };
+        let conditions = Conditions { warm_up: WarmUp::Auto, ..Conditions::new(0, end_time) };
+        let mut whole = Collector::new(&conditions);
+        let (mut parts, mut clocks) = ([(); 3].map(|()| whole.clone()), [0.0; 7]);
         for round in 0..4 {
             let part_of = |lp: Lp| (lp * round) as usize % 3;
             for old in std::mem::take(&mut parts) {
@@ -47,14 +51,18 @@ fn moving_lps_between_collectors_changes_no_bit() {
             }
             for _ in 0..50 {
                 let (lp, value) = (random.below(7), random.normal(centre, spread));
-                observe(&mut whole, lp, value);
-                observe(&mut parts[part_of(lp)], lp, value);
+                clocks[lp as usize] += random.between(0.0, 2.0 * f64::from(lp + 1));
+                let (key, name) = (Key::first_at(clocks[lp as usize]), *b"stay\0\0\0");
+                for note in [Note::Observe { name, value }, Note::Level { name, value }] {
+                    whole.note(lp, key, note);
+                    parts[part_of(lp)].note(lp, key, note);
+                }
             }
         }
         let mut joined = Collector::default();
         parts.into_iter().for_each(|part| part.deal(&mut [&mut joined], |_| 0));
-        let expected = report(whole, 1.0).statistics;
-        assert_eq!(report(joined, 1.0).statistics, expected, "seed {seed}");
+        let expected = report(whole, 1000.0).statistics;
+        assert_eq!(report(joined, 1000.0).statistics, expected, "seed {seed}");
         let Statistic::Observed(stay) = &expected["stay"] else { panic!("{expected:?}") };
         assert_eq!(stay.histogram.counts.iter().sum::<u64>(), 200);
     }
@@ -62,7 +70,7 @@ fn moving_lps_between_collectors_changes_no_bit() {
 
 #[test]
 fn all_names_are_kept_and_lines_are_bounded() {
-    let mut collector = Collector::default();
+    let mut collector = Collector::new(&Conditions::new(0, 10.0));
     for index in (0..5000u32).rev() {
         let [a, b, c, d] = format!("{index:04}").into_bytes()[..] else { unreachable!() };
         let key = Key::first_at(index.into());

@@ -3,6 +3,7 @@
 //! A timer runs for as long as its transition stays enabled. One that loses its tokens to another
 //! transition is not withdrawn but counted as idle, so that a region's state is plain numbers.
 
+use model::warm_up::Period;
 use model::{Context, Links, Lp, Model, Record};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -12,6 +13,7 @@ use super::state::{
     EPOCH, FIRINGS, IDLE_TIMERS, LIVE_TIMERS, STARTED_TIMERS, State, WORDS_PER_TRANSITION,
 };
 use crate::distribution::Distribution;
+use crate::totals::Tally;
 
 pub(super) const MAX_TIMERS: u64 = 1_000_000;
 
@@ -204,6 +206,7 @@ impl Model for Regions {
     }
 
     fn handle(&self, state: &mut State, event: &Event, context: &mut Context<Event>) {
+        self.record(state, context);
         let mut step = Step {
             regions: self,
             words: &mut state.words,
@@ -228,8 +231,14 @@ impl Model for Regions {
         Links::arcs(arcs.filter(|(from, to, _)| from != to))
     }
 
-    fn results_at(&self, states: &[State], _: &[Record], time: f64) -> Result<Value, String> {
-        Ok(self.figures(states, time))
+    fn results_over(
+        &self,
+        states: &[State],
+        records: &[Record],
+        period: &mut Period,
+    ) -> Result<Value, String> {
+        let means = self.means(states, records, period);
+        Ok(self.figures(states, &means, period.end))
     }
 
     fn notes(&self, states: &[State], _: bool) -> Vec<String> {

@@ -97,6 +97,7 @@ impl ModelKind for Petri {
         Ok(Built::portable(regions)
             .costing(crate::EVENT_SECONDS)
             .until_at_most(end_time)
+            .warming_up()
             .drawn_at(positions)
             .noting(notes))
     }

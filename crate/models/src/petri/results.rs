@@ -1,40 +1,62 @@
 //! What a net's run comes to.
 
 use formats::listed;
+use model::Lp;
 use serde_json::{Map, Value, json};
 
 use super::regions::{Home, Regions};
-use super::state::State;
+use super::state::{State, WORDS_PER_TRANSITION};
+use crate::totals::{Means, Tally};
 
 fn word(states: &[State], home: &Home) -> u64 {
     states[home.lp as usize].words[home.slot as usize]
 }
 
+impl Tally<State> for Regions {
+    fn totals(&self, lp: Lp, State { words, first_tally }: &State, time: f64) -> Vec<f64> {
+        let (counts, tallies) = words.split_at(*first_tally as usize);
+        let area = |(&tally, &tokens): (&u64, &u64)| tokens as f64 * time + f64::from_bits(tally);
+        let firings = counts[self.levels(lp)..].iter().step_by(WORDS_PER_TRANSITION as usize);
+        tallies.iter().zip(counts).map(area).chain(firings.map(|&count| count as f64)).collect()
+    }
+
+    fn levels(&self, lp: Lp) -> usize {
+        self.places.row(lp).len()
+    }
+}
+
 impl Regions {
-    pub(super) fn figures(&self, states: &[State], time: f64) -> Value {
+    pub(super) fn figures(&self, states: &[State], means: &[Means], time: f64) -> Value {
         let own_places = &self.net.places[..self.own.places];
         let own_transitions = &self.net.transitions[..self.own.transitions];
-        let firings = || {
-            let ids = own_transitions.iter().map(|transition| transition.id.clone());
-            ids.zip(self.transition_homes.iter().map(|home| word(states, home)))
-        };
+        let transitions =
+            || own_transitions.iter().map(|it| it.id.clone()).zip(&self.transition_homes);
         let places = || own_places.iter().map(|place| place.id.clone()).zip(&self.place_homes);
-        let mean = |home: &Home| {
-            let slot = states[home.lp as usize].first_tally + home.slot;
-            let tally = f64::from_bits(word(states, &Home { slot, ..*home }));
-            (word(states, home) as f64 + if time > 0.0 { tally / time } else { 0.0 }).max(0.0)
+        let mean = |home: &Home| match time > 0.0 {
+            true => means[home.lp as usize].values[home.slot as usize].max(0.0),
+            false => word(states, home) as f64,
         };
+        let rate = |home: &Home| {
+            let places = self.levels(home.lp);
+            let index = (home.slot as usize - places) / WORDS_PER_TRANSITION as usize;
+            means[home.lp as usize].values[places + index]
+        };
+        let is_unsettled =
+            |home: &Home| means[home.lp as usize].unsettled.get(home.slot as usize) == Some(&true);
         let names = (own_places.iter().map(|place| (&place.id, &place.name)))
             .chain(own_transitions.iter().map(|transition| (&transition.id, &transition.name)))
             .filter_map(|(id, name)| Some((id.clone(), name.clone()?.into())));
-        let rate = |count| if time > 0.0 { count as f64 / time } else { 0.0 };
-        json!({
-            "firings": firings().map(|(id, count)| (id, count.into())).collect::<Map<_, _>>(),
+        let mut figures = json!({
+            "firings": transitions().map(|(id, home)| (id, word(states, home).into())).collect::<Map<_, _>>(),
             "marking": places().map(|(id, home)| (id, word(states, home).into())).collect::<Map<_, _>>(),
-            "firing_rates": firings().map(|(id, count)| (id, rate(count).into())).collect::<Map<_, _>>(),
+            "firing_rates": transitions().map(|(id, home)| (id, rate(home).into())).collect::<Map<_, _>>(),
             "mean_tokens": places().map(|(id, home)| (id, mean(home).into())).collect::<Map<_, _>>(),
             "names": names.collect::<Map<_, _>>(),
-        })
+        });
+        for (id, _) in places().filter(|(_, home)| is_unsettled(home)) {
+            figures["unsettled"][id] = true.into();
+        }
+        figures
     }
 
     /// A note if no transition is enabled.

@@ -92,7 +92,7 @@ impl ModelKind for Queueing {
         let built = built.costing(crate::EVENT_SECONDS).drawn_at(graph.positions).noting(notes);
         Ok(match self.visits {
             Some(_) => built,
-            None => built.until_at_most(usual_end_time(2.0 * rate)),
+            None => built.until_at_most(usual_end_time(2.0 * rate)).warming_up(),
         })
     }
 

@@ -4,11 +4,13 @@
 //! arrival is that at a single server, whose `busy_until` is lent from the station's heap.
 
 use formats::Graph;
+use model::warm_up::Period;
 use model::{Context, Links, Lp, Model, Portable, Record, Result};
 use serde::Serialize;
 use serde_json::Value;
 
 use super::stations::{BUSY_UNTIL, Event, SLOTS, Station, Stations};
+use crate::totals::Tally;
 
 pub(super) struct MultiServer {
     pub stations: Stations,
@@ -73,6 +75,20 @@ impl MultiServer {
     }
 }
 
+impl Tally<Servers> for MultiServer {
+    fn totals(&self, lp: Lp, Servers { station, free_at }: &Servers, time: f64) -> Vec<f64> {
+        let busy = free_at.iter().map(|free| free.min(time)).sum::<f64>() - station.idle;
+        match self.servers[lp as usize] {
+            Graph::UNLIMITED_SERVERS => station.totals(time, 0.0),
+            servers => station.totals(time, busy / f64::from(servers)),
+        }
+    }
+
+    fn levels(&self, _: Lp) -> usize {
+        1
+    }
+}
+
 impl Model for MultiServer {
     type State = Servers;
     type Event = Event;
@@ -92,8 +108,9 @@ impl Model for MultiServer {
     }
 
     fn handle(&self, state: &mut Servers, event: &Event, context: &mut Context<Event>) {
+        self.record(state, context);
         let handle = |station: &mut Station, context: &mut Context<Event>| {
-            self.stations.handle(station, event, context)
+            self.stations.serve(station, event, context)
         };
         match event {
             Event::Arrival { .. } => self.lend(state, context, handle),
@@ -105,20 +122,14 @@ impl Model for MultiServer {
         self.stations.links()
     }
 
-    fn results_at(&self, states: &[Servers], _: &[Record], time: f64) -> Result<Value, String> {
-        let each =
-            states.iter().zip(&self.servers).map(|(Servers { station, free_at }, &servers)| {
-                let busy = free_at.iter().map(|free| free.min(time)).sum::<f64>() - station.idle;
-                (
-                    station,
-                    if servers == Graph::UNLIMITED_SERVERS {
-                        0.0
-                    } else {
-                        busy / f64::from(servers)
-                    },
-                )
-            });
-        Ok(self.stations.results(each, time))
+    fn results_over(
+        &self,
+        states: &[Servers],
+        records: &[Record],
+        period: &mut Period,
+    ) -> Result<Value, String> {
+        let stations = states.iter().map(|state| &state.station);
+        Ok(self.stations.results(stations, &self.means(states, records, period)))
     }
 
     fn name(&self, lp: Lp) -> String {

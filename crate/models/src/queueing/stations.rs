@@ -2,11 +2,13 @@
 //!
 //! Such a server knows when a job will leave as soon as the job arrives, so it keeps no queue.
 
+use model::warm_up::Period;
 use model::{Context, Links, Lp, Model, Portable, Record, Result};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::routes::Routes;
+use crate::totals::{Means, Tally};
 
 /// In place of a number of visits.
 pub(super) const FOR_EVER: u32 = 0;
@@ -93,23 +95,61 @@ impl Stations {
         (station..self.jobs).step_by(self.lps())
     }
 
-    /// Each station comes with the time for which its mean server was busy.
     pub fn results<'a>(
         &self,
-        stations: impl Iterator<Item = (&'a Station, f64)> + Clone,
-        time: f64,
+        stations: impl Iterator<Item = &'a Station>,
+        means: &[Means],
     ) -> Value {
-        let per_time = |amount: f64| if time > 0.0 { amount / time } else { 0.0 };
-        let each = |figure: &dyn Fn(&Station) -> f64| {
-            stations.clone().map(|(station, _)| figure(station)).collect::<Value>()
-        };
-        json!({
-            "departures": stations.clone().map(|(station, _)| station.departures).collect::<Value>(),
-            "throughput": each(&|station| per_time(station.departures as f64)),
-            "utilisation": stations.clone().map(|(_, busy)| per_time(busy)).collect::<Value>(),
-            "mean_jobs": each(&|station| (station.arrivals - station.departures) as f64 + per_time(station.tally)),
+        let each =
+            |total: usize| means.iter().map(|it| it.values[total].max(0.0)).collect::<Value>();
+        let mut results = json!({
+            "departures": stations.map(|station| station.departures).collect::<Value>(),
+            "throughput": each(2),
+            "utilisation": each(1),
+            "mean_jobs": each(0),
             "stations": self.names,
-        })
+        });
+        let unsettled = || means.iter().map(|it| it.unsettled.contains(&true));
+        if unsettled().any(|it| it) {
+            results["unsettled"] = unsettled().collect();
+        }
+        results
+    }
+
+    #[inline]
+    pub fn serve(&self, station: &mut Station, event: &Event, context: &mut Context<Event>) {
+        context.changed(TALLY, station.tally.to_bits());
+        match *event {
+            Event::Arrival { visits_left } => {
+                context.changed(BUSY_UNTIL, station.busy_until.to_bits());
+                context.changed(IDLE, station.idle.to_bits());
+                context.changed(ARRIVALS, station.arrivals);
+                self.admit(station, visits_left, context);
+            }
+            Event::Departure => {
+                context.changed(DEPARTURES, station.departures);
+                station.departures += 1;
+                station.tally += context.now();
+            }
+        }
+    }
+}
+
+impl Station {
+    /// `busy` is the time for which its mean server was.
+    pub fn totals(&self, time: f64, busy: f64) -> Vec<f64> {
+        let jobs = (self.arrivals - self.departures) as f64;
+        vec![jobs * time + self.tally, busy, self.departures as f64]
+    }
+}
+
+impl Tally<Station> for Stations {
+    fn totals(&self, _: Lp, station: &Station, time: f64) -> Vec<f64> {
+        station.totals(time, station.busy_until.min(time) - station.idle)
+    }
+
+    fn levels(&self, _: Lp) -> usize {
+        1
     }
 }
 
@@ -133,28 +173,21 @@ impl Model for Stations {
 
     #[inline]
     fn handle(&self, station: &mut Station, event: &Event, context: &mut Context<Event>) {
-        context.changed(TALLY, station.tally.to_bits());
-        match *event {
-            Event::Arrival { visits_left } => {
-                context.changed(BUSY_UNTIL, station.busy_until.to_bits());
-                context.changed(IDLE, station.idle.to_bits());
-                context.changed(ARRIVALS, station.arrivals);
-                self.admit(station, visits_left, context);
-            }
-            Event::Departure => {
-                context.changed(DEPARTURES, station.departures);
-                station.departures += 1;
-                station.tally += context.now();
-            }
-        }
+        self.record(station, context);
+        self.serve(station, event, context);
     }
 
     fn links(&self) -> Links {
         self.routes.links(|_, latency| self.minimum + latency)
     }
 
-    fn results_at(&self, stations: &[Station], _: &[Record], time: f64) -> Result<Value, String> {
-        Ok(self.results(stations.iter().map(|it| (it, it.busy_until.min(time) - it.idle)), time))
+    fn results_over(
+        &self,
+        stations: &[Station],
+        records: &[Record],
+        period: &mut Period,
+    ) -> Result<Value, String> {
+        Ok(self.results(stations.iter(), &self.means(stations, records, period)))
     }
 
     fn name(&self, lp: Lp) -> String {

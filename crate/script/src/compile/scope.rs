@@ -330,10 +330,12 @@ impl<'a> Compiler<'a, '_> {
             (None, None) => fail!("a declaration needs a block about it"),
             _ => return Err(id.declared_twice()),
         };
-        if let (Place::Global(slot), Some(export)) = (place, self.program.export("parameters"))
-            && export.slot == slot
-        {
-            self.intrinsic("%parameters", None, &[from], id.span)?;
+        for native in ["%parameters", "%tables"] {
+            if let (Place::Global(slot), Some(export)) = (place, self.program.export(&native[1..]))
+                && export.slot == slot
+            {
+                self.intrinsic(native, None, &[from], id.span)?;
+            }
         }
         self.write(place, from, true, id.span)
     }

@@ -204,10 +204,18 @@ impl Machine<'_, '_> {
                 (own, 1)
             }
             None if built_in == Value::UNDEFINED => return Err(self.no_method(receiver, method)),
-            // A built-in takes its receiver as first argument, except those of `lp`.
-            None if receiver != Value::LP => (built_in, 0),
-            None if count <= method.most_arguments => (built_in, 1),
-            None => return Err(lp::too_many_arguments(&self.heap.text(method.key))),
+            // A built-in takes its receiver as first argument, except those of `lp` and of streams.
+            None if !matches!(receiver.tag(), tag::LP | tag::STREAM) => (built_in, 0),
+            None if count > method.most_arguments => {
+                return Err(lp::too_many_arguments(&self.heap.text(method.key)));
+            }
+            None if receiver == Value::LP => (built_in, 1),
+            None => {
+                self.stream = receiver;
+                let drawn = self.native(built_in.offset(), site.base + 1, count);
+                self.stream = Value::UNDEFINED;
+                return drawn.map(Callee::Done);
+            }
         };
         self.enter(callee, receiver, site.base + skipped, count + 1 - skipped)
     }

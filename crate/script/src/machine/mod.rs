@@ -11,13 +11,17 @@ mod parameters;
 mod process;
 mod property;
 mod run;
+mod stream;
 mod stringify;
+mod tables;
 mod text;
 mod unwind;
 mod variables;
 
 use std::cell::{Cell, RefCell};
+use std::collections::BTreeMap;
 
+use formats::table::TableSource;
 use model::Context;
 use serde_json::Map;
 
@@ -101,6 +105,11 @@ pub struct Loading {
     pub given: Map<String, serde_json::Value>,
     /// The parameters as the script declares them.
     pub parameters: Vec<crate::Parameter>,
+    pub given_tables: BTreeMap<String, TableSource>,
+    pub tables: Vec<crate::Table>,
+    /// What is wrong with a table that was given.
+    pub refusal: Option<model::Error>,
+    pub notes: Vec<String>,
     pub log: Vec<String>,
     pub globals: Vec<Value>,
 }
@@ -126,6 +135,8 @@ pub struct Machine<'a, 'c> {
     pub yields_to_agenda: bool,
     /// The function of the last `yield` or call of a method, and the instruction after that.
     site: (u32, u32),
+    /// The stream that is being drawn from, if it is not the LP's own.
+    stream: Value,
     /// Of the call that is being made.
     this: Value,
     extent: Extent,
@@ -152,6 +163,7 @@ impl<'a, 'c> Machine<'a, 'c> {
             active: Value::UNDEFINED,
             yields_to_agenda: false,
             site: (0, 0),
+            stream: Value::UNDEFINED,
             this: Value::UNDEFINED,
             extent: Extent::default(),
         }

@@ -24,8 +24,10 @@ fn run(name: &str, fields: Value) -> Report {
 
 #[test]
 fn every_example_commits_one_history_and_one_set_of_figures() {
-    let end_times =
-        [30.0, 8000.0, 3000.0, 9000.0, 1500.0, 200.0, 40.0, 1500.0, 3000.0, 40.0, 8.0, 40.0, 0.4];
+    let end_times = [
+        30.0, 8000.0, 9000.0, 3000.0, 9000.0, 1500.0, 200.0, 40.0, 1500.0, 3000.0, 40.0, 8.0, 40.0,
+        0.4,
+    ];
     for (example, end_time) in EXAMPLES.iter().zip(end_times) {
         let name = example.name;
         let expected = run(name, json!({ "end_time": end_time }));

@@ -3,12 +3,16 @@
 mod agreement;
 mod draws;
 mod examples;
+mod forks;
 mod interface;
 mod mistakes;
 mod moving;
 mod process_mistakes;
 mod processes;
 mod queueing_theory;
+mod statistics;
+mod streams;
+mod tables;
 
 use model::{Report, Result};
 use scenario::Scenario;
@@ -31,7 +35,7 @@ fn log_of(text: &str) -> Vec<String> {
 }
 
 fn mean(report: &Report, name: &str) -> f64 {
-    report.statistics[name].figures().into_iter().find(|(figure, _)| *figure == "mean").unwrap().1
+    report.statistics[name].figure("mean").unwrap()
 }
 
 fn run(text: &str) -> Result<Report> {

@@ -45,10 +45,7 @@ fn utilisation_over_lps_weighs_them_by_their_capacities() {
     let Statistic::Level(level) = &report.statistics["it_utilisation"] else { panic!() };
     assert_eq!([level.mean, level.lps[0].mean, level.lps[1].mean], [0.2, 0.5, 0.125]);
     // A request that is granted at once was never in the queue.
-    assert_eq!(
-        report.statistics["it_queue"].figures(),
-        [("mean", 0.0), ("min", 0.0), ("max", 0.0)]
-    );
+    assert_eq!(report.statistics["it_queue"].figure("max"), Some(0.0));
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use serde_json::Value;
 
 use super::json::{fields, items, list, numbering};
+use super::statistics::{UNSETTLED, remarks};
 use crate::column::{Column, Format};
 use crate::table::Table;
 
@@ -12,11 +13,15 @@ pub(super) fn stations(model: &Value) -> Table {
     let load = |row: usize| (model["utilisation"][row].as_f64(), model["mean_jobs"][row].as_f64());
     let busiest = all.clone().reduce(|most, row| if load(row) > load(most) { row } else { most });
     let bottleneck = busiest.filter(|&row| load(row).0 > Some(0.0));
-    let remarks = all.map(|row| (Some(row) == bottleneck).then_some("bottleneck"));
+    let remarks = all.map(|row| match (Some(row) == bottleneck, model["unsettled"][row] == true) {
+        (true, true) => Some(format!("bottleneck, {UNSETTLED}")),
+        (true, false) => Some("bottleneck".into()),
+        (false, is_unsettled) => is_unsettled.then(|| UNSETTLED.into()),
+    });
     let mut table = Table::new("stations", "Stations")
         .explained(
             "Utilisation is the share of the time that a station is busy. Mean jobs wait or are in \
-             service. Throughput is per unit of logical time.",
+             service. Throughput is per unit of logical time. Departures include the warm-up.",
         )
         .ranked_by("utilisation")
         .with(list("station", &model["stations"]))
@@ -50,12 +55,16 @@ pub(super) fn vectors(model: &Value) -> Table {
 
 pub(super) fn net(model: &Value) -> [Table; 2] {
     let transitions = Table::new("transitions", "Transitions")
-        .explained("A rate is firings per unit of logical time.");
+        .explained("A rate is firings per unit of logical time. Firings include the warm-up.");
     let places = Table::new("places", "Places").explained("The mean is over logical time.");
-    [
+    let ids = fields(&model["mean_tokens"]);
+    let unsettled = remarks(ids.iter().map(|field| model["unsettled"][field.0] == true));
+    let mut tables = [
         nodes(transitions, model, "transition", [("rate", "firing_rates"), ("firings", "firings")]),
         nodes(places, model, "place", [("mean_tokens", "mean_tokens"), ("at_the_end", "marking")]),
-    ]
+    ];
+    tables[1].columns.extend(unsettled);
+    tables
 }
 
 /// Each of `figures` is the key of a column, and the model's map by id that fills it.

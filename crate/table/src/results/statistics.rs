@@ -11,7 +11,20 @@ use crate::text::{count, counted};
 
 type Statistics = BTreeMap<String, Statistic>;
 
+/// Those that each LP has too.
 const FIGURES: [&str; 5] = ["count", "mean", "deviation", "min", "max"];
+/// The percentiles that fit on a screen beside those.
+const PERCENTILES: [&str; 2] = ["p50", "p95"];
+pub(super) const UNSETTLED: &str = "not settled";
+
+/// A column that marks the rows which had not settled, if any had not.
+pub fn remarks(unsettled: impl Iterator<Item = bool>) -> Option<Column> {
+    let cells: Vec<_> = unsettled.map(|it| it.then_some(UNSETTLED)).collect();
+    cells
+        .iter()
+        .any(Option::is_some)
+        .then(|| Column::new("remark", cells).formatted(Format::Remark))
+}
 
 /// A row for each statistic. `lps` is the number of LPs, or 0 if the result lists none.
 pub fn overview(statistics: &Statistics, lps: usize) -> Table {
@@ -20,12 +33,12 @@ pub fn overview(statistics: &Statistics, lps: usize) -> Table {
     let mut table = Table::new("statistics", "Statistics")
         .explained(&format!("Over all LPs that have it.{}", if has_levels { levels } else { "" }))
         .with(Column::new("statistic", statistics.keys().cloned()));
-    for key in FIGURES {
-        let figure = |it: &Statistic| Some(it.figures().iter().find(|found| found.0 == key)?.1);
-        table.columns.push(Column::new(key, statistics.values().map(figure)));
+    for key in FIGURES.into_iter().chain(PERCENTILES) {
+        table.columns.push(Column::new(key, statistics.values().map(|it| it.figure(key))));
     }
     let over: Vec<_> = statistics.values().map(|statistic| share_of_lps(statistic, lps)).collect();
     table.columns.extend(over.iter().any(Option::is_some).then(|| Column::new("over", over)));
+    table.columns.extend(remarks(statistics.values().map(|it| it.course().unsettled)));
     table
 }
 
@@ -41,21 +54,24 @@ pub fn resources_and_others(statistics: &Statistics) -> (Table, Statistics) {
     let names = statistics.keys().filter_map(|name| name.strip_suffix("_utilisation"));
     let names: Vec<_> = names.filter(is_resource).collect();
     let column = |key, suffix, figure| {
-        let cell =
-            |name: &&str| Some(part(name, suffix)?.figures().iter().find(|it| it.0 == figure)?.1);
-        Column::new(key, names.iter().map(cell))
+        Column::new(key, names.iter().map(|name| part(name, suffix)?.figure(figure)))
     };
-    let table = Table::new("resources", "Resources")
+    let is_unsettled = |name: &&str| {
+        ["queue", "wait"].iter().filter_map(|it| part(name, it)).any(|it| it.course().unsettled)
+    };
+    let mut table = Table::new("resources", "Resources")
         .explained("Over all LPs that have it. Waits are those of the requests that were granted.")
         .with(Column::new("resource", names.iter().copied()))
         .with(column("utilisation", "utilisation", "mean").formatted(Format::Share))
         .with(column("mean_capacity", "capacity", "mean"))
         .with(column("granted", "wait", "count"))
         .with(column("mean_wait", "wait", "mean"))
+        .with(column("p95_wait", "wait", "p95"))
         .with(column("max_wait", "wait", "max"))
         .with(column("mean_queue", "queue", "mean"))
         .with(column("max_queue", "queue", "max"))
         .ranked_by("utilisation");
+    table.columns.extend(remarks(names.iter().map(is_unsettled)));
     let mut others = statistics.clone();
     for name in names {
         OF_A_RESOURCE.iter().for_each(|suffix| _ = others.remove(&format!("{name}_{suffix}")));
@@ -71,6 +87,31 @@ fn share_of_lps(statistic: &Statistic, lps: usize) -> Option<String> {
         0 => Some(counted(some, "LP")),
         _ => (some < all).then(|| format!("{} of {}", count(some), counted(all, "LP"))),
     }
+}
+
+/// A row for each statistic, with all its percentiles.
+pub fn percentiles(statistics: &Statistics) -> Table {
+    let column = |key: &&str| Column::new(key, statistics.values().map(|it| it.figure(key)));
+    let mut table = Table::new("percentiles", "Percentiles")
+        .with(Column::new("statistic", statistics.keys().cloned()));
+    table.columns.extend(Statistic::FIGURES[FIGURES.len()..].iter().map(column));
+    table
+}
+
+/// A row for each window of each statistic.
+pub fn series(statistics: &Statistics) -> Table {
+    let mut rows = Vec::new();
+    for (name, statistic) in statistics {
+        let course = statistic.course();
+        let windows = (0..).zip(&course.series);
+        rows.extend(
+            windows.map(|(at, &mean)| (name.as_str(), f64::from(at) * course.window, mean)),
+        );
+    }
+    Table::new("series", "Series")
+        .with(Column::new("statistic", rows.iter().map(|row| row.0)))
+        .with(Column::new("time", rows.iter().map(|row| row.1)))
+        .with(Column::new("mean", rows.iter().map(|row| row.2)))
 }
 
 /// A row for each bin of each histogram.

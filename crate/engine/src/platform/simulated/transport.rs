@@ -51,7 +51,7 @@ impl SimulatedTransport {
             acting: 0,
             clock: Seconds::ZERO,
             nodes: lookaheads.into_iter().map(node).collect(),
-            network: SimulatedNetwork::new(&costs, network, count, plan.config.seed),
+            network: SimulatedNetwork::new(&costs, network, count, plan.config.conditions.seed),
             costs,
             signal,
             tickets: 0,

@@ -105,7 +105,7 @@ impl ProtocolKind for ChandyMisra {
         };
         let instance = ProtocolInstance::new(plan, |at| Conservative {
             options: self.clone(),
-            end_time: plan.config.end_time.unwrap_or(f64::INFINITY),
+            end_time: plan.config.conditions.end_time,
             inputs: plan.channels.inputs(at).map(input).collect(),
             outputs: plan.channels.outputs(at).map(output).collect(),
             ring: self.ring.then(|| Ring::new(at, plan.processors())),

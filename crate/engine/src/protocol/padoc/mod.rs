@@ -106,7 +106,7 @@ impl ProtocolKind for Padoc {
             options: self.clone(),
             placement: plan.placement.clone(),
             // Streams from the top, where no LP has one.
-            random: Random::new(plan.config.seed, !(at as u64)),
+            random: Random::new(plan.config.conditions.seed, !(at as u64)),
             channels: BTreeMap::new(),
             blocked: None,
             blockings: 0,

@@ -1,6 +1,6 @@
 //! The draws of `lp` from the usual distributions.
 
-use model::{Random, draw_needs};
+use model::{Random, draw_needs, schedule_needs};
 
 use super::Native;
 use crate::fault::{Outcome, fail};
@@ -36,7 +36,33 @@ pub const ALL: &[Native] = &[
         value if value.is_number() => Ok(value),
         other => fail!("`empirical` needs an array of numbers, and has {} in it", other.noun()),
     }),
+    ("lp.interarrival", interarrival),
 ];
+
+/// The methods of `lp` that a stream has too.
+pub fn of_streams() -> impl Iterator<Item = &'static str> {
+    let older = ["lp.uniform", "lp.below", "lp.chance", "lp.exponential", "lp.normal"];
+    ALL.iter().map(|native| native.0).chain(older)
+}
+
+fn numbers_in(machine: &Machine, array: Value) -> Vec<f64> {
+    machine.heap.items(array).iter().map(|&item| Value(item).float()).collect()
+}
+
+fn interarrival(machine: &mut Machine, arguments: Arguments) -> Outcome {
+    let (times, rates, period) = (arguments.get(0), arguments.get(1), arguments.get(2));
+    if times.tag() != tag::ARRAY || rates.tag() != tag::ARRAY {
+        fail!("`interarrival` needs an array of times and one of rates, as from `rows.map(…)`");
+    }
+    let (times, rates) = (numbers_in(machine, times), numbers_in(machine, rates));
+    let period = if arguments.len() < 3 { f64::INFINITY } else { period.float() };
+    machine.heap.burn(STEPS + times.len() + rates.len())?;
+    if let Some(needs) = schedule_needs(&times, &rates, period) {
+        fail!("`interarrival(times, rates, period)` needs {needs}");
+    }
+    let now = machine.context()?.now();
+    machine.draw(|it| it.interarrival(now, &times, &rates, period).into())
+}
 
 fn draw<const N: usize>(
     machine: &mut Machine,
@@ -50,7 +76,7 @@ fn draw<const N: usize>(
         fail!("`{name}` needs {needs}, and has {}", given.map(Value::shown).join(", "));
     }
     machine.heap.spend(STEPS);
-    Ok(draw(machine.context()?.random(), numbers).into())
+    machine.draw(|it| draw(it, numbers).into())
 }
 
 fn length_of(machine: &Machine, items: Value, name: &str) -> Outcome<usize> {
@@ -63,7 +89,7 @@ fn length_of(machine: &Machine, items: Value, name: &str) -> Outcome<usize> {
 
 fn any_of(machine: &mut Machine, items: Value, name: &str) -> Outcome {
     let length = length_of(machine, items, name)?;
-    let index = machine.context()?.random().index_below(length);
+    let index = machine.draw(|it| it.index_below(length))?;
     Ok(machine.heap.item(items, index).or_undefined())
 }
 
@@ -77,10 +103,10 @@ fn pick(machine: &mut Machine, arguments: Arguments) -> Outcome {
         fail!("`pick` needs an array with a weight for each of its {length} items");
     }
     machine.heap.burn(STEPS + length)?;
-    let weights: Vec<_> = machine.heap.items(weights).iter().map(|&it| Value(it).float()).collect();
+    let weights = numbers_in(machine, weights);
     if let Some(needs) = draw_needs("pick", &weights) {
         fail!("`pick` needs {needs}");
     }
-    let index = machine.context()?.random().index_by(&weights);
+    let index = machine.draw(|it| it.index_by(&weights))?;
     Ok(machine.heap.item(items, index).or_undefined())
 }

@@ -33,7 +33,7 @@ pub const ALL: &[Native] = &[
     ("lp.uniform", uniform),
     ("Math.random", uniform),
     ("lp.below", |machine, arguments| match arguments.get(0).index() {
-        Some(count @ 1..) => Ok(f64::from(machine.context()?.random().below(count as u32)).into()),
+        Some(count @ 1..) => machine.draw(|it| f64::from(it.below(count as u32)).into()),
         _ => fail!("`below` takes a whole number from 1, and has {}", arguments.get(0).shown()),
     }),
     ("lp.chance", |machine, arguments| {
@@ -45,17 +45,17 @@ pub const ALL: &[Native] = &[
                 arguments.get(0).shown()
             );
         }
-        Ok(machine.context()?.random().chance(probability).into())
+        machine.draw(|it| it.chance(probability).into())
     }),
     ("lp.exponential", |machine, arguments| {
         let mean = arguments.at_least(0, "the mean", 0.0)?;
-        Ok(machine.context()?.random().exponential(mean).into())
+        machine.draw(|it| it.exponential(mean).into())
     }),
     ("lp.normal", |machine, arguments| {
         let mean = arguments.at_least(0, "the mean", f64::NEG_INFINITY)?;
         let deviation = arguments.at_least(1, "the deviation", 0.0)?;
         machine.heap.spend(16);
-        Ok(machine.context()?.random().normal(mean, deviation).into())
+        machine.draw(|it| it.normal(mean, deviation).into())
     }),
     ("lp.observe", |machine, arguments| measure(machine, arguments, false)),
     ("lp.level", |machine, arguments| measure(machine, arguments, true)),
@@ -68,7 +68,7 @@ pub const ALL: &[Native] = &[
 ];
 
 /// The arguments of each method. JavaScript would drop further ones, whose author meant something.
-const SIGNATURES: [(&str, &[&str], &str); 30] = [
+const SIGNATURES: [(&str, &[&str], &str); 32] = [
     ("send", &["to", "delay", "event"], ONE_EVENT),
     ("schedule", &["delay", "event"], ONE_EVENT),
     ("withdraw", &["ticket"], ""),
@@ -90,6 +90,8 @@ const SIGNATURES: [(&str, &[&str], &str); 30] = [
     ("geometric", &["p"], ""),
     ("pick", &["items", "weights"], "; put the items in an array"),
     ("empirical", &["values"], "; put the values in an array"),
+    ("interarrival", &["times", "rates", "period"], ""),
+    ("stream", &["name"], ""),
     ("observe", &["name", "value"], ""),
     ("level", &["name", "value"], ""),
     ("process", &["generator"], "; call the function, as in `lp.process(patient(lp, 3))`"),
@@ -147,7 +149,7 @@ pub fn draw(machine: &mut Machine, draw: Draw, argument: Value) -> Option<Value>
 }
 
 fn uniform(machine: &mut Machine, _: Arguments) -> Outcome {
-    Ok(machine.context()?.random().uniform().into())
+    machine.draw(|it| it.uniform().into())
 }
 
 fn send(machine: &mut Machine, arguments: Arguments) -> Outcome {

@@ -13,13 +13,13 @@ mod string;
 
 use foldhash::HashMap;
 
-use super::{Body, Native, class, generator, process};
+use super::{Body, Native, class, generator, process, stream, tables};
 use crate::fault::{ERROR_CLASSES, fail};
 use crate::value::{Value, tag};
 
 /// A checkpoint may hold a native by its index. So each list has its own range of those, and both
 /// the lists and this one only grow at their ends.
-const LISTS: [&[Native]; 11] = [
+const LISTS: [&[Native]; 12] = [
     lp::ALL,
     array::ALL,
     collection::ALL,
@@ -31,6 +31,7 @@ const LISTS: [&[Native]; 11] = [
     generator::NATIVES,
     process::NATIVES,
     draws::ALL,
+    &[("lp.stream", stream::stream), ("%tables", tables::set_tables)],
 ];
 const RANGE: usize = 64;
 
@@ -54,5 +55,9 @@ pub fn by_name() -> HashMap<String, Value> {
     let errors = errors.map(|(index, name)| (name, Value::frozen(tag::ERROR_CLASS, index)));
     let constants = math::CONSTANTS.iter().map(|&(name, number)| (name, number.into()));
     let all = natives.chain(errors).chain(constants).chain([("undefined", Value::UNDEFINED)]);
-    all.map(|(name, value)| (name.to_owned(), value)).collect()
+    let mut all: HashMap<_, _> = all.map(|(name, value)| (name.to_owned(), value)).collect();
+    for name in draws::of_streams() {
+        all.insert(name.replacen("lp", "stream", 1), all[name]);
+    }
+    all
 }

@@ -75,6 +75,9 @@ impl Machine<'_, '_> {
             tag::REQUEST if self.heap.slot(thing, FACILITY).is_facility() => {
                 "a request that is not released; release it before the move"
             }
+            tag::STREAM => {
+                "a stream of this LP; after the move, ask `lp.stream(name)` for the new LP's"
+            }
             tag::CLASS => "a class that only this LP has; declare it at the top level",
             _ if thing.is_wait() && thing.tag() != tag::REQUEST && !is_over() => {
                 "a wait that is still pending at this LP"

@@ -74,7 +74,7 @@ impl Machine<'_, '_> {
 
     /// Makes the LP's scheduler, if it has none.
     #[inline]
-    pub(super) fn ensure_scheduler(&mut self) -> Outcome<()> {
+    pub fn ensure_scheduler(&mut self) -> Outcome<()> {
         if self.scheduler == Value::UNDEFINED { self.make_scheduler() } else { Ok(()) }
     }
 
