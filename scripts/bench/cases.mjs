@@ -111,6 +111,13 @@ export function cases(runners) {
       bare(hard),
       { atLeast: 1 },
     ),
+    againstSequential("PHOLD with safe events, 2 threads", RATE, phold(PHOLD, TWO, 2e7), {}),
+    againstSequential(
+      "PHOLD with no lookahead, 2 threads",
+      RATE,
+      phold({ ...PHOLD, lookahead: 0 }, TWO, 2e7),
+      {},
+    ),
     againstSequential("Events of 10 µs, 2 threads", RATE, coarse, { atLeast: 1.85 }),
     compare(
       "Events of 10 µs, 2 Chromium workers / sequential there",

@@ -12,11 +12,11 @@ import { SEQUENTIAL, TWO, torus } from "./settings.mjs";
 const PYTHON = process.env.PYTHON ?? "python3";
 
 /** @param {string} name */
-const example = (name) => ({
+const example = (name, folder = "crate/script/models") => ({
   kind: "script",
   // Read only when a case runs.
   get text() {
-    return readFileSync(join(root, "crate/script/models", name), "utf8");
+    return readFileSync(join(root, folder, name), "utf8");
   },
 });
 
@@ -50,7 +50,28 @@ export function scriptCases(runners) {
   const clinicsOnTwo = { ...clinics, platform: TWO };
   const alone = (/** @type {string} */ text) =>
     native({ model: { kind: "script", text }, platform: SEQUENTIAL, end_time: 3e6 });
+  /** @type {[string, string, object, number][]} */
+  const twins = [
+    ["PHOLD that counts its hops", "hops.js", { kind: "phold" }, 300],
+    ["queues of objects", "job-shop.js", { kind: "job-shop", topology, jobs: 30 }, 1500],
+    ["calls in a Map", "cellular.js", { kind: "cellular", topology, calls: 40 }, 60],
+  ];
   const own = [
+    ...twins.flatMap(([name, file, inRust, end_time]) => {
+      const script = example(file, "scripts/bench/models");
+      if ("topology" in inRust) Object.assign(script, { topology });
+      const of = (/** @type {object} */ model) => ({ model, platform: SEQUENTIAL, end_time });
+      const natively = (/** @type {object} */ model) => () => runners.userModel(of(model));
+      return [
+        rates(`Script: ${name} / Rust`, natively(script), natively(inRust), 0.5),
+        rates(
+          `Script: ${name}, in Chromium / Rust`,
+          chromium(of(script)),
+          chromium(of(inRust)),
+          0.5,
+        ),
+      ];
+    }),
     rates("Script: 64 clinics, 2 threads / sequential", native(clinicsOnTwo), native(clinics), 1.4),
     rates(
       "Script: 64 clinics, 2 Chromium workers / sequential",
@@ -62,8 +83,8 @@ export function scriptCases(runners) {
       const name = `Script: 100,000 processes that wait for a ${what} / 100`;
       return compare(name, COST, alone(crowd(1e5, what)), alone(crowd(100, what)), { atMost: 1 });
     }),
-    rates("Script: PHOLD, sequential / built in", native(phold), native(builtIn), 0.333),
-    rates("Script: PHOLD, in Chromium / built in", chromium(phold), chromium(builtIn), 0.333),
+    rates("Script: PHOLD, sequential / built in", native(phold), native(builtIn)),
+    rates("Script: PHOLD, in Chromium / built in", chromium(phold), chromium(builtIn)),
     rates("Script: stations, 2 threads / sequential", native(parallel), native(stations), 1.4),
     rates(
       "Script: stations, 2 Chromium workers / sequential",
@@ -78,7 +99,7 @@ export function scriptCases(runners) {
   }
   return [
     ...own,
-    rates("Script: M/M/1 of two processes / SimPy", alone(MM1), simpy("mm1", 1e5), 8),
+    rates("Script: M/M/1 of two processes / SimPy", alone(MM1), simpy("mm1", 1e5), 20),
     rates("Script: PHOLD, sequential / SimPy", native(phold), simpy("phold", 10)),
     rates("Script: stations, sequential / SimPy", native(stations), simpy("stations", 120)),
   ];

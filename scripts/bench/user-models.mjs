@@ -19,6 +19,13 @@ const HEAP_STATES = {
   },
   "Calls in a BTreeMap": { model: { kind: "cellular", topology: TORUS, calls: 40 }, end_time: 100 },
 };
+/** The same models, with a lookahead of 0 declared, so that every event can be undone. */
+const OPTIMISTIC = Object.fromEntries(
+  Object.entries(HEAP_STATES).map(([name, { model, end_time }]) => [
+    `${name}, no lookahead`,
+    { model: { ...model, hides_lookahead: true }, end_time },
+  ]),
+);
 const PATCHES = {
   "A busy patch, fixed": { model: { kind: "busy-patch" }, end_time: 600 },
   "A busy patch, moving": { model: { kind: "busy-patch", speed: 0.3, heat: 20 }, end_time: 400 },
@@ -68,12 +75,13 @@ export function userModelCases(runners, files) {
   const inChromium = subjects(HEAP_STATES, (scenario) => runners.browser("Chromium", scenario));
 
   return [
-    ...all.map(([name, run]) => speedUp(`${name}, defaults`, run, DEFAULTS, 0.9)),
+    ...all.map(([name, run]) => speedUp(`${name}, defaults`, run, DEFAULTS, 0.95)),
     ...all.map(([name, run]) => {
       const busy = (/** @type {object} */ platform) => runners.besideOthers(() => run(platform));
       return speedUp(`${name}, busy cores`, busy, DEFAULTS, 0.7);
     }),
-    ...own(HEAP_STATES).map(([name, run]) => speedUp(`${name}, 2 threads`, run, TWO, 1.3)),
+    ...own(HEAP_STATES).map(([name, run]) => speedUp(`${name}, 2 threads`, run, TWO, 1.5)),
+    ...own(OPTIMISTIC).map(([name, run]) => speedUp(`${name}, 2 threads`, run, TWO, 1.3)),
     ...own(PATCHES).map(([name, run]) => speedUp(`${name}, 2 threads`, run, TWO, 1.6)),
     ...ofFiles.map(([name, run]) => speedUp(`${name}, 2 threads`, run, TWO)),
     ...inChromium.map(([name, run]) => speedUp(`${name}, 2 Chromium workers`, run, TWO, 1.2)),

@@ -17,6 +17,9 @@ pub struct Cellular {
     topology: Topology,
     /// In each cell, at the start.
     calls: u32,
+    /// Whether to declare no lookahead.
+    #[serde(default)]
+    hides_lookahead: bool,
 }
 
 impl ModelKind for Cellular {
@@ -26,6 +29,7 @@ impl ModelKind for Cellular {
         Ok(Built::portable(Cells {
             neighbours: Neighbours::on(&self.topology)?,
             calls: self.calls,
+            lookahead: if self.hides_lookahead { 0.0 } else { SIGNALLING },
         }))
     }
 }
@@ -33,6 +37,7 @@ impl ModelKind for Cellular {
 struct Cells {
     neighbours: Neighbours,
     calls: u32,
+    lookahead: f64,
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -84,6 +89,6 @@ impl Model for Cells {
     }
 
     fn links(&self) -> Links {
-        self.neighbours.links(SIGNALLING)
+        self.neighbours.links(self.lookahead)
     }
 }

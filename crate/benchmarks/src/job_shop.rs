@@ -16,19 +16,27 @@ pub struct JobShop {
     topology: Topology,
     /// At each machine, at the start.
     jobs: u32,
+    /// Whether to declare no lookahead.
+    #[serde(default)]
+    hides_lookahead: bool,
 }
 
 impl ModelKind for JobShop {
     const NAME: &'static str = "job-shop";
 
     fn build(&mut self) -> Result<Built> {
-        Ok(Built::portable(Shop { neighbours: Neighbours::on(&self.topology)?, jobs: self.jobs }))
+        Ok(Built::portable(Shop {
+            neighbours: Neighbours::on(&self.topology)?,
+            jobs: self.jobs,
+            lookahead: if self.hides_lookahead { 0.0 } else { TRANSPORT },
+        }))
     }
 }
 
 struct Shop {
     neighbours: Neighbours,
     jobs: u32,
+    lookahead: f64,
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -91,6 +99,6 @@ impl Model for Shop {
     }
 
     fn links(&self) -> Links {
-        self.neighbours.links(TRANSPORT)
+        self.neighbours.links(self.lookahead)
     }
 }

@@ -56,8 +56,9 @@ impl<E> Context<'_, E> {
         }
     }
 
+    #[doc(hidden)]
     #[inline]
-    fn check_and_measure(&mut self, kind: Measure, name: &str, value: f64) {
+    pub fn check_and_measure(&mut self, kind: Measure, name: &str, value: f64) {
         if name.is_empty() || name.len() > MAX_NAME_BYTES || name.bytes().any(|byte| byte < b' ') {
             return self.fail(format_args!(
                 "a statistic's name is one line of 1 to {MAX_NAME_BYTES} bytes"

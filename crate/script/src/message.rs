@@ -1,5 +1,6 @@
 //! Events on their way between LPs.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use model::{BLOCK_BYTES, Error, Portable};
@@ -42,7 +43,7 @@ fn count_of(keys: &[u16; FLAT_FIELDS]) -> usize {
 }
 
 impl Heap<'_> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn pack(&self, event: Value) -> Outcome<Message> {
         if let Some(plain) = Message::plain(event) {
             return Ok(plain);
@@ -78,10 +79,15 @@ impl Heap<'_> {
     }
 
     pub(crate) fn pack_for<'a>(&'a self, purpose: Purpose<'a>, root: Value) -> Outcome<Message> {
-        let (mut words, mut roots) = (Vec::with_capacity(64), [root]);
+        thread_local!(static SPARE: Cell<Vec<u64>> = const { Cell::new(Vec::new()) });
+        let (mut words, mut roots) = (SPARE.take(), [root]);
         Copier { from: &self.words, to: &mut words, purpose }.copy(&mut roots)?;
         self.burn(8 * words.len())?;
-        Ok(Message(Form::Packed { root: roots[0], words: words.into() }))
+        let packed = Form::Packed { root: roots[0], words: words[..].into() };
+        words.clear();
+        words.shrink_to(1024);
+        SPARE.set(words);
+        Ok(Message(packed))
     }
 
     #[inline(always)]

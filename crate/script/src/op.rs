@@ -224,14 +224,6 @@ pub enum Op {
         draw: Option<Draw>,
         method: u32,
     },
-    /// A constant, and a short cut past the next instruction, which is a draw by it.
-    ConstantDraw {
-        argument: Register,
-        to: Register,
-        receiver: Register,
-        draw: Draw,
-        value: Value,
-    },
     /// The arguments begin at `first`.
     Native {
         to: Register,
@@ -271,7 +263,8 @@ pub enum Op {
 
 const _: () = assert!(size_of::<Op>() == 16);
 
-/// The methods of `lp` that do so little that calling them would take longer.
+/// The methods of `lp` that do so little that calling them would take longer: a tenth of the time
+/// of a model with a few draws to an event.
 #[derive(Clone, Copy, Debug)]
 pub enum Draw {
     Uniform,

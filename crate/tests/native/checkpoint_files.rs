@@ -167,3 +167,17 @@ fn those_of_version_1_still_resume() {
 fn without_its_feature_mpi_says_how_to_get_it() {
     assert_refused(Path::new("."), "run phold --set platform=mpi", "--features mpi");
 }
+
+#[test]
+fn copies_that_srun_starts_without_mpi_refuse_to_share_one() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = |name, count| {
+        let mut command = elastic(folder.path(), "run phold --set end_time=1 --checkpoint run.ck");
+        command.env(name, count).output().unwrap()
+    };
+    let refused = run("SLURM_STEP_NUM_TASKS", "4");
+    assert_eq!(refused.status.code(), Some(2));
+    assert!(text(&refused.stderr).contains("one of 4 copies"));
+    assert!(!folder.path().join("run.ck").exists());
+    assert!(run("SLURM_NTASKS", "4").status.success());
+}

@@ -82,6 +82,7 @@ fn a_fork_can_be_run_again_from_its_result_and_be_swept() {
             "model.parameters.doctors: this is read only when the run starts",
         ),
         ("sweep f.ck --vary model.parameters.doctors=8,9", "read only when the run starts"),
+        ("estimate f.ck --vary model.parameters.doctors=4,9", "read only when the run starts"),
         ("run f.ck --set warm_up=100", "warm_up: the checkpoint has its statistics"),
         ("run f.ck --set end_time=100", "before its fork"),
         ("run f.ck --set model.kind=phold --set model.file=null", "model"),

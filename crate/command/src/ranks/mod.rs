@@ -20,6 +20,7 @@ use crate::failure::Failure;
 pub fn lead_or_follow(command: impl FnOnce() -> ExitCode) -> ExitCode {
     #[cfg(feature = "mpi")]
     Ranks::join(binding::communicator(), attend);
+    let command = || refuse_copies().map_or_else(crate::output::report, |()| command());
     let Some(ranks) = Ranks::here() else { return command() };
     // After a panic the others might wait for this rank for ever, and leaving would wait for them.
     let status = catch_unwind(AssertUnwindSafe(|| take_part(ranks, command)));
@@ -42,6 +43,25 @@ fn take_part(ranks: Ranks, command: impl FnOnce() -> ExitCode) -> ExitCode {
             ExitCode::SUCCESS
         }
     }
+}
+
+/// Copies that a launcher has started, and that do not know of each other, would each do the whole
+/// run and write the same files. A batch script's own `SLURM_NTASKS` is no sign of that.
+fn refuse_copies() -> Result<(), Failure> {
+    let counts = ["SLURM_STEP_NUM_TASKS", "OMPI_COMM_WORLD_SIZE", "PMI_SIZE"];
+    let count = |name| std::env::var(name).ok()?.parse().ok().filter(|&count: &u32| count > 1);
+    let Some((name, copies)) = counts.iter().find_map(|name| Some((name, count(name)?))) else {
+        return Ok(());
+    };
+    let remedy = match cfg!(feature = "mpi") {
+        _ if several().is_some() => return Ok(()),
+        true => "start them with `srun --mpi=pmix` or `mpirun`",
+        false => "build the command with `--features mpi`",
+    };
+    Err(Failure::Input(format!(
+        "this is one of {copies} copies that are not joined by MPI; {remedy}. If each has work and \
+         files of its own, unset {name}"
+    )))
 }
 
 /// The ranks, if there are several.

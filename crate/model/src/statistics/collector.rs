@@ -139,7 +139,8 @@ impl Collector {
             | Note::Level { name, value }
             | Note::Utilisation { name, value } => {
                 self.text.extend_from_slice(&name);
-                while self.text.pop_if(|byte| *byte == 0).is_some() {}
+                let zeros = name.iter().rev().take_while(|&&byte| byte == 0).count();
+                self.text.truncate(self.text.len() - zeros);
                 self.measure(lp as usize, note, key.time(), value);
             }
             _ => {}
@@ -152,7 +153,9 @@ impl Collector {
         if own.len() <= FEW_NAMES {
             return own.iter().position(|entry| {
                 let series = &self.series[entry.series as usize];
-                series.is_level == is_level && series.name == self.text
+                // Names are too short for a call of `memcmp` to pay.
+                (series.is_level, series.name.len()) == (is_level, self.text.len())
+                    && series.name.iter().zip(&self.text).all(|(a, b)| a == b)
             });
         }
         let key = (std::mem::take(&mut self.text), is_level);

@@ -27,11 +27,13 @@ impl Sketch {
     }
 
     /// Widened to hold `min` and `max`.
-    #[inline]
+    #[inline(always)]
     fn bucket(&mut self, min: f64, max: f64) -> &mut Sum {
         let key = (min.to_bits() >> (52 - BITS)) as u32;
         let bucket = self.0.entry(key).or_insert(Bucket { weight: Sum::default(), min, max });
-        (bucket.min, bucket.max) = (bucket.min.min(min), bucket.max.max(max));
+        if min < bucket.min || max > bucket.max {
+            (bucket.min, bucket.max) = (bucket.min.min(min), bucket.max.max(max));
+        }
         &mut bucket.weight
     }
 

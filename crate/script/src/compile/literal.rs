@@ -178,9 +178,25 @@ impl<'a> Compiler<'a, '_> {
             self.current.top = first;
             match property {
                 ObjectPropertyKind::ObjectProperty(property) => {
-                    let key = self.key(&property.key)?;
-                    let from = self.operand(&property.value, 0)?;
-                    self.emit(Op::SetIndex { object: to, key, from }, property.span);
+                    let set = match Self::plain_key(&property.key) {
+                        Some(name) => {
+                            let key = self.frozen.intern_str(name);
+                            Op::SetField {
+                                object: to,
+                                key,
+                                from: self.operand(&property.value, 0)?,
+                            }
+                        }
+                        None => {
+                            let key = self.key(&property.key)?;
+                            Op::SetIndex {
+                                object: to,
+                                key,
+                                from: self.operand(&property.value, 0)?,
+                            }
+                        }
+                    };
+                    self.emit(set, property.span);
                 }
                 ObjectPropertyKind::SpreadProperty(spread) => {
                     let from = self.operand(&spread.argument, 0)?;

@@ -3,6 +3,7 @@
 //! One copier collects garbage, packs and unpacks events and processes, and freezes the module.
 
 use std::cell::RefCell;
+use std::ops::Range;
 
 use foldhash::HashMap;
 
@@ -11,7 +12,7 @@ use super::gone::{destination, gone};
 use super::slots::slots;
 use super::string::{string_words, units_of};
 use super::table::{block_for, entries, index_entry, live_pairs};
-use super::{halves, pair};
+use super::{Heap, halves, pair};
 use crate::fault::{Outcome, fail};
 use crate::value::{MAX_WORDS, Value, tag};
 
@@ -48,6 +49,7 @@ impl Seen {
     }
 
     /// Lends this thread's, so that small copies allocate nothing.
+    #[inline]
     pub fn with<T>(action: impl FnOnce(&mut Self) -> T) -> T {
         thread_local!(static SEEN: RefCell<Seen> = RefCell::default());
         SEEN.with_borrow_mut(|seen| {
@@ -91,7 +93,10 @@ impl<'a> Copier<'a> {
             if matches!(self.purpose, Purpose::Collection | Purpose::Arrival) {
                 seen.places.resize(self.from.len(), 0);
             }
-            for root in roots {
+            let takes_only_data = self.takes_only_data();
+            for root in
+                roots.iter_mut().filter(|it| it.is_local() || takes_only_data && !it.is_primitive())
+            {
                 *root = self.forward(*root, seen)?;
             }
             let mut next = 0;
@@ -123,17 +128,25 @@ impl<'a> Copier<'a> {
             .filter(move |it| !(is_clone && Value(it[0]).is_hidden()))
     }
 
-    #[inline]
-    fn forward(&mut self, value: Value, seen: &mut Seen) -> Outcome {
-        if !(value.is_local() || !value.is_primitive() && self.takes_only_data()) {
-            return Ok(value);
+    /// Points the references among these words of the copy to their own copies.
+    #[inline(always)]
+    fn forward_all(&mut self, places: Range<usize>, seen: &mut Seen) -> Outcome<()> {
+        let takes_only_data = self.takes_only_data();
+        for place in places {
+            let value = Value(self.to[place]);
+            if value.is_local() || takes_only_data && !value.is_primitive() {
+                self.to[place] = self.forward(value, seen)?.0;
+            }
         }
-        match seen.get(value) {
-            Some(new) => Ok(new),
-            None => self.reserve(value, seen),
-        }
+        Ok(())
     }
 
+    #[inline(always)]
+    fn forward(&mut self, reference: Value, seen: &mut Seen) -> Outcome {
+        seen.get(reference).map_or_else(|| self.reserve(reference, seen), Ok)
+    }
+
+    #[inline(never)]
     fn check_is_data(&self, value: Value) -> Outcome<()> {
         if let Some(lp) = destination(self.source(value), value) {
             return Err(gone(value.noun(), lp));
@@ -155,9 +168,10 @@ impl<'a> Copier<'a> {
         fail!("{holder} can hold only data, and this one holds {}; {advice}", value.noun())
     }
 
-    /// Makes the copy's header and the room for its items.
+    /// Copies it, with its references as they are.
     fn reserve(&mut self, old: Value, seen: &mut Seen) -> Outcome {
-        if self.takes_only_data() {
+        let is_plain = || old.is_data() && destination(self.source(old), old).is_none();
+        if matches!(self.purpose, Purpose::Clone(_)) || self.takes_only_data() && !is_plain() {
             // The module's classes are everywhere, so an event keeps its methods.
             if old.is_class() && !old.is_local() && matches!(self.purpose, Purpose::Event(_)) {
                 return Ok(old);
@@ -188,6 +202,7 @@ impl<'a> Copier<'a> {
                     (halves(space[header]), halves(space[header + 1]));
                 let capacity = roomy(length, data - block + capacity);
                 self.to.extend_from_slice(&[pair(length, capacity), pair(at + 2, at + 2)]);
+                self.to.extend_from_slice(items(space, old));
                 self.to.resize(at + 2 + capacity, 0);
             }
             tag::OBJECT | tag::MAP | tag::SET => {
@@ -197,6 +212,10 @@ impl<'a> Copier<'a> {
                 };
                 let (capacity, size) = block_for(roomy(live, halves(space[header]).1));
                 self.to.extend_from_slice(&[pair(live, capacity), pair(at + 2, live)]);
+                match entries(space, old) {
+                    all if all.len() == 2 * live => self.to.extend_from_slice(all),
+                    _ => self.pairs(old).for_each(|pair| self.to.extend_from_slice(pair)),
+                }
                 self.to.resize(at + 2 + size, 0);
             }
             tag::CELL | tag::FIXED_CELL => self.to.push(space[header]),
@@ -213,29 +232,20 @@ impl<'a> Copier<'a> {
         Ok(new)
     }
 
+    #[inline(always)]
     fn fill(&mut self, old: Value, at: usize, seen: &mut Seen) -> Outcome<()> {
+        let (length, capacity) = halves(self.to.get(at).copied().unwrap_or_default());
+        let is_table = matches!(old.tag(), tag::OBJECT | tag::MAP | tag::SET);
         let references = match old.tag() {
-            tag::ARRAY => {
-                for (index, &item) in items(self.source(old), old).iter().enumerate() {
-                    self.to[at + 2 + index] = self.forward(Value(item), seen)?.0;
-                }
-                0..0
-            }
-            tag::OBJECT | tag::MAP | tag::SET => {
-                let capacity = halves(self.to[at]).1;
-                for (entry, pair) in self.pairs(old).enumerate() {
-                    self.to[at + 2 + 2 * entry] = self.forward(Value(pair[0]), seen)?.0;
-                    self.to[at + 3 + 2 * entry] = self.forward(Value(pair[1]), seen)?.0;
-                    index_entry(self.to, at + 2, capacity, entry);
-                }
-                0..0
-            }
+            _ if is_table => at + 2..at + 2 + 2 * length,
+            tag::ARRAY => at + 2..at + 2 + length,
             tag::CELL | tag::FIXED_CELL | tag::ITERATOR => at..at + 1,
-            _ if old.is_opaque() => at + 1..at + 1 + halves(self.to[at]).1,
+            _ if old.is_opaque() => at + 1..at + 1 + capacity,
             _ => 0..0,
         };
-        for place in references {
-            self.to[place] = self.forward(Value(self.to[place]), seen)?.0;
+        self.forward_all(references, seen)?;
+        if is_table && capacity > Heap::MAX_RECORD {
+            (0..length).for_each(|entry| _ = index_entry(self.to, at + 2, capacity, entry));
         }
         Ok(())
     }

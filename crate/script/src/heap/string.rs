@@ -134,14 +134,21 @@ impl Heap<'_> {
         self.chars(string).collect()
     }
 
-    /// [`text`](Self::text) without an allocation, if it is ASCII and fits.
+    /// Its bytes, if it has some, they fit, and all are printable ASCII.
     #[inline]
-    pub fn short_ascii<'b>(&self, string: Value, buffer: &'b mut [u8]) -> Option<&'b str> {
-        let buffer = buffer.get_mut(..self.length(string))?;
-        for (byte, unit) in buffer.iter_mut().zip(self.units(string)) {
-            *byte = if unit < 0x80 { unit as u8 } else { u8::MAX };
+    pub fn short_and_printable<'b>(
+        &self,
+        string: Value,
+        to: &'b mut [[u8; 4]],
+    ) -> Option<&'b [u8]> {
+        let (length, words) = (self.length(string), &string_words(self.space(string), string)[1..]);
+        self.spend(length);
+        let mut all = 0;
+        for (bytes, &word) in to.iter_mut().zip(words) {
+            (*bytes, all) = ([0, 16, 32, 48].map(|shift| (word >> shift) as u8), all | word);
         }
-        std::str::from_utf8(buffer).ok()
+        let bytes = to.as_flattened().get(..length).filter(|_| all & 0xff80_ff80_ff80_ff80 == 0)?;
+        (length > 0 && bytes.iter().all(|&byte| byte >= b' ')).then_some(bytes)
     }
 
     /// Whether `value` is this ASCII string.

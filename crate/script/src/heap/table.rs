@@ -59,7 +59,7 @@ pub fn live_pairs(space: &[u64], table: Value) -> impl Iterator<Item = &[u64]> {
 
 impl Heap<'_> {
     /// A table of a few distinct keys.
-    #[inline]
+    #[inline(always)]
     pub fn record(
         &mut self,
         tag: u32,
@@ -78,6 +78,27 @@ impl Heap<'_> {
     /// The most fields of a [`record`](Self::record).
     pub const MAX_RECORD: usize = SMALL;
 
+    /// Gives an empty object the fields of a small one, if their keys all are text. Gives whether it did.
+    pub fn fill_like(&mut self, empty: Value, like: Value) -> Outcome<bool> {
+        let (at, pairs) = (self.writable(empty)?, self.entries(like).as_chunks::<2>().0);
+        let (count, is_text) = (pairs.len(), |pair: &[u64; 2]| Value(pair[0]).is_string());
+        if self.words[at] != 0 || !(1..=SMALL).contains(&count) || !pairs.iter().all(is_text) {
+            return Ok(false);
+        }
+        self.check_here(empty)?;
+        // A spread is mostly followed by a field.
+        let (capacity, from) = (SMALL.min(count + 1), halves(self.word(like, 1)).0);
+        let data = self.room(2 * capacity)?;
+        match like.points_to_local() {
+            true => self.words.extend_from_within(from..from + 2 * count),
+            false => self.words.extend_from_slice(&self.frozen.words[from..from + 2 * count]),
+        }
+        self.words.extend((count < capacity).then_some([0; 2]).into_iter().flatten());
+        (self.words[at], self.words[at + 1]) = (pair(count, capacity), pair(data, count));
+        self.outgrew(at);
+        Ok(true)
+    }
+
     pub fn table(&mut self, tag: u32) -> Outcome {
         self.allocate(tag, [0, 0])
     }
@@ -92,16 +113,16 @@ impl Heap<'_> {
     }
 
     /// Where the key lies in the table's arena.
-    #[inline]
+    #[inline(always)]
     fn find(&self, table: Value, key: Value) -> Option<usize> {
         let space = self.space(table);
-        let ((used, capacity), (data, _)) =
-            (halves(space[table.offset()]), halves(space[table.offset() + 1]));
+        let [sizes, place] = *space[table.offset()..].first_chunk()?;
+        let ((used, capacity), data) = (halves(sizes), halves(place).0);
         if capacity > SMALL || (key.is_string() && key.points_to_local()) {
             return self.search(space, data, (used, capacity), key);
         }
-        let entry = space[data..data + 2 * used].chunks_exact(2).position(|pair| pair[0] == key.0);
-        entry.map(|entry| data + 2 * entry)
+        let pairs = space[data..data + 2 * used].as_chunks::<2>().0;
+        pairs.iter().position(|pair| pair[0] == key.0).map(|entry| data + 2 * entry)
     }
 
     #[inline(never)]
@@ -127,7 +148,7 @@ impl Heap<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, table: Value, key: Value) -> Option<Value> {
         self.find(table, key).map(|at| Value(self.space(table)[at + 1]))
     }
@@ -145,7 +166,7 @@ impl Heap<'_> {
     }
 
     /// Sets the key only if it is there, and gives whether it was.
-    #[inline]
+    #[inline(always)]
     pub fn replace(&mut self, table: Value, key: Value, value: Value) -> Outcome<bool> {
         let Some(place) = self.find(table, key) else { return Ok(false) };
         let at = self.writable(table)?;

@@ -43,7 +43,7 @@ impl Stack {
 
 impl Machine<'_, '_> {
     /// Calls a function of the script, from outside it or from a native.
-    #[inline]
+    #[inline(always)]
     pub fn call(&mut self, callee: Value, this: Value, arguments: &[Value]) -> Outcome {
         self.above_the_registers(|machine, base| {
             let window = machine.stack.window(base)?;
@@ -76,7 +76,7 @@ impl Machine<'_, '_> {
         result
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn native(&mut self, index: usize, first: usize, count: usize) -> Outcome {
         self.heap.burn(8)?;
         NATIVES[index](self, Arguments(&self.stack.values[first..first + count]))

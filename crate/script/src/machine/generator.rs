@@ -122,7 +122,7 @@ impl<'a> Machine<'a, '_> {
         self.count_idle_generator(super::place(function.span), if is_idle { 1.0 } else { -1.0 })
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn suspend(&mut self, generator: Value, point: usize, window: &Window) {
         let function = &self.program.functions[self.heap.function_of(generator)];
         self.heap.set_slot(generator, STATE, point);
@@ -133,6 +133,7 @@ impl<'a> Machine<'a, '_> {
     }
 
     /// Runs it to its next `yield`. What is `sent` is the value of the last one, or is raised there.
+    #[inline]
     pub fn resume(&mut self, generator: Value, sent: Outcome) -> Outcome<Step> {
         self.heap.writable(generator)?;
         let state = self.heap.slot(generator, STATE);

@@ -94,7 +94,7 @@ impl Machine<'_, '_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn set_field(&mut self, object: Value, key: Value, value: Value) -> Outcome<()> {
         if object.tag() == tag::OBJECT && self.heap.replace(object, key, value)? {
             return Ok(());

@@ -1,6 +1,6 @@
 //! What a script can do through `lp`.
 
-use model::{Random, Ticket};
+use model::{Measure, Random, Ticket};
 
 use super::Native;
 use crate::fault::{Fault, Outcome, fail, suggestion};
@@ -57,8 +57,8 @@ pub const ALL: &[Native] = &[
         machine.heap.spend(16);
         machine.draw(|it| it.normal(mean, deviation).into())
     }),
-    ("lp.observe", |machine, arguments| measure(machine, arguments, false)),
-    ("lp.level", |machine, arguments| measure(machine, arguments, true)),
+    ("lp.observe", |machine, arguments| measure(machine, arguments, Measure::Sample)),
+    ("lp.level", |machine, arguments| measure(machine, arguments, Measure::Level)),
     ("lp.log", log),
     ("console.log", log),
     ("console.debug", log),
@@ -196,22 +196,18 @@ fn withdraw(machine: &mut Machine, arguments: Arguments) -> Outcome {
     machine.check_context().map(|()| Value::UNDEFINED)
 }
 
-fn measure(machine: &mut Machine, arguments: Arguments, is_level: bool) -> Outcome {
+fn measure(machine: &mut Machine, arguments: Arguments, kind: Measure) -> Outcome {
     let (name, value) = (arguments.get(0), arguments.number(1, "the value, after the name,")?);
     if !name.is_string() {
         fail!("a statistic's name must be a string, and is {}", name.noun());
     }
     machine.heap.reserve(KEPT_FUEL);
-    let mut buffer = [0; 32];
-    let name = match machine.heap.short_ascii(name, &mut buffer) {
-        Some(name) => name,
-        None => &machine.heap.text(name),
-    };
-    let context = machine.context()?;
-    if is_level {
-        context.level(name, value)
-    } else {
-        context.observe(name, value)
+    match machine.heap.short_and_printable(name, &mut [[0; 4]; 8]) {
+        Some(name) => machine.context()?.measure(kind, name, value),
+        None => {
+            let name = machine.heap.text(name);
+            machine.context()?.check_and_measure(kind, &name, value);
+        }
     }
     machine.check_context().map(|()| Value::UNDEFINED)
 }

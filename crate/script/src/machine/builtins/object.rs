@@ -109,6 +109,12 @@ fn list(
 
 fn assign(machine: &mut Machine, to: Value, from: Value) -> Outcome<()> {
     machine.heap.burn(8)?;
+    if [to, from].iter().all(|it| it.tag() == tag::OBJECT)
+        && to.points_to_local()
+        && machine.heap.fill_like(to, from)?
+    {
+        return Ok(());
+    }
     let fields = machine.own_fields(from)?;
     fields.into_iter().try_for_each(|(key, value)| machine.set_index(to, key, value))
 }

@@ -89,6 +89,7 @@ impl Heap<'_> {
     }
 
     /// A wait that has been in it before must come with the same key and number.
+    #[inline(always)]
     pub(super) fn enqueue(
         &mut self,
         queue: Value,
@@ -127,7 +128,7 @@ impl Heap<'_> {
     }
 
     /// Since `dequeue` drops those in front that have left, this one has not.
-    #[inline]
+    #[inline(always)]
     pub(super) fn front(&self, queue: Value) -> Option<Entry> {
         self.first_stored(queue).map(|(_, entry)| entry)
     }

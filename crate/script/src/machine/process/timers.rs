@@ -59,13 +59,13 @@ impl Machine<'_, '_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn start_timer(&mut self, timeout: Value) -> Outcome<()> {
         let entry = self.entry_of(timeout);
         if entry.key.is_finite() { self.heap.enqueue(self.timers(), entry) } else { Ok(()) }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn stop_timer(&mut self, timeout: Value) -> Outcome<()> {
         self.heap.dequeue(self.timers(), timeout)
     }
@@ -77,7 +77,7 @@ impl Machine<'_, '_> {
         self.drop_earliest_wake();
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn due_timer(&mut self) -> Option<Entry> {
         let fired = &mut self.stack.agenda.borrow_mut().fired;
         if *fired == f64::INFINITY {
@@ -90,7 +90,7 @@ impl Machine<'_, '_> {
         due
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn fire(&mut self, timer: Entry) -> Outcome<()> {
         self.stack.agenda.borrow_mut().fired = timer.number;
         self.stop_timer(timer.wait)?;
