@@ -1,4 +1,4 @@
-// Times the replay's frames while it pans and zooms over 100,000 events. It needs a built dist/.
+// Times the replay's frames while it pans and zooms over 100,000 events. It needs `npm run build`.
 import { join } from "node:path";
 import { chromium } from "@playwright/test";
 import { chromiumFlags, ensureBrowser } from "./lib/install.mjs";

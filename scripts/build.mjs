@@ -1,8 +1,10 @@
-// npm run build [-- OPTION]: builds dist/, ready to publish unless an option is given.
+// npm run build [-- OPTION]: builds dist/, ready to publish. With an option, it builds target/site/.
 //   --lab      without the compact engine, so that widgets download the full one
 //   --quick    the same, with an engine that compiles fast and runs slowly
 import { parseArgs } from "node:util";
-import { buildSite } from "./lib/site.mjs";
+import { keepingLastAssets } from "./lib/assets.mjs";
+import { buildSite, siteDir } from "./lib/site.mjs";
 
 const { values } = parseArgs({ options: { lab: { type: "boolean" }, quick: { type: "boolean" } } });
-await buildSite(values.quick ? "quick" : values.lab ? "lab" : "publish");
+if (values.quick || values.lab) await buildSite(values.quick ? "quick" : "lab");
+else await keepingLastAssets(siteDir("publish"), () => buildSite("publish"));

@@ -7,11 +7,11 @@ import { ensureBrowser, ensureMpi, ensureNodeModules, ensureWebKit } from "./lib
 import { ensurePython } from "./lib/python.mjs";
 import { ensureCompiler, ensureLinters, WASM_TARGET, wasmEnvironment } from "./lib/rust.mjs";
 import { root, run, samplesDir, say, targetDir } from "./lib/shell.mjs";
-import { buildSite } from "./lib/site.mjs";
+import { buildSite, siteDir } from "./lib/site.mjs";
 import { runStages } from "./lib/stages.mjs";
 import { executable } from "./lib/system.mjs";
 import { buildWasm } from "./lib/wasm.mjs";
-import { wasmPackTests } from "./lib/wasm-pack.mjs";
+import { buildOwnEngine, wasmPackTests } from "./lib/wasm-pack.mjs";
 
 /** @type {import("./lib/stages.mjs").Stages} */
 const USUAL = {
@@ -109,7 +109,7 @@ function loomTests() {
   });
 }
 
-/** What dist/ holds, once a stage has built it.
+/** The site that a stage has built last.
  * @type {string | undefined} */
 let site;
 
@@ -121,7 +121,8 @@ async function playwright(project, build) {
   site = build;
   // The tests compare the browser's digests with the command's.
   runLine(BUILD_COMMAND);
-  runLine(`playwright test --project ${project}`);
+  if (project === "browser") await buildOwnEngine();
+  runLine(`playwright test --project ${project}`, { ELASTIC_SITE: siteDir(build) });
 }
 
 function firefoxTests() {

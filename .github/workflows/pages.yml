@@ -23,6 +23,12 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - uses: ./.github/actions/toolchain
+      # The build keeps the last one's assets, for pages that are still open.
+      - uses: actions/cache@v4
+        with:
+          path: dist
+          key: site-${{ github.sha }}
+          restore-keys: site-
       - run: npm run build
       - uses: actions/upload-pages-artifact@v3
         with:

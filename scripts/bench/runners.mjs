@@ -7,8 +7,8 @@ import { join } from "node:path";
 import { chromiumFlags, ensureBrowser, ensureNodeModules } from "../lib/install.mjs";
 import { setupParameter } from "../lib/link.mjs";
 import { ISOLATION, serve } from "../lib/serve.mjs";
-import { fail, root, run, targetDir } from "../lib/shell.mjs";
-import { buildSite } from "../lib/site.mjs";
+import { fail, run, targetDir } from "../lib/shell.mjs";
+import { buildSite, siteDir } from "../lib/site.mjs";
 import { executable } from "../lib/system.mjs";
 
 /**
@@ -50,7 +50,7 @@ export class Runners {
   constructor({ builds = false, checkout }) {
     this.builds = builds;
     this.programs = join(checkout ? join(checkout, "target") : targetDir, "release");
-    this.dist = join(checkout ?? root, "dist");
+    this.dist = checkout ? join(checkout, "dist") : siteDir("bench");
   }
 
   /** Makes a thing when it is first wanted.

@@ -58,7 +58,7 @@ export function scriptCases(runners) {
   ];
   const own = [
     ...twins.flatMap(([name, file, inRust, end_time]) => {
-      const script = example(file, "scripts/bench/models");
+      const script = example(file, "crate/benchmarks/scripts");
       if ("topology" in inRust) Object.assign(script, { topology });
       const of = (/** @type {object} */ model) => ({ model, platform: SEQUENTIAL, end_time });
       const natively = (/** @type {object} */ model) => () => runners.userModel(of(model));

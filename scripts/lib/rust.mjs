@@ -1,8 +1,8 @@
 // Finds or installs a Rust that can build threaded WebAssembly, which needs the source of `std`.
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { installDebian, installWithRustup } from "./install.mjs";
-import { fail, output, targetDir } from "./shell.mjs";
+import { fail, output, root, targetDir } from "./shell.mjs";
 import { executable, which } from "./system.mjs";
 
 export const WASM_TARGET = "wasm32-unknown-unknown";
@@ -10,14 +10,9 @@ export const WASM_TARGET = "wasm32-unknown-unknown";
 const DEBIAN_RUST = ["rustc-web", "cargo-web", "rust-web-src"];
 const GET_RUSTUP =
   "Install Rust from https://rustup.rs, then run `rustup component add rust-src clippy rustfmt`.";
-const MAX_MEMORY = 2 ** 30;
-const EXPORTS = ["__wasm_init_tls", "__tls_size", "__tls_align", "__tls_base", "__heap_base"];
-const RUSTFLAGS = [
-  "-Ctarget-feature=+atomics,+bulk-memory,+simd128",
-  ...["--shared-memory", "--import-memory", `--max-memory=${MAX_MEMORY}`]
-    .concat(EXPORTS.map((name) => `--export=${name}`))
-    .map((argument) => `-Clink-arg=${argument}`),
-];
+/** The example that users copy has the flags for threads. */
+const CONFIG = readFileSync(join(root, "crate/own-engine/.cargo/config.toml"), "utf8");
+const RUSTFLAGS = CONFIG.match(/-C[^"]+/g) ?? [];
 
 /** @param {string} rustc */
 function hasSource(rustc) {

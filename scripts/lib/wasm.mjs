@@ -82,7 +82,7 @@ export async function buildBindgen({ PATH }, selection) {
  * @param {Engine} engine
  * @param {Environment} rust */
 async function compile({ profile, folder, cargoFlags = [], rustFlags = [], env }, rust) {
-  const cargo = `cargo rustc -p elastic-time-wasm --lib --crate-type cdylib --target ${WASM_TARGET} --profile ${profile}`;
+  const cargo = `cargo rustc -p elastic-time-lab-engine --lib --crate-type cdylib --target ${WASM_TARGET} --profile ${profile}`;
   const CARGO_TARGET_DIR = join(targetDir, folder);
   const flags = { [RUSTFLAGS]: [rust[RUSTFLAGS], ...rustFlags].join(" ") };
   await runAlongside([...cargo.split(" "), ...cargoFlags], {
@@ -92,7 +92,7 @@ async function compile({ profile, folder, cargoFlags = [], rustFlags = [], env }
     CARGO_TARGET_DIR,
   });
   const profileFolder = profile === "dev" ? "debug" : profile;
-  return join(CARGO_TARGET_DIR, WASM_TARGET, profileFolder, "elastic_time_wasm.wasm");
+  return join(CARGO_TARGET_DIR, WASM_TARGET, profileFolder, "elastic_time_lab_engine.wasm");
 }
 
 /** Gives the folder of the finished wasm and its bindings, which is kept until its inputs change.

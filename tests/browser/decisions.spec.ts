@@ -45,7 +45,7 @@ test("a dropped spreadsheet becomes the script's table, and a bad one is named",
   await drop(page, { "wrong.csv": "hour,people\n0,1\n" });
   await expect(page.getByRole("alert")).toContainText(/For arrivals: .*"patients"/);
   await drop(page, { "arrivals.csv": ARRIVALS });
-  await field(page, "In detail").selectOption("doctors_wait");
+  await page.getByLabel("In detail").selectOption("doctors_wait");
   const series = await downloaded(button(page, "Save Doctors wait, over time as CSV"));
   const native = runNatively(CLINIC).statistics?.doctors_wait;
   const means = String(series)

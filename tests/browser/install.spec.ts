@@ -1,11 +1,12 @@
 // Installs the last commit as a user would. Each way compiles all of our own crates again.
 
-import { cpSync, mkdtempSync, rmSync } from "node:fs";
+import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { root, targetDir } from "../../scripts/lib/shell.mjs";
 import { executable } from "../../scripts/lib/system.mjs";
+import { NO_INSTALL, wasmPack } from "../../scripts/lib/wasm-pack.mjs";
 import { inFolder, testConsumer } from "./support/consumer";
 import { expect, test } from "./support/fixtures";
 import { runNatively } from "./support/native";
@@ -53,9 +54,38 @@ test.describe("cargo", () => {
   test("package succeeds, with both licences", () => {
     const command = ["package", "--allow-dirty"];
     // All at once, so that each layer is built against the packages of those below it.
-    const unpublished = ["--exclude", "elastic-time-wasm", "--exclude", "elastic-time-benchmarks"];
+    const unpublished = [
+      "elastic-time-lab-engine",
+      "elastic-time-benchmarks",
+      "own-engine",
+      "own-protocol",
+    ].flatMap((name) => ["--exclude", name]);
     cargo(root, [...command, "--workspace", ...unpublished]);
     const files = cargo(root, [...command, "--package", "elastic-time", "--list"]);
     expect(files).toMatch(/LICENSE-APACHE\nLICENSE-MIT/);
   });
+});
+
+test("a copy of the example engine builds from git, and a missing flag is named", async () => {
+  const copy = join(folder, "own-engine");
+  cpSync(join(root, "crate/own-engine"), copy, { recursive: true });
+  const manifest = readFileSync(join(copy, "Cargo.toml"), "utf8");
+  writeFileSync(
+    join(copy, "Cargo.toml"),
+    manifest.replace(/path = "[^"]*"/g, `git = "${repository}"`),
+  );
+  // It holds wasm-bindgen to the version of the command that is here.
+  cpSync(join(root, "Cargo.lock"), join(copy, "Cargo.lock"));
+  const { program, exampleEnv } = await wasmPack();
+  const env = { ...exampleEnv, CARGO_UNSTABLE_BUILD_STD: undefined, CARGO_TARGET_DIR: undefined };
+  const build = (more = {}) =>
+    inFolder(copy, [program, "build", ...NO_INSTALL, "--dev", "--target", "web"], {
+      ...env,
+      ...more,
+    });
+  build();
+  expect(existsSync(join(copy, "pkg/own_engine_bg.wasm"))).toBe(true);
+  const config = join(copy, ".cargo/config.toml");
+  writeFileSync(config, readFileSync(config, "utf8").replace(/.*--shared-memory.*/, ""));
+  expect(build).toThrow("threads need the flags --shared-memory");
 });

@@ -49,7 +49,7 @@ export {
   study,
   sweep,
 } from "./engine/index";
-export type { ElasticLab } from "./widget/widget";
+export type { ElasticLab, ElasticLabAttributes } from "./widget/widget";
 
 /**
  * Runs a scenario, or the preset of that name, off the main thread. Runs take turns.

@@ -7,10 +7,13 @@ mod epidemic;
 mod job_shop;
 mod neighbours;
 
+pub use cellular::Cellular;
+pub use job_shop::JobShop;
+
 /// Makes the kinds `job-shop`, `cellular`, `busy-patch` and `contagion` known.
 pub fn register() {
-    elastic_time::register::<job_shop::JobShop>();
-    elastic_time::register::<cellular::Cellular>();
+    elastic_time::register::<JobShop>();
+    elastic_time::register::<Cellular>();
     elastic_time::register::<busy_patch::BusyPatch>();
     elastic_time::register::<epidemic::Epidemic>();
 }

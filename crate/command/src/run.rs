@@ -112,9 +112,11 @@ pub fn run(args: Args) -> Result<(), Failure> {
         }
         _ => {}
     }
-    let mut options = Options::default();
-    options.trace = args.trace.is_some().then_some(args.trace_limit);
-    options.critical_path = args.critical_path;
+    let options = Options {
+        trace: args.trace.is_some().then_some(args.trace_limit),
+        critical_path: args.critical_path,
+        ..Options::default()
+    };
     let mut run = match &stored {
         Some(stored) => stored.resume(&scenario, &options)?,
         None => scenario.start(&options)?,

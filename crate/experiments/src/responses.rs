@@ -130,7 +130,8 @@ pub(super) fn usual<'a>(names: impl Iterator<Item = &'a String>) -> Vec<String> 
         stem.is_some_and(|stem| all.contains(&format!("{stem}_utilisation.mean")))
     };
     let is_mean = |name: &&&String| {
-        name.starts_with("statistics.") && name.ends_with(".mean") && !is_implied(name)
+        let is_usual = name.ends_with(".mean") || name.ends_with("_wait.p95");
+        name.starts_with("statistics.") && is_usual && !is_implied(name)
     };
     let results = |depth| {
         all.iter().filter(move |it| it.starts_with("model.") && it.matches('.').count() <= depth)

@@ -51,8 +51,7 @@ pub enum Verdict {
 ///
 /// With `rollback`, the only further run is one that undoes and repeats every event.
 pub fn verify(scenario: &Scenario, rollback: bool) -> Result<impl Iterator<Item = Check> + use<>> {
-    let mut options = Options::default();
-    options.skip_work = true;
+    let mut options = Options { skip_work: true, ..Options::default() };
     // That the scenario's own protocol does not suit its own platform is bad input.
     let mut own = scenario.start(&options)?;
     own.cancel();
@@ -76,8 +75,7 @@ pub fn verify(scenario: &Scenario, rollback: bool) -> Result<impl Iterator<Item 
 /// The sequential run, and one that goes through checkpoints.
 #[doc(hidden)]
 pub fn verify_checkpoints(scenario: &Scenario) -> Result<[Check; 2]> {
-    let mut options = Options::default();
-    options.skip_work = true;
+    let options = Options { skip_work: true, ..Options::default() };
     let (sequential, reference, first) = reference(scenario, &options)?;
     sequential.start(&options)?.can_checkpoint()?;
     let outcome = through_checkpoints(&sequential, options);

@@ -132,8 +132,7 @@ pub(super) fn changed(scenario: &Scenario, changes: Value) -> Result<Scenario> {
 }
 
 pub(super) fn traced(scenario: &Scenario) -> Result<(Report, Trace)> {
-    let mut options = Options::default();
-    options.trace = Some(usize::MAX);
+    let options = Options { trace: Some(usize::MAX), ..Options::default() };
     let mut report = scenario.run_with(&options)?;
     let trace = report.trace.take().unwrap_or_default();
     Ok((report, trace))

@@ -6,7 +6,7 @@ use foldhash::{HashMap, HashSet};
 
 use crate::heap::Heap;
 use crate::layout::{
-    FACILITY, GENERATOR, MISTAKES, Mistake, NAME, PARTS, PLACE, PROCESS, TARGET, TRIGGERED,
+    DUE, FACILITY, GENERATOR, MISTAKES, Mistake, NAME, PARTS, PLACE, PROCESS, TARGET, TRIGGERED,
 };
 use crate::module::Module;
 use crate::state::State;
@@ -38,12 +38,16 @@ impl Diagnosis {
         Self { line_starts: ends.map(|(end, _)| end + 1).collect(), functions: functions.collect() }
     }
 
-    fn line(&self, place: Value) -> usize {
+    pub fn line(&self, place: Value) -> usize {
         1 + self.line_starts.partition_point(|&start| start <= place.offset())
     }
 
+    pub fn function_at(&self, place: Value) -> Option<&str> {
+        self.functions.get(&place.offset()).map(String::as_str)
+    }
+
     pub fn name_of_wait(&self, place: Value) -> Option<String> {
-        Some(format!("{}, line {}", self.functions.get(&place.offset())?, self.line(place)))
+        Some(format!("{}, line {}", self.function_at(place)?, self.line(place)))
     }
 
     pub fn notes(&self, module: &Module, states: &[State], drained: bool) -> Vec<String> {
@@ -83,7 +87,11 @@ impl Diagnosis {
 
     fn describe(&self, lp: &Ended, process: Value) -> String {
         let (line, wait) = (self.line(lp.heap.slot(process, PLACE)), lp.heap.slot(process, TARGET));
-        format!("`{}` waits at line {line} for {}", lp.name(process), lp.describe_wait(wait, true))
+        format!(
+            "`{}` waits at line {line} for {}",
+            lp.name(process),
+            describe_wait(lp.module, &lp.heap, wait, true)
+        )
     }
 
     fn describe_cycle(&self, lp: &Ended) -> Option<String> {
@@ -119,43 +127,48 @@ fn mistake_note(line: usize, (count, kind, name): (f64, usize, String)) -> Strin
     )
 }
 
+/// Those of a condition that have not come.
+fn parts(heap: &Heap, condition: Value) -> impl Iterator<Item = Value> {
+    let all = heap.items(heap.slot(condition, PARTS)).iter().map(|&part| Value(part));
+    all.filter(|&part| !heap.has_flag(part, TRIGGERED))
+}
+
+pub fn describe_wait(module: &Module, heap: &Heap, wait: Value, shows_parts: bool) -> String {
+    match wait.tag() {
+        tag::PROCESS => {
+            let name = module.program.name_of(heap.function_of(heap.slot(wait, GENERATOR)));
+            format!("the process `{name}`")
+        }
+        tag::ANY_OF | tag::ALL_OF if shows_parts => {
+            let parts = parts(heap, wait).map(|part| describe_wait(module, heap, part, false));
+            listed(parts, if wait.tag() == tag::ANY_OF { " or " } else { " and " })
+        }
+        tag::REQUEST | tag::PUT | tag::GET if heap.slot(wait, FACILITY).is_facility() => {
+            let name = heap.text(heap.slot(heap.slot(wait, FACILITY), NAME));
+            match wait.tag() {
+                tag::REQUEST => format!("the resource {name:?}"),
+                tag::PUT => format!("room in {name:?}"),
+                _ => format!("something from {name:?}"),
+            }
+        }
+        tag::REQUEST | tag::PUT | tag::GET => format!("{} that was given up", wait.noun()),
+        tag::TIMEOUT if heap.slot(wait, DUE).float().is_finite() => {
+            format!("time {}", model::rounded_time(heap.slot(wait, DUE).float()))
+        }
+        _ => wait.noun().into(),
+    }
+}
+
 impl Ended<'_> {
     fn name(&self, process: Value) -> &str {
         self.module.program.name_of(self.heap.function_of(self.heap.slot(process, GENERATOR)))
-    }
-
-    /// Those of a condition that have not come.
-    fn parts(&self, condition: Value) -> impl Iterator<Item = Value> {
-        let parts =
-            self.heap.items(self.heap.slot(condition, PARTS)).iter().map(|&part| Value(part));
-        parts.filter(|&part| !self.heap.has_flag(part, TRIGGERED))
-    }
-
-    fn describe_wait(&self, wait: Value, shows_parts: bool) -> String {
-        match wait.tag() {
-            tag::PROCESS => format!("the process `{}`", self.name(wait)),
-            tag::ANY_OF | tag::ALL_OF if shows_parts => {
-                let parts = self.parts(wait).map(|part| self.describe_wait(part, false));
-                listed(parts, if wait.tag() == tag::ANY_OF { " or " } else { " and " })
-            }
-            tag::REQUEST | tag::PUT | tag::GET if self.heap.slot(wait, FACILITY).is_facility() => {
-                let name = self.heap.text(self.heap.slot(self.heap.slot(wait, FACILITY), NAME));
-                match wait.tag() {
-                    tag::REQUEST => format!("the resource {name:?}"),
-                    tag::PUT => format!("room in {name:?}"),
-                    _ => format!("something from {name:?}"),
-                }
-            }
-            tag::REQUEST | tag::PUT | tag::GET => format!("{} that was given up", wait.noun()),
-            _ => wait.noun().into(),
-        }
     }
 
     /// What has to go on before this can.
     fn needs(&self, thing: Value) -> Vec<Value> {
         let all: Vec<_> = match thing.tag() {
             tag::PROCESS => vec![self.heap.slot(thing, TARGET)],
-            tag::ANY_OF | tag::ALL_OF => self.parts(thing).collect(),
+            tag::ANY_OF | tag::ALL_OF => parts(&self.heap, thing).collect(),
             tag::REQUEST => vec![self.heap.slot(thing, FACILITY)],
             tag::RESOURCE => {
                 self.heap.linked(thing).map(|it| self.heap.slot(it, PROCESS)).collect()

@@ -37,22 +37,22 @@ pub struct ScriptKind {
     /// The LPs and their links, for a script that does not export `lps`. The default is a torus.
     #[serde(skip_serializing_if = "Option::is_none")]
     topology: Option<Topology>,
+    /// Where things are in the lab's picture, by name: a share of its width, and pixels from its top.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    picture: BTreeMap<String, [f64; 2]>,
 }
 
-impl ModelKind for ScriptKind {
-    const NAME: &'static str = "script";
-
-    fn build(&mut self) -> Result<Built> {
+impl ScriptKind {
+    /// With its topology, which has the notes on both.
+    pub(crate) fn script(&mut self) -> Result<(Script, Graph)> {
         if self.source == Source::default() {
             self.source.text = Some(EXAMPLES[0].text.to_owned());
         }
         let module = Module::open(&self.source, &mut self.parameters, &self.tables)?;
-        let mut notes = module.notes();
         let mut graph = Graph::default();
         if module.needs_topology() {
             let topology = self.topology.get_or_insert_default();
             graph = topology.build().map_err(|error| error.within("topology"))?;
-            notes.append(&mut graph.notes);
         } else if self.topology.is_some() {
             let doubt = "the script exports `lps`, so it would not run on this topology; take that \
                          export out, or leave the topology out";
@@ -62,12 +62,22 @@ impl ModelKind for ScriptKind {
                 [("Leave the topology out", Json::Null)],
             ));
         }
+        graph.notes.splice(0..0, module.notes());
         let arcs = graph.arcs.iter().map(|arc| (arc.from, arc.to)).collect();
-        let script = Script::new(module, Nodes { names: graph.names, arcs })
+        let script = Script::new(module, Nodes { names: std::mem::take(&mut graph.names), arcs })
             .map_err(|error| error.refusing(&self.source))?;
+        Ok((script, graph))
+    }
+}
+
+impl ModelKind for ScriptKind {
+    const NAME: &'static str = "script";
+
+    fn build(&mut self) -> Result<Built> {
+        let (script, graph) = self.script()?;
         let (exported, data_words) = (script.end_time(), script.data_words());
         let meter = script.meter.clone();
-        let mut built = Built::portable(script).drawn_at(graph.positions).noting(notes);
+        let mut built = Built::portable(script).drawn_at(graph.positions).noting(graph.notes);
         (built.data_words, built.meter) = (Some(data_words), Some(meter));
         Ok(match end_time_of(exported) {
             Some(time) if exported.is_some() => built.until(time),

@@ -24,6 +24,8 @@ pub const VALUE: usize = 0;
 pub const WAITERS: usize = 1;
 /// Where it failed, or else where it was made or, of a process, where it waits.
 pub const PLACE: usize = 2;
+/// Of a timeout, in place of that.
+pub const DUE: usize = 2;
 /// Of a request, a put or a get, until it is over.
 pub const FACILITY: usize = 3;
 /// Of a process.

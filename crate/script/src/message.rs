@@ -135,9 +135,16 @@ impl Message {
     pub(crate) fn awaited_at(&self) -> Option<Value> {
         match &self.0 {
             Form::Plain(wake) if wake.tag() == tag::WAKE => Some(*wake),
-            Form::Packed { root, words } if root.tag() == tag::PROCESS => {
-                Some(Value(words[root.offset() + 1 + crate::layout::PLACE]))
-            }
+            _ => self
+                .process()
+                .map(|(words, it)| Value(words[it.offset() + 1 + crate::layout::PLACE])),
+        }
+    }
+
+    /// The process that it is, in its arena.
+    pub(crate) fn process(&self) -> Option<(&[u64], Value)> {
+        match &self.0 {
+            Form::Packed { root, words } if root.tag() == tag::PROCESS => Some((words, *root)),
             _ => None,
         }
     }

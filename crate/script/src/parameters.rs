@@ -22,6 +22,8 @@ pub struct Table {
     pub name: String,
     /// Those that a file must have.
     pub columns: Vec<String>,
+    /// The first 200 that are in use.
+    pub rows: Vec<Json>,
 }
 
 impl Parameter {

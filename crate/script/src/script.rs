@@ -32,11 +32,11 @@ pub struct Nodes {
 
 /// A model written in JavaScript.
 pub struct Script {
-    module: Module,
+    pub(crate) module: Module,
     interface: Interface,
     network: Network,
     names: Vec<String>,
-    diagnosis: Diagnosis,
+    pub(crate) diagnosis: Diagnosis,
     pub(crate) meter: Arc<StepMeter>,
 }
 

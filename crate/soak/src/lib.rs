@@ -81,10 +81,12 @@ impl SoakCase {
             let kind = ["time-warp", "elastic", "window"][random.below(3) as usize];
             settings.protocol = parse(json!({ "kind": kind }));
         }
-        let mut options = Options::default();
-        options.skip_work = true;
-        options.trace = random.chance(0.1).then_some(500);
-        options.check_rollback = random.chance(0.05);
+        let options = Options {
+            skip_work: true,
+            trace: random.chance(0.1).then_some(500),
+            check_rollback: random.chance(0.05),
+            ..Options::default()
+        };
         let list = [
             (options.trace.is_none() && random.chance(0.6)).then_some(Fault::Remapping),
             (threads && random.chance(0.75)).then_some(Fault::ForcedSafeEvents),
@@ -121,8 +123,7 @@ impl SoakCase {
     pub fn check(mut self) -> Result<Report, String> {
         self.settings.memory_budget = None;
         let sequential = Settings { platform: Platform::sequential(), ..self.settings.clone() };
-        let mut plain = Options::default();
-        plain.skip_work = true;
+        let plain = Options { skip_work: true, ..Options::default() };
         let expected = finish(start(self.subject.built.model.clone(), &sequential, &plain))?;
         // Ranks must come to one budget, which a figure from a real clock might not give them.
         let peak = match self.settings.platform {

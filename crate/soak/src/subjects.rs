@@ -44,8 +44,7 @@ static PRESETS: LazyLock<Vec<(Value, f64)>> = LazyLock::new(|| {
 });
 
 fn short_end_time(built: &Built) -> f64 {
-    let mut options = Options::default();
-    options.skip_work = true;
+    let options = Options { skip_work: true, ..Options::default() };
     let is_enough = |&end_time: &f64| {
         let (end_time, platform) = (Some(end_time), Platform::sequential());
         let settings = Settings { end_time, platform, ..Settings::default() };

@@ -172,8 +172,8 @@ fn without_its_feature_mpi_says_how_to_get_it() {
 fn copies_that_srun_starts_without_mpi_refuse_to_share_one() {
     let folder = tempfile::tempdir().unwrap();
     let run = |name, count| {
-        let mut command = elastic(folder.path(), "run phold --set end_time=1 --checkpoint run.ck");
-        command.env(name, count).output().unwrap()
+        let line = "run phold --set end_time=1 --checkpoint run.ck";
+        elastic(folder.path()).args(line.split(' ')).env(name, count).output().unwrap()
     };
     let refused = run("SLURM_STEP_NUM_TASKS", "4");
     assert_eq!(refused.status.code(), Some(2));

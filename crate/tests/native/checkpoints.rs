@@ -76,8 +76,7 @@ fn every_kind_of_model_ends_as_if_it_had_not_been_interrupted() {
     for (seed, (name, mut scenario)) in (0..).zip(scenarios.chain([("trace", trace)])) {
         scenario.set("partition", "auto".into()).unwrap();
         scenario.set("platform", "sequential".into()).unwrap();
-        let mut options = Options::default();
-        options.skip_work = true;
+        let options = Options { skip_work: true, ..Options::default() };
         let expected = outcome(&scenario.run_with(&options).unwrap());
         let mut midway = 0;
         for round in 0..3 {

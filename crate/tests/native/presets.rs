@@ -35,8 +35,7 @@ fn hand_off_ends(protocol: Value, n: u32) -> f64 {
     let mut scenario = Scenario::preset("echo-system").unwrap();
     scenario.set("protocol", protocol).unwrap();
     scenario.set("end_time", (3 * n + 2).into()).unwrap();
-    let mut options = Options::default();
-    options.trace = Some(1_000_000);
+    let options = Options { trace: Some(1_000_000), ..Options::default() };
     let trace = scenario.start(&options).unwrap().finish().unwrap().trace.unwrap().to_json();
     let is_it = |event: &&Value| {
         let args = &event["args"];

@@ -53,8 +53,7 @@ impl Model for Ledgers {
 }
 
 fn run(model: Ledgers, platform: Platform, check_rollback: bool) -> Result<Report> {
-    let mut options = Options::default();
-    options.check_rollback = check_rollback;
+    let options = Options { check_rollback, ..Options::default() };
     let simulation = Simulation::new(model).protocol(Protocol::default()).platform(platform);
     Ok(simulation.end_time(600.0).options(options).run()?.report)
 }
@@ -147,8 +146,7 @@ fn the_critical_path_follows_messages_and_the_order_at_each_lp() {
             [1, 2, 2].into_iter().for_each(|to| context.send(to, 1.0, Step(2)));
         }
     });
-    let mut options = Options::default();
-    options.critical_path = true;
+    let options = Options { critical_path: true, ..Options::default() };
     let simulation = model.on(serde_json::json!({ "kind": "elastic" }), ideal(3, 9.0));
     let path = simulation.options(options).run().unwrap().report.critical_path.unwrap();
     assert_eq!((path.total_seconds, path.path_seconds, path.speedup_bound), (7.0, 5.0, 1.4));

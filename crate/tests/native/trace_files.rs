@@ -26,8 +26,7 @@ fn replay(name: &str, bytes: impl AsRef<[u8]>) -> Result<Report> {
 fn replay_with(name: &str, bytes: impl AsRef<[u8]>, set: Option<(&str, Value)>) -> Result<Report> {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join(name), bytes).unwrap();
-    let mut options = Options::default();
-    options.critical_path = true;
+    let options = Options { critical_path: true, ..Options::default() };
     let mut scenario = Scenario::from_file(folder.path().join(name))?;
     set.map(|(path, value)| scenario.set(path, value)).transpose()?;
     scenario.start(&options)?.finish()

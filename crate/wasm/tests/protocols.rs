@@ -2,16 +2,17 @@
 //! `npm test -- wasm` runs these tests with `wasm-pack`.
 #![cfg(target_arch = "wasm32")]
 
-use elastic_time_wasm::{init_thread_pool, set_worker_count};
+use elastic_time_wasm::testing::{assert_digest, start_workers};
 use engine::Protocol;
 use model::{Clock, Report};
 use scenario::Scenario;
 use serde_json::{Value, json};
-use wasm_bindgen_futures::JsFuture;
 use wasm_bindgen_test::{wasm_bindgen_test, wasm_bindgen_test_configure};
 
 // A page's main thread may not wait for other threads.
 wasm_bindgen_test_configure!(run_in_dedicated_worker);
+
+elastic_time_wasm::engine! {}
 
 /// Each carries several processors. Waiting workers spin, so more than there are cores would be slow.
 const WORKERS: usize = 2;
@@ -72,12 +73,18 @@ fn check_platform(kind: &str, clock: Clock) {
 
 #[wasm_bindgen_test]
 async fn every_protocol_gives_the_sequential_result_on_web_workers() {
-    JsFuture::from(init_thread_pool(WORKERS)).await.expect("the pool starts");
-    set_worker_count(WORKERS);
+    start_workers(WORKERS).await;
     check_platform("threads", Clock::Real);
 }
 
 #[wasm_bindgen_test]
 fn every_protocol_gives_the_sequential_result_on_the_virtual_platform() {
     check_platform("virtual", Clock::Virtual);
+}
+
+#[wasm_bindgen_test]
+#[should_panic(expected = "call `libm::exp`")]
+async fn a_digest_that_is_not_the_native_one_is_explained() {
+    start_workers(WORKERS).await;
+    assert_digest(r#"{ "model": "phold", "end_time": 1 }"#, "0000000000000000");
 }

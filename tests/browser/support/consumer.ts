@@ -1,7 +1,7 @@
 // A project outside the checkout that depends on the package.
 
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Page } from "@playwright/test";
@@ -22,8 +22,26 @@ const FILES = {
   "main.ts": `import { type Result, run } from "elastic-time";
     const result: Result = await run(${SCENARIO});
     document.title = result.digest;
+    export const inJsx: React.JSX.IntrinsicElements["elastic-lab"] = { preset: "phold", autorun: true };
     // @ts-expect-error The types know the fields of each model.
     export const wrong = () => run({ model: { kind: "phold", lps: "many" } });`,
+  "study/net.gv": "graph { a -- b -- c -- a }",
+  "study/net.json": JSON.stringify({
+    model: { kind: "queueing", topology: { kind: "file", file: "net.gv" } },
+    end_time: 50,
+  }),
+  "study/log.csv": "id,entity,time,cause\n1,a,0,\n2,b,1,1\n3,a,2,2\n",
+  // It must end by itself, also after an error and a stop.
+  "node.js": `import { estimate, run } from "elastic-time";
+    const threaded = await run(${SCENARIO});
+    console.log(JSON.stringify({
+      threaded: [threaded.digest, threaded.clock, threaded.processors.length],
+      byPath: (await run("study/net.json")).digest,
+      trace: (await run({ model: { kind: "trace", file: "study/log.csv" } })).committed_events,
+      estimate: (await estimate({ scenario: "study/net.json", replications: 3 })).replications,
+      refusal: await run({ model: { kind: "script", file: "absent.js" } }).catch((error) => error.message),
+      stopped: (await run({ model: { kind: "phold" }, end_time: 1e9 }, { signal: AbortSignal.timeout(1500) })).ended,
+    }));`,
   "model.js": `/** @param {import("elastic-time").Lp} lp */
     export function start(lp) {
       lp.withdraw(lp.schedule(lp.exponential(1), "tick"));
@@ -48,6 +66,8 @@ export function inFolder(cwd: string, command: string[], env: Environment = {}):
     env: environmentWith(env),
     encoding: "utf8",
     stdio: "pipe",
+    // The test's own timeout cannot end a call that blocks.
+    timeout: test.info().timeout,
     maxBuffer: 1 << 26,
   });
 }
@@ -67,6 +87,7 @@ export function testConsumer(
   let folder: string;
   test.beforeAll(() => {
     folder = mkdtempSync(join(tmpdir(), "elastic-consumer-"));
+    mkdirSync(join(folder, "study"));
     for (const [name, content] of Object.entries(FILES)) writeFileSync(join(folder, name), content);
     const { args, env } = source(folder);
     inFolder(folder, ["npm", "install", "--no-audit", ...args], env);
@@ -94,11 +115,20 @@ export function testConsumer(
     await expect(page).toHaveTitle(runNatively(SMALL).digest);
   });
 
-  test("its types check, and a server can import it", () => {
+  test("it runs in Node, on threads and with files by path", () => {
+    expect(JSON.parse(inFolder(folder, ["node", "node.js"]))).toEqual({
+      threaded: [runNatively(SMALL).digest, "real", 2],
+      byPath: runNatively(join(folder, "study/net.json")).digest,
+      trace: 3,
+      estimate: 3,
+      refusal: expect.stringMatching(/absent.js could not be read/),
+      stopped: "cancelled",
+    });
+  });
+
+  test("its types check", () => {
     const options = "--noEmit --strict --target es2022 --module esnext --moduleResolution bundler";
     const files = ["--allowJs", "--checkJs", "main.ts", "model.js"];
     expect(inFolder(folder, ["tsc", ...options.split(" "), ...files])).toBe("");
-    const script = 'import("elastic-time").then(({ run }) => console.log(typeof run))';
-    expect(inFolder(folder, ["node", "--eval", script])).toBe("function\n");
   });
 }

@@ -1,13 +1,12 @@
-import { join } from "node:path";
 import { test as base, expect, type Page } from "@playwright/test";
 import puppeteer, { type Page as FirefoxPage } from "puppeteer-core";
 import { ISOLATION, serve } from "../../../scripts/lib/serve.mjs";
-import { root } from "../../../scripts/lib/shell.mjs";
+import { siteDir } from "../../../scripts/lib/site.mjs";
 import { findBrowser } from "../../../scripts/lib/system.mjs";
 import type * as Package from "../../../www/src/index";
 
 export { expect, ISOLATION };
-export const DIST = join(root, "dist");
+export const DIST = process.env.ELASTIC_SITE ?? siteDir("lab");
 
 declare global {
   /** The package's exports, on pages made by `pageWith`. */
@@ -22,7 +21,7 @@ export function pageWith(body = "", script = "./elastic-time.js"): string {
 }
 
 interface Fixtures {
-  /** Serves a folder, dist/ by default, for this test, and gives its URL. */
+  /** Serves a folder, the site by default, for this test, and gives its URL. */
   host(options?: Parameters<typeof serve>[1], folder?: string): Promise<string>;
   /** An isolated, empty page with the package loaded. */
   api: Page;

@@ -61,9 +61,9 @@ export class Bars extends LitElement {
     const bar = ({ label, values, text, detail }: Bar) => html`<li title=${detail ?? ""}>
       <span class="label">${label}</span>
       <span class="track">
-        <span style="width: ${100 * startOf(values)}%"></span>
-        ${values.map((value, part) => html`<span class="part" style="width: ${100 * lengthOf(value)}%; background: ${data.parts[part]?.color}"></span>`)}
-        ${zero === undefined ? nothing : html`<span class="zero" style="left: ${100 * zero}%"></span>`}
+        <span .style="width: ${100 * startOf(values)}%"></span>
+        ${values.map((value, part) => html`<span class="part" .style="width: ${100 * lengthOf(value)}%; background: ${data.parts[part]?.color}"></span>`)}
+        ${zero === undefined ? nothing : html`<span class="zero" .style="left: ${100 * zero}%"></span>`}
       </span>
       <span class="figure">${text}<span class="unseen">${detail}</span></span>
     </li>`;

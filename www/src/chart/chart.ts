@@ -140,7 +140,7 @@ export class Chart extends LitElement {
       const value = line && pointer !== undefined ? valueAt(line, pointer) : undefined;
       return html`<li>
         <svg width="18" height="4" aria-hidden="true">
-          <path d="M0 2h18" stroke-width="3" stroke-dasharray=${dash?.join(" ") || "none"} style="stroke: ${color}"></path>
+          <path d="M0 2h18" stroke-width="3" stroke-dasharray=${dash?.join(" ") || "none"} .style="stroke: ${color}"></path>
         </svg>
         ${label} ${value == null ? "" : html`<b>${formatNumber(value)}</b>`}
       </li>`;

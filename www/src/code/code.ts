@@ -140,7 +140,7 @@ export class Code extends LitElement {
   }
 
   override render() {
-    return html``;
+    return html`<p class="hint way-out">Tab indents. To leave the editor, press Esc and then Tab.</p>`;
   }
 }
 

@@ -72,7 +72,7 @@ export class Details extends LitElement {
       return html`<tr>
         <th scope="row">P${index}</th>
         <td class="shares"><div role="img" aria-label=${parts} title=${parts}>
-          ${uses.map(({ seconds, color }) => html`<span style="flex: ${seconds / total}; background: ${color}"></span>`)}
+          ${uses.map(({ seconds, color }) => html`<span .style="flex: ${seconds / total}; background: ${color}"></span>`)}
         </div></td>
         ${COLUMNS.map((name) => html`<td>${shown(name, counters[name])}</td>`)}
       </tr>`;

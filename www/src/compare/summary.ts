@@ -89,8 +89,8 @@ export function summaryTable({ entries, baseline, all }: Comparison, clock: stri
       <th scope="row">${nameOf(entry)}</th>
       <td class="time"><div>
         <span class="track">
-          <span style="width: ${share(secondsOf(entry))}; background: ${entry.color}"></span>
-          <span class="range" ?hidden=${least === most} style="left: ${share(least)}; width: ${share(most - least)}"></span>
+          <span .style="width: ${share(secondsOf(entry))}; background: ${entry.color}"></span>
+          <span class="range" ?hidden=${least === most} .style="left: ${share(least)}; width: ${share(most - least)}"></span>
         </span>
         <span class="figure ${entry.status}">${timeText(entry)} <small>${besideTime(entry)}</small></span>
       </div></td>

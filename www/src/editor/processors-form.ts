@@ -35,7 +35,7 @@ export function processorsForm(
       actions.change(
         withClusters(setup, of.with(processor, (event.target as HTMLSelectElement).selectedIndex)),
       );
-    return html`<select aria-label="Cluster of P${processor}" style="background: ${clusterColor(of[processor] ?? 0)}" @change=${change}>
+    return html`<select aria-label="Cluster of P${processor}" .style="background: ${clusterColor(of[processor] ?? 0)}" @change=${change}>
       ${Array.from({ length: Math.max(...of) + 2 }, (_, cluster) => html`<option .selected=${live(cluster === of[processor])}>Cluster ${cluster}</option>`)}
     </select>`;
   };

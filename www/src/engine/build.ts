@@ -1,20 +1,19 @@
-// The engine comes in two builds. Each finds its wasm and worker, wherever they are served from.
-import compactWasm from "../../pkg/compact/elastic_time_bg.wasm?url";
-import fullWasm from "../../pkg/full/elastic_time_bg.wasm?url";
-import compactWorker from "./worker-compact?worker&url";
-import fullWorker from "./worker-full?worker&url";
+// The engine comes in two builds, and users make their own.
+import { compactWasm, compactWorker, fullWasm, fullWorker, ownWorker } from "./assets";
+import { host, type Thread } from "./host";
 
 /** A download has stalled if nothing has come for this long. */
 const STALLED_MS = 900;
 
 export class Build {
   private compiled?: Promise<WebAssembly.Module>;
-  private script?: string;
   private download?: { stopper: AbortController; heardAt: number };
 
   constructor(
     private readonly wasmUrl: string,
     private readonly workerUrl: string,
+    /** The URL of its JavaScript, unless that is part of the worker. */
+    readonly bindings?: string,
   ) {}
 
   /** The compiled wasm. After a failure, the next call tries again. */
@@ -37,8 +36,12 @@ export class Build {
     const { signal } = download.stopper;
     this.download = download;
     try {
-      const response = await fetch(this.wasmUrl, { signal });
+      const response = await host.fetch(this.wasmUrl, { signal });
       if (!response.ok) throw new Error(`the server answered ${response.status}`);
+      if (response.headers.get("Content-Type")?.startsWith("text/html"))
+        throw new Error(
+          "the server sent an HTML page in its place, as for a missing file or a login",
+        );
       const hear = (until: number) => {
         download.heardAt = until;
       };
@@ -60,25 +63,21 @@ export class Build {
     }
   }
 
-  startWorker(name: string): Worker {
-    const url = new URL(this.workerUrl, location.href);
-    if (url.origin === location.origin) return new Worker(url, { type: "module", name });
-    // A worker must come from the page's origin, but it may import from another.
-    const isFromDisk = location.protocol === "file:";
-    const text = isFromDisk ? importLater(url) : `import ${JSON.stringify(url)};`;
-    this.script ??= URL.createObjectURL(new Blob([text], { type: "text/javascript" }));
-    return new Worker(this.script, { type: isFromDisk ? "classic" : "module", name });
+  startWorker(name: string): Thread {
+    return host.startWorker(this.workerUrl, name);
   }
 }
 
-/** A page on disk cannot start a module as a worker. This script keeps the messages until the module is there. */
-function importLater(url: URL): string {
-  return `const early = [];
-onmessage = ({ data }) => early.push(data);
-import(${JSON.stringify(url)}).then(() => {
-  onmessage = null;
-  for (const data of early) dispatchEvent(new MessageEvent("message", { data }));
-}, reportError);`;
+const owns = new Map<string, Build>();
+
+/** What `wasm-pack build --target web` made of a user's crate, by the URL of its JavaScript. */
+export function ownBuild(name: string): Build {
+  const url = new URL(host.locate(name));
+  const named = (end: string) =>
+    new URL(url.pathname.replace(/(_bg\.wasm|\.m?js)?$/, end) + url.search, url).href;
+  const build = owns.get(url.href) ?? new Build(named("_bg.wasm"), ownWorker, named(".js"));
+  owns.set(url.href, build);
+  return build;
 }
 
 /** Compiled for speed. */

@@ -1,6 +1,7 @@
 // The user's own tables: reading them, fitting distributions, and the analysis of variance.
 import type { Anova, Chart, Fits, Table, TableSource } from "../../pkg/schema";
 import { ElasticError } from "./error";
+import { host } from "./host";
 import { toJson } from "./json";
 import { fullEngine } from "./shared";
 
@@ -8,10 +9,26 @@ import { fullEngine } from "./shared";
 export const bytesOf = async (file: File): Promise<Uint8Array> =>
   new Uint8Array(await file.slice(0, (64 << 20) + 1).arrayBuffer());
 
+/** The file itself, or the one at a URL or a path. */
+export async function fileAt(place: File | string, base?: string): Promise<File> {
+  if (typeof place !== "string") return place;
+  const url = host.locate(place, base);
+  const response = await host.fetch(url).catch(() => undefined);
+  const name = new URL(url).pathname.split("/").pop() ?? "";
+  if (response?.ok) return new File([await response.blob()], decodeURIComponent(name));
+  const cause = response
+    ? `fetched: the server answered ${response.status}`
+    : url.startsWith("file:")
+      ? "read"
+      : "fetched";
+  throw new ElasticError({ kind: "input", message: `${url} could not be ${cause}` });
+}
+
 export const isWorkbook = (name: string): boolean => /\.xls[xm]$/i.test(name);
 
 /** A CSV file or an xlsx workbook, as one of a script's `model.tables` or for `fit`. */
-export async function openTable(file: File): Promise<TableSource> {
+export async function openTable(given: File | string): Promise<TableSource> {
+  const file = await fileAt(given);
   const text = await fullEngine().query<string>("decodeTable", file.name, await bytesOf(file));
   return { file: file.name, text };
 }

@@ -1,6 +1,9 @@
 import type { Build } from "./build";
+import { type Deferred, deferred } from "./deferred";
 import { ElasticError } from "./error";
+import type { Thread } from "./host";
 import type { Arguments, FromWorker, Query, Request, ToWorker } from "./messages";
+import { withPolicy } from "./policy";
 import type { TraceEvent } from "./types";
 
 /** A stop that the worker has not heard after this long ends the workers. */
@@ -17,7 +20,7 @@ export interface RequestOptions {
   signal?: AbortSignal;
 }
 
-interface Pending extends PromiseWithResolvers<unknown>, RequestOptions {
+interface Pending extends Deferred<unknown>, RequestOptions {
   request: Request;
   /** The entries of its trace that have come so far. */
   trace: TraceEvent[];
@@ -32,7 +35,7 @@ export interface Job<T> {
 
 /** One instance of the wasm with its workers. It starts when first asked, and again after a crash. */
 export class Engine {
-  private workers: Worker[] = [];
+  private workers: Thread[] = [];
   private readonly pending = new Map<number, Pending>();
   private nextId = 0;
   private closeWhenIdle = false;
@@ -40,7 +43,7 @@ export class Engine {
 
   /** Wasm memory never shrinks, so an engine that has grown past `maxKeptBytes` is closed when idle. */
   constructor(
-    private readonly build: Build,
+    readonly build: Build,
     private readonly maxKeptBytes = () => Infinity,
   ) {}
 
@@ -54,7 +57,7 @@ export class Engine {
 
   request<T>(request: Request, options: RequestOptions = {}): Job<T> {
     const id = this.nextId++;
-    const pending: Pending = { ...Promise.withResolvers(), ...options, request, trace: [] };
+    const pending: Pending = { ...deferred(), ...options, request, trace: [] };
     const stop = () => {
       this.send({ type: "cancel", id });
       this.allow(id, STOP_MS);
@@ -62,6 +65,7 @@ export class Engine {
     options.signal?.addEventListener("abort", stop);
     const answer = pending.promise.finally(() => {
       clearTimeout(pending.deadline);
+      this.workers[0]?.hold?.(this.pending.size > 0);
       options.signal?.removeEventListener("abort", stop);
     });
     clearTimeout(this.idleTimer);
@@ -108,22 +112,25 @@ export class Engine {
 
   private send(message: ToWorker): void {
     try {
-      (this.workers[0] ?? this.start()).postMessage(message);
+      const worker = this.workers[0] ?? this.start();
+      worker.hold?.(this.pending.size > 0);
+      worker.postMessage(message);
     } catch (error) {
       this.crash(`The engine's worker could not be started: ${(error as Error).message}`);
     }
   }
 
-  private start(): Worker {
+  private start(): Thread {
     const worker = this.spawn("elastic-engine", (message) => this.hear(message));
+    const { bindings } = this.build;
     this.build.module().then(
-      (module) => worker.postMessage({ type: "load", module } satisfies ToWorker),
+      (module) => worker.postMessage({ type: "load", module, bindings } satisfies ToWorker),
       (error: Error) => this.workers.includes(worker) && this.crash(error.message),
     );
     return worker;
   }
 
-  private spawn(name: string, hear: (message: FromWorker) => void): Worker {
+  private spawn(name: string, hear: (message: FromWorker) => void): Thread {
     const worker = this.build.startWorker(name);
     const receive = (message: FromWorker) => {
       if (this.workers.includes(worker)) hear(message);
@@ -192,6 +199,11 @@ export class Engine {
   }
 
   private crash(message: string): void {
-    this.abandon(new ElasticError({ kind: "engine", message }));
+    const lost = [...this.pending.values()];
+    this.pending.clear();
+    this.close();
+    withPolicy(message).then((message) => {
+      for (const { reject } of lost) reject(new ElasticError({ kind: "engine", message }));
+    });
   }
 }

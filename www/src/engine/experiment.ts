@@ -7,10 +7,11 @@ import type {
   Summary,
   Table,
 } from "../../pkg/schema";
-import { FULL } from "./build";
+import { type Build, ownBuild } from "./build";
 import { Engine } from "./engine";
+import { host } from "./host";
 import { toJson } from "./json";
-import { fullEngine } from "./shared";
+import { fullBuild, fullEngine } from "./shared";
 import { inTurn } from "./turns";
 
 /** Each has a wasm memory of its own. */
@@ -42,6 +43,8 @@ export interface ExperimentOptions<K extends Kind> {
   signal?: AbortSignal;
   /** Measurements from before, whose runs are not repeated. */
   earlier?: Measurement[];
+  /** As for `run`. */
+  engine?: string;
 }
 
 interface PlannedRun {
@@ -52,23 +55,28 @@ interface PlannedRun {
 /** One experiment under way, on engines of its own, which are ended to stop it. */
 class RunningExperiment<K extends Kind> {
   /** Holds the plan, and summarises the measurements. */
-  private readonly planner = new Engine(FULL);
-  private readonly runners = Array.from(
-    { length: Math.min(navigator.hardwareConcurrency || 2, MAX_RUNNERS) },
-    () => new Engine(FULL),
-  );
+  private readonly planner: Engine;
+  private readonly runners: Engine[];
   private readonly measurements: Measurement[] = [];
   private plan = "";
   private ended = false;
 
-  constructor(private readonly options: ExperimentOptions<K>) {}
+  constructor(
+    build: Build,
+    private readonly options: ExperimentOptions<K>,
+  ) {
+    this.planner = new Engine(build);
+    const length = Math.min(host.cores(), MAX_RUNNERS);
+    this.runners = Array.from({ length }, () => new Engine(build));
+  }
 
   async finish(experiment: string): Promise<Findings<K>> {
     const { signal } = this.options;
+    let deadline: ReturnType<typeof setTimeout> | undefined;
     const stop = () => {
       for (const each of this.plan ? this.runners : [this.planner]) each.abandon(signal?.reason);
       // A planner that has died without a word would keep all later runs waiting.
-      setTimeout(() => this.planner.abandon(signal?.reason), LAST_SUMMARY_MS);
+      deadline = setTimeout(() => this.planner.abandon(signal?.reason), LAST_SUMMARY_MS);
     };
     signal?.addEventListener("abort", stop);
     try {
@@ -81,6 +89,7 @@ class RunningExperiment<K extends Kind> {
       return { ...summary, csv, measurements: this.measurements };
     } finally {
       this.ended = true;
+      clearTimeout(deadline);
       signal?.removeEventListener("abort", stop);
       for (const each of [this.planner, ...this.runners]) each.abandon(undefined);
     }
@@ -160,7 +169,12 @@ async function runExperiment<K extends Kind>(
   options: ExperimentOptions<K> = {},
 ): Promise<Findings<K>> {
   const json = toJson({ ...question, kind });
-  return inTurn(options.signal, () => new RunningExperiment(options).finish(json));
+  return inTurn(options.signal, async () => {
+    const experiment = await host.withFiles(json);
+    options.signal?.throwIfAborted();
+    const build = options.engine ? ownBuild(options.engine) : fullBuild();
+    return new RunningExperiment(build, options).finish(experiment);
+  });
 }
 
 /** How the results change with some fields of a scenario, with confidence intervals. */
@@ -205,7 +219,7 @@ export function advise(
   question: Question<"advice">,
   options?: ExperimentOptions<"advice">,
 ): Promise<Findings<"advice">> {
-  const cores = question.cores ?? (navigator.hardwareConcurrency || undefined);
+  const cores = question.cores ?? host.cores();
   return runExperiment("advice", { ...question, cores }, options);
 }
 

@@ -1,15 +1,17 @@
 // The engine as the views see it. `../index.ts` picks the public part.
 
-import { bytesOf } from "./data";
+import { bytesOf, fileAt, isWorkbook, openTable } from "./data";
 import { isQuestion } from "./error";
-import { toJson } from "./json";
-import { engine, engineFor, fullEngine, keepWorkers } from "./shared";
+import { host } from "./host";
+import { type Fields, toJson } from "./json";
+import { engine, engineFor, fullEngine, keepWorkers, switchTo } from "./shared";
 import type { Graph, Layout, Outline, Preset, Scenario, Schema, Topology } from "./types";
 
 export * from "./data";
 export { ElasticError, isQuestion } from "./error";
 export * from "./experiment";
 export { type Fields, isFields, isSame } from "./json";
+export * from "./picture";
 export * from "./reproduce";
 export { isMachineBusy, run, runBaseline, runRecorded } from "./run";
 export * from "./tables";
@@ -24,6 +26,11 @@ export function shutDown(): void {
 /** From now on the page uses the build that runs scripts. */
 export function useFullEngine(): void {
   fullEngine();
+}
+
+/** From now on the page uses the engine at this URL, which was built from a user's crate. */
+export function useEngine(url: string): void {
+  switchTo(url);
 }
 
 /** The named scenarios. */
@@ -118,19 +125,41 @@ export function readTrace(
   onProgress?: (share: number) => void,
   decimal?: unknown,
 ): Promise<Scenario> {
-  return fullEngine().request<Scenario>({ type: "trace", file, decimal }, { onProgress }).answer;
+  return fullEngine().request<Scenario>(
+    { type: "trace", name: file.name, file, decimal },
+    { onProgress },
+  ).answer;
 }
 
 /**
- * The scenario in a file, or a default one around a bare graph, circuit, net, script or trace.
+ * The scenario in a file, which in Node may be a path and in a page a URL, or a default one
+ * around a bare graph, circuit, net, script or trace.
  * A trace is read at once, so the answer to its question is given here.
  */
 export async function open(
-  file: File,
+  given: File | string,
   { decimal }: { decimal?: "point" | "comma" } = {},
 ): Promise<Scenario> {
+  const file = await fileAt(given);
   if (await isTrace(file)) return resolve(await readTrace(file, undefined, decimal));
-  return parse(file.name, await decode(file));
+  const scenario = await parse(file.name, await decode(file));
+  return typeof given === "string" ? withContents(scenario, host.locate(given)) : scenario;
+}
+
+/** Gives each `file` in a scenario its `text`. As on the command line, it is relative to `base`. */
+export async function withContents<T>(value: T, base?: string): Promise<T> {
+  if (typeof value !== "object" || !value) return value;
+  const fields = value as Fields;
+  if (typeof fields.file === "string" && fields.text == null) {
+    const file = await fileAt(fields.file, base);
+    if (fields.kind === "trace")
+      fields.text = Reflect.get((await readTrace(file, undefined, fields.decimal)).model, "text");
+    else fields.text = isWorkbook(file.name) ? (await openTable(file)).text : await decode(file);
+  }
+  // A script's own parameter may have any name.
+  for (const [name, inner] of Object.entries(fields))
+    if (name !== "parameters") await withContents(inner, base);
+  return value;
 }
 
 /** Throws if a file's model cannot be built. One that asks is not at fault: its run will ask again. */

@@ -12,7 +12,7 @@ export type Arguments<Name extends Query> = Parameters<Exports[Name]>;
 
 export type Request =
   | { type: "query"; name: Query; args: readonly unknown[]; threads?: boolean }
-  | { type: "trace"; file: File; decimal?: unknown }
+  | { type: "trace"; name: string; file: Blob; decimal?: unknown }
   | { type: "reproduce"; topic: string }
   | ({ type: "run"; scenario: string; trace?: number } & RunMode);
 
@@ -31,10 +31,11 @@ export interface PoolSeat {
   module: WebAssembly.Module;
   memory: WebAssembly.Memory;
   receiver: number;
+  bindings?: string;
 }
 
 export type ToWorker =
-  | { type: "load"; module: WebAssembly.Module }
+  | { type: "load"; module: WebAssembly.Module; bindings?: string }
   | { type: "join"; port: MessagePort }
   | { type: "pool-ready" | "pool-failed" }
   | (Request & { id: number })

@@ -1,7 +1,8 @@
 import type { Job } from "./engine";
+import { host } from "./host";
 import { toJson } from "./json";
 import type { RunMode } from "./messages";
-import { engine, engineFor } from "./shared";
+import { engine, engineFor, ownEngine } from "./shared";
 import { inTurn } from "./turns";
 import type { Result, Running, RunOptions, Scenario } from "./types";
 
@@ -45,10 +46,13 @@ function launch(scenario: Scenario | string, options: RunOptions, mode: RunMode)
 
   const start = async () => {
     // Taken now, so that the caller may go on changing its object while this run waits.
-    const json = toJson(scenario);
-    return inTurn(signal, () => {
+    const given = toJson(scenario);
+    return inTurn(signal, async () => {
+      const json = await host.withFiles(given);
+      signal?.throwIfAborted();
       const request = { type: "run", scenario: json, trace, ...mode } as const;
-      job = engineFor(json).request<Result>(request, { onProgress, signal });
+      const chosen = options.engine ? ownEngine(options.engine) : engineFor(json);
+      job = chosen.request<Result>(request, { onProgress, signal });
       if (earlyScale !== null) job.setScale(earlyScale);
       return job.answer;
     });

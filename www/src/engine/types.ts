@@ -57,6 +57,8 @@ export interface RunOptions {
   signal?: AbortSignal;
   /** Records what each processor did. A number is the most entries to keep. */
   trace?: boolean | number;
+  /** The URL of an engine that was built from your own crate, or in Node its path. */
+  engine?: string;
 }
 
 /** A run under way. */
@@ -93,7 +95,7 @@ export interface Outline {
   /** Null if it does not load. */
   parameters: ScriptParameter[] | null;
   /** Those that a scenario may give, with the columns that they need. */
-  tables: { name: string; columns: string[] }[];
+  tables: { name: string; columns: string[]; rows: Record<string, unknown>[] }[];
   needs_topology: boolean;
   /** For a scenario that has none. Null if the run goes on until no event is left. */
   end_time: number | null;

@@ -1,4 +1,4 @@
 import * as bindings from "../../pkg/full/elastic_time";
 import { serve } from "./worker";
 
-serve(bindings);
+serve(async () => bindings);

@@ -1,8 +1,9 @@
 // The script of every worker: the engine's own, and those of its thread pool.
 import type * as Compact from "../../pkg/compact/elastic_time";
+import { deferred } from "./deferred";
 import type { Failure } from "./error";
 import { type PoolSeat, type Request, type ToWorker, tell } from "./messages";
-import { poolFailed, poolReady } from "./pool";
+import { poolFailed, poolReady, startWorkers } from "./pool";
 import { hasThreads } from "./threads";
 import type { Progress, Result } from "./types";
 
@@ -17,17 +18,23 @@ const PAGE_BYTES = 1 << 16;
 const SMALLER_MEMORIES = [512 * MIB, 256 * MIB, 128 * MIB];
 const FIRST_MEMORY = 8 * MIB;
 
-/** Only workers have it. */
-declare const FileReaderSync: new () => { readAsArrayBuffer(blob: Blob): ArrayBuffer };
+/** Only a browser's workers have it. */
+declare const FileReaderSync:
+  | (new () => { readAsArrayBuffer(blob: Blob): ArrayBuffer })
+  | undefined;
+declare const PACKAGE_VERSION: string;
 
 let wasm: typeof Compact;
-const loaded = Promise.withResolvers<WebAssembly.Memory>();
+let importBindings: (url?: string) => Promise<typeof Compact>;
+/** The URL of a user's engine. */
+let bindings: string | undefined;
+const loaded = deferred<WebAssembly.Memory>();
 let pool: Promise<void> | undefined;
 /** What the page has asked of each run since the run last looked. */
 const instructions = new Map<number, { cancel?: boolean; scale?: number | null }>();
 
-export function serve(bindings: typeof Compact): void {
-  wasm = bindings;
+export function serve(load: typeof importBindings): void {
+  importBindings = load;
   addEventListener("message", ({ data }: MessageEvent<ToWorker>) => {
     hear(data).catch((error: unknown) => tell({ type: "crash", message: explain(error) }));
   });
@@ -36,6 +43,7 @@ export function serve(bindings: typeof Compact): void {
 async function hear(message: ToWorker): Promise<void> {
   switch (message.type) {
     case "load":
+      bindings = message.bindings;
       return loaded.resolve(await load(message.module));
     case "join":
       return join(message.port);
@@ -53,8 +61,16 @@ async function hear(message: ToWorker): Promise<void> {
 }
 
 async function load(module: WebAssembly.Module): Promise<WebAssembly.Memory> {
+  wasm = await importBindings(bindings);
+  if (!("register" in (wasm as object) && "version" in (wasm as object)))
+    throw new Error(`${bindings} is no engine; its crate must call elastic_time_wasm::engine!`);
   const memory = await instantiate(module);
+  if (wasm.version() !== PACKAGE_VERSION)
+    throw new Error(
+      `${bindings} is of version ${wasm.version()}, and this page of ${PACKAGE_VERSION}; build it again`,
+    );
   wasm.throwOnPanic();
+  wasm.register();
   wasm.setWorkerCount(hasThreads() ? poolSize() : 0);
   return memory;
 }
@@ -81,11 +97,12 @@ function poolSize(): number {
 
 async function join(port: MessagePort): Promise<void> {
   // The seat is sent only now, since shared memory cannot wait in a port that is on its way.
-  const { module, memory, receiver } = await new Promise<PoolSeat>((resolve) => {
+  const { module, memory, receiver, bindings } = await new Promise<PoolSeat>((resolve) => {
     port.onmessage = ({ data }) => resolve(data);
     port.postMessage(null);
   });
   port.close();
+  wasm = await importBindings(bindings);
   await wasm.default({ module_or_path: module, memory });
   tell({ type: "joined" });
   wasm.wbg_rayon_start_worker(receiver);
@@ -115,39 +132,47 @@ async function carryOut(id: number, request: Request): Promise<string> {
 function reproduce(id: number, topic: string): string {
   const report = (done: number, known: number) =>
     tell({ type: "progress", id, progress: { done, known } });
-  return Reflect.apply(Reflect.get(wasm, "reproduce"), undefined, [topic, report]);
+  return call("reproduce", [topic, report]);
 }
 
 /** The engine asks for small pieces, and the file is read in large ones. */
-function readTrace(id: number, { file, decimal = null }: Request & { type: "trace" }): string {
-  let [offset, chunk] = [0, new Uint8Array()];
+async function readTrace(id: number, request: Request & { type: "trace" }): Promise<string> {
+  const { name, file, decimal = null } = request;
+  const reader = typeof FileReaderSync === "function" ? new FileReaderSync() : undefined;
+  let [offset, chunk] = [0, reader ? new Uint8Array() : new Uint8Array(await file.arrayBuffer())];
   const next = (most: number) => {
-    if (chunk.length === 0) {
+    if (reader && chunk.length === 0) {
       tell({ type: "progress", id, progress: offset / file.size });
       const slice = file.slice(offset, offset + TRACE_CHUNK_BYTES);
-      chunk = new Uint8Array(new FileReaderSync().readAsArrayBuffer(slice));
+      chunk = new Uint8Array(reader.readAsArrayBuffer(slice));
       offset += chunk.length;
     }
     const piece = chunk.subarray(0, most);
     chunk = chunk.subarray(most);
     return piece;
   };
-  return Reflect.apply(Reflect.get(wasm, "readTrace"), undefined, [
-    file.name,
-    next,
-    JSON.stringify(decimal),
-  ]);
+  return call("readTrace", [name, next, JSON.stringify(decimal)]);
+}
+
+function call(name: string, args: readonly unknown[]): string {
+  const body = Reflect.get(wasm, name);
+  if (body) return body(...args);
+  const message = `${bindings} has no \`${name}\`; build it from this page's version, with its default features`;
+  throw JSON.stringify({ kind: "input", message } satisfies Failure);
 }
 
 /** If it cannot start, runs fall back to the virtual platform and say so in their notes. */
 async function startPool(): Promise<void> {
-  if (hasThreads()) pool ??= wasm.initThreadPool(poolSize()).catch(() => wasm.setWorkerCount(0));
+  if (!hasThreads()) return;
+  pool ??= startWorkers(wasm.initThreadPool, poolSize(), bindings).catch(() =>
+    wasm.setWorkerCount(0),
+  );
   await pool;
 }
 
 async function query({ name, args, threads }: Request & { type: "query" }): Promise<string> {
   if (threads) await startPool();
-  return Reflect.apply(Reflect.get(wasm, name), undefined, args);
+  return call(name, args);
 }
 
 async function run(id: number, request: Request & { type: "run" }): Promise<string> {

@@ -11,9 +11,9 @@ import { swatch } from "../ui/controls";
 import { counted, formatNumber, formatSeconds, words } from "../ui/format";
 import { icon } from "../ui/icons";
 import { protocolColor, protocolName } from "../ui/protocols";
+import type { Launch } from "../view/job";
 import { menu, type Option, setters, text } from "./controls";
 import { type Context, Experiment } from "./experiment";
-import type { Launch } from "./job";
 import { timeUse } from "./responses";
 
 type Question = QuestionOf<"advice">;

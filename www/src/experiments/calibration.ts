@@ -7,8 +7,8 @@ import { tableIn } from "../results/table";
 import { processorsOf } from "../setup/setup";
 import { download } from "../ui/download";
 import { icon } from "../ui/icons";
+import type { Launch } from "../view/job";
 import { type Context, Experiment } from "./experiment";
-import type { Launch } from "./job";
 
 type Findings = SummaryOf<"calibration">;
 

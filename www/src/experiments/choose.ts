@@ -2,6 +2,7 @@
 import { html } from "lit";
 import { choose, type Question as QuestionOf, type SummaryOf } from "../engine";
 import { mainScenario } from "../setup/setup";
+import type { Launch } from "../view/job";
 import { menu, type Option, setters, text } from "./controls";
 import {
   forkInput,
@@ -15,7 +16,6 @@ import {
 } from "./decision";
 import { type Context, Experiment } from "./experiment";
 import { variablesOf } from "./fields";
-import type { Launch } from "./job";
 import { responseMenu } from "./model-responses";
 
 type Question = QuestionOf<"choice">;

@@ -5,8 +5,8 @@ import type { Platform, Schema } from "../engine";
 import type { Setup } from "../setup/setup";
 import { counted, formatNumber } from "../ui/format";
 import { icon } from "../ui/icons";
+import { Job, type Launch, type Tally } from "../view/job";
 import { markedIfStale } from "../view/stale";
-import { Job, type Launch, type Tally } from "./job";
 
 /** What an experiment knows of the view that shows it. */
 export interface Context {

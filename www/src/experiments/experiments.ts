@@ -30,16 +30,16 @@ import { TableAnova } from "./table-anova";
 class Tabs {
   readonly scale = new ScaleCurves();
   readonly calibration = new Calibration();
+  /** Those about the model itself. The others are about its speed. */
+  readonly ofTheModel: Topic[] = [new Fit(), new Estimate(), new Choose()];
   readonly topics: Topic[] = [
     new Advice(),
     new Sweep(),
-    new Estimate(),
-    new Choose(),
-    new Fit(),
     new Study(),
     this.scale,
     new TableAnova(),
     this.calibration,
+    ...this.ofTheModel,
   ];
   current = this.topics[0] as Topic;
   view?: ExperimentsView;
@@ -170,11 +170,18 @@ export class ExperimentsView extends View {
   }
 
   override render() {
-    const { topics, current } = this.tabs;
+    const { topics, current, ofTheModel } = this.tabs;
     const tab = (topic: Topic) =>
       html`<button class="quiet" aria-pressed=${topic === current} @click=${() => this.show(topic)}>${topic.title}</button>`;
     return html`<div class="stack ${this.embedded ? "" : "tall"}" @dragover=${this.drag} @drop=${this.drag}>
-      ${this.shows("topics") ? html`<nav class="row" aria-label="Experiments">${topics.map(tab)}</nav>` : nothing}
+      ${
+        this.shows("topics")
+          ? html`<nav class="row" aria-label="Experiments">
+        <span class="hint">Results</span>${ofTheModel.map(tab)}
+        <span class="hint">Speed and more</span>${topics.filter((one) => !ofTheModel.includes(one)).map(tab)}
+      </nav>`
+          : nothing
+      }
       ${unknownTopic(this.topic, topics)}
       ${this.isDamaged ? html`<p class="error" role="alert">settings: these are damaged or belong to another experiment, and were not used</p>` : nothing}
       ${keyed(current.id, current.render(this.context))}

@@ -18,7 +18,7 @@ export interface Variable {
 }
 
 const OTHER = "…";
-const NOT_VARIED = ["version", "kind", "file", "text", "tables", "fork"];
+const NOT_VARIED = ["version", "kind", "file", "text", "tables", "picture", "fork"];
 
 /** A script's parameters may have any name and any value, and the script says no more of them. */
 const isInScript = (path: string[]) => path[0] === "model" && path[1] === "parameters";

@@ -1,7 +1,8 @@
-// How the figures of a run are named, scaled and drawn.
+// How the figures of a run are scaled and drawn.
 
 import type { BarData } from "../chart/bars";
 import type { Axis, Line } from "../chart/data";
+import { isModels, responseName } from "../chart/names";
 import { TIME_USES } from "../chart/time-uses";
 import type { Estimate, SweepPoint, TimeUse } from "../engine";
 import {
@@ -11,27 +12,7 @@ import {
   formatSeconds,
   secondsUnit,
   type Unit,
-  words,
 } from "../ui/format";
-
-const NAMES: Record<string, string> = {
-  speedup: "Speed-up",
-  sequential_seconds: "Sequential time",
-  speedup_bound: "Critical-path bound",
-  max_saved_states: "Most saved states",
-  peak_bytes: "Peak memory",
-};
-
-/** A model's own figures may be in any unit, whatever their names. */
-const isModels = (response: string) => /^(model|statistics)\./.test(response);
-
-export const responseName = (response: string): string =>
-  NAMES[response] ??
-  words(
-    (isModels(response) ? response : response.replace(/_seconds$/, " time"))
-      .replace(/^statistics\.(.*)\.(\w+)$/, "$1.$2")
-      .replace(".", ": "),
-  );
 
 /** A label as it stands within a sentence. "LPs" and "GVT" keep their capitals. */
 export const inSentence = (label: string): string =>

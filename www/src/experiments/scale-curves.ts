@@ -4,9 +4,9 @@ import type { ChartData, Rule } from "../chart/data";
 import { numberAt, type Protocol, run, type Scenario, type SweepPoint, sweep } from "../engine";
 import { formatNumber, formatPercent, formatSeconds } from "../ui/format";
 import { protocolColor } from "../ui/protocols";
+import type { Launch } from "../view/job";
 import { count, setters, text } from "./controls";
 import { type Context, Experiment } from "./experiment";
-import type { Launch } from "./job";
 import { lineOf, measureOf } from "./responses";
 import type { SweepFindings } from "./sweep-figures";
 

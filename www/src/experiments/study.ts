@@ -2,6 +2,7 @@
 
 import { html, nothing } from "lit";
 import type { ChartData } from "../chart/data";
+import { responseName } from "../chart/names";
 import {
   type ExperimentPreset,
   experimentPresets,
@@ -18,12 +19,12 @@ import { counted, words } from "../ui/format";
 import { icon } from "../ui/icons";
 import { protocolName } from "../ui/protocols";
 import { seriesColor } from "../ui/theme";
+import type { Launch } from "../view/job";
 import { count, menu, type Option, setters, text } from "./controls";
 import { effects } from "./effects";
 import { type Context, Experiment } from "./experiment";
 import { fieldMenu, type Variable, variablesOf } from "./fields";
-import type { Launch } from "./job";
-import { inSentence, responseName } from "./responses";
+import { inSentence } from "./responses";
 
 type Question = QuestionOf<"study">;
 type Findings = SummaryOf<"study">;

@@ -2,12 +2,13 @@
 import { html } from "lit";
 import type { BarData } from "../chart/bars";
 import { axisTitle, type ChartData, type Line } from "../chart/data";
+import { responseName } from "../chart/names";
 import type { Protocol, SummaryOf, SweepPoint } from "../engine";
 import { columnIn, tableIn, textAt } from "../results/table";
 import { clockName, exactly } from "../ui/format";
 import { protocolColor, protocolLabels } from "../ui/protocols";
 import { seriesColor } from "../ui/theme";
-import { inSentence, lineOf, measureOf, responseName } from "./responses";
+import { inSentence, lineOf, measureOf } from "./responses";
 
 export type SweepFindings = SummaryOf<"sweep">;
 

@@ -1,15 +1,16 @@
 // Any field over a range of values, with one line for each protocol or each value of another field.
 import { html, nothing } from "lit";
 import { axisTitle } from "../chart/data";
+import { responseName } from "../chart/names";
 import { type Question as QuestionOf, sweep } from "../engine";
 import { tableIn } from "../results/table";
 import { mainScenario } from "../setup/setup";
+import type { Launch } from "../view/job";
 import { count, menu, type Option, setters, text, tick } from "./controls";
 import { forkInput, optionalNumber } from "./decision";
 import { type Context, Experiment } from "./experiment";
 import { fieldMenu, type Variable, variablesOf } from "./fields";
-import type { Launch } from "./job";
-import { responseName, timeUse } from "./responses";
+import { timeUse } from "./responses";
 import { barsOf, chartOf, type SweepFindings, seriesOf, tableOf, valueText } from "./sweep-figures";
 
 type Question = QuestionOf<"sweep">;

@@ -24,6 +24,8 @@ export class Forms extends LitElement {
 
   @property({ attribute: false }) setup!: Setup;
   @property({ attribute: false }) problem?: SetupError;
+  /** Whether the model matters most, so that it and its run come before how that is done. */
+  @property({ type: Boolean }) modelling = false;
   @state() private schema?: Schema;
   @state() private asJson = false;
   @state() private help = "";
@@ -92,14 +94,16 @@ export class Forms extends LitElement {
     };
     const model = childOf(root, "model");
     const setProtocols = (protocols: Protocol[]) => this.change({ protocols });
+    const run = html`<section><h3>Run</h3>${renderFields(root, ["version", "model", "protocol", "platform", ...(this.setup.scenario.fork ? [] : ["fork"])])}</section>`;
     return html`<div @focusin=${this.explain} @focusout=${() => (this.help = "")}>
       <section><h3>Model</h3>${renderField({ ...model, fallback: model.value && {} })}</section>
+      ${this.modelling ? html`${run}<p class="hint">The rest says how the run is spread over cores. It never changes the results.</p>` : nothing}
       <section>
         <h3>Protocols</h3>
         ${protocolList(childOf(root, "protocol").schema, this.setup.protocols, setProtocols, this.rules, this.problem)}
       </section>
       <section><h3>Platform</h3>${renderField(childOf(root, "platform"))}</section>
-      <section><h3>Run</h3>${renderFields(root, ["version", "model", "protocol", "platform", ...(this.setup.scenario.fork ? [] : ["fork"])])}</section>
+      ${this.modelling ? nothing : run}
       <div class="help-bar" aria-hidden="true"><p ?hidden=${!this.help}>${this.help}</p></div>
     </div>`;
   }

@@ -53,6 +53,7 @@ async function withScript(schema: Schema, scenario: Scenario): Promise<Schema | 
     const {
       topology = {},
       tables: _,
+      picture: __,
       ...properties
     } = withParameters(option, parameters, model.parameters).properties ?? {};
     const fields = tableFields(option, tables, model.tables);

@@ -1,6 +1,7 @@
 // The HTML that puts what the lab shows into another page. It is all ASCII, whatever that page's encoding.
 import { viewNamed } from "../mount/views";
 import type { Place } from "../setup/address";
+import { engineInAddress } from "../view/engine-choice";
 
 /** The name under which Save gives the scenario. */
 const SCENARIO_FILE = "scenario.json";
@@ -29,6 +30,8 @@ export function widgetCode(
   const attributes = shown.flatMap(([name, value]) =>
     value ? `${name}="${attribute(value)}"` : [],
   );
+  const engine = engineInAddress();
+  if (engine) attributes.push(`engine="${attribute(beside(engine))}"`);
   if (!viewNamed(view).standalone) attributes.unshift(source);
   // A page shows this until the script has loaded, and for good if it cannot.
   const standIn = `Loading Elastic Time Lab from ${attribute(beside("."))}`;
@@ -37,6 +40,6 @@ export function widgetCode(
 }
 
 export function iframeCode({ view }: Place, fragment: string): string {
-  const address = `${beside("embed.html")}${fragment}&autorun`.replace("#&", "#");
+  const address = `${beside("embed.html")}${location.search}${fragment}&autorun`.replace("#&", "#");
   return `<iframe src="${attribute(address)}" title="Elastic Time Lab" width="100%" height="${viewNamed(view).frameHeight ?? 600}" allow="cross-origin-isolated" style="border: 0"></iframe>`;
 }

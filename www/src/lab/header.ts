@@ -28,13 +28,12 @@ export function header(current: ViewEntry, savers: Saver[], actions: Actions): T
     html`<button popovertarget="save" popovertargetaction="hide" ?disabled=${!save} @click=${save}>
       ${label}<span class="hint">${help}</span>
     </button>`;
+  const tab = ({ id, title }: ViewEntry) =>
+    html`<button aria-current=${id === current.id ? "page" : "false"} @click=${() => actions.showView(id)}>${title}</button>`;
   return html`<header>
     <h1><a href="#">${LOGO} <span>Elastic Time Lab</span></a></h1>
     <nav aria-label="Views">
-      ${VIEWS.map(
-        ({ id, title }) => html`<button aria-current=${id === current.id ? "page" : "false"}
-          @click=${() => actions.showView(id)}>${title}</button>`,
-      )}
+      ${[...Map.groupBy(VIEWS, ({ side }) => side)].map(([side, views]) => html`<div class="side" role="group" aria-label=${side}><span aria-hidden="true">${side}</span><div>${views.map(tab)}</div></div>`)}
     </nav>
     <div class="actions">
       ${action("open", "Open", actions.open)}

@@ -90,6 +90,10 @@ export class Lab extends LitElement {
     return viewNamed(this.work.page.view);
   }
 
+  private get hasSidebar(): boolean {
+    return !this.view.standalone && !this.view.hasOwnForm;
+  }
+
   /** The page on which other work is shown. */
   private get pageForWork() {
     return this.view.standalone || this.view.id === "compare" ? {} : this.work.page;
@@ -222,14 +226,14 @@ export class Lab extends LitElement {
       step: this.step,
       fold: (folded) => (this.folded = folded),
     });
-    return html`<aside aria-label="Setup" class=${this.folded ? "folded" : ""} ?hidden=${this.view.standalone}>
+    return html`<aside aria-label="Setup" class=${this.folded ? "folded" : ""} ?hidden=${!this.hasSidebar}>
       ${start}
-      <elastic-forms .setup=${setup} .problem=${isQuestion(this.problem?.error) ? undefined : this.problem}></elastic-forms>
+      <elastic-forms .setup=${setup} ?modelling=${this.view.id === "model"} .problem=${isQuestion(this.problem?.error) ? undefined : this.problem}></elastic-forms>
     </aside>`;
   }
 
   private renderQuestion(setup: Setup) {
-    if (this.unopened || this.view.standalone) return this.unopened;
+    if (this.unopened || !this.hasSidebar) return this.unopened;
     const { scenario } = setup;
     const errors = [
       routingQuestion(scenario),
@@ -258,7 +262,7 @@ export class Lab extends LitElement {
     const { message } = this;
     const overreach = this.view.standalone ? undefined : this.defaults.overreach(setup.scenario);
     return html`
-      <p class="note" ?hidden=${hasThreads()}>
+      <p class="note" ?hidden=${hasThreads() || this.view.hasOwnForm}>
         This page has no threads, because the browser gives it no shared memory. Runs use the virtual
         platform instead. ${manualLink("embedding#hosting", "How to get threads")}
       </p>
@@ -300,17 +304,17 @@ export class Lab extends LitElement {
     };
     return html`
       ${this.renderHeader()}
-      <div class="body ${this.view.standalone ? "standalone" : ""}"
+      <div class="body ${this.hasSidebar ? "" : "standalone"}"
         @setup-change=${(event: CustomEvent<SetupChange>) => this.change(event.detail)}
         @setup-error=${(event: CustomEvent<SetupError>) => (this.problem = event.detail ?? undefined)}>
         ${current && this.isOpening ? welcome(ways) : nothing}
         ${current ? [this.renderSidebar(current), this.renderView(current)] : nothing}
       </div>
       <div class="dropping" ?hidden=${!this.drop.hovering}>Drop it to run it</div>
-      <elastic-share style="display: contents" .place=${work.place}></elastic-share>
-      <elastic-history style="display: contents" @recalled=${this.restore}></elastic-history>
-      <elastic-drafts style="display: contents" @chosen=${this.chooseDraft}></elastic-drafts>
-      <elastic-gallery style="display: contents" .presets=${this.presets}
+      <elastic-share .place=${work.place}></elastic-share>
+      <elastic-history @recalled=${this.restore}></elastic-history>
+      <elastic-drafts @chosen=${this.chooseDraft}></elastic-drafts>
+      <elastic-gallery .presets=${this.presets}
         @chosen=${(event: CustomEvent<string>) => this.choosePreset(event.detail)}></elastic-gallery>
     `;
   }

@@ -2,7 +2,8 @@ import { html, nothing, type PropertyValues } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
 import { fragmentOf, type Place } from "../setup/address";
 import { saveScenario } from "../setup/file";
-import { formatBytes } from "../ui/format";
+import { scriptOf } from "../setup/script";
+import { formatBytes, messageOf } from "../ui/format";
 import { manualLink } from "../ui/manual";
 import { Dialog } from "./dialog";
 import { iframeCode, widgetCode } from "./embed-code";
@@ -39,7 +40,12 @@ export class ShareDialog extends Dialog {
     const fragment = await fragmentOf(place);
     if (place !== this.place) return this.write();
     this.texts = {
-      link: fragment && new URL(fragment, location.href).href,
+      link:
+        fragment &&
+        new URL(
+          place.view === "app" ? `embed.html${location.search}${fragment}` : fragment,
+          location.href,
+        ).href,
       widget: widgetCode(place, !fragment),
       iframe: fragment && iframeCode(place, fragment),
     };
@@ -67,8 +73,15 @@ export class ShareDialog extends Dialog {
 
   protected content() {
     const { link, widget, iframe } = this.texts;
+    const isApp = this.place.view === "app" && scriptOf(this.place.setup.scenario) !== undefined;
+    const save = () =>
+      import("./app-file")
+        .then(({ saveApp }) => saveApp(this.place))
+        .then(() => "Saved the app.", messageOf)
+        .then((status) => (this.status = status));
+    const file = html`<div class="row apart"><p class="muted">One HTML file, which opens from disk with no network.</p><button @click=${save}>Save the app</button></div>`;
     const linked = (text: string) => html`
-      ${this.snippet("link", "A link that holds the whole scenario.", text, 2)}
+      ${this.snippet("link", isApp ? "A link that opens as the app alone." : "A link that holds the whole scenario.", text, 2)}
       <p class="note" ?hidden=${text.length <= LONG_LINK}>
         This link is long, and some programs will cut it. Saving the scenario as a file is safer.
       </p>`;
@@ -78,6 +91,7 @@ export class ShareDialog extends Dialog {
     </div>`;
     return html`
       ${link === undefined ? filed : linked(link)}
+      ${isApp ? file : nothing}
       ${this.snippet("embed code", "Two lines for your own page.", widget, 4)}
       ${iframe ? this.snippet("iframe code", "For pages that allow no scripts.", iframe, 3) : nothing}
       <p class="hint" role="status">${this.status || "Nothing is uploaded."}</p>

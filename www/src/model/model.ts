@@ -9,12 +9,14 @@ import { machineOf } from "../compare/machine";
 import { activityOf, conclusion, digestMark, summaryTable } from "../compare/summary";
 import {
   type ElasticError,
+  isSame,
   type Layout,
   layout,
   type Outline,
   outline,
   type Preset,
   presets,
+  type Result,
   type ScriptMistake,
   useFullEngine,
 } from "../engine";
@@ -23,10 +25,12 @@ import { OPENING } from "../setup/opening";
 import { isRuleFailure } from "../setup/rule";
 import {
   FIRST_SCRIPT,
+  type Positions,
   type ScriptModel,
   savedAs,
   scriptOf,
   TYPING_PAUSE_MS,
+  withPositions,
   withScript,
 } from "../setup/script";
 import { mainScenario, type Setup, titleOf } from "../setup/setup";
@@ -68,6 +72,7 @@ export class ModelView extends ComparingView {
   private made?: Setup;
   /** Whether the script is being checked for a run. */
   @state() private starting = false;
+  @state() private isWatching = false;
   private pause?: number;
 
   override connectedCallback(): void {
@@ -203,7 +208,10 @@ export class ModelView extends ComparingView {
 
   /** Whether the last run was of what the editor shows. */
   private get isCurrent(): boolean {
-    return this.comparison?.setup === this.setup;
+    const ran = this.comparison?.setup;
+    return (
+      ran === this.setup || (!!ran && isSame(withPositions(ran, {}), withPositions(this.setup, {})))
+    );
   }
 
   private renderMenu() {
@@ -235,6 +243,23 @@ export class ModelView extends ComparingView {
       ${notes.map((note) => html`<p class="note">${withCode(note)}</p>`)}`;
   }
 
+  /** Of the last run, so that it stands still while the script is typed in. */
+  private renderPicture({ setup }: Comparison, result?: Result) {
+    if (!this.shows("picture")) return nothing;
+    const toggle = (event: Event) => (this.isWatching = (event.target as HTMLDetailsElement).open);
+    const arrange = ({ detail }: CustomEvent<Positions>) =>
+      this.type(withPositions(this.setup, detail));
+    const { scenario } = withPositions(setup, scriptOf(this.setup.scenario)?.picture ?? {});
+    // A fresh seed is known only from the run.
+    const picture = () => {
+      import("../picture/picture");
+      return html`<elastic-picture code .scenario=${{ ...scenario, seed: result?.scenario.seed ?? scenario.seed }} .result=${result} @arrange=${arrange}></elastic-picture>`;
+    };
+    return html`<details class="card watch" .open=${this.isWatching} @toggle=${toggle}>
+      <summary>Watch it run</summary>${this.isWatching ? picture() : nothing}
+    </details>`;
+  }
+
   private renderOutcome(comparison: Comparison) {
     const { entries, busy, warning } = comparison;
     const shown = comparison.standIn ?? comparison;
@@ -260,6 +285,7 @@ export class ModelView extends ComparingView {
         ${notes.map(([note, look]) => html`<p class=${look}>${withCode(note)}</p>`)}
         ${isStale ? nothing : conclusion(shown, this.advise)}
       </section>
+      ${this.renderPicture(shown, result)}
       ${guard(answer, () => answerPanels(result, this.layout))}
       <section class="card stack outcome">
         <div><h3>Speed against the sequential run</h3><p class="hint">${description}</p></div>

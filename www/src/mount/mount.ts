@@ -1,6 +1,7 @@
 import { css, html, LitElement } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
 import { messageOf } from "../ui/format";
+import { reloadAfresh } from "../ui/reload";
 import { styled } from "../ui/styles";
 import type { View } from "../view/view";
 import type { ViewEntry } from "./views";
@@ -54,11 +55,14 @@ export class Mount extends LitElement {
       }
       this.view = view;
     } catch (error) {
-      this.problem = `${entry.title} could not be loaded; try reloading the page. ${messageOf(error)}`;
+      this.problem = `${entry.title} could not be loaded. ${messageOf(error)}`;
     }
+    await this.updateComplete;
+    this.dispatchEvent(new Event("mounted"));
   }
 
   override render() {
-    return this.problem ? html`<p class="error" role="alert">${this.problem}</p>` : this.view;
+    if (!this.problem) return this.view;
+    return html`<p class="error" role="alert">${this.problem} <button @click=${reloadAfresh}>Reload the page</button></p>`;
   }
 }

@@ -79,10 +79,10 @@ function pins(
   const [middle, bulge] = [(anchor + pin) / 2, 9 * (1 - strain) ** 3 - 4 * strain];
   const path = `M${anchor} 6Q${middle} ${6 - bulge} ${pin} 6M${anchor} 18Q${middle} ${18 + bulge} ${pin} 18`;
   const band = `--band: color-mix(in oklab, var(--bad) ${Math.round(100 * Math.sqrt(Math.max(0, strain)))}%, var(--replay-wait))`;
-  return html`<span class="pins" style=${taut ? band : nothing}>
+  return html`<span class="pins" .style=${taut ? band : ""}>
     <svg viewBox="0 0 100 24" preserveAspectRatio="none" aria-hidden="true">${taut ? svg`<path d=${path}></path>` : nothing}</svg>
-    <span class="pin anchor" ?hidden=${!taut} style="left: ${anchor}%"></span>
-    <span class="pin" style="left: ${pin}%; background: ${seriesColor(processor)}"></span>
+    <span class="pin anchor" ?hidden=${!taut} .style="left: ${anchor}%"></span>
+    <span class="pin" .style="left: ${pin}%; background: ${seriesColor(processor)}"></span>
   </span>`;
 }
 

@@ -133,7 +133,7 @@ export class Diagram extends LitElement {
 
   override render() {
     const { total } = heightsFor(pageOf(this.recording, this.firstLane).length, this.withGraph);
-    return html`<canvas tabindex="0" role="application" style="height: ${total}px"
+    return html`<canvas tabindex="0" role="application" .style="height: ${total}px"
       aria-label="Space-time diagram of ${this.label}" aria-description=${KEYS}
       @wheel=${this.wheel} @keydown=${this.press}></canvas>`;
   }

@@ -5,9 +5,9 @@ import type { Message, Recording } from "./recording";
 import { COLORS } from "./scene";
 
 const box = (color: string) =>
-  svg`<rect y="1" width="18" height="10" rx="2" style="fill: ${color}"></rect>`;
+  svg`<rect y="1" width="18" height="10" rx="2" .style="fill: ${color}"></rect>`;
 const line = (color: string, width: number, dash = "none") =>
-  svg`<path d="M0 6h18" stroke-width=${width} stroke-dasharray=${dash} style="stroke: ${color}"></path>`;
+  svg`<path d="M0 6h18" stroke-width=${width} stroke-dasharray=${dash} .style="stroke: ${color}"></path>`;
 
 const KEY = [
   [
@@ -19,12 +19,12 @@ const KEY = [
   [
     "Undone",
     "Executed, then rolled back.",
-    [box(COLORS.undone), svg`<path d="M1 11L11 1" style="stroke: ${COLORS.rollback}"></path>`],
+    [box(COLORS.undone), svg`<path d="M1 11L11 1" .style="stroke: ${COLORS.rollback}"></path>`],
   ],
   [
     "Rollback",
     "An LP goes back to an earlier state.",
-    svg`<path d="M4 6l10-6v12z" style="fill: ${COLORS.rollback}"></path>`,
+    svg`<path d="M4 6l10-6v12z" .style="fill: ${COLORS.rollback}"></path>`,
   ],
   ["Wait", "The protocol holds the next event back.", line(COLORS.wait, 4)],
   ["Sending", "The processor is busy putting messages on the network.", line(COLORS.sending, 4)],

@@ -27,7 +27,7 @@ export function transport(playhead: Playhead, clock: string): TemplateResult {
       </select>
     </div>
     <div class="scrubber">
-      <span class="window" style="left: ${(100 * from) / end}%; width: ${(100 * span) / end}%"></span>
+      <span class="window" .style="left: ${(100 * from) / end}%; width: ${(100 * span) / end}%"></span>
       <input type="range" aria-label="${clock} time" aria-valuetext=${formatSeconds(now)} max=${SCRUBBER_STEPS}
         .value=${live(String(Math.round((now / end) * SCRUBBER_STEPS)))} @input=${scrub}>
     </div>

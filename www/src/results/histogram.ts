@@ -30,7 +30,7 @@ export class Histogram extends LitElement {
     const edge = (bin: number) => start + bin * width;
     const bar = (count: number, bin: number) =>
       html`<span title="${formatTick(edge(bin))} to ${formatTick(edge(bin + 1))}: ${counted(count, "value")}"
-        ><i ?hidden=${count === 0} style="height: ${(100 * count) / most}%"></i></span>`;
+        ><i ?hidden=${count === 0} .style="height: ${(100 * count) / most}%"></i></span>`;
     const step = 2 ** Math.ceil(Math.log2(Math.max(1, counts.length / 5)));
     const ticks = Array.from({ length: counts.length + 1 }, (_, bin) => bin).filter(
       (bin) => Math.round(edge(bin) / width) % step === 0,
@@ -43,7 +43,7 @@ export class Histogram extends LitElement {
         <span class="up">Values</span>
         <div class="scale"><span>${formatTick(most)}</span><span>0</span></div>
         <div class="bars">${counts.map(bar)}</div>
-        <div class="ticks">${ticks.map((bin) => html`<span style="left: ${(100 * bin) / counts.length}%">${formatTick(edge(bin))}</span>`)}</div>
+        <div class="ticks">${ticks.map((bin) => html`<span .style="left: ${(100 * bin) / counts.length}%">${formatTick(edge(bin))}</span>`)}</div>
         <span class="along">${words(this.name)}</span>
       </div>`;
   }

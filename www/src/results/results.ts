@@ -5,7 +5,7 @@ import "../chart/chart";
 import { type Layout, type Result, type ResultTables, resultTables, type Table } from "../engine";
 import "../topology/topology";
 import { inputOf } from "../ui/controls";
-import { messageOf, words } from "../ui/format";
+import { formatPercent, messageOf, words } from "../ui/format";
 import { styled } from "../ui/styles";
 import "./histogram";
 import { seriesChart } from "./series";
@@ -64,10 +64,19 @@ export class ModelResults extends LitElement {
     const [utilisation, remarks] = ["utilisation", "remark"].map((key) => columnIn(stations, key));
     if (!stations || !utilisation || !remarks) return nothing;
     if (utilisation.cells.length !== this.layout?.names.length) return nothing;
-    const load = () => ({
-      shares: rowsOf(stations).map((row) => Number(valueAt(utilisation, row))),
-      marked: rowsOf(stations).find((row) => textAt(remarks, row).startsWith("bottleneck")),
-    });
+    const load = () => {
+      const shares = rowsOf(stations).map((row) => Number(valueAt(utilisation, row)));
+      const marked = rowsOf(stations).find((row) => textAt(remarks, row).startsWith("bottleneck"));
+      const describe = (lp: number) =>
+        `${lp === marked ? "Bottleneck, ringed: " : ""}${this.layout?.names[lp]}, ${formatPercent(shares[lp] ?? 0)} busy`;
+      return {
+        shares,
+        marked,
+        describe,
+        title: "Each station, coloured by its utilisation",
+        ends: ["0 %", "100 %"],
+      };
+    };
     return html`<section class="card">
       <h3>Utilisation on the topology</h3>
       <elastic-topology .layout=${this.layout} .load=${guard([stations], load)}></elastic-topology>

@@ -19,7 +19,7 @@ function shown(column: Column, row: number) {
   const [value, text] = [valueAt(column, row), textAt(column, row)];
   if (column.format !== "share" || typeof value !== "number")
     return text.length > MAX_TEXT ? `${text.slice(0, MAX_TEXT)}…` : text;
-  return html`<span class="track"><span style="width: ${100 * value}%"></span></span
+  return html`<span class="track"><span .style="width: ${100 * value}%"></span></span
     ><span class="percent">${text}</span>`;
 }
 

@@ -52,3 +52,16 @@ export function valuesThatStand(
   const kept = given.filter(([name]) => defaultIn(before, name) === defaultIn(after, name));
   return kept.length < given.length ? Object.fromEntries(kept) : undefined;
 }
+
+export type Positions = NonNullable<ScriptModel["picture"]>;
+
+export function withPositions(setup: Setup, picture: Positions): Setup {
+  const model = { ...(setup.scenario.model as ScriptModel), picture };
+  return { ...setup, scenario: { ...setup.scenario, model } };
+}
+
+/** What decides a script's history and its statistics, to be run in order. */
+export function historyOf({ model, seed, end_time, warm_up, fork }: Scenario): Scenario {
+  const { picture: _, ...script } = model as ScriptModel;
+  return { model: script, seed, end_time, warm_up, fork, platform: { kind: "sequential" } };
+}

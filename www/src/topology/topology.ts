@@ -3,7 +3,7 @@ import { customElement, property, query, state } from "lit/decorators.js";
 import type { Layout } from "../engine";
 import { fillArrowhead, freshContext, type Point } from "../ui/canvas";
 import { swatch } from "../ui/controls";
-import { counted, formatNumber, formatPercent } from "../ui/format";
+import { counted, formatNumber } from "../ui/format";
 import { Resizes } from "../ui/resizes";
 import { styled } from "../ui/styles";
 import { Palette, seriesColor } from "../ui/theme";
@@ -19,13 +19,19 @@ const MAX_KEYS = 8;
 export interface Load {
   shares: number[];
   marked?: number;
+  /** What the picture shows, what its first and last colour stand for, and an LP's own figure. */
+  title: string;
+  ends: string[];
+  describe(lp: number): string;
+  travellers?: { from: number; to: number; share: number; isMarked: boolean }[];
 }
 
 /** Steps from idle to busy, which differ in lightness as well as in hue. */
 const loadColor = (step: number) =>
   `color-mix(in oklab, var(--load-high) ${(100 * step) / (MAX_KEYS - 1)}%, var(--load-low))`;
 
-/** The LPs and their arcs, coloured by processor or by load. `--topology-height` sets its height. */
+/** The LPs and their arcs, coloured by processor or by load. A click dispatches `lp-chosen`.
+ * `--topology-height` sets its height. */
 @customElement("elastic-topology")
 export class TopologyDrawing extends LitElement {
   static override styles = styled(styles);
@@ -80,12 +86,22 @@ export class TopologyDrawing extends LitElement {
       context.fillStyle = this.palette.get(load ? loadColor(key) : seriesColor(key));
       context.fill(path);
     });
-    const marked = this.pixels[load?.marked ?? -1];
-    if (!marked) return;
     [context.strokeStyle, context.lineWidth] = [this.palette.get("var(--text)"), 2];
-    context.beginPath();
-    context.arc(...marked, radius + 4, 0, 2 * Math.PI);
-    context.stroke();
+    const ring = (at: Point | undefined, size: number) => {
+      context.beginPath();
+      if (at) context.arc(...at, size + 4, 0, 2 * Math.PI);
+      context.stroke();
+    };
+    context.fillStyle = this.palette.get("var(--text)");
+    const size = Math.max(1, radius / 3);
+    for (const { from, to, share, isMarked } of load?.travellers ?? []) {
+      const along = (axis: 0 | 1) =>
+        (1 - share) * (this.pixels[from]?.[axis] ?? Number.NaN) +
+        share * (this.pixels[to]?.[axis] ?? Number.NaN);
+      context.fillRect(along(0) - size, along(1) - size, 2 * size, 2 * size);
+      if (isMarked) ring([along(0), along(1)], size);
+    }
+    ring(this.pixels[load?.marked ?? -1], radius);
   }
 
   private drawArcs(
@@ -114,7 +130,7 @@ export class TopologyDrawing extends LitElement {
     }
   }
 
-  private point({ offsetX, offsetY }: PointerEvent): void {
+  private point({ offsetX, offsetY }: MouseEvent): void {
     let nearest = 16;
     this.pointed = undefined;
     this.pixels.forEach(([x, y], lp) => {
@@ -123,12 +139,16 @@ export class TopologyDrawing extends LitElement {
     });
   }
 
-  private renderLoadKey({ shares, marked }: Load) {
+  private choose(event: MouseEvent): void {
+    this.point(event);
+    if (this.pointed !== undefined)
+      this.dispatchEvent(new CustomEvent("lp-chosen", { detail: this.pointed }));
+  }
+
+  private renderLoadKey({ marked, ends, describe }: Load) {
     const lp = this.pointed ?? marked;
-    const share = formatPercent(shares[lp ?? 0] ?? 0);
-    const named = `${lp === marked ? "Bottleneck, ringed: " : ""}${this.layout?.names[lp ?? 0]}, ${share} busy`;
-    return html`<span>0 % <span class="ramp"></span> 100 %</span>
-      <span class="pointed" ?hidden=${lp === undefined}>${named}</span>`;
+    return html`<span>${ends[0]} <span class="ramp"></span> ${ends[1]}</span>
+      <span class="pointed" ?hidden=${lp === undefined}>${describe(lp ?? 0)}</span>`;
   }
 
   override render() {
@@ -143,7 +163,7 @@ export class TopologyDrawing extends LitElement {
         : html`<span class="pointed">${layout?.names[pointed]} on processor ${layout?.processors[pointed]}</span>`;
     return html`
       <p class="hint" ?hidden=${load && this.places.length > 0}>${this.summary}</p>
-      <canvas role="img" aria-label=${load ? "Each station, coloured by its utilisation" : `The topology. ${this.summary}`} @pointermove=${this.point}
+      <canvas role="img" aria-label=${load?.title ?? `The topology. ${this.summary}`} @pointermove=${this.point} @click=${this.choose}
         @pointerleave=${() => (this.pointed = undefined)}></canvas>
       <p class="hint row" ?hidden=${!layout}>${load ? this.renderLoadKey(load) : detail}</p>
     `;

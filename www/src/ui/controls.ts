@@ -14,7 +14,7 @@ export function iconButton(
 
 /** The patch of colour beside a name in a key. */
 export function swatch(color: string): TemplateResult {
-  return html`<span class="swatch" style="background: ${color}"></span>`;
+  return html`<span class="swatch" .style="background: ${color}"></span>`;
 }
 
 /** The control that an event came from. */

@@ -1,10 +1,11 @@
 import { html, LitElement, nothing, type PropertyValues } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
-import type { Result } from "../engine";
+import { ElasticError, presets, type Result } from "../engine";
 import "../mount/mount";
 import { VIEWS, viewNamed } from "../mount/views";
 import { Document } from "../setup/document";
 import type { SetupChange, SetupError } from "../setup/events";
+import type { Setup } from "../setup/setup";
 import { messageOf } from "../ui/format";
 import { styled, tokens } from "../ui/styles";
 import { announceTheme } from "../ui/theme";
@@ -27,16 +28,26 @@ export class WidgetBody extends LitElement implements Source {
   @property({ attribute: false }) controls?: string;
   @property({ attribute: false }) autorun = false;
   @property({ reflect: true }) theme?: string;
+  @property({ attribute: false }) engine?: string;
   onResult?: (result: Result) => void;
+  /** Called once there is something to see. */
+  onShown?: () => void;
 
   @state() private document?: Document;
   @state() private problem?: SetupError;
   @state() private message = "";
+  /** Whether a download failed, which another try may mend. */
+  private isPassing = false;
+  /** The preset, with its title. */
+  private example?: { setup: Setup; title?: string };
   private controlList?: string[];
   private loads = 0;
 
   override willUpdate(changed: PropertyValues): void {
-    if (!this.hasUpdated || ["preset", "scenario", "protocols"].some((name) => changed.has(name)))
+    if (
+      !this.hasUpdated ||
+      ["preset", "scenario", "protocols", "script", "engine"].some((name) => changed.has(name))
+    )
       this.load();
     if (!changed.has("controls")) return;
     this.controlList = this.controls === undefined ? undefined : splitWords(this.controls);
@@ -45,14 +56,22 @@ export class WidgetBody extends LitElement implements Source {
 
   override updated(changed: PropertyValues): void {
     if (changed.has("theme")) announceTheme();
+    if (this.renderRoot.querySelector(".error")) this.onShown?.();
   }
 
   private async load(): Promise<void> {
     const load = ++this.loads;
-    const outcome = await setupFrom(this).catch(messageOf);
+    const outcome = await setupFrom(this).catch((error) => {
+      this.isPassing =
+        error instanceof ElasticError && (error.kind === "engine" || /fetched/.test(error.message));
+      return messageOf(error);
+    });
+    const isPreset = typeof outcome !== "string" && this.preset && !this.scenario && !this.script;
+    const all = isPreset ? await presets().catch(() => []) : [];
     if (load !== this.loads) return;
     [this.document, this.message] = [undefined, typeof outcome === "string" ? outcome : ""];
     if (typeof outcome === "string") return;
+    this.example = { setup: outcome, title: all.find(({ name }) => name === this.preset)?.title };
     const changed = () => {
       this.problem = undefined;
       this.requestUpdate();
@@ -73,7 +92,10 @@ export class WidgetBody extends LitElement implements Source {
       view && !names.includes(view)
         ? `view: "${view}" is not one of ${names.join(", ")}`
         : this.message;
-    if (message) return html`<p class="error" role="alert">${message}</p>`;
+    if (message) {
+      const again = html`<button @click=${this.load}>Try again</button>`;
+      return html`<p class="error" role="alert">${message}</p>${this.isPassing && this.message ? html`<p>${again}</p>` : nothing}`;
+    }
     if (!document?.current) return html`<p class="muted">Loading…</p>`;
     const { setup, autorun, typed = false } = document.current;
     const inputs = {
@@ -85,11 +107,12 @@ export class WidgetBody extends LitElement implements Source {
       autorun: this.autorun || autorun,
       canUndo: document.canStep(-1),
       canRedo: document.canStep(1),
+      example: setup === this.example?.setup ? this.example.title : undefined,
       embedded: true,
     };
     return html`
       ${controls?.includes("form") ? html`<elastic-forms class="card" .setup=${setup} .problem=${this.problem}></elastic-forms>` : nothing}
-      <elastic-mount .entry=${viewNamed(view)} .inputs=${inputs}></elastic-mount>
+      <elastic-mount .entry=${viewNamed(view)} .inputs=${inputs} @mounted=${() => this.onShown?.()}></elastic-mount>
     `;
   }
 

@@ -1,7 +1,9 @@
 // embed.html: a widget that takes its attributes from the address, for use in an iframe.
+import { useEngine } from "../engine";
 import { parameters, readAddress } from "../setup/address";
 import { OPENING } from "../setup/opening";
 import { messageOf } from "../ui/format";
+import { trustedEngine } from "../view/engine-choice";
 import { ElasticLab } from "./widget";
 
 async function widget(): Promise<ElasticLab> {
@@ -27,5 +29,9 @@ async function widget(): Promise<ElasticLab> {
 }
 
 const show = async () => document.body.replaceChildren(await widget().catch(messageOf));
-addEventListener("hashchange", show);
-show();
+document.body.style.margin = "0";
+trustedEngine().then((engine) => {
+  if (engine) useEngine(engine);
+  addEventListener("hashchange", show);
+  show();
+});

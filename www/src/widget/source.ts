@@ -1,15 +1,14 @@
 // Turns the widget's attributes into a setup.
 import {
   decode,
-  type Fields,
-  isFields,
-  isWorkbook,
-  openTable,
+  fileAt,
   type Protocol,
   parse,
   resolve,
   type Scenario,
+  useEngine,
   useFullEngine,
+  withContents,
 } from "../engine";
 import { FIRST_SCRIPT } from "../setup/script";
 import { isSetup, type Setup, setupOf } from "../setup/setup";
@@ -23,14 +22,17 @@ export interface Source {
   /** Protocols or their kinds; as text, a JSON list or kinds apart by spaces. */
   protocols?: (Protocol | string)[] | string;
   view?: string;
+  /** The URL of an engine that was built from a user's crate. */
+  engine?: string;
 }
 
 export const splitWords = (text: string): string[] => text.split(/[\s,]+/).filter(Boolean);
 
 export async function setupFrom(source: Source): Promise<Setup> {
-  const { protocols, view } = source;
+  const { protocols, view, engine } = source;
+  if (engine) useEngine(engine);
   // These views need the full engine whatever the scenario, so the compact one is not fetched.
-  if (view === "model" || view === "editor") useFullEngine();
+  if (view === "model" || view === "app" || view === "editor") useFullEngine();
   const whole = await scenarioOf(source);
   if (!protocols) return setupOf(whole);
   // A bare kind takes the scenario's parameters if it is the scenario's own protocol.
@@ -46,7 +48,10 @@ export async function setupFrom(source: Source): Promise<Setup> {
 
 async function scenarioOf({ preset, scenario, script, view }: Source): Promise<Scenario> {
   const given = typeof scenario === "string" ? await scenarioIn(scenario) : scenario;
-  if (!script) return resolve(given ?? preset ?? (view === "model" ? FIRST_SCRIPT : "phold"));
+  if (!script)
+    return resolve(
+      given ?? preset ?? (view === "model" || view === "app" ? FIRST_SCRIPT : "phold"),
+    );
   const model = given?.model?.kind === "script" ? given.model : undefined;
   return resolve({ ...given, model: { ...model, kind: "script", text: unindented(script) } });
 }
@@ -72,28 +77,9 @@ function protocolsIn(text: string): (Protocol | string)[] {
 
 async function scenarioIn(text: string): Promise<Scenario> {
   if (text.trimStart().startsWith("{")) return parse("the scenario attribute", text);
-  const url = new URL(text, document.baseURI);
-  return withFetchedFiles(await parse(fileName(url), await fetchText(url)), url);
-}
-
-const fileName = (url: URL) => url.pathname.split("/").pop() ?? "";
-
-async function fetchText(url: URL): Promise<string> {
-  const response = await fetch(url).catch(() => undefined);
-  if (response?.ok) {
-    const file = new File([await response.blob()], fileName(url));
-    return isWorkbook(file.name) ? ((await openTable(file)).text ?? "") : decode(file);
-  }
-  throw new Error(
-    `${url} could not be fetched${response ? `: the server answered ${response.status}` : ""}`,
+  const file = await fileAt(text);
+  return withContents(
+    await parse(file.name, await decode(file)),
+    new URL(text, document.baseURI).href,
   );
-}
-
-/** As on the command line, a `file` is relative to its scenario. */
-async function withFetchedFiles<T>(value: T, base: URL): Promise<T> {
-  if (!isFields(value)) return value;
-  const fields: Fields = value;
-  if (typeof fields.file === "string") fields.text ??= await fetchText(new URL(fields.file, base));
-  for (const inner of Object.values(fields)) await withFetchedFiles(inner, base);
-  return value;
 }

@@ -1,7 +1,9 @@
 // `<elastic-lab>`. It is small and loads the rest when it first comes near the screen.
+import { withPolicy } from "../engine/policy";
 import { keepWorkers } from "../engine/shared";
-import type { Protocol, Scenario } from "../engine/types";
+import type { Protocol, Result, Scenario } from "../engine/types";
 import type { WidgetBody } from "./body";
+import { failure, PLACEHOLDER_STYLE, placeholder } from "./placeholder";
 
 const ATTRIBUTES = [
   "preset",
@@ -13,10 +15,12 @@ const ATTRIBUTES = [
   "controls",
   "theme",
   "autorun",
+  "engine",
 ];
 /** Nothing of the page's styles gets in, except whether it is light or dark. */
-const STYLE = `:host { all: initial; display: block; color-scheme: inherit; min-height: 120px; }
-:host([hidden]) { display: none; }`;
+const STYLE = `:host { all: initial; display: block; color-scheme: inherit; }
+:host([hidden]) { display: none; }
+${PLACEHOLDER_STYLE}`;
 
 let connectedCount = 0;
 
@@ -35,6 +39,7 @@ export class ElasticLab extends Base {
     (entries) => entries.some(({ isIntersecting }) => isIntersecting) && this.#load(),
     { rootMargin: "300px" },
   );
+  readonly #content = new MutationObserver(() => this.#passScript());
 
   constructor() {
     super();
@@ -71,11 +76,16 @@ export class ElasticLab extends Base {
   connectedCallback(): void {
     connectedCount++;
     keepWorkers(true);
+    this.#root.replaceChildren(placeholder(this, this.#load));
     this.#nearness.observe(this);
+    this.#content.observe(this, { childList: true, characterData: true, subtree: true });
+    addEventListener("beforeprint", this.#load);
   }
 
   disconnectedCallback(): void {
     this.#nearness.disconnect();
+    this.#content.disconnect();
+    removeEventListener("beforeprint", this.#load);
     this.#body = undefined;
     this.#root.replaceChildren();
     if (--connectedCount === 0) keepWorkers(false);
@@ -85,25 +95,34 @@ export class ElasticLab extends Base {
     this.#pass(name);
   }
 
-  async #load(): Promise<void> {
+  readonly #load = async (): Promise<void> => {
     this.#nearness.disconnect();
     try {
       const { WidgetBody } = await import("./body");
       if (!this.isConnected || this.#body) return;
       this.#body = new WidgetBody();
     } catch (error) {
-      this.#root.replaceChildren(
-        `Elastic Time Lab could not be loaded: ${(error as Error).message}`,
-      );
+      const message = `Elastic Time Lab could not be loaded: ${(error as Error).message}`;
+      this.#root.replaceChildren(failure(await withPolicy(message)));
       return;
     }
     this.#body.onResult = (detail) =>
       this.dispatchEvent(new CustomEvent("result", { detail, bubbles: true }));
-    // Other content is what a page shows until the element is defined.
-    if (/\bexport\s+(function|const|let|\{)/.test(this.textContent))
-      this.#body.script = this.textContent;
+    this.#passScript();
     for (const name of ATTRIBUTES) this.#pass(name);
-    this.#root.replaceChildren(this.#body);
+    const body = this.#body;
+    body.onShown = () => {
+      const hadFocus = this.#root.activeElement?.matches(".placeholder");
+      this.#root.querySelector(".placeholder")?.remove();
+      if (hadFocus) Object.assign(body, { tabIndex: -1 }).focus({ preventScroll: true });
+    };
+    this.#root.append(body);
+  };
+
+  /** Other content is what a page shows until the element is defined. */
+  #passScript(): void {
+    const isScript = /\bexport\s+(function|const|let|\{)/.test(this.textContent);
+    if (this.#body) this.#body.script = isScript ? this.textContent : undefined;
   }
 
   /** Only what has changed is passed on, since the reader may have moved to another topic. */
@@ -114,7 +133,36 @@ export class ElasticLab extends Base {
   }
 }
 
+/** What the element takes in JSX. */
+export interface ElasticLabAttributes {
+  preset?: string;
+  scenario?: Scenario | string;
+  protocols?: (Protocol | string)[] | string;
+  view?: string;
+  topic?: string;
+  settings?: string;
+  controls?: string;
+  theme?: "light" | "dark" | "auto";
+  autorun?: boolean;
+  engine?: string;
+  onresult?: (event: CustomEvent<Result>) => void;
+  children?: unknown;
+  [other: `data-${string}` | `aria-${string}`]: unknown;
+  id?: string;
+  className?: string;
+  style?: object;
+  hidden?: boolean;
+  key?: string | number;
+  ref?: unknown;
+}
+
 declare global {
+  namespace React.JSX {
+    interface IntrinsicElements {
+      "elastic-lab": ElasticLabAttributes;
+    }
+  }
+
   interface HTMLElementTagNameMap {
     "elastic-lab": ElasticLab;
   }

@@ -6,7 +6,6 @@ use super::faults::FaultInjector;
 
 /// What a run is to do besides simulating. None of it changes the history.
 #[derive(Clone, Debug, Default)]
-#[non_exhaustive]
 pub struct Options {
     /// Keep a [`Trace`](crate::Trace) of at most this many entries. Events then run one at a time.
     pub trace: Option<usize>,

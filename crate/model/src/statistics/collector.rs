@@ -248,6 +248,24 @@ impl Collector {
         self.entries += 1;
     }
 
+    /// Those of its statistics, in order.
+    pub fn names(&self) -> impl Iterator<Item = String> {
+        self.series_by_name.keys().map(|(name, _)| String::from_utf8_lossy(name).into_owned())
+    }
+
+    /// For each of so many LPs: its level of this name now, or the mean of its samples so far.
+    pub fn latest(&self, name: &str, lps: usize) -> Vec<Option<f64>> {
+        let series = self.series.iter().position(|it| it.name == name.as_bytes());
+        let of = |lp: usize| {
+            let entry = self.lps.get(lp)?.iter().find(|it| Some(it.series as usize) == series)?;
+            Some(match entry.sums {
+                Sums::Level(held) | Sums::Utilisation(held) => held.value,
+                Sums::Observed(moments) => moments.at(lp as Lp).mean,
+            })
+        };
+        (0..lps).map(of).collect()
+    }
+
     /// With what its report will take.
     pub fn bytes(&self) -> usize {
         self.entries * (size_of::<Entry>() + size_of::<LpObserved>())

@@ -23,7 +23,8 @@ pub use copy::{Copier, Purpose};
 use foldhash::HashSet;
 pub use gone::gone;
 pub use string::Frozen;
-pub use walk::{reaches, walk};
+pub use table::live_pairs;
+pub use walk::{reachable, reaches, walk};
 
 use crate::fault::{Outcome, fail};
 use crate::limits::FUEL;

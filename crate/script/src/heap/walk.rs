@@ -23,6 +23,14 @@ pub fn reaches(space: &[u64], root: Value, target: Value) -> bool {
     })
 }
 
+/// All in `space` that `root` reaches.
+pub fn reachable(space: &[u64], root: Value) -> Vec<Value> {
+    Seen::with(|seen| {
+        walk_noting(space, root, seen, drop);
+        seen.list.iter().map(|&(reference, _)| reference).collect()
+    })
+}
+
 fn walk_noting(space: &[u64], root: Value, seen: &mut Seen, mut emit: impl FnMut(u64)) {
     let mut visit = |word: u64, is_value: bool, seen: &mut Seen| {
         let value = Value(word);

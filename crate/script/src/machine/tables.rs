@@ -33,7 +33,7 @@ pub fn set_tables(machine: &mut Machine, arguments: Arguments) -> Outcome {
         };
         let Phase::Loading(loading) = &mut machine.phase else { break };
         let required = columns.iter().filter(|it| !it.is_optional).map(|it| it.name.clone());
-        let table = Table { name, columns: required.collect() };
+        let table = Table { name, columns: required.collect(), rows: shown(&machine.heap, rows) };
         loading.tables.push(table.clone());
         let Some(source) = loading.given_tables.get(&table.name) else { continue };
         let wanted: Vec<_> = table.columns.iter().map(String::as_str).collect();
@@ -52,8 +52,17 @@ pub fn set_tables(machine: &mut Machine, arguments: Arguments) -> Outcome {
         let (rows, sealed) = (machine.rows_of(columns)?, machine.heap.sealed.take());
         machine.heap.set(tables, key, rows)?;
         machine.heap.sealed = sealed;
+        if let Phase::Loading(loading) = &mut machine.phase
+            && let Some(table) = loading.tables.last_mut()
+        {
+            table.rows = shown(&machine.heap, rows);
+        }
     }
     Ok(Value::UNDEFINED)
+}
+
+fn shown(heap: &crate::heap::Heap, rows: Value) -> Vec<serde_json::Value> {
+    heap.items(rows).iter().take(200).flat_map(|&row| heap.to_json(Value(row), 0)).collect()
 }
 
 /// With no columns of its own, a table has all of the file's.

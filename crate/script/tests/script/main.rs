@@ -7,6 +7,7 @@ mod forks;
 mod interface;
 mod mistakes;
 mod moving;
+mod picture;
 mod process_mistakes;
 mod processes;
 mod queueing_theory;

@@ -9,8 +9,7 @@ use crate::scripted::{Scripted, Step, hopping, ideal};
 #[test]
 fn no_antimessage_leaves_a_cluster() {
     let protocol = json!({ "kind": "local-time-warp", "clusters": [[0, 2, 4, 6], [1, 3, 5, 7]] });
-    let mut options = Options::default();
-    options.trace = Some(1_000_000);
+    let options = Options { trace: Some(1_000_000), ..Options::default() };
     let report =
         hopping(8, 0.1).on(protocol, cm5(8)).end_time(30.0).options(options).run().unwrap().report;
     let trace = report.trace.unwrap().to_json();

@@ -11,8 +11,7 @@ use crate::scripted::{Scripted, Step, ideal, one_event};
 
 /// The start, in seconds, of each execution on an LP.
 fn starts(simulation: Simulation<Scripted>, lp: u32) -> Vec<f64> {
-    let mut options = Options::default();
-    options.trace = Some(10_000);
+    let options = Options { trace: Some(10_000), ..Options::default() };
     let trace = simulation.options(options).run().unwrap().report.trace.unwrap().to_json();
     let events = trace["traceEvents"].as_array().unwrap().iter();
     let executions = events.filter(|event| event["ph"] == "X" && event["args"]["lp"] == lp);

@@ -85,8 +85,7 @@ fn the_presets_keep_their_digests() {
         scenario.set("partition", json!("blocks")).unwrap();
         scenario.set("protocol", json!({"kind": "time-warp"})).unwrap();
         scenario.set("platform", json!({"kind": "sequential"})).unwrap();
-        let mut options = Options::default();
-        options.skip_work = true;
+        let options = Options { skip_work: true, ..Options::default() };
         let run = scenario.start(&options).unwrap();
         assert_eq!(run.finish().unwrap().digest, digest, "{name}");
     }

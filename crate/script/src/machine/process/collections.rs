@@ -38,7 +38,7 @@ impl Heap<'_> {
 
     /// In the order in which they joined. It allocates only for more than one.
     #[inline]
-    pub(super) fn members(&self, group: Value) -> impl Iterator<Item = Value> + use<> {
+    pub fn members(&self, group: Value) -> impl Iterator<Item = Value> + use<> {
         let many: Vec<_> = match group.tag() {
             tag::SET => self.pairs(group).map(|(member, _)| member).collect(),
             _ => Vec::new(),

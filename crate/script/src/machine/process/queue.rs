@@ -147,6 +147,13 @@ impl Heap<'_> {
         ))
     }
 
+    /// Its waits, in order.
+    pub fn queued(&self, queue: Value) -> Vec<Value> {
+        let mut all = [RUN, HEAP].map(|part| self.part(queue, part)).concat();
+        all.sort_by(|a, b| precedes(b, a).cmp(&precedes(a, b)));
+        all.iter().map(|it| Value(it[2])).filter(|&wait| self.has_flag(wait, QUEUED)).collect()
+    }
+
     /// In a queue with one key for all: the first wait whose number is above `passed`.
     pub(super) fn next_after(&self, queue: Value, passed: f64) -> Option<Entry> {
         let run = self.part(queue, RUN);

@@ -5,14 +5,13 @@ use model::Ticket;
 
 use super::queue::Entry;
 use crate::fault::Outcome;
-use crate::layout::{PLACE, QUEUED, TIMERS, TRIGGERED, WAITERS, WAKES};
+use crate::layout::{DUE, PLACE, QUEUED, TIMERS, TRIGGERED, WAITERS, WAKES};
 use crate::limits::KEPT_FUEL;
 use crate::machine::{Arguments, Machine, Phase};
 use crate::message::Message;
 use crate::value::{Value, tag};
 
-// The slots of a timeout, after those of any wait.
-pub const DUE: usize = 2;
+/// The slot of a timeout after its time.
 const NUMBER: usize = 3;
 
 pub fn timeout(machine: &mut Machine, arguments: Arguments) -> Outcome {

@@ -1,4 +1,4 @@
-// The twin of crate/benchmarks/src/cellular.rs.
+// The twin of ../src/cellular.rs.
 export const parameters = { calls: 40 };
 export const lookahead = 0.01;
 

@@ -1,4 +1,4 @@
-// The twin of crate/benchmarks/src/job_shop.rs.
+// The twin of ../src/job_shop.rs.
 export const parameters = { jobs: 30 };
 export const lookahead = 0.1;
 

@@ -30,8 +30,7 @@ impl Prepared {
 
     /// Starts it, keeping a trace of up to `trace` entries.
     pub fn start(self, trace: Option<usize>) -> Answer<Running> {
-        let mut options = Options::default();
-        options.trace = trace;
+        let mut options = Options { trace, ..Options::default() };
         Ok(Running(self.0.start(&options)?))
     }
 
