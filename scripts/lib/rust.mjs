@@ -11,8 +11,8 @@ const DEBIAN_RUST = ["rustc-web", "cargo-web", "rust-web-src"];
 const GET_RUSTUP =
   "Install Rust from https://rustup.rs, then run `rustup component add rust-src clippy rustfmt`.";
 /** The example that users copy has the flags for threads. */
-const CONFIG = readFileSync(join(root, "crate/own-engine/.cargo/config.toml"), "utf8");
-const RUSTFLAGS = CONFIG.match(/-C[^"]+/g) ?? [];
+const rustFlags = () =>
+  readFileSync(join(root, "crate/own-engine/.cargo/config.toml"), "utf8").match(/-C[^"]+/g) ?? [];
 
 /** @param {string} rustc */
 function hasSource(rustc) {
@@ -72,6 +72,6 @@ export function wasmEnvironment() {
     // Apart from the native build, since the two may use different compilers.
     CARGO_TARGET_DIR: join(targetDir, "wasm"),
     CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER: ensureLinker(rustc),
-    CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS: RUSTFLAGS.join(" "),
+    CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS: rustFlags().join(" "),
   };
 }

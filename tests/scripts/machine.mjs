@@ -18,7 +18,8 @@ export class Machine {
    * @param {{ uid?: number }} [user] */
   constructor(test, { uid = 1000 } = {}) {
     test.after(() => fs.rmSync(this.folder, { recursive: true }));
-    fs.cpSync(join(root, "scripts"), join(this.checkout, "scripts"), { recursive: true });
+    for (const folder of ["scripts", "crate/own-engine/.cargo"])
+      fs.cpSync(join(root, folder), join(this.checkout, folder), { recursive: true });
     const { name, version, scripts } = JSON.parse(
       fs.readFileSync(join(root, "package.json"), "utf8"),
     );

@@ -2,6 +2,19 @@
 //!
 //! It is usable alone. The crate `elastic-time` re-exports it, opens on a tutorial, and adds
 //! scenarios, files, experiments and the command. `run/state.rs` tells all that may happen to a run.
+//!
+//! A folder of `engine/src/` imports only from those after it in this list.
+//!
+//! - `run/`: The state machine, the check of the settings, and the result.
+//! - `balance/`, `snapshot/`: The load balancer with the partitioner; sharded snapshots and
+//!   checkpoints.
+//! - `platform/`: Threads, ranks and the virtual machine. Each gives a `Driver`, which steps
+//!   processors.
+//! - `processor/`: The step, the size of batches, and the limits on speculation.
+//! - `protocol/`: One file or folder for each protocol. Each gives every processor a `Policy`.
+//! - `metrics/`, `config/`: Counters, series and traces; the `RunConfig` and the `EpochPlan`.
+//! - `comm/`: The `Transport` between processors, and the `Collective` of a run's processes.
+//! - `sync/`: GVT, the reduction and LBTS.
 
 mod balance;
 mod comm;

@@ -3,6 +3,9 @@
 //! Events are weighed as they come and go. So are the states of a model that can do that quickly.
 //! Other states are weighed all together, often enough to follow their growth, and in between the
 //! LP that ran last stands for those that jump.
+//!
+//! Events and a script's states are weighed at every change, garbage included. A Rust state is
+//! weighed now and then by what serde shows of it, unless the model has `state_bytes`.
 
 use std::mem::needs_drop;
 

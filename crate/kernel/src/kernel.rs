@@ -1,4 +1,13 @@
 //! The kernel's parts, and what it shows of them.
+//!
+//! - Queue: A calendar queue with events inline, in pooled chunks. Its buckets narrow to the rate
+//!   at which events pass, and each is sorted once, when it opens. Stragglers and far events go to
+//!   heaps, so nothing is quadratic.
+//! - History: One ring in order of execution, linked per LP. Fossil collection advances the tail.
+//!   If an entry far in the future holds the tail back, it compacts the ring.
+//! - Periodic saving: The same ring keeps committed entries back to each LP's last copy, so
+//!   coasting forward needs no second record.
+//! - The loop: Compiled three times: with no history, with plain history, and with every option.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;

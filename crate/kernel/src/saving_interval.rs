@@ -1,4 +1,12 @@
 //! How seldom states may be copied, from the measured costs of copies and of coasting forward.
+//!
+//! A virtual machine with no price for an `allocation` copies a state on the heap until it grows
+//! past 256 bytes.
+//!
+//! Each LP has its own interval: √(2 × copy time ÷ event time × its events between rollbacks),
+//! after Srinivasan and Reynolds (1998), §6.3. Both times are measured again and again, so the
+//! interval lengthens as a state grows. It stops when copies take under 2.5 % of the time, or at
+//! 256 unless a copy costs more than that many events.
 
 use std::hint::black_box;
 use std::mem;

@@ -1,4 +1,11 @@
 //! The total order of events, which depends on neither partition nor arrival.
+//!
+//! - An event's key is its time, its sending time, how many zero delays had led to it at that
+//!   instant, its source, and how many events the source had sent at that instant. No mapping
+//!   changes it, and an effect sorts after its cause.
+//! - Sends are counted per instant, not per run, so a straggler leaves later keys as they were.
+//!   Lazy cancellation could otherwise never match.
+//! - An LP's random stream and running hash are saved and restored with its state.
 
 use serde::{Deserialize, Serialize};
 

@@ -1,4 +1,7 @@
 //! Echoing, phases and chasing: §7.5.3, §7.5.4 and §7.6.1 of Srinivasan and Reynolds (1998).
+//!
+//! ECHO is stable if its sends block. On our medium CHASE's events and antimessages take turns, so
+//! a longer ring only has more shallow rollbacks.
 
 use experiments::statistics::{mean, squares_around};
 use model::{Counters, Result};

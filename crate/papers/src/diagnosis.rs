@@ -1,4 +1,20 @@
 //! The findings of §5 of Ferscha's diagnosis paper, from its factorial study of the event rate.
+//!
+//! A block of nodes rolls back as one. Its copy has a fixed cost and one for each node, fitted on 2
+//! and 8 processors. Time Warp's factors are judged with `model.delay` set to `service`, as the
+//! paper describes its model. Our Chandy–Misra finds no lookahead there, so it runs `travel`, and
+//! so does Time Warp where the two are compared. Its promises end at the next event, which gives
+//! about the paper's event rates.
+//!
+//! - State saving is a near tie with lazy cancellation on 4 processors, here and in the paper. It
+//!   fades as claimed if a copy has no fixed cost. Neither cost matches the paper at every size.
+//! - Optimism control has a limit that the paper does not give. At 64 events it holds nothing back;
+//!   at 4 it costs up to 9 %.
+//! - Time Warp's lead shrinks to 1.13 and 1.18 times, on 4 and 8 processors, if promises reach a
+//!   whole service ahead.
+//! - Communication has the paper's order only with those longer promises, under which the sender's
+//!   initiative no longer helps.
+//! - Uneven increments change no rate here. We have not found why they do in the paper.
 
 use experiments::{Anova, Levels};
 use model::{Error, Result};

@@ -1,4 +1,16 @@
 //! Tables 1 and 2 and Figure 8 of Ferscha (1995).
+//!
+//! Costs are fitted to Time Warp's rows. A blocking lasts as long as one firing under Time Warp,
+//! with its messages and rollbacks. For Figure 8, whose cluster is not described, the machine
+//! `workstations` stands in.
+//!
+//! With the constant of the paper's equation (2), the chance of blocking changes too slowly around
+//! the forecast. Scaled to the increments, as it is by default, it makes ARIMA 5 to 7 % faster than
+//! the coin, but does not help in Table 2.
+//!
+//! The paper does not say whether its share for simulating includes blocking. The share for events
+//! alone falls. Nor does it give the cost of a rollback. If that goes by its depth, the share for
+//! rolling back is cut as claimed, by the coin too.
 
 use model::{Counters, Result};
 use scenario::Scenario;

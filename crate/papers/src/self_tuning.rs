@@ -1,4 +1,7 @@
 //! §8 of Srinivasan and Reynolds (1998), and our own tuner on workloads that it was not made on.
+//!
+//! Of the nine unseen workloads, five are a ring, a complete graph, queues, PHOLD and philosophers
+//! on the paper's machine. The other four are a tree, a star, queues and PHOLD on workstations.
 
 use model::Result;
 use scenario::Scenario;

@@ -1,4 +1,27 @@
 //! The curves over s of §7 of Srinivasan and Reynolds (1998).
+//!
+//! - `lgrain`, `phases-msg`: A torus, with 25 jobs for each LP.
+//! - `asym`: The same, with events four times as long in one half.
+//! - `msg-bias`: The same, with arcs into one half weighted 4 to 1.
+//! - `self-sym`, `self-bias`: Those two tori, with five local events for each message.
+//! - `chase-lagging`: A ring, and a slow source whose step is fitted to Table II's first rate.
+//! - `logic-nw`: Five layers, with three feedback arcs.
+//!
+//! The paper does not say how a message's time divides between the medium and the hosts. All of it
+//! on the medium fits Table IV best, within 8.3 %, and we judge on that. With a quarter in the
+//! hosts the error is 8.9 %, and with half 11.1 %.
+//!
+//! - LGRAIN leaves Time Warp little to waste: 4 %, against the paper's 19 %. If its population of
+//!   25 is that of the whole system, the parabola appears, but the rollback time still does not
+//!   vanish.
+//! - CHASE on 4 LPs rolls back in time that it would otherwise spend waiting. On 8 LPs the claim
+//!   holds.
+//! - PHASES-MSG and PGRID lose little by waiting. With a quarter of a message's time in the hosts,
+//!   PHASES-MSG has its parabola.
+//! - LOGIC-NW's topology and costs are not given. In ours, nothing holds the sources back.
+//!
+//! A parabola needs concurrency for a large s to lose. MSG-BIAS is bound by the one medium at any
+//! size, and CHASE by its source.
 
 use model::Result;
 use serde_json::{Value, json};

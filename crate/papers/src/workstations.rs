@@ -1,4 +1,8 @@
 //! Pasquini and Rego.
+//!
+//! The paper does not say how a hop divides between processors and network. With our costs neither
+//! model floods. With processors 1.9 times as fast, a figure found by trial, baseball floods in 15
+//! of 20 runs and the torus in 8. At four times, both remedies cure baseball's flood.
 
 use model::Result;
 use scenario::Scenario;

@@ -1,5 +1,10 @@
 //! The soak test: random models under random protocols and platforms, against the sequential run.
 //! It serves the project's own checks, and is not part of the API.
+//!
+//! The soak prints the seed of any mismatch or hang, and `--seed` starts from there. It disturbs a
+//! run only through the engine's `FaultInjector`. `--eager-gvt` makes GVT overlook a message in
+//! transit, to show that the test can fail. Its own tests also let the lazy options trust hashes,
+//! which it must catch for each kind of value that hashes alike.
 
 mod cases;
 mod faults;

@@ -21,7 +21,7 @@ export function captionOf(script: string): { title?: string; paragraphs: string[
     paragraphs: text
       .slice(whole.length)
       .split(/\n\s*\n/)
-      .map((part) => part.trim())
+      .map((part) => part.trim().replace(/^\p{Ll}/u, (letter) => letter.toUpperCase()))
       .filter(Boolean),
   };
 }

@@ -1,3 +1,8 @@
+// One worker runs the engine and advances a run in steps of about 20 ms, between which it reports
+// progress and hears from the page. The `threads` platform adds a pool of one worker per core,
+// which shares that worker's memory. The page itself starts all of them, so it can end them all
+// when one fails or a stop is not answered. The memory goes from worker to worker, so that the page
+// never keeps it alive.
 import type { Build } from "./build";
 import { type Deferred, deferred } from "./deferred";
 import { ElasticError } from "./error";

@@ -13,10 +13,13 @@ export interface Varied {
   values: string;
 }
 
-export const variedOf = ({ path, suggested }: Variable): Varied => ({
-  path,
-  values: suggested.join(", "),
-});
+/** Counts are given without gaps, since the best may lie in one. */
+export function variedOf({ path, suggested }: Variable): Varied {
+  const [least, most] = [suggested[0], suggested.at(-2)];
+  const areCounts =
+    suggested.length > 3 && suggested.every(Number.isInteger) && Number(most) - Number(least) < 30;
+  return { path, values: areCounts ? `${least}..${most}` : suggested.join(", ") };
+}
 
 /** A script's own parameters, or else all of the model's fields. */
 export function modelVariables(variables: Variable[]): Variable[] {

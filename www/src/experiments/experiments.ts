@@ -31,16 +31,15 @@ class Tabs {
   readonly scale = new ScaleCurves();
   readonly calibration = new Calibration();
   /** Those about the model itself. The others are about its speed. */
-  readonly ofTheModel: Topic[] = [new Fit(), new Estimate(), new Choose()];
-  readonly topics: Topic[] = [
-    new Advice(),
+  readonly ofTheModel: Topic[] = [
+    new Fit(),
+    new Estimate(),
+    new Choose(),
     new Sweep(),
     new Study(),
-    this.scale,
     new TableAnova(),
-    this.calibration,
-    ...this.ofTheModel,
   ];
+  readonly topics: Topic[] = [new Advice(), this.scale, this.calibration, ...this.ofTheModel];
   current = this.topics[0] as Topic;
   view?: ExperimentsView;
   private readonly initial = new Map(
@@ -176,9 +175,9 @@ export class ExperimentsView extends View {
     return html`<div class="stack ${this.embedded ? "" : "tall"}" @dragover=${this.drag} @drop=${this.drag}>
       ${
         this.shows("topics")
-          ? html`<nav class="row" aria-label="Experiments">
-        <span class="hint">Results</span>${ofTheModel.map(tab)}
-        <span class="hint">Speed and more</span>${topics.filter((one) => !ofTheModel.includes(one)).map(tab)}
+          ? html`<nav class="stack" aria-label="Experiments">
+        <div class="row"><span class="hint">The model</span>${ofTheModel.map(tab)}</div>
+        <div class="row"><span class="hint">Its speed</span>${topics.filter((one) => !ofTheModel.includes(one)).map(tab)}</div>
       </nav>`
           : nothing
       }

@@ -35,7 +35,12 @@ function tableFields(option: Schema, tables: Outline["tables"], given: object = 
   const field = (name: string): [string, Schema] => {
     const columns = tables.find((table) => table.name === name)?.columns.join(", ");
     const description = `CSV or xlsx${columns ? `, with the columns ${columns}` : ""}.`;
-    return [name, { ...option.properties?.tables?.additionalProperties, description }];
+    const {
+      file = {},
+      text = {},
+      ...answers
+    } = option.properties?.tables?.additionalProperties?.properties ?? {};
+    return [name, { description, properties: { file, text, ...(name in given && answers) } }];
   };
   return [...new Set([...tables.map(({ name }) => name), ...Object.keys(given)])].map(field);
 }

@@ -228,7 +228,7 @@ export class Lab extends LitElement {
     });
     return html`<aside aria-label="Setup" class=${this.folded ? "folded" : ""} ?hidden=${!this.hasSidebar}>
       ${start}
-      <elastic-forms .setup=${setup} ?modelling=${this.view.id === "model"} .problem=${isQuestion(this.problem?.error) ? undefined : this.problem}></elastic-forms>
+      <elastic-forms .setup=${setup} ?modelling=${this.view.side === "Modelling"} .problem=${isQuestion(this.problem?.error) ? undefined : this.problem}></elastic-forms>
     </aside>`;
   }
 

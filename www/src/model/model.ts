@@ -271,6 +271,10 @@ export class ModelView extends ComparingView {
     const notes = [...classedNotes([result])].filter(
       ([note]) => !this.outline?.notes.includes(note),
     );
+    const notesOn = (speed: boolean) =>
+      notes
+        .filter(([note]) => (result?.note_kinds?.[note] === "processor-count") === speed)
+        .map(([note, look]) => html`<p class=${look}>${withCode(note)}</p>`);
     const { clock, description } = machineOf(shown);
     const status = this.isCurrent ? endingOf(entries) : "The model has changed since this run.";
     // The log and the statistics are no part of the digest, and are the same under each protocol.
@@ -282,14 +286,13 @@ export class ModelView extends ComparingView {
           ${isStale ? nothing : digestMark(shown.all)}
         </header>
         ${warning ? html`<p class="note">${warning}</p>` : nothing}
-        ${notes.map(([note, look]) => html`<p class=${look}>${withCode(note)}</p>`)}
-        ${isStale ? nothing : conclusion(shown, this.advise)}
+        ${notesOn(false)}
       </section>
       ${this.renderPicture(shown, result)}
       ${guard(answer, () => answerPanels(result, this.layout))}
       <section class="card stack outcome">
         <div><h3>Speed against the sequential run</h3><p class="hint">${description}</p></div>
-        ${summaryTable(shown, clock)}
+        ${notesOn(true)} ${isStale ? nothing : conclusion(shown, this.advise)} ${summaryTable(shown, clock)}
       </section>`;
     return html`
       ${this.isCurrent ? [...messages].map((message) => html`<p class="error" role="alert">${message}</p>`) : nothing}

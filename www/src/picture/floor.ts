@@ -139,6 +139,8 @@ export class Floor extends LitElement {
     const [empty, full] = ["var(--line)", "var(--muted)"].map((color) =>
       this.palette.get(color),
     ) as [string, string];
+    context.fillStyle = full;
+    context.fillRect(box.x - 5, box.y, 1, box.height);
     context.fillStyle = empty;
     if (place.kind === "container") {
       const height = box.height * (place.level / (place.capacity ?? 2 * place.level) || 0);

@@ -83,6 +83,7 @@ export class Picture extends LitElement {
 
   private renderMap(player: Player, frame: Frame, { names }: Layout) {
     const { values, lp, travellers } = frame;
+    const nameOf = (at: number) => (this.code ? names[at] : names[at]?.replace(/^LP/, "Part"));
     const variable = frame.variable ?? "";
     const most = values.reduce(
       (max: number, value) => Math.max(max, value ?? 0),
@@ -95,7 +96,7 @@ export class Picture extends LitElement {
       title: `Each part, coloured by ${variable}`,
       ends: ["0", formatNumber(most)],
       describe: (at: number) =>
-        `${names[at]}: ${values[at] == null ? "–" : formatNumber(values[at])}`,
+        `${nameOf(at)}: ${values[at] == null ? "–" : formatNumber(values[at])}`,
       travellers: travellers.map(([from, to, share, process]) => ({
         from,
         to,
@@ -107,7 +108,7 @@ export class Picture extends LitElement {
       Number.isInteger(lp) && lp >= 0 && player.look({ lp, followed: undefined });
     return html`<elastic-topology .layout=${this.layout} .load=${load} @lp-chosen=${({ detail }: CustomEvent<number>) => show(detail)}></elastic-topology>
       <label>Inside part <input type="number" min="0" max=${names.length - 1} .value=${String(lp)}
-        @change=${(event: Event) => show(inputOf(event).valueAsNumber)}> ${names[lp] === String(lp) ? "" : names[lp]}</label>`;
+        @change=${(event: Event) => show(inputOf(event).valueAsNumber)}> ${/\((.*)\)$/.exec(names[lp] ?? "")?.[1]}</label>`;
   }
 
   private renderFollowed(player: Player, { followed }: Frame) {

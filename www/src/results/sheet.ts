@@ -102,7 +102,7 @@ export class Sheet extends LitElement {
       if (at > 0)
         return html`<td class=${classMap({ group: starts.includes(column), zero: content === "0" })}>${content}</td>`;
       const remark = remarks && valueAt(remarks, row);
-      return html`<th scope="row">${content}${remark ? html` <span class="mark">${remark}</span>` : nothing}</th>`;
+      return html`<th scope="row">${content}${remark ? html` <span class="mark ${/^(best|about as good)$/.test(String(remark)) ? "fine" : ""}">${remark}</span>` : nothing}</th>`;
     };
     const cut =
       all.length > MAX_COLUMNS ? ` The CSV has all ${formatNumber(all.length)} columns.` : "";

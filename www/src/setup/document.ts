@@ -1,5 +1,10 @@
 // The user's work has one owner. The link, the draft, Save and Share are all made from its current
 // revision, and every view changes it through one undo list.
+//
+// A view keeps no copy: it draws the setup that it is given, and dispatches `setup-change` with the
+// next. `lab/work.ts` makes the address and the draft from the document, and holds each result
+// under the setup that gave it. An entry in the browser's history has only the id of its draft. A
+// tab holds a Web Lock on each id that it may write.
 import { isSame } from "../engine";
 import type { SetupChange } from "./events";
 import { OPENING } from "./opening";

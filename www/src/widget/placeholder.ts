@@ -1,17 +1,19 @@
 // What stands in a widget's place until it has loaded, or if it cannot.
 import { reloadAfresh } from "../ui/reload";
 
-/** About what each view comes to, so that the page does not jump. */
+/** What each view came to with an example, 760 pixels wide, so that the page hardly jumps. */
 const HEIGHTS: Record<string, [idle: number, run: number]> = {
-  compare: [200, 700],
-  model: [600, 1300],
-  app: [600, 1300],
-  replay: [200, 900],
-  editor: [700, 700],
-  experiments: [300, 700],
-  lessons: [1400, 1400],
-  papers: [1000, 1000],
+  compare: [560, 660],
+  model: [490, 1690],
+  app: [550, 1260],
+  replay: [80, 1370],
+  editor: [1030, 1030],
+  experiments: [320, 900],
+  lessons: [780, 780],
+  papers: [4500, 4500],
 };
+/** How much taller they are on a phone. */
+const NARROW = 1.35;
 
 /** The body is laid out unseen behind it, so that it measures its own width. */
 export const PLACEHOLDER_STYLE = `.placeholder, .failure {
@@ -35,7 +37,8 @@ export function placeholder(widget: HTMLElement, load: () => void): HTMLElement 
     `A simulation of Elastic Time Lab${what && `: ${what}`}`,
     Object.assign(document.createElement("small"), { textContent }),
   );
-  element.style.height = `${HEIGHTS[view ?? "compare"]?.[Number(widget.hasAttribute("autorun"))] ?? 120}px`;
+  const height = HEIGHTS[view ?? "compare"]?.[Number(widget.hasAttribute("autorun"))] ?? 120;
+  element.style.height = `${height * (innerWidth < 500 ? NARROW : 1)}px`;
   return element;
 }
 

@@ -1,4 +1,13 @@
 //! Watches a run, and asks for another mapping when that would repay a snapshot.
+//!
+//! Under the partition `auto`, on any parallel platform, each processor samples which LPs its
+//! events go to, where they come from and how long they take. When the time lost to uneven work or
+//! to traffic has reached twice the cost of a change, the run stops at GVT, deals its LPs out anew
+//! and goes on. A partition that proves slower is taken back, and each try that gains nothing
+//! doubles the wait for the next. Where events are coarse and a partition made for the load still
+//! loses time, the run tries one that parts neighbours, which stays even wherever the work goes.
+//! Real cores drift in speed, so on threads a processor whose events take within 30 % of the mean
+//! is judged by their number alone, unless some events are far dearer than others.
 
 use std::sync::Arc;
 

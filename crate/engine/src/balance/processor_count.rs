@@ -3,6 +3,12 @@
 //! A run starts on one, and tries each larger count in turn. At each it keeps account of its lead over
 //! the count below, and steps down when that has shrunk by more than chance would explain. A try that
 //! fails is repeated only after many times its cost has passed.
+//!
+//! A run starts on one, with no protocol and no history, and doubles that up to the number of cores
+//! while there are pending events for all and each step gains. It steps back when it falls behind
+//! the smaller number, as it does when other programs take the cores. A try that fails is repeated
+//! at growing intervals, and sooner if the model's pace changes; such tries may lose 4 % of the
+//! run.
 
 use super::window::SamplingWindow;
 

@@ -1,4 +1,8 @@
 //! Where processors run, how messages travel, and what the wall clock is.
+//!
+//! A new platform is a folder here, and a variant of `Platform`. It describes its `Hardware`, and
+//! launches a `Driver` that gives each processor a `Transport`. `www/src/setup/platforms.ts` must
+//! list it too.
 
 pub(crate) mod driver;
 mod mpi;

@@ -1,4 +1,9 @@
 //! How many events a processor executes between two looks at the transport.
+//!
+//! Mailboxes, the reduction and the clock cost about a microsecond a step, so a step executes as
+//! many events as take about 20 µs. That grows with the square root of the number of processors
+//! beyond four, and up to threefold where cores are far apart. A batch is one event when events are
+//! coarse, when tracing, and on virtual machines other than `multicore`.
 
 use model::Seconds;
 

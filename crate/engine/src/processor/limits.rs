@@ -1,4 +1,13 @@
 //! The limits on speculation that hold under every protocol, such as the memory budget.
+//!
+//! Under every protocol, a processor stops running ahead in three cases. The one that holds GVT
+//! back can always go on.
+//!
+//! - Its history and undelivered sends take its share of ⅛ of the memory budget: To leave room for
+//!   what a rollback sends.
+//! - The run takes ¾ of the budget: The same.
+//! - It has rolled back in 512 steps since it last committed an event: A false event can run round
+//!   a cycle for ever, one hop ahead of its antimessage.
 
 use kernel::{AnyKernel, Permit, Status};
 use model::{Key, Seconds, rounded_time};

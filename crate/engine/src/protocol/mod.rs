@@ -1,5 +1,8 @@
 //! The synchronisation protocols and their parameters, and what it takes to write another: see
 //! [`ProtocolKind`].
+//!
+//! A protocol that is added here goes in the list in `kinds.rs`, and gives its options to
+//! `crate/experiments/src/protocol_options.rs` and `crate/soak/src/cases.rs`.
 
 mod chandy_misra;
 mod elastic;

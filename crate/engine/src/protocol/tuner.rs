@@ -9,6 +9,15 @@
 //! since a wait may cost nothing. The total commit rate has the last word: s is tried in turn a
 //! little higher and a little lower, and when one side commits significantly faster, the balance
 //! is tilted towards it.
+//!
+//! - While over 30 % of the executions are undone, m only rises.
+//! - On threads, s stays high enough that a processor gets about 8,192 events ahead at most without
+//!   waiting. It stops altogether with that many uncommitted, or as many as it has pending if that
+//!   is more. Peak memory then depends neither on the lowest s ever tried nor on how long the
+//!   system stalls another thread.
+//!
+//! The commit rate alone is too noisy to find an optimum as flat as LGRAIN's, and the balance alone
+//! is wrong where waiting costs nothing. The constants do not depend on the workload.
 
 use std::sync::{Arc, Mutex};
 

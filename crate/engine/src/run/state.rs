@@ -11,6 +11,22 @@
 //!    ▲                     │
 //!    └────── Restart ◀─────┘                any state ──▶ BrokenDown
 //! ```
+//!
+//! - Plan: The mapping gives an `EpochPlan`, and the snapshot is distributed to new processors.
+//! - Running: They step. After each time slice the load balancer reads their counters, and may ask
+//!   for another number or partition.
+//! - Quiesce: All stop: for the balancer, for a checkpoint, because memory is short, or because one
+//!   has found the end or an error.
+//! - Stopped: They stopped by themselves, and the caller is to ask for the result or a checkpoint.
+//! - Snapshot: They agree on GVT and undo what lies beyond it. Antimessages are matched with their
+//!   events.
+//! - Restart: An event came before a commit horizon, so the model has broken its lookahead. The run
+//!   goes back to its last checkpoint or its beginning, and takes no more events for safe.
+//!
+//! Keys do not depend on the mapping, so a run can go on from a snapshot under any mapping or way
+//! of saving, and commit the same history. On threads, the processors that lag first catch up with
+//! the leader, so that there is little to undo and no safe event lies beyond GVT. If that takes too
+//! long, each commits as far as the others may have relied on.
 
 use std::mem;
 use std::sync::Arc;

@@ -7,6 +7,14 @@
 //! The *window* is the number of events in one lookahead of logical time. A processor that executed
 //! a whole window in one step would then find the others' bounds unchanged, so steps must be shorter.
 //! That pays only if a window holds enough work.
+//!
+//! One lookahead must hold enough of a processor's work: about 8 µs, or 1 µs where states are saved
+//! periodically. With more than eight processors it must hold four batches. Events with small
+//! states must take under about half a microsecond, or saving costs too little to matter. The run
+//! measures all that as it goes.
+//!
+//! Only just after a change of partition or a checkpoint at which processors were hundreds of
+//! batches apart can a broken lookahead be an error, and no restart.
 
 use kernel::{AnyKernel, Permit, Status};
 use model::Key;

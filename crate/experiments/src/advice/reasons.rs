@@ -1,4 +1,12 @@
 //! What limits the chosen run, in plain sentences.
+//!
+//! - `parallelism`: The critical path.
+//! - `rollback`, `cut-arcs`, `synchronisation`, `state-saving`, `imbalance`, `waiting`: Each is
+//!   named if it takes 8 % of the processors' time in the chosen run. `cut-arcs` is the cost of
+//!   messages between processors, and `synchronisation` that of exchanging clocks where next to no
+//!   event crosses.
+//! - `latency`: `elastic` is run again with messages that arrive at once.
+//! - `lookahead`: The model's least lookahead, and how `chandy-misra` did.
 
 use std::ptr;
 

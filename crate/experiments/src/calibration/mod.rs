@@ -1,4 +1,9 @@
 //! The costs of this machine or browser, from timed runs of the real kernel on two threads.
+//!
+//! Ten probes on the real kernel give the cost of an event and its history, of saving a state, of a
+//! rollback, a message and a step, and how much two threads slow each other. A rollback's cost
+//! includes all that follows from it: it is the one with which the virtual platform predicts a
+//! probe that rolls back often.
 
 mod rollback_cost;
 mod timed;

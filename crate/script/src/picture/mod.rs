@@ -15,6 +15,8 @@ use crate::ScriptKind;
 use crate::value::tag;
 
 const MOST_TRAVELLERS: usize = 5000;
+/// No map is drawn of more.
+const MOST_LPS: usize = 40_000;
 const MOST_VARIABLES: usize = 100;
 /// The events from which the usual time between two is taken.
 const SAMPLE_EVENTS: u64 = 2000;
@@ -122,7 +124,7 @@ impl Picture {
 
     fn values(&self, variable: &str) -> Vec<Option<f64>> {
         let Playback { script, now, .. } = &self.playback;
-        let statistic = now.collector.latest(variable, now.lps.len());
+        let statistic = now.collector.latest(variable, now.lps.len().min(MOST_LPS));
         let field = variable.strip_prefix("state.").and_then(|name| {
             script.module.frozen.strings.get(&*Vec::from_iter(name.encode_utf16()))
         });

@@ -30,7 +30,7 @@ impl Prepared {
 
     /// Starts it, keeping a trace of up to `trace` entries.
     pub fn start(self, trace: Option<usize>) -> Answer<Running> {
-        let mut options = Options { trace, ..Options::default() };
+        let options = Options { trace, ..Options::default() };
         Ok(Running(self.0.start(&options)?))
     }
 
@@ -40,9 +40,9 @@ impl Prepared {
         let fields = &mut self.0.fields;
         let settings = Settings { platform: fields.platform.clone(), ..Settings::default() };
         let platform = settings.fitted()?.platform;
-        let mut options = Options::default();
         // Only so does a virtual processor run in order, without paying for saved states.
-        options.critical_path = platform.clock() == Clock::Virtual;
+        let options =
+            Options { critical_path: platform.clock() == Clock::Virtual, ..Options::default() };
         (fields.protocol, fields.partition) = (Protocol::default(), Partition::Auto);
         fields.platform = match options.critical_path {
             true => platform.one_virtual_processor(),

@@ -1,4 +1,9 @@
 //! Which processor runs which LP.
+//!
+//! `auto` divides the graph by multilevel recursive bisection with Fiduccia–Mattheyses refinement,
+//! in integers, so it is the same on every target. An arc without lookahead counts four times. It
+//! starts from `blocks` where that cuts no more, and where the model has no arcs. With a processor
+//! for each LP, LP i goes to processor i. The other three never change.
 
 mod auto;
 mod bisect;

@@ -1,4 +1,8 @@
 //! The threads platform: processors on native threads or Web Workers, in shared memory.
+//!
+//! On a real clock, `wait_seconds` and `idle_seconds` are timed, and `rollback_seconds` is
+//! estimated by timing one rollback in 32. `event_seconds` is the rest, so it includes
+//! communication and other processors' turns.
 
 mod catch_up;
 mod driver;

@@ -1,6 +1,16 @@
 //! Local Time Warp (Rajaei, Ayani and Thorelli, 1993): Time Warp inside clusters of processors, and
 //! conservative time windows between them. A message waits at its cluster's output gateway until
 //! the event that sent it has committed, so no rollback ever reaches another cluster.
+//!
+//! A cluster that has no event at the start does not exist yet: its processors take no part in the
+//! rounds. The first message to it creates it, with its CVT no later than that message. A model
+//! announces a new link some notice before it uses it, and until then that pair of clusters may be
+//! as far apart as the notice plus the lookahead.
+//!
+//! An LP ends by `Context::terminate`, of its own accord or on a message that asks it to. Once all
+//! LPs of a cluster have, and its last message has arrived, it leaves the rounds and no longer
+//! limits its successors. The other gateways then discard what is sent to it. The preset `colonies`
+//! does all this, and with `model.eviction` its clusters terminate on request.
 
 mod gateway;
 mod windows;

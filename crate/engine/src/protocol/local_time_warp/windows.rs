@@ -1,4 +1,10 @@
 //! The time windows between clusters: what each nominates, and how they are adjusted.
+//!
+//! The windows advance in rounds of messages. Each processor *nominates* a bound on its work and on
+//! its messages in transit. Processor 0 *adjusts* each cluster's IVT to its predecessors' bounds
+//! plus the lookahead between them, and *distributes* the windows. Speculation goes on throughout.
+//!
+//! A new CVT opens the *output window*, from OVT to CVT. Its messages leave, and OVT catches up.
 
 use std::collections::{BTreeMap, BTreeSet};
 
