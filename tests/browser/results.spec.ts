@@ -128,7 +128,7 @@ test("statistics have tables and a histogram", async ({ page }) => {
     }
     export function handle() {}`;
   await show(page, { kind: "script", text }, 1);
-  expect((await saved(sheet(page, "Statistics")))[2]).toBe("size,4,1.5,1,1,3");
+  expect((await saved(sheet(page, "Statistics")))[2]).toBe("size,4,1.5,1,1,3,1,3");
   expect(await saved(page.locator("elastic-histogram"))).toEqual([
     "from,below,values",
     "1,2,3",

@@ -10,8 +10,8 @@ export class Build {
   private download?: { stopper: AbortController; heardAt: number };
 
   constructor(
-    private readonly wasmUrl: string,
-    private readonly workerUrl: string,
+    readonly wasmUrl: string,
+    readonly workerUrl: string,
     /** The URL of its JavaScript, unless that is part of the worker. */
     readonly bindings?: string,
   ) {}

@@ -1,6 +1,6 @@
 // An app as one HTML file, with its script and the engine in it.
 import { captionOf } from "../app/caption";
-import { fullWasm, fullWorker } from "../engine/assets";
+import { FULL } from "../engine/build";
 import type { Place } from "../setup/address";
 import { savedAs, scriptOf } from "../setup/script";
 import { download } from "../ui/download";
@@ -25,7 +25,7 @@ function dataUrl(blob: Blob, type: string): Promise<string> {
 /** `../offline/main.ts` reads what it holds. */
 export async function saveApp({ setup, settings }: Place): Promise<void> {
   const [script, worker, wasm] = (await Promise.all(
-    ["offline.js", fullWorker, fullWasm].map(fetched),
+    ["offline.js", FULL.workerUrl, FULL.wasmUrl].map(fetched),
   )) as [Blob, Blob, Blob];
   const packed = await new Response(
     wasm.stream().pipeThrough(new CompressionStream("gzip")),
