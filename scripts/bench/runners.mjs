@@ -243,15 +243,18 @@ export class Runners {
     return result;
   }
 
-  /** How long some statements take, on a page of their own that has `elastic`.
+  /** How long some statements take, on a page that has `elastic`. As above, their first time is not measured.
    * @param {string} code @returns {Promise<number>} */
   async secondsInChromium(code) {
-    const page = await this.#open("Chromium", "bench.html");
-    await page.waitForFunction("window.elastic !== undefined");
     const timed = `(async (start) => { ${code}; return performance.now() - start; })(performance.now())`;
-    const seconds = Number(await page.evaluate(timed)) / 1000;
-    await page.close();
-    return seconds;
+    const page = await this.once("timing page", async () => {
+      const page = await this.#open("Chromium", "bench.html");
+      await page.waitForFunction("window.elastic !== undefined");
+      await page.evaluate(timed);
+      return page;
+    });
+    await page.bringToFront();
+    return Number(await page.evaluate(timed)) / 1000;
   }
 
   /** Presses Run in the lab, with its charts in view.

@@ -86,13 +86,19 @@ pub fn fold_constants(function: &mut Function) {
     }
 }
 
-/// Has some instructions do the work of the one that would follow. That one stays, for jumps to it.
+/// Has some instructions do the work of the one that would follow. That one stays, for jumps to it
+/// and for the cases that are errors.
 pub fn take_short_cuts(code: &mut [Op]) {
     for at in (0..code.len()).rev() {
         code[at] = match code[at..] {
             [Op::Constant { to, value }, Op::Return { from }, ..] if to == from => {
                 Op::ReturnConstant { value }
             }
+            [
+                Op::Constant { to: argument, value },
+                Op::CallMethod { to, receiver, base, count: 1, draw: Some(draw), .. },
+                ..,
+            ] if argument == base + 1 => Op::ConstantDraw { argument, to, receiver, draw, value },
             [Op::Jump { target }, ..] => match code.get(target as usize) {
                 Some(&op @ (Op::Jump { .. } | Op::Return { .. } | Op::ReturnConstant { .. })) => op,
                 _ => continue,

@@ -224,6 +224,15 @@ pub enum Op {
         draw: Option<Draw>,
         method: u32,
     },
+    /// A constant, and a short cut past the next instruction, which is a draw by it. Parameters are
+    /// constants, so most draws of most models are these.
+    ConstantDraw {
+        argument: Register,
+        to: Register,
+        receiver: Register,
+        draw: Draw,
+        value: Value,
+    },
     /// The arguments begin at `first`.
     Native {
         to: Register,

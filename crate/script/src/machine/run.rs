@@ -6,7 +6,6 @@ use super::{Frame, Machine, Position, Step};
 use crate::fault::{Exception, Fault, Outcome};
 use crate::machine::builtins::lp;
 use crate::op::{Op, SPREAD};
-use crate::program::RECEIVERS;
 use crate::value::{Value, tag};
 
 impl Machine<'_, '_> {
@@ -218,13 +217,23 @@ impl Machine<'_, '_> {
                 }
                 Op::This { to } => set!(to, self.this),
                 Op::Discard { from } => attempt!(self.discard(get!(from))),
+                Op::ConstantDraw { argument, to, receiver, draw, value } => {
+                    set!(argument, value);
+                    if get!(receiver) == Value::LP
+                        && let Some(drawn) = lp::draw(self, draw, value)
+                    {
+                        set!(to, drawn);
+                        next += 1;
+                    }
+                }
                 Op::OwnMethod { to, receiver, method } => {
                     let method = &program.methods[method as usize];
                     set!(to, attempt!(self.own_method(get!(receiver), method)));
                 }
                 Op::CallMethod { to, receiver, base: first, count, is_fetched, draw, method } => {
+                    let is_lp = get!(receiver) == Value::LP;
                     if let Some(draw) = draw
-                        && get!(receiver) == Value::LP
+                        && is_lp
                         && let Some(drawn) = lp::draw(self, draw, get!(first.wrapping_add(1)))
                     {
                         set!(to, drawn);
@@ -232,26 +241,14 @@ impl Machine<'_, '_> {
                     }
                     let method = &program.methods[method as usize];
                     let site = Site { base: base + usize::from(first), count };
-                    // Most calls of most events are of these, so they have a short way.
-                    let (native, skipped) = match get!(receiver).tag() {
-                        tag::LP if usize::from(count) <= method.most_arguments => (0, 1),
-                        tag::ARRAY | tag::MAP
-                            if self.heap.destination(get!(receiver)).is_none() =>
-                        {
-                            (1 + usize::from(get!(receiver).tag() == tag::MAP), 0)
-                        }
-                        _ => (RECEIVERS.len(), 0),
-                    };
-                    if let Some(native) = method.built_in.get(native)
-                        && native.tag() == tag::NATIVE
+                    // Most calls of most events are these, so they have a short way.
+                    if is_lp
+                        && method.built_in[0].tag() == tag::NATIVE
                         && count != SPREAD
+                        && usize::from(count) <= method.most_arguments
                     {
-                        set!(first, get!(receiver));
-                        let count = usize::from(count) + 1 - skipped;
-                        set!(
-                            to,
-                            attempt!(self.native(native.offset(), site.base + skipped, count))
-                        );
+                        let native = method.built_in[0].offset();
+                        set!(to, attempt!(self.native(native, site.base + 1, count.into())));
                         continue;
                     }
                     let own = match is_fetched {
