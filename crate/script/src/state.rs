@@ -1,7 +1,4 @@
 //! The state of an LP, and the collection of its garbage.
-//!
-//! It is collected between events. An event that is a number, a literal string, or an object of up
-//! to three of those travels with no allocation.
 
 use model::{BLOCK_BYTES, Portable, Result};
 use serde::{Serialize, Serializer};

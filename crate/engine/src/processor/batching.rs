@@ -4,6 +4,8 @@
 //! many events as take about 20 µs. That grows with the square root of the number of processors
 //! beyond four, and up to threefold where cores are far apart. A batch is one event when events are
 //! coarse, when tracing, and on virtual machines other than `multicore`.
+//!
+//! Batches of 12, 40 or 80 µs gained nothing that could be measured.
 
 use model::Seconds;
 

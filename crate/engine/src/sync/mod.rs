@@ -1,18 +1,19 @@
 //! What processors learn of each other's progress: GVT, the reduction and LBTS.
 //!
-//! The reduction gives two things. α′ only throttles, so it may be stale. GVT decides what commits,
-//! so it must be a true lower bound. An antimessage in transit keeps GVT just short of its event,
-//! so an event at GVT is known to be true.
+//! The symbols are those of Srinivasan and Reynolds (1998). σ is the time of a processor's last
+//! event, η that of its next, and v the least among its unreceived messages. α′ is the least η or v
+//! among the processors from which links lead to it.
 //!
-//! - Threads: Each processor publishes σ, η and v to its own slot, a sequence lock on its own cache
-//!   line. A reader that meets a write keeps its last copy. A step reads a bounded number of slots.
-//!   Asynchronous rounds, after Fujimoto and Hybinette (1997). A processor joins a round, empties
-//!   its mailbox, and reports the least key among its work and all that it has sent since its last
-//!   report. Reports combine up a tree.
-//! - Ranks: The rounds of GVT take σ, η and v to rank 0, and bring α′ and s back. Rounds over a
-//!   tree of ranks. A sender answers for each message until a whole round after its
-//!   acknowledgement.
-//! - Virtual: The simulated machine sees everything at one instant. The minimum of that.
+//! α′ only throttles, so it may be stale. GVT decides what commits, so it must be a true lower
+//! bound. An antimessage in transit keeps GVT just short of its event, so an event at GVT is known
+//! to be true.
+//!
+//! - On threads, each processor publishes σ, η and v to its own slot, a sequence lock on its own
+//!   cache line. A reader that meets a write keeps its last copy. GVT comes from asynchronous
+//!   rounds, after Fujimoto and Hybinette (1997), whose reports combine up a tree.
+//! - On ranks, GVT comes from rounds over a tree, which also take σ, η and v to rank 0 and bring α′
+//!   and s back. A sender answers for each message until a whole round after its acknowledgement.
+//! - The virtual machine sees everything at one instant.
 
 mod channels;
 pub(crate) mod message_passing_gvt;
