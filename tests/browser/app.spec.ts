@@ -153,3 +153,9 @@ test("an app is one file, which opens from disk with no network", async ({
     "0",
   ]);
 });
+
+test("the App view starts from an example", async ({ page }) => {
+  await page.goto("/#view=app");
+  await expect(page.getByRole("heading", { name: "A closed network of queues" })).toBeVisible();
+  await expect(button(page, "Compare two settings")).toBeVisible();
+});

@@ -1,13 +1,12 @@
 // What the lab shows, and every way in which that changes: the document, its page and its results.
 import type { ReactiveControllerHost } from "lit";
 import { resolve } from "../engine";
-import { viewNamed } from "../mount/views";
 import { type Page, type Place, pageInAddress, readAddress } from "../setup/address";
 import { Document, type Revision } from "../setup/document";
 import { claimDraft, keepDraft, listDrafts, openDraft, ownDraft, readDraft } from "../setup/drafts";
 import type { Outcome, SetupChange } from "../setup/events";
 import { OPENING } from "../setup/opening";
-import { FIRST_SCRIPT, type ScriptModel, withScript } from "../setup/script";
+import { FIRST_SCRIPT, needsScript, type ScriptModel, withScript } from "../setup/script";
 import { borrowedFrom, type Setup } from "../setup/setup";
 import { messageOf } from "../ui/format";
 import { recallOutcome, remember } from "./history";
@@ -127,11 +126,11 @@ export class Work {
       if (!current || current !== this.document.current || current === this.standIn) return;
       ownDraft(current.id);
       this.visits.write(current.id, this.place);
-      if (current.setup === OPENING && viewNamed(this.page.view).id === "model") this.openScript();
+      if (current.setup === OPENING && needsScript(this.page.view)) this.openScript();
     });
   }
 
-  /** The Model view starts from the last script that was edited, or else from an example. */
+  /** Opens the last script that was edited, or else an example. */
   private async openScript(): Promise<void> {
     const isWanted = this.request();
     try {
@@ -141,7 +140,7 @@ export class Work {
         setup: withScript(OPENING, await example()),
         opens: {},
       };
-      if (isWanted() && this.page.view === "model") this.document.change(change, false);
+      if (isWanted() && needsScript(this.page.view)) this.document.change(change, false);
     } catch (error) {
       if (isWanted()) this.listener.failed(messageOf(error));
     }

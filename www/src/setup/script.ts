@@ -3,8 +3,11 @@ import type { Setup } from "./setup";
 
 export type ScriptModel = Extract<Scenario["model"], { kind: "script" }>;
 
-/** The preset whose script runs where a scenario names none. The Model view starts from it. */
+/** The preset whose script runs where a scenario names none. */
 export const FIRST_SCRIPT = "script-stations";
+
+/** Whether a view shows scripts alone, and so starts from one. */
+export const needsScript = (view?: string | null): boolean => view === "model" || view === "app";
 
 /** The scenario's model, if it is written in JavaScript. */
 export function scriptOf({ model }: Scenario): ScriptModel | undefined {

@@ -2,6 +2,7 @@
 import { useEngine } from "../engine";
 import { parameters, readAddress } from "../setup/address";
 import { OPENING } from "../setup/opening";
+import { needsScript } from "../setup/script";
 import { messageOf } from "../ui/format";
 import { trustedEngine } from "../view/engine-choice";
 import { ElasticLab } from "./widget";
@@ -9,8 +10,7 @@ import { ElasticLab } from "./widget";
 async function widget(): Promise<ElasticLab> {
   const { setup, trusted } = await readAddress();
   const given = parameters();
-  // The Model view has a script of its own to start from.
-  const isOpen = setup === OPENING && given.get("view") === "model";
+  const isOpen = setup === OPENING && needsScript(given.get("view"));
   const element = Object.assign(new ElasticLab(), isOpen ? {} : setup);
   // A page that frames it has chosen the scenario. A bare link could be from anyone.
   const mayRun = trusted || window.top !== window;

@@ -10,7 +10,7 @@ import {
   useFullEngine,
   withContents,
 } from "../engine";
-import { FIRST_SCRIPT } from "../setup/script";
+import { FIRST_SCRIPT, needsScript } from "../setup/script";
 import { isSetup, type Setup, setupOf } from "../setup/setup";
 
 export interface Source {
@@ -32,7 +32,7 @@ export async function setupFrom(source: Source): Promise<Setup> {
   const { protocols, view, engine } = source;
   if (engine) useEngine(engine);
   // These views need the full engine whatever the scenario, so the compact one is not fetched.
-  if (view === "model" || view === "app" || view === "editor") useFullEngine();
+  if (needsScript(view) || view === "editor") useFullEngine();
   const whole = await scenarioOf(source);
   if (!protocols) return setupOf(whole);
   // A bare kind takes the scenario's parameters if it is the scenario's own protocol.
@@ -48,10 +48,7 @@ export async function setupFrom(source: Source): Promise<Setup> {
 
 async function scenarioOf({ preset, scenario, script, view }: Source): Promise<Scenario> {
   const given = typeof scenario === "string" ? await scenarioIn(scenario) : scenario;
-  if (!script)
-    return resolve(
-      given ?? preset ?? (view === "model" || view === "app" ? FIRST_SCRIPT : "phold"),
-    );
+  if (!script) return resolve(given ?? preset ?? (needsScript(view) ? FIRST_SCRIPT : "phold"));
   const model = given?.model?.kind === "script" ? given.model : undefined;
   return resolve({ ...given, model: { ...model, kind: "script", text: unindented(script) } });
 }
