@@ -5,8 +5,9 @@
 //! little-endian.
 
 use std::fs::File;
-use std::io::{self, BufReader, ErrorKind, Read, Seek, Write};
+use std::io::{self, BufReader, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::Path;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use crc32fast::Hasher;
 use formats::CHECKPOINT_MAGIC;
@@ -46,9 +47,30 @@ impl<'a> FrameWriter<'a> {
     }
 }
 
+/// An open file whose clones each keep their own position, since forks read it at the same time.
+#[derive(Clone)]
+pub struct SharedFile {
+    file: Arc<Mutex<File>>,
+    position: u64,
+}
+
+impl SharedFile {
+    pub fn open(path: &Path) -> io::Result<Self> {
+        Ok(Self { file: Arc::new(Mutex::new(File::open(path)?)), position: 0 })
+    }
+}
+
+impl Read for SharedFile {
+    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
+        file.seek(SeekFrom::Start(self.position))?;
+        file.read(bytes).inspect(|&count| self.position += count as u64)
+    }
+}
+
 /// Gives each frame that is sound, or what is wrong with the file.
 pub struct FrameReader {
-    file: BufReader<File>,
+    file: BufReader<SharedFile>,
     checksum: Hasher,
 }
 
@@ -60,10 +82,8 @@ fn explain(error: io::Error) -> String {
 }
 
 impl FrameReader {
-    pub fn new(file: &File) -> Result<Self, String> {
-        let mut file = BufReader::new(file.try_clone().map_err(explain)?);
-        file.rewind().map_err(explain)?;
-        let mut reader = Self { file, checksum: Hasher::new() };
+    pub fn new(file: &SharedFile) -> Result<Self, String> {
+        let mut reader = Self { file: BufReader::new(file.clone()), checksum: Hasher::new() };
         if reader.bytes::<{ CHECKPOINT_MAGIC.len() }>()? != CHECKPOINT_MAGIC {
             return Err("the file is damaged: its first line has been altered".into());
         }
@@ -99,5 +119,27 @@ impl Iterator for FrameReader {
 
     fn next(&mut self) -> Option<Self::Item> {
         Some(self.frame()).filter(|frame| !frame.as_ref().is_ok_and(Vec::is_empty))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn two_readers_of_one_file_take_turns() {
+        let path = std::env::temp_dir().join(format!("elastic-frames-{}", std::process::id()));
+        // Each is longer than a reader's buffer.
+        let frames = [vec![1; 100_000], vec![2; 100_000]];
+        let mut file = File::create(&path).unwrap();
+        let mut writer = FrameWriter::new(&mut file).unwrap();
+        frames.iter().for_each(|frame| writer.write(frame).unwrap());
+        writer.finish().unwrap();
+
+        let file = SharedFile::open(&path).unwrap();
+        let reader = || FrameReader::new(&file).unwrap().map(Result::unwrap);
+        let read: Vec<_> = reader().zip(reader()).collect();
+        std::fs::remove_file(path).unwrap();
+        assert!(read == frames.map(|frame| (frame.clone(), frame)));
     }
 }

@@ -3,7 +3,6 @@
 mod file;
 mod header;
 
-use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -14,7 +13,7 @@ use model::{Error, WarmUp};
 use scenario::Scenario;
 
 pub use self::file::is_checkpoint;
-use self::file::{FrameReader, FrameWriter};
+use self::file::{FrameReader, FrameWriter, SharedFile};
 pub use self::header::Header;
 use crate::failure::Failure;
 use crate::output;
@@ -35,7 +34,7 @@ fn refusal(name: &str, reason: impl std::fmt::Display) -> Error {
 }
 
 /// The file stays open, so it can be read again after another has taken its name.
-fn chunks_of(file: File) -> Checkpoint {
+fn chunks_of(file: SharedFile) -> Checkpoint {
     Checkpoint::new(move || {
         let (frames, error) =
             FrameReader::new(&file).map_or_else(|it| (None, Some(it)), |it| (Some(it), None));
@@ -50,7 +49,7 @@ pub fn open(
     apply: &dyn Fn(&mut Scenario) -> Result<(), Failure>,
 ) -> Result<(Scenario, Option<Stored>), Failure> {
     let refusal = |reason: String| refusal(name, reason);
-    let file = File::open(name).map_err(|error| refusal(error.to_string()))?;
+    let file = SharedFile::open(Path::new(name)).map_err(|error| refusal(error.to_string()))?;
     let mut frames = FrameReader::new(&file).map_err(refusal)?;
     let first = frames.next().unwrap_or(Ok(Vec::new())).map_err(refusal)?;
     let header: Header = serde_json::from_slice(&first)
@@ -174,7 +173,7 @@ impl Checkpointer {
         });
         let rest = self.every.max(began.elapsed().mul_f64(1.0 / MOST_SHARE - 1.0));
         self.due = Instant::now().checked_add(rest);
-        if let Some(file) = written.as_ref().ok().and_then(|()| File::open(&self.path).ok()) {
+        if let Some(file) = written.as_ref().ok().and_then(|()| SharedFile::open(&self.path).ok()) {
             run.restart_from(chunks_of(file));
         }
         unmade.map_or(written, |made| Ok(made?))
