@@ -1,8 +1,8 @@
 //! `bindgen WASM FOLDER [FLAG]` writes the module `elastic_time` into the folder: its JavaScript,
 //! its types, and the wasm that goes with them. `--strip` leaves out the names of functions.
 //!
-//! `--group` puts each name without its type arguments in front of it. Sorting by name then brings
-//! the copies of a generic function together, where they compress best.
+//! `--group` puts each name without its types in front of it. Sorting by name then brings together
+//! the copies of a generic function, and of a trait's method, where they compress best.
 
 use std::error::Error;
 
@@ -27,7 +27,9 @@ fn main() -> Result<(), Box<dyn Error>> {
         .generate_output()?;
     if flag == Some("--group") {
         for name in output.wasm_mut().funcs.iter_mut().filter_map(|it| it.name.as_mut()) {
-            *name = format!("{} {name}", without_type_arguments(name));
+            let plain = without_type_arguments(name);
+            let group = plain.rsplit_once(" as ").map_or(&*plain, |(_, method)| method);
+            *name = format!("{group} {name}");
         }
     }
     Ok(output.emit(folder)?)
