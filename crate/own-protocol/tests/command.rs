@@ -5,8 +5,8 @@ use std::process::Command;
 use serde_json::Value;
 
 fn run(line: &str) -> String {
-    let output = Command::new(env!("CARGO_BIN_EXE_own-protocol")).args(line.split(' ')).output();
-    let output = output.unwrap();
+    let lax = std::env::current_exe().unwrap().parent().unwrap().with_file_name("examples/lax");
+    let output = Command::new(lax).args(line.split(' ')).output().expect("`cargo test` builds it");
     assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8(output.stdout).unwrap()
 }
