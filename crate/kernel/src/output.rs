@@ -17,6 +17,7 @@ pub(crate) struct Output {
 
 impl Output {
     /// Takes a note of the committed event at `key`. Those of one LP come in the order made.
+    #[inline]
     pub(crate) fn note(&mut self, lp: Lp, key: Key, note: Note) {
         match note {
             Note::Record(value) => self.records.push(Record::new(lp, key.time(), value)),

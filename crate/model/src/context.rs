@@ -367,6 +367,16 @@ impl<E> Context<'_, E> {
         self.unusual().notes.push(note);
     }
 
+    /// Takes back the text that no note has ended yet.
+    pub(crate) fn take_spelling(&mut self) -> Vec<u8> {
+        let mut text = Vec::new();
+        while let Some(&Note::Text { length, bytes }) = self.effects.notes.last() {
+            text.splice(..0, bytes.into_iter().take(length.into()));
+            self.effects.notes.pop();
+        }
+        text
+    }
+
     fn unusual(&mut self) -> &mut Effects<E> {
         self.effects.unusual = true;
         self.effects

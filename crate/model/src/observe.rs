@@ -19,9 +19,20 @@ pub enum Measure {
     Utilisation,
 }
 
-#[inline]
+/// Up to 16 bytes, by two loads that may overlap, which is faster than a call of `memcpy`.
+#[inline(always)]
 fn padded<const N: usize>(text: &[u8]) -> [u8; N] {
-    std::array::from_fn(|index| text.get(index).copied().unwrap_or(0))
+    let joined = |first: u64, last: u64, width: usize| {
+        u128::from(first) | u128::from(last) << (8 * (text.len() - width))
+    };
+    let bits = if let Some((&first, &last)) = text.first_chunk().zip(text.last_chunk()) {
+        joined(u64::from_le_bytes(first), u64::from_le_bytes(last), 8)
+    } else if let Some((&first, &last)) = text.first_chunk().zip(text.last_chunk()) {
+        joined(u32::from_le_bytes(first).into(), u32::from_le_bytes(last).into(), 4)
+    } else {
+        text.iter().rev().fold(0, |bits, &byte| bits << 8 | u128::from(byte))
+    };
+    std::array::from_fn(|index| bits.to_le_bytes()[index])
 }
 
 impl<E> Context<'_, E> {
@@ -45,15 +56,20 @@ impl<E> Context<'_, E> {
         if line.len() > MAX_LINE_BYTES {
             line.replace_range(line.floor_char_boundary(MAX_LINE_BYTES).., "…");
         }
-        self.spell(line.as_bytes());
+        self.spell_all(line.as_bytes());
         self.note(Note::Log);
     }
 
-    #[inline]
-    fn spell(&mut self, text: &[u8]) {
-        for piece in text.chunks(TEXT_BYTES) {
-            self.note(Note::Text { length: piece.len() as u8, bytes: padded(piece) });
-        }
+    /// Adds up to 14 of the bytes to the start of the next statistic's name.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn spell(&mut self, bytes: [u8; 16], length: usize) {
+        self.note(Note::Text { length: length as u8, bytes: std::array::from_fn(|at| bytes[at]) });
+    }
+
+    #[inline(always)]
+    fn spell_all(&mut self, text: &[u8]) {
+        text.chunks(TEXT_BYTES).for_each(|piece| self.spell(padded(piece), piece.len()));
     }
 
     #[doc(hidden)]
@@ -69,16 +85,14 @@ impl<E> Context<'_, E> {
 
     /// For a name that is known to be fit for a statistic.
     #[doc(hidden)]
-    #[inline]
+    #[inline(always)]
     pub fn measure(&mut self, kind: Measure, name: &[u8], value: f64) {
         if value.is_nan() || value.abs() > MAX_VALUE {
-            let name = String::from_utf8_lossy(name);
-            return self
-                .fail(format_args!("the statistic {name:?} cannot take the value {value:e}"));
+            return self.refuse_value(name, value);
         }
         let (name, value) = match name.split_last_chunk() {
             Some((start, &end)) => {
-                self.spell(start);
+                self.spell_all(start);
                 (end, value + 0.0)
             }
             None => (padded::<NAME_BYTES>(name), value + 0.0),
@@ -88,5 +102,13 @@ impl<E> Context<'_, E> {
             Measure::Level => Note::Level { name, value },
             Measure::Utilisation => Note::Utilisation { name, value },
         });
+    }
+
+    #[cold]
+    fn refuse_value(&mut self, end: &[u8], value: f64) {
+        let mut name = self.take_spelling();
+        name.extend_from_slice(end);
+        let name = String::from_utf8_lossy(&name);
+        self.fail(format_args!("the statistic {name:?} cannot take the value {value:e}"));
     }
 }

@@ -86,24 +86,27 @@ pub fn fold_constants(function: &mut Function) {
     }
 }
 
-/// Has some instructions do the work of the one that would follow. That one stays, for jumps to it
-/// and for the cases that are errors.
+/// Has some instructions do the work of the one that would follow. That one stays, for jumps to it.
 pub fn take_short_cuts(code: &mut [Op]) {
     for at in (0..code.len()).rev() {
         code[at] = match code[at..] {
             [Op::Constant { to, value }, Op::Return { from }, ..] if to == from => {
                 Op::ReturnConstant { value }
             }
-            [
-                Op::Constant { to: argument, value },
-                Op::CallMethod { to, receiver, base, count: 1, draw: Some(draw), .. },
-                ..,
-            ] if argument == base + 1 => Op::ConstantDraw { argument, to, receiver, draw, value },
             [Op::Jump { target }, ..] => match code.get(target as usize) {
                 Some(&op @ (Op::Jump { .. } | Op::Return { .. } | Op::ReturnConstant { .. })) => op,
                 _ => continue,
             },
             _ => continue,
         };
+    }
+}
+
+/// Gives each instruction that has an inline cache the next of the `numbers`.
+pub fn number_hints(code: &mut [Op], numbers: &mut impl Iterator<Item = u16>) {
+    for op in code {
+        if let Op::Field { hint, .. } | Op::SetField { hint, .. } = op {
+            *hint = numbers.next().unwrap_or_default();
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! Events on their way between LPs.
 
 use std::cell::Cell;
+use std::num::NonZeroU64;
 use std::sync::Arc;
 
 use model::{BLOCK_BYTES, Error, Portable};
@@ -20,59 +21,81 @@ pub struct Message(Form);
 // shared memory costs more than the rest of an event's way through the kernel.
 const _: () = assert!(size_of::<Message>() <= 32);
 
+/// Only whole words: a load that spans several smaller stores has to wait for them.
 #[derive(Clone, Debug, PartialEq)]
 enum Form {
+    Flat(Keys, [Value; FLAT_FIELDS]),
+    Other(Other),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+enum Other {
     /// A value that is in no LP's arena.
     Plain(Value),
-    /// A small object of such values. Its keys are frozen strings, by their offsets, and then 0.
-    Flat { keys_hash: u8, keys: [u16; FLAT_FIELDS], values: [Value; FLAT_FIELDS] },
-    /// A larger one, as keys and values in turn.
-    Wide(Arc<[u64]>),
-    /// An arena of its own.
+    /// An arena of its own. With a hole for its root, it is the entries of an object of plain values.
     Packed { root: Value, words: Arc<[u64]> },
 }
 
-#[inline]
-fn stands_alone(value: Value) -> bool {
-    value.is_number() || (value.is_primitive() && !value.points_to_local())
-}
+/// Those of a small object of plain values: a set bit, a byte of hash, and three frozen strings by
+/// their offsets. The last may be 0 for none.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Keys(NonZeroU64);
 
-#[inline]
-fn count_of(keys: &[u16; FLAT_FIELDS]) -> usize {
-    keys.iter().filter(|&&key| key != 0).count()
+impl Keys {
+    const MARK: NonZeroU64 = NonZeroU64::new(1 << 63).unwrap();
+
+    #[inline(always)]
+    fn hash(self) -> u8 {
+        (self.0.get() >> 48) as u8
+    }
+
+    #[inline(always)]
+    fn offsets(self) -> [usize; FLAT_FIELDS] {
+        [32, 16, 0].map(|shift| usize::from((self.0.get() >> shift) as u16))
+    }
+
+    #[inline(always)]
+    fn count(self) -> usize {
+        FLAT_FIELDS - (self.0.get() | 1 << 48).trailing_zeros() as usize / 16
+    }
 }
 
 impl Heap<'_> {
     #[inline(always)]
     pub(crate) fn pack(&self, event: Value) -> Outcome<Message> {
-        if let Some(plain) = Message::plain(event) {
-            return Ok(plain);
+        if event.stands_alone() {
+            return Ok(Message::plain(event));
         }
-        if event.tag() != tag::OBJECT || self.entries(event).len() > 2 * FLAT_FIELDS {
-            return self.pack_any(event);
+        self.flatten(event).map_or_else(|| self.pack_any(event), Ok)
+    }
+
+    #[inline(always)]
+    fn flatten(&self, event: Value) -> Option<Message> {
+        let pairs = (event.tag() == tag::OBJECT).then(|| self.entries(event))?.as_chunks().0;
+        if pairs.len() > FLAT_FIELDS || pairs.is_empty() && self.destination(event).is_some() {
+            return None;
         }
-        self.check_here(event)?;
-        let (mut keys, mut values) = ([0; FLAT_FIELDS], [Value::ZERO; FLAT_FIELDS]);
-        let mut keys_hash = 0u8;
-        for (index, pair) in self.entries(event).chunks_exact(2).enumerate().take(FLAT_FIELDS) {
-            let (key, value) = (Value(pair[0]), Value(pair[1]));
+        let (mut offsets, mut hash, mut values) = (0, 0u8, [Value::ZERO; FLAT_FIELDS]);
+        for index in 0..FLAT_FIELDS {
+            let Some([key, value]) = pairs.get(index).map(|pair| pair.map(Value)) else { break };
             let is_near = key.is_string() && key.0 as u32 & 0x1ff_0000 == 0 && key != Frozen::EMPTY;
-            if !(is_near && stands_alone(value)) {
-                return self.pack_any(event);
+            if !(is_near && value.stands_alone()) {
+                return None;
             }
-            (keys[index], values[index]) = (key.offset() as u16, value);
-            keys_hash = keys_hash.rotate_left(3) ^ key.string_hash() as u8;
+            offsets |= u64::from(key.0 as u16) << (32 - 16 * index);
+            (hash, values[index]) = (hash.rotate_left(3) ^ key.string_hash() as u8, value);
         }
-        Ok(Message(Form::Flat { keys_hash, keys, values }))
+        Some(Message(Form::Flat(Keys(Keys::MARK | u64::from(hash) << 48 | offsets), values)))
     }
 
     #[inline(never)]
     fn pack_any(&self, event: Value) -> Outcome<Message> {
         if event.tag() == tag::OBJECT {
+            self.check_here(event)?;
             let entries = self.entries(event);
-            let is_plain = |&word: &u64| stands_alone(Value(word)) && word != Value::HOLE.0;
-            if entries.len() <= 2 * Self::MAX_RECORD && entries.iter().all(is_plain) {
-                return Ok(Message(Form::Wide(entries.into())));
+            let is_plain = |&word: &u64| Value(word).stands_alone() && word != Value::HOLE.0;
+            if entries.len() <= 2 * Self::MAX_RECORD && entries.iter().rev().all(is_plain) {
+                return Ok(Message::packed(Value::HOLE, entries.into()));
             }
         }
         self.pack_for(Purpose::Event(&self.frozen.words), event)
@@ -81,60 +104,61 @@ impl Heap<'_> {
     pub(crate) fn pack_for<'a>(&'a self, purpose: Purpose<'a>, root: Value) -> Outcome<Message> {
         thread_local!(static SPARE: Cell<Vec<u64>> = const { Cell::new(Vec::new()) });
         let (mut words, mut roots) = (SPARE.take(), [root]);
-        Copier { from: &self.words, to: &mut words, purpose }.copy(&mut roots)?;
+        Copier::new(&self.words, &mut words, purpose).copy(&mut roots)?;
         self.burn(8 * words.len())?;
-        let packed = Form::Packed { root: roots[0], words: words[..].into() };
+        let packed = Message::packed(roots[0], words[..].into());
         words.clear();
         words.shrink_to(1024);
         SPARE.set(words);
-        Ok(Message(packed))
+        Ok(packed)
     }
 
     #[inline(always)]
     pub(crate) fn unpack(&mut self, message: &Message) -> Outcome {
-        if let Form::Plain(value) = message.0 { Ok(value) } else { self.unpack_any(message) }
-    }
-
-    fn unpack_any(&mut self, message: &Message) -> Outcome {
         match &message.0 {
-            Form::Plain(value) => Ok(*value),
-            Form::Flat { keys, values, .. } => {
-                let frozen = self.frozen;
-                let fields = keys.iter().zip(values).take(count_of(keys));
-                let fields = fields.map(|(&key, &value)| (frozen.string_at(key.into()), value));
-                self.record(tag::OBJECT, fields)
+            Form::Other(Other::Plain(value)) => Ok(*value),
+            Form::Flat(keys, values) => {
+                let (frozen, offsets) = (self.frozen, keys.offsets());
+                let field = |index: usize| (frozen.string_at(offsets[index]), values[index]);
+                // With its length known, each is written with one look at the arena's room.
+                match keys.count() {
+                    1 => self.record_of([field(0)]),
+                    2 => self.record_of([field(0), field(1)]),
+                    3 => self.record_of([field(0), field(1), field(2)]),
+                    _ => self.table(tag::OBJECT),
+                }
             }
-            Form::Wide(entries) => {
-                let fields = entries.chunks_exact(2).map(|pair| (Value(pair[0]), Value(pair[1])));
-                self.record(tag::OBJECT, fields)
-            }
-            Form::Packed { root, words } => self.adopt(words, *root),
+            Form::Other(Other::Packed { root: Value::HOLE, words }) => self.unpack_entries(words),
+            Form::Other(Other::Packed { root, words }) => self.adopt_copy(words, *root),
         }
     }
 
-    /// Copies data in from another arena.
-    pub(crate) fn adopt(&mut self, from: &[u64], root: Value) -> Outcome {
-        let mut roots = [root];
-        Copier { from, to: &mut self.words, purpose: Purpose::Arrival }.copy(&mut roots)?;
-        self.room(0).map(|_| roots[0])
+    #[inline(never)]
+    fn unpack_entries(&mut self, entries: &[u64]) -> Outcome {
+        let fields = entries.as_chunks().0.iter().map(|&[key, value]| (Value(key), Value(value)));
+        self.record(tag::OBJECT, fields)
     }
 }
 
 impl Message {
     #[inline(always)]
-    pub(crate) fn plain(event: Value) -> Option<Self> {
-        stands_alone(event).then_some(Self(Form::Plain(event)))
+    fn plain(value: Value) -> Self {
+        Self(Form::Other(Other::Plain(value)))
+    }
+
+    fn packed(root: Value, words: Arc<[u64]>) -> Self {
+        Self(Form::Other(Other::Packed { root, words }))
     }
 
     /// Has the LP look at its timers. A process waits for one at `place`.
     pub(crate) fn wake(place: Value) -> Self {
-        Self(Form::Plain(Value::frozen(tag::WAKE, place.offset())))
+        Self::plain(Value::frozen(tag::WAKE, place.offset()))
     }
 
     /// The place of the `yield` that it ends, if it is no event for `handle`.
     pub(crate) fn awaited_at(&self) -> Option<Value> {
         match &self.0 {
-            Form::Plain(wake) if wake.tag() == tag::WAKE => Some(*wake),
+            Form::Other(Other::Plain(wake)) if wake.tag() == tag::WAKE => Some(*wake),
             _ => self
                 .process()
                 .map(|(words, it)| Value(words[it.offset() + 1 + crate::layout::PLACE])),
@@ -144,7 +168,9 @@ impl Message {
     /// The process that it is, in its arena.
     pub(crate) fn process(&self) -> Option<(&[u64], Value)> {
         match &self.0 {
-            Form::Packed { root, words } if root.tag() == tag::PROCESS => Some((words, *root)),
+            Form::Other(Other::Packed { root, words }) if root.tag() == tag::PROCESS => {
+                Some((words, *root))
+            }
             _ => None,
         }
     }
@@ -152,8 +178,8 @@ impl Message {
     #[inline]
     pub(crate) fn owned_bytes(&self) -> usize {
         match &self.0 {
-            Form::Plain(_) | Form::Flat { .. } => 0,
-            Form::Wide(words) | Form::Packed { words, .. } => 8 * (words.len() + 2) + BLOCK_BYTES,
+            Form::Other(Other::Packed { words, .. }) => 8 * (words.len() + 2) + BLOCK_BYTES,
+            _ => 0,
         }
     }
 
@@ -171,23 +197,22 @@ impl Message {
 
 /// For the digest, whose format this is. Different events can give the same words.
 impl Serialize for Message {
-    #[inline]
+    #[inline(always)]
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         match &self.0 {
-            Form::Plain(value) => serializer.serialize_u64(value.portable()),
-            Form::Flat { keys_hash, keys, values } => {
-                let count = count_of(keys);
-                let mut tuple = serializer.serialize_tuple(1 + count)?;
-                tuple.serialize_element(keys_hash)?;
-                for value in values.iter().take(count) {
+            Form::Other(Other::Plain(value)) => serializer.serialize_u64(value.portable()),
+            Form::Flat(keys, values) => {
+                let mut tuple = serializer.serialize_tuple(1 + keys.count())?;
+                tuple.serialize_element(&keys.hash())?;
+                for (value, _) in values.iter().zip(keys.offsets()).take_while(|it| it.1 != 0) {
                     tuple.serialize_element(&value.portable())?;
                 }
                 tuple.end()
             }
-            Form::Wide(entries) => {
-                serializer.collect_seq(entries.iter().map(|&word| Value(word).portable()))
+            Form::Other(Other::Packed { root: Value::HOLE, words }) => {
+                serializer.collect_seq(words.iter().map(|&word| Value(word).portable()))
             }
-            Form::Packed { root, words } => serialize_data(words, *root, serializer),
+            Form::Other(Other::Packed { root, words }) => serialize_data(words, *root, serializer),
         }
     }
 }
@@ -200,34 +225,28 @@ impl Portable for Message {
             bytes.extend([first].iter().chain(rest).flat_map(|word| word.to_le_bytes()));
         };
         match &self.0 {
-            Form::Plain(value) => put(0, value.0, &[]),
-            Form::Flat { keys_hash, keys, values } => {
-                let keys =
-                    keys.iter().fold(u64::from(*keys_hash), |all, &key| all << 16 | u64::from(key));
-                put(1, keys, &values.map(|value| value.0));
+            Form::Other(Other::Plain(value)) => put(0, value.0, &[]),
+            Form::Flat(keys, values) => {
+                put(1, keys.0.get() ^ Keys::MARK.get(), &values.map(|value| value.0));
             }
-            Form::Wide(entries) => put(2, 0, entries),
-            Form::Packed { root, words } => put(3, root.0, words),
+            Form::Other(Other::Packed { root: Value::HOLE, words }) => put(2, 0, words),
+            Form::Other(Other::Packed { root, words }) => put(3, root.0, words),
         }
         Ok(())
     }
 
     fn read(bytes: &[u8]) -> model::Result<Self> {
         let word = |bytes: &[u8; 8]| u64::from_le_bytes(*bytes);
-        let parts = bytes.split_first().map(|(form, words)| (form, words.as_chunks().0));
-        Ok(Self(match parts {
-            Some((0, [value])) => Form::Plain(Value(word(value))),
-            Some((1, [keys, a, b, c])) => Form::Flat {
-                keys_hash: (word(keys) >> 48) as u8,
-                keys: [32, 16, 0].map(|shift| (word(keys) >> shift) as u16),
-                values: [a, b, c].map(|value| Value(word(value))),
-            },
-            Some((2, [_, entries @ ..])) => Form::Wide(entries.iter().map(word).collect()),
-            Some((3, [root, words @ ..])) => {
-                Form::Packed { root: Value(word(root)), words: words.iter().map(word).collect() }
+        let packed = |root, words: &[[u8; 8]]| Self::packed(root, words.iter().map(word).collect());
+        Ok(match bytes.split_first().map(|(form, words)| (form, words.as_chunks().0)) {
+            Some((0, [value])) => Self::plain(Value(word(value))),
+            Some((1, [keys, a, b, c])) => {
+                Self(Form::Flat(Keys(Keys::MARK | word(keys)), [a, b, c].map(|it| Value(word(it)))))
             }
+            Some((2, [_, entries @ ..])) => packed(Value::HOLE, entries),
+            Some((3, [root, words @ ..])) => packed(Value(word(root)), words),
             _ => return Err(Error::run("it is no event of a script")),
-        }))
+        })
     }
 }
 

@@ -7,7 +7,7 @@ use serde_json::{Map, Value as Json};
 
 use crate::compile::compile;
 use crate::fault::{Fault, Outcome, ScriptError, suggestion};
-use crate::fold::{fold_constants, take_short_cuts};
+use crate::fold::{fold_constants, number_hints, take_short_cuts};
 use crate::heap::{Copier, Frozen, Heap, Purpose};
 use crate::machine::{Loading, Machine, Phase, Stack};
 use crate::op::Op;
@@ -55,7 +55,7 @@ impl Module {
             let (heap, phase) =
                 (Heap::new(Vec::new(), &frozen, MAX_WORDS), Phase::Loading(loading));
             let mut machine = Machine::new((&program, &[], source), stack, heap, phase);
-            match machine.call(Value::frozen(tag::FUNCTION, program.main), Value::UNDEFINED, &[]) {
+            match machine.call(Value::frozen(tag::FUNCTION, program.main), Value::UNDEFINED, []) {
                 Ok(_) => Ok(machine.heap.words),
                 Err(fault) => Err(machine.uncaught(fault)),
             }
@@ -63,7 +63,7 @@ impl Module {
         let Loading { mut globals, parameters, tables, notes: table_notes, log, .. } =
             std::mem::take(loading);
         let purpose = Purpose::Freeze(&mut frozen.strings);
-        Copier { from: &words, to: &mut frozen.words, purpose }.copy(&mut globals)?;
+        Copier::new(&words, &mut frozen.words, purpose).copy(&mut globals)?;
         let mut module = Self {
             source: source.to_owned(),
             program,
@@ -82,6 +82,7 @@ impl Module {
     fn fold_globals(&mut self) -> Outcome<()> {
         let heap = Heap::new(Vec::new(), &self.frozen, 0);
         let parameters = self.program.export("parameters").map(|export| export.slot);
+        let mut hints = (0..=u16::MAX).cycle();
         for function in &mut self.program.functions {
             for (op, &span) in function.code.iter_mut().zip(&function.spans) {
                 match *op {
@@ -106,6 +107,7 @@ impl Module {
             }
             fold_constants(function);
             take_short_cuts(&mut function.code);
+            number_hints(&mut function.code, &mut hints);
         }
         Ok(())
     }

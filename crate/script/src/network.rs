@@ -3,7 +3,7 @@
 use model::{Links, Lp};
 
 use crate::fault::{Fault, Outcome, fail};
-use crate::heap::Frozen;
+use crate::heap::{Frozen, item_range};
 use crate::value::{MAX_WORDS, Value, tag};
 
 /// A link: from, to, and the least delay.
@@ -11,13 +11,13 @@ pub type Link = (Lp, Lp, f64);
 
 pub struct Network {
     pub lps: u32,
-    /// Of all links, if any LP may send to any other.
+    /// Of all links, if they are alike. Otherwise `lookaheads` has each, in the order of the lists.
     lookahead: f64,
-    /// Sorted and distinct.
-    links: Option<Vec<Link>>,
-    /// Where each LP's links begin, and where the last one's end.
-    starts: Vec<usize>,
-    /// Where the headers of the `neighbours` arrays begin in the frozen arena.
+    lookaheads: Vec<f64>,
+    /// Whether an LP may send only to its `neighbours`, which then are sorted.
+    has_links: bool,
+    /// Where those lists begin in the frozen arena, and where their headers do.
+    data: usize,
     headers: usize,
 }
 
@@ -26,16 +26,20 @@ impl Network {
     pub fn new(
         lps: u32,
         mut links: Option<Vec<Link>>,
-        lookahead: f64,
+        mut lookahead: f64,
         frozen: &mut Frozen,
     ) -> Outcome<Self> {
         let (count, words) = (lps as usize, &mut frozen.words);
-        let (data, mut starts) = (words.len(), Vec::new());
+        let (data, mut starts, mut lookaheads) = (words.len(), Vec::new(), Vec::new());
         if let Some(links) = &mut links {
             links.sort_by(|a, b| (a.0, a.1).cmp(&(b.0, b.1)).then(a.2.total_cmp(&b.2)));
             links.dedup_by_key(|link| (link.0, link.1));
             starts.extend((0..=lps).map(|lp| links.partition_point(|link| link.0 < lp)));
             words.extend(links.iter().map(|link| f64::from(link.1).to_bits()));
+            lookahead = links.first().map_or(lookahead, |link| link.2);
+            if links.iter().any(|link| link.2 != lookahead) {
+                lookaheads.extend(links.iter().map(|link| link.2));
+            }
         } else {
             // All the others, from the next one round: stretches of one list, twice over.
             words.extend((0..lps).chain(0..lps).map(|lp| f64::from(lp).to_bits()));
@@ -51,7 +55,7 @@ impl Network {
             };
             frozen.add_view(data + first, length);
         }
-        Ok(Self { lps, lookahead, links, starts, headers })
+        Ok(Self { lps, lookahead, lookaheads, has_links: links.is_some(), data, headers })
     }
 
     #[inline]
@@ -59,35 +63,41 @@ impl Network {
         Value::frozen(tag::ARRAY, self.headers + 2 * lp as usize)
     }
 
+    /// Of the link whose end lies at `place` in the frozen arena.
+    fn lookahead_at(&self, place: usize) -> f64 {
+        self.lookaheads.get(place - self.data).copied().unwrap_or(self.lookahead)
+    }
+
     /// Holds a send to the links. Otherwise a script would fail under conservative protocols only,
     /// and there only on some partitions.
-    #[inline]
-    pub fn check(&self, from: Lp, to: Lp, delay: f64) -> Outcome<()> {
-        if from == to || to >= self.lps {
+    pub fn check(&self, frozen: &Frozen, from: Lp, to: Lp, delay: f64) -> Outcome<()> {
+        if to >= self.lps {
             return Ok(());
         }
         let mut least = self.lookahead;
-        if let Some(links) = &self.links {
-            let own = &links[self.starts[from as usize]..self.starts[from as usize + 1]];
-            let Ok(found) = own.binary_search_by_key(&to, |link| link.1) else {
+        if self.has_links {
+            let own = item_range(&frozen.words, self.neighbours(from));
+            let Ok(found) = frozen.words[own.clone()].binary_search(&f64::from(to).to_bits())
+            else {
                 fail!(
                     "no link leads from LP {from} to LP {to}; send to one of `lp.neighbours`, or \
                      export `lps` without `links` to let any LP send to any other"
                 );
             };
-            least = own[found].2;
+            least = self.lookahead_at(own.start + found);
         }
-        if delay < least {
-            return Err(too_soon(delay, least));
-        }
-        Ok(())
+        if delay < least { Err(too_soon(delay, least)) } else { Ok(()) }
     }
 
-    pub fn links(&self) -> Links {
-        match &self.links {
-            Some(links) => Links::arcs(links.iter().copied()),
-            None => Links::all(self.lookahead),
+    pub fn links(&self, frozen: &Frozen) -> Links {
+        if !self.has_links {
+            return Links::all(self.lookahead);
         }
+        Links::arcs((0..self.lps).flat_map(|from| {
+            let link =
+                move |at| (from, Value(frozen.words[at]).float() as Lp, self.lookahead_at(at));
+            item_range(&frozen.words, self.neighbours(from)).map(link)
+        }))
     }
 }
 

@@ -9,6 +9,8 @@ use crate::value::Value;
 pub type Register = u8;
 /// In place of a count of arguments: they are the items of an array.
 pub const SPREAD: u8 = u8::MAX;
+/// In place of the index of a native.
+pub const NO_NATIVE: u16 = u16::MAX;
 
 /// An instruction. A branch is taken if its test comes out as `when`.
 #[derive(Clone, Copy, Debug)]
@@ -151,15 +153,18 @@ pub enum Op {
         target: u32,
     },
 
+    /// `hint` is the number of its inline cache.
     Field {
         to: Register,
         object: Register,
         known: Known,
+        hint: u16,
         key: Value,
     },
     SetField {
         object: Register,
         from: Register,
+        hint: u16,
         key: Value,
     },
     Index {
@@ -214,24 +219,15 @@ pub enum Op {
         method: u32,
     },
     /// The receiver is put in `base` only if the method needs it there. An own method that
-    /// `is_fetched` is in the register before that.
+    /// `is_fetched` is in the register before that. `of_lp` is the native that it means for `lp`.
     CallMethod {
         to: Register,
         receiver: Register,
         base: Register,
         count: u8,
         is_fetched: bool,
-        draw: Option<Draw>,
+        of_lp: u16,
         method: u32,
-    },
-    /// A constant, and a short cut past the next instruction, which is a draw by it. Parameters are
-    /// constants, so most draws of most models are these.
-    ConstantDraw {
-        argument: Register,
-        to: Register,
-        receiver: Register,
-        draw: Draw,
-        value: Value,
     },
     /// The arguments begin at `first`.
     Native {
@@ -271,28 +267,6 @@ pub enum Op {
 }
 
 const _: () = assert!(size_of::<Op>() == 16);
-
-/// The methods of `lp` that do so little that calling them would take longer: a tenth of the time
-/// of a model with a few draws to an event.
-#[derive(Clone, Copy, Debug)]
-pub enum Draw {
-    Uniform,
-    Below,
-    Chance,
-    Exponential,
-}
-
-impl Draw {
-    pub fn called(method: &str, arguments: u8) -> Option<Self> {
-        Some(match (method, arguments) {
-            ("uniform", 0) => Self::Uniform,
-            ("below", 1) => Self::Below,
-            ("chance", 1) => Self::Chance,
-            ("exponential", 1) => Self::Exponential,
-            _ => return None,
-        })
-    }
-}
 
 impl Op {
     pub fn may_change_an_object(&self) -> bool {

@@ -80,7 +80,7 @@ pub const RECEIVERS: [&str; 17] = [
 ];
 
 /// An index into [`RECEIVERS`].
-#[inline]
+#[inline(always)]
 pub fn receiver_of(value: Value) -> Option<usize> {
     Some(match value.tag() {
         tag::LP => 0,
@@ -111,6 +111,17 @@ pub struct Method {
     pub built_in: [Value; RECEIVERS.len()],
     /// Of the method of `lp`, or of a stream.
     pub most_arguments: usize,
+}
+
+impl Method {
+    /// The index of the native that takes `receiver` as its first argument, if there is one that
+    /// nothing can replace.
+    #[inline(always)]
+    pub fn native_for(&self, receiver: Value) -> Option<usize> {
+        let is_special = matches!(receiver.tag(), tag::OBJECT | tag::LP | tag::STREAM);
+        let built_in = self.built_in[receiver_of(receiver).filter(|_| !is_special)?];
+        (built_in.tag() == tag::NATIVE).then(|| built_in.offset())
+    }
 }
 
 #[derive(Debug, Default)]

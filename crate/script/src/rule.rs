@@ -91,7 +91,7 @@ impl Rule {
         let mut memory = State::empty();
         memory.root = self.run(&mut memory, "start", |machine| {
             machine.heap.escaped = true;
-            let given = self.start.map(|start| machine.call(start, Value::UNDEFINED, &[]));
+            let given = self.start.map(|start| machine.call(start, Value::UNDEFINED, []));
             machine.state = match given.transpose()?.filter(|it| !it.is_nullish()) {
                 None => machine.heap.table(tag::OBJECT)?,
                 Some(given) if given.is_data() && given.points_to_local() => given,
@@ -126,7 +126,7 @@ impl Rule {
             for (&key, value) in self.keys.iter().zip(now.values()) {
                 machine.heap.set(object, key, value.into())?;
             }
-            let answer = machine.call(function, Value::UNDEFINED, &[object, machine.state])?;
+            let answer = machine.call(function, Value::UNDEFINED, [object, machine.state])?;
             match answer.number() {
                 Some(seconds) if !seconds.is_nan() => Ok(seconds.max(0.0)),
                 _ => fail!(

@@ -78,25 +78,28 @@ impl Script {
         context: &mut Context<Message>,
         action: impl FnOnce(&mut Machine) -> Outcome<()>,
     ) -> Outcome<u64> {
-        Stack::with(|stack| {
-            let limit = MAX_WORDS.min(state.words.len() + MAX_EVENT_WORDS);
-            let heap = Heap::new(std::mem::take(&mut state.words), &self.module.frozen, limit);
-            let phase = Phase::Event { context, network: &self.network };
-            let mut machine = self.module.machine(stack, heap, phase);
-            machine.state = own;
-            if state.has_processes() {
-                machine.begin_instant(state.root);
-            }
-            let outcome = action(&mut machine).and_then(|()| machine.finish_instant());
-            state.root = outcome.map_err(|fault| explained(&machine, fault))?;
-            let steps = machine.heap.steps();
-            state.words = machine.heap.finish();
-            if state.needs_collection() {
-                state.collect("the LP's state")?;
-            }
-            state.trim();
-            Ok(steps)
-        })
+        Stack::with(
+            #[inline(always)]
+            |stack| {
+                let limit = MAX_WORDS.min(state.words.len() + MAX_EVENT_WORDS);
+                let heap = Heap::new(std::mem::take(&mut state.words), &self.module.frozen, limit);
+                let phase = Phase::Event { context, network: &self.network };
+                let mut machine = self.module.machine(stack, heap, phase);
+                machine.state = own;
+                if state.has_processes() {
+                    machine.begin_instant(state.root);
+                }
+                let outcome = action(&mut machine).and_then(|()| machine.finish_instant());
+                state.root = outcome.map_err(|fault| explained(&machine, fault))?;
+                let steps = machine.heap.steps();
+                state.words = machine.heap.finish();
+                if state.needs_collection() {
+                    state.collect("the LP's state")?;
+                }
+                state.trim();
+                Ok(steps)
+            },
+        )
     }
 
     #[inline(always)]
@@ -104,7 +107,7 @@ impl Script {
         let Some(handle) = self.interface.handle else {
             fail!("an event needs `export function handle(state, event, lp)`");
         };
-        match machine.call(handle, Value::UNDEFINED, &[machine.state, event, Value::LP])? {
+        match machine.call(handle, Value::UNDEFINED, [machine.state, event, Value::LP])? {
             result if result.is_data() && result != event => {
                 machine.heap.refuse_new_state(machine.state, result)
             }
@@ -134,7 +137,7 @@ impl Script {
                 let copy = machine.heap.adopt(&state.words, state.own())?;
                 machine.heap.push(all, copy)?;
             }
-            let results = machine.call(results, Value::UNDEFINED, &[all]);
+            let results = machine.call(results, Value::UNDEFINED, [all]);
             let results = results.map_err(|fault| machine.uncaught(fault))?;
             machine.heap.fuel.set(FUEL);
             machine.heap.to_json(results, 0)
@@ -174,7 +177,7 @@ impl Model for Script {
         }
         let mut state = State::empty();
         let started = self.within(&mut state, Value::HOLE, context, |machine| {
-            let given = machine.call(self.interface.start, Value::UNDEFINED, &[Value::LP])?;
+            let given = machine.call(self.interface.start, Value::UNDEFINED, [Value::LP])?;
             if given.tag() == tag::GENERATOR {
                 return Err(unstarted("start"));
             }
@@ -214,7 +217,7 @@ impl Model for Script {
     }
 
     fn links(&self) -> Links {
-        self.network.links()
+        self.network.links(&self.module.frozen)
     }
 
     fn results_at(&self, states: &[State], _: &[Record], _: f64) -> Result<Json, String> {

@@ -54,9 +54,10 @@ impl State {
 
     /// A copy with only what the root reaches.
     fn collected(&self) -> Outcome<Self> {
-        let (mut words, mut roots) = (Vec::with_capacity(self.words.len()), [self.root]);
-        Copier { from: &self.words, to: &mut words, purpose: Purpose::Collection }
-            .copy(&mut roots)?;
+        // With some to spare, the event that reaches the next collection need not move it.
+        let room = self.words.len() + self.words.len().min(PAGE_WORDS) / 4;
+        let (mut words, mut roots) = (Vec::with_capacity(room), [self.root]);
+        Copier::new(&self.words, &mut words, Purpose::Collection).copy(&mut roots)?;
         let slack = if self.has_processes() { PROCESS_SLACK_WORDS } else { SLACK_WORDS };
         let collect_at = 2 * words.len() + slack;
         shrink(&mut words, collect_at);

@@ -149,7 +149,8 @@ impl Value {
     /// The number, if it is whole and could be the index of an array.
     #[inline]
     pub fn index(self) -> Option<usize> {
-        let index = self.float() as u32;
+        // The sum has a whole number in its lowest bits, and is cheaper than a cast that saturates.
+        let index = (self.float() + (1u64 << 52) as f64).to_bits() as u32;
         (f64::from(index) == self.float() && index != u32::MAX).then_some(index as usize)
     }
 
@@ -211,6 +212,12 @@ impl Value {
         self.0 & LOCAL != 0
     }
 
+    /// Whether it has the tag, and lies in the running LP's arena.
+    #[inline]
+    pub fn is_local_with(self, tag: u32) -> bool {
+        self.0 >> 24 == Self::local(tag, 0).0 >> 24
+    }
+
     #[inline]
     pub fn is_nullish(self) -> bool {
         self.0 | 1 == Self::NULL.0
@@ -233,12 +240,18 @@ impl Value {
     /// The bits without the place that they refer to, and alike on every target.
     #[inline]
     pub fn portable(self) -> u64 {
-        match self.number() {
-            Some(number) if number.is_nan() => f64::NAN.to_bits(),
-            Some(_) => self.0,
-            None if self.0 >= CONSTANT => self.0,
-            None => self.moved(0, false).0,
+        match self.0 {
+            _ if !self.float().is_nan() => self.0,
+            ..STRING => f64::NAN.to_bits(),
+            CONSTANT.. => self.0,
+            _ => self.moved(0, false).0,
         }
+    }
+
+    /// Whether it needs nothing of an LP's arena or of the module's containers.
+    #[inline]
+    pub fn stands_alone(self) -> bool {
+        self.is_number() || self.is_primitive() && !self.points_to_local()
     }
 
     /// A number itself, and of anything else its [`noun`](Self::noun).

@@ -1,6 +1,6 @@
 //! How well a queue's buckets fit its events, and the shape that would fit them better.
 
-/// Below this many events a heap alone is faster.
+/// Below this many events a sorted list is faster.
 pub(super) const FEWEST_CALENDAR_EVENTS: usize = 24;
 /// What a heap operation wastes, in units of what an event in a good bucket saves.
 pub(super) const HEAP_WASTE: usize = 4;

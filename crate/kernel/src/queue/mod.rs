@@ -2,7 +2,8 @@
 //!
 //! Future events lie unsorted in a ring of buckets. A bucket is sorted once, when it opens. What
 //! arrives for an open or past bucket goes to a heap, as does what lies beyond the ring, so deep
-//! rollbacks and masses of equal times cost O(log n) an event, never O(n).
+//! rollbacks and masses of equal times cost O(log n) an event, never O(n). A few events need no
+//! ring, and all lie in the open bucket.
 
 mod fit;
 mod sorting;
@@ -115,6 +116,9 @@ impl<E: Clone> Queue<E> {
 
     #[inline(never)]
     fn push_outside_ring(&mut self, event: Event<E>, number: i64) {
+        if self.ring.is_empty() && self.len <= FEWEST_CALENDAR_EVENTS && self.sequel.is_empty() {
+            return self.insert_among_few(event);
+        }
         let is_late = number < self.next_bucket;
         if is_late && self.order.first().is_some_and(|&last| event > self.open[last as usize]) {
             return self.sequel.push(event);
@@ -126,6 +130,26 @@ impl<E: Clone> Queue<E> {
         self.latecomers += usize::from(is_late);
         let heap = if is_late { &mut self.late } else { &mut self.far };
         heap.push(Reverse(event));
+    }
+
+    /// Keeps the open bucket sorted, and uses the places of events that are gone.
+    #[inline(always)]
+    fn insert_among_few(&mut self, event: Event<E>) {
+        let bit = |index: u32| 1u64.checked_shl(index).unwrap_or(0);
+        let (mut used, mut later) = (bit(self.taken as u32), 0);
+        for &index in &self.order {
+            used |= bit(index);
+            later += usize::from(self.open[index as usize] > event);
+        }
+        let free = (used.trailing_ones() as usize).min(self.open.len());
+        match self.open.get_mut(free) {
+            Some(place) => *place = event,
+            None => self.open.push(event),
+        }
+        self.opened = self.open.len();
+        let mut carried = free as u32;
+        self.order[later..].iter_mut().for_each(|index| mem::swap(index, &mut carried));
+        self.order.push(carried);
     }
 
     #[inline]

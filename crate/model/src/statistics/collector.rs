@@ -28,8 +28,10 @@ pub struct Collector {
     text: Vec<u8>,
     pub(super) series: Vec<Series>,
     pub(super) series_by_name: BTreeMap<(Vec<u8>, bool), usize>,
-    /// By the LP's number, and each in the order of `series`.
-    pub(super) lps: Vec<Vec<Entry>>,
+    /// Each LP's in the order of `series`. A map, so that a processor holds only those of its own.
+    pub(super) by_lp: foldhash::HashMap<Lp, Vec<Entry>>,
+    /// Where earlier checkpoints have those, by the LP's number.
+    lps: Vec<Vec<Entry>>,
     /// The sums of the segments that an LP has left.
     pub(super) earlier: Vec<(Lp, Entry)>,
     pub(super) cuts: Vec<f64>,
@@ -94,6 +96,37 @@ impl Series {
         }
         &mut self.segments[index]
     }
+
+    /// Takes an LP's entry through the segments up to `time`, and a level to that time itself.
+    /// `leave` gets the sums of each segment that it leaves. Gives how many buckets are new.
+    #[inline(always)]
+    pub fn bring_up_to(
+        &mut self,
+        entry: &mut Entry,
+        time: f64,
+        cuts: &[f64],
+        mut leave: impl FnMut(Entry),
+    ) -> usize {
+        let mut buckets = 0;
+        loop {
+            let cut = cuts.get(entry.segment as usize).copied().filter(|&cut| cut <= time);
+            if let Sums::Level(held) | Sums::Utilisation(held) = &mut entry.sums
+                && let until = cut.unwrap_or(time)
+                && until > held.since
+            {
+                let sketch = &mut self.segment(entry.segment as usize).sketch;
+                buckets += sketch.add(held.value, until - held.since);
+                held.hold_until(until);
+            }
+            let Some(cut) = cut else { return buckets };
+            leave(*entry);
+            entry.segment += 1;
+            match &mut entry.sums {
+                Sums::Level(held) | Sums::Utilisation(held) => *held = Held::new(cut, held.value),
+                Sums::Observed(moments) => *moments = Moments::NONE,
+            }
+        }
+    }
 }
 
 impl Collector {
@@ -131,46 +164,49 @@ impl Collector {
 
     /// Takes a note of the committed event at `key`. Those of one event come together, and those
     /// of one LP in order.
+    #[inline]
     pub fn note(&mut self, lp: Lp, key: Key, note: Note) {
         match note {
-            Note::Text { length, bytes } => return self.text.extend(&bytes[..length.into()]),
+            Note::Text { length, bytes } => return self.spell(bytes, length.into()),
             Note::Log => self.lines.add(lp, key, &self.text),
             Note::Observe { name, value }
             | Note::Level { name, value }
             | Note::Utilisation { name, value } => {
-                self.text.extend_from_slice(&name);
-                let zeros = name.iter().rev().take_while(|&&byte| byte == 0).count();
-                self.text.truncate(self.text.len() - zeros);
-                self.measure(lp as usize, note, key.time(), value);
+                let [a, b, c, d, e, f, g] = name;
+                let zeros = u64::from_le_bytes([0, a, b, c, d, e, f, g]).leading_zeros() / 8;
+                self.spell(name, name.len().saturating_sub(zeros as usize));
+                self.measure(lp, note, key.time(), value);
             }
             _ => {}
         }
         self.text.clear();
     }
 
-    fn find(&mut self, lp: usize, is_level: bool) -> Option<usize> {
-        let own = self.lps.get(lp)?;
-        if own.len() <= FEW_NAMES {
-            return own.iter().position(|entry| {
-                let series = &self.series[entry.series as usize];
-                // Names are too short for a call of `memcmp` to pay.
-                (series.is_level, series.name.len()) == (is_level, self.text.len())
-                    && series.name.iter().zip(&self.text).all(|(a, b)| a == b)
-            });
-        }
-        let key = (std::mem::take(&mut self.text), is_level);
-        let series = self.series_by_name.get(&key).copied();
-        self.text = key.0;
-        own.binary_search_by_key(&series?, |entry| entry.series as usize).ok()
+    /// A copy of a fixed size needs no call.
+    #[inline(always)]
+    fn spell<const N: usize>(&mut self, bytes: [u8; N], length: usize) {
+        self.text.extend_from_slice(&bytes);
+        self.text.truncate(self.text.len() - N + length);
     }
 
-    fn measure(&mut self, lp: usize, note: Note, time: f64, value: f64) {
-        let Some(at) = self.find(lp, !matches!(note, Note::Observe { .. })) else {
-            return self.measure_first(lp, note, time, value);
-        };
-        self.bring_up_to(lp, at, time);
-        let entry = &mut self.lps[lp][at];
-        let series = &mut self.series[entry.series as usize];
+    #[inline(never)]
+    fn measure(&mut self, lp: Lp, note: Note, time: f64, value: f64) {
+        let Self { text, series, series_by_name, by_lp, earlier, cuts, buckets, span, .. } = self;
+        let is_level = !matches!(note, Note::Observe { .. });
+        let entry = by_lp.get_mut(&lp).and_then(|own| {
+            if own.len() <= FEW_NAMES {
+                let is_it = |it: &Series| it.is_level == is_level && it.name == *text;
+                return own.iter_mut().find(|entry| is_it(&series[entry.series as usize]));
+            }
+            let key = (std::mem::take(text), is_level);
+            let index = series_by_name.get(&key).copied();
+            *text = key.0;
+            let at = own.binary_search_by_key(&index?, |entry| entry.series as usize).ok()?;
+            own.get_mut(at)
+        });
+        let Some(entry) = entry else { return self.measure_first(lp, note, time, value) };
+        let series = &mut series[entry.series as usize];
+        *buckets += series.bring_up_to(entry, time, cuts, |left| earlier.push((lp, left)));
         let terms = match &mut entry.sums {
             Sums::Level(held) | Sums::Utilisation(held) => {
                 let change = value - held.value;
@@ -181,46 +217,17 @@ impl Collector {
                 moments.add(value);
                 let Segment { bins, sketch } = series.segment(entry.segment as usize);
                 bins.get_or_insert_default().add(value);
-                self.buckets -= sketch.buckets();
-                sketch.add(value, 1.0);
-                self.buckets += sketch.buckets();
+                *buckets += sketch.add(value, 1.0);
                 [1.0, value]
             }
         };
-        if self.span > 0.0 {
-            series.windows.add(position(time, self.span), terms);
-        }
-    }
-
-    /// Takes an LP's entry through the segments up to `time`, and a level to that time itself.
-    #[inline]
-    pub(super) fn bring_up_to(&mut self, lp: usize, at: usize, time: f64) {
-        let entry = &mut self.lps[lp][at];
-        loop {
-            let cut = self.cuts.get(entry.segment as usize).copied().filter(|&cut| cut <= time);
-            if let Sums::Level(held) | Sums::Utilisation(held) = &mut entry.sums
-                && let until = cut.unwrap_or(time)
-                && until > held.since
-            {
-                let sketch =
-                    &mut self.series[entry.series as usize].segment(entry.segment as usize).sketch;
-                self.buckets -= sketch.buckets();
-                sketch.add(held.value, until - held.since);
-                self.buckets += sketch.buckets();
-                held.hold_until(until);
-            }
-            let Some(cut) = cut else { return };
-            self.earlier.push((lp as Lp, *entry));
-            entry.segment += 1;
-            match &mut entry.sums {
-                Sums::Level(held) | Sums::Utilisation(held) => *held = Held::new(cut, held.value),
-                Sums::Observed(moments) => *moments = Moments::NONE,
-            }
+        if *span > 0.0 {
+            series.windows.add(position(time, *span), terms);
         }
     }
 
     #[cold]
-    fn measure_first(&mut self, lp: usize, note: Note, time: f64, value: f64) {
+    fn measure_first(&mut self, lp: Lp, note: Note, time: f64, value: f64) {
         let sums = match note {
             Note::Level { .. } => Sums::Level(Held::new(0.0, 0.0)),
             Note::Utilisation { .. } => Sums::Utilisation(Held::new(0.0, 0.0)),
@@ -238,9 +245,8 @@ impl Collector {
         }) as u32
     }
 
-    fn insert(&mut self, lp: usize, entry: Entry) {
-        self.lps.resize_with(self.lps.len().max(lp + 1), Vec::new);
-        let own = &mut self.lps[lp];
+    fn insert(&mut self, lp: Lp, entry: Entry) {
+        let own = self.by_lp.entry(lp).or_default();
         if own.len() == own.capacity() {
             own.reserve_exact(1 + own.len() / 8);
         }
@@ -256,21 +262,22 @@ impl Collector {
     /// For each of so many LPs: its level of this name now, or the mean of its samples so far.
     pub fn latest(&self, name: &str, lps: usize) -> Vec<Option<f64>> {
         let series = self.series.iter().position(|it| it.name == name.as_bytes());
-        let of = |lp: usize| {
-            let entry = self.lps.get(lp)?.iter().find(|it| Some(it.series as usize) == series)?;
+        let of = |lp: Lp| {
+            let entry =
+                self.by_lp.get(&lp)?.iter().find(|it| Some(it.series as usize) == series)?;
             Some(match entry.sums {
                 Sums::Level(held) | Sums::Utilisation(held) => held.value,
-                Sums::Observed(moments) => moments.at(lp as Lp).mean,
+                Sums::Observed(moments) => moments.at(lp).mean,
             })
         };
-        (0..lps).map(of).collect()
+        (0..lps as Lp).map(of).collect()
     }
 
     /// With what its report will take.
     pub fn bytes(&self) -> usize {
         self.entries * (size_of::<Entry>() + size_of::<LpObserved>())
             + size_of_val(self.earlier.as_slice())
-            + self.lps.len() * size_of::<Vec<Entry>>()
+            + self.by_lp.len() * size_of::<(Lp, Vec<Entry>)>()
             + self.series.len() * (Bins::BYTES + Windows::BYTES)
             + self.buckets * Sketch::BUCKET_BYTES
     }
@@ -294,9 +301,9 @@ impl Collector {
             let Series { name, is_level, .. } = &self.series[entry.series as usize];
             Entry { series: part.series_named(name, *is_level), ..entry }
         };
-        for (lp, entries) in self.lps.into_iter().enumerate() {
+        for (lp, entries) in (0..).zip(self.lps).chain(self.by_lp) {
             for entry in entries {
-                let part = &mut *parts[part_of(lp as Lp)];
+                let part = &mut *parts[part_of(lp)];
                 let entry = renumbered(part, entry);
                 part.insert(lp, entry);
             }

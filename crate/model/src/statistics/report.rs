@@ -74,8 +74,11 @@ impl Collector {
 
     /// Brings all sums to the `end`, and gives the series of each statistic.
     fn close(&mut self, end: f64) -> Vec<Course> {
-        for lp in 0..self.lps.len() {
-            (0..self.lps[lp].len()).for_each(|at| self.bring_up_to(lp, at, end));
+        for (&lp, entries) in &mut self.by_lp {
+            for entry in entries {
+                let leave = |left| self.earlier.push((lp, left));
+                self.series[entry.series as usize].bring_up_to(entry, end, &self.cuts, leave);
+            }
         }
         let course = |Series { windows, is_level, .. }: &mut Series| match self.span > 0.0 {
             true => {
@@ -93,7 +96,9 @@ impl Collector {
         earlier.sort_by_key(|(lp, entry)| (*lp, entry.segment));
         let mut earlier = earlier.into_iter().peekable();
         let mut all = vec![Vec::new(); self.series.len()];
-        for (lp, last) in (0..).zip(std::mem::take(&mut self.lps)) {
+        let mut lps = Vec::from_iter(std::mem::take(&mut self.by_lp));
+        lps.sort_unstable_by_key(|it| it.0);
+        for (lp, last) in lps {
             let own = std::iter::from_fn(|| earlier.next_if(|it| it.0 == lp).map(|it| it.1));
             for entry in own.chain(last).filter(|it| it.segment as usize >= first_segment) {
                 let lps: &mut Vec<(Lp, Sums)> = &mut all[entry.series as usize];

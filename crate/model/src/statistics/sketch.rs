@@ -37,9 +37,12 @@ impl Sketch {
         &mut bucket.weight
     }
 
-    #[inline]
-    pub fn add(&mut self, value: f64, weight: f64) {
+    /// Gives how many buckets are new.
+    #[inline(always)]
+    pub fn add(&mut self, value: f64, weight: f64) -> usize {
+        let before = self.buckets();
         self.bucket(value, value).add(weight);
+        self.buckets() - before
     }
 
     pub fn absorb(&mut self, other: &Self) {

@@ -39,7 +39,7 @@ impl<'a> Compiler<'a, '_> {
             let member = self.program.member(&id.name, &name).unwrap_or(Value::UNDEFINED);
             let key = self.frozen.intern_str(&name);
             self.constant(from, member, id.span);
-            self.emit(Op::SetField { object: to, from, key }, id.span);
+            self.emit(Op::SetField { object: to, from, hint: 0, key }, id.span);
         }
         Ok(())
     }
@@ -165,7 +165,9 @@ impl<'a> Compiler<'a, '_> {
     pub(super) fn load(&mut self, reference: Reference, to: Register, span: Span) {
         let op = match reference {
             Reference::Variable(place) => return self.read(place, to, span),
-            Reference::Field { object, known, key } => Op::Field { to, object, known, key },
+            Reference::Field { object, known, key } => {
+                Op::Field { to, object, known, hint: 0, key }
+            }
             Reference::Index { object, key } => Op::Index { to, object, key },
         };
         self.emit(op, span);
@@ -179,7 +181,7 @@ impl<'a> Compiler<'a, '_> {
     ) -> Outcome<()> {
         let op = match reference {
             Reference::Variable(place) => return self.write(place, from, false, span),
-            Reference::Field { object, key, .. } => Op::SetField { object, from, key },
+            Reference::Field { object, key, .. } => Op::SetField { object, from, hint: 0, key },
             Reference::Index { object, key } => Op::SetIndex { object, key, from },
         };
         self.emit(op, span);

@@ -7,7 +7,7 @@ use super::Compiler;
 use super::literal::Item;
 use crate::fault::Outcome;
 use crate::machine::builtins::lp;
-use crate::op::{Draw, Op, Register, SPREAD};
+use crate::op::{NO_NATIVE, Op, Register, SPREAD};
 use crate::program::{Method, RECEIVERS};
 use crate::value::{Value, tag};
 
@@ -72,13 +72,16 @@ impl<'a> Compiler<'a, '_> {
             self.facts.replaceable.insert(position);
         }
         // Only now, since checkpoints rely on the order in which strings are met.
-        let (draw, method) = (Draw::called(name, count), self.method(name));
+        let method = self.method(name);
+        let fits = count != SPREAD && usize::from(count) <= lp::most_arguments(name);
+        let of_lp = self.program.member("lp", name).filter(|it| fits && it.tag() == tag::NATIVE);
+        let of_lp = of_lp.map_or(NO_NATIVE, |native| native.offset() as u16);
         if let Some((at, to)) = fetch {
             self.current.function.code[at] = Op::OwnMethod { to, receiver, method };
         }
         // A chain of calls may run over many lines, and an error belongs to this one.
         let span = Span::new(position, span.end);
-        self.emit(Op::CallMethod { to, receiver, base, count, is_fetched, draw, method }, span);
+        self.emit(Op::CallMethod { to, receiver, base, count, is_fetched, of_lp, method }, span);
         Ok(())
     }
 

@@ -182,6 +182,7 @@ impl<'a> Compiler<'a, '_> {
                         Some(name) => {
                             let key = self.frozen.intern_str(name);
                             Op::SetField {
+                                hint: 0,
                                 object: to,
                                 key,
                                 from: self.operand(&property.value, 0)?,

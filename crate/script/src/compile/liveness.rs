@@ -80,7 +80,7 @@ fn effect(op: Op, functions: &[Function]) -> (Set, Option<Register>) {
         }
         Constant { .. } | Global { .. } | GlobalField { .. } | NewCell { .. } | This { .. } => {}
         Jump { .. } | Loop { .. } | Generate => {}
-        ConstantDraw { .. } | ReturnConstant { .. } => unreachable!("short cuts are taken later"),
+        ReturnConstant { .. } => unreachable!("short cuts are taken later"),
     }
     (reads, op.result())
 }

@@ -1,13 +1,21 @@
 //! Arrays. Their first item can be taken in constant time, since models use them as queues.
 
-use super::{Heap, halves, pair};
+use std::ops::Range;
+
+use super::{Heap, halves, header, pair};
 use crate::fault::Outcome;
 use crate::value::{Value, tag};
 
-#[inline]
+/// Where its items lie.
+#[inline(always)]
+pub fn item_range(space: &[u64], array: Value) -> Range<usize> {
+    let [(length, _), (data, _)] = header(space, array);
+    data..data + length
+}
+
+#[inline(always)]
 pub fn items(space: &[u64], array: Value) -> &[u64] {
-    let (length, data) = (halves(space[array.offset()]).0, halves(space[array.offset() + 1]).0);
-    &space[data..data + length]
+    &space[item_range(space, array)]
 }
 
 impl Heap<'_> {
@@ -37,11 +45,11 @@ impl Heap<'_> {
     }
 
     /// For moving items about. New ones must pass the write barrier.
-    #[inline]
+    #[inline(always)]
     pub fn items_mut(&mut self, array: Value) -> Outcome<&mut [u64]> {
-        let at = self.writable(array)?;
-        let (length, data) = (halves(self.words[at]).0, halves(self.words[at + 1]).0);
-        Ok(&mut self.words[data..data + length])
+        self.writable(array)?;
+        let range = item_range(&self.words, array);
+        Ok(&mut self.words[range])
     }
 
     /// Of an array or a string.
@@ -68,7 +76,7 @@ impl Heap<'_> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, array: Value, value: Value) -> Outcome<()> {
         let at = self.writable(array)?;
         let (length, capacity) = halves(self.words[at]);
@@ -83,20 +91,20 @@ impl Heap<'_> {
     }
 
     /// For an array of the LP's own that the script cannot reach, as are the next two.
-    #[inline]
+    #[inline(always)]
     pub fn push_words<const N: usize>(&mut self, array: Value, words: [u64; N]) -> Outcome<()> {
         let (at, (length, capacity)) = (array.offset(), halves(self.words[array.offset()]));
         if length + N > capacity {
             self.make_room(at, length + N)?;
         }
-        self.keep(at, array);
+        self.escaped = true;
         self.words[at] += N as u64;
         let end = halves(self.words[at + 1]).0 + length;
         self.words[end..end + N].copy_from_slice(&words);
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn drop_first_words(&mut self, array: Value, count: usize) {
         let header = &mut self.words[array.offset()..][..2];
         let ((length, capacity), (data, block)) = (halves(header[0]), halves(header[1]));
@@ -110,16 +118,14 @@ impl Heap<'_> {
         self.words[array.offset()] -= count as u64;
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn shift(&mut self, array: Value) -> Outcome {
-        let at = self.writable(array)?;
-        let (length, capacity) = halves(self.words[at]);
+        self.writable(array)?;
+        let [(length, _), (data, _)] = header(&self.words, array);
         if length == 0 {
             return Ok(Value::UNDEFINED);
         }
-        let data = halves(self.words[at + 1]).0;
-        self.words[at] = pair(length - 1, capacity - 1);
-        self.words[at + 1] += 1;
+        self.drop_first_words(array, 1);
         Ok(Value(self.words[data]).or_undefined())
     }
 

@@ -1,69 +1,22 @@
-//! Copying all that a value reaches, breadth first.
+//! Copying all that a value reaches, breadth first, after Cheney (1970).
 //!
-//! One copier collects garbage, packs and unpacks events and processes, and freezes the module.
+//! One copier collects garbage, packs events and processes, and freezes the module. It scans the
+//! copy word by word, since all but the units of a string pass for numbers if they are no values.
 
-use std::cell::RefCell;
+use std::collections::VecDeque;
 use std::ops::Range;
 
 use foldhash::HashMap;
 
 use super::array::items;
 use super::gone::{destination, gone};
+use super::seen::{Forwarding, Places, Seen};
 use super::slots::slots;
 use super::string::{string_words, units_of};
 use super::table::{block_for, entries, index_entry, live_pairs};
-use super::{Heap, halves, pair};
+use super::{Heap, header, pair};
 use crate::fault::{Outcome, fail};
 use crate::value::{MAX_WORDS, Value, tag};
-
-/// References in the order in which they were met, each with what became of it.
-#[derive(Default)]
-pub struct Seen {
-    pub list: Vec<(Value, Value)>,
-    /// Those after the first few.
-    later: HashMap<Value, Value>,
-    /// In place of that, if a whole arena is copied: for each word, its place in the list, from 1.
-    places: Vec<u32>,
-}
-
-impl Seen {
-    const FEW: usize = 12;
-
-    #[inline]
-    pub fn get(&self, reference: Value) -> Option<Value> {
-        if let Some(place) = self.places.get(reference.offset()) {
-            return place.checked_sub(1).map(|place| self.list[place as usize].1);
-        }
-        let early = self.list.iter().take(Self::FEW).find(|(old, _)| *old == reference);
-        early.map(|&(_, new)| new).or_else(|| self.later.get(&reference).copied())
-    }
-
-    #[inline]
-    pub fn insert(&mut self, old: Value, new: Value) {
-        self.list.push((old, new));
-        if let Some(place) = self.places.get_mut(old.offset()) {
-            *place = self.list.len() as u32;
-        } else if self.list.len() > Self::FEW {
-            self.later.insert(old, new);
-        }
-    }
-
-    /// Lends this thread's, so that small copies allocate nothing.
-    #[inline]
-    pub fn with<T>(action: impl FnOnce(&mut Self) -> T) -> T {
-        thread_local!(static SEEN: RefCell<Seen> = RefCell::default());
-        SEEN.with_borrow_mut(|seen| {
-            let result = action(seen);
-            if seen.list.len() > 4096 || seen.places.len() > 1 << 16 {
-                *seen = Self::default();
-            }
-            seen.list.clear();
-            seen.later.clear();
-            seen.places.clear();
-            result
-        })
-    }
-}
 
 pub enum Purpose<'a> {
     /// Of a whole state. Containers keep some room to grow.
@@ -80,35 +33,59 @@ pub enum Purpose<'a> {
     Freeze(&'a mut HashMap<Box<[u16]>, Value>),
 }
 
+/// Words of the copy that the scan leaps over, and the large table that they end, if any.
+type Gap = (Range<usize>, Option<Value>);
+
 pub struct Copier<'a> {
-    pub from: &'a [u64],
-    pub to: &'a mut Vec<u64>,
-    pub purpose: Purpose<'a>,
+    from: &'a [u64],
+    to: &'a mut Vec<u64>,
+    purpose: Purpose<'a>,
+    gaps: VecDeque<Gap>,
 }
 
 impl<'a> Copier<'a> {
+    #[inline]
+    pub fn new(from: &'a [u64], to: &'a mut Vec<u64>, purpose: Purpose<'a>) -> Self {
+        Self { from, to, purpose, gaps: VecDeque::new() }
+    }
+
     /// Copies what the roots reach, and points them to the copies.
     pub fn copy(mut self, roots: &mut [Value]) -> Outcome<()> {
+        if matches!(self.purpose, Purpose::Collection | Purpose::Arrival) {
+            return self.scan(roots, &mut Places::new(self.from.len()));
+        }
         Seen::with(|seen| {
-            if matches!(self.purpose, Purpose::Collection | Purpose::Arrival) {
-                seen.places.resize(self.from.len(), 0);
-            }
-            let takes_only_data = self.takes_only_data();
-            for root in
-                roots.iter_mut().filter(|it| it.is_local() || takes_only_data && !it.is_primitive())
-            {
-                *root = self.forward(*root, seen)?;
-            }
-            let mut next = 0;
-            while let Some(&(old, new)) = seen.list.get(next) {
-                self.fill(old, new.offset(), seen)?;
-                next += 1;
-            }
+            self.scan(roots, seen)?;
             if let Purpose::Departure(originals) = &mut self.purpose {
                 originals.extend(seen.list.iter().map(|&(old, _)| old));
             }
             Ok(())
         })
+    }
+
+    #[inline(always)]
+    fn scan(&mut self, roots: &mut [Value], seen: &mut impl Forwarding) -> Outcome<()> {
+        let (mut at, takes_only_data) = (self.to.len(), self.takes_only_data());
+        let leads_on = |it: Value| {
+            !it.is_number() && (it.points_to_local() || takes_only_data && !it.is_primitive())
+        };
+        for root in roots.iter_mut().filter(|it| leads_on(**it)) {
+            *root = self.forward(*root, seen)?;
+        }
+        loop {
+            let end = self.gaps.front().map_or(self.to.len(), |gap| gap.0.start);
+            if let Some(ahead) = self.to[at..end].iter().position(|&word| leads_on(Value(word))) {
+                at += ahead + 1;
+                self.to[at - 1] = self.forward(Value(self.to[at - 1]), seen)?.0;
+                continue;
+            }
+            let Some((gap, table)) = self.gaps.pop_front() else { return Ok(()) };
+            // Its keys have their new places only now.
+            if let Some([(used, capacity), (data, _)]) = table.map(|it| header(self.to, it)) {
+                (0..used).for_each(|entry| _ = index_entry(self.to, data, capacity, entry));
+            }
+            at = gap.end;
+        }
     }
 
     fn takes_only_data(&self) -> bool {
@@ -128,22 +105,35 @@ impl<'a> Copier<'a> {
             .filter(move |it| !(is_clone && Value(it[0]).is_hidden()))
     }
 
-    /// Points the references among these words of the copy to their own copies.
     #[inline(always)]
-    fn forward_all(&mut self, places: Range<usize>, seen: &mut Seen) -> Outcome<()> {
-        let takes_only_data = self.takes_only_data();
-        for place in places {
-            let value = Value(self.to[place]);
-            if value.is_local() || takes_only_data && !value.is_primitive() {
-                self.to[place] = self.forward(value, seen)?.0;
-            }
+    fn forward(&mut self, old: Value, seen: &mut impl Forwarding) -> Outcome {
+        if let Some(new) = seen.get(old) {
+            return Ok(new);
         }
-        Ok(())
+        let new = match self.reserve_record(old) {
+            Some(new) => new,
+            None => self.reserve(old)?,
+        };
+        if self.to.len() >= MAX_WORDS {
+            fail!("it needs more than 128 MB of memory at once");
+        }
+        seen.insert(old, new);
+        Ok(new)
     }
 
+    /// What [`reserve`](Self::reserve) does for a small object with no room to spare, as most are.
     #[inline(always)]
-    fn forward(&mut self, reference: Value, seen: &mut Seen) -> Outcome {
-        seen.get(reference).map_or_else(|| self.reserve(reference, seen), Ok)
+    fn reserve_record(&mut self, old: Value) -> Option<Value> {
+        let is_usual = !matches!(self.purpose, Purpose::Clone(_) | Purpose::Freeze(_));
+        let [(used, capacity), (data, live)] =
+            (is_usual && old.is_local_with(tag::OBJECT)).then(|| header(self.from, old))?;
+        if live != used || used != capacity || used > Heap::MAX_RECORD {
+            return None;
+        }
+        let (at, pairs) = (self.to.len(), self.from[data..data + 2 * used].as_chunks::<2>().0);
+        self.to.extend_from_slice(&[pair(used, used), pair(at + 2, used)]);
+        pairs.iter().for_each(|pair| self.to.extend_from_slice(pair));
+        Some(Value::local(tag::OBJECT, at))
     }
 
     #[inline(never)]
@@ -169,7 +159,8 @@ impl<'a> Copier<'a> {
     }
 
     /// Copies it, with its references as they are.
-    fn reserve(&mut self, old: Value, seen: &mut Seen) -> Outcome {
+    #[inline(never)]
+    fn reserve(&mut self, old: Value) -> Outcome {
         let is_plain = || old.is_data() && destination(self.source(old), old).is_none();
         if matches!(self.purpose, Purpose::Clone(_)) || self.takes_only_data() && !is_plain() {
             // The module's classes are everywhere, so an event keeps its methods.
@@ -180,7 +171,7 @@ impl<'a> Copier<'a> {
         }
         let (space, at) = (self.source(old), self.to.len());
         let freezes = matches!(self.purpose, Purpose::Freeze(_));
-        let (header, mut new) = (old.offset(), old.moved(at, !freezes));
+        let (first, mut new) = (old.offset(), old.moved(at, !freezes));
         let roomy = |live: usize, had: usize| match self.purpose {
             Purpose::Collection => (live + live / 2 + 4).min(had),
             _ => live,
@@ -192,62 +183,85 @@ impl<'a> Copier<'a> {
                 }
                 if new.offset() == at {
                     self.to.extend_from_slice(string_words(space, old));
+                    self.gaps.push_back((at..self.to.len(), None));
                 }
             }
             _ if destination(space, old).is_some() => {
-                self.to.extend_from_slice(&space[header..header + 2]);
+                self.to.extend_from_slice(&space[first..first + 2]);
             }
             tag::ARRAY => {
-                let ((length, capacity), (data, block)) =
-                    (halves(space[header]), halves(space[header + 1]));
+                let [(length, capacity), (data, block)] = header(space, old);
                 let capacity = roomy(length, data - block + capacity);
                 self.to.extend_from_slice(&[pair(length, capacity), pair(at + 2, at + 2)]);
                 self.to.extend_from_slice(items(space, old));
                 self.to.resize(at + 2 + capacity, 0);
             }
             tag::OBJECT | tag::MAP | tag::SET => {
-                let live = match self.purpose {
-                    Purpose::Clone(_) => self.pairs(old).count(),
-                    _ => halves(space[header + 1]).1,
-                };
-                let (capacity, size) = block_for(roomy(live, halves(space[header]).1));
+                let [(_, had), (_, mut live)] = header(space, old);
+                if matches!(self.purpose, Purpose::Clone(_)) {
+                    live = self.pairs(old).count();
+                }
+                let (capacity, size) = block_for(roomy(live, had));
                 self.to.extend_from_slice(&[pair(live, capacity), pair(at + 2, live)]);
                 match entries(space, old) {
                     all if all.len() == 2 * live => self.to.extend_from_slice(all),
                     _ => self.pairs(old).for_each(|pair| self.to.extend_from_slice(pair)),
                 }
+                if capacity > Heap::MAX_RECORD {
+                    self.gaps.push_back((self.to.len()..at + 2 + size, Some(new)));
+                }
                 self.to.resize(at + 2 + size, 0);
             }
-            tag::CELL | tag::FIXED_CELL => self.to.push(space[header]),
-            tag::TICKET => self.to.extend_from_slice(&space[header..header + 3]),
+            tag::CELL | tag::FIXED_CELL => self.to.push(space[first]),
+            tag::TICKET => self.to.extend_from_slice(&space[first..first + 3]),
             tag::ITERATOR => {
-                self.to.extend([space[header], position_in_copy(space, old), space[header + 2]]);
+                self.to.extend([space[first], position_in_copy(space, old), space[first + 2]]);
             }
-            _ => self.to.extend_from_slice(&space[header..=header + slots(space, old).len()]),
+            _ => self.to.extend_from_slice(&space[first..=first + slots(space, old).len()]),
         }
-        if self.to.len() >= MAX_WORDS {
-            fail!("it needs more than 128 MB of memory at once");
-        }
-        seen.insert(old, new);
         Ok(new)
     }
+}
 
-    #[inline(always)]
-    fn fill(&mut self, old: Value, at: usize, seen: &mut Seen) -> Outcome<()> {
-        let (length, capacity) = halves(self.to.get(at).copied().unwrap_or_default());
-        let is_table = matches!(old.tag(), tag::OBJECT | tag::MAP | tag::SET);
-        let references = match old.tag() {
-            _ if is_table => at + 2..at + 2 + 2 * length,
-            tag::ARRAY => at + 2..at + 2 + length,
-            tag::CELL | tag::FIXED_CELL | tag::ITERATOR => at..at + 1,
-            _ if old.is_opaque() => at + 1..at + 1 + capacity,
-            _ => 0..0,
+impl Heap<'_> {
+    /// Copies data in from another arena.
+    pub fn adopt(&mut self, from: &[u64], root: Value) -> Outcome {
+        let mut roots = [root];
+        Copier::new(from, &mut self.words, Purpose::Arrival).copy(&mut roots)?;
+        self.room(0).map(|_| roots[0])
+    }
+
+    /// The same for what a copier has just made, which has no garbage and so only has to be shifted.
+    #[inline(never)]
+    pub fn adopt_copy(&mut self, from: &[u64], root: Value) -> Outcome {
+        let start = self.room(from.len())?;
+        self.words.extend_from_slice(from);
+        let copy = &mut self.words[start..];
+        let shift = |copy: &mut [u64], old: Value| {
+            let (second, by) = (old.offset() + 1, start as u64);
+            match old.tag() {
+                // The scan would take its units for values.
+                _ if old.is_string() => return None,
+                _ if destination(from, old).is_some() => {}
+                tag::ARRAY => copy[second] = from[second] + pair(start, start),
+                tag::OBJECT | tag::MAP | tag::SET if header(from, old)[0].1 > Self::MAX_RECORD => {
+                    return None;
+                }
+                tag::OBJECT | tag::MAP | tag::SET => copy[second] = from[second] + by,
+                _ => {}
+            }
+            Some(Value(old.0 + by))
         };
-        self.forward_all(references, seen)?;
-        if is_table && capacity > Heap::MAX_RECORD {
-            (0..length).for_each(|entry| _ = index_entry(self.to, at + 2, capacity, entry));
+        let new = Some(root).filter(|it| it.is_local()).and_then(|root| shift(copy, root));
+        let mut references = from.iter().enumerate().filter(|(_, word)| Value(**word).is_local());
+        let mut shift_at = |at, word| shift(copy, Value(word)).map(|new| copy[at] = new.0);
+        match new {
+            Some(new) if references.all(|(at, &word)| shift_at(at, word).is_some()) => Ok(new),
+            _ => {
+                self.words.truncate(start);
+                self.adopt(from, root)
+            }
         }
-        Ok(())
     }
 }
 

@@ -18,6 +18,7 @@ pub fn destination(space: &[u64], value: Value) -> Option<u32> {
 }
 
 #[cold]
+#[inline(never)]
 pub fn gone(what: &str, lp: u32) -> Fault {
     Fault::new(format_args!(
         "this uses {what} that a process took along when it moved to LP {lp}; to keep one here too, \
@@ -36,7 +37,7 @@ impl Heap<'_> {
         destination(self.space(value), value)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn check_here(&self, value: Value) -> Outcome<()> {
         self.destination(value).map_or(Ok(()), |lp| Err(gone(value.noun(), lp)))
     }

@@ -11,6 +11,7 @@
 mod array;
 mod copy;
 mod gone;
+mod seen;
 mod slots;
 mod string;
 mod table;
@@ -18,17 +19,17 @@ mod walk;
 
 use std::cell::Cell;
 
-pub use array::items;
+pub use array::{item_range, items};
 pub use copy::{Copier, Purpose};
 use foldhash::HashSet;
 pub use gone::gone;
 pub use string::Frozen;
-pub use table::live_pairs;
+pub use table::{Hint, live_pairs};
 pub use walk::{reachable, reaches, walk};
 
-use crate::fault::{Outcome, fail};
+use crate::fault::{Fault, Outcome, fail};
 use crate::limits::FUEL;
-use crate::value::{Value, tag};
+use crate::value::{MAX_WORDS, Value, tag};
 
 /// The memory that running code sees.
 pub struct Heap<'a> {
@@ -51,9 +52,25 @@ fn halves(word: u64) -> (usize, usize) {
     (word as u32 as usize, (word >> 32) as usize)
 }
 
+/// The two words that an array or a table begins with.
+#[inline(always)]
+fn header(space: &[u64], container: Value) -> [(usize, usize); 2] {
+    let second = space[container.offset() + 1];
+    [halves(space[container.offset()]), halves(second)]
+}
+
 #[inline]
 fn pair(low: usize, high: usize) -> u64 {
     low as u64 | (high as u64) << 32
+}
+
+#[cold]
+#[inline(never)]
+fn out_of_fuel() -> Fault {
+    let millions = FUEL / 1_000_000;
+    Fault::new(format_args!(
+        "it was still running after {millions} million steps; is a loop endless?"
+    ))
 }
 
 impl<'a> Heap<'a> {
@@ -103,13 +120,7 @@ impl<'a> Heap<'a> {
     #[inline]
     pub fn burn(&self, steps: usize) -> Outcome<()> {
         self.spend(steps);
-        if self.fuel.get() < 0 {
-            fail!(
-                "it was still running after {} million steps; is a loop endless?",
-                FUEL / 1_000_000
-            );
-        }
-        Ok(())
+        if self.fuel.get() < 0 { Err(out_of_fuel()) } else { Ok(()) }
     }
 
     /// Whether the event has used up its steps or its memory.
@@ -120,11 +131,17 @@ impl<'a> Heap<'a> {
     /// Gives the offset of the next word, if `count` more will fit.
     #[inline]
     pub fn room(&self, count: usize) -> Outcome<usize> {
-        if count > self.limit.saturating_sub(self.words.len()) {
-            let megabytes = (self.limit.saturating_sub(self.floor) * 8).div_ceil(1 << 20);
-            fail!("it needs more than {megabytes} MB of memory at once");
+        match count.min(MAX_WORDS + 1) + self.words.len() <= self.limit {
+            true => Ok(self.words.len()),
+            false => Err(self.out_of_memory()),
         }
-        Ok(self.words.len())
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn out_of_memory(&self) -> Fault {
+        let megabytes = (self.limit.saturating_sub(self.floor) * 8).div_ceil(1 << 20);
+        Fault::new(format_args!("it needs more than {megabytes} MB of memory at once"))
     }
 
     #[inline]
@@ -137,14 +154,8 @@ impl<'a> Heap<'a> {
     /// The offset of something that is about to be changed.
     #[inline]
     pub fn writable(&self, reference: Value) -> Outcome<usize> {
-        if !reference.points_to_local() {
-            fail!(
-                "this changes data that all LPs share, which is fixed once the script has loaded; \
-                 keep what changes in `lp.state`, which is what `start` returns"
-            );
-        }
-        if self.sealed.is_some() {
-            self.refuse_sealed(reference)?;
+        if !reference.points_to_local() || self.sealed.is_some() {
+            self.refuse_frozen(reference)?;
         }
         Ok(reference.offset())
     }
@@ -158,7 +169,13 @@ impl<'a> Heap<'a> {
 
     #[cold]
     #[inline(never)]
-    fn refuse_sealed(&self, reference: Value) -> Outcome<()> {
+    fn refuse_frozen(&self, reference: Value) -> Outcome<()> {
+        if !reference.points_to_local() {
+            fail!(
+                "this changes data that all LPs share, which is fixed once the script has loaded; \
+                 keep what changes in `lp.state`, which is what `start` returns"
+            );
+        }
         if self.sealed.as_ref().is_some_and(|sealed| sealed.contains(&reference.offset())) {
             fail!("this changes {} that `Object.freeze` has frozen", reference.noun());
         }

@@ -48,18 +48,18 @@ impl Heap<'_> {
         &mut self.words[reference.offset() + index]
     }
 
+    /// It has no write barrier, since nearly every event that sets a slot keeps something new.
     #[inline(always)]
     pub fn set_slot(&mut self, reference: Value, slot: usize, value: impl Into<Value>) {
-        let value = value.into();
-        self.keep(reference.offset(), value);
-        *self.word_mut(reference, 1 + slot) = value.0;
+        self.escaped = true;
+        *self.word_mut(reference, 1 + slot) = value.into().0;
     }
 
     /// They count as given new references.
     #[inline]
     pub fn slots_mut(&mut self, reference: Value) -> &mut [u64] {
         let (at, count) = (reference.offset(), halves(*self.word_mut(reference, 0)).1);
-        self.keep(at, reference);
+        self.escaped = true;
         &mut self.words[at + 1..][..count]
     }
 

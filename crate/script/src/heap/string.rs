@@ -143,12 +143,17 @@ impl Heap<'_> {
     ) -> Option<&'b [u8]> {
         let (length, words) = (self.length(string), &string_words(self.space(string), string)[1..]);
         self.spend(length);
-        let mut all = 0;
+        const EACH: u64 = 0x0001_0001_0001_0001;
+        let (mut all, mut printable) = (0, 0);
         for (bytes, &word) in to.iter_mut().zip(words) {
-            (*bytes, all) = ([0, 16, 32, 48].map(|shift| (word >> shift) as u8), all | word);
+            let pairs = word | word >> 8;
+            *bytes = (pairs as u32 & 0xffff | (pairs >> 16) as u32 & 0xffff_0000).to_le_bytes();
+            // An ASCII unit from the space on has one of the bits 5 and 6.
+            printable += (((word >> 5 | word >> 6) & EACH).wrapping_mul(EACH) >> 48) as usize;
+            all |= word;
         }
-        let bytes = to.as_flattened().get(..length).filter(|_| all & 0xff80_ff80_ff80_ff80 == 0)?;
-        (length > 0 && bytes.iter().all(|&byte| byte >= b' ')).then_some(bytes)
+        let is_fit = length > 0 && printable == length && all & (0xff80 * EACH) == 0;
+        to.as_flattened().get(..length).filter(|_| is_fit)
     }
 
     /// Whether `value` is this ASCII string.
@@ -164,6 +169,7 @@ impl Heap<'_> {
         a.is_string() && a.moved(0, true) == b.moved(0, true) && self.same_units(a, b)
     }
 
+    #[inline(never)]
     fn same_units(&self, a: Value, b: Value) -> bool {
         self.spend(self.length(a) / 8);
         string_words(self.space(a), a) == string_words(self.space(b), b)

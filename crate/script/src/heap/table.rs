@@ -4,11 +4,24 @@
 //! half-word slots for each entry. Deleted entries stay until the next collection, so that a loop
 //! over a table that changes keeps its place.
 
-use super::{Heap, halves, pair};
+use std::cell::Cell;
+
+use super::{Heap, halves, header, pair};
 use crate::fault::Outcome;
-use crate::value::Value;
+use crate::value::{Value, tag};
 
 const SMALL: usize = 8;
+
+/// An inline cache: the entry in which an instruction last found its key.
+pub type Hint = Cell<u8>;
+
+/// Where the value of `key` lies, if it is in the entry that the hint names.
+#[inline(always)]
+fn hinted(space: &[u64], table: Value, key: Value, hint: &Hint) -> Option<usize> {
+    let ([(used, _), (data, _)], entry) = (header(space, table), usize::from(hint.get()));
+    let at = data + 2 * entry;
+    (entry < used && at + 1 < space.len() && space[at] == key.0).then_some(at + 1)
+}
 
 /// The capacity and the words of a block for at least `entries`.
 pub fn block_for(entries: usize) -> (usize, usize) {
@@ -19,9 +32,9 @@ pub fn block_for(entries: usize) -> (usize, usize) {
 }
 
 /// Keys and values in turn, deleted ones included.
-#[inline]
+#[inline(always)]
 pub fn entries(space: &[u64], table: Value) -> &[u64] {
-    let (used, data) = (halves(space[table.offset()]).0, halves(space[table.offset() + 1]).0);
+    let [(used, _), (data, _)] = header(space, table);
     &space[data..data + 2 * used]
 }
 
@@ -75,6 +88,15 @@ impl Heap<'_> {
         Ok(Value::local(tag, at))
     }
 
+    /// The same for an object whose size is known beforehand.
+    #[inline(always)]
+    pub fn record_of<const N: usize>(&mut self, fields: [(Value, Value); N]) -> Outcome {
+        let at = self.room(2 + 2 * N)?;
+        self.words.extend_from_slice(&[pair(N, N), pair(at + 2, N)]);
+        self.words.extend_from_slice(fields.map(|(key, value)| [key.0, value.0]).as_flattened());
+        Ok(Value::local(tag::OBJECT, at))
+    }
+
     /// The most fields of a [`record`](Self::record).
     pub const MAX_RECORD: usize = SMALL;
 
@@ -86,24 +108,21 @@ impl Heap<'_> {
             return Ok(false);
         }
         self.check_here(empty)?;
-        // A spread is mostly followed by a field.
-        let (capacity, from) = (SMALL.min(count + 1), halves(self.word(like, 1)).0);
-        let data = self.room(2 * capacity)?;
+        let (from, data) = (halves(self.word(like, 1)).0, self.room(2 * count)?);
         match like.points_to_local() {
             true => self.words.extend_from_within(from..from + 2 * count),
             false => self.words.extend_from_slice(&self.frozen.words[from..from + 2 * count]),
         }
-        self.words.extend((count < capacity).then_some([0; 2]).into_iter().flatten());
-        (self.words[at], self.words[at + 1]) = (pair(count, capacity), pair(data, count));
+        (self.words[at], self.words[at + 1]) = (pair(count, count), pair(data, count));
         self.outgrew(at);
         Ok(true)
     }
 
     pub fn table(&mut self, tag: u32) -> Outcome {
-        self.allocate(tag, [0, 0])
+        self.allocate(tag, [0, pair(self.words.len() + 2, 0)])
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn entries(&self, table: Value) -> &[u64] {
         entries(self.space(table), table)
     }
@@ -153,16 +172,39 @@ impl Heap<'_> {
         self.find(table, key).map(|at| Value(self.space(table)[at + 1]))
     }
 
+    /// A field of an object, if the hint is right.
+    #[inline(always)]
+    pub fn get_hinted(&self, object: Value, key: Value, hint: &Hint) -> Option<Value> {
+        let space = (object.tag() == tag::OBJECT).then(|| self.space(object))?;
+        hinted(space, object, key, hint).map(|at| Value(space[at]))
+    }
+
+    /// The same for setting one. Gives whether it did.
+    #[inline(always)]
+    pub fn set_hinted(&mut self, object: Value, key: Value, value: Value, hint: &Hint) -> bool {
+        let is_free = object.is_local_with(tag::OBJECT) && self.sealed.is_none();
+        let Some(at) = is_free.then(|| hinted(&self.words, object, key, hint)).flatten() else {
+            return false;
+        };
+        self.words[at] = value.0;
+        self.keep(object.offset(), value);
+        true
+    }
+
+    /// As [`get`](Self::get), and corrects the hint. What it finds takes no fuel, or fuel would
+    /// depend on the events that this thread ran before.
+    #[inline(always)]
+    pub fn get_and_hint(&self, object: Value, key: Value, hint: &Hint) -> Option<Value> {
+        let fuel = self.fuel.get();
+        let at = self.find(object, key)?;
+        self.fuel.set(fuel);
+        hint.set(((at - halves(self.word(object, 1)).0) / 2) as u8);
+        Some(Value(self.space(object)[at + 1]))
+    }
+
     #[inline]
     pub fn set(&mut self, table: Value, key: Value, value: Value) -> Outcome<()> {
-        let at = self.writable(table)?;
-        let place = match self.find(table, key) {
-            Some(place) => place,
-            None => self.append(table, key)?,
-        };
-        self.keep(at, value);
-        self.words[place + 1] = value.0;
-        Ok(())
+        if self.replace(table, key, value)? { Ok(()) } else { self.add(table, key, value) }
     }
 
     /// Sets the key only if it is there, and gives whether it was.
@@ -175,11 +217,27 @@ impl Heap<'_> {
         Ok(true)
     }
 
+    /// Adds a key that is known to be absent.
+    #[inline]
+    pub fn add(&mut self, table: Value, key: Value, value: Value) -> Outcome<()> {
+        let at = self.writable(table)?;
+        let place = self.append(table, key)?;
+        self.keep(at, value);
+        self.words[place + 1] = value.0;
+        Ok(())
+    }
+
     fn append(&mut self, table: Value, key: Value) -> Outcome<usize> {
         let at = table.offset();
         let ((used, mut capacity), (mut data, live)) =
             (halves(self.words[at]), halves(self.words[at + 1]));
-        if used == capacity {
+        if used == capacity && used < SMALL && data + 2 * used == self.words.len() {
+            // So an object that is made field by field is never copied, and has no room to spare.
+            self.room(2)?;
+            self.words.extend_from_slice(&[0; 2]);
+            self.outgrew(at);
+            capacity += 1;
+        } else if used == capacity {
             self.check_here(table)?;
             let (larger, size) = block_for((2 * used).max(4));
             let start = self.room(size)?;
@@ -196,7 +254,9 @@ impl Heap<'_> {
         }
         self.keep(at, key);
         self.words[data + 2 * used] = key.0;
-        index_entry(&mut self.words, data, capacity, used);
+        if capacity > SMALL {
+            index_entry(&mut self.words, data, capacity, used);
+        }
         self.words[at] = pair(used + 1, capacity);
         self.words[at + 1] = pair(data, live + 1);
         Ok(data + 2 * used)

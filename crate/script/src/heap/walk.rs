@@ -3,11 +3,12 @@
 use model::Key;
 
 use super::array::items;
-use super::copy::{Seen, position_in_copy};
+use super::copy::position_in_copy;
 use super::halves;
+use super::seen::{Forwarding, Seen};
 use super::slots::slots;
 use super::string::string_words;
-use super::table::live_pairs;
+use super::table::entries;
 use crate::value::{Value, tag};
 
 /// Gives the data that `root` reaches in `space` as words that do not depend on where it lies, or
@@ -31,47 +32,59 @@ pub fn reachable(space: &[u64], root: Value) -> Vec<Value> {
     })
 }
 
+/// A value with its place replaced by the order in which it was met.
+#[inline(always)]
+fn numbered(word: u64, seen: &mut Seen) -> u64 {
+    match Value(word) {
+        value if value.is_local() => number_of(value, seen).0,
+        value => value.portable(),
+    }
+}
+
+#[inline(never)]
+fn number_of(reference: Value, seen: &mut Seen) -> Value {
+    seen.get(reference).unwrap_or_else(|| {
+        let numbered = reference.moved(seen.list.len(), true);
+        seen.insert(reference, numbered);
+        numbered
+    })
+}
+
+#[inline(always)]
 fn walk_noting(space: &[u64], root: Value, seen: &mut Seen, mut emit: impl FnMut(u64)) {
-    let mut visit = |word: u64, is_value: bool, seen: &mut Seen| {
-        let value = Value(word);
-        if !is_value || !value.is_local() {
-            return emit(if is_value { value.portable() } else { word });
-        }
-        let numbered = seen.get(value).unwrap_or_else(|| {
-            let numbered = value.moved(seen.list.len(), true);
-            seen.insert(value, numbered);
-            numbered
-        });
-        emit(numbered.0);
-    };
-    visit(root.0, true, seen);
+    emit(numbered(root.0, seen));
     let mut next = 0;
     while let Some(&(container, _)) = seen.list.get(next) {
         let at = container.offset();
         match container.tag() {
             tag::ARRAY => {
-                visit(halves(space[at]).0 as u64, false, seen);
-                items(space, container).iter().for_each(|&item| visit(item, true, seen));
+                emit(halves(space[at]).0 as u64);
+                items(space, container).iter().for_each(|&item| emit(numbered(item, seen)));
             }
             tag::OBJECT | tag::MAP | tag::SET => {
-                visit(halves(space[at + 1]).1 as u64, false, seen);
-                live_pairs(space, container).flatten().for_each(|&word| visit(word, true, seen));
+                emit(halves(space[at + 1]).1 as u64);
+                for &[key, value] in entries(space, container).as_chunks().0 {
+                    if key != Value::HOLE.0 {
+                        emit(numbered(key, seen));
+                        emit(numbered(value, seen));
+                    }
+                }
             }
             tag::TICKET => {
                 let key = Key::from([space[at], space[at + 1], space[at + 2]]).hashed();
-                <[u64; 3]>::from(key).into_iter().for_each(|word| visit(word, false, seen));
+                <[u64; 3]>::from(key).into_iter().for_each(&mut emit);
             }
-            tag::CELL | tag::FIXED_CELL => visit(space[at], true, seen),
+            tag::CELL | tag::FIXED_CELL => emit(numbered(space[at], seen)),
             tag::ITERATOR => {
-                visit(space[at], true, seen);
-                visit(position_in_copy(space, container), false, seen);
+                emit(numbered(space[at], seen));
+                emit(position_in_copy(space, container));
             }
             _ if container.is_string() => {
-                string_words(space, container).iter().for_each(|&word| visit(word, false, seen));
+                string_words(space, container).iter().for_each(|&word| emit(word));
             }
             _ => {
-                visit(space[at], false, seen);
-                slots(space, container).iter().for_each(|&slot| visit(slot, true, seen));
+                emit(space[at]);
+                slots(space, container).iter().for_each(|&slot| emit(numbered(slot, seen)));
             }
         }
         next += 1;

@@ -1,6 +1,8 @@
 //! Calls. Arguments stay where the caller put them, and become the callee's first registers.
 
-use super::{Arguments, Frame, Machine, Stack, WINDOW, Window};
+use std::cell::Cell;
+
+use super::{Arguments, Body, Frame, Machine, Stack, WINDOW, Window};
 use crate::fault::{ErrorClass, Fault, Outcome, fail, suggestion, throw};
 use crate::limits::{MAX_CALL_DEPTH, MAX_NESTED_RUNS, STACK_WORDS};
 use crate::machine::builtins::{NATIVES, lp};
@@ -44,16 +46,27 @@ impl Stack {
 impl Machine<'_, '_> {
     /// Calls a function of the script, from outside it or from a native.
     #[inline(always)]
-    pub fn call(&mut self, callee: Value, this: Value, arguments: &[Value]) -> Outcome {
-        self.above_the_registers(|machine, base| {
-            let window = machine.stack.window(base)?;
-            machine.stack.values[base - 1].set(callee);
-            window.iter().zip(arguments).for_each(|(register, &argument)| register.set(argument));
-            match machine.enter(callee, this, base, arguments.len())? {
-                Callee::Done(result) => Ok(result),
-                Callee::Script { function, base } => machine.run(function, base, 0),
-            }
-        })
+    pub fn call<const N: usize>(
+        &mut self,
+        callee: Value,
+        this: Value,
+        arguments: [Value; N],
+    ) -> Outcome {
+        self.above_the_registers(
+            #[inline(always)]
+            |machine, base| {
+                let window = machine.stack.window(base)?;
+                machine.stack.values[base - 1].set(callee);
+                window
+                    .iter()
+                    .zip(arguments)
+                    .for_each(|(register, argument)| register.set(argument));
+                match machine.enter(callee, this, base, N)? {
+                    Callee::Done(result) => Ok(result),
+                    Callee::Script { function, base } => machine.run(function, base, 0),
+                }
+            },
+        )
     }
 
     /// Gives `action` the first of some free registers, with two more before it.
@@ -78,8 +91,13 @@ impl Machine<'_, '_> {
 
     #[inline(always)]
     pub(super) fn native(&mut self, index: usize, first: usize, count: usize) -> Outcome {
+        self.call_native(NATIVES[index], &self.stack.values[first..first + count])
+    }
+
+    #[inline(always)]
+    pub(super) fn call_native(&mut self, body: Body, arguments: &[Cell<Value>]) -> Outcome {
         self.heap.burn(8)?;
-        NATIVES[index](self, Arguments(&self.stack.values[first..first + count]))
+        body(self, Arguments(arguments))
     }
 
     /// Calls with the `count` arguments from `first` on.
@@ -149,7 +167,7 @@ impl Machine<'_, '_> {
         Ok(items.len())
     }
 
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn call_value(&mut self, site: Site, this: Value) -> Outcome<Callee> {
         let count = self.count(site)?;
         self.enter(self.stack.values[site.base].get(), this, site.base + 1, count)
@@ -175,49 +193,54 @@ impl Machine<'_, '_> {
     }
 
     /// The method that the script gave the receiver, or a hole.
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn own_method(&mut self, receiver: Value, method: &Method) -> Outcome {
         let found = match receiver.tag() {
-            tag::OBJECT => match self.heap.get(receiver, method.key) {
-                None => self.inherited(receiver, method.key)?,
-                own => own,
-            },
+            tag::OBJECT => {
+                let heap = &self.heap;
+                let member = || heap.member_of(receiver, method.key).filter(|it| it.is_function());
+                match heap.get(receiver, method.key).or_else(member) {
+                    None => self.inherited(receiver, method.key)?,
+                    found => found,
+                }
+            }
             tag::CLASS => self.static_member(receiver, method.key, receiver)?,
             _ => None,
         };
         Ok(found.unwrap_or(Value::HOLE))
     }
 
-    #[inline(always)]
+    /// The receiver is at the site's base. Its `own` method may have been fetched already.
+    #[inline(never)]
     pub(super) fn call_method(
         &mut self,
         method: &Method,
-        own: Value,
+        own: Option<Value>,
         site: Site,
     ) -> Outcome<Callee> {
-        let (receiver, count) = (self.stack.values[site.base].get(), self.count(site)?);
+        let receiver = self.stack.values[site.base].get();
+        let own = own.map_or_else(|| self.own_method(receiver, method), Ok)?;
+        let count = self.count(site)?;
         self.heap.check_here(receiver)?;
+        if own != Value::HOLE {
+            self.stack.values[site.base].set(own);
+            return self.enter(own, receiver, site.base + 1, count);
+        }
         let built_in = receiver_of(receiver).map_or(Value::UNDEFINED, |kind| method.built_in[kind]);
-        let (callee, skipped) = match Some(own).filter(|&own| own != Value::HOLE) {
-            Some(own) => {
-                self.stack.values[site.base].set(own);
-                (own, 1)
+        match receiver.tag() {
+            _ if built_in == Value::UNDEFINED => Err(self.no_method(receiver, method)),
+            tag::LP | tag::STREAM if count > method.most_arguments => {
+                Err(lp::too_many_arguments(&self.heap.text(method.key)))
             }
-            None if built_in == Value::UNDEFINED => return Err(self.no_method(receiver, method)),
-            // A built-in takes its receiver as first argument, except those of `lp` and of streams.
-            None if !matches!(receiver.tag(), tag::LP | tag::STREAM) => (built_in, 0),
-            None if count > method.most_arguments => {
-                return Err(lp::too_many_arguments(&self.heap.text(method.key)));
-            }
-            None if receiver == Value::LP => (built_in, 1),
-            None => {
-                self.stream = receiver;
-                let drawn = self.native(built_in.offset(), site.base + 1, count);
+            tag::LP | tag::STREAM => {
+                self.stream = if receiver == Value::LP { Value::UNDEFINED } else { receiver };
+                let result = self.native(built_in.offset(), site.base + 1, count);
                 self.stream = Value::UNDEFINED;
-                return drawn.map(Callee::Done);
+                result.map(Callee::Done)
             }
-        };
-        self.enter(callee, receiver, site.base + skipped, count + 1 - skipped)
+            // The others take their receiver as first argument.
+            _ => self.enter(built_in, receiver, site.base, count + 1),
+        }
     }
 
     #[cold]

@@ -98,11 +98,10 @@ fn define_member(machine: &mut Machine, arguments: Arguments, half: Option<usize
 
 impl Heap<'_> {
     pub fn instance(&mut self, class: Value) -> Outcome {
-        let instance = self.table(tag::OBJECT)?;
-        self.set(instance, Value::CLASS_KEY, class).map(|()| instance)
+        self.record_of([(Value::CLASS_KEY, class)])
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn class_of(&self, value: Value) -> Option<Value> {
         match *(value.tag() == tag::OBJECT).then(|| self.entries(value))? {
             [key, class, ..] if key == Value::CLASS_KEY.0 => Some(Value(class)),
@@ -110,6 +109,7 @@ impl Heap<'_> {
         }
     }
 
+    #[inline]
     pub fn members_of(&self, class: Value) -> Option<Value> {
         (class.tag() == tag::CLASS).then(|| self.shared_slot(class, MEMBERS))
     }
@@ -140,6 +140,7 @@ impl Heap<'_> {
     }
 
     /// The method or accessor that an object has from its class.
+    #[inline]
     pub(super) fn member_of(&self, object: Value, key: Value) -> Option<Value> {
         self.get(self.members_of(self.class_of(object)?)?, key)
     }
@@ -158,7 +159,7 @@ impl Machine<'_, '_> {
         }
         match self.heap.shared_slot(member, GETTER) {
             Value::UNDEFINED => Ok(Value::UNDEFINED),
-            getter => self.call(getter, this, &[]),
+            getter => self.call(getter, this, []),
         }
     }
 
@@ -201,14 +202,16 @@ impl Machine<'_, '_> {
         if let Some(accessor) = found.filter(|found| found.tag() == tag::ACCESSOR) {
             return match self.heap.shared_slot(accessor, SETTER) {
                 Value::UNDEFINED => throw!(TypeError, "the property has a getter, and no setter"),
-                setter => self.call(setter, owner, &[value]).map(drop),
+                setter => self.call(setter, owner, [value]).map(drop),
             };
         }
         if key.is_hidden() && !self.heap.replace(table, key, value)? {
             throw!(TypeError, "{} has no such private field", owner.noun());
         }
-        let hidden = self.heap.is_error(owner).then(|| self.heap.error_key(key)).flatten();
-        let hidden = hidden.filter(|&hidden| self.heap.get(owner, hidden).is_some());
+        if table == owner && self.heap.get(owner, Value::MESSAGE_KEY).is_none() {
+            return self.heap.add(owner, key, value);
+        }
+        let hidden = self.heap.error_key(key).filter(|&it| self.heap.get(table, it).is_some());
         self.heap.set(table, hidden.unwrap_or(key), value)
     }
 }

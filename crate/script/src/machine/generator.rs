@@ -133,15 +133,17 @@ impl<'a> Machine<'a, '_> {
     }
 
     /// Runs it to its next `yield`. What is `sent` is the value of the last one, or is raised there.
-    #[inline]
+    #[inline(always)]
     pub fn resume(&mut self, generator: Value, sent: Outcome) -> Outcome<Step> {
         self.heap.writable(generator)?;
         let state = self.heap.slot(generator, STATE);
         let outcome = match (state.index(), state.destination()) {
             (Some(point), _) => {
                 self.heap.set_slot(generator, STATE, RUNNING);
-                let outcome =
-                    self.above_the_registers(|it, base| it.go_on(generator, point, sent, base));
+                let outcome = self.above_the_registers(
+                    #[inline(always)]
+                    |it, base| it.go_on(generator, point, sent, base),
+                );
                 if self.heap.slot(generator, STATE) != RUNNING {
                     return outcome.map(Step::Yielded);
                 }
@@ -158,6 +160,12 @@ impl<'a> Machine<'a, '_> {
         })
     }
 
+    /// The same out of line. Only a process resumes often enough for its own copy.
+    #[inline(never)]
+    pub(super) fn resume_inner(&mut self, generator: Value, sent: Outcome) -> Outcome<Step> {
+        self.resume(generator, sent)
+    }
+
     #[inline(always)]
     fn go_on(&mut self, generator: Value, index: usize, mut sent: Outcome, base: usize) -> Outcome {
         let function = self.heap.function_of(generator);
@@ -167,7 +175,7 @@ impl<'a> Machine<'a, '_> {
         if let Some(slot) = delegate_slot(code, point) {
             let closes =
                 sent.as_ref().is_err_and(|it| matches!(it.exception(), Exception::Return(_)));
-            sent = match self.resume(self.heap.slot(generator, slot), sent) {
+            sent = match self.resume_inner(self.heap.slot(generator, slot), sent) {
                 Ok(Step::Yielded(value)) => {
                     self.heap.set_slot(generator, STATE, index);
                     return Ok(value);
@@ -208,7 +216,7 @@ impl<'a> Machine<'a, '_> {
             fail!("the generator belongs to a process, which alone can run it");
         }
         let outer = std::mem::take(&mut self.yields_to_agenda);
-        let step = self.resume(generator, sent);
+        let step = self.resume_inner(generator, sent);
         self.yields_to_agenda = outer;
         step
     }

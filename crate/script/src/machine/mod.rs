@@ -18,18 +18,18 @@ mod text;
 mod unwind;
 mod variables;
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, RefCell, RefMut};
 use std::collections::BTreeMap;
 
 use formats::table::TableSource;
-use model::Context;
+use model::{Context, Lp};
 use serde_json::Map;
 
 pub use self::generator::Step;
 pub use self::iterate::Yield;
 use self::process::Agenda;
-use crate::fault::{Outcome, fail};
-use crate::heap::Heap;
+use crate::fault::{Fault, Outcome, fail};
+use crate::heap::{Heap, Hint};
 use crate::limits::{MAX_CALL_DEPTH, STACK_WORDS};
 use crate::message::Message;
 use crate::network::Network;
@@ -38,8 +38,10 @@ use crate::value::{Value, tag};
 
 const WINDOW: usize = 256;
 
-/// A function's registers. There are as many as an operand can name, so no access is checked.
-type Window = [Cell<Value>; WINDOW];
+/// A function's registers, and as many again for a count of them, so that no access is checked.
+type Window = [Cell<Value>; 2 * WINDOW];
+/// Instructions share so many inline caches.
+const HINTS: usize = 2048;
 
 /// A call that waits for its callee.
 #[derive(Clone, Copy, Default)]
@@ -54,15 +56,17 @@ struct Frame {
 pub struct Stack {
     values: Box<[Cell<Value>]>,
     frames: Box<[Cell<Frame>]>,
+    hints: [Hint; HINTS],
     agenda: RefCell<Agenda>,
 }
 
 impl Stack {
-    #[inline]
+    #[inline(always)]
     pub fn with<T>(action: impl FnOnce(&Self) -> T) -> T {
         thread_local!(static STACK: Stack = Stack {
-            values: vec![Cell::new(Value::ZERO); STACK_WORDS].into(),
+            values: vec![Cell::new(Value::ZERO); STACK_WORDS + WINDOW].into(),
             frames: vec![Cell::default(); MAX_CALL_DEPTH].into(),
+            hints: [const { Cell::new(0) }; HINTS],
             agenda: RefCell::default(),
         });
         STACK.with(action)
@@ -118,6 +122,7 @@ pub struct Machine<'a, 'c> {
     pub program: &'a Program,
     pub stack: &'a Stack,
     pub heap: Heap<'a>,
+    agenda: RefMut<'a, Agenda>,
     /// Empty while the module loads.
     pub globals: &'a [Value],
     pub phase: Phase<'a, 'c>,
@@ -150,10 +155,12 @@ impl<'a, 'c> Machine<'a, 'c> {
         heap: Heap<'a>,
         phase: Phase<'a, 'c>,
     ) -> Self {
+        let agenda = stack.agenda.borrow_mut();
         Self {
             program,
             stack,
             heap,
+            agenda,
             globals,
             phase,
             source,
@@ -169,17 +176,22 @@ impl<'a, 'c> Machine<'a, 'c> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn context(&mut self) -> Outcome<&mut Context<'c, Message>> {
         match &mut self.phase {
             Phase::Event { context, .. } => Ok(context),
-            Phase::Rule => {
-                fail!("a rule has no LP, and so no random numbers; keep a counter in `memory`")
+            other => Err(no_lp(other)),
+        }
+    }
+
+    /// Refuses what the links do not allow.
+    #[inline(always)]
+    pub fn check_link(&self, to: Lp, delay: f64) -> Outcome<()> {
+        match &self.phase {
+            Phase::Event { context, network } if context.lp() != to => {
+                network.check(self.heap.frozen, context.lp(), to, delay)
             }
-            _ => fail!(
-                "only `start`, `handle` and processes can use `lp` or draw random numbers, since \
-                 each LP has its own"
-            ),
+            _ => Ok(()),
         }
     }
 
@@ -200,6 +212,19 @@ impl<'a, 'c> Machine<'a, 'c> {
     }
 }
 
+#[cold]
+#[inline(never)]
+fn no_lp(phase: &Phase) -> Fault {
+    let message = match phase {
+        Phase::Rule => "a rule has no LP, and so no random numbers; keep a counter in `memory`",
+        _ => {
+            "only `start`, `handle` and processes can use `lp` or draw random numbers, since each \
+             LP has its own"
+        }
+    };
+    Fault::new(format_args!("{message}"))
+}
+
 fn place(span: oxc_span::Span) -> Value {
     Value::frozen(tag::PLACE, span.start as usize)
 }
@@ -210,6 +235,13 @@ type Native = (&'static str, Body);
 /// The arguments of a native.
 #[derive(Clone, Copy)]
 pub struct Arguments<'a>(&'a [Cell<Value>]);
+
+#[cold]
+#[inline(never)]
+fn too_small(given: Value, what: &str, least: f64) -> Fault {
+    let bound = if least == 0.0 { " from 0" } else { "" };
+    Fault::new(format_args!("{what} must be a number{bound}, and is {}", given.shown()))
+}
 
 impl Arguments<'_> {
     #[inline]
@@ -242,11 +274,7 @@ impl Arguments<'_> {
     #[inline]
     pub fn at_least(self, index: usize, what: &str, least: f64) -> Outcome<f64> {
         let given = self.get(index);
-        if given.float() >= least {
-            return Ok(given.float());
-        }
-        let bound = if least == 0.0 { " from 0" } else { "" };
-        fail!("{what} must be a number{bound}, and is {}", given.shown())
+        if given.float() >= least { Ok(given.float()) } else { Err(too_small(given, what, least)) }
     }
 
     /// Cut to a whole number, with `default` for one that is left out.

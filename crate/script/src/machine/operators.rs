@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use oxc_ast::ast::{BinaryOperator, UnaryOperator};
 
 use super::Machine;
-use crate::fault::{Outcome, fail};
+use crate::fault::{Fault, Outcome, fail};
 use crate::heap::Frozen;
 use crate::number;
 use crate::value::Value;
@@ -20,12 +20,15 @@ impl Value {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub fn numeric(value: Value) -> Outcome<f64> {
-    match value.number() {
-        Some(number) => Ok(number),
-        None => fail!("arithmetic needs a number, and has {}{}", value.noun(), advice(value)),
-    }
+    value.number().ok_or_else(|| no_number(value))
+}
+
+#[cold]
+#[inline(never)]
+fn no_number(value: Value) -> Fault {
+    Fault::new(format_args!("arithmetic needs a number, and has {}{}", value.noun(), advice(value)))
 }
 
 fn advice(value: Value) -> &'static str {

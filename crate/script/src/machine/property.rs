@@ -2,6 +2,7 @@
 
 use super::{Machine, Phase};
 use crate::fault::{Outcome, fail, throw};
+use crate::heap::Hint;
 use crate::known::Known;
 use crate::machine::builtins::lp;
 use crate::program::{RECEIVERS, receiver_of};
@@ -14,31 +15,43 @@ impl Machine<'_, '_> {
         for (pair, (name, _)) in pairs.iter_mut().zip(fields) {
             pair.0 = self.heap.string_from(name)?;
         }
-        self.heap.record(tag::OBJECT, pairs.into_iter())
+        self.heap.record_of(pairs)
     }
 
+    /// The fields that events read most: an object's own, an array's length and those of `lp`.
     #[inline(always)]
-    pub fn field(&mut self, object: Value, known: Known, key: Value) -> Outcome {
-        Ok(match (object.tag(), known, &self.phase) {
-            (tag::OBJECT, ..) => match self.heap.get(object, key) {
-                Some(own) => own,
-                None => return self.other_field(object, known, key),
-            },
-            (tag::ARRAY, Known::Length, _) => {
-                self.heap.check_here(object)?;
-                self.heap.length(object).into()
-            }
-            (tag::LP, _, Phase::Event { context, network }) => match known {
+    pub(super) fn field(
+        &mut self,
+        object: Value,
+        known: Known,
+        key: Value,
+        hint: &Hint,
+    ) -> Outcome {
+        if let Some(own) = self.heap.get_hinted(object, key, hint) {
+            return Ok(own);
+        }
+        Ok(match (object, known, &self.phase) {
+            (Value::LP, _, Phase::Event { context, network }) => match known {
                 Known::Id => f64::from(context.lp()).into(),
                 Known::Lps => f64::from(network.lps).into(),
                 Known::Now => context.now().into(),
                 Known::Source => f64::from(context.source()).into(),
                 Known::Neighbours => network.neighbours(context.lp()),
                 Known::State if self.state != Value::HOLE => self.state,
-                _ => return self.other_field(object, known, key),
+                _ => return self.unhinted_field(object, known, key, hint),
             },
-            _ => return self.other_field(object, known, key),
+            // One that is empty may have gone.
+            (_, Known::Length, _) if object.tag() == tag::ARRAY && self.heap.length(object) > 0 => {
+                self.heap.length(object).into()
+            }
+            _ => return self.unhinted_field(object, known, key, hint),
         })
+    }
+
+    #[inline(never)]
+    fn unhinted_field(&mut self, object: Value, known: Known, key: Value, hint: &Hint) -> Outcome {
+        let own = (object.tag() == tag::OBJECT).then(|| self.heap.get_and_hint(object, key, hint));
+        own.flatten().map_or_else(|| self.other_field(object, known, key), Ok)
     }
 
     #[inline(never)]
@@ -48,7 +61,9 @@ impl Machine<'_, '_> {
             (tag::OBJECT, _) => self.inherited(object, key)?,
             (tag::CLASS, _) => self.static_member(object, key, object)?,
             (tag::MAP | tag::SET, Known::Size) => Some(self.heap.size(object).into()),
-            (_, Known::Length) if object.is_string() => Some(self.heap.length(object).into()),
+            (kind, Known::Length) if kind == tag::ARRAY || object.is_string() => {
+                Some(self.heap.length(object).into())
+            }
             _ if object.is_wait() || object.is_facility() => self.process_field(object, known)?,
             _ => None,
         };
@@ -94,12 +109,19 @@ impl Machine<'_, '_> {
         }
     }
 
-    #[inline(always)]
-    pub(super) fn set_field(&mut self, object: Value, key: Value, value: Value) -> Outcome<()> {
-        if object.tag() == tag::OBJECT && self.heap.replace(object, key, value)? {
-            return Ok(());
+    #[inline(never)]
+    pub(super) fn set_field(
+        &mut self,
+        object: Value,
+        key: Value,
+        value: Value,
+        hint: &Hint,
+    ) -> Outcome<()> {
+        if object.tag() != tag::OBJECT || self.heap.get_and_hint(object, key, hint).is_none() {
+            return self.set_other(object, key, value);
         }
-        self.set_other(object, key, value)
+        let fuel = self.heap.fuel.get();
+        self.heap.replace(object, key, value).map(|_| self.heap.fuel.set(fuel))
     }
 
     #[inline(never)]
@@ -157,15 +179,16 @@ impl Machine<'_, '_> {
         Ok(key)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn index(&mut self, object: Value, key: Value) -> Outcome {
-        match key.index() {
-            Some(index) if object.tag() == tag::ARRAY => match self.heap.item(object, index) {
-                Value::HOLE => self.heap.check_here(object).map(|()| Value::UNDEFINED),
-                item => Ok(item),
-            },
-            _ => self.other_index(object, key),
+        if object.tag() == tag::ARRAY
+            && let Some(index) = key.index()
+            && let item = self.heap.item(object, index)
+            && item != Value::HOLE
+        {
+            return Ok(item);
         }
+        self.other_index(object, key)
     }
 
     #[inline(never)]
@@ -173,26 +196,32 @@ impl Machine<'_, '_> {
         self.heap.spend(4);
         let key = self.key(key)?;
         match (object.tag(), key.index()) {
-            (tag::OBJECT, _) => self.field(object, Known::No, key),
+            (tag::OBJECT, _) => match self.heap.get(object, key) {
+                Some(own) => Ok(own),
+                None => self.other_field(object, Known::No, key),
+            },
             (tag::MAP, _) => fail!("a Map gives its entries through `map.get(key)`"),
-            (tag::ARRAY, Some(_)) => self.index(object, key),
+            (tag::ARRAY, Some(index)) => {
+                self.heap.check_here(object).map(|()| self.heap.item(object, index).or_undefined())
+            }
             (_, Some(index)) if object.is_string() => match self.heap.unit(object, index) {
                 Some(unit) => self.heap.string(&[unit]),
                 None => Ok(Value::UNDEFINED),
             },
             _ => {
                 let name = self.heap.concatenate([key])?;
-                self.field(object, Known::named(&self.heap.text(name)), name)
+                self.field(object, Known::named(&self.heap.text(name)), name, &Hint::default())
             }
         }
     }
 
-    #[inline]
+    #[inline(never)]
     pub fn set_index(&mut self, object: Value, key: Value, value: Value) -> Outcome<()> {
         let key = self.key(key)?;
-        match key.index() {
-            Some(index) if object.tag() == tag::ARRAY => self.heap.set_item(object, index, value),
-            _ => self.set_field(object, key, value),
+        match (object.tag(), key.index()) {
+            (tag::ARRAY, Some(index)) => self.heap.set_item(object, index, value),
+            (tag::OBJECT, _) if self.heap.replace(object, key, value)? => Ok(()),
+            _ => self.set_other(object, key, value),
         }
     }
 

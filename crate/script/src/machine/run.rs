@@ -1,16 +1,27 @@
 //! The loop over instructions.
 
+use std::cell::Cell;
+
 use super::call::{Callee, Site};
+use super::operators::numeric;
 use super::variables::declared;
-use super::{Frame, Machine, Position, Step};
+use super::{Frame, HINTS, Machine, Position, Step, Window};
 use crate::fault::{Exception, Fault, Outcome};
-use crate::machine::builtins::lp;
-use crate::op::{Op, SPREAD};
+use crate::heap::Hint;
+use crate::machine::builtins::NATIVES;
+use crate::op::{Op, Register, SPREAD};
 use crate::value::{Value, tag};
+
+/// Out of line, or the loop would keep count of it for every instruction.
+#[cold]
+#[inline(never)]
+fn index_of_rest(code: &[Op], rest: *const Op) -> usize {
+    (rest.addr() - code.as_ptr().addr()) / size_of::<Op>()
+}
 
 impl Machine<'_, '_> {
     /// Runs a function from the instruction `next` on, until it returns or yields.
-    #[inline]
+    #[inline(always)]
     pub(super) fn run(&mut self, function: usize, base: usize, next: usize) -> Outcome {
         let floor = self.extent.depth as usize;
         let mut at = Position { function, next, base, depth: floor };
@@ -23,13 +34,24 @@ impl Machine<'_, '_> {
     }
 
     /// Leaves the position of a fault in `at`. The calls below `floor` are not its own.
+    ///
+    /// All that is long or rare is a call, so that the loop's own variables stay in registers.
     #[inline(never)]
     fn run_until_a_fault(&mut self, at: &mut Position, floor: usize) -> Outcome {
         let (program, stack) = (self.program, self.stack);
-        let Position { mut function, mut next, mut base, mut depth } = *at;
-        let mut code = &program.functions[function].code[..];
-        let mut window = stack.window(base)?;
+        let mut code = &program.functions[at.function].code[..];
+        let (mut ops, mut window) = (code[at.next..].iter(), stack.window(at.base)?);
 
+        macro_rules! next {
+            () => {
+                code.len() - ops.len()
+            };
+        }
+        macro_rules! jump {
+            ($target:expr) => {
+                ops = code[$target as usize..].iter()
+            };
+        }
         macro_rules! get {
             ($register:expr) => {
                 window[usize::from($register)].get()
@@ -46,7 +68,7 @@ impl Machine<'_, '_> {
                 match $outcome {
                     Ok(value) => value,
                     Err(fault) => {
-                        *at = Position { function, next, base, depth };
+                        at.next = index_of_rest(code, ops.as_slice().as_ptr());
                         return Err(fault);
                     }
                 }
@@ -67,7 +89,7 @@ impl Machine<'_, '_> {
         macro_rules! branch {
             ($test:expr, $when:ident, $target:ident) => {
                 if $test == $when {
-                    next = $target as usize;
+                    jump!($target);
                 }
             };
         }
@@ -75,56 +97,59 @@ impl Machine<'_, '_> {
             ($callee:expr, $to:ident) => {
                 match attempt!($callee) {
                     Callee::Done(result) => set!($to, result),
-                    Callee::Script { function: callee, base: first } => {
-                        let (resume, caller) = (next as u32, function as u32);
-                        let frame = Frame { function: caller, resume, base: base as u32, to: $to };
-                        attempt!(stack.push(depth, frame));
-                        window = attempt!(stack.window(first));
-                        (function, base, next, depth) = (callee, first, 0, depth + 1);
+                    Callee::Script { function, base } => {
+                        let [caller, resume, first] =
+                            [at.function, next!(), at.base].map(|it| it as u32);
+                        let frame = Frame { function: caller, resume, base: first, to: $to };
+                        attempt!(stack.push(at.depth, frame));
+                        window = attempt!(stack.window(base));
+                        *at = Position { function, base, next: 0, depth: at.depth + 1 };
+                        (self.extent.base, self.extent.depth) = (base as u32, at.depth as u32);
                         code = &program.functions[function].code;
-                        (self.extent.base, self.extent.depth) = (base as u32, depth as u32);
+                        jump!(0);
                     }
                 }
             };
         }
-
         macro_rules! leave {
             ($result:expr) => {{
                 let result = $result;
-                if depth == floor {
+                if at.depth == floor {
                     return Ok(result);
                 }
-                let frame = stack.frames[depth - 1].get();
-                (function, base) = (frame.function as usize, frame.base as usize);
-                (next, depth) = (frame.resume as usize, depth - 1);
-                (self.extent.base, self.extent.depth) = (frame.base, depth as u32);
-                code = &program.functions[function].code;
-                window = stack.window(base)?;
+                let frame = stack.frames[at.depth - 1].get();
+                (at.function, at.base) = (frame.function as usize, frame.base as usize);
+                at.depth -= 1;
+                (self.extent.base, self.extent.depth) = (frame.base, at.depth as u32);
+                code = &program.functions[at.function].code;
+                jump!(frame.resume);
+                window = stack.window(at.base)?;
                 set!(frame.to, result);
             }};
         }
 
         loop {
-            let op = &code[next];
-            next += 1;
+            let op = ops.next().expect("a function ends with a return");
+            let cache = |hint: u16| &stack.hints[usize::from(hint) % HINTS];
+            let site = |first: Register, count| Site { base: at.base + usize::from(first), count };
             match *op {
                 Op::Constant { to, value } => set!(to, value),
                 Op::Move { to, from } => set!(to, get!(from)),
                 Op::Global { to, slot } => set!(to, attempt!(self.global(slot))),
                 Op::GlobalField { to, known, slot, key } => {
                     let object = attempt!(self.global(slot));
-                    set!(to, attempt!(self.field(object, known, key)));
+                    set!(to, attempt!(self.field(object, known, key, &Hint::default())));
                 }
                 Op::SetGlobal { from, declares, slot } => {
                     attempt!(self.set_global(slot, get!(from), declares));
                 }
                 Op::NewCell { to, is_fixed } => {
                     let kind = if is_fixed { tag::FIXED_CELL } else { tag::CELL };
-                    set!(to, attempt!(self.heap.allocate(kind, [Value::HOLE.0])));
+                    set!(to, attempt!(self.new_cell(kind, Value::HOLE.0)));
                 }
                 Op::RenewCell { cell } => {
                     let content = self.heap.word(get!(cell), 0);
-                    set!(cell, attempt!(self.heap.allocate(get!(cell).tag(), [content])));
+                    set!(cell, attempt!(self.new_cell(get!(cell).tag(), content)));
                 }
                 Op::Cell { to, cell } => {
                     set!(to, attempt!(declared(Value(self.heap.word(get!(cell), 0)))));
@@ -132,15 +157,17 @@ impl Machine<'_, '_> {
                 Op::SetCell { cell, from, declares } => {
                     attempt!(self.set_cell(get!(cell), get!(from), declares));
                 }
-                Op::Captured { to, index } => set!(to, self.captured(base, index)),
-                Op::Closure { to, function: made } => set!(to, attempt!(self.closure(made, base))),
+                Op::Captured { to, index } => set!(to, self.captured(at.base, index)),
+                Op::Closure { to, function: made } => {
+                    set!(to, attempt!(self.closure(made, at.base)))
+                }
 
                 Op::Add { to, a, b } => arithmetic!(to = a + b, Addition),
                 Op::Subtract { to, a, b } => arithmetic!(to = a - b, Subtraction),
                 Op::Multiply { to, a, b } => arithmetic!(to = a * b, Multiplication),
                 Op::Divide { to, a, b } => arithmetic!(to = a / b, Division),
                 Op::Step { to, from, by } => {
-                    set!(to, (attempt!(super::operators::numeric(get!(from))) + by).into());
+                    set!(to, (attempt!(numeric(get!(from))) + by).into());
                 }
                 Op::Binary { operator, to, a, b } => {
                     set!(to, attempt!(self.binary(operator, get!(a), get!(b))));
@@ -149,10 +176,10 @@ impl Machine<'_, '_> {
                     set!(to, attempt!(self.unary(operator, get!(from))));
                 }
 
-                Op::Jump { target } => next = target as usize,
+                Op::Jump { target } => jump!(target),
                 Op::Loop { target } => {
-                    attempt!(self.heap.burn(next - target as usize + 2));
-                    next = target as usize;
+                    attempt!(self.heap.burn(next!() - target as usize + 2));
+                    jump!(target);
                 }
                 Op::Branch { test, when, target } => branch!(get!(test).is_truthy(), when, target),
                 Op::BranchNullish { test, when, target } => {
@@ -176,16 +203,18 @@ impl Machine<'_, '_> {
                     let mut position = get!(source + 1).float() as u32 as usize;
                     match attempt!(self.next(get!(source), &mut position)) {
                         Some(item) => set!(to, item),
-                        None => next = target as usize,
+                        None => jump!(target),
                     }
                     set!(source + 1, position.into());
                 }
 
-                Op::Field { to, object, known, key } => {
-                    set!(to, attempt!(self.field(get!(object), known, key)));
+                Op::Field { to, object, known, hint, key } => {
+                    set!(to, attempt!(self.field(get!(object), known, key, cache(hint))));
                 }
-                Op::SetField { object, from, key } => {
-                    attempt!(self.set_field(get!(object), key, get!(from)));
+                Op::SetField { object, from, hint, key } => {
+                    if !self.heap.set_hinted(get!(object), key, get!(from), cache(hint)) {
+                        attempt!(self.set_field(get!(object), key, get!(from), cache(hint)));
+                    }
                 }
                 Op::Index { to, object, key } => {
                     set!(to, attempt!(self.index(get!(object), get!(key))));
@@ -194,100 +223,97 @@ impl Machine<'_, '_> {
                     attempt!(self.set_index(get!(object), get!(key), get!(from)));
                 }
                 Op::Object { to, first, count, shape } => {
-                    let keys = &program.shapes[shape as usize..][..count.into()];
-                    let fields = keys.iter().zip(&window[first.into()..]);
-                    let fields = fields.map(|(&key, value)| (key, value.get()));
-                    set!(to, attempt!(self.heap.record(tag::OBJECT, fields)));
+                    let values = &window[first.into()..][..count.into()];
+                    set!(to, attempt!(self.new_object(shape, values)));
                 }
                 Op::Array { to, first, count } => {
-                    let items = window[first.into()..][..count.into()].iter();
-                    set!(to, attempt!(self.heap.array_of(items.map(|item| item.get()))));
+                    set!(to, attempt!(self.new_array(&window[first.into()..][..count.into()])));
                 }
 
-                Op::Call { to, base: first, count, this } => {
-                    let site = Site { base: base + usize::from(first), count };
-                    proceed!(
-                        self.call_value(site, this.map_or(Value::UNDEFINED, |it| get!(it))),
-                        to
-                    );
+                Op::Call { to, base, count, this } => {
+                    let this = this.map_or(Value::UNDEFINED, |it| get!(it));
+                    proceed!(self.call_value(site(base, count), this), to);
                 }
-                Op::Construct { to, base: first, count, instance } => {
-                    let site = Site { base: base + usize::from(first), count };
-                    proceed!(self.construct(site, instance.map(|it| get!(it))), to);
+                Op::Construct { to, base, count, instance } => {
+                    proceed!(self.construct(site(base, count), instance.map(|it| get!(it))), to);
                 }
                 Op::This { to } => set!(to, self.this),
                 Op::Discard { from } => attempt!(self.discard(get!(from))),
-                Op::ConstantDraw { argument, to, receiver, draw, value } => {
-                    set!(argument, value);
-                    if get!(receiver) == Value::LP
-                        && let Some(drawn) = lp::draw(self, draw, value)
-                    {
-                        set!(to, drawn);
-                        next += 1;
-                    }
-                }
                 Op::OwnMethod { to, receiver, method } => {
                     let method = &program.methods[method as usize];
                     set!(to, attempt!(self.own_method(get!(receiver), method)));
                 }
-                Op::CallMethod { to, receiver, base: first, count, is_fetched, draw, method } => {
-                    let is_lp = get!(receiver) == Value::LP;
-                    if let Some(draw) = draw
-                        && is_lp
-                        && let Some(drawn) = lp::draw(self, draw, get!(first.wrapping_add(1)))
+                Op::CallMethod { to, receiver, base, count, is_fetched, of_lp, method } => {
+                    let receiver = get!(receiver);
+                    let with_receiver = &window[base.into()..][..=count.into()];
+                    if receiver == Value::LP
+                        && let Some(&body) = NATIVES.get(usize::from(of_lp))
                     {
-                        set!(to, drawn);
+                        set!(to, attempt!(self.call_native(body, &with_receiver[1..])));
                         continue;
                     }
                     let method = &program.methods[method as usize];
-                    let site = Site { base: base + usize::from(first), count };
-                    // Most calls of most events are these, so they have a short way.
-                    if is_lp
-                        && method.built_in[0].tag() == tag::NATIVE
-                        && count != SPREAD
-                        && usize::from(count) <= method.most_arguments
-                    {
-                        let native = method.built_in[0].offset();
-                        set!(to, attempt!(self.native(native, site.base + 1, count.into())));
+                    self.site = (at.function as u32, next!() as u32);
+                    set!(base, receiver);
+                    if let Some(native) = method.native_for(receiver).filter(|_| count != SPREAD) {
+                        attempt!(self.heap.check_here(receiver));
+                        set!(to, attempt!(self.call_native(NATIVES[native], with_receiver)));
                         continue;
                     }
-                    let own = match is_fetched {
-                        true => get!(first - 1),
-                        false => attempt!(self.own_method(get!(receiver), method)),
-                    };
-                    set!(first, get!(receiver));
-                    self.site = (function as u32, next as u32);
-                    proceed!(self.call_method(method, own, site), to);
+                    let own = is_fetched.then(|| get!(base - 1));
+                    proceed!(self.call_method(method, own, site(base, count)), to);
                 }
                 Op::Native { to, first, count, index } => {
-                    let first = base + usize::from(first);
-                    set!(to, attempt!(self.native(index as usize, first, count.into())));
+                    let arguments = &window[first.into()..][..count.into()];
+                    set!(to, attempt!(self.call_native(NATIVES[index as usize], arguments)));
                 }
                 Op::Return { from } => leave!(get!(from)),
                 Op::ReturnConstant { value } => leave!(value),
 
                 Op::Throw { from } => attempt!(Err(Fault::of(Exception::Thrown(get!(from))))),
                 Op::Rethrow { from } => attempt!(Self::rethrow(get!(from), get!(from + 1))),
-                Op::Generate => leave!(attempt!(self.generate(function, base))),
+                Op::Generate => leave!(attempt!(self.generate(at.function, at.base))),
                 Op::Yield { to, from, point } => {
                     if let Some(value) = attempt!(self.deliver_at_once(get!(from))) {
                         set!(to, value);
                         continue;
                     }
-                    self.site = (function as u32, next as u32);
-                    self.suspend(stack.values[base - 2].get(), point as usize, window);
+                    self.site = (at.function as u32, next!() as u32);
+                    self.suspend_running(at.base, point, window);
                     return Ok(get!(from));
                 }
                 Op::Delegate { to, from, point } => {
-                    match attempt!(self.resume(get!(from), Ok(Value::UNDEFINED))) {
+                    match attempt!(self.resume_inner(get!(from), Ok(Value::UNDEFINED))) {
                         Step::Returned(result) => set!(to, result),
                         Step::Yielded(value) => {
-                            self.suspend(stack.values[base - 2].get(), point as usize, window);
+                            self.suspend_running(at.base, point, window);
                             return Ok(value);
                         }
                     }
                 }
             }
         }
+    }
+
+    #[inline(never)]
+    fn new_cell(&mut self, kind: u32, content: u64) -> Outcome {
+        self.heap.allocate(kind, [content])
+    }
+
+    #[inline(never)]
+    fn new_object(&mut self, shape: u32, values: &[Cell<Value>]) -> Outcome {
+        let keys = &self.program.shapes[shape as usize..][..values.len()];
+        self.heap.record(tag::OBJECT, keys.iter().zip(values).map(|(&key, it)| (key, it.get())))
+    }
+
+    #[inline(never)]
+    fn new_array(&mut self, items: &[Cell<Value>]) -> Outcome {
+        self.heap.array_of(items.iter().map(Cell::get))
+    }
+
+    /// The running generator lies below its closure, and that below its registers.
+    #[inline(never)]
+    fn suspend_running(&mut self, base: usize, point: u32, window: &Window) {
+        self.suspend(self.stack.values[base - 2].get(), point as usize, window);
     }
 }

@@ -36,11 +36,16 @@ pub fn stream(machine: &mut Machine, arguments: Arguments) -> Outcome {
 
 impl Machine<'_, '_> {
     /// Draws from the stream whose method is running, or else from the LP's own.
-    #[inline]
+    #[inline(always)]
     pub fn draw<T>(&mut self, draw: impl FnOnce(&mut Random) -> T) -> Outcome<T> {
-        if self.stream == Value::UNDEFINED {
-            return Ok(draw(self.context()?.random()));
+        match self.stream {
+            Value::UNDEFINED => Ok(draw(self.context()?.random())),
+            _ => self.draw_from_stream(draw),
         }
+    }
+
+    #[inline(never)]
+    fn draw_from_stream<T>(&mut self, draw: impl FnOnce(&mut Random) -> T) -> Outcome<T> {
         let (at, slots) = (self.stream.offset() + 1, self.heap.slots(self.stream));
         let mut stream =
             Stream::from_bits(std::array::from_fn(|at| slots[2 * at] | slots[2 * at + 1] << 32));

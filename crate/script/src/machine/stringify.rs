@@ -43,11 +43,11 @@ impl Writer {
             machine.heap.method_named(value, "toJSON").filter(|it| it.is_function())
         {
             let name = machine.heap.concatenate([key])?;
-            value = machine.call(method, value, &[name])?;
+            value = machine.call(method, value, [name])?;
         }
         if self.replacer.is_function() {
             let name = machine.heap.concatenate([key])?;
-            value = machine.call(self.replacer, holder, &[name, value])?;
+            value = machine.call(self.replacer, holder, [name, value])?;
         }
         Ok(Some(value).filter(|it| *it != Value::UNDEFINED && !it.is_function() && !it.is_class()))
     }

@@ -36,7 +36,7 @@ impl Machine<'_, '_> {
     /// The text of an object or an array. Anything else stays as it is.
     pub fn own_text(&mut self, value: Value, depth: usize) -> Outcome {
         let shown = match self.heap.method_named(value, "toString") {
-            Some(method) => self.call(method, value, &[])?,
+            Some(method) => self.call(method, value, [])?,
             None if self.heap.is_error(value) => self.error_text(value)?,
             None if value.tag() == tag::ARRAY => {
                 let texts = self.with_own_texts(value, depth)?;

@@ -7,6 +7,7 @@ use crate::program::Capture;
 use crate::value::{Value, tag};
 
 impl Machine<'_, '_> {
+    #[inline(never)]
     pub(super) fn global(&self, slot: u32) -> Outcome {
         declared(match &self.phase {
             Phase::Loading(loading) => loading.globals[slot as usize],
@@ -14,13 +15,14 @@ impl Machine<'_, '_> {
         })
     }
 
+    #[inline(never)]
     pub(super) fn set_global(&mut self, slot: u32, value: Value, declares: bool) -> Outcome<()> {
         let Phase::Loading(loading) = &mut self.phase else { return Err(shared_variable()) };
         let old = std::mem::replace(&mut loading.globals[slot as usize], value);
         if declares { Ok(()) } else { declared(old).map(drop) }
     }
 
-    #[inline]
+    #[inline(never)]
     pub(super) fn set_cell(&mut self, cell: Value, value: Value, declares: bool) -> Outcome<()> {
         let at = self.heap.writable(cell).map_err(|_| shared_variable())?;
         if !declares {
@@ -37,6 +39,7 @@ impl Machine<'_, '_> {
         Value(self.heap.word(self.stack.values[base - 1].get(), 1 + index as usize))
     }
 
+    #[inline(never)]
     pub(super) fn closure(&mut self, function: u32, base: usize) -> Outcome {
         let captures = &self.program.functions[function as usize].captures;
         let at = self.heap.room(1 + captures.len())?;
@@ -54,7 +57,7 @@ impl Machine<'_, '_> {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn declared(content: Value) -> Outcome {
     if content.is_hidden() { Err(absent_variable(content)) } else { Ok(content) }
 }

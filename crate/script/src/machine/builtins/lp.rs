@@ -7,8 +7,6 @@ use crate::fault::{Fault, Outcome, fail, suggestion};
 use crate::known::Known;
 use crate::limits::{KEPT_FUEL, MAX_WORK_SECONDS};
 use crate::machine::{Arguments, Machine, Phase};
-use crate::message::Message;
-use crate::op::Draw;
 use crate::program::Program;
 use crate::value::{Value, tag};
 
@@ -132,22 +130,6 @@ pub fn no_member(name: &str, program: &Program) -> Fault {
     Fault::new(format_args!("`lp` has no `{name}`{hint}"))
 }
 
-/// Gives nothing where the method has an error to name.
-#[inline(always)]
-pub fn draw(machine: &mut Machine, draw: Draw, argument: Value) -> Option<Value> {
-    let Phase::Event { context, .. } = &mut machine.phase else { return None };
-    let (random, number) = (context.random(), argument.float());
-    match draw {
-        Draw::Uniform => Some(random.uniform().into()),
-        Draw::Below => {
-            let count = argument.index().filter(|&count| count > 0)?;
-            Some(f64::from(random.below(count as u32)).into())
-        }
-        Draw::Chance => Random::is_probability(number).then(|| random.chance(number).into()),
-        Draw::Exponential => (number >= 0.0).then(|| random.exponential(number).into()),
-    }
-}
-
 fn uniform(machine: &mut Machine, _: Arguments) -> Outcome {
     machine.draw(|it| it.uniform().into())
 }
@@ -161,17 +143,10 @@ fn send(machine: &mut Machine, arguments: Arguments) -> Outcome {
     };
     let delay = arguments.at_least(1, "the delay of `send(to, delay, event)`", 0.0)?;
     machine.heap.reserve(KEPT_FUEL);
-    if let Phase::Event { context, network, .. } = &machine.phase {
-        network.check(context.lp(), to as u32, delay)?;
-    }
+    machine.check_link(to as u32, delay)?;
     // Packed last, it goes from registers to its place. Moving it from the stack would stall.
-    match Message::plain(arguments.get(2)) {
-        Some(event) => machine.context()?.send(to as u32, delay, event),
-        None => {
-            let event = machine.heap.pack(arguments.get(2))?;
-            machine.context()?.send(to as u32, delay, event);
-        }
-    }
+    let event = machine.heap.pack(arguments.get(2))?;
+    machine.context()?.send(to as u32, delay, event);
     machine.check_context().map(|()| Value::UNDEFINED)
 }
 

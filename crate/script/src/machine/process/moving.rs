@@ -7,7 +7,7 @@ use crate::fault::{Fault, Outcome, fail};
 use crate::heap::{Purpose, reaches};
 use crate::layout::{FACILITY, GENERATOR, WAITERS};
 use crate::limits::KEPT_FUEL;
-use crate::machine::{Arguments, Machine, Phase};
+use crate::machine::{Arguments, Machine};
 use crate::value::{Value, tag};
 
 // The slots of a move.
@@ -19,9 +19,7 @@ pub fn plan_move(machine: &mut Machine, arguments: Arguments) -> Outcome {
         fail!("`move(to, delay)` needs an LP's number, and has {}", arguments.get(0).shown());
     };
     let delay = arguments.at_least(1, "the delay of `move(to, delay)`", 0.0)?;
-    if let Phase::Event { context, network } = &machine.phase {
-        network.check(context.lp(), to as u32, delay)?;
-    }
+    machine.check_link(to as u32, delay)?;
     let wait = machine.wait(tag::MOVE, DELAY + 1)?;
     machine.heap.set_slot(wait, TO, to);
     machine.heap.set_slot(wait, DELAY, delay);

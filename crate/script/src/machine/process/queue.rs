@@ -4,7 +4,7 @@
 //! constant time. The rest go in a heap. A wait that leaves is only marked, and is dropped later.
 
 use crate::fault::Outcome;
-use crate::heap::Heap;
+use crate::heap::{Heap, item_range, items};
 use crate::layout::{QUEUED, STORED};
 use crate::value::{Value, tag};
 
@@ -69,7 +69,15 @@ impl Heap<'_> {
 
     #[inline(always)]
     fn part(&self, queue: Value, part: usize) -> &[Words] {
-        crate::heap::items(&self.words, self.slot(queue, part)).as_chunks().0
+        items(&self.words, self.slot(queue, part)).as_chunks().0
+    }
+
+    /// The words of a part, and its first entry. It is asked for often, and needs no division.
+    #[inline(always)]
+    fn start_of(&self, queue: Value, part: usize) -> (usize, Option<&Words>) {
+        let range = item_range(&self.words, self.slot(queue, part));
+        let first = || self.words[range.start..].first_chunk();
+        (range.end - range.start, (range.end > range.start).then(first).flatten())
     }
 
     #[inline]
@@ -102,7 +110,8 @@ impl Heap<'_> {
             return Ok(());
         }
         let new = [key.to_bits(), number.to_bits(), wait.0];
-        let is_in_order = self.part(queue, RUN).last().is_none_or(|last| precedes(last, &new));
+        let last = items(&self.words, self.slot(queue, RUN)).last_chunk();
+        let is_in_order = last.is_none_or(|last| precedes(last, &new));
         let array = self.slot(queue, if is_in_order { RUN } else { HEAP });
         self.push_words(array, new)?;
         if !is_in_order {
@@ -114,15 +123,18 @@ impl Heap<'_> {
 
     pub(super) fn dequeue(&mut self, queue: Value, wait: Value) -> Outcome<()> {
         self.lower(wait, QUEUED);
-        let length = self.add_to_slot(queue, LENGTH, -1.0) as usize;
-        if self.part(queue, RUN).len() + self.part(queue, HEAP).len() > 2 * length + 16 {
+        let queued = 3 * Value::from(self.add_to_slot(queue, LENGTH, -1.0)).index().unwrap_or(0);
+        let mut stored = self.start_of(queue, RUN).0 + self.start_of(queue, HEAP).0;
+        if stored > 2 * queued + 3 * 16 {
             return self.drop_all_that_left(queue);
         }
-        while let Some((part, first)) = self.first_stored(queue)
+        while stored > queued
+            && let Some((part, first)) = self.first_stored(queue)
             && !self.has_flag(first.wait, QUEUED)
         {
             self.lower(first.wait, STORED);
             self.drop_first(queue, part)?;
+            stored -= 3;
         }
         Ok(())
     }
@@ -136,7 +148,7 @@ impl Heap<'_> {
     #[inline(always)]
     fn first_stored(&self, queue: Value) -> Option<(usize, Entry)> {
         let (part, &[key, number, wait]) =
-            match [self.part(queue, RUN).first(), self.part(queue, HEAP).first()] {
+            match [self.start_of(queue, RUN).1, self.start_of(queue, HEAP).1] {
                 [Some(run), Some(heap)] if precedes(heap, run) => (HEAP, heap),
                 [Some(run), _] => (RUN, run),
                 [None, heap] => (HEAP, heap?),
@@ -163,7 +175,7 @@ impl Heap<'_> {
         Some(Entry { key: 0.0, number: f64::from_bits(number), wait: Value(wait) })
     }
 
-    #[inline]
+    #[inline(always)]
     fn drop_first(&mut self, queue: Value, part: usize) -> Outcome<()> {
         let array = self.slot(queue, part);
         if part == RUN {

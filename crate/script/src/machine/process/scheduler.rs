@@ -64,7 +64,7 @@ impl Machine<'_, '_> {
     pub fn begin_instant(&mut self, scheduler: Value) {
         self.scheduler = scheduler;
         // An event that failed may have left some of it.
-        let agenda = &mut *self.stack.agenda.borrow_mut();
+        let agenda = &mut *self.agenda;
         agenda.urgent.clear();
         agenda.tasks.clear();
         agenda.changed.clear();
@@ -97,13 +97,13 @@ impl Machine<'_, '_> {
 
     #[inline]
     pub(super) fn plan(&mut self, task: Task) {
-        self.stack.agenda.borrow_mut().tasks.push_back(task);
+        self.agenda.tasks.push_back(task);
     }
 
     pub fn expect_start(&mut self, generator: Value) -> Outcome<()> {
         if matches!(self.phase, Phase::Event { .. }) {
             self.ensure_scheduler()?;
-            self.stack.agenda.borrow_mut().generators.push(generator);
+            self.agenda.generators.push(generator);
         }
         Ok(())
     }
@@ -112,7 +112,7 @@ impl Machine<'_, '_> {
     pub fn arrive(&mut self, process: Value) -> Outcome<()> {
         self.ensure_scheduler()?;
         self.heap.link(self.scheduler, process);
-        self.stack.agenda.borrow_mut().urgent.push_back((process, None));
+        self.agenda.urgent.push_back((process, None));
         Ok(())
     }
 
@@ -123,7 +123,7 @@ impl Machine<'_, '_> {
         }
         let error = self.error(ErrorClass::Interrupt, "")?;
         self.heap.set(error, Value::CAUSE_KEY, cause)?;
-        self.stack.agenda.borrow_mut().urgent.push_back((process, Some(error)));
+        self.agenda.urgent.push_back((process, Some(error)));
         Ok(())
     }
 
@@ -135,10 +135,9 @@ impl Machine<'_, '_> {
 
     #[inline(never)]
     fn work_off_agenda(&mut self) -> Outcome {
-        let agenda = &self.stack.agenda;
         loop {
             self.heap.spend(16);
-            let urgent = agenda.borrow_mut().urgent.pop_front();
+            let urgent = self.agenda.urgent.pop_front();
             if let Some((process, interrupt)) = urgent {
                 self.start_or_interrupt(process, interrupt)?;
                 continue;
@@ -148,7 +147,7 @@ impl Machine<'_, '_> {
                 self.fire(timer)?;
                 continue;
             }
-            let task = agenda.borrow_mut().tasks.pop_front();
+            let task = self.agenda.tasks.pop_front();
             match task {
                 Some(Task::Deliver(wait)) => self.deliver(wait)?,
                 Some(Task::ServeOne(resource)) => _ = self.serve_request(resource)?,
@@ -156,7 +155,8 @@ impl Machine<'_, '_> {
                 None => break,
             }
         }
-        for &generator in &agenda.borrow().generators {
+        for index in 0..self.agenda.generators.len() {
+            let generator = self.agenda.generators[index];
             if self.heap.is_unstarted(generator) {
                 self.count_as_idle(generator, true)?;
             }
@@ -171,18 +171,21 @@ impl Machine<'_, '_> {
 
     /// Gives the value of a wait that the running process yields, if its delivery would be the next
     /// thing to happen. The process then need not be suspended.
-    #[inline]
+    #[inline(always)]
     pub fn deliver_at_once(&mut self, wait: Value) -> Outcome<Option<Value>> {
-        let agenda = &self.stack.agenda;
-        let is_next = self.yields_to_agenda
-            && agenda.borrow().tasks.front() == Some(&Task::Deliver(wait))
-            && agenda.borrow().urgent.is_empty()
-            && self.runs_no_code(wait)
-            && self.due_timer().is_none();
-        if !is_next {
+        match self.yields_to_agenda && self.agenda.tasks.front() == Some(&Task::Deliver(wait)) {
+            true => self.deliver_if_next(wait),
+            false => Ok(None),
+        }
+    }
+
+    #[inline(never)]
+    fn deliver_if_next(&mut self, wait: Value) -> Outcome<Option<Value>> {
+        if !(self.agenda.urgent.is_empty() && self.runs_no_code(wait) && self.due_timer().is_none())
+        {
             return Ok(None);
         }
-        agenda.borrow_mut().tasks.pop_front();
+        self.agenda.tasks.pop_front();
         self.heap.spend(16);
         self.claim(wait)?;
         self.deliver(wait).map(|()| Some(self.heap.slot(wait, VALUE)))

@@ -6,9 +6,10 @@
 use model::Measure;
 
 use crate::fault::{Outcome, fail};
+use crate::heap::items;
 use crate::layout::{CAPACITY, CHANGED, CONTENT, PUTS, SHARED_TOTALS, TOTALS, WAITING};
 use crate::limits::KEPT_FUEL;
-use crate::machine::Machine;
+use crate::machine::{Machine, Phase};
 use crate::value::{Value, tag};
 
 /// It leaves room for the longest suffix within the 100 bytes of a statistic's name.
@@ -63,12 +64,13 @@ impl Machine<'_, '_> {
     pub(super) fn note_change(&mut self, facility: Value) {
         if !self.heap.has_flag(facility, CHANGED) {
             self.heap.raise(facility, CHANGED);
-            self.stack.agenda.borrow_mut().changed.push(facility);
+            self.agenda.changed.push(facility);
         }
     }
 
     pub(super) fn report_changes(&mut self) -> Outcome<()> {
-        for &facility in &self.stack.agenda.borrow().changed {
+        for index in 0..self.agenda.changed.len() {
+            let facility = self.agenda.changed[index];
             self.heap.lower(facility, CHANGED);
             let content = self.heap.slot(facility, CONTENT);
             match facility.tag() {
@@ -101,7 +103,7 @@ impl Machine<'_, '_> {
     }
 
     /// Sets a facility's share of a level, and gives whether that has changed.
-    #[inline]
+    #[inline(always)]
     fn update(&mut self, facility: Value, figure: Figure, share: f64) -> Outcome<bool> {
         let slot = SHARED_TOTALS + 1 + figure as usize % Figure::Level as usize;
         let old = self.heap.slot(facility, slot);
@@ -110,28 +112,33 @@ impl Machine<'_, '_> {
         }
         let totals = self.heap.slot(facility, SHARED_TOTALS);
         // In this order, the total of a single facility is its share to the last bit.
-        let total =
-            self.heap.item(totals, figure as usize).float() - old.number().unwrap_or(0.0) + share;
+        let word = &mut self.heap.items_mut(totals)?[figure as usize];
+        let total = f64::from_bits(*word) - old.number().unwrap_or(0.0) + share;
+        *word = total.to_bits();
         self.heap.set_slot(facility, slot, share);
-        self.heap.set_item(totals, figure as usize, total.into())?;
         self.report(facility, figure, total).map(|()| true)
     }
 
+    #[inline(always)]
     pub(super) fn report(&mut self, facility: Value, figure: Figure, value: f64) -> Outcome<()> {
-        let totals = self.heap.items(self.heap.slot(facility, SHARED_TOTALS));
-        let (length, words) = (totals[LEVELS] as usize, &totals[LEVELS + 1..]);
-        let (mut name, suffix) = ([0; 112], SUFFIXES[figure as usize].as_bytes());
-        for (index, word) in words.iter().enumerate() {
-            name[BYTES_IN_WORD * index..][..8].copy_from_slice(&word.to_le_bytes());
+        self.heap.reserve(KEPT_FUEL);
+        let Self { heap, phase: Phase::Event { context, .. }, .. } = self else {
+            return self.context().map(drop);
+        };
+        let totals = items(&heap.words, heap.slot(facility, SHARED_TOTALS));
+        let mut left = totals[LEVELS] as usize;
+        for words in totals[LEVELS + 1..].chunks(2) {
+            let second = words.get(1).map_or(0, |&word| u128::from(word) << (8 * BYTES_IN_WORD));
+            let (bytes, length) = (u128::from(words[0]) | second, left.min(2 * BYTES_IN_WORD));
+            context.spell(bytes.to_le_bytes(), length);
+            left -= length;
         }
-        name[length..][..suffix.len()].copy_from_slice(suffix);
         let kind = match figure {
             Figure::Wait => Measure::Sample,
             Figure::Utilisation => Measure::Utilisation,
             _ => Measure::Level,
         };
-        self.heap.reserve(KEPT_FUEL);
-        self.context()?.measure(kind, &name[..length + suffix.len()], value);
+        context.measure(kind, SUFFIXES[figure as usize].as_bytes(), value);
         self.check_context()
     }
 

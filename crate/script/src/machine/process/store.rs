@@ -96,8 +96,17 @@ impl Machine<'_, '_> {
 
     /// As in SimPy: a container serves until one has to wait, and a store only the first. But once a
     /// store has had a filter, each of its gets is tried.
+    #[inline(always)]
     pub(super) fn serve_transfers(&mut self, facility: Value, kind: u32) -> Outcome<()> {
         let queue = self.heap.slot(facility, queue_of(kind));
+        if self.heap.queue_length(queue) == 0.0 {
+            Ok(())
+        } else {
+            self.serve(facility, queue, kind)
+        }
+    }
+
+    fn serve(&mut self, facility: Value, queue: Value, kind: u32) -> Outcome<()> {
         let tries_all = kind == tag::GET && self.heap.has_flag(facility, FILTERED);
         let mut next = self.heap.front(queue);
         while let Some(Entry { number, wait, .. }) = next {
@@ -116,6 +125,7 @@ impl Machine<'_, '_> {
     }
 
     /// Carries it out if it can, and gives whether it did.
+    #[inline(always)]
     fn try_transfer(&mut self, facility: Value, wait: Value) -> Outcome<bool> {
         let (argument, content) =
             (self.heap.slot(wait, ARGUMENT), self.heap.slot(facility, CONTENT));
@@ -149,12 +159,13 @@ impl Machine<'_, '_> {
 
     fn take_item(&mut self, items: Value, filter: Value) -> Outcome<Option<Value>> {
         self.heap.check_here(items)?;
+        if filter == Value::UNDEFINED {
+            return (self.heap.length(items) > 0).then(|| self.heap.shift(items)).transpose();
+        }
         let mut index = 0;
         while index < self.heap.length(items) {
             let item = self.heap.item(items, index).or_undefined();
-            if filter == Value::UNDEFINED
-                || self.call(filter, Value::UNDEFINED, &[item])?.is_truthy()
-            {
+            if self.call(filter, Value::UNDEFINED, [item])?.is_truthy() {
                 if self.heap.item(items, index).or_undefined() != item
                     || index >= self.heap.length(items)
                 {

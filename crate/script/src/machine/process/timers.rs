@@ -46,7 +46,7 @@ impl Machine<'_, '_> {
         let Entry { key: due, number, .. } = self.entry_of(timeout);
         due <= self.now()
             && !self.heap.has_flag(timeout, TRIGGERED | QUEUED)
-            && (due < self.now() || number <= self.stack.agenda.borrow().fired)
+            && (due < self.now() || number <= self.agenda.fired)
     }
 
     #[inline]
@@ -72,26 +72,25 @@ impl Machine<'_, '_> {
     /// The kernel event for the earliest timer has come.
     #[inline]
     pub fn wake(&mut self) {
-        self.stack.agenda.borrow_mut().fired = 0.0;
+        self.agenda.fired = 0.0;
         self.drop_earliest_wake();
     }
 
     #[inline(always)]
     pub(super) fn due_timer(&mut self) -> Option<Entry> {
-        let fired = &mut self.stack.agenda.borrow_mut().fired;
-        if *fired == f64::INFINITY {
+        if self.agenda.fired == f64::INFINITY {
             return None;
         }
         let due = self.heap.front(self.timers()).filter(|first| first.key <= self.now());
         if due.is_none() {
-            *fired = f64::INFINITY;
+            self.agenda.fired = f64::INFINITY;
         }
         due
     }
 
     #[inline(always)]
     pub(super) fn fire(&mut self, timer: Entry) -> Outcome<()> {
-        self.stack.agenda.borrow_mut().fired = timer.number;
+        self.agenda.fired = timer.number;
         self.stop_timer(timer.wait)?;
         self.deliver(timer.wait)
     }

@@ -85,7 +85,7 @@ impl Machine<'_, '_> {
         self.heap.with_slots(kind, 0, &[], slots)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn trigger(&mut self, wait: Value, value: Value) {
         self.heap.set_slot(wait, VALUE, value);
         self.heap.raise(wait, TRIGGERED);
@@ -108,13 +108,13 @@ impl Machine<'_, '_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn is_delivered(&self, wait: Value) -> bool {
         self.heap.has_flag(wait, DELIVERED) || wait.tag() == tag::TIMEOUT && self.has_passed(wait)
     }
 
     /// Notes that the script has looked at it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn claim(&mut self, wait: Value) -> Outcome<()> {
         if self.heap.has_flag(wait, ABANDONED) && self.heap.has_flag(wait, DELIVERED) {
             self.count_mistake(Mistake::Abandoned, wait, -1.0)?;
@@ -182,7 +182,7 @@ impl Machine<'_, '_> {
     }
 
     /// Gives whether the waiter still cared.
-    #[inline]
+    #[inline(always)]
     fn notify(&mut self, waiter: Value, wait: Value, is_last: bool) -> Outcome<bool> {
         match waiter.tag() {
             tag::PROCESS => self.run_process(waiter, self.outcome_of(wait), is_last)?,
