@@ -13,7 +13,7 @@
 //! - `processor/`: The step, the size of batches, and the limits on speculation.
 //! - `protocol/`: One file or folder for each protocol. Each gives every processor a `Policy`.
 //! - `metrics/`, `config/`: Counters, series and traces; the `RunConfig` and the `EpochPlan`.
-//! - `comm/`: The `Transport` between processors, and the `Collective` of a run's processes.
+//! - `comm/`: The `Transport` between processors, and the `Collective` of a run's processes, and its threads.
 //! - `sync/`: GVT, the reduction and LBTS.
 
 mod balance;
@@ -24,6 +24,8 @@ mod platform;
 mod processor;
 pub mod protocol;
 mod run;
+#[cfg(all(test, not(loom)))]
+mod scaling_tests;
 mod snapshot;
 mod sync;
 
@@ -44,12 +46,12 @@ pub mod internal {
     pub use kernel::Saving;
 
     pub use crate::balance::partition::divide_by_load;
+    #[cfg(target_family = "wasm")]
+    pub use crate::comm::set_workers;
     pub use crate::comm::{Channel, Collective, Communicator, Ranks};
     pub use crate::config::{Fault, FaultInjector, Mapping, TimeSlice};
     pub use crate::metrics::Executed;
     pub use crate::platform::simulated::{Machine, Virtual};
-    #[cfg(target_family = "wasm")]
-    pub use crate::platform::threads::{Task, set_workers};
     pub use crate::processor::{BATCH, STEP_SHARE};
     pub use crate::protocol::kinds::{Kind, built_in_kinds, kind_of, schema_of};
     #[cfg(target_family = "wasm")]

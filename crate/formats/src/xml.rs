@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use model::limits::{MAX_LPS, MAX_NESTING};
+use model::limits::{MAX_NESTING, MAX_NODES};
 use model::{Error, Result};
 use roxmltree::{Document, Node, ParsingOptions};
 
@@ -124,7 +124,7 @@ fn check_limits(name: &str, text: &str) -> Result<()> {
             lps += usize::from(
                 ["<node ", "<place ", "<transition "].iter().any(|lp| tag.starts_with(lp)),
             );
-            if lps > MAX_LPS {
+            if lps > MAX_NODES {
                 return refuse(too_many("nodes"));
             } else if elements > MAX_ELEMENTS {
                 return refuse(format!("there are more elements than the limit of {MAX_ELEMENTS}"));

@@ -1,19 +1,18 @@
-//! A model and its snapshots without their types, so that nothing above the kernel is compiled for each
-//! model.
+//! A model and the shards of its snapshots without their types, so that nothing above the kernel is
+//! compiled for each model.
 
 use std::any::Any;
 use std::sync::Arc;
 
-use model::warm_up::Period;
-use model::{Collector, Conditions, Key, Links, Lp, LpCounters, Result, Sharing};
-use serde_json::Value;
+use model::{Conditions, Error, Key, Links, Lp, Result, Sharing};
 
 use super::any_kernel::AnyKernel;
 use super::bytes::{Reader, Writer};
 use super::counters::KernelCounters;
 use super::event::{AnyEvents, Envelope};
 use super::kernel::KernelConfig;
-use super::placement::{Placement, Shard};
+use super::placement::Placement;
+use super::results::{Ending, Results};
 
 pub trait AnyModel: Send + Sync {
     fn lps(&self) -> usize;
@@ -22,24 +21,28 @@ pub trait AnyModel: Send + Sync {
     fn saves_incrementally(&self) -> bool;
     /// Absent if its states and events cannot leave the process.
     fn codec(&self) -> Option<Arc<dyn Codec>>;
-    /// Starts every LP, and keeps a `shard` of that snapshot before the first event.
-    fn start(
-        &self,
-        conditions: Conditions,
-        budget: u64,
-        shard: Shard,
-    ) -> Result<Box<dyn AnySnapshot>>;
-    /// A copy of the snapshot that goes on under this model, if it is of one of the same type.
-    fn adopt(&self, snapshot: &dyn AnySnapshot) -> Option<Box<dyn AnySnapshot>>;
+    /// A shard with no LPs.
+    fn shard(&self, conditions: Conditions) -> Box<dyn AnyShard>;
+    /// A copy of the shard that goes on under this model, if it is of one of the same type.
+    fn adopt(&self, shard: &dyn AnyShard) -> Option<Box<dyn AnyShard>>;
     fn layout(&self) -> Vec<u64>;
+    fn reads_final_states(&self) -> bool;
 }
 
-/// Each LP's state, random stream and digest after its committed events, and the pending events.
+/// What a shard has for other processors, each with its number.
+pub type Parts = Vec<(usize, Box<dyn AnyShard>)>;
+
+/// Some LPs' states, random streams and digests after their committed events, and pending events.
 ///
 /// Keys do not depend on the partition, so a run can go on from a snapshot with any partition, number of
 /// processors, protocol or way of saving state, and commit the same history.
-pub trait AnySnapshot: Any + Send {
-    fn pending(&self) -> usize;
+pub trait AnyShard: Any + Send {
+    /// Starts the LPs of a processor. It keeps their first events, whoever those are for. An error
+    /// comes with the LP at which it arose.
+    fn start(&mut self, placement: &Placement, at: usize, budget: u64) -> Result<(), (Lp, Error)>;
+
+    /// How many LPs it has, and how many events.
+    fn sizes(&self) -> [usize; 2];
     /// The time of the earliest pending event.
     fn next_time(&self) -> f64;
 
@@ -53,69 +56,53 @@ pub trait AnySnapshot: Any + Send {
     /// compare them answers for the fields that serde does not show.
     fn sharing(&self) -> Option<Sharing>;
 
-    /// Gives everything to one kernel for each processor, or `only` to the one whose shard
-    /// this is. Events between processors of different `groups`, if there are any, are held back.
-    fn distribute(
+    /// One with nothing in it, for another processor of the same run.
+    fn sibling(&self) -> Box<dyn AnyShard>;
+    /// Takes out all that the placement gives to other processors than `own`.
+    fn divide(&mut self, placement: &Placement, own: usize) -> Parts;
+    /// It must then be [arranged](Self::arrange).
+    fn absorb(&mut self, part: Box<dyn AnyShard>);
+    /// Puts its LPs in order. Gives whether they are just those of the processor.
+    fn arrange(&mut self, placement: &Placement, at: usize) -> bool;
+
+    /// Gives everything to a kernel. Events between processors of different `groups`, if there are
+    /// any, are held back.
+    fn make_kernel(
         &mut self,
         placement: &Arc<Placement>,
-        only: Option<usize>,
+        at: usize,
         config: KernelConfig,
         groups: &[usize],
-    ) -> Vec<Box<dyn AnyKernel>>;
+    ) -> Box<dyn AnyKernel>;
+    /// Takes everything back, and undoes what lies from `bound` on. If an event commits, so must its
+    /// cause. What was `in_transit` to the kernel is absent if the run is not to go on. Gives the
+    /// final counters, and the events that it knows to be cancelled.
+    fn take_back(
+        &mut self,
+        kernel: Box<dyn AnyKernel>,
+        bound: Key,
+        in_transit: Option<Vec<Box<dyn AnyEvents>>>,
+    ) -> (KernelCounters, Vec<Envelope>);
+    /// Drops each antimessage with its event. One that a protocol had inferred finds none.
+    fn annihilate(&mut self, cancelled: Vec<Envelope>, placement: &Placement, own: usize);
+    /// Adds a kernel's counts for each LP. One shard of each process keeps those.
+    fn count(&mut self, counters: &KernelCounters, placement: &Placement, at: usize);
 
-    /// Takes everything back, undoing what is not committed. Gives each kernel's final counters.
-    fn gather(&mut self, stopped: Stopped) -> Vec<KernelCounters>;
-
-    /// `is_whole` says that the run got to its end, and `fills_end_time` that it then lasts until
-    /// its end time even if the events ran out.
-    fn into_results(self: Box<Self>, is_whole: bool, fills_end_time: bool) -> Results;
+    /// What its LPs add to the result, besides their states.
+    fn ending(&self) -> Ending;
+    /// Drops its LPs, once nothing more needs them.
+    fn forget_lps(&mut self);
+    /// Of a shard that has absorbed all others. `is_whole` says that the run got to its end, and
+    /// `fills_end_time` that it then lasts until its end time even if the events ran out.
+    fn into_results(self: Box<Self>, all: Ending, is_whole: bool, fills_end_time: bool) -> Results;
 }
 
-/// The processors of a run that has been stopped.
-pub struct Stopped<'a> {
-    /// Each with the key before which its events commit. If an event commits, so must its cause.
-    pub kernels: Vec<(Box<dyn AnyKernel>, Key)>,
-    /// The events and antimessages on their way. Absent if the run is not to go on.
-    pub in_transit: Option<Vec<Box<dyn AnyEvents>>>,
-    /// Given the events that are known here to be cancelled, adds those known in other processes.
-    pub pool_cancelled: &'a mut dyn FnMut(&mut Vec<Envelope>),
-}
-
-pub struct Results {
-    pub digest: u64,
-    /// Whether an event was sent to the end time or beyond.
-    pub overran: bool,
-    pub lps: Vec<LpCounters>,
-    pub model: Result<Value, String>,
-    pub collector: Collector,
-    pub period: Period,
-    pub notes: Vec<String>,
-    /// The final states and the records.
-    pub typed: Box<dyn Any>,
-}
-
-/// Turns the events and snapshots of one model into bytes, and back.
+/// Turns the events and shards of one model into bytes, and back.
 pub trait Codec: Send + Sync {
     fn write_events(&self, events: &dyn AnyEvents, writer: &mut Writer) -> Result<()>;
     fn read_events(&self, reader: &mut Reader) -> Result<Box<dyn AnyEvents>>;
 
-    fn write_snapshot(
-        &self,
-        snapshot: &dyn AnySnapshot,
-        put: &mut dyn FnMut(Vec<u8>),
-    ) -> Result<()>;
-    fn empty_snapshot(&self, conditions: Conditions) -> Box<dyn AnySnapshot>;
-    /// Adds the `shard` of a chunk. The snapshot must then be [arranged](Self::arrange).
-    fn read_chunk(&self, snapshot: &mut dyn AnySnapshot, chunk: &[u8], shard: Shard) -> Result<()>;
-    /// Takes out a snapshot for each of the `parts`, but leaves the part `own` in. The snapshot must then be
-    /// [arranged](Self::arrange).
-    fn divide(
-        &self,
-        snapshot: &mut dyn AnySnapshot,
-        parts: usize,
-        own: usize,
-        part_of: &dyn Fn(Lp) -> usize,
-    ) -> Vec<Box<dyn AnySnapshot>>;
-    /// Makes the snapshot ready to be distributed or reported, if it has just the LPs of its `shard`.
-    fn arrange(&self, snapshot: &mut dyn AnySnapshot, shard: Shard) -> Result<()>;
+    fn write_shard(&self, shard: &dyn AnyShard, put: &mut dyn FnMut(Vec<u8>)) -> Result<()>;
+    /// The shard must then be [arranged](AnyShard::arrange).
+    fn read_chunk(&self, shard: &mut dyn AnyShard, chunk: &[u8]) -> Result<()>;
 }

@@ -1,26 +1,26 @@
-//! Events and snapshots as bytes, for a model whose states and events are [`Portable`].
+//! Events and shards as bytes, for a model whose states and events are [`Portable`].
 //!
-//! A snapshot is written as *chunks* of bounded size, so that nobody need hold all of it. Checkpoints
+//! A shard is written as *chunks* of bounded size, so that nobody need hold all of it. Checkpoints
 //! store them, so their layout is a format.
 
 use std::any::Any;
 use std::mem::{self, needs_drop};
 use std::sync::Arc;
 
-use model::{Conditions, ControlBlock, Error, Lp, Model, Portable, Record, Result};
+use model::{ControlBlock, Error, Lp, Model, Portable, Record, Result};
 use serde::Serialize;
 
 use super::any_kernel::Fault;
-use super::any_model::{AnySnapshot, Codec};
+use super::any_model::{AnyShard, Codec};
 use super::bytes::{Reader, Writer};
-use super::equality::{Equality, is_restored};
-use super::event::{AnyEvents, Event};
+use super::equality::is_restored;
+use super::event::{AnyEvents, Envelope, Event};
 use super::footprint::state_bytes;
 use super::history::NO_ENTRY;
 use super::lp::LogicalProcess;
 use super::output::Output;
-use super::placement::Shard;
-use super::snapshot::Snapshot;
+use super::placement::Placement;
+use super::shard::{Shard, add_counts};
 
 const CHUNK_BYTES: usize = 1 << 20;
 
@@ -33,10 +33,6 @@ const REST: u64 = 4;
 const LAST_EVENT: u64 = 5;
 
 pub(crate) struct ModelCodec<M>(pub Arc<M>);
-
-fn typed<M: Model>(snapshot: &mut dyn AnySnapshot) -> &mut Snapshot<M> {
-    (snapshot as &mut dyn Any).downcast_mut().expect("a run has one model")
-}
 
 /// A value that comes back as another would change the history in silence.
 fn write_checked<T: Portable + PartialEq + Serialize>(
@@ -62,13 +58,6 @@ impl<M: Model<Event: Portable + PartialEq>> ModelCodec<M> {
         let name = || format!("the event {}", self.0.event_name(&event.payload));
         write_checked(writer, &event.payload).map_err(|error| unwritable(name())(error))
     }
-
-    fn checked_lp(&self, number: u64) -> Result<Lp> {
-        match number < self.0.lps() as u64 {
-            true => Ok(number as Lp),
-            false => Err(Error::run(format!("the model has no LP {number}"))),
-        }
-    }
 }
 
 impl<M: Model<State: Portable + PartialEq, Event: Portable + PartialEq>> Codec for ModelCodec<M> {
@@ -88,13 +77,8 @@ impl<M: Model<State: Portable + PartialEq, Event: Portable + PartialEq>> Codec f
         Ok(Box::new(events))
     }
 
-    fn write_snapshot(
-        &self,
-        snapshot: &dyn AnySnapshot,
-        put: &mut dyn FnMut(Vec<u8>),
-    ) -> Result<()> {
-        let snapshot: &Snapshot<M> =
-            (snapshot as &dyn Any).downcast_ref().expect("a run has one model");
+    fn write_shard(&self, shard: &dyn AnyShard, put: &mut dyn FnMut(Vec<u8>)) -> Result<()> {
+        let shard: &Shard<M> = (shard as &dyn Any).downcast_ref().expect("a run has one model");
         let writer = &mut Writer::default();
         let mut begin = |writer: &mut Writer, item: u64| {
             if writer.0.len() >= CHUNK_BYTES {
@@ -102,141 +86,135 @@ impl<M: Model<State: Portable + PartialEq, Event: Portable + PartialEq>> Codec f
             }
             writer.words([item]);
         };
-        for LogicalProcess { id, control, state, .. } in &snapshot.lps {
+        for LogicalProcess { id, control, state, .. } in &shard.lps {
             begin(writer, LP);
             writer.words([u64::from(*id)]);
             writer.words(control.to_words());
             let name = || format!("the state of {}", self.0.name(*id));
             write_checked(writer, state).map_err(|error| unwritable(name())(error))?;
         }
-        for event in snapshot.events.iter().chain(&snapshot.deferred) {
+        for event in shard.events.iter().chain(&shard.deferred) {
             begin(writer, EVENT);
             self.write_event(writer, event)?;
         }
-        for Record { lp, time, value, .. } in &snapshot.output.records {
+        for Record { lp, time, value, .. } in &shard.output.records {
             begin(writer, RECORD);
             writer.words([u64::from(*lp), time.to_bits(), value.to_bits()]);
         }
-        for (lp, it) in (0..).zip(&snapshot.counters).filter(|(_, it)| it.executed_events > 0) {
+        for (lp, it) in (0..).zip(&shard.counters).filter(|(_, it)| it.executed_events > 0) {
             begin(writer, COUNTERS);
             writer.words([lp, it.executed_events, it.rolled_back_events, it.rollbacks]);
         }
         begin(writer, LAST_EVENT);
-        writer.words([snapshot.output.last_event.to_bits()]);
-        begin(writer, REST);
-        // The format has a word here that is not used.
-        writer.words([0]);
-        writer.value(&snapshot.output.collector)?;
-        writer.value(&snapshot.output.terminated)?;
-        writer.value(&snapshot.faults)?;
+        writer.words([shard.output.last_event.to_bits()]);
+        write_rest(writer, &shard.output, shard.faults.clone())?;
         put(mem::take(&mut writer.0));
         Ok(())
     }
 
-    fn empty_snapshot(&self, conditions: Conditions) -> Box<dyn AnySnapshot> {
-        Box::new(Snapshot::empty(self.0.clone(), Equality::offered(), conditions))
-    }
-
-    fn read_chunk(&self, snapshot: &mut dyn AnySnapshot, chunk: &[u8], shard: Shard) -> Result<()> {
-        let (snapshot, reader) = (typed::<M>(snapshot), &mut Reader(chunk));
+    fn read_chunk(&self, shard: &mut dyn AnyShard, chunk: &[u8]) -> Result<()> {
+        let shard: &mut Shard<M> =
+            (shard as &mut dyn Any).downcast_mut().expect("a run has one model");
+        let (reader, lps) = (&mut Reader(chunk), self.0.lps());
         while !reader.is_empty() {
-            match reader.words()? {
-                [LP] => {
-                    let id = self.checked_lp(reader.words::<1>()?[0])?;
-                    let control = ControlBlock::from_words(reader.words()?);
-                    let state = reader.unread_value()?;
-                    if (shard.has)(id) {
-                        let (state, last_entry, executed) = (Portable::read(state)?, NO_ENTRY, 0);
-                        snapshot.lps.push(LogicalProcess {
-                            control,
-                            id,
-                            last_entry,
-                            executed,
-                            state,
-                        });
-                    }
+            match Item::read(reader, lps)? {
+                Item::Lp(id, control, state) => {
+                    let (state, last_entry, executed) = (Portable::read(state)?, NO_ENTRY, 0);
+                    shard
+                        .weights
+                        .extend(needs_drop::<M::State>().then(|| state_bytes::<M>(&state)));
+                    shard.lps.push(LogicalProcess { control, id, last_entry, executed, state });
                 }
-                [EVENT] => {
-                    let (envelope, payload) = (reader.envelope()?, reader.unread_value()?);
-                    self.checked_lp(envelope.key.source().into())?;
-                    if (shard.has)(self.checked_lp(envelope.to.to_bits().into())?) {
-                        snapshot.events.push(Event { envelope, payload: Portable::read(payload)? });
-                    }
+                Item::Event(envelope, payload) => {
+                    shard.events.push(Event { envelope, payload: Portable::read(payload)? });
                 }
-                [RECORD] => {
-                    let [lp, time, value] = reader.words()?;
-                    let [time, value] = [time, value].map(f64::from_bits);
-                    let record = Record::new(self.checked_lp(lp)?, time, value);
-                    snapshot.output.records.extend((shard.has)(record.lp).then_some(record));
+                Item::Record(record) => shard.output.records.push(record),
+                Item::Counters(lp, counts) => add_counts(&mut shard.counters, lps, lp, counts),
+                Item::LastEvent(time) => {
+                    shard.output.last_event = shard.output.last_event.max(time)
                 }
-                [COUNTERS] => {
-                    let [lp, executed, undone, rollbacks] = reader.words()?;
-                    if let Some(it) =
-                        snapshot.counters.get_mut(lp as usize).filter(|_| shard.is_root)
-                    {
-                        it.executed_events += executed;
-                        it.rolled_back_events += undone;
-                        it.rollbacks += rollbacks;
-                    }
+                Item::Rest(output, faults) => {
+                    shard.output.absorb(*output);
+                    shard.faults.extend(faults);
                 }
-                [LAST_EVENT] => {
-                    let time = f64::from_bits(reader.words::<1>()?[0]);
-                    snapshot.output.last_event = snapshot.output.last_event.max(time);
-                }
-                [REST] => {
-                    reader.words::<1>()?;
-                    let (collector, terminated) = (reader.value()?, reader.value()?);
-                    let output = Output { collector, terminated, ..Output::default() };
-                    snapshot.output.absorb(output.only(shard));
-                    let faults: Vec<Fault> = reader.value()?;
-                    snapshot
-                        .faults
-                        .extend(faults.into_iter().filter(|fault| (shard.has)(fault.lp)));
-                }
-                [item] => return Err(Error::run(format!("no item has the number {item}"))),
             }
         }
         Ok(())
     }
+}
 
-    fn divide(
-        &self,
-        snapshot: &mut dyn AnySnapshot,
-        parts: usize,
-        own: usize,
-        part_of: &dyn Fn(Lp) -> usize,
-    ) -> Vec<Box<dyn AnySnapshot>> {
-        let snapshot = typed::<M>(snapshot);
-        let outputs = mem::take(&mut snapshot.output).split(parts, part_of);
-        let part = |output| Snapshot {
-            output,
-            ..Snapshot::uncounted(snapshot.model.clone(), snapshot.equality, snapshot.conditions)
+/// States and payloads stay as bytes, which only the model can read.
+enum Item<'a> {
+    Lp(Lp, ControlBlock, &'a [u8]),
+    Event(Envelope, &'a [u8]),
+    Record(Record),
+    Counters(Lp, [u64; 3]),
+    LastEvent(f64),
+    Rest(Box<Output>, Vec<Fault>),
+}
+
+impl<'a> Item<'a> {
+    /// Of a model with so many `lps`.
+    fn read(reader: &mut Reader<'a>, lps: usize) -> Result<Self> {
+        let checked = |number: u64| match number < lps as u64 {
+            true => Ok(number as Lp),
+            false => Err(Error::run(format!("the model has no LP {number}"))),
         };
-        let mut snapshots: Vec<Snapshot<M>> = outputs.into_iter().map(part).collect();
-        snapshot.output = mem::take(&mut snapshots[own].output);
-        for lp in snapshot.lps.extract_if(.., |lp| part_of(lp.id) != own) {
-            snapshots[part_of(lp.id)].lps.push(lp);
-        }
-        let home = |event: &Event<M::Event>| part_of(event.envelope.to.to_bits());
-        for event in snapshot.events.extract_if(.., |event| home(event) != own) {
-            snapshots[home(&event)].events.push(event);
-        }
-        for fault in snapshot.faults.extract_if(.., |fault| part_of(fault.lp) != own) {
-            snapshots[part_of(fault.lp)].faults.push(fault);
-        }
-        snapshots.into_iter().map(|snapshot| Box::new(snapshot) as _).collect()
+        Ok(match reader.words()? {
+            [LP] => {
+                let id = checked(reader.words::<1>()?[0])?;
+                Self::Lp(id, ControlBlock::from_words(reader.words()?), reader.unread_value()?)
+            }
+            [EVENT] => {
+                let envelope = reader.envelope()?;
+                checked(envelope.key.source().max(envelope.to.to_bits()).into())?;
+                Self::Event(envelope, reader.unread_value()?)
+            }
+            [RECORD] => {
+                let [lp, time, value] = reader.words()?;
+                Self::Record(Record::new(checked(lp)?, f64::from_bits(time), f64::from_bits(value)))
+            }
+            [COUNTERS] => Self::Counters(checked(reader.words::<1>()?[0])?, reader.words()?),
+            [LAST_EVENT] => Self::LastEvent(f64::from_bits(reader.words::<1>()?[0])),
+            [REST] => {
+                reader.words::<1>()?;
+                let (collector, terminated) = (reader.value()?, reader.value()?);
+                let output = Output { collector, terminated, ..Output::default() };
+                Self::Rest(Box::new(output), reader.value()?)
+            }
+            [item] => return Err(Error::run(format!("no item has the number {item}"))),
+        })
     }
+}
 
-    fn arrange(&self, snapshot: &mut dyn AnySnapshot, shard: Shard) -> Result<()> {
-        let snapshot = typed::<M>(snapshot);
-        snapshot.lps.sort_unstable_by_key(|lp| lp.id);
-        snapshot.faults.sort_unstable_by_key(|fault| fault.key);
-        let owners = snapshot.lps.iter().filter(|_| needs_drop::<M::State>());
-        snapshot.weights = owners.map(|lp| state_bytes::<M>(&lp.state)).collect();
-        let wanted = (0..self.0.lps() as Lp).filter(|&lp| (shard.has)(lp));
-        match wanted.eq(snapshot.lps.iter().map(|lp| lp.id)) {
-            true => Ok(()),
-            false => Err(Error::run("its LPs are not those of the model")),
+fn write_rest(writer: &mut Writer, output: &Output, faults: Vec<Fault>) -> Result<()> {
+    // The format has a word here that is not used.
+    writer.words([REST, 0]);
+    writer.value(&output.collector)?;
+    writer.value(&output.terminated)?;
+    writer.value(&faults).map(drop)
+}
+
+/// Gives a chunk for each processor with what this one has for it, without reading states or payloads.
+pub fn deal_chunk(chunk: &[u8], placement: &Placement) -> Result<Vec<Writer>> {
+    let mut parts = Vec::from_iter((0..placement.processors()).map(|_| Writer::default()));
+    let mut reader = Reader(chunk);
+    while let rest @ [_, ..] = reader.0 {
+        let item = Item::read(&mut reader, placement.lps())?;
+        let bytes = &rest[..rest.len() - reader.0.len()];
+        let mut give = |lp| parts[placement.processor_of(lp)].0.extend_from_slice(bytes);
+        match item {
+            Item::Lp(lp, ..) | Item::Counters(lp, _) | Item::Record(Record { lp, .. }) => give(lp),
+            Item::Event(envelope, _) => give(envelope.to.to_bits()),
+            Item::LastEvent(_) => parts.iter_mut().for_each(|part| part.0.extend_from_slice(bytes)),
+            Item::Rest(output, faults) => {
+                let outputs = output.split(parts.len(), &mut |lp| placement.processor_of(lp));
+                for (at, (part, output)) in parts.iter_mut().zip(outputs).enumerate() {
+                    let own = faults.iter().filter(|fault| placement.processor_of(fault.lp) == at);
+                    write_rest(part, &output, own.cloned().collect())?;
+                }
+            }
         }
     }
+    Ok(parts)
 }

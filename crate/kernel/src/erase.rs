@@ -3,13 +3,12 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use model::{Conditions, IS_COMPACT, Links, Lp, Model, Portable, Result};
+use model::{Conditions, IS_COMPACT, Links, Lp, Model, Portable};
 
-use super::any_model::{AnyModel, AnySnapshot, Codec};
+use super::any_model::{AnyModel, AnyShard, Codec};
 use super::codec::ModelCodec;
 use super::equality::Equality;
-use super::placement::Shard;
-use super::snapshot::Snapshot;
+use super::shard::Shard;
 
 pub fn erase(model: impl Model) -> Arc<dyn AnyModel> {
     Arc::new(Erased(Arc::new(model), Equality::NONE, None))
@@ -55,19 +54,17 @@ impl<M: Model> AnyModel for Erased<M> {
         self.2.clone()
     }
 
-    fn start(
-        &self,
-        conditions: Conditions,
-        budget: u64,
-        shard: Shard,
-    ) -> Result<Box<dyn AnySnapshot>> {
-        Ok(Box::new(Snapshot::empty(self.0.clone(), self.1, conditions).start(budget, shard)?))
+    fn shard(&self, conditions: Conditions) -> Box<dyn AnyShard> {
+        Box::new(Shard::new(self.0.clone(), self.1, conditions))
     }
 
-    fn adopt(&self, snapshot: &dyn AnySnapshot) -> Option<Box<dyn AnySnapshot>> {
-        let snapshot: &Snapshot<M> =
-            (snapshot as &dyn Any).downcast_ref().filter(|_| !IS_COMPACT)?;
-        Some(Box::new(snapshot.copy_for(self.0.clone())))
+    fn adopt(&self, shard: &dyn AnyShard) -> Option<Box<dyn AnyShard>> {
+        let shard: &Shard<M> = (shard as &dyn Any).downcast_ref().filter(|_| !IS_COMPACT)?;
+        Some(Box::new(shard.copy_for(self.0.clone())))
+    }
+
+    fn reads_final_states(&self) -> bool {
+        self.0.reads_final_states()
     }
 
     fn layout(&self) -> Vec<u64> {

@@ -3,19 +3,36 @@
 use std::any::Any;
 
 use derive_where::derive_where;
-use model::Key;
+use model::{Key, Lp};
 
-/// Where an LP lives: its processor and its index there.
+/// Where an LP lives: its processor and its index there. Each of the first processors has room for
+/// all LPs. The top bit marks the others, which are many and have room for fewer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Place(u32);
 
 impl Place {
     pub const NOWHERE: Self = Self(u32::MAX);
-    const INDEX_BITS: u32 = 20;
+    const LARGE_PROCESSORS: usize = 128;
+    const LARGE_BITS: u32 = 24;
+    const SMALL_BITS: u32 = 19;
+
+    /// How many LPs a processor can have.
+    pub(crate) fn room_on(processor: usize) -> usize {
+        1 << Self::new(processor, 0).index_bits()
+    }
 
     #[inline]
     pub fn new(processor: usize, index: usize) -> Self {
-        Self(((processor << Self::INDEX_BITS) | index) as u32)
+        Self(match processor < Self::LARGE_PROCESSORS {
+            true => processor << Self::LARGE_BITS | index,
+            false => 1 << 31 | processor << Self::SMALL_BITS | index,
+        } as u32)
+    }
+
+    /// As a snapshot addresses an LP.
+    #[inline]
+    pub(crate) fn of_lp(lp: Lp) -> Self {
+        Self(lp)
     }
 
     #[inline]
@@ -29,13 +46,18 @@ impl Place {
     }
 
     #[inline]
+    fn index_bits(self) -> u32 {
+        if self.0 >> 31 == 0 { Self::LARGE_BITS } else { Self::SMALL_BITS }
+    }
+
+    #[inline]
     pub fn processor(self) -> usize {
-        (self.0 >> Self::INDEX_BITS) as usize
+        ((self.0 & !(1 << 31)) >> self.index_bits()) as usize
     }
 
     #[inline]
     pub fn index(self) -> usize {
-        (self.0 & ((1 << Self::INDEX_BITS) - 1)) as usize
+        (self.0 & ((1 << self.index_bits()) - 1)) as usize
     }
 }
 

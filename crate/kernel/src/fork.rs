@@ -6,9 +6,9 @@ use model::{Conditions, Digest, Effects, Key, Lp, Model, Note, Random, Result};
 
 use super::event::{Envelope, Event, Place};
 use super::kernel::Kernel;
-use super::snapshot::Snapshot;
+use super::shard::Shard;
 
-impl<M: Model> Snapshot<M> {
+impl<M: Model> Shard<M> {
     pub(super) fn copy_for(&self, model: Arc<M>) -> Self {
         Self {
             lps: self.lps.clone(),
@@ -17,7 +17,7 @@ impl<M: Model> Snapshot<M> {
             faults: self.faults.clone(),
             weights: self.weights.clone(),
             counters: self.counters.clone(),
-            ..Self::uncounted(model, self.equality, self.conditions)
+            ..Self::new(model, self.equality, self.conditions)
         }
     }
 
@@ -59,7 +59,7 @@ impl<M: Model> Kernel<M> {
         let sends = sends.map(|it| (it.key(cause), it.to, it.payload));
         for (key, to, payload) in sends.chain(notices.map(|key| (key, id, running.clone()))) {
             notes.push(Note::Deferred(self.deferred.len() as u32));
-            let envelope = Envelope { key, serial: 1, to: Place::new(0, to as usize) };
+            let envelope = Envelope { key, serial: 1, to: Place::of_lp(to) };
             self.deferred.push(Event { envelope, payload });
         }
     }

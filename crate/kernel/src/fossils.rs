@@ -23,7 +23,7 @@ impl<M: Model> Kernel<M> {
     #[inline(never)]
     fn collect_behind_tail(&mut self) {
         let (blocked, retained) = self.history.bytes();
-        let processors = self.router.placement.members.len() as u64;
+        let processors = self.router.placement.processors() as u64;
         let bearable = match self.config.work_mode {
             // There a sweep takes no time, and memory is reported as the papers count it.
             WorkMode::Simulated(_) => retained,

@@ -2,8 +2,6 @@
 
 use model::{Collector, IS_COMPACT, Key, Lp, Note, Record};
 
-use super::placement::Shard;
-
 #[derive(Clone, Default)]
 pub(crate) struct Output {
     pub records: Vec<Record>,
@@ -53,7 +51,7 @@ impl Output {
     }
 
     /// Gives each part the output of its LPs, and the first what is shared.
-    pub(crate) fn split(self, parts: usize, part_of: &dyn Fn(Lp) -> usize) -> Vec<Self> {
+    pub(crate) fn split(self, parts: usize, part_of: &mut dyn FnMut(Lp) -> usize) -> Vec<Self> {
         if parts == 1 {
             return vec![self];
         }
@@ -71,10 +69,5 @@ impl Output {
             false => self.collector.deal(&mut collectors, part_of),
         }
         parts
-    }
-
-    pub(crate) fn only(self, shard: Shard) -> Self {
-        let own = usize::from(!shard.is_root);
-        self.split(2, &|lp| if (shard.has)(lp) { own } else { 1 - own }).swap_remove(own)
     }
 }

@@ -68,7 +68,7 @@ impl<M: Model> Kernel<M> {
             }
         };
         let declared_copy = self.model.saving_cost(self.lps[self.running.index].id);
-        let processors = self.router.placement.members.len() as u64;
+        let processors = self.router.placement.processors() as u64;
         let room =
             (self.config.memory_budget / 4 * 3 / processors).saturating_sub(self.lasting_bytes());
         let (saver, copy) = (&mut self.saver, declared_copy.unwrap_or(copy));

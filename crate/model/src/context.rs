@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::ops::Range;
 
 use super::{Key, Lp, Model, Note, Random, Stream, Ticket};
-use crate::limits::MAX_ZERO_DELAY_DEPTH;
+use crate::key::KeyLimits;
 use crate::warm_up::{Cuts, WarmUp};
 
 /// A tiny draw can be lost in a long run. So many more than move the clock are the usual delays.
@@ -135,6 +135,7 @@ pub struct Effects<E> {
     uncut: Range<f64>,
     pub logs_changes: bool,
     orders_ties_by_source: bool,
+    limits: KeyLimits,
     pub sent: Vec<Outgoing<E>>,
     /// Whether any field below is set. Most events only send, and the kernel tests just this.
     pub unusual: bool,
@@ -153,6 +154,7 @@ impl<E> Effects<E> {
             uncut: 0.0..0.0,
             logs_changes,
             orders_ties_by_source: M::ORDERS_TIES_BY_SOURCE,
+            limits: KeyLimits::of(lps),
             // Roomy, so that the busy start of it is far from that of another thread's.
             sent: Vec::with_capacity(32),
             unusual: false,
@@ -162,6 +164,11 @@ impl<E> Effects<E> {
             work: None,
             fault: None,
         }
+    }
+
+    /// The key under which an LP starts.
+    pub fn first_key(&self, lp: Lp) -> Key {
+        Key::new(0.0, 0.0, self.limits.first_depth, lp, 0)
     }
 
     pub fn clear(&mut self) {
@@ -392,18 +399,15 @@ impl<E> Context<'_, E> {
         if is_instant && delay > 0.0 {
             self.lose(delay);
         }
+        let KeyLimits { first_depth, last_depth, sends_per_instant } = self.effects.limits;
         let depth = match is_instant || !self.effects.orders_ties_by_source {
-            true => self.key.depth() + u32::from(is_instant),
-            false => 0,
+            true => (self.key.depth() | first_depth) + u32::from(is_instant),
+            false => first_depth,
         };
         let count = self.control.sends;
-        if !forward
-            || to >= self.effects.lps
-            || depth > MAX_ZERO_DELAY_DEPTH
-            || count >= Key::MAX_SENDS_PER_INSTANT
-        {
+        if !forward || to >= self.effects.lps || depth > last_depth || count >= sends_per_instant {
             self.refuse(to, time, forward, depth);
-            return Key::new(f64::INFINITY, now, 0, self.lp, 0);
+            return Key::new(f64::INFINITY, now, first_depth, self.lp, 0);
         }
         let key = Key::new(time, now, depth, self.lp, count);
         self.control.sends += 1;
@@ -452,7 +456,7 @@ impl<E> Context<'_, E> {
 
     #[cold]
     fn refuse(&mut self, to: Lp, time: f64, forward: bool, depth: u32) {
-        let lps = self.effects.lps;
+        let (lps, limits) = (self.effects.lps, self.effects.limits);
         if time.is_nan() {
             self.fail("it scheduled an event at a time that is not a number (NaN)");
         } else if !forward {
@@ -461,16 +465,17 @@ impl<E> Context<'_, E> {
             self.fail(format_args!(
                 "it sent an event to LP {to}, which does not exist: the model has {lps} LPs"
             ));
-        } else if depth > MAX_ZERO_DELAY_DEPTH {
+        } else if depth > limits.last_depth {
             let (source, lp) = (self.source(), self.lp);
+            let limit = if limits.first_depth == 0 { "1,000,000" } else { "32,000" };
             self.fail(format_args!(
-                "a chain of zero-delay events passed the limit of 1,000,000, going from LP {source} \
+                "a chain of zero-delay events passed the limit of {limit}, going from LP {source} \
                  through LP {lp} to LP {to}; give the cycle a delay large enough to change the time"
             ));
         } else {
             self.fail(format_args!(
                 "it passed the limit of {} events sent by one LP at one time",
-                Key::MAX_SENDS_PER_INSTANT
+                limits.sends_per_instant
             ));
         }
     }

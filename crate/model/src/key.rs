@@ -13,6 +13,37 @@ use super::Lp;
 
 const DEPTH_SHIFT: u32 = 44;
 const SOURCE_SHIFT: u32 = 24;
+/// In a model with more LPs than fit, the source takes four bits from the count. Depths then count
+/// from here, which no other key reaches, so a key tells its own layout.
+const WIDE_DEPTH: u32 = 0xf_8000;
+const WIDE_SOURCE_SHIFT: u32 = 20;
+
+/// What the keys of a model have room for.
+#[derive(Clone, Copy, Debug)]
+pub struct KeyLimits {
+    /// That of an event that no zero delay has led to.
+    pub first_depth: u32,
+    pub last_depth: u32,
+    pub sends_per_instant: u32,
+}
+
+impl KeyLimits {
+    pub fn of(lps: u32) -> Self {
+        // A script keeps keys among its numbers, so no tie may look like a NaN with a tag.
+        let (first_depth, chain) = if lps <= 1 << (DEPTH_SHIFT - SOURCE_SHIFT) {
+            (0, 1_000_000)
+        } else {
+            (WIDE_DEPTH, 32_000)
+        };
+        let sends_per_instant = 1 << (source_shift(first_depth) - 1);
+        Self { first_depth, last_depth: first_depth + chain, sends_per_instant }
+    }
+}
+
+#[inline]
+fn source_shift(depth: u32) -> u32 {
+    if depth < WIDE_DEPTH { SOURCE_SHIFT } else { WIDE_SOURCE_SHIFT }
+}
 
 /// An event's place in the history: by time, then the time it was sent, how many zero delays had led
 /// to it at that instant, its source LP and how many events that LP had sent at that instant.
@@ -34,12 +65,11 @@ impl Key {
     pub const ZERO: Self = Self::first_at(0.0);
     /// After every event.
     pub const NEVER: Self = Self::first_at(f64::INFINITY);
-    pub const MAX_SENDS_PER_INSTANT: u32 = 1 << (SOURCE_SHIFT - 1);
 
     #[inline]
     pub fn new(time: f64, sent: f64, depth: u32, source: Lp, count: u32) -> Self {
         let tie = u64::from(depth) << DEPTH_SHIFT
-            | u64::from(source) << SOURCE_SHIFT
+            | u64::from(source) << source_shift(depth)
             | u64::from(count) << 1
             | 1;
         Self { time_bits: time.to_bits(), sent_bits: sent.to_bits(), tie }
@@ -74,7 +104,8 @@ impl Key {
 
     #[inline]
     pub fn source(self) -> Lp {
-        (self.tie >> SOURCE_SHIFT) as u32 & ((1 << (DEPTH_SHIFT - SOURCE_SHIFT)) - 1)
+        let below_depth = self.tie & ((1 << DEPTH_SHIFT) - 1);
+        (below_depth >> source_shift((self.tie >> DEPTH_SHIFT) as u32)) as u32
     }
 
     /// The place just before this event, where the notice that withdraws it goes.
@@ -118,5 +149,28 @@ impl From<[u64; 3]> for Key {
     #[inline]
     fn from([time_bits, sent_bits, tie]: [u64; 3]) -> Self {
         Self { time_bits, sent_bits, tie }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn keys_sort_by_depth_source_and_count_and_tell_their_source_in_either_layout() {
+        for lps in [1 << 20, (1 << 20) + 1, 1 << 24] {
+            let KeyLimits { first_depth, last_depth, sends_per_instant } = KeyLimits::of(lps);
+            let mut last = Key::first_at(1.0);
+            for depth in [first_depth, first_depth + 1, last_depth] {
+                for source in [0, 1, 15, 16, lps / 2, lps - 1] {
+                    for count in [0, 1, sends_per_instant - 1] {
+                        let key = Key::new(1.0, 1.0, depth, source, count);
+                        assert!(last < key.withdrawal() && key.tie >> 48 < 0xfff9);
+                        assert_eq!((key.depth(), key.source()), (depth, source));
+                        last = key;
+                    }
+                }
+            }
+        }
     }
 }

@@ -126,6 +126,12 @@ pub trait Model: Send + Sync + Sized + 'static {
         Vec::new()
     }
 
+    /// Whether the results or the notes read the final states. If not, they stay on their MPI ranks,
+    /// and those methods get none.
+    fn reads_final_states(&self) -> bool {
+        true
+    }
+
     /// Warnings for the result's `notes`, from the final state of each LP. `drained` says whether
     /// the run ended because no event was left.
     fn notes(&self, _states: &[Self::State], _drained: bool) -> Vec<String> {

@@ -121,6 +121,10 @@ impl Model for Plain {
         }
     }
 
+    fn reads_final_states(&self) -> bool {
+        false
+    }
+
     fn links(&self) -> Links {
         if self.0.remote > 0.0 { Links::all(self.0.lookahead) } else { Links::arcs([]) }
     }
@@ -155,6 +159,10 @@ impl Model for WithState {
         context.changed(slot, *word);
         *word = word.rotate_left(1) ^ context.now().to_bits();
         self.plain.handle(&mut (), hop, context);
+    }
+
+    fn reads_final_states(&self) -> bool {
+        false
     }
 
     fn links(&self) -> Links {

@@ -4,7 +4,7 @@
 //! for a number, a bare kind in place of `{"kind": …}`, and an object that leaves out its default kind.
 
 use formats::{quantity, quoted};
-use model::limits::MAX_LPS;
+use model::limits::MAX_NODES;
 use model::{Error, FORMAT_VERSION, Result};
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value, json};
@@ -69,7 +69,7 @@ fn check_among(shape: &Shape, options: &[Shape], value: &mut Value) -> Result<()
     }
     if let [only] = options {
         if value.is_u64() && only.keyword("x-or-count").is_some() {
-            return check_number(&Shape::of(&json!({ "minimum": 1, "maximum": MAX_LPS })), value);
+            return check_number(&Shape::of(&json!({ "minimum": 1, "maximum": MAX_NODES })), value);
         }
         name_items(only, value);
     }

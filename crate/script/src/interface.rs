@@ -1,6 +1,6 @@
 //! The exports by which a module is a model.
 
-use model::limits::MAX_LPS;
+use model::limits::MAX_NODES;
 
 use crate::fault::{Fault, Outcome, ScriptError, fail};
 use crate::module::Module;
@@ -25,8 +25,8 @@ impl Module {
             );
             return Err(self.locate(Fault::new(message), "delay"));
         }
-        let count = |lps: f64| lps.fract() == 0.0 && (1.0..=MAX_LPS as f64).contains(&lps);
-        let lps = self.number("lps", &format!("a whole number from 1 to {MAX_LPS}"), count)?;
+        let count = |lps: f64| lps.fract() == 0.0 && (1.0..=MAX_NODES as f64).contains(&lps);
+        let lps = self.number("lps", &format!("a whole number from 1 to {MAX_NODES}"), count)?;
         let least =
             self.number("lookahead", "a number from 0", |it| it >= 0.0 && it.is_finite())?;
         let start = self.required("a model", "start", "start(lp)")?;

@@ -226,6 +226,14 @@ impl Model for Script {
         results.unwrap_or(Ok(Json::Null)).map_err(located)
     }
 
+    fn reads_final_states(&self) -> bool {
+        // The notes are on what waits.
+        let Module { program, frozen, .. } = &self.module;
+        let names = |name: &str| frozen.strings.contains_key(&*Vec::from_iter(name.encode_utf16()));
+        let has_generators = program.functions.iter().any(|it| !it.resume_points.is_empty());
+        self.interface.results.is_some() || has_generators || names("anyOf") || names("allOf")
+    }
+
     fn layout(&self) -> Vec<u64> {
         self.module.layout()
     }

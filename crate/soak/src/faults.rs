@@ -92,9 +92,11 @@ impl FaultInjector for Injector {
         let ways = Vec::from_iter(
             ways.into_iter().chain(self.faults.saves_incrementally.then_some(Saving::Incremental)),
         );
+        let lps = 0..current.assignment.lps();
+        let assignment = Vec::from_iter(lps.map(|_| random.below(count) as u16));
         Some(Mapping {
             processors: count as usize,
-            assignment: current.assignment.iter().map(|_| random.below(count) as u16).collect(),
+            assignment: assignment[..].into(),
             is_sequential: count == 1 && random.chance(0.5),
             // Beyond the list lies the protocol's own way.
             saving: ways.get(random.below(ways.len() as u32 + 2) as usize).copied(),

@@ -92,7 +92,7 @@ fn the_status_tells_bad_input_from_a_failed_run() {
         (r#"run phold --set model={"lps":2,"lps":3}"#, 2, "given twice"),
         (&format!("run phold --set model={deep}"), 2, "limit of 128"),
         (&format!("sweep phold --vary model={deep}"), 2, "limit of 128"),
-        ("sweep phold --set model.lps=8e6", 2, "limit of 1,048,576"),
+        ("sweep phold --set model.lps=8e7", 2, "limit of 16,777,216"),
         ("run phold --trace absent/trace.json", 2, "folder does not exist"),
         ("run phold --trace t.json --critical-path", 2, "cannot be used with"),
         ("run phold --trace t.json --output t.json", 2, "the same file"),

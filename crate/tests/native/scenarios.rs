@@ -35,7 +35,7 @@ fn a_bad_model_names_its_field_and_the_way_out() {
             "model.populaton",
             "nearest is \"population\"",
         ),
-        (json!({ "kind": "phold", "lps": 1_048_577 }), "model.lps", "limit of 1,048,576"),
+        (json!({ "kind": "phold", "lps": 16_777_217 }), "model.lps", "limit of 16,777,216"),
         (json!({ "kind": "phold", "lps": 1.5 }), "model.lps", "whole number"),
         (json!({ "kind": "phold", "lps": "many" }), "model.lps", "the text \"many\""),
         (json!({ "kind": "phold", "remote": -0.1 }), "model.remote", "at least 0"),

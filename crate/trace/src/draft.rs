@@ -6,7 +6,7 @@ use std::cmp::Ordering;
 use foldhash::HashMap;
 use formats::attribute::is_missing;
 use formats::quoted;
-use model::limits::MAX_LPS;
+use model::limits::MAX_NODES;
 
 use crate::events::{Events, Legend, NONE, Trace, cycles};
 
@@ -254,7 +254,7 @@ impl Draft {
         let mut numbers = vec![NONE; names.len()];
         self.events.entity.iter().for_each(|&entity| numbers[entity as usize] = 0);
         let mut kept: Vec<usize> = (0..names.len()).filter(|&old| numbers[old] == 0).collect();
-        if kept.len() > MAX_LPS {
+        if kept.len() > MAX_NODES {
             return Err(format!("it has {} entities, and the limit is 1,048,576", kept.len()));
         }
         kept.sort_by(|&a, &b| natural_order(&names[a], &names[b]));

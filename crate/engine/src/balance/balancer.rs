@@ -125,7 +125,7 @@ impl LoadBalancer {
             Request::Revert => {
                 self.monitor.restart();
                 let previous = std::mem::take(&mut self.previous);
-                Some(Mapping::new(parts, previous, "the partition before was faster"))
+                Some(Mapping::new(parts, previous[..].into(), "the partition before was faster"))
             }
             Request::Repartition { savable, moving_loss } => {
                 // The change may have to be taken back, too.
@@ -201,7 +201,7 @@ impl LoadBalancer {
     }
 
     fn resize(&mut self, step: Move, driver: &mut dyn Driver, plan: &EpochPlan) -> Option<Mapping> {
-        self.mapper.remember(plan.processors(), &plan.mapping.assignment);
+        self.mapper.remember(plan.processors(), &plan.mapping.assignment.to_vec());
         self.monitor.restart();
         let (parts, lps, rule) =
             (self.search.as_ref()?.processors(), self.config.lps, &self.config.partition);
@@ -221,7 +221,7 @@ impl LoadBalancer {
             Move::Retreat => "fewer processors were faster",
             Move::Return => "more processors were faster",
         };
-        Some(Mapping::new(parts, assignment, reason))
+        Some(Mapping::new(parts, assignment[..].into(), reason))
     }
 
     fn rebalance(
@@ -230,33 +230,35 @@ impl LoadBalancer {
         driver: &mut dyn Driver,
         plan: &EpochPlan,
     ) -> Option<Mapping> {
-        let (parts, current) = (plan.processors(), &plan.mapping.assignment);
-        self.mapper.remember(parts, current);
+        let (parts, current) = (plan.processors(), plan.mapping.assignment.to_vec());
+        self.mapper.remember(parts, &current);
         // The last moment may have been a burst, so it goes by all that called for the change.
         let (start, load) = (Seconds::now(), self.load(self.monitor.evidence(), driver, plan));
         let parted = lost.and_then(|lost| interleaved(&load, parts, lost));
         let is_interleaved = parted.is_some();
         let assignment = parted.unwrap_or_else(|| self.divide(&load, parts, start, plan));
-        if assignment == *current {
+        if assignment == current {
             self.monitor.found_nothing();
             return None;
         }
         self.monitor.changed(is_interleaved);
-        self.previous = current.clone();
+        self.previous = current;
         let reason = match is_interleaved {
             true => "the work has moved",
             false => "the measured load suits another partition",
         };
-        Some(Mapping::new(parts, assignment, reason))
+        Some(Mapping::new(parts, assignment[..].into(), reason))
     }
 
     /// The processors' samples, each weighted by its work in `window`.
     fn load(&self, window: &SamplingWindow, driver: &mut dyn Driver, plan: &EpochPlan) -> Load {
         let (mut load, message) = (Load::new(self.config.lps), self.config.hardware.message_cost.0);
         let profiles = driver.take_profiles().into_iter().zip(&window.processors);
-        let shares = plan.placement.members.iter().zip(window.work(self.monitor.noise));
-        for ((profile, usage), (members, seconds)) in profiles.zip(shares) {
-            load.add(members, profile, usage.committed, seconds.max(1e-15), message);
+        for ((profile, usage), (at, seconds)) in
+            profiles.zip(window.work(self.monitor.noise).enumerate())
+        {
+            let members = Vec::from_iter(plan.placement.members(at));
+            load.add(&members, profile, usage.committed, seconds.max(1e-15), message);
         }
         load
     }

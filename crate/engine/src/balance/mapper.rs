@@ -51,7 +51,7 @@ impl Mapper {
         parts: usize,
         allowance: f64,
     ) -> Vec<u16> {
-        let (arcs, current) = (&plan.config.links.arcs, &plan.mapping.assignment);
+        let (arcs, current) = (&plan.config.links.arcs, &plan.mapping.assignment.to_vec());
         let judged = |assigned: Vec<u16>| (load.makespan(&assigned, parts), assigned);
         let incumbent = self.remembered.get(&parts).cloned().map(judged);
         let ideal = load.total() / parts as f64;

@@ -1,12 +1,9 @@
 //! How many processors pay, found by trying.
 //!
-//! A run starts on one, and tries each larger count in turn. At each it keeps account of its lead over
-//! the count below, and steps down when that has shrunk by more than chance would explain. A try that
-//! fails is repeated only after many times its cost has passed.
-//!
 //! A run starts on one, with no protocol and no history, and doubles that up to the number of cores
-//! while there are pending events for all and each step gains. It steps back when it falls behind
-//! the smaller number, as it does when other programs take the cores. A try that fails is repeated
+//! while there are pending events for all and each step gains. After a step that gains nearly all it
+//! could, the next is twice as long. It steps back when it falls behind the number below by more
+//! than chance would explain, as it does when other programs take the cores. A try that fails is repeated
 //! at growing intervals, and sooner if the model's pace changes; such tries may lose 4 % of the
 //! run.
 
@@ -27,6 +24,8 @@ const ALLOWED_LOSS_SHARE: f64 = 0.04;
 const LEAST_GAIN_TO_RETURN: f64 = 1.12;
 /// A smaller gain may be one that a cold start or a slow moment has feigned.
 const LEAST_UNDOUBTED_GAIN: f64 = 1.45;
+/// A step that reaches this share of a linear gain makes the next one longer.
+const LEAST_EFFICIENCY_TO_LEAP: f64 = 0.8;
 /// Saving states and crossing between cores seldom make an event dearer by more than this.
 const MOST_USUAL_OVERHEAD: f64 = 1.7;
 
@@ -76,6 +75,9 @@ pub(super) struct CountSearch {
     failed_at: (f64, f64),
     most_pending: u64,
     is_refused: bool,
+    /// The count from which it last came up, and the one to try next, by their indices.
+    came_from: usize,
+    aim: usize,
 }
 
 impl CountSearch {
@@ -94,7 +96,7 @@ impl CountSearch {
     }
 
     pub fn next_count(&self) -> Option<usize> {
-        self.counts.get(self.index + 1).copied()
+        self.counts.get(self.aim.max(self.index + 1)).copied()
     }
 
     pub fn paused(&mut self, seconds: f64) {
@@ -108,6 +110,7 @@ impl CountSearch {
         self.rates.remove(self.index);
         self.spent.remove(self.index);
         self.index = self.counts.iter().position(|&other| other == count).unwrap_or(0);
+        (self.came_from, self.aim) = (self.index, 0);
         (self.is_verifying, self.is_refused) = (false, true);
     }
 
@@ -128,6 +131,7 @@ impl CountSearch {
         let has_fallen_behind = self.index > 0 && self.falls_behind(latest, window);
         if is_measured || has_fallen_behind {
             self.rates[self.index] = Some(self.recent.rate());
+            self.take_aim(prospect.pending);
         }
         let step = if has_fallen_behind {
             Some(Move::Retreat)
@@ -141,6 +145,22 @@ impl CountSearch {
             self.is_check_due(window, prospect.remap_seconds).then_some(Move::Check)
         };
         step.inspect(|&step| self.take(step))
+    }
+
+    /// The rate that this count has for each processor, at another.
+    fn linear_rate(&self, from: usize, to: usize) -> Option<f64> {
+        Some(self.rates[from]? * self.counts[to] as f64 / self.counts[from] as f64)
+    }
+
+    /// Only counts that have never been tried are leapt over.
+    fn take_aim(&mut self, pending: u64) {
+        let linear = self.linear_rate(self.came_from, self.index).unwrap_or(f64::INFINITY);
+        let is_efficient = self.recent.rate() >= LEAST_EFFICIENCY_TO_LEAP * linear;
+        let leap = if is_efficient { 2 * self.index.saturating_sub(self.came_from) } else { 0 };
+        let is_open =
+            |&index: &usize| self.rates[index].is_none() && self.counts[index] as u64 <= pending;
+        self.aim =
+            (self.index + 1..self.counts.len()).take(leap).take_while(is_open).last().unwrap_or(0);
     }
 
     fn falls_behind(&mut self, latest: &SamplingWindow, window: f64) -> bool {
@@ -209,7 +229,13 @@ impl CountSearch {
 
     fn take(&mut self, step: Move) {
         self.is_verifying = matches!(step, Move::Retreat | Move::Check);
-        self.index = if self.is_verifying { self.index - 1 } else { self.index + 1 };
+        let aim = if step == Move::Try { self.aim } else { 0 };
+        let next = if self.is_verifying { self.index - 1 } else { aim.max(self.index + 1) };
+        // Those between are taken to do as well as they could, so they get their turn if it falls short.
+        for between in self.index + 1..next {
+            self.rates[between] = self.linear_rate(self.index, between);
+        }
+        (self.came_from, self.index, self.aim) = (self.index, next, 0);
         self.last_loss = (-self.won).max(-self.lead);
         self.won_before += std::mem::take(&mut self.won);
         (self.age, self.recent, self.lead) = ((0.0, 0.0), SamplingWindow::default(), 0.0);
@@ -221,8 +247,10 @@ impl CountSearch {
             (0..self.counts.len()).rev().max_by(|&a, &b| self.spent[a].total_cmp(&self.spent[b]));
         let index = longest.unwrap_or(0);
         let against = |other: usize| {
-            let (count, ratio) =
-                (*self.counts.get(other)?, self.rates[other]? / self.rates[index]?);
+            let (count, ratio) = (
+                *self.counts.get(other).filter(|_| self.spent[other] > 0.0)?,
+                self.rates[other]? / self.rates[index]?,
+            );
             // A rate from a moment at either end of a run says little.
             Some(match ratio {
                 0.1..0.95 => format!("with {count} it went {ratio:.1} times as fast"),
@@ -288,6 +316,20 @@ mod tests {
             let (efficiency, count) = run(1.0, 1000, speed);
             assert!(count == best && efficiency > 0.93, "{count} for {best}, at {efficiency}");
         }
+    }
+
+    #[test]
+    fn it_reaches_64_in_three_steps_where_they_pay() {
+        let mut search = CountSearch::new(vec![1, 2, 4, 8, 16, 32, 64]);
+        let prospect = Prospect { remap_seconds: 5e-4, pending: 1000, can_afford_a_try: true };
+        let mut tried = Vec::new();
+        while search.now < 0.05 {
+            let usage = Usage { committed: 1e3, executed: 1e3, busy: 9e-4, messages: 0.0 };
+            let latest =
+                SamplingWindow { seconds: 1e-3, processors: vec![usage; search.processors()] };
+            tried.extend(search.observe(&latest, prospect).map(|_| search.processors()));
+        }
+        assert_eq!(tried, [2, 8, 64]);
     }
 
     #[test]

@@ -4,11 +4,15 @@ mod backoff;
 mod codec;
 mod collective;
 mod ranks;
+mod thread_pool;
 mod transport;
 
 pub(crate) use self::backoff::Backoff;
 pub(crate) use self::codec::{Encodable, MessageCodec};
 pub use self::collective::Collective;
 pub use self::ranks::{Channel, Communicator, Ranks};
+#[cfg(target_family = "wasm")]
+pub use self::thread_pool::set_workers;
+pub(crate) use self::thread_pool::{ThreadPool, cores, most_threads};
 pub use self::transport::{ControlMessage, Packet};
 pub(crate) use self::transport::{SharedMessage, Transport};

@@ -19,6 +19,8 @@ pub enum Channel {
     Orders,
     /// What the others want of the root, and its answers.
     Requests,
+    /// The parts of snapshots.
+    Chunks,
 }
 
 /// Carries bytes between ranks.

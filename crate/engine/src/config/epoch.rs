@@ -1,9 +1,10 @@
 //! The plan of one epoch: the part of a run from one GVT snapshot to the next.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use kernel::Placement;
-use model::Links;
+use model::{Error, Links, Result};
 
 use super::mapping::Mapping;
 use super::run::RunConfig;
@@ -27,16 +28,23 @@ impl EpochPlan {
         mapping: Mapping,
         start_time: f64,
         is_first: bool,
-    ) -> Self {
-        let placement = Arc::new(Placement::new(&mapping.assignment, mapping.processors));
+    ) -> Result<Self> {
+        let placement = Placement::new(&mapping.assignment, mapping.processors);
+        let placement = Arc::new(placement.map_err(|reason| Error::at("partition", reason))?);
         let links = if mapping.processors == 1 { &Links::arcs([]) } else { &config.links };
         let channels = Channels::new(links, mapping.processors, |lp| placement.processor_of(lp));
-        Self { config: config.clone(), mapping, placement, channels, start_time, is_first }
+        Ok(Self { config: config.clone(), mapping, placement, channels, start_time, is_first })
     }
 
     /// How many there are.
     pub fn processors(&self) -> usize {
         self.mapping.processors
+    }
+
+    /// Those that this process runs.
+    pub(crate) fn own_processors(&self) -> Range<usize> {
+        let ranks = self.config.hardware.collective.ranks();
+        ranks.map_or(0..self.processors(), |ranks| ranks.own..ranks.own + 1)
     }
 
     /// The least delay of an event from one processor to another, if any link may join them.

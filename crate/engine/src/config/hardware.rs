@@ -9,6 +9,8 @@ use crate::comm::Collective;
 pub(crate) struct Hardware {
     /// As many as were asked for, or else the most that may be used.
     pub processors: usize,
+    /// How many threads of this process can work at once.
+    pub threads: usize,
     pub collective: Collective,
     /// How long a batch of events should take among a few processors. Zero stands for single events.
     pub batch: Seconds,

@@ -1,14 +1,13 @@
 //! What a load balancer decides: where the LPs run, and when it next looks.
 
-use kernel::Saving;
+use kernel::{Assignment, Saving};
 use model::Seconds;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Mapping {
     pub processors: usize,
-    /// The processor of each LP.
-    pub assignment: Vec<u16>,
+    pub assignment: Assignment,
     /// Whether one processor runs with no protocol and no history.
     pub is_sequential: bool,
     /// In place of the protocol's own way.
@@ -19,7 +18,7 @@ pub struct Mapping {
 
 impl Mapping {
     /// One processor is sequential.
-    pub(crate) fn new(processors: usize, assignment: Vec<u16>, reason: &'static str) -> Self {
+    pub(crate) fn new(processors: usize, assignment: Assignment, reason: &'static str) -> Self {
         Self { processors, assignment, is_sequential: processors == 1, saving: None, reason }
     }
 }

@@ -3,12 +3,14 @@
 use std::sync::Arc;
 
 use kernel::{AnyModel, Codec};
+use model::limits::MAX_NODES;
 use model::{Conditions, Error, Links, Result, Seconds};
 
 use super::faults::{Fault, FaultInjector};
 use super::hardware::Hardware;
 use super::options::Options;
 use super::partition::Partition;
+use crate::comm::ThreadPool;
 
 pub(crate) struct RunConfig {
     pub model: Arc<dyn AnyModel>,
@@ -21,6 +23,7 @@ pub(crate) struct RunConfig {
     pub partition: Partition,
     pub options: Options,
     pub hardware: Hardware,
+    pub thread_pool: ThreadPool,
     /// The numbers of processors to choose from, rising from 1, if the run is to choose.
     pub processor_counts: Option<Vec<usize>>,
 }
@@ -36,6 +39,8 @@ impl RunConfig {
             && self.partition == Partition::Auto
             && self.hardware.processors > 1
             && self.lps > 2
+            // The root would have to hold the load of every LP.
+            && !(self.is_distributed() && self.lps > MAX_NODES)
     }
 
     pub fn is_distributed(&self) -> bool {

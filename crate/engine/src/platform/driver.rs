@@ -14,6 +14,9 @@ use crate::sync::Reading;
 /// How long a run keeps its caller at most, but for a long event.
 pub(crate) const LONGEST_SLICE: Seconds = Seconds(0.02);
 
+/// How long processors may go on to catch up with the safe events of others, before a snapshot.
+pub(super) const LONGEST_WAIT_FOR_EVEN_SNAPSHOT: Seconds = Seconds(1.0);
+
 /// What a platform is given to run.
 pub(crate) struct Epoch<'a> {
     pub plan: &'a EpochPlan,
@@ -46,7 +49,7 @@ pub(crate) struct Quiescent {
 /// Processors of one process on a real clock.
 pub(super) fn real_hardware(processors: usize, message_cost: Seconds) -> Hardware {
     let (collective, batch) = (Collective::Local, BATCH);
-    Hardware { processors, collective, batch, message_cost, simulated: None }
+    Hardware { processors, threads: 1, collective, batch, message_cost, simulated: None }
 }
 
 pub(super) fn within_limit(processors: usize, most: usize, kind: &str) -> Result<usize> {

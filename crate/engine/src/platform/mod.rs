@@ -15,6 +15,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use self::driver::{Driver, Epoch, real_hardware};
+use crate::comm::cores;
 use crate::config::Hardware;
 
 /// Where processors run, how messages travel, and what the wall clock is.
@@ -95,7 +96,7 @@ impl Platform {
     pub(crate) fn fit(&mut self, report: &mut Report) -> Result<Hardware> {
         match self {
             Self::Sequential(_) => Ok(real_hardware(1, Seconds::ZERO)),
-            Self::Threads(asked) if threads::cores() == 0 => {
+            Self::Threads(asked) if cores() == 0 => {
                 asked.hardware()?;
                 let usual = simulated::Virtual::default().processors;
                 *self = Self::simulated(asked.processors.unwrap_or(usual));
@@ -114,8 +115,9 @@ impl Platform {
         match (self, epoch.plan.config.hardware.collective.ranks()) {
             (_, Some(ranks)) => Box::new(mpi::RankDriver::new(ranks, epoch)),
             (Self::Virtual(own), _) => own.launch(epoch),
-            (Self::Threads(own), _) if epoch.processors.len() > 1 => {
-                Box::new(threads::ThreadDriver::new(Some(own.count_for(epoch.plan, report)), epoch))
+            (Self::Threads(_), _) if epoch.processors.len() > 1 => {
+                let count = threads::Threads::count_for(epoch.plan, report);
+                Box::new(threads::ThreadDriver::new(Some(count), epoch))
             }
             _ => Box::new(threads::ThreadDriver::new(None, epoch)),
         }

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::AtomicIsize;
 
-use kernel::{AnySnapshot, KernelConfig, Saving, WorkMode};
+use kernel::{AnyKernel, KernelConfig, Saving, WorkMode};
 use model::Seconds;
 
 use super::batching::Batching;
@@ -12,7 +12,7 @@ use crate::config::{EpochPlan, Fault, SimulatedCosts};
 use crate::metrics::{CriticalPathFinder, Recorder, TraceCapacity};
 use crate::protocol::instance::{GvtSource, ProtocolInstance};
 use crate::protocol::{Cancellation, Optimism};
-use crate::sync::SafeEvents;
+use crate::sync::{FEW_PROCESSORS, SafeEvents};
 
 fn kernel_config(plan: &EpochPlan, optimism: Option<Optimism>) -> KernelConfig {
     let config = &plan.config;
@@ -41,9 +41,7 @@ fn kernel_config(plan: &EpochPlan, optimism: Option<Optimism>) -> KernelConfig {
 fn safe_lookahead(plan: &EpochPlan, protocol: &ProtocolInstance) -> Option<f64> {
     let config = &plan.config;
     let suits = config.hardware.batch > Seconds::ZERO
-        && !(config.is_distributed()
-            || config.options.records_events()
-            || config.options.check_rollback)
+        && !(config.options.records_events() || config.options.check_rollback)
         && protocol.gvt == GvtSource::Reduction
         && protocol.groups.is_empty();
     suits
@@ -51,12 +49,12 @@ fn safe_lookahead(plan: &EpochPlan, protocol: &ProtocolInstance) -> Option<f64> 
         .filter(|lookahead| *lookahead > 0.0 && lookahead.is_finite())
 }
 
-/// Gives those of this process. They take the protocol's policies, and all that the `shard` holds.
+/// Gives those of this process. They take the protocol's policies.
 pub(crate) fn assemble(
     plan: &EpochPlan,
     protocol: &mut ProtocolInstance,
     optimism: Option<Optimism>,
-    shard: &mut dyn AnySnapshot,
+    make_kernels: impl FnOnce(KernelConfig, &[usize]) -> Vec<Box<dyn AnyKernel>>,
     trusts_lookahead: bool,
 ) -> Vec<Processor> {
     let EpochPlan { config, placement, .. } = plan;
@@ -75,9 +73,9 @@ pub(crate) fn assemble(
     let is_conservative = optimism.is_none() && count > 1;
     let (kernel, optimism) = (kernel_config(plan, optimism), optimism.unwrap_or_default());
     kernel.work_mode.warm_up();
-    let only = config.hardware.collective.ranks().map(|ranks| ranks.own);
-    let kernels = shard.distribute(placement, only, kernel, &protocol.groups);
-    let policies = protocol.policies.drain(..).enumerate().skip(only.unwrap_or(0));
+    let kernels = make_kernels(kernel, &protocol.groups);
+    let policies = plan.own_processors().zip(protocol.policies.drain(..));
+    let is_among_few = count <= FEW_PROCESSORS && !config.is_distributed();
     let processors = kernels.into_iter().zip(policies).map(|(kernel, (id, policy))| Processor {
         id,
         kernel,
@@ -90,7 +88,7 @@ pub(crate) fn assemble(
         batching: Batching::new(plan),
         limits: Limits::new(plan, &optimism),
         safe_events: lookahead
-            .map(|it| SafeEvents::new(it, count, config.has(Fault::ForcedSafeEvents))),
+            .map(|it| SafeEvents::new(it, is_among_few, config.has(Fault::ForcedSafeEvents))),
         counters: Default::default(),
         time: Default::default(),
         charged: Seconds::ZERO,

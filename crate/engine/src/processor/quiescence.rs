@@ -36,7 +36,8 @@ impl Agreement {
     /// cause is undone.
     pub fn among(processors: &mut [Processor], collective: Collective) -> Self {
         let own: Vec<_> = processors.iter_mut().map(Processor::position).collect();
-        collective.reduce(own, |all| {
+        let all = collective.gather(own);
+        collective.broadcast({
             let all = || all.iter().flatten();
             // A protocol's own bounds may have moved since its processors last read GVT.
             let least_bound = all().map(|it| it.commit_bound).min().flatten().unwrap_or(Key::ZERO);

@@ -3,6 +3,7 @@
 
 use kernel::{AnyKernel, Permit, Status};
 use model::{Key, Seconds};
+use serde::{Deserialize, Serialize};
 
 use super::batching::Batching;
 use super::limits::Limits;
@@ -22,7 +23,7 @@ pub(crate) enum Step {
 }
 
 /// Why a processor has ended the epoch, if the run can get over it.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Interruption {
     /// One processor that keeps no history should take over.
     ShortOfMemory,

@@ -64,8 +64,9 @@ impl ProtocolKind for NoProtocol {
 
 /// A protocol as it is set up for one epoch.
 pub struct ProtocolInstance {
-    /// One for each processor.
+    /// One for each processor of this process, among so many.
     pub(crate) policies: Vec<Box<dyn Policy>>,
+    pub(crate) processors: usize,
     pub(crate) signal: Signal,
     /// The group of each processor, if events between groups wait until the protocol lets them go.
     pub(crate) groups: Vec<usize>,
@@ -87,7 +88,8 @@ impl ProtocolInstance {
     /// With a policy for each processor.
     pub fn new<P: Policy + 'static>(plan: &EpochPlan, policy: impl Fn(usize) -> P) -> Self {
         Self {
-            policies: (0..plan.processors()).map(|at| Box::new(policy(at)) as _).collect(),
+            policies: plan.own_processors().map(|at| Box::new(policy(at)) as _).collect(),
+            processors: plan.processors(),
             signal: Signal::default(),
             groups: Vec::new(),
             gvt: GvtSource::Reduction,
@@ -97,7 +99,7 @@ impl ProtocolInstance {
 
     /// Makes every event for another processor wait for [`StepContext::release`](super::StepContext::release).
     pub fn holding_messages(self) -> Self {
-        Self { groups: (0..self.policies.len()).collect(), ..self }
+        Self { groups: (0..self.processors).collect(), ..self }
     }
 
     /// Lists a type of control message that the policies send, so that it can go between ranks.

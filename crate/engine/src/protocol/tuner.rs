@@ -22,10 +22,10 @@
 use std::sync::{Arc, Mutex};
 
 use libm::{exp, exp2, log, sqrt};
-use model::Seconds;
+use model::{Key, Seconds};
 
 use super::scale::Scale;
-use crate::sync::{Reading, lock};
+use crate::sync::{Gauges, StateVector, lock};
 
 /// Commits for each processor in one trial.
 const TRIAL_EVENTS: f64 = 16.0;
@@ -110,15 +110,16 @@ pub(crate) struct Totals {
 }
 
 impl Totals {
-    pub fn of(readings: &[Reading]) -> Self {
-        readings.iter().fold(Self::default(), |totals, Reading { vector, gauges, .. }| Self {
-            gvt: totals.gvt.max(gauges.gvt),
-            committed: totals.committed + vector.committed,
-            executed: totals.executed + gauges.executed,
-            undone: totals.undone + gauges.undone,
-            busy: totals.busy + gauges.busy,
-            waiting: totals.waiting + gauges.waiting,
-        })
+    /// What one processor adds, as whole numbers: its events, and its nanoseconds.
+    pub fn counts(vector: &StateVector, gauges: &Gauges) -> [u64; 5] {
+        let [busy, waiting] = [gauges.busy, gauges.waiting].map(|seconds| (seconds * 1e9) as u64);
+        [vector.committed, gauges.executed, gauges.undone, busy, waiting]
+    }
+
+    /// From the sums of those.
+    pub fn new(gvt: Key, [committed, executed, undone, busy, waiting]: [u64; 5]) -> Self {
+        let [busy, waiting] = [busy, waiting].map(|nanoseconds| nanoseconds as f64 / 1e9);
+        Self { gvt: gvt.time(), committed, executed, undone, busy, waiting }
     }
 }
 

@@ -1,5 +1,6 @@
 //! What a run does in each of its states.
 
+use kernel::Assignment;
 use model::{Change, Error, Key, NoteKind, Result, Sample, Seconds, Sharing, rounded_time};
 
 use super::state::{Purpose, Run};
@@ -19,20 +20,16 @@ impl Run {
     }
 
     /// Gives the snapshot to the processors of the plan.
-    fn launch(&mut self, mut protocol: ProtocolInstance) -> Box<dyn Driver> {
+    fn launch(&mut self, mut protocol: ProtocolInstance) -> Result<Box<dyn Driver>> {
         let (plan, optimism) = (&self.plan, self.protocol_of(&self.plan).optimism());
-        let processors =
-            assemble(plan, &mut protocol, optimism, &mut *self.snapshot.own, !self.has_restarted);
+        self.snapshot.migrate(plan)?;
+        let kernels = |config, groups: &[usize]| self.snapshot.make_kernels(plan, config, groups);
+        let processors = assemble(plan, &mut protocol, optimism, kernels, !self.has_restarted);
         let lookahead = protocol.signal.lookahead.then(|| plan.least_lookahead());
         self.scaling
             .begin_epoch(plan.processors(), lookahead.filter(|it| it.is_finite()).unwrap_or(0.0));
         let scaling = self.scaling.clone();
-        self.platform.launch(Epoch { plan, protocol, processors, scaling }, &mut self.report)
-    }
-
-    /// What copies of states or events share. In a browser it is plain to the compiler that there is nothing.
-    fn sharing(&self) -> Option<Sharing> {
-        if cfg!(target_family = "wasm") { None } else { self.snapshot.own.sharing() }
+        Ok(self.platform.launch(Epoch { plan, protocol, processors, scaling }, &mut self.report))
     }
 
     /// The first mapping is the user's, so what does not suit it is an error.
@@ -41,19 +38,19 @@ impl Run {
         let protocol = kind.instantiate(&self.plan).map_err(|error| error.within("protocol"))?;
         let rolls_back = kind.optimism().is_some() && self.plan.processors() > 1;
         self.config.hardware.collective.agree(
-            match rolls_back.then(|| self.sharing()).flatten() {
+            match rolls_back.then(|| self.snapshot.sharing()).flatten() {
                 Some(Sharing::Certain(how)) => Err(Error::run(format!(
                     "a state or an event {how}, so no rollback can restore it; {AVOID_SHARING}"
                 ))),
                 _ => Ok(()),
             },
         )?;
-        Ok(self.launch(protocol))
+        self.launch(protocol)
     }
 
     /// Whether a sequential run may begin to copy its states. A note says why not.
     fn may_run_ahead(&mut self) -> bool {
-        let note = match self.sharing() {
+        let note = match self.snapshot.sharing() {
             None => return true,
             Some(Sharing::Certain(how)) => format!(
                 "A state or an event {how}, so the run kept to one processor. To use more, {AVOID_SHARING}."
@@ -73,19 +70,17 @@ impl Run {
         let wanted =
             wanted.filter(|it| it.is_sequential || !before.is_sequential || self.may_run_ahead());
         let prepare = |mapping| {
-            let plan = EpochPlan::new(&self.config, mapping, self.snapshot.time, false);
+            let plan = EpochPlan::new(&self.config, mapping, self.snapshot.time, false).ok()?;
             Some((self.protocol_of(&plan).instantiate(&plan).ok()?, plan))
         };
         let accepted = wanted.and_then(prepare);
         let is_accepted = accepted.is_some();
         let (protocol, plan) = accepted.or_else(|| prepare(before.clone())).expect("it has run so");
-        let pairs = before.assignment.iter().zip(&plan.mapping.assignment);
-        let moved = pairs.filter(|(old, new)| old != new).count();
-        let moved_events = moved * self.snapshot.own.pending() / self.config.lps.max(1);
+        let moved = before.assignment.distance(&plan.mapping.assignment);
+        let moved_events = moved * self.snapshot.pending() / self.config.lps.max(1);
         let charged = self.config.remapping_cost(moved + moved_events);
-        self.snapshot.migrate(&plan.mapping.assignment)?;
         self.plan = plan;
-        let driver = self.launch(protocol);
+        let driver = self.launch(protocol)?;
 
         let pause = charged.unwrap_or_else(|| self.paused_since.elapsed());
         let mut change = Change::default();
@@ -144,7 +139,7 @@ impl Run {
             rounded_time(self.metrics.last.gvt)
         );
         self.report.note(NoteKind::ShortOfMemory, note);
-        Purpose::Remap(Mapping::new(1, vec![0; self.config.lps], "memory was short"))
+        Purpose::Remap(Mapping::new(1, Assignment::all_on_one(self.config.lps), "memory was short"))
     }
 
     /// Gives what the root wants `next`, unless the run proves to be over.
@@ -158,7 +153,7 @@ impl Run {
             processors.into_iter().map(|it| it.close(seconds, &agreement, &mut self.report));
         let (kernels, mut counters): (_, Vec<_>) = closed.unzip();
         let in_transit = (!matches!(purpose, Purpose::Finish)).then_some(in_transit);
-        let of_kernels = self.snapshot.take(kernels, in_transit);
+        let of_kernels = self.snapshot.take(&self.plan, kernels, in_transit);
         counters.iter_mut().zip(&of_kernels).for_each(|(it, kernel)| it.note_kernel(kernel));
         let counters = collective.gather(counters).into_iter().flatten().collect();
         self.metrics.end_epoch(counters, seconds, agreement.gvt);
@@ -180,8 +175,7 @@ impl Run {
 
     /// Forgets all since the last checkpoint, or since the beginning, but the seconds that it took.
     pub(super) fn reload(&mut self) -> Result<()> {
-        let (checkpoint, assignment) = (self.checkpoint.as_ref(), &self.plan.mapping.assignment);
-        let (snapshot, mut header) = ShardedSnapshot::load(&self.config, checkpoint, assignment)?;
+        let (snapshot, mut header) = ShardedSnapshot::load(&self.plan, self.checkpoint.as_ref())?;
         header.fit_to(self.report.clock);
         let paused_at = self.metrics.paused_at;
         self.metrics = RunMetrics::new(header.totals, header.seconds, header.time, Vec::new());

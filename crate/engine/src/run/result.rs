@@ -47,12 +47,12 @@ impl Run {
             keep(&self)?;
         }
         let Self { config, snapshot, balancer, mut metrics, mut report, plan, .. } = self;
-        drop(plan);
         if !config.hardware.collective.is_root() {
             return Ok((report, Box::new(())));
         }
-        let results = || guarded(|| snapshot.own.into_results(is_whole, config.fills_end_time));
-        let results = gathered.and_then(|()| results().map_err(broke_down));
+        let results =
+            |all| snapshot.into_shard().into_results(all, is_whole, config.fills_end_time);
+        let results = gathered.and_then(|all| guarded(|| results(all)).map_err(broke_down));
         let results = results.map_err(|error| failure.as_ref().map_or(error, Error::run))?;
         if let Some((processors, note)) = balancer.and_then(|balancer| balancer.conclusion()) {
             report.scenario["platform"]["processors"] = processors.into();
@@ -63,6 +63,9 @@ impl Run {
         let unfinished = unfinished.map(|reason| format!("the model's results failed: {reason}"));
         let failure = failure.or(results.collector.excess()).or(unfinished);
         (report.lps, report.model) = (results.lps, results.model.unwrap_or_default());
+        for (lp, counters) in (0..).zip(&mut report.lps) {
+            counters.processor = plan.placement.processor_of(lp) as u32;
+        }
         results.notes.into_iter().for_each(|note| report.note(NoteKind::Model, note));
         report.ended = match (is_whole, results.overran) {
             (false, _) => Ended::Cancelled,

@@ -141,6 +141,7 @@ impl Settings {
             partition: self.partition.clone(),
             options: options.clone(),
             hardware,
+            thread_pool: Default::default(),
             processor_counts,
         };
         if config.is_distributed()
@@ -163,7 +164,7 @@ pub fn ranks_of(platform: &Platform, options: &Options) -> Option<Ranks> {
 pub(super) fn check_model(lps: usize, links: &Links) -> Result<usize> {
     let refuse = |reason: String| Err(Error::at("model", reason));
     if lps > MAX_LPS {
-        return refuse(format!("it has {lps} LPs, and the limit is 1,048,576 LPs"));
+        return refuse(format!("it has {lps} LPs, and the limit is 16,777,216 LPs"));
     }
     let lookaheads = links.arcs.iter().map(|arc| arc.2).chain(links.all).chain(links.announced);
     if let Some(wrong) = lookaheads.chain([links.notice]).find(|time| time.is_nan() || *time < 0.0)

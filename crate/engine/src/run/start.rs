@@ -34,7 +34,7 @@ fn first_mapping(config: &RunConfig, has_protocol: bool) -> Result<Mapping> {
     let processors = if is_sequential { 1 } else { config.hardware.processors };
     let effort = effort(config.hardware.clock(), !config.options.records_events());
     let assignment = config.partition.assign(config.lps, &config.links.arcs, processors, effort)?;
-    Ok(Mapping { is_sequential, ..Mapping::new(processors, assignment, "") })
+    Ok(Mapping { is_sequential, ..Mapping::new(processors, assignment[..].into(), "") })
 }
 
 pub fn start(model: Arc<dyn AnyModel>, settings: &Settings, options: &Options) -> Result<Run> {
@@ -53,25 +53,26 @@ pub fn resume(
         ranks_of(&settings.platform, options).map_or(Collective::Local, Collective::Mpi);
     let mut report = Report::default();
     let checked = settings.check(model, options, &mut report).and_then(|(config, protocol)| {
-        Ok((first_mapping(&config, protocol.is_some())?, Arc::new(config), protocol))
+        let mapping = first_mapping(&config, protocol.is_some())?;
+        Ok((EpochPlan::new(&Arc::new(config), mapping, 0.0, true)?, protocol))
     });
     // Ranks go on only if all can, and have made the same of the model.
-    let (mapping, config, protocol) = collective.agree(checked)?;
+    let (mut plan, protocol) = collective.agree(checked)?;
+    let config = plan.config.clone();
     if let Some(ranks) = collective.ranks() {
-        let hash = Digest::of(&(&mapping.assignment, &config.links.arcs)).hash;
+        let hash = Digest::of(&(&plan.mapping.assignment, &config.links.arcs)).hash;
         let reason = format!("rank {} builds it with other LPs or links than rank 0", ranks.own);
         collective.agree(
             (collective.broadcast(hash) == hash).then_some(()).ok_or(Error::at("model", reason)),
         )?;
     }
 
-    let (snapshot, mut header) =
-        ShardedSnapshot::load(&config, checkpoint.as_ref(), &mapping.assignment)?;
+    let (snapshot, mut header) = ShardedSnapshot::load(&plan, checkpoint.as_ref())?;
+    plan.start_time = header.time;
     if checkpoint.is_some() {
         report.note(NoteKind::Resumed, header.fit_to(report.clock));
     }
     let (kind, hardware) = (protocol.as_ref().map(Protocol::implementation), config.hardware);
-    let plan = EpochPlan::new(&config, mapping, header.time, true);
     let unused = kind.filter(|_| plan.mapping.is_sequential).map(|it| it.unused_counters(&plan));
     let unused = unused.unwrap_or_default();
     let batch = batch_duration(hardware.batch, hardware.processors.max(2));

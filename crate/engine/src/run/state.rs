@@ -12,7 +12,7 @@
 //!    └────── Restart ◀─────┘                any state ──▶ BrokenDown
 //! ```
 //!
-//! - Plan: The mapping gives an `EpochPlan`, and the snapshot is distributed to new processors.
+//! - Plan: The mapping gives an `EpochPlan`, and each processor gets a kernel for its LPs.
 //! - Running: They step. After each time slice the load balancer reads their counters, and may ask
 //!   for another number or partition.
 //! - Quiesce: All stop: for the balancer, for a checkpoint, because memory is short, or because one
@@ -24,7 +24,7 @@
 //!   goes back to its last checkpoint or its beginning, and takes no more events for safe.
 //!
 //! Keys do not depend on the mapping, so a run can go on from a snapshot under any mapping or way
-//! of saving, and commit the same history. On threads, the processors that lag first catch up with
+//! of saving, and commit the same history. On a real clock, the processors that lag first catch up with
 //! the leader, so that there is little to undo and no safe event lies beyond GVT. If that takes too
 //! long, each commits as far as the others may have relied on.
 
@@ -103,7 +103,7 @@ pub(super) enum Purpose {
 impl Run {
     /// `put` takes the chunks of a checkpoint.
     fn transition(&mut self, state: State, put: &mut dyn FnMut(Vec<u8>)) -> Result<State> {
-        let is_root = self.config.hardware.collective.is_root();
+        let collective = self.config.hardware.collective;
         Ok(match state {
             Plan(wanted) => Running(self.begin_next_epoch(wanted)?),
             Running(mut driver) => match self.run_time_slice(&mut *driver) {
@@ -113,11 +113,16 @@ impl Run {
             },
             Quiesce(driver, purpose) => {
                 let stopped = self.quiesce(driver)?;
-                match (stopped.processors.iter().filter_map(|it| it.interruption).max(), purpose) {
-                    (Some(LookaheadViolation), purpose) if !self.is_cancelled => Restart(purpose),
+                let own = stopped.processors.iter().filter_map(|it| it.interruption).max();
+                match (collective.reduce(own, Ord::max), purpose) {
+                    (Some(LookaheadViolation), purpose)
+                        if !collective.broadcast(self.is_cancelled) =>
+                    {
+                        Restart(collective.broadcast(purpose))
+                    }
                     (_, Some(purpose)) => Snapshot(stopped, purpose),
                     (Some(ShortOfMemory), _) => Snapshot(stopped, self.give_up_parallelism()),
-                    _ if is_root => Stopped(stopped),
+                    _ if collective.is_root() => Stopped(stopped),
                     _ => Snapshot(stopped, Purpose::Finish),
                 }
             }

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use kernel::{
-    AnyModel, CostModel, KernelConfig, Permit, Placement, Saving, Shard, WorkMode, guarded,
+    AnyModel, AnyShard, CostModel, KernelConfig, Permit, Placement, Saving, WorkMode, guarded,
 };
 use model::{Conditions, CriticalPath, Error, Key, Links, Result, rounded_time};
 
@@ -37,9 +37,8 @@ pub fn walk(
         checks_rollback: false,
         trusts_hashes: false,
     };
-    let mut snapshot = model.start(conditions, memory_budget, Shard::ALL)?;
-    let placement = Arc::new(Placement::new(&vec![0; lps], 1));
-    let mut kernel = snapshot.distribute(&placement, None, config, &[]).remove(0);
+    let (mut shard, placement) = start_all(model, conditions, memory_budget)?;
+    let mut kernel = shard.make_kernel(&Arc::new(placement), 0, config, &[]);
     let mut finder = CriticalPathFinder::new(lps);
     loop {
         let status = kernel.status();
@@ -66,5 +65,15 @@ pub fn walk(
 
 /// A hash of the model's first states and events.
 pub fn first_hash(model: &dyn AnyModel, seed: u64) -> Result<u64> {
-    Ok(model.start(Conditions::new(seed, f64::INFINITY), u64::MAX, Shard::ALL)?.hash())
+    Ok(start_all(model, Conditions::new(seed, f64::INFINITY), u64::MAX)?.0.hash())
+}
+
+fn start_all(
+    model: &dyn AnyModel,
+    conditions: Conditions,
+    budget: u64,
+) -> Result<(Box<dyn AnyShard>, Placement)> {
+    let (mut shard, placement) = (model.shard(conditions), Placement::all_on_one(model.lps()));
+    shard.start(&placement, 0, budget).map_err(|(_, error)| error)?;
+    Ok((shard, placement))
 }

@@ -2,11 +2,14 @@
 
 use std::sync::{Arc, Mutex};
 
-use kernel::AnySnapshot;
+use kernel::AnyShard;
 use model::{Clock, Counters, Result};
 use serde::{Deserialize, Serialize};
 
 type Chunks = Box<dyn Iterator<Item = Result<Vec<u8>>>>;
+
+/// A browser has none, and their codec would be a thirtieth of a widget's download.
+pub(super) const HAS_CHECKPOINTS: bool = !cfg!(target_family = "wasm");
 
 /// A run that has been kept, from which any number of others can go on.
 #[derive(Clone)]
@@ -16,7 +19,7 @@ pub struct Checkpoint(pub(super) Form);
 pub(super) enum Form {
     Chunks(Arc<dyn Fn() -> Chunks + Send + Sync>),
     /// It needs no codec, so any model has it, in a browser too.
-    InMemory(Arc<(CheckpointHeader, Mutex<Box<dyn AnySnapshot>>)>),
+    InMemory(Arc<(CheckpointHeader, Mutex<Box<dyn AnyShard>>)>),
 }
 
 impl Checkpoint {

@@ -1,7 +1,8 @@
 //! The state of a run at GVT, from which any processors can go on.
 //!
-//! A snapshot has one *shard* for each process. What the processes do together goes through one
-//! `Collective` (gather, broadcast, reduce and scatter), which is trivial where there is one. A
+//! A snapshot has one *shard* for each processor, and under a new mapping only the LPs that change
+//! hands move, with their events. Threads work on their shards side by side. What ranks do together
+//! goes through one `Collective`, which is trivial where there is one process. A
 //! shard is written as chunks of about a megabyte (`kernel/src/codec.rs`). A checkpoint is those
 //! chunks behind a header, each with a checksum. Its format has a version, and
 //! `crate/tests/native/checkpoints/` holds files of each version that must go on resuming. States
@@ -10,6 +11,7 @@
 //! error.
 
 mod checkpoint;
+mod load;
 mod sharded;
 
 pub use self::checkpoint::Checkpoint;

@@ -10,13 +10,15 @@ pub(crate) struct Channels {
     all: Option<f64>,
     /// For each processor, those that it sends to and with what lookahead.
     declared: Vec<BTreeMap<usize, f64>>,
+    /// For each processor, those that send to it.
+    senders: Vec<Vec<usize>>,
     /// The lookahead of links announced during the run, and the notice that they give.
     pub announced: Option<(f64, f64)>,
 }
 
 impl Channels {
     pub fn new(links: &Links, processors: usize, processor_of: impl Fn(Lp) -> usize) -> Self {
-        let mut declared = vec![BTreeMap::new(); processors];
+        let mut declared = vec![BTreeMap::<usize, f64>::new(); processors];
         for &(from, to, lookahead) in &links.arcs {
             let (from, to) = (processor_of(from), processor_of(to));
             if from != to {
@@ -24,8 +26,12 @@ impl Channels {
                 *least = lookahead.min(*least);
             }
         }
+        let mut senders = vec![Vec::new(); processors];
+        for (from, outputs) in declared.iter().enumerate() {
+            outputs.keys().for_each(|&to| senders[to].push(from));
+        }
         let announced = links.announced.map(|lookahead| (lookahead, links.notice));
-        Self { processors, all: links.all, declared, announced }
+        Self { processors, all: links.all, declared, senders, announced }
     }
 
     /// The lookahead from one processor to another by links that exist from the start.
@@ -50,31 +56,46 @@ impl Channels {
 
     /// The least lookahead from each processor to any other.
     pub fn least_lookaheads(&self) -> Vec<f64> {
-        let least = |from| self.outputs(from).map(|output| output.1).fold(f64::INFINITY, f64::min);
-        (0..self.processors).map(least).collect()
+        let to_any = self.to_any().unwrap_or(f64::INFINITY);
+        self.declared.iter().map(|own| own.values().copied().fold(to_any, f64::min)).collect()
     }
 
-    /// For each processor, whether a path leads to it from each processor. It precedes itself if
-    /// it lies on a cycle. With `global`, everyone precedes everyone.
-    pub fn predecessors(&self, global: bool) -> Vec<Vec<bool>> {
-        let count = self.processors;
-        if global || (count > 1 && (self.all.is_some() || self.announced.is_some())) {
-            return vec![vec![true; count]; count];
+    /// The least lookahead of the links that may join any two processors, if there are such.
+    fn to_any(&self) -> Option<f64> {
+        let announced = self.announced.map(|(lookahead, _)| lookahead);
+        self.all.into_iter().chain(announced).reduce(f64::min).filter(|_| self.processors > 1)
+    }
+
+    /// Whether everyone precedes everyone, as they do by definition with `global`.
+    pub fn is_complete(&self, global: bool) -> bool {
+        global || self.to_any().is_some()
+    }
+
+    /// For each processor, whether a path leads from it to `to`, which precedes itself if it lies on
+    /// a cycle.
+    pub fn predecessors(&self, to: usize, global: bool) -> Vec<bool> {
+        match self.is_complete(global) {
+            true => vec![true; self.processors],
+            false => self.reach(to, |at| self.senders[at].iter()),
         }
-        let mut predecessors = vec![vec![false; count]; count];
-        for (origin, outputs) in self.declared.iter().enumerate() {
-            let mut frontier = vec![outputs];
-            let mut reached = 0;
-            while let Some(outputs) = frontier.pop().filter(|_| reached < count) {
-                for &to in outputs.keys() {
-                    if !std::mem::replace(&mut predecessors[to][origin], true) {
-                        frontier.push(&self.declared[to]);
-                        reached += 1;
-                    }
-                }
-            }
+    }
+
+    /// For each processor, whether declared links lead to it from `from`.
+    pub fn successors(&self, from: usize) -> Vec<bool> {
+        self.reach(from, |at| self.declared[at].keys())
+    }
+
+    fn reach<'a, N>(&self, origin: usize, neighbours: impl Fn(usize) -> N) -> Vec<bool>
+    where
+        N: Iterator<Item = &'a usize>,
+    {
+        let (mut reached, mut frontier) = (vec![false; self.processors], vec![origin]);
+        while let Some(at) = frontier.pop() {
+            frontier.extend(
+                neighbours(at).filter(|&&next| !std::mem::replace(&mut reached[next], true)),
+            );
         }
-        predecessors
+        reached
     }
 
     /// A cycle of processors along which logical time need not advance, if there is one.
@@ -107,7 +128,7 @@ mod tests {
     fn predecessors_follow_paths_and_cycles() {
         let links = Links::arcs([(0, 1, 1.0), (1, 2, 0.0), (2, 1, 0.0), (2, 3, 0.0)]);
         let channels = Channels::new(&links, 5, |lp| lp as usize);
-        let sets: Vec<Vec<usize>> = (channels.predecessors(false).iter())
+        let sets: Vec<Vec<usize>> = ((0..5).map(|to| channels.predecessors(to, false)))
             .map(|set| (0..5).filter(|&from| set[from]).collect())
             .collect();
         assert_eq!(sets, [vec![], vec![0, 1, 2], vec![0, 1, 2], vec![0, 1, 2], vec![]]);

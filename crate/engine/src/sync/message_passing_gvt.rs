@@ -10,33 +10,33 @@
 //! that was unacknowledged then, or has been sent since, is covered by its sender. One that is sent
 //! after this report is caused by something that is covered.
 //!
+//! The same argument gives LBTS: what has not arrived is covered, or is yet to be sent by work that is.
+//!
 //! The sends that are unacknowledged *now* would not do: a receiver may report, then receive and
 //! acknowledge, and the sender report last (Samadi, 1985). Ranks acknowledge anyway, for α′ and for
 //! flow control, so unlike counting by colour (Mattern, 1993) no round waits for a message.
 
 use model::Key;
 
-use super::reduction::Reading;
-
-const FAN_IN: usize = 8;
-
-pub(crate) fn parent(rank: usize) -> Option<usize> {
-    Some(rank.checked_sub(1)? / FAN_IN)
+/// What a rank and those below it report in one round. GVT is the lesser.
+#[derive(Clone, Copy)]
+pub(crate) struct Floors {
+    /// Of their own work.
+    pub work: Key,
+    /// Of the sends that they answer for.
+    pub in_transit: Key,
 }
 
-pub(crate) fn children(own: usize, count: usize) -> std::ops::Range<usize> {
-    count.min(own * FAN_IN + 1)..count.min((own + 1) * FAN_IN + 1)
-}
+impl Floors {
+    pub const FIRST: Self = Self { work: Key::ZERO, in_transit: Key::ZERO };
+    const NONE: Self = Self { work: Key::NEVER, in_transit: Key::NEVER };
 
-/// What a rank and those below it say in one round.
-pub(crate) struct Report {
-    pub floor: Key,
-    pub readings: Vec<Reading>,
-}
+    fn min(self, other: Self) -> Self {
+        Self { work: self.work.min(other.work), in_transit: self.in_transit.min(other.in_transit) }
+    }
 
-impl Default for Report {
-    fn default() -> Self {
-        Self { floor: Key::NEVER, readings: Vec::new() }
+    pub fn gvt(self) -> Key {
+        self.work.min(self.in_transit)
     }
 }
 
@@ -45,7 +45,7 @@ pub(crate) struct Rounds {
     children: usize,
     /// How many children have yet to report. Absent between its own report and the result.
     awaited: Option<usize>,
-    gathered: Report,
+    gathered: Floors,
     /// The least key among the sends that it answers for.
     covered: Key,
     /// An injected fault: take a message for received once it is sent.
@@ -54,8 +54,8 @@ pub(crate) struct Rounds {
 
 impl Rounds {
     pub fn new(children: usize, is_eager: bool) -> Self {
-        let gathered = Report::default();
-        Self { children, awaited: Some(children), gathered, covered: Key::NEVER, is_eager }
+        let (awaited, gathered) = (Some(children), Floors::NONE);
+        Self { children, awaited, gathered, covered: Key::NEVER, is_eager }
     }
 
     pub fn open(&mut self) {
@@ -66,10 +66,9 @@ impl Rounds {
         self.covered = self.covered.min(floor);
     }
 
-    pub fn hear(&mut self, child: Report) {
+    pub fn hear(&mut self, child: Floors) {
         self.awaited = self.awaited.map(|awaited| awaited - 1);
-        self.gathered.floor = self.gathered.floor.min(child.floor);
-        self.gathered.readings.extend(child.readings);
+        self.gathered = self.gathered.min(child);
     }
 
     pub fn is_due(&self) -> bool {
@@ -77,13 +76,11 @@ impl Rounds {
     }
 
     /// To be called when it is due, and all that has arrived is part of the processor's `work`.
-    pub fn report(&mut self, work: Key, unacknowledged: Key, own: Reading) -> Report {
-        let mut report = std::mem::take(&mut self.gathered);
-        report.floor = report.floor.min(work).min(self.covered);
-        report.readings.push(own);
+    pub fn report(&mut self, work: Key, unacknowledged: Key) -> Floors {
+        let own = Floors { work, in_transit: self.covered };
         self.covered = if self.is_eager { Key::NEVER } else { unacknowledged };
         self.awaited = None;
-        report
+        std::mem::replace(&mut self.gathered, Floors::NONE).min(own)
     }
 }
 
@@ -92,6 +89,7 @@ mod tests {
     use model::Random;
 
     use super::*;
+    use crate::sync::tree::children;
 
     /// A token hops among four ranks, at rising times, while everything is delayed at random. Gives
     /// whether GVT ever passed it.
@@ -122,11 +120,10 @@ mod tests {
                 4 if ranks[at].is_due() => {
                     let work = if at == holder && has_arrived { key } else { Key::NEVER };
                     let own = unacknowledged.iter().filter(|send| send.0 == at).map(|send| send.1);
-                    let reading = Reading::default();
-                    let report = ranks[at].report(work, own.fold(Key::NEVER, Key::min), reading);
+                    let report = ranks[at].report(work, own.fold(Key::NEVER, Key::min));
                     if at > 0 {
                         ranks[0].hear(report);
-                    } else if report.floor > key {
+                    } else if report.gvt() > key {
                         return true;
                     } else {
                         ranks[0].open();
@@ -143,13 +140,5 @@ mod tests {
     fn gvt_never_passes_a_message_in_flight_but_an_eager_one_does() {
         assert!((0..300).all(|seed| !passes_the_token(seed, false)));
         assert!((0..300).any(|seed| passes_the_token(seed, true)));
-    }
-
-    #[test]
-    fn every_rank_but_the_first_is_the_child_of_its_parent() {
-        for count in [1, 2, 9, 10, 100] {
-            let pairs = (0..count).flat_map(|own| children(own, count).map(move |it| (it, own)));
-            assert!(pairs.eq((0..count).filter_map(|rank| Some((rank, parent(rank)?)))));
-        }
     }
 }

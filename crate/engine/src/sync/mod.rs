@@ -11,8 +11,8 @@
 //! - On threads, each processor publishes σ, η and v to its own slot, a sequence lock on its own
 //!   cache line. A reader that meets a write keeps its last copy. GVT comes from asynchronous
 //!   rounds, after Fujimoto and Hybinette (1997), whose reports combine up a tree.
-//! - On ranks, GVT comes from rounds over a tree, which also take σ, η and v to rank 0 and bring α′
-//!   and s back. A sender answers for each message until a whole round after its acknowledgement.
+//! - On ranks, GVT comes from rounds over a tree, which also combine σ, η, v and the lower
+//!   bounds on the way up, and bring α′, LBTS and s down. A sender answers for each message until a whole round after its acknowledgement.
 //! - The virtual machine sees everything at one instant.
 
 mod channels;
@@ -24,6 +24,7 @@ mod reduction;
 mod safe_events;
 pub(crate) mod shared_memory_gvt;
 mod slot;
+pub(crate) mod tree;
 mod undelivered;
 mod wait;
 

@@ -1,4 +1,4 @@
-//! The target-specific reduction network of the virtual platform.
+//! The target-specific reduction network: each processor's minimum over its predecessors.
 
 use std::collections::BTreeSet;
 
@@ -27,32 +27,37 @@ pub(crate) struct ReductionNetwork {
 
 impl ReductionNetwork {
     pub fn new(channels: &Channels, global: bool) -> Self {
-        let predecessors = channels.predecessors(global);
         let count = channels.processors;
-        let mut order: Vec<usize> = (0..count).collect();
-        order.sort_by_cached_key(|&at| {
-            (0..count).filter(|&from| from == at || predecessors[at][from]).count()
-        });
-
-        let (mut groups, mut positions) = (Vec::new(), vec![None; count]);
-        for first in order {
-            if positions[first].is_none() {
-                let together =
-                    |&at: &usize| at == first || predecessors[first][at] && predecessors[at][first];
-                let members: Vec<usize> = (0..count).filter(together).collect();
-                for (leaf, &member) in members.iter().enumerate() {
-                    positions[member] = Some((groups.len(), leaf));
-                }
-                groups.push(Group {
-                    inputs: MinTree::new(members.len(), f64::INFINITY),
-                    cyclic: predecessors[first][first],
-                    before: BTreeSet::new(),
-                    after: BTreeSet::new(),
-                    signal: f64::INFINITY,
-                });
+        // Each with how many processors lead to it, its own included, and whether it has a cycle.
+        let (mut sets, mut is_placed) = (Vec::new(), vec![false; count]);
+        for first in 0..count {
+            if !is_placed[first] {
+                let before = channels.predecessors(first, global);
+                let after = (!channels.is_complete(global)).then(|| channels.successors(first));
+                let follows = |at: usize| after.as_ref().is_none_or(|after| after[at]);
+                let members = Vec::from_iter(
+                    (0..count).filter(|&at| at == first || before[at] && follows(at)),
+                );
+                members.iter().for_each(|&member| is_placed[member] = true);
+                let leading = (0..count).filter(|&at| at == first || before[at]).count();
+                sets.push((leading, members, before[first]));
             }
         }
-        let positions: Vec<(usize, usize)> = positions.into_iter().flatten().collect();
+        sets.sort_by_key(|set| set.0);
+
+        let (mut groups, mut positions) = (Vec::new(), vec![(0, 0); count]);
+        for (_, members, cyclic) in sets {
+            for (leaf, &member) in members.iter().enumerate() {
+                positions[member] = (groups.len(), leaf);
+            }
+            groups.push(Group {
+                inputs: MinTree::new(members.len(), f64::INFINITY),
+                cyclic,
+                before: BTreeSet::new(),
+                after: BTreeSet::new(),
+                signal: f64::INFINITY,
+            });
+        }
         let is_divided = groups.len() > 1;
         for (from, &(earlier, _)) in positions.iter().enumerate().filter(|_| is_divided) {
             for (to, _) in channels.outputs(from).filter(|&(to, _)| positions[to].0 != earlier) {
@@ -73,6 +78,21 @@ impl ReductionNetwork {
 
     pub fn signal(&self, group: usize) -> f64 {
         self.groups[group].signal
+    }
+
+    /// Whether the members of a group precede themselves.
+    pub fn is_cyclic(&self, group: usize) -> bool {
+        self.groups[group].cyclic
+    }
+
+    /// For each group, the least input of the others that precede it, from the least of each.
+    pub fn signals_from_before(&self, inputs: &[f64]) -> Vec<f64> {
+        let mut signals: Vec<f64> = Vec::new();
+        for group in &self.groups {
+            let earlier = group.before.iter().map(|&it| signals[it].min(inputs[it]));
+            signals.push(earlier.fold(f64::INFINITY, f64::min));
+        }
+        signals
     }
 
     /// Sets a processor's input, and lists the groups whose signal changes.
@@ -118,7 +138,7 @@ mod tests {
                 let at = random.below(9) as usize;
                 inputs[at] = random.uniform();
                 network.set(at, inputs[at], &mut Vec::new());
-                for (at, set) in channels.predecessors(false).iter().enumerate() {
+                for (at, set) in (0..9).map(|at| channels.predecessors(at, false)).enumerate() {
                     let expected = (0..9).filter(|&from| set[from]).map(|from| inputs[from]);
                     assert_eq!(
                         network.signal(network.group_of(at)),

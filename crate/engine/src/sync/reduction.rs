@@ -72,6 +72,8 @@ pub(crate) struct Reduction {
     pub gvt: Key,
     /// The least of the others' lower bounds. With the lookahead added, it is the LBTS.
     pub lower_bound: f64,
+    /// The least time of what they have sent already, and that may still arrive.
+    pub in_transit: f64,
     /// Summed over all processors.
     pub saved_states: u64,
     /// Summed over all processors.

@@ -9,7 +9,8 @@
 //! That pays only if a window holds enough work.
 //!
 //! One lookahead must hold enough of a processor's work: about 8 µs, or 1 µs where states are saved
-//! periodically. With more than eight processors it must hold four batches. Events with small
+//! periodically. Among more than eight threads, and on ranks, the bounds come up the tree of GVT's
+//! rounds, and it must hold four batches. Events with small
 //! states must take under about half a microsecond, or saving costs too little to matter. The run
 //! measures all that as it goes.
 //!
@@ -19,10 +20,10 @@
 use kernel::{AnyKernel, Permit, Status};
 use model::Key;
 
-use super::reduction::{FEW_PROCESSORS, Reduction};
+use super::reduction::Reduction;
 
 /// The least work in a window, in batches: where states are cheap to copy, where they are dear,
-/// and among many processors, which have only GVT to go by.
+/// and among many processors, which learn of bounds once a round.
 const LEAST_WINDOW: f64 = 0.4;
 const LEAST_WINDOW_IF_DEAR: f64 = 0.06;
 const LEAST_WINDOW_AMONG_MANY: f64 = 4.0;
@@ -58,14 +59,15 @@ pub(crate) struct SafeEvents {
 }
 
 impl SafeEvents {
-    pub fn new(lookahead: f64, processors: usize, is_forced: bool) -> Self {
-        let (is_among_few, window) =
-            (processors <= FEW_PROCESSORS, is_forced.then_some(f64::INFINITY));
+    /// It `is_among_few` if it reads the others' bounds at every step, and not once a round.
+    pub fn new(lookahead: f64, is_among_few: bool, is_forced: bool) -> Self {
+        let window = is_forced.then_some(f64::INFINITY);
         Self { lookahead, is_forced, is_among_few, window, ..Self::default() }
     }
 
     pub fn update_lbts(&mut self, reduction: &Reduction) {
-        self.lbts = self.lbts.max(reduction.lower_bound + self.lookahead);
+        self.lbts =
+            self.lbts.max((reduction.lower_bound + self.lookahead).min(reduction.in_transit));
     }
 
     pub fn lower_bound(&self, status: &Status) -> f64 {

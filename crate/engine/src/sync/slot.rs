@@ -4,6 +4,7 @@ use std::array;
 
 use super::primitives::atomic::Ordering::{Acquire, Relaxed, Release};
 use super::primitives::atomic::{AtomicU64, fence};
+use super::primitives::count_access;
 
 /// A sequence lock alone on its cache lines. Neither side ever blocks: a reader that meets a
 /// write in progress gets nothing, and goes on with the value that it had.
@@ -23,6 +24,7 @@ impl<const WORDS: usize> Default for Slot<WORDS> {
 impl<const WORDS: usize> Slot<WORDS> {
     /// Writes must not overlap: a slot has one owner at a time.
     pub fn write(&self, words: [u64; WORDS]) {
+        count_access();
         let version = self.version.load(Relaxed);
         self.version.store(version + 1, Relaxed);
         // Pairs with the fence in `read`: whoever sees a new word also sees the odd version.
@@ -35,6 +37,7 @@ impl<const WORDS: usize> Slot<WORDS> {
     }
 
     pub fn read(&self) -> Option<[u64; WORDS]> {
+        count_access();
         let version = self.version.load(Acquire);
         let words = array::from_fn(|index| self.words[index].load(Relaxed));
         fence(Acquire);

@@ -10,7 +10,7 @@ use std::collections::HashMap;
 
 use indexmap::IndexSet;
 use model::Result;
-use model::limits::{MAX_ARCS, MAX_LPS};
+use model::limits::{MAX_ARCS, MAX_NODES};
 
 use self::attributes::Attributes;
 pub(crate) use self::attributes::Figures;
@@ -89,7 +89,7 @@ impl<'a> Builder<'a> {
     /// For formats in which each node is declared once.
     pub(super) fn declare(&mut self, id: &str) -> Result<u32, Problem> {
         let node = self.nodes.len() as u32;
-        if self.nodes.len() == MAX_LPS {
+        if self.nodes.len() == MAX_NODES {
             return Err(too_many("nodes"));
         } else if !self.ids.insert(id.into()) {
             return Err(format!("two nodes have the id {}", quoted(id)));

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use model::Result;
-use model::limits::MAX_LPS;
+use model::limits::MAX_NODES;
 
 use super::function::{Function, Gate, GateKind, Netlist};
 use crate::builder::Ids;
@@ -40,7 +40,7 @@ impl<'a> Wiring<'a> {
 
     pub(super) fn define(&mut self, signal: Signal<'a>, definition: Definition<'a>) -> Result<()> {
         let refuse = |problem| Err(at_line(self.file, definition.line, problem));
-        if self.definitions.len() == MAX_LPS {
+        if self.definitions.len() == MAX_NODES {
             return refuse(too_many("gates"));
         } else if let (first, false) = self.signals.insert_full(signal) {
             let (signal, line) = (quoted(&self.signals[first]), self.definitions[first].line);

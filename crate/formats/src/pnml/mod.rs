@@ -10,7 +10,7 @@ mod woped;
 use std::collections::{HashMap, HashSet};
 
 use model::Result;
-use model::limits::MAX_LPS;
+use model::limits::MAX_NODES;
 use roxmltree::Node;
 
 use self::labels::Counter;
@@ -207,7 +207,7 @@ impl<'d, 'a> Reader<'d, 'a> {
 
     fn declare(&mut self, element: Node<'d, 'a>, meaning: Meaning<'d>) -> Result<String> {
         let id = self.xml.required(element, "id")?;
-        if self.nodes.len() == MAX_LPS {
+        if self.nodes.len() == MAX_NODES {
             return Err(self.xml.error(element, too_many("places and transitions")));
         }
         match self.nodes.insert(id, meaning) {

@@ -1,6 +1,6 @@
 //! The parameters of the generators, checked against the limits before anything is built.
 
-use model::limits::{MAX_ARCS, MAX_LPS};
+use model::limits::{MAX_ARCS, MAX_NODES};
 use model::{Error, Result};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -12,7 +12,7 @@ use crate::{Graph, generate};
 #[schemars(inline)]
 pub struct Size {
     /// The number of nodes.
-    #[schemars(range(min = 1, max = MAX_LPS))]
+    #[schemars(range(min = 1, max = MAX_NODES))]
     size: u64,
 }
 
@@ -39,10 +39,10 @@ impl Size {
 #[schemars(inline)]
 pub struct Grid {
     /// The number of rows. Nodes are numbered row by row.
-    #[schemars(range(min = 1, max = MAX_LPS))]
+    #[schemars(range(min = 1, max = MAX_NODES))]
     rows: u64,
     /// The number of nodes in each row.
-    #[schemars(range(min = 1, max = MAX_LPS))]
+    #[schemars(range(min = 1, max = MAX_NODES))]
     columns: u64,
 }
 
@@ -55,10 +55,10 @@ impl Default for Grid {
 impl Grid {
     pub(super) fn build(&self, generator: fn(usize, usize) -> Graph) -> Result<Graph> {
         let (rows, columns) = (count("rows", self.rows)?, count("columns", self.columns)?);
-        if self.rows * self.columns > MAX_LPS as u64 {
+        if self.rows * self.columns > MAX_NODES as u64 {
             return Err(Error::at(
                 "rows",
-                format!("{rows} × {columns} nodes are over the limit of {MAX_LPS} LPs"),
+                format!("{rows} × {columns} nodes are over the limit of {MAX_NODES} LPs"),
             ));
         }
         Ok(generator(rows, columns))
@@ -70,10 +70,10 @@ impl Grid {
 #[schemars(inline)]
 pub struct Tree {
     /// The number of nodes.
-    #[schemars(range(min = 1, max = MAX_LPS))]
+    #[schemars(range(min = 1, max = MAX_NODES))]
     size: u64,
     /// The children of each inner node.
-    #[schemars(range(min = 1, max = MAX_LPS))]
+    #[schemars(range(min = 1, max = MAX_NODES))]
     branching: u64,
 }
 
@@ -94,7 +94,7 @@ impl Tree {
 #[schemars(inline)]
 pub struct RandomGraph {
     /// The number of nodes.
-    #[schemars(range(min = 1, max = MAX_LPS))]
+    #[schemars(range(min = 1, max = MAX_NODES))]
     size: u64,
     /// The mean number of neighbours. Being connected takes about 2.
     #[schemars(range(min = 2))]
@@ -125,10 +125,10 @@ impl RandomGraph {
 #[schemars(inline)]
 pub struct SmallWorld {
     /// The number of nodes.
-    #[schemars(range(min = 1, max = MAX_LPS))]
+    #[schemars(range(min = 1, max = MAX_NODES))]
     size: u64,
     /// The nearest nodes on the circle that each one is linked to; an even number.
-    #[schemars(range(min = 2, max = MAX_LPS), extend("multipleOf" = 2))]
+    #[schemars(range(min = 2, max = MAX_NODES), extend("multipleOf" = 2))]
     neighbours: u64,
     /// The chance that a link is moved to a random node.
     #[schemars(range(min = 0, max = 1))]
@@ -162,10 +162,10 @@ impl SmallWorld {
 #[schemars(inline)]
 pub struct ScaleFree {
     /// The number of nodes.
-    #[schemars(range(min = 1, max = MAX_LPS))]
+    #[schemars(range(min = 1, max = MAX_NODES))]
     size: u64,
     /// The links that each new node makes to older ones.
-    #[schemars(range(min = 1, max = MAX_LPS))]
+    #[schemars(range(min = 1, max = MAX_NODES))]
     links: u64,
     /// Chooses the graph. The scenario's own seed leaves it as it is.
     seed: u64,
@@ -188,8 +188,8 @@ impl ScaleFree {
 pub(super) fn count(field: &str, value: u64) -> Result<usize> {
     match value {
         0 => Err(Error::at(field, "must be 1 or more")),
-        _ if value > MAX_LPS as u64 => {
-            Err(Error::at(field, format!("{value} is over the limit of {MAX_LPS} LPs")))
+        _ if value > MAX_NODES as u64 => {
+            Err(Error::at(field, format!("{value} is over the limit of {MAX_NODES} LPs")))
         }
         _ => Ok(value as usize),
     }

@@ -293,7 +293,7 @@ impl Collector {
 
     /// Moves each LP's sums to the collector that `part_of` names, and all that is shared to the
     /// first. They take over its cuts and its span.
-    pub fn deal(self, parts: &mut [&mut Self], part_of: impl Fn(Lp) -> usize) {
+    pub fn deal(self, parts: &mut [&mut Self], mut part_of: impl FnMut(Lp) -> usize) {
         for part in parts.iter_mut() {
             (part.span, part.cuts) = (self.span, self.cuts.clone());
         }

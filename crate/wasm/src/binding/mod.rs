@@ -76,9 +76,7 @@ pub fn version() -> String {
 /// Says how many workers the thread pool will have; with none, `threads` falls back to `virtual`.
 #[wasm_bindgen(js_name = setWorkerCount)]
 pub fn set_worker_count(workers: usize) {
-    engine::internal::set_workers(workers, |task| {
-        rayon::spawn_broadcast(move |worker| task(worker.index()));
-    });
+    engine::internal::set_workers(workers);
 }
 
 /// Makes the default memory budget follow what the browser has granted.

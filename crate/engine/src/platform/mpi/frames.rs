@@ -27,6 +27,8 @@ struct Peer {
     told: u64,
     owes_acknowledgement: bool,
     is_listed: bool,
+    /// All messages to it, bare acknowledgements included.
+    messages: u64,
     /// An injected stall holds frames back, so that those to other ranks overtake them.
     held_until: Seconds,
 }
@@ -37,6 +39,8 @@ pub(super) struct Frames {
     /// The ranks for which there is something to send.
     listed: Vec<usize>,
     faults: Option<Arc<dyn FaultInjector>>,
+    /// All messages from any.
+    pub messages_received: u64,
 }
 
 pub(super) struct Frame {
@@ -55,7 +59,7 @@ impl Frame {
 impl Frames {
     pub fn new(ranks: Ranks, faults: Option<Arc<dyn FaultInjector>>) -> Self {
         let peers = (0..ranks.count).map(|_| Peer::default()).collect();
-        Self { ranks, peers, listed: Vec::new(), faults }
+        Self { ranks, peers, listed: Vec::new(), faults, messages_received: 0 }
     }
 
     fn list(&mut self, to: usize) -> &mut Peer {
@@ -82,6 +86,7 @@ impl Frames {
     pub fn receive(&mut self) -> Option<Frame> {
         let (from, bytes) = self.ranks.poll(None, Channel::Frames)?;
         let peer = &mut self.peers[from];
+        self.messages_received += 1;
         peer.acknowledged = u64::from_le_bytes(bytes.as_chunks().0[0]);
         peer.received += u64::from(bytes.len() > HEADER_BYTES);
         let frame = Frame { from, acknowledged: peer.acknowledged, bytes };
@@ -91,9 +96,14 @@ impl Frames {
         Some(frame)
     }
 
+    /// The ranks to which it has sent messages, with how many.
+    pub fn messages_sent(&self) -> impl Iterator<Item = (usize, u64)> {
+        self.peers.iter().map(|peer| peer.messages).enumerate().filter(|it| it.1 > 0)
+    }
+
     /// Sends what the windows allow or, for the `last` time, everything.
     pub fn flush(&mut self, last: bool) {
-        let Self { ranks, peers, listed, faults } = self;
+        let Self { ranks, peers, listed, faults, .. } = self;
         listed.retain(|&to| {
             let peer = &mut peers[to];
             if !last && faults.as_ref().is_some_and(|faults| peer.is_held(&**faults, ranks.own)) {
@@ -117,8 +127,10 @@ impl Frames {
 }
 
 impl Peer {
+    /// The header of the next message.
     fn tell(&mut self) -> [u8; HEADER_BYTES] {
         (self.told, self.owes_acknowledgement) = (self.received, false);
+        self.messages += 1;
         self.received.to_le_bytes()
     }
 

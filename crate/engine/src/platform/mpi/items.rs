@@ -5,23 +5,34 @@ use std::sync::Arc;
 use kernel::{Codec, MessageBatch, Profile, Reader, Writer};
 use model::{Error, Result};
 
-use super::reduction_root::RoundResult;
+use super::reduction::{Report, RoundResult, Sums};
 use crate::comm::{MessageCodec, Packet, SharedMessage};
-use crate::sync::message_passing_gvt::Report;
+use crate::sync::message_passing_gvt::Floors;
 
 pub(super) enum Item {
     Packet(Packet),
-    Report(Report),
-    RoundResult(Arc<RoundResult>),
+    Report(Floors, Report),
+    RoundResult(RoundResult),
     ProfileWanted,
     Profile(Profile),
-    /// The last item of an epoch, with its sender's final message and why that rank broke down, if it did.
-    Halt(Option<SharedMessage>, Option<String>),
+    /// Its sender has stopped, and so must all.
+    Halt,
 }
 
 pub(super) struct ItemCodec {
     pub events: Arc<dyn Codec>,
     pub messages: MessageCodec,
+}
+
+fn write_round(floors: Floors, sums: Sums, writer: &mut Writer) {
+    writer.key(floors.work);
+    writer.key(floors.in_transit);
+    writer.words::<7>(bytemuck::cast(sums));
+}
+
+fn read_round(reader: &mut Reader) -> Result<(Floors, Sums)> {
+    let floors = Floors { work: reader.key()?, in_transit: reader.key()? };
+    Ok((floors, bytemuck::cast(reader.words::<7>()?)))
 }
 
 impl ItemCodec {
@@ -36,32 +47,23 @@ impl ItemCodec {
                 }
                 self.write_control(control, writer)?;
             }
-            Item::Report(Report { floor, readings }) => {
+            Item::Report(floors, Report { sums, inputs, readings }) => {
                 writer.words([1]);
-                writer.key(*floor);
+                write_round(*floors, *sums, writer);
+                writer.slice(inputs);
                 writer.slice(readings);
             }
-            Item::RoundResult(it) => {
-                writer.words([
-                    2,
-                    it.saved_states,
-                    it.bytes,
-                    it.scale.to_bits(),
-                    it.is_tuned.into(),
-                ]);
-                writer.key(it.gvt);
-                writer.slice(&it.signals);
+            Item::RoundResult(RoundResult { floors, sums, scale, is_tuned, inputs }) => {
+                writer.words([2, scale.to_bits(), (*is_tuned).into()]);
+                write_round(*floors, *sums, writer);
+                writer.slice(inputs);
             }
             Item::ProfileWanted => writer.words([3]),
             Item::Profile(profile) => {
                 writer.words([4]);
                 writer.value(profile)?;
             }
-            Item::Halt(final_message, breakdown) => {
-                writer.words([5]);
-                self.write_control(final_message, writer)?;
-                writer.value(breakdown)?;
-            }
+            Item::Halt => writer.words([5]),
         }
         Ok(())
     }
@@ -73,18 +75,27 @@ impl ItemCodec {
                 let batch = batch.transpose()?;
                 Item::Packet(Packet { from, batch, control: self.read_control(reader)? })
             }
-            [1] => Item::Report(Report { floor: reader.key()?, readings: reader.vec()? }),
-            [2] => {
-                let [saved_states, bytes, scale, tuned] = reader.words()?;
-                let (scale, is_tuned) = (f64::from_bits(scale), tuned == 1);
-                let (gvt, signals) = (reader.key()?, reader.vec()?);
-                Item::RoundResult(
-                    RoundResult { gvt, saved_states, bytes, scale, is_tuned, signals }.into(),
+            [1] => {
+                let (floors, sums) = read_round(reader)?;
+                Item::Report(
+                    floors,
+                    Report { sums, inputs: reader.vec()?, readings: reader.vec()? },
                 )
+            }
+            [2] => {
+                let ([scale, tuned], (floors, sums)) = (reader.words()?, read_round(reader)?);
+                let (scale, is_tuned) = (f64::from_bits(scale), tuned == 1);
+                Item::RoundResult(RoundResult {
+                    floors,
+                    sums,
+                    scale,
+                    is_tuned,
+                    inputs: reader.vec()?,
+                })
             }
             [3] => Item::ProfileWanted,
             [4] => Item::Profile(reader.value()?),
-            [5] => Item::Halt(self.read_control(reader)?, reader.value()?),
+            [5] => Item::Halt,
             [other] => return Err(Error::run(format!("no item has the number {other}"))),
         })
     }
@@ -95,12 +106,16 @@ impl ItemCodec {
         Ok(MessageBatch { to, floor, antimessages, events: self.events.read_events(reader)? })
     }
 
-    fn write_control(&self, control: &Option<SharedMessage>, writer: &mut Writer) -> Result<()> {
+    pub fn write_control(
+        &self,
+        control: &Option<SharedMessage>,
+        writer: &mut Writer,
+    ) -> Result<()> {
         writer.words([control.is_some().into()]);
         control.iter().try_for_each(|it| self.messages.write(&**it, writer, &*self.events))
     }
 
-    fn read_control(&self, reader: &mut Reader) -> Result<Option<SharedMessage>> {
+    pub fn read_control(&self, reader: &mut Reader) -> Result<Option<SharedMessage>> {
         (reader.words()? == [1]).then(|| self.messages.read(reader, &*self.events)).transpose()
     }
 }

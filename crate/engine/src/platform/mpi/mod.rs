@@ -5,7 +5,7 @@
 mod driver;
 mod frames;
 mod items;
-mod reduction_root;
+mod reduction;
 mod transport;
 
 use model::limits::MAX_RANKS;

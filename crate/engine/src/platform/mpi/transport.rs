@@ -1,19 +1,19 @@
 //! One processor's transport between ranks.
 
 use std::collections::{BTreeMap, VecDeque};
-use std::sync::Arc;
 
 use kernel::Profile;
 use model::{Key, Seconds};
 
 use super::frames::Frames;
 use super::items::{Item, ItemCodec};
-use super::reduction_root::{ReductionRoot, RoundResult};
-use crate::comm::{Packet, Ranks, SharedMessage, Transport};
+use super::reduction::{RankReduction, RoundResult};
+use crate::comm::{Packet, Ranks, Transport};
 use crate::config::Fault;
 use crate::platform::driver::Epoch;
-use crate::sync::message_passing_gvt::{Rounds, children, parent};
-use crate::sync::{Gauges, Reading, Reduction, StateVector, Undelivered};
+use crate::sync::message_passing_gvt::Rounds;
+use crate::sync::tree::{children, parent};
+use crate::sync::{Gauges, Reduction, StateVector, Undelivered};
 
 /// What has come from other ranks.
 #[derive(Default)]
@@ -21,8 +21,7 @@ pub(super) struct Inbox {
     pub packets: VecDeque<Packet>,
     pub is_profile_wanted: bool,
     pub profiles: BTreeMap<usize, Profile>,
-    /// The ranks that have halted, each with its final message.
-    pub halted: BTreeMap<usize, Option<SharedMessage>>,
+    pub must_halt: bool,
 }
 
 pub(super) struct RankTransport {
@@ -30,27 +29,26 @@ pub(super) struct RankTransport {
     /// The real time at which the epoch's clock read 0.
     origin: Seconds,
     pub frames: Frames,
-    codec: ItemCodec,
+    pub codec: ItemCodec,
     pub inbox: Inbox,
     has_polled: bool,
     undelivered: Undelivered,
     rounds: Rounds,
-    /// Only that of rank 0 gets to see anything.
-    pub root: ReductionRoot,
-    result: Arc<RoundResult>,
+    pub reduction: RankReduction,
+    result: RoundResult,
     gvt: Key,
     /// Its vector as it is, as it was last reported, and as the result counts it.
     published: StateVector,
     reported: StateVector,
     counted: StateVector,
-    /// Why the epoch cannot go on, on any rank.
+    /// Why the epoch cannot go on.
     pub breakdown: Option<String>,
 }
 
 impl RankTransport {
     pub fn new(ranks: Ranks, Epoch { plan, protocol, scaling, .. }: Epoch) -> Self {
-        let (config, root) =
-            (&plan.config, ReductionRoot::new(scaling, protocol.signal, &plan.channels));
+        let (config, reduction) =
+            (&plan.config, RankReduction::new(ranks.own, plan, scaling, protocol.signal));
         let children = children(ranks.own, ranks.count).len();
         let events = config.model.codec().expect("a model without one is refused");
         Self {
@@ -62,8 +60,8 @@ impl RankTransport {
             has_polled: false,
             undelivered: Undelivered::default(),
             rounds: Rounds::new(children, config.has(Fault::EagerGvt)),
-            result: Arc::new(root.result(Key::ZERO, root.scaling.tune(|| None))),
-            root,
+            result: reduction.first_result(),
+            reduction,
             gvt: Key::ZERO,
             published: StateVector::default(),
             reported: StateVector::default(),
@@ -108,40 +106,39 @@ impl RankTransport {
                 }
                 self.inbox.packets.push_back(packet);
             }
-            Item::Report(report) => self.rounds.hear(report),
+            Item::Report(floors, report) => {
+                self.rounds.hear(floors);
+                self.reduction.hear(from, report);
+            }
             Item::RoundResult(result) => self.hand_down(result),
             Item::ProfileWanted => self.inbox.is_profile_wanted = true,
             Item::Profile(profile) => _ = self.inbox.profiles.insert(from, profile),
-            Item::Halt(final_message, breakdown) => {
-                self.inbox.halted.insert(from, final_message);
-                self.breakdown = self.breakdown.take().or(breakdown);
-            }
+            Item::Halt => self.inbox.must_halt = true,
         }
     }
 
-    fn hand_down(&mut self, result: Arc<RoundResult>) {
-        for child in children(self.ranks.own, self.ranks.count) {
-            self.post(child, &Item::RoundResult(result.clone()));
+    fn hand_down(&mut self, result: RoundResult) {
+        for (child, part) in self.reduction.learn(&result) {
+            self.post(child, &Item::RoundResult(part));
         }
-        self.gvt = self.gvt.max(result.gvt);
+        self.gvt = self.gvt.max(result.floors.gvt());
         (self.result, self.counted) = (result, self.reported);
         self.rounds.open();
     }
 
     fn report(&mut self, floor: Key, gauges: Gauges) {
         let (parent, now) = (parent(self.ranks.own), self.now());
-        if parent.is_none() && !self.root.is_ready(now) {
+        if parent.is_none() && !self.reduction.is_ready(now) {
             return;
         }
         self.reported = self.published;
-        let (processor, vector) = (self.ranks.own as u64, self.published);
-        let own = Reading { processor, vector, gauges, signal: 0.0 };
-        let report = self.rounds.report(floor, self.undelivered.floor(), own);
+        let floors = self.rounds.report(floor, self.undelivered.floor());
+        let report = self.reduction.report(self.published, gauges, self.ranks.count);
         match parent {
-            Some(parent) => _ = self.post(parent, &Item::Report(report)),
+            Some(parent) => _ = self.post(parent, &Item::Report(floors, report)),
             None => {
-                let result = self.root.conclude(report, now);
-                self.hand_down(Arc::new(result));
+                let result = self.reduction.conclude(floors, report, now);
+                self.hand_down(result);
             }
         }
     }
@@ -186,12 +183,12 @@ impl Transport for RankTransport {
     fn reduce(&mut self) -> Reduction {
         let Self { result, published, counted, .. } = self;
         Reduction {
-            signal: result.signals[self.ranks.own]
-                .min(self.root.own_input(self.ranks.own, published)),
+            signal: self.reduction.signal(published),
             gvt: self.gvt,
-            lower_bound: 0.0,
-            saved_states: result.saved_states - counted.saved_states + published.saved_states,
-            bytes: result.bytes - counted.bytes + published.bytes,
+            lower_bound: result.floors.work.time(),
+            in_transit: result.floors.in_transit.time(),
+            saved_states: result.sums.saved_states - counted.saved_states + published.saved_states,
+            bytes: result.sums.bytes - counted.bytes + published.bytes,
             scale: result.scale,
             tuned_in_real_time: result.is_tuned,
         }

@@ -128,6 +128,7 @@ impl Virtual {
         let blocked = if network.blocking { network.latency } else { 0.0 };
         Ok(Hardware {
             processors,
+            threads: 1,
             collective: Collective::Local,
             batch: Seconds(costs.batch),
             message_cost: Seconds(costs.send + costs.receive + blocked),

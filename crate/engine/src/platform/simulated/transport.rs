@@ -183,6 +183,7 @@ impl Transport for SimulatedTransport {
             signal: self.signal_of(self.acting),
             gvt: self.actions.gvt(),
             lower_bound: self.actions.gvt().time(),
+            in_transit: f64::INFINITY,
             saved_states: self.saved_states,
             bytes: self.bytes,
             scale: self.actions.scale(),

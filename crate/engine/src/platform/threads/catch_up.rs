@@ -5,13 +5,14 @@
 use model::{Key, Seconds};
 
 use super::transport::ThreadTransport;
+use crate::platform::driver::LONGEST_WAIT_FOR_EVEN_SNAPSHOT;
 use crate::platform::worker::Worker;
 
 /// It is useful work, unless the leader is hopelessly far ahead.
 const LONGEST_CATCH_UP: Seconds = Seconds(12e-3);
 /// An uneven snapshot leaves the run no defence against a false lookahead. To avoid one it takes so
 /// many steps even on a busy machine, if they fit in so long.
-const LONGEST_CATCH_UP_IF_UNEVEN: (u32, Seconds) = (256, Seconds(1.0));
+const LONGEST_CATCH_UP_IF_UNEVEN: (u32, Seconds) = (256, LONGEST_WAIT_FOR_EVEN_SNAPSHOT);
 
 fn gvt(all: &Worker<ThreadTransport>) -> Key {
     all.processors.iter().map(|it| it.0.gvt()).fold(Key::ZERO, Key::max)

@@ -9,10 +9,10 @@ use model::{Error, Result, Seconds};
 
 use super::catch_up::{catch_up, furthest_commit};
 use super::pool::{Pool, PoolState};
-use super::shared::{Shared, View};
-use super::spawn::{cores, spawn};
+use super::shared::{Overview, Shared};
 use super::transport::ThreadTransport;
-use crate::config::{Fault, TimeSlice};
+use crate::comm::cores;
+use crate::config::{Fault, RunConfig, TimeSlice};
 use crate::metrics::RunMetrics;
 use crate::platform::driver::{Driver, Epoch, Quiescent};
 use crate::platform::worker::Worker;
@@ -25,14 +25,14 @@ const SPINS: u32 = 200;
 pub(crate) struct ThreadDriver {
     pool: Arc<Pool>,
     shared: Arc<Shared>,
-    view: View,
+    overview: Overview,
     /// How many threads there are. None means that the caller's own does the work.
     threads: Option<usize>,
     /// Whether the processors wait for the next advance.
     paused: bool,
     /// The clock, when it was last read.
     elapsed: Seconds,
-    catches_up: bool,
+    config: Arc<RunConfig>,
 }
 
 impl ThreadDriver {
@@ -46,10 +46,10 @@ impl ThreadDriver {
         let mut workers: Vec<_> =
             (0..count).map(|_| Worker::new(Vec::new(), spins, true)).collect();
         // Those without LPs only take part in the reduction, and ride with a neighbour.
-        let has_lps = |at: usize| !plan.placement.members[at].is_empty();
+        let has_lps = |at: usize| plan.placement.count_on(at) > 0;
         let (occupied, mut before) = ((0..processors.len()).filter(|&at| has_lps(at)).count(), 0);
         for mut processor in processors {
-            let mut transport = ThreadTransport::new(processor.id, &shared, &plan.config);
+            let mut transport = ThreadTransport::new(processor.id, &shared, plan);
             processor.publish(&mut transport);
             let worker = (before * count / occupied.max(1)).min(count - 1);
             before += usize::from(has_lps(processor.id));
@@ -62,8 +62,8 @@ impl ThreadDriver {
         });
         let (stop, changed) = Default::default();
         let pool = Arc::new(Pool { stop, scaling, state, changed });
-        let (view, catches_up) = (View::new(&shared), !plan.config.has(Fault::UnevenSnapshots));
-        Self { pool, shared, view, threads, paused: true, elapsed: Seconds::ZERO, catches_up }
+        let (overview, config) = (Overview::new(plan, protocol.signal), plan.config.clone());
+        Self { pool, shared, overview, threads, paused: true, elapsed: Seconds::ZERO, config }
     }
 
     fn resume(&mut self) {
@@ -76,9 +76,9 @@ impl ThreadDriver {
         state.spawned = threads;
         drop(state);
         let (pool, shared) = (self.pool.clone(), self.shared.clone());
-        if let Err(error) = spawn(threads, Arc::new(move |index| pool.work(index, &shared))) {
+        let work = move |index| pool.work(index, &shared);
+        if let Err(error) = self.config.thread_pool.spawn(threads, work) {
             let mut state = lock(&self.pool.state);
-            // A thread that has not started yet will find its worker gone, and leave.
             state.spawned = 0;
             state.panic = Some(format!("a thread could not be started: {error}"));
             self.pool.stop.store(true, Relaxed);
@@ -125,7 +125,7 @@ impl Driver for ThreadDriver {
     }
 
     fn read(&mut self) -> Vec<Reading> {
-        self.view.read_all()
+        self.overview.read(&self.shared)
     }
 
     fn take_profiles(&mut self) -> Vec<Profile> {
@@ -141,17 +141,18 @@ impl Driver for ThreadDriver {
         let ended = state.ended();
         let workers = state.workers.iter_mut().filter_map(Option::take);
         let mut all = Worker::new(workers.flat_map(|it| it.processors).collect(), u32::MAX, true);
-        if ended.is_none() && self.catches_up {
+        if ended.is_none() && !self.config.has(Fault::UnevenSnapshots) {
             catch_up(&mut all);
         }
         if furthest_commit(&all).is_some() {
             all.processors.iter_mut().for_each(|it| it.0.commit_to_lower_bound());
         }
         let stopped = state.origin.filter(|_| self.threads.is_some()).map(Seconds::elapsed);
+        let in_transit = all.processors.iter_mut().flat_map(|it| it.1.take_packets()).collect();
         let mut processors: Vec<_> = all.processors.into_iter().map(|pair| pair.0).collect();
         exchange_final_messages(&mut processors);
         let seconds = ended.or(stopped).unwrap_or(self.elapsed);
-        Ok(Quiescent { processors, in_transit: self.shared.take_packets(), seconds })
+        Ok(Quiescent { processors, in_transit, seconds })
     }
 }
 

@@ -8,8 +8,8 @@ mod catch_up;
 mod driver;
 mod mailbox;
 mod pool;
+mod ring;
 mod shared;
-mod spawn;
 mod transport;
 
 use model::limits::MAX_THREADS;
@@ -18,10 +18,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub(super) use self::driver::ThreadDriver;
-pub(super) use self::spawn::cores;
-#[cfg(target_family = "wasm")]
-pub use self::spawn::{Task, set_workers};
 use super::driver::{real_hardware, within_limit};
+use crate::comm::{cores, most_threads};
 use crate::config::{EpochPlan, Hardware};
 
 /// A cache miss on each side, a share of a batch, and the risk of a rollback.
@@ -48,13 +46,15 @@ impl Threads {
             return Err(Error::at("threads", format!("the limit is 1 to {MAX_THREADS} threads")));
         }
         let processors = self.processors.unwrap_or(cores().clamp(1, MAX_THREADS));
-        Ok(real_hardware(within_limit(processors, MAX_THREADS, "threads")?, MESSAGE_COST))
+        let hardware =
+            real_hardware(within_limit(processors, MAX_THREADS, "threads")?, MESSAGE_COST);
+        Ok(Hardware { threads: self.threads.unwrap_or(cores()).min(most_threads()), ..hardware })
     }
 
     /// How many threads an epoch gets.
-    pub(super) fn count_for(&self, plan: &EpochPlan, report: &mut Report) -> usize {
-        let occupied = plan.placement.members.iter().filter(|lps| !lps.is_empty()).count().max(1);
-        let threads = self.threads.unwrap_or(cores()).min(spawn::most_threads()).min(occupied);
+    pub(super) fn count_for(plan: &EpochPlan, report: &mut Report) -> usize {
+        let occupied = (0..plan.processors()).filter(|&at| plan.placement.count_on(at) > 0).count();
+        let threads = plan.config.hardware.threads.min(occupied).max(1);
         if threads < occupied {
             let note =
                 format!("The {} processors took turns on {threads} threads.", plan.processors());

@@ -2,16 +2,16 @@
 
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use crossbeam_utils::CachePadded;
 use kernel::guarded;
 use model::Seconds;
 
-use super::shared::{Shared, View};
+use super::shared::Shared;
 use super::transport::ThreadTransport;
 use crate::platform::worker::Worker;
-use crate::protocol::tuner::{Scaling, Totals};
+use crate::protocol::tuner::Scaling;
 use crate::sync::lock;
 
 /// The first thread consults the tuner once in so many steps.
@@ -46,7 +46,7 @@ impl PoolState {
 }
 
 impl Pool {
-    pub fn work(&self, index: usize, shared: &Arc<Shared>) {
+    pub fn work(&self, index: usize, shared: &Shared) {
         let mut state = lock(&self.state);
         let Some(mut worker) = state.workers[index].take() else { return };
         state.started += 1;
@@ -61,12 +61,12 @@ impl Pool {
             std::thread::yield_now();
         };
         worker.processors.iter_mut().for_each(|(_, transport)| transport.origin = origin);
-        let (mut view, mut steps) = (View::new(shared), 0u32);
+        let mut steps = 0u32;
         let outcome = guarded(|| {
             while !self.stop.load(Relaxed) && worker.step() {
                 steps = steps.wrapping_add(1);
                 if index == 0 && steps.is_multiple_of(TUNING_STRIDE) {
-                    let totals = || Some((Seconds::now() - origin, Totals::of(view.refresh())));
+                    let totals = || Some((Seconds::now() - origin, shared.totals()?));
                     shared.set_scale(self.scaling.tune(totals));
                 }
             }

@@ -1,4 +1,4 @@
-//! The shared memory of a run on threads, and a reader's copy of it.
+//! The shared memory of a run on threads, and readers' copies of it.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -10,8 +10,13 @@ use model::Key;
 
 use super::mailbox::Mailbox;
 use crate::comm::Packet;
+use crate::config::EpochPlan;
+use crate::protocol::tuner::Totals;
 use crate::sync::shared_memory_gvt::Rounds;
-use crate::sync::{Channels, FEW_PROCESSORS, Reading, Reduction, Signal, Slot, StateVector};
+use crate::sync::{
+    Channels, FEW_PROCESSORS, MinTree, Reading, Reduction, ReductionNetwork, Signal, Slot,
+    StateVector,
+};
 
 /// A step reads so many slots in turn, and as many again of those that seem to be furthest behind.
 const SLOTS_PER_STEP: usize = 4;
@@ -21,12 +26,12 @@ pub(super) struct Shared {
     pub vectors: Vec<Slot<7>>,
     /// Apart from the cell, because they are seldom read.
     pub gauges: Vec<Slot<9>>,
-    pub rounds: Rounds,
+    /// They also add up the tuner's totals.
+    pub rounds: Rounds<8>,
     pub mailboxes: Vec<Mailbox<Packet>>,
     /// s, and whether it is tuned. They only throttle and order nothing, so they are relaxed.
     scale: CachePadded<(AtomicU64, AtomicBool)>,
     signal: Signal,
-    predecessors: Vec<Vec<bool>>,
     lookaheads: Vec<f64>,
 }
 
@@ -39,10 +44,11 @@ impl Shared {
             vectors: each(channels.processors),
             gauges: each(channels.processors),
             rounds: Rounds::new(channels.processors),
-            mailboxes: each(channels.processors),
+            mailboxes: (0..channels.processors)
+                .map(|_| Mailbox::new(channels.processors))
+                .collect(),
             scale: CachePadded::default(),
             signal,
-            predecessors: channels.predecessors(signal.global),
             lookaheads: channels.least_lookaheads(),
         }
     }
@@ -55,62 +61,50 @@ impl Shared {
         }
     }
 
-    /// Empties every mailbox.
-    pub fn take_packets(&self) -> Vec<Packet> {
-        let take = |mailbox: &Mailbox<Packet>| {
-            let mut packets = Vec::new();
-            mailbox.take(&mut packets);
-            packets
-        };
-        self.mailboxes.iter().flat_map(take).collect()
+    pub fn totals(&self) -> Option<Totals> {
+        self.rounds.result().map(|(gvt, sums)| Totals::new(gvt, sums))
     }
 }
 
-/// A reader's copy of the cell. A slot that is being written keeps its last value.
+/// One processor's copy of the cell. A slot that is being written keeps its last value.
 pub(super) struct View {
     pub shared: Arc<Shared>,
-    /// Their signals are filled in only when all are read.
-    readings: Vec<Reading>,
-    /// What each vector adds to a signal.
-    inputs: Vec<f64>,
+    own: usize,
+    vectors: Vec<StateVector>,
+    precedes: Vec<bool>,
+    /// What each predecessor adds to the signal, with its number.
+    inputs: MinTree<(f64, usize)>,
     /// Saved states and bytes, summed over the vectors.
     sums: (u64, u64),
     next_in_turn: usize,
 }
 
 impl View {
-    pub fn new(shared: &Arc<Shared>) -> Self {
-        let count = shared.vectors.len();
-        Self {
-            shared: shared.clone(),
-            readings: vec![Reading::default(); count],
-            inputs: vec![0.0; count],
-            sums: (0, 0),
-            next_in_turn: 0,
-        }
+    pub fn new(shared: &Arc<Shared>, channels: &Channels, own: usize) -> Self {
+        let (count, precedes) =
+            (channels.processors, channels.predecessors(own, shared.signal.global));
+        let mut inputs = MinTree::new(count, (f64::INFINITY, own));
+        (0..count).filter(|&at| precedes[at]).for_each(|at| inputs.set(at, (0.0, at)));
+        let (shared, vectors) = (shared.clone(), vec![StateVector::default(); count]);
+        Self { shared, own, vectors, precedes, inputs, sums: (0, 0), next_in_turn: 0 }
     }
 
     fn read(&mut self, at: usize) {
         if let Some(new) = self.shared.vectors[at].read().map(cast::<_, StateVector>) {
-            let old = std::mem::replace(&mut self.readings[at].vector, new);
+            let old = std::mem::replace(&mut self.vectors[at], new);
             self.sums.0 = self.sums.0 - old.saved_states + new.saved_states;
             self.sums.1 = self.sums.1 - old.bytes + new.bytes;
-            self.inputs[at] = self.shared.signal.input(&new, self.shared.lookaheads[at]);
+            if self.precedes[at] {
+                self.inputs
+                    .set(at, (self.shared.signal.input(&new, self.shared.lookaheads[at]), at));
+            }
         }
-    }
-
-    /// The predecessor that is furthest behind, and so gives the signal.
-    fn laggard(&self, processor: usize) -> (usize, f64) {
-        let inputs = self.inputs.iter().zip(&self.shared.predecessors[processor]).enumerate();
-        inputs.fold((processor, f64::INFINITY), |least, (at, (&input, &precedes))| {
-            if precedes && input < least.1 { (at, input) } else { least }
-        })
     }
 
     /// However many processors there are, it reads few of their cache lines: times mostly rise, so
     /// a stale copy soon seems furthest behind, and is read for that.
-    pub fn look(&mut self, processor: usize) {
-        let count = self.readings.len();
+    pub fn look(&mut self) {
+        let count = self.vectors.len();
         if count <= FEW_PROCESSORS {
             return (0..count).for_each(|at| self.read(at));
         }
@@ -118,47 +112,58 @@ impl View {
             self.next_in_turn = (self.next_in_turn + 1) % count;
             self.read(self.next_in_turn);
         }
-        self.read(processor);
+        self.read(self.own);
         for _ in 0..SLOTS_PER_STEP {
-            let (at, seeming) = self.laggard(processor);
+            let (seeming, at) = self.inputs.min();
             self.read(at);
-            if self.inputs[at] <= seeming {
+            if self.inputs.get(at).0 <= seeming {
                 break;
             }
         }
     }
 
-    /// As of the last look.
-    pub fn reduce(&self, processor: usize, gvt: Key) -> Reduction {
+    /// As of the last look. Among many, the bound on the others' work is GVT, from the tree of reports.
+    pub fn reduce(&self, gvt: Key) -> Reduction {
         let few =
-            self.readings.iter().enumerate().take_while(|_| self.readings.len() <= FEW_PROCESSORS);
-        let bounds =
-            few.map(|(at, it)| if at == processor { f64::MAX } else { it.vector.lower_bound });
-        let lower_bound = bounds.reduce(f64::min).unwrap_or(0.0);
+            self.vectors.iter().enumerate().take_while(|_| self.vectors.len() <= FEW_PROCESSORS);
+        let bounds = few.map(|(at, it)| if at == self.own { f64::MAX } else { it.lower_bound });
         Reduction {
-            signal: self.laggard(processor).1,
+            signal: self.inputs.min().0,
             gvt,
-            lower_bound: lower_bound.max(gvt.time()),
+            lower_bound: bounds.reduce(f64::min).unwrap_or(0.0).max(gvt.time()),
+            in_transit: f64::INFINITY,
             saved_states: self.sums.0,
             bytes: self.sums.1,
             scale: f64::from_bits(self.shared.scale.0.load(Relaxed)),
             tuned_in_real_time: self.shared.scale.1.load(Relaxed),
         }
     }
+}
 
-    pub fn refresh(&mut self) -> &[Reading] {
-        for at in 0..self.readings.len() {
-            self.read(at);
-            let gauges = &mut self.readings[at].gauges;
-            *gauges = self.shared.gauges[at].read().map_or(*gauges, cast);
-        }
-        &self.readings
+/// All that the processors have published, for whoever watches the run.
+pub(super) struct Overview {
+    readings: Vec<Reading>,
+    network: ReductionNetwork,
+}
+
+impl Overview {
+    pub fn new(plan: &EpochPlan, signal: Signal) -> Self {
+        let network = ReductionNetwork::new(&plan.channels, signal.global);
+        Self { readings: vec![Reading::default(); plan.processors()], network }
     }
 
-    pub fn read_all(&mut self) -> Vec<Reading> {
-        self.refresh();
-        let with_signal =
-            |(at, it): (usize, &Reading)| Reading { signal: self.laggard(at).1, ..*it };
-        self.readings.iter().enumerate().map(with_signal).collect()
+    pub fn read(&mut self, shared: &Shared) -> Vec<Reading> {
+        for (at, it) in self.readings.iter_mut().enumerate() {
+            it.vector = shared.vectors[at].read().map_or(it.vector, cast);
+            it.gauges = shared.gauges[at].read().map_or(it.gauges, cast);
+            let input = shared.signal.input(&it.vector, shared.lookaheads[at]);
+            self.network.set(at, input, &mut Vec::new());
+        }
+        let signal = |at| self.network.signal(self.network.group_of(at));
+        self.readings
+            .iter()
+            .enumerate()
+            .map(|(at, it)| Reading { signal: signal(at), ..*it })
+            .collect()
     }
 }

@@ -1,18 +1,21 @@
 //! One processor's transport in shared memory.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::Duration;
 
 use model::{Key, Seconds};
 
+use super::mailbox::Rings;
 use super::shared::{Shared, View};
 use crate::comm::{Packet, Transport};
-use crate::config::{Fault, FaultInjector, RunConfig};
+use crate::config::{EpochPlan, Fault, FaultInjector};
+use crate::protocol::tuner::Totals;
 use crate::sync::shared_memory_gvt::Participant;
 use crate::sync::{Gauges, Reduction, StateVector, Undelivered};
 
-/// The most mailboxes that one look at the undelivered sends reads.
-const POLLED_MAILBOXES: usize = 8;
+/// The most rings that one look at the undelivered sends reads.
+const POLLED_RINGS: usize = 8;
 /// A processor that has no need of GVT joins a round in one of so many steps.
 const STEPS_PER_UNNEEDED_ROUND: u32 = 8;
 
@@ -22,8 +25,9 @@ pub(super) struct ThreadTransport {
     /// The real time at which the run's clock read 0.
     pub origin: Seconds,
     participant: Participant,
-    /// Packets taken from the mailbox, the next one last.
-    arrivals: Vec<Packet>,
+    rings: Rings<Packet>,
+    /// Packets taken from the mailbox.
+    arrivals: VecDeque<Packet>,
     has_taken: bool,
     /// How many steps in a row have had no need of GVT.
     steps_without_gvt: u32,
@@ -34,13 +38,15 @@ pub(super) struct ThreadTransport {
 }
 
 impl ThreadTransport {
-    pub fn new(processor: usize, shared: &Arc<Shared>, config: &RunConfig) -> Self {
+    pub fn new(processor: usize, shared: &Arc<Shared>, plan: &EpochPlan) -> Self {
+        let config = &plan.config;
         Self {
             processor,
-            view: View::new(shared),
+            view: View::new(shared, &plan.channels, processor),
+            rings: Rings::new(processor, plan.processors()),
             origin: Seconds::now(),
             participant: Participant::new(processor),
-            arrivals: Vec::new(),
+            arrivals: VecDeque::new(),
             has_taken: false,
             steps_without_gvt: 0,
             undelivered: Undelivered::default(),
@@ -48,6 +54,12 @@ impl ThreadTransport {
             faults: config.options.faults.clone(),
             eager_gvt: config.has(Fault::EagerGvt),
         }
+    }
+
+    /// Empties its mailbox.
+    pub fn take_packets(&mut self) -> VecDeque<Packet> {
+        self.rings.take(&self.view.shared.mailboxes, &mut self.arrivals);
+        std::mem::take(&mut self.arrivals)
     }
 
     fn maybe_stall(&self) {
@@ -67,10 +79,9 @@ impl Transport for ThreadTransport {
     fn send(&mut self, to: usize, packet: Packet) {
         self.maybe_stall();
         let batch = packet.batch.as_ref().map(|batch| (batch.floor, packet.bytes() as u64));
-        let ticket = self.view.shared.mailboxes[to].post(packet);
+        let ticket = self.rings.post(&self.view.shared.mailboxes, to, packet);
         if let Some((floor, bytes)) = batch {
-            // The ticket also tells that all earlier ones have been taken.
-            self.undelivered.acknowledge(to, ticket);
+            self.undelivered.acknowledge(to, self.rings.taken_by(to));
             self.undelivered.sent(to, ticket, floor, bytes);
             if !self.eager_gvt {
                 self.participant.sent(floor);
@@ -84,18 +95,17 @@ impl Transport for ThreadTransport {
             if self.steps_without_gvt.is_multiple_of(STEPS_PER_UNNEEDED_ROUND) {
                 self.participant.join_round(&self.view.shared.rounds);
             }
-            self.view.look(self.processor);
+            self.view.look();
             self.maybe_stall();
-            self.view.shared.mailboxes[self.processor].take(&mut self.arrivals);
-            self.arrivals.reverse();
+            self.rings.take(&self.view.shared.mailboxes, &mut self.arrivals);
         }
-        let packet = self.arrivals.pop();
+        let packet = self.arrivals.pop_front();
         self.has_taken = packet.is_some();
         packet
     }
 
     fn undelivered(&mut self) -> &Undelivered {
-        self.undelivered.poll(POLLED_MAILBOXES, |to| self.view.shared.mailboxes[to].taken());
+        self.undelivered.poll(POLLED_RINGS, |to| self.rings.taken_by(to));
         &self.undelivered
     }
 
@@ -109,11 +119,11 @@ impl Transport for ThreadTransport {
             self.published = vector;
         }
         shared.gauges[self.processor].write(bytemuck::cast(gauges));
-        self.participant.report(&shared.rounds, floor);
+        self.participant.report(&shared.rounds, floor, &Totals::counts(&vector, &gauges));
     }
 
     fn reduce(&mut self) -> Reduction {
-        self.view.reduce(self.processor, self.participant.gvt())
+        self.view.reduce(self.participant.gvt())
     }
 
     fn need_gvt(&mut self, is_needed: bool) {
