@@ -214,7 +214,7 @@ export class AppView extends View {
     return html`<div class="app stack" @setup-error=${({ detail }: CustomEvent<SetupError>) => (this.problem = detail.error.message)}>
       <header><h2 class="title">${title}</h2>${paragraphs.map((text) => html`<p class="muted">${text}</p>`)}</header>
       ${outline?.error ? html`<p class="error" role="alert">The model has a mistake: ${outline.error.message}</p>` : nothing}
-      <div class="columns">
+      <div class="stack columns">
         <div class="stack">${outline ? [this.renderSettings(outline, model), tableForms(outline, model, setTables)] : nothing}</div>
         <div class="stack">${this.renderResults()} ${this.renderPicture(model)}</div>
       </div>

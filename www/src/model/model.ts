@@ -308,7 +308,7 @@ export class ModelView extends ComparingView {
       const title = this.example ?? titleOf(this.setup);
       return noScriptPanel(title, this.renderMenu(), () => this.openScript(EMPTY));
     }
-    return html`<div class="columns ${this.embedded ? "embedded" : ""}" aria-busy=${this.starting || (comparison?.busy ?? false)}>
+    return html`<div class="stack columns ${this.embedded ? "embedded" : ""}" aria-busy=${this.starting || (comparison?.busy ?? false)}>
       <section class="card stack source">
         ${this.renderToolbar(script.file, script.text)}
         <elastic-code .text=${live(script.text)} .mistake=${this.mistake} .parameters=${this.outline?.parameters ?? []}
