@@ -4,13 +4,14 @@ import { findChromiumForTests } from "./scripts/lib/system.mjs";
 
 const specs = (...names: string[]) => names.map((name) => `${name}.spec.ts`);
 
-/** Those of widgets and the API, which in a published build load an engine of their own. */
+/** Those of widgets, the API and the lab's start, which in a published build load the compact engine. */
 const ON_COMPACT_ENGINE = [
   "api",
   "docs",
   "experiment-api",
   "faults",
   "hosting",
+  "loading",
   "protocols",
   "release",
   "results",

@@ -1,5 +1,5 @@
 // npm run build [-- OPTION]: builds dist/, ready to publish. With an option, it builds target/site/.
-//   --lab      without the compact engine, so that widgets download the full one
+//   --lab      without the compact engine, so that widgets and the lab start on the full one
 //   --quick    the same, with an engine that compiles fast and runs slowly
 import { parseArgs } from "node:util";
 import { keepingLastAssets } from "./lib/assets.mjs";

@@ -29,7 +29,7 @@ const FULL = { profile: "wasm", folder: "wasm" };
 const BENCH = { ...FULL, cargoFlags: ["--features", "benchmarks"] };
 /** @type {Engine} */
 const QUICK = { profile: "dev", folder: "wasm" };
-/** What a widget downloads: compiled for size, and without experiments, scripts or the readers of files.
+/** What a widget downloads, and the lab starts on: compiled for size, and without experiments, scripts or the readers of files.
  * @type {Engine} */
 const COMPACT = {
   profile: "wasm-compact",

@@ -9,6 +9,7 @@ import {
   enter,
   expectWorkers,
   field,
+  fullEngineIn,
   linkTo,
   runInLab,
   savedScenario,
@@ -31,6 +32,13 @@ function withWorkerPrelude(prelude: string) {
   return { headers: ISOLATION, files, mend: () => Object.assign(files, { [name]: script }) };
 }
 
+/** Only the full engine's worker has the prelude. */
+async function runOnFullEngine(page: Page, url: string): Promise<void> {
+  await page.goto(url);
+  await fullEngineIn(page);
+  await button(page, "Run").click();
+}
+
 test("a worker that dies in mid-run takes the others with it, and the next run works", async ({
   page,
   host,
@@ -41,8 +49,7 @@ test("a worker that dies in mid-run takes the others with it, and the next run w
     let calls = 0;
     performance.now = () => { if (++calls > 200) throw new Error("panicked on purpose"); return now(); };
   }`);
-  await page.goto(`${await host(site)}${linkTo(ENDLESS, [{ kind: "elastic" }])}`);
-  await button(page, "Run").click();
+  await runOnFullEngine(page, `${await host(site)}${linkTo(ENDLESS, [{ kind: "elastic" }])}`);
   await expect(page.getByRole("alert")).toContainText("panicked on purpose");
   await expectUnharmed(page, ENDLESS);
   site.mend();
@@ -53,8 +60,7 @@ test("a worker that dies in mid-run takes the others with it, and the next run w
 test("a panic on one thread is reported with its message", async ({ page, host }) => {
   // Without a clock to read, the Rust code panics.
   const site = withWorkerPrelude('if (name === "elastic-thread-0") self.performance = undefined');
-  await page.goto(`${await host(site)}${linkTo(ENDLESS, [{ kind: "elastic" }])}`);
-  await button(page, "Run").click();
+  await runOnFullEngine(page, `${await host(site)}${linkTo(ENDLESS, [{ kind: "elastic" }])}`);
   await expect(page.getByRole("alert")).toContainText(/panicked at .*Performance/s);
   await expectUnharmed(page, ENDLESS);
 });
@@ -63,8 +69,7 @@ test("memory that runs out gives a message and keeps the scenario", async ({ pag
   const site = withWorkerPrelude(`const { Memory } = WebAssembly;
     WebAssembly.Memory = function (limits) { return new Memory({ ...limits, maximum: 512 }); }`);
   const large = { ...THREADED, model: { kind: "phold", lps: 20_000, population: 200 } } as const;
-  await page.goto(`${await host(site)}${linkTo(large, [{ kind: "elastic" }])}`);
-  await button(page, "Run").click();
+  await runOnFullEngine(page, `${await host(site)}${linkTo(large, [{ kind: "elastic" }])}`);
   await expect(page.getByRole("alert")).toContainText("ran out of memory");
   await expectUnharmed(page, large);
   await enter(field(page, "LPs"), "2");
@@ -77,8 +82,7 @@ test("a browser that refuses a gigabyte gets by with less", async ({ page, host 
       if (limits.maximum > 8192) throw new RangeError("could not allocate memory");
       return new Memory(limits);
     }`);
-  await page.goto(`${await host(site)}${linkTo(THREADED)}`);
-  await button(page, "Run").click();
+  await runOnFullEngine(page, `${await host(site)}${linkTo(THREADED)}`);
   await agreedDigest(page);
   await page.locator("section", { hasText: "End time" }).getByText("More").click();
   await expect(field(page, "Memory budget (bytes)")).toHaveAttribute("placeholder", "160 MiB");
@@ -91,8 +95,7 @@ const POOL_FAULTS = {
 
 for (const [fault, prelude] of Object.entries(POOL_FAULTS)) {
   test(`${fault} falls back to the virtual platform`, async ({ page, host }) => {
-    await page.goto(`${await host(withWorkerPrelude(prelude))}${linkTo(THREADED)}`);
-    await button(page, "Run").click();
+    await runOnFullEngine(page, `${await host(withWorkerPrelude(prelude))}${linkTo(THREADED)}`);
     await agreedDigest(page);
     await expect(page.getByText("so this ran on the virtual platform")).toBeVisible();
     await expect(page.getByText("On 2 simulated processors.")).toBeVisible();

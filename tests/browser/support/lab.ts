@@ -69,6 +69,11 @@ export async function savedScenario(page: Page): Promise<Scenario> {
   return JSON.parse(String(await downloaded(page.getByRole("button", { name: /^Scenario/ }))));
 }
 
+/** Waits until the lab has moved to the full engine, which alone has scripts among its examples. */
+export function fullEngineIn(page: Page): Promise<void> {
+  return expect(page.locator('#preset [value="script-stations"]')).toBeAttached();
+}
+
 export function expectWorkers(page: Page, count: number): Promise<void> {
   return expect.poll(() => page.workers().length).toBe(count);
 }

@@ -1,7 +1,10 @@
 import {
   ElasticError,
+  type Engine,
+  hasThreads,
   isMachineBusy,
   isQuestion,
+  onOneEngine,
   type Progress,
   type Protocol,
   type Result,
@@ -66,6 +69,8 @@ export class Comparison {
   repeating = false;
   /** Whether other programs were using the cores. */
   crowded = false;
+  /** Whether its real times are those of the compact engine, standing in for the full one. */
+  compact = false;
   /** Set while the current run has no end in sight. */
   warning = "";
   /** The last comparison that had figures, until this one has its own. */
@@ -74,6 +79,7 @@ export class Comparison {
   private held: number | null = null;
   /** Every value at which the user has held it. */
   private readonly heldValues = new Set<number>();
+  private engine?: Engine;
   private readonly stopper = new AbortController();
   private current?: { entry: Entry; running: Running; stopper: AbortController };
 
@@ -107,6 +113,7 @@ export class Comparison {
       entry.times = known.times?.[index] ?? [];
     }
     this.crowded = known.crowded ?? false;
+    this.compact = known.compact ?? false;
   }
 
   /** The protocols, then the sequential run. */
@@ -132,6 +139,7 @@ export class Comparison {
       baseline: baseline?.error ? undefined : baseline?.result,
       times: all.map((entry) => entry.times),
       crowded,
+      compact: this.compact || undefined,
     };
   }
 
@@ -160,7 +168,16 @@ export class Comparison {
     return this;
   }
 
-  async start(): Promise<void> {
+  start(): Promise<void> {
+    return onOneEngine(JSON.stringify(this.setup), (engine, standsIn) => {
+      const { simulated, threaded } = platformTraits(this.setup.scenario);
+      this.compact = standsIn && !simulated && (!threaded || hasThreads());
+      return this.runAll(engine);
+    });
+  }
+
+  private async runAll(engine: Engine): Promise<void> {
+    this.engine = engine;
     this.busy = true;
     for (const entry of this.all) entry.status = "waiting";
     // Time Warp may thrash for a long while, and should not keep the others from showing.
@@ -174,7 +191,7 @@ export class Comparison {
     const timed = this.entries.filter(({ status }) => status === "done");
     const threads = Math.max(0, ...timed.map(({ result }) => realThreadsOf(result)));
     if (threads > 0 && !this.stopped)
-      this.crowded = await isMachineBusy(threads, this.stopper.signal);
+      this.crowded = await isMachineBusy(threads, this.stopper.signal, engine);
     this.busy = false;
   }
 
@@ -240,6 +257,7 @@ export class Comparison {
             onProgress?.(progress);
           },
         },
+        this.engine,
       );
       if (this.held !== null) running.setScale(this.held);
       this.current = { entry, running, stopper };

@@ -10,6 +10,9 @@ import type { Comparison, Entry } from "./comparison";
 import { safeShareOf } from "./safe-events";
 import { rangeOf, secondsOf, speedupOf, verdictOf } from "./timing";
 
+const ON_COMPACT_ENGINE =
+  "These times are from a compact engine, which starts sooner but can take twice as long or more. Runs that begin after the full engine has loaded use that.";
+
 export function nameOf({ color, label }: Entry): TemplateResult {
   return html`${swatch(color)} ${label}`;
 }
@@ -56,12 +59,13 @@ function figuresOf(entry: Entry, baseline?: Entry) {
   );
 }
 
-function csvButton(entries: Entry[], baseline: Entry | undefined, clock: string) {
+function csvButton(entries: Entry[], baseline: Entry | undefined, clock: string, compact: boolean) {
   const records = entries.map((entry) => ({
     protocol: entry.label,
     status: entry.status,
     clock: clock.toLowerCase(),
     ...figuresOf(entry, baseline),
+    ...(compact && { engine: "compact" }),
   }));
   const keys = [...new Set(records.flatMap(Object.keys))];
   const rows = () => [keys, ...records.map((one) => keys.map((key) => Reflect.get(one, key)))];
@@ -70,7 +74,7 @@ function csvButton(entries: Entry[], baseline: Entry | undefined, clock: string)
     : nothing;
 }
 
-export function summaryTable({ entries, baseline, all }: Comparison, clock: string) {
+export function summaryTable({ entries, baseline, all, compact }: Comparison, clock: string) {
   const longest = Math.max(...all.map((entry) => rangeOf(entry)[1])) || 1;
   const share = (seconds: number) => `${(100 * seconds) / longest}%`;
   const hasSafe = entries.some(({ result }) => safeShareOf(result));
@@ -115,8 +119,9 @@ export function summaryTable({ entries, baseline, all }: Comparison, clock: stri
   </table></div>
   <div class="row below-summary">
     <p class="hint">${runs > 1 ? `A time with a range is the median of ${runs} runs${runs > 3 ? "; the range leaves out the slowest" : ""}.` : ""}</p>
-    ${csvButton(baseline ? [...entries, baseline] : entries, baseline, clock)}
-  </div>`;
+    ${csvButton(baseline ? [...entries, baseline] : entries, baseline, clock, compact)}
+  </div>
+  ${compact ? html`<p class="note">${ON_COMPACT_ENGINE}</p>` : nothing}`;
 }
 
 /** What the times come to, and the way on to advice if `advise` is given. */

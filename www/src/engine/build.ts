@@ -1,13 +1,20 @@
 // The engine comes in two builds, and users make their own.
 import { compactWasm, compactWorker, fullWasm, fullWorker, ownWorker } from "./assets";
+import { deferred } from "./deferred";
 import { host, type Thread } from "./host";
 
 /** A download has stalled if nothing has come for this long. */
 const STALLED_MS = 900;
 
 export class Build {
+  state: "absent" | "loading" | "failed" | "loaded" = "absent";
+  /** Whether any work has been given to it, as opposed to its being fetched ahead. */
+  isNeeded = false;
+  /** Resolves when a download has succeeded, however many failed before. */
+  readonly arrival = deferred<void>();
+  /** The last one. `bytes` have come so far, as counted after unpacking. */
+  download?: { stopper: AbortController; heardAt: number; bytes: number };
   private compiled?: Promise<WebAssembly.Module>;
-  private download?: { stopper: AbortController; heardAt: number };
 
   constructor(
     readonly wasmUrl: string,
@@ -18,10 +25,17 @@ export class Build {
 
   /** The compiled wasm. After a failure, the next call tries again. */
   module(): Promise<WebAssembly.Module> {
-    this.compiled ??= this.compile().catch((error: Error) => {
-      this.compiled = undefined;
-      throw new Error(`The engine could not be loaded from ${this.wasmUrl}: ${error.message}`);
-    });
+    this.compiled ??= this.compile().then(
+      (module) => {
+        this.state = "loaded";
+        this.arrival.resolve();
+        return module;
+      },
+      (error: Error) => {
+        [this.compiled, this.state] = [undefined, "failed"];
+        throw new Error(`The engine could not be loaded from ${this.wasmUrl}: ${error.message}`);
+      },
+    );
     return this.compiled;
   }
 
@@ -32,9 +46,9 @@ export class Build {
   }
 
   private async compile(): Promise<WebAssembly.Module> {
-    const download = { stopper: new AbortController(), heardAt: performance.now() };
+    const download = { stopper: new AbortController(), heardAt: performance.now(), bytes: 0 };
     const { signal } = download.stopper;
-    this.download = download;
+    [this.download, this.state] = [download, "loading"];
     try {
       const response = await host.fetch(this.wasmUrl, { signal });
       if (!response.ok) throw new Error(`the server answered ${response.status}`);
@@ -42,11 +56,12 @@ export class Build {
         throw new Error(
           "the server sent an HTML page in its place, as for a missing file or a login",
         );
-      const hear = (until: number) => {
+      const hear = (until: number, bytes = 0) => {
         download.heardAt = until;
+        download.bytes += bytes;
       };
-      const listener = new WritableStream({
-        write: () => hear(performance.now()),
+      const listener = new WritableStream<Uint8Array>({
+        write: ({ length }) => hear(performance.now(), length),
         close: () => hear(Infinity),
       });
       // Only the response itself lets the browser cache the compiled code. It fails if the copy does.
@@ -64,6 +79,7 @@ export class Build {
   }
 
   startWorker(name: string): Thread {
+    this.isNeeded = true;
     return host.startWorker(this.workerUrl, name);
   }
 }
@@ -82,5 +98,5 @@ export function ownBuild(name: string): Build {
 
 /** Compiled for speed. */
 export const FULL = new Build(fullWasm, fullWorker);
-/** Compiled for size, and without experiments. */
-export const COMPACT = new Build(compactWasm, compactWorker);
+/** Compiled for size, and without experiments. A site that was built without it has the full one in its place. */
+export const COMPACT = compactWasm === fullWasm ? FULL : new Build(compactWasm, compactWorker);

@@ -4,16 +4,18 @@ import { bytesOf, fileAt, isWorkbook, openTable } from "./data";
 import { isQuestion } from "./error";
 import { host } from "./host";
 import { type Fields, toJson } from "./json";
-import { engine, engineFor, fullEngine, keepWorkers, switchTo } from "./shared";
+import { engine, engineFor, fullEngine, keepWorkers, offeringEngine, switchTo } from "./shared";
 import type { Graph, Layout, Outline, Preset, Scenario, Schema, Topology } from "./types";
 
 export * from "./data";
+export type { Engine } from "./engine";
 export { ElasticError, isQuestion } from "./error";
 export * from "./experiment";
 export { type Fields, isFields, isSame } from "./json";
 export * from "./picture";
 export * from "./reproduce";
 export { isMachineBusy, run, runBaseline, runRecorded } from "./run";
+export { engineForTiming, onOneEngine } from "./shared";
 export * from "./tables";
 export { hasThreads } from "./threads";
 export type * from "./types";
@@ -35,12 +37,12 @@ export function useEngine(url: string): void {
 
 /** The named scenarios. */
 export function presets(): Promise<Preset[]> {
-  return engine().query("presets");
+  return offeringEngine().query("presets");
 }
 
 /** The JSON Schema. The compact build describes only scenarios. */
 export function schema(): Promise<Schema> {
-  return engine().query("schema");
+  return offeringEngine().query("schema");
 }
 
 /** Checks a scenario, or finds a preset by name, and fills in the defaults. */

@@ -1,8 +1,8 @@
-import type { Job } from "./engine";
+import type { Engine, Job } from "./engine";
 import { host } from "./host";
 import { toJson } from "./json";
 import type { RunMode } from "./messages";
-import { engine, engineFor, ownEngine } from "./shared";
+import { engineFor, ownEngine } from "./shared";
 import { inTurn } from "./turns";
 import type { Result, Running, RunOptions, Scenario } from "./types";
 
@@ -11,34 +11,39 @@ const DEFAULT_TRACE_ENTRIES = 100_000;
 const BUSY_SHARE = 0.2;
 const PROBES = 3;
 
-/** Runs a scenario or a preset on whichever build the page uses. */
-export function run(scenario: Scenario | string, options: RunOptions = {}): Running {
-  return launch(scenario, options, {});
+/** Runs a scenario or a preset `on` an engine, or else on whichever the page uses. */
+export function run(scenario: Scenario | string, options: RunOptions = {}, on?: Engine): Running {
+  return launch(scenario, options, {}, on);
 }
 
 /** Runs it sequentially, on the kind of clock that it would have had. */
-export function runBaseline(scenario: Scenario, options: RunOptions): Running {
-  return launch(scenario, options, { baseline: true });
+export function runBaseline(scenario: Scenario, options: RunOptions, on?: Engine): Running {
+  return launch(scenario, options, { baseline: true }, on);
 }
 
 /** Runs it until its trace is full, if it does not end before. */
-export function runRecorded(scenario: Scenario, options: RunOptions): Running {
-  return launch(scenario, options, { endsWithTrace: true });
+export function runRecorded(scenario: Scenario, options: RunOptions, on?: Engine): Running {
+  return launch(scenario, options, { endsWithTrace: true }, on);
 }
 
 /** Whether other work keeps so many threads from running. The page's own drawing is soon over. */
-export function isMachineBusy(threads: number, signal: AbortSignal): Promise<boolean> {
+export function isMachineBusy(threads: number, signal: AbortSignal, on: Engine): Promise<boolean> {
   const probe = { type: "query", name: "lostShare", args: [threads], threads: true } as const;
   return inTurn(signal, async () => {
     for (let tries = 0; tries < PROBES; tries++) {
-      const share = await engine().request<number>(probe, { signal }).answer;
+      const share = await on.request<number>(probe, { signal }).answer;
       if (share < BUSY_SHARE || signal.aborted) return false;
     }
     return true;
   }).catch(() => false);
 }
 
-function launch(scenario: Scenario | string, options: RunOptions, mode: RunMode): Running {
+function launch(
+  scenario: Scenario | string,
+  options: RunOptions,
+  mode: RunMode,
+  on?: Engine,
+): Running {
   const { onProgress, signal } = options;
   const trace = options.trace === true ? DEFAULT_TRACE_ENTRIES : options.trace || undefined;
   let job: Job<Result> | undefined;
@@ -51,7 +56,7 @@ function launch(scenario: Scenario | string, options: RunOptions, mode: RunMode)
       const json = await host.withFiles(given);
       signal?.throwIfAborted();
       const request = { type: "run", scenario: json, trace, ...mode } as const;
-      const chosen = options.engine ? ownEngine(options.engine) : engineFor(json);
+      const chosen = options.engine ? ownEngine(options.engine) : (on ?? engineFor(json));
       job = chosen.request<Result>(request, { onProgress, signal });
       if (earlyScale !== null) job.setScale(earlyScale);
       return job.answer;

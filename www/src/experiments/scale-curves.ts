@@ -1,7 +1,15 @@
 // The curves over s of Srinivasan and Reynolds (1998).
 import { html } from "lit";
 import type { ChartData, Rule } from "../chart/data";
-import { numberAt, type Protocol, run, type Scenario, type SweepPoint, sweep } from "../engine";
+import {
+  engineForTiming,
+  numberAt,
+  type Protocol,
+  run,
+  type Scenario,
+  type SweepPoint,
+  sweep,
+} from "../engine";
 import { formatNumber, formatPercent, formatSeconds } from "../ui/format";
 import { protocolColor } from "../ui/protocols";
 import type { Launch } from "../view/job";
@@ -90,7 +98,7 @@ export class ScaleCurves extends Experiment<Question, SweepFindings> {
   private async tunedScale(scenario: Scenario, signal: AbortSignal): Promise<number | undefined> {
     const json = JSON.stringify(scenario);
     if (this.pilot?.scenario !== json) {
-      const { series } = await run(scenario, { signal });
+      const { series } = await run(scenario, { signal }, engineForTiming());
       signal.throwIfAborted();
       const scales = series.flatMap(({ scale }) => scale || []).sort((a, b) => a - b);
       this.pilot = { scenario: json, scale: scales[scales.length >> 1] };

@@ -26,6 +26,8 @@ export class Forms extends LitElement {
   @property({ attribute: false }) problem?: SetupError;
   /** Whether the model matters most, so that it and its run come before how that is done. */
   @property({ type: Boolean }) modelling = false;
+  /** Whether the full engine has arrived, whose schema has more kinds than the compact one's. */
+  @property({ attribute: false }) hasFullEngine = false;
   @state() private schema?: Schema;
   @state() private asJson = false;
   @state() private help = "";
@@ -34,20 +36,21 @@ export class Forms extends LitElement {
   private readonly defaults = new Defaults(this);
   private readonly units = new TimeUnits(this);
   private setAside?: { topology?: Topology; by: Scenario };
-  private loading = false;
+  private loading?: Promise<Schema>;
 
   override willUpdate(changed: PropertyValues): void {
-    if (this.schema || this.loading || !(changed.has("setup") || changed.has("problem"))) return;
-    this.loading = true;
-    scenarioSchema()
-      .then((schema) => {
-        this.schema = schema;
-      })
-      // The view says that the engine failed to load, and the next change tries again.
-      .catch(() => {})
-      .finally(() => {
-        this.loading = false;
-      });
+    const isDue = !this.loading && (changed.has("setup") || changed.has("problem"));
+    if (isDue || changed.has("hasFullEngine")) this.loadSchema();
+  }
+
+  private async loadSchema(): Promise<void> {
+    const loading = scenarioSchema();
+    this.loading = loading;
+    const schema = await loading.catch(() => undefined);
+    if (loading !== this.loading) return;
+    if (schema) this.schema = schema;
+    // The view says that the engine failed to load, and the next change tries again.
+    else this.loading = undefined;
   }
 
   override updated(): void {

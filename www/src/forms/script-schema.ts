@@ -78,6 +78,7 @@ async function withScript(schema: Schema, scenario: Scenario): Promise<Schema | 
 /** Follows a scenario's script with the schema. While the script has a mistake, the last one stays. */
 export class FittedSchema {
   private fitted?: Schema;
+  private schema?: Schema;
   private scenario?: Scenario;
 
   constructor(private readonly host: ReactiveControllerHost) {}
@@ -85,18 +86,18 @@ export class FittedSchema {
   of(schema: Schema, scenario: Scenario): Schema {
     const { model } = scenario;
     if (model?.kind !== "script") return schema;
-    if (model !== this.scenario?.model) this.follow(schema, scenario);
+    if (model !== this.scenario?.model || schema !== this.schema) this.follow(schema, scenario);
     return this.fitted ?? schema;
   }
 
   private async follow(schema: Schema, scenario: Scenario): Promise<void> {
     const pause = afterTyping(this.scenario, scenario);
-    this.scenario = scenario;
+    [this.schema, this.scenario] = [schema, scenario];
     await pause;
     if (scenario !== this.scenario) return;
     // The view says that the engine has failed.
     const fitted = await withScript(schema, scenario).catch(() => undefined);
-    if (scenario !== this.scenario || !fitted) return;
+    if (scenario !== this.scenario || schema !== this.schema || !fitted) return;
     this.fitted = fitted;
     this.host.requestUpdate();
   }

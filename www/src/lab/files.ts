@@ -164,7 +164,7 @@ function readResults(
     throw new Error(`${name} was saved by a newer version of the lab.`);
   const isListOf = (list: unknown, isItem: (item: never) => boolean) =>
     Array.isArray(list) && list.every(isItem as (item: unknown) => boolean);
-  const { baseline, times, crowded, errors, steered } = saved;
+  const { baseline, times, crowded, compact, errors, steered } = saved;
   const isWhole =
     isListOf(results, (result) => result === null || isResult(result)) &&
     (!baseline || isResult(baseline)) &&
@@ -177,7 +177,7 @@ function readResults(
   });
   const setup = isWhole && (saved.setup ?? ran());
   if (isSetup(setup) && setup.protocols.length === results.length)
-    return { setup, results, baseline, times, crowded, errors, steered };
+    return { setup, results, baseline, times, crowded, compact, errors, steered };
   throw new Error(`${name} looks like saved results, but parts of them are missing.`);
 }
 

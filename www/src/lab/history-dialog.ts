@@ -65,7 +65,7 @@ export class HistoryDialog extends Dialog {
     return html`<li><button @click=${pick}>
       <span class="row apart"><b>${example ?? titleOf(setup)}</b><span class="hint">${when}</span></span>
       <span ?hidden=${!difference}>${difference}</span>
-      <span class="hint">${factsOf(item)}</span>
+      <span class="hint">${factsOf(item)}${item.compact ? " · on the slower, compact engine" : ""}</span>
       <span class="row hint">${times}${sequential}</span>
     </button></li>`;
   }

@@ -26,6 +26,7 @@ import { undoByKey } from "../view/undo";
 import { resultsSaver, type Saver } from "../view/view";
 import "./drafts-dialog";
 import type { DraftsDialog } from "./drafts-dialog";
+import { chooseEngineFor, EngineLoader } from "./engine-loader";
 import { FileDrop } from "./file-drop";
 import { openFiles } from "./files";
 import "./gallery-dialog";
@@ -49,6 +50,7 @@ export class Lab extends LitElement {
 
   @property({ reflect: true }) theme = storedTheme();
   @state() private presets: Preset[] = [];
+  @state() private hasAllPresets = false;
   @state() private problem?: SetupError;
   @state() private message?: { text: unknown; look: "error" | "note" };
   /** The question of a trace, which must be answered before it can be opened. */
@@ -63,9 +65,14 @@ export class Lab extends LitElement {
 
   private readonly drop = new FileDrop(this, (files) => this.open(files));
   private readonly defaults = new Defaults(this);
+  private readonly engines: EngineLoader = new EngineLoader(this, {
+    arrived: () => this.loadPresets(),
+    recovered: () => this.work.retry(),
+  });
   private readonly work = new Work(this, {
     changed: () => {
       this.problem = this.message = this.unopened = undefined;
+      this.engines.prepare(this.work.place.setup);
       this.loadPresets();
     },
     failed: (text) => (this.message = { text, look: "error" }),
@@ -76,14 +83,22 @@ export class Lab extends LitElement {
     addEventListener("keydown", (event) => this.view.standalone || undoByKey(event, this.step));
   }
 
+  override willUpdate(): void {
+    chooseEngineFor(this.view.id);
+  }
+
   override updated(changed: PropertyValues): void {
     if (changed.has("theme")) announceTheme();
     document.title = this.pageTitle;
   }
 
-  /** Not only at first, in case the engine failed to load then. */
+  /** Not only at first, in case the engine failed to load then, or was the compact one. */
   private async loadPresets(): Promise<void> {
-    if (this.presets.length === 0) this.presets = papersLast(await presets().catch(() => []));
+    if (this.hasAllPresets) return;
+    const { hasFullEngine } = this.engines;
+    const all = await presets().catch(() => []);
+    if (all.length > this.presets.length) this.presets = papersLast(all);
+    this.hasAllPresets ||= hasFullEngine && all.length > 0;
   }
 
   private get view() {
@@ -217,7 +232,12 @@ export class Lab extends LitElement {
   }
 
   private renderSidebar({ setup, preset }: Revision) {
-    const choices = { presets: this.presets, preset, description: this.example?.description };
+    const choices = {
+      presets: this.presets,
+      isComplete: this.hasAllPresets,
+      preset,
+      description: this.example?.description,
+    };
     const start = startPanel(choices, this.undoing, this.folded, {
       choose: (name) => this.choosePreset(name),
       browse: () => this.galleryDialog.show(),
@@ -228,7 +248,8 @@ export class Lab extends LitElement {
     });
     return html`<aside aria-label="Setup" class=${this.folded ? "folded" : ""} ?hidden=${!this.hasSidebar}>
       ${start}
-      <elastic-forms .setup=${setup} ?modelling=${this.view.side === "Modelling"} .problem=${isQuestion(this.problem?.error) ? undefined : this.problem}></elastic-forms>
+      <elastic-forms .setup=${setup} .hasFullEngine=${this.engines.hasFullEngine}
+        ?modelling=${this.view.side === "Modelling"} .problem=${isQuestion(this.problem?.error) ? undefined : this.problem}></elastic-forms>
     </aside>`;
   }
 
@@ -262,6 +283,7 @@ export class Lab extends LitElement {
     const { message } = this;
     const overreach = this.view.standalone ? undefined : this.defaults.overreach(setup.scenario);
     return html`
+      ${this.engines.notice()}
       <p class="note" ?hidden=${hasThreads() || this.view.hasOwnForm}>
         This page has no threads, because the browser gives it no shared memory. Runs use the virtual
         platform instead. ${manualLink("embedding#hosting", "How to get threads")}
@@ -308,7 +330,7 @@ export class Lab extends LitElement {
         @setup-change=${(event: CustomEvent<SetupChange>) => this.change(event.detail)}
         @setup-error=${(event: CustomEvent<SetupError>) => (this.problem = event.detail ?? undefined)}>
         ${current && this.isOpening ? welcome(ways) : nothing}
-        ${current ? [this.renderSidebar(current), this.renderView(current)] : nothing}
+        ${current ? [this.renderSidebar(current), this.renderView(current)] : html`<div class="waiting">${this.engines.notice()}</div>`}
       </div>
       <div class="dropping" ?hidden=${!this.drop.hovering}>Drop it to run it</div>
       <elastic-share .place=${work.place}></elastic-share>

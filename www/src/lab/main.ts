@@ -1,5 +1,4 @@
 import { useEngine } from "../engine";
-import { fullEngine } from "../engine/shared";
 import { trustedEngine } from "../view/engine-choice";
 import { reloadForThreads } from "./isolation";
 import { Lab } from "./lab";
@@ -9,10 +8,6 @@ async function start(): Promise<void> {
   const isReloading = reloadForThreads();
   const engine = await trustedEngine();
   if (engine) useEngine(engine);
-  // The download starts now; a failure is reported by the first call that needs it.
-  fullEngine()
-    .build.module()
-    .catch(() => {});
   if (!(await isReloading)) document.body.replaceChildren(new Lab());
 }
 

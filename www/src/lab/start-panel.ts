@@ -1,5 +1,5 @@
 // The top of the sidebar: the examples, and the way to the user's own file.
-import { html, type TemplateResult } from "lit";
+import { html, nothing, type TemplateResult } from "lit";
 import { live } from "lit/directives/live.js";
 import type { Preset } from "../engine";
 import { inputOf } from "../ui/controls";
@@ -8,6 +8,8 @@ import { type Undoing, undoButtons } from "../view/undo";
 
 export interface Examples {
   presets: Preset[];
+  /** Whether those that need the full engine are among them. */
+  isComplete: boolean;
   /** The name of the one on show. */
   preset?: string;
   description?: string;
@@ -24,7 +26,7 @@ export interface StartActions {
 
 /** `folded` hides the forms, on a narrow screen only. */
 export function startPanel(
-  { presets, preset, description }: Examples,
+  { presets, isComplete, preset, description }: Examples,
   undoing: Undoing,
   folded: boolean,
   actions: StartActions,
@@ -36,6 +38,7 @@ export function startPanel(
     <select id="preset" @change=${(event: Event) => actions.choose(inputOf(event).value)}>
       <option value="" disabled .selected=${live(!preset)}>Choose…</option>
       ${[...Map.groupBy(presets, ({ group }) => group)].map(([group, members]) => html`<optgroup label=${group}>${members.map(option)}</optgroup>`)}
+      ${isComplete ? nothing : html`<option disabled>More come with the full engine…</option>`}
     </select>
     <button class="browse" @click=${actions.browse}>Gallery</button>
     <p class="hint" ?hidden=${!description}>${description}</p>

@@ -96,6 +96,12 @@ export class Work {
     this.document.step(by);
   }
 
+  /** Opens what could not be opened for want of an engine. */
+  retry(): void {
+    if (this.standIn && this.standIn === this.document.current) this.followAddress();
+    else this.follow();
+  }
+
   async keepOutcome(outcome: Outcome, example?: string): Promise<void> {
     this.noteOutcome(outcome);
     this.host.requestUpdate();

@@ -1,6 +1,14 @@
 // Runs a scenario with its trace on.
 
-import { layout, type Progress, type Result, runRecorded, type Scenario } from "../engine";
+import {
+  engineForTiming,
+  layout,
+  type Progress,
+  type Result,
+  runRecorded,
+  type Scenario,
+} from "../engine";
+import { platformTraits } from "../setup/platforms";
 import { processorsOf, usesThreads } from "../setup/setup";
 import { nextTask } from "../ui/slices";
 import { readRecording } from "./read";
@@ -32,7 +40,8 @@ export async function record(
   signal: AbortSignal,
   onProgress: (progress: Progress) => void,
 ): Promise<[take: Take, withTrace: Result]> {
-  const whole = await runRecorded(scenario, { trace: entries, signal, onProgress });
+  const engine = platformTraits(scenario).simulated ? undefined : engineForTiming();
+  const whole = await runRecorded(scenario, { trace: entries, signal, onProgress }, engine);
   signal.throwIfAborted();
   const { trace, ...result } = whole;
   if (!trace) throw new Error("The run gave no trace.");

@@ -42,4 +42,6 @@ export interface Outcome {
   times?: number[][];
   /** Whether other programs were using the cores. */
   crowded?: boolean;
+  /** Whether its real times are those of the compact engine, standing in for the full one. */
+  compact?: boolean;
 }

@@ -26,7 +26,7 @@ export function saveExperiment(setup: Setup, state: ViewState, definition?: obje
 }
 
 export function saveResults(outcome: Outcome): void {
-  const { setup, results, errors, steered, baseline, times, crowded } = outcome;
-  const figures = { results, errors, steered, baseline, times, crowded, setup };
+  const { setup, results, errors, steered, baseline, times, crowded, compact } = outcome;
+  const figures = { results, errors, steered, baseline, times, crowded, compact, setup };
   download("results.json", `${JSON.stringify({ version: RESULTS_VERSION, ...figures })}\n`);
 }
