@@ -24,15 +24,21 @@ async function expectUnharmed(page: Page, scenario: Scenario, workers = 0): Prom
   await expect.poll(async () => (await setupIn(page.url()))?.scenario).toEqual(scenario);
 }
 
-/** A site whose worker script runs `prelude` first. */
+/** A site whose worker scripts run `prelude` first. */
 function withWorkerPrelude(prelude: string) {
-  const name = `assets/${readdirSync(join(DIST, "assets")).find((file) => file.startsWith("worker-full"))}`;
-  const script = readFileSync(join(DIST, name), "utf8");
-  const files = { [name]: `${prelude};${script}` };
-  return { headers: ISOLATION, files, mend: () => Object.assign(files, { [name]: script }) };
+  const names = readdirSync(join(DIST, "assets")).filter((file) => file.startsWith("worker-"));
+  const scripts = (first: string) =>
+    Object.fromEntries(
+      names.map((name) => [
+        `assets/${name}`,
+        `${first};${readFileSync(join(DIST, "assets", name))}`,
+      ]),
+    );
+  const files = scripts(prelude);
+  return { headers: ISOLATION, files, mend: () => Object.assign(files, scripts("")) };
 }
 
-/** Only the full engine's worker has the prelude. */
+/** A run that began on the compact engine would leave the full one's worker beside its own. */
 async function runOnFullEngine(page: Page, url: string): Promise<void> {
   await page.goto(url);
   await fullEngineIn(page);
@@ -174,6 +180,7 @@ for (const [fault, script] of Object.entries(STORAGE_FAULTS)) {
 
 test("pressing Run and Stop 100 times leaves no more workers than once", async ({ page }) => {
   await page.goto(`/${linkTo(ENDLESS, [{ kind: "elastic" }])}`);
+  await fullEngineIn(page);
   for (let round = 0; round < 100; round++) {
     await button(page, "Run").press("Enter");
     await button(page, "Stop").press("Enter");

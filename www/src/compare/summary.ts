@@ -11,7 +11,7 @@ import { safeShareOf } from "./safe-events";
 import { rangeOf, secondsOf, speedupOf, verdictOf } from "./timing";
 
 const ON_COMPACT_ENGINE =
-  "These times are from a compact engine, which starts sooner but can take twice as long or more. Runs that begin after the full engine has loaded use that.";
+  "These times are from a compact engine, which loads sooner but can be less than half as fast. Run uses the full one once that has loaded.";
 
 export function nameOf({ color, label }: Entry): TemplateResult {
   return html`${swatch(color)} ${label}`;
@@ -121,7 +121,7 @@ export function summaryTable({ entries, baseline, all, compact }: Comparison, cl
     <p class="hint">${runs > 1 ? `A time with a range is the median of ${runs} runs${runs > 3 ? "; the range leaves out the slowest" : ""}.` : ""}</p>
     ${csvButton(baseline ? [...entries, baseline] : entries, baseline, clock, compact)}
   </div>
-  ${compact ? html`<p class="note">${ON_COMPACT_ENGINE}</p>` : nothing}`;
+  ${compact ? html`<p class="hint">${ON_COMPACT_ENGINE}</p>` : nothing}`;
 }
 
 /** What the times come to, and the way on to advice if `advise` is given. */
