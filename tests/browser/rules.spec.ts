@@ -111,6 +111,7 @@ test("the share of safe events is shown, and one step switches them off", async 
   const safe = (name: string) => rowOf(page, name).locator("td").nth(3);
   const { safe_events, committed_events } = commandOn("run", { ...scenario, protocol: window });
   await expect(safe("YAWNS")).toHaveText(/^100/);
+  await expect(safe("Window")).toHaveText(/^\d/);
   expect(Number.parseFloat(await safe("Window").innerText())).toBeCloseTo(
     (100 * safe_events) / committed_events,
     0,
