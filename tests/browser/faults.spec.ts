@@ -9,6 +9,7 @@ import {
   enter,
   expectWorkers,
   field,
+  fullEngineIn,
   linkTo,
   runInLab,
   savedScenario,
@@ -23,12 +24,25 @@ async function expectUnharmed(page: Page, scenario: Scenario, workers = 0): Prom
   await expect.poll(async () => (await setupIn(page.url()))?.scenario).toEqual(scenario);
 }
 
-/** A site whose worker script runs `prelude` first. */
+/** A site whose worker scripts run `prelude` first. */
 function withWorkerPrelude(prelude: string) {
-  const name = `assets/${readdirSync(join(DIST, "assets")).find((file) => file.startsWith("worker-full"))}`;
-  const script = readFileSync(join(DIST, name), "utf8");
-  const files = { [name]: `${prelude};${script}` };
-  return { headers: ISOLATION, files, mend: () => Object.assign(files, { [name]: script }) };
+  const names = readdirSync(join(DIST, "assets")).filter((file) => file.startsWith("worker-"));
+  const scripts = (first: string) =>
+    Object.fromEntries(
+      names.map((name) => [
+        `assets/${name}`,
+        `${first};${readFileSync(join(DIST, "assets", name))}`,
+      ]),
+    );
+  const files = scripts(prelude);
+  return { headers: ISOLATION, files, mend: () => Object.assign(files, scripts("")) };
+}
+
+/** A run that began on the compact engine would leave the full one's worker beside its own. */
+async function runOnFullEngine(page: Page, url: string): Promise<void> {
+  await page.goto(url);
+  await fullEngineIn(page);
+  await button(page, "Run").click();
 }
 
 test("a worker that dies in mid-run takes the others with it, and the next run works", async ({
@@ -41,8 +55,7 @@ test("a worker that dies in mid-run takes the others with it, and the next run w
     let calls = 0;
     performance.now = () => { if (++calls > 200) throw new Error("panicked on purpose"); return now(); };
   }`);
-  await page.goto(`${await host(site)}${linkTo(ENDLESS, [{ kind: "elastic" }])}`);
-  await button(page, "Run").click();
+  await runOnFullEngine(page, `${await host(site)}${linkTo(ENDLESS, [{ kind: "elastic" }])}`);
   await expect(page.getByRole("alert")).toContainText("panicked on purpose");
   await expectUnharmed(page, ENDLESS);
   site.mend();
@@ -53,8 +66,7 @@ test("a worker that dies in mid-run takes the others with it, and the next run w
 test("a panic on one thread is reported with its message", async ({ page, host }) => {
   // Without a clock to read, the Rust code panics.
   const site = withWorkerPrelude('if (name === "elastic-thread-0") self.performance = undefined');
-  await page.goto(`${await host(site)}${linkTo(ENDLESS, [{ kind: "elastic" }])}`);
-  await button(page, "Run").click();
+  await runOnFullEngine(page, `${await host(site)}${linkTo(ENDLESS, [{ kind: "elastic" }])}`);
   await expect(page.getByRole("alert")).toContainText(/panicked at .*Performance/s);
   await expectUnharmed(page, ENDLESS);
 });
@@ -63,8 +75,7 @@ test("memory that runs out gives a message and keeps the scenario", async ({ pag
   const site = withWorkerPrelude(`const { Memory } = WebAssembly;
     WebAssembly.Memory = function (limits) { return new Memory({ ...limits, maximum: 512 }); }`);
   const large = { ...THREADED, model: { kind: "phold", lps: 20_000, population: 200 } } as const;
-  await page.goto(`${await host(site)}${linkTo(large, [{ kind: "elastic" }])}`);
-  await button(page, "Run").click();
+  await runOnFullEngine(page, `${await host(site)}${linkTo(large, [{ kind: "elastic" }])}`);
   await expect(page.getByRole("alert")).toContainText("ran out of memory");
   await expectUnharmed(page, large);
   await enter(field(page, "LPs"), "2");
@@ -77,8 +88,7 @@ test("a browser that refuses a gigabyte gets by with less", async ({ page, host 
       if (limits.maximum > 8192) throw new RangeError("could not allocate memory");
       return new Memory(limits);
     }`);
-  await page.goto(`${await host(site)}${linkTo(THREADED)}`);
-  await button(page, "Run").click();
+  await runOnFullEngine(page, `${await host(site)}${linkTo(THREADED)}`);
   await agreedDigest(page);
   await page.locator("section", { hasText: "End time" }).getByText("More").click();
   await expect(field(page, "Memory budget (bytes)")).toHaveAttribute("placeholder", "160 MiB");
@@ -91,8 +101,7 @@ const POOL_FAULTS = {
 
 for (const [fault, prelude] of Object.entries(POOL_FAULTS)) {
   test(`${fault} falls back to the virtual platform`, async ({ page, host }) => {
-    await page.goto(`${await host(withWorkerPrelude(prelude))}${linkTo(THREADED)}`);
-    await button(page, "Run").click();
+    await runOnFullEngine(page, `${await host(withWorkerPrelude(prelude))}${linkTo(THREADED)}`);
     await agreedDigest(page);
     await expect(page.getByText("so this ran on the virtual platform")).toBeVisible();
     await expect(page.getByText("On 2 simulated processors.")).toBeVisible();
@@ -171,6 +180,7 @@ for (const [fault, script] of Object.entries(STORAGE_FAULTS)) {
 
 test("pressing Run and Stop 100 times leaves no more workers than once", async ({ page }) => {
   await page.goto(`/${linkTo(ENDLESS, [{ kind: "elastic" }])}`);
+  await fullEngineIn(page);
   for (let round = 0; round < 100; round++) {
     await button(page, "Run").press("Enter");
     await button(page, "Stop").press("Enter");
