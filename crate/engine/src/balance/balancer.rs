@@ -145,7 +145,7 @@ impl LoadBalancer {
         let count = self.last.processors.len();
         (self.last, self.recent) = Default::default();
         if let Some(search) = &mut self.search {
-            search.paused(pause.0);
+            search.paused(pause.0, self.looked);
             if is_refused && search.processors() != count {
                 search.rule_out(count);
             }

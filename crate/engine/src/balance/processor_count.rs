@@ -17,6 +17,8 @@ const LONGEST_LEAD: f64 = 0.025;
 /// A failed try is repeated after so many times its loss, and twice as late with each failure.
 const RETRY_FACTOR: f64 = 24.0;
 const MOST_DOUBLINGS: i32 = 4;
+/// A try that falls so far short counts as two failures, since no drift of the cores explains it.
+const MOST_GAIN_OF_CLEAR_FAILURE: f64 = 0.6;
 /// Beyond a first allowance in seconds, tries may lose this share of the run.
 const FIRST_ALLOWED_LOSS: f64 = 6e-3;
 const ALLOWED_LOSS_SHARE: f64 = 0.04;
@@ -99,9 +101,11 @@ impl CountSearch {
         self.counts.get(self.aim.max(self.index + 1)).copied()
     }
 
-    pub fn paused(&mut self, seconds: f64) {
+    /// Of the `seconds`, those of `partitioning` have an allowance of their own, and a second try
+    /// will not need them.
+    pub fn paused(&mut self, seconds: f64, partitioning: f64) {
         self.now += seconds;
-        self.won -= seconds;
+        self.won -= (seconds - partitioning).max(0.0);
     }
 
     /// Rules the present count out, and goes back to the one with `count` processors.
@@ -188,8 +192,10 @@ impl CountSearch {
             return Some(Move::Return);
         }
         self.last_loss = self.last_loss.max(SHORTEST_WINDOW / 2.0) + prospect.remap_seconds;
-        let wait =
-            RETRY_FACTOR * self.last_loss * libm::exp2(self.failures.min(MOST_DOUBLINGS).into());
+        let is_clear = self.rates[self.index + 1]
+            .is_some_and(|above| above < MOST_GAIN_OF_CLEAR_FAILURE * rate);
+        let doublings = (self.failures + i32::from(is_clear)).min(MOST_DOUBLINGS);
+        let wait = RETRY_FACTOR * self.last_loss * libm::exp2(doublings.into());
         (self.next_try, self.failed_at) = (self.now + wait, (rate, prospect.pending as f64));
         (self.failures, self.checks) = (self.failures + 1, 0);
         None
@@ -298,7 +304,7 @@ mod tests {
             let usage = Usage { committed: each, executed: each, busy: 9e-4, messages: 0.0 };
             let latest = SamplingWindow { seconds: 1e-3, processors: vec![usage; count] };
             if search.observe(&latest, prospect).is_some() {
-                search.paused(prospect.remap_seconds);
+                search.paused(prospect.remap_seconds, 0.0);
             }
             let best = counts.iter().map(|&count| speed(count, now)).fold(0.0, f64::max);
             (done, possible) = (done + events, possible + 1e6 * best * (search.now - now));

@@ -49,7 +49,15 @@ pub(crate) struct Quiescent {
 /// Processors of one process on a real clock.
 pub(super) fn real_hardware(processors: usize, message_cost: Seconds) -> Hardware {
     let (collective, batch) = (Collective::Local, BATCH);
-    Hardware { processors, threads: 1, collective, batch, message_cost, simulated: None }
+    Hardware {
+        processors,
+        threads: 1,
+        has_late_reduction: false,
+        collective,
+        batch,
+        message_cost,
+        simulated: None,
+    }
 }
 
 pub(super) fn within_limit(processors: usize, most: usize, kind: &str) -> Result<usize> {

@@ -75,7 +75,7 @@ pub(crate) fn assemble(
     kernel.work_mode.warm_up();
     let kernels = make_kernels(kernel, &protocol.groups);
     let policies = plan.own_processors().zip(protocol.policies.drain(..));
-    let is_among_few = count <= FEW_PROCESSORS && !config.is_distributed();
+    let is_among_few = count <= FEW_PROCESSORS && !config.hardware.has_late_reduction;
     let processors = kernels.into_iter().zip(policies).map(|(kernel, (id, policy))| Processor {
         id,
         kernel,

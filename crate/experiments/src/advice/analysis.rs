@@ -126,6 +126,7 @@ fn ranking(Contenders { survey, candidates }: &Contenders) -> Vec<Candidate> {
         processors: 1,
         seconds,
         speedup: 1.0,
+        speedup_range: [1.0; 2],
         time_use: vec![TimeUse { event: seconds, ..TimeUse::default() }],
         ..Candidate::default()
     };

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
-use model::CriticalPath;
+use model::{CriticalPath, rounded};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize, Serializer};
 use serde_json::Value;
@@ -66,6 +66,8 @@ pub(crate) struct Candidate {
     pub seconds: f64,
     /// The sequential time divided by that.
     pub speedup: f64,
+    /// Where a real run's speed-up is likely to lie: from the first to the second, nine times in ten.
+    pub speedup_range: [f64; 2],
     /// The fraction of its executions that were undone.
     pub rolled_back: f64,
     /// Whether its trial took too much work, and it is judged by what it had committed until then.
@@ -173,6 +175,7 @@ impl AdviceSummary {
             .with(column("processors", |it| it.processors.into()))
             .with(seconds.formatted(Format::Seconds))
             .with(column("speedup", speedup).labelled("Speed-up"))
+            .with(column("speedup_range", range).labelled("Likely range"))
             .with(column("rolled_back", |it| it.rolled_back.into()).formatted(Format::Share))
     }
 
@@ -200,4 +203,14 @@ impl AdviceSummary {
 fn speedup(&Candidate { speedup, cut_short, .. }: &Candidate) -> Cell {
     let mark = if cut_short { "~" } else { "" };
     Cell::worded(speedup, format!("{mark}{}", number(speedup)))
+}
+
+fn range(candidate: &Candidate) -> Cell {
+    (candidate.processors > 1).then(|| candidate.likely_range()).as_deref().into()
+}
+
+impl Candidate {
+    pub fn likely_range(&self) -> String {
+        self.speedup_range.map(|end| number(rounded(end, 2))).join(" to ")
+    }
 }

@@ -4,6 +4,12 @@ use super::findings::Candidate;
 use super::survey::Survey;
 use crate::measurement::{Measurement, TimeUse};
 
+/// By how much real times have exceeded a fair share, and by how much overheads have differed from
+/// the predicted ones. `npm run bench -- --advice` tells how often the range holds.
+const SHARE_FACTOR: f64 = 1.15;
+const OVERHEAD_FACTOR: f64 = 1.6;
+const UNCALIBRATED_OVERHEAD_FACTOR: f64 = 2.2;
+
 pub(super) struct Prediction {
     pub candidate: Candidate,
     /// Where the processors' time goes, in fractions of it.
@@ -96,6 +102,7 @@ impl Prediction {
             processors,
             seconds: whole,
             speedup,
+            speedup_range: likely_range(survey, speedup, processors),
             rolled_back: (1.0 - 1.0 / executions).max(0.0),
             cut_short: runs.iter().any(|run| run.digest.is_none()),
             time_use: (0..runs[0].processors.len()).map(own).collect(),
@@ -103,6 +110,16 @@ impl Prediction {
         let nulls_per_event = mean(&|pace| pace.figure("null_messages") / pace.events);
         Some(Self { candidate, shares, nulls_per_event })
     }
+}
+
+/// A parallel run's time is a fair share of the sequential one, and an overhead. On real cores the
+/// share varies little, and the overhead much.
+fn likely_range(survey: &Survey, speedup: f64, processors: usize) -> [f64; 2] {
+    let most = survey.pilot.critical_path.speedup_bound.min(processors as f64).max(speedup);
+    let (share, overhead) = (1.0 / most, 1.0 / speedup - 1.0 / most);
+    let factor =
+        if survey.host.is_calibrated { OVERHEAD_FACTOR } else { UNCALIBRATED_OVERHEAD_FACTOR };
+    [1.0 / (SHARE_FACTOR * share + factor * overhead), 1.0 / (share + overhead / factor)]
 }
 
 fn mean_time_use(pace: &Pace, processors: usize) -> TimeUse {

@@ -137,7 +137,8 @@ impl<'a> Contenders<'a> {
             let instead = "If you need several runs, replications side by side gain more.";
             return (
                 format!(
-                    "Use {chosen}{here}: a predicted {parallel} in place of {sequential}, a speed-up of {speedup}."
+                    "Use {chosen}{here}: a predicted {parallel} in place of {sequential}, a speed-up of {speedup} (likely {}).",
+                    choice.likely_range()
                 ),
                 is_inefficient(choice).then(|| instead.to_owned()),
             );

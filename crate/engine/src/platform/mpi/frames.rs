@@ -2,7 +2,8 @@
 //!
 //! A frame starts with how many its sender has had from its receiver. Only so many may be
 //! unacknowledged. Beyond that a sender gathers what it has to say, so a slow network gets fewer
-//! and larger messages, and nobody blocks.
+//! and larger messages, and nobody blocks. Frames are also spread over the round trip: a burst would
+//! use up the window, and TCP's too, and what came next would wait for the whole trip.
 
 use std::sync::Arc;
 
@@ -13,6 +14,8 @@ use crate::comm::{Channel, Ranks};
 use crate::config::FaultInjector;
 
 const MOST_UNACKNOWLEDGED: u64 = 16;
+/// However long a round trip seems, since a peer may have been busy.
+const LONGEST_GAP: Seconds = Seconds(500e-6);
 const HEADER_BYTES: usize = 8;
 
 #[derive(Default)]
@@ -29,8 +32,11 @@ struct Peer {
     is_listed: bool,
     /// All messages to it, bare acknowledgements included.
     messages: u64,
-    /// An injected stall holds frames back, so that those to other ranks overtake them.
+    /// No frame leaves before this.
     held_until: Seconds,
+    /// The frame whose round trip is being timed, and when it left.
+    timed: Option<(u64, Seconds)>,
+    least_round_trip: Option<Seconds>,
 }
 
 pub(super) struct Frames {
@@ -88,6 +94,11 @@ impl Frames {
         let peer = &mut self.peers[from];
         self.messages_received += 1;
         peer.acknowledged = u64::from_le_bytes(bytes.as_chunks().0[0]);
+        if let Some((_, left)) = peer.timed.take_if(|timed| timed.0 <= peer.acknowledged) {
+            let trip = left.elapsed();
+            peer.least_round_trip =
+                Some(peer.least_round_trip.map_or(trip, |least| least.min(trip)));
+        }
         peer.received += u64::from(bytes.len() > HEADER_BYTES);
         let frame = Frame { from, acknowledged: peer.acknowledged, bytes };
         if peer.received - peer.told >= MOST_UNACKNOWLEDGED / 2 {
@@ -104,9 +115,15 @@ impl Frames {
     /// Sends what the windows allow or, for the `last` time, everything.
     pub fn flush(&mut self, last: bool) {
         let Self { ranks, peers, listed, faults, .. } = self;
+        let now = if listed.is_empty() { return } else { Seconds::now() };
         listed.retain(|&to| {
             let peer = &mut peers[to];
-            if !last && faults.as_ref().is_some_and(|faults| peer.is_held(&**faults, ranks.own)) {
+            if now >= peer.held_until {
+                // An injected stall lets frames to other ranks overtake.
+                peer.held_until =
+                    now + faults.as_ref().and_then(|it| it.stall(ranks.own)).unwrap_or_default();
+            }
+            if !last && now < peer.held_until {
                 return true;
             }
             if !peer.draft.0.is_empty()
@@ -116,6 +133,10 @@ impl Frames {
                 let mut bytes = std::mem::replace(&mut peer.draft.0, room);
                 bytes[..HEADER_BYTES].copy_from_slice(&peer.tell());
                 peer.sent += 1;
+                peer.timed.get_or_insert((peer.sent, now));
+                let trip = peer.least_round_trip.unwrap_or_default();
+                peer.held_until =
+                    now + (trip * (2.0 / MOST_UNACKNOWLEDGED as f64)).min(LONGEST_GAP);
                 ranks.send(to, Channel::Frames, bytes);
             } else if peer.owes_acknowledgement {
                 ranks.send(to, Channel::Frames, peer.tell().into());
@@ -132,13 +153,5 @@ impl Peer {
         (self.told, self.owes_acknowledgement) = (self.received, false);
         self.messages += 1;
         self.received.to_le_bytes()
-    }
-
-    fn is_held(&mut self, faults: &dyn FaultInjector, rank: usize) -> bool {
-        let now = Seconds::now();
-        if now >= self.held_until {
-            self.held_until = now + faults.stall(rank).unwrap_or_default();
-        }
-        now < self.held_until
     }
 }

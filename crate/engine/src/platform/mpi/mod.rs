@@ -35,5 +35,9 @@ pub struct Mpi {}
 pub(super) fn hardware() -> Result<Hardware> {
     let ranks = Ranks::here().ok_or_else(|| Error::at("kind", HOW_TO_GET_IT))?;
     let processors = within_limit(ranks.count, MAX_RANKS, "mpi")?;
-    Ok(Hardware { collective: Collective::Mpi(ranks), ..real_hardware(processors, MESSAGE_COST) })
+    Ok(Hardware {
+        has_late_reduction: true,
+        collective: Collective::Mpi(ranks),
+        ..real_hardware(processors, MESSAGE_COST)
+    })
 }

@@ -129,6 +129,7 @@ impl Virtual {
         Ok(Hardware {
             processors,
             threads: 1,
+            has_late_reduction: network.reduction_latency > costs.batch,
             collective: Collective::Local,
             batch: Seconds(costs.batch),
             message_cost: Seconds(costs.send + costs.receive + blocked),
