@@ -1,15 +1,21 @@
-// Ranks on hosts of their own, over TCP with delay and jitter: a soak, and real runs of `baseball`
+// Ranks on hosts of their own, over TCP with delay and jitter: a soak, and real runs
 // beside the virtual platform's prediction.
 import { Hosts } from "../lib/hosts.mjs";
 import { say } from "../lib/shell.mjs";
 import { median, row, short } from "./pairs.mjs";
 import { launch, runOnRanks } from "./ranks.mjs";
-import { SEQUENTIAL } from "./settings.mjs";
+import { SEQUENTIAL, torus } from "./settings.mjs";
 
 /** In milliseconds, on each host's link. A message crosses two. */
-const [DELAY, JITTER] = [1, 1];
+const [DELAY, JITTER] = [3, 1];
 const PROTOCOLS = ["time-warp", "flow-controlled", "warp-token", "elastic"];
-const RANKS = 4;
+const MODELS = {
+  "PHOLD, 2 µs": { model: { kind: "phold", lps: 4096, population: 4, work: 2e-6 }, end_time: 40 },
+  "Queueing on a torus": {
+    model: { kind: "queueing", topology: torus(32), jobs: 2048 },
+    end_time: 300,
+  },
+};
 
 /** @param {import("./runners.mjs").Runners} runners @param {number} rounds
  * @param {number} scenarios of the soak, on each number of hosts */
@@ -24,48 +30,54 @@ export async function measureNetwork(runners, rounds, scenarios) {
       const { printed } = await launch(runners, hosts.mpirun(ranks), soak);
       console.log(`${ranks} hosts: ${printed.trim().split("\n").at(-1)}`);
     }
-    await compareBaseball(runners, hosts.mpirun(RANKS), rounds);
+    for (const ranks of [2, 4]) await comparePredictions(runners, hosts, ranks, rounds);
   } finally {
     hosts.close();
   }
 }
 
-/** @param {import("./runners.mjs").Runners} runners @param {string[]} mpirun @param {number} rounds */
-async function compareBaseball(runners, mpirun, rounds) {
-  const echo = await runOnRanks(runners, mpirun, {
-    ...(await runners.preset("ping-pong")),
-    end_time: 400,
-  });
+/** The machine `cluster`, with the latency that these hosts turn out to have.
+ * @param {import("./runners.mjs").Runners} runners @param {string[]} mpirun @param {number} ranks */
+async function describeHosts(runners, mpirun, ranks) {
+  const pingPong = { ...(await runners.preset("ping-pong")), end_time: 200 };
+  const echo = await runOnRanks(runners, mpirun, pingPong);
   const trip = echo.completion_seconds / echo.messages;
   const jitter = Math.min(2e-3 * JITTER, trip);
+  say(`On ${ranks} hosts, a message takes ${short(1e3 * trip)} ms`);
   const network = { latency: trip - jitter / 2, jitter };
-  const platform = { kind: "virtual", processors: RANKS, machine: "cluster", network };
+  return { kind: "virtual", processors: ranks, machine: "cluster", network };
+}
 
+/** @param {import("./runners.mjs").Runners} runners @param {Hosts} hosts
+ * @param {number} ranks @param {number} rounds */
+async function comparePredictions(runners, hosts, ranks, rounds) {
+  const mpirun = hosts.mpirun(ranks);
+  const platform = await describeHosts(runners, mpirun, ranks);
   const baseball = await runners.preset("baseball");
-  const sequential = await runners.native({ ...baseball, platform: SEQUENTIAL });
-  say(
-    `A message takes ${short(1e3 * trip)} ms. The sequential run takes ${short(sequential.completion_seconds)} s`,
-  );
-  console.log(
-    row("Protocol", "Real seconds (range)", "Predicted", "Real events undone", "Predicted"),
-  );
+  const scenarios = {
+    ...Object.fromEntries(
+      PROTOCOLS.map((kind) => [`baseball, ${kind}`, { ...baseball, protocol: { kind } }]),
+    ),
+    ...MODELS,
+  };
+  console.log(row("Scenario", "Sequential", "Real seconds (range)", "Predicted", "Factor"));
   console.log("|---|---|---|---|---|");
-  for (const kind of PROTOCOLS) {
-    const scenario = { ...baseball, protocol: { kind } };
-    const runs = [];
-    for (let round = 0; round < rounds; round++)
-      runs.push(await runOnRanks(runners, mpirun, scenario));
-    if (runs.some(({ digest }) => digest !== sequential.digest))
-      throw new Error(`${kind} gave another digest`);
-    const predicted = await runners.native({ ...scenario, platform });
-    const seconds = runs.map((run) => run.completion_seconds);
+  for (const [name, scenario] of Object.entries(scenarios)) {
+    const sequential = await runners.native({ ...scenario, platform: SEQUENTIAL });
+    const seconds = [];
+    while (seconds.length < rounds) {
+      const run = await runOnRanks(runners, mpirun, scenario);
+      if (run.digest !== sequential.digest) throw new Error(`${name} gave another digest`);
+      seconds.push(run.completion_seconds);
+    }
+    const predicted = (await runners.native({ ...scenario, platform })).completion_seconds;
     console.log(
       row(
-        kind,
+        name,
+        short(sequential.completion_seconds),
         `${short(median(seconds))} (${short(Math.min(...seconds))} to ${short(Math.max(...seconds))})`,
-        short(predicted.completion_seconds),
-        short(median(runs.map((run) => run.rolled_back_events))),
-        short(predicted.executed_events - predicted.committed_events),
+        short(predicted),
+        short(median(seconds) / predicted),
       ),
     );
   }

@@ -44,40 +44,46 @@ const RECORDED = {
 };
 
 const percent = (/** @type {number} */ share) => `${(100 * share).toFixed(0)} %`;
-/** @param {any} advice @param {number} processors @returns {number} */
-const speedUpOn = ({ ranking }, processors) =>
-  ranking.find((/** @type {any} */ it) => it.processors === processors).speedup;
+/** @param {number} figure @param {number[]} range */
+const withRange = (figure, range) => `${short(figure)} (${range.map((it) => short(it)).join(" to ")})`;
+/** @param {any} advice @param {number} processors @returns {{speedup: number, speedup_range: [number, number]}} */
+const predictionFor = ({ ranking }, processors) =>
+  ranking.find((/** @type {any} */ it) => it.processors === processors);
 
 /** @param {import("./runners.mjs").Runners} runners @param {string[]} files @param {number} rounds */
 export async function comparePredictions(runners, files, rounds) {
   /** @type {Record<string, object>} */
   const scenarios = { ...SCENARIOS };
   for (const file of files) scenarios[basename(file)] = await runners.lengthened(file);
-  const machine = await runners.calibration();
-  const errors = [];
-  console.log("| Two threads | Real speed-up (range) | Predicted | Error |\n|---|---|---|---|");
+  const machines = { Calibrated: await runners.calibration(), Uncalibrated: "multicore" };
+  const tallies = Object.entries(machines).map(([name, machine]) => {
+    return { name, machine, errors: /** @type {number[]} */ ([]), held: 0 };
+  });
+  console.log(row("Two threads", "Real speed-up (range)", ...Object.keys(machines)));
+  console.log("|---|---|---|---|");
   for (const [name, scenario] of Object.entries(scenarios)) {
-    const advice = await runners.ask("advise", scenario, [
-      ...ASK,
-      "--processors",
-      "2",
-      "--machine",
-      machine,
-    ]);
     const seconds = async (/** @type {object} */ platform) =>
       (await runners.userModel({ ...scenario, platform })).completion_seconds;
     const ratios = [];
     while (ratios.length < rounds) ratios.push((await seconds(SEQUENTIAL)) / (await seconds(TWO)));
-    const [real, predicted] = [median(ratios), speedUpOn(advice, 2)];
-    const range = `${short(Math.min(...ratios))} to ${short(Math.max(...ratios))}`;
-    errors.push(Math.abs(predicted / real - 1));
+    const real = median(ratios);
+    const cells = [withRange(real, [Math.min(...ratios), Math.max(...ratios)])];
+    for (const tally of tallies) {
+      const options = [...ASK, "--processors", "2", "--machine", tally.machine];
+      const advice = await runners.ask("advise", scenario, options);
+      const { speedup, speedup_range: range } = predictionFor(advice, 2);
+      tally.errors.push(Math.abs(speedup / real - 1));
+      tally.held += Number(range[0] <= real && real <= range[1]);
+      cells.push(`${withRange(speedup, range)}, ${percent(speedup / real - 1)}`);
+    }
+    console.log(row(name, ...cells));
+  }
+  for (const { name, errors, held } of tallies) {
     console.log(
-      row(name, `${short(real)} (${range})`, short(predicted), percent(predicted / real - 1)),
+      `\n${name}, the median error is ${percent(median(errors))} and the worst ${percent(Math.max(...errors))}. ` +
+        `The range holds the real figure for ${held} of ${errors.length}.`,
     );
   }
-  console.log(
-    `\nThe median error is ${percent(median(errors))}, and the worst ${percent(Math.max(...errors))}.\n`,
-  );
 }
 
 /** @param {import("./runners.mjs").Runners} runners */
@@ -94,7 +100,7 @@ export async function compareTraces(runners) {
     console.log(
       row(
         name,
-        ...[2, 8].map((count) => both.map((it) => short(speedUpOn(it, count))).join(" and ")),
+        ...[2, 8].map((count) => both.map((it) => short(predictionFor(it, count).speedup)).join(" and ")),
       ),
     );
   }

@@ -11,7 +11,7 @@ pub(crate) struct Hardware {
     pub processors: usize,
     /// How many threads of this process can work at once.
     pub threads: usize,
-    /// Whether the reduction is older than a batch when it is read.
+    /// Whether events run in batches, and the reduction takes rounds of messages.
     pub has_late_reduction: bool,
     pub collective: Collective,
     /// How long a batch of events should take among a few processors. Zero stands for single events.

@@ -3,7 +3,7 @@
 //! Mailboxes, the reduction and the clock cost about a microsecond a step, so a step executes as
 //! many events as take about 20 µs. That grows with the square root of the number of processors
 //! beyond four, and up to threefold where cores are far apart. A batch is one event when events are
-//! coarse, when tracing, and on virtual machines other than `multicore`.
+//! coarse, when tracing, and on the virtual machines of the papers.
 //!
 //! Batches of 12, 40 or 80 µs gained nothing that could be measured.
 

@@ -25,12 +25,15 @@ const HISTORY_DIVISOR: u64 = 8;
 /// grow with the longest stall, and so with the run. A self-tuned run therefore stops when it has
 /// this many events uncommitted, or as many as are pending if that is more.
 const LEAST_LEAD_LIMIT: u64 = 8192;
+/// Where GVT takes rounds of messages, there must be work for several of them.
+const LEAST_LEAD_LIMIT_ON_RANKS: u64 = 65_536;
 
 #[derive(Default)]
 pub(super) struct Limits {
     memory_budget: u64,
     pub processors: u64,
     fossil_interval: u32,
+    least_lead_limit: u64,
     /// Whether one processor can take over when memory is short.
     may_go_sequential: bool,
     event_limit: Option<EventLimit>,
@@ -53,6 +56,10 @@ impl Limits {
             memory_budget: config.memory_budget,
             processors: plan.processors() as u64,
             fossil_interval: optimism.fossil_interval,
+            least_lead_limit: match config.hardware.has_late_reduction {
+                true => LEAST_LEAD_LIMIT_ON_RANKS,
+                false => LEAST_LEAD_LIMIT,
+            },
             may_go_sequential: !(plan.mapping.is_sequential || is_fixed),
             event_limit: EventLimit::of(optimism),
             horizon: Key::NEVER,
@@ -110,7 +117,7 @@ impl Limits {
         self.throttled = self.livelock.threatens(status.committed, counters.rollbacks)
             || allowance == Some(0)
             || reduction.tuned_in_real_time
-                && status.uncommitted > status.pending.max(LEAST_LEAD_LIMIT)
+                && status.uncommitted > status.pending.max(self.least_lead_limit)
             || reduction.bytes > share
                 && status.history_bytes + transport.undelivered().bytes > share
             || self.is_short_of_memory(reduction);

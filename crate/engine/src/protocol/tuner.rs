@@ -25,6 +25,7 @@ use libm::{exp, exp2, log, sqrt};
 use model::{Key, Seconds};
 
 use super::scale::Scale;
+use crate::config::Hardware;
 use crate::sync::{Gauges, StateVector, lock};
 
 /// Commits for each processor in one trial.
@@ -151,6 +152,7 @@ struct Tuner {
     setting: Scale,
     per_event: bool,
     processors: f64,
+    has_late_reduction: bool,
     /// The lead that is free whatever s is.
     lookahead: f64,
     /// The shortest trial that can be measured, and the time of a batch. Both are zero where events run singly.
@@ -179,14 +181,15 @@ struct Tuner {
 pub(crate) struct Scaling(Option<Arc<Mutex<Tuner>>>);
 
 impl Scaling {
-    /// A batch of events takes `shortest_batch` among a few processors, and `batch` among the run's.
-    pub fn new(tuning: Option<Tuning>, shortest_batch: Seconds, batch: Seconds) -> Self {
+    /// A batch of events takes `batch` among the run's processors.
+    pub fn new(tuning: Option<Tuning>, hardware: &Hardware, batch: Seconds) -> Self {
         let search = if batch > Seconds::ZERO { Search::IN_BATCHES } else { Search::SINGLY };
         let tuner = |Tuning { scale, per_event }| Tuner {
             setting: scale,
             per_event,
             // On real cores, shorter trials would measure the operating system.
-            shortest_trial: shortest_batch * 100.0,
+            shortest_trial: hardware.batch * 100.0,
+            has_late_reduction: hardware.has_late_reduction,
             batch,
             search,
             log_multiplier: search.multiplier,
@@ -210,6 +213,11 @@ impl Scaling {
 
     pub fn set(&self, scale: Scale) {
         self.with(|tuner| tuner.setting = scale);
+    }
+
+    /// Takes over what another rank has tuned, to begin the next epoch with.
+    pub fn adopt(&self, scale: f64) {
+        self.with(|tuner| tuner.scale = scale);
     }
 
     pub fn current(&self) -> Option<f64> {
@@ -246,15 +254,22 @@ impl Tuner {
         let busy = (totals.busy - start.busy).max(0.0) / self.processors;
         let covered =
             if self.per_event { committed / self.processors } else { totals.gvt - start.gvt };
-        self.work = TAU_MEMORY * self.work + busy;
+        let mut undone = totals.undone.saturating_sub(start.undone) as f64;
+        let mut work = busy;
+        if self.has_late_reduction {
+            // All get far ahead before the first round ends. That lead takes many rounds to be
+            // committed or undone, and says nothing of τ, nor of today's s.
+            work = totals.busy / totals.executed.max(1) as f64 * committed / self.processors;
+            undone = undone.min((executed - committed).max(0.0));
+        }
+        self.work = TAU_MEMORY * self.work + work;
         self.covered = TAU_MEMORY * self.covered + covered;
         if self.covered <= 0.0 {
             return self.scale;
         }
         if self.trials > 0 {
-            let undone = totals.undone.saturating_sub(start.undone) as f64 / executed.max(1.0);
             let waiting = (totals.waiting - start.waiting).max(0.0) / self.processors;
-            self.balance(undone, waiting / seconds * self.elastic_share());
+            self.balance(undone / executed.max(1.0), waiting / seconds * self.elastic_share());
             self.compare(committed + 1.0, seconds);
         }
         self.trials += 1;
@@ -270,7 +285,9 @@ impl Tuner {
     /// A batch may go the lookahead ahead, and as much further as s allows. Only that part answers to s.
     fn elastic_share(&self) -> f64 {
         let batch = self.batch.0;
-        if batch > 0.0 { batch / (batch + self.scale * self.lookahead) } else { 1.0 }
+        // Where the reduction comes late, a wait at the edge of the lookahead is as dear as any other.
+        let is_free = batch > 0.0 && !self.has_late_reduction;
+        if is_free { batch / (batch + self.scale * self.lookahead) } else { 1.0 }
     }
 
     /// High, low, low, high: a steady drift then favours neither side.

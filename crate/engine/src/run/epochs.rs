@@ -25,9 +25,7 @@ impl Run {
         self.snapshot.migrate(plan)?;
         let kernels = |config, groups: &[usize]| self.snapshot.make_kernels(plan, config, groups);
         let processors = assemble(plan, &mut protocol, optimism, kernels, !self.has_restarted);
-        // Where the reduction comes late, a wait at the edge of the lookahead is as dear as any other.
-        let is_prompt = !plan.config.hardware.has_late_reduction;
-        let lookahead = (protocol.signal.lookahead && is_prompt).then(|| plan.least_lookahead());
+        let lookahead = protocol.signal.lookahead.then(|| plan.least_lookahead());
         self.scaling
             .begin_epoch(plan.processors(), lookahead.filter(|it| it.is_finite()).unwrap_or(0.0));
         let scaling = self.scaling.clone();

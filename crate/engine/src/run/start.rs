@@ -77,7 +77,7 @@ pub fn resume(
     let unused = unused.unwrap_or_default();
     let batch = batch_duration(hardware.batch, hardware.processors.max(2));
     let mut run = Run {
-        scaling: Scaling::new(kind.and_then(|it| it.tuning()), hardware.batch, batch),
+        scaling: Scaling::new(kind.and_then(|it| it.tuning()), &hardware, batch),
         protocol,
         platform: settings.platform,
         state: State::Plan(None),

@@ -24,3 +24,8 @@ mod tests {
         }
     }
 }
+
+/// The hops from the last of `count` ranks to the root.
+pub fn height(count: usize) -> usize {
+    std::iter::successors(parent(count.saturating_sub(1)), |&rank| parent(rank)).count()
+}

@@ -1,6 +1,6 @@
 //! What a model's events cost: counted in steps for a script, stated by the model, or else timed.
 
-use engine::internal::{Machine, Virtual, start};
+use engine::internal::{Virtual, start};
 use engine::{Options, Partition, Platform, Protocol};
 use model::{Clock, Result, Seconds};
 use registry::{Built, StepPrices};
@@ -37,7 +37,7 @@ impl EventCosts {
     ) -> Result<Self> {
         let usual = built.meter.as_ref().map(|meter| meter.usual);
         let real_seconds = usual.map(|prices| prices.event).or(built.event_seconds);
-        let is_modern = matches!(machine.machine, Machine::Multicore | Machine::Cluster);
+        let is_modern = machine.machine.is_modern();
         let is_open = is_modern && (is_calibrated || machine.costs.event.is_none());
         let is_unknown = is_open && real_seconds.is_none();
         if !built.is_replay

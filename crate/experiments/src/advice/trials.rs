@@ -1,6 +1,6 @@
 //! The runs that advice rests on.
 
-use engine::internal::{self, Machine, Virtual};
+use engine::internal::{self, Virtual};
 use engine::{Options, Partition, Platform, Protocol, Run};
 use model::{Digest, Result};
 use scenario::Scenario;
@@ -88,7 +88,7 @@ impl Advice {
             }
             _ => {}
         }
-        let is_batched = survey.host.machine == Machine::Multicore
+        let is_batched = survey.host.machine.is_modern()
             && (processors <= MOST_FOR_LONG_SAMPLES || survey.host.cores == Some(processors));
         let Sample { end_time, events } = survey.sample(phase, is_batched.then_some(mean));
         changes.extend([("platform.processors", processors.into()), ("end_time", json!(end_time))]);

@@ -169,7 +169,12 @@ fn clusters() -> Value {
         "increment": { "kind": "exponential", "mean": 1, "minimum": 0.25 },
     });
     let protocol = json!({ "kind": "local-time-warp", "clusters": 4 });
-    on("cluster", 16, protocol, json!({ "end_time": 200, "model": model }))
+    let mut scenario = on("cluster", 16, protocol, json!({ "end_time": 200, "model": model }));
+    // The paper's processors take one event at a time.
+    scenario["platform"]["costs"] =
+        json!({ "batch": 0, "history": 0, "allocation": 0, "send": 3e-7, "receive": 3e-7 });
+    scenario["platform"]["network"] = json!({ "reduction_latency": 8e-6 });
+    scenario
 }
 
 fn colonies() -> Value {

@@ -178,6 +178,7 @@ impl RankReduction {
 
     /// Takes in a result, and gives what each child is to get of it.
     pub fn learn(&mut self, result: &RoundResult) -> Vec<(usize, RoundResult)> {
+        self.scaling.adopt(result.scale);
         let of = |group| result.inputs[result.inputs.partition_point(|it| it.group < group)];
         let own = of(self.network.group_of(self.own) as u64);
         self.others_input = if own.laggard == self.own as u64 { own.second } else { own.least };

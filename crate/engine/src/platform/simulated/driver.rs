@@ -3,6 +3,7 @@
 use kernel::{Profile, guarded};
 use model::{Error, Result, Seconds};
 
+use super::ROUNDS_OLD;
 use super::action_queue::Phase;
 use super::machine::{CostTable, NetworkTable};
 use super::transport::SimulatedTransport;
@@ -26,6 +27,8 @@ pub(super) struct VirtualDriver {
     processors: Vec<Processor>,
     transport: SimulatedTransport,
     scaling: Scaling,
+    /// Between two looks of the tuner, which on ranks is a round, and the time of the next.
+    tuning: (Seconds, Seconds),
     steps: u64,
     /// The time and the executions, and the step at which either last changed.
     progress: ((Seconds, u64), u64),
@@ -50,7 +53,19 @@ impl VirtualDriver {
         }
         let work_limit = plan.config.options.work_limit;
         let progress = Default::default();
-        Self { processors, transport, scaling, steps: 0, progress, work_limit, outcome: None }
+        let is_late = plan.config.hardware.has_late_reduction;
+        let round = if is_late { network.reduction_latency / ROUNDS_OLD } else { 0.0 };
+        let tuning = (Seconds(round), Seconds(round));
+        Self {
+            processors,
+            transport,
+            scaling,
+            tuning,
+            steps: 0,
+            progress,
+            work_limit,
+            outcome: None,
+        }
     }
 
     fn step(&mut self, metrics: &mut RunMetrics) {
@@ -88,8 +103,11 @@ impl VirtualDriver {
             }
         }
         transport.actions.wake_for_gvt();
-        let (scale, _) = self.scaling.tune(|| Some((now, transport.totals)));
-        transport.actions.set_scale(scale);
+        if now >= self.tuning.1 {
+            self.tuning.1 = now + self.tuning.0;
+            let (scale, _) = self.scaling.tune(|| Some((now, transport.totals)));
+            transport.actions.set_scale(scale);
+        }
         self.steps += 1;
         if self.progress.0 != (now, transport.totals.executed) {
             self.progress = ((now, transport.totals.executed), self.steps);

@@ -14,7 +14,7 @@ pub enum Machine {
     /// The cores of one modern machine, with shared memory. It behaves as the threads platform does.
     #[default]
     Multicore,
-    /// Modern nodes on a fast interconnect.
+    /// Modern nodes on a fast interconnect. It behaves as MPI ranks do.
     Cluster,
     /// The testbed of Srinivasan and Reynolds: workstations that take turns on one Ethernet.
     #[schemars(title = "SPARC-2 on Ethernet")]
@@ -152,10 +152,16 @@ impl CostTable {
 }
 
 impl Machine {
+    /// Whether it stands for a real platform, with today's cores and events in batches.
+    #[doc(hidden)]
+    pub fn is_modern(self) -> bool {
+        matches!(self, Self::Multicore | Self::Cluster)
+    }
+
     pub(super) fn costs(self, processors: usize) -> CostTable {
         let [event, save, save_byte, log, restore, send, receive, reduction] = match self {
             Self::Multicore => [25e-9, 5e-9, 3e-11, 2e-9, 40e-9, 10e-9, 10e-9, 1e-9],
-            Self::Cluster => [25e-9, 5e-9, 3e-11, 2e-9, 40e-9, 300e-9, 300e-9, 10e-9],
+            Self::Cluster => [25e-9, 5e-9, 3e-11, 2e-9, 40e-9, 100e-9, 100e-9, 10e-9],
             Self::SparcEthernet => [100e-6, 25e-6, 0.0, 2e-6, 25e-6, 0.0, 25e-6, 2e-6],
             Self::Cm5 => [150e-6, 50e-6, 0.0, 5e-6, 20e-6, 40e-6, 40e-6, 20e-6],
             Self::Workstations => [100e-6, 20e-6, 0.0, 2e-6, 20e-6, 150e-6, 150e-6, 5e-6],
@@ -175,10 +181,10 @@ impl Machine {
             reduction,
             ..CostTable::default()
         };
-        if self != Self::Multicore {
+        if !self.is_modern() {
             return plain;
         }
-        // Beyond eight threads, a step has more mailboxes to serve and a deeper tree of reports.
+        // Beyond eight processors, a step has more mailboxes to serve and a deeper tree of reports.
         let step = 1e-6 * (1.0 + libm::log2(processors as f64 / 8.0).max(0.0));
         CostTable { history: 3e-9, allocation: 100e-9, batch: BATCH.0, step, ..plain }
     }

@@ -20,9 +20,12 @@ use self::network::loss_timeout;
 use super::driver::{Driver, Epoch, within_limit};
 use crate::comm::Collective;
 use crate::config::{Hardware, SimulatedCosts};
+use crate::sync::tree;
 
 /// What it takes to stop threads, weigh their samples and start them again, in steps.
 const RESTART_STEPS: f64 = 400.0;
+/// How old the result of a round is, on average, when a rank uses it.
+const ROUNDS_OLD: f64 = 1.5;
 
 /// The parameters of the virtual platform.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -81,10 +84,11 @@ impl Virtual {
             .map_err(|error| error.within("costs"))?;
         let mut usual = self.machine.network();
         if self.machine == Machine::Cluster {
-            // It has no reduction network, so it reduces by recursive doubling.
-            let hops = libm::log2(self.processors as f64).ceil();
-            usual.reduction_latency =
-                (hops * self.network.latency.unwrap_or(usual.latency)).min(1e15);
+            // As on ranks, a round goes up a tree and down again, and then stands for as long.
+            let hop = self.network.latency.unwrap_or(usual.latency)
+                + self.network.jitter.unwrap_or(usual.jitter) / 2.0;
+            let round = 2.0 * tree::height(self.processors) as f64 * hop;
+            usual.reduction_latency = (ROUNDS_OLD * round).min(1e15);
         }
         let network = self.network.complete(usual);
         let network = network.map_err(|error| error.within("network"))?;
@@ -129,7 +133,7 @@ impl Virtual {
         Ok(Hardware {
             processors,
             threads: 1,
-            has_late_reduction: network.reduction_latency > costs.batch,
+            has_late_reduction: costs.batch > 0.0 && network.reduction_latency > 0.0,
             collective: Collective::Local,
             batch: Seconds(costs.batch),
             message_cost: Seconds(costs.send + costs.receive + blocked),
