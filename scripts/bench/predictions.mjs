@@ -45,7 +45,8 @@ const RECORDED = {
 
 const percent = (/** @type {number} */ share) => `${(100 * share).toFixed(0)} %`;
 /** @param {number} figure @param {number[]} range */
-const withRange = (figure, range) => `${short(figure)} (${range.map((it) => short(it)).join(" to ")})`;
+const withRange = (figure, range) =>
+  `${short(figure)} (${range.map((it) => short(it)).join(" to ")})`;
 /** @param {any} advice @param {number} processors @returns {{speedup: number, speedup_range: [number, number]}} */
 const predictionFor = ({ ranking }, processors) =>
   ranking.find((/** @type {any} */ it) => it.processors === processors);
@@ -100,7 +101,9 @@ export async function compareTraces(runners) {
     console.log(
       row(
         name,
-        ...[2, 8].map((count) => both.map((it) => short(predictionFor(it, count).speedup)).join(" and ")),
+        ...[2, 8].map((count) =>
+          both.map((it) => short(predictionFor(it, count).speedup)).join(" and "),
+        ),
       ),
     );
   }

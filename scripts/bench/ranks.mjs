@@ -65,9 +65,16 @@ export async function runOnRanks(runners, mpirun, scenario, watchesMemory = fals
 /** @param {Runners} runners @returns {import("./cases.mjs").Case[]} */
 export function rankCases(runners) {
   const here = (/** @type {number} */ ranks) => `${MPIRUN} -n ${ranks}`.split(" ");
-  const large = phold({ ...PHOLD, lps: 65536, population: 64 }, MPI, 8e6);
-  const memory = (/** @type {number} */ ranks) => async () =>
-    Math.max(...(await runOnRanks(runners, here(ranks), large, true)).peaks);
+  const scenario = { model: { ...PHOLD, lps: 2 ** 24, population: 1 }, end_time: 2 };
+  const large = { ...scenario, memory_budget: 16 * 2 ** 30 };
+  const memory = (/** @type {number} */ ranks) => async () => {
+    const oracle = await runners.once("large", () =>
+      runners.native({ ...large, platform: SEQUENTIAL }),
+    );
+    const { digest, peaks } = await runOnRanks(runners, here(ranks), large, true);
+    if (digest !== oracle.digest) throw new Error(`${ranks} ranks gave another digest`);
+    return Math.max(...peaks);
+  };
   return [
     ...[PHOLD, SPARSE].flatMap((model) => {
       const name = `PHOLD ${model.lps.toLocaleString("en")} × ${model.population}, 2 MPI ranks`;
@@ -85,8 +92,8 @@ export function rankCases(runners) {
         ),
       ];
     }),
-    ...[2, 4, 8].map((ranks) => ({
-      name: `Resident memory of the largest rank, PHOLD 65,536 × 64, ${ranks} MPI ranks / ${ranks / 2}`,
+    ...[8, 32].map((ranks) => ({
+      name: `Resident memory of the largest rank, 16,777,216 LPs, ${ranks} MPI ranks / ${ranks / 2}`,
       unit: "MB",
       subject: memory(ranks),
       baseline: memory(ranks / 2),

@@ -4,7 +4,9 @@ use std::error::Error;
 use std::path::Path;
 
 use experiments::Chart;
+use plotters::chart::MeshStyle;
 use plotters::coord::Shift;
+use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
 use table::text::significant;
 
@@ -13,6 +15,7 @@ use crate::output;
 
 pub type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 pub type Drawn<T = ()> = Result<T, Box<dyn Error>>;
+type Mesh<'a, 'b, 'c> = MeshStyle<'a, 'b, RangedCoordf64, RangedCoordf64, SVGBackend<'c>>;
 
 /// Okabe and Ito's palette for colour-blind readers.
 pub const COLOURS: [RGBColor; 7] = [
@@ -66,6 +69,15 @@ fn extent(values: impl Iterator<Item = f64> + Clone) -> std::ops::Range<f64> {
     low - margin..high + margin
 }
 
+/// The grid, the axes and the fonts of every chart.
+pub fn styled<'m, 'a, 'b, 'c>(mesh: &'m mut Mesh<'a, 'b, 'c>) -> &'m mut Mesh<'a, 'b, 'c> {
+    mesh.max_light_lines(0)
+        .bold_line_style(RGBColor(232, 232, 232))
+        .axis_style(RGBColor(120, 120, 120))
+        .label_style((FONT, 13))
+        .axis_desc_style((FONT, 14))
+}
+
 fn panel(area: &Area, Chart { title, x, y, categories, lines }: &Chart) -> Drawn {
     let (plot, legend) = area.split_vertically(PANEL.1);
     let mut places: Vec<f64> = lines.iter().flat_map(|line| line.x.iter().copied()).collect();
@@ -94,13 +106,7 @@ fn panel(area: &Area, Chart { title, x, y, categories, lines }: &Chart) -> Drawn
         Some(name) => printable(name),
         None => significant(if is_log { 10f64.powf(at) } else { at }, if is_log { 2 } else { 6 }),
     };
-    chart
-        .configure_mesh()
-        .max_light_lines(0)
-        .bold_line_style(RGBColor(232, 232, 232))
-        .axis_style(RGBColor(120, 120, 120))
-        .label_style((FONT, 13))
-        .axis_desc_style((FONT, 14))
+    styled(&mut chart.configure_mesh())
         .x_labels(categories.len().max(8) + 2)
         .x_label_formatter(&tick)
         .x_desc(printable(x))

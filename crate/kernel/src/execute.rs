@@ -18,8 +18,6 @@ const NO_HISTORY: u8 = 0;
 const PLAIN_HISTORY: u8 = 1;
 const ANY_OPTION: u8 = 2;
 
-/// Declared work after which a batch ends, whatever its budget.
-const LONGEST_BATCH_WORK: Seconds = Seconds(1e-4);
 /// Only a conservative protocol commits one LP beyond another, and only a snapshot carries that on.
 const BROKEN_LOOKAHEAD: &str = "the event came after the LP had committed a later one; the model \
                                 must keep to the links and lookahead that it declares";
@@ -57,7 +55,7 @@ impl<M: Model> Kernel<M> {
     }
 
     fn execute_sampled(&mut self, permit: Permit) {
-        let work_limit = self.counters.forward + LONGEST_BATCH_WORK;
+        let work_limit = self.counters.forward + self.config.longest_batch_work;
         self.spot_check(permit.horizon);
         let timings =
             if self.config.profiles { self.sampler.begin_batch(permit.budget) } else { 0 };

@@ -39,6 +39,8 @@ pub struct KernelConfig {
     /// Whether a straggler rolls back every LP, as if they were one.
     pub rolls_back_as_one: bool,
     pub work_mode: WorkMode,
+    /// Declared work after which a batch ends, whatever its budget.
+    pub longest_batch_work: Seconds,
     pub memory_budget: u64,
     pub logs_actions: bool,
     /// Whether to keep a [`Profile`].

@@ -76,14 +76,14 @@ impl Heap<'_> {
             return None;
         }
         let (mut offsets, mut hash, mut values) = (0, 0u8, [Value::ZERO; FLAT_FIELDS]);
-        for index in 0..FLAT_FIELDS {
+        for (index, slot) in values.iter_mut().enumerate() {
             let Some([key, value]) = pairs.get(index).map(|pair| pair.map(Value)) else { break };
             let is_near = key.is_string() && key.0 as u32 & 0x1ff_0000 == 0 && key != Frozen::EMPTY;
             if !(is_near && value.stands_alone()) {
                 return None;
             }
             offsets |= u64::from(key.0 as u16) << (32 - 16 * index);
-            (hash, values[index]) = (hash.rotate_left(3) ^ key.string_hash() as u8, value);
+            (hash, *slot) = (hash.rotate_left(3) ^ key.string_hash() as u8, value);
         }
         Some(Message(Form::Flat(Keys(Keys::MARK | u64::from(hash) << 48 | offsets), values)))
     }

@@ -337,6 +337,8 @@ fn the_break_even_cost_is_on_the_side_of_the_models_own_that_the_verdict_says() 
         advise_on_two(&json!({ "model": model, "end_time": 100 }), more)
     };
     let cost = figure(&with(1.0, 1e-3), "/break_even_seconds");
+    let from_cheap_events = figure(&with(1.0, 1e-6), "/break_even_seconds");
+    assert!((0.7..1.4).contains(&(cost / from_cheap_events)), "{cost} {from_cheap_events}");
     for (factor, pays) in [(0.7, false), (1.4, true)] {
         let advice = with(1.0, factor * cost);
         assert_eq!(figure(&advice, "/advised/speedup") >= 1.1, pays, "{}", advice["verdict"]);

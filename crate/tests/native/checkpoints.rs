@@ -23,7 +23,7 @@ fn through_checkpoints(mut scenario: Scenario, seed: u64) -> Result<(Report, usi
         let processors = 2 + random.below(3);
         let platform = match random.below(3) {
             _ if !is_last => {
-                json!({ "kind": "virtual", "processors": processors, "machine": "cluster" })
+                json!({ "kind": "virtual", "processors": processors, "costs": { "batch": 0 } })
             }
             0 => json!("sequential"),
             1 => json!("threads"),

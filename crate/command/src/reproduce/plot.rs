@@ -4,7 +4,7 @@ use papers::{Curve, Measures};
 use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 
-use crate::svg::{Area, COLOURS, Drawn, FONT};
+use crate::svg::{Area, COLOURS, Drawn, FONT, styled};
 
 type Metric = (&'static str, fn(&Measures) -> f64);
 
@@ -72,13 +72,7 @@ fn panel(area: &Area, curve: &Curve, (title, measure): Metric) -> Drawn {
         .x_label_area_size(38)
         .y_label_area_size(58)
         .build_cartesian_2d(first..last, 0.0..1.08 * top)?;
-    chart
-        .configure_mesh()
-        .max_light_lines(0)
-        .bold_line_style(RGBColor(232, 232, 232))
-        .axis_style(RGBColor(120, 120, 120))
-        .label_style((FONT, 13))
-        .axis_desc_style((FONT, 14))
+    styled(&mut chart.configure_mesh())
         .x_labels((last - first) as usize + 2)
         .x_label_formatter(&|power| format!("1e{power:.0}"))
         .x_desc("s (seconds per unit of logical time)")

@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicIsize;
 use kernel::{AnyKernel, KernelConfig, Saving, WorkMode};
 use model::Seconds;
 
-use super::batching::Batching;
+use super::batching::{Batching, batch_duration};
 use super::limits::Limits;
 use super::step::Processor;
 use crate::config::{EpochPlan, Fault, SimulatedCosts};
@@ -29,6 +29,7 @@ fn kernel_config(plan: &EpochPlan, optimism: Option<Optimism>) -> KernelConfig {
             None if config.options.skip_work => WorkMode::Skipping,
             None => WorkMode::Real,
         },
+        longest_batch_work: batch_duration(config.hardware.batch, 1),
         memory_budget: config.memory_budget,
         logs_actions: config.options.records_events(),
         profiles: config.follows_load(),

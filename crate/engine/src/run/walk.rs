@@ -6,7 +6,7 @@ use std::sync::Arc;
 use kernel::{
     AnyModel, AnyShard, CostModel, KernelConfig, Permit, Placement, Saving, WorkMode, guarded,
 };
-use model::{Conditions, CriticalPath, Error, Key, Links, Result, rounded_time};
+use model::{Conditions, CriticalPath, Error, Key, Links, Result, Seconds, rounded_time};
 
 use super::settings::{Settings, check_model};
 use super::state::broke_down;
@@ -31,6 +31,7 @@ pub fn walk(
         lazy_rollback: false,
         rolls_back_as_one: false,
         work_mode: WorkMode::Simulated(CostModel { event: event_seconds, ..CostModel::default() }),
+        longest_batch_work: Seconds::FOREVER,
         memory_budget,
         logs_actions: true,
         profiles: false,

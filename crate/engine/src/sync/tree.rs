@@ -12,6 +12,11 @@ pub(crate) fn children(own: usize, count: usize) -> Range<usize> {
     count.min(own * FAN_IN + 1)..count.min((own + 1) * FAN_IN + 1)
 }
 
+/// The hops from the last of `count` ranks to the root.
+pub(crate) fn height(count: usize) -> usize {
+    std::iter::successors(parent(count.saturating_sub(1)), |&rank| parent(rank)).count()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -23,9 +28,9 @@ mod tests {
             assert!(pairs.eq((0..count).filter_map(|rank| Some((rank, parent(rank)?)))));
         }
     }
-}
 
-/// The hops from the last of `count` ranks to the root.
-pub fn height(count: usize) -> usize {
-    std::iter::successors(parent(count.saturating_sub(1)), |&rank| parent(rank)).count()
+    #[test]
+    fn each_level_holds_four_times_as_many() {
+        assert_eq!([1, 2, 5, 6, 21, 22].map(height), [0, 1, 1, 2, 2, 3]);
+    }
 }

@@ -135,6 +135,11 @@ fn a_run_keeps_its_key_under_every_protocol_whose_defaults_have_grown() {
     ] {
         let mut scenario = Scenario::preset(preset).unwrap();
         scenario.set("end_time", 5.into()).unwrap();
+        if preset == "clusters" {
+            // The platform as that preset had it.
+            let platform = json!({ "kind": "virtual", "processors": 16, "machine": "cluster" });
+            scenario.set("platform", platform).unwrap();
+        }
         let sweep = json!({ "scenario": scenario, "vary": [{ "path": path, "values": value }] });
         assert_eq!(plan(sweep).runs()[0].key, key, "{preset} {value}");
     }
