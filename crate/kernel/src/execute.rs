@@ -13,7 +13,8 @@ use super::history::is_handled;
 use super::kernel::Kernel;
 use super::work::{CostModel, WorkMode};
 
-/// The loop is compiled three times, so that the two common cases pay for no option.
+/// The loop is compiled three times, so that the two common cases pay for no option. The compact
+/// build has only the third.
 const NO_HISTORY: u8 = 0;
 const PLAIN_HISTORY: u8 = 1;
 const ANY_OPTION: u8 = 2;
@@ -93,7 +94,8 @@ impl<M: Model> Kernel<M> {
             permit.horizon = permit.horizon.min(fault.key);
         }
         let config = &self.config;
-        let has_options = matches!(config.work_mode, WorkMode::Simulated(_))
+        let has_options = IS_COMPACT
+            || matches!(config.work_mode, WorkMode::Simulated(_))
             || config.logs_actions
             || config.checks_rollback
             || config.compares_sends();

@@ -30,12 +30,16 @@ pub(crate) fn registered() -> Vec<(Kind, &'static str)> {
 }
 
 fn kinds() -> Vec<Kind> {
-    let mut kinds = models::kinds();
-    #[cfg(feature = "script")]
-    kinds.push(kind_of::<script::ScriptKind>());
-    #[cfg(feature = "trace")]
-    kinds.push(kind_of::<trace::TraceKind>());
-    replacing(kinds.into_iter().chain(registered().into_iter().map(|it| it.0)), |kind| kind.name)
+    let optional = [
+        #[cfg(feature = "script")]
+        kind_of::<script::ScriptKind>(),
+        #[cfg(feature = "trace")]
+        kind_of::<trace::TraceKind>(),
+    ];
+    replacing(
+        models::kinds().into_iter().chain(optional).chain(registered().into_iter().map(|it| it.0)),
+        |kind| kind.name,
+    )
 }
 
 /// A scenario's `model`: a kind and its parameters.

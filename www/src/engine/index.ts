@@ -8,13 +8,16 @@ import { engine, engineFor, fullEngine, keepWorkers, offeringEngine, switchTo } 
 import type { Graph, Layout, Outline, Preset, Scenario, Schema, Topology } from "./types";
 
 export * from "./data";
+/** @internal */
 export type { Engine } from "./engine";
 export { ElasticError, isQuestion } from "./error";
 export * from "./experiment";
 export { type Fields, isFields, isSame } from "./json";
 export * from "./picture";
 export * from "./reproduce";
+/** @internal */
 export { isMachineBusy, run, runBaseline, runRecorded } from "./run";
+/** @internal */
 export { engineForTiming, onOneEngine } from "./shared";
 export * from "./tables";
 export { hasThreads } from "./threads";

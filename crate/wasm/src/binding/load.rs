@@ -10,7 +10,7 @@ const PROBE_MS: f64 = 80.0;
 /// The share of a moment for which `threads` spinning workers of the pool were kept from running.
 #[wasm_bindgen(js_name = lostShare)]
 pub fn lost_share(threads: usize) -> Answer {
-    let shares = rayon::broadcast(|worker| (worker.index() < threads).then(spin));
+    let shares = rayon_core::broadcast(|worker| (worker.index() < threads).then(spin));
     let shares: Vec<f64> = shares.into_iter().flatten().collect();
     to_json(&(shares.iter().sum::<f64>() / shares.len().max(1) as f64))
 }
