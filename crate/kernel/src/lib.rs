@@ -15,6 +15,7 @@ mod equality;
 mod erase;
 mod event;
 mod execute;
+mod finish;
 mod footprint;
 mod fork;
 mod fossils;

@@ -7,11 +7,11 @@ use model::{ControlBlock, Digest, Effects, Error, Key, Lp, Model, Result};
 
 use super::event::{Envelope, Event, Place};
 use super::execute::guarded;
+use super::finish::unordered;
 use super::footprint::{event_bytes, state_bytes};
 use super::history::NO_ENTRY;
 use super::lp::LogicalProcess;
 use super::placement::Placement;
-use super::results::unordered;
 use super::rollback_check::needs_checks;
 use super::shard::Shard;
 
