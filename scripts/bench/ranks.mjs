@@ -1,7 +1,7 @@
 // The benchmark's runs on MPI ranks of this machine.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { ensureMpi } from "../lib/install.mjs";
@@ -22,8 +22,11 @@ const PATIENCE_SECONDS = "600";
  * @param {number | undefined} parent @param {Map<string, number>} peaks */
 function readPeaks(parent, peaks) {
   try {
-    const children = readFileSync(`/proc/${parent}/task/${parent}/children`, "utf8");
-    for (const child of children.split(" ").filter(Boolean)) {
+    // mpirun starts many ranks from several threads.
+    const children = readdirSync(`/proc/${parent}/task`).flatMap((thread) =>
+      readFileSync(`/proc/${parent}/task/${thread}/children`, "utf8").split(" "),
+    );
+    for (const child of children.filter(Boolean)) {
       const [, kB] = /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${child}/status`, "utf8")) ?? [];
       if (kB) peaks.set(child, (Number(kB) * 1024) / 1e6);
     }
@@ -43,7 +46,7 @@ export async function launch(runners, [program = "", ...options], args, watchesM
   const child = spawn(program, [...options, "--timeout", PATIENCE_SECONDS, elastic, ...args]);
   /** @type {Map<string, number>} */
   const peaks = new Map();
-  const watch = watchesMemory ? setInterval(() => readPeaks(child.pid, peaks), 5) : undefined;
+  const watch = watchesMemory ? setInterval(() => readPeaks(child.pid, peaks), 20) : undefined;
   const [printed, errors, [status]] = await Promise.all([
     text(child.stdout),
     text(child.stderr),

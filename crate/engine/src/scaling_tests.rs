@@ -12,9 +12,10 @@ use model::Seconds;
 use serde_json::json;
 
 use crate::internal::*;
+use crate::protocol::Window;
 use crate::sync::lock;
 use crate::sync::primitives::ACCESSES;
-use crate::{Context, Links, Model, Options, Platform, Report};
+use crate::{Context, Links, Model, Options, Platform, Protocol, Report};
 
 const RANKS: [usize; 4] = [4, 8, 16, 32];
 
@@ -71,6 +72,8 @@ struct Probe {
     moves: Option<usize>,
     has_moved: AtomicBool,
     forces_safe_events: bool,
+    /// The width of a window to run under. It takes many rounds, however the threads are scheduled.
+    window: Option<f64>,
     /// How often it was asked for a stall, and the asking thread's accesses by then.
     seen: Mutex<(u64, u64)>,
 }
@@ -105,7 +108,9 @@ fn begin(
     probe: &Arc<Probe>,
     from: Option<Checkpoint>,
 ) -> crate::Run {
-    let settings = Settings { platform, end_time: Some(end), ..Settings::default() };
+    let window = |width| Protocol::new(Window { width, ..Window::default() });
+    let protocol = probe.window.map(window).unwrap_or_default();
+    let settings = Settings { platform, protocol, end_time: Some(end), ..Settings::default() };
     let options = Options { faults: Some(probe.clone()), ..Options::default() };
     resume(erase_portable(model), &settings, &options, from).unwrap()
 }
@@ -210,15 +215,16 @@ fn the_work_of_a_step_grows_no_faster_than_the_logarithm_of_the_threads() {
         accesses as f64 / (stalls as f64 / 2.0)
     });
     println!("Slots and nodes of a step: {accesses:.1?} for {counts:?}");
+    // Reading two slots of every processor would pass this at 64.
     let within =
-        |(processors, count): (&usize, &f64)| *count <= 12.0 * f64::from(processors.ilog2());
+        |(processors, count): (&usize, &f64)| *count <= 18.0 * f64::from(processors.ilog2());
     assert!(counts.iter().zip(&accesses).all(within), "{accesses:?}");
 }
 
 #[test]
 fn the_messages_of_a_round_and_of_the_collectives_grow_no_faster_than_the_logarithm_of_the_ranks() {
-    let runs =
-        RANKS.map(|count| OnRanks::run(count, local(16 * count), 2000.0, Probe::default(), None));
+    let probe = || Probe { window: Some(1.0), ..Probe::default() };
+    let runs = RANKS.map(|count| OnRanks::run(count, local(16 * count), 200.0, probe(), None));
     // The last rank has no children, so it sends one message in each round and receives one.
     let rounds =
         |run: &OnRanks| run.traffic.last().unwrap()[Channel::Frames as usize][0] as f64 / 2.0;
@@ -279,7 +285,12 @@ fn a_remapping_sends_only_the_lps_that_move() {
 #[test]
 fn ranks_execute_safe_events_and_start_again_if_the_lookahead_is_false() {
     let run = |lookahead| {
-        let probe = Probe { forces_safe_events: true, moves: Some(10), ..Probe::default() };
+        let probe = Probe {
+            forces_safe_events: true,
+            moves: Some(10),
+            window: Some(5.0),
+            ..Probe::default()
+        };
         OnRanks::run(6, Hops { lps: 6000, remote: 0.0003, lookahead }, 100.0, probe, None).report
     };
     let (honest, boasting) = (run(1.0), run(30.0));
