@@ -40,7 +40,7 @@ pub(super) struct Host {
     pub cores: Option<usize>,
     /// Whether it has costs other than those of its name.
     is_adjusted: bool,
-    pub is_calibrated: bool,
+    is_calibrated: bool,
     pub runs_a_trace: bool,
 }
 

@@ -7,8 +7,7 @@ use crate::measurement::{Measurement, TimeUse};
 /// By how much real times have exceeded a fair share, and by how much overheads have differed from
 /// the predicted ones. `npm run bench -- --advice` tells how often the range holds.
 const SHARE_FACTOR: f64 = 1.15;
-const OVERHEAD_FACTOR: f64 = 1.6;
-const UNCALIBRATED_OVERHEAD_FACTOR: f64 = 2.2;
+const OVERHEAD_FACTOR: f64 = 2.5;
 
 pub(super) struct Prediction {
     pub candidate: Candidate,
@@ -117,9 +116,8 @@ impl Prediction {
 fn likely_range(survey: &Survey, speedup: f64, processors: usize) -> [f64; 2] {
     let most = survey.pilot.critical_path.speedup_bound.min(processors as f64).max(speedup);
     let (share, overhead) = (1.0 / most, 1.0 / speedup - 1.0 / most);
-    let factor =
-        if survey.host.is_calibrated { OVERHEAD_FACTOR } else { UNCALIBRATED_OVERHEAD_FACTOR };
-    [1.0 / (SHARE_FACTOR * share + factor * overhead), 1.0 / (share + overhead / factor)]
+    [SHARE_FACTOR * share + OVERHEAD_FACTOR * overhead, share + overhead / OVERHEAD_FACTOR]
+        .map(f64::recip)
 }
 
 fn mean_time_use(pace: &Pace, processors: usize) -> TimeUse {
