@@ -2,7 +2,7 @@
 // beside the virtual platform's prediction.
 import { Hosts } from "../lib/hosts.mjs";
 import { say } from "../lib/shell.mjs";
-import { median, row, short } from "./pairs.mjs";
+import { median, row, short, withRange } from "./pairs.mjs";
 import { launch, runOnRanks } from "./ranks.mjs";
 import { SEQUENTIAL, torus } from "./settings.mjs";
 
@@ -75,7 +75,7 @@ async function comparePredictions(runners, hosts, ranks, rounds) {
       row(
         name,
         short(sequential.completion_seconds),
-        `${short(median(seconds))} (${short(Math.min(...seconds))} to ${short(Math.max(...seconds))})`,
+        withRange(median(seconds), seconds),
         short(predicted),
         short(median(seconds) / predicted),
       ),

@@ -64,3 +64,8 @@ export async function measure(
     safeShares?.length ? `${Math.round(100 * median(safeShares))} %` : "",
   );
 }
+
+/** A figure, with the least and the greatest of the `values`.
+ * @param {number} figure @param {number[]} values */
+export const withRange = (figure, values) =>
+  `${short(figure)} (${short(Math.min(...values))} to ${short(Math.max(...values))})`;

@@ -1,6 +1,6 @@
 // How near advice comes: to real runs on two threads, and from a model's trace to the model itself.
 import { basename } from "node:path";
-import { median, row, short } from "./pairs.mjs";
+import { median, row, short, withRange } from "./pairs.mjs";
 import { SEQUENTIAL, TWO, torus } from "./settings.mjs";
 import { OWN_MODELS } from "./user-models.mjs";
 
@@ -44,9 +44,6 @@ const RECORDED = {
 };
 
 const percent = (/** @type {number} */ share) => `${(100 * share).toFixed(0)} %`;
-/** @param {number} figure @param {number[]} range */
-const withRange = (figure, range) =>
-  `${short(figure)} (${range.map((it) => short(it)).join(" to ")})`;
 /** @param {any} advice @param {number} processors @returns {{speedup: number, speedup_range: [number, number]}} */
 const predictionFor = ({ ranking }, processors) =>
   ranking.find((/** @type {any} */ it) => it.processors === processors);
@@ -68,7 +65,7 @@ export async function comparePredictions(runners, files, rounds) {
     const ratios = [];
     while (ratios.length < rounds) ratios.push((await seconds(SEQUENTIAL)) / (await seconds(TWO)));
     const real = median(ratios);
-    const cells = [withRange(real, [Math.min(...ratios), Math.max(...ratios)])];
+    const cells = [withRange(real, ratios)];
     for (const tally of tallies) {
       const options = [...ASK, "--processors", "2", "--machine", tally.machine];
       const advice = await runners.ask("advise", scenario, options);

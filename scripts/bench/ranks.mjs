@@ -68,8 +68,11 @@ export async function runOnRanks(runners, mpirun, scenario, watchesMemory = fals
 /** @param {Runners} runners @returns {import("./cases.mjs").Case[]} */
 export function rankCases(runners) {
   const here = (/** @type {number} */ ranks) => `${MPIRUN} -n ${ranks}`.split(" ");
-  const scenario = { model: { ...PHOLD, lps: 2 ** 24, population: 1 }, end_time: 2 };
-  const large = { ...scenario, memory_budget: 16 * 2 ** 30 };
+  const large = {
+    model: { ...PHOLD, lps: 2 ** 24, population: 1 },
+    end_time: 2,
+    memory_budget: 16 * 2 ** 30,
+  };
   const memory = (/** @type {number} */ ranks) => async () => {
     const oracle = await runners.once("large", () =>
       runners.native({ ...large, platform: SEQUENTIAL }),

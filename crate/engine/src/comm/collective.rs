@@ -72,6 +72,11 @@ impl Collective {
         self.ranks().is_none_or(Ranks::is_root)
     }
 
+    /// It is 0 where there is one process.
+    pub(crate) fn own_rank(self) -> usize {
+        self.ranks().map_or(0, |ranks| ranks.own)
+    }
+
     /// Gives the root the values of all, joined in no particular order.
     fn join_at_root<T>(self, own: T, join: impl Fn(T, T) -> T) -> Option<T>
     where
@@ -92,7 +97,7 @@ impl Collective {
     {
         let from_parent = |ranks: Ranks| Some(receive_value(ranks, parent(ranks.own)?));
         let mut value = Vec::from_iter(self.ranks().and_then(from_parent).or(of_root));
-        for ranks in self.ranks().into_iter() {
+        if let Some(ranks) = self.ranks() {
             children(ranks.own, ranks.count)
                 .for_each(|to| ranks.tell(to, Channel::Collective, &value));
         }
@@ -134,13 +139,12 @@ impl Collective {
             more.into_iter().for_each(|(rank, count)| *sums.entry(rank).or_default() += count);
             sums
         });
-        sums.get(&self.ranks().map_or(0, |ranks| ranks.own)).copied().unwrap_or(0)
+        sums.get(&self.own_rank()).copied().unwrap_or(0)
     }
 
     /// Gives all the error of the first rank that has one.
     pub fn agree<T>(self, own: Result<T>) -> Result<T> {
-        let rank = self.ranks().map_or(0, |ranks| ranks.own as u32);
-        self.agree_on_the_first(own.map_err(|error| (rank, error)))
+        self.agree_on_the_first(own.map_err(|error| (self.own_rank() as u32, error)))
     }
 
     /// Gives all the error with the least number, if any has one.

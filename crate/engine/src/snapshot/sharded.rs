@@ -63,7 +63,7 @@ impl ShardedSnapshot {
 
     /// The number of the processor that has the first shard.
     fn offset(&self) -> usize {
-        self.config.hardware.collective.ranks().map_or(0, |ranks| ranks.own)
+        self.config.hardware.collective.own_rank()
     }
 
     /// `work` gets each with the number of its processor.

@@ -115,7 +115,10 @@ impl Frames {
     /// Sends what the windows allow or, for the `last` time, everything.
     pub fn flush(&mut self, last: bool) {
         let Self { ranks, peers, listed, faults, .. } = self;
-        let now = if listed.is_empty() { return } else { Seconds::now() };
+        if listed.is_empty() {
+            return;
+        }
+        let now = Seconds::now();
         listed.retain(|&to| {
             let peer = &mut peers[to];
             if now >= peer.held_until {

@@ -27,8 +27,9 @@ pub(super) struct VirtualDriver {
     processors: Vec<Processor>,
     transport: SimulatedTransport,
     scaling: Scaling,
-    /// Between two looks of the tuner, which on ranks is a round, and the time of the next.
-    tuning: (Seconds, Seconds),
+    /// Between two looks of the tuner. On ranks it is a round.
+    tuning_interval: Seconds,
+    next_tuning: Seconds,
     steps: u64,
     /// The time and the executions, and the step at which either last changed.
     progress: ((Seconds, u64), u64),
@@ -55,12 +56,13 @@ impl VirtualDriver {
         let progress = Default::default();
         let is_late = plan.config.hardware.has_late_reduction;
         let round = if is_late { network.reduction_latency / ROUNDS_OLD } else { 0.0 };
-        let tuning = (Seconds(round), Seconds(round));
+        let (tuning_interval, next_tuning) = (Seconds(round), Seconds(round));
         Self {
             processors,
             transport,
             scaling,
-            tuning,
+            tuning_interval,
+            next_tuning,
             steps: 0,
             progress,
             work_limit,
@@ -103,8 +105,8 @@ impl VirtualDriver {
             }
         }
         transport.actions.wake_for_gvt();
-        if now >= self.tuning.1 {
-            self.tuning.1 = now + self.tuning.0;
+        if now >= self.next_tuning {
+            self.next_tuning = now + self.tuning_interval;
             let (scale, _) = self.scaling.tune(|| Some((now, transport.totals)));
             transport.actions.set_scale(scale);
         }
