@@ -179,7 +179,8 @@ impl<M: Model> Kernel<M> {
         }
 
         let event = self.pending.queue.taken();
-        let (key, index, payload) = (event.key(), event.envelope.to.index(), &event.payload);
+        let (key, payload) = (event.key(), &event.payload);
+        let index = self.router.index_of(event.envelope.to);
         let own_lps = self.lps.len();
         let lp = &mut self.lps[index];
         let handled = is_handled(key, &lp.control);
@@ -213,17 +214,19 @@ impl<M: Model> Kernel<M> {
             self.footprint.allocate(owned);
         } else {
             self.running.unrecorded = Some(key);
-            let last = &mut self.history.last_committed;
-            *last = (*last).max(if handled { key.time_bits } else { 0 });
         }
         let is_late = key.time_bits < lp.control.clock.to_bits();
         (self.running.clock, self.running.index) = (key.time(), index);
         if handled {
-            let digest = chain(lp.control.digest, key, payload);
+            if !keeps_history {
+                self.history.last_committed = key.time_bits;
+            }
+            let source = self.running.effects.limits.source(key);
+            let digest = chain(lp.control.digest, key, source, payload);
             lp.control.digest = digest.hash;
             lp.executed = lp.executed.wrapping_add(1);
             self.counters.executed += 1;
-            self.sampler.event(key.source(), lp.id);
+            self.sampler.event(source, lp.id);
             let mut context = self.running.effects.context(lp.id, key, &mut lp.control);
             if is_late {
                 context.fail(BROKEN_LOOKAHEAD);
@@ -258,8 +261,8 @@ impl<M: Model> Kernel<M> {
     }
 
     #[inline(never)]
-    fn dispatch_any(&mut self, cause: Key, key: Key, to: Lp, payload: M::Event) -> Envelope {
-        self.dispatch::<ANY_OPTION>(cause, key, to, payload)
+    fn dispatch_any(&mut self, key: Key, to: Lp, payload: M::Event) -> Envelope {
+        self.dispatch::<ANY_OPTION>(key, to, payload)
     }
 
     /// Takes over the effects of the running event.
@@ -274,8 +277,8 @@ impl<M: Model> Kernel<M> {
         while let Some(outgoing) = self.running.effects.sent.pop() {
             let (own, to) = (outgoing.key(key), outgoing.to);
             let envelope = match MODE {
-                ANY_OPTION => self.dispatch_any(key, own, to, outgoing.payload),
-                _ => self.dispatch::<MODE>(key, own, to, outgoing.payload),
+                ANY_OPTION => self.dispatch_any(own, to, outgoing.payload),
+                _ => self.dispatch::<MODE>(own, to, outgoing.payload),
             };
             if logs_action {
                 sent.push(envelope);
@@ -291,18 +294,13 @@ impl<M: Model> Kernel<M> {
     }
 
     #[inline(always)]
-    fn dispatch<const MODE: u8>(
-        &mut self,
-        cause: Key,
-        key: Key,
-        to: Lp,
-        payload: M::Event,
-    ) -> Envelope {
+    fn dispatch<const MODE: u8>(&mut self, key: Key, to: Lp, payload: M::Event) -> Envelope {
         let to = self.router.place_of(to);
         if MODE == ANY_OPTION && self.config.compares_sends() {
             self.history.own(M::event_bytes(&payload) as u64);
             self.history.sent_payloads.push(payload.clone());
             if let Some((earlier, event)) = self.suspended.take_like(key, to) {
+                let cause = self.running_event().key();
                 if earlier == cause && self.equality.same_event(&event.payload, &payload) {
                     self.counters.sends_kept += 1;
                     self.history.sends.push(event.envelope);
@@ -323,7 +321,7 @@ impl<M: Model> Kernel<M> {
         if self.router.is_local(to) {
             self.pending.schedule(Event { envelope, payload }, bytes);
         } else {
-            self.outbox.post(cause, Event { envelope, payload });
+            self.outbox.post(|| self.pending.queue.taken().key(), Event { envelope, payload });
         }
         envelope
     }
@@ -360,7 +358,7 @@ impl<M: Model> Kernel<M> {
             self.faults.insert(position, Fault { key, lp: id, message });
         }
         while let Some(notice) = self.running.effects.withdrawn.pop() {
-            self.dispatch_any(key, notice, id, self.running_event().payload.clone());
+            self.dispatch_any(notice, id, self.running_event().payload.clone());
         }
         self.running.effects.clear_unusual();
     }
@@ -368,8 +366,8 @@ impl<M: Model> Kernel<M> {
 
 /// Adds an event to an LP's digest.
 #[inline(always)]
-pub(super) fn chain(digest: u64, key: Key, payload: &impl serde::Serialize) -> Digest {
-    Digest::resume(digest).word(key.time_bits).word(key.source().into()).value(payload)
+pub(super) fn chain(digest: u64, key: Key, source: Lp, payload: &impl serde::Serialize) -> Digest {
+    Digest::resume(digest).word(key.time_bits).word(source.into()).value(payload)
 }
 
 /// Lets the model handle an event aside from the history, to coast over it or to check it.

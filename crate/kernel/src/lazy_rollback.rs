@@ -113,7 +113,9 @@ impl<M: Model> Kernel<M> {
         let draws_moved = before.random != *random_before;
         for Lifted { event, was_handled, after: (after, _), .. } in later {
             after.digest = match was_handled {
-                true => chain(before.digest, event.key(), &event.payload).hash,
+                true => {
+                    chain(before.digest, event.key(), event.key().source(), &event.payload).hash
+                }
                 false => before.digest,
             };
             after.overran |= before.overran;
@@ -139,7 +141,7 @@ impl<M: Model> Kernel<M> {
             if !lifted.was_handled || !is_handled(key, &control) {
                 return false;
             }
-            control.digest = chain(control.digest, key, payload).hash;
+            control.digest = chain(control.digest, key, key.source(), payload).hash;
             handle(&*self.model, lp.id, &mut control, &mut state, key, payload, effects);
             tally.coasted += 1;
             tally.backward +=

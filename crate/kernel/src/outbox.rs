@@ -53,9 +53,13 @@ impl<M: Model> Outbox<M> {
 
     /// Takes an event sent by the event at `cause`. An antimessage to a held event removes it.
     #[inline(always)]
-    pub fn post(&mut self, cause: Key, Event { envelope, payload }: Event<M::Event>) {
+    pub fn post(
+        &mut self,
+        cause: impl FnOnce() -> Key,
+        Event { envelope, payload }: Event<M::Event>,
+    ) {
         match self.holds.get(envelope.to.processor()) {
-            Some(true) => self.hold(cause, Event { envelope, payload }),
+            Some(true) => self.hold(cause(), Event { envelope, payload }),
             _ => self.batch(Event { envelope, payload }),
         }
     }

@@ -199,6 +199,12 @@ impl Router {
         self.own.contains(&place.to_bits())
     }
 
+    /// As [`Place::index`], for one of its own.
+    #[inline(always)]
+    pub fn index_of(&self, place: Place) -> usize {
+        place.to_bits().wrapping_sub(self.own.start) as usize
+    }
+
     pub fn announce(&mut self, to: Lp) {
         self.announced.insert(self.placement.processor_of(to));
     }

@@ -20,7 +20,7 @@ type Retract<'a, M> = dyn FnMut(&mut Kernel<M>, Event<<M as Model>::Event>, &mut
 impl<M: Model> Kernel<M> {
     #[inline(always)]
     pub(super) fn is_straggler(&self, envelope: &Envelope) -> bool {
-        let lp = &self.lps[envelope.to.index()];
+        let lp = &self.lps[self.router.index_of(envelope.to)];
         lp.control.clock >= envelope.key.time() && self.has_executed_beyond(envelope)
     }
 
@@ -184,7 +184,7 @@ impl<M: Model> Kernel<M> {
                 control.skips_next = key.is_withdrawal();
                 continue;
             }
-            control.digest = chain(control.digest, key, payload).hash;
+            control.digest = chain(control.digest, key, key.source(), payload).hash;
             handle(&*self.model, lp, &mut control, &mut state, key, payload, effects);
             charged += work_mode.charge(effects.work, |costs| costs.event);
             effects.clear();
@@ -220,7 +220,7 @@ impl<M: Model> Kernel<M> {
         let anti = Event { envelope: sent.anti(), payload };
         match self.router.is_local(sent.to) {
             true => self.pending.requeue(anti),
-            false => self.outbox.post(cause, anti),
+            false => self.outbox.post(|| cause, anti),
         }
     }
 

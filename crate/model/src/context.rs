@@ -94,8 +94,16 @@ impl ControlBlock {
     pub fn advance(&mut self, time: f64) -> f64 {
         let moves = self.clock.to_bits() != time.to_bits();
         self.sends = if moves { 0 } else { self.sends };
-        self.lost_delays = self.lost_delays.saturating_sub(moves.into());
+        if self.lost_delays > 0 {
+            self.forgive_a_lost_delay(time);
+        }
         std::mem::replace(&mut self.clock, time)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn forgive_a_lost_delay(&mut self, time: f64) {
+        self.lost_delays -= u8::from(self.clock.to_bits() != time.to_bits());
     }
 }
 
@@ -135,7 +143,7 @@ pub struct Effects<E> {
     uncut: Range<f64>,
     pub logs_changes: bool,
     orders_ties_by_source: bool,
-    limits: KeyLimits,
+    pub limits: KeyLimits,
     pub sent: Vec<Outgoing<E>>,
     /// Whether any field below is set. Most events only send, and the kernel tests just this.
     pub unusual: bool,
@@ -168,7 +176,7 @@ impl<E> Effects<E> {
 
     /// The key under which an LP starts.
     pub fn first_key(&self, lp: Lp) -> Key {
-        Key::new(0.0, 0.0, self.limits.first_depth, lp, 0)
+        self.limits.key(0.0, 0.0, self.limits.first_depth, lp, 0)
     }
 
     pub fn clear(&mut self) {
@@ -229,7 +237,7 @@ impl<E> Context<'_, E> {
     /// The LP that sent the event.
     #[inline]
     pub fn source(&self) -> Lp {
-        self.key.source()
+        self.effects.limits.source(self.key)
     }
 
     /// This LP's random stream.
@@ -396,20 +404,20 @@ impl<E> Context<'_, E> {
         let (now, forward) = (self.now(), delay >= 0.0);
         // A delay too small to change the time counts as zero, which keeps the order.
         let is_instant = time.to_bits() == now.to_bits();
-        if is_instant && delay > 0.0 {
-            self.lose(delay);
+        let mut depth = self.effects.limits.first_depth;
+        if is_instant || self.key.sent_bits == now.to_bits() && !self.effects.orders_ties_by_source
+        {
+            depth = (self.key.depth() | depth) + u32::from(is_instant);
+            if is_instant && delay > 0.0 {
+                self.lose(delay);
+            }
         }
-        let KeyLimits { first_depth, last_depth, sends_per_instant } = self.effects.limits;
-        let depth = match is_instant || !self.effects.orders_ties_by_source {
-            true => (self.key.depth() | first_depth) + u32::from(is_instant),
-            false => first_depth,
-        };
-        let count = self.control.sends;
-        if !forward || to >= self.effects.lps || depth > last_depth || count >= sends_per_instant {
-            self.refuse(to, time, forward, depth);
-            return Key::new(f64::INFINITY, now, first_depth, self.lp, 0);
+        let (count, limits) = (self.control.sends, &self.effects.limits);
+        let is_beyond = depth > limits.last_depth || count >= limits.sends_per_instant;
+        if !forward || to >= self.effects.lps || is_beyond {
+            return self.refuse(to, time, forward, depth);
         }
-        let key = Key::new(time, now, depth, self.lp, count);
+        let key = limits.key(time, now, depth, self.lp, count);
         self.control.sends += 1;
         if time < self.effects.conditions.end_time || self.overrun(time, delay) {
             let (sent, Key { time_bits, tie, .. }) = (&mut self.effects.sent, key);
@@ -455,7 +463,7 @@ impl<E> Context<'_, E> {
     }
 
     #[cold]
-    fn refuse(&mut self, to: Lp, time: f64, forward: bool, depth: u32) {
+    fn refuse(&mut self, to: Lp, time: f64, forward: bool, depth: u32) -> Key {
         let (lps, limits) = (self.effects.lps, self.effects.limits);
         if time.is_nan() {
             self.fail("it scheduled an event at a time that is not a number (NaN)");
@@ -478,5 +486,6 @@ impl<E> Context<'_, E> {
                 limits.sends_per_instant
             ));
         }
+        limits.key(f64::INFINITY, self.now(), limits.first_depth, self.lp, 0)
     }
 }

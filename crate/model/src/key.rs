@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::Lp;
 
 const DEPTH_SHIFT: u32 = 44;
+const BELOW_DEPTH: u64 = (1 << DEPTH_SHIFT) - 1;
 const SOURCE_SHIFT: u32 = 24;
 /// In a model with more LPs than fit, the source takes four bits from the count. Depths then count
 /// from here, which no other key reaches, so a key tells its own layout.
@@ -25,6 +26,7 @@ pub struct KeyLimits {
     pub first_depth: u32,
     pub last_depth: u32,
     pub sends_per_instant: u32,
+    source_shift: u32,
 }
 
 impl KeyLimits {
@@ -35,8 +37,24 @@ impl KeyLimits {
         } else {
             (WIDE_DEPTH, 32_000)
         };
-        let sends_per_instant = 1 << (source_shift(first_depth) - 1);
-        Self { first_depth, last_depth: first_depth + chain, sends_per_instant }
+        let source_shift = source_shift(first_depth);
+        let sends_per_instant = 1 << (source_shift - 1);
+        Self { first_depth, last_depth: first_depth + chain, sends_per_instant, source_shift }
+    }
+
+    #[inline]
+    pub fn key(&self, time: f64, sent: f64, depth: u32, source: Lp, count: u32) -> Key {
+        let tie = u64::from(depth) << DEPTH_SHIFT
+            | u64::from(source) << self.source_shift
+            | u64::from(count) << 1
+            | 1;
+        Key { time_bits: time.to_bits(), sent_bits: sent.to_bits(), tie }
+    }
+
+    /// As [`Key::source`], without asking the key for its layout.
+    #[inline]
+    pub fn source(&self, key: Key) -> Lp {
+        ((key.tie & BELOW_DEPTH) >> self.source_shift) as Lp
     }
 }
 
@@ -66,15 +84,6 @@ impl Key {
     /// After every event.
     pub const NEVER: Self = Self::first_at(f64::INFINITY);
 
-    #[inline]
-    pub fn new(time: f64, sent: f64, depth: u32, source: Lp, count: u32) -> Self {
-        let tie = u64::from(depth) << DEPTH_SHIFT
-            | u64::from(source) << source_shift(depth)
-            | u64::from(count) << 1
-            | 1;
-        Self { time_bits: time.to_bits(), sent_bits: sent.to_bits(), tie }
-    }
-
     /// Before every event at `time`, and after every earlier one.
     #[inline]
     pub const fn first_at(time: f64) -> Self {
@@ -96,16 +105,12 @@ impl Key {
     #[inline]
     pub fn hashed(self) -> Self {
         let is_delayed = self.time_bits != self.sent_bits;
-        Self {
-            tie: if is_delayed { self.tie & ((1 << DEPTH_SHIFT) - 1) } else { self.tie },
-            ..self
-        }
+        Self { tie: if is_delayed { self.tie & BELOW_DEPTH } else { self.tie }, ..self }
     }
 
     #[inline]
     pub fn source(self) -> Lp {
-        let below_depth = self.tie & ((1 << DEPTH_SHIFT) - 1);
-        (below_depth >> source_shift((self.tie >> DEPTH_SHIFT) as u32)) as u32
+        ((self.tie & BELOW_DEPTH) >> source_shift((self.tie >> DEPTH_SHIFT) as u32)) as Lp
     }
 
     /// The place just before this event, where the notice that withdraws it goes.
@@ -159,14 +164,16 @@ mod tests {
     #[test]
     fn keys_sort_by_depth_source_and_count_and_tell_their_source_in_either_layout() {
         for lps in [1 << 20, (1 << 20) + 1, 1 << 24] {
-            let KeyLimits { first_depth, last_depth, sends_per_instant } = KeyLimits::of(lps);
+            let limits @ KeyLimits { first_depth, last_depth, sends_per_instant, .. } =
+                KeyLimits::of(lps);
             let mut last = Key::first_at(1.0);
             for depth in [first_depth, first_depth + 1, last_depth] {
                 for source in [0, 1, 15, 16, lps / 2, lps - 1] {
                     for count in [0, 1, sends_per_instant - 1] {
-                        let key = Key::new(1.0, 1.0, depth, source, count);
+                        let key = limits.key(1.0, 1.0, depth, source, count);
                         assert!(last < key.withdrawal() && key.tie >> 48 < 0xfff9);
                         assert_eq!((key.depth(), key.source()), (depth, source));
+                        assert_eq!(limits.source(key), source);
                         last = key;
                     }
                 }

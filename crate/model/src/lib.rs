@@ -28,7 +28,7 @@ pub use context::{Conditions, Context, ControlBlock, Effects, Life};
 pub use digest::{Digest, kind_name};
 pub use draws::{draw_needs, schedule_needs};
 pub use error::{Answer, Error, ErrorKind, Result, rounded, rounded_time};
-pub use key::Key;
+pub use key::{Key, KeyLimits};
 pub use kind::{Kind, with_kind};
 pub use links::Links;
 pub use note::Note;

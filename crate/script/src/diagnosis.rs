@@ -30,7 +30,7 @@ struct Ended<'a> {
 
 impl Diagnosis {
     pub fn new(module: &Module) -> Self {
-        let (program, ends) = (&module.program, module.source.match_indices('\n'));
+        let (program, ends) = (&module.program, module.program.source.match_indices('\n'));
         let functions = program.functions.iter().enumerate().flat_map(|(index, function)| {
             let name = move || program.name_of(index).to_owned();
             function.resume_points.iter().map(move |point| (point.position as usize, name()))

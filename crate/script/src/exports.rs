@@ -44,7 +44,7 @@ impl Module {
             let message = format_args!(
                 "`{name}` {mistake}; export `{meant}`, or give it another name if that is not meant"
             );
-            return Err(Fault::new(message).at(*span).locate(&self.source));
+            return Err(Fault::new(message).at(*span).locate(&self.program.source));
         }
         Ok(())
     }

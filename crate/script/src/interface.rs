@@ -78,8 +78,8 @@ impl Module {
             let unexported = self.program.unexported.iter().find(|it| it.name == name);
             let fault = Fault::new(format_args!("{owner} needs `export function {signature}`"));
             match unexported {
-                Some(declared) => fault.at(declared.span).locate(&self.source),
-                None => fault.locate(&self.source),
+                Some(declared) => fault.at(declared.span).locate(&self.program.source),
+                None => fault.locate(&self.program.source),
             }
         })
     }

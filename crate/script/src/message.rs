@@ -119,14 +119,8 @@ impl Heap<'_> {
             Form::Other(Other::Plain(value)) => Ok(*value),
             Form::Flat(keys, values) => {
                 let (frozen, offsets) = (self.frozen, keys.offsets());
-                let field = |index: usize| (frozen.string_at(offsets[index]), values[index]);
-                // With its length known, each is written with one look at the arena's room.
-                match keys.count() {
-                    1 => self.record_of([field(0)]),
-                    2 => self.record_of([field(0), field(1)]),
-                    3 => self.record_of([field(0), field(1), field(2)]),
-                    _ => self.table(tag::OBJECT),
-                }
+                let field = |at: usize| [frozen.string_at(offsets[at % 3]), values[at % 3]];
+                self.record(tag::OBJECT, keys.count().min(FLAT_FIELDS), field)
             }
             Form::Other(Other::Packed { root: Value::HOLE, words }) => self.unpack_entries(words),
             Form::Other(Other::Packed { root, words }) => self.adopt_copy(words, *root),
@@ -135,8 +129,8 @@ impl Heap<'_> {
 
     #[inline(never)]
     fn unpack_entries(&mut self, entries: &[u64]) -> Outcome {
-        let fields = entries.as_chunks().0.iter().map(|&[key, value]| (Value(key), Value(value)));
-        self.record(tag::OBJECT, fields)
+        let pairs = entries.as_chunks().0;
+        self.record(tag::OBJECT, pairs.len(), |at| pairs.get(at).unwrap_or(&[0; 2]).map(Value))
     }
 }
 

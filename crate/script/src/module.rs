@@ -9,7 +9,7 @@ use crate::compile::compile;
 use crate::fault::{Fault, Outcome, ScriptError, suggestion};
 use crate::fold::{fold_constants, number_hints, take_short_cuts};
 use crate::heap::{Copier, Frozen, Heap, Purpose};
-use crate::machine::{Loading, Machine, Phase, Stack};
+use crate::machine::{Loading, Machine, Phase, Workspace};
 use crate::op::Op;
 use crate::parameters::{Parameter, Table};
 use crate::program::Program;
@@ -17,10 +17,8 @@ use crate::value::{MAX_WORDS, Value, tag};
 
 /// A loaded script, whose data no longer changes.
 pub struct Module {
-    pub(crate) source: String,
     pub(crate) program: Program,
     pub(crate) frozen: Frozen,
-    globals: Vec<Value>,
     parameters: Vec<Parameter>,
     pub(crate) tables: Vec<Table>,
     /// On the files of those.
@@ -49,13 +47,13 @@ impl Module {
     }
 
     fn try_load(source: &str, loading: &mut Loading) -> Outcome<Self> {
-        let (program, mut frozen) = compile(source)?;
-        loading.globals = vec![Value::HOLE; program.globals];
-        let words = Stack::with(|stack| {
+        let (mut program, mut frozen) = compile(source)?;
+        loading.globals = program.globals.clone();
+        let words = Workspace::with(|workspace| {
             let (heap, phase) =
                 (Heap::new(Vec::new(), &frozen, MAX_WORDS), Phase::Loading(loading));
-            let mut machine = Machine::new((&program, &[], source), stack, heap, phase);
-            match machine.call(Value::frozen(tag::FUNCTION, program.main), Value::UNDEFINED, []) {
+            let mut machine = Machine::new(&program, workspace, heap, phase);
+            match machine.call_outermost(Value::frozen(tag::FUNCTION, program.main), []) {
                 Ok(_) => Ok(machine.heap.words),
                 Err(fault) => Err(machine.uncaught(fault)),
             }
@@ -64,16 +62,8 @@ impl Module {
             std::mem::take(loading);
         let purpose = Purpose::Freeze(&mut frozen.strings);
         Copier::new(&words, &mut frozen.words, purpose).copy(&mut globals)?;
-        let mut module = Self {
-            source: source.to_owned(),
-            program,
-            frozen,
-            globals,
-            parameters,
-            tables,
-            table_notes,
-            log,
-        };
+        program.globals = globals;
+        let mut module = Self { program, frozen, parameters, tables, table_notes, log };
         module.fold_globals()?;
         Ok(module)
     }
@@ -87,10 +77,10 @@ impl Module {
             for (op, &span) in function.code.iter_mut().zip(&function.spans) {
                 match *op {
                     Op::Global { to, slot } => {
-                        *op = Op::Constant { to, value: self.globals[slot as usize] };
+                        *op = Op::Constant { to, value: self.program.globals[slot as usize] };
                     }
                     Op::GlobalField { to, slot, key, .. } => {
-                        let object = self.globals[slot as usize];
+                        let object = self.program.globals[slot as usize];
                         let field = (object.tag() == tag::OBJECT).then(|| heap.get(object, key));
                         if let Some(value) = field.flatten() {
                             *op = Op::Constant { to, value };
@@ -118,15 +108,16 @@ impl Module {
     }
 
     pub(crate) fn export(&self, name: &str) -> Option<Value> {
-        let value = self.program.export(name).map(|export| self.globals[export.slot as usize]);
+        let value =
+            self.program.export(name).map(|export| self.program.globals[export.slot as usize]);
         value.filter(|value| !value.is_nullish())
     }
 
     /// A fault that has no place of its own gets that of the export `name`.
     pub(crate) fn locate(&self, fault: Fault, name: &str) -> ScriptError {
         match self.program.export(name) {
-            Some(export) => fault.at(export.span).locate(&self.source),
-            None => fault.locate(&self.source),
+            Some(export) => fault.at(export.span).locate(&self.program.source),
+            None => fault.locate(&self.program.source),
         }
     }
 
@@ -149,7 +140,7 @@ impl Module {
         strings.sort_unstable();
         layout
             .extend(strings.iter().flat_map(|string| string.1.iter()).map(|&unit| u64::from(unit)));
-        layout.into_iter().chain(self.source.bytes().map(u64::from)).collect()
+        layout.into_iter().chain(self.program.source.bytes().map(u64::from)).collect()
     }
 
     /// For reading the module's own data.
@@ -157,13 +148,13 @@ impl Module {
         Heap::new(Vec::new(), &self.frozen, MAX_WORDS)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn machine<'a, 'c>(
         &'a self,
-        stack: &'a Stack,
+        workspace: &'a mut Workspace,
         heap: Heap<'a>,
         phase: Phase<'a, 'c>,
     ) -> Machine<'a, 'c> {
-        Machine::new((&self.program, &self.globals, &self.source), stack, heap, phase)
+        Machine::new(&self.program, workspace, heap, phase)
     }
 }

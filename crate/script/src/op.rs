@@ -177,7 +177,7 @@ pub enum Op {
         key: Register,
         from: Register,
     },
-    /// An object of the values from `first` on, whose keys begin at `shape` in the program's.
+    /// An object of the values from `first` on, whose keys are the program's `shape`.
     Object {
         to: Register,
         first: Register,

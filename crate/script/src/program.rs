@@ -2,6 +2,7 @@
 
 use oxc_span::Span;
 
+use crate::heap::Heap;
 use crate::op::{Op, Register};
 use crate::value::{Value, tag};
 
@@ -126,14 +127,17 @@ impl Method {
 
 #[derive(Debug, Default)]
 pub struct Program {
+    pub source: String,
     pub functions: Vec<Function>,
-    pub shapes: Vec<Value>,
+    /// The keys of each object that is written out, and zeros after those.
+    pub shapes: Vec<[Value; Heap::MAX_RECORD]>,
     pub methods: Vec<Method>,
     /// Natives and the prelude's functions, by names such as `Math.floor` and `array.map`.
     pub built_ins: foldhash::HashMap<String, Value>,
     /// The function that is the module's top level.
     pub main: usize,
-    pub globals: usize,
+    /// The variables of the top level. They are holes until that has run.
+    pub globals: Vec<Value>,
     pub exports: Vec<Export>,
     /// The other names of the top level.
     pub unexported: Vec<Export>,

@@ -3,7 +3,7 @@
 use crate::fault::{Fault, Outcome, ScriptError, fail, suggestion};
 use crate::heap::Heap;
 use crate::limits::MAX_EVENT_WORDS;
-use crate::machine::{Machine, Phase, Stack};
+use crate::machine::{Machine, Phase, Workspace};
 use crate::module::Module;
 use crate::state::State;
 use crate::value::{MAX_WORDS, Value, tag};
@@ -70,12 +70,12 @@ impl Rule {
         {
             let (name, hint) = (&stray.name, suggestion(&stray.name, EXPORTS));
             let message = format_args!("a rule has no export `{name}`{hint}");
-            return Err(Fault::new(message).at(stray.span).locate(&module.source));
+            return Err(Fault::new(message).at(stray.span).locate(&module.program.source));
         }
         let unused = module.program.unexported.iter().filter(|it| !it.is_read);
         if let Some(hidden) = unused.into_iter().find(|it| EXPORTS.contains(&&*it.name)) {
             let message = format_args!("`{}` is not exported, so it is never used", hidden.name);
-            return Err(Fault::new(message).at(hidden.span).locate(&module.source));
+            return Err(Fault::new(message).at(hidden.span).locate(&module.program.source));
         }
         let keys = FIELDS.map(|name| module.frozen.intern_str(name));
         Ok(Self { module, keys, delay, hold, start })
@@ -149,13 +149,13 @@ impl Rule {
         name: &str,
         action: impl FnOnce(&mut Machine) -> Outcome<T>,
     ) -> Result<T, ScriptError> {
-        let outcome = Stack::with(|stack| {
+        let outcome = Workspace::with(|workspace| {
             let limit = MAX_WORDS.min(memory.words.len() + MAX_EVENT_WORDS);
             let heap = Heap::new(std::mem::take(&mut memory.words), &self.module.frozen, limit);
-            let mut machine = self.module.machine(stack, heap, Phase::Rule);
+            let mut machine = self.module.machine(workspace, heap, Phase::Rule);
             machine.state = memory.root;
             let outcome = action(&mut machine).map_err(|fault| machine.uncaught(fault));
-            memory.words = machine.heap.finish();
+            machine.heap.give_back(&mut memory.words);
             outcome
         });
         outcome.map_err(|fault| {

@@ -11,7 +11,7 @@ use crate::fault::{Fault, Outcome, ScriptError, fail};
 use crate::heap::Heap;
 use crate::interface::Interface;
 use crate::limits::{FUEL, MAX_EVENT_WORDS};
-use crate::machine::{Machine, Phase, Stack};
+use crate::machine::{Machine, Phase, Workspace};
 use crate::message::Message;
 use crate::module::Module;
 use crate::network::Network;
@@ -78,13 +78,13 @@ impl Script {
         context: &mut Context<Message>,
         action: impl FnOnce(&mut Machine) -> Outcome<()>,
     ) -> Outcome<u64> {
-        Stack::with(
+        Workspace::with(
             #[inline(always)]
-            |stack| {
+            |workspace| {
                 let limit = MAX_WORDS.min(state.words.len() + MAX_EVENT_WORDS);
                 let heap = Heap::new(std::mem::take(&mut state.words), &self.module.frozen, limit);
                 let phase = Phase::Event { context, network: &self.network };
-                let mut machine = self.module.machine(stack, heap, phase);
+                let mut machine = self.module.machine(workspace, heap, phase);
                 machine.state = own;
                 if state.has_processes() {
                     machine.begin_instant(state.root);
@@ -92,7 +92,7 @@ impl Script {
                 let outcome = action(&mut machine).and_then(|()| machine.finish_instant());
                 state.root = outcome.map_err(|fault| explained(&machine, fault))?;
                 let steps = machine.heap.steps();
-                state.words = machine.heap.finish();
+                machine.heap.give_back(&mut state.words);
                 if state.needs_collection() {
                     state.collect("the LP's state")?;
                 }
@@ -107,7 +107,7 @@ impl Script {
         let Some(handle) = self.interface.handle else {
             fail!("an event needs `export function handle(state, event, lp)`");
         };
-        match machine.call(handle, Value::UNDEFINED, [machine.state, event, Value::LP])? {
+        match machine.call_outermost(handle, [machine.state, event, Value::LP])? {
             result if result.is_data() && result != event => {
                 machine.heap.refuse_new_state(machine.state, result)
             }
@@ -130,14 +130,14 @@ impl Script {
     }
 
     fn evaluate(&self, results: Value, states: &[State]) -> Outcome<Json> {
-        Stack::with(|stack| {
-            let mut machine = self.module.machine(stack, self.module.heap(), Phase::Results);
+        Workspace::with(|workspace| {
+            let mut machine = self.module.machine(workspace, self.module.heap(), Phase::Results);
             let all = machine.heap.array(states.len())?;
             for state in states {
                 let copy = machine.heap.adopt(&state.words, state.own())?;
                 machine.heap.push(all, copy)?;
             }
-            let results = machine.call(results, Value::UNDEFINED, [all]);
+            let results = machine.call_outermost(results, [all]);
             let results = results.map_err(|fault| machine.uncaught(fault))?;
             machine.heap.fuel.set(FUEL);
             machine.heap.to_json(results, 0)
@@ -177,7 +177,7 @@ impl Model for Script {
         }
         let mut state = State::empty();
         let started = self.within(&mut state, Value::HOLE, context, |machine| {
-            let given = machine.call(self.interface.start, Value::UNDEFINED, [Value::LP])?;
+            let given = machine.call_outermost(self.interface.start, [Value::LP])?;
             if given.tag() == tag::GENERATOR {
                 return Err(unstarted("start"));
             }

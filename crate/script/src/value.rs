@@ -212,10 +212,11 @@ impl Value {
         self.0 & LOCAL != 0
     }
 
-    /// Whether it has the tag, and lies in the running LP's arena.
+    /// Its offset, if it has the tag and lies in the running LP's arena.
     #[inline]
-    pub fn is_local_with(self, tag: u32) -> bool {
-        self.0 >> 24 == Self::local(tag, 0).0 >> 24
+    pub fn local_offset_if(self, tag: u32) -> Option<usize> {
+        let offset = self.0 ^ Self::local(tag, 0).0;
+        (offset < LOCAL).then_some(offset as usize)
     }
 
     #[inline]
@@ -241,10 +242,9 @@ impl Value {
     #[inline]
     pub fn portable(self) -> u64 {
         match self.0 {
-            _ if !self.float().is_nan() => self.0,
-            ..STRING => f64::NAN.to_bits(),
-            CONSTANT.. => self.0,
-            _ => self.moved(0, false).0,
+            STRING..CONSTANT => self.moved(0, false).0,
+            ..STRING if self.float().is_nan() => f64::NAN.to_bits(),
+            _ => self.0,
         }
     }
 

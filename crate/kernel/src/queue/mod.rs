@@ -77,7 +77,11 @@ impl<E: Clone> Queue<E> {
 
     #[inline]
     fn bucket_of(&self, key: Key) -> i64 {
-        ((key.time() - self.origin) * self.buckets_per_time) as i64
+        // The sum has the nearest whole number in its lowest bits, and is cheaper than a cast that
+        // saturates. Far from the origin, buckets merge but stay in order.
+        const ROUNDER: f64 = (3u64 << 51) as f64;
+        let sum = (key.time() - self.origin) * self.buckets_per_time + ROUNDER;
+        (if sum > 0.0 { sum } else { 0.0 }).to_bits() as i64 - ROUNDER.to_bits() as i64
     }
 
     #[inline(always)]

@@ -1,4 +1,4 @@
-use model::Random;
+use model::{KeyLimits, Random};
 
 use super::*;
 use crate::event::Place;
@@ -10,7 +10,7 @@ impl Queue<()> {
 }
 
 fn event(time: f64, sent: f64) -> Event<()> {
-    let key = Key::new(time, sent, 0, 0, 0);
+    let key = KeyLimits::of(1).key(time, sent, 0, 0, 0);
     Event { envelope: Envelope { key, serial: 1, to: Place::new(0, 0) }, payload: () }
 }
 
@@ -65,7 +65,7 @@ fn gives_events_in_the_order_of_a_heap_whatever_the_delays() {
             let growing = step / 7_500 % 2 == 0;
             if random.chance(if growing { 0.7 } else { 0.3 }) {
                 let time = f64::max(now + delay(&mut random), 0.0);
-                let key = Key::new(time, now, 0, random.below(50), 0);
+                let key = KeyLimits::of(50).key(time, now, 0, random.below(50), 0);
                 let envelope = Envelope { key, serial: 2 * step + 1, to: Place::new(0, 0) };
                 queue.push(Event { envelope, payload: () });
                 heap.push(Reverse(envelope));

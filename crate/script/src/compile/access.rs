@@ -34,7 +34,7 @@ impl<'a> Compiler<'a, '_> {
         let mut names: Vec<_> = self.program.members(&id.name).map(str::to_owned).collect();
         names.sort();
         let from = self.register()?;
-        self.emit(Op::Object { to, first: from, count: 0, shape: 0 }, id.span);
+        self.record(to, from, &[], id.span);
         for name in names {
             let member = self.program.member(&id.name, &name).unwrap_or(Value::UNDEFINED);
             let key = self.frozen.intern_str(&name);

@@ -145,6 +145,13 @@ impl<'a> Compiler<'a, '_> {
         self.new_constant(constant, key.span())
     }
 
+    /// Emits the making of a small object, whose values are in the registers from `first` on.
+    pub(super) fn record(&mut self, to: Register, first: Register, keys: &[Value], span: Span) {
+        let (count, shape) = (keys.len() as u8, self.program.shapes.len() as u32);
+        self.program.shapes.push(std::array::from_fn(|at| *keys.get(at).unwrap_or(&Value::ZERO)));
+        self.emit(Op::Object { to, first, count, shape }, span);
+    }
+
     pub(super) fn object(&mut self, it: &ObjectExpression<'a>, to: Register) -> Outcome<()> {
         let (first, mut keys) = (self.current.top, Vec::new());
         for property in &it.properties {
@@ -171,10 +178,8 @@ impl<'a> Compiler<'a, '_> {
                 register,
             )?;
         }
-        let (count, shape) = (keys.len() as u8, self.program.shapes.len() as u32);
-        self.program.shapes.extend(keys);
-        self.emit(Op::Object { to, first, count, shape }, it.span);
-        for property in &it.properties[count.into()..] {
+        self.record(to, first, &keys, it.span);
+        for property in &it.properties[keys.len()..] {
             self.current.top = first;
             match property {
                 ObjectPropertyKind::ObjectProperty(property) => {

@@ -85,7 +85,8 @@ pub fn compile(source: &str) -> Outcome<(Program, Frozen)> {
     let (prelude, script) = (parse(&allocator, PRELUDE)?, parse(&allocator, source)?);
     let mut facts = [Facts::default(), Facts::default()];
     let mut pass = || {
-        let mut program = Program { built_ins: builtins::by_name(), ..Program::default() };
+        let (source, built_ins) = (source.to_owned(), builtins::by_name());
+        let mut program = Program { source, built_ins, ..Program::default() };
         let mut frozen = Frozen::new();
         Compiler::new(&mut program, &mut frozen, &mut facts[0], true).prelude(&prelude)?;
         Compiler::new(&mut program, &mut frozen, &mut facts[1], false).module(&script)?;

@@ -86,7 +86,7 @@ impl<'a> Compiler<'a, '_> {
             .collect();
         unexported.sort_by_key(|declared| declared.slot);
         self.program.unexported = unexported;
-        self.program.globals = self.globals.len();
+        self.program.globals = vec![Value::HOLE; self.globals.len()];
         self.program.main = self.program.functions.len();
         self.program.functions.push(std::mem::take(&mut self.current.function));
         Ok(())

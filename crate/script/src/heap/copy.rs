@@ -13,7 +13,7 @@ use super::gone::{destination, gone};
 use super::seen::{Forwarding, Places, Seen};
 use super::slots::slots;
 use super::string::{string_words, units_of};
-use super::table::{block_for, entries, index_entry, live_pairs};
+use super::table::{block_for, entries, index_entry, live_pairs, push_record};
 use super::{Heap, header, pair};
 use crate::fault::{Outcome, fail};
 use crate::value::{MAX_WORDS, Value, tag};
@@ -125,14 +125,15 @@ impl<'a> Copier<'a> {
     #[inline(always)]
     fn reserve_record(&mut self, old: Value) -> Option<Value> {
         let is_usual = !matches!(self.purpose, Purpose::Clone(_) | Purpose::Freeze(_));
-        let [(used, capacity), (data, live)] =
-            (is_usual && old.is_local_with(tag::OBJECT)).then(|| header(self.from, old))?;
+        let [(used, capacity), (data, live)] = old
+            .local_offset_if(tag::OBJECT)
+            .filter(|_| is_usual)
+            .map(|_| header(self.from, old))?;
         if live != used || used != capacity || used > Heap::MAX_RECORD {
             return None;
         }
         let (at, pairs) = (self.to.len(), self.from[data..data + 2 * used].as_chunks::<2>().0);
-        self.to.extend_from_slice(&[pair(used, used), pair(at + 2, used)]);
-        pairs.iter().for_each(|pair| self.to.extend_from_slice(pair));
+        push_record(self.to, used, |at| pairs.get(at).unwrap_or(&[0; 2]).map(Value));
         Some(Value::local(tag::OBJECT, at))
     }
 

@@ -195,10 +195,10 @@ impl<'a> Heap<'a> {
 
     /// Gives the words back, without the event's own if nothing can reach them.
     #[inline]
-    pub fn finish(mut self) -> Vec<u64> {
+    pub fn give_back(&mut self, to: &mut Vec<u64>) {
         if !self.escaped {
             self.words.truncate(self.floor);
         }
-        self.words
+        std::mem::swap(&mut self.words, to);
     }
 }

@@ -17,10 +17,10 @@ pub type Hint = Cell<u8>;
 
 /// Where the value of `key` lies, if it is in the entry that the hint names.
 #[inline(always)]
-fn hinted(space: &[u64], table: Value, key: Value, hint: &Hint) -> Option<usize> {
-    let ([(used, _), (data, _)], entry) = (header(space, table), usize::from(hint.get()));
-    let at = data + 2 * entry;
-    (entry < used && at + 1 < space.len() && space[at] == key.0).then_some(at + 1)
+fn hinted(space: &[u64], table: usize, key: Value, hint: &Hint) -> Option<usize> {
+    let (place, entry) = (*space.get(table + 1)?, usize::from(hint.get()));
+    let at = halves(place).0 + 2 * entry + 1;
+    (entry < halves(space[table]).0 && at < space.len() && space[at - 1] == key.0).then_some(at)
 }
 
 /// The capacity and the words of a block for at least `entries`.
@@ -70,31 +70,32 @@ pub fn live_pairs(space: &[u64], table: Value) -> impl Iterator<Item = &[u64]> {
     entries(space, table).chunks_exact(2).filter(|pair| pair[0] != Value::HOLE.0)
 }
 
+/// Adds a table of `count` distinct keys, at most [`SMALL`]. `entry` is also asked for some beyond
+/// those, since writing a fixed number and cutting it back takes no loop.
+#[inline(always)]
+pub fn push_record(words: &mut Vec<u64>, count: usize, entry: impl Fn(usize) -> [Value; 2]) {
+    debug_assert!(count <= SMALL);
+    let (at, entry) = (words.len(), |index| entry(index).map(|it| it.0));
+    let header = [pair(count, count), pair(at + 2, count)];
+    words.extend_from_slice([header, entry(0), entry(1), entry(2)].as_flattened());
+    if count > 3 {
+        words.extend_from_slice([3, 4, 5, 6, 7].map(entry).as_flattened());
+    }
+    words.truncate(at + 2 + 2 * count);
+}
+
 impl Heap<'_> {
-    /// A table of a few distinct keys.
+    /// See [`push_record`].
     #[inline(always)]
     pub fn record(
         &mut self,
         tag: u32,
-        fields: impl ExactSizeIterator<Item = (Value, Value)>,
+        count: usize,
+        entry: impl Fn(usize) -> [Value; 2],
     ) -> Outcome {
-        let count = fields.len();
-        debug_assert!(count <= SMALL);
         let at = self.room(2 + 2 * count)?;
-        self.words.extend_from_slice(&[pair(count, count), pair(at + 2, count)]);
-        for (key, value) in fields {
-            self.words.extend_from_slice(&[key.0, value.0]);
-        }
+        push_record(&mut self.words, count, entry);
         Ok(Value::local(tag, at))
-    }
-
-    /// The same for an object whose size is known beforehand.
-    #[inline(always)]
-    pub fn record_of<const N: usize>(&mut self, fields: [(Value, Value); N]) -> Outcome {
-        let at = self.room(2 + 2 * N)?;
-        self.words.extend_from_slice(&[pair(N, N), pair(at + 2, N)]);
-        self.words.extend_from_slice(fields.map(|(key, value)| [key.0, value.0]).as_flattened());
-        Ok(Value::local(tag::OBJECT, at))
     }
 
     /// The most fields of a [`record`](Self::record).
@@ -172,18 +173,18 @@ impl Heap<'_> {
         self.find(table, key).map(|at| Value(self.space(table)[at + 1]))
     }
 
-    /// A field of an object, if the hint is right.
+    /// A field of an object of the LP's own, if the hint is right.
     #[inline(always)]
     pub fn get_hinted(&self, object: Value, key: Value, hint: &Hint) -> Option<Value> {
-        let space = (object.tag() == tag::OBJECT).then(|| self.space(object))?;
-        hinted(space, object, key, hint).map(|at| Value(space[at]))
+        let table = object.local_offset_if(tag::OBJECT)?;
+        hinted(&self.words, table, key, hint).map(|at| Value(self.words[at]))
     }
 
     /// The same for setting one. Gives whether it did.
     #[inline(always)]
     pub fn set_hinted(&mut self, object: Value, key: Value, value: Value, hint: &Hint) -> bool {
-        let is_free = object.is_local_with(tag::OBJECT) && self.sealed.is_none();
-        let Some(at) = is_free.then(|| hinted(&self.words, object, key, hint)).flatten() else {
+        let table = object.local_offset_if(tag::OBJECT).filter(|_| self.sealed.is_none());
+        let Some(at) = table.and_then(|table| hinted(&self.words, table, key, hint)) else {
             return false;
         };
         self.words[at] = value.0;
@@ -195,11 +196,14 @@ impl Heap<'_> {
     /// depend on the events that this thread ran before.
     #[inline(always)]
     pub fn get_and_hint(&self, object: Value, key: Value, hint: &Hint) -> Option<Value> {
-        let fuel = self.fuel.get();
+        let (fuel, space) = (self.fuel.get(), self.space(object));
+        if let Some(at) = hinted(space, object.offset(), key, hint) {
+            return Some(Value(space[at]));
+        }
         let at = self.find(object, key)?;
         self.fuel.set(fuel);
         hint.set(((at - halves(self.word(object, 1)).0) / 2) as u8);
-        Some(Value(self.space(object)[at + 1]))
+        Some(Value(space[at + 1]))
     }
 
     #[inline]

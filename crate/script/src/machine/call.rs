@@ -2,9 +2,9 @@
 
 use std::cell::Cell;
 
-use super::{Arguments, Body, Frame, Machine, Stack, WINDOW, Window};
+use super::{Arguments, Body, Extent, Machine, WINDOW};
 use crate::fault::{ErrorClass, Fault, Outcome, fail, suggestion, throw};
-use crate::limits::{MAX_CALL_DEPTH, MAX_NESTED_RUNS, STACK_WORDS};
+use crate::limits::{MAX_NESTED_RUNS, STACK_WORDS};
 use crate::machine::builtins::{NATIVES, lp};
 use crate::op::SPREAD;
 use crate::program::{Method, RECEIVERS, receiver_of};
@@ -21,26 +21,6 @@ pub enum Callee {
 pub struct Site {
     pub base: usize,
     pub count: u8,
-}
-
-#[cold]
-fn too_deep() -> Fault {
-    Fault::new(format_args!(
-        "calls are nested too deeply (the limit is {MAX_CALL_DEPTH}); is a recursion endless?"
-    ))
-}
-
-impl Stack {
-    #[inline]
-    pub(super) fn window(&self, base: usize) -> Outcome<&Window> {
-        self.values.get(base..).and_then(<[_]>::first_chunk).ok_or_else(too_deep)
-    }
-
-    #[inline]
-    pub(super) fn push(&self, depth: usize, frame: Frame) -> Outcome<()> {
-        self.frames.get(depth).ok_or_else(too_deep)?.set(frame);
-        Ok(())
-    }
 }
 
 impl Machine<'_, '_> {
@@ -67,6 +47,17 @@ impl Machine<'_, '_> {
                 }
             },
         )
+    }
+
+    /// The same where no other code is running, which spares it all checks of the stack.
+    #[inline(always)]
+    pub fn call_outermost<const N: usize>(
+        &mut self,
+        callee: Value,
+        arguments: [Value; N],
+    ) -> Outcome {
+        self.extent = Extent::default();
+        self.call(callee, Value::UNDEFINED, arguments)
     }
 
     /// Gives `action` the first of some free registers, with two more before it.

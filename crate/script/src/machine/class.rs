@@ -98,7 +98,7 @@ fn define_member(machine: &mut Machine, arguments: Arguments, half: Option<usize
 
 impl Heap<'_> {
     pub fn instance(&mut self, class: Value) -> Outcome {
-        self.record_of([(Value::CLASS_KEY, class)])
+        self.record(tag::OBJECT, 1, |_| [Value::CLASS_KEY, class])
     }
 
     #[inline(always)]
@@ -107,6 +107,12 @@ impl Heap<'_> {
             [key, class, ..] if key == Value::CLASS_KEY.0 => Some(Value(class)),
             _ => None,
         }
+    }
+
+    /// Whether an object has fields, and so has not gone, but has no class.
+    #[inline(always)]
+    pub fn is_plain(&self, object: Value) -> bool {
+        self.entries(object).first().is_some_and(|&key| key != Value::CLASS_KEY.0)
     }
 
     #[inline]

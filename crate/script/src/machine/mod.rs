@@ -11,6 +11,7 @@ mod parameters;
 mod process;
 mod property;
 mod run;
+mod stack;
 mod stream;
 mod stringify;
 mod tables;
@@ -18,7 +19,7 @@ mod text;
 mod unwind;
 mod variables;
 
-use std::cell::{Cell, RefCell, RefMut};
+use std::cell::Cell;
 use std::collections::BTreeMap;
 
 use formats::table::TableSource;
@@ -28,50 +29,14 @@ use serde_json::Map;
 pub use self::generator::Step;
 pub use self::iterate::Yield;
 use self::process::Agenda;
+pub use self::stack::Workspace;
+use self::stack::{Frame, Stack, WINDOW, Window};
 use crate::fault::{Fault, Outcome, fail};
-use crate::heap::{Heap, Hint};
-use crate::limits::{MAX_CALL_DEPTH, STACK_WORDS};
+use crate::heap::Heap;
 use crate::message::Message;
 use crate::network::Network;
 use crate::program::Program;
 use crate::value::{Value, tag};
-
-const WINDOW: usize = 256;
-
-/// A function's registers, and as many again for a count of them, so that no access is checked.
-type Window = [Cell<Value>; 2 * WINDOW];
-/// Instructions share so many inline caches.
-const HINTS: usize = 2048;
-
-/// A call that waits for its callee.
-#[derive(Clone, Copy, Default)]
-struct Frame {
-    function: u32,
-    resume: u32,
-    base: u32,
-    to: u8,
-}
-
-/// One for each thread, so that an event allocates nothing.
-pub struct Stack {
-    values: Box<[Cell<Value>]>,
-    frames: Box<[Cell<Frame>]>,
-    hints: [Hint; HINTS],
-    agenda: RefCell<Agenda>,
-}
-
-impl Stack {
-    #[inline(always)]
-    pub fn with<T>(action: impl FnOnce(&Self) -> T) -> T {
-        thread_local!(static STACK: Stack = Stack {
-            values: vec![Cell::new(Value::ZERO); STACK_WORDS + WINDOW].into(),
-            frames: vec![Cell::default(); MAX_CALL_DEPTH].into(),
-            hints: [const { Cell::new(0) }; HINTS],
-            agenda: RefCell::default(),
-        });
-        STACK.with(action)
-    }
-}
 
 /// Where the machine is: in which function, after which instruction, with which registers, and
 /// under how many calls.
@@ -120,14 +85,10 @@ pub struct Loading {
 
 pub struct Machine<'a, 'c> {
     pub program: &'a Program,
-    pub stack: &'a Stack,
+    stack: &'a Stack,
     pub heap: Heap<'a>,
-    agenda: RefMut<'a, Agenda>,
-    /// Empty while the module loads.
-    pub globals: &'a [Value],
+    agenda: &'a mut Agenda,
     pub phase: Phase<'a, 'c>,
-    /// For quoting in errors.
-    pub source: &'a str,
     /// The seconds of work that it has declared.
     pub worked: f64,
     /// What `start` returned, or a hole until then.
@@ -148,22 +109,19 @@ pub struct Machine<'a, 'c> {
 }
 
 impl<'a, 'c> Machine<'a, 'c> {
-    #[inline]
+    #[inline(always)]
     pub fn new(
-        (program, globals, source): (&'a Program, &'a [Value], &'a str),
-        stack: &'a Stack,
+        program: &'a Program,
+        Workspace { stack, agenda }: &'a mut Workspace,
         heap: Heap<'a>,
         phase: Phase<'a, 'c>,
     ) -> Self {
-        let agenda = stack.agenda.borrow_mut();
         Self {
             program,
             stack,
             heap,
             agenda,
-            globals,
             phase,
-            source,
             worked: 0.0,
             state: Value::HOLE,
             scheduler: Value::UNDEFINED,

@@ -11,11 +11,11 @@ use crate::value::{Value, tag};
 impl Machine<'_, '_> {
     /// A plain object with a few fields.
     pub fn object<const N: usize>(&mut self, fields: [(&str, Value); N]) -> Outcome {
-        let mut pairs = fields.map(|(_, value)| (Value::HOLE, value));
+        let mut pairs = fields.map(|(_, value)| [Value::HOLE, value]);
         for (pair, (name, _)) in pairs.iter_mut().zip(fields) {
-            pair.0 = self.heap.string_from(name)?;
+            pair[0] = self.heap.string_from(name)?;
         }
-        self.heap.record_of(pairs)
+        self.heap.record(tag::OBJECT, N, |at| pairs[at % N])
     }
 
     /// The fields that events read most: an object's own, an array's length and those of `lp`.
@@ -50,8 +50,14 @@ impl Machine<'_, '_> {
 
     #[inline(never)]
     fn unhinted_field(&mut self, object: Value, known: Known, key: Value, hint: &Hint) -> Outcome {
-        let own = (object.tag() == tag::OBJECT).then(|| self.heap.get_and_hint(object, key, hint));
-        own.flatten().map_or_else(|| self.other_field(object, known, key), Ok)
+        if object.tag() == tag::OBJECT {
+            if let Some(own) = self.heap.get_and_hint(object, key, hint) {
+                return Ok(own);
+            } else if self.heap.is_plain(object) && !key.is_hidden() {
+                return Ok(Value::UNDEFINED);
+            }
+        }
+        self.other_field(object, known, key)
     }
 
     #[inline(never)]

@@ -1,23 +1,17 @@
 //! The loop over instructions.
 
 use std::cell::Cell;
+use std::hint::black_box;
 
 use super::call::{Callee, Site};
 use super::operators::numeric;
 use super::variables::declared;
-use super::{Frame, HINTS, Machine, Position, Step, Window};
+use super::{Frame, Machine, Position, Step, Window};
 use crate::fault::{Exception, Fault, Outcome};
 use crate::heap::Hint;
 use crate::machine::builtins::NATIVES;
 use crate::op::{Op, Register, SPREAD};
 use crate::value::{Value, tag};
-
-/// Out of line, or the loop would keep count of it for every instruction.
-#[cold]
-#[inline(never)]
-fn index_of_rest(code: &[Op], rest: *const Op) -> usize {
-    (rest.addr() - code.as_ptr().addr()) / size_of::<Op>()
-}
 
 impl Machine<'_, '_> {
     /// Runs a function from the instruction `next` on, until it returns or yields.
@@ -41,10 +35,12 @@ impl Machine<'_, '_> {
         let (program, stack) = (self.program, self.stack);
         let mut code = &program.functions[at.function].code[..];
         let (mut ops, mut window) = (code[at.next..].iter(), stack.window(at.base)?);
+        let mut op: &Op;
 
+        // Hidden from the optimiser, which would otherwise keep count of it at every instruction.
         macro_rules! next {
             () => {
-                code.len() - ops.len()
+                (black_box(&raw const *op).addr() - code.as_ptr().addr()) / size_of::<Op>() + 1
             };
         }
         macro_rules! jump {
@@ -68,7 +64,7 @@ impl Machine<'_, '_> {
                 match $outcome {
                     Ok(value) => value,
                     Err(fault) => {
-                        at.next = index_of_rest(code, ops.as_slice().as_ptr());
+                        at.next = next!();
                         return Err(fault);
                     }
                 }
@@ -129,8 +125,7 @@ impl Machine<'_, '_> {
         }
 
         loop {
-            let op = ops.next().expect("a function ends with a return");
-            let cache = |hint: u16| &stack.hints[usize::from(hint) % HINTS];
+            op = ops.next().expect("a function ends with a return");
             let site = |first: Register, count| Site { base: at.base + usize::from(first), count };
             match *op {
                 Op::Constant { to, value } => set!(to, value),
@@ -209,11 +204,11 @@ impl Machine<'_, '_> {
                 }
 
                 Op::Field { to, object, known, hint, key } => {
-                    set!(to, attempt!(self.field(get!(object), known, key, cache(hint))));
+                    set!(to, attempt!(self.field(get!(object), known, key, stack.hint(hint))));
                 }
                 Op::SetField { object, from, hint, key } => {
-                    if !self.heap.set_hinted(get!(object), key, get!(from), cache(hint)) {
-                        attempt!(self.set_field(get!(object), key, get!(from), cache(hint)));
+                    if !self.heap.set_hinted(get!(object), key, get!(from), stack.hint(hint)) {
+                        attempt!(self.set_field(get!(object), key, get!(from), stack.hint(hint)));
                     }
                 }
                 Op::Index { to, object, key } => {
@@ -223,8 +218,7 @@ impl Machine<'_, '_> {
                     attempt!(self.set_index(get!(object), get!(key), get!(from)));
                 }
                 Op::Object { to, first, count, shape } => {
-                    let values = &window[first.into()..][..count.into()];
-                    set!(to, attempt!(self.new_object(shape, values)));
+                    set!(to, attempt!(self.new_object(shape, window, first, count)));
                 }
                 Op::Array { to, first, count } => {
                     set!(to, attempt!(self.new_array(&window[first.into()..][..count.into()])));
@@ -301,9 +295,10 @@ impl Machine<'_, '_> {
     }
 
     #[inline(never)]
-    fn new_object(&mut self, shape: u32, values: &[Cell<Value>]) -> Outcome {
-        let keys = &self.program.shapes[shape as usize..][..values.len()];
-        self.heap.record(tag::OBJECT, keys.iter().zip(values).map(|(&key, it)| (key, it.get())))
+    fn new_object(&mut self, shape: u32, window: &Window, first: Register, count: u8) -> Outcome {
+        let keys = &self.program.shapes[shape as usize];
+        let field = |at: usize| [keys[at], window[usize::from(first) + at].get()];
+        self.heap.record(tag::OBJECT, count.into(), field)
     }
 
     #[inline(never)]

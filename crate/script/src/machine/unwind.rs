@@ -22,7 +22,7 @@ impl Machine<'_, '_> {
             // The innermost code that the author wrote is what a message shows.
             if fault.span().is_none() && !function.is_built_in {
                 let span = function.spans[last];
-                fault = fault.quoting(span.source_text(self.source)).at(span);
+                fault = fault.quoting(span.source_text(&program.source)).at(span);
             }
             self.heap.spend(8 + function.handlers.len());
             let handler = function.handlers.iter().find(|handler| {

@@ -11,7 +11,7 @@ impl Machine<'_, '_> {
     pub(super) fn global(&self, slot: u32) -> Outcome {
         declared(match &self.phase {
             Phase::Loading(loading) => loading.globals[slot as usize],
-            _ => self.globals[slot as usize],
+            _ => self.program.globals[slot as usize],
         })
     }
 

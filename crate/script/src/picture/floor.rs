@@ -9,7 +9,7 @@ use crate::layout::{
     CAPACITY, CONTENT, FIRST, GENERATOR, LAST, NAME, NEXT, PLACE, PREVIOUS, PROCESS, PUTS, TARGET,
     WAITERS, WAITING,
 };
-use crate::machine::{Phase, Stack};
+use crate::machine::{Phase, Workspace};
 use crate::value::{MAX_WORDS, Value, tag};
 use crate::{Message, Script, State};
 
@@ -215,9 +215,9 @@ impl<'a> Floor<'a> {
         let process =
             processes(self.state, [FIRST, NEXT]).find(|&it| number(&self.heap.words, it) == id)?;
         let Script { module, diagnosis, .. } = self.script;
-        let variables: Vec<_> = Stack::with(|stack| {
+        let variables: Vec<_> = Workspace::with(|workspace| {
             let heap = Self::of(self.script, self.state).heap;
-            let machine = module.machine(stack, heap, Phase::Results);
+            let machine = module.machine(workspace, heap, Phase::Results);
             let all = machine.variables_of(self.heap.slot(process, GENERATOR));
             all.into_iter().map(|(name, value)| (name.to_owned(), value)).collect()
         });

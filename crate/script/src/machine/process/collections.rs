@@ -16,7 +16,7 @@ impl Heap<'_> {
             return Ok(group != member);
         }
         if group.tag() != tag::SET {
-            group = self.record(tag::SET, [(group, Value::TRUE)].into_iter())?;
+            group = self.record(tag::SET, 1, |_| [group, Value::TRUE])?;
             self.set_slot(owner, slot, group);
         }
         let size = self.size(group);
