@@ -3,8 +3,10 @@
 use std::any::Any;
 use std::mem::needs_drop;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::slice::from_ref;
 
 use model::{ControlBlock, Digest, Effects, IS_COMPACT, Key, Lp, Model, Seconds, rounded_time};
+use prefetch_index::prefetch_index;
 
 use super::any_kernel::{Action, Fault, Permit};
 use super::event::{Envelope, Event};
@@ -18,6 +20,9 @@ use super::work::{CostModel, WorkMode};
 const NO_HISTORY: u8 = 0;
 const PLAIN_HISTORY: u8 = 1;
 const ANY_OPTION: u8 = 2;
+
+/// LPs that take less than this stay in a core's own cache, where prefetching only costs.
+const CACHED_LP_BYTES: u64 = 512 << 10;
 
 /// Only a conservative protocol commits one LP beyond another, and only a snapshot carries that on.
 const BROKEN_LOOKAHEAD: &str = "the event came after the LP had committed a later one; the model \
@@ -126,12 +131,16 @@ impl<M: Model> Kernel<M> {
 
     #[inline(never)]
     fn execute_loop<const MODE: u8>(&mut self, permit: Permit, work_limit: Seconds) -> bool {
+        let prefetches = !cfg!(target_family = "wasm") && self.lp_bytes() > CACHED_LP_BYTES;
         for _ in 0..permit.budget {
             if MODE == ANY_OPTION {
                 self.cancel_expired();
             }
             if !self.pending.take(&permit.horizon) {
                 return false;
+            }
+            if prefetches {
+                self.prefetch();
             }
             let envelope = &self.running_event().envelope;
             if envelope.is_anti() || MODE != NO_HISTORY && self.is_straggler(envelope) {
@@ -154,6 +163,22 @@ impl<M: Model> Kernel<M> {
             }
         }
         true
+    }
+
+    /// Has the next LPs on their way to the cache while this event runs.
+    #[inline(always)]
+    fn prefetch(&self) {
+        let upcoming = |others| {
+            let event = self.pending.queue.upcoming(others)?;
+            Some((self.lps.get(self.router.index_of(event.envelope.to))?, &event.payload))
+        };
+        if let Some((later, _)) = upcoming(1) {
+            prefetch_index(from_ref(later), 0);
+            prefetch_index(from_ref(&later.executed), 0);
+        }
+        if let Some((next, event)) = upcoming(0) {
+            M::prefetch(&next.state, event);
+        }
     }
 
     #[inline(always)]

@@ -71,7 +71,7 @@ impl Entry {
 
 #[inline]
 pub(crate) fn is_handled(key: Key, control: &ControlBlock) -> bool {
-    !key.is_withdrawal() & !control.skips_next & (control.life == Life::Alive)
+    !(key.is_withdrawal() | control.skips_next | (control.life == Life::Terminated))
 }
 
 #[derive_where(Default)]

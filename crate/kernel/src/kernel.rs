@@ -129,10 +129,14 @@ impl<M: Model> Kernel<M> {
         self.review_saving();
     }
 
+    pub fn lp_bytes(&self) -> u64 {
+        let own = self.lps.len() * size_of::<LogicalProcess<()>>();
+        own as u64 + self.footprint.total_state_bytes()
+    }
+
     /// What it would hold under any protocol.
     pub fn lasting_bytes(&self) -> u64 {
-        self.lps.len() as u64 * size_of::<LogicalProcess<()>>() as u64
-            + self.footprint.total_state_bytes()
+        self.lp_bytes()
             + self.pending.bytes()
             + self.output.bytes()
             + size_of_val(self.deferred.as_slice()) as u64

@@ -175,6 +175,11 @@ pub trait Model: Send + Sync + Sized + 'static {
         owned_bytes(event)
     }
 
+    /// Has the processor load the heap memory that the next event will need.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn prefetch(_state: &Self::State, _event: &Self::Event) {}
+
     /// Gives back memory that a state no longer uses.
     #[doc(hidden)]
     fn compact(_state: &mut Self::State) {}

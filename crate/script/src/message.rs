@@ -1,10 +1,10 @@
 //! Events on their way between LPs.
 
-use std::cell::Cell;
 use std::num::NonZeroU64;
 use std::sync::Arc;
 
 use model::{BLOCK_BYTES, Error, Portable};
+use prefetch_index::prefetch_index;
 use serde::ser::{Serialize, SerializeTuple, Serializer};
 
 use crate::fault::Outcome;
@@ -101,16 +101,9 @@ impl Heap<'_> {
         self.pack_for(Purpose::Event(&self.frozen.words), event)
     }
 
-    pub(crate) fn pack_for<'a>(&'a self, purpose: Purpose<'a>, root: Value) -> Outcome<Message> {
-        thread_local!(static SPARE: Cell<Vec<u64>> = const { Cell::new(Vec::new()) });
-        let (mut words, mut roots) = (SPARE.take(), [root]);
-        Copier::new(&self.words, &mut words, purpose).copy(&mut roots)?;
-        self.burn(8 * words.len())?;
-        let packed = Message::packed(roots[0], words[..].into());
-        words.clear();
-        words.shrink_to(1024);
-        SPARE.set(words);
-        Ok(packed)
+    pub(crate) fn pack_for(&self, purpose: Purpose, root: Value) -> Outcome<Message> {
+        let (words, root) = Copier::extract(&self.words, purpose, root)?;
+        self.burn(8 * words.0.len()).map(|()| Message::packed(root, words.0[..].into()))
     }
 
     #[inline(always)]
@@ -174,6 +167,13 @@ impl Message {
         match &self.0 {
             Form::Other(Other::Packed { words, .. }) => 8 * (words.len() + 2) + BLOCK_BYTES,
             _ => 0,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn prefetch(&self) {
+        if let Form::Other(Other::Packed { words, .. }) = &self.0 {
+            [0, words.len()].into_iter().for_each(|at| prefetch_index(words, at));
         }
     }
 

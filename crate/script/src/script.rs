@@ -267,6 +267,12 @@ impl Model for Script {
         event.owned_bytes()
     }
 
+    #[inline(always)]
+    fn prefetch(state: &State, event: &Message) {
+        state.prefetch();
+        event.prefetch();
+    }
+
     fn compact(state: &mut State) {
         state.compact();
     }

@@ -1,6 +1,7 @@
 //! The state of an LP, and the collection of its garbage.
 
 use model::{BLOCK_BYTES, Portable, Result};
+use prefetch_index::prefetch_index;
 use serde::{Serialize, Serializer};
 
 use crate::fault::{Outcome, fail};
@@ -15,6 +16,7 @@ const SLACK_WORDS: usize = 48;
 const PROCESS_SLACK_WORDS: usize = 400;
 /// A page of memory, which is not in use until it is touched. A smaller arena is not worth compacting.
 const PAGE_WORDS: usize = 512;
+const LINE_WORDS: usize = 8;
 
 /// The state of one LP of a [`Script`](crate::Script): an arena, so a copy is one `memcpy`. States
 /// are equal only if their arenas are, word for word.
@@ -52,21 +54,33 @@ impl State {
         self.words.len() > self.collect_at
     }
 
-    /// A copy with only what the root reaches.
-    fn collected(&self) -> Outcome<Self> {
-        // With some to spare, the event that reaches the next collection need not move it.
-        let room = self.words.len() + self.words.len().min(PAGE_WORDS) / 4;
-        let (mut words, mut roots) = (Vec::with_capacity(room), [self.root]);
-        Copier::new(&self.words, &mut words, Purpose::Collection).copy(&mut roots)?;
+    /// Its root, what a collection has put next to that, and where an event will allocate.
+    #[inline(always)]
+    pub(crate) fn prefetch(&self) {
+        let (root, end) = (self.root.offset(), self.words.len());
+        for at in [root, root + LINE_WORDS, end, end + LINE_WORDS, end + 2 * LINE_WORDS] {
+            prefetch_index(&self.words, at);
+        }
+    }
+
+    /// Drops what the root does not reach, if that brings the next collection below `bound`. The
+    /// arena stays where it is, which is in the cache.
+    fn drop_garbage(&mut self, bound: usize) -> Outcome<()> {
+        let (live, root) = Copier::extract(&self.words, Purpose::Collection, self.root)?;
         let slack = if self.has_processes() { PROCESS_SLACK_WORDS } else { SLACK_WORDS };
-        let collect_at = 2 * words.len() + slack;
-        shrink(&mut words, collect_at);
-        Ok(Self { words, root: roots[0], collect_at })
+        let collect_at = 2 * live.0.len() + slack;
+        if collect_at < bound {
+            self.words.clear();
+            shrink(&mut self.words, collect_at);
+            self.words.extend_from_slice(&live.0);
+            (self.root, self.collect_at) = (root, collect_at);
+        }
+        Ok(())
     }
 
     #[inline(never)]
     pub(crate) fn collect(&mut self, owner: &str) -> Outcome<()> {
-        *self = self.collected()?;
+        self.drop_garbage(usize::MAX)?;
         if self.words.len() > MAX_STATE_WORDS {
             let megabytes = (MAX_STATE_WORDS * 8) >> 20;
             fail!("{owner} has grown beyond {megabytes} MB; does something in it only grow?");
@@ -77,11 +91,8 @@ impl State {
     /// Collects out of turn, since an LP that has dropped its data may never allocate again. Only a
     /// state that has shrunk to a half is touched, so one that grows meets its limit where it would.
     pub(crate) fn compact(&mut self) {
-        if self.words.len() > PAGE_WORDS
-            && let Ok(collected) = self.collected()
-            && collected.collect_at < self.collect_at / 2
-        {
-            *self = collected;
+        if self.words.len() > PAGE_WORDS {
+            _ = self.drop_garbage(self.collect_at / 2);
         }
     }
 

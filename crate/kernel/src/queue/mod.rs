@@ -16,6 +16,7 @@ use std::mem;
 
 use derive_where::derive_where;
 use model::Key;
+use prefetch_index::prefetch_index;
 
 use self::fit::{FEWEST_CALENDAR_EVENTS, Fit, HEAP_WASTE};
 use self::sorting::Sorter;
@@ -99,6 +100,7 @@ impl<E: Clone> Queue<E> {
             return self.push_to_new_chunk(Event { envelope, payload }, slot);
         }
         filling.push(Event { envelope, payload });
+        prefetch_index(&filling, filling.len() + 1);
     }
 
     #[inline(never)]
@@ -212,6 +214,12 @@ impl<E: Clone> Queue<E> {
     #[inline(always)]
     pub fn taken(&self) -> &Event<E> {
         &self.open[self.taken]
+    }
+
+    /// The event that will most likely be taken after so many others.
+    #[inline(always)]
+    pub fn upcoming(&self, others: usize) -> Option<&Event<E>> {
+        self.open.get(*self.order.get(self.order.len().wrapping_sub(others + 1))? as usize)
     }
 
     /// Removes every tombstone that lies with its event, which it shows to `cancel`. Gives how many

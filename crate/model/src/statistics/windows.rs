@@ -36,10 +36,12 @@ impl Windows {
 
     #[inline]
     pub fn add(&mut self, position: f64, terms: [f64; 2]) {
-        if position * self.scale >= self.sums.len() as f64 {
+        let window = |it: &Self| (position * it.scale) as u8 as usize;
+        if window(self) >= self.sums.len() {
             self.reach(position);
         }
-        let sums = &mut self.sums[(position * self.scale) as usize];
+        let window = window(self);
+        let sums = &mut self.sums[window];
         sums[0].add(terms[0]);
         sums[1].add(terms[1]);
     }

@@ -3,6 +3,7 @@
 //! One copier collects garbage, packs events and processes, and freezes the module. It scans the
 //! copy word by word, since all but the units of a string pass for numbers if they are no values.
 
+use std::cell::Cell;
 use std::collections::VecDeque;
 use std::ops::Range;
 
@@ -12,6 +13,7 @@ use super::array::items;
 use super::gone::{destination, gone};
 use super::seen::{Forwarding, Places, Seen};
 use super::slots::slots;
+use super::spare::Spare;
 use super::string::{string_words, units_of};
 use super::table::{block_for, entries, index_entry, live_pairs, push_record};
 use super::{Heap, header, pair};
@@ -36,17 +38,29 @@ pub enum Purpose<'a> {
 /// Words of the copy that the scan leaps over, and the large table that they end, if any.
 type Gap = (Range<usize>, Option<Value>);
 
-pub struct Copier<'a> {
+pub struct Copier<'a, 'p> {
     from: &'a [u64],
     to: &'a mut Vec<u64>,
-    purpose: Purpose<'a>,
+    purpose: Purpose<'p>,
     gaps: VecDeque<Gap>,
 }
 
-impl<'a> Copier<'a> {
+impl<'a, 'p: 'a> Copier<'a, 'p> {
     #[inline]
-    pub fn new(from: &'a [u64], to: &'a mut Vec<u64>, purpose: Purpose<'a>) -> Self {
+    pub fn new(from: &'a [u64], to: &'a mut Vec<u64>, purpose: Purpose<'p>) -> Self {
         Self { from, to, purpose, gaps: VecDeque::new() }
+    }
+
+    /// Gives an arena with only what `root` reaches, and its root.
+    #[inline(always)]
+    pub fn extract(from: &[u64], purpose: Purpose, root: Value) -> Outcome<(Spare<u64>, Value)> {
+        thread_local!(static WORDS: Cell<Vec<u64>> = const { Cell::new(Vec::new()) });
+        let (mut words, mut roots) = (Spare::take(&WORDS), [root]);
+        if matches!(purpose, Purpose::Collection) {
+            words.0.reserve(from.len());
+        }
+        Copier::new(from, &mut words.0, purpose).copy(&mut roots)?;
+        Ok((words, roots[0]))
     }
 
     /// Copies what the roots reach, and points them to the copies.

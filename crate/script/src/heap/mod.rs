@@ -13,6 +13,7 @@ mod copy;
 mod gone;
 mod seen;
 mod slots;
+mod spare;
 mod string;
 mod table;
 mod walk;

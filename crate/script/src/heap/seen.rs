@@ -1,9 +1,10 @@
 //! What a copy or a walk has met already.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use foldhash::HashMap;
 
+use super::spare::{MOST_SPARE_ITEMS, Spare};
 use crate::value::Value;
 
 /// References in the order in which they were met, each with what became of it.
@@ -15,7 +16,7 @@ pub struct Seen {
 }
 
 /// The same for a whole arena, without the order: for each word, where its copy lies, from 1.
-pub struct Places(Vec<u32>);
+pub struct Places(Spare<u32>);
 
 pub trait Forwarding {
     fn get(&self, old: Value) -> Option<Value>;
@@ -31,7 +32,7 @@ impl Seen {
         thread_local!(static SEEN: RefCell<Seen> = RefCell::default());
         SEEN.with_borrow_mut(|seen| {
             let result = action(seen);
-            if seen.list.len() > 4096 {
+            if seen.list.len() > MOST_SPARE_ITEMS {
                 *seen = Self::default();
             } else if seen.list.len() > Self::FEW {
                 seen.later.clear();
@@ -64,18 +65,21 @@ impl Forwarding for Seen {
 
 impl Places {
     pub fn new(words: usize) -> Self {
-        Self(vec![0; words])
+        thread_local!(static PLACES: Cell<Vec<u32>> = const { Cell::new(Vec::new()) });
+        let mut places = Spare::take(&PLACES);
+        places.0.resize(words, 0);
+        Self(places)
     }
 }
 
 impl Forwarding for Places {
     #[inline(always)]
     fn get(&self, old: Value) -> Option<Value> {
-        self.0[old.offset()].checked_sub(1).map(|offset| old.moved(offset as usize, true))
+        self.0.0[old.offset()].checked_sub(1).map(|offset| old.moved(offset as usize, true))
     }
 
     #[inline(always)]
     fn insert(&mut self, old: Value, new: Value) {
-        self.0[old.offset()] = new.offset() as u32 + 1;
+        self.0.0[old.offset()] = new.offset() as u32 + 1;
     }
 }

@@ -8,13 +8,19 @@ use crate::value::{Value, tag};
 /// A *group* is a slot that holds nothing, one wait, or a set of them.
 impl Heap<'_> {
     /// Gives whether it is new there.
-    #[inline]
+    #[inline(always)]
     pub(super) fn join_group(&mut self, owner: Value, slot: usize, member: Value) -> Outcome<bool> {
-        let mut group = self.slot(owner, slot);
-        if group == Value::UNDEFINED || group == member {
-            self.set_slot(owner, slot, member);
-            return Ok(group != member);
+        let group = self.slot(owner, slot);
+        if group != Value::UNDEFINED && group != member {
+            return self.join_others(owner, slot, member);
         }
+        self.set_slot(owner, slot, member);
+        Ok(group != member)
+    }
+
+    #[inline(never)]
+    fn join_others(&mut self, owner: Value, slot: usize, member: Value) -> Outcome<bool> {
+        let mut group = self.slot(owner, slot);
         if group.tag() != tag::SET {
             group = self.record(tag::SET, 1, |_| [group, Value::TRUE])?;
             self.set_slot(owner, slot, group);

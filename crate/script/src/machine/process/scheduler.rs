@@ -203,44 +203,57 @@ impl Machine<'_, '_> {
     }
 
     /// Runs it until it has to wait, or ends. It `is_last` of those that one wait resumes.
+    #[inline(always)]
     pub(super) fn run_process(
         &mut self,
         process: Value,
         mut sent: Outcome,
         is_last: bool,
     ) -> Outcome<()> {
+        loop {
+            match self.run_to_a_yield(process, sent, is_last)? {
+                Value::UNDEFINED => return Ok(()),
+                delivered => sent = self.outcome_of(delivered),
+            }
+        }
+    }
+
+    /// Gives the wait that it yields, if that is over already.
+    #[inline(never)]
+    fn run_to_a_yield(&mut self, process: Value, sent: Outcome, is_last: bool) -> Outcome {
         let generator = self.heap.slot(process, GENERATOR);
         self.heap.take_slot(process, TARGET);
-        loop {
-            (self.active, self.yields_to_agenda) = (process, is_last);
-            let step = self.resume(generator, sent);
-            (self.active, self.yields_to_agenda) = (Value::UNDEFINED, false);
-            let wait = match step {
-                Ok(Step::Yielded(wait)) => wait,
-                Ok(Step::Returned(value)) => {
-                    if self.heap.slot(process, WAITERS) == Value::UNDEFINED {
-                        let span = self.program.functions[self.heap.function_of(generator)].span;
-                        self.discard(value)
-                            .map_err(|fault| fault.adding("The process returns it").at(span))?;
-                    }
-                    self.retire(process)?;
-                    self.end(process, value);
-                    return Ok(());
+        (self.active, self.yields_to_agenda) = (process, is_last);
+        let step = self.resume(generator, sent);
+        (self.active, self.yields_to_agenda) = (Value::UNDEFINED, false);
+        match step {
+            Ok(Step::Yielded(wait)) => {
+                let place = self.place();
+                self.heap.set_slot(process, PLACE, place);
+                if !wait.is_wait() {
+                    return Err(no_wait(wait).at_place(place));
+                } else if wait.tag() == tag::MOVE {
+                    self.depart(process, wait).map_err(|fault| fault.at_place(place))?;
+                } else if self.subscribe(wait, process)? {
+                    self.heap.set_slot(process, TARGET, wait);
+                } else {
+                    return Ok(wait);
                 }
-                Err(fault) => return self.fail_process(process, fault),
-            };
-            let place = self.place();
-            self.heap.set_slot(process, PLACE, place);
-            if !wait.is_wait() {
-                return Err(no_wait(wait).at_place(place));
-            } else if wait.tag() == tag::MOVE {
-                return self.depart(process, wait).map_err(|fault| fault.at_place(place));
-            } else if self.subscribe(wait, process)? {
-                self.heap.set_slot(process, TARGET, wait);
-                return Ok(());
             }
-            sent = self.outcome_of(wait);
+            Ok(Step::Returned(value)) => self.finish_process(process, value)?,
+            Err(fault) => self.fail_process(process, fault)?,
         }
+        Ok(Value::UNDEFINED)
+    }
+
+    #[inline(never)]
+    fn finish_process(&mut self, process: Value, value: Value) -> Outcome<()> {
+        if self.heap.slot(process, WAITERS) == Value::UNDEFINED {
+            let function = self.heap.function_of(self.heap.slot(process, GENERATOR));
+            let span = self.program.functions[function].span;
+            self.discard(value).map_err(|fault| fault.adding("The process returns it").at(span))?;
+        }
+        self.retire(process).map(|()| self.end(process, value))
     }
 
     #[cold]

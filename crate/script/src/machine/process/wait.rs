@@ -125,7 +125,7 @@ impl Machine<'_, '_> {
     }
 
     /// Has a process wait for it. Gives false if there is no need.
-    #[inline]
+    #[inline(always)]
     pub(super) fn subscribe(&mut self, wait: Value, process: Value) -> Outcome<bool> {
         match self.is_delivered(wait) {
             true => self.claim(wait).map(|()| false),
@@ -134,7 +134,7 @@ impl Machine<'_, '_> {
     }
 
     /// Gives whether the waiter is new.
-    #[inline]
+    #[inline(always)]
     fn add_waiter(&mut self, wait: Value, waiter: Value) -> Outcome<bool> {
         self.claim(wait)?;
         if wait.tag() == tag::TIMEOUT && !self.heap.has_flag(wait, TRIGGERED | QUEUED) {
