@@ -12,6 +12,8 @@ use super::window::SamplingWindow;
 /// The least seconds, and events for each processor, over which a rate is measured.
 const SHORTEST_WINDOW: f64 = 2e-3;
 const LEAST_WINDOW_EVENTS: f64 = 16.0;
+/// A run has reached its pace after this. Before, it often has only half of it.
+const COLD_START_SECONDS: f64 = 4e-3;
 /// A lead is forgotten beyond this, so that a run that turns bad is soon noticed.
 const LONGEST_LEAD: f64 = 0.025;
 /// A failed try is repeated after so many times its loss, and twice as late with each failure.
@@ -63,6 +65,8 @@ pub(super) struct CountSearch {
     /// The seconds and events since it came to this count, and the latest part of them.
     age: (f64, f64),
     recent: SamplingWindow,
+    /// The age of the count before, when it left that.
+    last_age: (f64, f64),
     lead: f64,
     /// The seconds won with this count, with its remappings counted against it, and those won before.
     won: f64,
@@ -191,7 +195,11 @@ impl CountSearch {
             self.checks += 1;
             return Some(Move::Return);
         }
-        self.last_loss = self.last_loss.max(SHORTEST_WINDOW / 2.0) + prospect.remap_seconds;
+        // The loss was reckoned against a rate that may have been taken on cold caches.
+        let hidden = (self.last_age.0 - self.last_age.1 / rate - self.last_loss).max(0.0);
+        self.won_before -= hidden;
+        self.last_loss =
+            (self.last_loss + hidden).max(SHORTEST_WINDOW / 2.0) + prospect.remap_seconds;
         let is_clear = self.rates[self.index + 1]
             .is_some_and(|above| above < MOST_GAIN_OF_CLEAR_FAILURE * rate);
         let doublings = (self.failures + i32::from(is_clear)).min(MOST_DOUBLINGS);
@@ -215,6 +223,7 @@ impl CountSearch {
             self.failures = 1;
         }
         self.next_count().is_some_and(|next| next as u64 <= prospect.pending)
+            && self.now >= COLD_START_SECONDS
             && self.lead >= 0.0
             && self.now >= self.next_try
             && prospect.can_afford_a_try
@@ -244,7 +253,8 @@ impl CountSearch {
         (self.came_from, self.index, self.aim) = (self.index, next, 0);
         self.last_loss = (-self.won).max(-self.lead);
         self.won_before += std::mem::take(&mut self.won);
-        (self.age, self.recent, self.lead) = ((0.0, 0.0), SamplingWindow::default(), 0.0);
+        self.last_age = std::mem::take(&mut self.age);
+        (self.recent, self.lead) = Default::default();
     }
 
     /// The number that it used for longest, and a note that says why.

@@ -73,7 +73,7 @@ impl ThreadPool {
         match threads {
             _ if threads < 2 || IS_COMPACT => work_off(),
             _ if IS_BROWSER => rayon_core::in_place_scope(|it| together(it, threads, &work_off)),
-            _ => match self.with_at_least(threads) {
+            _ => match self.with_at_least(threads - 1) {
                 Ok(pool) => pool.in_place_scope(|it| together(it, threads, &work_off)),
                 Err(_) => work_off(),
             },

@@ -115,11 +115,7 @@ impl Platform {
         match (self, epoch.plan.config.hardware.collective.ranks()) {
             (_, Some(ranks)) => Box::new(mpi::RankDriver::new(ranks, epoch)),
             (Self::Virtual(own), _) => own.launch(epoch),
-            (Self::Threads(_), _) if epoch.processors.len() > 1 => {
-                let count = threads::Threads::count_for(epoch.plan, report);
-                Box::new(threads::ThreadDriver::new(Some(count), epoch))
-            }
-            _ => Box::new(threads::ThreadDriver::new(None, epoch)),
+            _ => Box::new(threads::ThreadDriver::new(epoch, report)),
         }
     }
 }

@@ -9,6 +9,8 @@ pub(super) struct Worker<T> {
     pub processors: Vec<(Processor, T)>,
     /// When one of them found the epoch to be over.
     pub ended: Option<Seconds>,
+    /// It wraps.
+    pub steps: u32,
     backoff: Backoff,
     /// Whether one with no event may sleep while GVT moves.
     sleeps_when_idle: bool,
@@ -16,12 +18,13 @@ pub(super) struct Worker<T> {
 
 impl<T: Transport> Worker<T> {
     pub fn new(processors: Vec<(Processor, T)>, spins: u32, sleeps_when_idle: bool) -> Self {
-        Self { processors, ended: None, backoff: Backoff::new(spins), sleeps_when_idle }
+        Self { processors, ended: None, steps: 0, backoff: Backoff::new(spins), sleeps_when_idle }
     }
 
     /// Steps each processor once, and backs off if all wait. Gives whether the epoch goes on.
     pub fn step(&mut self) -> bool {
         let mut has_acted = false;
+        self.steps = self.steps.wrapping_add(1);
         for (processor, transport) in &mut self.processors {
             let gvt = processor.gvt();
             match processor.act(transport) {

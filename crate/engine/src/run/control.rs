@@ -10,7 +10,8 @@ use crate::protocol::Scale;
 use crate::snapshot::Checkpoint;
 
 impl Run {
-    /// Works, or waits for the threads that do, for about 20 ms. Gives whether the run is over.
+    /// Works for about 20 ms, and gives whether the run is over. Call it again soon, since the other
+    /// threads of a run soon have to wait for the caller's.
     pub fn advance(&mut self) -> bool {
         let is_over = |run: &Self| run.is_cancelled || !matches!(run.state, State::Running(_));
         let start = Seconds::now();

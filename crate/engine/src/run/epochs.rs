@@ -96,7 +96,7 @@ impl Run {
 
     /// Gives whether the processors have stopped, and a mapping that would be better.
     pub(super) fn run_time_slice(&mut self, driver: &mut dyn Driver) -> (bool, Option<Mapping>) {
-        // Each look takes a core from the run for a moment, so they get rarer as it goes on.
+        // Each look holds a processor up for a moment, so they get rarer as the run goes on.
         let soonest = Seconds(if self.plan.is_first { 2e-4 } else { 5e-4 });
         let seconds = (driver.now() * (1.0 / 16.0)).max(soonest).min(LONGEST_SLICE * 0.5);
         let committed = self.balancer.as_ref().map_or(u64::MAX, |it| it.next_review());

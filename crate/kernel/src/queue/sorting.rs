@@ -15,7 +15,8 @@ pub(super) struct Sorter {
     /// The word by which each event is being dealt, and the event's index.
     hand: Vec<(u64, u32)>,
     ends: Vec<u32>,
-    crowded: Vec<Range<usize>>,
+    /// Each with the first word in which its events may differ.
+    crowded: Vec<(Range<usize>, u8)>,
 }
 
 impl Sorter {
@@ -23,16 +24,19 @@ impl Sorter {
     pub fn sort<E>(&mut self, events: &[Event<E>], order: &mut Vec<u32>) {
         order.clear();
         order.extend(0..events.len() as u32);
-        self.crowded.extend((events.len() > 4).then_some(0..events.len()));
-        while let Some(part) = self.crowded.pop() {
-            let (start, order) = (part.start, &mut order[part]);
-            let span = self
-                .pick_up(events, order, |event| event.key().time_bits)
-                .or_else(|| self.pick_up(events, order, |event| event.key().sent_bits))
-                .or_else(|| self.pick_up(events, order, |event| event.key().tie))
-                .or_else(|| self.pick_up(events, order, |event| event.envelope.serial.into()));
-            if let Some((least, most)) = span {
-                self.deal(order, start, least, most);
+        self.crowded.extend((events.len() > 4).then_some((0..events.len(), 0)));
+        while let Some((part, word)) = self.crowded.pop() {
+            let order = &mut order[part.clone()];
+            let span = match word {
+                0 => self.pick_up(events, order, |event| event.key().time_bits),
+                1 => self.pick_up(events, order, |event| event.key().sent_bits),
+                2 => self.pick_up(events, order, |event| event.key().tie),
+                3 => self.pick_up(events, order, |event| event.envelope.serial.into()),
+                _ => continue,
+            };
+            match span {
+                Some(span) => self.deal(order, part.start, word, span),
+                None => self.crowded.push((part, word + 1)),
             }
         }
         insertion_sort(events, order);
@@ -56,7 +60,7 @@ impl Sorter {
     }
 
     /// A counting sort of the hand into `order`, which is the whole order's part from `start`.
-    fn deal(&mut self, order: &mut [u32], start: usize, least: u64, most: u64) {
+    fn deal(&mut self, order: &mut [u32], start: usize, word: u8, (least, most): (u64, u64)) {
         // Between two and eight slots an event, so that few share one.
         let shift = (most - least).ilog2().saturating_sub(order.len().ilog2() + 1);
         let slot_of = |word: u64| ((most - word) >> shift) as usize;
@@ -82,7 +86,7 @@ impl Sorter {
             let mut first = 0;
             for &end in &self.ends {
                 if end - first > MOST_EVENTS_PER_SLOT {
-                    self.crowded.push(start + first as usize..start + end as usize);
+                    self.crowded.push((start + first as usize..start + end as usize, word));
                 }
                 first = end;
             }

@@ -73,7 +73,7 @@ fn levels(parts: usize) -> u32 {
 
 /// Each of the `levels` of bisection uses its share of the tolerance.
 fn split(graph: &Weighted, parts: usize, levels: u32, attempts: usize) -> Vec<u16> {
-    if parts == 1 || graph.nodes() <= parts {
+    if graph.nodes() <= parts {
         return blocks(graph.nodes(), parts);
     }
     let (total, half) = (graph.total(), parts / 2);
@@ -83,9 +83,11 @@ fn split(graph: &Weighted, parts: usize, levels: u32, attempts: usize) -> Vec<u1
     let mut assigned = vec![0; graph.nodes()];
     for (side, offset, parts) in [(true, 0, half), (false, half, parts - half)] {
         let members: Vec<usize> = (0..graph.nodes()).filter(|&node| first[node] == side).collect();
-        for (&member, part) in
-            members.iter().zip(split(&graph.among(&members), parts, levels, attempts))
-        {
+        let own = match parts {
+            1 => vec![0; members.len()],
+            _ => split(&graph.among(&members), parts, levels, attempts),
+        };
+        for (&member, part) in members.iter().zip(own) {
             assigned[member] = offset as u16 + part;
         }
     }

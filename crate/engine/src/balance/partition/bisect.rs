@@ -66,6 +66,8 @@ struct Bisection<'a> {
     first: Vec<bool>,
     /// By how much the cost falls if the node changes sides.
     gains: Vec<i64>,
+    /// The cost of all its links.
+    degrees: Vec<i64>,
     cost: i64,
     /// The first side's weight less its target.
     surplus: i64,
@@ -74,20 +76,23 @@ struct Bisection<'a> {
 
 impl<'a> Bisection<'a> {
     fn improved(graph: &'a Weighted, balance: Balance, first: Vec<bool>) -> Self {
-        let gain = |node: usize| {
-            let pull = |(neighbour, cost): (usize, u32)| if first[neighbour] == first[node] { -1 } else { 1 } * i64::from(cost);
-            graph.links(node).map(pull).sum()
-        };
+        let (nodes, mut cost) = (graph.nodes(), 0);
+        let (mut gains, mut degrees) = (Vec::with_capacity(nodes), Vec::with_capacity(nodes));
+        for node in 0..nodes {
+            let (mut degree, mut parted) = (0, 0);
+            for (neighbour, cost) in graph.links(node) {
+                degree += i64::from(cost);
+                parted += i64::from(cost) * i64::from(first[neighbour] != first[node]);
+            }
+            gains.push(2 * parted - degree);
+            degrees.push(degree);
+            cost += parted;
+        }
         let weight: u32 =
-            (0..graph.nodes()).filter(|&at| first[at]).map(|at| graph.weights[at]).sum();
-        let mut cut = Self {
-            graph,
-            gains: (0..graph.nodes()).map(gain).collect(),
-            cost: graph.cut(&first) as i64,
-            surplus: i64::from(weight) - i64::from(balance.target),
-            slack: balance.slack.into(),
-            first,
-        };
+            graph.weights.iter().zip(&first).map(|(&it, &is)| it * u32::from(is)).sum();
+        let (surplus, slack) =
+            (i64::from(weight) - i64::from(balance.target), balance.slack.into());
+        let mut cut = Self { graph, first, gains, degrees, cost: cost / 2, surplus, slack };
         for _ in 0..MOST_REFINEMENT_PASSES {
             if !cut.pass() {
                 break;
@@ -105,10 +110,8 @@ impl<'a> Bisection<'a> {
     fn pass(&mut self) -> bool {
         let (graph, nodes) = (self.graph, self.graph.nodes());
         let mut candidates = [BinaryHeap::new(), BinaryHeap::new()];
-        for node in 0..nodes {
-            if graph.links(node).any(|(neighbour, _)| self.first[neighbour] != self.first[node]) {
-                candidates[usize::from(self.first[node])].push((self.gains[node], 0, node));
-            }
+        for node in (0..nodes).filter(|&node| self.gains[node] > -self.degrees[node]) {
+            candidates[usize::from(self.first[node])].push((self.gains[node], 0, node));
         }
         let (mut moved, mut moves) = (vec![false; nodes], Vec::new());
         let mut inner = [0..nodes, 0..nodes];

@@ -37,10 +37,13 @@ impl Load {
     pub fn add(&mut self, lps: &[Lp], profile: Profile, events: f64, seconds: f64, message: f64) {
         let samples = profile.events.len().max(1) as f64;
         let (slow_share, slow) = slow_events(profile.timings);
-        profile.events.iter().for_each(|&[_, lp]| self.work[lp as usize] += 1.0);
-        // As many events go to LPs that no sample has met as to those that one has (Good, 1953).
-        let met_once = lps.iter().filter(|&&lp| self.work[lp as usize] == 1.0).count();
-        let even = (met_once as f64 / samples).max(LEAST_EVEN_SHARE);
+        // Events will go to LPs that no sample has met, be it by chance or since the work moves,
+        // as often as the later samples did to those that the earlier had not.
+        let (earlier, later) = profile.events.split_at(profile.events.len() / 2);
+        earlier.iter().for_each(|&[_, lp]| self.work[lp as usize] += 1.0);
+        let unmet = later.iter().filter(|&&[_, lp]| self.work[lp as usize] == 0.0).count();
+        later.iter().for_each(|&[_, lp]| self.work[lp as usize] += 1.0);
+        let even = (unmet as f64 / later.len().max(1) as f64).max(LEAST_EVEN_SHARE);
         for &lp in lps {
             let work = &mut self.work[lp as usize];
             let share = (1.0 - even) * *work / samples + even / lps.len() as f64;

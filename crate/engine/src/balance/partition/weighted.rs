@@ -1,6 +1,8 @@
 //! The undirected, weighted graph on which the partitioner works. All weights are integers, so
 //! that every target reaches the same partition.
 
+use std::hint::select_unpredictable;
+
 const NONE: u32 = u32::MAX;
 
 /// Adjacency lists, stored one after another.
@@ -109,25 +111,31 @@ impl Weighted {
             return None;
         }
         let mut coarse = Self::empty();
+        // The links are written without a branch, which could not be predicted. A node's links to
+        // itself go to the spare one at the end.
+        let (mut links, mut end) = (vec![(0, 0u32); self.links.len() + 1], 0);
         let mut slots = vec![NONE; count as usize];
         for leader in leaders() {
-            let (start, mate) = (coarse.links.len() as u32, mates[leader] as usize);
+            let (start, mate) = (end, mates[leader] as usize);
             let pair = &[leader, mate][..1 + usize::from(mate != leader)];
+            slots[places[leader] as usize] = self.links.len() as u32;
             for &member in pair {
                 for (neighbour, cost) in self.links(member) {
                     let place = places[neighbour];
                     let slot = &mut slots[place as usize];
-                    if *slot != NONE && *slot >= start {
-                        coarse.links[*slot as usize].1 += cost;
-                    } else if place != places[leader] {
-                        *slot = coarse.links.len() as u32;
-                        coarse.links.push((place, cost));
-                    }
+                    let is_new = !(start..NONE).contains(slot);
+                    *slot = select_unpredictable(is_new, end, *slot);
+                    end += u32::from(is_new);
+                    let link = &mut links[*slot as usize];
+                    *link = (place, link.1.wrapping_add(cost));
                 }
             }
+            slots[places[leader] as usize] = NONE;
             coarse.weights.push(pair.iter().map(|&member| self.weights[member]).sum());
-            coarse.starts.push(coarse.links.len() as u32);
+            coarse.starts.push(end);
         }
+        links.truncate(end as usize);
+        coarse.links = links;
         Some((coarse, places))
     }
 

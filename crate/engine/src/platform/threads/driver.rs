@@ -1,11 +1,11 @@
-//! Driving processors on a real clock: on threads, or one on the caller's own thread.
+//! Driving processors on a real clock: on the caller's own thread, and on those of a pool.
 
+use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, Mutex, PoisonError};
-use std::time::Duration;
+use std::sync::{Arc, Mutex};
 
-use kernel::{Profile, guarded};
-use model::{Error, Result, Seconds};
+use kernel::Profile;
+use model::{Error, NoteKind, Report, Result, Seconds};
 
 use super::catch_up::{catch_up, furthest_commit};
 use super::pool::{Pool, PoolState};
@@ -26,8 +26,8 @@ pub(crate) struct ThreadDriver {
     pool: Arc<Pool>,
     shared: Arc<Shared>,
     overview: Overview,
-    /// How many threads there are. None means that the caller's own does the work.
-    threads: Option<usize>,
+    /// The workers that threads of the pool step. The caller's own thread has the first, if that is left.
+    pooled: Range<usize>,
     /// Whether the processors wait for the next advance.
     paused: bool,
     /// The clock, when it was last read.
@@ -36,18 +36,24 @@ pub(crate) struct ThreadDriver {
 }
 
 impl ThreadDriver {
-    pub fn new(
-        threads: Option<usize>,
-        Epoch { plan, protocol, processors, scaling }: Epoch,
-    ) -> Self {
+    pub fn new(Epoch { plan, protocol, processors, scaling }: Epoch, report: &mut Report) -> Self {
         let shared = Arc::new(Shared::new(&plan.channels, protocol.signal));
-        let count = threads.unwrap_or(1);
-        let spins = if count > cores() { 0 } else { SPINS };
-        let mut workers: Vec<_> =
-            (0..count).map(|_| Worker::new(Vec::new(), spins, true)).collect();
         // Those without LPs only take part in the reduction, and ride with a neighbour.
         let has_lps = |at: usize| plan.placement.count_on(at) > 0;
         let (occupied, mut before) = ((0..processors.len()).filter(|&at| has_lps(at)).count(), 0);
+        let (count, tunes) =
+            (plan.config.hardware.threads.min(occupied).max(1), processors.len() > 1);
+        if count < occupied {
+            let note =
+                format!("The {} processors took turns on {count} threads.", processors.len());
+            report.note(NoteKind::Platform, note);
+        }
+        // A caller that only watched would take a worker's core at each look, and be in the way when
+        // the system places the threads. But a browser's must answer its page between two calls.
+        let pooled = usize::from(!cfg!(target_family = "wasm") || !tunes)..count;
+        let spins = if count > cores() { 0 } else { SPINS };
+        let mut workers: Vec<_> =
+            (0..count).map(|_| Worker::new(Vec::new(), spins, true)).collect();
         for mut processor in processors {
             let mut transport = ThreadTransport::new(processor.id, &shared, plan);
             processor.publish(&mut transport);
@@ -61,9 +67,9 @@ impl ThreadDriver {
             ..PoolState::default()
         });
         let (stop, changed) = Default::default();
-        let pool = Arc::new(Pool { stop, scaling, state, changed });
+        let pool = Arc::new(Pool { stop, scaling, tunes, state, changed });
         let (overview, config) = (Overview::new(plan, protocol.signal), plan.config.clone());
-        Self { pool, shared, overview, threads, paused: true, elapsed: Seconds::ZERO, config }
+        Self { pool, shared, overview, pooled, paused: true, elapsed: Seconds::ZERO, config }
     }
 
     fn resume(&mut self) {
@@ -72,37 +78,19 @@ impl ThreadDriver {
             return;
         }
         self.pool.stop.store(false, Relaxed);
-        let Some(threads) = self.threads else { return };
+        let (first, threads) = (self.pooled.start, self.pooled.len());
+        if threads == 0 {
+            return;
+        }
         state.spawned = threads;
         drop(state);
         let (pool, shared) = (self.pool.clone(), self.shared.clone());
-        let work = move |index| pool.work(index, &shared);
+        let work = move |index| pool.work(first + index, &shared);
         if let Err(error) = self.config.thread_pool.spawn(threads, work) {
             let mut state = lock(&self.pool.state);
             state.spawned = 0;
             state.panic = Some(format!("a thread could not be started: {error}"));
             self.pool.stop.store(true, Relaxed);
-        }
-    }
-
-    /// The clock stands still between calls, so that what the caller does is not charged to the run.
-    fn work_inline(&mut self, duration: Seconds) {
-        let mut state = lock(&self.pool.state);
-        let Some(worker) = state.workers[0].as_mut() else { return };
-        let start = Seconds::now();
-        worker.processors.iter_mut().for_each(|it| it.1.origin = start - self.elapsed);
-        let outcome = guarded(|| while worker.step() && start.elapsed() < duration {});
-        self.elapsed += start.elapsed();
-        self.pool.stop.store(worker.ended.is_some() || outcome.is_err(), Relaxed);
-        state.panic = outcome.err();
-    }
-
-    fn watch_threads(&mut self, duration: Seconds) {
-        let state = lock(&self.pool.state);
-        if state.finished == 0 && !self.pool.stop.load(Relaxed) {
-            let woken = self.pool.changed.wait_timeout(state, Duration::from_secs_f64(duration.0));
-            let state = woken.unwrap_or_else(PoisonError::into_inner).0;
-            self.elapsed = state.origin.map_or(Seconds::ZERO, Seconds::elapsed);
         }
     }
 }
@@ -113,9 +101,16 @@ impl Driver for ThreadDriver {
         if std::mem::take(&mut self.paused) {
             self.resume();
         }
-        match self.threads {
-            None => self.work_inline(slice.seconds),
-            Some(_) => self.watch_threads(slice.seconds),
+        if self.pooled.is_empty() {
+            // The clock stands still between calls, so that what the caller does is not charged to the run.
+            lock(&self.pool.state).origin = Some(Seconds::now() - self.elapsed);
+        }
+        if !self.pool.stop.load(Relaxed) {
+            match self.pooled.start {
+                0 => self.pool.watch(slice.seconds),
+                _ => self.pool.work_until(0, &self.shared, Some(slice.seconds)),
+            }
+            self.elapsed = lock(&self.pool.state).origin.map_or(Seconds::ZERO, Seconds::elapsed);
         }
         self.pool.stop.load(Relaxed)
     }
@@ -147,7 +142,7 @@ impl Driver for ThreadDriver {
         if furthest_commit(&all).is_some() {
             all.processors.iter_mut().for_each(|it| it.0.commit_to_lower_bound());
         }
-        let stopped = state.origin.filter(|_| self.threads.is_some()).map(Seconds::elapsed);
+        let stopped = state.origin.filter(|_| !self.pooled.is_empty()).map(Seconds::elapsed);
         let in_transit = all.processors.iter_mut().flat_map(|it| it.1.take_packets()).collect();
         let mut processors: Vec<_> = all.processors.into_iter().map(|pair| pair.0).collect();
         exchange_final_messages(&mut processors);

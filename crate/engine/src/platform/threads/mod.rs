@@ -13,14 +13,14 @@ mod shared;
 mod transport;
 
 use model::limits::MAX_THREADS;
-use model::{Error, NoteKind, Report, Result, Seconds};
+use model::{Error, Result, Seconds};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub(super) use self::driver::ThreadDriver;
 use super::driver::{real_hardware, within_limit};
 use crate::comm::{cores, most_threads};
-use crate::config::{EpochPlan, Hardware};
+use crate::config::Hardware;
 
 /// A cache miss on each side, a share of a batch, and the risk of a rollback.
 const MESSAGE_COST: Seconds = Seconds(100e-9);
@@ -49,17 +49,5 @@ impl Threads {
         let hardware =
             real_hardware(within_limit(processors, MAX_THREADS, "threads")?, MESSAGE_COST);
         Ok(Hardware { threads: self.threads.unwrap_or(cores()).min(most_threads()), ..hardware })
-    }
-
-    /// How many threads an epoch gets.
-    pub(super) fn count_for(plan: &EpochPlan, report: &mut Report) -> usize {
-        let occupied = (0..plan.processors()).filter(|&at| plan.placement.count_on(at) > 0).count();
-        let threads = plan.config.hardware.threads.min(occupied).max(1);
-        if threads < occupied {
-            let note =
-                format!("The {} processors took turns on {threads} threads.", plan.processors());
-            report.note(NoteKind::Platform, note);
-        }
-        threads
     }
 }

@@ -3,6 +3,7 @@
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use crossbeam_utils::CachePadded;
 use kernel::guarded;
@@ -21,6 +22,8 @@ pub(super) struct Pool {
     /// It carries no data, so it is relaxed; workers are handed over under the lock.
     pub stop: CachePadded<AtomicBool>,
     pub scaling: Scaling,
+    /// One processor alone tells the tuner nothing.
+    pub tunes: bool,
     pub state: Mutex<PoolState>,
     pub changed: Condvar,
 }
@@ -46,43 +49,59 @@ impl PoolState {
 }
 
 impl Pool {
+    /// For a thread of the pool, until all are stopped.
     pub fn work(&self, index: usize, shared: &Shared) {
-        let mut state = lock(&self.state);
-        let Some(mut worker) = state.workers[index].take() else { return };
-        state.started += 1;
-        drop(state);
+        lock(&self.state).started += 1;
+        self.work_until(index, shared, None);
+        lock(&self.state).finished += 1;
+        self.changed.notify_all();
+    }
+
+    /// Steps a worker until all are stopped, or for so long.
+    pub fn work_until(&self, index: usize, shared: &Shared, duration: Option<Seconds>) {
         // Spinning, since a thread woken from sleep would start late and be run away from.
-        let origin = loop {
+        let (mut worker, origin) = loop {
             let mut state = lock(&self.state);
-            if state.started == state.workers.len() || self.stop.load(Relaxed) {
-                break *state.origin.get_or_insert_with(Seconds::now);
+            if state.started == state.spawned || self.stop.load(Relaxed) {
+                let Some(worker) = state.workers[index].take() else { return };
+                break (worker, *state.origin.get_or_insert_with(Seconds::now));
             }
             drop(state);
             std::thread::yield_now();
         };
         worker.processors.iter_mut().for_each(|(_, transport)| transport.origin = origin);
-        let mut steps = 0u32;
+        let (end, tunes) = (duration.map(|it| Seconds::now() + it), index == 0 && self.tunes);
         let outcome = guarded(|| {
             while !self.stop.load(Relaxed) && worker.step() {
-                steps = steps.wrapping_add(1);
-                if index == 0 && steps.is_multiple_of(TUNING_STRIDE) {
+                if tunes && worker.steps.is_multiple_of(TUNING_STRIDE) {
                     let totals = || Some((Seconds::now() - origin, shared.totals()?));
                     shared.set_scale(self.scaling.tune(totals));
                 }
+                if end.is_some_and(|end| Seconds::now() >= end) {
+                    return true;
+                }
             }
+            false
         });
-        self.stop.store(true, Relaxed);
+        if outcome != Ok(true) {
+            self.stop.store(true, Relaxed);
+        }
         let mut state = lock(&self.state);
         state.panic = state.panic.take().or(outcome.err());
         state.workers[index] = Some(worker);
-        state.finished += 1;
-        self.changed.notify_all();
+    }
+
+    /// Sleeps for so long, or until the threads stop.
+    pub fn watch(&self, duration: Seconds) {
+        let goes_on = |_: &mut PoolState| !self.stop.load(Relaxed);
+        let duration = Duration::from_secs_f64(duration.0);
+        drop(self.changed.wait_timeout_while(lock(&self.state), duration, goes_on));
     }
 
     /// Stops the threads, and waits until they have handed their workers back.
     pub fn halt(&self) -> MutexGuard<'_, PoolState> {
         self.stop.store(true, Relaxed);
-        let is_out = |state: &mut PoolState| state.finished < state.spawned.max(state.started);
+        let is_out = |state: &mut PoolState| state.finished < state.spawned;
         let returned = self.changed.wait_while(lock(&self.state), is_out);
         let mut state = returned.unwrap_or_else(PoisonError::into_inner);
         (state.spawned, state.started, state.finished) = (0, 0, 0);
