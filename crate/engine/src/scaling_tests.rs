@@ -209,6 +209,7 @@ fn the_work_of_a_step_grows_no_faster_than_the_logarithm_of_the_threads() {
         // On one thread they take turns, so each finds that all others have published anew.
         let platform = json!({ "kind": "threads", "processors": processors, "threads": 1 });
         let (platform, probe) = (serde_json::from_value(platform).unwrap(), Arc::default());
+        ACCESSES.set(0);
         begin(local(64 * processors), platform, 300.0, &probe, None).finish().unwrap();
         let (stalls, accesses) = *lock(&probe.seen);
         // A step may stall before it receives, and before it publishes.

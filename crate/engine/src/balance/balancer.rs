@@ -18,6 +18,7 @@ use super::mapper::{Mapper, interleaved};
 use super::partition::{Effort, Load, seconds_to_divide};
 use super::processor_count::{CountSearch, Move, Prospect};
 use super::window::{SamplingWindow, Usage};
+use crate::comm::ROUND_TRIPS_OF_A_REMAPPING;
 use crate::config::{EpochPlan, Fault, Mapping, Partition, RunConfig};
 use crate::platform::driver::Driver;
 
@@ -108,8 +109,10 @@ impl LoadBalancer {
 
         let pending: u64 = readings.iter().map(|reading| reading.gauges.pending).sum();
         let items = self.config.lps + pending as usize;
-        let remap_seconds =
-            self.remap_seconds.unwrap_or(REMAP_SECONDS.0 + REMAP_SECONDS.1 * items as f64);
+        let remap_seconds = self.remap_seconds.unwrap_or_else(|| {
+            let messages = ROUND_TRIPS_OF_A_REMAPPING * driver.round_trip().0;
+            REMAP_SECONDS.0 + REMAP_SECONDS.1 * items as f64 + messages
+        });
         if let Some(step) = self.search(&latest, remap_seconds, pending) {
             return self.resize(step, driver, plan);
         }

@@ -10,6 +10,8 @@ use model::{Error, Portable, Result};
 use super::ranks::{Channel, Ranks};
 use crate::sync::tree::{children, parent};
 
+/// The trips up and down the tree that a remapping takes, from the halt to the next epoch.
+pub(crate) const ROUND_TRIPS_OF_A_REMAPPING: f64 = 12.0;
 /// How many chunks a rank may have on their way at once.
 const MOST_UNSENT_CHUNKS: usize = 2;
 

@@ -10,6 +10,7 @@ mod transport;
 pub(crate) use self::backoff::Backoff;
 pub(crate) use self::codec::{Encodable, MessageCodec};
 pub use self::collective::Collective;
+pub(crate) use self::collective::ROUND_TRIPS_OF_A_REMAPPING;
 pub use self::ranks::{Channel, Communicator, Ranks};
 #[cfg(target_family = "wasm")]
 pub use self::thread_pool::set_workers;

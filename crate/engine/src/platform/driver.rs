@@ -32,6 +32,10 @@ pub(crate) trait Driver: Send {
     fn advance(&mut self, metrics: &mut RunMetrics, slice: TimeSlice) -> bool;
     fn now(&self) -> Seconds;
     fn read(&mut self) -> Vec<Reading>;
+    /// How long a message takes to reach all processes and be answered, as far as that is known.
+    fn round_trip(&self) -> Seconds {
+        Seconds::ZERO
+    }
     /// Pauses the processors until the next advance.
     fn take_profiles(&mut self) -> Vec<Profile>;
     /// Stops all processors. An error is a panic outside the model's events.

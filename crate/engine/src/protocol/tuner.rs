@@ -260,7 +260,8 @@ impl Tuner {
             // All get far ahead before the first round ends. That lead takes many rounds to be
             // committed or undone, and says nothing of τ, nor of today's s.
             work = totals.busy / totals.executed.max(1) as f64 * committed / self.processors;
-            undone = undone.min((executed - committed).max(0.0));
+            // What is undone in time that would have gone to waiting for the network costs nothing.
+            undone = undone.min((executed - committed).max(0.0)) * (busy / seconds).min(1.0);
         }
         self.work = TAU_MEMORY * self.work + work;
         self.covered = TAU_MEMORY * self.covered + covered;

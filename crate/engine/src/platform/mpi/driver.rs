@@ -14,7 +14,7 @@ use crate::metrics::RunMetrics;
 use crate::platform::driver::{Driver, Epoch, LONGEST_WAIT_FOR_EVEN_SNAPSHOT, Quiescent};
 use crate::platform::worker::Worker;
 use crate::sync::Reading;
-use crate::sync::tree::{children, parent};
+use crate::sync::tree::{children, height, parent};
 
 /// The steps for which a waiting rank spins. They are few, since ranks may share a core.
 const SPINS: u32 = 8;
@@ -136,6 +136,10 @@ impl Driver for RankDriver {
 
     fn read(&mut self) -> Vec<Reading> {
         self.worker.processors[0].1.reduction.readings.clone()
+    }
+
+    fn round_trip(&self) -> Seconds {
+        self.worker.processors[0].1.frames.round_trip() * height(self.ranks.count) as f64
     }
 
     /// The other ranks go on meanwhile. One that has halted gives an empty profile.

@@ -107,6 +107,11 @@ impl Frames {
         Some(frame)
     }
 
+    /// To the farthest rank that has answered.
+    pub fn round_trip(&self) -> Seconds {
+        self.peers.iter().filter_map(|peer| peer.least_round_trip).fold(Seconds::ZERO, Seconds::max)
+    }
+
     /// The ranks to which it has sent messages, with how many.
     pub fn messages_sent(&self) -> impl Iterator<Item = (usize, u64)> {
         self.peers.iter().map(|peer| peer.messages).enumerate().filter(|it| it.1 > 0)

@@ -18,7 +18,7 @@ pub use self::machine::Machine;
 use self::machine::{CostTable, Costs, Network, NetworkTable};
 use self::network::loss_timeout;
 use super::driver::{Driver, Epoch, within_limit};
-use crate::comm::Collective;
+use crate::comm::{Collective, ROUND_TRIPS_OF_A_REMAPPING};
 use crate::config::{Hardware, SimulatedCosts};
 use crate::sync::tree;
 
@@ -114,11 +114,20 @@ fn divided<T: Serialize + DeserializeOwned>(table: &T, divisor: f64) -> Result<T
     serde_json::from_value(fields).map_err(|error| Error::run(error.to_string()))
 }
 
+/// Whether the tables describe what ranks do.
+fn is_on_ranks(costs: &CostTable, network: &NetworkTable) -> bool {
+    costs.batch > 0.0 && network.reduction_latency > 0.0
+}
+
 /// All stop and start again by a tree of messages, one of them partitions, and what moves is copied and
 /// sent, by all at once unless they share a medium.
 fn remapping_costs(costs: &CostTable, network: &NetworkTable, processors: f64) -> [f64; 3] {
     let hop = network.latency + network.jitter / 2.0;
-    let barriers = 4.0 * libm::log2(processors).ceil() * (costs.send + hop + costs.receive);
+    let hops = match is_on_ranks(costs, network) {
+        true => 2.0 * ROUND_TRIPS_OF_A_REMAPPING * tree::height(processors as usize) as f64,
+        false => 4.0 * libm::log2(processors).ceil(),
+    };
+    let barriers = hops * (costs.send + hop + costs.receive);
     let each_moved = (costs.save + costs.send + costs.receive) / processors
         + if network.shared && !network.switched { hop } else { 0.0 };
     let restart = if costs.batch > 0.0 { RESTART_STEPS * costs.step } else { 0.0 };
@@ -133,7 +142,7 @@ impl Virtual {
         Ok(Hardware {
             processors,
             threads: 1,
-            has_late_reduction: costs.batch > 0.0 && network.reduction_latency > 0.0,
+            has_late_reduction: is_on_ranks(&costs, &network),
             collective: Collective::Local,
             batch: Seconds(costs.batch),
             message_cost: Seconds(costs.send + costs.receive + blocked),
