@@ -72,7 +72,7 @@ impl Fit {
                 origin,
                 buckets_per_time: pending.max(passing).min(f64::MAX) / self.target as f64,
                 buckets: (16 * events / self.target).next_power_of_two(),
-                chunk_size: (self.target / 8).clamp(8, 32),
+                chunk_size: (self.target / 8).clamp(8, 64),
             }
         })
     }

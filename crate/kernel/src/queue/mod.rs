@@ -16,7 +16,6 @@ use std::mem;
 
 use derive_where::derive_where;
 use model::Key;
-use prefetch_index::prefetch_index;
 
 use self::fit::{FEWEST_CALENDAR_EVENTS, Fit, HEAP_WASTE};
 use self::sorting::Sorter;
@@ -100,7 +99,6 @@ impl<E: Clone> Queue<E> {
             return self.push_to_new_chunk(Event { envelope, payload }, slot);
         }
         filling.push(Event { envelope, payload });
-        prefetch_index(&filling, filling.len() + 1);
     }
 
     #[inline(never)]

@@ -24,61 +24,60 @@ impl Sorter {
     pub fn sort<E>(&mut self, events: &[Event<E>], order: &mut Vec<u32>) {
         order.clear();
         order.extend(0..events.len() as u32);
-        self.crowded.extend((events.len() > 4).then_some((0..events.len(), 0)));
+        if events.len() > 4 {
+            let times = events.iter().map(|event| event.key().time_bits);
+            let span = self.pick_up(times.zip(0..events.len() as u32));
+            self.deal(order, 0, 0, span);
+        }
         while let Some((part, word)) = self.crowded.pop() {
             let order = &mut order[part.clone()];
+            let indexed = order.iter().map(|&index| (events[index as usize].envelope, index));
             let span = match word {
-                0 => self.pick_up(events, order, |event| event.key().time_bits),
-                1 => self.pick_up(events, order, |event| event.key().sent_bits),
-                2 => self.pick_up(events, order, |event| event.key().tie),
-                3 => self.pick_up(events, order, |event| event.envelope.serial.into()),
+                0 => self.pick_up(indexed.map(|(it, index)| (it.key.time_bits, index))),
+                1 => self.pick_up(indexed.map(|(it, index)| (it.key.sent_bits, index))),
+                2 => self.pick_up(indexed.map(|(it, index)| (it.key.tie, index))),
+                3 => self.pick_up(indexed.map(|(it, index)| (it.serial.into(), index))),
                 _ => continue,
             };
-            match span {
-                Some(span) => self.deal(order, part.start, word, span),
-                None => self.crowded.push((part, word + 1)),
-            }
+            self.deal(order, part.start, word, span);
         }
         insertion_sort(events, order);
     }
 
-    /// Gives the least and the most of the words, unless they are all the same.
-    fn pick_up<E>(
-        &mut self,
-        events: &[Event<E>],
-        order: &[u32],
-        word_of: impl Fn(&Event<E>) -> u64,
-    ) -> Option<(u64, u64)> {
+    /// Takes words, each with the index of its event, and gives the least and the most.
+    fn pick_up(&mut self, words: impl Iterator<Item = (u64, u32)>) -> (u64, u64) {
         let (mut least, mut most) = (u64::MAX, 0);
         self.hand.clear();
-        self.hand.extend(order.iter().map(|&index| {
-            let word = word_of(&events[index as usize]);
+        self.hand.extend(words.map(|(word, index)| {
             (least, most) = (word.min(least), word.max(most));
             (word, index)
         }));
-        (least < most).then_some((least, most))
+        (least, most)
     }
 
     /// A counting sort of the hand into `order`, which is the whole order's part from `start`.
     fn deal(&mut self, order: &mut [u32], start: usize, word: u8, (least, most): (u64, u64)) {
+        if least == most {
+            return self.crowded.push((start..start + order.len(), word + 1));
+        }
         // Between two and eight slots an event, so that few share one.
         let shift = (most - least).ilog2().saturating_sub(order.len().ilog2() + 1);
         let slot_of = |word: u64| ((most - word) >> shift) as usize;
         self.ends.clear();
         self.ends.resize(slot_of(least) + 1, 0);
-        let mut fullest = 0;
+        let (ends, mut fullest) = (&mut self.ends[..], 0);
         for &(word, _) in &self.hand {
-            let count = &mut self.ends[slot_of(word)];
+            let count = &mut ends[slot_of(word)];
             *count += 1;
             fullest = fullest.max(*count);
         }
         let mut dealt = 0;
-        for end in &mut self.ends {
+        for end in &mut *ends {
             dealt += std::mem::replace(end, dealt);
         }
         // Backwards, since events that share a slot mostly came in order.
         for &(word, index) in self.hand.iter().rev() {
-            let end = &mut self.ends[slot_of(word)];
+            let end = &mut ends[slot_of(word)];
             order[*end as usize] = index;
             *end += 1;
         }
