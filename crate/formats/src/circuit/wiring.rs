@@ -85,16 +85,12 @@ impl<'a> Wiring<'a> {
             .iter()
             .flat_map(|gate| gate.inputs.iter().map(|signal| (gate.line, signal)));
         let used = inputs.chain(self.outputs.iter().map(|(line, signal)| (*line, signal)));
-        let loose = used.filter(|(_, signal)| !self.signals.contains(*signal));
-        for (line, signal) in loose.map(|(line, signal)| (line, signal.clone())).collect::<Vec<_>>()
-        {
-            if let Some(high) = value(&signal).filter(|_| !self.signals.contains(&signal)) {
-                self.gate(
-                    line,
-                    signal,
-                    if high { GateKind::And } else { GateKind::Or },
-                    Vec::new(),
-                )?;
+        let constants =
+            used.filter_map(|(line, it)| value(it).map(|high| (line, it.clone(), high)));
+        for (line, signal, high) in constants.collect::<Vec<_>>() {
+            if !self.signals.contains(&signal) {
+                let kind = if high { GateKind::And } else { GateKind::Or };
+                self.gate(line, signal, kind, Vec::new())?;
             }
         }
         Ok(first..self.definitions.len() as u32)

@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex};
 use kernel::Profile;
 use model::{Error, NoteKind, Report, Result, Seconds};
 
+use super::affinity::TakenCores;
 use super::catch_up::{catch_up, furthest_commit};
 use super::pool::{Pool, PoolState};
 use super::shared::{Overview, Shared};
@@ -85,7 +86,9 @@ impl ThreadDriver {
         state.spawned = threads;
         drop(state);
         let (pool, shared) = (self.pool.clone(), self.shared.clone());
-        let work = move |index| pool.work(first + index, &shared);
+        let cores = TakenCores::default();
+        cores.take_one();
+        let work = move |index| pool.work(first + index, &shared, &cores);
         if let Err(error) = self.config.thread_pool.spawn(threads, work) {
             let mut state = lock(&self.pool.state);
             state.spawned = 0;

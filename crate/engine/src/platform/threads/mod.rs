@@ -4,6 +4,7 @@
 //! estimated by timing one rollback in 32. `event_seconds` is the rest, so it includes
 //! communication and other processors' turns.
 
+mod affinity;
 mod catch_up;
 mod driver;
 mod mailbox;

@@ -9,6 +9,7 @@ use crossbeam_utils::CachePadded;
 use kernel::guarded;
 use model::Seconds;
 
+use super::affinity::TakenCores;
 use super::shared::Shared;
 use super::transport::ThreadTransport;
 use crate::platform::worker::Worker;
@@ -50,7 +51,8 @@ impl PoolState {
 
 impl Pool {
     /// For a thread of the pool, until all are stopped.
-    pub fn work(&self, index: usize, shared: &Shared) {
+    pub fn work(&self, index: usize, shared: &Shared, cores: &TakenCores) {
+        cores.take_one();
         lock(&self.state).started += 1;
         self.work_until(index, shared, None);
         lock(&self.state).finished += 1;
