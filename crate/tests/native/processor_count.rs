@@ -1,6 +1,11 @@
 //! A run on threads finds its number of processors, unless it is given one.
 
+use std::collections::HashSet;
+use std::sync::{Arc, Mutex};
+use std::thread;
+
 use elastic_time::{Context, Platform, Report, Simulation};
+use serde_json::json;
 
 use crate::scripted::{Scripted, Step, hopping, one_event};
 
@@ -37,7 +42,7 @@ fn a_second_processor_is_tried_where_there_is_work_for_it() {
         context.schedule(1.0, Step(0));
     });
     let report = run(&model, Platform::default(), 1000.0);
-    let has_cores = std::thread::available_parallelism().unwrap().get() > 1;
+    let has_cores = thread::available_parallelism().unwrap().get() > 1;
     assert_eq!(report.changes.first().map(|change| change.processors), has_cores.then_some(2));
     assert_eq!(report.totals.committed_events, 16 * 999);
 }
@@ -48,4 +53,17 @@ fn whatever_it_chooses_the_history_is_the_sequential_one() {
     let [found, sequential] =
         [Platform::default(), Platform::sequential()].map(|platform| run(&model, platform, 2e3));
     assert_eq!(found.digest, sequential.digest);
+}
+
+#[test]
+fn the_callers_thread_is_one_of_those_that_work() {
+    let threads = Arc::new(Mutex::new(HashSet::new()));
+    let (seen, start) = (threads.clone(), |it: &mut Context<Step>| _ = it.schedule(1.0, Step(0)));
+    let model = Scripted::new(2, start, move |_, _, _| {
+        seen.lock().unwrap().insert(thread::current().id());
+    });
+    let platform = json!({ "kind": "threads", "processors": 2, "threads": 2 });
+    run(&model, serde_json::from_value(platform).unwrap(), 2.0);
+    let threads = threads.lock().unwrap();
+    assert!(threads.len() == 2 && threads.contains(&thread::current().id()), "{threads:?}");
 }

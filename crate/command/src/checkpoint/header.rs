@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::{self, Read};
 
+use model::WarmUp;
 use scenario::Scenario;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -17,7 +18,7 @@ pub struct Header {
     data_words: Option<u64>,
     /// Whether the scenario's `end_time` is one that was filled in, and that nobody gave. Release
     /// 0.1 did not say.
-    pub is_end_time_chosen: Option<bool>,
+    is_end_time_chosen: Option<bool>,
     /// The logical time that it was written at, for forks.
     #[serde(default)]
     pub at: Option<f64>,
@@ -71,6 +72,21 @@ fn stamp(path: &str, value: &Value) -> Option<(u64, u32)> {
 }
 
 impl Header {
+    /// Its `stored` scenario as the user gave it.
+    pub fn as_asked(&self, stored: &Scenario) -> Scenario {
+        let mut scenario = stored.clone();
+        let is_usual = |time: f64| stored.build().is_ok_and(|built| built.0.end_time == Some(time));
+        let is_chosen = |time: &mut f64| self.is_end_time_chosen.unwrap_or_else(|| is_usual(*time));
+        scenario.fields.end_time.take_if(is_chosen);
+        // Release 0.1 had no warm-up.
+        if stored.fields.warm_up.is_none()
+            && scenario.resolved().is_ok_and(|it| it.fields.warm_up.is_some())
+        {
+            scenario.fields.warm_up = Some(WarmUp::default());
+        }
+        scenario
+    }
+
     pub fn of(scenario: &Scenario) -> model::Result<Self> {
         let (filled, built) = scenario.resolved_and_built()?;
         let is_end_time_chosen = Some(scenario.fields.settings(&built).is_end_time_chosen);

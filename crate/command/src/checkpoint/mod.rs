@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use engine::internal::Checkpoint;
 use engine::{Options, Run};
-use model::{Error, WarmUp};
+use model::Error;
 use scenario::Scenario;
 
 pub use self::file::is_checkpoint;
@@ -56,16 +56,7 @@ pub fn open(
         .map_err(|error| refusal(format!("its header is unreadable: {error}")))?;
     let stored = Scenario::from_value(header.scenario.clone())
         .map_err(|error| refusal(format!("it is for a model that this program lacks: {error}")))?;
-    let mut scenario = stored.clone();
-    let is_usual = |time: f64| stored.build().is_ok_and(|built| built.0.end_time == Some(time));
-    let is_chosen = |time: &mut f64| header.is_end_time_chosen.unwrap_or_else(|| is_usual(*time));
-    scenario.fields.end_time.take_if(is_chosen);
-    // Release 0.1 had no warm-up.
-    if stored.fields.warm_up.is_none()
-        && scenario.resolved().is_ok_and(|it| it.fields.warm_up.is_some())
-    {
-        scenario.fields.warm_up = Some(WarmUp::default());
-    }
+    let mut scenario = header.as_asked(&stored);
     let mut changed = scenario.clone();
     apply(&mut changed)?;
     match header.at {

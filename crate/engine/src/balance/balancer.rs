@@ -204,7 +204,8 @@ impl LoadBalancer {
     }
 
     fn resize(&mut self, step: Move, driver: &mut dyn Driver, plan: &EpochPlan) -> Option<Mapping> {
-        self.mapper.remember(plan.processors(), &plan.mapping.assignment.to_vec());
+        let current = plan.mapping.assignment.to_vec();
+        self.mapper.remember(plan.processors(), &current);
         self.monitor.restart();
         let (parts, lps, rule) =
             (self.search.as_ref()?.processors(), self.config.lps, &self.config.partition);
@@ -215,7 +216,7 @@ impl LoadBalancer {
             }
             None => {
                 let (start, load) = (Seconds::now(), self.load(&self.recent, driver, plan));
-                self.divide(&load, parts, start, plan)
+                self.divide(&load, parts, start, &current)
             }
         };
         let reason = match step {
@@ -239,7 +240,7 @@ impl LoadBalancer {
         let (start, load) = (Seconds::now(), self.load(self.monitor.evidence(), driver, plan));
         let parted = lost.and_then(|lost| interleaved(&load, parts, lost));
         let is_interleaved = parted.is_some();
-        let assignment = parted.unwrap_or_else(|| self.divide(&load, parts, start, plan));
+        let assignment = parted.unwrap_or_else(|| self.divide(&load, parts, start, &current));
         if assignment == current {
             self.monitor.found_nothing();
             return None;
@@ -267,9 +268,10 @@ impl LoadBalancer {
     }
 
     /// The look at the load began at `start`.
-    fn divide(&mut self, load: &Load, parts: usize, start: Seconds, plan: &EpochPlan) -> Vec<u16> {
+    fn divide(&mut self, load: &Load, parts: usize, start: Seconds, current: &[u16]) -> Vec<u16> {
         let allowance = self.allowance().max(FIRST_PARTITIONING_SECONDS);
-        let assignment = self.mapper.choose(load, plan, parts, allowance);
+        let assignment =
+            self.mapper.choose(load, &self.config.links.arcs, current, parts, allowance);
         if self.is_real() {
             self.looked = start.elapsed().0;
             self.look_seconds = Some(self.looked);

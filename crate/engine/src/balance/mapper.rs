@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use model::Lp;
+
 use super::partition::{Load, renumbered_like, seconds_to_divide};
-use crate::config::EpochPlan;
 
 /// To take another's place, a partition must promise at most this share of its time.
 const MOST_TIME_TO_REPLACE: f64 = 0.96;
@@ -47,11 +48,11 @@ impl Mapper {
     pub fn choose(
         &mut self,
         load: &Load,
-        plan: &EpochPlan,
+        arcs: &[(Lp, Lp, f64)],
+        current: &[u16],
         parts: usize,
         allowance: f64,
     ) -> Vec<u16> {
-        let (arcs, current) = (&plan.config.links.arcs, &plan.mapping.assignment.to_vec());
         let judged = |assigned: Vec<u16>| (load.makespan(&assigned, parts), assigned);
         let incumbent = self.remembered.get(&parts).cloned().map(judged);
         let ideal = load.total() / parts as f64;

@@ -360,6 +360,19 @@ mod tests {
     }
 
     #[test]
+    fn a_short_run_that_starts_cold_loses_little_to_a_second_processor_that_does_not_pay() {
+        for second in [0.1, 0.4, 0.6, 0.8] {
+            let speed = |count: usize, now: f64| match count {
+                1 if now < 2e-3 => 0.5,
+                1 => 1.0,
+                _ => second * f64::from(now >= 2e-3),
+            };
+            let (efficiency, count) = run(0.33, 1000, speed);
+            assert!(count == 1 && efficiency > 0.95, "{efficiency} beside {second}");
+        }
+    }
+
+    #[test]
     fn it_starts_no_more_than_there_are_events_for() {
         assert_eq!(run(1.0, 5, |count, _| count as f64).1, 4);
     }

@@ -11,6 +11,7 @@
 //! is tilted towards it.
 //!
 //! - While over 30 % of the executions are undone, m only rises.
+//! - On ranks, undone work counts only by the share of the time in which processors are busy.
 //! - On threads, s stays high enough that a processor gets about 8,192 events ahead at most without
 //!   waiting. It stops altogether with that many uncommitted, or as many as it has pending if that
 //!   is more. Peak memory then depends neither on the lowest s ever tried nor on how long the
@@ -260,8 +261,9 @@ impl Tuner {
             // All get far ahead before the first round ends. That lead takes many rounds to be
             // committed or undone, and says nothing of τ, nor of today's s.
             work = totals.busy / totals.executed.max(1) as f64 * committed / self.processors;
-            // What is undone in time that would have gone to waiting for the network costs nothing.
-            undone = undone.min((executed - committed).max(0.0)) * (busy / seconds).min(1.0);
+            undone = undone.min((executed - committed).max(0.0));
+            // It costs nothing in time that would have gone to waiting for the network.
+            undone *= (busy / seconds).min(1.0);
         }
         self.work = TAU_MEMORY * self.work + work;
         self.covered = TAU_MEMORY * self.covered + covered;

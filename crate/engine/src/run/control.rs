@@ -32,9 +32,13 @@ impl Run {
         };
         progress.sample.peak_bytes = progress.sample.bytes;
         progress.fraction = config.end_time().map(|end| (progress.sample.gvt / end).min(1.0));
-        let (samples, is_elastic) =
-            (self.metrics.series.samples(), self.report.scenario["protocol"]["kind"] == "elastic");
+        let (samples, protocol) =
+            (self.metrics.series.samples(), &self.report.scenario["protocol"]);
+        // The tuner undoes much on purpose where processors would only wait for the network.
+        let is_meant = config.hardware.has_late_reduction && protocol["scale"] == "auto";
+        let is_elastic = protocol["kind"] == "elastic";
         progress.warning = warnings::thrashing(samples, self.began.elapsed(), is_elastic)
+            .filter(|_| !is_meant)
             .or_else(|| warnings::growth(samples, config.end_time(), config.memory_budget));
         progress
     }

@@ -4,10 +4,19 @@ use std::sync::PoisonError;
 
 use kernel::{AnyShard, Placement, deal_chunk};
 use model::{Error, IS_COMPACT, Portable, Result};
+use serde::{Deserialize, Serialize};
 
 use super::checkpoint::{Checkpoint, CheckpointHeader, Form, HAS_CHECKPOINTS};
 use super::sharded::ShardedSnapshot;
 use crate::config::{EpochPlan, RunConfig};
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+enum Origin {
+    Start,
+    /// A checkpoint, in one of its two forms.
+    Memory,
+    Chunks,
+}
 
 fn unfit(error: Error) -> Error {
     Error::input(format!("the checkpoint does not fit this model: {error}"))
@@ -57,30 +66,34 @@ impl ShardedSnapshot {
             collective.ranks().map_or((&whole, 0), |it| (&*plan.placement, it.own));
         let (mut shard, mut header) = (config.model.shard(conditions), CheckpointHeader::default());
         let kept = checkpoint.filter(|_| collective.is_root()).map(|it| &it.0);
-        let is_in_memory = collective.broadcast(kept.map(|it| matches!(it, Form::InMemory(_))));
-        let is_in_memory = is_in_memory.filter(|_| !IS_COMPACT);
-        let loaded = match (is_in_memory, kept) {
-            (None, _) => {
+        let origin = collective.broadcast(match kept {
+            Some(Form::InMemory(_)) => Origin::Memory,
+            Some(_) => Origin::Chunks,
+            None => Origin::Start,
+        });
+        let origin = if IS_COMPACT { Origin::Start } else { origin };
+        let loaded = match (origin, kept) {
+            (Origin::Start, _) => {
                 collective.agree_on_the_first(shard.start(processes, own, config.memory_budget))
             }
-            (Some(true), Some(Form::InMemory(kept))) => {
+            (Origin::Memory, Some(Form::InMemory(kept))) => {
                 let copy =
                     config.model.adopt(&**kept.1.lock().unwrap_or_else(PoisonError::into_inner));
                 header = kept.0.clone();
                 copy.map(|it| shard = it).ok_or_else(|| unfit(Error::run("it is of another kind")))
             }
-            (Some(false), _) if HAS_CHECKPOINTS => {
+            (Origin::Chunks, _) if HAS_CHECKPOINTS => {
                 read(config, checkpoint, &mut *shard, processes).map(|it| header = it)
             }
             _ => Ok(()),
         };
         let header = collective.broadcast(header);
-        collective.agree(loaded.and_then(|()| match is_in_memory {
-            Some(_) => shard.go_on(conditions, header.forked_seed),
-            None => Ok(()),
+        collective.agree(loaded.and_then(|()| match origin {
+            Origin::Start => Ok(()),
+            _ => shard.go_on(conditions, header.forked_seed),
         }))?;
         let mut snapshot = Self::new(config, shard, header.time);
-        if is_in_memory == Some(false)
+        if origin == Origin::Chunks
             && !collective.reduce(snapshot.first().arrange(processes, own), |a, b| a && b)
         {
             return Err(unfit(Error::run("its LPs are not those of the model")));

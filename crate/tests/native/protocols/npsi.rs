@@ -8,6 +8,7 @@ use serde_json::json;
 
 use super::{cm5, report, time_warp, totals};
 use crate::scripted::{Scripted, Step, ideal, one_event};
+use crate::support::runs::run;
 
 /// The start, in seconds, of each execution on an LP.
 fn starts(simulation: Simulation<Scripted>, lp: u32) -> Vec<f64> {
@@ -192,4 +193,21 @@ fn a_researchers_own_mappings_are_used() {
         (Potential::custom(Constant), Restraint::custom(Square));
     let simulation = race(&[], None, &[1.0, 2.0, 3.0]).on(json!({ "kind": "npsi" }), ideal(2, 0.0));
     assert_eq!(starts(simulation.protocol(Protocol::Npsi(npsi)), 1), [0.0, 9.0, 18.0]);
+}
+
+#[test]
+fn on_a_slow_network_the_tuner_spends_idle_time_on_optimism() {
+    let seconds = |protocol: &str| {
+        let topology = json!({ "kind": "baseball", "rows": 12, "columns": 12 });
+        let network = json!({ "latency": 5e-3, "jitter": 2e-3 });
+        let report = run(json!({
+            "model": { "kind": "queueing", "topology": topology, "jobs": 144, "visits": 144 },
+            "end_time": 150,
+            "protocol": { "kind": protocol },
+            "platform": { "kind": "virtual", "processors": 2, "machine": "cluster", "network": network },
+        }));
+        report.completion_seconds
+    };
+    let ratio = seconds("elastic") / seconds("time-warp");
+    assert!(ratio < 1.1, "{ratio}");
 }

@@ -95,3 +95,15 @@ fn the_other_partitions_do_as_they_say() {
         assign("[0, 1, 2, 0, 0]").unwrap_err().starts_with("partition: puts LP 2 on processor 2")
     );
 }
+
+#[test]
+fn work_that_stays_is_divided_where_it_lies_and_work_that_moves_is_expected_everywhere() {
+    let first_block = |lp_of_sample: fn(u32) -> u32| {
+        let events = (0..10_000).map(lp_of_sample).map(|lp| [lp, lp]).collect();
+        let (mut load, lps) = (Load::new(1000), Vec::from_iter(0..1000));
+        load.add(&lps, kernel::Profile { events, timings: Vec::new() }, 1e4, 1.0, 0.0);
+        load.blocks(2).iter().filter(|&&part| part == 0).count()
+    };
+    assert_eq!(first_block(|sample| sample % 100), 50);
+    assert_eq!(first_block(|sample| sample / 100), 500);
+}

@@ -34,3 +34,20 @@ impl TakenCores {
         }
     }
 }
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use rustix::thread::sched_getaffinity;
+
+    use super::*;
+
+    #[test]
+    fn each_gets_another_core_while_there_is_one_and_stays_free_to_leave_it() {
+        let (cores, allowed) = (TakenCores::default(), sched_getaffinity(None).unwrap());
+        (0..=allowed.count()).for_each(|_| cores.take_one());
+        let mut taken = cores.0.into_inner().unwrap();
+        taken.sort_unstable();
+        assert!(taken.is_sorted_by(|a, b| a < b) && taken.len() == allowed.count() as usize);
+        assert_eq!(sched_getaffinity(None).unwrap(), allowed);
+    }
+}
