@@ -138,6 +138,15 @@ export class Runners {
     return this.native(scenario, "examples/user_models");
   }
 
+  /** The same in two processes at once, until both have ended. @param {object} scenario */
+  async twiceAtOnce(scenario) {
+    const path = this.scratch("scenario.json");
+    writeFileSync(path, JSON.stringify(scenario));
+    const twice = ["sh", "-c", '"$0" "$@" >/dev/null & "$0" "$@" && wait $!'];
+    const one = await this.#command("examples/user_models", ["run", path, "--json"], twice);
+    return { ...one, committed_events: 2 * one.committed_events };
+  }
+
   /** Measures while another program spins on each core.
    * @param {() => Promise<Measured>} measure */
   async besideOthers(measure) {

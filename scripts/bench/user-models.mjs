@@ -74,7 +74,13 @@ export function userModelCases(runners, files) {
   ];
   const inChromium = subjects(HEAP_STATES, (scenario) => runners.browser("Chromium", scenario));
 
+  const queues = { ...HEAP_STATES["Queues in a VecDeque"], platform: SEQUENTIAL };
+  /** @type {Subject} What two cores give to halves that need nothing of each other. */
+  const independent = (on) =>
+    on === TWO ? runners.twiceAtOnce(queues) : runners.userModel(queues);
+
   return [
+    speedUp("Two independent runs, 2 threads", independent, TWO),
     ...all.map(([name, run]) => speedUp(`${name}, defaults`, run, DEFAULTS, 0.95)),
     ...all.map(([name, run]) => {
       const busy = (/** @type {object} */ platform) => runners.besideOthers(() => run(platform));

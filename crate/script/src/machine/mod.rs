@@ -18,6 +18,7 @@ mod tables;
 mod text;
 mod unwind;
 mod variables;
+mod workspace;
 
 use std::cell::Cell;
 use std::collections::BTreeMap;
@@ -29,8 +30,8 @@ use serde_json::Map;
 pub use self::generator::Step;
 pub use self::iterate::Yield;
 use self::process::Agenda;
-pub use self::stack::Workspace;
 use self::stack::{Frame, Stack, WINDOW, Window};
+pub use self::workspace::Workspace;
 use crate::fault::{Fault, Outcome, fail};
 use crate::heap::Heap;
 use crate::message::Message;

@@ -1,8 +1,7 @@
-//! What a thread keeps between events, so that they allocate nothing.
+//! The registers and frames of the calls that are under way.
 
 use std::cell::Cell;
 
-use super::process::Agenda;
 use crate::fault::{Fault, Outcome};
 use crate::heap::Hint;
 use crate::limits::{MAX_CALL_DEPTH, STACK_WORDS};
@@ -30,35 +29,17 @@ pub struct Stack {
     pub frames: Box<[Cell<Frame>; MAX_CALL_DEPTH]>,
 }
 
-pub struct Workspace {
-    pub(super) stack: Stack,
-    pub(super) agenda: Agenda,
-}
-
-impl Workspace {
-    #[inline(always)]
-    pub fn with<T>(action: impl FnOnce(&mut Self) -> T) -> T {
-        thread_local!(static OWN: Cell<Option<Box<Workspace>>> = const { Cell::new(None) });
-        let mut own = OWN.take().unwrap_or_else(Self::new);
-        let result = action(&mut own);
-        OWN.replace(Some(own));
-        result
-    }
-
-    #[cold]
-    fn new() -> Box<Self> {
-        let hints = [const { Cell::new(0) }; HINTS];
-        let stack = Stack { hints, values: filled(Value::ZERO), frames: filled(Frame::default()) };
-        Box::new(Self { stack, agenda: Agenda::default() })
-    }
-}
-
 /// By way of a `Vec`, since it would not fit on the thread's own stack.
 fn filled<T: Copy, const N: usize>(item: T) -> Box<[Cell<T>; N]> {
     vec![Cell::new(item); N].try_into().ok().expect("it has that length")
 }
 
 impl Stack {
+    pub fn new() -> Self {
+        let hints = [const { Cell::new(0) }; HINTS];
+        Self { hints, values: filled(Value::ZERO), frames: filled(Frame::default()) }
+    }
+
     #[inline]
     pub fn window(&self, base: usize) -> Outcome<&Window> {
         self.values.get(base..).and_then(<[_]>::first_chunk).ok_or_else(too_deep)

@@ -95,9 +95,11 @@ impl Pool {
 
     /// Sleeps for so long, or until the threads stop.
     pub fn watch(&self, duration: Seconds) {
-        let goes_on = |_: &mut PoolState| !self.stop.load(Relaxed);
-        let duration = Duration::from_secs_f64(duration.0);
-        drop(self.changed.wait_timeout_while(lock(&self.state), duration, goes_on));
+        let state = lock(&self.state);
+        // `wait_timeout_while` would read a clock that a browser lacks.
+        if !self.stop.load(Relaxed) {
+            drop(self.changed.wait_timeout(state, Duration::from_secs_f64(duration.0)));
+        }
     }
 
     /// Stops the threads, and waits until they have handed their workers back.
