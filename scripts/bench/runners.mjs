@@ -175,6 +175,8 @@ export class Runners {
       const factor = FILE_EVENTS / committed_events;
       if (scenario.model.random_vectors) {
         scenario.model.random_vectors = Math.ceil(scenario.model.random_vectors * factor);
+      } else if (scenario.end_time === null) {
+        throw new Error(`${path} ends by itself, after ${committed_events} events.`);
       } else {
         scenario.end_time *= factor;
       }

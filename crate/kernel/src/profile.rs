@@ -5,9 +5,11 @@ use std::mem;
 use model::{Lp, Seconds};
 use serde::{Deserialize, Serialize};
 
-/// A generation of samples ends when it has this many, or spans so many batches and has enough.
-const MOST_SAMPLES: usize = 16_384;
+/// A generation of samples ends when it has this many times enough, or has enough and spans so many batches.
+const MOST_SAMPLES_TO_ENOUGH: usize = 8;
 const GENERATION_BATCHES: u32 = 128;
+/// Sampling all of one batch in four took 4 % of a fine-grained run, and showed only its last moment.
+const SAMPLES_PER_BATCH: usize = 128;
 /// The first batches are all sampled, so that a first partition need not wait.
 const FIRST_SAMPLED_BATCHES: u32 = 48;
 /// A browser's clock costs as much as ten events.
@@ -23,8 +25,8 @@ pub struct Profile {
 
 #[derive(Default)]
 pub(crate) struct Sampler {
-    /// Whether the events of this batch are sampled.
-    pub is_on: bool,
+    /// How many more events of this batch are sampled.
+    left: usize,
     enough: usize,
     current: Profile,
     previous: Profile,
@@ -34,7 +36,7 @@ pub(crate) struct Sampler {
 
 impl Sampler {
     pub fn new(lps: usize) -> Self {
-        Self { enough: (8 * lps).clamp(256, 2048), ..Self::default() }
+        Self { enough: (4 * lps).clamp(256, 2048), ..Self::default() }
     }
 
     /// Decides whether to sample a batch, and gives how many of its events to time.
@@ -42,13 +44,14 @@ impl Sampler {
         self.batches = self.batches.wrapping_add(1);
         let is_young = self.batches < FIRST_SAMPLED_BATCHES;
         // One in four, in no rhythm. Events that come singly are coarse or simulated.
-        self.is_on = is_young || budget == 1 || self.batches.wrapping_mul(0x9e37_79b9) >> 30 == 0;
-        if !self.is_on {
+        if !(is_young || budget == 1 || self.batches.wrapping_mul(0x9e37_79b9) >> 30 == 0) {
+            self.left = 0;
             return 0;
         }
+        self.left = SAMPLES_PER_BATCH.max(if is_young { self.enough / 4 } else { 0 });
         let samples = self.current.events.len();
         self.batches_in_current += 1;
-        if samples >= MOST_SAMPLES
+        if samples >= MOST_SAMPLES_TO_ENOUGH * self.enough
             || samples >= self.enough && self.batches_in_current > GENERATION_BATCHES
         {
             mem::swap(&mut self.current, &mut self.previous);
@@ -61,7 +64,8 @@ impl Sampler {
 
     #[inline(always)]
     pub fn event(&mut self, source: Lp, lp: Lp) {
-        if self.is_on {
+        if self.left > 0 {
+            self.left -= 1;
             self.current.events.push([source, lp]);
         }
     }

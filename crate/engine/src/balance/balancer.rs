@@ -264,6 +264,7 @@ impl LoadBalancer {
             let members = Vec::from_iter(plan.placement.members(at));
             load.add(&members, profile, usage.committed, seconds.max(1e-15), message);
         }
+        load.expect_traffic_on(&self.config.links.arcs);
         load
     }
 

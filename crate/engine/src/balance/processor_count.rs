@@ -4,7 +4,7 @@
 //! while there are pending events for all and each step gains. After a step that gains nearly all it
 //! could, the next is twice as long. It steps back when it falls behind the number below by more
 //! than chance would explain, as it does when other programs take the cores. A try that fails is repeated
-//! at growing intervals, and sooner if the model's pace changes; such tries may lose 4 % of the
+//! at growing intervals, and sooner if the model's pace changes; such tries may lose 2.5 % of the
 //! run.
 
 use super::window::SamplingWindow;
@@ -21,9 +21,9 @@ const RETRY_FACTOR: f64 = 24.0;
 const MOST_DOUBLINGS: i32 = 4;
 /// A try that falls so far short counts as two failures, since no drift of the cores explains it.
 const MOST_GAIN_OF_CLEAR_FAILURE: f64 = 0.6;
-/// Beyond a first allowance in seconds, tries may lose this share of the run.
+/// Tries may lose this share of the run. Only one that is no repeat may go so many seconds beyond it.
 const FIRST_ALLOWED_LOSS: f64 = 6e-3;
-const ALLOWED_LOSS_SHARE: f64 = 0.04;
+const ALLOWED_LOSS_SHARE: f64 = 0.025;
 /// Where rates are closer than this, the smaller number is kept: its rate was taken on cold caches.
 const LEAST_GAIN_TO_RETURN: f64 = 1.12;
 /// A smaller gain may be one that a cold start or a slow moment has feigned.
@@ -190,7 +190,7 @@ impl CountSearch {
     fn verify(&mut self, prospect: Prospect) -> Option<Move> {
         let rate = self.recent.rate();
         if self.rates[self.index + 1].is_some_and(|above| above > LEAST_GAIN_TO_RETURN * rate)
-            && self.is_within_allowed_loss()
+            && self.allowed_loss() >= -FIRST_ALLOWED_LOSS
         {
             self.checks += 1;
             return Some(Move::Return);
@@ -209,8 +209,9 @@ impl CountSearch {
         None
     }
 
-    fn is_within_allowed_loss(&self) -> bool {
-        self.won_before + self.won + FIRST_ALLOWED_LOSS + ALLOWED_LOSS_SHARE * self.now >= 0.0
+    /// The seconds that tries may yet lose.
+    fn allowed_loss(&self) -> f64 {
+        self.won_before + self.won + ALLOWED_LOSS_SHARE * self.now
     }
 
     fn may_try(&mut self, prospect: Prospect) -> bool {
@@ -227,7 +228,8 @@ impl CountSearch {
             && self.lead >= 0.0
             && self.now >= self.next_try
             && prospect.can_afford_a_try
-            && self.is_within_allowed_loss()
+            && self.allowed_loss()
+                >= if self.failures > 0 { self.last_loss } else { -FIRST_ALLOWED_LOSS }
     }
 
     /// The rate below may be out of date. It is checked soon if the gain over it is in doubt.
@@ -368,7 +370,7 @@ mod tests {
                 _ => second * f64::from(now >= 2e-3),
             };
             let (efficiency, count) = run(0.33, 1000, speed);
-            assert!(count == 1 && efficiency > 0.95, "{efficiency} beside {second}");
+            assert!(count == 1 && efficiency > 0.96, "{efficiency} beside {second}");
         }
     }
 

@@ -15,8 +15,11 @@ const TOTAL_WEIGHT: f64 = (1 << 26) as f64;
 const LEAST_EVEN_SHARE: f64 = 0.01;
 /// The cost of parting the ends of a sampled event, where a declared link has 1.
 const SAMPLE_COST: u32 = 4;
+/// So many declared links stand for all when a partition is judged.
+const MOST_JUDGED_ARCS: usize = 2048;
 
 /// The work and traffic of some window of a run.
+#[derive(Default)]
 pub(crate) struct Load {
     /// The seconds of each LP.
     work: Vec<f64>,
@@ -26,11 +29,13 @@ pub(crate) struct Load {
     links: Vec<[Lp; 2]>,
     /// The other half, to judge by, each with the seconds that it stands for if it crosses.
     held_out: Vec<([Lp; 2], f64)>,
+    /// The same seconds for the events that will go where no sample has been.
+    unsampled: f64,
 }
 
 impl Load {
     pub fn new(lps: usize) -> Self {
-        Self { work: vec![0.0; lps], slow: 0.0, links: Vec::new(), held_out: Vec::new() }
+        Self { work: vec![0.0; lps], ..Self::default() }
     }
 
     /// Adds a processor with these LPs, whose `events` took `seconds` in that window.
@@ -57,8 +62,22 @@ impl Load {
         for (index, ends) in sent.enumerate() {
             match index % 2 {
                 0 => self.links.push(ends),
-                _ => self.held_out.push((ends, crossing)),
+                _ => {
+                    self.held_out.push((ends, (1.0 - even) * crossing));
+                    self.unsampled += even * crossing;
+                }
             }
+        }
+    }
+
+    /// Spreads the traffic that the samples do not foretell over the declared `arcs`, or else over their own.
+    pub fn expect_traffic_on(&mut self, arcs: &[(Lp, Lp, f64)]) {
+        let some = arcs.iter().step_by(arcs.len().div_ceil(MOST_JUDGED_ARCS).max(1));
+        let each =
+            self.unsampled / if arcs.is_empty() { self.held_out.len() } else { some.len() } as f64;
+        match arcs.is_empty() {
+            true => self.held_out.iter_mut().for_each(|it| it.1 += each),
+            false => self.held_out.extend(some.map(|&(from, to, _)| ([from, to], each))),
         }
     }
 

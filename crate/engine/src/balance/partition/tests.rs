@@ -107,3 +107,16 @@ fn work_that_stays_is_divided_where_it_lies_and_work_that_moves_is_expected_ever
     assert_eq!(first_block(|sample| sample % 100), 50);
     assert_eq!(first_block(|sample| sample / 100), 500);
 }
+
+#[test]
+fn traffic_that_moves_is_expected_on_links_that_no_sample_has_met() {
+    let events = (0..100).map(|lp| [lp, lp + 1]).collect();
+    let (mut load, lps) = (Load::new(1000), Vec::from_iter(0..1000));
+    load.add(&lps, kernel::Profile { events, timings: Vec::new() }, 100.0, 1.0, 0.01);
+    load.expect_traffic_on(&Vec::from_iter((0..999).map(|lp| (lp, lp + 1, 1.0))));
+    let halves = Vec::from_iter((0..1000).map(|lp| lp / 500));
+    let parted = Vec::from_iter(
+        (0..1000).map(|lp| if (200..800).contains(&lp) { lp % 2 } else { lp / 500 }),
+    );
+    assert!(load.makespan(&parted, 2) > 1.5 * load.makespan(&halves, 2));
+}
