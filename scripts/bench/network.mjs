@@ -1,6 +1,5 @@
 // Ranks on hosts of their own, over TCP with delay and jitter: a soak, and real runs
 // beside the virtual platform's prediction.
-import { availableParallelism } from "node:os";
 import { Hosts } from "../lib/hosts.mjs";
 import { say } from "../lib/shell.mjs";
 import { median, row, short, withRange } from "./pairs.mjs";
@@ -49,16 +48,6 @@ async function describeHosts(runners, mpirun, ranks) {
   return { kind: "virtual", processors: ranks, machine: "cluster", network };
 }
 
-/** The seconds where each processor has only a share of a core: as if the network were faster by
- * that much, and the clock slower.
- * @param {import("./runners.mjs").Runners} runners @param {object} scenario
- * @param {Awaited<ReturnType<typeof describeHosts>>} hosts @param {number} share */
-async function predict(runners, scenario, hosts, share) {
-  const network = { latency: share * hosts.network.latency, jitter: share * hosts.network.jitter };
-  const run = await runners.native({ ...scenario, platform: { ...hosts, network } });
-  return run.completion_seconds / share;
-}
-
 /** @param {import("./runners.mjs").Runners} runners @param {Hosts} hosts
  * @param {number} ranks @param {number} rounds */
 async function comparePredictions(runners, hosts, ranks, rounds) {
@@ -71,9 +60,7 @@ async function comparePredictions(runners, hosts, ranks, rounds) {
     ),
     ...MODELS,
   };
-  const shares = [1, Math.min(1, availableParallelism() / ranks)];
-  const predictions = ["Predicted (factor)", "The same for shared cores"];
-  console.log(row("Scenario", "Sequential", "Real seconds (range)", ...predictions));
+  console.log(row("Scenario", "Sequential", "Real seconds (range)", "Predicted", "Factor"));
   console.log("|---|---|---|---|---|");
   for (const [name, scenario] of Object.entries(scenarios)) {
     const sequential = await runners.native({ ...scenario, platform: SEQUENTIAL });
@@ -83,11 +70,15 @@ async function comparePredictions(runners, hosts, ranks, rounds) {
       if (run.digest !== sequential.digest) throw new Error(`${name} gave another digest`);
       seconds.push(run.completion_seconds);
     }
-    const cells = [short(sequential.completion_seconds), withRange(median(seconds), seconds)];
-    for (const share of shares) {
-      const predicted = await predict(runners, scenario, platform, share);
-      cells.push(`${short(predicted)} (${short(median(seconds) / predicted)})`);
-    }
-    console.log(row(name, ...cells));
+    const predicted = (await runners.native({ ...scenario, platform })).completion_seconds;
+    console.log(
+      row(
+        name,
+        short(sequential.completion_seconds),
+        withRange(median(seconds), seconds),
+        short(predicted),
+        short(median(seconds) / predicted),
+      ),
+    );
   }
 }
