@@ -21,8 +21,9 @@ const RETRY_FACTOR: f64 = 24.0;
 const MOST_DOUBLINGS: i32 = 4;
 /// A try that falls so far short counts as two failures, since no drift of the cores explains it.
 const MOST_GAIN_OF_CLEAR_FAILURE: f64 = 0.6;
-/// Tries may lose this share of the run. Only one that is no repeat may go so many seconds beyond it.
+/// The seconds by which a first try, or a return, may go beyond the share below.
 const FIRST_ALLOWED_LOSS: f64 = 6e-3;
+/// The share of the run that tries may lose. One that has failed is repeated only within it.
 const ALLOWED_LOSS_SHARE: f64 = 0.025;
 /// Where rates are closer than this, the smaller number is kept: its rate was taken on cold caches.
 const LEAST_GAIN_TO_RETURN: f64 = 1.12;
