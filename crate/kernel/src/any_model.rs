@@ -58,8 +58,9 @@ pub trait AnyShard: Any + Send {
 
     /// One with nothing in it, for another processor of the same run.
     fn sibling(&self) -> Box<dyn AnyShard>;
-    /// Takes out all that the placement gives to other processors than `own`.
-    fn divide(&mut self, placement: &Placement, own: usize) -> Parts;
+    /// Takes out all that the placement gives to other processors than `own`. No event of any shard
+    /// is pending before `time`.
+    fn divide(&mut self, placement: &Placement, own: usize, time: f64) -> Parts;
     /// It must then be [arranged](Self::arrange).
     fn absorb(&mut self, part: Box<dyn AnyShard>);
     /// Puts its LPs in order. Gives whether they are just those of the processor.

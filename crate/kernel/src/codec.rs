@@ -208,7 +208,7 @@ pub fn deal_chunk(chunk: &[u8], placement: &Placement) -> Result<Vec<Writer>> {
             Item::Event(envelope, _) => give(envelope.to.to_bits()),
             Item::LastEvent(_) => parts.iter_mut().for_each(|part| part.0.extend_from_slice(bytes)),
             Item::Rest(output, faults) => {
-                let outputs = output.split(parts.len(), &mut |lp| placement.processor_of(lp));
+                let outputs = output.split(parts.len(), 0.0, &mut |lp| placement.processor_of(lp));
                 for (at, (part, output)) in parts.iter_mut().zip(outputs).enumerate() {
                     let own = faults.iter().filter(|fault| placement.processor_of(fault.lp) == at);
                     write_rest(part, &output, own.cloned().collect())?;

@@ -365,11 +365,9 @@ impl<M: Model> Kernel<M> {
             self.counters.forward += mode.charge(*work, |costs| costs.event)
                 + mode.charge(None, |costs| changes * costs.log + entries * costs.history);
         }
-        for &note in notes {
-            match self.saver.keeps_history() {
-                true => self.history.notes.push(note),
-                false => self.output.note(id, key, note),
-            }
+        match self.saver.keeps_history() {
+            true => self.history.notes.items.extend(notes),
+            false => self.output.notes(id, key, notes),
         }
         announced.iter().for_each(|&lp| self.router.announce(lp));
         if let Some(reason) = self.running.effects.fault.take() {

@@ -34,7 +34,7 @@ impl<M: Model> Kernel<M> {
         }
         let Self { history, output, lps, .. } = self;
         history.commit_in_place(|entry, note| {
-            output.note(lps[entry.envelope.to.index()].id, entry.envelope.key, note);
+            output.notes(lps[entry.envelope.to.index()].id, entry.envelope.key, &[note]);
         });
     }
 
@@ -42,7 +42,7 @@ impl<M: Model> Kernel<M> {
         let Self { history, output, lps, .. } = self;
         history.commit_horizon = history.commit_horizon.max(gvt);
         history.collect_fossils(|entry, note| {
-            output.note(lps[entry.envelope.to.index()].id, entry.envelope.key, note);
+            output.notes(lps[entry.envelope.to.index()].id, entry.envelope.key, &[note]);
         });
     }
 
@@ -57,7 +57,7 @@ impl<M: Model> Kernel<M> {
             saver.forget_copies();
         }
         let commit = |entry: &Entry, note| {
-            output.note(router.placement.lp_at(entry.envelope.to), entry.envelope.key, note);
+            output.notes(router.placement.lp_at(entry.envelope.to), entry.envelope.key, &[note]);
         };
         let relink = |at: Place, number| std::mem::replace(&mut lps[at.index()].last_entry, number);
         history.sweep(copies, commit, relink);

@@ -65,7 +65,7 @@ impl<M: Model> Shard<M> {
         }
     }
 
-    pub(super) fn take_parts(&mut self, placement: &Placement, own: usize) -> Parts {
+    pub(super) fn take_parts(&mut self, placement: &Placement, own: usize, time: f64) -> Parts {
         let mut receivers =
             Receivers { placement, processors: vec![own], numbers: Default::default() };
         // Counted first, so that no part grows by doubling. WebAssembly never gives memory back.
@@ -106,8 +106,8 @@ impl<M: Model> Shard<M> {
             {
                 parts[receivers.number_for(link[0])].announced.get_or_insert_default().push(link);
             }
-            let outputs =
-                mem::take(&mut self.output).split(parts.len(), &mut |lp| receivers.number_for(lp));
+            let outputs = mem::take(&mut self.output)
+                .split(parts.len(), time, &mut |lp| receivers.number_for(lp));
             parts.iter_mut().zip(outputs).for_each(|(part, output)| part.output = output);
             (self.output, self.weights) =
                 (mem::take(&mut parts[0].output), mem::take(&mut parts[0].weights));

@@ -15,9 +15,9 @@ pub(crate) struct Output {
 
 impl Output {
     /// Takes a note of the committed event at `key`. Those of one LP come in the order made.
-    #[inline]
-    pub(crate) fn note(&mut self, lp: Lp, key: Key, note: Note) {
-        match note {
+    #[inline(always)]
+    fn note(&mut self, lp: Lp, key: Key, note: &Note) {
+        match *note {
             Note::Record(value) => self.records.push(Record::new(lp, key.time(), value)),
             Note::Terminated => self.terminated.push(lp),
             Note::Change { .. } => {}
@@ -25,6 +25,12 @@ impl Output {
             _ if IS_COMPACT => {}
             _ => self.collector.note(lp, key, note),
         }
+    }
+
+    /// Takes all those of one event.
+    #[inline(never)]
+    pub(crate) fn notes(&mut self, lp: Lp, key: Key, notes: &[Note]) {
+        notes.iter().for_each(|note| self.note(lp, key, note));
     }
 
     /// How many LPs have terminated.
@@ -50,16 +56,24 @@ impl Output {
         }
     }
 
-    /// Gives each part the output of its LPs, and the first what is shared.
-    pub(crate) fn split(self, parts: usize, part_of: &mut dyn FnMut(Lp) -> usize) -> Vec<Self> {
+    /// Gives each part the output of its LPs, and the first what is shared. That also keeps the
+    /// records before the time `since`, whose order no later one can bear on.
+    pub(crate) fn split(
+        mut self,
+        parts: usize,
+        since: f64,
+        part_of: &mut dyn FnMut(Lp) -> usize,
+    ) -> Vec<Self> {
         if parts == 1 {
             return vec![self];
         }
         let mut parts: Vec<Self> = (0..parts).map(|_| Self::default()).collect();
-        parts[0].last_event = self.last_event;
-        for record in self.records {
-            parts[part_of(record.lp)].records.push(record);
-        }
+        self.records.retain(|&record| {
+            let part = if record.time < since { 0 } else { part_of(record.lp) };
+            parts[part].records.extend((part > 0).then_some(record));
+            part == 0
+        });
+        (parts[0].records, parts[0].last_event) = (self.records, self.last_event);
         for lp in self.terminated {
             parts[part_of(lp)].terminated.push(lp);
         }
@@ -69,5 +83,20 @@ impl Output {
             false => self.collector.deal(&mut collectors, part_of),
         }
         parts
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_lp_that_moves_takes_along_only_the_records_that_others_may_yet_tie_with() {
+        let records = [(1, 1.0), (0, 2.0), (1, 2.0), (1, 2.0)].into_iter().zip(0..);
+        let records = records.map(|((lp, time), value)| Record::new(lp, time, f64::from(value)));
+        let output = Output { records: records.collect(), ..Output::default() };
+        let parts = output.split(2, 2.0, &mut |lp| lp as usize);
+        let values = |part: &Output| Vec::from_iter(part.records.iter().map(|it| it.value));
+        assert_eq!(Vec::from_iter(parts.iter().map(values)), [[0.0, 1.0], [2.0, 3.0]]);
     }
 }

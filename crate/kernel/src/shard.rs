@@ -148,8 +148,8 @@ impl<M: Model> AnyShard for Shard<M> {
         Box::new(self.empty())
     }
 
-    fn divide(&mut self, placement: &Placement, own: usize) -> Parts {
-        self.take_parts(placement, own)
+    fn divide(&mut self, placement: &Placement, own: usize, time: f64) -> Parts {
+        self.take_parts(placement, own, time)
     }
 
     fn absorb(&mut self, part: Box<dyn AnyShard>) {

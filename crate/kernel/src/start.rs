@@ -89,7 +89,7 @@ impl<M: Model> Shard<M> {
         if effects.unusual {
             let Effects { sent, withdrawn, notes, announced, .. } = effects;
             sent.retain(|sent| !withdrawn.contains(&sent.key(key).withdrawal()));
-            notes.iter().for_each(|&note| self.output.note(id, key, note));
+            self.output.notes(id, key, notes);
             self.announced.get_or_insert_default().extend(announced.iter().map(|&to| [id, to]));
             effects.clear_unusual();
         }

@@ -32,7 +32,7 @@ pub use key::{Key, KeyLimits};
 pub use kind::{Kind, with_kind};
 pub use links::Links;
 pub use note::Note;
-pub use observe::Measure;
+pub use observe::{Measure, spelling};
 pub use portable::Portable;
 pub use random::Random;
 pub use report::*;

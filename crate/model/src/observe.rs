@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use crate::Context;
-use crate::note::{NAME_BYTES, Note, TEXT_BYTES};
+use crate::note::{Note, TEXT_BYTES};
 
 const MAX_NAME_BYTES: usize = 100;
 const MAX_LINE_BYTES: usize = 1000;
@@ -21,18 +21,25 @@ pub enum Measure {
 
 /// Up to 16 bytes, by two loads that may overlap, which is faster than a call of `memcpy`.
 #[inline(always)]
-fn padded<const N: usize>(text: &[u8]) -> [u8; N] {
+fn padded(text: &[u8]) -> u128 {
     let joined = |first: u64, last: u64, width: usize| {
         u128::from(first) | u128::from(last) << (8 * (text.len() - width))
     };
-    let bits = if let Some((&first, &last)) = text.first_chunk().zip(text.last_chunk()) {
+    if let Some((&first, &last)) = text.first_chunk().zip(text.last_chunk()) {
         joined(u64::from_le_bytes(first), u64::from_le_bytes(last), 8)
     } else if let Some((&first, &last)) = text.first_chunk().zip(text.last_chunk()) {
         joined(u32::from_le_bytes(first).into(), u32::from_le_bytes(last).into(), 4)
     } else {
         text.iter().rev().fold(0, |bits, &byte| bits << 8 | u128::from(byte))
-    };
-    std::array::from_fn(|index| bits.to_le_bytes()[index])
+    }
+}
+
+/// A text in the pieces that notes hold: a byte for the length, and then so many more.
+#[doc(hidden)]
+#[inline(always)]
+pub fn spelling(text: &[u8]) -> impl Iterator<Item = [u64; 2]> {
+    let pieces = text.chunks(TEXT_BYTES).map(|piece| padded(piece) << 8 | piece.len() as u128);
+    pieces.map(|bits| [bits as u64, (bits >> 64) as u64])
 }
 
 impl<E> Context<'_, E> {
@@ -60,16 +67,18 @@ impl<E> Context<'_, E> {
         self.note(Note::Log);
     }
 
-    /// Adds up to 14 of the bytes to the start of the next statistic's name.
+    /// Adds a piece of a [`spelling`] to the start of the next statistic's name.
     #[doc(hidden)]
     #[inline(always)]
-    pub fn spell(&mut self, bytes: [u8; 16], length: usize) {
-        self.note(Note::Text { length: length as u8, bytes: std::array::from_fn(|at| bytes[at]) });
+    pub fn spell(&mut self, piece: [u64; 2]) {
+        let [length, bytes @ .., _] =
+            (u128::from(piece[1]) << 64 | u128::from(piece[0])).to_le_bytes();
+        self.note(Note::Text { length, bytes });
     }
 
     #[inline(always)]
     fn spell_all(&mut self, text: &[u8]) {
-        text.chunks(TEXT_BYTES).for_each(|piece| self.spell(padded(piece), piece.len()));
+        spelling(text).for_each(|piece| self.spell(piece));
     }
 
     #[doc(hidden)]
@@ -95,7 +104,7 @@ impl<E> Context<'_, E> {
                 self.spell_all(start);
                 (end, value + 0.0)
             }
-            None => (padded::<NAME_BYTES>(name), value + 0.0),
+            None => (std::array::from_fn(|at| padded(name).to_le_bytes()[at]), value + 0.0),
         };
         self.note(match kind {
             Measure::Sample => Note::Observe { name, value },

@@ -61,16 +61,9 @@ impl Keys {
 }
 
 impl Heap<'_> {
+    /// It is absent unless the event is a small object of plain values.
     #[inline(always)]
-    pub(crate) fn pack(&self, event: Value) -> Outcome<Message> {
-        if event.stands_alone() {
-            return Ok(Message::plain(event));
-        }
-        self.flatten(event).map_or_else(|| self.pack_any(event), Ok)
-    }
-
-    #[inline(always)]
-    fn flatten(&self, event: Value) -> Option<Message> {
+    pub(crate) fn flatten(&self, event: Value) -> Option<Message> {
         let pairs = (event.tag() == tag::OBJECT).then(|| self.entries(event))?.as_chunks().0;
         if pairs.len() > FLAT_FIELDS || pairs.is_empty() && self.destination(event).is_some() {
             return None;
@@ -88,9 +81,12 @@ impl Heap<'_> {
         Some(Message(Form::Flat(Keys(Keys::MARK | u64::from(hash) << 48 | offsets), values)))
     }
 
-    #[inline(never)]
-    fn pack_any(&self, event: Value) -> Outcome<Message> {
-        if event.tag() == tag::OBJECT {
+    /// For what cannot be [flattened](Self::flatten).
+    #[inline]
+    pub(crate) fn pack(&self, event: Value) -> Outcome<Message> {
+        if event.stands_alone() {
+            return Ok(Message::plain(event));
+        } else if event.tag() == tag::OBJECT {
             self.check_here(event)?;
             let entries = self.entries(event);
             let is_plain = |&word: &u64| Value(word).stands_alone() && word != Value::HOLE.0;
@@ -112,7 +108,9 @@ impl Heap<'_> {
             Form::Other(Other::Plain(value)) => Ok(*value),
             Form::Flat(keys, values) => {
                 let (frozen, offsets) = (self.frozen, keys.offsets());
-                let field = |at: usize| [frozen.string_at(offsets[at % 3]), values[at % 3]];
+                let field = |at: usize| {
+                    [frozen.string_at(offsets[at % FLAT_FIELDS]), values[at % FLAT_FIELDS]]
+                };
                 self.record(tag::OBJECT, keys.count().min(FLAT_FIELDS), field)
             }
             Form::Other(Other::Packed { root: Value::HOLE, words }) => self.unpack_entries(words),

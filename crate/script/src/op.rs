@@ -228,6 +228,8 @@ pub enum Op {
         is_fetched: bool,
         of_lp: u16,
         method: u32,
+        /// Where its name is in the source.
+        position: u32,
     },
     /// The arguments begin at `first`.
     Native {

@@ -46,6 +46,10 @@ pub struct ResumePoint {
     pub next: u32,
     /// Where the `yield` is in the source.
     pub position: u32,
+    /// The register for the value of the `yield`.
+    pub result: Option<Register>,
+    /// Of a `yield*`: which of the live registers has the generator.
+    pub delegate: Option<usize>,
     /// The registers that it may still read, each with the name of its variable, if it has one.
     pub live: Vec<(Register, String)>,
     /// The captured cells that it will not read again.

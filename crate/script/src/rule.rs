@@ -137,7 +137,9 @@ impl Rule {
             }
         })?;
         if memory.needs_collection() {
-            memory.collect("the rule's memory").map_err(|fault| self.module.locate(fault, name))?;
+            memory
+                .collect(1, "the rule's memory")
+                .map_err(|fault| self.module.locate(fault, name))?;
         }
         Ok(seconds)
     }

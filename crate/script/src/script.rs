@@ -94,7 +94,7 @@ impl Script {
                 let steps = machine.heap.steps();
                 machine.heap.give_back(&mut state.words);
                 if state.needs_collection() {
-                    state.collect("the LP's state")?;
+                    state.collect(self.lps(), "the LP's state")?;
                 }
                 state.trim();
                 Ok(steps)

@@ -12,8 +12,9 @@ use crate::value::{Value, tag};
 
 /// The garbage that even the smallest state may gather, so that collecting it is worth the start.
 const SLACK_WORDS: usize = 48;
-/// Each wait is garbage soon, so processes make much more of it.
-const PROCESS_SLACK_WORDS: usize = 400;
+/// Each wait is garbage soon, so processes make much more of it. A few LPs share the second figure,
+/// which stays in a core's first cache.
+const PROCESS_SLACK_WORDS: (usize, usize) = (400, 2400);
 /// A page of memory, which is not in use until it is touched. A smaller arena is not worth compacting.
 const PAGE_WORDS: usize = 512;
 const LINE_WORDS: usize = 8;
@@ -65,9 +66,10 @@ impl State {
 
     /// Drops what the root does not reach, if that brings the next collection below `bound`. The
     /// arena stays where it is, which is in the cache.
-    fn drop_garbage(&mut self, bound: usize) -> Outcome<()> {
+    fn drop_garbage(&mut self, lps: usize, bound: usize) -> Outcome<()> {
         let (live, root) = Copier::extract(&self.words, Purpose::Collection, self.root)?;
-        let slack = if self.has_processes() { PROCESS_SLACK_WORDS } else { SLACK_WORDS };
+        let (least, shared) = PROCESS_SLACK_WORDS;
+        let slack = if self.has_processes() { least.max(shared / lps) } else { SLACK_WORDS };
         let collect_at = 2 * live.0.len() + slack;
         if collect_at < bound {
             self.words.clear();
@@ -78,9 +80,10 @@ impl State {
         Ok(())
     }
 
+    /// It is one of so many `lps`.
     #[inline(never)]
-    pub(crate) fn collect(&mut self, owner: &str) -> Outcome<()> {
-        self.drop_garbage(usize::MAX)?;
+    pub(crate) fn collect(&mut self, lps: usize, owner: &str) -> Outcome<()> {
+        self.drop_garbage(lps, usize::MAX)?;
         if self.words.len() > MAX_STATE_WORDS {
             let megabytes = (MAX_STATE_WORDS * 8) >> 20;
             fail!("{owner} has grown beyond {megabytes} MB; does something in it only grow?");
@@ -92,7 +95,7 @@ impl State {
     /// state that has shrunk to a half is touched, so one that grows meets its limit where it would.
     pub(crate) fn compact(&mut self) {
         if self.words.len() > PAGE_WORDS {
-            _ = self.drop_garbage(self.collect_at / 2);
+            _ = self.drop_garbage(1, self.collect_at / 2);
         }
     }
 

@@ -88,8 +88,8 @@ impl ShardedSnapshot {
     /// Moves each LP, with its events, to the shard that the plan gives it. Even under the same
     /// mapping, events that were held back are still with their senders.
     pub fn migrate(&mut self, plan: &EpochPlan) -> Result<()> {
-        let placement = &*plan.placement;
-        self.side_by_side(&|at, owner| owner.parts = owner.shard.divide(placement, at));
+        let (placement, time) = (&*plan.placement, self.time);
+        self.side_by_side(&|at, owner| owner.parts = owner.shard.divide(placement, at, time));
         let parts: Parts = self.owners.iter_mut().flat_map(|it| mem::take(&mut it.parts)).collect();
         if self.config.is_distributed() {
             let (codec, collective) =

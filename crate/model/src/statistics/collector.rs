@@ -164,18 +164,19 @@ impl Collector {
 
     /// Takes a note of the committed event at `key`. Those of one event come together, and those
     /// of one LP in order.
-    #[inline]
-    pub fn note(&mut self, lp: Lp, key: Key, note: Note) {
+    #[inline(always)]
+    pub fn note(&mut self, lp: Lp, key: Key, note: &Note) {
         match note {
-            Note::Text { length, bytes } => return self.spell(bytes, length.into()),
+            Note::Text { length, bytes } => return self.spell(bytes, (*length).into()),
             Note::Log => self.lines.add(lp, key, &self.text),
             Note::Observe { name, value }
             | Note::Level { name, value }
             | Note::Utilisation { name, value } => {
-                let [a, b, c, d, e, f, g] = name;
-                let zeros = u64::from_le_bytes([0, a, b, c, d, e, f, g]).leading_zeros() / 8;
-                self.spell(name, name.len().saturating_sub(zeros as usize));
-                self.measure(lp, note, key.time(), value);
+                let mut word = [0; 8];
+                word[1..].copy_from_slice(name);
+                let zeros = u64::from_le_bytes(word).leading_zeros() as usize / 8;
+                self.spell(name, name.len().saturating_sub(zeros));
+                self.measure(lp, note, key.time(), *value);
             }
             _ => {}
         }
@@ -184,13 +185,14 @@ impl Collector {
 
     /// A copy of a fixed size needs no call.
     #[inline(always)]
-    fn spell<const N: usize>(&mut self, bytes: [u8; N], length: usize) {
-        self.text.extend_from_slice(&bytes);
-        self.text.truncate(self.text.len() - N + length);
+    fn spell<const N: usize>(&mut self, bytes: &[u8; N], length: usize) {
+        let end = self.text.len() + length;
+        self.text.extend_from_slice(bytes);
+        self.text.truncate(end);
     }
 
     #[inline(never)]
-    fn measure(&mut self, lp: Lp, note: Note, time: f64, value: f64) {
+    fn measure(&mut self, lp: Lp, note: &Note, time: f64, value: f64) {
         let Self { text, series, series_by_name, by_lp, earlier, cuts, buckets, span, .. } = self;
         let is_level = !matches!(note, Note::Observe { .. });
         let entry = by_lp.get_mut(&lp).and_then(|own| {
@@ -227,7 +229,7 @@ impl Collector {
     }
 
     #[cold]
-    fn measure_first(&mut self, lp: Lp, note: Note, time: f64, value: f64) {
+    fn measure_first(&mut self, lp: Lp, note: &Note, time: f64, value: f64) {
         let sums = match note {
             Note::Level { .. } => Sums::Level(Held::new(0.0, 0.0)),
             Note::Utilisation { .. } => Sums::Utilisation(Held::new(0.0, 0.0)),

@@ -3,7 +3,7 @@ use crate::warm_up::Period;
 use crate::{Conditions, Key, Lp, Note, Random, Report, Statistic, WarmUp};
 
 fn observe(collector: &mut Collector, lp: Lp, value: f64) {
-    collector.note(lp, Key::ZERO, Note::Observe { name: *b"stay\0\0\0", value });
+    collector.note(lp, Key::ZERO, &Note::Observe { name: *b"stay\0\0\0", value });
 }
 
 fn report(collector: Collector, end: f64) -> Report {
@@ -19,7 +19,7 @@ fn figures_are_those_of_the_values() {
         observe(&mut collector, lp, value);
     }
     for (lp, time, value) in [(0, 0.0, 2.0), (0, 5.0, 4.0), (1, 8.0, 5.0)] {
-        collector.note(lp, Key::first_at(time), Note::Level { name: *b"jobs\0\0\0", value });
+        collector.note(lp, Key::first_at(time), &Note::Level { name: *b"jobs\0\0\0", value });
     }
     let statistics = report(collector, 10.0).statistics;
     let (Statistic::Observed(stay), Statistic::Level(jobs)) =
@@ -54,8 +54,8 @@ fn moving_lps_between_collectors_changes_no_bit() {
                 clocks[lp as usize] += random.between(0.0, 2.0 * f64::from(lp + 1));
                 let (key, name) = (Key::first_at(clocks[lp as usize]), *b"stay\0\0\0");
                 for note in [Note::Observe { name, value }, Note::Level { name, value }] {
-                    whole.note(lp, key, note);
-                    parts[part_of(lp)].note(lp, key, note);
+                    whole.note(lp, key, &note);
+                    parts[part_of(lp)].note(lp, key, &note);
                 }
             }
         }
@@ -74,8 +74,8 @@ fn all_names_are_kept_and_lines_are_bounded() {
     for index in (0..5000u32).rev() {
         let [a, b, c, d] = format!("{index:04}").into_bytes()[..] else { unreachable!() };
         let key = Key::first_at(index.into());
-        collector.note(0, key, Note::Observe { name: [a, b, c, d, 0, 0, 0], value: 1.0 });
-        collector.note(index, key, Note::Log);
+        collector.note(0, key, &Note::Observe { name: [a, b, c, d, 0, 0, 0], value: 1.0 });
+        collector.note(index, key, &Note::Log);
     }
     let report = report(collector, 1.0);
     assert_eq!(report.statistics.len(), 5000);

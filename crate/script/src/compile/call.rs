@@ -81,7 +81,9 @@ impl<'a> Compiler<'a, '_> {
         }
         // A chain of calls may run over many lines, and an error belongs to this one.
         let span = Span::new(position, span.end);
-        self.emit(Op::CallMethod { to, receiver, base, count, is_fetched, of_lp, method }, span);
+        let call =
+            Op::CallMethod { to, receiver, base, count, is_fetched, of_lp, method, position };
+        self.emit(call, span);
         Ok(())
     }
 

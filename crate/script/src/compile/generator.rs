@@ -38,7 +38,7 @@ impl<'a> Compiler<'a, '_> {
             _ => None,
         });
         let (next, position, live) = (self.here(), span.start, live.collect());
-        let point = ResumePoint { next, position, live, dead_captures: Vec::new() };
+        let point = ResumePoint { next, position, live, ..ResumePoint::default() };
         self.current.function.resume_points.push(point);
     }
 

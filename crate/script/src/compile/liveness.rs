@@ -123,7 +123,9 @@ pub fn keep_live(function: &mut Function, functions: &[Function]) -> Outcome<()>
         let mut set = after(&live, at);
         if let Op::Delegate { from, .. } = code[at] {
             set.put(from.into(), true);
+            point.delegate = Some((0..from.into()).filter(|&it| set.has(it)).count());
         }
+        point.result = code[at].result();
         let variables = std::mem::take(&mut point.live);
         let named = |register| variables.iter().find(|it| it.0 == register).cloned();
         let registers = (0..=Register::MAX).filter(|&register| set.has(register.into()));

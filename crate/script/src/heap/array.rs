@@ -47,9 +47,7 @@ impl Heap<'_> {
     /// For moving items about. New ones must pass the write barrier.
     #[inline(always)]
     pub fn items_mut(&mut self, array: Value) -> Outcome<&mut [u64]> {
-        self.writable(array)?;
-        let range = item_range(&self.words, array);
-        Ok(&mut self.words[range])
+        self.writable(array).map(|_| self.own_items_mut(array))
     }
 
     /// Of an array or a string.
@@ -90,17 +88,24 @@ impl Heap<'_> {
         Ok(())
     }
 
-    /// For an array of the LP's own that the script cannot reach, as are the next two.
+    /// For an array of the LP's own that the script cannot reach, as are the next three.
+    #[inline(always)]
+    pub fn own_items_mut(&mut self, array: Value) -> &mut [u64] {
+        let range = item_range(&self.words, array);
+        &mut self.words[range]
+    }
+
     #[inline(always)]
     pub fn push_words<const N: usize>(&mut self, array: Value, words: [u64; N]) -> Outcome<()> {
-        let (at, (length, capacity)) = (array.offset(), halves(self.words[array.offset()]));
+        let [(length, capacity), _] = header(&self.words, array);
         if length + N > capacity {
-            self.make_room(at, length + N)?;
+            self.make_room(array.offset(), length + N)?;
         }
         self.escaped = true;
-        self.words[at] += N as u64;
-        let end = halves(self.words[at + 1]).0 + length;
-        self.words[end..end + N].copy_from_slice(&words);
+        let all = &mut self.words[..];
+        let end = header(all, array)[1].0 + length;
+        all[array.offset()] += N as u64;
+        all[end..end + N].copy_from_slice(&words);
         Ok(())
     }
 

@@ -44,8 +44,9 @@ pub struct Heap<'a> {
     /// Where the objects lie that `Object.freeze` holds while the module loads.
     pub sealed: Option<Box<HashSet<usize>>>,
     pub fuel: Cell<i64>,
-    /// The part of the spent fuel that stands for memory, and not for time.
-    reserved: i64,
+    /// The part of the spent fuel that stands for memory, and not for time. Were it as wide as
+    /// the fuel, one load would take both, and wait for the last store to that.
+    reserved: u32,
 }
 
 #[inline]
@@ -108,14 +109,14 @@ impl<'a> Heap<'a> {
     /// Spends fuel on something that the kernel has to keep, which takes only a few steps.
     #[inline]
     pub fn reserve(&mut self, fuel: usize) {
-        const STEPS: i64 = 20;
+        const STEPS: u32 = 20;
         self.spend(fuel);
-        self.reserved += fuel as i64 - STEPS;
+        self.reserved += fuel as u32 - STEPS;
     }
 
     /// The work so far.
     pub fn steps(&self) -> u64 {
-        (FUEL - self.fuel.get() - self.reserved) as u64
+        (FUEL - self.fuel.get() - i64::from(self.reserved)) as u64
     }
 
     #[inline]

@@ -89,13 +89,20 @@ impl Heap<'_> {
         self.label(reference) & flags != 0
     }
 
-    #[inline]
-    pub fn raise(&mut self, reference: Value, flags: u32) {
-        *self.word_mut(reference, 0) |= u64::from(flags);
+    /// Lowers some flags and raises others. Gives them as they were.
+    #[inline(always)]
+    pub fn change_flags(&mut self, reference: Value, lowered: u32, raised: u32) -> u32 {
+        let word = self.word_mut(reference, 0);
+        std::mem::replace(word, *word & !u64::from(lowered) | u64::from(raised)) as u32
     }
 
-    #[inline]
+    #[inline(always)]
+    pub fn raise(&mut self, reference: Value, flags: u32) {
+        self.change_flags(reference, 0, flags);
+    }
+
+    #[inline(always)]
     pub fn lower(&mut self, reference: Value, flags: u32) {
-        *self.word_mut(reference, 0) &= !u64::from(flags);
+        self.change_flags(reference, flags, 0);
     }
 }

@@ -184,8 +184,13 @@ impl Machine<'_, '_> {
     }
 
     /// The method that the script gave the receiver, or a hole.
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn own_method(&mut self, receiver: Value, method: &Method) -> Outcome {
+        if receiver == Value::LP { Ok(Value::HOLE) } else { self.find_method(receiver, method) }
+    }
+
+    #[inline(never)]
+    fn find_method(&mut self, receiver: Value, method: &Method) -> Outcome {
         let found = match receiver.tag() {
             tag::OBJECT => {
                 let heap = &self.heap;

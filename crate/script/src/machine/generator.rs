@@ -4,7 +4,6 @@
 use super::{Machine, Native, Position, Window};
 use crate::fault::{Exception, Fault, Outcome, fail, throw};
 use crate::heap::{Heap, gone};
-use crate::op::Op;
 use crate::program::{Function, ResumePoint};
 use crate::value::{Value, tag};
 
@@ -88,15 +87,25 @@ impl Heap<'_> {
     }
 
     fn end_generator(&mut self, generator: Value, state: Value) {
-        (CALLEE..self.slots(generator).len()).for_each(|slot| _ = self.take_slot(generator, slot));
+        self.slots_mut(generator).fill(Value::UNDEFINED.0);
         self.set_slot(generator, STATE, state);
     }
-}
 
-/// The slot with the generator to which one that waits at `point` has delegated.
-fn delegate_slot(function: &Function, point: &ResumePoint) -> Option<usize> {
-    let Op::Delegate { from, .. } = function.code[point.next as usize - 1] else { return None };
-    point.live.iter().position(|(register, _)| *register == from).map(|index| REGISTERS + index)
+    /// At the resume point with this `index`.
+    #[inline(always)]
+    pub(super) fn suspend(
+        &mut self,
+        generator: Value,
+        index: u32,
+        point: &ResumePoint,
+        window: &Window,
+    ) {
+        let (first, registers) = self.slots_mut(generator).split_at_mut(REGISTERS);
+        first[STATE] = f64::from(index).to_bits();
+        for (slot, (register, _)) in registers.iter_mut().zip(&point.live) {
+            *slot = window[usize::from(*register)].get().0;
+        }
+    }
 }
 
 impl<'a> Machine<'a, '_> {
@@ -107,7 +116,7 @@ impl<'a> Machine<'a, '_> {
         let count = REGISTERS + points.iter().map(|point| point.live.len()).max().unwrap_or(0);
         let first = [RUNNING, self.stack.values[base - 1].get()];
         let generator = self.heap.with_slots(tag::GENERATOR, function as u32, &first, count)?;
-        self.suspend(generator, 0, self.stack.window(base)?);
+        self.heap.suspend(generator, 0, &points[0], self.stack.window(base)?);
         if self.program.functions[function].yields_waits {
             self.expect_start(generator)?;
         }
@@ -120,16 +129,6 @@ impl<'a> Machine<'a, '_> {
         self.heap.raise(generator, if is_idle { IDLE } else { 0 });
         let function = &self.program.functions[self.heap.function_of(generator)];
         self.count_idle_generator(super::place(function.span), if is_idle { 1.0 } else { -1.0 })
-    }
-
-    #[inline(always)]
-    pub(super) fn suspend(&mut self, generator: Value, point: usize, window: &Window) {
-        let function = &self.program.functions[self.heap.function_of(generator)];
-        self.heap.set_slot(generator, STATE, point);
-        let slots = &mut self.heap.slots_mut(generator)[REGISTERS..];
-        for (slot, (register, _)) in slots.iter_mut().zip(&function.resume_points[point].live) {
-            *slot = window[usize::from(*register)].get().0;
-        }
     }
 
     /// Runs it to its next `yield`. What is `sent` is the value of the last one, or is raised there.
@@ -169,13 +168,13 @@ impl<'a> Machine<'a, '_> {
     #[inline(always)]
     fn go_on(&mut self, generator: Value, index: usize, mut sent: Outcome, base: usize) -> Outcome {
         let function = self.heap.function_of(generator);
-        let code = &self.program.functions[function];
-        let point = &code.resume_points[index];
+        let is_idle = self.heap.has_flag(generator, IDLE);
+        let point = &self.program.functions[function].resume_points[index];
         self.heap.spend(12 + point.live.len());
-        if let Some(slot) = delegate_slot(code, point) {
+        if let Some(register) = point.delegate {
             let closes =
                 sent.as_ref().is_err_and(|it| matches!(it.exception(), Exception::Return(_)));
-            sent = match self.resume_inner(self.heap.slot(generator, slot), sent) {
+            sent = match self.resume_inner(self.heap.slot(generator, REGISTERS + register), sent) {
                 Ok(Step::Yielded(value)) => {
                     self.heap.set_slot(generator, STATE, index);
                     return Ok(value);
@@ -186,22 +185,20 @@ impl<'a> Machine<'a, '_> {
             };
         }
         let window = self.stack.window(base)?;
+        let (first, registers) = self.heap.slots_mut(generator).split_at_mut(REGISTERS);
         self.stack.values[base - 2].set(generator);
-        self.stack.values[base - 1].set(self.heap.slot(generator, CALLEE));
+        self.stack.values[base - 1].set(Value(first[CALLEE]));
         // Taken, so that what is dead at the next `yield` stays out of the state and its digest.
-        let slots = &mut self.heap.slots_mut(generator)[REGISTERS..];
-        for (slot, (register, _)) in slots.iter_mut().zip(&point.live) {
+        for (slot, (register, _)) in registers.iter_mut().zip(&point.live) {
             window[usize::from(*register)].set(Value(std::mem::replace(slot, Value::UNDEFINED.0)));
         }
-        if self.heap.has_flag(generator, IDLE) {
+        if is_idle {
             self.count_as_idle(generator, false)?;
         }
         let (mut next, depth) = (point.next as usize, self.extent.depth as usize);
-        match (sent, code.code[next - 1]) {
-            (Ok(value), Op::Yield { to, .. } | Op::Delegate { to, .. }) => {
-                window[usize::from(to)].set(value);
-            }
-            (Ok(_), _) => {}
+        match (sent, point.result) {
+            (Ok(value), Some(to)) => window[usize::from(to)].set(value),
+            (Ok(_), None) => {}
             (Err(fault), _) => {
                 next = self.unwind(fault, Position { function, next, base, depth }, depth)?.next;
             }
@@ -237,7 +234,7 @@ impl<'a> Machine<'a, '_> {
         {
             let function = &self.program.functions[self.heap.function_of(generator)];
             let point = &function.resume_points[index];
-            next = delegate_slot(function, point).map(|slot| self.heap.slot(generator, slot));
+            next = point.delegate.map(|register| self.heap.slot(generator, REGISTERS + register));
             all.push((generator, function, point));
         }
         all

@@ -100,8 +100,8 @@ pub struct Machine<'a, 'c> {
     pub active: Value,
     /// Whether a `yield` would go to the scheduler, and that on to its agenda.
     pub yields_to_agenda: bool,
-    /// The function of the last `yield` or call of a method, and the instruction after that.
-    site: (u32, u32),
+    /// Where in the source the last `yield` is, or the last call of a method that is not of `lp`.
+    position: u32,
     /// The stream that is being drawn from, if it is not the LP's own.
     stream: Value,
     /// Of the call that is being made.
@@ -128,7 +128,7 @@ impl<'a, 'c> Machine<'a, 'c> {
             scheduler: Value::UNDEFINED,
             active: Value::UNDEFINED,
             yields_to_agenda: false,
-            site: (0, 0),
+            position: 0,
             stream: Value::UNDEFINED,
             this: Value::UNDEFINED,
             extent: Extent::default(),
@@ -163,11 +163,9 @@ impl<'a, 'c> Machine<'a, 'c> {
         }
     }
 
-    /// The place of the last `yield`, or of the last call of a method that is not of `lp`.
     #[inline]
     pub fn place(&self) -> Value {
-        let (function, next) = self.site;
-        place(self.program.functions[function as usize].spans[next as usize - 1])
+        Value::frozen(tag::PLACE, self.position as usize)
     }
 }
 

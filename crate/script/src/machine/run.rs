@@ -234,10 +234,23 @@ impl Machine<'_, '_> {
                 Op::This { to } => set!(to, self.this),
                 Op::Discard { from } => attempt!(self.discard(get!(from))),
                 Op::OwnMethod { to, receiver, method } => {
-                    let method = &program.methods[method as usize];
-                    set!(to, attempt!(self.own_method(get!(receiver), method)));
+                    set!(
+                        to,
+                        attempt!(
+                            self.own_method(get!(receiver), &program.methods[method as usize])
+                        )
+                    );
                 }
-                Op::CallMethod { to, receiver, base, count, is_fetched, of_lp, method } => {
+                Op::CallMethod {
+                    to,
+                    receiver,
+                    base,
+                    count,
+                    is_fetched,
+                    of_lp,
+                    method,
+                    position,
+                } => {
                     let receiver = get!(receiver);
                     let with_receiver = &window[base.into()..][..=count.into()];
                     if receiver == Value::LP
@@ -247,7 +260,7 @@ impl Machine<'_, '_> {
                         continue;
                     }
                     let method = &program.methods[method as usize];
-                    self.site = (at.function as u32, next!() as u32);
+                    self.position = position;
                     set!(base, receiver);
                     if let Some(native) = method.native_for(receiver).filter(|_| count != SPREAD) {
                         attempt!(self.heap.check_here(receiver));
@@ -272,15 +285,14 @@ impl Machine<'_, '_> {
                         set!(to, value);
                         continue;
                     }
-                    self.site = (at.function as u32, next!() as u32);
-                    self.suspend_running(at.base, point, window);
+                    self.position = self.suspend_running(at, point, window);
                     return Ok(get!(from));
                 }
                 Op::Delegate { to, from, point } => {
                     match attempt!(self.resume_inner(get!(from), Ok(Value::UNDEFINED))) {
                         Step::Returned(result) => set!(to, result),
                         Step::Yielded(value) => {
-                            self.suspend_running(at.base, point, window);
+                            self.suspend_running(at, point, window);
                             return Ok(value);
                         }
                     }
@@ -297,7 +309,8 @@ impl Machine<'_, '_> {
     #[inline(never)]
     fn new_object(&mut self, shape: u32, window: &Window, first: Register, count: u8) -> Outcome {
         let keys = &self.program.shapes[shape as usize];
-        let field = |at: usize| [keys[at], window[usize::from(first) + at].get()];
+        // The wrapping keeps one load from taking two registers, which would wait for their stores.
+        let field = |at: usize| [keys[at], window[usize::from(first.wrapping_add(at as u8))].get()];
         self.heap.record(tag::OBJECT, count.into(), field)
     }
 
@@ -306,9 +319,12 @@ impl Machine<'_, '_> {
         self.heap.array_of(items.iter().map(Cell::get))
     }
 
-    /// The running generator lies below its closure, and that below its registers.
+    /// Gives the position of its `yield`. The running generator lies below its closure, and that
+    /// below its registers.
     #[inline(never)]
-    fn suspend_running(&mut self, base: usize, point: u32, window: &Window) {
-        self.suspend(self.stack.values[base - 2].get(), point as usize, window);
+    fn suspend_running(&mut self, at: &Position, index: u32, window: &Window) -> u32 {
+        let point = &self.program.functions[at.function].resume_points[index as usize];
+        self.heap.suspend(self.stack.values[at.base - 2].get(), index, point, window);
+        point.position
     }
 }

@@ -144,7 +144,7 @@ impl Playback {
             now.error.get_or_insert(format!("{} failed at time {time}: {reason}", script.name(lp)));
         }
         number_new_processes(&mut now.lps[lp as usize].0, &mut now.processes);
-        effects.notes.iter().for_each(|&note| now.collector.note(lp, cause, note));
+        effects.notes.iter().for_each(|note| now.collector.note(lp, cause, note));
         let notice =
             |&key| Pending { key, to: lp, payload: Message::wake(crate::value::Value::ZERO) };
         now.pending.extend(effects.withdrawn.iter().map(notice));

@@ -27,6 +27,7 @@ pub fn plan_move(machine: &mut Machine, arguments: Arguments) -> Outcome {
 }
 
 impl Machine<'_, '_> {
+    #[inline(never)]
     pub(super) fn depart(&mut self, process: Value, wait: Value) -> Outcome<()> {
         let [to, delay] = [TO, DELAY].map(|slot| self.heap.slot(wait, slot));
         let (lp, generator) = (to.float() as u32, self.heap.slot(process, GENERATOR));

@@ -52,7 +52,7 @@ pub fn request(machine: &mut Machine, arguments: Arguments) -> Outcome {
     }
     machine.note_change(resource);
     let queue = machine.heap.slot(resource, WAITING);
-    if machine.heap.queue_length(queue) == 0.0 && machine.spare(resource) > 0.0 {
+    if machine.heap.is_empty_queue(queue) && machine.spare(resource) > 0.0 {
         return machine.grant(resource, wait).map(|()| wait);
     }
     let number = machine.heap.next_number(queue);
@@ -78,7 +78,7 @@ pub fn release(machine: &mut Machine, arguments: Arguments) -> Outcome {
         return Err(crate::fault::Fault::new(message).at_place(heap.slot(request, PLACE)));
     }
     if machine.heap.has_flag(request, QUEUED) {
-        machine.heap.dequeue(machine.heap.slot(resource, WAITING), request)?;
+        machine.heap.dequeue(machine.heap.slot(resource, WAITING), request);
     }
     machine.take_back(resource, request)?;
     machine.plan(Task::ServeOne(resource));
@@ -116,7 +116,7 @@ impl Machine<'_, '_> {
         if self.spare(resource) <= 0.0 {
             return Ok(false);
         }
-        self.heap.dequeue(queue, first.wait)?;
+        self.heap.dequeue_front(queue, first.wait);
         self.grant(resource, first.wait).map(|()| true)
     }
 

@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use super::wait::Subscription;
 use crate::fault::{ErrorClass, Exception, Fault, Outcome, fail, throw};
 use crate::layout::{
     GENERATOR, HELD, LAST, Mistake, PLACE, PROCESS, REQUESTS, STATE, TARGET, TRIGGERED, VALUE,
@@ -143,11 +144,10 @@ impl Machine<'_, '_> {
                 continue;
             }
             // Timers were set at an earlier time, so they come before all else of this one.
-            if let Some(timer) = self.due_timer() {
-                self.fire(timer)?;
-                continue;
-            }
-            let task = self.agenda.tasks.pop_front();
+            let task = match self.due_timer() {
+                Some(timer) => Some(Task::Deliver(self.fire(timer))),
+                None => self.agenda.tasks.pop_front(),
+            };
             match task {
                 Some(Task::Deliver(wait)) => self.deliver(wait)?,
                 Some(Task::ServeOne(resource)) => _ = self.serve_request(resource)?,
@@ -188,7 +188,7 @@ impl Machine<'_, '_> {
         self.agenda.tasks.pop_front();
         self.heap.spend(16);
         self.claim(wait)?;
-        self.deliver(wait).map(|()| Some(self.heap.slot(wait, VALUE)))
+        self.mark_as_delivered(wait).map(|()| Some(self.heap.slot(wait, VALUE)))
     }
 
     fn start_or_interrupt(&mut self, process: Value, interrupt: Option<Value>) -> Outcome<()> {
@@ -203,47 +203,34 @@ impl Machine<'_, '_> {
     }
 
     /// Runs it until it has to wait, or ends. It `is_last` of those that one wait resumes.
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn run_process(
         &mut self,
         process: Value,
         mut sent: Outcome,
         is_last: bool,
     ) -> Outcome<()> {
-        loop {
-            match self.run_to_a_yield(process, sent, is_last)? {
-                Value::UNDEFINED => return Ok(()),
-                delivered => sent = self.outcome_of(delivered),
-            }
-        }
-    }
-
-    /// Gives the wait that it yields, if that is over already.
-    #[inline(never)]
-    fn run_to_a_yield(&mut self, process: Value, sent: Outcome, is_last: bool) -> Outcome {
-        let generator = self.heap.slot(process, GENERATOR);
         self.heap.take_slot(process, TARGET);
-        (self.active, self.yields_to_agenda) = (process, is_last);
-        let step = self.resume(generator, sent);
-        (self.active, self.yields_to_agenda) = (Value::UNDEFINED, false);
-        match step {
-            Ok(Step::Yielded(wait)) => {
-                let place = self.place();
-                self.heap.set_slot(process, PLACE, place);
-                if !wait.is_wait() {
-                    return Err(no_wait(wait).at_place(place));
-                } else if wait.tag() == tag::MOVE {
-                    self.depart(process, wait).map_err(|fault| fault.at_place(place))?;
-                } else if self.subscribe(wait, process)? {
-                    self.heap.set_slot(process, TARGET, wait);
-                } else {
-                    return Ok(wait);
-                }
+        loop {
+            (self.active, self.yields_to_agenda) = (process, is_last);
+            let step = self.resume(self.heap.slot(process, GENERATOR), sent);
+            (self.active, self.yields_to_agenda) = (Value::UNDEFINED, false);
+            let (wait, place) = match step {
+                Ok(Step::Yielded(wait)) => (wait, self.place()),
+                Ok(Step::Returned(value)) => return self.finish_process(process, value),
+                Err(fault) => return self.fail_process(process, fault),
+            };
+            self.heap.set_slot(process, PLACE, place);
+            if !wait.is_wait() {
+                return Err(no_wait(wait).at_place(place));
+            } else if wait.tag() == tag::MOVE {
+                return self.depart(process, wait).map_err(|fault| fault.at_place(place));
+            } else if self.subscribe(wait, process)? != Subscription::Over {
+                self.heap.set_slot(process, TARGET, wait);
+                return Ok(());
             }
-            Ok(Step::Returned(value)) => self.finish_process(process, value)?,
-            Err(fault) => self.fail_process(process, fault)?,
+            sent = self.outcome_of(wait);
         }
-        Ok(Value::UNDEFINED)
     }
 
     #[inline(never)]

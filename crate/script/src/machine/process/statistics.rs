@@ -3,7 +3,7 @@
 //! Levels are set when an event is over, so a queue that lasts no time does not count. Facilities of
 //! one LP that share a name are added up.
 
-use model::Measure;
+use model::{Measure, spelling};
 
 use crate::fault::{Outcome, fail};
 use crate::heap::items;
@@ -14,7 +14,6 @@ use crate::value::{Value, tag};
 
 /// It leaves room for the longest suffix within the 100 bytes of a statistic's name.
 const MAX_NAME_BYTES: usize = 88;
-const BYTES_IN_WORD: usize = 7;
 const LEVELS: usize = Figure::Level as usize + 1;
 
 /// The first four are the items of an array of totals.
@@ -112,7 +111,7 @@ impl Machine<'_, '_> {
         }
         let totals = self.heap.slot(facility, SHARED_TOTALS);
         // In this order, the total of a single facility is its share to the last bit.
-        let word = &mut self.heap.items_mut(totals)?[figure as usize];
+        let word = &mut self.heap.own_items_mut(totals)[figure as usize];
         let total = f64::from_bits(*word) - old.number().unwrap_or(0.0) + share;
         *word = total.to_bits();
         self.heap.set_slot(facility, slot, share);
@@ -126,13 +125,7 @@ impl Machine<'_, '_> {
             return self.context().map(drop);
         };
         let totals = items(&heap.words, heap.slot(facility, SHARED_TOTALS));
-        let mut left = totals[LEVELS] as usize;
-        for words in totals[LEVELS + 1..].chunks(2) {
-            let second = words.get(1).map_or(0, |&word| u128::from(word) << (8 * BYTES_IN_WORD));
-            let (bytes, length) = (u128::from(words[0]) | second, left.min(2 * BYTES_IN_WORD));
-            context.spell(bytes.to_le_bytes(), length);
-            left -= length;
-        }
+        totals[LEVELS..].as_chunks().0.iter().for_each(|&piece| context.spell(piece));
         let kind = match figure {
             Figure::Wait => Measure::Sample,
             Figure::Utilisation => Measure::Utilisation,
@@ -142,13 +135,10 @@ impl Machine<'_, '_> {
         self.check_context()
     }
 
-    /// The levels of a name, and then its length and its UTF-8, in words that pass for numbers.
+    /// The levels of a name, and then its spelling. No UTF-8 looks like anything but a number.
     fn new_totals(&mut self, name: &str) -> Outcome {
-        let word =
-            |bytes: &[u8]| bytes.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte));
-        let mut words = vec![0; LEVELS];
-        words.push(name.len() as u64);
-        words.extend(name.as_bytes().chunks(BYTES_IN_WORD).map(word));
+        let words =
+            Vec::from_iter([0; LEVELS].into_iter().chain(spelling(name.as_bytes()).flatten()));
         self.heap.array_of(words.into_iter().map(Value))
     }
 }

@@ -59,7 +59,7 @@ pub fn transfer(machine: &mut Machine, arguments: Arguments, kind: u32) -> Outco
     let slots = [Value::UNDEFINED, Value::UNDEFINED, machine.place(), facility, argument];
     let wait = machine.heap.with_slots(kind, 0, &slots, slots.len())?;
     let queue = machine.heap.slot(facility, queue_of(kind));
-    let is_alone = machine.heap.queue_length(queue) == 0.0;
+    let is_alone = machine.heap.is_empty_queue(queue);
     if is_alone && machine.try_transfer(facility, wait)? {
         return Ok(wait);
     }
@@ -76,7 +76,7 @@ pub fn cancel(machine: &mut Machine, arguments: Arguments) -> Outcome {
     let wait = arguments.get(0);
     if machine.heap.has_flag(wait, QUEUED) {
         let facility = machine.heap.take_slot(wait, FACILITY);
-        machine.heap.dequeue(machine.heap.slot(facility, queue_of(wait.tag())), wait)?;
+        machine.heap.dequeue(machine.heap.slot(facility, queue_of(wait.tag())), wait);
     }
     Ok(Value::UNDEFINED)
 }
@@ -99,11 +99,7 @@ impl Machine<'_, '_> {
     #[inline(always)]
     pub(super) fn serve_transfers(&mut self, facility: Value, kind: u32) -> Outcome<()> {
         let queue = self.heap.slot(facility, queue_of(kind));
-        if self.heap.queue_length(queue) == 0.0 {
-            Ok(())
-        } else {
-            self.serve(facility, queue, kind)
-        }
+        if self.heap.is_empty_queue(queue) { Ok(()) } else { self.serve(facility, queue, kind) }
     }
 
     fn serve(&mut self, facility: Value, queue: Value, kind: u32) -> Outcome<()> {
@@ -113,7 +109,7 @@ impl Machine<'_, '_> {
             self.heap.burn(8)?;
             let is_done = self.try_transfer(facility, wait)?;
             if is_done && self.heap.has_flag(wait, QUEUED) {
-                self.heap.dequeue(queue, wait)?;
+                self.heap.dequeue(queue, wait);
             }
             let goes_on = match facility.tag() {
                 tag::CONTAINER => is_done,

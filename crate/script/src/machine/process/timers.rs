@@ -40,33 +40,28 @@ impl Machine<'_, '_> {
         self.heap.slot(self.scheduler, TIMERS)
     }
 
-    /// Whether it is a timeout that nothing waited for, and whose turn has gone by.
-    #[inline]
-    pub(super) fn has_passed(&self, timeout: Value) -> bool {
-        let Entry { key: due, number, .. } = self.entry_of(timeout);
-        due <= self.now()
-            && !self.heap.has_flag(timeout, TRIGGERED | QUEUED)
-            && (due < self.now() || number <= self.agenda.fired)
+    /// That of a wait with these `flags`, if it is a timeout that has not fired and is not queued.
+    #[inline(always)]
+    pub(super) fn idle_timer(&self, wait: Value, flags: u32) -> Option<Entry> {
+        (wait.tag() == tag::TIMEOUT && flags & (TRIGGERED | QUEUED) == 0).then(|| {
+            let number = self.heap.slot(wait, NUMBER).float();
+            Entry { key: self.heap.slot(wait, DUE).float(), number, wait }
+        })
     }
 
-    #[inline]
-    fn entry_of(&self, wait: Value) -> Entry {
-        Entry {
-            key: self.heap.slot(wait, DUE).float(),
-            number: self.heap.slot(wait, NUMBER).float(),
-            wait,
-        }
+    /// Whether its turn has gone by.
+    #[inline(always)]
+    pub(super) fn has_passed(&self, timer: Entry) -> bool {
+        timer.key < self.now() || timer.key == self.now() && timer.number <= self.agenda.fired
     }
 
     #[inline(always)]
-    pub(super) fn start_timer(&mut self, timeout: Value) -> Outcome<()> {
-        let entry = self.entry_of(timeout);
-        if entry.key.is_finite() { self.heap.enqueue(self.timers(), entry) } else { Ok(()) }
+    pub(super) fn start_timer(&mut self, timer: Entry) -> Outcome<()> {
+        if timer.key < f64::INFINITY { self.heap.enqueue(self.timers(), timer) } else { Ok(()) }
     }
 
-    #[inline(always)]
-    pub(super) fn stop_timer(&mut self, timeout: Value) -> Outcome<()> {
-        self.heap.dequeue(self.timers(), timeout)
+    pub(super) fn stop_timer(&mut self, timeout: Value) {
+        self.heap.dequeue(self.timers(), timeout);
     }
 
     /// The kernel event for the earliest timer has come.
@@ -88,11 +83,12 @@ impl Machine<'_, '_> {
         due
     }
 
+    /// Gives its timeout, which is to be delivered.
     #[inline(always)]
-    pub(super) fn fire(&mut self, timer: Entry) -> Outcome<()> {
+    pub(super) fn fire(&mut self, timer: Entry) -> Value {
         self.agenda.fired = timer.number;
-        self.stop_timer(timer.wait)?;
-        self.deliver(timer.wait)
+        self.heap.dequeue_front(self.timers(), timer.wait);
+        timer.wait
     }
 
     /// The words of its ticket, of which the first is its time.
@@ -127,17 +123,17 @@ impl Machine<'_, '_> {
 
     /// Where a process waits for it, by which traces name the event.
     fn place_of_a_waiter(&self, mut wait: Value) -> Value {
-        while wait.is_wait() && wait.tag() != tag::PROCESS {
+        loop {
             wait = self.heap.slot(wait, WAITERS);
             if wait.tag() == tag::SET {
-                wait = self
-                    .heap
-                    .entries(wait)
-                    .rchunks(2)
-                    .next()
-                    .map_or(Value::HOLE, |pair| Value(pair[0]));
+                let newest = self.heap.entries(wait).as_chunks::<2>().0.last();
+                wait = newest.map_or(Value::HOLE, |pair| Value(pair[0]));
+            }
+            match wait.tag() {
+                tag::PROCESS => return self.heap.slot(wait, PLACE),
+                _ if !wait.is_wait() => return Value::ZERO,
+                _ => {}
             }
         }
-        if wait.is_wait() { self.heap.slot(wait, PLACE) } else { Value::ZERO }
     }
 }

@@ -12,6 +12,16 @@ use crate::value::{Value, tag};
 /// Of a condition: how many of its parts it still waits for.
 const LEFT: usize = 4;
 
+/// What comes of waiting for something.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Subscription {
+    New,
+    /// A condition has the same part twice.
+    Repeated,
+    /// It has been delivered already.
+    Over,
+}
+
 pub fn signal(machine: &mut Machine, _: Arguments) -> Outcome {
     machine.wait(tag::SIGNAL, PLACE + 1)
 }
@@ -61,12 +71,12 @@ pub fn condition(machine: &mut Machine, arguments: Arguments, kind: u32) -> Outc
             break;
         }
         let part = machine.heap.item(parts, index);
-        if machine.is_delivered(part) {
-            machine.claim(part)?;
+        let subscription = machine.subscribe(part, condition)?;
+        if subscription != Subscription::Repeated {
             machine.heap.add_to_slot(condition, LEFT, 1.0);
+        }
+        if subscription == Subscription::Over {
             machine.part_is_over(condition, part)?;
-        } else if machine.add_waiter(part, condition)? {
-            machine.heap.add_to_slot(condition, LEFT, 1.0);
         }
     }
     if machine.heap.add_to_slot(condition, LEFT, -1.0) == 0.0
@@ -108,39 +118,33 @@ impl Machine<'_, '_> {
         }
     }
 
-    #[inline(always)]
     pub(super) fn is_delivered(&self, wait: Value) -> bool {
-        self.heap.has_flag(wait, DELIVERED) || wait.tag() == tag::TIMEOUT && self.has_passed(wait)
+        let flags = self.heap.label(wait);
+        flags & DELIVERED != 0 || self.idle_timer(wait, flags).is_some_and(|it| self.has_passed(it))
     }
 
-    /// Notes that the script has looked at it.
+    /// Notes that the script has looked at it, and gives its flags.
     #[inline(always)]
-    pub(super) fn claim(&mut self, wait: Value) -> Outcome<()> {
-        if self.heap.has_flag(wait, ABANDONED) && self.heap.has_flag(wait, DELIVERED) {
+    pub(super) fn claim(&mut self, wait: Value) -> Outcome<u32> {
+        let flags = self.heap.change_flags(wait, ABANDONED, SEEN);
+        if flags & (ABANDONED | DELIVERED) == ABANDONED | DELIVERED {
             self.count_mistake(Mistake::Abandoned, wait, -1.0)?;
         }
-        self.heap.lower(wait, ABANDONED);
-        self.heap.raise(wait, SEEN);
-        Ok(())
+        Ok(flags)
     }
 
-    /// Has a process wait for it. Gives false if there is no need.
+    /// Has a process or a condition wait for it.
     #[inline(always)]
-    pub(super) fn subscribe(&mut self, wait: Value, process: Value) -> Outcome<bool> {
-        match self.is_delivered(wait) {
-            true => self.claim(wait).map(|()| false),
-            false => self.add_waiter(wait, process),
+    pub(super) fn subscribe(&mut self, wait: Value, waiter: Value) -> Outcome<Subscription> {
+        let flags = self.claim(wait)?;
+        match self.idle_timer(wait, flags) {
+            _ if flags & DELIVERED != 0 => return Ok(Subscription::Over),
+            Some(timer) if self.has_passed(timer) => return Ok(Subscription::Over),
+            Some(timer) => self.start_timer(timer)?,
+            None => {}
         }
-    }
-
-    /// Gives whether the waiter is new.
-    #[inline(always)]
-    fn add_waiter(&mut self, wait: Value, waiter: Value) -> Outcome<bool> {
-        self.claim(wait)?;
-        if wait.tag() == tag::TIMEOUT && !self.heap.has_flag(wait, TRIGGERED | QUEUED) {
-            self.start_timer(wait)?;
-        }
-        self.heap.join_group(wait, WAITERS, waiter)
+        let is_new = self.heap.join_group(wait, WAITERS, waiter)?;
+        Ok(if is_new { Subscription::New } else { Subscription::Repeated })
     }
 
     pub(super) fn unsubscribe(&mut self, wait: Value, waiter: Value) -> Outcome<()> {
@@ -148,7 +152,7 @@ impl Machine<'_, '_> {
         if self.heap.slot(wait, WAITERS) == Value::UNDEFINED && !self.heap.has_flag(wait, DELIVERED)
         {
             match wait.tag() {
-                tag::TIMEOUT if self.heap.has_flag(wait, QUEUED) => self.stop_timer(wait)?,
+                tag::TIMEOUT if self.heap.has_flag(wait, QUEUED) => self.stop_timer(wait),
                 tag::GET => self.heap.raise(wait, ABANDONED),
                 _ => {}
             }
@@ -156,36 +160,46 @@ impl Machine<'_, '_> {
         Ok(())
     }
 
+    #[inline(always)]
     pub(super) fn deliver(&mut self, wait: Value) -> Outcome<()> {
-        self.heap.raise(wait, TRIGGERED | DELIVERED);
-        if matches!(wait.tag(), tag::PUT | tag::GET) {
-            if self.heap.has_flag(wait, ABANDONED) {
-                self.count_mistake(Mistake::Abandoned, wait, 1.0)?;
-            }
-            let facility = self.heap.take_slot(wait, FACILITY);
-            self.serve_transfers(
-                facility,
-                if wait.tag() == tag::PUT { tag::GET } else { tag::PUT },
-            )?;
-        }
+        self.mark_as_delivered(wait)?;
         let waiters = self.heap.take_slot(wait, WAITERS);
-        let is_taken = match waiters.tag() {
-            tag::SET => {
-                let mut all = self.heap.members(waiters);
-                all.try_fold(false, |is_taken, waiter| {
-                    Ok(self.notify(waiter, wait, false)? | is_taken)
-                })?
-            }
-            _ => waiters.is_wait() && self.notify(waiters, wait, true)?,
+        match waiters.tag() {
+            tag::PROCESS => self.run_process(waiters, self.outcome_of(wait), true),
+            _ => self.deliver_to_group(wait, waiters),
+        }
+    }
+
+    /// A put may then let a get go on, and a get a put.
+    #[inline(always)]
+    pub(super) fn mark_as_delivered(&mut self, wait: Value) -> Outcome<()> {
+        let flags = self.heap.change_flags(wait, 0, TRIGGERED | DELIVERED);
+        let other = match wait.tag() {
+            tag::PUT => tag::GET,
+            tag::GET => tag::PUT,
+            _ => return Ok(()),
         };
+        if flags & ABANDONED != 0 {
+            self.count_mistake(Mistake::Abandoned, wait, 1.0)?;
+        }
+        let facility = self.heap.take_slot(wait, FACILITY);
+        self.serve_transfers(facility, other)
+    }
+
+    /// A failure that none of them takes is the event's.
+    #[inline(never)]
+    fn deliver_to_group(&mut self, wait: Value, waiters: Value) -> Outcome<()> {
+        let mut is_taken = false;
+        for waiter in self.heap.members(waiters) {
+            is_taken |= self.notify(waiter, wait)?;
+        }
         if is_taken { Ok(()) } else { self.outcome_of(wait).map(drop) }
     }
 
     /// Gives whether the waiter still cared.
-    #[inline(always)]
-    fn notify(&mut self, waiter: Value, wait: Value, is_last: bool) -> Outcome<bool> {
+    fn notify(&mut self, waiter: Value, wait: Value) -> Outcome<bool> {
         match waiter.tag() {
-            tag::PROCESS => self.run_process(waiter, self.outcome_of(wait), is_last)?,
+            tag::PROCESS => self.run_process(waiter, self.outcome_of(wait), false)?,
             _ if self.heap.has_flag(waiter, TRIGGERED) => return Ok(false),
             _ => self.part_is_over(waiter, wait)?,
         }
