@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 /// A generation of samples ends when it has this many times enough, or has enough and spans so many batches.
 const MOST_SAMPLES_TO_ENOUGH: usize = 8;
 const GENERATION_BATCHES: u32 = 128;
-/// Sampling all of one batch in four took 4 % of a fine-grained run, and showed only its last moment.
+/// Whole batches would fill a generation so soon that it showed only the last moment of the run.
 const SAMPLES_PER_BATCH: usize = 128;
 /// The first batches are all sampled, so that a first partition need not wait.
 const FIRST_SAMPLED_BATCHES: u32 = 48;

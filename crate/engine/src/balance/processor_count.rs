@@ -4,7 +4,7 @@
 //! while there are pending events for all and each step gains. After a step that gains nearly all it
 //! could, the next is twice as long. It steps back when it falls behind the number below by more
 //! than chance would explain, as it does when other programs take the cores. A try that fails is repeated
-//! at growing intervals, and sooner if the model's pace changes; such tries may lose 2.5 % of the
+//! at growing intervals, and sooner if the model's pace changes; such tries may lose 1.5 % of the
 //! run.
 
 use super::window::SamplingWindow;
@@ -24,7 +24,7 @@ const MOST_GAIN_OF_CLEAR_FAILURE: f64 = 0.6;
 /// The seconds by which a first try, or a return, may go beyond the share below.
 const FIRST_ALLOWED_LOSS: f64 = 6e-3;
 /// The share of the run that tries may lose. One that has failed is repeated only within it.
-const ALLOWED_LOSS_SHARE: f64 = 0.025;
+const ALLOWED_LOSS_SHARE: f64 = 0.015;
 /// Where rates are closer than this, the smaller number is kept: its rate was taken on cold caches.
 const LEAST_GAIN_TO_RETURN: f64 = 1.12;
 /// A smaller gain may be one that a cold start or a slow moment has feigned.

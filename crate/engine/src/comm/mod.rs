@@ -14,6 +14,6 @@ pub(crate) use self::collective::ROUND_TRIPS_OF_A_REMAPPING;
 pub use self::ranks::{Channel, Communicator, Ranks};
 #[cfg(target_family = "wasm")]
 pub use self::thread_pool::set_workers;
-pub(crate) use self::thread_pool::{ThreadPool, cores, most_threads};
+pub(crate) use self::thread_pool::{IS_BROWSER, ThreadPool, cores, most_threads};
 pub use self::transport::{ControlMessage, Packet};
 pub(crate) use self::transport::{SharedMessage, Transport};

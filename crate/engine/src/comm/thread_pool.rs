@@ -10,7 +10,7 @@ use rayon_core::{BroadcastContext, Scope, ThreadPoolBuilder};
 
 use crate::sync::lock;
 
-const IS_BROWSER: bool = cfg!(target_family = "wasm");
+pub(crate) const IS_BROWSER: bool = cfg!(target_family = "wasm");
 
 /// It is set before any run, on the thread that runs them.
 static WEB_WORKERS: AtomicUsize = AtomicUsize::new(0);

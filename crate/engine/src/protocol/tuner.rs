@@ -37,6 +37,9 @@ const SHORT_TRIALS: u32 = 4;
 const TAU_MEMORY: f64 = 0.9;
 /// The share of all time that may go to waiting with no rollback to show for it. It saves memory.
 const FREE_WAITING_SHARE: f64 = 0.01;
+/// With none, a high s would excuse all waiting, and so only rise. That cost a circuit a quarter of
+/// its speed. With a half, a short PHOLD on the virtual multicore lost 4 %.
+const LEAST_ELASTIC_SHARE: f64 = 0.25;
 /// With this share of executions undone, s only rises.
 const THRASHING_SHARE: f64 = 0.3;
 /// How much of an imbalance one trial corrects, once the tuner has settled.
@@ -290,7 +293,8 @@ impl Tuner {
         let batch = self.batch.0;
         // Where the reduction comes late, a wait at the edge of the lookahead is as dear as any other.
         let is_free = batch > 0.0 && !self.has_late_reduction;
-        if is_free { batch / (batch + self.scale * self.lookahead) } else { 1.0 }
+        let share = if is_free { batch / (batch + self.scale * self.lookahead) } else { 1.0 };
+        share.max(LEAST_ELASTIC_SHARE)
     }
 
     /// High, low, low, high: a steady drift then favours neither side.
@@ -343,5 +347,25 @@ impl Tuner {
     fn shift(&mut self, step: f64) {
         self.log_multiplier =
             (self.log_multiplier + step).clamp(*LOG_MULTIPLIERS.start(), *LOG_MULTIPLIERS.end());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn s_falls_while_processors_wait_much_and_undo_nothing_however_high_it_is() {
+        let (batch, search) = (Seconds(20e-6), Search::IN_BATCHES);
+        let mut tuner =
+            Tuner { processors: 2.0, lookahead: 1.0, batch, search, ..Tuner::default() };
+        tuner.tilt = search.tilt;
+        let scales = Vec::from_iter((1..=30).map(|trial| {
+            let (seconds, committed) = (2e-3 * trial as f64, 50_000 * trial);
+            let (gvt, busy, waiting) = (1e3 * seconds, 1.5 * seconds, 0.5 * seconds);
+            let totals = Totals { gvt, committed, executed: committed, undone: 0, busy, waiting };
+            tuner.observe((Seconds(seconds), totals))
+        }));
+        assert!(scales[0] > 10.0 * batch.0 && scales[29] < scales[0] / 10.0, "{scales:?}");
     }
 }

@@ -72,13 +72,13 @@ impl Load {
 
     /// Spreads the traffic that the samples do not foretell over the declared `arcs`, or else over their own.
     pub fn expect_traffic_on(&mut self, arcs: &[(Lp, Lp, f64)]) {
-        let some = arcs.iter().step_by(arcs.len().div_ceil(MOST_JUDGED_ARCS).max(1));
-        let each =
-            self.unsampled / if arcs.is_empty() { self.held_out.len() } else { some.len() } as f64;
-        match arcs.is_empty() {
-            true => self.held_out.iter_mut().for_each(|it| it.1 += each),
-            false => self.held_out.extend(some.map(|&(from, to, _)| ([from, to], each))),
+        if arcs.is_empty() {
+            let each = self.unsampled / self.held_out.len() as f64;
+            return self.held_out.iter_mut().for_each(|it| it.1 += each);
         }
+        let some = arcs.iter().step_by(arcs.len().div_ceil(MOST_JUDGED_ARCS));
+        let each = self.unsampled / some.len() as f64;
+        self.held_out.extend(some.map(|&(from, to, _)| ([from, to], each)));
     }
 
     pub fn total(&self) -> f64 {

@@ -12,7 +12,7 @@ use super::catch_up::{catch_up, furthest_commit};
 use super::pool::{Pool, PoolState};
 use super::shared::{Overview, Shared};
 use super::transport::ThreadTransport;
-use crate::comm::cores;
+use crate::comm::{IS_BROWSER, cores};
 use crate::config::{Fault, RunConfig, TimeSlice};
 use crate::metrics::RunMetrics;
 use crate::platform::driver::{Driver, Epoch, Quiescent};
@@ -42,8 +42,7 @@ impl ThreadDriver {
         // Those without LPs only take part in the reduction, and ride with a neighbour.
         let has_lps = |at: usize| plan.placement.count_on(at) > 0;
         let (occupied, mut before) = ((0..processors.len()).filter(|&at| has_lps(at)).count(), 0);
-        let (count, tunes) =
-            (plan.config.hardware.threads.min(occupied).max(1), processors.len() > 1);
+        let count = plan.config.hardware.threads.min(occupied).max(1);
         if count < occupied {
             let note =
                 format!("The {} processors took turns on {count} threads.", processors.len());
@@ -51,7 +50,7 @@ impl ThreadDriver {
         }
         // A caller that only watched would take a worker's core at each look, and be in the way when
         // the system places the threads. But a browser's must answer its page between two calls.
-        let pooled = usize::from(!cfg!(target_family = "wasm") || !tunes)..count;
+        let pooled = usize::from(!IS_BROWSER || processors.len() == 1)..count;
         let spins = if count > cores() { 0 } else { SPINS };
         let mut workers: Vec<_> =
             (0..count).map(|_| Worker::new(Vec::new(), spins, true)).collect();
@@ -68,7 +67,7 @@ impl ThreadDriver {
             ..PoolState::default()
         });
         let (stop, changed) = Default::default();
-        let pool = Arc::new(Pool { stop, scaling, tunes, state, changed });
+        let pool = Arc::new(Pool { stop, scaling, state, changed });
         let (overview, config) = (Overview::new(plan, protocol.signal), plan.config.clone());
         Self { pool, shared, overview, pooled, paused: true, elapsed: Seconds::ZERO, config }
     }

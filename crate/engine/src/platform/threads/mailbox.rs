@@ -4,11 +4,16 @@ use crossbeam_utils::CachePadded;
 use model::limits::MAX_THREADS;
 
 use super::ring::{Receiver, Sender, ring};
+use crate::sync::FEW_PROCESSORS;
 use crate::sync::primitives::Mutex;
 use crate::sync::primitives::atomic::AtomicU64;
 use crate::sync::primitives::atomic::Ordering::{Acquire, Relaxed, Release};
 
 const _: () = assert!(MAX_THREADS <= u64::BITS as usize);
+
+/// Among so few, a receiver looks at each of its rings, which spares both sides a fight over the
+/// mailbox's cache line. Under loom, so few that its tests meet both ways.
+const MOST_POLLING: usize = if cfg!(loom) { 2 } else { FEW_PROCESSORS };
 
 pub(super) struct Mailbox<T> {
     /// A bit for each sender that has posted since the last look, so an empty mailbox costs one load.
@@ -22,6 +27,8 @@ pub(super) struct Rings<T> {
     own: usize,
     senders: Vec<Option<Sender<T>>>,
     receivers: Vec<Option<Receiver<T>>>,
+    /// A bit for each sender whose ring it looks at unasked.
+    polled: u64,
 }
 
 impl<T> Mailbox<T> {
@@ -38,7 +45,7 @@ impl<T> Mailbox<T> {
 impl<T> Rings<T> {
     pub fn new(own: usize, processors: usize) -> Self {
         let (senders, receivers) = (0..processors).map(|_| (None, None)).unzip();
-        Self { own, senders, receivers }
+        Self { own, senders, receivers, polled: 0 }
     }
 
     /// Gives a ticket. The packet has been taken once [`Self::taken_by`] exceeds it.
@@ -49,8 +56,10 @@ impl<T> Rings<T> {
             sender
         });
         let ticket = sender.send(packet);
-        // Pairs with the swap in `take`, so that a post that happened before is never overlooked.
-        mailboxes[to].posted.fetch_or(1 << self.own, Release);
+        if ticket == 0 || mailboxes.len() > MOST_POLLING {
+            // Pairs with the swap in `take`, so that a post that happened before is never overlooked.
+            mailboxes[to].posted.fetch_or(1 << self.own, Release);
+        }
         ticket
     }
 
@@ -58,9 +67,12 @@ impl<T> Rings<T> {
     pub fn take(&mut self, mailboxes: &[Mailbox<T>], packets: &mut impl Extend<T>) {
         let mailbox = &mailboxes[self.own];
         let mut posted = match mailbox.posted.load(Relaxed) {
-            0 => return,
-            _ => mailbox.posted.swap(0, Acquire),
+            0 => self.polled,
+            _ => self.polled | mailbox.posted.swap(0, Acquire),
         };
+        if mailboxes.len() <= MOST_POLLING {
+            self.polled = posted;
+        }
         while posted != 0 {
             let from = posted.trailing_zeros() as usize;
             let fetch = || mailbox.exchange_ring(from, None).expect("it came before the bit");

@@ -23,8 +23,6 @@ pub(super) struct Pool {
     /// It carries no data, so it is relaxed; workers are handed over under the lock.
     pub stop: CachePadded<AtomicBool>,
     pub scaling: Scaling,
-    /// One processor alone tells the tuner nothing.
-    pub tunes: bool,
     pub state: Mutex<PoolState>,
     pub changed: Condvar,
 }
@@ -72,7 +70,9 @@ impl Pool {
             std::thread::yield_now();
         };
         worker.processors.iter_mut().for_each(|(_, transport)| transport.origin = origin);
-        let (end, tunes) = (duration.map(|it| Seconds::now() + it), index == 0 && self.tunes);
+        let end = duration.map(|it| Seconds::now() + it);
+        // One processor alone tells the tuner nothing.
+        let tunes = index == 0 && shared.vectors.len() > 1;
         let outcome = guarded(|| {
             while !self.stop.load(Relaxed) && worker.step() {
                 if tunes && worker.steps.is_multiple_of(TUNING_STRIDE) {

@@ -1,10 +1,12 @@
-//! A queue from one thread to one other, in which neither ever waits.
+//! A queue from one thread to one other, in which neither ever waits (Lamport, 1983).
 //!
-//! Each slot says whose turn it is. So its lock is never contended, and only stands in for `unsafe`.
-//! A sender that finds the ring nearly full puts a larger one in the last free slot.
+//! Two counts say whose turn it is at each slot. So its lock is never contended, and only stands in
+//! for `unsafe`. A sender that finds the ring nearly full puts a larger one in the last free slot.
 
-use crate::sync::primitives::atomic::Ordering::{Acquire, Relaxed, Release};
-use crate::sync::primitives::atomic::{AtomicBool, AtomicU64};
+use crossbeam_utils::CachePadded;
+
+use crate::sync::primitives::atomic::AtomicU64;
+use crate::sync::primitives::atomic::Ordering::{Acquire, Release};
 use crate::sync::primitives::{Arc, Mutex};
 
 /// Under loom, so few that its tests meet a full ring.
@@ -12,99 +14,88 @@ const FIRST_SLOTS: usize = if cfg!(loom) { 2 } else { 8 };
 
 enum Entry<T> {
     Item(T),
-    /// All that follows is in this ring.
+    /// This item and all that follow are in that ring.
     Larger(Arc<Ring<T>>),
 }
 
-/// On a cache line of its own, so that the receiver of one does not disturb the sender of the next.
-#[repr(align(64))]
-struct Slot<T> {
-    is_full: AtomicBool,
-    entry: Mutex<Option<Entry<T>>>,
-}
-
-#[repr(align(64))]
-struct Ring<T> {
-    slots: Box<[Slot<T>]>,
-    /// How many items have been taken, from this ring and those before it.
-    taken: AtomicU64,
-}
+/// Padded, so that the receiver of one item does not disturb the sender of the next.
+struct Ring<T>(Box<[CachePadded<Mutex<Option<Entry<T>>>>]>);
 
 impl<T> Ring<T> {
     fn new(slots: usize) -> Arc<Self> {
-        let slot = |_| Slot { is_full: AtomicBool::new(false), entry: Mutex::new(None) };
-        Arc::new(Self { slots: (0..slots).map(slot).collect(), taken: AtomicU64::new(0) })
+        Arc::new(Self((0..slots).map(|_| Mutex::new(None).into()).collect()))
     }
 
-    fn slot(&self, position: usize) -> &Slot<T> {
-        &self.slots[position & (self.slots.len() - 1)]
+    /// At the slot of the item with this number.
+    fn exchange(&self, number: u64, entry: Option<Entry<T>>) -> Option<Entry<T>> {
+        let slot = &self.0[number as usize & (self.0.len() - 1)];
+        std::mem::replace(&mut *slot.try_lock().expect("it is our turn"), entry)
     }
 }
 
-impl<T> Slot<T> {
-    fn exchange(&self, entry: Option<Entry<T>>) -> Option<Entry<T>> {
-        let is_full = entry.is_some();
-        let old = std::mem::replace(&mut *self.entry.try_lock().expect("it is our turn"), entry);
-        // Pairs with the loads in `send` and `receive`: the other side then finds the lock free.
-        self.is_full.store(is_full, Release);
-        old
-    }
+/// Each is stored after its side has left the slots, and pairs with the other side's load before it
+/// enters them.
+#[derive(Default)]
+struct Counts {
+    sent: CachePadded<AtomicU64>,
+    taken: CachePadded<AtomicU64>,
 }
 
 pub(super) struct Sender<T> {
     ring: Arc<Ring<T>>,
-    /// Of a slot that is known to be free.
-    position: usize,
+    counts: Arc<Counts>,
     sent: u64,
 }
 
 pub(super) struct Receiver<T> {
     ring: Arc<Ring<T>>,
-    position: usize,
+    counts: Arc<Counts>,
     taken: u64,
 }
 
 pub(super) fn ring<T>() -> (Sender<T>, Receiver<T>) {
-    let ring = Ring::new(FIRST_SLOTS);
-    (Sender { ring: ring.clone(), position: 0, sent: 0 }, Receiver { ring, position: 0, taken: 0 })
+    let (ring, counts) = (Ring::new(FIRST_SLOTS), Arc::<Counts>::default());
+    let sender = Sender { ring: ring.clone(), counts: counts.clone(), sent: 0 };
+    (sender, Receiver { ring, counts, taken: 0 })
 }
 
 impl<T> Sender<T> {
     /// Gives a ticket. The item has been taken once [`Self::taken`] exceeds it.
     pub fn send(&mut self, item: T) -> u64 {
-        if self.ring.slot(self.position.wrapping_add(1)).is_full.load(Acquire) {
-            let larger = Ring::new(2 * self.ring.slots.len());
-            self.ring.slot(self.position).exchange(Some(Entry::Larger(larger.clone())));
-            (self.ring, self.position) = (larger, 0);
+        let (ticket, slots) = (self.sent, self.ring.0.len());
+        if ticket - self.taken() == slots as u64 - 1 {
+            let larger = Ring::new(2 * slots);
+            self.ring.exchange(ticket, Some(Entry::Larger(larger.clone())));
+            self.ring = larger;
         }
-        self.ring.slot(self.position).exchange(Some(Entry::Item(item)));
-        (self.position, self.sent) = (self.position.wrapping_add(1), self.sent + 1);
-        self.sent - 1
+        self.ring.exchange(ticket, Some(Entry::Item(item)));
+        self.sent += 1;
+        self.counts.sent.store(self.sent, Release);
+        ticket
     }
 
-    /// It may be too low for a while. It only throttles and orders nothing, so it is relaxed.
     pub fn taken(&self) -> u64 {
-        self.ring.taken.load(Relaxed)
+        self.counts.taken.load(Acquire)
     }
 }
 
 impl<T> Receiver<T> {
     /// Adds all that has arrived to `items`.
     pub fn receive(&mut self, items: &mut impl Extend<T>) {
-        let before = self.taken;
-        while self.ring.slot(self.position).is_full.load(Acquire) {
-            match self.ring.slot(self.position).exchange(None) {
-                Some(Entry::Larger(larger)) => (self.ring, self.position) = (larger, 0),
-                Some(Entry::Item(item)) => {
+        let sent = self.counts.sent.load(Acquire);
+        if sent == self.taken {
+            return;
+        }
+        while self.taken < sent {
+            match self.ring.exchange(self.taken, None).expect("it was sent") {
+                Entry::Larger(larger) => self.ring = larger,
+                Entry::Item(item) => {
                     items.extend([item]);
-                    (self.position, self.taken) = (self.position.wrapping_add(1), self.taken + 1);
+                    self.taken += 1;
                 }
-                None => unreachable!("it was full"),
             }
         }
-        if self.taken > before {
-            self.ring.taken.store(self.taken, Relaxed);
-        }
+        self.counts.taken.store(sent, Release);
     }
 }
 
