@@ -14,23 +14,19 @@ pub(crate) struct Output {
 }
 
 impl Output {
-    /// Takes a note of the committed event at `key`. Those of one LP come in the order made.
-    #[inline(always)]
-    fn note(&mut self, lp: Lp, key: Key, note: &Note) {
-        match *note {
-            Note::Record(value) => self.records.push(Record::new(lp, key.time(), value)),
-            Note::Terminated => self.terminated.push(lp),
-            Note::Change { .. } => {}
-            Note::Deferred(number) => self.deferred.push(number),
-            _ if IS_COMPACT => {}
-            _ => self.collector.note(lp, key, note),
-        }
-    }
-
-    /// Takes all those of one event.
+    /// Takes notes of the committed event at `key`. Those of one LP come in the order made.
     #[inline(never)]
     pub(crate) fn notes(&mut self, lp: Lp, key: Key, notes: &[Note]) {
-        notes.iter().for_each(|note| self.note(lp, key, note));
+        for note in notes {
+            match *note {
+                Note::Record(value) => self.records.push(Record::new(lp, key.time(), value)),
+                Note::Terminated => self.terminated.push(lp),
+                Note::Change { .. } => {}
+                Note::Deferred(number) => self.deferred.push(number),
+                _ if IS_COMPACT => {}
+                _ => self.collector.note(lp, key, note),
+            }
+        }
     }
 
     /// How many LPs have terminated.
@@ -56,8 +52,8 @@ impl Output {
         }
     }
 
-    /// Gives each part the output of its LPs, and the first what is shared. That also keeps the
-    /// records before the time `since`, whose order no later one can bear on.
+    /// Gives each part the output of its LPs, and the first what is shared. Records before the time
+    /// `since` also stay with the first: none that is yet to come can tie with them in the final sort.
     pub(crate) fn split(
         mut self,
         parts: usize,

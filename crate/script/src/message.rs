@@ -8,7 +8,7 @@ use prefetch_index::prefetch_index;
 use serde::ser::{Serialize, SerializeTuple, Serializer};
 
 use crate::fault::Outcome;
-use crate::heap::{Copier, Frozen, Heap, Purpose, walk};
+use crate::heap::{Copier, Frozen, Heap, Purpose, entry_among, walk};
 use crate::value::{Value, tag};
 
 const FLAT_FIELDS: usize = 3;
@@ -120,8 +120,7 @@ impl Heap<'_> {
 
     #[inline(never)]
     fn unpack_entries(&mut self, entries: &[u64]) -> Outcome {
-        let pairs = entries.as_chunks().0;
-        self.record(tag::OBJECT, pairs.len(), |at| pairs.get(at).unwrap_or(&[0; 2]).map(Value))
+        self.record(tag::OBJECT, entries.len() / 2, entry_among(entries))
     }
 }
 

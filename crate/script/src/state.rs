@@ -92,7 +92,8 @@ impl State {
     }
 
     /// Collects out of turn, since an LP that has dropped its data may never allocate again. Only a
-    /// state that has shrunk to a half is touched, so one that grows meets its limit where it would.
+    /// state that has shrunk to a half, even with the most slack, is touched. So one that grows meets
+    /// its limit where it would.
     pub(crate) fn compact(&mut self) {
         if self.words.len() > PAGE_WORDS {
             _ = self.drop_garbage(1, self.collect_at / 2);

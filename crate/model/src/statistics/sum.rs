@@ -19,10 +19,7 @@ impl Sum {
         let exponent = (bits >> 52) as u32 & 0x7ff;
         let size = (bits & ((1 << 52) - 1) | u64::from(exponent > 0) << 52) as i64;
         let signed = if term < 0.0 { -size } else { size };
-        self.add_to(
-            (exponent / 32) as u8,
-            i128::from(signed) * i128::from(1i64 << (exponent % 32)),
-        );
+        self.add_to((exponent / 32) as u8, i128::from(signed) << (exponent % 32));
     }
 
     #[inline]

@@ -15,7 +15,7 @@ use super::seen::{Forwarding, Places, Seen};
 use super::slots::slots;
 use super::spare::Spare;
 use super::string::{string_words, units_of};
-use super::table::{block_for, entries, index_entry, live_pairs, push_record};
+use super::table::{block_for, entries, entry_among, index_entry, live_pairs, push_record};
 use super::{Heap, header, pair};
 use crate::fault::{Outcome, fail};
 use crate::value::{MAX_WORDS, Value, tag};
@@ -146,8 +146,8 @@ impl<'a, 'p: 'a> Copier<'a, 'p> {
         if live != used || used != capacity || used > Heap::MAX_RECORD {
             return None;
         }
-        let (at, pairs) = (self.to.len(), self.from[data..data + 2 * used].as_chunks::<2>().0);
-        push_record(self.to, used, |at| pairs.get(at).unwrap_or(&[0; 2]).map(Value));
+        let at = self.to.len();
+        push_record(self.to, used, entry_among(&self.from[data..data + 2 * used]));
         Some(Value::local(tag::OBJECT, at))
     }
 

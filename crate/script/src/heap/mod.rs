@@ -25,7 +25,7 @@ pub use copy::{Copier, Purpose};
 use foldhash::HashSet;
 pub use gone::gone;
 pub use string::Frozen;
-pub use table::{Hint, live_pairs};
+pub use table::{Hint, entry_among, live_pairs};
 pub use walk::{reachable, reaches, walk};
 
 use crate::fault::{Fault, Outcome, fail};

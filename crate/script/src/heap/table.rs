@@ -84,6 +84,12 @@ pub fn push_record(words: &mut Vec<u64>, count: usize, entry: impl Fn(usize) -> 
     words.truncate(at + 2 + 2 * count);
 }
 
+/// The `entry` of a record whose keys and values lie in turn.
+#[inline(always)]
+pub fn entry_among(words: &[u64]) -> impl Fn(usize) -> [Value; 2] {
+    |index| words.as_chunks().0.get(index).unwrap_or(&[0; 2]).map(Value)
+}
+
 impl Heap<'_> {
     /// See [`push_record`].
     #[inline(always)]

@@ -16,7 +16,8 @@ const _: () = assert!(MAX_THREADS <= u64::BITS as usize);
 const MOST_POLLING: usize = if cfg!(loom) { 2 } else { FEW_PROCESSORS };
 
 pub(super) struct Mailbox<T> {
-    /// A bit for each sender that has posted since the last look, so an empty mailbox costs one load.
+    /// A bit for each sender that has posted since the last look, so that among many an empty mailbox
+    /// costs one load.
     posted: CachePadded<AtomicU64>,
     /// Where each sender leaves the end of its ring, before it first sets its bit.
     new_rings: Vec<Mutex<Option<Receiver<T>>>>,

@@ -19,7 +19,9 @@ enum Entry<T> {
 }
 
 /// Padded, so that the receiver of one item does not disturb the sender of the next.
-struct Ring<T>(Box<[CachePadded<Mutex<Option<Entry<T>>>>]>);
+type Slot<T> = CachePadded<Mutex<Option<Entry<T>>>>;
+
+struct Ring<T>(Box<[Slot<T>]>);
 
 impl<T> Ring<T> {
     fn new(slots: usize) -> Arc<Self> {

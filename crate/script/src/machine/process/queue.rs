@@ -90,11 +90,6 @@ impl Heap<'_> {
         items(&self.words, self.slot(queue, ENTRIES)).first_chunk().map(|&first| first.into())
     }
 
-    #[inline(always)]
-    pub(super) fn is_empty_queue(&self, queue: Value) -> bool {
-        self.words[self.slot(queue, ENTRIES).offset()] as u32 == 0
-    }
-
     #[inline]
     pub(super) fn queue_length(&self, queue: Value) -> f64 {
         f64::from(self.stored(queue).len() as u32) - self.slot(queue, LEFT).float()
@@ -239,7 +234,6 @@ mod tests {
                 let wait_at = |index: usize| inside.get(index).map(|it| it.wait);
                 assert_eq!(heap.front(queue).map(|it| it.wait), wait_at(0), "{seed}, {step}");
                 assert_eq!(heap.queue_length(queue), inside.len() as f64);
-                assert_eq!(heap.is_empty_queue(queue), inside.is_empty());
                 if let Some(first) = inside.first().filter(|_| keys == 1) {
                     assert_eq!(heap.next_after(queue, first.number).map(|it| it.wait), wait_at(1));
                 }

@@ -52,7 +52,7 @@ pub fn request(machine: &mut Machine, arguments: Arguments) -> Outcome {
     }
     machine.note_change(resource);
     let queue = machine.heap.slot(resource, WAITING);
-    if machine.heap.is_empty_queue(queue) && machine.spare(resource) > 0.0 {
+    if machine.heap.front(queue).is_none() && machine.spare(resource) > 0.0 {
         return machine.grant(resource, wait).map(|()| wait);
     }
     let number = machine.heap.next_number(queue);

@@ -59,7 +59,7 @@ pub fn transfer(machine: &mut Machine, arguments: Arguments, kind: u32) -> Outco
     let slots = [Value::UNDEFINED, Value::UNDEFINED, machine.place(), facility, argument];
     let wait = machine.heap.with_slots(kind, 0, &slots, slots.len())?;
     let queue = machine.heap.slot(facility, queue_of(kind));
-    let is_alone = machine.heap.is_empty_queue(queue);
+    let is_alone = machine.heap.front(queue).is_none();
     if is_alone && machine.try_transfer(facility, wait)? {
         return Ok(wait);
     }
@@ -99,7 +99,7 @@ impl Machine<'_, '_> {
     #[inline(always)]
     pub(super) fn serve_transfers(&mut self, facility: Value, kind: u32) -> Outcome<()> {
         let queue = self.heap.slot(facility, queue_of(kind));
-        if self.heap.is_empty_queue(queue) { Ok(()) } else { self.serve(facility, queue, kind) }
+        if self.heap.front(queue).is_none() { Ok(()) } else { self.serve(facility, queue, kind) }
     }
 
     fn serve(&mut self, facility: Value, queue: Value, kind: u32) -> Outcome<()> {
