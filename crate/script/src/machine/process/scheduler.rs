@@ -2,7 +2,6 @@
 
 use std::collections::VecDeque;
 
-use super::wait::Subscription;
 use crate::fault::{ErrorClass, Exception, Fault, Outcome, fail, throw};
 use crate::layout::{
     GENERATOR, HELD, LAST, Mistake, PLACE, PROCESS, REQUESTS, STATE, TARGET, TRIGGERED, VALUE,
@@ -31,6 +30,16 @@ pub(super) enum Task {
     /// Let the first in a resource's queue have it, if it can.
     ServeOne(Value),
     ServeAll(Value),
+}
+
+/// What comes of waiting for something.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Subscription {
+    New,
+    /// A condition has the same part twice.
+    Repeated,
+    /// It has been delivered already.
+    Over,
 }
 
 pub fn start_process(machine: &mut Machine, arguments: Arguments) -> Outcome {

@@ -1,6 +1,6 @@
 //! What all waits have in common; signals; and `anyOf` and `allOf`, which are called conditions.
 
-use super::scheduler::Task;
+use super::scheduler::{Subscription, Task};
 use crate::fault::{Exception, Fault, Outcome, fail, throw};
 use crate::layout::{
     ABANDONED, DELIVERED, FACILITY, FAILED, FILTERED, Mistake, PARTS, PLACE, QUEUED, SEEN,
@@ -11,16 +11,6 @@ use crate::value::{Value, tag};
 
 /// Of a condition: how many of its parts it still waits for.
 const LEFT: usize = 4;
-
-/// What comes of waiting for something.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Subscription {
-    New,
-    /// A condition has the same part twice.
-    Repeated,
-    /// It has been delivered already.
-    Over,
-}
 
 pub fn signal(machine: &mut Machine, _: Arguments) -> Outcome {
     machine.wait(tag::SIGNAL, PLACE + 1)
