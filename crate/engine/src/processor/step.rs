@@ -13,7 +13,7 @@ use crate::metrics::{CriticalPathFinder, Pause, ProcessorCounters, Recorder, Tim
 use crate::protocol::Optimism;
 use crate::protocol::instance::GvtSource;
 use crate::protocol::policy::{Decision, Policy, StepContext};
-use crate::sync::{Gauges, Reduction, SafeEvents, SignalWatch, StateVector, Wait};
+use crate::sync::{Gauges, Reduction, SafeEvents, StateVector, Wait};
 
 pub(crate) enum Step {
     Acted,
@@ -147,7 +147,7 @@ impl Processor {
         };
         self.note_actions(transport, None);
         self.batching.waits();
-        transport.need_gvt(matches!(wait.signal, SignalWatch::Nothing));
+        transport.need_gvt(true);
         let pause = if status.next == Key::NEVER { Pause::Idle } else { Pause::Held };
         if self.time.paused_for() != Some(pause) {
             self.resume(transport);
@@ -215,11 +215,9 @@ impl Processor {
             Some(safe_events) => {
                 safe_events.review(&*self.kernel, next, self.batching.budget());
                 safe_events.execute(&mut *self.kernel, permit, next);
+                transport.need_gvt(!safe_events.does_without_gvt());
             }
         }
-        let goes_by_signal = self.reduction.tuned_in_real_time && self.batching.budget() > 1;
-        let goes_by_bounds = self.safe_events.as_ref().is_some_and(SafeEvents::does_without_gvt);
-        transport.need_gvt(!(goes_by_signal || goes_by_bounds));
         self.note_actions(transport, start);
         let total = self.kernel.counters().executed;
         if let Some(start) = start {

@@ -16,9 +16,8 @@ use crate::sync::{Gauges, Reduction, StateVector, Undelivered};
 
 /// The most rings that one look at the undelivered sends reads.
 const POLLED_RINGS: usize = 8;
-/// A round moves five cache lines between cores, so a processor that has no need of GVT joins one
-/// only once in so many steps.
-const STEPS_PER_UNNEEDED_ROUND: u32 = 4;
+/// A processor that has no need of GVT joins a round in one of so many steps.
+const STEPS_PER_UNNEEDED_ROUND: u32 = 8;
 
 pub(super) struct ThreadTransport {
     processor: usize,
