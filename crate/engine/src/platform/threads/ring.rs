@@ -1,4 +1,4 @@
-//! A queue from one thread to one other, in which neither ever waits (Lamport, 1983).
+//! A queue from one thread to one other, in which neither ever waits.
 //!
 //! Two counts say whose turn it is at each slot. So its lock is never contended, and only stands in
 //! for `unsafe`. A sender that finds the ring nearly full puts a larger one in the last free slot.
