@@ -104,7 +104,10 @@ impl<E> Context<'_, E> {
                 self.spell_all(start);
                 (end, value + 0.0)
             }
-            None => (std::array::from_fn(|at| padded(name).to_le_bytes()[at]), value + 0.0),
+            None => {
+                let bytes = padded(name).to_le_bytes();
+                (std::array::from_fn(|at| bytes[at]), value + 0.0)
+            }
         };
         self.note(match kind {
             Measure::Sample => Note::Observe { name, value },

@@ -61,9 +61,16 @@ impl Keys {
 }
 
 impl Heap<'_> {
-    /// It is absent unless the event is a small object of plain values.
     #[inline(always)]
-    pub(crate) fn flatten(&self, event: Value) -> Option<Message> {
+    pub(crate) fn pack(&self, event: Value) -> Outcome<Message> {
+        if event.stands_alone() {
+            return Ok(Message::plain(event));
+        }
+        self.flatten(event).map_or_else(|| self.pack_any(event), Ok)
+    }
+
+    #[inline(always)]
+    fn flatten(&self, event: Value) -> Option<Message> {
         let pairs = (event.tag() == tag::OBJECT).then(|| self.entries(event))?.as_chunks().0;
         if pairs.len() > FLAT_FIELDS || pairs.is_empty() && self.destination(event).is_some() {
             return None;
@@ -81,12 +88,9 @@ impl Heap<'_> {
         Some(Message(Form::Flat(Keys(Keys::MARK | u64::from(hash) << 48 | offsets), values)))
     }
 
-    /// For what cannot be [flattened](Self::flatten).
-    #[inline]
-    pub(crate) fn pack(&self, event: Value) -> Outcome<Message> {
-        if event.stands_alone() {
-            return Ok(Message::plain(event));
-        } else if event.tag() == tag::OBJECT {
+    #[inline(never)]
+    fn pack_any(&self, event: Value) -> Outcome<Message> {
+        if event.tag() == tag::OBJECT {
             self.check_here(event)?;
             let entries = self.entries(event);
             let is_plain = |&word: &u64| Value(word).stands_alone() && word != Value::HOLE.0;

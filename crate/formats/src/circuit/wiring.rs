@@ -85,9 +85,10 @@ impl<'a> Wiring<'a> {
             .iter()
             .flat_map(|gate| gate.inputs.iter().map(|signal| (gate.line, signal)));
         let used = inputs.chain(self.outputs.iter().map(|(line, signal)| (*line, signal)));
-        let undefined = used.filter(|(_, signal)| !self.signals.contains(*signal));
-        let constants =
-            undefined.filter_map(|(line, it)| value(it).map(|high| (line, it.clone(), high)));
+        let constants = used.filter_map(|(line, signal)| {
+            let high = value(signal).filter(|_| !self.signals.contains(signal))?;
+            Some((line, signal.clone(), high))
+        });
         for (line, signal, high) in constants.collect::<Vec<_>>() {
             if !self.signals.contains(&signal) {
                 let kind = if high { GateKind::And } else { GateKind::Or };

@@ -128,7 +128,10 @@ impl<'a> Machine<'a, '_> {
         self.heap.lower(generator, IDLE);
         self.heap.raise(generator, if is_idle { IDLE } else { 0 });
         let function = &self.program.functions[self.heap.function_of(generator)];
-        self.count_idle_generator(super::place(function.span), if is_idle { 1.0 } else { -1.0 })
+        self.count_idle_generator(
+            super::place(function.span.start),
+            if is_idle { 1.0 } else { -1.0 },
+        )
     }
 
     /// Runs it to its next `yield`. What is `sent` is the value of the last one, or is raised there.
@@ -171,10 +174,10 @@ impl<'a> Machine<'a, '_> {
         let is_idle = self.heap.has_flag(generator, IDLE);
         let point = &self.program.functions[function].resume_points[index];
         self.heap.spend(12 + point.live.len());
-        if let Some(register) = point.delegate {
+        if let Some(nth) = point.delegate {
             let closes =
                 sent.as_ref().is_err_and(|it| matches!(it.exception(), Exception::Return(_)));
-            sent = match self.resume_inner(self.heap.slot(generator, REGISTERS + register), sent) {
+            sent = match self.resume_inner(self.heap.slot(generator, REGISTERS + nth), sent) {
                 Ok(Step::Yielded(value)) => {
                     self.heap.set_slot(generator, STATE, index);
                     return Ok(value);
@@ -234,7 +237,7 @@ impl<'a> Machine<'a, '_> {
         {
             let function = &self.program.functions[self.heap.function_of(generator)];
             let point = &function.resume_points[index];
-            next = point.delegate.map(|register| self.heap.slot(generator, REGISTERS + register));
+            next = point.delegate.map(|nth| self.heap.slot(generator, REGISTERS + nth));
             all.push((generator, function, point));
         }
         all

@@ -165,7 +165,7 @@ impl<'a, 'c> Machine<'a, 'c> {
 
     #[inline]
     pub fn place(&self) -> Value {
-        Value::frozen(tag::PLACE, self.position as usize)
+        place(self.position)
     }
 }
 
@@ -182,8 +182,9 @@ fn no_lp(phase: &Phase) -> Fault {
     Fault::new(format_args!("{message}"))
 }
 
-fn place(span: oxc_span::Span) -> Value {
-    Value::frozen(tag::PLACE, span.start as usize)
+#[inline]
+fn place(position: u32) -> Value {
+    Value::frozen(tag::PLACE, position as usize)
 }
 
 type Body = fn(&mut Machine, Arguments) -> Outcome;

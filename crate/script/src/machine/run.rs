@@ -234,12 +234,8 @@ impl Machine<'_, '_> {
                 Op::This { to } => set!(to, self.this),
                 Op::Discard { from } => attempt!(self.discard(get!(from))),
                 Op::OwnMethod { to, receiver, method } => {
-                    set!(
-                        to,
-                        attempt!(
-                            self.own_method(get!(receiver), &program.methods[method as usize])
-                        )
-                    );
+                    let method = &program.methods[method as usize];
+                    set!(to, attempt!(self.own_method(get!(receiver), method)));
                 }
                 Op::CallMethod {
                     to,

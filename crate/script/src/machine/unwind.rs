@@ -53,7 +53,7 @@ impl Machine<'_, '_> {
             Exception::Thrown(value) => value,
             Exception::Error(class) => self.error(class, fault.message())?,
         };
-        Ok((value, place(fault.span().unwrap_or_default())))
+        Ok((value, place(fault.span().unwrap_or_default().start)))
     }
 
     /// Raises again what [`catch`](Self::catch) gave. A number in place of the place means nothing.

@@ -144,27 +144,17 @@ fn send(machine: &mut Machine, arguments: Arguments) -> Outcome {
     let delay = arguments.at_least(1, "the delay of `send(to, delay, event)`", 0.0)?;
     machine.heap.reserve(KEPT_FUEL);
     machine.check_link(to as u32, delay)?;
-    // With a call of its own, a flat event goes from registers to its place, and not by the stack.
-    match machine.heap.flatten(arguments.get(2)) {
-        Some(flat) => machine.context()?.send(to as u32, delay, flat),
-        None => {
-            let packed = machine.heap.pack(arguments.get(2))?;
-            machine.context()?.send(to as u32, delay, packed);
-        }
-    }
+    // Packed last, it goes from registers to its place. Moving it from the stack would stall.
+    let event = machine.heap.pack(arguments.get(2))?;
+    machine.context()?.send(to as u32, delay, event);
     machine.check_context().map(|()| Value::UNDEFINED)
 }
 
 fn schedule(machine: &mut Machine, arguments: Arguments) -> Outcome {
     let delay = arguments.at_least(0, "the delay of `schedule(delay, event)`", 0.0)?;
+    let event = machine.heap.pack(arguments.get(1))?;
     machine.heap.reserve(KEPT_FUEL);
-    let ticket = match machine.heap.flatten(arguments.get(1)) {
-        Some(flat) => machine.context()?.schedule(delay, flat),
-        None => {
-            let packed = machine.heap.pack(arguments.get(1))?;
-            machine.context()?.schedule(delay, packed)
-        }
-    };
+    let ticket = machine.context()?.schedule(delay, event);
     let ticket = machine.heap.allocate(tag::TICKET, ticket.to_bits())?;
     machine.check_context().map(|()| ticket)
 }
