@@ -123,6 +123,10 @@ test("an experiment's settings are in its link and its file, which the command r
 test("damaged settings in a link are named, and the form still works", async ({ page }) => {
   const link = `/${linkTo(SMALL, undefined, "experiments")}&topic=study`;
   await page.goto(`${link}&settings=${encodeURIComponent('{"factors":[1]}')}`);
+  // The papers' studies load later, and the message must outlast that.
+  await expect(
+    page.getByRole("combobox", { name: "Study" }).getByRole("option").nth(1),
+  ).toBeAttached();
   await expect(page.getByRole("alert")).toContainText("settings: these are damaged");
   await button(page, "Add a factor").click();
   await expect(page.getByRole("alert")).toHaveCount(0);

@@ -81,8 +81,8 @@ export class ExperimentsView extends View {
   private readonly fitted = new FittedSchema(this);
   private readonly responses = new ModelResponses(this);
   private tabs!: Tabs;
-  /** Whether the settings that it was given could not be read. */
-  private isDamaged = false;
+  /** What the form held instead, if the settings that it was given could not be read. */
+  private fallback?: ViewState;
 
   override disconnectedCallback(): void {
     super.disconnectedCallback();
@@ -105,8 +105,10 @@ export class ExperimentsView extends View {
     const { tabs } = this;
     if (changed.has("topic"))
       tabs.turnTo(tabs.topics.find(({ id }) => id === this.topic) ?? tabs.current);
-    if (changed.has("topic") || changed.has("settings"))
-      this.isDamaged = this.settings !== undefined && !tabs.restore(this.settings);
+    if (changed.has("topic") || changed.has("settings")) {
+      const isDamaged = this.settings !== undefined && !tabs.restore(this.settings);
+      this.fallback = isDamaged ? tabs.state : undefined;
+    }
     // In the lab, a change to the form must not set off hundreds of runs.
     const starts = this.embedded ? this.autorun : this.startsExperiment;
     if (starts && (changed.has("setup") || changed.has("startsExperiment")))
@@ -116,7 +118,7 @@ export class ExperimentsView extends View {
   override updated(): void {
     const { state, topics } = this.tabs;
     // An address that makes no sense stays, beside its message.
-    if (this.isDamaged || unknownTopic(this.topic, topics) !== nothing) return;
+    if (this.fallback || unknownTopic(this.topic, topics) !== nothing) return;
     if (state.topic !== this.topic || state.settings !== this.settings)
       this.emit("state-change", state);
   }
@@ -147,7 +149,8 @@ export class ExperimentsView extends View {
       calibrated: tabs.calibration.platform,
       shows: (control) => this.shows(control),
       changed: () => {
-        this.isDamaged = false;
+        // It is also called when something has loaded, which must not take the message away.
+        if (tabs.state.settings !== this.fallback?.settings) this.fallback = undefined;
         tabs.view?.requestUpdate();
       },
       changeSetup: (setup, view) => this.changeSetup(setup, { view }),
@@ -182,7 +185,7 @@ export class ExperimentsView extends View {
           : nothing
       }
       ${unknownTopic(this.topic, topics)}
-      ${this.isDamaged ? html`<p class="error" role="alert">settings: these are damaged or belong to another experiment, and were not used</p>` : nothing}
+      ${this.fallback ? html`<p class="error" role="alert">settings: these are damaged or belong to another experiment, and were not used</p>` : nothing}
       ${keyed(current.id, current.render(this.context))}
     </div>`;
   }
